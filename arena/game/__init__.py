@@ -1,0 +1,1 @@
+"""The games, their values and their mechanism."""

@@ -1,0 +1,203 @@
+"""A game at one size, and the mechanism that serves its buyers."""
+
+from __future__ import annotations
+
+from collections.abc import Container, Iterable, Mapping, Sequence, Set
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from arena.game.errors import InputError, brief
+from arena.game.limits import MAX_BUYERS, MAX_COPIES, MAX_ITEMS, MAX_VALUE
+from arena.game.rules import RULES, Rule, Wish, rule_named
+from arena.game.values import (
+    Outcome,
+    Preference,
+    Query,
+    QueryLike,
+    World,
+    trusted_outcome,
+    whole_number,
+    whole_numbers,
+)
+
+if TYPE_CHECKING:
+    from numpy.random import Generator
+
+
+@dataclass(frozen=True, slots=True, init=False)
+class Game:
+    """One of the seven games at one size.
+
+    `copies` is kept as a tuple with an entry for each item, or as one number when `items`
+    is None, which only `single-minded` allows.
+    """
+
+    name: str
+    buyers: int
+    items: int | None
+    copies: tuple[int, ...] | int
+    max_value: int | None
+    opt_out: bool
+
+    def __init__(
+        self,
+        name: str,
+        buyers: int,
+        items: int | None = None,
+        copies: int | Iterable[int] = 1,
+        max_value: int | None = None,
+        opt_out: bool = False,
+    ) -> None:
+        rule = rule_named(name)
+        buyers = bounded(buyers, "the number of buyers", 1, MAX_BUYERS)
+        items, supply = _items_and_copies(rule, items, copies)
+        if rule.priced:
+            if max_value is None:
+                raise InputError(f"{name} needs a max_value")
+            max_value = bounded(max_value, "the max value", 0, MAX_VALUE)
+        elif max_value is not None:
+            raise InputError(f"{name} has no prices, so it takes no max value")
+        if opt_out not in (True, False):
+            raise InputError(f"opt_out must be true or false, not {brief(opt_out)}")
+        if opt_out and not rule.has_opt_out:
+            raise InputError(f"{name} has no opt-out; only unit-demand has")
+        values = (name, buyers, items, supply, max_value, bool(opt_out))
+        for key, value in zip(self.__dataclass_fields__, values, strict=True):
+            object.__setattr__(self, key, value)
+
+    @property
+    def priced(self) -> bool:
+        return self.max_value is not None
+
+    @property
+    def item_count(self) -> int:
+        """`items`, or 0 when their number is left open."""
+        return self.items or 0
+
+    @property
+    def value_count(self) -> int:
+        """How many whole values there are: `max_value` + 1, or 1 without prices."""
+        return (self.max_value or 0) + 1
+
+    @property
+    def max_copies(self) -> int:
+        return self.copies if isinstance(self.copies, int) else max(self.copies)
+
+    def supply(self, item: int) -> int:
+        """The copies of one item."""
+        return self.copies if isinstance(self.copies, int) else self.copies[item]
+
+    def choose(
+        self, preference: Wish, sold_out: Container[int] = (), prices: Sequence[int] | None = None
+    ) -> tuple[int, ...]:
+        """What a buyer with this preference takes when the items in `sold_out` are gone."""
+        return RULES[self.name].choose(preference, sold_out, prices or ())
+
+    def serve(
+        self, turns: Iterable[tuple[int, Wish]], prices: Sequence[int] | None = None
+    ) -> Outcome:
+        """The outcome when each `(buyer, preference)` chooses in the order given."""
+        rule = RULES[self.name]
+        choose, prices = rule.choose, prices or ()
+        sold: dict[int, int] = {}
+        sold_out: set[int] = set()
+        taken = []
+        for buyer, preference in turns:
+            items = choose(preference, sold_out, prices)
+            if items:
+                taken.append((buyer, () if rule.winners_only else items))
+                for item in items:
+                    sold[item] = count = sold.get(item, 0) + 1
+                    if count == self.supply(item):
+                        sold_out.add(item)
+        taken.sort()
+        return trusted_outcome(dict(taken))
+
+    def outcome(self, world: World, query: QueryLike) -> Outcome:
+        """What `world` answers to `query`."""
+        if not isinstance(query, Query):
+            query = Query(query)
+        preferences = world.preferences
+        ranked = sorted(query.buyers, key=world._place.__getitem__)
+        return self.serve([(buyer, preferences[buyer]) for buyer in ranked], query.prices)
+
+    def random_preference(self, rng: Generator) -> Preference:
+        """A preference drawn so that buyers get in each other's way, but not always."""
+        return RULES[self.name].draw(self, rng)
+
+    def to_json(self) -> dict[str, Any]:
+        """The keys that describe this game in a transcript's header."""
+        return {
+            "game": self.name,
+            "buyers": self.buyers,
+            "items": self.items,
+            "copies": self.copies if isinstance(self.copies, int) else list(self.copies),
+            "max_value": self.max_value,
+            "opt_out": self.opt_out,
+        }
+
+    @classmethod
+    def from_json(cls, keys: Mapping[str, Any]) -> Game:
+        """The inverse of `to_json`. Other keys are ignored."""
+        for needed in ("game", "buyers"):
+            if needed not in keys:
+                raise InputError(f"the key '{needed}' is missing")
+        return cls(
+            keys["game"],
+            keys["buyers"],
+            keys.get("items"),
+            keys.get("copies", 1),
+            keys.get("max_value"),
+            keys.get("opt_out", False),
+        )
+
+    def __str__(self) -> str:
+        parts = [self.name, counted(self.buyers, "buyer")]
+        if self.items is not None and RULES[self.name].fixed_items is None:
+            parts.append(counted(self.items, "item"))
+        if isinstance(self.copies, tuple) and len(set(self.copies)) > 1:
+            more = ",..." if len(self.copies) > 12 else ""
+            parts.append(f"copies {','.join(map(str, self.copies[:12]))}{more}")
+        elif self.max_copies > 1:
+            parts.append(f"{self.max_copies:,} copies")
+        if self.priced:
+            parts.append(f"values to {self.max_value:,}")
+        if self.opt_out:
+            parts.append("opt-out")
+        return ", ".join(parts)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def bounded(value: object, what: str, least: int, most: int) -> int:
+    """`value` as a whole number from `least` to `most`, or an error that says so."""
+    number = whole_number(value, what)
+    if not least <= number <= most:
+        raise InputError(f"{what} must be from {least:,} to {most:,}, not {brief(number)}")
+    return number
+
+
+def _items_and_copies(
+    rule: Rule, items: int | None, copies: Any
+) -> tuple[int | None, tuple[int, ...] | int]:
+    listed = None
+    if isinstance(copies, Iterable) and not isinstance(copies, str | Set):
+        listed = whole_numbers(copies, "the copies")
+    if items is None:
+        items = rule.fixed_items or (None if listed is None else len(listed))
+    if items is None:
+        if not rule.winners_only:
+            raise InputError(f"{rule.name} needs a number of items")
+        return None, bounded(copies, "the number of copies", 1, MAX_COPIES)
+    items = bounded(items, "the number of items", 1, MAX_ITEMS)
+    if rule.fixed_items not in (None, items):
+        raise InputError(f"{rule.name} has exactly one item, not {items}")
+    if listed is not None and len(listed) != items:
+        raise InputError(
+            f"the copies list {counted(len(listed), 'number')} for {counted(items, 'item')};"
+            " give one number, or one for each item"
+        )
+    each = listed or (copies,) * items
+    return items, tuple(bounded(count, "the number of copies", 1, MAX_COPIES) for count in each)

@@ -1,0 +1,94 @@
+"""Checks that a move or a world is well formed in a game. Whether it is true is the referee's."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from arena.game.errors import Malformed, brief
+from arena.game.game import Game
+from arena.game.rules import RULES
+from arena.game.values import Outcome, OutcomeLike, Query, QueryLike, World, trusted_outcome
+
+
+def check_query(game: Game, query: QueryLike) -> Query:
+    """`query` as a Query of this game, or Malformed."""
+    if type(query) is not Query:
+        query = Query(query.buyers, query.prices) if isinstance(query, Query) else Query(query)
+    buyers, prices = query.buyers, query.prices
+    if buyers[0] < 0 or buyers[-1] >= game.buyers:
+        stranger = brief(buyers[0] if buyers[0] < 0 else buyers[-1])
+        raise Malformed(f"there is no buyer {stranger}: they are 0 to {game.buyers - 1}")
+    if game.max_value is None:
+        if prices is not None:
+            raise Malformed(f"{game.name} has no prices")
+    elif prices is None or len(prices) != game.items:
+        raise Malformed(f"a query of {game.name} needs a price for each of {game.items} items")
+    elif min(prices) < 0 or max(prices) > game.max_value:
+        raise Malformed(f"prices must be from 0 to {game.max_value}, not {brief(prices)}")
+    return query
+
+
+def check_outcome(game: Game, query: Query, shown: OutcomeLike) -> Outcome:
+    """`shown` as this game's Outcome for `query`, or Malformed."""
+    outcome = shown if type(shown) is Outcome else Outcome(shown)
+    taken = outcome._taken
+    # A mapping can name an absent buyer even where it gives her nothing.
+    named = shown if shown is not outcome and isinstance(shown, Mapping) else taken
+    if absent := named.keys() - query.buyers:
+        raise Malformed(f"buyer {brief(min(absent))} is not in the query")
+    limit = game.items
+    shows_items = False
+    for items in taken.values():
+        if not items:
+            break
+        shows_items = True
+        if items[0] < 0 or (limit is not None and items[-1] >= limit):
+            raise Malformed(f"there is no item {brief(items[0] if items[0] < 0 else items[-1])}")
+    rule = RULES[game.name]
+    if rule.winners_only:
+        return trusted_outcome(dict.fromkeys(taken, ())) if shows_items else outcome
+    if shows_items or not taken:
+        return outcome
+    if rule.fixed_items == 1:
+        return trusted_outcome(dict.fromkeys(taken, (0,)))
+    raise Malformed(f"an outcome of {game.name} is {{buyer: items}}, not the winners alone")
+
+
+def check_world(game: Game, world: World) -> None:
+    """Raises Malformed unless `world` is one of this game's."""
+    if not isinstance(world, World):
+        raise Malformed(f"a world must be an arena.World, not {brief(world)}")
+    if len(world.order) != game.buyers:
+        raise Malformed(f"the world has {len(world.order)} buyers and the game {game.buyers}")
+    for buyer, preference in enumerate(world.preferences):
+        if flaw := RULES[game.name].flaw(game, preference):
+            raise Malformed(f"the preference of buyer {buyer} {flaw}")
+
+
+def query_to_json(query: Query) -> dict[str, Any]:
+    if query.prices is None:
+        return {"buyers": list(query.buyers)}
+    return {"buyers": list(query.buyers), "prices": list(query.prices)}
+
+
+def query_from_json(game: Game, keys: Mapping[str, Any]) -> Query:
+    if "buyers" not in keys:
+        raise Malformed("the key 'buyers' is missing")
+    return check_query(game, Query(keys["buyers"], keys.get("prices")))
+
+
+def outcome_to_json(game: Game, outcome: Outcome) -> list[int] | dict[str, list[int]]:
+    if RULES[game.name].winners_only:
+        return list(outcome)
+    return {str(buyer): list(items) for buyer, items in outcome.items()}
+
+
+def outcome_from_json(game: Game, query: Query, shown: Any) -> Outcome:
+    if isinstance(shown, dict):
+        for key in shown:
+            plain = key.isascii() and key.isdigit() and len(key) < 10
+            if not plain or (key[0] == "0" and key != "0"):
+                raise Malformed(f"{brief(key)} is not a buyer's number")
+        shown = {int(key): items for key, items in shown.items()}
+    return check_outcome(game, query, shown)

@@ -1,0 +1,54 @@
+"""What buyers and items are called in the output, and how users' text is made safe to print."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from arena.game.errors import InputError
+from arena.game.game import Game
+
+# Control characters, line separators, overrides of text direction, and lone surrogates.
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def printable(text: object) -> str:
+    """`text` on one line, with all that a terminal would act on written out as an escape."""
+    return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], str(text))
+
+
+@dataclass(frozen=True, slots=True)
+class Names:
+    """Names by number, as the user wrote them. Whoever has none goes by number."""
+
+    buyers: tuple[str, ...] = ()
+    items: tuple[str, ...] = ()
+
+    def buyer(self, number: int) -> str:
+        """A buyer's name, safe to print."""
+        return printable(self.buyers[number]) if number < len(self.buyers) else str(number)
+
+    def item(self, number: int) -> str:
+        """An item's name, safe to print."""
+        return printable(self.items[number]) if number < len(self.items) else str(number)
+
+    def to_json(self) -> dict[str, list[str]]:
+        lists = {"buyer_names": self.buyers, "item_names": self.items}
+        return {key: list(names) for key, names in lists.items() if names}
+
+    @classmethod
+    def from_json(cls, keys: Mapping[str, Any], game: Game) -> Names:
+        lists = []
+        for key, count in (("buyer_names", game.buyers), ("item_names", game.items)):
+            names = keys.get(key) or []
+            if not isinstance(names, list) or not all(isinstance(name, str) for name in names):
+                raise InputError(f"'{key}' must be a list of strings")
+            if names and count not in (None, len(names)):
+                raise InputError(f"'{key}' must have {count} names, not {len(names)}")
+            lists.append(tuple(names))
+        return cls(*lists)
+
+
+NUMBERS = Names()

@@ -1,0 +1,175 @@
+"""Queries, outcomes and worlds: the immutable values that players and the referee exchange."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import ItemsView, Iterable, Iterator, Mapping, Set
+from dataclasses import dataclass, field
+from itertools import islice, pairwise
+from typing import Any, NoReturn, TypeAlias
+
+from arena.game.errors import Malformed, brief
+
+Preference: TypeAlias = tuple[int, ...]
+
+_LONGEST_ITERATOR = 1_000_000  # so that an endless generator is an error and not a hang
+_ONLY_INT = frozenset({int})
+
+
+def whole_number(value: Any, what: str) -> int:
+    """`value` as an int. NumPy integers count; booleans, floats and strings do not."""
+    if type(value) is int:
+        return value
+    if not isinstance(value, bool):
+        try:
+            return int(operator.index(value))
+        except TypeError:
+            pass
+    raise Malformed(f"{what} must be a whole number, not {brief(value)}")
+
+
+def whole_numbers(values: Any, what: str) -> tuple[int, ...]:
+    """A collection of integers as a tuple of ints, in the order given."""
+    if type(values) in (tuple, list, set, frozenset):
+        numbers = tuple(values)
+    else:
+        try:
+            iterator = None if isinstance(values, str | bytes | Mapping) else iter(values)
+        except TypeError:
+            iterator = None
+        if iterator is None:
+            raise Malformed(f"{what} must be a collection of whole numbers, not {brief(values)}")
+        numbers = tuple(islice(iterator, _LONGEST_ITERATOR + 1))
+        if len(numbers) > _LONGEST_ITERATOR:
+            raise Malformed(f"{what} must be fewer than {_LONGEST_ITERATOR:,} numbers")
+    if _ONLY_INT.issuperset(map(type, numbers)):
+        return numbers
+    return tuple(whole_number(number, f"each of {what}") for number in numbers)
+
+
+def _distinct_buyers(values: Any, what: str) -> tuple[int, ...]:
+    buyers = sorted(whole_numbers(values, what))
+    if len(set(buyers)) < len(buyers):
+        twice = next(a for a, b in pairwise(buyers) if a == b)
+        raise Malformed(f"{what} name buyer {brief(twice)} twice")
+    return tuple(buyers)
+
+
+@dataclass(frozen=True, slots=True, init=False)
+class Query:
+    """The buyers who arrive, sorted by number, and in a priced game the price of each item."""
+
+    buyers: tuple[int, ...]
+    prices: tuple[int, ...] | None
+
+    def __init__(self, buyers: Iterable[int], prices: Iterable[int] | None = None) -> None:
+        arrivals = _distinct_buyers(buyers, "the buyers")
+        if not arrivals:
+            raise Malformed("a query needs at least one buyer")
+        if prices is not None:
+            if isinstance(prices, Set):
+                raise Malformed("the prices must be in the order of the items, not in a set")
+            prices = whole_numbers(prices, "the prices")
+        object.__setattr__(self, "buyers", arrivals)
+        object.__setattr__(self, "prices", prices)
+
+
+class Outcome:
+    """Who won what. Build one from `{buyer: items}` or from a collection of winners.
+
+    It iterates over the winners by number. In `single-minded` no items are shown, so
+    `outcome[buyer]` is empty for all, and `buyer in outcome` says who won.
+    """
+
+    __slots__ = ("_taken",)
+    _taken: dict[int, tuple[int, ...]]
+
+    def __init__(self, shown: OutcomeLike = ()) -> None:
+        if isinstance(shown, Outcome):
+            taken = shown._taken
+        elif type(shown) is dict or isinstance(shown, Mapping):
+            pairs = [
+                (whole_number(buyer, "a buyer"), whole_numbers(items, "a buyer's items"))
+                for buyer, items in shown.items()
+            ]
+            pairs.sort()
+            taken = {buyer: tuple(sorted(items)) for buyer, items in pairs if items}
+        else:
+            taken = dict.fromkeys(_distinct_buyers(shown, "the winners"), ())
+        object.__setattr__(self, "_taken", taken)
+
+    @property
+    def winners(self) -> frozenset[int]:
+        # Filled in order of number: a set's own order can betray the order of insertion.
+        return frozenset(self._taken)
+
+    def items(self) -> ItemsView[int, tuple[int, ...]]:
+        """Each winner with her items, by number."""
+        return self._taken.items()
+
+    def __getitem__(self, buyer: int) -> tuple[int, ...]:
+        return self._taken.get(buyer, ())
+
+    def __contains__(self, buyer: object) -> bool:
+        return buyer in self._taken
+
+    def __iter__(self) -> Iterator[int]:
+        return iter(self._taken)
+
+    def __len__(self) -> int:
+        return len(self._taken)
+
+    def __eq__(self, other: object) -> bool:
+        return self._taken == other._taken if isinstance(other, Outcome) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(tuple(self._taken.items()))
+
+    def __repr__(self) -> str:
+        return f"Outcome({self._taken if any(self._taken.values()) else list(self._taken)})"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return trusted_outcome, (self._taken,)
+
+    def __setattr__(self, name: str, value: object) -> NoReturn:
+        raise AttributeError("an Outcome cannot be changed")
+
+    def __delattr__(self, name: str) -> NoReturn:
+        raise AttributeError("an Outcome cannot be changed")
+
+
+QueryLike: TypeAlias = Query | Iterable[int]
+OutcomeLike: TypeAlias = Outcome | Mapping[int, Iterable[int]] | Iterable[int]
+
+
+def trusted_outcome(taken: dict[int, tuple[int, ...]]) -> Outcome:
+    """An Outcome that owns `taken`, which is already sorted by buyer and by item."""
+    outcome = object.__new__(Outcome)
+    object.__setattr__(outcome, "_taken", taken)
+    return outcome
+
+
+@dataclass(frozen=True, slots=True, init=False)
+class World:
+    """A priority order, first in priority first, and each buyer's preference, by number."""
+
+    order: tuple[int, ...]
+    preferences: tuple[Preference, ...]
+    _place: tuple[int, ...] = field(repr=False, compare=False)
+
+    def __init__(self, order: Iterable[int], preferences: Iterable[Iterable[int]]) -> None:
+        ranked = whole_numbers(order, "the order")
+        if sorted(ranked) != list(range(len(ranked))):
+            raise Malformed(f"the order must name each of the buyers 0 to {len(ranked) - 1} once")
+        if isinstance(preferences, str | Mapping) or not isinstance(preferences, Iterable):
+            raise Malformed("the preferences must be a list with one entry for each buyer")
+        wishes = tuple(whole_numbers(wish, "a preference") for wish in preferences)
+        if len(wishes) != len(ranked):
+            raise Malformed(f"{len(ranked)} buyers need as many preferences, not {len(wishes)}")
+        object.__setattr__(self, "order", ranked)
+        object.__setattr__(self, "preferences", wishes)
+        place = sorted(range(len(ranked)), key=ranked.__getitem__)
+        object.__setattr__(self, "_place", tuple(place))
+
+    def to_json(self) -> dict[str, Any]:
+        return {"order": list(self.order), "preferences": [list(p) for p in self.preferences]}
