@@ -1,0 +1,71 @@
+"""What every kind of evidence offers to the peeling."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+
+from arena.game.game import Game
+from arena.game.rules import RULES
+from arena.game.values import Outcome, Preference, Query
+from arena.referee.errors import Impossible
+from arena.referee.trail import Trail
+
+
+class Evidence(ABC):
+    """What the rounds show of each buyer, and a preference for her that agrees with it.
+
+    That preference explains all her rounds whenever the buyers in `needs[buyer]` are ahead of
+    her. One more bit, `nobody`, stands for a buyer who is never ahead: in `needs` it means
+    that the preference must change, wherever she stands.
+    """
+
+    def __init__(self, game: Game, ahead: list[int], trail: Trail) -> None:
+        self.game = game
+        self.ahead = ahead  # the order's own list: who is ahead of each buyer just now
+        self.trail = trail
+        self.needs = [0] * game.buyers
+        self.nobody = 1 << game.buyers
+        self._one_item_each = RULES[game.name].one_item_each
+        self._copies = [game.supply(item) for item in range(game.item_count)]
+
+    @abstractmethod
+    def add(self, query: Query, outcome: Outcome) -> None:
+        """Takes in a round, and leaves the trail alone if it shows nothing new."""
+
+    @abstractmethod
+    def preferences(self) -> list[Preference]:
+        """The preference held for each buyer."""
+
+    def refit(self, buyer: int, ahead: int) -> int:
+        """Finds a preference that explains her rounds behind `ahead`, and returns 0.
+
+        If there is none, returns a set of buyers of whom she needs at least one more ahead.
+        This default is for games in which one preference is the best wherever she stands.
+        """
+        missing = self.needs[buyer] & ~ahead
+        return self.nobody if missing >= self.nobody else missing
+
+    def need(self, buyer: int, others: int) -> None:
+        needs = self.needs[buyer]
+        if others | needs != needs:
+            self.trail.set(self.needs, buyer, needs | others)
+
+    def sold_out(self, outcome: Outcome) -> dict[int, int]:
+        """Each item with no copy left, and the set of buyers who took it."""
+        takers: dict[int, int] = {}
+        for buyer, items in outcome.items():
+            if len(items) > 1:
+                if len(set(items)) < len(items):
+                    raise Impossible("a buyer takes two copies of one item")
+                if self._one_item_each:
+                    raise Impossible("a buyer takes more than one item")
+            for item in items:
+                takers[item] = takers.get(item, 0) | 1 << buyer
+        gone = {}
+        for item, holders in takers.items():
+            spare = self._copies[item] - holders.bit_count()
+            if spare == 0:
+                gone[item] = holders
+            elif spare < 0:
+                raise Impossible("more copies of an item are sold than exist")
+        return gone

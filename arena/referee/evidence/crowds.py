@@ -1,0 +1,97 @@
+"""`single-minded` with k copies: when she lost, k winners ahead of her shared her item."""
+
+from __future__ import annotations
+
+from arena.game.game import Game
+from arena.game.values import Outcome, Preference, Query
+from arena.referee.bits import mask_of, members
+from arena.referee.errors import Undecided
+from arena.referee.evidence.base import Evidence
+from arena.referee.evidence.conflicts import bundles_of
+from arena.referee.trail import Trail
+
+# Finding a crowd is a hitting-set problem: polynomial for a fixed k, but not in k.
+_MOST_BRANCHES = 200_000
+
+
+class Crowds(Evidence):
+    """A crowd is k buyers who never all won beside her at once, so they may share her item."""
+
+    def __init__(self, game: Game, ahead: list[int], trail: Trail) -> None:
+        super().__init__(game, ahead, trail)
+        self._sizes = sorted(set(self._copies or [game.max_copies]))
+        # The lists are replaced, never edited. Wins keep the largest sets of winners and
+        # losses the smallest, as those imply the rest.
+        self._wins: list[list[int]] = [[]] * game.buyers
+        self._losses: list[list[int]] = [[]] * game.buyers
+        self._crowds: list[list[int]] = [[]] * game.buyers
+
+    def add(self, query: Query, outcome: Outcome) -> None:
+        winners = mask_of(outcome)
+        for buyer in query.buyers:
+            if buyer not in outcome:
+                self._lost(buyer, winners)
+            elif len(outcome) > self._sizes[0]:
+                self._won(buyer, winners)
+
+    def _won(self, buyer: int, winners: int) -> None:
+        wins = self._wins[buyer]
+        if any(winners | win == win for win in wins):
+            return
+        kept = [win for win in wins if win | winners != winners]
+        self.trail.set(self._wins, buyer, [*kept, winners])
+        if any(crowd | winners == winners for crowd in self._crowds[buyer]):
+            self.need(buyer, self.nobody)
+
+    def _lost(self, buyer: int, winners: int) -> None:
+        losses = self._losses[buyer]
+        if any(loss | winners == winners for loss in losses):
+            return
+        kept = [loss for loss in losses if loss | winners != loss]
+        self.trail.set(self._losses, buyer, [*kept, winners])
+        if not any(crowd | winners == winners for crowd in self._crowds[buyer]):
+            self.need(buyer, self.nobody)
+
+    def refit(self, buyer: int, ahead: int) -> int:
+        wins = self._wins[buyer]
+        old = [c for c in self._crowds[buyer] if all(c | win != win for win in wins)]
+        crowds: list[int] = []
+        needs = 0
+        for loss in self._losses[buyer]:
+            suspects = loss & ahead
+            if any(crowd | suspects == suspects for crowd in crowds):
+                continue
+            crowd = next((c for c in old if c | suspects == suspects), 0)
+            crowd = crowd or self._find_crowd(suspects, wins)
+            if not crowd:
+                return loss & ~ahead or self.nobody
+            crowds.append(crowd)
+            needs |= crowd
+        self.trail.set(self._crowds, buyer, crowds)
+        self.trail.set(self.needs, buyer, needs)
+        return 0
+
+    def _find_crowd(self, suspects: int, wins: list[int]) -> int:
+        """A crowd among `suspects`, or 0. A larger crowd is easier, so the largest is tried."""
+        size = max((k for k in self._sizes if k <= suspects.bit_count()), default=0)
+        stack = [(0, suspects, wins)] if size else []
+        for _ in range(_MOST_BRANCHES):
+            if not stack:
+                return 0
+            chosen, open_to, around = stack.pop()
+            around = [win for win in around if chosen | win == win]
+            spare = size - chosen.bit_count()
+            if not around:
+                return chosen | mask_of(members(suspects ^ chosen)[:spare])
+            if spare:
+                # Someone must be chosen from outside each win: branch on the tightest one.
+                for member in members(min((open_to & ~win for win in around), key=int.bit_count)):
+                    open_to ^= 1 << member
+                    stack.append((chosen | 1 << member, open_to, around))
+        raise Undecided(f"the search for {size} buyers who share an item ran past its budget")
+
+    def preferences(self) -> list[Preference]:
+        groups = {
+            crowd | 1 << buyer for buyer, crowds in enumerate(self._crowds) for crowd in crowds
+        }
+        return bundles_of(map(members, sorted(groups)), self.game.buyers)

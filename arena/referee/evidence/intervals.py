@@ -1,0 +1,46 @@
+"""`additive-prices`: each value lies above the prices that she paid and below those she spurned."""
+
+from __future__ import annotations
+
+from arena.game.game import Game
+from arena.game.values import Outcome, Preference, Query
+from arena.referee.bits import members
+from arena.referee.evidence.base import Evidence
+from arena.referee.trail import Trail
+
+
+class Intervals(Evidence):
+    """Holds the lowest values that explain her purchases, as they ask the least of the order."""
+
+    def __init__(self, game: Game, ahead: list[int], trail: Trail) -> None:
+        super().__init__(game, ahead, trail)
+        self._values: list[dict[int, int]] = [{} for _ in range(game.buyers)]
+        # For each item and taker, the lowest price at which she missed it. With a copy unsold
+        # the taker is `nobody`.
+        self._missed: list[dict[int, dict[int, int]]] = [{} for _ in range(game.buyers)]
+
+    def add(self, query: Query, outcome: Outcome) -> None:
+        takers = {item: members(mask) for item, mask in self.sold_out(outcome).items()}
+        nobody, top = self.game.buyers, self.game.value_count - 1
+        for buyer in query.buyers:
+            took, values, missed = set(outcome[buyer]), self._values[buyer], self._missed[buyer]
+            for item, price in enumerate(query.prices or ()):
+                if item not in missed:
+                    missed[item] = {nobody: top}  # no value is above the top: true of any round
+                lowest = missed[item]
+                if item in took:
+                    if price >= values.get(item, 0):
+                        self.trail.put(values, item, price + 1)
+                        for taker, spurned in lowest.items():
+                            if spurned <= price:
+                                self.need(buyer, 1 << taker)
+                elif price < lowest[nobody]:
+                    for taker in takers.get(item, (nobody,)):
+                        if price < lowest.get(taker, top):
+                            self.trail.put(lowest, taker, price)
+                            if price < values.get(item, 0):
+                                self.need(buyer, 1 << taker)
+
+    def preferences(self) -> list[Preference]:
+        items = range(self.game.item_count)
+        return [tuple(values.get(item, 0) for item in items) for values in self._values]

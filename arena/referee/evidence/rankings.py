@@ -1,0 +1,114 @@
+"""`unit-demand`: what she took beats all else that those ahead of her left."""
+
+from __future__ import annotations
+
+from arena.game.game import Game
+from arena.game.values import Outcome, Preference, Query
+from arena.referee.bits import mask_of
+from arena.referee.evidence.base import Evidence
+from arena.referee.trail import Trail
+
+
+class Rankings(Evidence):
+    """A choice is an item or `_nothing`. Items that she never took rank last, harming no round."""
+
+    def __init__(self, game: Game, ahead: list[int], trail: Trail) -> None:
+        super().__init__(game, ahead, trail)
+        buyers = range(game.buyers)
+        self._nothing = game.item_count
+        self._all_choices = (1 << game.item_count + game.opt_out) - 1
+        # For each choice that she made: the choices that were surely open to her then,
+        self._beats: list[dict[int, int]] = [{} for _ in buyers]
+        # and the items that sold out then, each with all who took it.
+        self._rivals: list[dict[int, dict[int, int]]] = [{} for _ in buyers]
+        # Her ranking: the choices that she made, best first, each with the set above it.
+        self._above: list[dict[int, int]] = [{} for _ in buyers]
+
+    def add(self, query: Query, outcome: Outcome) -> None:
+        gone = self.sold_out(outcome)
+        unsold = self._all_choices ^ mask_of(gone)
+        takings = gone.items()
+        put = self.trail.put
+        for buyer in query.buyers:
+            took = outcome[buyer]
+            choice = took[0] if took else self._nothing
+            if choice not in self._beats[buyer]:
+                self._first_choice(buyer, choice)
+            beats, above = self._beats[buyer][choice], self._above[buyer][choice]
+            if unsold | beats != beats:
+                put(self._beats[buyer], choice, beats := beats | unsold)
+                if beats & above:
+                    self.need(buyer, self.nobody)
+            rivals = self._rivals[buyer][choice]
+            for item, takers in takings:
+                if not beats >> item & 1 and takers & ~(known := rivals.get(item, 0)):
+                    put(rivals, item, known | takers)
+                    if above >> item & 1:
+                        self.need(buyer, takers)
+
+    def _first_choice(self, buyer: int, choice: int) -> None:
+        self.trail.put(self._beats[buyer], choice, 1 << choice)
+        self.trail.put(self._rivals[buyer], choice, {})
+        self._rank(buyer, [*self._above[buyer], choice])
+
+    def _rank(self, buyer: int, choices: list[int]) -> None:
+        above, better = {}, 0
+        for choice in choices:
+            if choice == self._nothing and not self.game.opt_out:
+                above[choice] = self._all_choices
+            else:
+                above[choice] = better
+                better |= 1 << choice
+        self.trail.set(self._above, buyer, above)
+
+    def refit(self, buyer: int, ahead: int) -> int:
+        rivals, behind = self._rivals[buyer], ~ahead
+        beats = {}
+        for choice in self._above[buyer]:
+            beaten = self._beats[buyer][choice]
+            for item, takers in rivals[choice].items():
+                if takers & behind:
+                    beaten |= 1 << item
+            beats[choice] = beaten ^ 1 << choice
+        if not self.game.opt_out and beats.get(self._nothing):
+            return self._blockers(buyer, [self._nothing], self._all_choices, behind)
+        # Fill the ranking from the bottom, keeping to the old one where there is a choice.
+        unranked, ranking = list(beats), []
+        left = mask_of(unranked)
+        while unranked:
+            for choice in reversed(unranked):
+                if not beats[choice] & left:
+                    break
+            else:
+                return self._blockers(buyer, unranked, left, behind)
+            unranked.remove(choice)
+            left ^= 1 << choice
+            ranking.append(choice)
+        self._rank(buyer, ranking[::-1])
+        needs = 0
+        for choice, above in self._above[buyer].items():
+            for item, takers in rivals[choice].items():
+                if above >> item & 1:
+                    needs |= takers
+        self.trail.set(self.needs, buyer, needs)
+        return 0
+
+    def _blockers(self, buyer: int, choices: list[int], among: int, behind: int) -> int:
+        """The buyers behind her who took one of `among` when she made one of `choices`."""
+        blockers = 0
+        for choice in choices:
+            open_items = among & ~self._beats[buyer][choice]
+            for item, takers in self._rivals[buyer][choice].items():
+                if open_items >> item & 1:
+                    blockers |= takers
+        return blockers & behind or self.nobody
+
+    def preferences(self) -> list[Preference]:
+        return [self._ranking(above) for above in self._above]
+
+    def _ranking(self, above: dict[int, int]) -> Preference:
+        ranking = [*above, *(item for item in range(self._nothing) if item not in above)]
+        if self._nothing not in above:
+            return tuple(ranking)
+        cut = ranking.index(self._nothing)
+        return tuple(ranking[:cut] if self.game.opt_out else ranking[:cut] + ranking[cut + 1 :])
