@@ -1,0 +1,1 @@
+"""The built-in adversaries. Installed as `arena_adversaries`, to clash with no user's package."""

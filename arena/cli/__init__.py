@@ -1,0 +1,1 @@
+"""The `arena` command, with a file for each subcommand."""

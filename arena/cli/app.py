@@ -1,0 +1,93 @@
+"""Puts the commands together, and turns each way of ending into an exit code."""
+
+from __future__ import annotations
+
+import io
+import os
+import sys
+import warnings
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Annotated, NoReturn
+
+import typer
+
+from arena import __version__
+from arena.cli.common import BAD_INPUT, INTERRUPTED
+from arena.game.errors import InputError, InputWarning
+from arena.views.terminal import is_fancy, tell
+
+# Each is a module here with a function `command`, which imports what is heavy only when it runs.
+COMMANDS = (
+    *("match", "tournament", "leaderboard", "report", "list", "verify", "replay"),
+    *("new", "check", "stress", "solve", "explain", "predict"),
+)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"arena {__version__}")
+        raise typer.Exit
+
+
+def _root(
+    context: typer.Context,
+    version: Annotated[
+        bool,
+        typer.Option("--version", help="Show the version.", callback=_show_version, is_eager=True),
+    ] = False,
+) -> None:
+    """Learners predict who gets what, adversaries make them err, a referee checks every answer.
+
+    Example: arena match levels merge-sort -n 64
+    """
+    if context.invoked_subcommand is None:
+        print(context.get_help())
+
+
+def build_app() -> typer.Typer:
+    app = typer.Typer(
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode="rich" if is_fancy(sys.stdout) else None,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    app.callback(invoke_without_command=True)(_root)
+    for name in COMMANDS:
+        if find_spec(f"arena.cli.{name}"):
+            app.command(name)(import_module(f"arena.cli.{name}").command)
+    return app
+
+
+def run(arguments: list[str]) -> int:
+    """Runs a command line and returns its exit code."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", InputWarning)
+        warnings.showwarning = lambda message, *_, **__: tell(message, "warning")
+        try:
+            code = build_app()(arguments, prog_name="arena", standalone_mode=False)
+            sys.stdout.flush()
+        except InputError as error:
+            tell(error, "error")
+            return BAD_INPUT
+        except typer.TyperException as error:
+            tell(" ".join(error.format_message().split()), "error")
+            return BAD_INPUT
+        except (KeyboardInterrupt, typer.Abort):
+            return INTERRUPTED
+    return code if isinstance(code, int) else 0
+
+
+def main() -> NoReturn:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # a name may not fit the code page
+    try:
+        code = run(sys.argv[1:])
+    except OSError as error:
+        # Python flushes standard output again as it exits, so it must lead somewhere harmless.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if not isinstance(error, BrokenPipeError):
+            tell(error, "error")
+        code = BAD_INPUT
+    sys.exit(code)

@@ -1,0 +1,41 @@
+"""`arena verify`"""
+
+from __future__ import annotations
+
+from typing import Annotated
+
+from typer import Argument, Exit
+
+from arena.cli import common
+from arena.game.errors import InputError
+from arena.game.names import printable
+from arena.match.audit import audit
+from arena.views.terminal import progress, tell
+
+_WORDS = {True: "consistent", False: "inconsistent", None: "undecided"}
+
+
+def command(
+    files: Annotated[list[str], Argument(metavar="FILE...", help="Transcripts to audit.")],
+    as_json: common.JsonFlag = False,
+) -> None:
+    """Audit transcripts: find a world that explains each, or its first lie.
+
+    Example: arena verify match.jsonl
+    """
+    code = 0
+    for file in files:
+        try:
+            with progress(file) as report:
+                found = audit(file, report)
+        except InputError as error:
+            tell(error, "error")
+            code = common.BAD_INPUT
+            continue
+        if as_json:
+            common.print_json(found.to_json())
+        else:
+            print(printable(f"{file}: {_WORDS[found.consistent]} ({found.game}): {found.message}"))
+        if not found.consistent:
+            code = max(code, common.FINDING)
+    raise Exit(code)

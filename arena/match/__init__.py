@@ -1,0 +1,1 @@
+"""One match: its rounds, its result and its transcript."""

@@ -1,0 +1,216 @@
+"""The round loop: it stands between the players, and lays each failure at its author's door."""
+
+from __future__ import annotations
+
+import sys
+import traceback
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from time import perf_counter
+from typing import NamedTuple, NoReturn
+
+from arena.game.errors import Malformed, brief
+from arena.game.game import Game
+from arena.game.moves import check_outcome, check_query
+from arena.game.values import Outcome, OutcomeLike, Query, QueryLike, World
+from arena.match.result import MistakeCurve
+from arena.plugins.base import Learner, Match, MatchOver
+from arena.plugins.faults import Fault
+from arena.plugins.plugin import Role
+from arena.referee.errors import Undecided
+from arena.referee.referee import Inconsistent, Referee
+
+
+class Played(NamedTuple):
+    """A finished round, and the mistakes up to and with it."""
+
+    number: int
+    query: Query
+    prediction: Outcome
+    outcome: Outcome
+    mistakes: int
+
+
+Watcher = Callable[[Played], None]
+
+
+@dataclass(frozen=True, slots=True)
+class Forfeit:
+    role: Role
+    move: str  # what the player was doing, such as "predict"
+    fault: Fault
+    query: Query | None = None
+
+
+class RoundLimit:
+    """The adversary asked for one round more than the match has."""
+
+
+@dataclass(frozen=True, slots=True)
+class Abort:
+    """A failure that is neither player's, such as a full disk or Ctrl-C."""
+
+    error: BaseException
+
+
+Stop = Forfeit | RoundLimit | Abort | Inconsistent | Undecided
+
+
+class LiveMatch(Match):
+    """Once `stop` is set it stays set, so an adversary gains nothing by catching an exception."""
+
+    def __init__(
+        self, game: Game, learner: Learner, limit: int, watchers: Sequence[Watcher] = ()
+    ) -> None:
+        self._game, self._learner, self._limit, self._watchers = game, learner, limit, watchers
+        self._referee = Referee(game)
+        self._open: tuple[Query, Outcome] | None = None
+        self.rounds = 0
+        self.mistakes = MistakeCurve()
+        self.learner_seconds = 0.0
+        self.stop: Stop | None = None
+
+    def ask(self, buyers: QueryLike, prices: Iterable[int] | None = None) -> Outcome:
+        if self.stop is not None:
+            raise MatchOver
+        if self._open is not None:
+            self._refuse("ask", Malformed("the last query has not been revealed"))
+        if self.rounds >= self._limit:
+            self._end(RoundLimit())
+        try:
+            if isinstance(buyers, Query):
+                query = buyers if prices is None else Query(buyers.buyers, prices)
+            else:
+                query = Query(buyers, prices)
+            query = check_query(self._game, query)
+        except Malformed as error:
+            self._refuse("ask", error)
+        started = perf_counter()
+        try:
+            guess = self._learner.predict(query)
+            try:
+                prediction = check_outcome(self._game, query, guess)
+            except Malformed as error:
+                raise Fault(f"made a malformed move: {error}") from None
+        except BaseException as error:
+            self._learner_failed("predict", query, error)
+        self.learner_seconds += perf_counter() - started
+        self._open = query, prediction
+        return prediction
+
+    def reveal(self, outcome: OutcomeLike) -> None:
+        if self.stop is not None:
+            raise MatchOver
+        if self._open is None:
+            self._refuse("reveal", Malformed("no query has been asked"))
+        query, prediction = self._open
+        try:
+            truth = check_outcome(self._game, query, outcome)
+        except Malformed as error:
+            self._refuse("reveal", error)
+        self._open = None
+        try:
+            self._referee._record(query, truth)
+        except (Inconsistent, Undecided) as refusal:
+            # The round goes on record, so that anyone can check it, but it is no mistake.
+            self.stop = refusal
+            self._show(Played(self.rounds + 1, query, prediction, truth, self.mistakes.count))
+            self.rounds += isinstance(refusal, Inconsistent)
+            raise
+        except BaseException as error:
+            self._end(Abort(error))
+        self.rounds += 1
+        if prediction != truth:
+            self.mistakes.add(self.rounds)
+        if self._watchers:
+            self._show(Played(self.rounds, query, prediction, truth, self.mistakes.count))
+        started = perf_counter()
+        try:
+            self._learner.observe(query, truth)
+        except BaseException as error:
+            self._learner_failed("observe", query, error)
+        self.learner_seconds += perf_counter() - started
+
+    def allows(self, query: QueryLike, outcome: OutcomeLike) -> bool:
+        if self.stop is not None:
+            raise MatchOver
+        asked = check_query(self._game, query)
+        return self._allows(asked, check_outcome(self._game, asked, outcome))
+
+    def witness(self) -> World:
+        return self._referee.witness()
+
+    def contradict(
+        self,
+        buyers: QueryLike,
+        outcomes: Iterable[OutcomeLike],
+        prices: Iterable[int] | None = None,
+    ) -> Outcome:
+        prediction = self.ask(buyers, prices)
+        assert self._open is not None
+        query = self._open[0]
+        try:
+            if isinstance(outcomes, Mapping | Outcome) or not isinstance(outcomes, Iterable):
+                raise Malformed(f"expected a list of outcomes, not {brief(outcomes)}")
+            offered = [check_outcome(self._game, query, outcome) for outcome in outcomes]
+            if not offered:
+                raise Malformed("there is no outcome to choose from")
+        except Malformed as error:
+            self._refuse("contradict", error)
+        # With nothing else allowed it reveals the prediction, or else the first: a lie.
+        chosen = next(
+            (other for other in offered if other != prediction and self._allows(query, other)),
+            prediction if prediction in offered else offered[0],
+        )
+        self.reveal(chosen)
+        return chosen
+
+    def adversary_ended(self, error: BaseException | None) -> None:
+        """Notes how `play` came back, unless the match was over before that."""
+        if isinstance(error, KeyboardInterrupt):
+            self.stop = Abort(error)
+        elif self.stop is None:
+            query = self._open and self._open[0]
+            if error is not None:
+                self.stop = Forfeit("adversary", "play", Fault.from_exception(error), query)
+            elif query is not None:
+                fault = Fault("returned without revealing its last query")
+                self.stop = Forfeit("adversary", "play", fault, query)
+
+    def _allows(self, query: Query, outcome: Outcome) -> bool:
+        try:
+            return self._referee._allows(query, outcome)
+        except Undecided as undecided:
+            self._end(undecided)
+        except BaseException as error:
+            self._end(Abort(error))
+
+    def _show(self, played: Played) -> None:
+        try:
+            for watcher in self._watchers:
+                watcher(played)
+        except BaseException as error:
+            self._end(Abort(error))
+
+    def _refuse(self, move: str, error: Malformed) -> NoReturn:
+        fault = Fault(f"made a malformed move: {error}")
+        self.stop = Forfeit("adversary", move, fault, self._open and self._open[0])
+        raise error
+
+    def _learner_failed(self, move: str, query: Query, error: BaseException) -> NoReturn:
+        if isinstance(error, KeyboardInterrupt) or _out_of_stack(error):
+            self._end(Abort(error))
+        self._end(Forfeit("learner", move, Fault.from_exception(error), query))
+
+    def _end(self, stop: Stop) -> NoReturn:
+        if isinstance(stop, Abort) and _out_of_stack(stop.error):
+            raise stop.error  # the adversary's doing, so it comes back as its fault
+        self.stop = stop
+        raise MatchOver
+
+
+def _out_of_stack(error: BaseException) -> bool:
+    """Whether the adversary had used up the stack before it called us."""
+    return isinstance(error, RecursionError) and (
+        sum(1 for _ in traceback.walk_stack(sys._getframe())) > sys.getrecursionlimit() // 2
+    )

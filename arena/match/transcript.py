@@ -1,0 +1,133 @@
+"""Transcripts: JSON Lines with a header, a line for each round, and perhaps a result."""
+
+from __future__ import annotations
+
+import json
+import warnings
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from arena.game.errors import InputError, InputWarning
+from arena.game.game import Game
+from arena.game.moves import outcome_from_json, outcome_to_json, query_from_json, query_to_json
+from arena.game.names import Names
+from arena.game.textfile import FileError, NotJSON, check_format, parse_object, read_lines
+from arena.game.values import Outcome, Query
+from arena.match.result import Result
+from arena.match.rounds import Played
+
+FORMAT, VERSION = "arena-transcript", 1
+
+
+class TranscriptWriter:
+    """Hands each line to the system as it is made, so a killed match leaves all its rounds."""
+
+    def __init__(self, path: Path, game: Game, about: Mapping[str, Any]) -> None:
+        self._path, self._game = path, game
+        try:
+            self._file = path.open("wb", buffering=0)
+        except OSError as error:
+            raise self._unwritable(error) from None
+        try:
+            self._write({"format": FORMAT, "version": VERSION} | game.to_json() | dict(about))
+        except FileError:
+            self.close()
+            raise
+
+    def write_round(self, played: Played) -> None:
+        keys = query_to_json(played.query)
+        keys["prediction"] = outcome_to_json(self._game, played.prediction)
+        keys["outcome"] = outcome_to_json(self._game, played.outcome)
+        self._write(keys)
+
+    def write_result(self, result: Result) -> None:
+        # The header has the game and the players, and `arena verify` finds a world anew.
+        known = ("game", "learner", "adversary", "seed", "world")
+        keys = {key: value for key, value in result.to_json().items() if key not in known}
+        keys["message"] = result.message.partition("\n")[0]  # a traceback has this machine's paths
+        self._write({"result": keys})
+
+    def close(self) -> None:
+        self._file.close()
+
+    def _write(self, keys: dict[str, Any]) -> None:
+        unwritten = f"{json.dumps(keys)}\n".encode("ascii")
+        try:
+            while unwritten:
+                unwritten = unwritten[self._file.write(unwritten) :]
+        except OSError as error:
+            raise self._unwritable(error) from None
+
+    def _unwritable(self, error: OSError) -> FileError:
+        return FileError(self._path, None, f"cannot be written: {error.strerror or error}")
+
+
+class Recorded(NamedTuple):
+    """A round as a transcript has it: well formed, but perhaps a lie."""
+
+    number: int
+    query: Query
+    prediction: Outcome | None
+    outcome: Outcome
+    line: int
+
+
+class Transcript:
+    """A transcript's header. Iterating over it reads the rounds, one line at a time."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self._lines = read_lines(path)
+        number, line = next(((n, text) for n, text in self._lines if text.strip()), (0, ""))
+        if not line:
+            raise FileError(path, None, "the file is empty")
+        try:
+            self.header = parse_object(line)
+            check_format(self.header, FORMAT, VERSION)
+            self.game = Game.from_json(self.header)
+            self.names = Names.from_json(self.header, self.game)
+        except InputError as error:
+            raise FileError(path, number, f"not a transcript's header: {error}") from None
+
+    def __iter__(self) -> Iterator[Recorded]:
+        game, rounds, closing = self.game, 0, 0
+        unfinished = False
+        for number, line in self._lines:
+            if line.isspace():
+                continue
+            if closing:
+                raise FileError(self.path, closing, "only the last line may lack an 'outcome'")
+            try:
+                keys = parse_object(line)
+                if "outcome" not in keys:
+                    closing = number
+                    unfinished = "buyers" in keys and "result" not in keys
+                    continue
+                query = query_from_json(game, keys)
+                outcome = outcome_from_json(game, query, keys["outcome"])
+                prediction = keys.get("prediction")
+                if prediction is not None:
+                    # Compared as text too, since to Python 1, 1.0 and true are all equal.
+                    same = prediction == keys["outcome"] and repr(prediction) == repr(
+                        keys["outcome"]
+                    )
+                    prediction = outcome if same else outcome_from_json(game, query, prediction)
+            except InputError as error:
+                if isinstance(error, NotJSON) and _is_cut_off(line):
+                    self._warn(number, "the file is cut off in mid-line", rounds)
+                    return
+                raise FileError(self.path, number, error) from None
+            rounds += 1
+            yield Recorded(rounds, query, prediction, outcome, number)
+        if unfinished:
+            self._warn(closing, "the last round has no 'outcome'", rounds)
+
+    def _warn(self, line: int, cause: str, rounds: int) -> None:
+        message = f"{self.path}, line {line}: {cause}; read up to round {rounds:,}"
+        warnings.warn(message, InputWarning, stacklevel=3)
+
+
+def _is_cut_off(line: str) -> bool:
+    """Whether a line that is no JSON is the file's last, and stops with a brace still open."""
+    return not line.endswith("\n") and line.count("{") > line.count("}")

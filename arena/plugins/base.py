@@ -1,0 +1,99 @@
+"""The classes that plugins extend, and the match as an adversary sees it."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, ClassVar
+
+from arena.game.game import Game
+from arena.game.rules import GAMES
+from arena.game.values import Outcome, OutcomeLike, Query, QueryLike, World
+
+if TYPE_CHECKING:
+    from numpy.random import Generator
+
+
+class Player:
+    """What learners and adversaries share. A new one is built for each match."""
+
+    games: ClassVar[tuple[str, ...]] = GAMES
+
+    def __init__(self, game: Game, rng: Generator) -> None:
+        self.game = game
+        self.rng = rng
+
+    @classmethod
+    def declines(cls, game: Game) -> str | None:
+        """Why it will not play this size or variant ("needs more buyers than items"), or None."""
+        return None
+
+
+class Learner(Player, ABC):
+    """Predicts each outcome. The first line of a subclass's docstring shows in `arena list`."""
+
+    @abstractmethod
+    def predict(self, query: Query) -> OutcomeLike:
+        """An Outcome, `{buyer: items}`, or in `single-item` and `single-minded` the winners."""
+
+    def observe(self, query: Query, outcome: Outcome) -> None:
+        """Called with the true outcome after every round."""
+
+    @classmethod
+    def bound(cls, game: Game) -> int | None:
+        """The most mistakes that it provably makes, or None."""
+        return None
+
+
+class Adversary(Player, ABC):
+    """Picks the queries and the answers. Its docstring's first line shows in `arena list`."""
+
+    @abstractmethod
+    def play(self, match: Match) -> None:
+        """Plays rounds until it is done. The round limit may end it sooner."""
+
+    @classmethod
+    def forces(cls, game: Game) -> int | None:
+        """The mistakes that it provably forces on every learner, or None."""
+        return None
+
+    @classmethod
+    def round_limit(cls, game: Game) -> int:
+        """The most rounds of a match, unless the user gives a limit."""
+        return max(100_000, game.buyers**2, 4 * (cls.forces(game) or 0))
+
+
+class Match(ABC):
+    """An adversary's side of a match. A lie or a malformed move forfeits, caught or not."""
+
+    @abstractmethod
+    def ask(self, buyers: QueryLike, prices: Iterable[int] | None = None) -> Outcome:
+        """Starts a round, and returns the learner's prediction."""
+
+    @abstractmethod
+    def reveal(self, outcome: OutcomeLike) -> None:
+        """Ends the round. Raises Inconsistent if no world explains it."""
+
+    @abstractmethod
+    def allows(self, query: QueryLike, outcome: OutcomeLike) -> bool:
+        """Whether the referee would accept that round. Changes nothing."""
+
+    @abstractmethod
+    def witness(self) -> World:
+        """A world that explains the match so far."""
+
+    @abstractmethod
+    def contradict(
+        self,
+        buyers: QueryLike,
+        outcomes: Iterable[OutcomeLike],
+        prices: Iterable[int] | None = None,
+    ) -> Outcome:
+        """Asks, reveals the first allowed outcome that differs from the prediction, returns it.
+
+        If only the prediction is allowed, it reveals that.
+        """
+
+
+class MatchOver(BaseException):
+    """Unwinds an adversary's `play`. It is no Exception, so `except Exception` lets it pass."""

@@ -1,0 +1,124 @@
+"""A plugin that has been found and given its options, ready to be started for a match."""
+
+from __future__ import annotations
+
+import inspect
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import dataclass
+from typing import Any, Literal, TypeAlias
+
+from arena.game.errors import InputError, brief, unknown_name
+from arena.game.game import Game, bounded
+from arena.game.rules import rule_named
+from arena.game.values import World
+from arena.plugins.base import Adversary, Learner
+from arena.plugins.faults import Fault
+
+Role: TypeAlias = Literal["learner", "adversary"]
+BASES: dict[Role, type[Any]] = {"learner": Learner, "adversary": Adversary}
+
+
+@dataclass(frozen=True, slots=True)
+class Terms:
+    """What a plugin says of one game before it plays."""
+
+    declined: str | None = None
+    promise: int | None = None  # a learner's bound, or what an adversary forces
+    round_limit: int | None = None
+
+
+class Plugin(ABC):
+    role: Role
+    name: str  # as the user gave it, with its options
+    summary: str
+    games: tuple[str, ...]
+    takes_world: bool
+
+    @abstractmethod
+    def terms(self, game: Game) -> Terms:
+        """Raises Fault if the plugin fails to answer."""
+
+    @abstractmethod
+    def start(self, game: Game, seed: int, world: World | None) -> AbstractContextManager[Any]:
+        """A new Learner or Adversary for one match. `seed` is this player's own.
+
+        Raises InputError if the plugin refuses its options, and Fault if it fails.
+        """
+
+
+class ClassPlugin(Plugin):
+    """A Python class that plays in this process."""
+
+    def __init__(
+        self, role: Role, name: str, cls: Any, options: Mapping[str, Any] | None = None
+    ) -> None:
+        base = BASES[role]
+        if not (isinstance(cls, type) and issubclass(cls, base)):
+            raise InputError(f"{role} '{name}' is no subclass of arena.{base.__name__}")
+        if inspect.isabstract(cls):
+            missing = ", ".join(sorted(cls.__abstractmethods__))  # type: ignore[attr-defined]
+            raise InputError(f"{role} '{name}' lacks the method {missing}")
+        self.role, self.name = role, name
+        self.cls: Any = cls
+        self.options = dict(options or {})
+        self.summary = (cls.__doc__ or "").strip().partition("\n")[0]
+        self.games = declared_games(getattr(cls, "games", ()), f"{role} '{name}'")
+        self.takes_world = "world" in inspect.signature(cls).parameters
+        self._check_options()
+
+    def _check_options(self) -> None:
+        signature = inspect.signature(self.cls)
+        parameters = list(signature.parameters.values())[2:]
+        known = [p.name for p in parameters if p.name != "world" and p.kind != p.VAR_POSITIONAL]
+        if all(p.kind != p.VAR_KEYWORD for p in signature.parameters.values()):
+            for option in self.options:
+                if not known:
+                    raise InputError(f"{self.role} '{self.name}' takes no options")
+                if option not in known:
+                    raise unknown_name(f"option of '{self.name}':", option, known)
+
+    def terms(self, game: Game) -> Terms:
+        try:
+            if reason := self.cls.declines(game):
+                return Terms(declined=str(reason))
+            if self.role == "learner":
+                return Terms(promise=declared_count(self.cls.bound(game), "bound"))
+            forces = declared_count(self.cls.forces(game), "forces")
+            return Terms(None, forces, declared_count(self.cls.round_limit(game), "round_limit"))
+        except (Exception, SystemExit) as error:
+            raise Fault.from_exception(error) from error
+
+    @contextmanager
+    def start(self, game: Game, seed: int, world: World | None) -> Iterator[Any]:
+        from numpy.random import default_rng
+
+        options = self.options if world is None else self.options | {"world": world}
+        try:
+            player = self.cls(game, default_rng(seed), **options)
+        except InputError as error:
+            raise InputError(f"{self.role} '{self.name}': {error}") from None
+        except (Exception, SystemExit) as error:
+            raise Fault.from_exception(error) from error
+        yield player
+
+
+def declared_games(games: object, owner: str) -> tuple[str, ...]:
+    """A plugin's `games`, checked. One name alone is taken as a tuple with its comma left out."""
+    names = (games,) if isinstance(games, str) else games
+    if not isinstance(names, tuple | list | set | frozenset) or not names:
+        raise InputError(f"{owner}: games must list at least one game, not {brief(games)}")
+    try:
+        checked = [rule_named(name).name for name in names]
+    except InputError as error:
+        raise InputError(f"{owner}: {error}") from None
+    return tuple(checked if isinstance(names, tuple | list) else sorted(checked))
+
+
+def declared_count(count: object, what: str) -> int | None:
+    """A plugin's `bound`, `forces` or `round_limit`, checked."""
+    try:
+        return None if count is None else bounded(count, what, 0, 10**300)
+    except InputError:
+        raise Fault(f"gave {brief(count)} as its {what}, not a whole number from 0") from None

@@ -1,0 +1,169 @@
+"""A match's rounds and its result, for a terminal or as plain text."""
+
+from __future__ import annotations
+
+import math
+import sys
+import textwrap
+from bisect import bisect_right
+
+from rich.console import Group
+from rich.panel import Panel
+from rich.text import Text
+
+from arena.game.game import Game, counted
+from arena.game.names import Names, printable
+from arena.game.rules import RULES
+from arena.game.values import Outcome, Query, World
+from arena.match.result import Result
+from arena.referee.words import describe_outcome, describe_query, listed
+from arena.views.terminal import is_fancy, make_console
+
+_WIDTH = 80
+_CURVE_ROWS = 4
+_BLOCKS = " ▁▂▃▄▅▆▇█"
+_BUYERS_SHOWN = 3
+
+
+def round_line(
+    game: Game,
+    names: Names,
+    number: int,
+    query: Query,
+    prediction: Outcome | None,
+    outcome: Outcome,
+) -> str:
+    line = f"round {number}: {describe_query(query, names)} -> "
+    line += describe_outcome(game, outcome, names)
+    if prediction is not None and prediction != outcome:
+        line += f" [MISTAKE: predicted {describe_outcome(game, prediction, names)}]"
+    return line
+
+
+def show_result(result: Result, names: Names) -> None:
+    if is_fancy(sys.stdout):
+        console = make_console()
+        console.print(_card(result, names, min(_WIDTH, console.width)))
+    else:
+        print("\n".join(_plain(result, names)))
+
+
+def _plain(result: Result, names: Names) -> list[str]:
+    lines = [printable(f"{result.learner} vs {result.adversary}"), _setting(result), _score(result)]
+    lines.append(f"{_forced(result)}; {_guaranteed(result)}")
+    first, *detail = _message(result)
+    lines += textwrap.wrap(f"{result.verdict}: {first}", _WIDTH, subsequent_indent="  ") + detail
+    if result.world is not None and result.rounds:
+        lines += [_cut(line, _WIDTH) for line in witness_lines(result.game, result.world, names)]
+    return lines
+
+
+def _card(result: Result, names: Names, width: int) -> Panel:
+    inner = width - 4
+    colour = {"ok": "green", "undecided": "yellow"}.get(result.verdict, "red")
+    parts = [Text(_setting(result), "dim"), Text(), Text(_score(result), "bold")]
+    parts += [*_gauge(result, inner), Text()]
+    if result.mistakes:
+        parts += [*_curve(result, inner), Text()]
+    first, *detail = _message(result)
+    mark = "✓" if result.verdict == "ok" else "✗"
+    parts.append(Text.assemble((f"{mark} {result.verdict}", f"bold {colour}"), f"  {first}"))
+    parts += [Text(line, "dim") for line in detail]
+    if result.world is not None and result.rounds:
+        for line in witness_lines(result.game, result.world, names):
+            parts.append(Text(line, no_wrap=True, overflow="ellipsis"))
+    title = Text(printable(f"{result.learner} vs {result.adversary}"), "bold")
+    return Panel(Group(*parts), title=title, title_align="left", width=width, border_style=colour)
+
+
+def _setting(result: Result) -> str:
+    return f"{result.game}, seed {result.seed}"
+
+
+def _score(result: Result) -> str:
+    score = f"{counted(result.mistakes, 'mistake')} in {counted(result.rounds, 'round')}"
+    if result.ended_by == "round-limit":
+        score += " (the round limit)"
+    if 0 < result.last_mistake < result.rounds:
+        score += f", the last in round {result.last_mistake:,}"
+    return score
+
+
+def _forced(result: Result) -> str:
+    if result.forces is None:
+        return "no proved floor"
+    return f"the adversary forces {result.forces:,}"
+
+
+def _guaranteed(result: Result) -> str:
+    if result.bound is None:
+        return "no proved ceiling"
+    return f"the learner guarantees at most {result.bound:,}"
+
+
+def _message(result: Result) -> list[str]:
+    return [printable(line) for line in result.message.split("\n")]
+
+
+def _gauge(result: Result, width: int) -> list[Text]:
+    """The mistakes as a mark on the line from the proved floor to the proved ceiling."""
+    left, right = _forced(result), _guaranteed(result)
+    labels = Text(left + right.rjust(max(len(right) + 2, width - len(left))), "dim")
+    if result.bound is None:
+        return [labels]
+    floor = min(result.forces or 0, result.bound)
+    share = (result.mistakes - floor) / max(1, result.bound - floor)
+    place = round(min(1.0, max(0.0, share)) * (width - 3))
+    line = Text.assemble(
+        ("├" + "━" * place, "cyan"), ("●", "bold yellow"), ("─" * (width - 3 - place) + "┤", "dim")
+    )
+    return [line, labels]
+
+
+def _curve(result: Result, width: int) -> list[Text]:
+    """Mistakes so far against rounds."""
+    top = f"{result.mistakes:,}"
+    columns = max(1, width - len(top) - 2)
+    rounds = [number for number, _ in result.curve]
+    heights = []
+    for column in range(1, columns + 1):
+        passed = bisect_right(rounds, math.ceil(column * result.rounds / columns))
+        so_far = result.curve[passed - 1][1] if passed else 0
+        heights.append(math.ceil(8 * _CURVE_ROWS * so_far / result.mistakes))
+    lines = []
+    for row in reversed(range(_CURVE_ROWS)):
+        label = top if row == _CURVE_ROWS - 1 else "0" if row == 0 else ""
+        blocks = "".join(_BLOCKS[min(8, max(0, height - 8 * row))] for height in heights)
+        lines.append(Text.assemble((f"{label:>{len(top)}} │", "dim"), (blocks, "cyan")))
+    last = f"{result.rounds:,}"
+    return [
+        *lines,
+        Text(f"{'':{len(top) + 2}}{'round 1':{max(0, columns - len(last))}}{last}", "dim"),
+    ]
+
+
+def witness_lines(game: Game, world: World, names: Names) -> list[str]:
+    """A witness in short: the head of its order, and the preferences of a few buyers."""
+    lines = ["witness: " + " > ".join(map(names.buyer, world.order[:_WIDTH]))]
+    rule = RULES[game.name]
+    if rule.fixed_items:
+        return lines
+    items = [names.item(item) for item in range(game.item_count)]
+    for buyer in world.order[:_BUYERS_SHOWN]:
+        wish = world.preferences[buyer]
+        if rule.winners_only:  # its items are the referee's invention, so name the rivals
+            wanted = set(wish)
+            rivals = [
+                names.buyer(other)
+                for other in world.order
+                if other != buyer and not wanted.isdisjoint(world.preferences[other])
+            ]
+            words = f"shares an item with {listed(rivals) or 'nobody'}"
+        else:
+            words = rule.describe(wish, items)
+        lines.append(f"  {'' if names.buyers else 'buyer '}{names.buyer(buyer)} {words}")
+    return lines
+
+
+def _cut(line: str, width: int) -> str:
+    return line if len(line) <= width else f"{line[: width - 4].rpartition(' ')[0]} ..."

@@ -1,0 +1,93 @@
+"""The terminal: when to draw and when to write plain text, and progress on standard error."""
+
+from __future__ import annotations
+
+import os
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from time import monotonic
+from typing import TextIO
+
+from rich.console import Console
+
+from arena.game.names import printable
+
+_REDRAW_SECONDS = 0.1
+_QUIET_SECONDS = 0.3  # quick work shows no progress at all
+_PLAIN_SECONDS = 5.0
+
+# Takes how much is done, and a few words on it.
+Reporter = Callable[[float, str], None]
+
+
+def is_fancy(stream: TextIO) -> bool:
+    """Whether `stream` is a terminal that wants colour and can show box-drawing characters."""
+    wanted = not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
+    return wanted and stream.isatty() and (stream.encoding or "").lower().startswith("utf")
+
+
+def make_console(stream: TextIO | None = None) -> Console:
+    """A console that takes no string as markup, and writes no escapes unless it is fancy."""
+    stream = stream or sys.stdout
+    fancy = is_fancy(stream)
+    return Console(
+        file=stream,
+        force_terminal=fancy,
+        color_system="auto" if fancy else None,
+        width=None if stream.isatty() else 200,
+        markup=False,
+        highlight=False,
+        emoji=False,
+    )
+
+
+def tell(message: object, label: str = "") -> None:
+    """One line on standard error."""
+    print(f"{label}: {printable(message)}" if label else printable(message), file=sys.stderr)
+
+
+@contextmanager
+def progress(title: str, total: float | None = None) -> Iterator[Reporter]:
+    """Shows progress on standard error: a bar on a terminal, else a line every few seconds."""
+    if not is_fancy(sys.stderr):
+        yield _throttled(
+            lambda _, note: tell(note, printable(title)), _PLAIN_SECONDS, _PLAIN_SECONDS
+        )
+        return
+    from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+
+    bar = Progress(
+        SpinnerColumn(),
+        TextColumn("{task.description}", markup=False),
+        BarColumn(bar_width=16),
+        TextColumn("{task.fields[note]}", markup=False),
+        TimeElapsedColumn(),
+        console=make_console(sys.stderr),
+        transient=True,
+        redirect_stdout=False,
+        redirect_stderr=False,
+    )
+    task = bar.add_task(printable(title)[:30], total=total, note="")
+
+    def draw(done: float, note: str) -> None:
+        bar.update(task, completed=done, note=printable(note))
+        bar.start()
+
+    try:
+        yield _throttled(draw, _QUIET_SECONDS, _REDRAW_SECONDS)
+    finally:
+        if bar.live.is_started:
+            bar.stop()
+
+
+def _throttled(show: Reporter, first: float, every: float) -> Reporter:
+    due = monotonic() + first
+
+    def report(done: float, note: str) -> None:
+        nonlocal due
+        if (now := monotonic()) >= due:
+            due = now + every
+            show(done, note)
+
+    return report

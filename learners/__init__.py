@@ -1,0 +1,1 @@
+"""The built-in learners. Installed as `arena_learners`, to clash with no user's package."""

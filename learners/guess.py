@@ -1,0 +1,15 @@
+"""The baseline that any learner should beat."""
+
+from __future__ import annotations
+
+from arena import Learner, Outcome, Query
+
+
+class Guess(Learner):
+    """Predicts with a fresh random world each round, and learns nothing."""
+
+    def predict(self, query: Query) -> Outcome:
+        # Absent buyers change nothing, so only those present are drawn.
+        order = self.rng.permutation(query.buyers).tolist()
+        turns = [(buyer, self.game.random_preference(self.rng)) for buyer in order]
+        return self.game.serve(turns, query.prices)

@@ -1,0 +1,27 @@
+"""PermULearn, from "Learning What's Going On"."""
+
+from __future__ import annotations
+
+from arena import Game
+
+from ._blame import BlamingLearner, Items, most_demotions
+
+
+class WantsTheItem:
+    preference = (0,)
+
+    def correct(self, predicted: Items, actual: Items, prices: Items) -> bool:
+        return False
+
+
+class Levels(BlamingLearner):
+    """Keeps buyers on levels, and demotes a predicted winner who lost."""
+
+    games = ("single-item",)
+
+    def new_estimate(self) -> WantsTheItem:
+        return WantsTheItem()
+
+    @classmethod
+    def bound(cls, game: Game) -> int:
+        return most_demotions(game.buyers)

@@ -1,0 +1,22 @@
+"""The corollary on single-minded buyers with bundles shown, from "Learning What's Going On"."""
+
+from __future__ import annotations
+
+from arena import Game
+
+from ._blame import BlamingLearner, most_demotions
+from .seen_items import ItemsWon
+
+
+class SeenBundles(BlamingLearner):
+    """Gives each buyer the bundle that she has been seen to win."""
+
+    games = ("single-minded-bundles",)
+    restarts = False
+
+    def new_estimate(self) -> ItemsWon:
+        return ItemsWon()
+
+    @classmethod
+    def bound(cls, game: Game) -> int:
+        return game.buyers + most_demotions(game.buyers)

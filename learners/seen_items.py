@@ -1,0 +1,30 @@
+"""The corollary on additive buyers, from "Learning What's Going On"."""
+
+from __future__ import annotations
+
+from arena import Game
+
+from ._blame import BlamingLearner, Items, most_demotions
+
+
+class ItemsWon:
+    preference: Items = ()
+
+    def correct(self, predicted: Items, actual: Items, prices: Items) -> bool:
+        self.preference = tuple({*self.preference, *actual})
+        # Had she been offered an item that she is known to want, she would have taken it.
+        return set(predicted) <= set(actual)
+
+
+class SeenItems(BlamingLearner):
+    """Gives each buyer the items that she has been seen to win."""
+
+    games = ("additive",)
+    restarts = False
+
+    def new_estimate(self) -> ItemsWon:
+        return ItemsWon()
+
+    @classmethod
+    def bound(cls, game: Game) -> int:
+        return game.buyers * game.item_count + most_demotions(game.buyers)
