@@ -37,6 +37,23 @@ def merge_comparisons(count: int) -> int:
     return count // 2 + merge_comparisons(count // 2) + merge_comparisons(count - count // 2)
 
 
+def insertion_sort(things: Sequence[int], compare: Compare) -> list[int]:
+    """Places each by binary search. Here too, either result of a comparison is consistent."""
+    ranked: list[int] = []
+    for thing in things:
+        low, high = 0, len(ranked)
+        while low < high:
+            middle = (low + high) // 2
+            low, high = (middle + 1, high) if compare(ranked[middle], thing) else (low, middle)
+        ranked.insert(low, thing)
+    return ranked
+
+
+def insertion_comparisons(count: int) -> int:
+    """The fewest comparisons of an insertion sort: the k-th has k places, so ⌊log₂ k⌋."""
+    return sum(places.bit_length() - 1 for places in range(1, count + 1))
+
+
 def contest(game: Game, match: Match) -> Compare:
     """Compares two buyers in any game, by having both go for item 0."""
     wish: tuple[int, ...] = (0,)

@@ -4,9 +4,11 @@ import json
 import subprocess
 import sys
 import textwrap
+import time
 from dataclasses import dataclass
 from pathlib import Path
 
+import psutil
 from hypothesis import strategies as st
 
 import arena
@@ -103,3 +105,30 @@ def repeating(world):
                     match.reveal(truth)
 
     return Repeat
+
+
+def scripted(world, queries):
+    """An honest adversary who asks just these queries."""
+
+    class Scripted(arena.Adversary):
+        def play(self, match):
+            for query in queries:
+                match.ask(query)
+                match.reveal(self.game.outcome(world, query))
+
+    return Scripted
+
+
+def eventually(condition):
+    """Waits, generously, for another process to bring something about."""
+    deadline = time.monotonic() + 90
+    while not condition() and time.monotonic() < deadline:
+        time.sleep(0.02)
+    return condition()
+
+
+def is_gone(pid):
+    try:
+        return psutil.Process(int(pid)).status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True

@@ -5,7 +5,8 @@ from hypothesis import strategies as st
 
 import arena
 from arena import Game, World
-from arena.plugins.discovery import find_plugin, installed
+from arena.plugins.discovery import find_plugin
+from arena.plugins.specs import installed
 from tests.helpers import games, repeating, worlds
 
 LEARNERS = [

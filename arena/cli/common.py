@@ -10,8 +10,11 @@ from typer import Option
 
 from arena.game.errors import InputError, brief
 from arena.game.request import Request
+from arena.plugins.specs import Limits
 
 FINDING, BAD_INPUT, INTERRUPTED = 1, 2, 130
+TIMEOUT, STARTUP, MEMORY = Limits().move_seconds, Limits().startup_seconds, Limits().megabytes
+PLUGIN_HELP = "NAME, FILE.py, FILE.py:Class, module:Class or exec:COMMAND, then any ,KEY=VALUE."
 
 GameFlag = Annotated[
     str | None, Option("--game", metavar="NAME", help="One of the games in `arena list`.")
@@ -39,6 +42,29 @@ WorldFlag = Annotated[
 ]
 TranscriptFlag = Annotated[
     Path | None, Option("--transcript", metavar="FILE", help="Write the rounds to this file.")
+]
+GamesFlag = Annotated[
+    list[str] | None, Option("--game", metavar="NAME", help="Only this game. Repeatable.")
+]
+LearnersFlag = Annotated[
+    list[str] | None, Option("--learner", metavar="LEARNER", help="Only this one. Repeatable.")
+]
+AdversariesFlag = Annotated[
+    list[str] | None, Option("--adversary", metavar="ADVERSARY", help="Only this one. Repeatable.")
+]
+TimeoutFlag = Annotated[
+    float,
+    Option("--timeout", metavar="SECONDS", help="Time for a contributed plugin's move; 0 is any."),
+]
+StartupFlag = Annotated[
+    float, Option("--startup-timeout", metavar="SECONDS", help="Its time to load and be built.")
+]
+MemoryFlag = Annotated[float, Option("--memory", metavar="MB", help="Its memory.")]
+InProcessFlag = Annotated[
+    bool, Option("--in-process", help="Run Python plugins in this process, for a debugger.")
+]
+VerboseFlag = Annotated[
+    bool, Option("--verbose", "-v", help="Show each round, and what plugins print.")
 ]
 JsonFlag = Annotated[bool, Option("--json", help="Print JSON alone on standard output.")]
 

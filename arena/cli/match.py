@@ -6,21 +6,20 @@ import sys
 from contextlib import ExitStack, redirect_stdout
 from typing import Annotated
 
-from typer import Argument, Exit, Option
+from typer import Argument, Exit
 
 from arena.cli import common
-from arena.game.game import counted
 from arena.game.worlds import read_world_file
 from arena.match.arrange import arrange
 from arena.match.play import Fixture, run_match
-from arena.match.rounds import Played
 from arena.plugins.discovery import find_plugin
-from arena.views.card import round_line, show_result
+from arena.plugins.specs import Limits
+from arena.views.card import round_watcher, show_result
 from arena.views.terminal import progress
 
 
 def command(
-    learner: Annotated[str, Argument(metavar="LEARNER", help="A name from `arena list`.")],
+    learner: Annotated[str, Argument(metavar="LEARNER", help=common.PLUGIN_HELP)],
     adversary: Annotated[str, Argument(metavar="ADVERSARY", help="Likewise.")],
     game: common.GameFlag = None,
     buyers: common.BuyersFlag = None,
@@ -32,7 +31,11 @@ def command(
     rounds: common.RoundsFlag = None,
     world: common.WorldFlag = None,
     transcript: common.TranscriptFlag = None,
-    verbose: Annotated[bool, Option("--verbose", "-v", help="Show each round.")] = False,
+    timeout: common.TimeoutFlag = common.TIMEOUT,
+    startup: common.StartupFlag = common.STARTUP,
+    memory: common.MemoryFlag = common.MEMORY,
+    in_process: common.InProcessFlag = False,
+    verbose: common.VerboseFlag = False,
     as_json: common.JsonFlag = False,
 ) -> None:
     """Play one match. With no options, it picks a game and a size that both play.
@@ -44,17 +47,14 @@ def command(
     rounds_stream = sys.stderr if as_json else sys.stdout
     with ExitStack() as stack:
         stack.enter_context(redirect_stdout(sys.stderr))  # a plugin's prints are not our output
-        players = find_plugin("learner", learner), find_plugin("adversary", adversary)
+        stack.enter_context(progress(f"{learner} vs {adversary}", rounds))
+        limits = Limits(timeout, startup, memory, in_process, echo=verbose)
+        players = (
+            stack.enter_context(find_plugin("learner", learner, limits)),
+            stack.enter_context(find_plugin("adversary", adversary, limits)),
+        )
         scenario = arrange(players, flags, read_world_file(world, seed) if world else None)
-        report = stack.enter_context(progress(f"{learner} vs {adversary}", rounds))
-
-        def show_round(played: Played) -> None:
-            print(round_line(scenario.game, scenario.names, *played[:4]), file=rounds_stream)
-
-        def show_progress(played: Played) -> None:
-            report(played.number, f"round {played.number:,}, {counted(played.mistakes, 'mistake')}")
-
-        watcher = show_round if verbose else show_progress
+        watcher = round_watcher(scenario, rounds_stream if verbose else None)
         result = run_match(Fixture(*players, scenario, seed, rounds), [watcher], transcript)
     if as_json:
         common.print_json(result.to_json())

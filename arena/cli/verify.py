@@ -26,8 +26,8 @@ def command(
     code = 0
     for file in files:
         try:
-            with progress(file) as report:
-                found = audit(file, report)
+            with progress(file):
+                found = audit(file)
         except InputError as error:
             tell(error, "error")
             code = common.BAD_INPUT

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from arena.game.errors import Malformed, brief
@@ -27,6 +27,26 @@ def check_query(game: Game, query: QueryLike) -> Query:
     elif min(prices) < 0 or max(prices) > game.max_value:
         raise Malformed(f"prices must be from 0 to {game.max_value}, not {brief(prices)}")
     return query
+
+
+def asked_query(game: Game, buyers: QueryLike, prices: Iterable[int] | None) -> Query:
+    """The query of `match.ask(buyers, prices)`."""
+    if not isinstance(buyers, Query):
+        return check_query(game, Query(buyers, prices))
+    return check_query(game, buyers if prices is None else Query(buyers.buyers, prices))
+
+
+def offered_outcomes(game: Game, query: Query, outcomes: Iterable[OutcomeLike]) -> list[Outcome]:
+    """The outcomes of `match.contradict(buyers, outcomes)`."""
+    if type(outcomes) is not list and not (
+        isinstance(outcomes, Iterable)
+        and not isinstance(outcomes, Outcome)
+        and (not isinstance(outcomes, Mapping) or all(isinstance(o, Outcome) for o in outcomes))
+    ):
+        raise Malformed(f"expected a list of outcomes, not {brief(outcomes)}")
+    if not (offered := [check_outcome(game, query, outcome) for outcome in outcomes]):
+        raise Malformed("there is no outcome to choose from")
+    return offered
 
 
 def check_outcome(game: Game, query: Query, shown: OutcomeLike) -> Outcome:

@@ -8,8 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from arena.game.game import Game, counted
+from arena.game.progress import report
 from arena.game.values import World
-from arena.match.transcript import Transcript
+from arena.match.transcript import Recorded, Transcript
 from arena.referee.errors import Undecided
 from arena.referee.referee import Inconsistent, Referee, explain_lie
 
@@ -32,13 +33,16 @@ class Audit:
         return keys | {"round": self.round} | proof | {"message": self.message}
 
 
-def audit(file: str, report: Callable[[float, str], None] | None = None) -> Audit:
+def audit(file: str, show: Callable[[Transcript, Recorded], None] | None = None) -> Audit:
     """Reads up to the first round that no world explains, or to the end."""
     transcript = Transcript(Path(file))
     game = transcript.game
     referee = Referee(game)
     predicted = mistakes = 0
-    for number, query, prediction, outcome, _ in transcript:
+    for round_ in transcript:
+        number, query, prediction, outcome, _ = round_
+        if show:
+            show(transcript, round_)
         try:
             referee._record(query, outcome)
         except Inconsistent as lie:
@@ -51,8 +55,8 @@ def audit(file: str, report: Callable[[float, str], None] | None = None) -> Audi
         if prediction is not None:
             predicted += 1
             mistakes += prediction is not outcome and prediction != outcome
-        if report and number % 64 == 0:
-            report(number, f"round {number:,}")
+        if number % 64 == 0:
+            report(f"round {number:,}")
     words = f"one world explains {counted(referee.rounds, 'round')}"
     if predicted:
         words += f", with {counted(mistakes, 'mistake')} in {counted(predicted, 'prediction')}"

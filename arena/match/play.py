@@ -53,7 +53,7 @@ def play(
     world: World | None = None,
     transcript: str | os.PathLike[str] | None = None,
 ) -> Result:
-    """Plays one match. A player is a class, or a name as on the command line.
+    """Plays one match. A player is a class, which plays in this process, or a name.
 
     `world` is the hidden world for an adversary that takes one, as `random` does. A player's
     fault is a verdict and raises nothing; players who cannot play `game` raise InputError.
@@ -62,9 +62,9 @@ def play(
         raise InputError(f"the game must be an arena.Game, not {brief(game)}")
     if world is not None:
         check_world(game, world)
-    players = find_plugin("learner", learner), find_plugin("adversary", adversary)
-    fixture = Fixture(*players, Scenario(game, world), seed, rounds)
-    return run_match(fixture, transcript=None if transcript is None else Path(transcript))
+    with find_plugin("learner", learner) as first, find_plugin("adversary", adversary) as second:
+        fixture = Fixture(first, second, Scenario(game, world), seed, rounds)
+        return run_match(fixture, transcript=None if transcript is None else Path(transcript))
 
 
 def run_match(
@@ -152,6 +152,7 @@ def _judge(fixture: Fixture, match: LiveMatch, bound: int | None, forces: int | 
         message=message,
         world=None if isinstance(stop, Inconsistent) else match.witness(),
         core=stop.core if isinstance(stop, Inconsistent) else None,
+        unanswered=stop.query if isinstance(stop, Forfeit) and stop.move == "predict" else None,
         last_mistake=match.mistakes.last_round,
         curve=match.mistakes.points(),
         learner_seconds=match.learner_seconds,

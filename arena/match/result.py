@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias
 
 from arena.game.game import Game
-from arena.game.values import World
+from arena.game.values import Query, World
 
 Verdict: TypeAlias = Literal[
     "ok", "learner-fault", "adversary-fault", "bound-broken", "force-failed", "undecided"
@@ -18,7 +18,7 @@ _MOST_POINTS = 512
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Result:
-    """The fields of `arena match --json`, and three more that are not in it."""
+    """The fields of `arena match --json`, and a few more that are not in it."""
 
     game: Game
     learner: str
@@ -33,6 +33,7 @@ class Result:
     message: str
     world: World | None = None
     core: tuple[int, ...] | None = None
+    unanswered: Query | None = None  # the query that a learner forfeited on
     last_mistake: int = 0  # its round, or 0
     # (round, mistakes so far) at evenly spaced mistakes, the last included.
     curve: tuple[tuple[int, int], ...] = field(default=(), repr=False)

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import sys
 import traceback
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from time import perf_counter
 from typing import NamedTuple, NoReturn
 
-from arena.game.errors import Malformed, brief
+from arena.game.errors import Malformed
 from arena.game.game import Game
-from arena.game.moves import check_outcome, check_query
+from arena.game.moves import asked_query, check_outcome, check_query, offered_outcomes
 from arena.game.values import Outcome, OutcomeLike, Query, QueryLike, World
 from arena.match.result import MistakeCurve
 from arena.plugins.base import Learner, Match, MatchOver
@@ -78,11 +78,7 @@ class LiveMatch(Match):
         if self.rounds >= self._limit:
             self._end(RoundLimit())
         try:
-            if isinstance(buyers, Query):
-                query = buyers if prices is None else Query(buyers.buyers, prices)
-            else:
-                query = Query(buyers, prices)
-            query = check_query(self._game, query)
+            query = asked_query(self._game, buyers, prices)
         except Malformed as error:
             self._refuse("ask", error)
         started = perf_counter()
@@ -91,7 +87,7 @@ class LiveMatch(Match):
             try:
                 prediction = check_outcome(self._game, query, guess)
             except Malformed as error:
-                raise Fault(f"made a malformed move: {error}") from None
+                raise Fault.malformed(error) from None
         except BaseException as error:
             self._learner_failed("predict", query, error)
         self.learner_seconds += perf_counter() - started
@@ -146,17 +142,16 @@ class LiveMatch(Match):
         outcomes: Iterable[OutcomeLike],
         prices: Iterable[int] | None = None,
     ) -> Outcome:
-        prediction = self.ask(buyers, prices)
-        assert self._open is not None
-        query = self._open[0]
+        if self.stop is not None:
+            raise MatchOver
+        move = "ask"
         try:
-            if isinstance(outcomes, Mapping | Outcome) or not isinstance(outcomes, Iterable):
-                raise Malformed(f"expected a list of outcomes, not {brief(outcomes)}")
-            offered = [check_outcome(self._game, query, outcome) for outcome in outcomes]
-            if not offered:
-                raise Malformed("there is no outcome to choose from")
+            query = asked_query(self._game, buyers, prices)
+            move = "contradict"
+            offered = offered_outcomes(self._game, query, outcomes)
         except Malformed as error:
-            self._refuse("contradict", error)
+            self._refuse(move, error)
+        prediction = self.ask(query)
         # With nothing else allowed it reveals the prediction, or else the first: a lie.
         chosen = next(
             (other for other in offered if other != prediction and self._allows(query, other)),
@@ -172,7 +167,8 @@ class LiveMatch(Match):
         elif self.stop is None:
             query = self._open and self._open[0]
             if error is not None:
-                self.stop = Forfeit("adversary", "play", Fault.from_exception(error), query)
+                fault = Fault.from_exception(error)
+                self.stop = Forfeit("adversary", fault.move or "play", fault, query)
             elif query is not None:
                 fault = Fault("returned without revealing its last query")
                 self.stop = Forfeit("adversary", "play", fault, query)
@@ -193,8 +189,7 @@ class LiveMatch(Match):
             self._end(Abort(error))
 
     def _refuse(self, move: str, error: Malformed) -> NoReturn:
-        fault = Fault(f"made a malformed move: {error}")
-        self.stop = Forfeit("adversary", move, fault, self._open and self._open[0])
+        self.stop = Forfeit("adversary", move, Fault.malformed(error), self._open and self._open[0])
         raise error
 
     def _learner_failed(self, move: str, query: Query, error: BaseException) -> NoReturn:

@@ -36,9 +36,13 @@ class TranscriptWriter:
             raise
 
     def write_round(self, played: Played) -> None:
-        keys = query_to_json(played.query)
-        keys["prediction"] = outcome_to_json(self._game, played.prediction)
-        keys["outcome"] = outcome_to_json(self._game, played.outcome)
+        self.write(played.query, played.prediction, played.outcome)
+
+    def write(self, query: Query, prediction: Outcome | None, outcome: Outcome) -> None:
+        keys = query_to_json(query)
+        if prediction is not None:
+            keys["prediction"] = outcome_to_json(self._game, prediction)
+        keys["outcome"] = outcome_to_json(self._game, outcome)
         self._write(keys)
 
     def write_result(self, result: Result) -> None:

@@ -2,53 +2,28 @@
 
 from __future__ import annotations
 
-import json
-from functools import cache
-from importlib.metadata import EntryPoint, entry_points
 from typing import Any
 
-from arena.game.errors import InputError, brief, unknown_name
-from arena.plugins.faults import Fault
+from arena.game.errors import brief
+from arena.plugins.base import Adversary
+from arena.plugins.loading import load_plugin
 from arena.plugins.plugin import ClassPlugin, Plugin, Role
+from arena.plugins.specs import Limits, Spec, parse_spec
 
-GROUPS: dict[Role, str] = {"learner": "arena.learners", "adversary": "arena.adversaries"}
-
-
-@cache
-def installed(role: Role) -> dict[str, EntryPoint]:
-    """The entry points of one role, by name. None of them is loaded."""
-    return {point.name: point for point in entry_points(group=GROUPS[role])}
+DEFAULT_LIMITS = Limits()
 
 
-def find_plugin(role: Role, spec: str | type[Any] | Plugin) -> Plugin:
-    """The plugin that `spec` names, such as `posterior,chains=128`, or that a class is."""
-    if isinstance(spec, Plugin):
-        return spec
-    if not isinstance(spec, str):
-        return ClassPlugin(role, getattr(spec, "__name__", brief(spec)), spec)
-    name, options = split_options(spec)
-    if name not in installed(role):
-        other: Role = "adversary" if role == "learner" else "learner"
-        if name in installed(other):
-            raise InputError(f"'{name}' is no {role}: the learner comes first, then the adversary")
-        raise unknown_name(role, name, sorted(installed(role)))
-    try:
-        cls = installed(role)[name].load()
-    except (Exception, SystemExit) as error:
-        raise InputError(f"{role} '{name}' is broken: {Fault.from_exception(error)}") from None
-    return ClassPlugin(role, spec, cls, options)
+def find_plugin(
+    role: Role | None, named: str | Spec | type[Any], limits: Limits = DEFAULT_LIMITS
+) -> Plugin:
+    """The plugin that a name or a class stands for. Use it in a `with`, which ends its child."""
+    if not isinstance(named, str | Spec):
+        is_adversary = isinstance(named, type) and issubclass(named, Adversary)
+        role = role or ("adversary" if is_adversary else "learner")
+        return ClassPlugin(role, getattr(named, "__name__", brief(named)), named)
+    spec = parse_spec(role, named) if isinstance(named, str) else named
+    if spec.kind == "built-in" or (limits.in_process and spec.kind != "exec"):
+        return load_plugin(spec)
+    from arena.plugins.remote import ChildPlugin
 
-
-def split_options(spec: str) -> tuple[str, dict[str, Any]]:
-    """`name,key=value,...` as a name and options. A value is JSON if it can be, else text."""
-    name, *settings = spec.split(",")
-    options = {}
-    for setting in settings:
-        key, equals, text = setting.partition("=")
-        if not equals or not key.strip().isidentifier():
-            raise InputError(f"an option is KEY=VALUE, not {brief(setting)}")
-        try:
-            options[key.strip()] = json.loads(text)
-        except ValueError:
-            options[key.strip()] = text
-    return name, options
+    return ChildPlugin(spec, limits)

@@ -5,20 +5,30 @@ from __future__ import annotations
 import traceback
 from pathlib import Path
 
+from arena.game.errors import InputError
+
 _OWN_CODE = Path(__file__).parents[1]
 _MOST_FRAMES = 12
 _LONGEST_MESSAGE = 500
 
 
+class Broken(InputError):
+    """A plugin that exists, but fails to load."""
+
+
 class Fault(Exception):
     """What a plugin did wrong, in a line, and its traceback or last words."""
 
-    def __init__(self, cause: str, detail: str = "") -> None:
-        super().__init__(cause, detail)
-        self.cause, self.detail = cause, detail
+    def __init__(self, cause: str, detail: str = "", move: str | None = None) -> None:
+        super().__init__(cause, detail, move)
+        self.cause, self.detail, self.move = cause, detail, move
 
     def __str__(self) -> str:
         return self.cause
+
+    @classmethod
+    def malformed(cls, error: Exception, move: str | None = None) -> Fault:
+        return cls(f"made a malformed move: {error}", move=move)
 
     @classmethod
     def from_exception(cls, error: BaseException) -> Fault:

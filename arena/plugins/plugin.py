@@ -7,7 +7,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
-from typing import Any, Literal, TypeAlias
+from pathlib import Path
+from typing import Any, Literal, Self, TypeAlias
 
 from arena.game.errors import InputError, brief, unknown_name
 from arena.game.game import Game, bounded
@@ -17,6 +18,8 @@ from arena.plugins.base import Adversary, Learner
 from arena.plugins.faults import Fault
 
 Role: TypeAlias = Literal["learner", "adversary"]
+ROLES: tuple[Role, ...] = ("learner", "adversary")
+PROMISES: dict[Role, str] = {"learner": "bound", "adversary": "forces"}
 BASES: dict[Role, type[Any]] = {"learner": Learner, "adversary": Adversary}
 
 
@@ -35,6 +38,21 @@ class Plugin(ABC):
     summary: str
     games: tuple[str, ...]
     takes_world: bool
+    failure: Fault | None = None  # if it hung or died before it could describe itself
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    @abstractmethod
+    def close(self) -> None:
+        """Ends any child process. The plugin can still be used, and then starts another."""
+
+    @abstractmethod
+    def sources(self) -> list[Path]:
+        """The files that it is made of."""
 
     @abstractmethod
     def terms(self, game: Game) -> Terms:
@@ -52,7 +70,12 @@ class ClassPlugin(Plugin):
     """A Python class that plays in this process."""
 
     def __init__(
-        self, role: Role, name: str, cls: Any, options: Mapping[str, Any] | None = None
+        self,
+        role: Role,
+        name: str,
+        cls: Any,
+        options: Mapping[str, Any] | None = None,
+        source: Path | None = None,
     ) -> None:
         base = BASES[role]
         if not (isinstance(cls, type) and issubclass(cls, base)):
@@ -66,10 +89,21 @@ class ClassPlugin(Plugin):
         self.summary = (cls.__doc__ or "").strip().partition("\n")[0]
         self.games = declared_games(getattr(cls, "games", ()), f"{role} '{name}'")
         self.takes_world = "world" in inspect.signature(cls).parameters
+        self.source = source
         self._check_options()
+
+    def close(self) -> None:
+        pass
+
+    def sources(self) -> list[Path]:
+        from arena.plugins.sources import python_sources
+
+        return python_sources(self.source) if self.source else []
 
     def _check_options(self) -> None:
         signature = inspect.signature(self.cls)
+        if "world" in self.options:
+            raise InputError("a world is no option; give it with --world")
         parameters = list(signature.parameters.values())[2:]
         known = [p.name for p in parameters if p.name != "world" and p.kind != p.VAR_POSITIONAL]
         if all(p.kind != p.VAR_KEYWORD for p in signature.parameters.values()):

@@ -6,6 +6,7 @@ import math
 import sys
 import textwrap
 from bisect import bisect_right
+from typing import TextIO
 
 from rich.console import Group
 from rich.panel import Panel
@@ -13,9 +14,12 @@ from rich.text import Text
 
 from arena.game.game import Game, counted
 from arena.game.names import Names, printable
+from arena.game.progress import report
 from arena.game.rules import RULES
 from arena.game.values import Outcome, Query, World
+from arena.game.worlds.scenario import Scenario
 from arena.match.result import Result
+from arena.match.rounds import Played, Watcher
 from arena.referee.words import describe_outcome, describe_query, listed
 from arena.views.terminal import is_fancy, make_console
 
@@ -38,6 +42,18 @@ def round_line(
     if prediction is not None and prediction != outcome:
         line += f" [MISTAKE: predicted {describe_outcome(game, prediction, names)}]"
     return line
+
+
+def round_watcher(scenario: Scenario, stream: TextIO | None) -> Watcher:
+    """Prints each round on `stream`, or without one reports the score as progress."""
+
+    def print_round(played: Played) -> None:
+        print(round_line(scenario.game, scenario.names, *played[:4]), file=stream)
+
+    def report_score(played: Played) -> None:
+        report(f"round {played.number:,}, {counted(played.mistakes, 'mistake')}", played.number)
+
+    return report_score if stream is None else print_round
 
 
 def show_result(result: Result, names: Names) -> None:

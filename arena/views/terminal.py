@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from time import monotonic
 from typing import TextIO
@@ -12,13 +12,11 @@ from typing import TextIO
 from rich.console import Console
 
 from arena.game.names import printable
+from arena.game.progress import Reporter, watching
 
 _REDRAW_SECONDS = 0.1
 _QUIET_SECONDS = 0.3  # quick work shows no progress at all
 _PLAIN_SECONDS = 5.0
-
-# Takes how much is done, and a few words on it.
-Reporter = Callable[[float, str], None]
 
 
 def is_fancy(stream: TextIO) -> bool:
@@ -49,7 +47,17 @@ def tell(message: object, label: str = "") -> None:
 
 @contextmanager
 def progress(title: str, total: float | None = None) -> Iterator[Reporter]:
-    """Shows progress on standard error: a bar on a terminal, else a line every few seconds."""
+    """Shows on standard error all that is reported: in a bar, or in a line every few seconds."""
+    with _display(title, total) as reporter:
+        token = watching.set(reporter)
+        try:
+            yield reporter
+        finally:
+            watching.reset(token)
+
+
+@contextmanager
+def _display(title: str, total: float | None) -> Iterator[Reporter]:
     if not is_fancy(sys.stderr):
         yield _throttled(
             lambda _, note: tell(note, printable(title)), _PLAIN_SECONDS, _PLAIN_SECONDS
@@ -70,7 +78,7 @@ def progress(title: str, total: float | None = None) -> Iterator[Reporter]:
     )
     task = bar.add_task(printable(title)[:30], total=total, note="")
 
-    def draw(done: float, note: str) -> None:
+    def draw(done: float | None, note: str) -> None:
         bar.update(task, completed=done, note=printable(note))
         bar.start()
 
@@ -84,7 +92,7 @@ def progress(title: str, total: float | None = None) -> Iterator[Reporter]:
 def _throttled(show: Reporter, first: float, every: float) -> Reporter:
     due = monotonic() + first
 
-    def report(done: float, note: str) -> None:
+    def report(done: float | None, note: str) -> None:
         nonlocal due
         if (now := monotonic()) >= due:
             due = now + every

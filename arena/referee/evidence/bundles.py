@@ -17,9 +17,9 @@ class Bundles(Evidence):
 
     def __init__(self, game: Game, ahead: list[int], trail: Trail) -> None:
         super().__init__(game, ahead, trail)
-        self._bundles: list[Preference] = [()] * game.buyers
+        self.bundles: list[Preference] = [()] * game.buyers
         # For each loss, the sets of takers of which one must be wholly ahead of her.
-        self._losses: list[dict[Sales, list[int]]] = [{} for _ in range(game.buyers)]
+        self.losses: list[dict[Sales, list[int]]] = [{} for _ in range(game.buyers)]
         self._surely_ahead = [0] * game.buyers
 
     def add(self, query: Query, outcome: Outcome) -> None:
@@ -27,7 +27,7 @@ class Bundles(Evidence):
         sales = frozenset(gone.items())
         all_takers = sorted(set(gone.values()))
         for buyer in query.buyers:
-            took, bundle = outcome[buyer], self._bundles[buyer]
+            took, bundle = outcome[buyer], self.bundles[buyer]
             if not took:
                 if bundle:
                     self._lost_bundle(buyer, gone)
@@ -39,15 +39,15 @@ class Bundles(Evidence):
                 raise Impossible("a single-minded buyer wins two different bundles")
 
     def _first_win(self, buyer: int, bundle: Preference) -> None:
-        losses = self._losses[buyer]
-        self.trail.set(self._bundles, buyer, bundle)
-        self.trail.set(self._losses, buyer, {})
+        losses = self.losses[buyer]
+        self.trail.set(self.bundles, buyer, bundle)
+        self.trail.set(self.losses, buyer, {})
         self.trail.set(self.needs, buyer, 0)
         for sales in losses:
             self._lost_bundle(buyer, dict(sales))
 
     def _lost_bundle(self, buyer: int, gone: dict[int, int]) -> None:
-        hers = {item: gone[item] for item in self._bundles[buyer] if item in gone}
+        hers = {item: gone[item] for item in self.bundles[buyer] if item in gone}
         causes, sure = sorted(set(hers.values())), self._surely_ahead[buyer]
         if any(takers | sure == sure for takers in causes):
             return
@@ -56,14 +56,14 @@ class Bundles(Evidence):
         self._lost(buyer, frozenset(hers.items()), causes)
 
     def _lost(self, buyer: int, sales: Sales, causes: list[int]) -> None:
-        if sales not in self._losses[buyer]:
-            self.trail.put(self._losses[buyer], sales, causes)
+        if sales not in self.losses[buyer]:
+            self.trail.put(self.losses[buyer], sales, causes)
             cause = _within(causes, self.needs[buyer]) or _within(causes, self.ahead[buyer])
             self.need(buyer, cause or (causes[0] if causes else self.nobody))
 
     def refit(self, buyer: int, ahead: int) -> int:
         needs = 0
-        for causes in self._losses[buyer].values():
+        for causes in self.losses[buyer].values():
             cause = _within(causes, needs) or _within(causes, ahead)
             if not cause:
                 for takers in causes:
@@ -75,7 +75,7 @@ class Bundles(Evidence):
 
     def preferences(self) -> list[Preference]:
         everything = tuple(range(self.game.item_count))
-        return [bundle or everything for bundle in self._bundles]
+        return [bundle or everything for bundle in self.bundles]
 
 
 def _within(causes: list[int], buyers: int) -> int:

@@ -17,9 +17,9 @@ class Conflicts(Evidence):
     def __init__(self, game: Game, ahead: list[int], trail: Trail) -> None:
         super().__init__(game, ahead, trail)
         self.friends = [1 << buyer for buyer in range(game.buyers)]  # who ever won beside her
-        self._proved_rivals = [0] * game.buyers
+        self.proved_rivals = [0] * game.buyers
         # The winners of each round that she lost to no proved rival; a dict keeps their order.
-        self._losses: list[dict[int, None]] = [{} for _ in range(game.buyers)]
+        self.losses: list[dict[int, None]] = [{} for _ in range(game.buyers)]
 
     def add(self, query: Query, outcome: Outcome) -> None:
         winners = mask_of(outcome)
@@ -30,26 +30,26 @@ class Conflicts(Evidence):
                     self.trail.set(self.friends, buyer, friends | winners)
                     if winners & self.needs[buyer]:
                         self.need(buyer, self.nobody)
-            elif not winners & self._proved_rivals[buyer]:
+            elif not winners & self.proved_rivals[buyer]:
                 self._lost(buyer, winners, winners & ~friends)
 
     def _lost(self, buyer: int, winners: int, suspects: int) -> None:
         if suspects.bit_count() == 1:
-            self.trail.set(self._proved_rivals, buyer, self._proved_rivals[buyer] | suspects)
-        elif winners not in self._losses[buyer]:
-            self.trail.put(self._losses[buyer], winners, None)
+            self.trail.set(self.proved_rivals, buyer, self.proved_rivals[buyer] | suspects)
+        elif winners not in self.losses[buyer]:
+            self.trail.put(self.losses[buyer], winners, None)
         if not suspects & self.needs[buyer]:
             likely = suspects & self.ahead[buyer] or suspects or self.nobody
             self.need(buyer, likely & -likely)
 
     def refit(self, buyer: int, ahead: int) -> int:
-        strangers, needs = ~self.friends[buyer], self._proved_rivals[buyer]
+        strangers, needs = ~self.friends[buyer], self.proved_rivals[buyer]
         if needs & ~strangers:
             return self.nobody
         if missing := needs & ~ahead:
             return missing
         possible = ahead & strangers
-        for winners in self._losses[buyer]:
+        for winners in self.losses[buyer]:
             if not winners & needs:
                 suspects = winners & possible
                 if not suspects:

@@ -9,7 +9,7 @@ from arena.referee.evidence.base import Evidence
 from arena.referee.trail import Trail
 
 # Taking nothing is a choice with value and price 0. As the lowest number, it wins every tie.
-_NOTHING = -1
+NOTHING = -1
 
 
 class Differences(Evidence):
@@ -19,7 +19,7 @@ class Differences(Evidence):
         super().__init__(game, ahead, trail)
         # (choice, other, taker): value[choice] - value[other] is at least this much, unless the
         # taker of `other` was ahead. With a copy unsold the taker is `nobody`.
-        self._gaps: list[dict[tuple[int, int, int], int]] = [{} for _ in range(game.buyers)]
+        self.gaps: list[dict[tuple[int, int, int], int]] = [{} for _ in range(game.buyers)]
         self._values = [[0] * (game.item_count + 1)] * game.buyers  # replaced, never edited
 
     def add(self, query: Query, outcome: Outcome) -> None:
@@ -27,9 +27,9 @@ class Differences(Evidence):
         prices = (*(query.prices or ()), 0)
         nobody, no_floor = self.game.buyers, 1 - self.game.value_count
         for buyer in query.buyers:
-            took, gaps, values = outcome[buyer], self._gaps[buyer], self._values[buyer]
-            choice = took[0] if took else _NOTHING
-            for other in range(_NOTHING, self.game.item_count):
+            took, gaps, values = outcome[buyer], self.gaps[buyer], self._values[buyer]
+            choice = took[0] if took else NOTHING
+            for other in range(NOTHING, self.game.item_count):
                 gap = prices[choice] - prices[other] + (other < choice)
                 if other == choice or gap <= gaps.get((choice, other, nobody), no_floor):
                     continue
@@ -40,7 +40,7 @@ class Differences(Evidence):
                             self.need(buyer, 1 << taker)
 
     def refit(self, buyer: int, ahead: int) -> int:
-        gaps = self._gaps[buyer].items()
+        gaps = self.gaps[buyer].items()
         floors: dict[tuple[int, int], int] = {}
         blockers = 0
         for (choice, other, taker), gap in gaps:
@@ -67,11 +67,11 @@ class Differences(Evidence):
                 if values[choice] < values[other] + gap:
                     values[choice] = values[other] + gap
                     raised = True
-            if values[_NOTHING] > 0 or max(values) >= self.game.value_count:
+            if values[NOTHING] > 0 or max(values) >= self.game.value_count:
                 return None
             if not raised:
                 return values
         return None
 
     def preferences(self) -> list[Preference]:
-        return [tuple(values[:_NOTHING]) for values in self._values]
+        return [tuple(values[:NOTHING]) for values in self._values]

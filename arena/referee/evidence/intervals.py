@@ -14,16 +14,16 @@ class Intervals(Evidence):
 
     def __init__(self, game: Game, ahead: list[int], trail: Trail) -> None:
         super().__init__(game, ahead, trail)
-        self._values: list[dict[int, int]] = [{} for _ in range(game.buyers)]
+        self.values: list[dict[int, int]] = [{} for _ in range(game.buyers)]
         # For each item and taker, the lowest price at which she missed it. With a copy unsold
         # the taker is `nobody`.
-        self._missed: list[dict[int, dict[int, int]]] = [{} for _ in range(game.buyers)]
+        self.missed: list[dict[int, dict[int, int]]] = [{} for _ in range(game.buyers)]
 
     def add(self, query: Query, outcome: Outcome) -> None:
         takers = {item: members(mask) for item, mask in self.sold_out(outcome).items()}
         nobody, top = self.game.buyers, self.game.value_count - 1
         for buyer in query.buyers:
-            took, values, missed = set(outcome[buyer]), self._values[buyer], self._missed[buyer]
+            took, values, missed = set(outcome[buyer]), self.values[buyer], self.missed[buyer]
             for item, price in enumerate(query.prices or ()):
                 if item not in missed:
                     missed[item] = {nobody: top}  # no value is above the top: true of any round
@@ -43,4 +43,4 @@ class Intervals(Evidence):
 
     def preferences(self) -> list[Preference]:
         items = range(self.game.item_count)
-        return [tuple(values.get(item, 0) for item in items) for values in self._values]
+        return [tuple(values.get(item, 0) for item in items) for values in self.values]

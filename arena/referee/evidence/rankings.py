@@ -10,17 +10,17 @@ from arena.referee.trail import Trail
 
 
 class Rankings(Evidence):
-    """A choice is an item or `_nothing`. Items that she never took rank last, harming no round."""
+    """A choice is an item or `nothing`. Items that she never took rank last, harming no round."""
 
     def __init__(self, game: Game, ahead: list[int], trail: Trail) -> None:
         super().__init__(game, ahead, trail)
         buyers = range(game.buyers)
-        self._nothing = game.item_count
+        self.nothing = game.item_count
         self._all_choices = (1 << game.item_count + game.opt_out) - 1
         # For each choice that she made: the choices that were surely open to her then,
-        self._beats: list[dict[int, int]] = [{} for _ in buyers]
+        self.beats: list[dict[int, int]] = [{} for _ in buyers]
         # and the items that sold out then, each with all who took it.
-        self._rivals: list[dict[int, dict[int, int]]] = [{} for _ in buyers]
+        self.rivals: list[dict[int, dict[int, int]]] = [{} for _ in buyers]
         # Her ranking: the choices that she made, best first, each with the set above it.
         self._above: list[dict[int, int]] = [{} for _ in buyers]
 
@@ -31,15 +31,15 @@ class Rankings(Evidence):
         put = self.trail.put
         for buyer in query.buyers:
             took = outcome[buyer]
-            choice = took[0] if took else self._nothing
-            if choice not in self._beats[buyer]:
+            choice = took[0] if took else self.nothing
+            if choice not in self.beats[buyer]:
                 self._first_choice(buyer, choice)
-            beats, above = self._beats[buyer][choice], self._above[buyer][choice]
+            beats, above = self.beats[buyer][choice], self._above[buyer][choice]
             if unsold | beats != beats:
-                put(self._beats[buyer], choice, beats := beats | unsold)
+                put(self.beats[buyer], choice, beats := beats | unsold)
                 if beats & above:
                     self.need(buyer, self.nobody)
-            rivals = self._rivals[buyer][choice]
+            rivals = self.rivals[buyer][choice]
             for item, takers in takings:
                 if not beats >> item & 1 and takers & ~(known := rivals.get(item, 0)):
                     put(rivals, item, known | takers)
@@ -47,14 +47,14 @@ class Rankings(Evidence):
                         self.need(buyer, takers)
 
     def _first_choice(self, buyer: int, choice: int) -> None:
-        self.trail.put(self._beats[buyer], choice, 1 << choice)
-        self.trail.put(self._rivals[buyer], choice, {})
+        self.trail.put(self.beats[buyer], choice, 1 << choice)
+        self.trail.put(self.rivals[buyer], choice, {})
         self._rank(buyer, [*self._above[buyer], choice])
 
     def _rank(self, buyer: int, choices: list[int]) -> None:
         above, better = {}, 0
         for choice in choices:
-            if choice == self._nothing and not self.game.opt_out:
+            if choice == self.nothing and not self.game.opt_out:
                 above[choice] = self._all_choices
             else:
                 above[choice] = better
@@ -62,16 +62,16 @@ class Rankings(Evidence):
         self.trail.set(self._above, buyer, above)
 
     def refit(self, buyer: int, ahead: int) -> int:
-        rivals, behind = self._rivals[buyer], ~ahead
+        rivals, behind = self.rivals[buyer], ~ahead
         beats = {}
         for choice in self._above[buyer]:
-            beaten = self._beats[buyer][choice]
+            beaten = self.beats[buyer][choice]
             for item, takers in rivals[choice].items():
                 if takers & behind:
                     beaten |= 1 << item
             beats[choice] = beaten ^ 1 << choice
-        if not self.game.opt_out and beats.get(self._nothing):
-            return self._blockers(buyer, [self._nothing], self._all_choices, behind)
+        if not self.game.opt_out and beats.get(self.nothing):
+            return self._blockers(buyer, [self.nothing], self._all_choices, behind)
         # Fill the ranking from the bottom, keeping to the old one where there is a choice.
         unranked, ranking = list(beats), []
         left = mask_of(unranked)
@@ -97,8 +97,8 @@ class Rankings(Evidence):
         """The buyers behind her who took one of `among` when she made one of `choices`."""
         blockers = 0
         for choice in choices:
-            open_items = among & ~self._beats[buyer][choice]
-            for item, takers in self._rivals[buyer][choice].items():
+            open_items = among & ~self.beats[buyer][choice]
+            for item, takers in self.rivals[buyer][choice].items():
                 if open_items >> item & 1:
                     blockers |= takers
         return blockers & behind or self.nobody
@@ -107,8 +107,8 @@ class Rankings(Evidence):
         return [self._ranking(above) for above in self._above]
 
     def _ranking(self, above: dict[int, int]) -> Preference:
-        ranking = [*above, *(item for item in range(self._nothing) if item not in above)]
-        if self._nothing not in above:
+        ranking = [*above, *(item for item in range(self.nothing) if item not in above)]
+        if self.nothing not in above:
             return tuple(ranking)
-        cut = ranking.index(self._nothing)
+        cut = ranking.index(self.nothing)
         return tuple(ranking[:cut] if self.game.opt_out else ranking[:cut] + ranking[cut + 1 :])

@@ -13,23 +13,23 @@ class Wants(Evidence):
     def __init__(self, game: Game, ahead: list[int], trail: Trail) -> None:
         super().__init__(game, ahead, trail)
         self._all_items = (1 << game.item_count) - 1
-        self._wanted = [0] * game.buyers
-        self._spurned = [0] * game.buyers  # items that she left although a copy went unsold
-        self._missed: list[dict[int, int]] = [{} for _ in range(game.buyers)]  # item: its takers
+        self.wanted = [0] * game.buyers
+        self.spurned = [0] * game.buyers  # items that she left although a copy went unsold
+        self.missed: list[dict[int, int]] = [{} for _ in range(game.buyers)]  # item: its takers
 
     def add(self, query: Query, outcome: Outcome) -> None:
         gone = self.sold_out(outcome)
         unsold = self._all_items ^ mask_of(gone)
         trail = self.trail
         for buyer in query.buyers:
-            took, missed = mask_of(outcome[buyer]), self._missed[buyer]
-            wanted, spurned = self._wanted[buyer], self._spurned[buyer]
+            took, missed = mask_of(outcome[buyer]), self.missed[buyer]
+            wanted, spurned = self.wanted[buyer], self.spurned[buyer]
             if took & ~wanted:
                 for item in members(took & ~wanted):
                     self.need(buyer, missed.get(item, 0))
-                trail.set(self._wanted, buyer, wanted := wanted | took)
+                trail.set(self.wanted, buyer, wanted := wanted | took)
             if unsold & ~took & ~spurned:
-                trail.set(self._spurned, buyer, spurned := spurned | unsold & ~took)
+                trail.set(self.spurned, buyer, spurned := spurned | unsold & ~took)
             if wanted & spurned:
                 self.need(buyer, self.nobody)
             settled = took | spurned
@@ -40,4 +40,4 @@ class Wants(Evidence):
                         self.need(buyer, takers)
 
     def preferences(self) -> list[Preference]:
-        return [tuple(members(wanted)) for wanted in self._wanted]
+        return [tuple(members(wanted)) for wanted in self.wanted]

@@ -1,0 +1,51 @@
+"""What the adversaries that search sampled worlds for their queries share."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from arena import Adversary, Game, InputError, Query
+from arena.beliefs import Sampler, too_large_to_sample
+
+if TYPE_CHECKING:
+    from numpy.random import Generator
+
+_SECOND_LOOKS = 6
+_FEWEST_CHAINS, _CELLS = 64, 200_000
+
+
+class SearchingAdversary(Adversary):
+    def __init__(
+        self,
+        game: Game,
+        rng: Generator,
+        chains: int | None = None,
+        sweeps: int = 6,
+        effort: int = 500,
+    ) -> None:
+        super().__init__(game, rng)
+        if chains is None:
+            affordable = _CELLS // (game.buyers * (game.items or game.buyers))
+            chains = max(_FEWEST_CHAINS, min(self.most_chains(), affordable))
+        if type(effort) is not int or effort < 1:
+            raise InputError(f"effort must be a whole number from 1, not {effort!r}")
+        self._chains, self._sweeps, self._effort = chains, sweeps, effort
+        self.sampler = self.new_sampler()
+
+    def most_chains(self) -> int:
+        return 128
+
+    def new_sampler(self, leaders: int = 0) -> Sampler:
+        return Sampler(self.game, self.rng, self._chains, self._sweeps, leaders=leaders)
+
+    def open_query(self, share: float = 0.5) -> Query | None:
+        """A query that worlds still disagree on, or None if fresh samples keep showing none."""
+        for _ in range(_SECOND_LOOKS):
+            if query := self.sampler.splitting_query(share, self._effort):
+                return query
+            self.sampler.mix()
+        return None
+
+    @classmethod
+    def declines(cls, game: Game) -> str | None:
+        return too_large_to_sample(game)

@@ -1,0 +1,77 @@
+"""An adversary that punishes forgetting."""
+
+from __future__ import annotations
+
+from arena import Game, Match, Outcome, Query
+
+from ._searching import SearchingAdversary
+
+_TRIALS = 12  # repeats of one round that tell a randomised learner from a steady one
+_LOPSIDED = 0.06  # the share of worlds that dissent on a nearly settled query
+_PATIENCE = 150  # repeats of such a query before it stops waiting for a slip
+
+
+class Prober(SearchingAdversary):
+    """Repeats queries while the learner errs on them, and gives away little."""
+
+    def play(self, match: Match) -> None:
+        self._match = match
+        self._settled: list[tuple[Query, Outcome]] = []
+        if self._slips():
+            # A nearly settled query teaches next to nothing, yet sooner or later draws a mistake.
+            while query := self.open_query(_LOPSIDED):
+                likeliest = next(iter(self.sampler.votes(query)))
+                self._repeat(query, likeliest, _PATIENCE)
+                self._settle(query, likeliest)
+        else:
+            self._split_evenly()
+        while self._revisit():
+            pass
+
+    def _slips(self) -> bool:
+        """Lets the learner be right once, and sees whether it then stays right."""
+        query = self.open_query()
+        if query is None:
+            return False
+        possible = list(self.sampler.votes(query))
+        prediction = self._match.ask(query)
+        outcome = prediction if prediction in possible else possible[0]
+        self._match.reveal(outcome)
+        self._settle(query, outcome)
+        return outcome == prediction and self._repeat(query, outcome, _TRIALS)
+
+    def _split_evenly(self) -> None:
+        forgetful, revisit_at = False, 0.0
+        while query := self.open_query():
+            outcomes = list(self.sampler.votes(query))
+            if forgetful and sum(outcomes[0]) != sum(outcomes[1]):
+                # Learners start out from the buyers' numbers. One that forgets pays for every
+                # step away from there, which is worth more than this one mistake.
+                outcomes = [max(outcomes[:2], key=sum)]
+            self._settle(query, self._match.contradict(query, outcomes))
+            if len(self._settled) >= revisit_at:
+                forgetful |= self._revisit()
+                revisit_at = 1.1 * len(self._settled)
+
+    def _settle(self, query: Query, outcome: Outcome) -> None:
+        self.sampler.observe(query, outcome)
+        self._settled.append((query, outcome))
+
+    def _revisit(self) -> bool:
+        """Plays every settled round again, and says whether the learner erred on any."""
+        return sum(self._repeat(query, outcome, 1) for query, outcome in self._settled) > 0
+
+    def _repeat(self, query: Query, outcome: Outcome, most: int) -> bool:
+        """Plays one round until the learner errs, and says whether it did."""
+        for _ in range(most):
+            prediction = self._match.ask(query)
+            self._match.reveal(outcome)
+            if prediction != outcome:
+                return True
+        return False
+
+    @classmethod
+    def round_limit(cls, game: Game) -> int:
+        # A learner that never learns would be asked for ever.
+        size = game.buyers**2 * max(4, game.item_count) * game.value_count.bit_length()
+        return 2_000 + 4 * size

@@ -1,0 +1,117 @@
+"""Many Gibbs chains over the same coordinates and clauses."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from itertools import chain
+from typing import TypeAlias
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import NDArray
+
+from arena.beliefs import gibbs
+
+TOP = 1 << 30  # scores and utilities are whole numbers from 1 to this, in place of reals
+
+Table: TypeAlias = NDArray[np.int32]
+Atom: TypeAlias = tuple[int, int, int]
+
+_FALSE: Atom = (0, 0, 1)
+_MOST_WORK = 400_000  # clause visits in one call: beyond it a large game gets fewer sweeps
+_FEWEST_SWEEPS = 3
+
+
+class Clauses:
+    """Collects clauses over atoms `(a, b, gap)`, which say that `x[a] - x[b] >= gap`."""
+
+    def __init__(self) -> None:
+        self._pairs: list[tuple[int, ...]] = []
+        self._atoms: list[tuple[int, ...]] = []
+
+    def require(self, atom: Atom, unless: Atom = _FALSE) -> None:
+        """One of the two holds. They share no coordinate but 0."""
+        self._pairs.append(atom + unless)
+
+    def require_one_of(self, terms: Sequence[Sequence[Atom]]) -> None:
+        """All atoms of at least one term hold."""
+        if len(terms) == 1:
+            self._pairs += [atom + _FALSE for atom in terms[0]]
+            return
+        for term in terms:
+            self._atoms += [(*atom, 0) for atom in term[:-1]]
+            self._atoms.append((*term[-1], 1))
+        self._atoms[-1] = (*terms[-1][-1], 2)
+
+    def packed(self) -> tuple[Table, Table]:
+        return _table(self._pairs, 6), _table(self._atoms, 4)
+
+
+def _table(rows: list[tuple[int, ...]], width: int) -> Table:
+    return np.fromiter(chain.from_iterable(rows), np.int32, len(rows) * width).reshape(-1, width)
+
+
+class Chains:
+    """Each coordinate is uniform from `low` to `high`, but those from `first_bit` on are bits.
+
+    A chain has its own density, uniform in [0, 1], with which each of its bits is 1.
+    """
+
+    def __init__(self, low: Table, high: Table, first_bit: int, count: int, rng: Generator) -> None:
+        self._low, self._high, self._first_bit, self._rng = low, high, first_bit, rng
+        self.x: Table = np.repeat(low[:, None], count, axis=1)
+        self.density = rng.random(count)
+
+    def restart(self, alive: NDArray[np.bool_]) -> None:
+        """Replaces each chain that is not alive by a copy of one that is, spread evenly."""
+        dead = np.flatnonzero(~alive)
+        parents = np.resize(self._rng.permutation(np.flatnonzero(alive)), len(dead))
+        self.x[:, dead] = self.x[:, parents]
+        self.density[dead] = self.density[parents]
+
+    def streams(self) -> NDArray[np.uint64]:
+        return np.asarray(self._rng.integers(2**64, size=self.x.shape[1], dtype=np.uint64))
+
+    def mix(self, packs: Iterable[tuple[Table, Table]], sweeps: int) -> None:
+        """Sweeps all chains. Each must satisfy the clauses to begin with."""
+        pairs, atoms = (np.concatenate(tables) for tables in zip(*packs, strict=True))
+        low, high = self._low.copy(), self._high.copy()
+        by_pair = gibbs.index_pairs(pairs, low, high)
+        by_choice = gibbs.index_choices(atoms, low, high)
+        linked = np.diff(by_pair[0] + by_choice[0]) > 0
+        work = len(by_pair[1]) + 4 * len(by_choice[1]) + int(linked.sum()) + 1
+        chains = self.x.shape[1]
+        true_terms = np.zeros((np.count_nonzero(atoms[:, 3] == 2), chains), np.int32)
+        gibbs.count_true_terms(self.x, atoms, true_terms)
+        limits = np.empty((np.diff(by_choice[0]).max(), chains), np.int32)
+        choices = *by_choice, atoms, true_terms, limits
+        sweeps = min(sweeps, max(_FEWEST_SWEEPS, _MOST_WORK // work))
+
+        def sweep(coordinates: NDArray[np.bool_], times: int) -> None:
+            state = self.x, np.flatnonzero(coordinates), (low, high)
+            prior = self._first_bit, self.density, self.streams()
+            gibbs.sweep(*state, by_pair, choices, *prior, times)
+
+        # A bit that no clause touches says nothing of the density, and would only slow it down.
+        informed = linked | ((low == high) & (self._low < self._high))
+        informed[: self._first_bit] = False
+        steps = min(sweeps, 6) if self._first_bit < len(low) else 1
+        for step in range(steps):
+            self.redraw_density(informed)
+            sweep(linked, (sweeps + step) // steps)
+        sweep(~linked & (low < high), 1)
+
+    def redraw_density(self, bits: NDArray[np.bool_] | slice) -> None:
+        if self._first_bit < len(self.x):
+            drawn = self.x[bits]
+            ones = drawn.sum(axis=0)
+            self.density = self._rng.beta(1 + ones, 1 + len(drawn) - ones)
+
+    def respace(self, scores: slice) -> None:
+        """Redraws scores and keeps their order. Single steps would take long to spread them."""
+        block = self.x[scores]
+        count = len(block)
+        spread = np.sort(self._rng.integers(1, TOP - count, block.shape, np.int32), axis=0)
+        spread += np.arange(count, dtype=np.int32)[:, None]
+        lowest_first = np.argsort(-block, axis=0, kind="stable")[::-1]
+        np.put_along_axis(block, lowest_first, spread, axis=0)

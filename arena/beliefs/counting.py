@@ -1,0 +1,92 @@
+"""How many worlds a game has, and whether they are few enough to list or to solve."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+from arena.game.game import Game
+from arena.game.rules import RULES
+
+MOST_WORLDS_LISTED = 500_000
+# Solving lists the answer of every world to every query, and then searches sets of worlds.
+MOST_WORLDS_SOLVED = 50_000
+MOST_PRICED_WORLDS, MOST_PRICED_ANSWERS = 10_000, 1_600_000
+
+
+def count_worlds(game: Game) -> int:
+    """Orders times preferences. With items left open, any k + 1 buyers may share an item or not."""
+    if game.items is None:
+        profiles = 1 << math.comb(game.buyers, game.max_copies + 1)
+    else:
+        profiles = RULES[game.name].count_preferences(game) ** game.buyers
+    return math.factorial(game.buyers) * profiles
+
+
+def log2_worlds(game: Game) -> float:
+    """log₂ of `count_worlds`, without building a number of millions of digits."""
+    orders = math.lgamma(game.buyers + 1) / math.log(2)
+    if game.items is None:
+        groups = math.comb(game.buyers, game.max_copies + 1)
+        return orders + groups if groups < 10**300 else math.inf
+    return orders + game.buyers * math.log2(RULES[game.name].count_preferences(game))
+
+
+def count_queries(game: Game) -> int:
+    return int(((1 << game.buyers) - 1) * game.value_count**game.item_count)
+
+
+def too_large_to_list(game: Game) -> str | None:
+    """Why this game's worlds cannot all be listed, and what would fit; or None."""
+    return _refusal(game, _can_list, f"at most {MOST_WORLDS_LISTED:,} can be listed")
+
+
+def too_large_to_solve(game: Game) -> str | None:
+    """Why this game's exact value is out of reach, and what would fit; or None."""
+    return _refusal(game, _can_solve, "too many for an exact search of all its queries")
+
+
+def _can_list(game: Game) -> bool:
+    return log2_worlds(game) <= math.log2(MOST_WORLDS_LISTED)
+
+
+def _can_solve(game: Game) -> bool:
+    if not _can_list(game):
+        return False
+    worlds = count_worlds(game)
+    if game.priced:  # prices multiply the queries, and the positions far more
+        return worlds <= MOST_PRICED_WORLDS and worlds * count_queries(game) <= MOST_PRICED_ANSWERS
+    return worlds <= MOST_WORLDS_SOLVED
+
+
+def _refusal(game: Game, fits: Callable[[Game], bool], limit: str) -> str | None:
+    if fits(game):
+        return None
+    digits = log2_worlds(game) / math.log2(10)
+    worlds = f"{count_worlds(game):,}" if digits < 12 else f"about 10^{digits:.0f}"
+    return f"it has {worlds} worlds, {limit}; {_flags(_shrunk(game, fits))} would fit"
+
+
+def _shrunk(game: Game, fits: Callable[[Game], bool]) -> Game:
+    """A game that fits, found by taking a little off whichever size is the largest."""
+    while not fits(game):
+        buyers, items, value = game.buyers, game.item_count, game.max_value or 0
+        if value > max(buyers, items, 3) or max(buyers, items) == 1:
+            game = replace(game, max_value=_less(value))
+        elif items >= buyers and isinstance(game.copies, tuple):
+            game = replace(game, items=_less(items), copies=game.copies[: _less(items)])
+        else:
+            game = replace(game, buyers=_less(buyers))
+    return game
+
+
+def _less(size: int) -> int:
+    return size - 1 if size <= 16 else max(16, size // 2)
+
+
+def _flags(game: Game) -> str:
+    flags = f"-n {game.buyers}"
+    if game.items is not None and not RULES[game.name].fixed_items:
+        flags += f" -m {game.items}"
+    return flags + (f" --max-value {game.max_value}" if game.priced else "")

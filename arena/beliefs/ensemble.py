@@ -1,0 +1,166 @@
+"""Chains of worlds that all explain the rounds seen, kept so from round to round."""
+
+from __future__ import annotations
+
+from collections import Counter
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import NDArray
+
+from arena.beliefs import mechanism, replay
+from arena.beliefs.chains import TOP, Chains, Clauses, Table
+from arena.beliefs.models import HiddenBundles, Model, model_of
+from arena.game.game import Game
+from arena.game.rules import RULES
+from arena.game.values import Outcome, Query, World, trusted_outcome
+from arena.referee.referee import Referee
+
+Sales = NDArray[np.uint8]  # [chain, buyer, item]
+
+_MOST_REPLAY_WORK = 60_000
+
+
+class Ensemble:
+    def __init__(self, game: Game, rng: Generator, count: int, sweeps: int, leaders: int) -> None:
+        self.game, self.count = game, count
+        self._rng, self._sweeps = rng, sweeps
+        self._referee = Referee(game)
+        self._packs = [Clauses().packed()] * game.buyers
+        self._outdated = set(range(game.buyers))
+        self._scores = slice(1, 1 + game.buyers)
+        self._columns = 1 if RULES[game.name].winners_only else game.item_count
+        self._answered: tuple[Query, Sales] | None = None
+        self._use(model_of(game))
+        self._start_from(self._referee.witness())
+        assumed = Clauses()
+        for buyer in range(leaders, game.buyers):
+            self._model.require_behind(assumed, buyer, (1 << leaders) - 1)
+        self._assumed = assumed.packed()
+        self.mix()
+
+    def answers(self, query: Query) -> Sales:
+        """Each chain's outcome."""
+        if self._answered is None or self._answered[0] != query:
+            sales = np.zeros((self.count, self.game.buyers, self._columns), np.uint8)
+            mechanism.serve(self.crowd, *self.encode(query), self._space, sales)
+            self._answered = query, sales
+        return self._answered[1]
+
+    def tally(self, query: Query) -> list[tuple[int, Sales]]:
+        """How many chains give each outcome, from the most."""
+        sales = self.answers(query)
+        if (sales == sales[0]).all():
+            return [(self.count, sales[0])]
+        counts = Counter(map(bytes, np.packbits(sales.reshape(self.count, -1), axis=1)))
+        return [
+            (
+                count,
+                np.unpackbits(np.frombuffer(packed, np.uint8), count=sales[0].size).reshape(
+                    sales[0].shape
+                ),
+            )
+            for packed, count in counts.most_common()
+        ]
+
+    def encode(self, query: Query) -> tuple[Table, Table]:
+        present = np.zeros(self.game.buyers, np.int32)
+        present[list(query.buyers)] = 1
+        return present, np.array(query.prices or [0] * len(self._copies), np.int32)
+
+    def outcome(self, sales: NDArray[Any]) -> Outcome:
+        """One chain's sales as an Outcome."""
+        taken: dict[int, tuple[int, ...]] = {}
+        hidden = RULES[self.game.name].winners_only
+        for buyer, item in np.argwhere(sales).tolist():
+            taken[buyer] = () if hidden else (*taken.get(buyer, ()), item)
+        return trusted_outcome(taken)
+
+    def world(self, chain: int) -> World:
+        preferences = self._model.preferences(self._chains.x[self._model.first :, chain])
+        return World(self._who[:, chain].tolist(), preferences)
+
+    def record(self, query: Query, outcome: Outcome) -> bool:
+        """Takes in a round without looking at the chains, and says whether it was news."""
+        known = len(self._referee._telling)
+        self._referee._record(query, outcome)
+        if len(self._referee._telling) == known:
+            return False
+        self._outdated.update(query.buyers)
+        return True
+
+    def observe(self, query: Query, outcome: Outcome) -> None:
+        """Restarts the chains that this round contradicts from those that it does not."""
+        if not self.record(query, outcome):
+            return
+        truth = np.zeros((self.game.buyers, self._columns), np.uint8)
+        for buyer, items in outcome.items():
+            truth[buyer, list(items or (0,))] = 1
+        alive = (self.answers(query) == truth).all(axis=(1, 2))
+        if alive.all():
+            return  # they are as good a sample of the smaller set as they were of the larger
+        if alive.any():
+            self._chains.restart(alive)
+            self.mix()
+        else:
+            self.restart()
+
+    def restart(self) -> None:
+        """Starts all chains anew from the referee's witness."""
+        self._assumed = Clauses().packed()  # the witness knows nothing of it
+        self._start_from(self._referee.witness())
+        self.mix()
+        self.mix()
+
+    def mix(self) -> None:
+        chains, model = self._chains, self._model
+        chains.respace(self._scores)
+        if isinstance(model, HiddenBundles):
+            self._mix_by_replay()
+        else:
+            for buyer in self._outdated:
+                clauses = Clauses()
+                model.add_clauses(clauses, self._referee._search.evidence, buyer)
+                self._packs[buyer] = clauses.packed()
+            self._outdated.clear()
+            chains.mix([*self._packs, self._assumed], self._sweeps)
+        self._who = np.argsort(-chains.x[self._scores], axis=0, kind="stable").astype(np.int32)
+        self.crowd = mechanism.gather(chains.x, model.kind, self._who, model.width, self._copies)
+        self._space = mechanism.workspace(self.crowd)
+        self._answered = None
+
+    def _mix_by_replay(self) -> None:
+        chains, model, telling = self._chains, self._model, self._referee._telling
+        rounds = np.zeros((len(telling), self.game.buyers), np.uint8)
+        for row, (_, query, outcome) in zip(rounds, telling, strict=True):
+            row[list(query.buyers)] = 1
+            row[list(outcome)] = 2
+        affordable = _MOST_REPLAY_WORK // (len(telling) + self.game.buyers + model.width)
+        moves = max(self.game.buyers, min(self._sweeps * self.game.buyers, affordable)) // 2 + 1
+        for _ in range(2):
+            chains.redraw_density(slice(model.first, None))
+            scores = chains.x[self._scores].T.copy()
+            wants = chains.x[model.first :].T.copy().reshape(self.count, -1, model.width)
+            state = scores, wants, np.argsort(-scores, kind="stable")
+            replay.sweep(*state, self._copies, rounds, chains.density, chains.streams(), moves, TOP)
+            chains.x[self._scores] = scores.T
+            chains.x[model.first :] = wants.reshape(self.count, -1).T
+
+    def _use(self, model: Model) -> None:
+        self._model = model
+        low = np.array([0] + [1] * self.game.buyers + [model.lowest] * model.size, np.int32)
+        high = np.array([0] + [TOP] * self.game.buyers + [model.highest] * model.size, np.int32)
+        first_bit = model.first if model.bits else len(low)
+        self._chains = Chains(low, high, first_bit, self.count, self._rng)
+        items = self.game.items or model.width
+        self._copies = np.array([self.game.supply(item) for item in range(items)], np.int32)
+
+    def _start_from(self, world: World) -> None:
+        if isinstance(self._model, HiddenBundles):
+            needed = 1 + max(map(max, world.preferences))
+            if needed > self._model.width:  # only with items left open
+                self._use(HiddenBundles(self.game, needed + self.game.buyers))
+        x = self._chains.x
+        x[1 + np.array(world.order)] = np.arange(self.game.buyers, 0, -1)[:, None]
+        x[self._model.first :] = self._model.embed(world)[:, None]

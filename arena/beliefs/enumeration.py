@@ -1,0 +1,129 @@
+"""Every world of a tiny game, with the mechanism run on all of them at once."""
+
+from __future__ import annotations
+
+from itertools import combinations, permutations, product
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from arena.beliefs.counting import too_large_to_list
+from arena.game.errors import InputError
+from arena.game.game import Game
+from arena.game.rules import RULES
+from arena.game.values import Outcome, Preference, Query, trusted_outcome
+
+Numbers: TypeAlias = NDArray[np.int64]
+
+_ABSENT, _EMPTY_HANDED = 0, 1  # a buyer's digit in an answer; from 2 up it names what she took
+_MOST_PRICE_LISTS = 64
+
+
+class Enumeration:
+    """An answer is coded as one number, with a digit in base `base` for each buyer."""
+
+    def __init__(self, game: Game) -> None:
+        if reason := too_large_to_list(game):
+            raise InputError(f"{game} is too large: {reason}")
+        self.game = game
+        self._preferences, profiles = _profiles(game)
+        orders = np.array(list(permutations(range(game.buyers))))
+        self.count = len(orders) * len(profiles)
+        # For each place in the order and each world: who stands there, and her preference.
+        self._who = np.repeat(orders, len(profiles), axis=0).T.copy()
+        self._wish = np.take_along_axis(np.tile(profiles, (len(orders), 1)).T, self._who, axis=0)
+        self._winners_only = RULES[game.name].winners_only
+        self.base = 3 if self._winners_only else len(self._preferences) + 2
+        self._digits: dict[Preference, int] = {}
+        self._markets: dict[tuple[int, ...] | None, _Market] = {}
+
+    def answers(self, query: Query, worlds: Numbers | slice = slice(None)) -> Numbers:
+        """The coded answer of each of these worlds."""
+        if query.prices not in self._markets:
+            if len(self._markets) >= _MOST_PRICE_LISTS:
+                self._markets.clear()
+            self._markets[query.prices] = _Market(self, query.prices)
+        market = self._markets[query.prices]
+        weights = np.zeros(self.game.buyers, np.int64)
+        weights[list(query.buyers)] = [self.base**buyer for buyer in query.buyers]
+        who, wish = self._who[:, worlds], self._wish[:, worlds]
+        codes, states = np.zeros((2, who.shape[1]), np.int64)
+        for place in range(self.game.buyers):
+            weight = weights[who[place]]
+            digits, states = market.serve(states, (wish[place] + 1) * (weight > 0))
+            codes += weight * digits
+        return codes  # type: ignore[no-any-return,unused-ignore]
+
+    def decode(self, code: int) -> Outcome:
+        takings = list(self._digits)
+        digits = ((b, code // self.base**b % self.base) for b in range(self.game.buyers))
+        return trusted_outcome({b: takings[d - 2] for b, d in digits if d > _EMPTY_HANDED})
+
+    def digit(self, items: Preference) -> int:
+        if not items:
+            return _EMPTY_HANDED
+        return self._digits.setdefault(() if self._winners_only else items, len(self._digits) + 2)
+
+    def preference(self, number: int) -> Preference:
+        return self._preferences[number]
+
+
+class _Market:
+    """At one list of prices: for each state of sales and preference, what she takes and leaves.
+
+    The table is filled in by the game's own rule as its entries are first needed.
+    """
+
+    def __init__(self, worlds: Enumeration, prices: tuple[int, ...] | None) -> None:
+        self._worlds, self._prices = worlds, prices
+        self._states: list[tuple[int, ...]] = [()]  # the copies sold, as a sorted list of items
+        self._numbers = {self._states[0]: 0}
+        self._width = len(worlds._preferences) + 1  # column 0 is an absent buyer
+        self._table = np.full((2, self._width), -1, np.int32)
+
+    def serve(self, states: Numbers, columns: Numbers) -> tuple[Numbers, Numbers]:
+        cells = states * self._width + columns
+        if (missing := int(cells.max(initial=0)) + 1 - self._table.shape[1]) > 0:
+            self._table = np.pad(self._table, ((0, 0), (0, missing)), constant_values=-1)
+        for cell in np.unique(cells[self._table[0][cells] < 0]).tolist():
+            self._table[:, cell] = self._step(*divmod(cell, self._width))
+        return self._table[0][cells].astype(np.int64), self._table[1][cells].astype(np.int64)
+
+    def _step(self, state: int, column: int) -> tuple[int, int]:
+        if column == 0:
+            return _ABSENT, state
+        game, sold = self._worlds.game, self._states[state]
+        sold_out = {item for item in sold if sold.count(item) == game.supply(item)}
+        items = game.choose(self._worlds.preference(column - 1), sold_out, self._prices)
+        after = tuple(sorted(sold + items))
+        if after not in self._numbers:
+            self._numbers[after] = len(self._states)
+            self._states.append(after)
+        return self._worlds.digit(items), self._numbers[after]
+
+
+def _profiles(game: Game) -> tuple[list[Preference], Numbers]:
+    """The distinct preferences, and every way to hand them out, as rows of their numbers."""
+    if game.items is not None:
+        preferences = list(RULES[game.name].preferences(game))
+        rows = product(range(len(preferences)), repeat=game.buyers)
+        return preferences, np.array(list(rows))
+    groups = list(combinations(range(game.buyers), game.max_copies + 1))
+    numbers: dict[Preference, int] = {}
+    profiles = []
+    for shared in product((False, True), repeat=len(groups)):
+        bundles = (
+            tuple(item for item, group in enumerate(groups) if shared[item] and buyer in group)
+            or (len(groups) + buyer,)
+            for buyer in range(game.buyers)
+        )
+        profiles.append([numbers.setdefault(bundle, len(numbers)) for bundle in bundles])
+    return list(numbers), np.array(profiles)
+
+
+def split(members: Numbers, answers: NDArray[np.integer]) -> dict[int, Numbers]:
+    """`members`, grouped by their answers."""
+    order = np.argsort(answers, kind="stable")
+    codes, starts = np.unique(answers[order], return_index=True)
+    return dict(zip(codes.tolist(), np.split(members[order], starts[1:]), strict=False))

@@ -1,0 +1,269 @@
+"""For each game: a world as coordinates, and the referee's evidence as clauses over them.
+
+Coordinate 0 is zero, then come the buyers' priority scores (the higher, the earlier), and then
+the preferences: `width` coordinates for each buyer.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any, ClassVar
+
+import numpy as np
+
+from arena.beliefs import kinds
+from arena.beliefs.chains import TOP, Atom, Clauses, Table
+from arena.game.game import Game
+from arena.game.values import Preference, World
+from arena.referee.bits import members
+from arena.referee.evidence.conflicts import bundles_of
+from arena.referee.evidence.differences import NOTHING
+
+
+def ahead(earlier: int, later: int) -> Atom:
+    return 1 + earlier, 1 + later, 1
+
+
+class Model:
+    kind: ClassVar[int]
+    bits: ClassVar[bool] = True
+
+    def __init__(self, game: Game) -> None:
+        self.game = game
+        self.first = 1 + game.buyers
+        self.width = game.item_count + game.opt_out
+        self.size = game.buyers * self.width
+        self.lowest, self.highest = 0, 1
+
+    def at(self, buyer: int, item: int) -> int:
+        return self.first + buyer * self.width + item
+
+    def add_clauses(self, clauses: Clauses, evidence: Any, buyer: int) -> None:
+        """All that one buyer's rounds say, unless the model is sampled by replay."""
+
+    def embed(self, world: World) -> Table:
+        """A world's preferences as coordinates."""
+        rows = np.zeros((self.game.buyers, self.width), np.int32)
+        for row, preference in zip(rows, world.preferences, strict=True):
+            row[list(preference)] = 1
+        return rows.ravel()
+
+    def preferences(self, wishes: Table) -> Iterable[Preference]:
+        """The inverse of `embed`."""
+        return (tuple(np.flatnonzero(row).tolist()) for row in wishes.reshape(-1, self.width))
+
+    def require_unless_taken(self, clauses: Clauses, atom: Atom, buyer: int, takers: int) -> None:
+        for taker in members(takers):
+            clauses.require(atom, unless=ahead(taker, buyer))
+
+    def require_behind(self, clauses: Clauses, buyer: int, others: int) -> None:
+        for other in members(others):
+            clauses.require(ahead(other, buyer))
+
+
+class OneItem(Model):
+    kind = kinds.BUNDLE
+    bits = False
+
+    def __init__(self, game: Game) -> None:
+        super().__init__(game)
+        self.lowest = 1
+
+    def add_clauses(self, clauses: Clauses, evidence: Any, buyer: int) -> None:
+        direct = evidence.needs[buyer]
+        for other in members(direct):
+            direct &= ~evidence.needs[other]
+        self.require_behind(clauses, buyer, direct)
+
+
+class WantedItems(Model):
+    kind = kinds.EACH_GAIN
+
+    def add_clauses(self, clauses: Clauses, evidence: Any, buyer: int) -> None:
+        wanted, spurned, needs = (
+            evidence.wanted[buyer],
+            evidence.spurned[buyer],
+            evidence.needs[buyer],
+        )
+        start = self.at(buyer, 0)
+        for item in members(wanted):
+            clauses.require((start + item, 0, 1))
+        for item in members(spurned):
+            clauses.require((0, start + item, 0))
+        self.require_behind(clauses, buyer, needs)
+        for item, takers in evidence.missed[buyer].items():
+            if not (wanted | spurned) >> item & 1:
+                self.require_unless_taken(clauses, (0, start + item, 0), buyer, takers & ~needs)
+
+
+class SeenBundles(Model):
+    kind = kinds.BUNDLE
+
+    def add_clauses(self, clauses: Clauses, evidence: Any, buyer: int) -> None:
+        bundle, start = evidence.bundles[buyer], self.at(buyer, 0)
+        if bundle:
+            for item in range(self.width):
+                clauses.require((start + item, 0, 1) if item in bundle else (0, start + item, 0))
+        else:
+            clauses.require_one_of([[(start + item, 0, 1)] for item in range(self.width)])
+        for sales in evidence.losses[buyer]:
+            clauses.require_one_of(
+                [
+                    [(start + item, 0, 1), *(ahead(taker, buyer) for taker in members(takers))]
+                    for item, takers in sorted(sales)
+                ]
+            )
+
+
+class ConflictGraph(Model):
+    """A bit for each pair of buyers, in place of items."""
+
+    kind = kinds.GRAPH
+
+    def __init__(self, game: Game) -> None:
+        super().__init__(game)
+        self.size = game.buyers * (game.buyers - 1) // 2
+        self._later, self._earlier = np.tril_indices(game.buyers, -1)
+
+    def at(self, buyer: int, item: int) -> int:
+        later = max(buyer, item)
+        return self.first + later * (later - 1) // 2 + min(buyer, item)
+
+    def add_clauses(self, clauses: Clauses, evidence: Any, buyer: int) -> None:
+        friends, proved = evidence.friends[buyer], evidence.proved_rivals[buyer]
+        for friend in members(friends & (1 << buyer) - 1):
+            clauses.require((0, self.at(buyer, friend), 0))
+        losses = {winners & ~friends for winners in evidence.losses[buyer] if not winners & proved}
+        least: list[int] = []
+        for suspects in [*(1 << r for r in members(proved)), *sorted(losses, key=int.bit_count)]:
+            if all(other | suspects != suspects for other in least):
+                least.append(suspects)
+                clauses.require_one_of(
+                    [[(self.at(buyer, r), 0, 1), ahead(r, buyer)] for r in members(suspects)]
+                )
+
+    def embed(self, world: World) -> Table:
+        wanting: dict[int, list[int]] = {}
+        for buyer, bundle in enumerate(world.preferences):
+            for item in bundle:
+                wanting.setdefault(item, []).append(buyer)
+        conflicts = np.zeros((self.game.buyers,) * 2, np.int32)
+        for rivals in wanting.values():
+            conflicts[np.ix_(rivals, rivals)] = 1
+        return conflicts[self._later, self._earlier]
+
+    def preferences(self, wishes: Table) -> Iterable[Preference]:
+        edges = np.stack([self._earlier, self._later], axis=1)[wishes > 0]
+        return bundles_of(edges.tolist(), self.game.buyers)
+
+
+class HiddenBundles(Model):
+    """Single-minded buyers with copies, or with a stated number of items. Sampled by replay."""
+
+    kind = kinds.WINNERS
+
+    def __init__(self, game: Game, items: int | None = None) -> None:
+        super().__init__(game)
+        self.width = game.items or items or game.buyers
+        self.size = game.buyers * self.width
+
+
+class Utilities(Model):
+    """A ranking is the order of her utilities. With opt-out, taking nothing has one too."""
+
+    kind = kinds.BEST_GAIN
+    bits = False
+
+    def __init__(self, game: Game) -> None:
+        super().__init__(game)
+        self.lowest, self.highest = 1, TOP
+
+    def add_clauses(self, clauses: Clauses, evidence: Any, buyer: int) -> None:
+        beats, rivals = dict(evidence.beats[buyer]), evidence.rivals[buyer]
+        start, behind = self.at(buyer, 0), 0
+        if not self.game.opt_out and beats.pop(evidence.nothing, 0):
+            for takers in rivals[evidence.nothing].values():
+                behind |= takers
+            self.require_behind(clauses, buyer, behind)
+        below = {choice: beaten ^ 1 << choice for choice, beaten in beats.items()}
+        for between in below:  # what follows by transitivity needs no clause
+            for choice in below:
+                if below[choice] >> between & 1:
+                    below[choice] |= below[between]
+        for choice, beaten in below.items():
+            direct = beaten
+            for between in below:
+                if beaten >> between & 1:
+                    direct &= ~below[between]
+            for other in members(direct):
+                clauses.require((start + choice, start + other, 1))
+            for item, takers in rivals[choice].items():
+                if not beaten >> item & 1:
+                    atom = start + choice, start + item, 1
+                    self.require_unless_taken(clauses, atom, buyer, takers & ~behind)
+
+    def embed(self, world: World) -> Table:
+        rows = np.empty((self.game.buyers, self.width), np.int32)
+        steps = np.arange(self.width, 0, -1) * (TOP // (self.width + 1))
+        for row, ranking in zip(rows, world.preferences, strict=True):
+            row[list(dict.fromkeys([*ranking, *range(self.width)[::-1]]))] = steps
+        return rows.ravel()
+
+    def preferences(self, wishes: Table) -> Iterable[Preference]:
+        for row in wishes.reshape(-1, self.width):
+            floor = row[-1] if self.game.opt_out else 0
+            yield tuple(np.argsort(-row, kind="stable")[: (row > floor).sum()].tolist())
+
+
+class Values(Model):
+    kind = kinds.EACH_GAIN
+    bits = False
+
+    def __init__(self, game: Game) -> None:
+        super().__init__(game)
+        self.highest = game.value_count - 1
+
+    def add_clauses(self, clauses: Clauses, evidence: Any, buyer: int) -> None:
+        for item, value in evidence.values[buyer].items():
+            clauses.require((self.at(buyer, item), 0, value))
+        for item, lowest in evidence.missed[buyer].items():
+            for taker, price in lowest.items():
+                self._require(clauses, (0, self.at(buyer, item), -price), buyer, taker)
+
+    def _require(self, clauses: Clauses, atom: Atom, buyer: int, taker: int) -> None:
+        if taker == self.game.buyers:  # the evidence's `nobody`
+            clauses.require(atom)
+        else:
+            clauses.require(atom, unless=ahead(taker, buyer))
+
+    def embed(self, world: World) -> Table:
+        return np.array(world.preferences, np.int32).ravel()
+
+    def preferences(self, wishes: Table) -> Iterable[Preference]:
+        return map(tuple, wishes.reshape(-1, self.width).tolist())
+
+
+class UnitValues(Values):
+    kind = kinds.BEST_GAIN
+
+    def add_clauses(self, clauses: Clauses, evidence: Any, buyer: int) -> None:
+        for (*choices, taker), gap in evidence.gaps[buyer].items():
+            took, other = (0 if item == NOTHING else self.at(buyer, item) for item in choices)
+            self._require(clauses, (took, other, gap), buyer, taker)
+
+
+_MODELS: dict[str, type[Model]] = {
+    "single-item": OneItem,
+    "single-minded": ConflictGraph,
+    "single-minded-bundles": SeenBundles,
+    "additive": WantedItems,
+    "unit-demand": Utilities,
+    "additive-prices": Values,
+    "unit-demand-prices": UnitValues,
+}
+
+
+def model_of(game: Game) -> Model:
+    if _MODELS[game.name] is ConflictGraph and (game.items or game.max_copies > 1):
+        return HiddenBundles(game)
+    return _MODELS[game.name](game)

@@ -1,0 +1,142 @@
+"""A sample of the worlds of a large game that are still possible."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+from arena.game.errors import InputError
+from arena.game.game import Game, bounded
+from arena.game.moves import check_outcome, check_query
+from arena.game.rules import RULES
+from arena.game.values import Outcome, OutcomeLike, Query, QueryLike, World
+
+if TYPE_CHECKING:
+    from numpy.random import Generator
+
+MOST_UNKNOWNS = 200_000
+_MOST_CELLS = 512 * MOST_UNKNOWNS
+_PLURALITY = 4  # an outcome is backed whole if over one world in this many gives it
+_STARTS = 8
+_MOST_LEADS = 64
+
+
+def too_large_to_sample(game: Game) -> str | None:
+    """Why the sampler cannot hold this game's worlds, or None."""
+    if _unknowns(game) > MOST_UNKNOWNS:
+        return (
+            f"a world has {_unknowns(game):,} unknowns, and at most {MOST_UNKNOWNS:,} are sampled"
+        )
+    return None
+
+
+def _unknowns(game: Game) -> int:
+    if game.items is None:
+        return game.buyers**2 // (2 if game.max_copies == 1 else 1)
+    return game.buyers * game.items
+
+
+class Sampler:
+    """Worlds that each explain every round observed, one for each of `chains` Markov chains.
+
+    The prior: the order is uniform, and so are rankings and values; with opt-out, taking nothing
+    has a uniform place in each ranking. Wanted items, or conflicts if items are left open, are
+    each present with one probability, which is uniform too. Chains are not proved to mix.
+
+    The first `leaders` buyers are assumed to be ahead of the rest, for as long as some chain
+    survives each round. That does not hold in `single-minded` with copies or stated items.
+    """
+
+    def __init__(
+        self, game: Game, rng: Generator, chains: int = 64, sweeps: int = 30, *, leaders: int = 0
+    ) -> None:
+        from arena.beliefs.ensemble import Ensemble
+
+        if reason := too_large_to_sample(game):
+            raise InputError(f"{game} is too large: {reason}")
+        chains = bounded(chains, "chains", 1, min(65_536, _MOST_CELLS // (_unknowns(game) + 1)))
+        self._game, self._rng = game, rng
+        self._ensemble = Ensemble(
+            game,
+            rng,
+            chains,
+            bounded(sweeps, "sweeps", 1, 10_000),
+            bounded(leaders, "leaders", 0, game.buyers),
+        )
+        self._leads: list[Query] = []  # queries that split well lately: their neighbours may too
+
+    def observe(self, query: QueryLike, outcome: OutcomeLike) -> None:
+        """Takes in a round. Raises as `Referee.record` does, and then stays as it was."""
+        self._ensemble.observe(*self._checked(query, outcome))
+
+    def observe_all(self, rounds: Iterable[tuple[QueryLike, OutcomeLike]]) -> None:
+        """Takes in many rounds, and samples once at the end, which is far quicker."""
+        try:
+            for query, outcome in rounds:
+                self._ensemble.record(*self._checked(query, outcome))
+        finally:
+            self._ensemble.restart()
+
+    def mix(self) -> None:
+        """Runs the chains on, which gives a fresher sample."""
+        self._ensemble.mix()
+
+    def worlds(self) -> list[World]:
+        return [self._ensemble.world(chain) for chain in range(self._ensemble.count)]
+
+    def votes(self, query: QueryLike) -> dict[Outcome, int]:
+        """How many of the worlds give each outcome, from the most."""
+        tally = self._ensemble.tally(check_query(self._game, query))
+        return {self._ensemble.outcome(sales): count for count, sales in tally}
+
+    def likeliest(self, query: QueryLike) -> Outcome:
+        """The outcome that most worlds give. If few give any, each buyer's likeliest instead."""
+        import numpy as np
+
+        ensemble, asked = self._ensemble, check_query(self._game, query)
+        count, commonest = ensemble.tally(asked)[0]
+        if count * _PLURALITY > ensemble.count:
+            return ensemble.outcome(commonest)
+        shares = ensemble.answers(asked).mean(axis=0)
+        if not RULES[self._game.name].one_item_each:
+            return ensemble.outcome(shares > 0.5)
+        choices = np.column_stack([1 - shares.sum(axis=1), shares]).argmax(axis=1)
+        return ensemble.outcome(choices[:, None] == np.arange(1, shares.shape[1] + 1))
+
+    def splitting_query(self, share: float = 0.5, effort: int = 1_000) -> Query | None:
+        """A query whose two likeliest outcomes come close to `1 - share` and `share` of the worlds.
+
+        It tries about `effort` queries. Returns None if the worlds agreed on all of them.
+        """
+        from arena.beliefs.splitting import GOOD_ENOUGH, improve_query
+
+        ensemble, top = self._ensemble, self._game.max_value or 0
+        found = []
+        for start in range(_STARTS):
+            present, prices = ensemble.encode(self._start(start))
+            streams: Any = self._rng.integers(2**64, size=1, dtype="uint64")
+            steps = max(1, effort // _STARTS)
+            merit = improve_query(ensemble.crowd, present, prices, top, share, steps, streams)
+            if merit > 0:
+                asked = prices.tolist() if self._game.priced else None
+                found.append((merit, Query(present.nonzero()[0].tolist(), asked)))
+                if merit > GOOD_ENOUGH:
+                    break
+        found.sort(key=lambda pair: pair[0])
+        self._leads = [*self._leads, *(query for _, query in found)][-_MOST_LEADS:]
+        return found[-1][1] if found else None
+
+    def _start(self, attempt: int) -> Query:
+        game, rng = self._game, self._rng
+        if self._leads and attempt % 2 == 0:
+            return self._leads[-1 if attempt == 0 else rng.integers(len(self._leads))]
+        size = int((game.buyers + 1) ** rng.random())
+        prices = None
+        if game.max_value is not None:
+            prices = [game.max_value] * game.item_count
+            prices[rng.integers(game.item_count)] = int(rng.integers(game.value_count))
+        return Query(rng.permutation(game.buyers)[:size], prices)
+
+    def _checked(self, query: QueryLike, outcome: OutcomeLike) -> tuple[Query, Outcome]:
+        asked = check_query(self._game, query)
+        return asked, check_outcome(self._game, asked, outcome)

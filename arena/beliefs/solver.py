@@ -1,0 +1,149 @@
+"""The exact value of a tiny game: the fewest mistakes that any learner can guarantee.
+
+A set of worlds is worth k if some query splits off two parts that are each worth k - 1: the
+learner must predict one, and the adversary reveals the other.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import lru_cache
+from hashlib import blake2b
+from itertools import product
+
+import numpy as np
+
+from arena.beliefs.counting import too_large_to_solve
+from arena.beliefs.enumeration import Enumeration, Numbers, split
+from arena.game.errors import InputError
+from arena.game.game import Game
+from arena.game.progress import report
+from arena.game.values import Outcome, Query
+from arena.referee.bits import members
+
+_ANY = 1 << 30
+
+
+class Solver:
+    """Works on behaviours: classes of worlds that no query tells apart.
+
+    A cell is a query with one of its outcomes, and `cells[behaviour, query]` is the one it gives.
+    """
+
+    def __init__(self, game: Game) -> None:
+        if reason := too_large_to_solve(game):
+            raise InputError(f"{game} is too large: {reason}")
+        self._worlds = worlds = Enumeration(game)
+        price_lists = product(range(game.value_count), repeat=game.item_count)
+        self.queries = [
+            Query(members(present), prices)
+            for prices in (price_lists if game.priced else [None])
+            for present in range(1, 1 << game.buyers)
+        ]
+        self.numbers = {query: number for number, query in enumerate(self.queries)}
+        self._codes: list[int] = []
+        columns, query_of = [], []
+        for number, query in enumerate(self.queries):
+            report(f"listing query {number + 1:,} of {len(self.queries):,}")
+            codes, column = np.unique(worlds.answers(query), return_inverse=True)
+            columns.append((column + len(self._codes)).astype(np.int32))
+            self._codes += codes.tolist()
+            query_of += [number] * len(codes)
+        rows = np.stack(columns, axis=1)
+        self.cells = rows[list({row.tobytes(): at for at, row in enumerate(rows)}.values())]
+        self._query_of = np.array(query_of)
+        self._powers = worlds.base ** np.arange(game.buyers)
+        self._digits = np.array(self._codes)[:, None] // self._powers % worlds.base
+        self._price_of = self._query_of // ((1 << game.buyers) - 1) * worlds.base**game.buyers
+        # What a cell says of each buyer, in terms that do not depend on how buyers are numbered.
+        shape = np.sort(self._digits, axis=1) @ self._powers + self._price_of
+        self._roles = _scrambled(_scrambled(shape)[:, None] + self._digits)
+        self._known: dict[bytes, list[int]] = {}  # the least and the most that a set is worth
+
+    def everything(self) -> Numbers:
+        return np.arange(len(self.cells))
+
+    def parts(self, alive: Numbers, query: int) -> dict[Outcome, Numbers]:
+        cells = split(alive, self.cells[alive, query])
+        return {self._worlds.decode(self._codes[cell]): part for cell, part in cells.items()}
+
+    def value(self, alive: Numbers) -> int:
+        value = 0
+        while self.is_worth(alive, value + 1):
+            value += 1
+        return value
+
+    def is_worth(self, alive: Numbers, target: int) -> bool:
+        if len(alive) < 1 << target:
+            return False
+        if target <= 1:
+            return True
+        table, counts = self._count(alive)
+        known = self._known.setdefault(self._key(counts), [1, _ANY])
+        if known[0] < target <= known[1]:
+            if len(self._known) % 64 == 0:
+                report(f"searched {len(self._known):,} positions")
+            if next(self._forcing(alive, target, table, counts), None) is None:
+                known[1] = target - 1
+            else:
+                known[0] = target
+        return target <= known[0]
+
+    def forcing_query(self, alive: Numbers, value: int) -> int:
+        """A query with two outcomes that each leave a set worth `value` - 1."""
+        return next(self._forcing(alive, value, *self._count(alive)))
+
+    def _count(self, alive: Numbers) -> tuple[Numbers, Numbers]:
+        table = self.cells[alive]
+        return table, np.bincount(table.ravel(), minlength=len(self._codes))
+
+    def _forcing(
+        self, alive: Numbers, target: int, table: Numbers, counts: Numbers
+    ) -> Iterator[int]:
+        open_queries = np.count_nonzero(counts[table[0]] < len(alive))
+        if open_queries < target:
+            return  # no query can draw two mistakes
+        large = np.flatnonzero(counts >= 1 << target - 1)
+        options: dict[int, list[tuple[int, int]]] = {}
+        for cell, query, count in zip(
+            large.tolist(), self._query_of[large].tolist(), counts[large].tolist(), strict=True
+        ):
+            options.setdefault(query, []).append((count, cell))
+        splits = [
+            (sorted(parts, reverse=True), q) for q, parts in options.items() if len(parts) > 1
+        ]
+        for parts, query in sorted(splits, key=lambda option: -option[0][1][0]):
+            parts[:2] = parts[1::-1]  # the smaller of the two is the likelier to fall short
+            needed = 2
+            for tried, (_, cell) in enumerate(parts):
+                if len(parts) - tried < needed:
+                    break
+                needed -= self.is_worth(alive[table[:, query] == cell], target - 1)
+                if not needed:
+                    yield query
+                    break
+
+    def _key(self, counts: Numbers) -> bytes:
+        """The same for two sets only if they differ by no more than a renumbering of buyers.
+
+        A set is fixed by the cells that it can still give. They are listed with the buyers
+        renumbered by their roles, so that most sets that are alike get one key.
+        """
+        possible = np.flatnonzero(counts)
+        roles = _scrambled(counts[possible]) @ self._roles[possible]
+        weights = np.empty_like(self._powers)
+        weights[np.argsort(roles, kind="stable")] = self._powers
+        renumbered = self._digits[possible] @ weights + self._price_of[possible]
+        renumbered.sort()
+        return blake2b(renumbered.tobytes(), digest_size=16).digest()
+
+
+def _scrambled(numbers: Numbers) -> Numbers:
+    mixed = (numbers + 1) * 0x2545F4914F6CDD1D
+    return (mixed ^ (mixed >> 29)) * 0x1B03738712FAD5C9
+
+
+@lru_cache(maxsize=2)
+def solver_of(game: Game) -> Solver:
+    """Shared by all who solve one game. What it remembers changes no answer, only the time."""
+    return Solver(game)

@@ -1,0 +1,29 @@
+"""`arena new`"""
+
+from __future__ import annotations
+
+from typing import Annotated
+
+from typer import Argument, Option
+
+from arena.plugins.scaffold import write_plugin
+
+
+def command(
+    role: Annotated[str, Argument(metavar="learner|adversary", help="Which kind of plugin.")],
+    name: Annotated[str, Argument(metavar="NAME", help="Such as my-idea.")],
+    package: Annotated[
+        bool, Option("--package", help="Write an installable package, with a test.")
+    ] = False,
+) -> None:
+    """Write a working plugin to start from.
+
+    Example: arena new adversary my-idea
+    """
+    paths = write_plugin(role, name, package)
+    plugin = name if package else paths[0].name
+    players = f"{plugin} merge-sort" if role == "learner" else f"levels {plugin}"
+    print(f"Wrote {', '.join(map(str, paths))}. Try:")
+    if package:
+        print(f"  pip install -e ./{name}")
+    print(f"  arena match {players}\n  arena check {plugin}\n  arena stress {plugin}")

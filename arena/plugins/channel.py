@@ -1,0 +1,31 @@
+"""A Python child's end of the pipes, out of reach of `print` and `input`."""
+
+from __future__ import annotations
+
+import faulthandler
+import json
+import os
+import sys
+from typing import Any
+
+
+class Channel:
+    def __init__(self) -> None:
+        self._requests = os.fdopen(os.dup(0), "rb")
+        self._answers = os.fdopen(os.dup(1), "wb")
+        # At the level of descriptors, so that C code and subprocesses are covered too.
+        nothing = os.open(os.devnull, os.O_RDONLY)
+        os.dup2(nothing, 0)
+        os.close(nothing)
+        os.dup2(2, 1)
+        sys.stdout = sys.stderr
+        faulthandler.enable()
+
+    def receive(self) -> dict[str, Any] | None:
+        """The next request, or None once the parent has closed the pipe."""
+        line = self._requests.readline()
+        return json.loads(line) if line else None
+
+    def send(self, message: dict[str, Any]) -> None:
+        self._answers.write(json.dumps(message).encode() + b"\n")
+        self._answers.flush()

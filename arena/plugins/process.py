@@ -1,0 +1,190 @@
+"""A child process that exchanges lines under limits, and that never outlives its parent."""
+
+from __future__ import annotations
+
+import json
+import os
+import signal
+import subprocess
+import sys
+import threading
+from collections.abc import Mapping
+from contextlib import suppress
+from time import monotonic
+from typing import Any
+
+import psutil
+
+from arena.game.errors import InputError, brief
+from arena.game.limits import MAX_LINE_LENGTH
+from arena.game.names import printable
+from arena.game.textfile import parse_object
+from arena.plugins.faults import Fault
+
+_WATCH_SECONDS = 0.025
+_WATCHES_PER_CENSUS = 10
+_GRACE_SECONDS = 1.0
+_LAST_WORDS, _LAST_LINES = 4096, 12
+_POSIX = sys.platform != "win32"
+
+
+class Child:
+    """Reads and writes block. A watchdog thread ends the wait by killing the child."""
+
+    def __init__(
+        self,
+        command: list[str] | str,
+        megabytes: float = 0,
+        echo: bool = False,
+        environment: Mapping[str, str] | None = None,
+    ) -> None:
+        pipe = subprocess.PIPE
+        self._process = subprocess.Popen(
+            command, stdin=pipe, stdout=pipe, stderr=pipe, env=environment, start_new_session=_POSIX
+        )
+        self._guard = _guard(self._process.pid)
+        self._input: Any = self._process.stdin
+        self._output: Any = self._process.stdout
+        self._family = {psutil.Process(self._process.pid)}
+        self._megabytes, self._echo = megabytes, echo
+        self._deadline: tuple[float, str] | None = None
+        self._sentence: str | None = None  # why the watchdog killed it
+        self._last_words = b""
+        self._closed = threading.Event()
+        self._drain = threading.Thread(target=self._drain_errors, daemon=True)
+        self._watchdog = threading.Thread(target=self._watch, daemon=True)
+        self._drain.start()
+        self._watchdog.start()
+
+    def exchange(
+        self, message: dict[str, Any], seconds: float = 0, of: str = "", since: float | None = None
+    ) -> dict[str, Any]:
+        """Sends a line and returns the answer, due `seconds` from `since`. Raises Fault."""
+        if seconds:
+            self._deadline = (since or monotonic()) + seconds, f"{seconds:g} s {of}"
+        try:
+            with suppress(OSError):  # a child that has died may still have left an answer
+                self._input.write(json.dumps(message).encode() + b"\n")
+                self._input.flush()
+            line = self._output.readline(MAX_LINE_LENGTH + 1)
+            self._check_clock()
+        finally:
+            self._deadline = None
+        if len(line) > MAX_LINE_LENGTH:
+            raise self._fault(f"wrote a line of over {MAX_LINE_LENGTH:,} bytes")
+        if self._sentence or not line.endswith(b"\n"):
+            raise self._fault(self._sentence or self._cause_of_death())
+        text = line.decode(errors="replace")
+        try:
+            return parse_object(text)
+        except InputError:
+            raise self._fault(f"wrote {brief(text.strip())}, which is no JSON object") from None
+
+    def close(self, graceful: bool = True) -> None:
+        """Ends the child and all that it started. If `graceful`, it first gets a moment to exit."""
+        if self._closed.is_set():
+            return
+        try:
+            if graceful:
+                self._take_census()
+                self._deadline = monotonic() + _GRACE_SECONDS, ""
+                with suppress(OSError):
+                    self._input.close()
+                with suppress(subprocess.TimeoutExpired):
+                    self._process.wait(_GRACE_SECONDS)
+        finally:
+            self._closed.set()
+            self._watchdog.join()
+            self.kill()
+            self._process.wait()
+            if self._guard:
+                self._guard.kill()
+                self._guard.communicate()
+            self._drain.join(_GRACE_SECONDS)
+            for stream in (self._input, self._output):
+                with suppress(OSError):
+                    stream.close()
+
+    def kill(self) -> None:
+        """Safe from any thread. A waiting `exchange` then raises Fault."""
+        self._take_census()
+        if sys.platform != "win32":
+            with suppress(OSError):
+                os.killpg(self._process.pid, signal.SIGKILL)
+        for member in self._family:
+            with suppress(psutil.Error):
+                member.kill()
+
+    def _fault(self, cause: str) -> Fault:
+        self.close(graceful=False)
+        lines = self._last_words.decode(errors="replace").strip().splitlines()[-_LAST_LINES:]
+        return Fault(cause, "\n".join(line[:500] for line in lines))
+
+    def _cause_of_death(self) -> str:
+        try:
+            code = self._process.wait(_GRACE_SECONDS)
+        except subprocess.TimeoutExpired:
+            return "closed its standard output"
+        return f"was killed by signal {-code}" if code < 0 else f"exited with code {code}"
+
+    def _check_clock(self) -> None:
+        if (deadline := self._deadline) and monotonic() > deadline[0]:
+            self._sentence = self._sentence or f"ran out of time ({deadline[1]})"
+
+    def _watch(self) -> None:
+        watches = 0
+        while not self._closed.wait(_WATCH_SECONDS):
+            if (watches := watches + 1) % _WATCHES_PER_CENSUS == 0:
+                self._take_census()
+            self._check_clock()
+            if self._megabytes and self._resident_bytes() > self._megabytes * 2**20:
+                self._sentence = f"ran out of memory ({self._megabytes:g} MB)"
+            # Its own children could hold the pipe open after it has died.
+            if self._sentence or self._process.poll() is not None:
+                self.kill()
+                return
+
+    def _take_census(self) -> None:
+        family = set()
+        for member in self._family:
+            with suppress(psutil.Error):
+                if member not in family and member.is_running():
+                    family |= {member, *member.children(recursive=True)}
+        self._family = family
+
+    def _resident_bytes(self) -> int:
+        total = 0
+        for member in self._family:
+            with suppress(psutil.Error):
+                total += member.memory_info().rss
+        return total
+
+    def _drain_errors(self) -> None:
+        errors: Any = self._process.stderr
+        with errors:
+            while chunk := errors.read1(1 << 16):
+                self._last_words = (self._last_words + chunk)[-_LAST_WORDS:]
+                if self._echo:
+                    lines = chunk.decode(errors="replace").replace("\r\n", "\n").split("\n")
+                    with suppress(OSError, ValueError):
+                        sys.stderr.write("\n".join(map(printable, lines)))
+
+
+def _guard(group: int) -> subprocess.Popen[bytes] | None:
+    """A shell that kills the child's process group when this process ends, even by SIGKILL."""
+    if not _POSIX:
+        return None
+    return subprocess.Popen(
+        ["/bin/sh", "-c", f"read line; kill -s KILL -- -{group}"],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+        start_new_session=True,
+    )
+
+
+def python_child(module: str, megabytes: float = 0, echo: bool = False) -> Child:
+    """One of our own modules in a new interpreter, which imports nothing from the user's folder."""
+    # With a fixed hash seed, a set of strings iterates alike in every run.
+    defaults = {"PYTHONHASHSEED": "0", "OPENBLAS_NUM_THREADS": "1", "PYTHONIOENCODING": "utf-8"}
+    return Child([sys.executable, "-P", "-m", module], megabytes, echo, defaults | dict(os.environ))

@@ -1,0 +1,47 @@
+"""Writes the files of a new plugin."""
+
+from __future__ import annotations
+
+import keyword
+import re
+import sys
+from importlib.resources import files
+from pathlib import Path
+from string import Template
+
+from arena.game.errors import InputError, brief, unknown_name
+from arena.game.textfile import FileError
+from arena.plugins.plugin import ROLES
+from arena.plugins.specs import GROUPS, installed
+
+
+def write_plugin(role: str, name: str, package: bool) -> list[Path]:
+    """Writes `NAME.py`, or a folder `NAME` that pip installs. It overwrites nothing."""
+    if role not in ROLES:
+        raise unknown_name("role", role, ROLES)
+    if not re.fullmatch(r"[A-Za-z][A-Za-z0-9]{0,40}([-_][A-Za-z0-9]{1,40}){0,4}", name):
+        raise InputError(f"a name is letters and digits, joined by - or _, not {brief(name)}")
+    stem = name.replace("-", "_")
+    taken = {"arena", "numpy", "learners", "adversaries"} if package else {"arena", "numpy"}
+    if stem in sys.stdlib_module_names | taken or any(name in installed(r) for r in ROLES):
+        raise InputError(f"the name '{name}' is taken by a plugin or a module; choose another")
+    title = "".join(word[0].upper() + word[1:] for word in stem.split("_"))
+    if keyword.iskeyword(title) or title in ("Learner", "Adversary"):
+        title = f"My{title}"
+    module = f"arena_{stem.lower()}"
+    top = Path(name if package else f"{stem}.py")
+    if top.exists():
+        raise FileError(top, None, "exists already, and was left as it is")
+    templates: dict[Path, str] = {top: role}
+    if package:
+        templates = {top / f"{module}.py": role, top / "pyproject.toml": "pyproject"}
+        templates[top / f"test_{module}.py"] = "test"
+    words = {"name": name, "title": title, "module": module, "group": GROUPS[role]}
+    for path, template in templates.items():
+        text = files("arena.plugins").joinpath("templates", f"{template}.txt").read_text("utf-8")
+        try:
+            path.parent.mkdir(exist_ok=True)
+            path.write_text(Template(text).substitute(words), "utf-8")
+        except OSError as error:
+            raise FileError(path, None, f"cannot be written: {error.strerror}") from None
+    return list(templates)

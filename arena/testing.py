@@ -1,0 +1,26 @@
+"""The checks of `arena check`, for a plugin's own tests.
+
+@pytest.mark.parametrize("check", arena.testing.checks(MyLearner), ids=str)
+def test_conduct(check):
+    check()
+"""
+
+from __future__ import annotations
+
+from arena.plugins.base import Adversary, Learner
+from arena.plugins.specs import Limits
+from arena.stress.checks import Check, checks_of, run_all
+
+__all__ = ["Check", "check_plugin", "checks"]
+
+
+def checks(plugin: str | type[Learner] | type[Adversary]) -> list[Check]:
+    """Each check of a class, or of a name as on the command line. Call one to run it."""
+    return checks_of(plugin, Limits())
+
+
+def check_plugin(plugin: str | type[Learner] | type[Adversary]) -> None:
+    """Runs all the checks, and raises one AssertionError that lists each failure."""
+    failures = [f"{name}: {words}" for name, passed, words in run_all(checks(plugin)) if not passed]
+    if failures:
+        raise AssertionError("\n".join(failures))
