@@ -36,7 +36,10 @@ class SearchingAdversary(Adversary):
         return 128
 
     def new_sampler(self, leaders: int = 0) -> Sampler:
-        return Sampler(self.game, self.rng, self._chains, self._sweeps, leaders=leaders)
+        # Wants at even odds keep every world equally likely, and so the most in doubt.
+        return Sampler(
+            self.game, self.rng, self._chains, self._sweeps, leaders=leaders, density=0.5
+        )
 
     def open_query(self, share: float = 0.5) -> Query | None:
         """A query that worlds still disagree on, or None if fresh samples keep showing none."""

@@ -62,7 +62,7 @@ def test_each_learner_plays_with_no_options(learner):
         ("insertion", Game("unit-demand", 16, 8), 117),
         ("insertion", Game("unit-demand", 9, 5, opt_out=True), 28),
         ("insertion", Game("additive", 16, 8), 119),
-        ("insertion", Game("additive", 9, 5), 34),
+        ("insertion", Game("additive", 9, 5), 32),
         ("insertion", Game("additive", 2, 6), 2),
         ("insertion", Game("single-minded-bundles", 16, 8), 54),
         ("price-search", Game("additive-prices", 8, 6, 1, 100), 301),

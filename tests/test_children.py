@@ -150,10 +150,9 @@ def test_class_level_state_does_not_reach_the_next_match():
 
 
 def test_what_a_plugin_is_handed_stays_as_it_was():
-    body = "assert repr(self.first) == self.text"
-    file = learner(body)
-    keep = "        self.calls += 1\n        if self.calls == 1: self.first, self.text = query, repr(query)\n"
-    write(file, file.read_text("utf-8").replace("        self.calls += 1\n", keep))
+    file = learner("assert all(repr(handed) == text for handed, text in kept)", top="kept = []")
+    observe = "    def observe(self, *handed): kept.append((handed, repr(handed)))\n"
+    write(file, file.read_text("utf-8") + observe)
     assert cli("match", file, "random", "--rounds", 5).code == 0
 
 

@@ -101,4 +101,6 @@ def test_what_is_too_large_is_refused_with_a_size_that_fits(line):
         numbers = [
             int(size[flag]) if flag in size else None for flag in ("-n", "-m", "--max-value")
         ]
-        assert not too_large_to_solve(Game(name, *numbers[:2], max_value=numbers[2]))
+        assert not too_large_to_solve(
+            Game(name, *numbers[:2], int(size.get("--copies", 1)), numbers[2])
+        )

@@ -130,7 +130,7 @@ def test_a_lie_is_shrunk_and_saved():
         mutant(
             "adversary",
             "[{a}, {b}]",
-            "[{a}, {b}][: 1 + (a + b != 3)][::-1][:1] if a + b < 5 else [{a, b}]",
+            "[{a}, {b}] if a + b < 5 else [{a, b}]",
         )
     )
     assert (found["kind"], found["game"]["buyers"]) == ("adversary-fault", 4)

@@ -54,13 +54,22 @@ def _table(rows: list[tuple[int, ...]], width: int) -> Table:
 class Chains:
     """Each coordinate is uniform from `low` to `high`, but those from `first_bit` on are bits.
 
-    A chain has its own density, uniform in [0, 1], with which each of its bits is 1.
+    A bit is 1 with the probability `density`. Without one, each chain draws its own, uniformly.
     """
 
-    def __init__(self, low: Table, high: Table, first_bit: int, count: int, rng: Generator) -> None:
+    def __init__(
+        self,
+        low: Table,
+        high: Table,
+        first_bit: int,
+        count: int,
+        rng: Generator,
+        density: float | None = None,
+    ) -> None:
         self._low, self._high, self._first_bit, self._rng = low, high, first_bit, rng
         self.x: Table = np.repeat(low[:, None], count, axis=1)
-        self.density = rng.random(count)
+        self._learns_density = density is None and first_bit < len(low)
+        self.density = rng.random(count) if density is None else np.full(count, density)
 
     def restart(self, alive: NDArray[np.bool_]) -> None:
         """Replaces each chain that is not alive by a copy of one that is, spread evenly."""
@@ -95,14 +104,14 @@ class Chains:
         # A bit that no clause touches says nothing of the density, and would only slow it down.
         informed = linked | ((low == high) & (self._low < self._high))
         informed[: self._first_bit] = False
-        steps = min(sweeps, 6) if self._first_bit < len(low) else 1
+        steps = min(sweeps, 6) if self._learns_density else 1
         for step in range(steps):
             self.redraw_density(informed)
             sweep(linked, (sweeps + step) // steps)
         sweep(~linked & (low < high), 1)
 
     def redraw_density(self, bits: NDArray[np.bool_] | slice) -> None:
-        if self._first_bit < len(self.x):
+        if self._learns_density:
             drawn = self.x[bits]
             ones = drawn.sum(axis=0)
             self.density = self._rng.beta(1 + ones, 1 + len(drawn) - ones)

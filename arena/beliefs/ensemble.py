@@ -23,9 +23,17 @@ _MOST_REPLAY_WORK = 60_000
 
 
 class Ensemble:
-    def __init__(self, game: Game, rng: Generator, count: int, sweeps: int, leaders: int) -> None:
+    def __init__(
+        self,
+        game: Game,
+        rng: Generator,
+        count: int,
+        sweeps: int,
+        leaders: int,
+        density: float | None,
+    ) -> None:
         self.game, self.count = game, count
-        self._rng, self._sweeps = rng, sweeps
+        self._rng, self._sweeps, self._density = rng, sweeps, density
         self._referee = Referee(game)
         self._packs = [Clauses().packed()] * game.buyers
         self._outdated = set(range(game.buyers))
@@ -38,6 +46,7 @@ class Ensemble:
         for buyer in range(leaders, game.buyers):
             self._model.require_behind(assumed, buyer, (1 << leaders) - 1)
         self._assumed = assumed.packed()
+        self.mix()
         self.mix()
 
     def answers(self, query: Query) -> Sales:
@@ -137,8 +146,8 @@ class Ensemble:
             row[list(query.buyers)] = 1
             row[list(outcome)] = 2
         affordable = _MOST_REPLAY_WORK // (len(telling) + self.game.buyers + model.width)
-        moves = max(self.game.buyers, min(self._sweeps * self.game.buyers, affordable)) // 2 + 1
-        for _ in range(2):
+        moves = max(self.game.buyers, min(self._sweeps * self.game.buyers, affordable)) // 4 + 1
+        for _ in range(4):
             chains.redraw_density(slice(model.first, None))
             scores = chains.x[self._scores].T.copy()
             wants = chains.x[model.first :].T.copy().reshape(self.count, -1, model.width)
@@ -152,7 +161,7 @@ class Ensemble:
         low = np.array([0] + [1] * self.game.buyers + [model.lowest] * model.size, np.int32)
         high = np.array([0] + [TOP] * self.game.buyers + [model.highest] * model.size, np.int32)
         first_bit = model.first if model.bits else len(low)
-        self._chains = Chains(low, high, first_bit, self.count, self._rng)
+        self._chains = Chains(low, high, first_bit, self.count, self._rng, self._density)
         items = self.game.items or model.width
         self._copies = np.array([self.game.supply(item) for item in range(items)], np.int32)
 

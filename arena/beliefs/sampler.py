@@ -41,14 +41,22 @@ class Sampler:
 
     The prior: the order is uniform, and so are rankings and values; with opt-out, taking nothing
     has a uniform place in each ranking. Wanted items, or conflicts if items are left open, are
-    each present with one probability, which is uniform too. Chains are not proved to mix.
+    each present with one probability: `density`, or else uniform too. Nobody has proved that the
+    chains mix.
 
     The first `leaders` buyers are assumed to be ahead of the rest, for as long as some chain
     survives each round. That does not hold in `single-minded` with copies or stated items.
     """
 
     def __init__(
-        self, game: Game, rng: Generator, chains: int = 64, sweeps: int = 30, *, leaders: int = 0
+        self,
+        game: Game,
+        rng: Generator,
+        chains: int = 64,
+        sweeps: int = 30,
+        *,
+        leaders: int = 0,
+        density: float | None = None,
     ) -> None:
         from arena.beliefs.ensemble import Ensemble
 
@@ -56,13 +64,11 @@ class Sampler:
             raise InputError(f"{game} is too large: {reason}")
         chains = bounded(chains, "chains", 1, min(65_536, _MOST_CELLS // (_unknowns(game) + 1)))
         self._game, self._rng = game, rng
-        self._ensemble = Ensemble(
-            game,
-            rng,
-            chains,
-            bounded(sweeps, "sweeps", 1, 10_000),
-            bounded(leaders, "leaders", 0, game.buyers),
-        )
+        sweeps = bounded(sweeps, "sweeps", 1, 10_000)
+        leaders = bounded(leaders, "leaders", 0, game.buyers)
+        if density is not None and not 0 < density < 1:
+            raise InputError(f"density must be between 0 and 1, not {density}")
+        self._ensemble = Ensemble(game, rng, chains, sweeps, leaders, density)
         self._leads: list[Query] = []  # queries that split well lately: their neighbours may too
 
     def observe(self, query: QueryLike, outcome: OutcomeLike) -> None:

@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from functools import lru_cache
 from hashlib import blake2b
 from itertools import product
+from typing import Any
 
 import numpy as np
 
@@ -94,7 +95,7 @@ class Solver:
         return next(self._forcing(alive, value, *self._count(alive)))
 
     def _count(self, alive: Numbers) -> tuple[Numbers, Numbers]:
-        table = self.cells[alive]
+        table: Any = self.cells[alive]
         return table, np.bincount(table.ravel(), minlength=len(self._codes))
 
     def _forcing(

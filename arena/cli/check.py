@@ -9,16 +9,15 @@ from typing import Annotated
 from typer import Argument, Exit
 
 from arena.cli import common
-from arena.plugins.specs import Limits
 from arena.views.findings import show_check
 from arena.views.terminal import make_console
 
 
 def command(
     plugin: Annotated[str, Argument(metavar="PLUGIN", help=common.PLUGIN_HELP)],
-    timeout: common.TimeoutFlag = common.TIMEOUT,
-    startup: common.StartupFlag = common.STARTUP,
-    memory: common.MemoryFlag = common.MEMORY,
+    timeout: common.TimeoutFlag = None,
+    startup: common.StartupFlag = None,
+    memory: common.MemoryFlag = None,
     in_process: common.InProcessFlag = False,
     as_json: common.JsonFlag = False,
 ) -> None:
@@ -28,7 +27,7 @@ def command(
     """
     from arena.stress.checks import checks_of, run_all
 
-    checks, results = checks_of(plugin, Limits(timeout, startup, memory, in_process)), []
+    checks, results = checks_of(plugin, common.limits_of(timeout, startup, memory, in_process)), []
     console = make_console()
     with redirect_stdout(sys.stderr):
         for name, passed, words in run_all(checks):

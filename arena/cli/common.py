@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import json
+import os
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
@@ -12,8 +13,11 @@ from arena.game.errors import InputError, brief
 from arena.game.request import Request
 from arena.plugins.specs import Limits
 
+if TYPE_CHECKING:
+    from arena.tournament.standings import Board
+
+DEFAULT_STORE = Path(".arena") / "results.db"
 FINDING, BAD_INPUT, INTERRUPTED = 1, 2, 130
-TIMEOUT, STARTUP, MEMORY = Limits().move_seconds, Limits().startup_seconds, Limits().megabytes
 PLUGIN_HELP = "NAME, FILE.py, FILE.py:Class, module:Class or exec:COMMAND, then any ,KEY=VALUE."
 
 GameFlag = Annotated[
@@ -52,14 +56,26 @@ LearnersFlag = Annotated[
 AdversariesFlag = Annotated[
     list[str] | None, Option("--adversary", metavar="ADVERSARY", help="Only this one. Repeatable.")
 ]
+BuyerListFlag = Annotated[
+    str | None, Option("--buyers", "-n", metavar="N,...", help="Numbers of buyers: 8,16,32.")
+]
+ItemListFlag = Annotated[
+    str | None, Option("--items", "-m", metavar="M,...", help="Numbers of items.")
+]
+DbFlag = Annotated[
+    Path | None,
+    Option("--db", metavar="FILE", help="The results store: ARENA_DB, or .arena/results.db."),
+]
+NoRecordFlag = Annotated[bool, Option("--no-record", help="Leave the results store alone.")]
 TimeoutFlag = Annotated[
-    float,
-    Option("--timeout", metavar="SECONDS", help="Time for a contributed plugin's move; 0 is any."),
+    float | None,
+    Option("--timeout", metavar="SECONDS", help="For a contributed plugin's move: 30. 0 is any."),
 ]
 StartupFlag = Annotated[
-    float, Option("--startup-timeout", metavar="SECONDS", help="Its time to load and be built.")
+    float | None,
+    Option("--startup-timeout", metavar="SECONDS", help="For it to load and be built: 60."),
 ]
-MemoryFlag = Annotated[float, Option("--memory", metavar="MB", help="Its memory.")]
+MemoryFlag = Annotated[float | None, Option("--memory", metavar="MB", help="Its memory: 2048.")]
 InProcessFlag = Annotated[
     bool, Option("--in-process", help="Run Python plugins in this process, for a debugger.")
 ]
@@ -69,10 +85,10 @@ VerboseFlag = Annotated[
 JsonFlag = Annotated[bool, Option("--json", help="Print JSON alone on standard output.")]
 
 
-def number_list(text: str, flag: str) -> tuple[int, ...]:
+def number_list(text: str | None, flag: str) -> tuple[int, ...]:
     """A flag's value such as `2,1,3`."""
     try:
-        return tuple(int(word) for word in text.split(","))
+        return () if text is None else tuple(int(word) for word in text.split(","))
     except ValueError:
         raise InputError(f"{flag} takes whole numbers, as in 2,1,3, not {brief(text)}") from None
 
@@ -93,6 +109,38 @@ def request_of(
     opt_out: bool,
 ) -> Request:
     return Request(game, buyers, items, copies_of(copies), max_value, opt_out)
+
+
+def limits_of(
+    timeout: float | None,
+    startup: float | None,
+    memory: float | None,
+    in_process: bool,
+    echo: bool = False,
+) -> Limits:
+    flags = {"move_seconds": timeout, "startup_seconds": startup, "megabytes": memory}
+    given: dict[str, Any] = {key: value for key, value in flags.items() if value is not None}
+    return Limits(**given, in_process=in_process, echo=echo)
+
+
+def store_path(db: Path | None) -> Path:
+    return db or Path(os.environ.get("ARENA_DB") or DEFAULT_STORE)
+
+
+def stored_boards(
+    db: Path | None,
+    games: list[str] | None,
+    learners: list[str] | None,
+    adversaries: list[str] | None,
+    buyers: str | None,
+    items: str | None,
+) -> list[Board]:
+    from arena.tournament.leaderboard import Filter, read_boards
+
+    sizes = number_list(buyers, "-n"), number_list(items, "-m")
+    return read_boards(
+        store_path(db), Filter(games or (), learners or (), adversaries or (), *sizes)
+    )
 
 
 def refuse_to_overwrite(output: Path | None, *inputs: Path | None) -> None:

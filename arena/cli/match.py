@@ -13,7 +13,7 @@ from arena.game.worlds import read_world_file
 from arena.match.arrange import arrange
 from arena.match.play import Fixture, run_match
 from arena.plugins.discovery import find_plugin
-from arena.plugins.specs import Limits
+from arena.plugins.specs import parse_spec
 from arena.views.card import round_watcher, show_result
 from arena.views.terminal import progress
 
@@ -31,9 +31,11 @@ def command(
     rounds: common.RoundsFlag = None,
     world: common.WorldFlag = None,
     transcript: common.TranscriptFlag = None,
-    timeout: common.TimeoutFlag = common.TIMEOUT,
-    startup: common.StartupFlag = common.STARTUP,
-    memory: common.MemoryFlag = common.MEMORY,
+    db: common.DbFlag = None,
+    no_record: common.NoRecordFlag = False,
+    timeout: common.TimeoutFlag = None,
+    startup: common.StartupFlag = None,
+    memory: common.MemoryFlag = None,
     in_process: common.InProcessFlag = False,
     verbose: common.VerboseFlag = False,
     as_json: common.JsonFlag = False,
@@ -42,23 +44,36 @@ def command(
 
     Example: arena match rankings dummy-buyer -n 16 -m 8
     """
-    common.refuse_to_overwrite(transcript, world)
+    from arena.tournament.recording import Recorder
+
+    common.refuse_to_overwrite(transcript, world, common.store_path(db))
     flags = common.request_of(game, buyers, items, copies, max_value, opt_out)
+    limits = common.limits_of(timeout, startup, memory, in_process, echo=verbose)
+    specs = parse_spec("learner", learner), parse_spec("adversary", adversary)
     rounds_stream = sys.stderr if as_json else sys.stdout
     with ExitStack() as stack:
-        stack.enter_context(redirect_stdout(sys.stderr))  # a plugin's prints are not our output
-        stack.enter_context(progress(f"{learner} vs {adversary}", rounds))
-        limits = Limits(timeout, startup, memory, in_process, echo=verbose)
-        players = (
-            stack.enter_context(find_plugin("learner", learner, limits)),
-            stack.enter_context(find_plugin("adversary", adversary, limits)),
-        )
-        scenario = arrange(players, flags, read_world_file(world, seed) if world else None)
-        watcher = round_watcher(scenario, rounds_stream if verbose else None)
-        result = run_match(Fixture(*players, scenario, seed, rounds), [watcher], transcript)
-    if as_json:
-        common.print_json(result.to_json())
-    else:
-        show_result(result, scenario.names)
+        with redirect_stdout(sys.stderr), progress(f"{learner} vs {adversary}", rounds):
+            players = [stack.enter_context(find_plugin(spec.role, spec, limits)) for spec in specs]
+            for player in players:
+                common.refuse_to_overwrite(transcript, *player.sources() if transcript else ())
+            scenario = arrange(players, flags, read_world_file(world, seed) if world else None)
+            fixture = Fixture(players[0], players[1], scenario, seed, rounds)
+            recorder = None
+            if not no_record:
+                path = common.store_path(db)
+                recorder = Recorder(
+                    path, fixture, specs, world, limits, path != common.DEFAULT_STORE
+                )
+                stack.callback(recorder.close)
+            watcher = round_watcher(scenario, rounds_stream if verbose else None)
+            result = run_match(fixture, [watcher], transcript)
+        try:
+            if recorder:
+                recorder.add(result)
+        finally:  # a store that cannot be written must not cost the result
+            if as_json:
+                common.print_json(result.to_json())
+            else:
+                show_result(result, scenario.names)
     if result.verdict != "ok":
         raise Exit(common.FINDING)

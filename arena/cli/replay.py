@@ -20,7 +20,6 @@ from arena.match.rounds import Watcher
 from arena.match.scripted import Relapses, Script
 from arena.match.transcript import Recorded, Transcript
 from arena.plugins.discovery import find_plugin
-from arena.plugins.specs import Limits
 from arena.views.card import round_line, round_watcher, show_result
 from arena.views.terminal import progress, tell
 
@@ -37,9 +36,9 @@ def command(
         int | None,
         Option(metavar="COUNT", help="Exit 1 if it errs more often on queries that it has seen."),
     ] = None,
-    timeout: common.TimeoutFlag = common.TIMEOUT,
-    startup: common.StartupFlag = common.STARTUP,
-    memory: common.MemoryFlag = common.MEMORY,
+    timeout: common.TimeoutFlag = None,
+    startup: common.StartupFlag = None,
+    memory: common.MemoryFlag = None,
     in_process: common.InProcessFlag = False,
     verbose: common.VerboseFlag = False,
     as_json: common.JsonFlag = False,
@@ -57,7 +56,7 @@ def command(
         seed = stated if type(stated := transcript.header.get("seed")) is int else 0
     script = Script(file, lambda *_: ((round_.query, round_.outcome) for round_ in transcript))
     scenario, relapses = Scenario(transcript.game, names=transcript.names), Relapses()
-    limits = Limits(timeout, startup, memory, in_process, echo=verbose)
+    limits = common.limits_of(timeout, startup, memory, in_process, echo=verbose)
     stream = sys.stderr if as_json else sys.stdout
     watchers: list[Watcher] = [round_watcher(scenario, stream if verbose else None)]
     watchers += [] if most_relapses is None else [relapses]

@@ -10,7 +10,6 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 from arena.cli import common
-from arena.plugins.specs import Limits
 from arena.views.findings import show_stress
 from arena.views.terminal import progress
 
@@ -25,9 +24,9 @@ def command(
     transcript: Annotated[
         Path | None, Option(metavar="FILE", help="Where to save a finding: finding.jsonl.")
     ] = None,
-    timeout: common.TimeoutFlag = common.TIMEOUT,
-    startup: common.StartupFlag = common.STARTUP,
-    memory: common.MemoryFlag = common.MEMORY,
+    timeout: common.TimeoutFlag = None,
+    startup: common.StartupFlag = None,
+    memory: common.MemoryFlag = None,
     in_process: common.InProcessFlag = False,
     as_json: common.JsonFlag = False,
 ) -> None:
@@ -37,7 +36,7 @@ def command(
     """
     from arena.stress.report import stress
 
-    limits = Limits(timeout, startup, memory, in_process)
+    limits = common.limits_of(timeout, startup, memory, in_process)
     with redirect_stdout(sys.stderr), progress("searching", budget):
         report = stress(
             plugin,

@@ -5,6 +5,7 @@ from __future__ import annotations
 import codecs
 import io
 import json
+import os
 import re
 import warnings
 from collections.abc import Iterator
@@ -134,3 +135,20 @@ def check_format(keys: dict[str, Any], name: str, newest: int) -> None:
         raise InputError(
             f"version {brief(version)} is newer than this arena reads ({newest}); upgrade arena"
         )
+
+
+def write_whole(path: Path, content: bytes) -> None:
+    """Writes a file completely or not at all, so that a full disk costs no earlier version."""
+    try:
+        if path.exists() and not path.is_file():  # a pipe or a device is not to be replaced
+            path.write_bytes(content)
+            return
+        target = path.resolve()
+        draft = target.with_name(f".{target.name}.{os.getpid()}.tmp")
+        try:
+            draft.write_bytes(content)
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise FileError(path, None, f"cannot be written: {error.strerror or error}") from None

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
+from itertools import zip_longest
 from typing import Any
 
 from arena.game.game import Game
@@ -64,11 +65,11 @@ class Examination:
         for number, game in enumerate(self._usual_games()):
             rounds = _LONG if number == 0 else _SHORT
             first = self._play(game, rounds=rounds)
-            self._play(game, seed=1, rounds=rounds)
-            again = self._play(game, rounds=rounds)
-            _require_alike(
-                first, again, "a match went differently after others; keep state on self"
-            )
+            complaint = "a match went differently after others; keep all state on self"
+            _require_alike(first, self._play(game, rounds=rounds), complaint)
+            self._play(game, seed=1)
+            again = self._play(game)
+            _require_alike(first, again, complaint, most=_SHORT)
 
     def smallest_sizes(self) -> None:
         for name in self.plugin.games:
@@ -125,11 +126,13 @@ class Examination:
                 raise Failed(f"{trial.setting}: {trial.message}")
 
 
-def _require_alike(first: Trial | None, second: Trial | None, complaint: str) -> None:
-    if first and second and first.rounds != second.rounds:
-        alike = (a == b for a, b in zip(first.rounds, second.rounds, strict=False))
-        number = next((n for n, same in enumerate([*alike, False], 1) if not same), 0)
-        raise Failed(f"{first.setting}: from round {number:,}, {complaint}")
+def _require_alike(
+    first: Trial | None, second: Trial | None, complaint: str, most: int | None = None
+) -> None:
+    if first and second:
+        for number, pair in enumerate(zip_longest(first.rounds[:most], second.rounds[:most]), 1):
+            if pair[0] != pair[1]:
+                raise Failed(f"{first.setting}: from round {number:,}, {complaint}")
 
 
 _CHECKS: dict[str, Callable[[Examination], None]] = {

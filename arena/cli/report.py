@@ -1,0 +1,60 @@
+"""`arena report`"""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from arena.cli import common
+from arena.game.errors import InputError, unknown_name
+from arena.game.names import printable
+from arena.game.textfile import write_whole
+from arena.views.terminal import progress
+
+_PICTURES = ("svg", "png", "pdf")
+
+
+def command(
+    output: Annotated[
+        Path,
+        Option("--output", "-o", metavar="FILE", help="A page, or .svg, .png or .pdf: all plots."),
+    ] = Path("report.html"),
+    plots: Annotated[
+        Path | None, Option(metavar="FOLDER", help="Also save each plot in this folder.")
+    ] = None,
+    plot_format: Annotated[str, Option(metavar="svg|png|pdf", help="For --plots.")] = "svg",
+    games: common.GamesFlag = None,
+    learners: common.LearnersFlag = None,
+    adversaries: common.AdversariesFlag = None,
+    buyers: common.BuyerListFlag = None,
+    items: common.ItemListFlag = None,
+    db: common.DbFlag = None,
+) -> None:
+    """Write the stored standings as one page, with heat maps and growth curves.
+
+    Example: arena report -o report.html
+    """
+    try:
+        from arena.views.page import page
+        from arena.views.plots import plots_of, render
+    except ImportError:
+        raise InputError(
+            'a report needs the extra "plot": in arena\'s folder, pip install ".[plot]"'
+        ) from None
+    if plot_format not in _PICTURES:
+        raise unknown_name("plot format", plot_format, _PICTURES)
+    common.refuse_to_overwrite(output, common.store_path(db))
+    boards = common.stored_boards(db, games, learners, adversaries, buyers, items)
+    drawn, ending = plots_of(boards), output.suffix.lower()[1:]
+    with progress("drawing"):
+        write_whole(
+            output, render(drawn, ending) if ending in _PICTURES else page(boards, drawn).encode()
+        )
+        if plots:
+            plots.mkdir(parents=True, exist_ok=True)
+            for number, plot in enumerate(drawn, 1):
+                name = f"{number:02}-{plot.game}-{plot.kind}.{plot_format}"
+                write_whole(plots / name, render([plot], plot_format))
+    print(printable(f"Wrote {output}" + (f", and {len(drawn)} plots in {plots}" if plots else "")))

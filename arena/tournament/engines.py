@@ -1,0 +1,166 @@
+"""Where matches are played. An engine takes jobs one by one, and gives back reports as they end."""
+
+from __future__ import annotations
+
+import json
+import logging
+import os
+import warnings
+from abc import ABC, abstractmethod
+from contextlib import suppress
+from queue import Empty, SimpleQueue
+from threading import Thread
+from typing import TYPE_CHECKING, Any
+
+from arena.game.errors import InputError, InputWarning
+from arena.plugins.faults import Fault
+from arena.tournament.entries import Pairing
+from arena.tournament.worker import Report, play_job, play_text
+
+if TYPE_CHECKING:
+    from arena.plugins.process import Child
+
+_ATTEMPTS = 2
+_CONNECT_SECONDS = 10
+
+
+def usable_cores() -> int:
+    affinity = getattr(os, "sched_getaffinity", None)
+    return len(affinity(0)) if affinity else os.cpu_count() or 1
+
+
+class Engine(ABC):
+    def __init__(self) -> None:
+        self._finished: SimpleQueue[tuple[Pairing, Report]] = SimpleQueue()
+
+    @property
+    @abstractmethod
+    def capacity(self) -> int:
+        """How many jobs it should hold at once."""
+
+    @abstractmethod
+    def submit(self, pairing: Pairing, job: dict[str, Any]) -> None: ...
+
+    @abstractmethod
+    def close(self) -> None: ...
+
+    def collect(self, seconds: float) -> tuple[Pairing, Report] | None:
+        """A finished match, if there is one within this time."""
+        try:
+            return self._finished.get(timeout=seconds)
+        except Empty:
+            return None
+
+
+class InProcess(Engine):
+    capacity = 1
+
+    def submit(self, pairing: Pairing, job: dict[str, Any]) -> None:
+        self._finished.put((pairing, play_job(job)))
+
+    def close(self) -> None:
+        pass
+
+
+class LocalWorkers(Engine):
+    """Fresh interpreters, as with `spawn`. One that dies is replaced, and its match replayed."""
+
+    def __init__(self, count: int) -> None:
+        super().__init__()
+        self._count = count
+        self._jobs: SimpleQueue[tuple[Pairing, dict[str, Any]] | None] = SimpleQueue()
+        self._workers: dict[int, Child] = {}
+        self._threads: list[Thread] = []
+        self._closing = False
+
+    @property
+    def capacity(self) -> int:
+        return 4 * self._count  # so that no worker waits while a result is being stored
+
+    def submit(self, pairing: Pairing, job: dict[str, Any]) -> None:
+        self._jobs.put((pairing, job))
+        if len(self._threads) < self._count:
+            self._threads.append(Thread(target=self._serve, args=[len(self._threads)], daemon=True))
+            self._threads[-1].start()
+
+    def close(self) -> None:
+        self._closing = True
+        for _ in self._threads:
+            self._jobs.put(None)
+        for number, thread in enumerate(self._threads):
+            while thread.is_alive():
+                if worker := self._workers.get(number):
+                    worker.kill()
+                thread.join(0.05)
+
+    def _serve(self, number: int) -> None:
+        try:
+            while (task := self._jobs.get()) and not self._closing:
+                self._finished.put((task[0], self._play(number, *task)))
+        finally:
+            if worker := self._workers.pop(number, None):
+                worker.close(graceful=False)
+
+    def _play(self, number: int, pairing: Pairing, job: dict[str, Any]) -> Report:
+        from arena.plugins.process import python_child
+
+        for attempt in range(1, _ATTEMPTS + 1):
+            try:
+                if number not in self._workers:
+                    self._workers[number] = python_child("arena.tournament.worker")
+                return self._workers[number].exchange(job)
+            except (Fault, OSError) as fault:
+                self._workers.pop(number, None)
+                last_words = getattr(fault, "detail", "").rpartition("\n")[2]
+                cause = f"its worker {fault}" + (f": {last_words}" if last_words else "")
+            if self._closing or attempt == _ATTEMPTS:
+                break
+            warnings.warn(f"{pairing}: {cause}; playing it again", InputWarning, stacklevel=1)
+        return {"refused": cause}
+
+
+class Cluster(Engine):
+    """A Dask scheduler, which itself moves the matches of a lost worker to another."""
+
+    def __init__(self, address: str) -> None:
+        super().__init__()
+        try:
+            from distributed import Client
+        except ImportError:
+            raise InputError(
+                '--cluster needs the extra "cluster": in arena\'s folder, pip install ".[cluster]"'
+            ) from None
+        logging.getLogger("distributed").setLevel(logging.CRITICAL)
+        try:
+            self._client: Any = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise InputError(f"no Dask scheduler answers at {address}: {error}") from None
+        self._futures: set[Any] = set()
+        if not self._client.nthreads():
+            warnings.warn(f"{address} has no workers yet; waiting", InputWarning, stacklevel=1)
+
+    # Workers come and go, and a queued job costs little.
+    capacity = 1_024
+
+    def submit(self, pairing: Pairing, job: dict[str, Any]) -> None:
+        def finish(future: Any) -> None:
+            try:
+                report = json.loads(future.result())
+            except BaseException as error:  # a cancelled future raises no Exception
+                report = {"refused": f"the cluster lost it: {type(error).__name__}: {error}"[:300]}
+            self._futures.discard(future)
+            self._finished.put((pairing, report))
+
+        future = self._client.submit(play_text, json.dumps(job), pure=False)
+        self._futures.add(future)
+        future.add_done_callback(finish)
+
+    def collect(self, seconds: float) -> tuple[Pairing, Report] | None:
+        finished = super().collect(seconds)
+        if finished is None and self._client.status == "closed":
+            raise InputError("the Dask scheduler has gone; run this again to play what is missing")
+        return finished
+
+    def close(self) -> None:
+        with suppress(OSError):
+            self._client.close()

@@ -1,0 +1,123 @@
+"""Plays what a store lacks of a schedule."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from time import monotonic
+
+from arena.game.textfile import FileError
+from arena.tournament.engines import Engine
+from arena.tournament.entries import Pairing, Setting
+from arena.tournament.schedule import Schedule
+from arena.tournament.standings import Board, Cell, boards_of
+from arena.tournament.store import Row, Store, row_of
+from arena.tournament.worker import Report
+
+_TICK_SECONDS = 0.1
+_MOST_FINDINGS = 200
+
+
+@dataclass
+class Progress:
+    """A tournament as it stands. It does not grow with the number of matches."""
+
+    schedule: Schedule
+    started: float = field(default_factory=monotonic)
+    played: int = 0
+    reused: int = 0
+    lost: int = 0
+    cells: dict[Setting, dict[tuple[str, str], Cell]] = field(default_factory=dict)
+    troubled: int = 0  # matches that were lost, or whose verdict was not ok
+    findings: list[str] = field(default_factory=list)
+
+    @property
+    def done(self) -> int:
+        return self.played + self.reused + self.lost
+
+    def seconds_left(self) -> float | None:
+        if self.played < 5:
+            return None
+        return (monotonic() - self.started) / self.played * (len(self.schedule) - self.done)
+
+    def note(self, pairing: Pairing, row: Row) -> None:
+        self.cells.setdefault(pairing.setting, {}).setdefault(row[:2], Cell()).add(row)
+
+    def note_trouble(self, pairing: Pairing, words: str) -> None:
+        self.troubled += 1
+        if len(self.findings) < _MOST_FINDINGS:
+            self.findings.append(f"{pairing}: {words}".partition("\n")[0])
+
+
+def run_tournament(
+    schedule: Schedule,
+    store: Store,
+    engine: Engine,
+    show: Callable[[Progress], None],
+    transcripts: Path | None = None,
+    fresh: bool = False,
+) -> Progress:
+    progress, waiting = Progress(schedule), 0
+    entrants = (e for stage in schedule.stages for role in stage.entrants.values() for e in role)
+    store.enter(*{(entrant.role, entrant.name): entrant for entrant in entrants}.values())
+    if transcripts:
+        try:
+            transcripts.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise FileError(transcripts, None, f"cannot be made: {error.strerror}") from None
+
+    def wait_until(most: int) -> None:
+        nonlocal waiting
+        while waiting:
+            if finished := engine.collect(_TICK_SECONDS if waiting > most else 0):
+                waiting -= 1
+                _record(*finished, store, progress)
+            elif waiting <= most:
+                return
+            show(progress)
+
+    for pairing in schedule:
+        transcript = transcripts and transcripts / transcript_name(pairing)
+        row = None if fresh or (transcript and not transcript.exists()) else store.find(pairing)
+        if row is None:
+            engine.submit(pairing, pairing.job(transcript))
+            waiting += 1
+        else:
+            progress.reused += 1
+            progress.note(pairing, row)
+            if row.verdict != "ok":
+                progress.note_trouble(pairing, f"{row.verdict}, in an earlier run")
+            show(progress)
+        wait_until(engine.capacity - 1)
+    wait_until(0)
+    return progress
+
+
+def _record(pairing: Pairing, report: Report, store: Store, progress: Progress) -> None:
+    if "refused" in report:
+        progress.lost += 1
+        progress.note_trouble(pairing, f"not played: {report['refused']}")
+        return
+    store.add(pairing, report)
+    progress.played += 1
+    progress.note(pairing, row := row_of(pairing, report))
+    if row.verdict != "ok":
+        progress.note_trouble(pairing, f"{row.verdict}: {report['result']['message']}")
+
+
+def transcript_name(pairing: Pairing) -> str:
+    game = pairing.setting.game
+    words = (game.name, f"n{game.buyers}", pairing.learner.name, pairing.adversary.name)
+    plain = (re.sub(r"[^A-Za-z0-9]+", "-", word)[-40:].strip("-") for word in words)
+    return f"{'_'.join(plain)}_seed{pairing.seed}_{pairing.key[:10]}.jsonl"
+
+
+def final_boards(schedule: Schedule, store: Store) -> list[Board]:
+    """The standings of this schedule's matches alone, whatever else the store holds."""
+    rows: dict[Setting, list[Row]] = {}
+    for pairing in schedule:
+        if row := store.find(pairing):
+            rows.setdefault(pairing.setting, []).append(row)
+    return boards_of(rows)

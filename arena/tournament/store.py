@@ -1,0 +1,255 @@
+"""The results store: one SQLite file, to which any number of runs may add at once."""
+
+from __future__ import annotations
+
+import json
+import sqlite3
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from arena.game.errors import InputError
+from arena.game.game import Game
+from arena.game.textfile import FileError
+from arena.tournament.entries import Entrant, Pairing, Setting
+
+VERSION = 1
+
+_APPLICATION_ID = 0x6172656E  # "aren"
+_BUSY_SECONDS = 120
+# Standings read `matches` alone, so it is kept narrow. A promise is text, as it may pass 2⁶³.
+_SCHEMA = """
+CREATE TABLE settings (
+    id INTEGER PRIMARY KEY, game TEXT NOT NULL, world_name TEXT NOT NULL,
+    world_version TEXT NOT NULL, UNIQUE (game, world_name, world_version));
+CREATE TABLE players (
+    id INTEGER PRIMARY KEY, role TEXT NOT NULL, name TEXT NOT NULL, version TEXT NOT NULL,
+    entry TEXT NOT NULL, last_entered REAL NOT NULL, UNIQUE (role, name, version));
+CREATE TABLE matches (
+    id INTEGER PRIMARY KEY, setting INTEGER NOT NULL REFERENCES settings,
+    learner INTEGER NOT NULL REFERENCES players, adversary INTEGER NOT NULL REFERENCES players,
+    seed INTEGER NOT NULL, round_limit INTEGER, rounds INTEGER NOT NULL, mistakes INTEGER NOT NULL,
+    verdict TEXT NOT NULL, still_erring INTEGER NOT NULL, cut INTEGER NOT NULL,
+    bound TEXT, forces TEXT, seconds REAL NOT NULL);
+CREATE TABLE details (
+    id INTEGER PRIMARY KEY REFERENCES matches, key TEXT NOT NULL UNIQUE,
+    conditions TEXT NOT NULL, result TEXT NOT NULL, recorded REAL NOT NULL)
+"""
+
+
+class Row(NamedTuple):
+    """What standings need of one match."""
+
+    learner: Any  # a name; inside the store, a player's id
+    adversary: Any
+    seed: int
+    round_limit: int | None  # if the user gave one
+    rounds: int
+    mistakes: int
+    verdict: str
+    still_erring: int  # cut at the round limit, with a mistake in the last tenth of its rounds
+    cut: int
+    bound: str | None
+    forces: str | None
+    seconds: float
+
+
+def row_of(pairing: Pairing, report: dict[str, Any]) -> Row:
+    result = report["result"]
+    cut = result["ended_by"] == "round-limit"
+    bound, forces = (
+        None if result[key] is None else str(result[key]) for key in ("bound", "forces")
+    )
+    return Row(
+        *(result["learner"], result["adversary"], pairing.seed, pairing.rounds),
+        *(result["rounds"], result["mistakes"], result["verdict"]),
+        still_erring=cut and report["last_mistake"] > 0.9 * result["rounds"],
+        cut=cut,
+        bound=bound,
+        forces=forces,
+        seconds=report["seconds"],
+    )
+
+
+class Unwritable(FileError):
+    """The store is sound, as far as is known, but cannot be added to."""
+
+
+class Store:
+    """`path` None is a store that lasts for one run only."""
+
+    def __init__(self, path: Path | None, writing: bool = True) -> None:
+        self._path = path or Path("the temporary store")
+        self._ids: dict[object, int] = {}
+        if path and not writing and not path.is_file():
+            raise FileError(path, None, "there are no results yet; `arena tournament` makes some")
+        with self._errors():
+            if path and writing:
+                path.parent.mkdir(parents=True, exist_ok=True)
+            name = str(path.absolute()) if path else ""
+            self._db = sqlite3.connect(name, _BUSY_SECONDS, isolation_level=None)
+        try:
+            self._open(writing)
+        except BaseException:
+            self.close()
+            raise
+
+    def close(self) -> None:
+        self._db.close()
+
+    def _open(self, writing: bool) -> None:
+        with self._transaction("DEFERRED"):
+            self._is_empty = self._check_version()
+            if writing and self._one("PRAGMA quick_check(1)") != "ok":
+                raise sqlite3.DatabaseError("it fails SQLite's own check")
+        if self._is_empty and writing:
+            with self._transaction("IMMEDIATE"):
+                if self._check_version():  # another run may have been quicker
+                    for statement in _SCHEMA.split(";"):
+                        self._db.execute(statement)
+                    self._db.execute(f"PRAGMA application_id = {_APPLICATION_ID}")
+                    self._db.execute(f"PRAGMA user_version = {VERSION}")
+            self._is_empty = False
+
+    def _check_version(self) -> bool:
+        """Refuses what is not ours to read, and says whether the file is still empty."""
+        version = self._one("PRAGMA user_version")
+        if not version and not self._one("SELECT count(*) FROM sqlite_master"):
+            return True
+        if self._one("PRAGMA application_id") != _APPLICATION_ID or version < 1:
+            raise FileError(self._path, None, "this database is not arena's; it was left untouched")
+        if version > VERSION:
+            cause = f"its version {version} is newer than this arena reads ({VERSION})"
+            raise FileError(self._path, None, f"{cause}; upgrade arena. It was left untouched")
+        return False
+
+    def enter(self, *entrants: Entrant) -> None:
+        """Makes these the versions that the leaderboard shows."""
+        with self._transaction("IMMEDIATE"):
+            for entrant in entrants:
+                identity = entrant.role, _storable(entrant.name), entrant.version
+                self._db.execute(
+                    "INSERT INTO players VALUES (NULL, ?, ?, ?, ?, ?) ON CONFLICT"
+                    " (role, name, version) DO UPDATE SET last_entered = excluded.last_entered",
+                    (*identity, json.dumps(entrant.as_json), time.time()),
+                )
+                self._ids[entrant.role, entrant.name] = self._one(
+                    "SELECT id FROM players WHERE role = ? AND name = ? AND version = ?", *identity
+                )
+
+    def add(self, pairing: Pairing, report: dict[str, Any]) -> None:
+        """Commits one match, in place of any earlier one with the same key."""
+        setting, row = pairing.setting, row_of(pairing, report)
+        place = (
+            json.dumps(setting.game.to_json()),
+            _storable(setting.world_name),
+            setting.world_version,
+        )
+        players = self._ids["learner", row.learner], self._ids["adversary", row.adversary]
+        texts = json.dumps(pairing.conditions()), json.dumps(report["result"])
+        with self._transaction("IMMEDIATE"):
+            self._db.execute("INSERT OR IGNORE INTO settings VALUES (NULL, ?, ?, ?)", place)
+            where = self._one(
+                "SELECT id FROM settings WHERE game = ? AND world_name = ? AND world_version = ?",
+                *place,
+            )
+            old = self._one("SELECT max(id) FROM details WHERE key = ?", pairing.key)
+            for table in ("details", "matches"):
+                self._db.execute(f"DELETE FROM {table} WHERE id = ?", (old,))
+            added = self._db.execute(
+                f"INSERT INTO matches VALUES (NULL{', ?' * 13})", (where, *players, *row[2:])
+            )
+            self._db.execute(
+                "INSERT INTO details VALUES (?, ?, ?, ?, ?)",
+                (added.lastrowid, pairing.key, *texts, time.time()),
+            )
+
+    def find(self, pairing: Pairing) -> Row | None:
+        columns = ", ".join(Row._fields[2:])
+        with self._errors():
+            found = self._db.execute(
+                f"SELECT {columns} FROM details JOIN matches USING (id) WHERE key = ?",
+                (pairing.key,),
+            ).fetchall()
+        return Row(pairing.learner.name, pairing.adversary.name, *found[0]) if found else None
+
+    def result_text(self, pairing: Pairing) -> str | None:
+        """The match as `arena match --json` prints it."""
+        with self._errors():
+            text: str | None = self._one(
+                "SELECT max(result) FROM details WHERE key = ?", pairing.key
+            )
+        return text
+
+    def rows(self) -> dict[Setting, list[Row]]:
+        """Each setting's matches, by each player's latest version there, each played last."""
+        if self._is_empty:
+            return {}
+        with self._transaction("DEFERRED"):
+            settings = self._db.execute("SELECT * FROM settings").fetchall()
+            players = self._db.execute(
+                "SELECT id, role, name FROM players ORDER BY last_entered, id"
+            ).fetchall()
+            latest: dict[int, dict[Any, Any]] = {setting[0]: {} for setting in settings}
+            for row in self._db.execute("SELECT * FROM matches ORDER BY id"):
+                latest[row[1]][row[2:6]] = row
+            return {
+                Setting(Game.from_json(json.loads(game)), *world): _current(latest[number], players)
+                for number, game, *world in settings
+            }
+
+    def _one(self, query: str, *values: object) -> Any:
+        return self._db.execute(query, values).fetchall()[0][0]
+
+    @contextmanager
+    def _transaction(self, kind: str) -> Iterator[None]:
+        with self._errors():
+            self._db.execute(f"BEGIN {kind}")
+            try:
+                yield
+                self._db.execute("COMMIT")
+            except BaseException:
+                self._db.rollback()
+                raise
+
+    @contextmanager
+    def _errors(self) -> Iterator[None]:
+        try:
+            yield
+        except FileError:
+            raise
+        except (
+            OSError,
+            sqlite3.Error,
+            KeyError,
+            TypeError,
+            InputError,
+            json.JSONDecodeError,
+        ) as error:
+            code = getattr(error, "sqlite_errorname", "").split("_")[1:2]
+            if isinstance(error, OSError) or (code and code[0] in _NOT_DAMAGE):
+                cause = getattr(error, "strerror", None) or error
+                raise Unwritable(self._path, None, f"cannot be used: {cause}") from None
+            cause = f"the store is damaged ({error}); it was left untouched. Name another with --db"
+            raise FileError(self._path, None, cause) from None
+
+
+_NOT_DAMAGE = ("FULL", "READONLY", "CANTOPEN", "BUSY", "LOCKED", "IOERR", "PERM")
+
+
+def _storable(name: str) -> str:
+    """A file's name need not be valid Unicode, but SQLite's text must."""
+    return name.encode(errors="backslashreplace").decode()
+
+
+def _current(rows: dict[Any, Any], players: list[tuple[int, str, str]]) -> list[Row]:
+    present = {key[0] for key in rows} | {key[1] for key in rows}
+    newest = {(role, name): number for number, role, name in players if number in present}
+    names = {number: name for (_, name), number in newest.items()}
+    return [
+        tuple.__new__(Row, (names[row[2]], names[row[3]], *row[4:]))
+        for row in rows.values()
+        if row[2] in names and row[3] in names
+    ]

@@ -1,0 +1,97 @@
+"""Plays the jobs that it is sent: in a local worker process, or on a Dask worker."""
+
+from __future__ import annotations
+
+import base64
+import json
+import tempfile
+from contextlib import ExitStack
+from dataclasses import replace
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+from arena.game.errors import InputError
+from arena.game.game import Game
+from arena.game.names import Names
+from arena.game.values import World
+from arena.game.worlds.scenario import Scenario
+from arena.match.play import Fixture, run_match
+from arena.match.result import Result
+from arena.plugins.channel import Channel
+from arena.plugins.discovery import find_plugin
+from arena.plugins.plugin import ROLES, Plugin
+from arena.plugins.sources import arena_fingerprint, fingerprint
+from arena.plugins.specs import Limits, Spec
+
+Report = dict[str, Any]  # a finished match, or under "refused" why it could not be played
+
+
+def report_of(result: Result) -> Report:
+    extras = {"last_mistake": result.last_mistake, "seconds": result.learner_seconds}
+    return {"result": result.to_json()} | extras
+
+
+def play_job(job: dict[str, Any]) -> Report:
+    try:
+        if job["arena"] != arena_fingerprint():
+            raise InputError("the worker has another version of arena")
+        game, world = Game.from_json(job["game"]), job["world"] and World(**job["world"])
+        scenario = Scenario(game, world, Names.from_json(job["names"], game))
+        with ExitStack() as stack:
+            learner, adversary = (_seat(job[r], Limits(**job["limits"]), stack) for r in ROLES)
+            fixture = Fixture(learner, adversary, scenario, job["seed"], job["rounds"])
+            return report_of(run_match(fixture, (), job["transcript"] and Path(job["transcript"])))
+    except InputError as error:
+        return {"refused": str(error)}
+
+
+def play_text(job: str) -> str:
+    """`play_job` for Dask, which would look for tasks inside a dict."""
+    return json.dumps(play_job(json.loads(job)))
+
+
+def _seat(entrant: dict[str, Any], limits: Limits, stack: ExitStack) -> Plugin:
+    spec = Spec(**entrant["spec"])
+    if spec.kind == "built-in":
+        plugin, version = _built_in(json.dumps(entrant["spec"]))
+    elif spec.kind == "file":
+        spec = replace(spec, target=str(_file_as_scheduled(Path(spec.target), entrant, stack)))
+        return stack.enter_context(find_plugin(spec.role, spec, limits))
+    else:
+        plugin = stack.enter_context(find_plugin(spec.role, spec, limits))
+        version = entrant["version"] if plugin.failure else fingerprint(plugin.sources())
+    if version != entrant["version"]:
+        raise InputError(f"the worker has another version of {spec.text}")
+    return plugin
+
+
+@lru_cache(maxsize=256)
+def _built_in(spec: str) -> tuple[Plugin, str]:
+    plugin = find_plugin(None, Spec(**json.loads(spec)))
+    return plugin, fingerprint(plugin.sources())
+
+
+def _file_as_scheduled(path: Path, entrant: dict[str, Any], stack: ExitStack) -> Path:
+    """The plugin where it stands, or if it is missing or edited, the copy sent with the job."""
+    files = {name: base64.b64decode(content) for name, content in entrant["files"].items()}
+    try:
+        if all((path.parent / name).read_bytes() == content for name, content in files.items()):
+            return path
+    except OSError:
+        pass
+    folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="arena-")))
+    for name, content in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_bytes(content)
+    return folder / str(next(iter(files)))
+
+
+def main() -> None:
+    channel = Channel()
+    while job := channel.receive():
+        channel.send(play_job(job))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,106 @@
+"""How the figures of standings are put into words, alike in every format."""
+
+from __future__ import annotations
+
+from arena.game.game import counted
+from arena.game.names import printable
+from arena.tournament.standings import Board, Cell, Standing
+
+STILL_ERRING = "+"
+HEADINGS = ("#", "learner", "worst", "against", "mean", "move", "bound")
+LEGEND = (
+    "worst: the most mistakes in any match. mean: of each seed's worst, with its 95% interval.",
+    f"move: the median time for a round. {STILL_ERRING}: still erring when cut at the round limit.",
+)
+
+
+def cell_text(cell: Cell | None) -> str:
+    if cell is None:
+        return ""
+    if cell.fault:
+        return {"learner-fault": "forfeit", "undecided": "undecided"}.get(cell.fault, "void")
+    return f"{cell.worst:,}{STILL_ERRING * cell.still_erring}"
+
+
+def worst_text(standing: Standing) -> str:
+    if standing.worst is None:
+        return "forfeit" if standing.forfeits else "none"
+    return f"{standing.worst:,}{STILL_ERRING * standing.still_erring}"
+
+
+def mean_text(standing: Standing, plus_minus: str) -> str:
+    if standing.mean is None:
+        return ""
+    digits = 1 if standing.mean < 100 else 0
+    margin = "" if standing.margin is None else f" {plus_minus} {standing.margin:,.{digits}f}"
+    return f"{standing.mean:,.{digits}f}{margin}"
+
+
+def duration_text(seconds: float | None) -> str:
+    if seconds is None:
+        return ""
+    unit, scale = ("us", 1e6) if seconds < 0.00095 else ("ms", 1e3) if seconds < 0.95 else ("s", 1)
+    return f"{seconds * scale:.{int(seconds * scale < 9.5)}f} {unit}"
+
+
+def promise_text(standing: Standing) -> str:
+    if standing.promise is None:
+        return ""
+    number = f"{standing.promise:,}" if standing.promise < 10**12 else f"{standing.promise:.2e}"
+    return f"broke {number}" if standing.promise_broken else number
+
+
+def learner_row(standing: Standing, plus_minus: str = "±") -> list[str]:
+    """The cells under HEADINGS."""
+    return [
+        str(standing.rank),
+        printable(standing.name),
+        worst_text(standing),
+        printable(standing.against or ""),
+        mean_text(standing, plus_minus),
+        duration_text(standing.seconds_per_move),
+        promise_text(standing),
+    ]
+
+
+def adversaries_text(board: Board) -> str:
+    ranked = (f"{printable(s.name)} {worst_text(s)}" for s in board.adversaries)
+    return f"fewest drawn: {', '.join(ranked)}"
+
+
+def unfinished_text(board: Board) -> str:
+    """The matches that were cut while still erring, and whose mark is not in the `worst` column."""
+    marked = {standing.name for standing in board.learners if standing.still_erring}
+    pairs = [
+        f"{learner} {cell_text(cell)} against {adversary}"
+        for (learner, adversary), cell in board.cells.items()
+        if cell.still_erring and learner not in marked
+    ]
+    return printable(f"still erring: {', '.join(pairs)}") if pairs else ""
+
+
+def bracket_text(board: Board) -> str:
+    floor, best, ceiling = board.floor, board.best, board.ceiling
+    parts = [
+        floor and f"floor {promise_text(floor)} ({floor.name})",
+        best and f"best {worst_text(best)} ({best.name})",
+        ceiling and f"ceiling {promise_text(ceiling)} ({ceiling.name})",
+    ]
+    return printable("bracket: " + (", ".join(str(part) for part in parts if part) or "none"))
+
+
+def notes(board: Board) -> list[str]:
+    """Why a rank is lower than the figure beside it suggests."""
+    found = []
+    for standing in (*board.learners, *board.adversaries):
+        name = standing.name
+        if standing.forfeits:
+            found.append(f"{name} forfeited {standing.forfeits:,} of its {standing.matches:,}")
+        elif standing.unmet:
+            unmet = ", ".join(standing.unmet)
+            found.append(f"{name} ranks lower until it has met {unmet} for as long as others")
+        if standing.promise_broken and standing.role == "adversary":
+            found.append(
+                f"{name} fell short of {counted(standing.promise or 0, 'promised mistake')}"
+            )
+    return [printable(note) for note in found]

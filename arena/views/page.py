@@ -1,0 +1,42 @@
+"""The report as one HTML page that needs nothing beside it. Importing this loads Jinja."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from importlib.resources import files
+
+from jinja2 import Environment, StrictUndefined
+
+from arena.game.names import printable
+from arena.tournament.standings import Board
+from arena.views import figures
+from arena.views.plots import Plot, render
+
+
+def page(boards: Sequence[Board], plots: Sequence[Plot]) -> str:
+    """`plots` starts with the heat map of each board."""
+    pictures = [_inline(plot) for plot in plots]
+    games = [
+        {
+            "name": name,
+            "boards": [
+                (b, pictures[at]) for at, b in enumerate(boards) if b.setting.game.name == name
+            ],
+            "growth": [
+                pictures[at] for at, p in enumerate(plots) if (p.game, p.kind) == (name, "growth")
+            ],
+        }
+        for name in dict.fromkeys(board.setting.game.name for board in boards)
+    ]
+    environment = Environment(autoescape=True, trim_blocks=True, undefined=StrictUndefined)
+    environment.filters["printable"] = printable
+    template = files("arena.views").joinpath("templates", "report.html").read_text("utf-8")
+    matches = sum(standing.matches for board in boards for standing in board.learners)
+    return environment.from_string(template).render(
+        games=games, figures=figures, matches=f"{matches:,}"
+    )
+
+
+def _inline(plot: Plot) -> str:
+    svg = render([plot], "svg").decode()
+    return svg[svg.index("<svg") :]

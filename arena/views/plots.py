@@ -1,0 +1,162 @@
+"""Heat maps of standings, and mistakes against size. Importing this loads Matplotlib."""
+
+from __future__ import annotations
+
+import io
+import textwrap
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import matplotlib
+from matplotlib.colors import LogNorm
+from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullFormatter, ScalarFormatter
+
+from arena.game.names import printable
+from arena.tournament.standings import Board
+from arena.tournament.statistics import growth_exponent
+from arena.views.figures import cell_text
+
+_STYLE: Any = {
+    "text.parse_math": False,  # a $ in a name is a $
+    "svg.fonttype": "none",
+    "svg.hashsalt": "arena",
+    "pdf.fonttype": 42,
+    "font.size": 9,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+}
+_SYMBOLS = {"buyers": "n", "items": "m"}
+_WIDTH, _HEIGHT = 6.2, 3.6
+_UNDATED = {
+    "svg": {"Date": None, "Creator": None, "Format": None, "Type": None},
+    "pdf": {"CreationDate": None},
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Plot:
+    game: str
+    kind: str
+    title: str
+    draw: Callable[[Any], None]
+
+
+def plots_of(boards: Sequence[Board]) -> list[Plot]:
+    plots = [
+        Plot(board.setting.game.name, "heat", printable(board.setting), partial(_heat_map, board))
+        for board in boards
+    ]
+    for axis, series in _families(boards):
+        setting = printable(series[0].setting).split(", ")
+        fixed = [part for part in setting if not part.endswith((f" {axis}", f" {axis[:-1]}"))]
+        title = f"{', '.join(fixed)}: by {axis}"
+        plots.append(
+            Plot(series[0].setting.game.name, "growth", title, partial(_growth, axis, series))
+        )
+    return plots
+
+
+def _families(boards: Sequence[Board]) -> Iterator[tuple[str, list[Board]]]:
+    """Boards whose games differ in one size only."""
+    for axis in ("buyers", "items"):
+        families: dict[object, list[Board]] = {}
+        for board in boards:
+            keys = board.setting.game.to_json() | {axis: None}
+            if axis == "items":
+                keys["copies"] = board.setting.game.max_copies
+            if getattr(board.setting.game, axis):
+                families.setdefault((str(keys), board.setting.world_name), []).append(board)
+        for series in families.values():
+            if len({getattr(board.setting.game, axis) for board in series}) > 1:
+                yield axis, sorted(series, key=lambda board: getattr(board.setting.game, axis))
+
+
+def render(plots: Sequence[Plot], file_format: str) -> bytes:
+    """The plots as one picture, two abreast."""
+    columns = min(2, len(plots))
+    rows = -(-len(plots) // columns)
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph|constrained_layout")  # an exotic or a long name
+        figure = Figure((_WIDTH * columns, _HEIGHT * rows), layout="constrained")
+        for number, plot in enumerate(plots, 1):
+            axes = figure.add_subplot(rows, columns, number)
+            axes.set_title(textwrap.fill(plot.title, 60), loc="left", fontweight="bold", fontsize=9)
+            plot.draw(axes)
+        picture = io.BytesIO()
+        dots = min(150, 60_000 / (_HEIGHT * rows))
+        figure.savefig(picture, format=file_format, dpi=dots, metadata=_UNDATED.get(file_format))
+    return picture.getvalue()
+
+
+def _label(name: str) -> str:
+    text = printable(name)
+    return text if len(text) <= 28 else f"…{text[-27:]}"
+
+
+def _heat_map(board: Board, axes: Any) -> None:
+    cells = [[board.cells.get((s.name, a.name)) for a in board.adversaries] for s in board.learners]
+    counts = [
+        [1 + c.worst if c and c.worst is not None and not c.fault else float("nan") for c in row]
+        for row in cells
+    ]
+    known = [count for row in counts for count in row if count == count] or [1]
+    scale = LogNorm(min(known), max(max(known), 2 * min(known)))
+    axes.pcolormesh(counts, norm=scale, cmap="YlOrRd", edgecolors="white", linewidth=1.5)
+    for y, row in enumerate(cells):
+        for x, cell in enumerate(row):
+            dark = counts[y][x] == counts[y][x] and scale(counts[y][x]) > 0.6
+            colour = "white" if dark else "black"
+            axes.text(x + 0.5, y + 0.5, cell_text(cell), ha="center", va="center", color=colour)
+    across, down = ([_label(s.name) for s in side] for side in (board.adversaries, board.learners))
+    axes.set_xticks([x + 0.5 for x in range(len(across))], across, rotation=20, ha="right")
+    axes.set_yticks([y + 0.5 for y in range(len(down))], down)
+    axes.invert_yaxis()
+    axes.tick_params(length=0)
+    axes.spines[:].set_visible(False)
+
+
+def _growth(axis: str, series: list[Board], axes: Any) -> None:
+    sizes = [getattr(board.setting.game, axis) for board in series]
+    curves: dict[str, list[tuple[int, int]]] = {}
+    cut = set()
+    for size, board in zip(sizes, series, strict=True):
+        for standing in board.learners:
+            if standing.worst:
+                curves.setdefault(standing.name, []).append((size, standing.worst))
+            if standing.still_erring:
+                cut.add(standing.name)
+    lines, labels = [], []
+    for name, points in curves.items():
+        # The count of a match that was cut short measures the round limit, not the learner.
+        exponent = None if name in cut else growth_exponent(points)
+        fit = (
+            " (still erring)"
+            if name in cut
+            else ""
+            if exponent is None
+            else f" ~ {_SYMBOLS[axis]}^{exponent:.2f}"
+        )
+        lines += axes.plot(*zip(*points, strict=True), marker="o", markersize=4)
+        labels.append(_label(name) + fit)
+    for side, dashes in (("ceiling", "--"), ("floor", ":")):
+        proved = [(size, getattr(board, side)) for size, board in zip(sizes, series, strict=True)]
+        if points := [
+            (size, standing.promise) for size, standing in proved if standing and standing.promise
+        ]:
+            lines += axes.plot(*zip(*points, strict=True), dashes, color="black", marker="_")
+            labels.append(f"proved {side}")
+    if not lines:
+        return
+    axes.set(xscale="log", yscale="log", xlabel=axis, ylabel="most mistakes")
+    axes.set_xticks(sizes)
+    for scale in (axes.xaxis, axes.yaxis):
+        scale.set_major_formatter(ScalarFormatter())
+        scale.set_minor_formatter(NullFormatter())
+    axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    axes.yaxis.set_major_formatter("{x:,.0f}")
+    axes.grid(alpha=0.25)
+    axes.legend(lines, labels, loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=8)

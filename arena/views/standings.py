@@ -1,0 +1,111 @@
+"""Standings in a terminal."""
+
+from __future__ import annotations
+
+import sys
+import textwrap
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Literal
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from arena.game.names import printable
+from arena.tournament.standings import Board
+from arena.views import figures
+from arena.views.terminal import is_fancy, make_console
+
+if TYPE_CHECKING:
+    from arena.tournament.schedule import Absence
+
+_PLAIN_WIDTH = 80
+_MOST_FINDINGS = 8
+
+
+def show_boards(boards: Sequence[Board]) -> None:
+    console = make_console()
+    for board in boards:
+        console.print(Text(printable(board.setting), "bold"), soft_wrap=True)
+        if is_fancy(sys.stdout):
+            console.print(_table(board, console.width))
+        else:
+            print("\n".join(_plain_table(board)))
+        _paragraph(console, figures.bracket_text(board), "yellow")
+        _paragraph(console, figures.adversaries_text(board), "dim")
+        _paragraph(console, figures.unfinished_text(board), "dim")
+        for note in figures.notes(board):
+            _paragraph(console, note, "red")
+        console.print()
+    _paragraph(console, " ".join(figures.LEGEND), "dim", indent="")
+
+
+def _paragraph(console: Console, words: str, style: str, indent: str = "  ") -> None:
+    width = console.width if is_fancy(sys.stdout) else _PLAIN_WIDTH
+    wrapper = textwrap.TextWrapper(width, indent, 2 * indent, break_on_hyphens=False)
+    for line in wrapper.wrap(words):
+        console.print(Text(line, style), soft_wrap=True)
+
+
+def _plain_table(board: Board) -> list[str]:
+    rows = [list(figures.HEADINGS), *(figures.learner_row(s, "+-") for s in board.learners)]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return [
+        "  ".join(
+            cell.ljust(width) if column in (1, 3) else cell.rjust(width)
+            for column, (cell, width) in enumerate(zip(row, widths, strict=True))
+        ).rstrip()
+        for row in rows
+    ]
+
+
+def _table(board: Board, width: int) -> Table:
+    """With room for it, a column for each adversary too."""
+    rows = [figures.learner_row(standing) for standing in board.learners]
+    opponents = [standing.name for standing in board.adversaries]
+    used = sum(max(map(len, column)) + 2 for column in zip(figures.HEADINGS, *rows, strict=True))
+    if used + sum(max(7, len(name)) + 2 for name in opponents) > width:
+        opponents = []
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, padding=(0, 0, 0, 1), header_style="dim")
+    for column, heading in enumerate([*figures.HEADINGS, *map(printable, opponents)]):
+        is_name = column in (1, 3)
+        justify: Literal["left", "right"] = "left" if is_name else "right"
+        table.add_column(Text(heading), justify=justify, no_wrap=not is_name, overflow="fold")
+    for standing, row in zip(board.learners, rows, strict=True):
+        row += [figures.cell_text(board.cells.get((standing.name, name))) for name in opponents]
+        style = "red" if standing.forfeits else "bold green" if standing.rank == 1 else None
+        table.add_row(*map(Text, row), style=style)
+    return table
+
+
+def show_absences(absences: Sequence[Absence]) -> None:
+    """A line for each player: its first reason, or all those with whom it shares no game."""
+    console = make_console()
+    refusals: dict[str, list[str]] = {}
+    strangers: dict[str, list[str]] = {}
+    for learner, adversary, _, reason in absences:
+        if learner and adversary:
+            strangers.setdefault(adversary, []).append(learner)
+        else:
+            refusals.setdefault(learner or adversary or "", []).append(reason)
+    if absences:
+        console.print(Text("Not played", "bold"))
+    for first, *more in refusals.values():
+        others = f" (and {len(more):,} more of these settings)" if more else ""
+        _paragraph(console, printable(first + others), "dim")
+    for adversary, learners in strangers.items():
+        words = f"{adversary} has no game in common with {', '.join(learners)}"
+        _paragraph(console, printable(words), "dim")
+    if absences:
+        console.print()
+
+
+def show_findings(findings: Sequence[str], count: int) -> None:
+    console = make_console()
+    if count:
+        console.print(Text(f"\nFindings in {count:,} of the matches", "bold red"))
+    for finding in sorted(findings)[:_MOST_FINDINGS]:
+        _paragraph(console, printable(finding), "red")
+    if count > _MOST_FINDINGS:
+        _paragraph(console, f"and {count - _MOST_FINDINGS:,} more; --json lists every match", "red")
