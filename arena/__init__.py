@@ -3,6 +3,8 @@
 The public API is what `__all__` names here, in `arena.beliefs` and in `arena.testing`.
 """
 
+from typing import TYPE_CHECKING
+
 from arena.game.errors import InputError, InputWarning
 from arena.game.game import Game
 from arena.game.rules import GAMES
@@ -13,11 +15,15 @@ from arena.plugins.base import Adversary, Learner, Match
 from arena.referee.errors import Undecided
 from arena.referee.referee import Inconsistent, Referee
 
+if TYPE_CHECKING:
+    from arena.logs.explanation import Explanation, explain
+
 __version__ = "0.1.0"
 
 __all__ = [
     "GAMES",
     "Adversary",
+    "Explanation",
     "Game",
     "Inconsistent",
     "InputError",
@@ -31,5 +37,16 @@ __all__ = [
     "Undecided",
     "World",
     "__version__",
+    "explain",
     "play",
 ]
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name):
+        # Loaded on first use, as every plugin's process imports this package.
+        if name in ("Explanation", "explain"):
+            from arena.logs import explanation
+
+            return getattr(explanation, name)
+        raise AttributeError(f"module 'arena' has no attribute {name!r}")

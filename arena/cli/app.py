@@ -7,14 +7,14 @@ import os
 import sys
 import warnings
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated, NoReturn
 
 import typer
 
 from arena import __version__
-from arena.cli.common import BAD_INPUT, INTERRUPTED
+from arena.cli.common import BAD_INPUT, FINDING, INTERRUPTED
 from arena.game.errors import InputError, InputWarning
+from arena.referee.errors import Undecided
 from arena.views.terminal import is_fancy, tell
 
 # Each is a module here with a function `command`, which imports what is heavy only when it runs.
@@ -45,7 +45,7 @@ def _root(
         print(context.get_help())
 
 
-def build_app() -> typer.Typer:
+def build_app(arguments: list[str]) -> typer.Typer:
     app = typer.Typer(
         add_completion=False,
         pretty_exceptions_enable=False,
@@ -53,9 +53,9 @@ def build_app() -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"]},
     )
     app.callback(invoke_without_command=True)(_root)
-    for name in COMMANDS:
-        if find_spec(f"arena.cli.{name}"):
-            app.command(name)(import_module(f"arena.cli.{name}").command)
+    # Typer takes long over each command's options, so it is given only the one that will run.
+    for name in arguments[:1] if arguments and arguments[0] in COMMANDS else COMMANDS:
+        app.command(name)(import_module(f"arena.cli.{name}").command)
     return app
 
 
@@ -65,11 +65,14 @@ def run(arguments: list[str]) -> int:
         warnings.simplefilter("always", InputWarning)
         warnings.showwarning = lambda message, *_, **__: tell(message, "warning")
         try:
-            code = build_app()(arguments, prog_name="arena", standalone_mode=False)
+            code = build_app(arguments)(arguments, prog_name="arena", standalone_mode=False)
             sys.stdout.flush()
         except InputError as error:
             tell(error, "error")
             return BAD_INPUT
+        except Undecided as undecided:
+            tell(undecided, "undecided")
+            return FINDING
         except typer.TyperException as error:
             tell(" ".join(error.format_message().split()), "error")
             return BAD_INPUT

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import difflib
 import reprlib
 from collections.abc import Iterable
 
@@ -29,7 +28,11 @@ def brief(value: object) -> str:
 
 def unknown_name(kind: str, name: object, known: Iterable[str]) -> InputError:
     """The error for a name that is not among `known`, with the nearest one that is."""
+    import difflib
+
     names = list(known)
-    nearest = difflib.get_close_matches(str(name)[:100].lower(), names, n=1, cutoff=0.5)
-    hint = f"did you mean '{nearest[0]}'?" if nearest else f"choose from {', '.join(names)}"
+    folded = {each.lower(): each for each in names}
+    nearest = difflib.get_close_matches(str(name)[:100].lower(), folded, n=1, cutoff=0.5)
+    some = ", ".join(names[:30]) + ", ..." * (len(names) > 30)
+    hint = f"did you mean '{folded[nearest[0]]}'?" if nearest else f"choose from {some}"
     return InputError(f"unknown {kind} {brief(name)}; {hint}")

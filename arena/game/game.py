@@ -101,14 +101,14 @@ class Game:
         choose, prices = rule.choose, prices or ()
         sold: dict[int, int] = {}
         sold_out: set[int] = set()
-        taken = []
+        taken, copies, hidden = [], self.copies, rule.winners_only
         for buyer, preference in turns:
             items = choose(preference, sold_out, prices)
             if items:
-                taken.append((buyer, () if rule.winners_only else items))
+                taken.append((buyer, () if hidden else items))
                 for item in items:
                     sold[item] = count = sold.get(item, 0) + 1
-                    if count == self.supply(item):
+                    if count == (copies if isinstance(copies, int) else copies[item]):
                         sold_out.add(item)
         taken.sort()
         return trusted_outcome(dict(taken))

@@ -105,10 +105,32 @@ def outcome_to_json(game: Game, outcome: Outcome) -> list[int] | dict[str, list[
 
 
 def outcome_from_json(game: Game, query: Query, shown: Any) -> Outcome:
-    if isinstance(shown, dict):
-        for key in shown:
-            plain = key.isascii() and key.isdigit() and len(key) < 10
-            if not plain or (key[0] == "0" and key != "0"):
-                raise Malformed(f"{brief(key)} is not a buyer's number")
-        shown = {int(key): items for key, items in shown.items()}
-    return check_outcome(game, query, shown)
+    if type(shown) is not dict:
+        return check_outcome(game, query, shown)
+    if (outcome := _plain_allocation(game, query, shown)) is not None:
+        return outcome
+    for key in shown:
+        plain = key.isascii() and key.isdigit() and len(key) < 10
+        if not plain or (key[0] == "0" and key != "0"):
+            raise Malformed(f"{brief(key)} is not a buyer's number")
+    return check_outcome(game, query, {int(key): items for key, items in shown.items()})
+
+
+_BUYER_KEYS = {str(buyer): buyer for buyer in range(1_000)}
+
+
+def _plain_allocation(game: Game, query: Query, shown: dict[str, Any]) -> Outcome | None:
+    """The quick way, for an allocation that is sorted and well formed, as arena writes them."""
+    taken, last_buyer, limit = {}, -1, game.items
+    if limit is None or RULES[game.name].winners_only:
+        return None
+    for key, items in shown.items():
+        buyer, last_item = _BUYER_KEYS.get(key, -1), -1
+        if buyer <= last_buyer or type(items) is not list or not items:
+            return None
+        for item in items:
+            if type(item) is not int or not last_item < item < limit:
+                return None
+            last_item = item
+        taken[last_buyer := buyer] = tuple(items)
+    return None if taken.keys() - query.buyers else trusted_outcome(taken)

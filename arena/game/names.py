@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import Any
 
 from arena.game.errors import InputError
@@ -25,6 +26,7 @@ class Names:
 
     buyers: tuple[str, ...] = ()
     items: tuple[str, ...] = ()
+    places: int = 0  # one step of a price is 10^-places
 
     def buyer(self, number: int) -> str:
         """A buyer's name, safe to print."""
@@ -33,6 +35,9 @@ class Names:
     def item(self, number: int) -> str:
         """An item's name, safe to print."""
         return printable(self.items[number]) if number < len(self.items) else str(number)
+
+    def price(self, steps: int) -> str:
+        return f"{Decimal(steps).scaleb(-self.places):f}"
 
     def to_json(self) -> dict[str, list[str]]:
         lists = {"buyer_names": self.buyers, "item_names": self.items}
@@ -48,7 +53,7 @@ class Names:
             if names and count not in (None, len(names)):
                 raise InputError(f"'{key}' must have {count} names, not {len(names)}")
             lists.append(tuple(names))
-        return cls(*lists)
+        return cls(lists[0], lists[1])
 
 
 NUMBERS = Names()

@@ -65,7 +65,7 @@ class Additive(Rule):
     default_size: ClassVar[tuple[int, int | None]] = (12, 6)
 
     def choose(self, wish: Wish, sold_out: Container[int], prices: Prices) -> tuple[int, ...]:
-        return tuple(sorted(item for item in wish if item not in sold_out))
+        return tuple(sorted([item for item in wish if item not in sold_out]))
 
     def draw(self, game: Game, rng: Generator) -> Preference:
         return tuple((rng.random(game.item_count) < 0.35).nonzero()[0].tolist())
@@ -91,8 +91,9 @@ class SingleMindedBundles(Additive):
     def draw(self, game: Game, rng: Generator) -> Preference:
         pool = game.items or max(3, game.buyers)
         # Two bundles of √(0.4·pool) items overlap about one time in three.
-        size = 1 + rng.binomial(pool - 1, max(0.1, math.sqrt(0.4 * pool) - 1) / pool)
-        return tuple(sorted(rng.choice(pool, size, replace=False).tolist()))
+        draws = rng.random(pool)
+        draws[draws.argmax()] = -1  # so that she wants at least one
+        return tuple((draws * pool < max(0.1, math.sqrt(0.4 * pool) - 1)).nonzero()[0].tolist())
 
     def preferences(self, game: Game) -> Iterator[Preference]:
         return filter(None, super().preferences(game))

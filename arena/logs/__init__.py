@@ -1,0 +1,1 @@
+"""A user's log in, an explanation out."""

@@ -104,9 +104,19 @@ class LiveMatch(Match):
             truth = check_outcome(self._game, query, outcome)
         except Malformed as error:
             self._refuse("reveal", error)
-        self._open = None
+        self._settle(query, prediction, [], truth)
+
+    def _settle(
+        self, query: Query, prediction: Outcome, preferred: list[Outcome], last_resort: Outcome
+    ) -> Outcome:
+        """Ends the round with the first of `preferred` that is allowed, or else `last_resort`."""
+        self._open, truth = None, last_resort
         try:
-            self._referee._record(query, truth)
+            for truth in preferred:
+                if self._referee._accepts(query, truth):
+                    break
+            else:
+                self._referee._record(query, truth := last_resort)
         except (Inconsistent, Undecided) as refusal:
             # The round goes on record, so that anyone can check it, but it is no mistake.
             self.stop = refusal
@@ -126,12 +136,19 @@ class LiveMatch(Match):
         except BaseException as error:
             self._learner_failed("observe", query, error)
         self.learner_seconds += perf_counter() - started
+        return truth
 
     def allows(self, query: QueryLike, outcome: OutcomeLike) -> bool:
         if self.stop is not None:
             raise MatchOver
         asked = check_query(self._game, query)
-        return self._allows(asked, check_outcome(self._game, asked, outcome))
+        shown = check_outcome(self._game, asked, outcome)
+        try:
+            return self._referee._allows(asked, shown)
+        except Undecided as undecided:
+            self._end(undecided)
+        except BaseException as error:
+            self._end(Abort(error))
 
     def witness(self) -> World:
         return self._referee.witness()
@@ -152,13 +169,10 @@ class LiveMatch(Match):
         except Malformed as error:
             self._refuse(move, error)
         prediction = self.ask(query)
-        # With nothing else allowed it reveals the prediction, or else the first: a lie.
-        chosen = next(
-            (other for other in offered if other != prediction and self._allows(query, other)),
-            prediction if prediction in offered else offered[0],
-        )
-        self.reveal(chosen)
-        return chosen
+        others = [other for other in offered if other != prediction]
+        # With no other allowed it reveals the prediction, or if that is not on offer, a lie.
+        last_resort = prediction if len(others) < len(offered) else offered[0]
+        return self._settle(query, prediction, others, last_resort)
 
     def adversary_ended(self, error: BaseException | None) -> None:
         """Notes how `play` came back, unless the match was over before that."""
@@ -172,14 +186,6 @@ class LiveMatch(Match):
             elif query is not None:
                 fault = Fault("returned without revealing its last query")
                 self.stop = Forfeit("adversary", "play", fault, query)
-
-    def _allows(self, query: Query, outcome: Outcome) -> bool:
-        try:
-            return self._referee._allows(query, outcome)
-        except Undecided as undecided:
-            self._end(undecided)
-        except BaseException as error:
-            self._end(Abort(error))
 
     def _show(self, played: Played) -> None:
         try:

@@ -8,8 +8,9 @@ from typing import NamedTuple
 from arena.game.game import Game
 from arena.game.rules import RULES
 from arena.game.values import Outcome, Query
+from arena.referee.bits import mask_of, members
 from arena.referee.errors import Impossible
-from arena.referee.peeling import Peeling
+from arena.referee.peeling import Peeling, Stuck
 
 
 class Round(NamedTuple):
@@ -18,17 +19,60 @@ class Round(NamedTuple):
     outcome: Outcome
 
 
+def _is_hard(game: Game) -> bool:
+    return RULES[game.name].winners_only and game.items is not None
+
+
 def new_search(game: Game) -> Peeling:
     """The exact search for a world of this game."""
-    if RULES[game.name].winners_only and game.items is not None:
+    if _is_hard(game):
         from arena.referee.cover import Cover  # loads the SAT solver
 
         return Cover(game)
     return Peeling(game)
 
 
-def minimal_core(game: Game, honest: Sequence[Round], lie: Round) -> list[Round]:
-    """The lie and as few of the honest rounds as contradict it, by Junker's QuickXplain.
+def waiting_cycle(waiting: dict[int, int], nobody: int) -> list[int]:
+    """Buyers who each wait for the next, the last for the first; or one who waits in vain."""
+    path: dict[int, None] = {}
+    buyer = min(waiting)
+    while buyer not in path:
+        path[buyer] = None
+        blocker = members(waiting[buyer])[0]
+        if blocker == nobody:
+            return [buyer]
+        buyer = blocker
+    walked = list(path)
+    return walked[walked.index(buyer) :]
+
+
+def stuck_together(waiting: dict[int, int], nobody: int) -> list[int]:
+    """A few of the waiting buyers who wait only for each other."""
+    stuck = waiting_cycle(waiting, nobody)
+    known = mask_of(stuck) | 1 << nobody
+    for buyer in stuck:
+        stuck += members(waiting[buyer] & ~known)
+        known |= waiting[buyer]
+    return stuck
+
+
+def minimal_core(game: Game, honest: Sequence[Round], lie: Round, why: Impossible) -> list[Round]:
+    """The lie and as few of the honest rounds as contradict it."""
+    if isinstance(why, Stuck) and not _is_hard(game):
+        # What the stuck buyers alone went through is enough, and far quicker to search.
+        focus = set(stuck_together(why.waiting, game.buyers))
+        whole = {round_.number: round_ for round_ in honest}
+        *theirs, their_lie = (
+            round_._replace(query=Query(present, round_.query.prices))
+            for round_ in (*honest, lie)
+            if (present := focus.intersection(round_.query.buyers))
+        )
+        honest = [whole[round_.number] for round_ in _shrunk(game, theirs, their_lie)[:-1]]
+    return _shrunk(game, honest, lie)
+
+
+def _shrunk(game: Game, honest: Sequence[Round], lie: Round) -> list[Round]:
+    """A core, by Junker's QuickXplain.
 
     Rounds are added and taken back in halves, so even a core of thousands costs only
     O(log) passes over them.

@@ -24,10 +24,9 @@ Round = tuple[Query, Outcome]
 class Cover(Peeling):
     """Peels as if items were unlimited, which refutes most lies, and then fits the real items."""
 
-    def __init__(self, game: Game, conflict_budget: int | None = None) -> None:
+    def __init__(self, game: Game) -> None:
         super().__init__(game)
         self._game = game
-        self._budget = CONFLICT_BUDGET if conflict_budget is None else conflict_budget
         self._rounds: dict[Round, None] = {}
         self._world = [World(self.order, [(0,)] * game.buyers)]  # a cell, for the trail
         self._formula: Formula | None = None
@@ -54,7 +53,7 @@ class Cover(Peeling):
         if self._formula is None or self._formula.rounds > 2 * len(self._rounds) + 100:
             self._formula = Formula(game)
         try:
-            return self._formula.solve(list(self._rounds), self._world[0], self._budget)
+            return self._formula.solve(list(self._rounds), self._world[0], CONFLICT_BUDGET)
         except Undecided:
             self._formula = None  # it may hold half a round
             raise
@@ -79,6 +78,14 @@ class Formula:
     @property
     def rounds(self) -> int:
         return len(self._switches)
+
+    @property
+    def is_full(self) -> bool:
+        return self._clauses > CLAUSE_BUDGET
+
+    def pin(self, buyer: int, item: int) -> None:
+        """Has a buyer want an item. Where items are alike, that breaks their symmetry."""
+        self._require([self._wants(buyer, item)])
 
     def solve(self, rounds: list[Round], near: World, budget: int) -> World:
         """A world that explains `rounds`, looked for close to `near`."""
@@ -193,7 +200,7 @@ class Formula:
 
     def _require(self, clause: list[int]) -> None:
         self._clauses += 1
-        if self._clauses > CLAUSE_BUDGET:
+        if self.is_full:
             raise Undecided(f"the SAT formula would have over {CLAUSE_BUDGET:,} clauses")
         self._solver.add_clause(clause)
 

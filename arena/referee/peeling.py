@@ -18,7 +18,7 @@ class Stuck(Impossible):
     """Each buyer in `waiting` needs one of the set given for her to be ahead of her."""
 
     def __init__(self, waiting: dict[int, int]) -> None:
-        super().__init__("no order of the buyers explains this")
+        super().__init__(waiting)
         self.waiting = waiting
 
 
@@ -32,7 +32,10 @@ class Peeling:
 
     def add(self, query: Query, outcome: Outcome) -> None:
         """Takes in a round, or raises Impossible and leaves it to the caller to undo the trail."""
+        mark = len(self.trail.changes)
         self.evidence.add(query, outcome)
+        if len(self.trail.changes) == mark:
+            return
         needs, ahead = self.evidence.needs, self._ahead
         for buyer in query.buyers:
             if needs[buyer] | ahead[buyer] != ahead[buyer]:
@@ -41,6 +44,24 @@ class Peeling:
 
     def witness(self) -> World:
         return World(self.order, self.evidence.preferences())
+
+    def behind(self, leader: int) -> int:
+        """Those who are behind `leader` in every world: whom no peeling places while she waits."""
+        evidence, mark = self.evidence, len(self.trail.changes)
+        placed = self._ahead[leader]
+        waiting = dict.fromkeys(self.order[placed.bit_count() + 1 :], -1)
+        before = -1
+        while placed != before:
+            before = placed
+            for buyer, blockers in list(waiting.items()):
+                if blockers & placed or blockers == -1:
+                    fits = evidence.needs[buyer] | placed == placed
+                    waiting[buyer] = 0 if fits else evidence.refit(buyer, placed)
+                    if not waiting[buyer]:
+                        del waiting[buyer]
+                        placed |= self._bits[buyer]
+        self.trail.undo(mark)
+        return mask_of(waiting)
 
     def _repair(self, buyers: tuple[int, ...]) -> None:
         needs, ahead = self.evidence.needs, self._ahead
@@ -109,10 +130,12 @@ class Peeling:
         raise Stuck(waiting)
 
     def _reorder(self, start: int, sequence: list[int]) -> None:
-        ahead, bits, changes = self._ahead, self._bits, self.trail.changes
+        ahead, bits = self._ahead, self._bits
         placed = ahead[self.order[start]]
         self.trail.set(self.order, slice(start, start + len(sequence)), sequence)
+        # One slice, from the lowest number to the highest, is far quicker to log than each buyer.
+        span = slice(min(sequence), max(sequence) + 1)
+        self.trail.changes.append((ahead, span, ahead[span]))
         for buyer in sequence:
-            changes.append((ahead, buyer, ahead[buyer]))
             ahead[buyer] = placed
             placed |= bits[buyer]

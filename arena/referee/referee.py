@@ -11,7 +11,7 @@ from arena.game.names import NUMBERS, Names
 from arena.game.values import Outcome, OutcomeLike, Query, QueryLike, World
 from arena.referee.core import Round, minimal_core, new_search
 from arena.referee.errors import Impossible, Undecided
-from arena.referee.words import describe_core
+from arena.referee.words import Label, describe_core
 
 
 class Inconsistent(Exception):
@@ -21,15 +21,15 @@ class Inconsistent(Exception):
     It is found when first asked for, as is the message.
     """
 
-    def __init__(self, game: Game, honest: list[Round], lie: Round) -> None:
+    def __init__(self, game: Game, honest: list[Round], lie: Round, why: Impossible) -> None:
         super().__init__()
         self.round = lie.number
-        self._game, self._honest, self._lie = game, honest, lie
+        self._game, self._honest, self._lie, self._why = game, honest, lie, why
 
     @cached_property
     def _proof(self) -> tuple[list[Round], bool]:
         try:
-            return minimal_core(self._game, self._honest, self._lie), True
+            return minimal_core(self._game, self._honest, self._lie, self._why), True
         except Undecided:
             return [*self._honest, self._lie], False
 
@@ -41,14 +41,14 @@ class Inconsistent(Exception):
         return explain_lie(self)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Inconsistent, (self._game, self._honest, self._lie)
+        return Inconsistent, (self._game, self._honest, self._lie, self._why)
 
 
-def explain_lie(lie: Inconsistent, names: Names = NUMBERS, unit: str = "round") -> str:
+def explain_lie(lie: Inconsistent, names: Names = NUMBERS, label: Label = "round {}".format) -> str:
     """The core in words, with the user's names."""
     core, minimal = lie._proof
     caveat = "" if minimal else " (the search for a smaller core ran past its budget)"
-    return describe_core(lie._game, core, names, unit) + caveat
+    return describe_core(lie._game, core, names, label) + caveat
 
 
 class Referee:
@@ -90,24 +90,30 @@ class Referee:
             self._witness = self._search.witness()
         return self._witness
 
-    # The match and the readers check each move once themselves, and then call these two.
+    # The match and the readers check each move once themselves, and then call these.
 
-    def _record(self, query: Query, outcome: Outcome, number: int | None = None) -> None:
+    def _record(self, query: Query, outcome: Outcome) -> None:
+        if not self._accepts(query, outcome):
+            lie = Round(self._rounds + 1, query, outcome)
+            raise Inconsistent(self._game, self._telling.copy(), lie, self._refusal)
+
+    def _accepts(self, query: Query, outcome: Outcome) -> bool:
+        """Records a round if some world explains it, and says whether it did."""
         trail = self._search.trail
-        number = number or self._rounds + 1
         try:
             self._search.add(query, outcome)
         except BaseException as failure:
             trail.undo(0)
             if isinstance(failure, Impossible):
-                lie = Round(number, query, outcome)
-                raise Inconsistent(self._game, self._telling.copy(), lie) from None
+                self._refusal = failure.with_traceback(None)
+                return False
             raise
         self._rounds += 1
         if trail.changes:
             trail.changes.clear()
-            self._telling.append(Round(number, query, outcome))
+            self._telling.append(Round(self._rounds, query, outcome))
             self._witness = None
+        return True
 
     def _allows(self, query: Query, outcome: Outcome) -> bool:
         try:

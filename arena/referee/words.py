@@ -2,25 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from arena.game.game import Game
 from arena.game.names import Names
 from arena.game.rules import RULES
-from arena.game.values import Outcome, Query
+from arena.game.values import Outcome, Query, trusted_outcome
 from arena.referee.bits import members
-from arena.referee.core import Round, new_search
+from arena.referee.core import Round, new_search, stuck_together, waiting_cycle
 from arena.referee.errors import Impossible, Undecided
 from arena.referee.peeling import Stuck
+
+Label = Callable[[int], str]  # what a round of this number is called
 
 _MOST_LISTED = 8
 
 
-def listed(words: Iterable[str], joiner: str = "and") -> str:
+def listed(words: Iterable[str], joiner: str = "and", most: int | None = _MOST_LISTED) -> str:
     """`a, b and c`, cut short if there are many."""
     shown = list(words)
-    if len(shown) > _MOST_LISTED:
-        shown[_MOST_LISTED - 1 :] = [f"{len(shown) - _MOST_LISTED + 1:,} more"]
+    if most and len(shown) > most:
+        shown[most - 1 :] = [f"{len(shown) - most + 1:,} more"]
     return f"{', '.join(shown[:-1])} {joiner} {shown[-1]}" if len(shown) > 1 else "".join(shown)
 
 
@@ -37,22 +39,32 @@ def describe_outcome(game: Game, outcome: Outcome, names: Names) -> str:
 
 
 def describe_query(query: Query, names: Names) -> str:
-    prices = "" if query.prices is None else f" at prices {listed(map(str, query.prices))}"
+    prices = "" if query.prices is None else f" at prices {listed(map(names.price, query.prices))}"
     return listed(map(names.buyer, query.buyers)) + prices
 
 
-def describe_core(game: Game, core: Sequence[Round], names: Names, unit: str = "round") -> str:
+def describe_core(game: Game, core: Sequence[Round], names: Names, label: Label) -> str:
     """Why no world explains the rounds of `core`, of which the last is the lie."""
     failure = _failure(game, core)
-    cycle = _cycle(failure.waiting, game.buyers) if isinstance(failure, Stuck) else []
+    cycle = waiting_cycle(failure.waiting, game.buyers) if isinstance(failure, Stuck) else []
     if RULES[game.name].fixed_items == 1 and len(cycle) == len(core) > 1:
-        return _chain(core, cycle, names, unit)
-    facts = [
-        f"in {unit} {number}, of {describe_query(query, names)},"
-        f" {describe_outcome(game, outcome, names)}"
-        for number, query, outcome in core
-    ]
-    return f"{'; '.join(_shortened(facts, unit))}; {_conclusion(game, failure, names)}"
+        return _chain(core, cycle, names, label)
+    focus = stuck_together(failure.waiting, game.buyers) if isinstance(failure, Stuck) else []
+    facts = [f"in {label(round_.number)}, {_told(game, round_, focus, names)}" for round_ in core]
+    return f"{'; '.join(_shortened(facts))}; {_conclusion(game, failure, names)}"
+
+
+def _told(game: Game, round_: Round, focus: list[int], names: Names) -> str:
+    """A round in full, or if it is crowded, only what happened to the buyers at issue."""
+    _, query, outcome = round_
+    present = [buyer for buyer in query.buyers if buyer in focus]
+    if len(query.buyers) <= _MOST_LISTED or not present:
+        return f"of {describe_query(query, names)}, {describe_outcome(game, outcome, names)}"
+    won = trusted_outcome({buyer: items for buyer, items in outcome.items() if buyer in focus})
+    parts = [describe_outcome(game, won, names)] if won else []
+    if lost := [names.buyer(buyer) for buyer in present if buyer not in outcome]:
+        parts.append(f"{listed(lost)} get{'s' * (len(lost) == 1)} nothing")
+    return f"among {len(query.buyers):,} buyers, {', and '.join(parts)}"
 
 
 def _failure(game: Game, core: Sequence[Round]) -> Exception:
@@ -65,21 +77,7 @@ def _failure(game: Game, core: Sequence[Round]) -> Exception:
     raise ValueError("these rounds do not contradict each other")
 
 
-def _cycle(waiting: dict[int, int], nobody: int) -> list[int]:
-    """Buyers who each wait for the next, the last for the first; or one who waits in vain."""
-    path: dict[int, None] = {}
-    buyer = min(waiting)
-    while buyer not in path:
-        path[buyer] = None
-        blocker = members(waiting[buyer])[0]
-        if blocker == nobody:
-            return [buyer]
-        buyer = blocker
-    walked = list(path)
-    return walked[walked.index(buyer) :]
-
-
-def _chain(core: Sequence[Round], cycle: list[int], names: Names, unit: str) -> str:
+def _chain(core: Sequence[Round], cycle: list[int], names: Names, label: Label) -> str:
     """A cycle of contests, told so that the lie comes last."""
     beaten_by = dict(zip(cycle, cycle[1:] + cycle[:1], strict=True))
     steps = {  # winner: the round, and whom she beat in it
@@ -92,10 +90,10 @@ def _chain(core: Sequence[Round], cycle: list[int], names: Names, unit: str) -> 
     facts, winner = [], victim
     while winner != liar:
         number, loser = steps[winner]
-        facts.append(f"{unit} {number} puts {names.buyer(winner)} ahead of {names.buyer(loser)}")
+        facts.append(f"{label(number)} puts {names.buyer(winner)} ahead of {names.buyer(loser)}")
         winner = loser
-    told = ", ".join(_shortened(facts, unit))
-    return f"{told}, so {names.buyer(liar)} cannot beat {names.buyer(victim)} in {unit} {last}"
+    told = ", ".join(_shortened(facts))
+    return f"{told}, so {names.buyer(liar)} cannot beat {names.buyer(victim)} in {label(last)}"
 
 
 def _conclusion(game: Game, failure: Exception, names: Names) -> str:
@@ -103,19 +101,16 @@ def _conclusion(game: Game, failure: Exception, names: Names) -> str:
         return "no world explains them all"
     if not isinstance(failure, Stuck):
         return f"that cannot be, as {failure}"
-    stuck = _cycle(failure.waiting, game.buyers)
+    stuck = stuck_together(failure.waiting, game.buyers)
     if len(stuck) == 1:
         return f"no preference of {names.buyer(stuck[0])} explains that, whoever is ahead of her"
-    needs = {}
-    for buyer in stuck:  # grows to take in everyone whom they wait for
-        blockers = members(failure.waiting[buyer])
-        needs[buyer] = f"{listed(map(names.buyer, blockers), 'or')} ahead of {names.buyer(buyer)}"
-        stuck += [other for other in blockers if other not in stuck]
-    return f"that needs {listed(needs.values())}, and no order has that"
+    blockers = (listed(map(names.buyer, members(failure.waiting[b])), "or") for b in stuck)
+    needs = (f"{them} ahead of {names.buyer(b)}" for them, b in zip(blockers, stuck, strict=True))
+    return f"that needs {listed(needs)}, and no order has that"
 
 
-def _shortened(facts: list[str], unit: str) -> list[str]:
+def _shortened(facts: list[str]) -> list[str]:
     if len(facts) <= _MOST_LISTED:
         return facts
     skipped = len(facts) - _MOST_LISTED + 2
-    return [*facts[: _MOST_LISTED - 4], f"... ({skipped:,} more {unit}s) ...", *facts[-2:]]
+    return [*facts[: _MOST_LISTED - 4], f"... ({skipped:,} more) ...", *facts[-2:]]

@@ -3,24 +3,21 @@
 from __future__ import annotations
 
 import sys
-import textwrap
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Literal
 
 from rich import box
-from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
 from arena.game.names import printable
 from arena.tournament.standings import Board
 from arena.views import figures
-from arena.views.terminal import is_fancy, make_console
+from arena.views.terminal import is_fancy, make_console, paragraph
 
 if TYPE_CHECKING:
     from arena.tournament.schedule import Absence
 
-_PLAIN_WIDTH = 80
 _MOST_FINDINGS = 8
 
 
@@ -32,20 +29,13 @@ def show_boards(boards: Sequence[Board]) -> None:
             console.print(_table(board, console.width))
         else:
             print("\n".join(_plain_table(board)))
-        _paragraph(console, figures.bracket_text(board), "yellow")
-        _paragraph(console, figures.adversaries_text(board), "dim")
-        _paragraph(console, figures.unfinished_text(board), "dim")
+        paragraph(console, figures.bracket_text(board), "yellow")
+        paragraph(console, figures.adversaries_text(board), "dim")
+        paragraph(console, figures.unfinished_text(board), "dim")
         for note in figures.notes(board):
-            _paragraph(console, note, "red")
+            paragraph(console, note, "red")
         console.print()
-    _paragraph(console, " ".join(figures.LEGEND), "dim", indent="")
-
-
-def _paragraph(console: Console, words: str, style: str, indent: str = "  ") -> None:
-    width = console.width if is_fancy(sys.stdout) else _PLAIN_WIDTH
-    wrapper = textwrap.TextWrapper(width, indent, 2 * indent, break_on_hyphens=False)
-    for line in wrapper.wrap(words):
-        console.print(Text(line, style), soft_wrap=True)
+    paragraph(console, " ".join(figures.LEGEND), "dim", indent="")
 
 
 def _plain_table(board: Board) -> list[str]:
@@ -93,10 +83,10 @@ def show_absences(absences: Sequence[Absence]) -> None:
         console.print(Text("Not played", "bold"))
     for first, *more in refusals.values():
         others = f" (and {len(more):,} more of these settings)" if more else ""
-        _paragraph(console, printable(first + others), "dim")
+        paragraph(console, printable(first + others), "dim")
     for adversary, learners in strangers.items():
         words = f"{adversary} has no game in common with {', '.join(learners)}"
-        _paragraph(console, printable(words), "dim")
+        paragraph(console, printable(words), "dim")
     if absences:
         console.print()
 
@@ -106,6 +96,6 @@ def show_findings(findings: Sequence[str], count: int) -> None:
     if count:
         console.print(Text(f"\nFindings in {count:,} of the matches", "bold red"))
     for finding in sorted(findings)[:_MOST_FINDINGS]:
-        _paragraph(console, printable(finding), "red")
+        paragraph(console, printable(finding), "red")
     if count > _MOST_FINDINGS:
-        _paragraph(console, f"and {count - _MOST_FINDINGS:,} more; --json lists every match", "red")
+        paragraph(console, f"and {count - _MOST_FINDINGS:,} more; --json lists every match", "red")

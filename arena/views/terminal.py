@@ -4,19 +4,22 @@ from __future__ import annotations
 
 import os
 import sys
+import textwrap
 from collections.abc import Iterator
 from contextlib import contextmanager
 from time import monotonic
 from typing import TextIO
 
 from rich.console import Console
+from rich.text import Text
 
 from arena.game.names import printable
 from arena.game.progress import Reporter, watching
 
 _REDRAW_SECONDS = 0.1
 _QUIET_SECONDS = 0.3  # quick work shows no progress at all
-_PLAIN_SECONDS = 5.0
+_PLAIN_SECONDS = 3.0
+_PLAIN_WIDTH = 80
 
 
 def is_fancy(stream: TextIO) -> bool:
@@ -38,6 +41,17 @@ def make_console(stream: TextIO | None = None) -> Console:
         highlight=False,
         emoji=False,
     )
+
+
+def paragraph(
+    console: Console, words: str, style: str = "", indent: str = "  ", hang: str | None = None
+) -> None:
+    """Wraps text to the terminal, or when piped to 80 columns."""
+    width = console.width if console.file.isatty() else _PLAIN_WIDTH
+    hang = 2 * indent if hang is None else hang
+    wrapper = textwrap.TextWrapper(max(width, len(hang) + 20), indent, hang, break_on_hyphens=False)
+    for line in wrapper.wrap(printable(words)):
+        console.print(Text(line, style), soft_wrap=True)
 
 
 def tell(message: object, label: str = "") -> None:

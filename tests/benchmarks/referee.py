@@ -6,8 +6,7 @@ from pathlib import Path
 
 import z3
 
-from arena import Game, Outcome, Query, Referee
-from arena.match.audit import audit
+from arena import Game, Outcome, Query, Referee, World
 from arena.match.transcript import TranscriptWriter
 from tests.benchmarks.measure import arena, seconds, show, side_by_side
 
@@ -73,17 +72,29 @@ def compare(game):
         for crowd in crowds:
             mechanism(game, *world, crowd)
 
-    bare, ours, reading, command = side_by_side(
+    def run_game():
+        for query, _ in rounds:
+            game.outcome(hidden, query)
+
+    hidden = World(sorted(everyone, key=world[0].__getitem__), world[1])
+    tight, bare, ours, command = side_by_side(
         run_world,
+        run_game,
         lambda: with_referee(game, rounds),
-        lambda: audit("t.jsonl"),
         lambda: arena("verify t.jsonl"),
         repeats=3,
     )
     rates = f"{1e5 / ours:,.0f} against {1e5 / bare:,.0f} rounds/s"
-    show("  cost over the mechanism's, 100,000 rounds", ours / bare, "<=", 3, rates)
-    show("  the same with reading", reading / bare, "<=", 5, f"{1e5 / reading:,.0f} rounds/s")
+    show("  cost over Game.outcome's, 100,000 rounds", ours / bare, "<=", 3, rates)
     show("  the same for all of `arena verify`", command / bare, "<=", 5, f"{command:.1f} s")
+    show(
+        "  the referee over a loop for this game alone",
+        ours / tight,
+        "<=",
+        3,
+        f"{1e5 / tight:,.0f} rounds/s",
+    )
+    show("  `arena verify` over that loop", command / tight, "<=", 5)
 
 
 def main():

@@ -26,6 +26,7 @@ class Evidence(ABC):
         self.needs = [0] * game.buyers
         self.nobody = 1 << game.buyers
         self._one_item_each = RULES[game.name].one_item_each
+        self._one_copy_each = game.max_copies == 1
         self._copies = [game.supply(item) for item in range(game.item_count)]
 
     @abstractmethod
@@ -53,19 +54,22 @@ class Evidence(ABC):
     def sold_out(self, outcome: Outcome) -> dict[int, int]:
         """Each item with no copy left, and the set of buyers who took it."""
         takers: dict[int, int] = {}
-        for buyer, items in outcome.items():
-            if len(items) > 1:
-                if len(set(items)) < len(items):
-                    raise Impossible("a buyer takes two copies of one item")
-                if self._one_item_each:
-                    raise Impossible("a buyer takes more than one item")
+        sales = 0
+        for buyer, items in outcome._taken.items():
+            bit = 1 << buyer
             for item in items:
-                takers[item] = takers.get(item, 0) | 1 << buyer
-        gone = {}
-        for item, holders in takers.items():
-            spare = self._copies[item] - holders.bit_count()
-            if spare == 0:
-                gone[item] = holders
-            elif spare < 0:
-                raise Impossible("more copies of an item are sold than exist")
-        return gone
+                sales += 1
+                if item not in takers:
+                    takers[item] = bit
+                elif takers[item] & bit:
+                    raise Impossible("a buyer takes two copies of one item")
+                else:
+                    takers[item] |= bit
+        if self._one_item_each and sales > len(outcome._taken):
+            raise Impossible("a buyer takes more than one item")
+        if self._one_copy_each and sales == len(takers):
+            return takers
+        copies = self._copies
+        if any(holders.bit_count() > copies[item] for item, holders in takers.items()):
+            raise Impossible("more copies of an item are sold than exist")
+        return {item: held for item, held in takers.items() if held.bit_count() == copies[item]}

@@ -9,9 +9,10 @@ from arena.referee.evidence.base import Evidence
 class Losses(Evidence):
     def add(self, query: Query, outcome: Outcome) -> None:
         winners = self.sold_out(outcome).get(0, self.nobody)
+        needs, taken = self.needs, outcome._taken
         for buyer in query.buyers:
-            if buyer not in outcome:
-                self.need(buyer, winners)
+            if winners | needs[buyer] != needs[buyer] and buyer not in taken:
+                self.trail.set(needs, buyer, needs[buyer] | winners)
 
     def preferences(self) -> list[Preference]:
         return [(0,)] * self.game.buyers

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from arena.game.game import Game
 from arena.game.values import Outcome, Preference, Query
-from arena.referee.bits import mask_of
+from arena.referee.bits import mask_of, members
 from arena.referee.evidence.base import Evidence
 from arena.referee.trail import Trail
+
+_MOST_PACKED_BITS = 50_000
 
 
 class Rankings(Evidence):
@@ -23,28 +25,51 @@ class Rankings(Evidence):
         self.rivals: list[dict[int, dict[int, int]]] = [{} for _ in buyers]
         # Her ranking: the choices that she made, best first, each with the set above it.
         self._above: list[dict[int, int]] = [{} for _ in buyers]
+        # The same knowledge packed into one number, so that one test dismisses a stale round:
+        # a bit for each unsold choice, then `_stride` bits for the takers of each item.
+        self._stride = game.buyers if game.buyers * game.item_count <= _MOST_PACKED_BITS else 0
+        self._seen: list[dict[int, int]] = [{} for _ in buyers]
 
     def add(self, query: Query, outcome: Outcome) -> None:
-        gone = self.sold_out(outcome)
-        unsold = self._all_choices ^ mask_of(gone)
-        takings = gone.items()
-        put = self.trail.put
+        gone, taken, stride = self.sold_out(outcome), outcome._taken, self._stride
+        unsold, sales = self._all_choices, 0
+        for item, takers in gone.items():
+            unsold ^= 1 << item
+            sales |= takers << item * stride
+        shown = sales << self.nothing + 1 | unsold
+        empty_handed, seen = (self.nothing,), self._seen
         for buyer in query.buyers:
-            took = outcome[buyer]
-            choice = took[0] if took else self.nothing
-            if choice not in self.beats[buyer]:
-                self._first_choice(buyer, choice)
-            beats, above = self.beats[buyer][choice], self._above[buyer][choice]
-            if unsold | beats != beats:
-                put(self.beats[buyer], choice, beats := beats | unsold)
-                if beats & above:
-                    self.need(buyer, self.nobody)
-            rivals = self.rivals[buyer][choice]
-            for item, takers in takings:
-                if not beats >> item & 1 and takers & ~(known := rivals.get(item, 0)):
-                    put(rivals, item, known | takers)
-                    if above >> item & 1:
-                        self.need(buyer, takers)
+            choice = taken.get(buyer, empty_handed)[0]
+            known = seen[buyer].get(choice, 0)
+            if shown | known != known or not stride:
+                self._learn(buyer, choice, unsold, gone, shown)
+
+    def _learn(
+        self, buyer: int, choice: int, unsold: int, gone: dict[int, int], shown: int
+    ) -> None:
+        put, stride = self.trail.put, self._stride
+        if choice not in self.beats[buyer]:
+            self._first_choice(buyer, choice)
+        beats, above = self.beats[buyer][choice], self._above[buyer][choice]
+        if stride:
+            known = self._seen[buyer].get(choice) or self._covering(choice)
+            for item in members(unsold & ~beats):
+                known |= self._covering(item)
+            put(self._seen[buyer], choice, known | shown)
+        if unsold | beats != beats:
+            put(self.beats[buyer], choice, beats := beats | unsold)
+            if beats & above:
+                self.need(buyer, self.nobody)
+        rivals = self.rivals[buyer][choice]
+        for item, takers in gone.items():
+            if not beats >> item & 1 and takers & ~(known := rivals.get(item, 0)):
+                put(rivals, item, known | takers)
+                if above >> item & 1:
+                    self.need(buyer, takers)
+
+    def _covering(self, item: int) -> int:
+        """All that a round could show of an item, none of it news once her choice beats it."""
+        return (self.nobody - 1) << item * self._stride + self.nothing + 1 | 1 << item
 
     def _first_choice(self, buyer: int, choice: int) -> None:
         self.trail.put(self.beats[buyer], choice, 1 << choice)

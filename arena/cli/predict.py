@@ -1,0 +1,48 @@
+"""`arena predict`"""
+
+from __future__ import annotations
+
+from typing import Annotated
+
+from typer import Argument, Option
+
+from arena.cli import common, log_flags
+from arena.game.errors import InputError, brief
+from arena.views.explanation import show_forecast
+from arena.views.terminal import progress
+
+
+def command(
+    log: log_flags.LogArgument,
+    buyers: Annotated[list[str], Argument(metavar="BUYER...", help="Those who arrive, by name.")],
+    price: Annotated[
+        list[str] | None,
+        Option(metavar="ITEM=AMOUNT", help="A new price; by default the log's last. Repeatable."),
+    ] = None,
+    game: log_flags.GameFlag = None,
+    copies: log_flags.CopiesFlag = None,
+    prices: log_flags.PricesFlag = None,
+    max_value: log_flags.MaxValueFlag = None,
+    opt_out: common.OptOutFlag = False,
+    columns: log_flags.ColumnsFlag = None,
+    budget: log_flags.BudgetFlag = 10,
+    seed: common.SeedFlag = 0,
+    as_json: common.JsonFlag = False,
+) -> None:
+    """Give the likeliest outcome if these buyers arrive, and how sure it is for each.
+
+    Example: arena predict ads.csv Acme Bolt Cobalt
+    """
+    tariff = {}
+    for pair in price or ():
+        item, equals, amount = pair.rpartition("=")
+        if not equals:
+            raise InputError(f"--price takes ITEM=AMOUNT, not {brief(pair)}")
+        tariff[item] = amount
+    with progress(log.name):
+        found = log_flags.explained(log, game, copies, prices, max_value, opt_out, columns, budget)
+        forecast = found.predict(buyers, tariff, seed)
+    if as_json:
+        common.print_json(forecast.to_json() | {"unexplained": list(found.unexplained)})
+    else:
+        show_forecast(forecast, found)

@@ -1,0 +1,108 @@
+"""Facts about buyers who weigh values against prices."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from arena.game.values import World
+from arena.logs.facts.base import Facts, Shelf
+from arena.referee.bits import mask_of, members
+from arena.referee.evidence.differences import NOTHING
+
+
+class Ranges(Facts):
+    def read(self, evidence: Any, ahead: int) -> None:
+        items, top = range(self.game.item_count), self.game.value_count - 1
+        missed = evidence.missed[self.buyer]
+        self.lowest = [evidence.values[self.buyer].get(item, 0) for item in items]
+        self.highest = [
+            min([top, *(p for by, p in missed.get(item, {}).items() if not ahead >> by & 1)])
+            for item in items
+        ]
+
+    def _amount(self, steps: int) -> float:
+        """In the user's own unit. A float prints its ten digits or fewer exactly."""
+        return float(self.names.price(steps)) if self.names.places else steps
+
+    def _ranges(self) -> dict[str, tuple[Any, Any]]:
+        amount, ranges = self._amount, {}
+        for item, name in enumerate(self.names.items):
+            unbounded = self.open_top and self.is_open(item)
+            ranges[name] = (
+                amount(self.lowest[item]),
+                None if unbounded else amount(self.highest[item]),
+            )
+        return ranges
+
+    def is_open(self, item: int) -> bool:
+        """Whether nothing but the game's highest value limits this one from above."""
+        return self.highest[item] == self.game.max_value
+
+    def proved(self) -> dict[str, Any]:
+        return {"values": {name: list(ends) for name, ends in self._ranges().items()}}
+
+    def words(self) -> str:
+        places = self.names.places
+        return ", ".join(
+            f"{name} {low:.{places}f}"
+            + (" or more" if high is None else f" to {high:.{places}f}" * (high != low))
+            for name, (low, high) in self._ranges().items()
+            if low or high is not None
+        )
+
+    def options(self, shelf: Shelf) -> tuple[int, int]:
+        may, must = (
+            mask_of(item for item, value in enumerate(values) if value > shelf.prices[item])
+            for values in (self.highest, self.lowest)
+        )
+        return may & ~shelf.gone, must & ~(shelf.gone | shelf.doubtful)
+
+    def fitted(self, world: World) -> list[Any]:
+        return [self._amount(value) for value in world.preferences[self.buyer]]
+
+    def fitted_words(self, world: World) -> str:
+        values = zip(self.names.items, self.fitted(world), strict=True)
+        return ", ".join(f"{name} {value:.{self.names.places}f}" for name, value in values)
+
+
+class Margins(Ranges):
+    """`floors[a, b]` is the least that value[a] - value[b] can be. The last is taking nothing."""
+
+    def read(self, evidence: Any, ahead: int) -> None:
+        import numpy as np
+
+        size = self.game.item_count + 1
+        floors = np.full((size, size), -np.inf)
+        floors[:, NOTHING] = 0
+        np.fill_diagonal(floors, 0)
+        for (choice, other, taker), gap in evidence.gaps[self.buyer].items():
+            if not ahead >> taker & 1:
+                floors[choice, other] = max(floors[choice, other], gap)
+        choices = {NOTHING, *(choice for choice, _, _ in evidence.gaps[self.buyer])}
+        for capped in (False, True):
+            if capped:
+                self._open = np.isinf(floors[NOTHING])
+                floors[NOTHING] = np.maximum(floors[NOTHING], 1 - self.game.value_count)
+            for between in sorted(choices):
+                floors = np.maximum(floors, floors[:, [between]] + floors[[between]])
+        self.floors = floors
+        self.lowest = [int(floor) for floor in floors[:NOTHING, NOTHING]]
+        self.highest = [-int(floor) for floor in floors[NOTHING, :NOTHING]]
+
+    def is_open(self, item: int) -> bool:
+        return bool(self._open[item])
+
+    def options(self, shelf: Shelf) -> tuple[int, int]:
+        prices, left = (*shelf.prices, 0), self.everything & ~shelf.gone
+        sure = [NOTHING, *members(left & ~shelf.doubtful)]
+        may = [
+            other
+            for other in (NOTHING, *members(left))
+            if not any(
+                self.floors[item, other] >= prices[item] - prices[other] + (other < item)
+                for item in sure
+                if item != other
+            )
+        ]
+        items = mask_of(item for item in may if item != NOTHING)
+        return items, items if len(may) == 1 else 0

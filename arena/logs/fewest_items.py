@@ -1,0 +1,72 @@
+"""The fewest items that explain a log of winners: the paper's edge clique cover."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from time import monotonic
+
+from arena.game.limits import MAX_ITEMS
+from arena.game.progress import report
+from arena.game.values import World
+from arena.logs.facts.sets import Rivals
+from arena.logs.proofs import Proofs
+from arena.referee.bits import members
+from arena.referee.errors import Impossible, Undecided
+from arena.referee.referee import Referee
+
+_CONFLICTS_AT_A_TIME = 5_000
+_MOST_LITERALS = 6_000_000
+
+
+def item_count(world: World) -> int:
+    return 1 + max(map(max, world.preferences))
+
+
+def fewest_items(referee: Referee, proofs: Proofs, seconds: float) -> tuple[World, int]:
+    """The world with the fewest items found in the time, and a count that no world is below."""
+    from arena.referee.cover import Formula
+
+    deadline, best = monotonic() + seconds, referee.witness()
+    rounds = [(query, outcome) for _, query, outcome in referee._telling]
+    apart = _needing_their_own_items([facts for facts in proofs.facts if isinstance(facts, Rivals)])
+    least = max(1, len(apart))
+    pairs = sum(len(outcome) * (len(query.buyers) - len(outcome) + 1) for query, outcome in rounds)
+    while least < (count := item_count(best)) <= min(MAX_ITEMS, _MOST_LITERALS // (pairs + 1)):
+        if monotonic() > deadline:
+            break
+        report(f"{count:,} items do, and no fewer than {least:,} can")
+        formula = Formula(replace(referee.game, items=count - 1, copies=referee.game.max_copies))
+        for item, buyers in enumerate(apart):
+            for buyer in buyers:
+                formula.pin(buyer, item)
+        while monotonic() < deadline:
+            try:
+                best = _without_spare_items(formula.solve(rounds, best, _CONFLICTS_AT_A_TIME))
+                break
+            except Impossible:
+                return best, count
+            except Undecided:
+                if formula.is_full:
+                    return best, least
+    return best, least
+
+
+def _needing_their_own_items(facts: list[Rivals]) -> list[list[int]]:
+    """Proved conflicts, and buyers, of which no two can share an item, as friends never do."""
+    groups = [[f.buyer, rival] for f in facts for rival in members(f.rivals) if rival < f.buyer]
+    groups += [[f.buyer] for f in facts]
+
+    def friends(group: list[int]) -> int:
+        return facts[group[0]].friends | facts[group[-1]].friends
+
+    chosen: list[list[int]] = []
+    for group in sorted(groups, key=lambda group: -friends(group).bit_count()):
+        theirs = friends(group)
+        if all(theirs >> other[0] & 1 or theirs >> other[-1] & 1 for other in chosen):
+            chosen.append(group)
+    return chosen
+
+
+def _without_spare_items(world: World) -> World:
+    used = sorted({item for bundle in world.preferences for item in bundle})
+    return World(world.order, [[used.index(item) for item in wish] for wish in world.preferences])

@@ -1,0 +1,115 @@
+"""What is true in every world that explains a log."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import product
+from math import prod
+from time import monotonic
+
+from arena.game.progress import report
+from arena.game.rules import RULES
+from arena.game.values import Outcome, Query
+from arena.logs.facts import FACTS
+from arena.logs.facts.base import Facts, Shelf
+from arena.logs.facts.sets import Rivals
+from arena.logs.log import Log
+from arena.referee.bits import mask_of, members
+from arena.referee.errors import Undecided
+from arena.referee.referee import Referee
+
+_MOST_OUTCOMES_TRIED = 2_000
+
+
+class Proofs:
+    """If time runs out, `complete` is false: less is called proved, and nothing falsely."""
+
+    def __init__(self, log: Log, referee: Referee, seconds: float) -> None:
+        game, search = referee.game, referee._search
+        self._referee, self.complete = referee, True
+        self.behind = [0] * game.buyers
+        deadline = monotonic() + seconds
+        for count, buyer in enumerate(search.order[::-1]):
+            report(f"proving the place of buyer {count + 1:,} of {game.buyers:,}")
+            try:
+                self.behind[buyer] = search.behind(buyer)
+            except Undecided:
+                search.trail.undo(0)
+                self.complete = False
+            if monotonic() > deadline and count + 1 < game.buyers:
+                self.complete = False
+                break
+        everyone = (1 << game.buyers) - 1
+        self.facts: list[Facts] = [
+            FACTS[game.name](game, search.evidence, buyer, everyone ^ behind ^ 1 << buyer, log)
+            for buyer, behind in enumerate(self.behind)
+        ]
+        # A conflict shows only in the losses of the later buyer, but it is the earlier one's too.
+        rivals = [facts for facts in self.facts if isinstance(facts, Rivals)]
+        for facts in rivals:
+            for rival in members(facts.rivals):
+                rivals[rival].rivals |= 1 << facts.buyer
+
+    def direct_pairs(self, order: tuple[int, ...]) -> Iterator[tuple[int, int]]:
+        """The pairs (earlier, later) from which all that are proved follow."""
+        for place, buyer in enumerate(order):
+            left = self.behind[buyer]
+            for other in order[place + 1 :]:
+                if not left:
+                    break
+                if left >> other & 1:
+                    yield buyer, other
+                    left &= ~(self.behind[other] | 1 << other)
+
+    def certain(self, query: Query) -> set[int]:
+        """The buyers whose outcome is the same in every world. In a large query, not all."""
+        options = self._options(query)
+        choices = [self._takings(*options[buyer]) for buyer in query.buyers]
+        if not 0 < prod(len(each) for each in choices) <= _MOST_OUTCOMES_TRIED:
+            return {buyer for buyer, (may, must) in options.items() if may == must}
+        possible: dict[int, set[tuple[int, ...]]] = {buyer: set() for buyer in query.buyers}
+        for takings in product(*choices):
+            outcome = dict(zip(query.buyers, takings, strict=True))
+            if any(took not in possible[buyer] for buyer, took in outcome.items()):
+                with suppress(Undecided):  # undecided is possible, for all that we know
+                    if not self._referee.allows(query, Outcome(outcome)):
+                        continue
+                for buyer, took in outcome.items():
+                    possible[buyer].add(took)
+        return {buyer for buyer, takings in possible.items() if len(takings) == 1}
+
+    def _takings(self, may: int, must: int) -> list[tuple[int, ...]]:
+        """All that she might take, or an empty list if that is too much to try."""
+        optional, sure = members(may & ~must), tuple(members(must))
+        if RULES[self._referee.game.name].one_item_each:
+            return [sure, *((item,) for item in optional)]
+        if 1 << len(optional) > _MOST_OUTCOMES_TRIED:
+            return []
+        return [sure + sum(picks, ()) for picks in product(*[((), (item,)) for item in optional])]
+
+    def _options(self, query: Query) -> dict[int, tuple[int, int]]:
+        """For each buyer, what she may take and what she must, narrowed until nothing changes."""
+        game = self._referee.game
+        hidden = RULES[game.name].winners_only
+        options = dict.fromkeys(query.buyers, (1 if hidden else (1 << game.item_count) - 1, 0))
+        before = None
+        while options != before:
+            before = dict(options)
+            for buyer in query.buyers:
+                maybe = [b for b in query.buyers if b != buyer and not self.behind[buyer] >> b & 1]
+                sure = [b for b in maybe if self.behind[b] >> buyer & 1]
+                if hidden:
+                    gone = mask_of(b for b in sure if options[b][1])
+                    doubtful = mask_of(b for b in maybe if options[b][0])
+                else:
+                    gone = self._sold_out([options[b][1] for b in sure])
+                    doubtful = self._sold_out([options[b][0] for b in maybe])
+                may, must = self.facts[buyer].options(Shelf(gone, doubtful, query.prices or ()))
+                options[buyer] = may & before[buyer][0], must | before[buyer][1]
+        return options
+
+    def _sold_out(self, takings: list[int]) -> int:
+        game, sold = self._referee.game, Counter(item for took in takings for item in members(took))
+        return mask_of(item for item, count in sold.items() if count >= game.supply(item))

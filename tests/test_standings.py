@@ -1,0 +1,154 @@
+import csv
+import io
+from html.parser import HTMLParser
+from pathlib import Path
+
+import pytest
+
+from arena import Game
+from arena.tournament.entries import Setting
+from arena.tournament.standings import boards_of
+from arena.tournament.statistics import growth_exponent, mean_and_margin, student_quantile
+from arena.tournament.store import Row
+from arena.views import exports, figures
+from tests.helpers import cli
+
+
+def row(learner, adversary, mistakes, seed=0, **changes):
+    plain = Row(learner, adversary, seed, None, 100, mistakes, "ok", False, False, None, None, 0.1)
+    return plain._replace(**changes)
+
+
+def board(*rows):
+    return boards_of({Setting(Game("single-item", 4)): list(rows)})[0]
+
+
+def ranks(*rows):
+    return [(standing.name, standing.rank) for standing in board(*rows).learners]
+
+
+def test_learners_rank_by_their_most_and_adversaries_by_their_fewest():
+    found = board(row("a", "x", 1), row("a", "y", 9), row("b", "x", 7), row("b", "y", 6))
+    assert [(s.name, s.worst, s.against) for s in found.learners] == [("b", 7, "x"), ("a", 9, "y")]
+    assert [(s.name, s.worst) for s in found.adversaries] == [("y", 6), ("x", 1)]
+    assert ranks(row("a", "x", 3), row("b", "x", 3), row("c", "x", 4)) == [
+        ("a", 1),
+        ("b", 1),
+        ("c", 3),
+    ]
+
+
+@pytest.mark.parametrize(
+    "lazy",
+    [
+        [row("lazy", "x", 0), row("lazy", "y", 0, verdict="learner-fault")],
+        [row("lazy", "x", 0)],
+        [row("lazy", "x", 0), row("lazy", "y", 3, rounds=3, round_limit=3, cut=True)],
+        [row("lazy", "x", 0), row("lazy", "y", 0, rounds=3, round_limit=3, cut=True)],
+        [row("lazy", "x", 0), row("lazy", "y", 11)],
+        [
+            row("lazy", "x", 6),
+            row("lazy", "y", 0, verdict="adversary-fault"),
+            row("lazy", "y", 0, 1, verdict="undecided"),
+        ],
+    ],
+    ids=["forfeit", "opponents", "rounds", "rounds without error", "seeds", "void matches"],
+)
+def test_nobody_gains_by_playing_less(lazy):
+    keen = row("keen", "x", 5), row("keen", "y", 10), row("keen", "y", 30, seed=1)
+    assert ranks(*keen, *lazy) == [("keen", 1), ("lazy", 2)]
+
+
+def test_the_bracket_trusts_no_promise_that_was_broken():
+    found = board(
+        row("a", "x", 5, bound="9", forces="4"),
+        row("b", "x", 6, bound="2", forces="4", verdict="bound-broken"),
+        row("a", "y", 3, bound="9", forces="8", verdict="force-failed"),
+        row("b", "y", 1, bound="2", forces="8", verdict="force-failed"),
+    ).bracket()
+    assert (found["lower"], found["best"], found["upper"]) == (4, 5, 9)
+
+
+def test_a_match_cut_while_still_erring_is_marked():
+    cli("match guess random --game single-item -n 4 --rounds 200")
+    cli("match levels random --game single-item -n 4 --rounds 200")
+    standings = cli("leaderboard --json").json["standings"]
+    assert [(s["learner"], s["still_erring"]) for s in standings] == [
+        ("levels", False),
+        ("guess", True),
+    ]
+    assert f"{standings[1]['worst']}+" in cli("leaderboard").out
+    hidden = board(row("a", "x", 9), row("a", "y", 2, cut=True, still_erring=True))
+    assert figures.unfinished_text(hidden) == "still erring: a 2+ against y"
+
+
+def test_statistics():
+    known = {1: 12.706, 2: 4.303, 4: 2.776, 9: 2.262, 30: 2.042, 200: 1.972, 1000: 1.962}
+    assert {freedom: round(student_quantile(freedom), 3) for freedom in known} == known
+    assert mean_and_margin([1, 2, 3]) == pytest.approx((2, 4.303 / 3**0.5), abs=1e-3)
+    assert mean_and_margin([5]) == (5, None)
+    assert growth_exponent([(2, 12), (4, 48), (8, 192)]) == pytest.approx(2)
+    assert growth_exponent([(2, 12), (4, 0)]) is None
+
+
+NASTY = "=1+1|<script>$x_$ \\input{a} [b](c) *d* & 100%\x1b"
+
+
+def test_names_stay_text_in_every_format():
+    boards = [board(row(NASTY, "@foe", 1))]
+    (cells,) = csv.DictReader(io.StringIO(exports.as_csv(boards)))
+    assert (cells["learner"][:5], cells["against"]) == ("'=1+1", "'@foe")
+    markdown, latex = exports.as_markdown(boards), exports.as_latex(boards)
+    assert r"=1+1\|&lt;script&gt;\$x\_\$ \\input{a} \[b\](c) \*d\* &amp; 100%\\x1b" in markdown
+    assert r"\$x\_\$ \textbackslash{}input\{a\} {[}b{]}(c) *d* \& 100\%" in latex
+    assert "<script>" not in markdown + latex and r"\input" not in latex
+
+
+class Tags(HTMLParser):
+    def __init__(self, page):
+        super().__init__()
+        self.names, self.links, self.text = [], [], ""
+        self.feed(page)
+
+    def handle_starttag(self, tag, attributes):
+        self.names.append(tag)
+        self.links += [value for key, value in attributes if key.endswith(("href", "src"))]
+
+    def handle_data(self, data):
+        self.text += data
+
+
+def test_names_stay_text_in_the_report():
+    from arena.views.page import page
+    from arena.views.plots import plots_of
+
+    boards = [
+        board(
+            row(NASTY, "</svg><script>", 1), row("b", "</svg><script>", 0, verdict="learner-fault")
+        )
+    ]
+    tags = Tags(page(boards, plots_of(boards)))
+    assert "script" not in tags.names and "<script>$x_$" in tags.text
+
+
+def test_the_leaderboard_and_the_report_show_what_was_played():
+    cli("tournament --learner levels --adversary insertion -n 4,8,16 --seeds 2 --jobs 1")
+    rows = list(csv.DictReader(io.StringIO(cli("leaderboard --format csv -n 4,8").out)))
+    assert [(r["buyers"], r["lower"], r["upper"]) for r in rows] == [
+        ("4", "4", "6"),
+        ("8", "13", "28"),
+    ]
+    assert all(
+        "levels" in cli(f"leaderboard --format {f}").out for f in ("table", "markdown", "latex")
+    )
+    assert cli("leaderboard --learner levls").refused("did you mean 'levels'")
+    assert cli("leaderboard -n 5").refused("no results")
+    assert cli("leaderboard --format xml").refused("unknown format")
+
+    assert cli("report -o r.html --plots plots --plot-format png").code == 0
+    tags = Tags(Path("r.html").read_text("utf-8"))
+    assert tags.names.count("svg") == len(list(Path("plots").glob("*.png"))) == 4
+    assert all(link.startswith("#") for link in tags.links)
+    assert "levels ~ n^1." in tags.text and "proved ceiling" in tags.text
+    for name, start in (("r.pdf", b"%PDF"), ("r.png", b"\x89PNG"), ("r.svg", b"<?xml")):
+        assert cli("report -n 4 -o", name).code == 0 and Path(name).read_bytes().startswith(start)
