@@ -10,7 +10,7 @@ from arena.beliefs import Sampler, too_large_to_sample
 if TYPE_CHECKING:
     from numpy.random import Generator
 
-_SECOND_LOOKS = 6
+_SECOND_LOOKS, _MOST_EFFORT = 6, 640
 _FEWEST_CHAINS, _CELLS = 64, 200_000
 
 
@@ -21,12 +21,14 @@ class SearchingAdversary(Adversary):
         rng: Generator,
         chains: int | None = None,
         sweeps: int = 6,
-        effort: int = 500,
+        effort: int | None = None,
     ) -> None:
         super().__init__(game, rng)
         if chains is None:
             affordable = _CELLS // (game.buyers * (game.items or game.buyers))
             chains = max(_FEWEST_CHAINS, min(self.most_chains(), affordable))
+        if effort is None:
+            effort = min(_MOST_EFFORT, 40 * game.buyers + 30 * game.item_count * game.priced)
         if type(effort) is not int or effort < 1:
             raise InputError(f"effort must be a whole number from 1, not {effort!r}")
         self._chains, self._sweeps, self._effort = chains, sweeps, effort

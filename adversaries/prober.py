@@ -74,4 +74,4 @@ class Prober(SearchingAdversary):
     def round_limit(cls, game: Game) -> int:
         # A learner that never learns would be asked for ever.
         size = game.buyers**2 * max(4, game.item_count) * game.value_count.bit_length()
-        return 2_000 + 4 * size
+        return 500 + 4 * size

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from random import Random
 from typing import TYPE_CHECKING
 
 from arena import Adversary, Game, Match, Query, World
@@ -20,8 +21,9 @@ class RandomQueries(Adversary):
         )
 
     def play(self, match: Match) -> None:
+        dice = Random(int(self.rng.integers(2**62)))  # far quicker than NumPy for single numbers
         while True:
-            query = random_query(self.game, self._world, self.rng)
+            query = random_query(self.game, self._world, dice)
             match.ask(query)
             match.reveal(self.game.outcome(self._world, query))
 
@@ -30,19 +32,23 @@ class RandomQueries(Adversary):
         return 2_000
 
 
-def random_query(game: Game, world: World, rng: Generator) -> Query:
+def random_query(game: Game, world: World, dice: Random) -> Query:
     """From one buyer to all, at prices that are mostly within a step of someone's value."""
     # Half the sizes are log-uniform, as only small queries show the back of the order.
-    scale, share = rng.random(2).tolist()
-    size = 1 + int(game.buyers * share) if scale < 0.5 else int((game.buyers + 1) ** share)
-    buyers = rng.permutation(game.buyers)[:size].tolist()
+    roll, count = dice.random, game.buyers
+    size = 1 + int(count * roll()) if roll() < 0.5 else int((count + 1) ** roll())
+    buyers = list(range(count))
+    for place in range(size):  # only random() is promised to stay the same in every Python
+        other = place + int((count - place) * roll())
+        buyers[place], buyers[other] = buyers[other], buyers[place]
+    del buyers[size:]
     if game.max_value is None:
         return Query(buyers)
     prices = []
-    for item, (who, how, where) in enumerate(rng.random((game.item_count, 3)).tolist()):
-        if how < 0.75:
-            price = world.preferences[buyers[int(who * size)]][item] - 2 + int(4 * where)
+    for item in range(game.item_count):
+        if roll() < 0.75:
+            price = world.preferences[buyers[int(size * roll())]][item] - 2 + int(4 * roll())
         else:
-            price = int(where * game.value_count)
+            price = int(game.value_count * roll())
         prices.append(min(game.max_value, max(0, price)))
     return Query(buyers, prices)

@@ -34,7 +34,8 @@ class Mine(arena.Learner):
         return {query.buyers[len(Mine.seen) % len(query.buyers)]}
 """
 # It waits at a gate, so that a test can act while the tournament is under way.
-GATED = "open(f'pid-{os.getpid()}', 'w').close(); [time.sleep(0.05) for _ in iter(lambda: os.path.exists(GATE), True)]"
+GATED = "open(f'pid-{os.getpid()}', 'w').close();"
+GATED += "[time.sleep(0.05) for _ in iter(lambda: os.path.exists(GATE), True)]"
 
 
 def gated():

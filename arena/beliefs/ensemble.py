@@ -60,7 +60,7 @@ class Ensemble:
     def tally(self, query: Query) -> list[tuple[int, Sales]]:
         """How many chains give each outcome, from the most."""
         sales = self.answers(query)
-        if (sales == sales[0]).all():
+        if sales.tobytes() == sales[0].tobytes() * self.count:
             return [(self.count, sales[0])]
         counts = Counter(map(bytes, np.packbits(sales.reshape(self.count, -1), axis=1)))
         return [
@@ -82,7 +82,8 @@ class Ensemble:
         """One chain's sales as an Outcome."""
         taken: dict[int, tuple[int, ...]] = {}
         hidden = RULES[self.game.name].winners_only
-        for buyer, item in np.argwhere(sales).tolist():
+        buyers, items = sales.nonzero()
+        for buyer, item in zip(buyers.tolist(), items.tolist(), strict=True):
             taken[buyer] = () if hidden else (*taken.get(buyer, ()), item)
         return trusted_outcome(taken)
 

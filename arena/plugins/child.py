@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import sys
 from collections.abc import Callable, Iterable
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from typing import Any, NoReturn, TypeVar
 
 from arena.game import moves
@@ -151,8 +151,10 @@ def main() -> None:
                 answer = {"refuses": str(error), "broken": isinstance(error, Broken)}
             else:
                 answer = _error(Fault.from_exception(error))
-        with suppress(BrokenPipeError):
+        try:
             channel.send(answer)
+        except BrokenPipeError:
+            return
 
 
 if __name__ == "__main__":

@@ -21,7 +21,7 @@ from arena.game.names import printable
 from arena.game.textfile import parse_object
 from arena.plugins.faults import Fault
 
-_WATCH_SECONDS = 0.025
+_WATCH_SECONDS = 0.05
 _WATCHES_PER_CENSUS = 10
 _GRACE_SECONDS = 1.0
 _LAST_WORDS, _LAST_LINES = 4096, 12
@@ -63,9 +63,7 @@ class Child:
         if seconds:
             self._deadline = (since or monotonic()) + seconds, f"{seconds:g} s {of}"
         try:
-            with suppress(OSError):  # a child that has died may still have left an answer
-                self._input.write(json.dumps(message).encode() + b"\n")
-                self._input.flush()
+            self._send(json.dumps(message).encode() + b"\n")
             line = self._output.readline(MAX_LINE_LENGTH + 1)
             self._check_clock()
         finally:
@@ -114,6 +112,13 @@ class Child:
         for member in self._family:
             with suppress(psutil.Error):
                 member.kill()
+
+    def _send(self, line: bytes) -> None:
+        try:
+            self._input.write(line)
+            self._input.flush()
+        except OSError:
+            return  # a child that has died may still have left an answer
 
     def _fault(self, cause: str) -> Fault:
         self.close(graceful=False)

@@ -123,6 +123,7 @@ class Store:
         if version > VERSION:
             cause = f"its version {version} is newer than this arena reads ({VERSION})"
             raise FileError(self._path, None, f"{cause}; upgrade arena. It was left untouched")
+        self._one("SELECT count(*) FROM settings, players, matches, details WHERE 0")
         return False
 
     def enter(self, *entrants: Entrant) -> None:

@@ -10,6 +10,7 @@ NAMES = ("referee", "matches", "commands", "tournaments", "logs", "results", "re
 if __name__ == "__main__":
     if "ARENA_TEST_DATA" in os.environ:
         os.environ["ARENA_TEST_DATA"] = os.path.realpath(os.environ["ARENA_TEST_DATA"])
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode
     modules = [import_module(f"tests.benchmarks.{name}") for name in sys.argv[1:] or NAMES]
     home = os.path.realpath(".")
     for module in modules:
