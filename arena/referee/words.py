@@ -59,7 +59,10 @@ def _told(game: Game, round_: Round, focus: list[int], names: Names) -> str:
     _, query, outcome = round_
     present = [buyer for buyer in query.buyers if buyer in focus]
     if len(query.buyers) <= _MOST_LISTED or not present:
-        return f"of {describe_query(query, names)}, {describe_outcome(game, outcome, names)}"
+        noun = "" if names.buyers else "buyers " if query.buyers[1:] else "buyer "
+        return (
+            f"with {noun}{describe_query(query, names)}, {describe_outcome(game, outcome, names)}"
+        )
     won = trusted_outcome({buyer: items for buyer, items in outcome.items() if buyer in focus})
     parts = [describe_outcome(game, won, names)] if won else []
     if lost := [names.buyer(buyer) for buyer in present if buyer not in outcome]:
@@ -103,7 +106,8 @@ def _conclusion(game: Game, failure: Exception, names: Names) -> str:
         return f"that cannot be, as {failure}"
     stuck = stuck_together(failure.waiting, game.buyers)
     if len(stuck) == 1:
-        return f"no preference of {names.buyer(stuck[0])} explains that, whoever is ahead of her"
+        who = f"{'' if names.buyers else 'buyer '}{names.buyer(stuck[0])}"
+        return f"no preference of {who} explains that, whoever is ahead of her"
     blockers = (listed(map(names.buyer, members(failure.waiting[b])), "or") for b in stuck)
     needs = (f"{them} ahead of {names.buyer(b)}" for them, b in zip(blockers, stuck, strict=True))
     return f"that needs {listed(needs)}, and no order has that"

@@ -1,4 +1,4 @@
-"""Named checks of a plugin's conduct. Each plays real matches, and none can be opted out of."""
+"""Named checks of a plugin's conduct in its plain games. `arena stress` tries the variants."""
 
 from __future__ import annotations
 
@@ -45,8 +45,6 @@ class Examination:
     def well_formed_moves(self) -> None:
         for game in self._usual_games():
             self._without_fault(self._play(game, rounds=_LONG), *self._against_rivals(game))
-            for variant in variants(game):
-                self._without_fault(self._play(variant))
         if not self.matches:
             raise Failed("it declines every size that was tried")
 
@@ -74,14 +72,12 @@ class Examination:
     def smallest_sizes(self) -> None:
         for name in self.plugin.games:
             sizes = [(n, m, value) for n in (1, 2) for m in (1, 2) for value in (0, 1)]
-            plain = dict.fromkeys(sized(name, *size) for size in sizes)
-            for game in (each for base in plain for each in (base, *variants(base))):
+            for game in dict.fromkeys(sized(name, *size) for size in sizes):
                 self._without_fault(self._play(game, rounds=40))
 
     def keeps_its_promise(self) -> None:
         small = [sized(name, *size) for name in self.plugin.games for size in _SMALL_SIZES]
-        games = [each for base in small for each in (base, *variants(base)[:1])]
-        for game in dict.fromkeys([*games, *self._usual_games()]):
+        for game in dict.fromkeys([*small, *self._usual_games()]):
             try:
                 if self.plugin.terms(game).promise is None:
                     continue

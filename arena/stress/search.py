@@ -20,6 +20,7 @@ _LADDER = (
     *((1, 1, 1), (1, 1, 8), (2, 1, 3), (1, 2, 3), (2, 2, 0), (3, 2, 3), (4, 3, 1), (6, 3, 15)),
     *((8, 4, 100), (12, 6, 15), (16, 8, 100), (24, 4, 1_000), (32, 8, 7), (48, 12, 10**6)),
 )
+_DRILLS = 4
 _MOST_ROUNDS = 30_000
 _EXHAUSTIVE = ("halving", "optimal", "minimax")
 
@@ -95,8 +96,11 @@ def hunt(
             if show:
                 show(spent, f"{found.matches:,} matches, now at {game.buyers} buyers")
             with until(min(started + seconds, monotonic() + max(2.0, seconds / 3))):
-                if fixture := fixture_of(plugin, rival, game, seed + climb, _MOST_ROUNDS):
-                    found.note(plugin, rival, run_trial(plugin, fixture, rival is drill))
+                seeds = _DRILLS if rival is drill else 1
+                for each in range(seed + climb * seeds, seed + (climb + 1) * seeds):
+                    fixture = fixture_of(plugin, rival, game, each, _MOST_ROUNDS)
+                    if fixture and not found.finding:
+                        found.note(plugin, rival, run_trial(plugin, fixture, rival is drill))
             if found.finding:
                 return found
         if found.matches == played and climb >= 20:

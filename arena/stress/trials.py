@@ -122,14 +122,15 @@ class Drill(Script):
         world = random_world(game, rng)
         prices = product(range(game.value_count), repeat=game.item_count) if game.priced else [None]
         queries = [Query(members(b), p) for p in prices for b in range(1, 2**game.buyers)]
-        rounds = [
-            (queries[q], game.outcome(world, queries[q])) for q in rng.permutation(len(queries))
-        ]
+        # With odd seeds some queries come far more often, which misleads a learner that counts.
+        repeats = rng.choice([1, 1, 12] if seed % 2 else [1], len(queries))
+        turns = rng.permutation(len(queries))
+        rounds = [(queries[q], game.outcome(world, queries[q])) for q in turns.repeat(repeats)]
         bound = self._learner.terms(game).promise
-        enough = bound if _testable(bound) else MOST_RELAPSES + len(rounds)
+        enough = bound if _testable(bound) else MOST_RELAPSES + len(queries)
         self._mistakes = self._streak = 0
         for round_ in cycle(rounds):
-            if self._streak >= _CLEAN_ROUNDS or self._mistakes > enough:
+            if self._streak >= max(_CLEAN_ROUNDS, len(rounds)) or self._mistakes > enough:
                 return
             yield round_
 

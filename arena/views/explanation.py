@@ -64,7 +64,8 @@ def _show_contradiction(console: Console, found: Explanation, least: int) -> Non
     paragraph(console, f"{first.message} ({rows}).", "yellow")
     proof = "the proved fewest" if found.fewest_proved else "not proved the fewest"
     _heading(console, f"The best fit leaves {count:,} of {len(log.rounds):,} unexplained, {proof}")
-    paragraph(console, listed(map(str, found.unexplained), most=_MOST_ROUNDS_LISTED))
+    left_out = listed(map(str, found.unexplained), most=_MOST_ROUNDS_LISTED)
+    paragraph(console, f"{log.unit}{'s' * (count > 1)} {left_out}")
     if not found.fewest_proved:
         paragraph(
             console, f"No fit leaves fewer than {least:,}. A larger --budget may close the gap."

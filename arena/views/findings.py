@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import textwrap
 from typing import TYPE_CHECKING
 
 from rich.console import Console
@@ -9,7 +10,7 @@ from rich.text import Text
 
 from arena.game.game import counted
 from arena.game.names import printable
-from arena.views.terminal import make_console
+from arena.views.terminal import make_console, text_width
 
 if TYPE_CHECKING:
     from arena.stress.report import StressReport
@@ -17,7 +18,13 @@ if TYPE_CHECKING:
 
 def _say(console: Console, label: str, style: str, words: str) -> None:
     first, *detail = map(printable, words.split("\n"))
-    console.print(Text.assemble((label, style), first), soft_wrap=True)
+    lines = textwrap.wrap(
+        first,
+        max(40, text_width(console) - len(label)),
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+    console.print(Text.assemble((label, style), f"\n{'':{len(label)}}".join(lines)), soft_wrap=True)
     for line in detail:
         console.print(Text(f"      {line}", "dim"), soft_wrap=True)
 
@@ -57,4 +64,4 @@ def show_stress(report: StressReport) -> None:
         _say(console, "flaky     ", "yellow", cause)
     _say(console, "saved as  ", "dim", str(found.transcript))
     console.print("Reproduce it with:")
-    _say(console, "  ", "", found.command)
+    print(f"  {printable(found.command)}")

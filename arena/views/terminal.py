@@ -43,11 +43,15 @@ def make_console(stream: TextIO | None = None) -> Console:
     )
 
 
+def text_width(console: Console) -> int:
+    return console.width if console.file.isatty() else _PLAIN_WIDTH
+
+
 def paragraph(
     console: Console, words: str, style: str = "", indent: str = "  ", hang: str | None = None
 ) -> None:
     """Wraps text to the terminal, or when piped to 80 columns."""
-    width = console.width if console.file.isatty() else _PLAIN_WIDTH
+    width = text_width(console)
     hang = 2 * indent if hang is None else hang
     wrapper = textwrap.TextWrapper(max(width, len(hang) + 20), indent, hang, break_on_hyphens=False)
     for line in wrapper.wrap(printable(words)):

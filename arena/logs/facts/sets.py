@@ -47,10 +47,8 @@ class Rivals(Facts):
         conflicts = clauses(conflicts_with=self._names(self.rivals))
         if not rest:
             return f"{conflicts}, and no other" if conflicts else "conflicts with nobody"
-        cleared = (
-            f"no conflict with {self.friends.bit_count():,} of the others" if self.friends else ""
-        )
-        return "; ".join(filter(None, (conflicts, cleared)))
+        cleared = f"no conflict with {listed(self._names(self.friends), most=4)}"
+        return "; ".join(filter(None, (conflicts, cleared if self.friends else "")))
 
     def options(self, shelf: Shelf) -> tuple[int, int]:
         """Here the shelf holds buyers: those who surely won before her, and those who may have."""
