@@ -43,8 +43,11 @@ class Prober(SearchingAdversary):
     def _split_evenly(self) -> None:
         forgetful, revisit_at = False, 0.0
         while query := self.open_query():
-            outcomes = list(self.sampler.votes(query))
-            if forgetful and sum(outcomes[0]) != sum(outcomes[1]):
+            outcomes = list(votes := self.sampler.votes(query))
+            if self.game.name == "single-minded":
+                # The likeliest answer is always "no conflict", which leaves no order to forget.
+                outcomes.sort(key=lambda outcome: self.rng.exponential() / votes[outcome])
+            elif forgetful and sum(outcomes[0]) != sum(outcomes[1]):
                 # Learners start out from the buyers' numbers. One that forgets pays for every
                 # step away from there, which is worth more than this one mistake.
                 outcomes = [max(outcomes[:2], key=sum)]

@@ -1,4 +1,4 @@
-"""Littlestone's standard optimal algorithm."""
+"""Littlestone's standard optimal algorithm, searching only where the value is at stake."""
 
 from __future__ import annotations
 
@@ -12,16 +12,20 @@ if TYPE_CHECKING:
 
 
 class Optimal(Learner):
-    """Predicts the outcome that would leave the hardest game. For tiny games."""
+    """Never makes more mistakes than the exact value of the game. For tiny games."""
 
     def __init__(self, game: Game, rng: Generator) -> None:
         super().__init__(game, rng)
         self._position = ExactPlay(game)
+        self._allowance = self._position.value()
+        self._prediction = Outcome()
 
     def predict(self, query: Query) -> Outcome:
-        return next(iter(self._position.values(query)))
+        self._prediction = self._position.safest(query, self._allowance)
+        return self._prediction
 
     def observe(self, query: Query, outcome: Outcome) -> None:
+        self._allowance -= outcome != self._prediction
         self._position.observe(query, outcome)
 
     @classmethod

@@ -156,6 +156,14 @@ def test_predict_keeps_the_certain_apart_from_the_likely():
     assert cli("predict c.csv ann ann").refused("twice")
 
 
+def test_a_tie_between_two_fits_makes_nothing_certain():
+    buyers = cli("predict --json", write("c.csv", "winner,loser\na,b\nb,a\na,c"), "a", "b").json[
+        "buyers"
+    ]
+    assert [(buyer["certain"], buyer["share"]) for buyer in buyers.values()] == [(False, 0.5)] * 2
+    assert "certain, given the fit" in cli("predict c.csv a c").out
+
+
 def test_predict_takes_prices_in_the_logs_own_unit():
     write("l.csv", "round,buyer,item\n1,ann,tea\n2,ann,\n")
     write("p.csv", "round;item;price\n1;tea;1,25\n2;tea;3,5\n")

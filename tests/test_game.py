@@ -70,6 +70,12 @@ def test_an_outcome_does_not_betray_the_order_of_service():
     assert len(seen) == 1
 
 
+def test_an_outcome_equals_the_plain_forms_of_itself():
+    outcome = Outcome({0: [1], 2: [0]})
+    assert all(outcome == plain for plain in ({0, 2}, [2, 0], {2: (0,), 0: {1}, 1: []}))
+    assert all(outcome != plain for plain in ({0}, {0: [1]}, {"0": 1}, None))
+
+
 def test_numpy_integers_are_integers():
     query = Query(np.array([2, 0]), np.array([1], dtype=np.uint8))
     outcome = Outcome({np.int64(2): np.array([0])})

@@ -61,6 +61,7 @@ def test_other_headings_can_be_mapped():
         (CLEAN + "3,NA,\n", "line 9: won must be"),
         (CLEAN + "3,,1\n", "line 9: the buyer is empty"),
         (CLEAN + ",NA,1\n", "line 9: the round is empty"),
+        (CLEAN + "#N/A,NA,1\n", "line 9: the round is '#N/A'"),
         (CLEAN + "1,NA,0\n", "line 9: 'NA' both wins and loses"),
         (CLEAN + "3,Smith, J,1\n", "line 9: it has 4 cells"),
         (CLEAN + "Total\n", "line 9"),
@@ -79,8 +80,24 @@ def test_what_is_ambiguous_is_named_with_its_row(text, words):
     assert explained(text).refused("l.csv", words)
 
 
-def test_names_that_differ_in_case_alone_get_a_warning():
-    assert "'Ann' and 'ann' are taken for two" in explained("winner,loser\nAnn,bo\nbo,ann\n").err
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("winner,loser\nAnn,bo\nbo,ann", "'Ann' and 'ann' are taken for two"),
+        ("winner,loser\nAnn,bo\nbo,Ann.", "'Ann' and 'Ann.' are taken for two"),
+        ("round,buyer,item\n1,a,x\n1,b,NA", "'NA' is taken for an item"),
+        ("round,buyer,item,price\n1,a,x,5", "'price' is ignored"),
+        ("round,buyer,won\n1,a,1\n1?,b,1", "line 3: '1?' is taken for a round"),
+        ("round,buyer,won\n1/5/2024,a,1\n12/1/2023,b,1", "write the year first"),
+    ],
+)
+def test_what_is_read_but_looks_like_a_slip_gets_a_warning(text, words):
+    run = explained(text)
+    assert run.code == 0 and words in run.err
+
+
+def test_dates_with_the_year_first_need_no_warning():
+    assert explained("round,buyer,won\n2024-01-05,a,1\n2023/12/01,b,1").err == ""
 
 
 def test_names_are_printed_as_text():

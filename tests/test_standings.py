@@ -59,6 +59,12 @@ def test_nobody_gains_by_playing_less(lazy):
     assert ranks(*keen, *lazy) == [("keen", 1), ("lazy", 2)]
 
 
+def test_a_trial_run_is_superseded_by_the_full_match():
+    trial = row("a", "x", 2, rounds=2, round_limit=2, cut=True, still_erring=True)
+    (standing,) = board(row("a", "x", 13), trial).learners
+    assert (standing.worst, standing.still_erring, standing.matches) == (13, False, 1)
+
+
 def test_the_bracket_trusts_no_promise_that_was_broken():
     found = board(
         row("a", "x", 5, bound="9", forces="4"),

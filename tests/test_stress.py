@@ -77,6 +77,15 @@ def test_each_check_catches_a_plugin_made_to_fail_it(role, old, new, check):
     assert check in failed_checks(mutant(role, old, new))
 
 
+def test_an_adversary_that_asks_nothing_passes_neither_check_nor_stress():
+    file = write(
+        "idle.py",
+        "import arena\nclass A(arena.Adversary):\n    play = lambda self, match: None",
+    )
+    assert "well-formed-moves" in failed_checks(file)
+    assert cli("stress --budget 1 --learner levels", file).refused("played no round")
+
+
 def test_the_same_checks_are_offered_to_pytest():
     class Boaster(LowestWins):
         bound = classmethod(lambda cls, game: 0)

@@ -1,3 +1,4 @@
+import gc
 import json
 import signal
 import socket
@@ -11,6 +12,12 @@ import psutil
 import pytest
 
 import arena
+from arena.plugins.specs import Limits
+from arena.tournament.engines import InProcess
+from arena.tournament.plan import Plan
+from arena.tournament.run import run_tournament
+from arena.tournament.schedule import Schedule
+from arena.tournament.store import Store
 from tests.helpers import ARENA, cli, eventually, is_gone, shell, write
 from tests.test_children import learner, posix
 from tests.test_worlds import GRAPH
@@ -66,6 +73,18 @@ def test_one_two_and_four_workers_give_the_same_results_and_transcripts():
     alone = cli("match mine.py random -n 5 --seed 1 --rounds 60 --json --no-record").json
     assert alone in runs[0].json["matches"]
     assert not Path(".arena").exists()
+
+
+def test_a_run_holds_on_to_nothing_of_the_matches_that_it_has_stored():
+    def objects_at_the_end(seeds):
+        plan = Plan(("single-item",), ("levels",), ("merge-sort",), buyers=(3,), seeds=seeds)
+        with closing(Store(None)) as store:
+            progress = run_tournament(Schedule(plan, Limits()), store, InProcess(), lambda _: None)
+            gc.collect()
+            return progress.played, len(gc.get_objects())
+
+    (_, few), (played, many) = objects_at_the_end(50), objects_at_the_end(500)
+    assert played == 500 and many - few < 450
 
 
 def test_a_rerun_plays_only_what_is_missing():
@@ -141,6 +160,7 @@ def test_a_file_says_what_the_flags_say(encoding):
         ("seeds = 0", "from 1"),
         ("n = [4]\nbuyers = [5]", "twice"),
         ("seeds = ", "not valid TOML"),
+        ("", "empty"),
     ],
 )
 def test_a_broken_tournament_file_is_named(text, words):

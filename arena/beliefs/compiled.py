@@ -1,4 +1,8 @@
-"""Compiles a function with Numba, and keeps the machine code on disk where that is possible."""
+"""Compiles a function with Numba, and keeps the machine code on disk where that is possible.
+
+Numba notices an edit only to a function's own file: after changing one that others call, delete
+this folder's `__pycache__`.
+"""
 
 from __future__ import annotations
 

@@ -32,6 +32,15 @@ class ExactPlay:
         values = {outcome: self._solver.value(part) for outcome, part in parts.items()}
         return dict(sorted(values.items(), key=lambda pair: -pair[1]))
 
+    def safest(self, query: Query, allowance: int) -> Outcome:
+        """A prediction that keeps a learner within `allowance` more mistakes, if that is possible.
+
+        At most one outcome leaves a position worth all of it, so that one must be predicted.
+        """
+        parts = self._solver.parts(self._alive, self._solver.numbers[query])
+        likeliest, *others = sorted(parts, key=lambda outcome: -len(parts[outcome]))
+        return next((o for o in others if self._solver.is_worth(parts[o], allowance)), likeliest)
+
     def hardest_query(self) -> Query | None:
         """A query that forces a mistake and takes only one off the value; None at value 0."""
         if not (value := self.value()):

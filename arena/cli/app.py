@@ -59,13 +59,19 @@ def build_app(arguments: list[str]) -> typer.Typer:
     return app
 
 
+def _dispatch(arguments: list[str]) -> object:
+    if arguments == ["list"]:  # nothing to parse, and Typer's parser takes longer than the list
+        return import_module("arena.cli.list").command()
+    return build_app(arguments)(arguments, prog_name="arena", standalone_mode=False)
+
+
 def run(arguments: list[str]) -> int:
     """Runs a command line and returns its exit code."""
     with warnings.catch_warnings():
         warnings.simplefilter("always", InputWarning)
         warnings.showwarning = lambda message, *_, **__: tell(message, "warning")
         try:
-            code = build_app(arguments)(arguments, prog_name="arena", standalone_mode=False)
+            code = _dispatch(arguments)
             sys.stdout.flush()
         except InputError as error:
             tell(error, "error")
@@ -74,7 +80,9 @@ def run(arguments: list[str]) -> int:
             tell(undecided, "undecided")
             return FINDING
         except typer.TyperException as error:
-            tell(" ".join(error.format_message().split()), "error")
+            tell(
+                " ".join(error.format_message().partition(", unable to parse")[0].split()), "error"
+            )
             return BAD_INPUT
         except (KeyboardInterrupt, typer.Abort):
             return INTERRUPTED

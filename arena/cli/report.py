@@ -45,9 +45,12 @@ def command(
         ) from None
     if plot_format not in _PICTURES:
         raise unknown_name("plot format", plot_format, _PICTURES)
+    ending = output.suffix.lower()[1:]
+    if ending not in ("", "html", "htm", *_PICTURES):
+        raise InputError(f"the report must end in .html, .svg, .png or .pdf, not in .{ending}")
     common.refuse_to_overwrite(output, common.store_path(db))
     boards = common.stored_boards(db, games, learners, adversaries, buyers, items)
-    drawn, ending = plots_of(boards), output.suffix.lower()[1:]
+    drawn = plots_of(boards)
     with progress("drawing"):
         write_whole(
             output, render(drawn, ending) if ending in _PICTURES else page(boards, drawn).encode()

@@ -37,6 +37,11 @@ class FileError(InputError):
         return f"{where}: {self.cause}"
 
 
+def warn_of(path: Path, line: int | None, cause: str) -> None:
+    """Says that a file was read, but with a reservation."""
+    warnings.warn(str(FileError(path, line, cause)), InputWarning, stacklevel=2)
+
+
 def read_lines(path: Path) -> Iterator[tuple[int, str]]:
     """Each line of a text file with its number from 1, and its end (if any) as a line feed.
 
@@ -78,8 +83,7 @@ def _checked_lines(path: Path, text: io.TextIOWrapper) -> Iterator[tuple[int, st
                 raise FileError(path, number, "the text is not UTF-8; save it as UTF-8") from None
             if not warned:
                 warned = True
-                message = f"{path}, line {number}: not UTF-8, so read as Windows-1252"
-                warnings.warn(message, InputWarning, stacklevel=2)
+                warn_of(path, number, "not UTF-8, so read as Windows-1252")
         yield number, line
 
 

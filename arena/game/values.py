@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import operator
 from collections.abc import ItemsView, Iterable, Iterator, Mapping, Set
+from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import islice, pairwise
 from typing import Any, NoReturn, TypeAlias
@@ -38,7 +39,8 @@ def whole_numbers(values: Any, what: str) -> tuple[int, ...]:
         except TypeError:
             iterator = None
         if iterator is None:
-            raise Malformed(f"{what} must be a collection of whole numbers, not {brief(values)}")
+            given = f"one alone: write [{brief(values)}]" if type(values) is int else brief(values)
+            raise Malformed(f"{what} must be a collection of whole numbers, not {given}")
         numbers = tuple(islice(iterator, _LONGEST_ITERATOR + 1))
         if len(numbers) > _LONGEST_ITERATOR:
             raise Malformed(f"{what} must be fewer than {_LONGEST_ITERATOR:,} numbers")
@@ -120,7 +122,14 @@ class Outcome:
         return len(self._taken)
 
     def __eq__(self, other: object) -> bool:
-        return self._taken == other._taken if isinstance(other, Outcome) else NotImplemented
+        if isinstance(other, Outcome):
+            return self._taken == other._taken
+        if isinstance(other, set | list):  # only what cannot be hashed, so hashes still agree
+            return self._taken.keys() == set(other)
+        if isinstance(other, dict):
+            with suppress(Malformed):
+                return self == Outcome(other)
+        return NotImplemented
 
     def __hash__(self) -> int:
         return hash(tuple(self._taken.items()))

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import os
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +21,7 @@ from arena.game.worlds.native import world_text
 from arena.game.worlds.scenario import Scenario
 from arena.logs.fewest_items import fewest_items as search_fewest_items
 from arena.logs.fewest_items import item_count
-from arena.logs.fitting import best_fit, greedy
+from arena.logs.fitting import Fit, best_fit, equal_fits, greedy
 from arena.logs.forecast import Forecast, Forecaster
 from arena.logs.log import Log
 from arena.logs.proofs import Proofs
@@ -79,15 +79,19 @@ class Explanation:
         self._log, self._budget = log, budget
         if fewest_items and not RULES[log.games[0].name].winners_only:
             raise InputError("--fewest-items is for logs that show winners only (single-minded)")
+        if fewest_items and log.games[0].items is not None:
+            raise InputError("--fewest-items needs a log that leaves the number of items open")
         counts = Counter(log.rounds)
         rounds, weights = list(counts), list(counts.values())
         self.game, referee, lie = _first_reading(log, rounds, weights)
         self.contradiction = None if lie is None else _contradiction(log, lie)
         self._dropped = set()
         self._least = 0
+        self._rival_fits: Callable[[], list[Fit]] = list
         if lie is not None:
             fit, self._least = best_fit(self.game, rounds, weights, budget)
             referee, self._dropped = fit.referee, {rounds[index] for index in fit.dropped}
+            self._rival_fits = partial(equal_fits, self.game, rounds, weights, fit, budget / 2)
         self._referee = referee
         self.world: World = referee.witness()
         self.unexplained: tuple[int | str, ...] = tuple(
@@ -182,7 +186,8 @@ class Explanation:
 
     @cached_property
     def _forecaster(self) -> Forecaster:
-        return Forecaster(self._log, self._referee, self._proofs)
+        rivals = (Proofs(self._log, fit.referee, self._budget / 8) for fit in self._rival_fits())
+        return Forecaster(self._log, [self._proofs, *rivals])
 
     def _replay(self, learner: Plugin, seed: int) -> Result:
         explained = (round_ for round_ in self._log.rounds if round_ not in self._dropped)

@@ -22,6 +22,8 @@ from arena.referee.referee import Referee
 
 Distinct = Sequence[tuple[Query, Outcome]]
 
+_MOST_EQUAL_FITS = 7
+
 
 @dataclass(frozen=True, slots=True)
 class Fit:
@@ -75,6 +77,21 @@ def best_fit(
     except Undecided:
         pass  # what has been found stands, unproved
     return best, least
+
+
+def equal_fits(
+    game: Game, rounds: Distinct, weights: Sequence[int], best: Fit, seconds: float
+) -> list[Fit]:
+    """Some other fits that are as good: each keeps a round that `best` drops."""
+    deadline, found = monotonic() + seconds, {best.dropped: best}
+    turn = sorted(range(len(rounds)), key=lambda at: (at in best.dropped, -weights[at]))
+    for rescued in sorted(best.dropped):
+        if len(found) > _MOST_EQUAL_FITS or monotonic() > deadline:
+            break
+        fit = greedy(game, rounds, weights, [rescued, *(at for at in turn if at != rescued)])
+        if fit.cost <= best.cost:
+            found.setdefault(fit.dropped, fit)
+    return list(found.values())[1:]
 
 
 def _disjoint_cores(

@@ -17,7 +17,6 @@ from arena.logs.amounts import decimals, in_units, one_amount
 from arena.logs.log import Log
 from arena.logs.proofs import Proofs
 from arena.logs.table import tidy
-from arena.referee.referee import Referee
 
 _WORLDS, _SWEEPS, _MIXINGS = 200, 60, 6
 
@@ -46,23 +45,27 @@ class Forecast:
 
 
 class Forecaster:
-    def __init__(self, log: Log, referee: Referee, proofs: Proofs) -> None:
-        self._log, self._referee, self._proofs = log, referee, proofs
-        self._sampled: tuple[int, Sampler] | None = None
+    """Where a log contradicts itself, each of several equally good fits has an equal say."""
+
+    def __init__(self, log: Log, fits: list[Proofs]) -> None:
+        self._log, self._fits, self._game = log, fits, fits[0].referee.game
+        self._sampled: tuple[int, list[Sampler]] | None = None
 
     def forecast(self, buyers: Iterable[str], prices: Mapping[str, object], seed: int) -> Forecast:
-        game, names = self._referee.game, self._log.names
+        game, names = self._game, self._log.names
         if isinstance(buyers, str):
             raise InputError(f"the buyers must be a list of names, not {brief(buyers)}")
         present = [_number("buyer", name, names.buyers) for name in buyers]
         if twice := [buyer for buyer, count in Counter(present).items() if count > 1]:
             raise InputError(f"{brief(names.buyers[twice[0]])} is named twice")
         query = Query(present, self._prices(prices))
-        certain = self._proofs.certain(query)
+        answers = [game.outcome(fit.referee.witness(), query) for fit in self._fits]
+        certain = set.intersection(*(fit.certain(query) for fit in self._fits))
+        certain = {b for b in certain if len({(b in answer, answer[b]) for answer in answers}) == 1}
+        votes = Counter(answers)
         if sampled := len(certain) < len(present):
-            votes = self._sampler(bounded(seed, "the seed", 0, 2**63 - 1)).votes(query)
-        else:
-            votes = {game.outcome(self._referee.witness(), query): 1}
+            samplers = self._samplers(bounded(seed, "the seed", 0, 2**63 - 1))
+            votes = sum((Counter(sampler.votes(query)) for sampler in samplers), Counter())
         total = sum(votes.values())
         tallies = {buyer: Counter[Any]() for buyer in present}
         for outcome, count in votes.items():
@@ -88,7 +91,7 @@ class Forecaster:
         return Forecast(prospects, votes[best] / total, total if sampled else 0, tariff)
 
     def _prices(self, given: Mapping[str, object]) -> list[int] | None:
-        game, names = self._referee.game, self._log.names
+        game, names = self._game, self._log.names
         if game.max_value is None:
             if given:
                 raise InputError("this log has no prices")
@@ -109,20 +112,21 @@ class Forecaster:
             prices[_number("item", item, names.items)] = steps
         return prices
 
-    def _sampler(self, seed: int) -> Sampler:
+    def _samplers(self, seed: int) -> list[Sampler]:
         from numpy.random import default_rng
 
         if self._sampled is None or self._sampled[0] != seed:
-            game = self._referee.game
-            if reason := too_large_to_sample(game):
+            if reason := too_large_to_sample(self._game):
                 raise InputError(f"the outcome is not certain, and {reason}")
-            report("sampling worlds")
-            sampler = Sampler(game, default_rng(derive_seed(seed, "forecast")), _WORLDS, _SWEEPS)
-            sampler.observe_all((query, outcome) for _, query, outcome in self._referee._telling)
-            for _ in range(_MIXINGS):
-                report("sampling worlds")
-                sampler.mix()
-            self._sampled = seed, sampler
+            rng, samplers = default_rng(derive_seed(seed, "forecast")), []
+            for fit in self._fits:
+                sampler = Sampler(self._game, rng, _WORLDS // len(self._fits), _SWEEPS)
+                sampler.observe_all((query, outcome) for _, query, outcome in fit.referee._telling)
+                for _ in range(_MIXINGS):
+                    report("sampling worlds")
+                    sampler.mix()
+                samplers.append(sampler)
+            self._sampled = seed, samplers
         return self._sampled[1]
 
 

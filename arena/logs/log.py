@@ -18,6 +18,7 @@ class Log:
     lines: list[list[int]] | list[int]  # where each round stands in the file
     unit: str = "round"
     open_top: bool = False  # whether the highest value is our own choice, and no fact
+    supply_guessed: bool = False
 
     def lines_of(self, index: int) -> list[int]:
         lines = self.lines[index]

@@ -28,7 +28,7 @@ class Proofs:
 
     def __init__(self, log: Log, referee: Referee, seconds: float) -> None:
         game, search = referee.game, referee._search
-        self._referee, self.complete = referee, True
+        self.referee, self.complete = referee, True
         self.behind = [0] * game.buyers
         deadline = monotonic() + seconds
         for count, buyer in enumerate(search.order[::-1]):
@@ -74,7 +74,7 @@ class Proofs:
             outcome = dict(zip(query.buyers, takings, strict=True))
             if any(took not in possible[buyer] for buyer, took in outcome.items()):
                 with suppress(Undecided):  # undecided is possible, for all that we know
-                    if not self._referee.allows(query, Outcome(outcome)):
+                    if not self.referee.allows(query, Outcome(outcome)):
                         continue
                 for buyer, took in outcome.items():
                     possible[buyer].add(took)
@@ -83,7 +83,7 @@ class Proofs:
     def _takings(self, may: int, must: int) -> list[tuple[int, ...]]:
         """All that she might take, or an empty list if that is too much to try."""
         optional, sure = members(may & ~must), tuple(members(must))
-        if RULES[self._referee.game.name].one_item_each:
+        if RULES[self.referee.game.name].one_item_each:
             return [sure, *((item,) for item in optional)]
         if 1 << len(optional) > _MOST_OUTCOMES_TRIED:
             return []
@@ -91,7 +91,7 @@ class Proofs:
 
     def _options(self, query: Query) -> dict[int, tuple[int, int]]:
         """For each buyer, what she may take and what she must, narrowed until nothing changes."""
-        game = self._referee.game
+        game = self.referee.game
         hidden = RULES[game.name].winners_only
         options = dict.fromkeys(query.buyers, (1 if hidden else (1 << game.item_count) - 1, 0))
         before = None
@@ -111,5 +111,5 @@ class Proofs:
         return options
 
     def _sold_out(self, takings: list[int]) -> int:
-        game, sold = self._referee.game, Counter(item for took in takings for item in members(took))
+        game, sold = self.referee.game, Counter(item for took in takings for item in members(took))
         return mask_of(item for item, count in sold.items() if count >= game.supply(item))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import gc
-import re
+import unicodedata
 import warnings
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -18,7 +18,7 @@ from arena.game.game import Game
 from arena.game.limits import MAX_BUYERS, MAX_ITEMS
 from arena.game.names import Names
 from arena.game.rules import RULES, rule_named
-from arena.game.textfile import FileError, read_lines
+from arena.game.textfile import FileError, read_lines, warn_of
 from arena.game.values import Outcome, Query, trusted_outcome
 from arena.logs.log import Log
 from arena.logs.prices import read_prices
@@ -54,6 +54,8 @@ def read_log(path: Path, how: Reading) -> Log:
         else:
             table = Table(path, (WINS, ITEMS, CONTESTS), how.columns)
             shape = _shape(table, how)
+            if shape == ITEMS and table.has("price") and not how.prices:
+                warn_of(path, None, "its column 'price' is ignored; prices come from --prices FILE")
             rows = read_contests(table) if shape == CONTESTS else read_rows(table, shape)
             log = _from_rows(path, rows, shape, how)
     if not log.rounds:
@@ -151,7 +153,16 @@ def _from_rows(path: Path, rows: Rows, shape: Shape, how: Reading) -> Log:
     shown = tuple(items) if games[0].items == len(items) else ()
     names = Names(tuple(buyers), shown, prices.places if prices else 0)
     unit = "contest" if shape == CONTESTS else "round"
-    return Log(games, names, rounds, rows.labels, rows.lines, unit, how.max_value is None)
+    return Log(
+        games,
+        names,
+        rounds,
+        rows.labels,
+        rows.lines,
+        unit,
+        how.max_value is None,
+        how.copies is None and not hidden,
+    )
 
 
 def _numbered(path: Path, names: Iterable[str], noun: str, most: int) -> dict[str, int]:
@@ -161,9 +172,9 @@ def _numbered(path: Path, names: Iterable[str], noun: str, most: int) -> dict[st
         raise FileError(path, None, f"it has {len(ordered):,} {noun}, and at most {most:,} fit")
     spellings: dict[str, str] = {}
     for name in ordered:
-        if (other := spellings.setdefault(re.sub(r"\s+", " ", name).casefold(), name)) != name:
-            message = f"{path}: {brief(other)} and {brief(name)} are taken for two {noun}"
-            warnings.warn(message, InputWarning, stacklevel=1)
+        plain = " ".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".,;")
+        if (other := spellings.setdefault(plain, name)) != name:
+            warn_of(path, None, f"{brief(other)} and {brief(name)} are taken for two {noun}")
     return {name: number for number, name in enumerate(ordered)}
 
 

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import re
-import warnings
+import unicodedata
 from dataclasses import dataclass, field
 from functools import cache, lru_cache
 from typing import Any
 
-from arena.game.errors import InputWarning, brief
-from arena.game.textfile import FileError
+from arena.game.errors import brief
+from arena.game.textfile import FileError, warn_of
 from arena.logs.table import Shape, Table, tidy
 
 WINS: Shape = ("round", "buyer", "won")
@@ -21,6 +21,20 @@ Takings = dict[str, tuple[str, ...]]  # each buyer present, with the names of he
 _UNNAMED = ("",)  # what a winner takes where no item is shown
 _TRUTH = dict.fromkeys(("1", "1.0", "1,0", "y", "yes", "t", "true"), _UNNAMED)
 _TRUTH |= dict.fromkeys(("0", "0.0", "0,0", "n", "no", "f", "false"), ())  # type: ignore[arg-type]
+_MISSING = {
+    "na",
+    "n/a",
+    "#n/a",
+    "nan",
+    "null",
+    "none",
+    "-",
+    "#value!",
+    "#ref!",
+    "#div/0!",
+    "#name?",
+}
+_YEAR_LAST = re.compile(r"(\d{1,2}[-./ ]\w{1,9}|[A-Za-z]{3,9} \d{1,2},?)[-./ ]\d{2,4}\b")
 _WHOLE = re.compile(r"([+-]?[0-9]{1,18})(?:[.,]0{1,2})?")
 
 
@@ -44,7 +58,7 @@ def natural(name: object) -> tuple[Any, ...]:
 @lru_cache(maxsize=1 << 16)
 def round_label(cell: str) -> int | str:
     """`7`, `07` and `7.0` are one round."""
-    found = _WHOLE.fullmatch(text := tidy(cell))
+    found = _WHOLE.fullmatch(unicodedata.normalize("NFKC", text := tidy(cell)))
     return int(found[1]) if found else text
 
 
@@ -84,6 +98,8 @@ def read_rows(table: Table, shape: Shape) -> Rows:
             cause = f"won must be yes or no, true or false, 1 or 0, not {brief(what)}"
             raise FileError(table.path, line, cause)
         if label not in rounds:
+            if is_missing(label):
+                raise FileError(table.path, line, f"the round is {brief(label)}, which names none")
             rounds[label] = {}, []
         takings, lines = rounds[label]
         lines.append(line)
@@ -97,14 +113,37 @@ def read_rows(table: Table, shape: Shape) -> Rows:
             does = f"gets {brief(took[0])} twice" if earlier and took else "both wins and loses"
             raise FileError(table.path, line, f"{brief(buyer)} {does} in round {brief(label)}")
     if repeats:
-        message = f"{table.path}, line {repeats[0]}: it repeats an earlier row, and counts once"
         more = f" (as do {len(repeats) - 1:,} more)" if repeats[1:] else ""
-        warnings.warn(message + more, InputWarning, stacklevel=1)
+        warn_of(table.path, repeats[0], f"it repeats an earlier row, and counts once{more}")
     rows = Rows(labels=sorted(rounds, key=natural))
+    _doubt_labels(table, {label: rounds[label][1][0] for label in rows.labels})
     for takings, lines in map(rounds.__getitem__, rows.labels):
         rows.rounds.append(takings)
         rows.lines.append(lines)
         rows.buyers.update(takings)
         if shape == ITEMS:
             rows.items.update(*takings.values())
+    for item in sorted(filter(is_missing, rows.items)):
+        warn_of(
+            table.path,
+            None,
+            f"{brief(item)} is taken for an item; for nothing, leave the cell empty",
+        )
     return rows
+
+
+def is_missing(cell: object) -> bool:
+    """Whether this is how some program writes a missing value."""
+    return str(cell).casefold() in _MISSING
+
+
+def _doubt_labels(table: Table, first_lines: dict[int | str, int]) -> None:
+    texts = [label for label in first_lines if isinstance(label, str)]
+    if texts and len(texts) < len(first_lines):
+        cause = f"{brief(texts[0])} is taken for a round of its own, after those with numbers"
+        warn_of(table.path, first_lines[texts[0]], cause)
+    elif dated := next(filter(_YEAR_LAST.match, texts), None):
+        cause = (
+            f"dates such as {brief(dated)} are put in the order of their text; write the year first"
+        )
+        warn_of(table.path, first_lines[dated], cause)

@@ -4,15 +4,14 @@ from __future__ import annotations
 
 import csv
 import unicodedata
-import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain, islice
 from operator import itemgetter
 from pathlib import Path
 
-from arena.game.errors import InputError, InputWarning, brief, unknown_name
+from arena.game.errors import InputError, brief, unknown_name
 from arena.game.progress import report
-from arena.game.textfile import FileError, read_lines
+from arena.game.textfile import FileError, read_lines, warn_of
 
 Shape = tuple[str, ...]
 
@@ -67,6 +66,9 @@ class Table:
                     return
         raise self._no_header(top, shapes)
 
+    def has(self, heading: str) -> bool:
+        return heading in self._headings
+
     def rows(self, shape: Shape) -> Iterator[tuple[int, tuple[str, ...]]]:
         """The cells are as they stand in the file, in the order of `shape`."""
         wanted = [self._wanted[name] for name in shape]
@@ -111,8 +113,7 @@ class Table:
 
     def _is_data(self, row: list[str], line: int) -> bool:
         if [_heading(cell) for cell in row] == self._headings:
-            message = f"{self.path}, line {line}: the header stands again, and is passed over"
-            warnings.warn(message, InputWarning, stacklevel=1)
+            warn_of(self.path, line, "the header stands again, and is passed over")
             return False
         return bool("".join(row).strip())
 
@@ -121,8 +122,7 @@ class Table:
         for number, line in above:
             cells = [cell for cell in _split(line, self.delimiter) if cell.strip()]
             if len(cells) >= len(self._headings) and not line.lstrip().startswith("#"):
-                message = f"{self.path}, line {number}: above the header, so taken for a title"
-                warnings.warn(message, InputWarning, stacklevel=1)
+                warn_of(self.path, number, "above the header, so taken for a title")
                 return
 
     def _no_header(self, top: list[tuple[int, str]], shapes: Sequence[Shape]) -> FileError:

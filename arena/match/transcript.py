@@ -3,16 +3,15 @@
 from __future__ import annotations
 
 import json
-import warnings
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from arena.game.errors import InputError, InputWarning
+from arena.game.errors import InputError
 from arena.game.game import Game
 from arena.game.moves import outcome_from_json, outcome_to_json, query_from_json, query_to_json
 from arena.game.names import Names
-from arena.game.textfile import FileError, NotJSON, check_format, parse_object, read_lines
+from arena.game.textfile import FileError, NotJSON, check_format, parse_object, read_lines, warn_of
 from arena.game.values import Outcome, Query
 from arena.match.result import Result
 from arena.match.rounds import Played
@@ -128,8 +127,7 @@ class Transcript:
             self._warn(closing, "the last round has no 'outcome'", rounds)
 
     def _warn(self, line: int, cause: str, rounds: int) -> None:
-        message = f"{self.path}, line {line}: {cause}; read up to round {rounds:,}"
-        warnings.warn(message, InputWarning, stacklevel=3)
+        warn_of(self.path, line, f"{cause}; read up to round {rounds:,}")
 
 
 def _is_cut_off(line: str) -> bool:

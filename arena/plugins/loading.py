@@ -84,9 +84,11 @@ def _only_plugin(module: ModuleType, spec: Spec) -> type[Any]:
     found, noun = _plugins_in(module, spec.role), spec.role or "plugin"
     ready = {n: c for n, c in found.items() if not inspect.isabstract(c) and n[0] != "_"} or found
     if not ready:
-        raise InputError(
-            f"'{spec.text}' has no {noun}; one extends arena.Learner or arena.Adversary"
+        others = ", ".join(_plugins_in(module, None))
+        hint = (
+            f"{others} has the other role" if others else "extend arena.Learner or arena.Adversary"
         )
+        raise InputError(f"'{spec.text}' has no {noun}: {hint}")
     if len(ready) > 1:
         raise InputError(
             f"'{spec.text}' has several plugins: {', '.join(ready)};"

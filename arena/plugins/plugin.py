@@ -15,7 +15,7 @@ from arena.game.game import Game, bounded
 from arena.game.rules import rule_named
 from arena.game.values import World
 from arena.plugins.base import Adversary, Learner
-from arena.plugins.faults import Fault
+from arena.plugins.faults import Broken, Fault
 
 Role: TypeAlias = Literal["learner", "adversary"]
 ROLES: tuple[Role, ...] = ("learner", "adversary")
@@ -91,6 +91,8 @@ class ClassPlugin(Plugin):
         self.takes_world = "world" in inspect.signature(cls).parameters
         self.source = source
         self._check_options()
+        if slip := self._slip():
+            raise Broken(f"{role} '{name}': {slip}")
 
     def close(self) -> None:
         pass
@@ -113,6 +115,23 @@ class ClassPlugin(Plugin):
                 if option not in known:
                     raise unknown_name(f"option of '{self.name}':", option, known)
 
+    def _slip(self) -> str | None:
+        """A mistake in the class's layout that would otherwise fail obscurely, or not at all."""
+        for name in ("play", "predict", "observe"):
+            method = getattr(self.cls, name, None)
+            if inspect.iscoroutinefunction(method) or inspect.isasyncgenfunction(method):
+                return f"{name} is async, so its body would never run"
+            if name != "predict" and inspect.isgeneratorfunction(method):
+                return f"{name} has a yield, so its body would never run"
+        owned = ("bound",) if self.role == "learner" else ("forces", "round_limit")
+        for name in ("declines", *owned):
+            if not _accepts(getattr(self.cls, name), "game"):
+                return f"{name} must be a @classmethod that takes the game"
+        world = {"world": None} if self.takes_world else {}
+        if not _accepts(self.cls, "game", "rng", **self.options, **world):
+            return f"it is built as cls(game, rng, **options), not as {inspect.signature(self.cls)}"
+        return None
+
     def terms(self, game: Game) -> Terms:
         try:
             if reason := self.cls.declines(game):
@@ -129,13 +148,25 @@ class ClassPlugin(Plugin):
         from numpy.random import default_rng
 
         options = self.options if world is None else self.options | {"world": world}
+        rng = default_rng(seed)
         try:
-            player = self.cls(game, default_rng(seed), **options)
+            player = self.cls(game, rng, **options)
         except InputError as error:
             raise InputError(f"{self.role} '{self.name}': {error}") from None
         except (Exception, SystemExit) as error:
             raise Fault.from_exception(error) from error
+        if isinstance(getattr(player, "__dict__", None), dict):  # if it skipped super().__init__
+            for name, value in (("game", game), ("rng", rng)):
+                player.__dict__.setdefault(name, value)
         yield player
+
+
+def _accepts(function: Any, /, *arguments: object, **keywords: object) -> bool:
+    try:
+        inspect.signature(function).bind(*arguments, **keywords)
+    except TypeError:
+        return False
+    return True
 
 
 def declared_games(games: object, owner: str) -> tuple[str, ...]:

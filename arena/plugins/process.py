@@ -49,6 +49,7 @@ class Child:
         self._megabytes, self._echo = megabytes, echo
         self._deadline: tuple[float, str] | None = None
         self._sentence: str | None = None  # why the watchdog killed it
+        self._killed = False
         self._last_words = b""
         self._closed = threading.Event()
         self._drain = threading.Thread(target=self._drain_errors, daemon=True)
@@ -85,7 +86,6 @@ class Child:
         try:
             if graceful:
                 self._take_census()
-                self._deadline = monotonic() + _GRACE_SECONDS, ""
                 with suppress(OSError):
                     self._input.close()
                 with suppress(subprocess.TimeoutExpired):
@@ -105,6 +105,8 @@ class Child:
 
     def kill(self) -> None:
         """Safe from any thread. A waiting `exchange` then raises Fault."""
+        if self._killed:
+            return  # its number may since have gone to a stranger
         self._take_census()
         if sys.platform != "win32":
             with suppress(OSError):
@@ -112,6 +114,7 @@ class Child:
         for member in self._family:
             with suppress(psutil.Error):
                 member.kill()
+        self._killed = True
 
     def _send(self, line: bytes) -> None:
         try:

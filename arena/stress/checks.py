@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from itertools import zip_longest
 from typing import Any
 
-from arena.game.game import Game
+from arena.game.game import Game, counted
 from arena.game.request import Request
 from arena.game.worlds.scenario import Scenario
 from arena.match.arrange import objection
@@ -40,13 +40,15 @@ class Examination:
     def __init__(self, named: str | type[Any], limits: Limits) -> None:
         self.plugin = find_plugin(None, named, replace(limits, reuse=True))
         self._other: Role = "adversary" if self.plugin.role == "learner" else "learner"
-        self.matches = 0
+        self.matches = self._rounds = 0
 
     def well_formed_moves(self) -> None:
         for game in self._usual_games():
             self._without_fault(self._play(game, rounds=_LONG), *self._against_rivals(game))
         if not self.matches:
             raise Failed("it declines every size that was tried")
+        if not self._rounds:
+            raise Failed("it played no round at all")
 
     def same_seed_same_play(self) -> None:
         for number, game in enumerate(self._usual_games()):
@@ -112,7 +114,9 @@ class Examination:
         opponent = opponent or find_plugin(self._other, _SPARRING[self.plugin.role])
         if fixture := fixture_of(self.plugin, opponent, game, seed, rounds):
             self.matches += 1
-            return run_trial(self.plugin, fixture)
+            trial = run_trial(self.plugin, fixture)
+            self._rounds += trial.result.rounds
+            return trial
         return None
 
     @staticmethod
@@ -156,7 +160,7 @@ class Check:
             _CHECKS[self.name](examination)
         if not examination.matches and self.name == "keeps-its-promise":
             return f"it declares no {PROMISES[plugin.role]}"
-        return f"{examination.matches:,} matches"
+        return counted(examination.matches, "match")
 
     def __repr__(self) -> str:
         return self.name

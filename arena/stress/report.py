@@ -95,9 +95,9 @@ def stress(
                 broken[name] = str(error)
         found = hunt(plugin, rivals, games or plugin.games, seconds, seed)
         found.dropped |= broken
-        if not found.matches:
+        if not (found.rounds or found.finding):
             raise InputError(
-                f"no match of {named} was finished: it declines all, or needs more time"
+                f"{named} played no round: it declines all, asks nothing, or needs more time"
             )
         finding = _finding(plugin, found.finding, limits, transcript) if found.finding else None
     return StressReport(named, monotonic() - started, found, finding)

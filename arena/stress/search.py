@@ -10,7 +10,7 @@ from itertools import count
 from random import Random
 from time import monotonic
 
-from arena.game.game import Game
+from arena.game.game import Game, counted
 from arena.game.progress import watching
 from arena.plugins.plugin import Plugin
 from arena.stress.trials import Drill, Trial, fixture_of, run_trial, sized, variants
@@ -22,7 +22,9 @@ _LADDER = (
 )
 _DRILLS = 4
 _MOST_ROUNDS = 30_000
+_SCOUTED_BUYERS = 8
 _EXHAUSTIVE = ("halving", "optimal", "minimax")
+_SLOW_STARTERS = ("balancer", "prober", "posterior", "linear-extensions", "rankings")
 
 
 class OutOfTime(KeyboardInterrupt):
@@ -86,15 +88,23 @@ def hunt(
     found, started = Hunt(), monotonic()
     show, rng, drill = watching.get(), Random(seed), Drill(plugin)
     rivals = [drill, *opponents] if plugin.role == "learner" else opponents
+    quick = [rival for rival in rivals if rival.name not in _SLOW_STARTERS]
     for climb in count():
         played = found.matches
-        for game, rival in _pairings(games, rivals, rng):
+        # First a short climb with those who start at once, as most faults need no clever opponent.
+        scouting = climb == 0
+        for game, rival in _pairings(games, quick if scouting else rivals, rng):
             if (spent := monotonic() - started) > seconds:
                 return found
+            if scouting and (spent > seconds / 4 or game.buyers > _SCOUTED_BUYERS):
+                break
             if rival.name in found.dropped:
                 continue
             if show:
-                show(spent, f"{found.matches:,} matches, now at {game.buyers} buyers")
+                show(
+                    spent,
+                    f"{counted(found.matches, 'match')}, now at {counted(game.buyers, 'buyer')}",
+                )
             with until(min(started + seconds, monotonic() + max(2.0, seconds / 3))):
                 seeds = _DRILLS if rival is drill else 1
                 for each in range(seed + climb * seeds, seed + (climb + 1) * seeds):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 import tomllib
 from dataclasses import dataclass, fields, replace
@@ -66,6 +67,8 @@ def read_plan(path: Path) -> Plan:
         raise FileError(path, None, "the TOML is nested too deeply") from None
     except ValueError as error:
         raise FileError(path, None, f"not valid TOML: {str(error)[:200]}") from None
+    if not table:
+        raise FileError(path, None, "the file is empty; to play everything, name no file")
     if list(table) == ["tournament"] and isinstance(table["tournament"], dict):
         table = table["tournament"]
     plan, given = Plan(), set()
@@ -95,5 +98,7 @@ def _value(key: str, value: Any, folder: Path) -> Any:
         raise InputError(f"'{key}' must be {wanted}, not {brief(value)}")
     if key in ("learners", "adversaries", "worlds"):
         is_file = re.compile(r"(?!exec:).+\.py($|[:,])").match
-        values = [str(folder / v) if key == "worlds" or is_file(v) else v for v in values]
+        values = [
+            os.path.normpath(folder / v) if key == "worlds" or is_file(v) else v for v in values
+        ]
     return tuple(values) if is_list else value

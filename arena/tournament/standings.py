@@ -152,22 +152,26 @@ class _Meeting:
     """All the matches of one pair."""
 
     def __init__(self, rows: list[Row], longest: int) -> None:
-        self.rows, self.cell = rows, Cell()
-        self.verdicts = [row.verdict for row in rows]
+        def is_short(row: Row) -> bool:
+            by_choice = row.round_limit is not None
+            return bool(row.cut and row.rounds < longest and (row.still_erring or by_choice))
+
+        # A short match is the start of the full one with its seed, and adds nothing to it.
+        finished = {row.seed for row in rows if not is_short(row)}
+        self.rows = [
+            row for row in rows if not (row.cut and row.seed in finished and is_short(row))
+        ]
+        self.cell = Cell()
+        self.verdicts = [row.verdict for row in self.rows]
         self.full: dict[int, int] = {}  # by seed, the mistakes of matches that ran their course
         self.short: dict[int, int] = {}  # and of those that were given fewer rounds than others
         self.void: set[int] = set()  # seeds that ended in a fault, or undecided
-        for row in rows:
+        for row in self.rows:
             self.cell.add(row)
             if row.verdict not in _COMPLETED:
                 self.void.add(row.seed)
                 continue
-            stinted = (
-                row.cut
-                and row.rounds < longest
-                and (row.still_erring or row.round_limit is not None)
-            )
-            counts = self.short if stinted else self.full
+            counts = self.full if row.seed in finished else self.short
             if row.mistakes > counts.get(row.seed, -1):
                 counts[row.seed] = row.mistakes
 

@@ -47,8 +47,14 @@ def round_line(
 def round_watcher(scenario: Scenario, stream: TextIO | None) -> Watcher:
     """Prints each round on `stream`, or without one reports the score as progress."""
 
+    mistakes = 0
+
     def print_round(played: Played) -> None:
-        print(round_line(scenario.game, scenario.names, *played[:4]), file=stream)
+        nonlocal mistakes
+        number, query, prediction, outcome, so_far = played
+        shown = prediction if so_far > mistakes else None  # to be lied to is no mistake
+        print(round_line(scenario.game, scenario.names, number, query, shown, outcome), file=stream)
+        mistakes = so_far
 
     def report_score(played: Played) -> None:
         report(f"round {played.number:,}, {counted(played.mistakes, 'mistake')}", played.number)

@@ -26,7 +26,10 @@ def show_explanation(
     file: str, found: Explanation, keys: dict[str, Any], replayed: Result | None
 ) -> None:
     console, log = make_console(), found._log
-    paragraph(console, f"{file}: {counted(len(log.rounds), log.unit)} of {found.game}", "bold", "")
+    # The game's highest value is in steps, and mostly our own choice.
+    game = str(found.game).partition(", values to")[0]
+    paragraph(console, f"{file}: {counted(len(log.rounds), log.unit)} of {game}", "bold", "")
+    _show_assumptions(console, found)
     if found.contradiction is None:
         paragraph(console, f"One world explains every {log.unit}.", "green", "")
     else:
@@ -40,6 +43,21 @@ def show_explanation(
         _heading(console, f"Learner {replayed.learner}")
         score = f"{counted(replayed.mistakes, 'mistake')} in {counted(replayed.rounds, log.unit)}"
         paragraph(console, score if replayed.verdict == "ok" else f"{score}: {replayed.message}")
+
+
+def _show_assumptions(console: Console, found: Explanation) -> None:
+    game, names = found.game, found._log.names
+    if found._log.supply_guessed and game.max_copies > 1:
+        supply = (f"{game.supply(item)} of {name}" for item, name in enumerate(names.items))
+        words = listed(supply) or counted(game.max_copies, "winner")
+        paragraph(
+            console, f"Supply is taken to be the most seen: {words}. Or give --copies.", "dim", ""
+        )
+    if game.priced:
+        ties = ", and a tie to go to the first item by name" * RULES[game.name].one_item_each
+        paragraph(
+            console, f"Values are taken to be whole steps of {names.price(1)}{ties}.", "dim", ""
+        )
 
 
 def _heading(console: Console, words: str) -> None:
@@ -81,11 +99,19 @@ def _show_order(console: Console, found: Explanation) -> None:
         for earlier, later in pairwise(order)
     )
     paragraph(console, chain, "cyan")
+    place = {buyer: at for at, buyer in enumerate(order)}
+    hidden = (
+        f"{names.buyer(earlier)} > {names.buyer(later)}"
+        for earlier, later in proofs.direct_pairs(order)
+        if place[later] > place[earlier] + 1
+    )
+    if also := listed(hidden, most=12):
+        paragraph(console, f"also proved: {also}")
     proved, pairs = sum(map(int.bit_count, proofs.behind)), len(order) * (len(order) - 1) // 2
     tally = (
         f"{'' if proofs.complete else 'At least '}{proved:,} of {counted(pairs, 'pair')} proved."
     )
-    paragraph(console, f"> is proved; ~ is just this fit. {tally}", "dim")
+    paragraph(console, f"> is proved; ~ is unknown, and only this fit's order. {tally}", "dim")
 
 
 def _show_preferences(console: Console, found: Explanation) -> None:
@@ -94,13 +120,10 @@ def _show_preferences(console: Console, found: Explanation) -> None:
     width = min(20, max(len(names.buyer(buyer)) for buyer in found.world.order))
     for buyer in found.world.order:
         facts = found._proofs.facts[buyer]
-        proved, fit = facts.words() or "nothing", facts.fitted_words(found.world)
+        proved, fit = facts.words() or "(no facts)", facts.fitted_words(found.world)
         hang = " " * (width + 13)
         paragraph(console, f"{names.buyer(buyer):{width}}  proved:  {proved}", "", "  ", hang)
-        if (
-            proved.removesuffix(", and no other").removesuffix(", and no more") != fit
-            or proved == "nothing"
-        ):
+        if proved.removesuffix(", and no other").removesuffix(", and no more") != fit:
             paragraph(console, f"one fit: {fit}", "dim", " " * (width + 4), hang)
 
 
@@ -126,6 +149,7 @@ def show_forecast(forecast: Forecast, found: Explanation) -> None:
         places = found._log.names.places
         tariff = ", ".join(f"{item} {price:.{places}f}" for item, price in forecast.prices.items())
         paragraph(console, f"At prices {tariff}:", "", "")
+    sure = "certain" if found.consistent else "certain, given the fit"
     rows = [
         (
             printable(name),
@@ -134,7 +158,7 @@ def show_forecast(forecast: Forecast, found: Explanation) -> None:
             else "wins"
             if p.won
             else "gets nothing",
-            "certain" if p.certain else f"{_percent(p.share)} of sampled worlds",
+            sure if p.certain else f"{_percent(p.share)} of sampled worlds",
         )
         for name, p in forecast.buyers.items()
     ]
@@ -142,16 +166,15 @@ def show_forecast(forecast: Forecast, found: Explanation) -> None:
     for name, result, sureness in rows:
         line = Text(f"{name:{widths[0]}}  {result:{widths[1]}}  ")
         console.print(
-            line.append(sureness, "green" if sureness == "certain" else "yellow"), soft_wrap=True
+            line.append(sureness, "green" if sureness == sure else "yellow"), soft_wrap=True
         )
     if forecast.worlds:
         share = f"{_percent(forecast.share)} of {forecast.worlds} sampled worlds"
         paragraph(console, f"{share} give this whole outcome.", "dim", "")
     if found.unexplained:
         left_out = counted(len(found.unexplained), found._log.unit)
-        paragraph(
-            console, f"This leaves out {left_out} that the best fit cannot explain.", "dim", ""
-        )
+        basis = f"This rests on the best fits found, each without {left_out}."
+        paragraph(console, f"The log contradicts itself. {basis}", "dim", "")
 
 
 def _percent(share: float) -> str:

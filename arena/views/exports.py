@@ -39,7 +39,7 @@ def as_csv(boards: Sequence[Board]) -> str:
 
 def _spreadsheet_cell(value: object) -> object:
     if isinstance(value, list):
-        value = value[0] if len(set(value)) == 1 else " ".join(map(str, value))
+        value = value[0] if len(set(value)) == 1 else "; ".join(map(str, value))
     if not isinstance(value, str):
         return value
     text = printable(value)

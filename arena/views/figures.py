@@ -95,7 +95,9 @@ def notes(board: Board) -> list[str]:
     for standing in (*board.learners, *board.adversaries):
         name = standing.name
         if standing.forfeits:
-            found.append(f"{name} forfeited {standing.forfeits:,} of its {standing.matches:,}")
+            found.append(
+                f"{name} forfeited {standing.forfeits:,} of {counted(standing.matches, 'match')}"
+            )
         elif standing.unmet:
             unmet = ", ".join(standing.unmet)
             found.append(f"{name} ranks lower until it has met {unmet} for as long as others")

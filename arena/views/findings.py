@@ -38,9 +38,9 @@ def show_stress(report: StressReport) -> None:
     console, hunt, found = make_console(), report.hunt, report.finding
     buyers = sorted(game.buyers for game in hunt.games)
     tried = (
-        f"{hunt.matches:,} match{'es' * (hunt.matches != 1)} and {counted(hunt.rounds, 'round')}"
-        f" in {report.seconds:.0f} s: {counted(len(hunt.games), 'size')} and variants,"
-        f" up to {counted(buyers[-1], 'buyer')}"
+        f"{counted(hunt.matches, 'match')} and {counted(hunt.rounds, 'round')}"
+        f" in {report.seconds:.0f} s, in {counted(len(hunt.games), 'variant')}"
+        f" of up to {counted(buyers[-1], 'buyer')}"
     )
     _say(console, "tried     ", "dim", tried)
     _say(console, "against   ", "dim", ", ".join(sorted(hunt.opponents)))

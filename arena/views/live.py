@@ -11,9 +11,10 @@ from rich import box
 from rich.console import Group, RenderableType
 from rich.live import Live
 from rich.progress_bar import ProgressBar
-from rich.table import Table
+from rich.table import Column, Table
 from rich.text import Text
 
+from arena.game.game import counted
 from arena.game.names import printable
 from arena.tournament.run import Progress
 from arena.tournament.schedule import Stage
@@ -55,7 +56,7 @@ def _clock(seconds: float) -> str:
 
 
 def status(progress: Progress) -> str:
-    words = f"{progress.done:,} of {len(progress.schedule):,} matches"
+    words = f"{progress.done:,} of {counted(len(progress.schedule), 'match')}"
     if progress.reused:
         words += f" ({progress.reused:,} from the store)"
     words += f" in {_clock(monotonic() - progress.started)}"
@@ -75,7 +76,7 @@ def _screen(progress: Progress, width: int, height: int) -> RenderableType:
         needed = 4 + max(len(stage.entrants["learner"]) for stage in rows[-1])
         if shown and needed + min(3, len(rows) - 1) > room:
             break
-        grid = Table.grid(padding=(0, 2))
+        grid = Table.grid(*(Column(width=min(width, _TABLE_WIDTH)) for _ in rows[-1]))
         grid.add_row(
             *(
                 _matrix(

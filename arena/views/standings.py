@@ -97,5 +97,7 @@ def show_findings(findings: Sequence[str], count: int) -> None:
         console.print(Text(f"\nFindings in {count:,} of the matches", "bold red"))
     for finding in sorted(findings)[:_MOST_FINDINGS]:
         paragraph(console, printable(finding), "red")
+    if count:
+        paragraph(console, "`arena match` with the same flags shows a fault in full.", "dim")
     if count > _MOST_FINDINGS:
         paragraph(console, f"and {count - _MOST_FINDINGS:,} more; --json lists every match", "red")

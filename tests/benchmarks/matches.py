@@ -87,6 +87,7 @@ def main():
     show("  time", long / short, "<=", 11, f"{long:.0f} s")
 
     text = "import arena\nclass L(arena.Learner):\n    predict = lambda self, q: {q.buyers[0]}\n"
+    text += "    observe = lambda self, q, outcome: None\n"
     Path("lowest.py").write_text(text, "utf-8")
     one, many = (
         seconds(

@@ -10,6 +10,10 @@ from arena.referee.bits import mask_of, members
 from arena.referee.evidence.differences import NOTHING
 
 
+def _label(name: str) -> str:
+    return f"item {name}:" if name.isdigit() else f"{name}:"
+
+
 class Ranges(Facts):
     def read(self, evidence: Any, ahead: int) -> None:
         items, top = range(self.game.item_count), self.game.value_count - 1
@@ -44,10 +48,10 @@ class Ranges(Facts):
     def words(self) -> str:
         places = self.names.places
         return ", ".join(
-            f"{name} {low:.{places}f}"
+            f"{_label(name)} {low:.{places}f}"
             + (" or more" if high is None else f" to {high:.{places}f}" * (high != low))
             for name, (low, high) in self._ranges().items()
-            if low or high is not None
+            if low or not (high is None or high == self._amount(self.game.value_count - 1))
         )
 
     def options(self, shelf: Shelf) -> tuple[int, int]:
@@ -62,7 +66,7 @@ class Ranges(Facts):
 
     def fitted_words(self, world: World) -> str:
         values = zip(self.names.items, self.fitted(world), strict=True)
-        return ", ".join(f"{name} {value:.{self.names.places}f}" for name, value in values)
+        return ", ".join(f"{_label(name)} {value:.{self.names.places}f}" for name, value in values)
 
 
 class Margins(Ranges):

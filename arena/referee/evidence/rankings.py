@@ -132,8 +132,6 @@ class Rankings(Evidence):
         return [self._ranking(above) for above in self._above]
 
     def _ranking(self, above: dict[int, int]) -> Preference:
-        ranking = [*above, *(item for item in range(self.nothing) if item not in above)]
-        if self.nothing not in above:
-            return tuple(ranking)
-        cut = ranking.index(self.nothing)
-        return tuple(ranking[:cut] if self.game.opt_out else ranking[:cut] + ranking[cut + 1 :])
+        chosen = [choice for choice in above if choice != self.nothing]
+        unchosen = (item for item in range(self.nothing) if item not in above)
+        return tuple(chosen) if self.game.opt_out else (*chosen, *unchosen)
