@@ -62,16 +62,9 @@ class Ensemble:
         sales = self.answers(query)
         if sales.tobytes() == sales[0].tobytes() * self.count:
             return [(self.count, sales[0])]
-        counts = Counter(map(bytes, np.packbits(sales.reshape(self.count, -1), axis=1)))
-        return [
-            (
-                count,
-                np.unpackbits(np.frombuffer(packed, np.uint8), count=sales[0].size).reshape(
-                    sales[0].shape
-                ),
-            )
-            for packed, count in counts.most_common()
-        ]
+        packed = list(map(bytes, np.packbits(sales.reshape(self.count, -1), axis=1)))
+        examples = dict(zip(packed, sales, strict=True))
+        return [(count, examples[outcome]) for outcome, count in Counter(packed).most_common()]
 
     def encode(self, query: Query) -> tuple[Table, Table]:
         present = np.zeros(self.game.buyers, np.int32)
