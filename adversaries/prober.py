@@ -18,6 +18,7 @@ class Prober(SearchingAdversary):
         self._match = match
         self._settled: list[tuple[Query, Outcome]] = []
         if self._slips():
+            self._widest_pairs_first()
             # A nearly settled query teaches next to nothing, yet sooner or later draws a mistake.
             while query := self.open_query(_LOPSIDED):
                 likeliest = next(iter(self.sampler.votes(query)))
@@ -39,6 +40,17 @@ class Prober(SearchingAdversary):
         self._match.reveal(outcome)
         self._settle(query, outcome)
         return outcome == prediction and self._repeat(query, outcome, _TRIALS)
+
+    def _widest_pairs_first(self) -> None:
+        """In one world's order, no pair follows from wider ones, so each can draw a slip."""
+        world = self.sampler.worlds()[0]
+        prices = [0] * self.game.item_count if self.game.priced else None
+        for width in reversed(range(1, self.game.buyers)):
+            for pair in zip(world.order, world.order[width:], strict=False):
+                query = Query(pair, prices)
+                self._settled.append((query, self.game.outcome(world, query)))
+                self._repeat(*self._settled[-1], _PATIENCE)
+        self.sampler.observe_all(self._settled)
 
     def _split_evenly(self) -> None:
         forgetful, revisit_at = False, 0.0

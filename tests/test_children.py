@@ -71,6 +71,17 @@ def test_a_learner_that_fails_forfeits_even_with_no_time_limit(body, words):
     assert words in run.json["message"]
 
 
+@pytest.mark.parametrize("last_round", [2, 4])
+def test_a_failure_in_observe_is_told_alike_in_a_child_and_in_process(last_round):
+    observe = f"    def observe(self, query, outcome): 1 / (self.calls - {last_round})\n"
+    file = write("mine.py", learner().read_text("utf-8") + observe)
+    apart, within = (
+        cli(f"match {file} merge-sort -n 4 --json {how}") for how in ("", "--in-process")
+    )
+    assert apart.json == within.json
+    assert apart.json["message"].startswith(f"in round {last_round}, in observe")
+
+
 def test_an_endless_loop_forfeits_on_time():
     run = cli("match --json --timeout 1", learner("while True: pass"), "merge-sort")
     assert "ran out of time (1 s for a move)" in run.json["message"]

@@ -107,7 +107,13 @@ class Recording:
     def __init__(self, content):
         self.lines = iter(content.decode(errors="replace").split("\n"))
 
+    def send(self, *_):
+        self.asked = True
+
     def exchange(self, *_):
+        return self.receive()
+
+    def receive(self, *_):
         try:
             return parse_object(next(self.lines, ""))
         except InputError:

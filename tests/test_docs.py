@@ -25,8 +25,8 @@ def test_each_example_runs_and_prints_what_the_page_shows(page):
                 if words[0] == "stress":  # how far it shrinks depends on the time that it has
                     printed, shown = (re.search("FINDING +[a-z-]+", s)[0] for s in (printed, shown))
                 assert without_times(printed) == without_times(shown)
-    for line in re.findall(r"\| `arena (match [^`]+)` \|", text):
+    for line in re.findall(r"\| `arena (match [a-z][^`]+)` \|", text):
         assert cli(line).code == 0
-    for target, anchor in re.findall(r"\]\(([\w/.]+)#?([\w-]*)\)", text):
+    for target, anchor in re.findall(r"\]\(([\w/.]+)#?([\w-]*)\)", BLOCK.sub("", text)):
         headings = re.findall(r"^#+ (.+)", (page.parent / target).read_text("utf-8"), re.MULTILINE)
         assert not anchor or anchor in [heading.lower().replace(" ", "-") for heading in headings]

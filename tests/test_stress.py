@@ -25,6 +25,13 @@ PREDICT = "def predict(self, query):\n"
 LATE = PREDICT + "        self.n = getattr(self, 'n', 0) + 1\n        "
 
 
+def fails(file, name):
+    (check,) = (check for check in arena.testing.checks(str(file)) if check.name == name)
+    with pytest.raises(AssertionError) as failure:
+        check()
+    return str(failure.value)
+
+
 def failed_checks(file):
     run = cli("check --json", file)
     assert len(run.json["checks"]) == 5 and run.code == (not run.json["passed"])
@@ -74,7 +81,12 @@ def test_bad_names_are_refused(line):
     ],
 )
 def test_each_check_catches_a_plugin_made_to_fail_it(role, old, new, check):
-    assert check in failed_checks(mutant(role, old, new))
+    assert fails(mutant(role, old, new), check)
+
+
+def test_check_reports_every_failure_and_exits_1():
+    file = mutant("adversary", "        buyers =", "        1 / 0\n        buyers =")
+    assert failed_checks(file) == {"well-formed-moves", "smallest-sizes"}
 
 
 def test_an_adversary_that_asks_nothing_passes_neither_check_nor_stress():
@@ -82,7 +94,7 @@ def test_an_adversary_that_asks_nothing_passes_neither_check_nor_stress():
         "idle.py",
         "import arena\nclass A(arena.Adversary):\n    play = lambda self, match: None",
     )
-    assert "well-formed-moves" in failed_checks(file)
+    assert "no round" in fails(file, "well-formed-moves")
     assert cli("stress --budget 1 --learner levels", file).refused("played no round")
 
 
@@ -120,7 +132,10 @@ def test_the_printed_additive_variable_shrinks_to_one_buyer_and_one_item():
 
 def test_the_one_sample_learner_is_caught_passing_twice_log_n_factorial(monkeypatch):
     monkeypatch.setattr("arena.stress.report._SHRINKING_SECONDS", 0.5)
-    assert finding(f"{PRINTED}:OneSample", "--in-process")["kind"] == "bound-broken"
+    assert (
+        finding(f"{PRINTED}:OneSample", "--in-process", "--adversary", "prober")["kind"]
+        == "bound-broken"
+    )
 
 
 def test_a_crash_in_a_large_game_is_shrunk_to_its_cause():

@@ -14,7 +14,7 @@ from arena.game.game import Game
 from arena.game.moves import asked_query, check_outcome, check_query, offered_outcomes
 from arena.game.values import Outcome, OutcomeLike, Query, QueryLike, World
 from arena.match.result import MistakeCurve
-from arena.plugins.base import Learner, Match, MatchOver
+from arena.plugins.base import LateObserver, Learner, Match, MatchOver
 from arena.plugins.faults import Fault
 from arena.plugins.plugin import Role
 from arena.referee.errors import Undecided
@@ -65,6 +65,7 @@ class LiveMatch(Match):
         self._game, self._learner, self._limit, self._watchers = game, learner, limit, watchers
         self._referee = Referee(game)
         self._open: tuple[Query, Outcome] | None = None
+        self._observed: Query | None = None
         self.rounds = 0
         self.mistakes = MistakeCurve()
         self.learner_seconds = 0.0
@@ -131,6 +132,7 @@ class LiveMatch(Match):
         if self._watchers:
             self._show(Played(self.rounds, query, prediction, truth, self.mistakes.count))
         started = perf_counter()
+        self._observed = query
         try:
             self._learner.observe(query, truth)
         except BaseException as error:
@@ -178,7 +180,12 @@ class LiveMatch(Match):
         """Notes how `play` came back, unless the match was over before that."""
         if isinstance(error, KeyboardInterrupt):
             self.stop = Abort(error)
-        elif self.stop is None:
+        if isinstance(self._learner, LateObserver) and not isinstance(self.stop, Abort):
+            try:
+                self._learner.catch_up()
+            except Fault as late:  # it came before whatever else ended the match
+                self.stop = Forfeit("learner", "observe", late, self._observed)
+        if self.stop is None:
             query = self._open and self._open[0]
             if error is not None:
                 fault = Fault.from_exception(error)
@@ -201,7 +208,10 @@ class LiveMatch(Match):
     def _learner_failed(self, move: str, query: Query, error: BaseException) -> NoReturn:
         if isinstance(error, KeyboardInterrupt) or _out_of_stack(error):
             self._end(Abort(error))
-        self._end(Forfeit("learner", move, Fault.from_exception(error), query))
+        fault = Fault.from_exception(error)
+        if fault.move == "observe":
+            self._end(Forfeit("learner", "observe", fault, self._observed))
+        self._end(Forfeit("learner", move, fault, query))
 
     def _end(self, stop: Stop) -> NoReturn:
         if isinstance(stop, Abort) and _out_of_stack(stop.error):

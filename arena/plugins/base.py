@@ -45,6 +45,14 @@ class Learner(Player, ABC):
         return None
 
 
+class LateObserver(ABC):
+    """A learner whose `observe` may fail after it has returned."""
+
+    @abstractmethod
+    def catch_up(self) -> None:
+        """Waits for the last `observe`, and raises its Fault, as the next `predict` would."""
+
+
 class Adversary(Player, ABC):
     """Picks the queries and the answers. Its docstring's first line shows in `arena list`."""
 

@@ -47,7 +47,7 @@ class Child:
         self._output: Any = self._process.stdout
         self._family = {psutil.Process(self._process.pid)}
         self._megabytes, self._echo = megabytes, echo
-        self._deadline: tuple[float, str] | None = None
+        self._deadline: tuple[float, float, str] | None = None
         self._sentence: str | None = None  # why the watchdog killed it
         self._killed = False
         self._last_words = b""
@@ -61,10 +61,26 @@ class Child:
         self, message: dict[str, Any], seconds: float = 0, of: str = "", since: float | None = None
     ) -> dict[str, Any]:
         """Sends a line and returns the answer, due `seconds` from `since`. Raises Fault."""
-        if seconds:
-            self._deadline = (since or monotonic()) + seconds, f"{seconds:g} s {of}"
+        since = since or monotonic()
+        self.send([message], seconds, of, since)
+        return self.receive(seconds, of, since)
+
+    def send(
+        self, messages: list[dict[str, Any]], seconds: float, of: str, since: float | None = None
+    ) -> None:
+        """Never fails: a child that has died may still have left an answer, or will be missed."""
+        self._deadline = ((since or monotonic()) + seconds, seconds, of) if seconds else None
         try:
-            self._send(json.dumps(message).encode() + b"\n")
+            self._input.write("".join([f"{json.dumps(each)}\n" for each in messages]).encode())
+            self._input.flush()
+        except OSError:
+            return
+        finally:
+            self._deadline = None
+
+    def receive(self, seconds: float, of: str, since: float | None = None) -> dict[str, Any]:
+        self._deadline = ((since or monotonic()) + seconds, seconds, of) if seconds else None
+        try:
             line = self._output.readline(MAX_LINE_LENGTH + 1)
             self._check_clock()
         finally:
@@ -116,13 +132,6 @@ class Child:
                 member.kill()
         self._killed = True
 
-    def _send(self, line: bytes) -> None:
-        try:
-            self._input.write(line)
-            self._input.flush()
-        except OSError:
-            return  # a child that has died may still have left an answer
-
     def _fault(self, cause: str) -> Fault:
         self.close(graceful=False)
         lines = self._last_words.decode(errors="replace").strip().splitlines()[-_LAST_LINES:]
@@ -137,7 +146,7 @@ class Child:
 
     def _check_clock(self) -> None:
         if (deadline := self._deadline) and monotonic() > deadline[0]:
-            self._sentence = self._sentence or f"ran out of time ({deadline[1]})"
+            self._sentence = self._sentence or f"ran out of time ({deadline[1]:g} s {deadline[2]})"
 
     def _watch(self) -> None:
         watches = 0

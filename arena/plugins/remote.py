@@ -16,7 +16,7 @@ from arena.game.errors import InputError, Malformed, brief
 from arena.game.game import Game
 from arena.game.rules import GAMES
 from arena.game.values import Outcome, Query, World
-from arena.plugins.base import Match
+from arena.plugins.base import LateObserver, Match
 from arena.plugins.faults import Broken, Fault
 from arena.plugins.plugin import PROMISES, ROLES, Plugin, Terms, declared_count, declared_games
 from arena.plugins.process import Child, python_child
@@ -24,6 +24,7 @@ from arena.plugins.sources import python_sources
 from arena.plugins.specs import Limits, Spec
 
 PROTOCOL = 1
+_MOVE = "for a move"
 
 Message = dict[str, Any]
 
@@ -157,8 +158,12 @@ class _Remote:
         self._sound = True
 
     def _exchange(self, message: Message, since: float | None = None) -> Message:
+        self._child.send([message], self._seconds, _MOVE, since)
+        return self._receive(since)
+
+    def _receive(self, since: float | None = None) -> Message:
         self._sound = False
-        answer = _unless_error(self._child.exchange(message, self._seconds, "for a move", since))
+        answer = _unless_error(self._child.receive(self._seconds, _MOVE, since))
         self._sound = True
         return answer
 
@@ -167,18 +172,38 @@ class _Remote:
         return self._sound
 
 
-class _RemoteLearner(_Remote):
+class _RemoteLearner(_Remote, LateObserver):
+    """Sends each `observe` with the next `predict`, which halves the waits of a round."""
+
+    _unsent: Message | None = None
+
     def predict(self, query: Query) -> Outcome:
         self._keys = moves.query_to_json(query)
-        answer = self._exchange({"type": "predict"} | self._keys)
+        self._send_after_observing([{"type": "predict"} | self._keys])
+        answer = self._receive()
         try:
             return moves.outcome_from_json(self._game, query, _required(answer, "prediction"))
         except Malformed as error:
             raise Fault.malformed(error) from None
 
     def observe(self, query: Query, outcome: Outcome) -> None:
-        shown = moves.outcome_to_json(self._game, outcome)
-        self._exchange({"type": "observe"} | self._keys | {"outcome": shown})
+        shown = {"outcome": moves.outcome_to_json(self._game, outcome)}
+        self._unsent = {"type": "observe"} | self._keys | shown
+
+    def catch_up(self) -> None:
+        if self._unsent:
+            self._send_after_observing([])
+
+    def _send_after_observing(self, messages: list[Message]) -> None:
+        observation, self._unsent = self._unsent, None
+        self._child.send(
+            [observation, *messages] if observation else messages, self._seconds, _MOVE
+        )
+        if observation:
+            try:
+                self._receive()
+            except Fault as fault:
+                raise Fault(fault.cause, fault.detail, "observe") from None
 
 
 class _RemoteAdversary(_Remote):
