@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-import gc
 import unicodedata
 import warnings
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
 from typing import Any
 
+from arena.game.bulk import without_collection
 from arena.game.errors import InputError, InputWarning, brief
 from arena.game.game import Game
 from arena.game.limits import MAX_BUYERS, MAX_ITEMS
@@ -48,7 +47,7 @@ def read_log(path: Path, how: Reading) -> Log:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", InputWarning)  # the real reading gives it
         first = next((line for _, line in read_lines(path) if line.strip()), "")
-    with _without_collection():
+    with without_collection():
         if first.lstrip().startswith("{"):
             log = _from_transcript(path, how)
         else:
@@ -61,18 +60,6 @@ def read_log(path: Path, how: Reading) -> Log:
     if not log.rounds:
         raise FileError(path, None, "there are no rounds in it")
     return log
-
-
-@contextmanager
-def _without_collection() -> Iterator[None]:
-    """Millions of objects that hold no cycles would otherwise be scanned again and again."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
 
 
 def _shape(table: Table, how: Reading) -> Shape:

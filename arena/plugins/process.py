@@ -62,16 +62,16 @@ class Child:
     ) -> dict[str, Any]:
         """Sends a line and returns the answer, due `seconds` from `since`. Raises Fault."""
         since = since or monotonic()
-        self.send([message], seconds, of, since)
+        self.send(message, seconds, of, since)
         return self.receive(seconds, of, since)
 
     def send(
-        self, messages: list[dict[str, Any]], seconds: float, of: str, since: float | None = None
+        self, message: dict[str, Any], seconds: float, of: str, since: float | None = None
     ) -> None:
         """Never fails: a child that has died may still have left an answer, or will be missed."""
         self._deadline = ((since or monotonic()) + seconds, seconds, of) if seconds else None
         try:
-            self._input.write("".join([f"{json.dumps(each)}\n" for each in messages]).encode())
+            self._input.write(json.dumps(message).encode() + b"\n")
             self._input.flush()
         except OSError:
             return

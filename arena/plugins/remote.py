@@ -158,7 +158,7 @@ class _Remote:
         self._sound = True
 
     def _exchange(self, message: Message, since: float | None = None) -> Message:
-        self._child.send([message], self._seconds, _MOVE, since)
+        self._child.send(message, self._seconds, _MOVE, since)
         return self._receive(since)
 
     def _receive(self, since: float | None = None) -> Message:
@@ -173,13 +173,14 @@ class _Remote:
 
 
 class _RemoteLearner(_Remote, LateObserver):
-    """Sends each `observe` with the next `predict`, which halves the waits of a round."""
+    """Does not wait for the answer to `observe`, so the child learns while the adversary thinks."""
 
-    _unsent: Message | None = None
+    _observing = False
 
     def predict(self, query: Query) -> Outcome:
         self._keys = moves.query_to_json(query)
-        self._send_after_observing([{"type": "predict"} | self._keys])
+        self._child.send({"type": "predict"} | self._keys, self._seconds, _MOVE)
+        self.catch_up()
         answer = self._receive()
         try:
             return moves.outcome_from_json(self._game, query, _required(answer, "prediction"))
@@ -188,18 +189,12 @@ class _RemoteLearner(_Remote, LateObserver):
 
     def observe(self, query: Query, outcome: Outcome) -> None:
         shown = {"outcome": moves.outcome_to_json(self._game, outcome)}
-        self._unsent = {"type": "observe"} | self._keys | shown
+        self._child.send({"type": "observe"} | self._keys | shown, self._seconds, _MOVE)
+        self._observing = True
 
     def catch_up(self) -> None:
-        if self._unsent:
-            self._send_after_observing([])
-
-    def _send_after_observing(self, messages: list[Message]) -> None:
-        observation, self._unsent = self._unsent, None
-        self._child.send(
-            [observation, *messages] if observation else messages, self._seconds, _MOVE
-        )
-        if observation:
+        if self._observing:
+            self._observing = False
             try:
                 self._receive()
             except Fault as fault:

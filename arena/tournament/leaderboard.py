@@ -8,6 +8,7 @@ from contextlib import closing
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from arena.game.bulk import without_collection
 from arena.game.errors import InputError, unknown_name
 from arena.game.rules import rule_named
 from arena.tournament.standings import Board, boards_of
@@ -25,6 +26,7 @@ class Filter:
     items: Sequence[int] = ()
 
 
+@without_collection()
 def read_boards(path: Path, only: Filter) -> list[Board]:
     games = [rule_named(name).name for name in only.games]
     with closing(Store(path, writing=False)) as store:

@@ -23,8 +23,8 @@ from arena.tournament.entries import Entrant, Pairing, Setting
 from arena.tournament.plan import Plan
 
 # Smaller than a single match's, so that a tournament of everything takes under a minute.
-_BUYERS, _ITEMS, _MAX_VALUE = 8, 4, 7
-_OWN_SIZES = {"single-item": (16, 1), "additive-prices": (4, 3), "unit-demand-prices": (4, 3)}
+_BUYERS, _ITEMS, _MAX_VALUE = 7, 3, 7
+_OWN_SIZES = {"single-item": (12, 1), "additive-prices": (4, 3), "unit-demand-prices": (4, 3)}
 
 
 class Absence(NamedTuple):

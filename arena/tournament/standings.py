@@ -152,15 +152,16 @@ class _Meeting:
     """All the matches of one pair."""
 
     def __init__(self, rows: list[Row], longest: int) -> None:
-        def is_short(row: Row) -> bool:
-            by_choice = row.round_limit is not None
-            return bool(row.cut and row.rounds < longest and (row.still_erring or by_choice))
-
+        short = {
+            row
+            for row in rows
+            if row.cut
+            and row.rounds < longest
+            and (row.still_erring or row.round_limit is not None)
+        }
+        finished = {row.seed for row in rows if not short or row not in short}
         # A short match is the start of the full one with its seed, and adds nothing to it.
-        finished = {row.seed for row in rows if not is_short(row)}
-        self.rows = [
-            row for row in rows if not (row.cut and row.seed in finished and is_short(row))
-        ]
+        self.rows = [r for r in rows if r.seed not in finished or r not in short] if short else rows
         self.cell = Cell()
         self.verdicts = [row.verdict for row in self.rows]
         self.full: dict[int, int] = {}  # by seed, the mistakes of matches that ran their course

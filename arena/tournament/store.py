@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import sqlite3
+import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -174,7 +175,11 @@ class Store:
                 f"SELECT {columns} FROM details JOIN matches USING (id) WHERE key = ?",
                 (pairing.key,),
             ).fetchall()
-        return Row(pairing.learner.name, pairing.adversary.name, *found[0]) if found else None
+        if not found:
+            return None
+        # Thousands of rows repeat the same few texts.
+        cells = [sys.intern(cell) if isinstance(cell, str) else cell for cell in found[0]]
+        return Row._make([pairing.learner.name, pairing.adversary.name, *cells])
 
     def result_text(self, pairing: Pairing) -> str | None:
         """The match as `arena match --json` prints it."""

@@ -19,7 +19,7 @@ def main():
     del os.environ["NUMBA_CACHE_DIR"]
 
     one, two = (
-        seconds(lambda jobs=jobs: arena(f"{STEADY} --game additive --seeds 45 --jobs {jobs}"), 1)
+        seconds(lambda jobs=jobs: arena(f"{STEADY} --game additive --seeds 95 --jobs {jobs}"), 1)
         for jobs in (1, 2)
     )
     show("two jobs: speed over one", one / two, ">=", 1.7, f"{one:.0f} s to {two:.0f} s")
