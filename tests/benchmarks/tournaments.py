@@ -5,7 +5,7 @@ import sqlite3
 from contextlib import closing
 from pathlib import Path
 
-from tests.benchmarks.measure import arena, peak, seconds, show
+from tests.benchmarks.measure import arena, peak, seconds, show, side_by_side
 
 STEADY = "tournament --no-record --learner seen-items --learner consistent --adversary random"
 TINY = "tournament --learner levels --adversary merge-sort --game single-item -n 4 --json"
@@ -18,10 +18,8 @@ def main():
         show(f"the default tournament, {when}: seconds", taken, "<=", 60)
     del os.environ["NUMBA_CACHE_DIR"]
 
-    one, two = (
-        seconds(lambda jobs=jobs: arena(f"{STEADY} --game additive --seeds 95 --jobs {jobs}"), 1)
-        for jobs in (1, 2)
-    )
+    line = f"{STEADY} --game additive --seeds 130 --jobs"
+    one, two = side_by_side(lambda: arena(line, 1), lambda: arena(line, 2), repeats=2)
     show("two jobs: speed over one", one / two, ">=", 1.7, f"{one:.0f} s to {two:.0f} s")
 
     (_, few), (_, many) = (peak(f"{TINY} --seeds {n} --db {n}.db") for n in (1_000, 10_000))
