@@ -18,6 +18,7 @@ from arena.tournament.plan import Plan
 from arena.tournament.run import run_tournament
 from arena.tournament.schedule import Schedule
 from arena.tournament.store import Store
+from arena.tournament.worker import play_job
 from tests.helpers import ARENA, cli, eventually, is_gone, shell, write
 from tests.test_children import learner, posix
 from tests.test_worlds import GRAPH
@@ -116,6 +117,12 @@ def test_a_changed_plugin_option_or_world_is_never_served_an_old_result():
     ]
     write("g.col", "p edge 4 0")
     assert played() == (True, 0)
+
+
+def test_a_plugin_that_is_edited_during_a_run_plays_as_it_was_scheduled():
+    schedule = Schedule(Plan(learners=(str(learner()),), adversaries=("merge-sort",)), Limits())
+    learner("1 / 0")
+    assert play_job(next(iter(schedule)).job(None))["result"]["verdict"] == "ok"
 
 
 def test_a_broken_plugin_spoils_only_its_own_matches_and_a_crash_ranks_last():

@@ -5,7 +5,7 @@ from __future__ import annotations
 import base64
 import json
 import tempfile
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
@@ -56,8 +56,7 @@ def _seat(entrant: dict[str, Any], limits: Limits, stack: ExitStack) -> Plugin:
     if spec.kind == "built-in":
         plugin, version = _built_in(json.dumps(entrant["spec"]))
     elif spec.kind == "file":
-        spec = replace(spec, target=str(_file_as_scheduled(Path(spec.target), entrant, stack)))
-        return stack.enter_context(find_plugin(spec.role, spec, limits))
+        return _file_as_scheduled(spec, entrant["files"], limits, stack)
     else:
         plugin = stack.enter_context(find_plugin(spec.role, spec, limits))
         version = entrant["version"] if plugin.failure else fingerprint(plugin.sources())
@@ -72,19 +71,27 @@ def _built_in(spec: str) -> tuple[Plugin, str]:
     return plugin, fingerprint(plugin.sources())
 
 
-def _file_as_scheduled(path: Path, entrant: dict[str, Any], stack: ExitStack) -> Path:
+def _file_as_scheduled(
+    spec: Spec, sent: dict[str, str], limits: Limits, stack: ExitStack
+) -> Plugin:
     """The plugin where it stands, or if it is missing or edited, the copy sent with the job."""
-    files = {name: base64.b64decode(content) for name, content in entrant["files"].items()}
-    try:
-        if all((path.parent / name).read_bytes() == content for name, content in files.items()):
-            return path
-    except OSError:
-        pass
+    files = {name: base64.b64decode(content) for name, content in sent.items()}
+
+    def is_unchanged() -> bool:
+        home = Path(spec.target).parent
+        return all((home / name).read_bytes() == content for name, content in files.items())
+
+    with suppress(OSError, InputError):
+        if is_unchanged():
+            plugin = stack.enter_context(find_plugin(spec.role, spec, limits))
+            if is_unchanged():  # it may have been saved while it was loading
+                return plugin
     folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="arena-")))
     for name, content in files.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_bytes(content)
-    return folder / str(next(iter(files)))
+    copy = replace(spec, target=str(folder / next(iter(files))))
+    return stack.enter_context(find_plugin(spec.role, copy, limits))
 
 
 def main() -> None:
