@@ -111,6 +111,15 @@ def test_larger_honest_histories_are_accepted_and_their_witness_replays(name, da
     assert replays(game, referee.witness(), rounds)
 
 
+@pytest.mark.parametrize("game", [game for game in TINY if game.name == "unit-demand"], ids=str)
+def test_games_too_large_for_packed_evidence_are_refereed_alike(game, monkeypatch):
+    monkeypatch.setattr("arena.referee.evidence.rankings._MOST_PACKED_BITS", 0)
+    check = test_agrees_with_brute_force_on_honest_and_lying_rounds.hypothesis.inner_test
+    assert not Referee(game)._search.evidence._stride
+    for seed in range(20):
+        check(game, seed)
+
+
 def test_agrees_with_all_expected_cases(shared):
     lines = (shared / "expected" / "referee-cases.jsonl").read_text("utf-8").splitlines()
     cases = [json.loads(line) for line in lines]
