@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from operator import attrgetter
 from statistics import median
 from typing import Any
 
@@ -162,19 +164,24 @@ class _Meeting:
         finished = {row.seed for row in rows if not short or row not in short}
         # A short match is the start of the full one with its seed, and adds nothing to it.
         self.rows = [r for r in rows if r.seed not in finished or r not in short] if short else rows
-        self.cell = Cell()
-        self.verdicts = [row.verdict for row in self.rows]
-        self.full: dict[int, int] = {}  # by seed, the mistakes of matches that ran their course
-        self.short: dict[int, int] = {}  # and of those that were given fewer rounds than others
-        self.void: set[int] = set()  # seeds that ended in a fault, or undecided
-        for row in self.rows:
-            self.cell.add(row)
-            if row.verdict not in _COMPLETED:
-                self.void.add(row.seed)
-                continue
-            counts = self.full if row.seed in finished else self.short
-            if row.mistakes > counts.get(row.seed, -1):
-                counts[row.seed] = row.mistakes
+        self.verdicts = Counter([row.verdict for row in self.rows])
+        done = [row for row in self.rows if row.verdict in _COMPLETED]
+        self.cell = Cell(
+            len(self.rows),
+            max([row.mistakes for row in done], default=None),
+            any(row.still_erring for row in self.rows),
+            max(self.verdicts.keys() - _COMPLETED, default=None),
+        )
+        done.sort(key=attrgetter("mistakes"))  # so that each seed is left with its most
+        # By seed, the mistakes of matches that ran their course, and of those that were cut short.
+        self.full = {row.seed: row.mistakes for row in done if row.seed in finished}
+        self.short = (
+            {row.seed: row.mistakes for row in done if row.seed not in finished} if short else {}
+        )
+        faulty = len(done) < len(self.rows)
+        self.void = (
+            {row.seed for row in self.rows if row.verdict not in _COMPLETED} if faulty else set()
+        )
 
 
 def _ranked(role: Role, meetings: dict[tuple[str, str], _Meeting]) -> list[Standing]:
@@ -221,9 +228,10 @@ def _standing(role: Role, name: str, met: dict[str, _Meeting], opponents: list[s
             for seed, mistakes in counts.items():
                 if seed not in by_seed or sign * mistakes > sign * by_seed[seed]:
                     by_seed[seed] = mistakes
-                    if worst is None or sign * mistakes > sign * worst[0]:
-                        worst = mistakes, opponent
-    forfeits = sum(meeting.verdicts.count(f"{role}-fault") for meeting in met.values())
+            extreme = (max if role == "learner" else min)(counts.values(), default=None)
+            if extreme is not None and (worst is None or sign * extreme > sign * worst[0]):
+                worst = extreme, opponent
+    forfeits = sum(meeting.verdicts[f"{role}-fault"] for meeting in met.values())
     mean, margin = (
         mean_and_margin(list(by_seed.values())) if worst and not forfeits else (None, None)
     )

@@ -34,6 +34,7 @@ CREATE TABLE matches (
     seed INTEGER NOT NULL, round_limit INTEGER, rounds INTEGER NOT NULL, mistakes INTEGER NOT NULL,
     verdict TEXT NOT NULL, still_erring INTEGER NOT NULL, cut INTEGER NOT NULL,
     bound TEXT, forces TEXT, seconds REAL NOT NULL);
+CREATE INDEX matches_by_pair ON matches (setting, learner, adversary);
 CREATE TABLE details (
     id INTEGER PRIMARY KEY REFERENCES matches, key TEXT NOT NULL UNIQUE,
     conditions TEXT NOT NULL, result TEXT NOT NULL, recorded REAL NOT NULL)
@@ -55,6 +56,9 @@ class Row(NamedTuple):
     bound: str | None
     forces: str | None
     seconds: float
+
+
+_FIGURES = ", ".join(Row._fields[2:])
 
 
 def row_of(pairing: Pairing, report: dict[str, Any]) -> Row:
@@ -169,10 +173,9 @@ class Store:
             )
 
     def find(self, pairing: Pairing) -> Row | None:
-        columns = ", ".join(Row._fields[2:])
         with self._errors():
             found = self._db.execute(
-                f"SELECT {columns} FROM details JOIN matches USING (id) WHERE key = ?",
+                f"SELECT {_FIGURES} FROM details JOIN matches USING (id) WHERE key = ?",
                 (pairing.key,),
             ).fetchall()
         if not found:
@@ -198,13 +201,30 @@ class Store:
             players = self._db.execute(
                 "SELECT id, role, name FROM players ORDER BY last_entered, id"
             ).fetchall()
-            latest: dict[int, dict[Any, Any]] = {setting[0]: {} for setting in settings}
-            for row in self._db.execute("SELECT * FROM matches ORDER BY id"):
-                latest[row[1]][row[2:6]] = row
             return {
-                Setting(Game.from_json(json.loads(game)), *world): _current(latest[number], players)
+                Setting(Game.from_json(json.loads(game)), *world): self._current(number, players)
                 for number, game, *world in settings
             }
+
+    def _current(self, setting: int, players: list[tuple[int, str, str]]) -> list[Row]:
+        pairs = self._db.execute(
+            "SELECT DISTINCT learner, adversary FROM matches WHERE setting = ?", (setting,)
+        ).fetchall()
+        present = {player for pair in pairs for player in pair}
+        newest = {(role, name): number for number, role, name in players if number in present}
+        names = {number: name for (_, name), number in newest.items()}
+        rows: list[Row] = []
+        for pair in pairs:
+            if pair[0] in names and pair[1] in names:
+                named = names[pair[0]], names[pair[1]]
+                played = self._db.execute(
+                    f"SELECT {_FIGURES} FROM matches"
+                    " WHERE setting = ? AND learner = ? AND adversary = ? ORDER BY id",
+                    (setting, *pair),
+                ).fetchall()
+                latest = {row[:2]: row for row in played}  # for each seed and round limit
+                rows += [tuple.__new__(Row, named + row) for row in latest.values()]
+        return rows
 
     def _one(self, query: str, *values: object) -> Any:
         return self._db.execute(query, values).fetchall()[0][0]
@@ -248,14 +268,3 @@ _NOT_DAMAGE = ("FULL", "READONLY", "CANTOPEN", "BUSY", "LOCKED", "IOERR", "PERM"
 def _storable(name: str) -> str:
     """A file's name need not be valid Unicode, but SQLite's text must."""
     return name.encode(errors="backslashreplace").decode()
-
-
-def _current(rows: dict[Any, Any], players: list[tuple[int, str, str]]) -> list[Row]:
-    present = {key[0] for key in rows} | {key[1] for key in rows}
-    newest = {(role, name): number for number, role, name in players if number in present}
-    names = {number: name for (_, name), number in newest.items()}
-    return [
-        tuple.__new__(Row, (names[row[2]], names[row[3]], *row[4:]))
-        for row in rows.values()
-        if row[2] in names and row[3] in names
-    ]
