@@ -7,20 +7,23 @@ import pytest
 
 from arena import Game
 from arena.tournament.entries import Setting
+from arena.tournament.series import Ending, Row, add_row
 from arena.tournament.standings import boards_of
 from arena.tournament.statistics import growth_exponent, mean_and_margin, student_quantile
-from arena.tournament.store import Row
 from arena.views import exports, figures
 from tests.helpers import cli
 
 
-def row(learner, adversary, mistakes, seed=0, **changes):
-    plain = Row(learner, adversary, seed, None, 100, mistakes, "ok", False, False, None, None, 0.1)
-    return plain._replace(**changes)
+def row(learner, adversary, mistakes, seed=0, rounds=100, **changes):
+    ending = Ending(None, "ok", False, False, None, None)._replace(**changes)
+    return Row(learner, adversary, ending, seed, rounds, mistakes, 0.1)
 
 
 def board(*rows):
-    return boards_of({Setting(Game("single-item", 4)): list(rows)})[0]
+    played = {}
+    for one in rows:
+        add_row(played, one)
+    return boards_of({Setting(Game("single-item", 4)): played})[0]
 
 
 def ranks(*rows):

@@ -44,6 +44,30 @@ def test_a_damaged_or_newer_store_is_refused_and_left_untouched(harm, words):
     assert Path("r.db").read_bytes() == before
 
 
+@pytest.mark.parametrize(
+    "change",
+    ["mistakes = 'many'", "rounds = 1.5", "bound = 'n'", "seconds = 9e999", "seed = x'00'"],
+)
+def test_a_figure_that_is_not_a_number_is_damage(change):
+    cli(MATCH)
+    execute(f"UPDATE matches SET {change}")
+    assert cli("leaderboard --db r.db").refused("r.db", "damaged")
+
+
+@pytest.mark.parametrize("indexed", [True, False])
+def test_a_match_played_again_by_another_release_counts_once_as_played_last(indexed):
+    for seed, old in enumerate(("mistakes = 99", "verdict = 'learner-fault'")):
+        cli(f"{MATCH} --seed {seed}")
+        execute(f"UPDATE matches SET {old} WHERE seed = {seed}")
+        execute("UPDATE details SET key = 'old ' || key")
+        played = cli(f"{MATCH} --seed {seed} --json").json
+    if not indexed:
+        execute("DROP INDEX matches_for_standings")
+    (standing,) = cli("leaderboard --db r.db --json").json["standings"]
+    assert execute("SELECT count(*) FROM matches") == [(4,)]
+    assert [standing[key] for key in ("matches", "forfeits", "worst")] == [2, 0, played["mistakes"]]
+
+
 def test_the_store_is_chosen_by_flag_or_environment_and_reading_makes_none(monkeypatch):
     monkeypatch.setenv("ARENA_DB", "mine/env.db")
     assert cli("leaderboard").refused("no results yet")

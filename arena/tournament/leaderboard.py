@@ -30,28 +30,31 @@ class Filter:
 def read_boards(path: Path, only: Filter) -> list[Board]:
     games = [rule_named(name).name for name in only.games]
     with closing(Store(path, writing=False)) as store:
-        rows = store.rows()
+        stored = store.everything()
     for column, (noun, names) in enumerate(
         (("learner", only.learners), ("adversary", only.adversaries))
     ):
         if not names:
             continue
-        known = sorted({str(row[column]) for played in rows.values() for row in played})
+        known = sorted({pair[column] for played in stored.values() for pair in played})
         for name in names:
             if name not in known:
                 raise unknown_name(f"{noun} in the store:", name, known)
-        rows = {s: [row for row in played if row[column] in names] for s, played in rows.items()}
+        stored = {
+            s: {pair: played[pair] for pair in played if pair[column] in names}
+            for s, played in stored.items()
+        }
     # Two versions of one world file are two settings, and must look it.
-    namesakes = Counter((setting.game, setting.world_name) for setting in rows)
+    namesakes = Counter((setting.game, setting.world_name) for setting in stored)
     chosen = {
         replace(s, world_name=f"{s.world_name} ({s.world_version[:6]})")
         if namesakes[s.game, s.world_name] > 1
         else s: played
-        for s, played in rows.items()
+        for s, played in stored.items()
         if s.game.name in (games or [s.game.name])
         and s.game.buyers in (only.buyers or [s.game.buyers])
         and (not only.items or s.game.items in only.items)
     }
     if not (boards := boards_of(chosen)):
-        raise InputError(f"{path} has no results" + (" that pass these filters" if rows else ""))
+        raise InputError(f"{path} has no results" + (" that pass these filters" if stored else ""))
     return boards

@@ -11,9 +11,11 @@ from time import monotonic
 from arena.game.textfile import FileError
 from arena.tournament.engines import Engine
 from arena.tournament.entries import Pairing, Setting
+from arena.tournament.meeting import Cell
 from arena.tournament.schedule import Schedule
-from arena.tournament.standings import Board, Cell, boards_of
-from arena.tournament.store import Row, Store, row_of
+from arena.tournament.series import ByPair, Row, add_row, row_of
+from arena.tournament.standings import Board, boards_of
+from arena.tournament.store import Store
 from arena.tournament.worker import Report
 
 _TICK_SECONDS = 0.1
@@ -43,7 +45,9 @@ class Progress:
         return (monotonic() - self.started) / self.played * (len(self.schedule) - self.done)
 
     def note(self, pairing: Pairing, row: Row) -> None:
-        self.cells.setdefault(pairing.setting, {}).setdefault(row[:2], Cell()).add(row)
+        self.cells.setdefault(pairing.setting, {}).setdefault(
+            (row.learner, row.adversary), Cell()
+        ).add(row)
 
     def note_trouble(self, pairing: Pairing, words: str) -> None:
         self.troubled += 1
@@ -87,8 +91,8 @@ def run_tournament(
         else:
             progress.reused += 1
             progress.note(pairing, row)
-            if row.verdict != "ok":
-                progress.note_trouble(pairing, f"{row.verdict}, in an earlier run")
+            if row.ending.verdict != "ok":
+                progress.note_trouble(pairing, f"{row.ending.verdict}, in an earlier run")
             show(progress)
         wait_until(engine.capacity - 1)
     wait_until(0)
@@ -103,8 +107,8 @@ def _record(pairing: Pairing, report: Report, store: Store, progress: Progress) 
     store.add(pairing, report)
     progress.played += 1
     progress.note(pairing, row := row_of(pairing, report))
-    if row.verdict != "ok":
-        progress.note_trouble(pairing, f"{row.verdict}: {report['result']['message']}")
+    if row.ending.verdict != "ok":
+        progress.note_trouble(pairing, f"{row.ending.verdict}: {report['result']['message']}")
 
 
 def transcript_name(pairing: Pairing) -> str:
@@ -116,8 +120,8 @@ def transcript_name(pairing: Pairing) -> str:
 
 def final_boards(schedule: Schedule, store: Store) -> list[Board]:
     """The standings of this schedule's matches alone, whatever else the store holds."""
-    rows: dict[Setting, list[Row]] = {}
+    played: dict[Setting, ByPair] = {}
     for pairing in schedule:
         if row := store.find(pairing):
-            rows.setdefault(pairing.setting, []).append(row)
-    return boards_of(rows)
+            add_row(played.setdefault(pairing.setting, {}), row)
+    return boards_of(played)

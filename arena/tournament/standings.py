@@ -2,40 +2,20 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from operator import attrgetter
 from statistics import median
 from typing import Any
 
 from arena.game.rules import GAMES
 from arena.plugins.plugin import PROMISES, Role
 from arena.tournament.entries import Setting
+from arena.tournament.meeting import Cell, Meeting
+from arena.tournament.series import Batch, ByPair, Ending
 from arena.tournament.statistics import mean_and_margin
-from arena.tournament.store import Row
 
-_COMPLETED = frozenset({"ok", "bound-broken", "force-failed"})
 _BROKEN_PROMISE: dict[Role, str] = {"learner": "bound-broken", "adversary": "force-failed"}
-
-
-@dataclass(slots=True)
-class Cell:
-    """One learner against one adversary, over all seeds."""
-
-    matches: int = 0
-    worst: int | None = None
-    still_erring: bool = False
-    fault: str | None = None  # the verdict of a match that was not completed
-
-    def add(self, row: Row) -> None:
-        self.matches += 1
-        if row.verdict not in _COMPLETED:
-            self.fault = row.verdict
-        elif self.worst is None or row.mistakes > self.worst:
-            self.worst = row.mistakes
-        if row.still_erring:
-            self.still_erring = True
+_WORSE: dict[Role, Callable[[Iterable[int]], int]] = {"learner": max, "adversary": min}
 
 
 @dataclass(slots=True)
@@ -117,7 +97,7 @@ def _promising(standings: Iterable[Standing]) -> list[Standing]:
     ]
 
 
-def boards_of(rows: dict[Setting, list[Row]]) -> list[Board]:
+def boards_of(played: dict[Setting, ByPair]) -> list[Board]:
     """A board for each setting that has matches, by game and then by size."""
 
     def place(setting: Setting) -> tuple[Any, ...]:
@@ -131,17 +111,15 @@ def boards_of(rows: dict[Setting, list[Row]]) -> list[Board]:
             str(game),
         )
 
-    return [_board(setting, rows[setting]) for setting in sorted(rows, key=place) if rows[setting]]
+    return [_board(s, played[s]) for s in sorted(played, key=place) if played[s]]
 
 
-def _board(setting: Setting, rows: Sequence[Row]) -> Board:
-    pairs: dict[tuple[str, str], list[Row]] = {}
-    for row in rows:
-        pairs.setdefault(row[:2], []).append(row)
+def _board(setting: Setting, played: ByPair) -> Board:
     longest: dict[str, int] = {}
-    for (_, adversary), played in pairs.items():
-        longest[adversary] = max(longest.get(adversary, 0), *(row.rounds for row in played))
-    meetings = {pair: _Meeting(pairs[pair], longest[pair[1]]) for pair in sorted(pairs)}
+    for (_, adversary), series in played.items():
+        for batch in series.values():
+            longest[adversary] = max(longest.get(adversary, 0), max(batch.rounds))
+    meetings = {pair: Meeting(played[pair], longest[pair[1]]) for pair in sorted(played)}
     return Board(
         setting,
         _ranked("learner", meetings),
@@ -150,45 +128,11 @@ def _board(setting: Setting, rows: Sequence[Row]) -> Board:
     )
 
 
-class _Meeting:
-    """All the matches of one pair."""
-
-    def __init__(self, rows: list[Row], longest: int) -> None:
-        short = {
-            row
-            for row in rows
-            if row.cut
-            and row.rounds < longest
-            and (row.still_erring or row.round_limit is not None)
-        }
-        finished = {row.seed for row in rows if not short or row not in short}
-        # A short match is the start of the full one with its seed, and adds nothing to it.
-        self.rows = [r for r in rows if r.seed not in finished or r not in short] if short else rows
-        self.verdicts = Counter([row.verdict for row in self.rows])
-        done = [row for row in self.rows if row.verdict in _COMPLETED]
-        self.cell = Cell(
-            len(self.rows),
-            max([row.mistakes for row in done], default=None),
-            any(row.still_erring for row in self.rows),
-            max(self.verdicts.keys() - _COMPLETED, default=None),
-        )
-        done.sort(key=attrgetter("mistakes"))  # so that each seed is left with its most
-        # By seed, the mistakes of matches that ran their course, and of those that were cut short.
-        self.full = {row.seed: row.mistakes for row in done if row.seed in finished}
-        self.short = (
-            {row.seed: row.mistakes for row in done if row.seed not in finished} if short else {}
-        )
-        faulty = len(done) < len(self.rows)
-        self.void = (
-            {row.seed for row in self.rows if row.verdict not in _COMPLETED} if faulty else set()
-        )
-
-
-def _ranked(role: Role, meetings: dict[tuple[str, str], _Meeting]) -> list[Standing]:
+def _ranked(role: Role, meetings: dict[tuple[str, str], Meeting]) -> list[Standing]:
     """Forfeits go last, and before them whoever missed an opponent. The rest are compared only
     on the seeds that all of them completed, so that playing less never helps."""
     sign = 1 if role == "learner" else -1
-    met: dict[str, dict[str, _Meeting]] = {}
+    met: dict[str, dict[str, Meeting]] = {}
     for (name, opponent), meeting in meetings.items():
         met.setdefault(name, {})[opponent] = meeting
     opponents = sorted({opponent for _, opponent in meetings})
@@ -206,9 +150,9 @@ def _ranked(role: Role, meetings: dict[tuple[str, str], _Meeting]) -> list[Stand
         if standing.worst is None:
             return (1, standing.forfeits > 0)
         fair = [
-            sign * meeting.full[seed]
+            sign * _WORSE[role](counts)
             for opponent, meeting in met[standing.name].items()
-            for seed in shared[opponent] & meeting.full.keys()
+            if (counts := meeting.mistakes_on(shared[opponent]))
         ]
         return 0, len(standing.unmet), max(fair, default=sign * standing.worst)
 
@@ -218,26 +162,26 @@ def _ranked(role: Role, meetings: dict[tuple[str, str], _Meeting]) -> list[Stand
     return sorted(standings, key=lambda s: (s.rank, sign * (s.mean or 0), s.name))
 
 
-def _standing(role: Role, name: str, met: dict[str, _Meeting], opponents: list[str]) -> Standing:
+def _standing(role: Role, name: str, met: dict[str, Meeting], opponents: list[str]) -> Standing:
     sign = 1 if role == "learner" else -1
     by_seed: dict[int, int] = {}
     worst: tuple[int, str] | None = None
     for opponent, meeting in met.items():
         # A short match can show how bad a learner is, but not how weak an adversary.
         for counts in (meeting.full, meeting.short) if role == "learner" else (meeting.full,):
+            by_seed = counts | by_seed
             for seed, mistakes in counts.items():
-                if seed not in by_seed or sign * mistakes > sign * by_seed[seed]:
+                if mistakes > by_seed[seed] if sign > 0 else mistakes < by_seed[seed]:
                     by_seed[seed] = mistakes
-            extreme = (max if role == "learner" else min)(counts.values(), default=None)
+            extreme = _WORSE[role](counts.values()) if counts else None
             if extreme is not None and (worst is None or sign * extreme > sign * worst[0]):
                 worst = extreme, opponent
     forfeits = sum(meeting.verdicts[f"{role}-fault"] for meeting in met.values())
     mean, margin = (
         mean_and_margin(list(by_seed.values())) if worst and not forfeits else (None, None)
     )
-    rows = [row for meeting in met.values() for row in meeting.rows]
-    promises = {row.bound for row in rows} if role == "learner" else {row.forces for row in rows}
-    speeds = [row.seconds / row.rounds for row in rows if row.rounds] if role == "learner" else []
+    batches = [batch for meeting in met.values() for batch in meeting.batches]
+    promises = {ending.bound if role == "learner" else ending.forces for ending, _ in batches}
     return Standing(
         role=role,
         name=name,
@@ -249,12 +193,22 @@ def _standing(role: Role, name: str, met: dict[str, _Meeting], opponents: list[s
             (int(p) for p in promises if p is not None), key=lambda p: sign * p, default=None
         ),
         promise_broken=any(_BROKEN_PROMISE[role] in meeting.verdicts for meeting in met.values()),
-        matches=len(rows),
+        matches=sum(meeting.cell.matches for meeting in met.values()),
         forfeits=forfeits,
         still_erring=bool(role == "learner" and worst and met[worst[1]].cell.still_erring),
         unmet=[o for o in opponents if o not in met or not (met[o].full or met[o].void)],
-        seconds_per_move=median(speeds) if speeds else None,
+        seconds_per_move=_seconds_per_move(batches) if role == "learner" else None,
     )
+
+
+def _seconds_per_move(batches: Iterable[tuple[Ending, Batch]]) -> float | None:
+    speeds = [
+        seconds / rounds
+        for _, batch in batches
+        for seconds, rounds in zip(batch.seconds, batch.rounds, strict=True)
+        if rounds
+    ]
+    return median(speeds) if speeds else None
 
 
 def standings_json(boards: Sequence[Board], timed: bool) -> dict[str, list[dict[str, Any]]]:

@@ -4,17 +4,17 @@ from __future__ import annotations
 
 import json
 import sqlite3
-import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from math import isfinite
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
-from arena.game.errors import InputError
 from arena.game.game import Game
 from arena.game.textfile import FileError
 from arena.tournament.entries import Entrant, Pairing, Setting
+from arena.tournament.series import Batch, ByPair, Ending, Row, Series, row_of
 
 VERSION = 1
 
@@ -39,43 +39,12 @@ CREATE TABLE details (
     id INTEGER PRIMARY KEY REFERENCES matches, key TEXT NOT NULL UNIQUE,
     conditions TEXT NOT NULL, result TEXT NOT NULL, recorded REAL NOT NULL)
 """
-
-
-class Row(NamedTuple):
-    """What standings need of one match."""
-
-    learner: Any  # a name; inside the store, a player's id
-    adversary: Any
-    seed: int
-    round_limit: int | None  # if the user gave one
-    rounds: int
-    mistakes: int
-    verdict: str
-    still_erring: int  # cut at the round limit, with a mistake in the last tenth of its rounds
-    cut: int
-    bound: str | None
-    forces: str | None
-    seconds: float
-
-
-_FIGURES = ", ".join(Row._fields[2:])
-
-
-def row_of(pairing: Pairing, report: dict[str, Any]) -> Row:
-    result = report["result"]
-    cut = result["ended_by"] == "round-limit"
-    bound, forces = (
-        None if result[key] is None else str(result[key]) for key in ("bound", "forces")
-    )
-    return Row(
-        *(result["learner"], result["adversary"], pairing.seed, pairing.rounds),
-        *(result["rounds"], result["mistakes"], result["verdict"]),
-        still_erring=cut and report["last_mistake"] > 0.9 * result["rounds"],
-        cut=cut,
-        bound=bound,
-        forces=forces,
-        seconds=report["seconds"],
-    )
+_ENDING = ", ".join(Ending._fields)
+_FIGURES = "seed, rounds, mistakes, seconds"
+# All that standings read, in the order they read it. SQLite keeps an index up for any release that
+# writes, and a store without it gives the same answers, so it is no part of the format's version.
+_STANDINGS_INDEX = f"""CREATE INDEX IF NOT EXISTS matches_for_standings
+    ON matches (setting, learner, adversary, {_ENDING}, {_FIGURES})"""
 
 
 class Unwritable(FileError):
@@ -134,6 +103,7 @@ class Store:
     def enter(self, *entrants: Entrant) -> None:
         """Makes these the versions that the leaderboard shows."""
         with self._transaction("IMMEDIATE"):
+            self._db.execute(_STANDINGS_INDEX)
             for entrant in entrants:
                 identity = entrant.role, _storable(entrant.name), entrant.version
                 self._db.execute(
@@ -165,7 +135,9 @@ class Store:
             for table in ("details", "matches"):
                 self._db.execute(f"DELETE FROM {table} WHERE id = ?", (old,))
             added = self._db.execute(
-                f"INSERT INTO matches VALUES (NULL{', ?' * 13})", (where, *players, *row[2:])
+                f"INSERT INTO matches (setting, learner, adversary, {_ENDING}, {_FIGURES})"
+                f" VALUES (?{', ?' * 12})",
+                (where, *players, *row.ending, row.seed, row.rounds, row.mistakes, row.seconds),
             )
             self._db.execute(
                 "INSERT INTO details VALUES (?, ?, ?, ?, ?)",
@@ -175,14 +147,13 @@ class Store:
     def find(self, pairing: Pairing) -> Row | None:
         with self._errors():
             found = self._db.execute(
-                f"SELECT {_FIGURES} FROM details JOIN matches USING (id) WHERE key = ?",
+                f"SELECT {_ENDING}, {_FIGURES} FROM details JOIN matches USING (id) WHERE key = ?",
                 (pairing.key,),
             ).fetchall()
         if not found:
             return None
-        # Thousands of rows repeat the same few texts.
-        cells = [sys.intern(cell) if isinstance(cell, str) else cell for cell in found[0]]
-        return Row._make([pairing.learner.name, pairing.adversary.name, *cells])
+        ending, figures = found[0][: len(Ending._fields)], found[0][len(Ending._fields) :]
+        return Row(pairing.learner.name, pairing.adversary.name, Ending(*ending), *figures)
 
     def result_text(self, pairing: Pairing) -> str | None:
         """The match as `arena match --json` prints it."""
@@ -192,7 +163,7 @@ class Store:
             )
         return text
 
-    def rows(self) -> dict[Setting, list[Row]]:
+    def everything(self) -> dict[Setting, ByPair]:
         """Each setting's matches, by each player's latest version there, each played last."""
         if self._is_empty:
             return {}
@@ -206,25 +177,34 @@ class Store:
                 for number, game, *world in settings
             }
 
-    def _current(self, setting: int, players: list[tuple[int, str, str]]) -> list[Row]:
-        pairs = self._db.execute(
-            "SELECT DISTINCT learner, adversary FROM matches WHERE setting = ?", (setting,)
-        ).fetchall()
-        present = {player for pair in pairs for player in pair}
+    def _current(self, setting: int, players: list[tuple[int, str, str]]) -> ByPair:
+        endings: dict[tuple[int, int], list[Ending]] = {}
+        for learner, adversary, *ending in self._db.execute(
+            f"SELECT DISTINCT learner, adversary, {_ENDING} FROM matches WHERE setting = ?",
+            (setting,),
+        ):
+            endings.setdefault((learner, adversary), []).append(Ending(*ending))
+        present = {player for pair in endings for player in pair}
         newest = {(role, name): number for number, role, name in players if number in present}
         names = {number: name for (_, name), number in newest.items()}
-        rows: list[Row] = []
-        for pair in pairs:
-            if pair[0] in names and pair[1] in names:
-                named = names[pair[0]], names[pair[1]]
-                played = self._db.execute(
-                    f"SELECT {_FIGURES} FROM matches"
-                    " WHERE setting = ? AND learner = ? AND adversary = ? ORDER BY id",
-                    (setting, *pair),
-                ).fetchall()
-                latest = {row[:2]: row for row in played}  # for each seed and round limit
-                rows += [tuple.__new__(Row, named + row) for row in latest.values()]
-        return rows
+        return {
+            (names[learner], names[adversary]): self._series((setting, learner, adversary), found)
+            for (learner, adversary), found in endings.items()
+            if learner in names and adversary in names
+        }
+
+    def _series(self, pair: tuple[int, int, int], endings: list[Ending]) -> Series:
+        ids, series = {}, {}
+        for ending in endings:
+            rows = self._db.execute(
+                f"SELECT id, {_FIGURES} FROM matches"
+                f" WHERE (setting, learner, adversary, {_ENDING}) IS (?{', ?' * 8})",
+                (*pair, *ending),
+            )
+            ids[ending], *columns = map(list, zip(*rows, strict=True))
+            series[ending] = Batch(*columns)
+            _check_numbers(ending, series[ending])
+        return _played_last(series, ids)
 
     def _one(self, query: str, *values: object) -> Any:
         return self._db.execute(query, values).fetchall()[0][0]
@@ -251,8 +231,7 @@ class Store:
             sqlite3.Error,
             KeyError,
             TypeError,
-            InputError,
-            json.JSONDecodeError,
+            ValueError,
         ) as error:
             code = getattr(error, "sqlite_errorname", "").split("_")[1:2]
             if isinstance(error, OSError) or (code and code[0] in _NOT_DAMAGE):
@@ -263,6 +242,32 @@ class Store:
 
 
 _NOT_DAMAGE = ("FULL", "READONLY", "CANTOPEN", "BUSY", "LOCKED", "IOERR", "PERM")
+
+
+def _check_numbers(ending: Ending, batch: Batch) -> None:
+    """SQLite lets any column hold anything, but only whole numbers add up to one."""
+    promises = [int(promise) for promise in (ending.bound, ending.forces) if promise is not None]
+    totals = map(sum, (promises, batch.seeds, batch.rounds, batch.mistakes))
+    if not all(isinstance(total, int) for total in totals) or not isfinite(sum(batch.seconds)):
+        raise ValueError("a figure is not a number of its kind")
+
+
+def _played_last(series: Series, ids: dict[Ending, list[int]]) -> Series:
+    """Keeps the last match of each seed and round limit, which a new release may play again."""
+    seeds = [seed for batch in series.values() for seed in batch.seeds]
+    if len(set(seeds)) == len(seeds):
+        return series
+    played = sorted(
+        (number, ending.round_limit, seed)
+        for ending, batch in series.items()
+        for number, seed in zip(ids[ending], batch.seeds, strict=True)
+    )
+    last = set({(limit, seed): number for number, limit, seed in played}.values())
+    return {
+        ending: batch.only([number in last for number in ids[ending]])
+        for ending, batch in series.items()
+        if not last.isdisjoint(ids[ending])
+    }
 
 
 def _storable(name: str) -> str:

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from arena.game.game import counted
 from arena.game.names import printable
-from arena.tournament.standings import Board, Cell, Standing
+from arena.tournament.meeting import Cell
+from arena.tournament.standings import Board, Standing
 
 STILL_ERRING = "+"
 HEADINGS = ("#", "learner", "worst", "against", "mean", "move", "bound")

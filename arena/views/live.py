@@ -16,9 +16,9 @@ from rich.text import Text
 
 from arena.game.game import counted
 from arena.game.names import printable
+from arena.tournament.meeting import Cell
 from arena.tournament.run import Progress
 from arena.tournament.schedule import Stage
-from arena.tournament.standings import Cell
 from arena.views.figures import cell_text
 from arena.views.terminal import is_fancy, make_console, tell
 
