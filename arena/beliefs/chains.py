@@ -11,6 +11,7 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from arena.beliefs import gibbs
+from arena.beliefs.density import BitPrior
 from arena.game.progress import report
 
 TOP = 1 << 30  # scores and utilities are whole numbers from 1 to this, in place of reals
@@ -53,10 +54,7 @@ def _table(rows: list[tuple[int, ...]], width: int) -> Table:
 
 
 class Chains:
-    """Each coordinate is uniform from `low` to `high`, but those from `first_bit` on are bits.
-
-    A bit is 1 with the probability `density`. Without one, each chain draws its own, uniformly.
-    """
+    """Each coordinate is uniform from `low` to `high`, or from `first_bit` on a `prior` bit."""
 
     def __init__(
         self,
@@ -65,19 +63,18 @@ class Chains:
         first_bit: int,
         count: int,
         rng: Generator,
-        density: float | None = None,
+        prior: BitPrior,
     ) -> None:
         self._low, self._high, self._first_bit, self._rng = low, high, first_bit, rng
         self.x: Table = np.repeat(low[:, None], count, axis=1)
-        self._learns_density = density is None and first_bit < len(low)
-        self.density = rng.random(count) if density is None else np.full(count, density)
+        self._prior, self._learns = prior, prior.learns and first_bit < len(low)
 
     def restart(self, alive: NDArray[np.bool_]) -> None:
         """Replaces each chain that is not alive by a copy of one that is, spread evenly."""
         dead = np.flatnonzero(~alive)
         parents = np.resize(self._rng.permutation(np.flatnonzero(alive)), len(dead))
         self.x[:, dead] = self.x[:, parents]
-        self.density[dead] = self.density[parents]
+        self._prior.copy_chains(dead, parents)
 
     def streams(self) -> NDArray[np.uint64]:
         return np.asarray(self._rng.integers(2**64, size=self.x.shape[1], dtype=np.uint64))
@@ -101,23 +98,17 @@ class Chains:
 
         def sweep(coordinates: NDArray[np.bool_], times: int) -> None:
             state = self.x, np.flatnonzero(coordinates), (low, high)
-            prior = self._first_bit, self.density, self.streams()
+            prior = self._first_bit, self._prior.chances, self.streams()
             gibbs.sweep(*state, by_pair, choices, *prior, times)
 
-        # A bit that no clause touches says nothing of the density, and would only slow it down.
+        # A bit that no clause touches says nothing of the prior, and would only slow it down.
         informed = linked | ((low == high) & (self._low < self._high))
-        informed[: self._first_bit] = False
-        steps = min(sweeps, 6) if self._learns_density else 1
+        steps = min(sweeps, 6) if self._learns else 1
         for step in range(steps):
-            self.redraw_density(informed)
+            if self._learns:
+                self._prior.redraw(self.x[self._first_bit :], informed[self._first_bit :])
             sweep(linked, (sweeps + step) // steps)
         sweep(~linked & (low < high), 1)
-
-    def redraw_density(self, bits: NDArray[np.bool_] | slice) -> None:
-        if self._learns_density:
-            drawn = self.x[bits]
-            ones = drawn.sum(axis=0)
-            self.density = self._rng.beta(1 + ones, 1 + len(drawn) - ones)
 
     def respace(self, scores: slice) -> None:
         """Redraws scores and keeps their order. Single steps would take long to spread them."""

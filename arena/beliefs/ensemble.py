@@ -11,7 +11,9 @@ from numpy.typing import NDArray
 
 from arena.beliefs import mechanism, replay
 from arena.beliefs.chains import TOP, Chains, Clauses, Table
-from arena.beliefs.models import HiddenBundles, Model, model_of
+from arena.beliefs.density import BitPrior, OneDensity
+from arena.beliefs.models import ConflictGraph, HiddenBundles, Model, model_of
+from arena.beliefs.traits import Traits
 from arena.game.game import Game
 from arena.game.rules import RULES
 from arena.game.values import Outcome, Query, World, trusted_outcome
@@ -31,9 +33,10 @@ class Ensemble:
         sweeps: int,
         leaders: int,
         density: float | None,
+        traits: int,
     ) -> None:
         self.game, self.count = game, count
-        self._rng, self._sweeps, self._density = rng, sweeps, density
+        self._rng, self._sweeps, self._density, self._traits = rng, sweeps, density, traits
         self._referee = Referee(game)
         self._packs = [Clauses().packed()] * game.buyers
         self._outdated = set(range(game.buyers))
@@ -142,11 +145,12 @@ class Ensemble:
         affordable = _MOST_REPLAY_WORK // (len(telling) + self.game.buyers + model.width)
         moves = max(self.game.buyers, min(self._sweeps * self.game.buyers, affordable)) // 4 + 1
         for _ in range(4):
-            chains.redraw_density(slice(model.first, None))
+            self._prior.redraw(chains.x[model.first :], np.ones(model.size, bool))
             scores = chains.x[self._scores].T.copy()
             wants = chains.x[model.first :].T.copy().reshape(self.count, -1, model.width)
             state = scores, wants, np.argsort(-scores, kind="stable")
-            replay.sweep(*state, self._copies, rounds, chains.density, chains.streams(), moves, TOP)
+            density = self._prior.chances[0]
+            replay.sweep(*state, self._copies, rounds, density, chains.streams(), moves, TOP)
             chains.x[self._scores] = scores.T
             chains.x[model.first :] = wants.reshape(self.count, -1).T
 
@@ -155,9 +159,15 @@ class Ensemble:
         low = np.array([0] + [1] * self.game.buyers + [model.lowest] * model.size, np.int32)
         high = np.array([0] + [TOP] * self.game.buyers + [model.highest] * model.size, np.int32)
         first_bit = model.first if model.bits else len(low)
-        self._chains = Chains(low, high, first_bit, self.count, self._rng, self._density)
+        self._prior = self._new_prior()
+        self._chains = Chains(low, high, first_bit, self.count, self._rng, self._prior)
         items = self.game.items or model.width
         self._copies = np.array([self.game.supply(item) for item in range(items)], np.int32)
+
+    def _new_prior(self) -> BitPrior:
+        if self._traits and isinstance(self._model, ConflictGraph):
+            return Traits(self.game.buyers, self._traits, self.count, self._rng)
+        return OneDensity(self.count, self._rng, self._density)
 
     def _start_from(self, world: World) -> None:
         if isinstance(self._model, HiddenBundles):

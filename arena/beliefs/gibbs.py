@@ -113,11 +113,11 @@ def sweep(
     pair_index: tuple[Array, Array],
     choice_index: tuple[Array, Array, Array, Array, Array],
     first_bit: int,
-    density: Array,
+    chances: Array,
     streams: Array,
     sweeps: int,
 ) -> None:
-    """Redraws each of `coordinates`. From `first_bit` on, each is 1 with its chain's `density`."""
+    """Redraws each of `coordinates`. From `first_bit` on, each is 1 with its `chances`."""
     chains = x.shape[1]
     low, high = box
     pair_starts, pairs = pair_index
@@ -171,8 +171,9 @@ def sweep(
                 for k in range(chains):
                     loosest[k] = _FAR
             if c >= first_bit:
+                row = min(c - first_bit, len(chances) - 1)
                 for k in range(chains):
-                    bit = np.int32(uniform(streams, k) < density[k])
+                    bit = np.int32(uniform(streams, k) < chances[row, k])
                     x[c, k] = min(max(bit, floor[k]), ceiling[k])
             else:
                 for k in range(chains):

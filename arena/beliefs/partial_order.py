@@ -53,10 +53,11 @@ class PartialOrder:
         import numpy as np
 
         from arena.beliefs.chains import TOP, Chains, Clauses
+        from arena.beliefs.density import OneDensity
 
         low, high = np.full((2, self._size + 1), [[1], [TOP]], np.int32)
         low[0] = high[0] = 0
-        chains = Chains(low, high, len(low), _CHAINS, self._rng)
+        chains = Chains(low, high, len(low), _CHAINS, self._rng, OneDensity(_CHAINS, self._rng))
         # Start near the answer: the share of an element's relatives that are below it.
         under, over = np.ones((2, self._size))
         for element, below in self._below.items():

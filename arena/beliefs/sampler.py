@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 MOST_UNKNOWNS = 200_000
 _MOST_CELLS = 512 * MOST_UNKNOWNS
 _PLURALITY = 4  # an outcome is backed whole if over one world in this many gives it
+_MOST_TRAITS = 32  # the bits of one word
 _STARTS = 8
 _MOST_LEADS = 64
 
@@ -44,6 +45,10 @@ class Sampler:
     each present with one probability: `density`, or else uniform too. Nobody has proved that the
     chains mix.
 
+    With `traits`, the conflicts of `single-minded` with open items and one copy come in groups
+    instead. Each buyer has each trait with a probability from Beta(1, 4). Pairs that share one
+    conflict with a probability from Beta(1, 1/4), and the rest with a uniform one.
+
     The first `leaders` buyers are assumed to be ahead of the rest, for as long as some chain
     survives each round. That does not hold in `single-minded` with copies or stated items.
     """
@@ -57,6 +62,7 @@ class Sampler:
         *,
         leaders: int = 0,
         density: float | None = None,
+        traits: int = 0,
     ) -> None:
         from arena.beliefs.ensemble import Ensemble
 
@@ -68,7 +74,10 @@ class Sampler:
         leaders = bounded(leaders, "leaders", 0, game.buyers)
         if density is not None and not 0 < density < 1:
             raise InputError(f"density must be between 0 and 1, not {density}")
-        self._ensemble = Ensemble(game, rng, chains, sweeps, leaders, density)
+        traits = bounded(traits, "traits", 0, _MOST_TRAITS)
+        if traits and density is not None:
+            raise InputError("give traits or a density, not both")
+        self._ensemble = Ensemble(game, rng, chains, sweeps, leaders, density, traits)
         self._leads: list[Query] = []  # queries that split well lately: their neighbours may too
 
     def observe(self, query: QueryLike, outcome: OutcomeLike) -> None:
