@@ -18,6 +18,7 @@ from arena.game.values import Preference, World
 from arena.referee.bits import members
 from arena.referee.evidence.conflicts import bundles_of
 from arena.referee.evidence.differences import NOTHING
+from arena.referee.relations import close, directly_below
 
 
 def ahead(earlier: int, later: int) -> Atom:
@@ -186,16 +187,9 @@ class Utilities(Model):
                 behind |= takers
             self.require_behind(clauses, buyer, behind)
         below = {choice: beaten ^ 1 << choice for choice, beaten in beats.items()}
-        for between in below:  # what follows by transitivity needs no clause
-            for choice in below:
-                if below[choice] >> between & 1:
-                    below[choice] |= below[between]
+        close(below)
         for choice, beaten in below.items():
-            direct = beaten
-            for between in below:
-                if beaten >> between & 1:
-                    direct &= ~below[between]
-            for other in members(direct):
+            for other in members(directly_below(below, choice)):  # the rest follow from these
                 clauses.require((start + choice, start + other, 1))
             for item, takers in rivals[choice].items():
                 if not beaten >> item & 1:

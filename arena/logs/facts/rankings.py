@@ -7,6 +7,7 @@ from typing import Any
 from arena.game.values import World
 from arena.logs.facts.base import Facts, Shelf
 from arena.referee.bits import mask_of, members
+from arena.referee.relations import close, directly_below
 from arena.referee.words import listed
 
 
@@ -19,17 +20,16 @@ class Ranking(Facts):
             self.below[choice] = (
                 beaten | mask_of(i for i, by in rivals if by & ~ahead)
             ) ^ 1 << choice
-        for between in self.below:
-            for choice, below in self.below.items():
-                if below >> between & 1:
-                    self.below[choice] = below | self.below[between]
+        close(self.below)
 
     def proved(self) -> dict[str, Any]:
         """Pairs, the better first, from which all the others follow. None is taking nothing."""
         names = [*self.names.items, None]
         return {
             "prefers": [
-                [names[a], names[b]] for a in self._choices() for b in members(self._direct(a))
+                [names[a], names[b]]
+                for a in self._choices()
+                for b in members(directly_below(self.below, a))
             ]
         }
 
@@ -37,7 +37,7 @@ class Ranking(Facts):
         names, parts = [*self.names.items, "nothing"], []
         choices, last = self.everything | self.game.opt_out << self.nothing, None
         for choice in self._choices():
-            direct = self._direct(choice)
+            direct = directly_below(self.below, choice)
             if direct:
                 lower = members(direct)
                 above = mask_of(other for other, below in self.below.items() if below >> choice & 1)
@@ -60,10 +60,3 @@ class Ranking(Facts):
 
     def _choices(self) -> list[int]:
         return sorted(self.below, key=lambda choice: (-self.below[choice].bit_count(), choice))
-
-    def _direct(self, choice: int) -> int:
-        direct = self.below[choice]
-        for between, below in self.below.items():
-            if self.below[choice] >> between & 1:
-                direct &= ~below
-        return direct
