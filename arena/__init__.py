@@ -13,7 +13,8 @@ from arena.match.play import play
 from arena.match.result import Result
 from arena.plugins.base import Adversary, Learner, Match
 from arena.referee.errors import Undecided
-from arena.referee.referee import Inconsistent, Referee
+from arena.referee.lies import Inconsistent
+from arena.referee.referee import Referee
 
 if TYPE_CHECKING:
     from arena.logs.explanation import Explanation, explain

@@ -78,7 +78,7 @@ def test_agrees_with_brute_force_on_honest_and_lying_rounds(game, seed):
         left = oracle.survivors(game, [*accepted, round_])
         move, before = (Query(buyers, prices), oracle.as_move(game, outcome)), referee.witness()
         assert referee.allows(*move) == bool(left)
-        assert referee._search.witness() == before
+        assert referee._ledger.search.witness() == before
         if left:
             referee.record(*move)
             alive = left
@@ -87,7 +87,7 @@ def test_agrees_with_brute_force_on_honest_and_lying_rounds(game, seed):
             continue
         with pytest.raises(Inconsistent) as lie:
             referee.record(*move)
-        assert referee._search.witness() == before
+        assert referee._ledger.search.witness() == before
         assert lie.value.round == len(accepted) + 1 == lie.value.core[-1]
         assert f"round {lie.value.round}" in str(lie.value)
         if not core_checked:
@@ -115,7 +115,7 @@ def test_larger_honest_histories_are_accepted_and_their_witness_replays(name, da
 def test_games_too_large_for_packed_evidence_are_refereed_alike(game, monkeypatch):
     monkeypatch.setattr("arena.referee.evidence.rankings._MOST_PACKED_BITS", 0)
     check = test_agrees_with_brute_force_on_honest_and_lying_rounds.hypothesis.inner_test
-    assert not Referee(game)._search.evidence._stride
+    assert not Referee(game)._ledger.search.evidence._stride
     for seed in range(20):
         check(game, seed)
 
@@ -220,5 +220,5 @@ def test_repeated_rounds_take_no_more_room(name):
     for _ in range(2):
         for query in oracle.queries(game):
             referee.record(Query(*query), game.outcome(world, Query(*query)))
-        kept.append(len(referee._telling))
+        kept.append(len(referee._ledger.telling))
     assert kept[0] == kept[1]

@@ -17,7 +17,7 @@ from arena.beliefs.traits import Traits
 from arena.game.game import Game
 from arena.game.rules import RULES
 from arena.game.values import Outcome, Query, World, trusted_outcome
-from arena.referee.referee import Referee
+from arena.referee.ledger import Ledger
 
 Sales = NDArray[np.uint8]  # [chain, buyer, item]
 
@@ -37,14 +37,14 @@ class Ensemble:
     ) -> None:
         self.game, self.count = game, count
         self._rng, self._sweeps, self._density, self._traits = rng, sweeps, density, traits
-        self._referee = Referee(game)
+        self._ledger = Ledger(game)
         self._packs = [Clauses().packed()] * game.buyers
         self._outdated = set(range(game.buyers))
         self._scores = slice(1, 1 + game.buyers)
         self._columns = 1 if RULES[game.name].winners_only else game.item_count
         self._answered: tuple[Query, Sales] | None = None
         self._use(model_of(game))
-        self._start_from(self._referee.witness())
+        self._start_from(self._ledger.witness())
         assumed = Clauses()
         for buyer in range(leaders, game.buyers):
             self._model.require_behind(assumed, buyer, (1 << leaders) - 1)
@@ -89,9 +89,9 @@ class Ensemble:
 
     def record(self, query: Query, outcome: Outcome) -> bool:
         """Takes in a round without looking at the chains, and says whether it was news."""
-        known = len(self._referee._telling)
-        self._referee._record(query, outcome)
-        if len(self._referee._telling) == known:
+        known = len(self._ledger.telling)
+        self._ledger.record(query, outcome)
+        if len(self._ledger.telling) == known:
             return False
         self._outdated.update(query.buyers)
         return True
@@ -115,7 +115,7 @@ class Ensemble:
     def restart(self) -> None:
         """Starts all chains anew from the referee's witness."""
         self._assumed = Clauses().packed()  # the witness knows nothing of it
-        self._start_from(self._referee.witness())
+        self._start_from(self._ledger.witness())
         self.mix()
         self.mix()
 
@@ -127,7 +127,7 @@ class Ensemble:
         else:
             for buyer in self._outdated:
                 clauses = Clauses()
-                model.add_clauses(clauses, self._referee._search.evidence, buyer)
+                model.add_clauses(clauses, self._ledger.search.evidence, buyer)
                 self._packs[buyer] = clauses.packed()
             self._outdated.clear()
             chains.mix([*self._packs, self._assumed], self._sweeps)
@@ -137,7 +137,7 @@ class Ensemble:
         self._answered = None
 
     def _mix_by_replay(self) -> None:
-        chains, model, telling = self._chains, self._model, self._referee._telling
+        chains, model, telling = self._chains, self._model, self._ledger.telling
         rounds = np.zeros((len(telling), self.game.buyers), np.uint8)
         for row, (_, query, outcome) in zip(rounds, telling, strict=True):
             row[list(query.buyers)] = 1

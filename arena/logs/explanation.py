@@ -32,7 +32,8 @@ from arena.match.scripted import Script
 from arena.plugins.base import Learner
 from arena.plugins.discovery import find_plugin
 from arena.plugins.plugin import Plugin
-from arena.referee.referee import Inconsistent, Referee, explain_lie
+from arena.referee.ledger import Ledger
+from arena.referee.lies import Inconsistent, explain_lie
 
 DEFAULT_BUDGET = 10.0
 
@@ -83,17 +84,17 @@ class Explanation:
             raise InputError("--fewest-items needs a log that leaves the number of items open")
         counts = Counter(log.rounds)
         rounds, weights = list(counts), list(counts.values())
-        self.game, referee, lie = _first_reading(log, rounds, weights)
+        self.game, ledger, lie = _first_reading(log, rounds, weights)
         self.contradiction = None if lie is None else _contradiction(log, lie)
         self._dropped = set()
         self._least = 0
         self._rival_fits: Callable[[], list[Fit]] = list
         if lie is not None:
             fit, self._least = best_fit(self.game, rounds, weights, budget)
-            referee, self._dropped = fit.referee, {rounds[index] for index in fit.dropped}
+            ledger, self._dropped = fit.ledger, {rounds[index] for index in fit.dropped}
             self._rival_fits = partial(equal_fits, self.game, rounds, weights, fit, budget / 2)
-        self._referee = referee
-        self.world: World = referee.witness()
+        self._ledger = ledger
+        self.world: World = ledger.witness()
         self.unexplained: tuple[int | str, ...] = tuple(
             label
             for label, round_ in zip(log.labels, log.rounds if lie else (), strict=False)
@@ -101,7 +102,7 @@ class Explanation:
         )
         self._least_items = None
         if fewest_items:
-            self.world, self._least_items = search_fewest_items(referee, self._proofs, budget)
+            self.world, self._least_items = search_fewest_items(ledger, self._proofs, budget)
 
     @property
     def consistent(self) -> bool:
@@ -182,11 +183,11 @@ class Explanation:
 
     @cached_property
     def _proofs(self) -> Proofs:
-        return Proofs(self._log, self._referee, max(self._budget, _LEAST_PROVING_SECONDS))
+        return Proofs(self._log, self._ledger, max(self._budget, _LEAST_PROVING_SECONDS))
 
     @cached_property
     def _forecaster(self) -> Forecaster:
-        rivals = (Proofs(self._log, fit.referee, self._budget / 8) for fit in self._rival_fits())
+        rivals = (Proofs(self._log, fit.ledger, self._budget / 8) for fit in self._rival_fits())
         return Forecaster(self._log, [self._proofs, *rivals])
 
     def _replay(self, learner: Plugin, seed: int) -> Result:
@@ -201,20 +202,20 @@ class Explanation:
 
 def _first_reading(
     log: Log, rounds: list[Any], weights: list[int]
-) -> tuple[Game, Referee, Inconsistent | None]:
+) -> tuple[Game, Ledger, Inconsistent | None]:
     """The first game that explains the whole log, or else the one that does clearly best."""
     refuted = []
     for game in log.games:
-        referee = Referee(game)
+        ledger = Ledger(game)
         try:
             for query, outcome in rounds:
-                referee._record(query, outcome)
-                if referee.rounds % 256 == 0:
-                    report(f"explained {referee.rounds:,} of {len(rounds):,} distinct rounds")
+                ledger.record(query, outcome)
+                if ledger.rounds % 256 == 0:
+                    report(f"explained {ledger.rounds:,} of {len(rounds):,} distinct rounds")
         except Inconsistent as lie:
-            refuted.append((game, referee, lie))
+            refuted.append((game, ledger, lie))
         else:
-            return game, referee, None
+            return game, ledger, None
     trial = range(min(len(rounds), _TRIAL_ROUNDS) if refuted[1:] else 0)
     misses = [len(greedy(game, rounds, weights, trial).dropped) for game in log.games]
     return next(

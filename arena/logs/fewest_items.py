@@ -12,7 +12,7 @@ from arena.logs.facts.sets import Rivals
 from arena.logs.proofs import Proofs
 from arena.referee.bits import members
 from arena.referee.errors import Impossible, Undecided
-from arena.referee.referee import Referee
+from arena.referee.ledger import Ledger
 
 _CONFLICTS_AT_A_TIME = 5_000
 _MOST_LITERALS = 6_000_000
@@ -22,12 +22,12 @@ def item_count(world: World) -> int:
     return 1 + max(map(max, world.preferences))
 
 
-def fewest_items(referee: Referee, proofs: Proofs, seconds: float) -> tuple[World, int]:
+def fewest_items(ledger: Ledger, proofs: Proofs, seconds: float) -> tuple[World, int]:
     """The world with the fewest items found in the time, and a count that no world is below."""
     from arena.referee.cover import Formula
 
-    deadline, best = monotonic() + seconds, referee.witness()
-    rounds = [(query, outcome) for _, query, outcome in referee._telling]
+    deadline, best = monotonic() + seconds, ledger.witness()
+    rounds = [(query, outcome) for _, query, outcome in ledger.telling]
     apart = _needing_their_own_items([facts for facts in proofs.facts if isinstance(facts, Rivals)])
     least = max(1, len(apart))
     pairs = sum(len(outcome) * (len(query.buyers) - len(outcome) + 1) for query, outcome in rounds)
@@ -35,7 +35,7 @@ def fewest_items(referee: Referee, proofs: Proofs, seconds: float) -> tuple[Worl
         if monotonic() > deadline:
             break
         report(f"{count:,} items do, and no fewer than {least:,} can")
-        formula = Formula(replace(referee.game, items=count - 1, copies=referee.game.max_copies))
+        formula = Formula(replace(ledger.game, items=count - 1, copies=ledger.game.max_copies))
         for item, buyers in enumerate(apart):
             for buyer in buyers:
                 formula.pin(buyer, item)

@@ -18,7 +18,7 @@ from arena.game.rules import RULES
 from arena.game.values import Outcome, Query
 from arena.referee.core import Round, minimal_core, new_search
 from arena.referee.errors import Impossible, Undecided
-from arena.referee.referee import Referee
+from arena.referee.ledger import Ledger
 
 Distinct = Sequence[tuple[Query, Outcome]]
 
@@ -27,20 +27,20 @@ _MOST_EQUAL_FITS = 7
 
 @dataclass(frozen=True, slots=True)
 class Fit:
-    referee: Referee  # holds the rounds that are explained
+    ledger: Ledger  # holds the rounds that are explained
     dropped: frozenset[int]
     cost: int
 
 
 def greedy(game: Game, rounds: Distinct, weights: Sequence[int], turn: Iterable[int]) -> Fit:
     """Keeps each round, in this turn, that agrees with those already kept."""
-    referee, dropped = Referee(game), set()
+    ledger, dropped = Ledger(game), set()
     for count, index in enumerate(turn):
-        if not referee._accepts(*rounds[index]):
+        if not ledger.accepts(*rounds[index]):
             dropped.add(index)
         if count % 512 == 511:
             report(f"fitted {count + 1:,} of {len(rounds):,} distinct rounds")
-    return Fit(referee, frozenset(dropped), sum(weights[index] for index in dropped))
+    return Fit(ledger, frozenset(dropped), sum(weights[index] for index in dropped))
 
 
 def best_fit(

@@ -48,7 +48,7 @@ class Forecaster:
     """Where a log contradicts itself, each of several equally good fits has an equal say."""
 
     def __init__(self, log: Log, fits: list[Proofs]) -> None:
-        self._log, self._fits, self._game = log, fits, fits[0].referee.game
+        self._log, self._fits, self._game = log, fits, fits[0].ledger.game
         self._sampled: tuple[int, list[Sampler]] | None = None
 
     def forecast(self, buyers: Iterable[str], prices: Mapping[str, object], seed: int) -> Forecast:
@@ -59,7 +59,7 @@ class Forecaster:
         if twice := [buyer for buyer, count in Counter(present).items() if count > 1]:
             raise InputError(f"{brief(names.buyers[twice[0]])} is named twice")
         query = Query(present, self._prices(prices))
-        answers = [game.outcome(fit.referee.witness(), query) for fit in self._fits]
+        answers = [game.outcome(fit.ledger.witness(), query) for fit in self._fits]
         certain = set.intersection(*(fit.certain(query) for fit in self._fits))
         certain = {b for b in certain if len({(b in answer, answer[b]) for answer in answers}) == 1}
         votes = Counter(answers)
@@ -121,7 +121,7 @@ class Forecaster:
             rng, samplers = default_rng(derive_seed(seed, "forecast")), []
             for fit in self._fits:
                 sampler = Sampler(self._game, rng, _WORLDS // len(self._fits), _SWEEPS)
-                sampler.observe_all((query, outcome) for _, query, outcome in fit.referee._telling)
+                sampler.observe_all((query, outcome) for _, query, outcome in fit.ledger.telling)
                 for _ in range(_MIXINGS):
                     report("sampling worlds")
                     sampler.mix()

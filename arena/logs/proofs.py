@@ -9,16 +9,17 @@ from itertools import product
 from math import prod
 from time import monotonic
 
+from arena.game.moves import check_outcome
 from arena.game.progress import report
 from arena.game.rules import RULES
-from arena.game.values import Outcome, Query
+from arena.game.values import Query
 from arena.logs.facts import FACTS
 from arena.logs.facts.base import Facts, Shelf
 from arena.logs.facts.sets import Rivals
 from arena.logs.log import Log
 from arena.referee.bits import mask_of, members
 from arena.referee.errors import Undecided
-from arena.referee.referee import Referee
+from arena.referee.ledger import Ledger
 
 _MOST_OUTCOMES_TRIED = 2_000
 
@@ -26,9 +27,9 @@ _MOST_OUTCOMES_TRIED = 2_000
 class Proofs:
     """If time runs out, `complete` is false: less is called proved, and nothing falsely."""
 
-    def __init__(self, log: Log, referee: Referee, seconds: float) -> None:
-        game, search = referee.game, referee._search
-        self.referee, self.complete = referee, True
+    def __init__(self, log: Log, ledger: Ledger, seconds: float) -> None:
+        game, search = ledger.game, ledger.search
+        self.ledger, self.complete = ledger, True
         self.behind = [0] * game.buyers
         deadline = monotonic() + seconds
         for count, buyer in enumerate(search.order[::-1]):
@@ -73,8 +74,9 @@ class Proofs:
         for takings in product(*choices):
             outcome = dict(zip(query.buyers, takings, strict=True))
             if any(took not in possible[buyer] for buyer, took in outcome.items()):
+                shown = check_outcome(self.ledger.game, query, outcome)  # hides unseen items
                 with suppress(Undecided):  # undecided is possible, for all that we know
-                    if not self.referee.allows(query, Outcome(outcome)):
+                    if not self.ledger.allows(query, shown):
                         continue
                 for buyer, took in outcome.items():
                     possible[buyer].add(took)
@@ -83,7 +85,7 @@ class Proofs:
     def _takings(self, may: int, must: int) -> list[tuple[int, ...]]:
         """All that she might take, or an empty list if that is too much to try."""
         optional, sure = members(may & ~must), tuple(members(must))
-        if RULES[self.referee.game.name].one_item_each:
+        if RULES[self.ledger.game.name].one_item_each:
             return [sure, *((item,) for item in optional)]
         if 1 << len(optional) > _MOST_OUTCOMES_TRIED:
             return []
@@ -91,7 +93,7 @@ class Proofs:
 
     def _options(self, query: Query) -> dict[int, tuple[int, int]]:
         """For each buyer, what she may take and what she must, narrowed until nothing changes."""
-        game = self.referee.game
+        game = self.ledger.game
         hidden = RULES[game.name].winners_only
         options = dict.fromkeys(query.buyers, (1 if hidden else (1 << game.item_count) - 1, 0))
         before = None
@@ -111,5 +113,5 @@ class Proofs:
         return options
 
     def _sold_out(self, takings: list[int]) -> int:
-        game, sold = self.referee.game, Counter(item for took in takings for item in members(took))
+        game, sold = self.ledger.game, Counter(item for took in takings for item in members(took))
         return mask_of(item for item, count in sold.items() if count >= game.supply(item))

@@ -12,7 +12,8 @@ from arena.game.progress import report
 from arena.game.values import World
 from arena.match.transcript import Recorded, Transcript
 from arena.referee.errors import Undecided
-from arena.referee.referee import Inconsistent, Referee, explain_lie
+from arena.referee.ledger import Ledger
+from arena.referee.lies import Inconsistent, explain_lie
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,14 +38,14 @@ def audit(file: str, show: Callable[[Transcript, Recorded], None] | None = None)
     """Reads up to the first round that no world explains, or to the end."""
     transcript = Transcript(Path(file))
     game = transcript.game
-    referee = Referee(game)
+    ledger = Ledger(game)
     predicted = mistakes = 0
     for round_ in transcript:
         number, query, prediction, outcome, _ = round_
         if show:
             show(transcript, round_)
         try:
-            referee._record(query, outcome)
+            ledger.record(query, outcome)
         except Inconsistent as lie:
             words = f"round {number} is a lie: {explain_lie(lie, transcript.names)}"
             return Audit(file, game, False, words, round=number, core=lie.core)
@@ -57,7 +58,7 @@ def audit(file: str, show: Callable[[Transcript, Recorded], None] | None = None)
             mistakes += prediction is not outcome and prediction != outcome
         if number % 64 == 0:
             report(f"round {number:,}")
-    words = f"one world explains {counted(referee.rounds, 'round')}"
+    words = f"one world explains {counted(ledger.rounds, 'round')}"
     if predicted:
         words += f", with {counted(mistakes, 'mistake')} in {counted(predicted, 'prediction')}"
-    return Audit(file, game, True, words, referee.witness())
+    return Audit(file, game, True, words, ledger.witness())

@@ -25,7 +25,7 @@ from arena.plugins.discovery import find_plugin
 from arena.plugins.faults import Fault
 from arena.plugins.plugin import Plugin, Terms
 from arena.referee.errors import Undecided
-from arena.referee.referee import Inconsistent, explain_lie
+from arena.referee.lies import Inconsistent, explain_lie
 from arena.referee.words import describe_query
 
 MAX_SEED = 2**63 - 1

@@ -18,7 +18,8 @@ from arena.plugins.base import LateObserver, Learner, Match, MatchOver
 from arena.plugins.faults import Fault
 from arena.plugins.plugin import Role
 from arena.referee.errors import Undecided
-from arena.referee.referee import Inconsistent, Referee
+from arena.referee.ledger import Ledger
+from arena.referee.lies import Inconsistent
 
 
 class Played(NamedTuple):
@@ -63,7 +64,7 @@ class LiveMatch(Match):
         self, game: Game, learner: Learner, limit: int, watchers: Sequence[Watcher] = ()
     ) -> None:
         self._game, self._learner, self._limit, self._watchers = game, learner, limit, watchers
-        self._referee = Referee(game)
+        self._ledger = Ledger(game)
         self._open: tuple[Query, Outcome] | None = None
         self._observed: Query | None = None
         self.rounds = 0
@@ -114,10 +115,10 @@ class LiveMatch(Match):
         self._open, truth = None, last_resort
         try:
             for truth in preferred:
-                if self._referee._accepts(query, truth):
+                if self._ledger.accepts(query, truth):
                     break
             else:
-                self._referee._record(query, truth := last_resort)
+                self._ledger.record(query, truth := last_resort)
         except (Inconsistent, Undecided) as refusal:
             # The round goes on record, so that anyone can check it, but it is no mistake.
             self.stop = refusal
@@ -146,14 +147,14 @@ class LiveMatch(Match):
         asked = check_query(self._game, query)
         shown = check_outcome(self._game, asked, outcome)
         try:
-            return self._referee._allows(asked, shown)
+            return self._ledger.allows(asked, shown)
         except Undecided as undecided:
             self._end(undecided)
         except BaseException as error:
             self._end(Abort(error))
 
     def witness(self) -> World:
-        return self._referee.witness()
+        return self._ledger.witness()
 
     def contradict(
         self,

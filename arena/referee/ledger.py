@@ -1,0 +1,57 @@
+"""The referee's work, for callers inside arena, which have checked each move's form already."""
+
+from __future__ import annotations
+
+from arena.game.game import Game
+from arena.game.values import Outcome, Query, World
+from arena.referee.core import Round, new_search
+from arena.referee.errors import Impossible
+from arena.referee.lies import Inconsistent
+
+
+class Ledger:
+    """Rounds that some world explains. Its methods are those of Referee, on well-formed moves."""
+
+    def __init__(self, game: Game) -> None:
+        self.game = game
+        self.rounds = 0
+        self.search = new_search(game)
+        self.telling: list[Round] = []  # the rounds that showed something new: cores use these
+        self._witness: World | None = None
+
+    def record(self, query: Query, outcome: Outcome) -> None:
+        if not self.accepts(query, outcome):
+            lie = Round(self.rounds + 1, query, outcome)
+            raise Inconsistent(self.game, self.telling.copy(), lie, self._refusal)
+
+    def accepts(self, query: Query, outcome: Outcome) -> bool:
+        """Records a round if some world explains it, and says whether it did."""
+        trail = self.search.trail
+        try:
+            self.search.add(query, outcome)
+        except BaseException as failure:
+            trail.undo(0)
+            if isinstance(failure, Impossible):
+                self._refusal = failure.with_traceback(None)
+                return False
+            raise
+        self.rounds += 1
+        if trail.changes:
+            trail.changes.clear()
+            self.telling.append(Round(self.rounds, query, outcome))
+            self._witness = None
+        return True
+
+    def allows(self, query: Query, outcome: Outcome) -> bool:
+        try:
+            self.search.add(query, outcome)
+        except Impossible:
+            return False
+        finally:
+            self.search.trail.undo(0)
+        return True
+
+    def witness(self) -> World:
+        if self._witness is None:
+            self._witness = self.search.witness()
+        return self._witness
