@@ -10,7 +10,9 @@ from pathlib import Path
 
 from arena.game.bulk import without_collection
 from arena.game.errors import InputError, unknown_name
+from arena.game.game import Game
 from arena.game.rules import rule_named
+from arena.plugins.plugin import ROLES
 from arena.tournament.standings import Board, boards_of
 from arena.tournament.store import Store
 
@@ -25,36 +27,41 @@ class Filter:
     buyers: Sequence[int] = ()
     items: Sequence[int] = ()
 
+    def passes_game(self, game: Game) -> bool:
+        return (
+            _passes(game.name, self.games)
+            and _passes(game.buyers, self.buyers)
+            and _passes(game.items, self.items)
+        )
+
+    def passes_pair(self, learner: str, adversary: str) -> bool:
+        return _passes(learner, self.learners) and _passes(adversary, self.adversaries)
+
+
+def _passes(value: object, wanted: Sequence[object]) -> bool:
+    return not wanted or value in wanted
+
 
 @without_collection()
 def read_boards(path: Path, only: Filter) -> list[Board]:
-    games = [rule_named(name).name for name in only.games]
+    only = replace(only, games=[rule_named(name).name for name in only.games])
     with closing(Store(path, writing=False)) as store:
-        stored = store.everything()
-    for column, (noun, names) in enumerate(
-        (("learner", only.learners), ("adversary", only.adversaries))
-    ):
-        if not names:
-            continue
-        known = sorted({pair[column] for played in stored.values() for pair in played})
-        for name in names:
-            if name not in known:
-                raise unknown_name(f"{noun} in the store:", name, known)
-        stored = {
-            s: {pair: played[pair] for pair in played if pair[column] in names}
-            for s, played in stored.items()
-        }
+        for role, names in zip(ROLES, (only.learners, only.adversaries), strict=True):
+            known = store.names(role)
+            for name in names:
+                if name not in known:
+                    raise unknown_name(f"{role} in the store:", name, known)
+        stored, has_players = store.matches(only.passes_game), bool(store.names("learner"))
     # Two versions of one world file are two settings, and must look it.
     namesakes = Counter((setting.game, setting.world_name) for setting in stored)
     chosen = {
         replace(s, world_name=f"{s.world_name} ({s.world_version[:6]})")
         if namesakes[s.game, s.world_name] > 1
-        else s: played
+        else s: {pair: series for pair, series in played.items() if only.passes_pair(*pair)}
         for s, played in stored.items()
-        if s.game.name in (games or [s.game.name])
-        and s.game.buyers in (only.buyers or [s.game.buyers])
-        and (not only.items or s.game.items in only.items)
     }
     if not (boards := boards_of(chosen)):
-        raise InputError(f"{path} has no results" + (" that pass these filters" if stored else ""))
+        raise InputError(
+            f"{path} has no results" + (" that pass these filters" if has_players else "")
+        )
     return boards

@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import sqlite3
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from math import isfinite
 from pathlib import Path
@@ -13,6 +13,7 @@ from typing import Any
 
 from arena.game.game import Game
 from arena.game.textfile import FileError
+from arena.plugins.plugin import Role
 from arena.tournament.entries import Entrant, Pairing, Setting
 from arena.tournament.series import Batch, ByPair, Ending, Row, Series, row_of
 
@@ -45,6 +46,7 @@ _FIGURES = "seed, rounds, mistakes, seconds"
 # writes, and a store without it gives the same answers, so it is no part of the format's version.
 _STANDINGS_INDEX = f"""CREATE INDEX IF NOT EXISTS matches_for_standings
     ON matches (setting, learner, adversary, {_ENDING}, {_FIGURES})"""
+_READING_CACHE_KB = 64_000  # without that index, each pair's matches lie all over the file
 
 
 class Unwritable(FileError):
@@ -163,18 +165,30 @@ class Store:
             )
         return text
 
-    def everything(self) -> dict[Setting, ByPair]:
+    def names(self, role: Role) -> list[str]:
+        if self._is_empty:
+            return []
+        with self._errors():
+            found = self._db.execute("SELECT DISTINCT name FROM players WHERE role = ?", (role,))
+            return sorted(name for (name,) in found)
+
+    def matches(self, wanted: Callable[[Game], bool]) -> dict[Setting, ByPair]:
         """Each setting's matches, by each player's latest version there, each played last."""
         if self._is_empty:
             return {}
         with self._transaction("DEFERRED"):
-            settings = self._db.execute("SELECT * FROM settings").fetchall()
+            self._db.execute(f"PRAGMA cache_size = -{_READING_CACHE_KB}")
+            settings = {
+                number: Setting(Game.from_json(json.loads(game)), *world)
+                for number, game, *world in self._db.execute("SELECT * FROM settings")
+            }
             players = self._db.execute(
                 "SELECT id, role, name FROM players ORDER BY last_entered, id"
             ).fetchall()
             return {
-                Setting(Game.from_json(json.loads(game)), *world): self._current(number, players)
-                for number, game, *world in settings
+                setting: self._current(number, players)
+                for number, setting in settings.items()
+                if wanted(setting.game)
             }
 
     def _current(self, setting: int, players: list[tuple[int, str, str]]) -> ByPair:
