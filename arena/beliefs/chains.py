@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+from array import array
 from collections.abc import Iterable, Sequence
-from itertools import chain
 from typing import TypeAlias
 
 import numpy as np
@@ -28,29 +28,31 @@ class Clauses:
     """Collects clauses over atoms `(a, b, gap)`, which say that `x[a] - x[b] >= gap`."""
 
     def __init__(self) -> None:
-        self._pairs: list[tuple[int, ...]] = []
-        self._atoms: list[tuple[int, ...]] = []
+        self._pairs, self._atoms = array("i"), array("i")  # rows of six and of four, end to end
 
     def require(self, atom: Atom, unless: Atom = _FALSE) -> None:
         """One of the two holds. They share no coordinate but 0."""
-        self._pairs.append(atom + unless)
+        self._pairs.fromlist([*atom, *unless])
 
     def require_one_of(self, terms: Sequence[Sequence[Atom]]) -> None:
         """All atoms of at least one term hold."""
         if len(terms) == 1:
-            self._pairs += [atom + _FALSE for atom in terms[0]]
+            for atom in terms[0]:
+                self.require(atom)
             return
         for term in terms:
-            self._atoms += [(*atom, 0) for atom in term[:-1]]
-            self._atoms.append((*term[-1], 1))
-        self._atoms[-1] = (*terms[-1][-1], 2)
+            for atom in term:
+                self._atoms.fromlist([*atom, 0])
+            self._atoms[-1] = 1
+        self._atoms[-1] = 2
+
+    def require_all(self, others: Clauses) -> None:
+        self._pairs += others._pairs
+        self._atoms += others._atoms
 
     def packed(self) -> tuple[Table, Table]:
-        return _table(self._pairs, 6), _table(self._atoms, 4)
-
-
-def _table(rows: list[tuple[int, ...]], width: int) -> Table:
-    return np.fromiter(chain.from_iterable(rows), np.int32, len(rows) * width).reshape(-1, width)
+        pairs, atoms = np.array(self._pairs, np.int32), np.array(self._atoms, np.int32)
+        return pairs.reshape(-1, 6), atoms.reshape(-1, 4)
 
 
 class Chains:

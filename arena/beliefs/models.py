@@ -125,6 +125,8 @@ class ConflictGraph(Model):
         super().__init__(game)
         self.size = game.buyers * (game.buyers - 1) // 2
         self._later, self._earlier = np.tril_indices(game.buyers, -1)
+        # Each buyer's clauses by their suspects, as a round leaves most of them as they were.
+        self._excuses: list[dict[int, Clauses]] = [{} for _ in range(game.buyers)]
 
     def at(self, buyer: int, item: int) -> int:
         later = max(buyer, item)
@@ -135,13 +137,20 @@ class ConflictGraph(Model):
         for friend in members(friends & (1 << buyer) - 1):
             clauses.require((0, self.at(buyer, friend), 0))
         losses = {winners & ~friends for winners in evidence.losses[buyer] if not winners & proved}
-        least: list[int] = []
+        known, least = self._excuses[buyer], dict[int, Clauses]()
         for suspects in [*(1 << r for r in members(proved)), *sorted(losses, key=int.bit_count)]:
-            if all(other | suspects != suspects for other in least):
-                least.append(suspects)
-                clauses.require_one_of(
-                    [[(self.at(buyer, r), 0, 1), ahead(r, buyer)] for r in members(suspects)]
-                )
+            if suspects not in map(suspects.__or__, least):  # no clause yet for a subset of them
+                least[suspects] = known.get(suspects) or self._excuse(buyer, suspects)
+                clauses.require_all(least[suspects])
+        self._excuses[buyer] = least
+
+    def _excuse(self, buyer: int, suspects: int) -> Clauses:
+        """One of `suspects` is her rival, and is ahead of her."""
+        clause = Clauses()
+        clause.require_one_of(
+            [[(self.at(buyer, rival), 0, 1), ahead(rival, buyer)] for rival in members(suspects)]
+        )
+        return clause
 
     def embed(self, world: World) -> Table:
         wanting: dict[int, list[int]] = {}
