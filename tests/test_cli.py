@@ -125,6 +125,16 @@ def on_terminal(line, **environment):
     return screen.decode()
 
 
+def test_the_live_view_cuts_no_name_that_fits_in_80_columns():
+    from rich.text import Text
+
+    screen = on_terminal("tournament --game single-minded -n 7 --seeds 1 --rounds 5 --jobs 1")
+    live = Text.from_ansi(screen[: screen.index("The most mistakes")].replace("\r", "")).plain
+    (heading,) = [line for line in live.splitlines() if "balancer" in line]
+    assert heading.split() == ["balancer", "merge-sort", "pairwise-conflict", "prober", "random"]
+    assert "conflict-hypergraph " in live and len(heading.rstrip()) <= 80
+
+
 def test_a_terminal_gets_a_card_unless_colour_is_off():
     from rich.text import Text
 

@@ -23,7 +23,7 @@ from arena.views.figures import cell_text
 from arena.views.terminal import is_fancy, make_console, tell
 
 _REDRAW_SECONDS, _PLAIN_SECONDS = 0.25, 3.0
-_TABLE_WIDTH = 80
+_TABLE_WIDTH, _NARROWEST = 80, 5
 _HEAT = ("green", "yellow", "red")
 
 
@@ -116,11 +116,9 @@ def _summary(stage: Stage, cells: dict[tuple[str, str], Cell]) -> Text:
 def _matrix(stage: Stage, cells: dict[tuple[str, str], Cell], seeds: int, width: int) -> Group:
     learners, adversaries = ([e.name for e in stage.entrants[r]] for r in ("learner", "adversary"))
     first = min(20, max(map(len, learners)))
-    each = max(5, (width - first - 1) // len(adversaries) - 1)
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, padding=0, header_style="cyan")
     table.add_column(no_wrap=True, width=first)
-    for name in adversaries:
-        column = min(each, max(9, len(name) + 1))
+    for name, column in zip(adversaries, _widths(adversaries, width - first), strict=True):
         table.add_column(Text(printable(name)), justify="right", no_wrap=True, width=column)
     for learner in learners:
         row = [Text(printable(learner))]
@@ -132,6 +130,16 @@ def _matrix(stage: Stage, cells: dict[tuple[str, str], Cell], seeds: int, width:
         table.add_row(*row)
     title = Text(printable(stage.setting)[:width], "bold")
     return Group(title, table, Text())
+
+
+def _widths(names: list[str], room: int) -> list[int]:
+    """Wide enough for any cell, if there is room. Spare space goes before any name is cut."""
+    widths = [max(len("undecided"), len(name)) for name in names]
+    needs = [max(len("forfeit"), len(name)) for name in names]
+    while sum(widths) + len(names) > room and max(widths) > _NARROWEST:
+        widest = max(range(len(names)), key=lambda at: (widths[at] > needs[at], widths[at]))
+        widths[widest] -= 1
+    return widths
 
 
 def _cell(cell: Cell | None, fewest: int, seeds: int) -> Text:
