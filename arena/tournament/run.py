@@ -45,9 +45,8 @@ class Progress:
         return (monotonic() - self.started) / self.played * (len(self.schedule) - self.done)
 
     def note(self, pairing: Pairing, row: Row) -> None:
-        self.cells.setdefault(pairing.setting, {}).setdefault(
-            (row.learner, row.adversary), Cell()
-        ).add(row)
+        cells = self.cells.setdefault(pairing.setting, {})
+        cells.setdefault((row.learner, row.adversary), Cell()).add(row)
 
     def note_trouble(self, pairing: Pairing, words: str) -> None:
         self.troubled += 1
