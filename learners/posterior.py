@@ -15,12 +15,12 @@ if TYPE_CHECKING:
 class Posterior(Learner):
     """Lets sampled worlds that explain every round so far vote.
 
-    It expects conflicts to come in groups, around `traits` hidden goods or kinds of buyer.
+    It expects conflicts to come in groups, around `traits` hidden goods and as many teams.
     It claims no bound, since nobody has proved that its chains mix.
     """
 
     def __init__(
-        self, game: Game, rng: Generator, chains: int = 64, sweeps: int = 30, traits: int = 10
+        self, game: Game, rng: Generator, chains: int = 64, sweeps: int = 30, traits: int = 8
     ) -> None:
         super().__init__(game, rng)
         self._sampler = Sampler(game, rng, chains, sweeps, traits=traits)

@@ -18,6 +18,7 @@ FOUR = Game("single-minded", 4)
 PAIRS = list(combinations(range(4), 2))
 
 
+@cache
 def beta(a, b):
     return math.gamma(a) * math.gamma(b) / math.gamma(a + b)
 
@@ -35,14 +36,29 @@ def ways_to_share(traits):
 
 
 @cache
+def sharing_weights(traits):
+    """The weight of each set of pairs that share a trait of one family."""
+    weights = Counter()
+    for (alike, held), count in ways_to_share(traits).items():
+        weights[alike] += count * beta(1 + held, 4 + 4 * traits - held)
+    return weights
+
+
+@cache
 def stated_prior(traits, conflicts):
-    """The weight that the documentation gives a graph, with the three rates integrated out."""
+    """The weight that the documentation gives a graph, with the rates integrated out."""
+
+    def chance(pairs, yes, no):
+        return beta(yes + len(pairs & conflicts), no + len(pairs - conflicts))
+
     return sum(
-        count
-        * beta(1 + held, 4 + 4 * traits - held)
-        * beta(1 + len(alike & conflicts), 0.25 + len(alike - conflicts))
-        * beta(1 + len(conflicts - alike), 1 + len(PAIRS) - len(conflicts | alike))
-        for (alike, held), count in ways_to_share(traits).items()
+        goods_weight
+        * teams_weight
+        * chance(allies, 0.25, 1)
+        * chance(rivals - allies, 1, 0.25)
+        * chance(set(PAIRS) - rivals - allies, 1, 1)
+        for rivals, goods_weight in sharing_weights(traits).items()
+        for allies, teams_weight in sharing_weights(traits).items()
     )
 
 
@@ -55,13 +71,13 @@ def conflicts_among(buyers, wishes):
     [
         (1, 0, (0, 1, 2, 3)),
         (2, 3, (0, 1, 2, 3)),
-        (10, 0, (0, 1, 2, 3)),
-        (10, 2, (0, 1, 2, 3)),
+        (8, 0, (0, 1, 2, 3)),
+        (8, 2, (0, 1, 2, 3)),
         (3, 2, (0, 31, 32, 33)),  # those who never come change nothing; these span two words
     ],
 )
 def test_frequencies_match_the_stated_prior(traits, seen, buyers):
-    rng, chains = random.Random(traits), 16_384 if buyers[-1] == 3 else 2_048
+    rng, chains = random.Random(traits), 8_192 if buyers[-1] == 3 else 2_048
     game = Game("single-minded", buyers[-1] + 1)
     sampler = Sampler(game, np.random.default_rng(0), chains, traits=traits)
     truth = rng.choice(oracle.all_worlds(FOUR))
@@ -69,7 +85,7 @@ def test_frequencies_match_the_stated_prior(traits, seen, buyers):
     rounds = [(*query, oracle.answer(FOUR, *truth, *query)) for query in queries]
     for present, _, outcome in rounds:
         sampler.observe([buyers[b] for b in present], [buyers[b] for b, _ in outcome])
-    for _ in range(6):
+    for _ in range(4):
         sampler.mix()
     exact = Counter()
     for _, wishes in oracle.survivors(FOUR, rounds):
@@ -94,8 +110,11 @@ def test_every_sampled_world_explains_every_round(buyers, traits):
     assert all(sampler.votes(query) == {game.outcome(world, query): 8} for query in queries)
 
 
-def test_traits_save_mistakes_where_buyers_compete_for_a_few_goods():
-    game, world = Game("single-minded", 20), World(range(20), [[b % 4] for b in range(20)])
+@pytest.mark.parametrize("teams", [False, True], ids=["four goods", "three teams"])
+def test_traits_save_mistakes_where_conflicts_come_in_groups(teams):
+    game, pairs = Game("single-minded", 20), combinations(range(20), 2)
+    edges = [(a, b) for a, b in pairs if ((a - b) % 3 != 0 if teams else (a - b) % 4 == 0)]
+    world = World(range(20), [[i for i, edge in enumerate(edges) if b in edge] for b in range(20)])
     grouped, plain = (
         arena.play(learner, "random", game, rounds=300, world=world).mistakes
         for learner in ("posterior", "posterior,traits=0")

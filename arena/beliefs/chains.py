@@ -69,7 +69,7 @@ class Chains:
     ) -> None:
         self._low, self._high, self._first_bit, self._rng = low, high, first_bit, rng
         self.x: Table = np.repeat(low[:, None], count, axis=1)
-        self._prior, self._learns = prior, prior.learns and first_bit < len(low)
+        self._prior, self._redraws = prior, prior.redraws if first_bit < len(low) else 0
 
     def restart(self, alive: NDArray[np.bool_]) -> None:
         """Replaces each chain that is not alive by a copy of one that is, spread evenly."""
@@ -105,9 +105,9 @@ class Chains:
 
         # A bit that no clause touches says nothing of the prior, and would only slow it down.
         informed = linked | ((low == high) & (self._low < self._high))
-        steps = min(sweeps, 6) if self._learns else 1
+        steps = min(sweeps, self._redraws) or 1
         for step in range(steps):
-            if self._learns:
+            if self._redraws:
                 self._prior.redraw(self.x[self._first_bit :], informed[self._first_bit :])
             sweep(linked, (sweeps + step) // steps)
         sweep(~linked & (low < high), 1)

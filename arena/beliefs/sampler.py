@@ -46,8 +46,10 @@ class Sampler:
     chains mix.
 
     With `traits`, the conflicts of `single-minded` with open items and one copy come in groups
-    instead. Each buyer has each trait with a probability from Beta(1, 4). Pairs that share one
-    conflict with a probability from Beta(1, 1/4), and the rest with a uniform one.
+    instead. There are that many hidden goods, and as many teams. A buyer has each good with one
+    probability from Beta(1, 4), and each team with another. Pairs that share a team conflict with
+    a probability from Beta(1/4, 1), others that share a good with one from Beta(1, 1/4), and the
+    rest with a uniform one.
 
     The first `leaders` buyers are assumed to be ahead of the rest, for as long as some chain
     survives each round. That does not hold in `single-minded` with copies or stated items.

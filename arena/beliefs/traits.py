@@ -1,8 +1,12 @@
-"""A prior for conflicts that come in groups, as those over real goods do.
+"""A prior for conflicts that come in groups, as real ones do.
 
-Each buyer has each of a few hidden traits with one probability. Two buyers conflict with a second
-if they share a trait, and with a third if they share none. The bits are the pairs (1, 0), (2, 0),
-(2, 1) and so on. A set of buyers is a column of 32-bit words, and chains are the inner axis.
+Buyers hold hidden traits of two families: goods that they want, and teams that they are in. Two
+who share a team are allies, two others who share a good are rivals, and the rest are strangers.
+Each of the three has its own rate of conflict. With both families at hand, a chain never has to
+give up one kind of group before it can learn the other.
+
+The bits are the pairs (1, 0), (2, 0), (2, 1) and so on. A set of buyers is a column of 32-bit
+words, and chains are the inner axis.
 """
 
 from __future__ import annotations
@@ -14,38 +18,46 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from arena.beliefs.compiled import Array, compiled
+from arena.beliefs.density import MOST_REDRAWS
 from arena.beliefs.gibbs import uniform
 
-_APART, _ALIKE, _HOLDS = range(3)
-# Each rate's Beta prior, as counts of (no, yes): traits are rare, and their holders often conflict.
-_SHAPES = np.array([(1, 1), (0.25, 1), (4, 1)])[:, :, None]
+_GOODS, _TEAMS = range(2)
+_STRANGERS, _RIVALS, _ALLIES, _HOLDS = range(4)  # the rates; the last is one for each family
+_SHAPES = np.array([(1, 1), (0.25, 1), (1, 0.25), (4, 1), (4, 1)])[:, :, None]  # Beta, as (no, yes)
+_MOST_WORK = 30_000  # ordered pairs visited in one mixing: a large game gets fewer redraws
 _NEVER_QUITE = 1e-12  # keeps logarithms finite
 
 
 class Traits:
-    learns = True
-
     def __init__(self, buyers: int, traits: int, count: int, rng: Generator) -> None:
         self._rng = rng
         self.chances: NDArray[np.float64] = np.empty((buyers * (buyers - 1) // 2, count))
-        self._draw_rates(np.zeros((3, 2, count), np.int32))
-        self._holders = np.zeros((traits, -(-buyers // 32), count), np.uint32)
-        self._held = np.zeros((buyers, count), np.uint32)  # the same, as each buyer's set of traits
+        self.redraws = min(MOST_REDRAWS, max(1, _MOST_WORK // buyers**2))
+        self._draw_rates(np.zeros((len(_SHAPES), 2, count), np.int32))
+        self._holders = np.zeros((2, traits, -(-buyers // 32), count), np.uint32)
+        self._held = np.zeros((2, buyers, count), np.uint32)  # the same, as each buyer's traits
         self.redraw(np.zeros(self.chances.shape, np.int32), np.zeros(len(self.chances), bool))
 
     def redraw(self, bits: NDArray[np.int32], informed: NDArray[np.bool_]) -> None:
-        traits, words, count = self._holders.shape
-        pairs = np.zeros((len(self._held), 2, words, count), np.uint32)
-        _list_pairs(bits, informed, pairs)
+        (_, traits, words, count), buyers = self._holders.shape, self._held.shape[1]
         logs = np.log(np.stack([1 - self._rates, self._rates], axis=1))
-        weights = np.vstack([logs[_ALIKE] - logs[_APART], logs[_HOLDS, 1] - logs[_HOLDS, 0]])
-        streams = self._rng.integers(2**64, size=count, dtype=np.uint64)
-        space = np.zeros((traits + 1, words, count), np.uint32), np.empty(count)
-        _redraw_traits(self._held, self._holders, pairs, weights, streams, *space)
-        tallies = np.zeros((3, 2, count), np.int32)
+        # A first shared good turns strangers into rivals, and a first team either into allies.
+        gains = {
+            _GOODS: [logs[_RIVALS] - logs[_STRANGERS]],
+            _TEAMS: [logs[_ALLIES] - logs[_STRANGERS], logs[_ALLIES] - logs[_RIVALS]],
+        }
+        for family, gain in gains.items():
+            pairs = np.zeros((buyers, 2 * len(gain), words, count), np.uint32)
+            _list_pairs(bits, informed, self._held[1 - family], pairs)
+            weights = np.vstack([*gain, np.diff(logs[_HOLDS + family], axis=0)])
+            streams = self._rng.integers(2**64, size=count, dtype=np.uint64)
+            space = np.zeros((traits + 1, words, count), np.uint32), np.empty(count)
+            state = self._held[family], self._holders[family]
+            _redraw_traits(*state, pairs, weights, streams, *space)
+        tallies = np.zeros((len(_SHAPES), 2, count), np.int32)
         _tally_pairs(self._held, bits, informed, tallies)
-        tallies[_HOLDS, 1] = np.bitwise_count(self._held).sum(axis=0)
-        tallies[_HOLDS, 0] = traits * len(self._held) - tallies[_HOLDS, 1]
+        tallies[_HOLDS:, 1] = np.bitwise_count(self._held).sum(axis=1)
+        tallies[_HOLDS:, 0] = traits * buyers - tallies[_HOLDS:, 1]
         self._draw_rates(tallies)
         _fill_chances(self._held, self._rates, self.chances)
 
@@ -61,16 +73,21 @@ class Traits:
 
 
 @compiled
-def _list_pairs(bits: Array, informed: Array, pairs: Array) -> None:
-    """Fills `pairs[buyer, bit]` with the set of those whose informed pair with her has that bit."""
+def _list_pairs(bits: Array, informed: Array, others: Array, pairs: Array) -> None:
+    """Fills `pairs[buyer, kind]` with those whose informed pair with her is of that kind.
+
+    A pair's kind is its bit, plus 2 if they share one of the `others` traits.
+    """
     at = 0
     for later in range(len(pairs)):
         for earlier in range(later):
-            for side in range(4 if informed[at] else 0):
-                a, b, bit = (later, earlier, side) if side < 2 else (earlier, later, side - 2)
-                word, member = b // 32, np.uint32(1 << b % 32)
+            for cell in range(2 * pairs.shape[1] if informed[at] else 0):
+                a, b = (later, earlier) if cell % 2 else (earlier, later)
+                kind, word, member = cell // 2, b // 32, np.uint32(1 << b % 32)
                 for k in range(bits.shape[1]):
-                    pairs[a, bit, word, k] |= member if bits[at, k] == bit else np.uint32(0)
+                    shares = np.int32(np.uint32(others[a, k] & others[b, k]) != 0)
+                    is_kind = np.int32(bits[at, k] + 2 * shares) == np.int32(kind)
+                    pairs[a, kind, word, k] |= member if is_kind else np.uint32(0)
             at += 1
 
 
@@ -92,10 +109,10 @@ def _redraw_traits(
     kin: Array,
     log_odds: Array,
 ) -> None:
-    """Redraws whether each buyer has each trait, given all else.
+    """Redraws whether each buyer has each trait of one family, given all else.
 
-    It matters only to her pairs with holders who share no other trait with her. `weights` has what
-    each adds to the log odds, at peace and in conflict, and then the log odds without any.
+    It matters only to her pairs with holders who share no other of these with her. `weights` has
+    what each kind of pair adds to the log odds, and last the log odds without any.
     """
     traits, words, chains = holders.shape
     for buyer in range(len(held)):
@@ -110,14 +127,14 @@ def _redraw_traits(
         home, member = buyer // 32, np.uint32(1 << buyer % 32)
         for trait in range(traits):
             for k in range(chains):
-                log_odds[k] = weights[2, k]
+                log_odds[k] = weights[-1, k]
             for word in range(words):
-                for bit in range(2):
+                for kind in range(pairs.shape[1]):
                     for k in range(chains):
                         new = holders[trait, word, k] & ~(
                             kin[trait, word, k] | kin[traits, word, k]
                         )
-                        log_odds[k] += weights[bit, k] * _size(new & pairs[buyer, bit, word, k])
+                        log_odds[k] += weights[kind, k] * _size(new & pairs[buyer, kind, word, k])
             for k in range(chains):
                 has = np.int64(uniform(streams, k) * (1 + np.exp(-log_odds[k])) < 1)
                 held[buyer, k] = held[buyer, k] & ~(1 << trait) | has << trait
@@ -129,25 +146,29 @@ def _redraw_traits(
 
 
 @compiled
+def _relation(goods: Any, teams: Any) -> int:
+    """Of two buyers who have these in common."""
+    return _ALLIES if teams else _RIVALS if goods else _STRANGERS
+
+
+@compiled
 def _tally_pairs(held: Array, bits: Array, informed: Array, tallies: Array) -> None:
-    """Counts the informed pairs into `tallies[whether they share a trait, bit]`."""
-    at = 0
-    for later in range(len(held)):
-        for earlier in range(later):
-            for cell in range(4 if informed[at] else 0):
-                alike, bit = cell // 2, cell % 2
-                for k in range(held.shape[1]):
-                    shares = np.int32(np.uint32(held[later, k] & held[earlier, k]) != 0)
-                    tallies[alike, bit, k] += np.int32((shares == alike) & (bits[at, k] == bit))
+    """Counts the informed pairs into `tallies[relation, bit]`."""
+    goods, teams, at = held[_GOODS], held[_TEAMS], 0
+    for a in range(len(goods)):
+        for b in range(a):
+            for k in range(goods.shape[1] if informed[at] else 0):
+                relation = _relation(goods[a, k] & goods[b, k], teams[a, k] & teams[b, k])
+                tallies[relation, bits[at, k], k] += 1
             at += 1
 
 
 @compiled
 def _fill_chances(held: Array, rates: Array, chances: Array) -> None:
-    at = 0
-    for later in range(len(held)):
-        for earlier in range(later):
-            for k in range(held.shape[1]):
-                apart, alike = rates[_APART, k], rates[_ALIKE, k]
-                chances[at, k] = alike if held[later, k] & held[earlier, k] else apart
+    goods, teams, at = held[_GOODS], held[_TEAMS], 0
+    for a in range(len(goods)):
+        for b in range(a):
+            for k in range(goods.shape[1]):
+                relation = _relation(goods[a, k] & goods[b, k], teams[a, k] & teams[b, k])
+                chances[at, k] = rates[relation, k]
             at += 1
