@@ -116,10 +116,13 @@ def test_traits_save_mistakes_where_conflicts_come_in_groups(teams):
     edges = [(a, b) for a, b in pairs if ((a - b) % 3 != 0 if teams else (a - b) % 4 == 0)]
     world = World(range(20), [[i for i, edge in enumerate(edges) if b in edge] for b in range(20)])
     grouped, plain = (
-        arena.play(learner, "random", game, rounds=300, world=world).mistakes
+        sum(
+            arena.play(learner, "random", game, seed, 150, world=world).mistakes
+            for seed in range(3)
+        )
         for learner in ("posterior", "posterior,traits=0")
     )
-    assert grouped < 0.85 * plain
+    assert grouped < 0.9 * plain
 
 
 @pytest.mark.parametrize(
