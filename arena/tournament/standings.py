@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import reduce
 from statistics import median
 from typing import Any
 
@@ -142,9 +143,10 @@ def _ranked(role: Role, meetings: dict[tuple[str, str], Meeting]) -> list[Standi
         rivals = [
             met[s.name][opponent] for s in standings if not s.forfeits and opponent not in s.unmet
         ]
-        seeds = [set(meeting.full) | meeting.void for meeting in rivals] or [set()]
+        seeds = [meeting.full.keys() | meeting.void for meeting in rivals] or [set()]
         void = set[int]().union(*(meeting.void for meeting in rivals))
-        shared[opponent] = (set.intersection(*seeds) or set.union(*seeds)) - void
+        shared[opponent] = reduce(set.intersection, seeds) or set.union(*seeds)
+        shared[opponent] -= void
 
     def order(standing: Standing) -> tuple[int, ...]:
         if standing.worst is None:

@@ -47,6 +47,7 @@ _FIGURES = "seed, rounds, mistakes, seconds"
 _STANDINGS_INDEX = f"""CREATE INDEX IF NOT EXISTS matches_for_standings
     ON matches (setting, learner, adversary, {_ENDING}, {_FIGURES})"""
 _READING_CACHE_KB = 64_000  # without that index, each pair's matches lie all over the file
+_WRITING_CACHE_KB = 512  # a match touches only a few pages
 
 
 class Unwritable(FileError):
@@ -78,6 +79,8 @@ class Store:
     def _open(self, writing: bool) -> None:
         with self._transaction("DEFERRED"):
             self._is_empty = self._check_version()
+            cache = _WRITING_CACHE_KB if writing else _READING_CACHE_KB
+            self._db.execute(f"PRAGMA cache_size = -{cache}")
             if writing and self._one("PRAGMA quick_check(1)") != "ok":
                 raise sqlite3.DatabaseError("it fails SQLite's own check")
         if self._is_empty and writing:
@@ -177,7 +180,6 @@ class Store:
         if self._is_empty:
             return {}
         with self._transaction("DEFERRED"):
-            self._db.execute(f"PRAGMA cache_size = -{_READING_CACHE_KB}")
             settings = {
                 number: Setting(Game.from_json(json.loads(game)), *world)
                 for number, game, *world in self._db.execute("SELECT * FROM settings")
