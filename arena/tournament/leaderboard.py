@@ -46,12 +46,12 @@ def _passes(value: object, wanted: Sequence[object]) -> bool:
 def read_boards(path: Path, only: Filter) -> list[Board]:
     only = replace(only, games=[rule_named(name).name for name in only.games])
     with closing(Store(path, writing=False)) as store:
+        known = {role: store.names(role) for role in ROLES}
         for role, names in zip(ROLES, (only.learners, only.adversaries), strict=True):
-            known = store.names(role)
             for name in names:
-                if name not in known:
-                    raise unknown_name(f"{role} in the store:", name, known)
-        stored, has_players = store.matches(only.passes_game), bool(store.names("learner"))
+                if name not in known[role]:
+                    raise unknown_name(f"{role} in the store:", name, known[role])
+        stored = store.matches(only.passes_game)
     # Two versions of one world file are two settings, and must look it.
     namesakes = Counter((setting.game, setting.world_name) for setting in stored)
     chosen = {
@@ -62,6 +62,6 @@ def read_boards(path: Path, only: Filter) -> list[Board]:
     }
     if not (boards := boards_of(chosen)):
         raise InputError(
-            f"{path} has no results" + (" that pass these filters" if has_players else "")
+            f"{path} has no results" + (" that pass these filters" if known["learner"] else "")
         )
     return boards

@@ -35,7 +35,6 @@ CREATE TABLE matches (
     seed INTEGER NOT NULL, round_limit INTEGER, rounds INTEGER NOT NULL, mistakes INTEGER NOT NULL,
     verdict TEXT NOT NULL, still_erring INTEGER NOT NULL, cut INTEGER NOT NULL,
     bound TEXT, forces TEXT, seconds REAL NOT NULL);
-CREATE INDEX matches_by_pair ON matches (setting, learner, adversary);
 CREATE TABLE details (
     id INTEGER PRIMARY KEY REFERENCES matches, key TEXT NOT NULL UNIQUE,
     conditions TEXT NOT NULL, result TEXT NOT NULL, recorded REAL NOT NULL)
