@@ -15,6 +15,8 @@ _FEWEST_CHAINS, _CELLS = 64, 200_000
 
 
 class SearchingAdversary(Adversary):
+    tags = ("slow-start",)
+
     def __init__(
         self,
         game: Game,

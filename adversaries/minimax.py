@@ -9,6 +9,8 @@ from arena.beliefs import ExactPlay, too_large_to_solve
 class Minimax(Adversary):
     """Forces the exact value of the game. For tiny games."""
 
+    tags = ("exhaustive",)
+
     def play(self, match: Match) -> None:
         position = ExactPlay(self.game)
         while query := position.hardest_query():

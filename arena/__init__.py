@@ -5,7 +5,6 @@ The public API is what `__all__` names here, in `arena.beliefs` and in `arena.te
 
 from typing import TYPE_CHECKING
 
-from arena.game.errors import InputError, InputWarning
 from arena.game.game import Game
 from arena.game.rules import GAMES
 from arena.game.values import Outcome, Query, World
@@ -15,6 +14,7 @@ from arena.plugins.base import Adversary, Learner, Match
 from arena.referee.errors import Undecided
 from arena.referee.lies import Inconsistent
 from arena.referee.referee import Referee
+from arena.support.errors import InputError, InputWarning
 
 if TYPE_CHECKING:
     from arena.logs.explanation import Explanation, explain

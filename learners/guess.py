@@ -8,6 +8,8 @@ from arena import Learner, Outcome, Query
 class Guess(Learner):
     """Predicts with a fresh random world each round, and learns nothing."""
 
+    tags = ("baseline",)
+
     def predict(self, query: Query) -> Outcome:
         # Absent buyers change nothing, so only those present are drawn.
         order = self.rng.permutation(query.buyers).tolist()

@@ -14,6 +14,8 @@ if TYPE_CHECKING:
 class Halving(Learner):
     """Lets every world that is still possible vote. For tiny games."""
 
+    tags = ("exhaustive",)
+
     def __init__(self, game: Game, rng: Generator) -> None:
         super().__init__(game, rng)
         self._worlds = AllWorlds(game)

@@ -15,6 +15,7 @@ class LinearExtensions(Learner):
     """Backs the best mean rank over the orders that are still possible."""
 
     games = ("single-item",)
+    tags = ("slow-start",)
 
     def __init__(self, game: Game, rng: Generator) -> None:
         super().__init__(game, rng)

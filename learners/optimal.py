@@ -14,6 +14,8 @@ if TYPE_CHECKING:
 class Optimal(Learner):
     """Never makes more mistakes than the exact value of the game. For tiny games."""
 
+    tags = ("exhaustive",)
+
     def __init__(self, game: Game, rng: Generator) -> None:
         super().__init__(game, rng)
         self._position = ExactPlay(game)

@@ -19,6 +19,8 @@ class Posterior(Learner):
     It claims no bound, since nobody has proved that its chains mix.
     """
 
+    tags = ("slow-start",)
+
     def __init__(
         self, game: Game, rng: Generator, chains: int = 64, sweeps: int = 30, traits: int = 8
     ) -> None:

@@ -36,6 +36,7 @@ class Rankings(BlamingLearner):
     """Learns each buyer's ranking from pairs, and demotes her on a cycle."""
 
     games = ("unit-demand",)
+    tags = ("slow-start",)
 
     def new_estimate(self) -> Ranking:
         return Ranking(self.game, self.rng)

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from arena.beliefs import gibbs
 from arena.beliefs.density import BitPrior
-from arena.game.progress import report
+from arena.support.progress import report
 
 TOP = 1 << 30  # scores and utilities are whole numbers from 1 to this, in place of reals
 

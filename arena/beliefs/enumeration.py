@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from arena.beliefs.counting import too_large_to_list
-from arena.game.errors import InputError
 from arena.game.game import Game
 from arena.game.rules import RULES
 from arena.game.values import Outcome, Preference, Query, trusted_outcome
+from arena.support.errors import InputError
 
 Numbers: TypeAlias = NDArray[np.int64]
 

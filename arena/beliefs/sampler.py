@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
-from arena.game.errors import InputError
-from arena.game.game import Game, bounded
+from arena.game.game import Game
 from arena.game.moves import check_outcome, check_query
 from arena.game.rules import RULES
 from arena.game.values import Outcome, OutcomeLike, Query, QueryLike, World
+from arena.support.errors import InputError
+from arena.support.numbers import bounded
 
 if TYPE_CHECKING:
     from numpy.random import Generator

@@ -16,11 +16,11 @@ import numpy as np
 
 from arena.beliefs.counting import too_large_to_solve
 from arena.beliefs.enumeration import Enumeration, Numbers, split
-from arena.game.errors import InputError
 from arena.game.game import Game
-from arena.game.progress import report
 from arena.game.values import Outcome, Query
 from arena.referee.bits import members
+from arena.support.errors import InputError
+from arena.support.progress import report
 
 _ANY = 1 << 30
 

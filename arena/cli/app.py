@@ -13,8 +13,8 @@ import typer
 
 from arena import __version__
 from arena.cli.common import BAD_INPUT, FINDING, INTERRUPTED
-from arena.game.errors import InputError, InputWarning
 from arena.referee.errors import Undecided
+from arena.support.errors import InputError, InputWarning
 from arena.views.terminal import is_fancy, tell
 
 # Each is a module here with a function `command`, which imports what is heavy only when it runs.

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
-from arena.game.errors import InputError, brief
 from arena.game.request import Request
 from arena.plugins.specs import Limits
+from arena.support.errors import InputError, brief
 
 if TYPE_CHECKING:
     from arena.tournament.standings import Board

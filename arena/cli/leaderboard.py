@@ -7,7 +7,7 @@ from typing import Annotated
 from typer import Option
 
 from arena.cli import common
-from arena.game.errors import unknown_name
+from arena.support.errors import unknown_name
 
 _FORMATS = ("table", "csv", "json", "markdown", "latex")
 

@@ -9,13 +9,13 @@ from typing import Annotated
 from typer import Argument, Exit
 
 from arena.cli import common
-from arena.game.worlds import read_world_file
 from arena.match.arrange import arrange
 from arena.match.play import Fixture, run_match
 from arena.plugins.discovery import find_plugin
 from arena.plugins.specs import parse_spec
 from arena.views.card import round_watcher, show_result
 from arena.views.terminal import progress
+from arena.worlds import read_world_file
 
 
 def command(

@@ -7,7 +7,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from arena.cli import common, log_flags
-from arena.game.errors import InputError, brief
+from arena.support.errors import InputError, brief
 from arena.views.explanation import show_forecast
 from arena.views.terminal import progress
 

@@ -10,18 +10,17 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 from arena.cli import common
-from arena.game.errors import InputError
-from arena.game.game import counted
-from arena.game.names import printable
-from arena.game.worlds.scenario import Scenario
 from arena.match.audit import audit
 from arena.match.play import Fixture, run_match
 from arena.match.rounds import Watcher
 from arena.match.scripted import Relapses, Script
 from arena.match.transcript import Recorded, Transcript
 from arena.plugins.discovery import find_plugin
+from arena.support.errors import InputError
+from arena.support.text import counted, printable
 from arena.views.card import round_line, round_watcher, show_result
 from arena.views.terminal import progress, tell
+from arena.worlds.scenario import Scenario
 
 
 def command(

@@ -8,9 +8,9 @@ from typing import Annotated
 from typer import Option
 
 from arena.cli import common
-from arena.game.errors import InputError, unknown_name
-from arena.game.names import printable
-from arena.game.textfile import write_whole
+from arena.support.errors import InputError, unknown_name
+from arena.support.text import printable
+from arena.support.textfile import write_whole
 from arena.views.terminal import progress
 
 _PICTURES = ("svg", "png", "pdf")

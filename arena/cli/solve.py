@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from arena.beliefs import ExactPlay, count_worlds, too_large_to_solve
 from arena.cli import common
-from arena.game.game import counted
 from arena.game.rules import GAMES
+from arena.support.text import counted
 from arena.views.terminal import progress
 
 

@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Exit, Option
 
 from arena.cli import common
-from arena.game.errors import InputError
-from arena.game.game import bounded
 from arena.plugins.specs import Limits
+from arena.support.errors import InputError
+from arena.support.numbers import bounded
 from arena.views.terminal import progress, tell
 
 if TYPE_CHECKING:

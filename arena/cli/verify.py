@@ -7,9 +7,9 @@ from typing import Annotated
 from typer import Argument, Exit
 
 from arena.cli import common
-from arena.game.errors import InputError
-from arena.game.names import printable
 from arena.match.audit import audit
+from arena.support.errors import InputError
+from arena.support.text import printable
 from arena.views.terminal import progress, tell
 
 _WORDS = {True: "consistent", False: "inconsistent", None: "undecided"}

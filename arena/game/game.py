@@ -6,19 +6,12 @@ from collections.abc import Container, Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from arena.game.errors import InputError, brief
 from arena.game.limits import MAX_BUYERS, MAX_COPIES, MAX_ITEMS, MAX_VALUE
 from arena.game.rules import RULES, Rule, Wish, rule_named
-from arena.game.values import (
-    Outcome,
-    Preference,
-    Query,
-    QueryLike,
-    World,
-    trusted_outcome,
-    whole_number,
-    whole_numbers,
-)
+from arena.game.values import Outcome, Preference, Query, QueryLike, World, trusted_outcome
+from arena.support.errors import InputError, brief
+from arena.support.numbers import bounded, whole_numbers
+from arena.support.text import counted
 
 if TYPE_CHECKING:
     from numpy.random import Generator
@@ -165,18 +158,6 @@ class Game:
         if self.opt_out:
             parts.append("opt-out")
         return ", ".join(parts)
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 'es' if noun.endswith('ch') else 's'}"
-
-
-def bounded(value: object, what: str, least: int, most: int) -> int:
-    """`value` as a whole number from `least` to `most`, or an error that says so."""
-    number = whole_number(value, what)
-    if not least <= number <= most:
-        raise InputError(f"{what} must be from {least:,} to {most:,}, not {brief(number)}")
-    return number
 
 
 def _items_and_copies(

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from arena.game.errors import Malformed, brief
 from arena.game.game import Game
 from arena.game.rules import RULES
 from arena.game.values import Outcome, OutcomeLike, Query, QueryLike, World, trusted_outcome
+from arena.support.errors import Malformed, brief
 
 
 def check_query(game: Game, query: QueryLike) -> Query:

@@ -1,23 +1,15 @@
-"""What buyers and items are called in the output, and how users' text is made safe to print."""
+"""What buyers and items are called in the output."""
 
 from __future__ import annotations
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
-from arena.game.errors import InputError
 from arena.game.game import Game
-
-# Control characters, line separators, overrides of text direction, and lone surrogates.
-_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
-
-
-def printable(text: object) -> str:
-    """`text` on one line, with all that a terminal would act on written out as an escape."""
-    return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], str(text))
+from arena.support.errors import InputError
+from arena.support.text import printable
 
 
 @dataclass(frozen=True, slots=True)

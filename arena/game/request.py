@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
-from arena.game.errors import InputError
 from arena.game.game import Game
 from arena.game.rules import rule_named
+from arena.support.errors import InputError
 
 DEFAULT_MAX_VALUE = 15
 

@@ -8,8 +8,8 @@ from collections.abc import Container, Iterator, Sequence
 from itertools import chain, combinations, permutations, product
 from typing import TYPE_CHECKING, Any, ClassVar
 
-from arena.game.errors import unknown_name
 from arena.game.values import Preference
+from arena.support.errors import unknown_name
 
 if TYPE_CHECKING:
     from numpy.random import Generator

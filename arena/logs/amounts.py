@@ -7,8 +7,8 @@ from collections.abc import Mapping
 from decimal import Decimal
 from pathlib import Path
 
-from arena.game.errors import InputError, brief
-from arena.game.textfile import FileError
+from arena.support.errors import InputError, brief
+from arena.support.textfile import FileError
 
 _SPACES = "[ '\u2019\u00a0\u202f]"
 _CURRENCY = re.compile(r"^\s*[$€£¥]?\s*|\s*[$€£¥]?\s*$")

@@ -10,15 +10,9 @@ from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
-from arena.game.errors import InputError, brief
 from arena.game.game import Game
-from arena.game.names import printable
-from arena.game.progress import report
 from arena.game.rules import RULES
-from arena.game.textfile import write_whole
 from arena.game.values import World
-from arena.game.worlds.native import world_text
-from arena.game.worlds.scenario import Scenario
 from arena.logs.fewest_items import fewest_items as search_fewest_items
 from arena.logs.fewest_items import item_count
 from arena.logs.fitting import Fit, best_fit, equal_fits, greedy
@@ -34,6 +28,12 @@ from arena.plugins.discovery import find_plugin
 from arena.plugins.plugin import Plugin
 from arena.referee.ledger import Ledger
 from arena.referee.lies import Inconsistent, explain_lie
+from arena.support.errors import InputError, brief
+from arena.support.progress import report
+from arena.support.text import printable
+from arena.support.textfile import write_whole
+from arena.worlds.native import world_text
+from arena.worlds.scenario import Scenario
 
 DEFAULT_BUDGET = 10.0
 

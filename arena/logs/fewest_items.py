@@ -6,13 +6,13 @@ from dataclasses import replace
 from time import monotonic
 
 from arena.game.limits import MAX_ITEMS
-from arena.game.progress import report
 from arena.game.values import World
 from arena.logs.facts.sets import Rivals
 from arena.logs.proofs import Proofs
 from arena.referee.bits import members
 from arena.referee.errors import Impossible, Undecided
 from arena.referee.ledger import Ledger
+from arena.support.progress import report
 
 _CONFLICTS_AT_A_TIME = 5_000
 _MOST_LITERALS = 6_000_000

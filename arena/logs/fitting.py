@@ -13,12 +13,12 @@ from dataclasses import dataclass
 from time import monotonic
 
 from arena.game.game import Game
-from arena.game.progress import report
 from arena.game.rules import RULES
 from arena.game.values import Outcome, Query
 from arena.referee.core import Round, minimal_core, new_search
 from arena.referee.errors import Impossible, Undecided
 from arena.referee.ledger import Ledger
+from arena.support.progress import report
 
 Distinct = Sequence[tuple[Query, Outcome]]
 

@@ -8,15 +8,15 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from arena.beliefs.sampler import Sampler, too_large_to_sample
-from arena.game.errors import InputError, brief, unknown_name
-from arena.game.game import bounded
-from arena.game.progress import report
-from arena.game.seeds import derive_seed
 from arena.game.values import Outcome, Query
 from arena.logs.amounts import decimals, in_units, one_amount
 from arena.logs.log import Log
 from arena.logs.proofs import Proofs
 from arena.logs.table import tidy
+from arena.support.errors import InputError, brief, unknown_name
+from arena.support.numbers import bounded
+from arena.support.progress import report
+from arena.support.seeds import derive_seed
 
 _WORLDS, _SWEEPS, _MIXINGS = 200, 60, 6
 

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
 
-from arena.game.errors import brief
 from arena.game.limits import MAX_VALUE
-from arena.game.textfile import FileError
 from arena.logs.amounts import decimals, in_units, one_amount, read_amounts
 from arena.logs.rows import round_label
 from arena.logs.table import Table, tidy
+from arena.support.errors import brief
+from arena.support.textfile import FileError
 
 _SHAPE = ("round", "item", "price")
 

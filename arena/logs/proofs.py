@@ -10,7 +10,6 @@ from math import prod
 from time import monotonic
 
 from arena.game.moves import check_outcome
-from arena.game.progress import report
 from arena.game.rules import RULES
 from arena.game.values import Query
 from arena.logs.facts import FACTS
@@ -20,6 +19,7 @@ from arena.logs.log import Log
 from arena.referee.bits import mask_of, members
 from arena.referee.errors import Undecided
 from arena.referee.ledger import Ledger
+from arena.support.progress import report
 
 _MOST_OUTCOMES_TRIED = 2_000
 

@@ -11,19 +11,19 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from arena.game.bulk import without_collection
-from arena.game.errors import InputError, InputWarning, brief
 from arena.game.game import Game
 from arena.game.limits import MAX_BUYERS, MAX_ITEMS
 from arena.game.names import Names
 from arena.game.rules import RULES, rule_named
-from arena.game.textfile import FileError, read_lines, warn_of
 from arena.game.values import Outcome, Query, trusted_outcome
 from arena.logs.log import Log
 from arena.logs.prices import read_prices
 from arena.logs.rows import CONTESTS, ITEMS, WINS, Rows, natural, read_contests, read_rows
 from arena.logs.table import Shape, Table, checked_columns
 from arena.match.transcript import Transcript
+from arena.support.bulk import without_collection
+from arena.support.errors import InputError, InputWarning, brief
+from arena.support.textfile import FileError, read_lines, warn_of
 
 _COLUMNS = ("round", "buyer", "won", "item", "winner", "loser", "price")
 

@@ -8,9 +8,9 @@ from dataclasses import dataclass, field
 from functools import cache, lru_cache
 from typing import Any
 
-from arena.game.errors import brief
-from arena.game.textfile import FileError, warn_of
 from arena.logs.table import Shape, Table, tidy
+from arena.support.errors import brief
+from arena.support.textfile import FileError, warn_of
 
 WINS: Shape = ("round", "buyer", "won")
 ITEMS: Shape = ("round", "buyer", "item")

@@ -9,9 +9,9 @@ from itertools import chain, islice
 from operator import itemgetter
 from pathlib import Path
 
-from arena.game.errors import InputError, brief, unknown_name
-from arena.game.progress import report
-from arena.game.textfile import FileError, read_lines, warn_of
+from arena.support.errors import InputError, brief, unknown_name
+from arena.support.progress import report
+from arena.support.textfile import FileError, read_lines, warn_of
 
 Shape = tuple[str, ...]
 

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from arena.game.errors import InputError
 from arena.game.game import Game
 from arena.game.request import Request
 from arena.game.rules import rule_named
-from arena.game.worlds.scenario import Scenario, WorldFile
 from arena.plugins.faults import Fault
 from arena.plugins.plugin import Plugin
+from arena.support.errors import InputError
+from arena.worlds.scenario import Scenario, WorldFile
 
 
 def objection(players: Sequence[Plugin], scenario: Scenario) -> str | None:

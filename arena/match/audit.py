@@ -7,13 +7,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from arena.game.game import Game, counted
-from arena.game.progress import report
+from arena.game.game import Game
 from arena.game.values import World
 from arena.match.transcript import Recorded, Transcript
 from arena.referee.errors import Undecided
 from arena.referee.ledger import Ledger
 from arena.referee.lies import Inconsistent, explain_lie
+from arena.support.progress import report
+from arena.support.text import counted
 
 
 @dataclass(frozen=True, slots=True)

@@ -9,13 +9,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from arena.game.errors import InputError, brief
-from arena.game.game import Game, bounded, counted
+from arena.game.game import Game
 from arena.game.moves import check_world
 from arena.game.names import Names
-from arena.game.seeds import derive_seed
 from arena.game.values import World
-from arena.game.worlds.scenario import Scenario
 from arena.match.arrange import objection
 from arena.match.result import Ending, Result, Verdict
 from arena.match.rounds import Abort, Forfeit, LiveMatch, RoundLimit, Watcher
@@ -27,6 +24,11 @@ from arena.plugins.plugin import Plugin, Terms
 from arena.referee.errors import Undecided
 from arena.referee.lies import Inconsistent, explain_lie
 from arena.referee.words import describe_query
+from arena.support.errors import InputError, brief
+from arena.support.numbers import bounded
+from arena.support.seeds import derive_seed
+from arena.support.text import counted
+from arena.worlds.scenario import Scenario
 
 MAX_SEED = 2**63 - 1
 MAX_ROUNDS = 10**15

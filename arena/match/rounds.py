@@ -9,7 +9,6 @@ from dataclasses import dataclass
 from time import perf_counter
 from typing import NamedTuple, NoReturn
 
-from arena.game.errors import Malformed
 from arena.game.game import Game
 from arena.game.moves import asked_query, check_outcome, check_query, offered_outcomes
 from arena.game.values import Outcome, OutcomeLike, Query, QueryLike, World
@@ -20,6 +19,7 @@ from arena.plugins.plugin import Role
 from arena.referee.errors import Undecided
 from arena.referee.ledger import Ledger
 from arena.referee.lies import Inconsistent
+from arena.support.errors import Malformed
 
 
 class Played(NamedTuple):

@@ -7,13 +7,13 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from arena.game.errors import InputError
 from arena.game.game import Game
 from arena.game.rules import GAMES
 from arena.game.values import Outcome, Query, World
 from arena.match.rounds import Played
 from arena.plugins.base import Match
 from arena.plugins.plugin import Plugin, Terms
+from arena.support.errors import InputError
 
 _NO_LIMIT = 10**15
 

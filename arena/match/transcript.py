@@ -7,14 +7,21 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from arena.game.errors import InputError
 from arena.game.game import Game
 from arena.game.moves import outcome_from_json, outcome_to_json, query_from_json, query_to_json
 from arena.game.names import Names
-from arena.game.textfile import FileError, NotJSON, check_format, parse_object, read_lines, warn_of
 from arena.game.values import Outcome, Query
 from arena.match.result import Result
 from arena.match.rounds import Played
+from arena.support.errors import InputError
+from arena.support.textfile import (
+    FileError,
+    NotJSON,
+    check_format,
+    parse_object,
+    read_lines,
+    warn_of,
+)
 
 FORMAT, VERSION = "arena-transcript", 1
 

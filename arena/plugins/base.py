@@ -18,6 +18,8 @@ class Player:
     """What learners and adversaries share. A new one is built for each match."""
 
     games: ClassVar[tuple[str, ...]] = GAMES
+    # What `check` and `stress` should know: "baseline", "exhaustive" or "slow-start".
+    tags: ClassVar[tuple[str, ...]] = ()
 
     def __init__(self, game: Game, rng: Generator) -> None:
         self.game = game
@@ -43,6 +45,11 @@ class Learner(Player, ABC):
     def bound(cls, game: Game) -> int | None:
         """The most mistakes that it provably makes, or None."""
         return None
+
+    @classmethod
+    def risk(cls, game: Game) -> float:
+        """The probability, over its own coins and against anyone, that it passes its `bound`."""
+        return 0.0
 
 
 class LateObserver(ABC):

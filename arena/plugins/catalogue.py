@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from typing import Any
 
-from arena.game.errors import InputError
 from arena.game.request import Request
 from arena.plugins.discovery import find_plugin
 from arena.plugins.faults import Fault
 from arena.plugins.plugin import PROMISES, Plugin, Role
 from arena.plugins.specs import Limits, installed
+from arena.support.errors import InputError
 
 _PATIENCE = Limits(startup_seconds=10)
 

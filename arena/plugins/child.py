@@ -9,7 +9,6 @@ from contextlib import ExitStack
 from typing import Any, NoReturn, TypeVar
 
 from arena.game import moves
-from arena.game.errors import InputError, Malformed
 from arena.game.game import Game
 from arena.game.values import Outcome, OutcomeLike, Query, QueryLike, World
 from arena.plugins.base import Match, MatchOver
@@ -18,6 +17,7 @@ from arena.plugins.faults import Broken, Fault
 from arena.plugins.loading import load_plugin
 from arena.plugins.plugin import PROMISES
 from arena.plugins.specs import Spec
+from arena.support.errors import InputError, Malformed
 
 Message = dict[str, Any]
 Checked = TypeVar("Checked")

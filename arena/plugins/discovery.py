@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from typing import Any
 
-from arena.game.errors import brief
 from arena.plugins.base import Adversary
 from arena.plugins.loading import load_plugin
 from arena.plugins.plugin import ClassPlugin, Plugin, Role
 from arena.plugins.specs import Limits, Spec, parse_spec
+from arena.support.errors import brief
 
 DEFAULT_LIMITS = Limits()
 

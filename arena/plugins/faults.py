@@ -5,7 +5,7 @@ from __future__ import annotations
 import traceback
 from pathlib import Path
 
-from arena.game.errors import InputError
+from arena.support.errors import InputError
 
 _OWN_CODE = Path(__file__).parents[1]
 _MOST_FRAMES = 12

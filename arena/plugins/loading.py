@@ -12,10 +12,10 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from arena.game.errors import InputError, unknown_name
 from arena.plugins.faults import Broken, Fault
 from arena.plugins.plugin import BASES, ROLES, ClassPlugin, Role
 from arena.plugins.specs import Spec
+from arena.support.errors import InputError, unknown_name
 
 
 def load_plugin(spec: Spec) -> ClassPlugin:

@@ -10,12 +10,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal, Self, TypeAlias
 
-from arena.game.errors import InputError, brief, unknown_name
-from arena.game.game import Game, bounded
+from arena.game.game import Game
 from arena.game.rules import rule_named
 from arena.game.values import World
 from arena.plugins.base import Adversary, Learner
 from arena.plugins.faults import Broken, Fault
+from arena.support.errors import InputError, brief, unknown_name
+from arena.support.numbers import bounded
 
 Role: TypeAlias = Literal["learner", "adversary"]
 ROLES: tuple[Role, ...] = ("learner", "adversary")

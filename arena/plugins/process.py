@@ -15,11 +15,10 @@ from typing import Any
 
 import psutil
 
-from arena.game.errors import InputError, brief
-from arena.game.limits import MAX_LINE_LENGTH
-from arena.game.names import printable
-from arena.game.textfile import parse_object
 from arena.plugins.faults import Fault
+from arena.support.errors import InputError, brief
+from arena.support.text import printable
+from arena.support.textfile import MAX_LINE_LENGTH, parse_object
 
 _WATCH_SECONDS = 0.05
 _WATCHES_PER_CENSUS = 10

@@ -12,7 +12,6 @@ from time import monotonic
 from typing import Any
 
 from arena.game import moves
-from arena.game.errors import InputError, Malformed, brief
 from arena.game.game import Game
 from arena.game.rules import GAMES
 from arena.game.values import Outcome, Query, World
@@ -22,6 +21,7 @@ from arena.plugins.plugin import PROMISES, ROLES, Plugin, Terms, declared_count,
 from arena.plugins.process import Child, python_child
 from arena.plugins.sources import python_sources
 from arena.plugins.specs import Limits, Spec
+from arena.support.errors import InputError, Malformed, brief
 
 PROTOCOL = 1
 _MOVE = "for a move"

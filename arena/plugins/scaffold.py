@@ -9,10 +9,10 @@ from importlib.resources import files
 from pathlib import Path
 from string import Template
 
-from arena.game.errors import InputError, brief, unknown_name
-from arena.game.textfile import FileError
 from arena.plugins.plugin import ROLES
 from arena.plugins.specs import GROUPS, installed
+from arena.support.errors import InputError, brief, unknown_name
+from arena.support.textfile import FileError
 
 
 def write_plugin(role: str, name: str, package: bool) -> list[Path]:

@@ -11,9 +11,9 @@ from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 from typing import Any, Literal
 
-from arena.game.errors import InputError, brief, unknown_name
-from arena.game.textfile import FileError
 from arena.plugins.plugin import ROLES, Role
+from arena.support.errors import InputError, brief, unknown_name
+from arena.support.textfile import FileError
 
 GROUPS: dict[Role, str] = {"learner": "arena.learners", "adversary": "arena.adversaries"}
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 
 from arena.game.game import Game
 from arena.game.names import Names
@@ -12,18 +12,9 @@ from arena.referee.bits import members
 from arena.referee.core import Round, new_search, stuck_together, waiting_cycle
 from arena.referee.errors import Impossible, Undecided
 from arena.referee.peeling import Stuck
+from arena.support.text import MOST_LISTED, listed
 
 Label = Callable[[int], str]  # what a round of this number is called
-
-_MOST_LISTED = 8
-
-
-def listed(words: Iterable[str], joiner: str = "and", most: int | None = _MOST_LISTED) -> str:
-    """`a, b and c`, cut short if there are many."""
-    shown = list(words)
-    if most and len(shown) > most:
-        shown[most - 1 :] = [f"{len(shown) - most + 1:,} more"]
-    return f"{', '.join(shown[:-1])} {joiner} {shown[-1]}" if len(shown) > 1 else "".join(shown)
 
 
 def describe_outcome(game: Game, outcome: Outcome, names: Names) -> str:
@@ -58,7 +49,7 @@ def _told(game: Game, round_: Round, focus: list[int], names: Names) -> str:
     """A round in full, or if it is crowded, only what happened to the buyers at issue."""
     _, query, outcome = round_
     present = [buyer for buyer in query.buyers if buyer in focus]
-    if len(query.buyers) <= _MOST_LISTED or not present:
+    if len(query.buyers) <= MOST_LISTED or not present:
         noun = "" if names.buyers else "buyers " if query.buyers[1:] else "buyer "
         return (
             f"with {noun}{describe_query(query, names)}, {describe_outcome(game, outcome, names)}"
@@ -114,7 +105,7 @@ def _conclusion(game: Game, failure: Exception, names: Names) -> str:
 
 
 def _shortened(facts: list[str]) -> list[str]:
-    if len(facts) <= _MOST_LISTED:
+    if len(facts) <= MOST_LISTED:
         return facts
-    skipped = len(facts) - _MOST_LISTED + 2
-    return [*facts[: _MOST_LISTED - 4], f"... ({skipped:,} more) ...", *facts[-2:]]
+    skipped = len(facts) - MOST_LISTED + 2
+    return [*facts[: MOST_LISTED - 4], f"... ({skipped:,} more) ...", *facts[-2:]]

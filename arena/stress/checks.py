@@ -7,15 +7,16 @@ from dataclasses import dataclass, replace
 from itertools import zip_longest
 from typing import Any
 
-from arena.game.game import Game, counted
+from arena.game.game import Game
 from arena.game.request import Request
-from arena.game.worlds.scenario import Scenario
 from arena.match.arrange import objection
 from arena.plugins.discovery import find_plugin
 from arena.plugins.faults import Fault
 from arena.plugins.plugin import PROMISES, Plugin, Role
 from arena.plugins.specs import Limits
 from arena.stress.trials import Drill, Trial, fixture_of, run_trial, sized, variants
+from arena.support.text import counted
+from arena.worlds.scenario import Scenario
 
 _LONG, _SHORT = 5_000, 200
 _SPARRING: dict[Role, str] = {"learner": "random", "adversary": "guess"}

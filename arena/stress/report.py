@@ -9,7 +9,6 @@ from pathlib import Path
 from time import monotonic
 from typing import Any
 
-from arena.game.errors import InputError
 from arena.game.rules import rule_named
 from arena.match.transcript import TranscriptWriter
 from arena.plugins.discovery import find_plugin
@@ -18,6 +17,7 @@ from arena.plugins.specs import Limits, installed
 from arena.stress.search import Hunt, hunt
 from arena.stress.shrink import case_of, run_case, shrink
 from arena.stress.trials import MOST_RELAPSES, Trial, command_line, game_flags, run_trial
+from arena.support.errors import InputError
 
 _SHRINKING_SECONDS = 15.0
 

@@ -10,10 +10,11 @@ from itertools import count
 from random import Random
 from time import monotonic
 
-from arena.game.game import Game, counted
-from arena.game.progress import watching
+from arena.game.game import Game
 from arena.plugins.plugin import Plugin
 from arena.stress.trials import Drill, Trial, fixture_of, run_trial, sized, variants
+from arena.support.progress import watching
+from arena.support.text import counted
 
 # Buyers, items and the highest value.
 _LADDER = (

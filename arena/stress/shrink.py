@@ -6,17 +6,17 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from time import monotonic
 
-from arena.game.errors import InputError
 from arena.game.game import Game
 from arena.game.moves import check_world
 from arena.game.values import Outcome, Query, World
-from arena.game.worlds.scenario import Scenario
 from arena.match.arrange import objection
 from arena.match.play import Fixture
 from arena.match.scripted import Script
 from arena.plugins.plugin import Plugin
 from arena.stress.search import until
 from arena.stress.trials import Trial, fixture_of, run_trial
+from arena.support.errors import InputError
+from arena.worlds.scenario import Scenario
 
 _OTHER_SEEDS = 4
 

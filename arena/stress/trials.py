@@ -9,10 +9,8 @@ from itertools import cycle, product
 from typing import TYPE_CHECKING, TypeGuard
 
 from arena.game.game import Game
-from arena.game.progress import report
 from arena.game.rules import RULES
 from arena.game.values import Outcome, Query, World
-from arena.game.worlds.scenario import Scenario
 from arena.match.arrange import objection
 from arena.match.play import Fixture, run_match
 from arena.match.result import Result
@@ -21,6 +19,8 @@ from arena.match.scripted import Relapses, Script
 from arena.plugins.faults import Fault
 from arena.plugins.plugin import Plugin
 from arena.referee.bits import members
+from arena.support.progress import report
+from arena.worlds.scenario import Scenario
 
 if TYPE_CHECKING:
     from numpy.random import Generator

@@ -12,8 +12,8 @@ from queue import Empty, SimpleQueue
 from threading import Thread
 from typing import TYPE_CHECKING, Any
 
-from arena.game.errors import InputError, InputWarning
 from arena.plugins.faults import Fault
+from arena.support.errors import InputError, InputWarning
 from arena.tournament.entries import Pairing
 from arena.tournament.worker import Report, play_job, play_text
 

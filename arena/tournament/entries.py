@@ -11,10 +11,10 @@ from pathlib import Path
 from typing import Any
 
 from arena.game.game import Game
-from arena.game.worlds.scenario import Scenario
 from arena.plugins.plugin import Plugin, Role
 from arena.plugins.sources import arena_fingerprint, fingerprint
 from arena.plugins.specs import Limits, Spec
+from arena.worlds.scenario import Scenario
 
 
 def digest(*parts: Any) -> str:

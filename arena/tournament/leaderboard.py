@@ -8,11 +8,11 @@ from contextlib import closing
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from arena.game.bulk import without_collection
-from arena.game.errors import InputError, unknown_name
 from arena.game.game import Game
 from arena.game.rules import rule_named
 from arena.plugins.plugin import ROLES
+from arena.support.bulk import without_collection
+from arena.support.errors import InputError, unknown_name
 from arena.tournament.standings import Board, boards_of
 from arena.tournament.store import Store
 

@@ -9,10 +9,10 @@ from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any
 
-from arena.game.errors import InputError, brief, unknown_name
-from arena.game.game import bounded
-from arena.game.textfile import FileError, read_lines
 from arena.match.play import MAX_ROUNDS, MAX_SEED
+from arena.support.errors import InputError, brief, unknown_name
+from arena.support.numbers import bounded
+from arena.support.textfile import FileError, read_lines
 
 _LONGEST_FILE = 1_000_000
 

@@ -7,10 +7,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from arena.game.errors import InputWarning
 from arena.match.play import Fixture
 from arena.match.result import Result
 from arena.plugins.specs import Limits, Spec
+from arena.support.errors import InputWarning
 from arena.tournament.entries import Entrant, Pairing, Setting
 from arena.tournament.store import Store, Unwritable
 from arena.tournament.worker import report_of

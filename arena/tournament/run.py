@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from time import monotonic
 
-from arena.game.textfile import FileError
+from arena.support.textfile import FileError
 from arena.tournament.engines import Engine
 from arena.tournament.entries import Pairing, Setting
 from arena.tournament.meeting import Cell

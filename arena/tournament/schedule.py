@@ -9,18 +9,18 @@ from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
-from arena.game.errors import InputError
 from arena.game.request import Request
 from arena.game.rules import GAMES, RULES, rule_named
-from arena.game.worlds import read_world_file
-from arena.game.worlds.scenario import Scenario
 from arena.match.arrange import objection
 from arena.plugins.discovery import find_plugin
 from arena.plugins.faults import Broken
 from arena.plugins.plugin import ROLES, Plugin, Role
 from arena.plugins.specs import Limits, installed, parse_spec
+from arena.support.errors import InputError
 from arena.tournament.entries import Entrant, Pairing, Setting
 from arena.tournament.plan import Plan
+from arena.worlds import read_world_file
+from arena.worlds.scenario import Scenario
 
 # Smaller than a single match's, so that a tournament of everything takes under a minute.
 _BUYERS, _ITEMS, _MAX_VALUE = 7, 3, 7

@@ -12,8 +12,8 @@ from pathlib import Path
 from typing import Any
 
 from arena.game.game import Game
-from arena.game.textfile import FileError
 from arena.plugins.plugin import Role
+from arena.support.textfile import FileError
 from arena.tournament.entries import Entrant, Pairing, Setting
 from arena.tournament.series import Batch, ByPair, Ending, Row, Series, row_of
 

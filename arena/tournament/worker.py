@@ -11,11 +11,9 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from arena.game.errors import InputError
 from arena.game.game import Game
 from arena.game.names import Names
 from arena.game.values import World
-from arena.game.worlds.scenario import Scenario
 from arena.match.play import Fixture, run_match
 from arena.match.result import Result
 from arena.plugins.channel import Channel
@@ -23,6 +21,8 @@ from arena.plugins.discovery import find_plugin
 from arena.plugins.plugin import ROLES, Plugin
 from arena.plugins.sources import arena_fingerprint, fingerprint
 from arena.plugins.specs import Limits, Spec
+from arena.support.errors import InputError
+from arena.worlds.scenario import Scenario
 
 Report = dict[str, Any]  # a finished match, or under "refused" why it could not be played
 

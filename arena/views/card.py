@@ -12,16 +12,17 @@ from rich.console import Group
 from rich.panel import Panel
 from rich.text import Text
 
-from arena.game.game import Game, counted
-from arena.game.names import Names, printable
-from arena.game.progress import report
+from arena.game.game import Game
+from arena.game.names import Names
 from arena.game.rules import RULES
 from arena.game.values import Outcome, Query, World
-from arena.game.worlds.scenario import Scenario
 from arena.match.result import Result
 from arena.match.rounds import Played, Watcher
-from arena.referee.words import describe_outcome, describe_query, listed
+from arena.referee.words import describe_outcome, describe_query
+from arena.support.progress import report
+from arena.support.text import counted, listed, printable
 from arena.views.terminal import is_fancy, make_console
+from arena.worlds.scenario import Scenario
 
 _WIDTH = 80
 _CURVE_ROWS = 4

@@ -8,10 +8,8 @@ from typing import TYPE_CHECKING, Any
 from rich.console import Console
 from rich.text import Text
 
-from arena.game.game import counted
-from arena.game.names import printable
 from arena.game.rules import RULES
-from arena.referee.words import listed
+from arena.support.text import counted, listed, printable
 from arena.views.terminal import make_console, paragraph
 
 if TYPE_CHECKING:

@@ -7,7 +7,7 @@ import io
 import re
 from collections.abc import Callable, Sequence
 
-from arena.game.names import printable
+from arena.support.text import printable
 from arena.tournament.standings import Board
 from arena.views import figures
 

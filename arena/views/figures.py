@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from arena.game.game import counted
-from arena.game.names import printable
+from arena.support.text import counted, printable
 from arena.tournament.meeting import Cell
 from arena.tournament.standings import Board, Standing
 

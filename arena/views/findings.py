@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING
 from rich.console import Console
 from rich.text import Text
 
-from arena.game.game import counted
-from arena.game.names import printable
+from arena.support.text import counted, printable
 from arena.views.terminal import make_console, text_width
 
 if TYPE_CHECKING:

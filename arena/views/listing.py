@@ -8,8 +8,8 @@ from rich.table import Table
 from rich.text import Text
 
 from arena.game.game import Game
-from arena.game.names import printable
 from arena.game.rules import GAMES
+from arena.support.text import printable
 from arena.views.terminal import make_console
 
 

@@ -14,8 +14,7 @@ from rich.progress_bar import ProgressBar
 from rich.table import Column, Table
 from rich.text import Text
 
-from arena.game.game import counted
-from arena.game.names import printable
+from arena.support.text import counted, printable
 from arena.tournament.meeting import Cell
 from arena.tournament.run import Progress
 from arena.tournament.schedule import Stage

@@ -7,7 +7,7 @@ from importlib.resources import files
 
 from jinja2 import Environment, StrictUndefined
 
-from arena.game.names import printable
+from arena.support.text import printable
 from arena.tournament.standings import Board
 from arena.views import figures
 from arena.views.plots import Plot, render

@@ -15,7 +15,7 @@ from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter, ScalarFormatter
 
-from arena.game.names import printable
+from arena.support.text import printable
 from arena.tournament.standings import Board
 from arena.tournament.statistics import growth_exponent
 from arena.views.figures import cell_text

@@ -10,7 +10,7 @@ from rich import box
 from rich.table import Table
 from rich.text import Text
 
-from arena.game.names import printable
+from arena.support.text import printable
 from arena.tournament.standings import Board
 from arena.views import figures
 from arena.views.terminal import is_fancy, make_console, paragraph

@@ -13,8 +13,8 @@ from typing import TextIO
 from rich.console import Console
 from rich.text import Text
 
-from arena.game.names import printable
-from arena.game.progress import Reporter, watching
+from arena.support.progress import Reporter, watching
+from arena.support.text import printable
 
 _REDRAW_SECONDS = 0.1
 _QUIET_SECONDS = 0.3  # quick work shows no progress at all

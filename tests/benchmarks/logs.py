@@ -8,8 +8,8 @@ import arena
 from arena import Game, World
 from tests.benchmarks import measure
 from tests.benchmarks.measure import public_data, seconds, show
-from tests.logs import corrupted, honest_rounds, write_log
-from tests.test_worlds import load
+from tests.logs.generated import corrupted, honest_rounds, write_log
+from tests.worlds.test_worlds import load
 
 
 def large(game, rows, sizes):

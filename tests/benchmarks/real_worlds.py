@@ -2,7 +2,7 @@
 
 import arena
 from tests.benchmarks.measure import public_data, show
-from tests.test_worlds import load
+from tests.worlds.test_worlds import load
 
 PAPER = {"unit-demand": "rankings", "additive": "seen-items", "single-minded": "conflict-graph"}
 

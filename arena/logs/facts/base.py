@@ -14,7 +14,7 @@ from arena.game.game import Game
 from arena.game.values import World
 from arena.logs.log import Log
 from arena.referee.bits import members
-from arena.referee.words import listed
+from arena.support.text import listed
 
 
 class Shelf(NamedTuple):

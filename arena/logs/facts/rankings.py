@@ -8,7 +8,7 @@ from arena.game.values import World
 from arena.logs.facts.base import Facts, Shelf
 from arena.referee.bits import mask_of, members
 from arena.referee.relations import close, directly_below
-from arena.referee.words import listed
+from arena.support.text import listed
 
 
 class Ranking(Facts):

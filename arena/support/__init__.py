@@ -1,0 +1,1 @@
+"""What every layer needs and no game owns: errors, text, files, seeds and progress."""

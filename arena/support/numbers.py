@@ -1,0 +1,53 @@
+"""Whole numbers from whatever users and plugins give."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Mapping
+from itertools import islice
+from typing import Any
+
+from arena.support.errors import InputError, Malformed, brief
+
+_LONGEST_ITERATOR = 1_000_000  # so that an endless generator is an error and not a hang
+_ONLY_INT = frozenset({int})
+
+
+def whole_number(value: Any, what: str) -> int:
+    """`value` as an int. NumPy integers count; booleans, floats and strings do not."""
+    if type(value) is int:
+        return value
+    if not isinstance(value, bool):
+        try:
+            return int(operator.index(value))
+        except TypeError:
+            pass
+    raise Malformed(f"{what} must be a whole number, not {brief(value)}")
+
+
+def whole_numbers(values: Any, what: str) -> tuple[int, ...]:
+    """A collection of integers as a tuple of ints, in the order given."""
+    if type(values) in (tuple, list, set, frozenset):
+        numbers = tuple(values)
+    else:
+        try:
+            iterator = None if isinstance(values, str | bytes | Mapping) else iter(values)
+        except TypeError:
+            iterator = None
+        if iterator is None:
+            given = f"one alone: write [{brief(values)}]" if type(values) is int else brief(values)
+            raise Malformed(f"{what} must be a collection of whole numbers, not {given}")
+        numbers = tuple(islice(iterator, _LONGEST_ITERATOR + 1))
+        if len(numbers) > _LONGEST_ITERATOR:
+            raise Malformed(f"{what} must be fewer than {_LONGEST_ITERATOR:,} numbers")
+    if _ONLY_INT.issuperset(map(type, numbers)):
+        return numbers
+    return tuple(whole_number(number, f"each of {what}") for number in numbers)
+
+
+def bounded(value: object, what: str, least: int, most: int) -> int:
+    """`value` as a whole number from `least` to `most`, or an error that says so."""
+    number = whole_number(value, what)
+    if not least <= number <= most:
+        raise InputError(f"{what} must be from {least:,} to {most:,}, not {brief(number)}")
+    return number

@@ -1,0 +1,28 @@
+"""Counts and lists in words, and users' text made safe to print."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+
+MOST_LISTED = 8
+
+# Control characters, line separators, overrides of text direction, and lone surrogates.
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def printable(text: object) -> str:
+    """`text` on one line, with all that a terminal would act on written out as an escape."""
+    return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], str(text))
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 'es' if noun.endswith('ch') else 's'}"
+
+
+def listed(words: Iterable[str], joiner: str = "and", most: int | None = MOST_LISTED) -> str:
+    """`a, b and c`, cut short if there are many."""
+    shown = list(words)
+    if most and len(shown) > most:
+        shown[most - 1 :] = [f"{len(shown) - most + 1:,} more"]
+    return f"{', '.join(shown[:-1])} {joiner} {shown[-1]}" if len(shown) > 1 else "".join(shown)

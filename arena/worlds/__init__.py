@@ -1,0 +1,71 @@
+"""Reads a hidden world from a PrefLib, CATS or DIMACS file, or from our own JSON."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from itertools import chain
+from pathlib import Path
+
+from arena.support.errors import InputError
+from arena.support.seeds import derive_seed
+from arena.support.textfile import MAX_LINE_LENGTH, FileError, NotJSON, parse_object, read_lines
+from arena.worlds.cats import Cats
+from arena.worlds.dimacs import Dimacs
+from arena.worlds.lines import LineReader
+from arena.worlds.native import world_from_json
+from arena.worlds.preflib import LegacyPrefLib, PrefLib
+from arena.worlds.scenario import WorldFile
+
+# A format is known by its first line, as CATS files have no ending of their own.
+_OPENINGS: dict[str, type[LineReader]] = {
+    r"#": PrefLib,
+    r"\d+[,\s]*$": LegacyPrefLib,
+    r"%|(goods|bids|dummy)\s": Cats,
+    r"[cpe](\s|$)": Dimacs,
+}
+
+
+def read_world_file(path: Path, seed: int) -> WorldFile:
+    """The world in a file. The seed breaks ties, and draws the order if the file has none."""
+    from numpy.random import default_rng
+
+    lines = ((number, line.strip()) for number, line in read_lines(path) if line.strip())
+    number, first = next(lines, (0, ""))
+    if not first:
+        raise FileError(path, None, "the file is empty")
+    lines = (line for line in chain([(number, first)], lines))
+    if first.startswith("{"):
+        return _read_json(path, lines)
+    for opening, kind in _OPENINGS.items():
+        if re.match(opening, first, re.IGNORECASE):
+            reader = kind(path.suffix.lower(), default_rng(derive_seed(seed, "world")))
+            return _read_with(reader, path, lines)
+    raise FileError(path, number, "this is no PrefLib, CATS, DIMACS or JSON world")
+
+
+def _read_with(reader: LineReader, path: Path, lines: Iterable[tuple[int, str]]) -> WorldFile:
+    number = 0
+    try:
+        for number, line in lines:  # noqa: B007 (the error below names the line)
+            reader.read(line)
+        return reader.finish()
+    except FileError:
+        raise
+    except InputError as error:
+        raise FileError(path, number, error) from None
+
+
+def _read_json(path: Path, lines: Iterable[tuple[int, str]]) -> WorldFile:
+    numbers, parts, length = [], [], 0
+    for number, line in lines:
+        if (length := length + len(line) + 8) > 2 * MAX_LINE_LENGTH:
+            raise FileError(path, number, f"a world has at most {2 * MAX_LINE_LENGTH:,} characters")
+        numbers.append(number)
+        parts.append(line)
+    try:
+        return world_from_json(parse_object("\n".join(parts)))
+    except NotJSON as error:
+        raise FileError(path, numbers[error.line - 1], error) from None
+    except InputError as error:
+        raise FileError(path, None, error) from None

@@ -1,0 +1,32 @@
+import re
+import shutil
+
+import pytest
+
+from tests.helpers import ROOT, cli, write
+from tests.promises.pages import BLOCK, commands, without_times
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_each_example_runs_and_prints_what_the_page_shows(page):
+    text = page.read_text("utf-8")
+    if "exec:node" in text and "```javascript" in text and not shutil.which("node"):
+        pytest.skip("needs Node.js")
+    for language, title, body in BLOCK.findall(text):
+        if title:
+            write(title, body)
+        elif language == "python":
+            exec(body, {})
+        elif language == "console":
+            for words, shown in commands(body):
+                printed = cli("", *words).out
+                if words[0] == "stress":  # how far it shrinks depends on the time that it has
+                    printed, shown = (re.search("FINDING +[a-z-]+", s)[0] for s in (printed, shown))
+                assert without_times(printed) == without_times(shown)
+    for line in re.findall(r"\| `arena (match [a-z][^`]+)` \|", text):
+        assert cli(line).code == 0
+    for target, anchor in re.findall(r"\]\(([\w/.]+)#?([\w-]*)\)", BLOCK.sub("", text)):
+        headings = re.findall(r"^#+ (.+)", (page.parent / target).read_text("utf-8"), re.MULTILINE)
+        assert not anchor or anchor in [heading.lower().replace(" ", "-") for heading in headings]

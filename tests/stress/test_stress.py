@@ -1,0 +1,194 @@
+import shlex
+from pathlib import Path
+
+import pytest
+
+import arena.testing
+from arena.match.transcript import Transcript
+from arena.plugins.specs import installed
+from tests.helpers import FIXTURES, cli, write, write_transcript
+from tests.match.test_match import GAME, LowestWins
+from tests.match.test_transcripts import ROUNDS
+
+PRINTED = FIXTURES / "printed.py"
+
+
+def mutant(role, old, new):
+    """What `arena new` writes, with one change."""
+    assert cli(f"new {role} mine").code == 0
+    text = Path("mine.py").read_text("utf-8")
+    assert old in text
+    return write("mine.py", "import random\n" + text.replace(old, new, 1))
+
+
+PREDICT = "def predict(self, query):\n"
+LATE = PREDICT + "        self.n = getattr(self, 'n', 0) + 1\n        "
+
+
+def fails(file, name):
+    (check,) = (check for check in arena.testing.checks(str(file)) if check.name == name)
+    with pytest.raises(AssertionError) as failure:
+        check()
+    return str(failure.value)
+
+
+def failed_checks(file):
+    run = cli("check --json", file)
+    assert len(run.json["checks"]) == 5 and run.code == (not run.json["passed"])
+    return {check["name"] for check in run.json["checks"] if not check["passed"]}
+
+
+@pytest.mark.parametrize("role", ["learner", "adversary"])
+def test_a_new_plugin_passes_every_check_and_is_never_overwritten(role):
+    file = mutant(role, "", "")
+    assert failed_checks(file) == set()
+    assert cli(f"new {role} mine").refused("exists already")
+    assert file.read_text("utf-8").startswith("import random")
+
+
+@pytest.mark.parametrize("line", ["learner ../up", "learner levels", "learner json", "robot a"])
+def test_bad_names_are_refused(line):
+    assert cli(f"new {line}").refused()
+    assert list(Path().iterdir()) == []
+
+
+@pytest.mark.parametrize(
+    ("role", "old", "new", "check"),
+    [
+        ("learner", PREDICT, LATE + "if self.n == 1900: return {-1}\n", "well-formed-moves"),
+        (
+            "learner",
+            PREDICT,
+            LATE + "if self.n > 1900 and random.random() < 0.5: return ()\n",
+            "same-seed-same-play",
+        ),
+        (
+            "learner",
+            "self.beaten_by = [",
+            "Mine.beaten_by = getattr(Mine, 'beaten_by', []) or [",
+            "no-carried-state",
+        ),
+        ("learner", PREDICT, PREDICT + "        1 / (self.game.buyers - 1)\n", "smallest-sizes"),
+        ("learner", "game.buyers * (game.buyers - 1) // 2", "game.buyers", "keeps-its-promise"),
+        ("adversary", "[{a}, {b}]", "[{a}, {b}] if a != 30 else [{a, b}]", "well-formed-moves"),
+        (
+            "adversary",
+            "self.rng.permutation(self.game.buyers)",
+            "random.sample(range(self.game.buyers), self.game.buyers)",
+            "same-seed-same-play",
+        ),
+        ("adversary", "return game.buyers - 1", "return game.buyers**2", "keeps-its-promise"),
+    ],
+)
+def test_each_check_catches_a_plugin_made_to_fail_it(role, old, new, check):
+    assert fails(mutant(role, old, new), check)
+
+
+def test_check_reports_every_failure_and_exits_1():
+    file = mutant("adversary", "        buyers =", "        1 / 0\n        buyers =")
+    assert failed_checks(file) == {"well-formed-moves", "smallest-sizes"}
+
+
+def test_an_adversary_that_asks_nothing_passes_neither_check_nor_stress():
+    file = write(
+        "idle.py",
+        "import arena\nclass A(arena.Adversary):\n    play = lambda self, match: None",
+    )
+    assert "no round" in fails(file, "well-formed-moves")
+    assert cli("stress --budget 1 --learner levels", file).refused("played no round")
+
+
+def test_the_same_checks_are_offered_to_pytest():
+    class Boaster(LowestWins):
+        bound = classmethod(lambda cls, game: 0)
+
+        def predict(self, query):
+            return {query.buyers[0] + 1 // (self.game.buyers - 1) * 0}
+
+    assert len({str(check) for check in arena.testing.checks(LowestWins)}) == 5
+    arena.testing.check_plugin(LowestWins)
+    with pytest.raises(AssertionError, match=r"(?s)smallest-sizes.*keeps-its-promise"):
+        arena.testing.check_plugin(Boaster)
+
+
+def finding(plugin, *flags):
+    run = cli("stress --json --budget 150", plugin, *flags)
+    found = run.json["finding"]
+    assert run.code == 1 and not found["flaky"]
+    assert cli("", *shlex.split(found["command"])[1:]).code == 1
+    return found
+
+
+def test_the_printed_additive_variable_shrinks_to_one_buyer_and_one_item():
+    found = finding(f"{PRINTED}:AdditiveVariable", "--transcript", "small.jsonl")
+    assert (found["kind"], found["game"]["buyers"], found["game"]["items"]) == (
+        "bound-broken",
+        1,
+        1,
+    )
+    assert len(list(Transcript(Path("small.jsonl")))) == found["rounds"] <= 4
+    assert cli("replay small.jsonl --learner bisection").code == 0
+
+
+def test_the_one_sample_learner_is_caught_passing_twice_log_n_factorial(monkeypatch):
+    monkeypatch.setattr("arena.stress.report._SHRINKING_SECONDS", 0.5)
+    assert (
+        finding(f"{PRINTED}:OneSample", "--in-process", "--adversary", "prober")["kind"]
+        == "bound-broken"
+    )
+
+
+def test_a_crash_in_a_large_game_is_shrunk_to_its_cause():
+    found = finding(mutant("learner", PREDICT, PREDICT + "        assert len(query.buyers) < 5\n"))
+    assert (found["kind"], found["game"]["buyers"], found["rounds"]) == ("learner-fault", 5, 1)
+
+
+def test_a_learner_that_never_stops_erring_is_found(monkeypatch):
+    monkeypatch.setattr("arena.stress.report._SHRINKING_SECONDS", 1)
+    write("low.py", "import arena\nclass L(arena.Learner):\n    predict = lambda self, query: {}")
+    assert finding("low.py")["kind"] == "never-stops-erring"
+
+
+def test_a_lie_is_shrunk_and_saved():
+    found = finding(
+        mutant(
+            "adversary",
+            "[{a}, {b}]",
+            "[{a}, {b}] if a + b < 5 else [{a, b}]",
+        )
+    )
+    assert (found["kind"], found["game"]["buyers"]) == ("adversary-fault", 4)
+    assert cli("verify finding.jsonl").code == 1
+
+
+def test_contributed_opponents_are_met_and_their_own_faults_accuse_nobody():
+    liar = mutant("adversary", "[{a}, {b}]", "[{a, b}]")
+    run = cli("stress levels --budget 3 --adversary merge-sort --adversary", liar)
+    assert run.code == 0
+    assert all(words in run.out for words in ("left out  mine.py", "worst", "no finding"))
+
+
+@pytest.mark.parametrize("name", [*sorted(installed("learner")), *sorted(installed("adversary"))])
+def test_no_built_in_plugin_is_accused(name):
+    run = cli(f"stress {name} --budget 0.8 --json")
+    assert run.code == 0 or run.refused("needs more time"), run.out
+    assert run.code or run.json["dropped"] == {}
+
+
+def test_replay_steps_through_a_transcript_and_stops_at_a_lie():
+    write_transcript("t", GAME, ROUNDS)
+    assert cli("replay t").out.splitlines()[1:] == [
+        "round 1: 0 and 1 -> 0 wins",
+        "round 2: 1 and 2 -> 1 wins",
+        "one world explains 2 rounds",
+    ]
+    write_transcript("t", GAME, [*ROUNDS, {"buyers": [0, 2], "outcome": [2]}])
+    assert cli("replay t").code == cli("replay t --learner levels").code == 1
+
+
+def test_replay_with_the_same_learner_gives_the_same_mistakes():
+    first = cli("match guess random --seed 4 --rounds 99 --transcript t --json").json
+    assert cli("replay t --learner guess --json").json["mistakes"] == first["mistakes"]
+    assert cli("replay t --learner seen-items").refused("does not play")
+    write("t", Path("t").read_text("utf-8").replace('"outcome": {', '"outcome": {{', 1))
+    assert cli("replay t --learner guess").refused("t, line 2")
