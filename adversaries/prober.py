@@ -65,8 +65,27 @@ class Prober(SearchingAdversary):
                 outcomes = [max(outcomes[:2], key=sum)]
             self._settle(query, self._match.contradict(query, outcomes))
             if len(self._settled) >= revisit_at:
-                forgetful |= self._revisit()
+                if not forgetful and self._revisit():
+                    forgetful = True
+                    self._demote_everyone()
+                elif forgetful:
+                    self._revisit()
                 revisit_at = 1.1 * len(self._settled)
+
+    def _demote_everyone(self) -> None:
+        """For one item, a selection sort in which the favourite loses, whatever its tie-break."""
+        if self.game.name != "single-item" or self.game.max_copies > 1:
+            return
+        left, known = list(range(self.game.buyers)), len(self._settled)
+        while left:
+            champion = left[0]
+            for challenger in left[1:]:
+                query = Query((champion, challenger))
+                outcome = self._match.contradict(query, [{champion}, {challenger}])
+                self._settled.append((query, outcome))
+                (champion,) = outcome
+            left.remove(champion)
+        self.sampler.observe_all(self._settled[known:])
 
     def _settle(self, query: Query, outcome: Outcome) -> None:
         self.sampler.observe(query, outcome)

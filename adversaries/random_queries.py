@@ -14,11 +14,11 @@ if TYPE_CHECKING:
 class RandomQueries(Adversary):
     """Fixes a world, drawn or given by --world, and asks at random."""
 
+    tags = ("baseline",)
+
     def __init__(self, game: Game, rng: Generator, world: World | None = None) -> None:
         super().__init__(game, rng)
-        self._world = world or World(
-            rng.permutation(game.buyers), [game.random_preference(rng) for _ in range(game.buyers)]
-        )
+        self._world = world or random_world(game, rng)
 
     def play(self, match: Match) -> None:
         dice = Random(int(self.rng.integers(2**62)))  # far quicker than NumPy for single numbers
@@ -30,6 +30,11 @@ class RandomQueries(Adversary):
     @classmethod
     def round_limit(cls, game: Game) -> int:
         return 2_000
+
+
+def random_world(game: Game, rng: Generator) -> World:
+    order = rng.permutation(game.buyers)
+    return World(order, [game.random_preference(rng) for _ in range(game.buyers)])
 
 
 def random_query(game: Game, world: World, dice: Random) -> Query:

@@ -10,7 +10,7 @@ from arena.game.rules import GAMES
 from arena.game.values import Outcome, Query, World
 from arena.match.play import play
 from arena.match.result import Result
-from arena.plugins.base import Adversary, Learner, Match
+from arena.plugins.base import Adversary, Learner, Match, Rehearsal, RehearsalOver
 from arena.referee.errors import Undecided
 from arena.referee.lies import Inconsistent
 from arena.referee.referee import Referee
@@ -34,6 +34,8 @@ __all__ = [
     "Outcome",
     "Query",
     "Referee",
+    "Rehearsal",
+    "RehearsalOver",
     "Result",
     "Undecided",
     "World",

@@ -21,6 +21,7 @@ def checks(plugin: str | type[Learner] | type[Adversary]) -> list[Check]:
 
 def check_plugin(plugin: str | type[Learner] | type[Adversary]) -> None:
     """Runs all the checks, and raises one AssertionError that lists each failure."""
-    failures = [f"{name}: {words}" for name, passed, words in run_all(checks(plugin)) if not passed]
+    failed = (verdict for verdict in run_all(checks(plugin)) if not verdict.passed)
+    failures = [f"{name}: {words}\n{command or ''}".rstrip() for name, _, words, command in failed]
     if failures:
         raise AssertionError("\n".join(failures))

@@ -10,7 +10,7 @@ from typer import Argument, Exit
 
 from arena.cli import common
 from arena.views.findings import show_check
-from arena.views.terminal import make_console
+from arena.views.terminal import make_console, progress
 
 
 def command(
@@ -27,17 +27,16 @@ def command(
     """
     from arena.stress.checks import checks_of, run_all
 
-    checks, results = checks_of(plugin, common.limits_of(timeout, startup, memory, in_process)), []
-    console = make_console()
-    with redirect_stdout(sys.stderr):
-        for name, passed, words in run_all(checks):
-            results.append({"name": name, "passed": passed, "message": words})
-            if not as_json:
-                show_check(console, name, passed, words)
-    count = sum(1 for result in results if result["passed"])
+    checks = checks_of(plugin, common.limits_of(timeout, startup, memory, in_process))
+    with redirect_stdout(sys.stderr), progress(plugin):
+        verdicts = list(run_all(checks))
+    count = sum(verdict.passed for verdict in verdicts)
     if as_json:
+        results = [verdict._asdict() for verdict in verdicts]
         common.print_json({"plugin": plugin, "passed": count == len(checks), "checks": results})
     else:
+        for verdict in verdicts:
+            show_check(make_console(), verdict)
         print(f"{count} of {len(checks)} checks passed")
     if count < len(checks):
         raise Exit(common.FINDING)

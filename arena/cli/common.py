@@ -62,6 +62,7 @@ BuyerListFlag = Annotated[
 ItemListFlag = Annotated[
     str | None, Option("--items", "-m", metavar="M,...", help="Numbers of items.")
 ]
+JobsFlag = Annotated[int | None, Option("--jobs", metavar="COUNT", help="Processes: all cores.")]
 DbFlag = Annotated[
     Path | None,
     Option("--db", metavar="FILE", help="The results store: ARENA_DB, or .arena/results.db."),
@@ -121,6 +122,14 @@ def limits_of(
     flags = {"move_seconds": timeout, "startup_seconds": startup, "megabytes": memory}
     given: dict[str, Any] = {key: value for key, value in flags.items() if value is not None}
     return Limits(**given, in_process=in_process, echo=echo)
+
+
+def jobs_of(jobs: int | None, limits: Limits) -> int:
+    from arena.plugins.workers import job_count
+
+    if limits.in_process and jobs not in (None, 1):
+        raise InputError("--in-process plays in this process, so it takes no --jobs")
+    return 1 if limits.in_process else job_count(jobs)
 
 
 def store_path(db: Path | None) -> Path:

@@ -20,7 +20,13 @@ def command(
     games: common.GamesFlag = None,
     learners: common.LearnersFlag = None,
     adversaries: common.AdversariesFlag = None,
+    buyers: common.BuyerListFlag = None,
+    items: common.ItemListFlag = None,
+    copies: common.CopiesFlag = None,
+    max_value: common.MaxValueFlag = None,
+    opt_out: common.OptOutFlag = False,
     seed: common.SeedFlag = 0,
+    jobs: common.JobsFlag = None,
     transcript: Annotated[
         Path | None, Option(metavar="FILE", help="Where to save a finding: finding.jsonl.")
     ] = None,
@@ -35,15 +41,20 @@ def command(
     Example: arena stress my_learner.py --budget 20
     """
     from arena.stress.report import stress
+    from arena.stress.space import Aim
 
     limits = common.limits_of(timeout, startup, memory, in_process)
+    sizes = common.number_list(buyers, "-n"), common.number_list(items, "-m")
+    aim = Aim(games or (), *sizes, common.copies_of(copies), max_value, opt_out)
+    count = common.jobs_of(jobs, limits)
     with redirect_stdout(sys.stderr), progress("searching", budget):
         report = stress(
             plugin,
             {"learner": learners or (), "adversary": adversaries or ()},
-            games or (),
+            aim,
             budget,
             seed,
+            count,
             limits,
             transcript,
         )

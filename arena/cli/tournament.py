@@ -13,7 +13,6 @@ from typer import Argument, Exit, Option
 from arena.cli import common
 from arena.plugins.specs import Limits
 from arena.support.errors import InputError
-from arena.support.numbers import bounded
 from arena.views.terminal import progress, tell
 
 if TYPE_CHECKING:
@@ -41,7 +40,7 @@ def command(
     seeds: Annotated[int | None, Option(metavar="COUNT", help="Seeds for each pair: 3.")] = None,
     seed: Annotated[int | None, Option("--seed", metavar="SEED", help="The first: 0.")] = None,
     rounds: common.RoundsFlag = None,
-    jobs: Annotated[int | None, Option(metavar="COUNT", help="Processes: all cores.")] = None,
+    jobs: common.JobsFlag = None,
     cluster: Annotated[
         str | None, Option(metavar="ADDRESS", help="Play on this Dask scheduler instead.")
     ] = None,
@@ -109,13 +108,13 @@ def command(
 
 
 def _engine(jobs: int | None, cluster: str | None, limits: Limits) -> Engine:
-    from arena.tournament.engines import Cluster, InProcess, LocalWorkers, usable_cores
+    from arena.tournament.engines import Cluster, InProcess, LocalWorkers
 
-    if (jobs not in (None, 1) or cluster) and limits.in_process:
-        raise InputError("--in-process plays in this process, so it takes no --jobs or --cluster")
+    if cluster and limits.in_process:
+        raise InputError("--in-process plays in this process, so it takes no --cluster")
     if cluster is not None:
         return Cluster(cluster)
-    count = usable_cores() if jobs is None else bounded(jobs, "the number of jobs", 1, 1_024)
+    count = common.jobs_of(jobs, limits)
     return InProcess() if limits.in_process else LocalWorkers(count)
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -14,8 +14,9 @@ from arena.game.moves import check_world
 from arena.game.names import Names
 from arena.game.values import World
 from arena.match.arrange import objection
+from arena.match.rehearsals import Stage
 from arena.match.result import Ending, Result, Verdict
-from arena.match.rounds import Abort, Forfeit, LiveMatch, RoundLimit, Watcher
+from arena.match.rounds import Abort, Forfeit, LiveMatch, RoundLimit, Stranded, Watcher
 from arena.match.transcript import TranscriptWriter
 from arena.plugins.base import Adversary, Learner
 from arena.plugins.discovery import find_plugin
@@ -43,6 +44,8 @@ class Fixture:
     scenario: Scenario
     seed: int = 0
     rounds: int | None = None  # None is the adversary's own limit
+    rehearsal_seconds: float | None = None  # for all rehearsals together
+    most_mistakes: int | None = None  # one more ends the match, as the round limit does
 
 
 def play(
@@ -97,10 +100,18 @@ def run_match(
             writer = TranscriptWriter(transcript, scenario.game, about | scenario.names.to_json())
             stack.callback(writer.close)
             watchers = [writer.write_round, *watchers]
-        limit = terms["adversary"].round_limit if fixture.rounds is None else fixture.rounds
-        limit = Adversary.round_limit(scenario.game) if limit is None else limit
+        own_limit = terms["adversary"].round_limit
+        own_limit = Adversary.round_limit(scenario.game) if own_limit is None else own_limit
+        limit = own_limit if fixture.rounds is None else fixture.rounds
         match = LiveMatch(scenario.game, started.get("learner"), limit, watchers)  # type: ignore[arg-type]
         match.stop = forfeit
+        if fixture.most_mistakes is not None:
+            match.most_mistakes = fixture.most_mistakes
+        # A lower limit leaves rehearsals alone, so that a short match is the start of a full one.
+        stage = Stage(
+            match, players[0], scenario.game, seed, max(limit, own_limit), fixture.rehearsal_seconds
+        )
+        match.new_rehearsal = stack.enter_context(closing(stage)).rehearse
         if forfeit is None:
             try:
                 started["adversary"].play(match)
@@ -108,14 +119,14 @@ def run_match(
                 match.adversary_ended(error)
             else:
                 match.adversary_ended(None)
-        result = _judge(fixture, match, terms["learner"].promise, terms["adversary"].promise)
+        result = _judge(fixture, match, terms["learner"], terms["adversary"].promise)
         if writer is not None:
             writer.write_result(result)
     return result
 
 
-def _judge(fixture: Fixture, match: LiveMatch, bound: int | None, forces: int | None) -> Result:
-    stop, mistakes = match.stop, match.mistakes.count
+def _judge(fixture: Fixture, match: LiveMatch, learner: Terms, forces: int | None) -> Result:
+    stop, mistakes, bound = match.stop, match.mistakes.count, learner.promise
     if isinstance(stop, Abort):
         raise stop.error
     ended_by: Ending = "fault"
@@ -132,14 +143,15 @@ def _judge(fixture: Fixture, match: LiveMatch, bound: int | None, forces: int | 
         ended_by = "round-limit" if isinstance(stop, RoundLimit) else "adversary"
         made = counted(mistakes, "mistake")
         if bound is not None and mistakes > bound:
-            verdict, message = (
-                "bound-broken",
-                f"the learner promised at most {bound:,} and made {made}",
-            )
+            verdict = "bound-broken"
+            odds = f", with a risk of {learner.risk:.2g}," if learner.risk else ""
+            message = f"the learner promised at most {bound:,}{odds} and made {made}"
         elif forces is not None and mistakes < forces and stop is None:
             verdict, message = "force-failed", f"the adversary promised {forces:,} and drew {made}"
         else:
             verdict, message = "ok", f"one world explains {counted(match.rounds, 'round')}"
+            if isinstance(stop, Stranded):
+                message += f"; the adversary stopped when a rehearsal did: {stop.cause}"
     return Result(
         game=fixture.scenario.game,
         learner=fixture.learner.name,
@@ -148,6 +160,7 @@ def _judge(fixture: Fixture, match: LiveMatch, bound: int | None, forces: int | 
         rounds=match.rounds,
         mistakes=mistakes,
         bound=bound,
+        risk=learner.risk,
         forces=forces,
         verdict=verdict,
         ended_by=ended_by,

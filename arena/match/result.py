@@ -31,6 +31,7 @@ class Result:
     verdict: Verdict
     ended_by: Ending
     message: str
+    risk: float = 0.0  # the probability, as the learner declares it, that it passes `bound`
     world: World | None = None
     core: tuple[int, ...] | None = None
     unanswered: Query | None = None  # the query that a learner forfeited on
@@ -53,7 +54,7 @@ class Result:
 
 _PLAIN_KEYS = (
     *("learner", "adversary", "seed", "rounds", "mistakes", "bound", "forces"),
-    *("verdict", "ended_by", "message"),
+    *("verdict", "ended_by", "message", "risk"),
 )
 
 

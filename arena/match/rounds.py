@@ -6,6 +6,7 @@ import sys
 import traceback
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from math import inf
 from time import perf_counter
 from typing import NamedTuple, NoReturn
 
@@ -13,8 +14,8 @@ from arena.game.game import Game
 from arena.game.moves import asked_query, check_outcome, check_query, offered_outcomes
 from arena.game.values import Outcome, OutcomeLike, Query, QueryLike, World
 from arena.match.result import MistakeCurve
-from arena.plugins.base import LateObserver, Learner, Match, MatchOver
-from arena.plugins.faults import Fault
+from arena.plugins.base import DistantLearner, Learner, Match, MatchOver, Rehearsal, RehearsalOver
+from arena.plugins.faults import Fault, mishap_behind
 from arena.plugins.plugin import Role
 from arena.referee.errors import Undecided
 from arena.referee.ledger import Ledger
@@ -54,7 +55,14 @@ class Abort:
     error: BaseException
 
 
-Stop = Forfeit | RoundLimit | Abort | Inconsistent | Undecided
+@dataclass(frozen=True, slots=True)
+class Stranded:
+    """The adversary did not outlive a rehearsal's end, which is held against nobody."""
+
+    cause: str
+
+
+Stop = Forfeit | RoundLimit | Stranded | Abort | Inconsistent | Undecided
 
 
 class LiveMatch(Match):
@@ -63,10 +71,12 @@ class LiveMatch(Match):
     def __init__(
         self, game: Game, learner: Learner, limit: int, watchers: Sequence[Watcher] = ()
     ) -> None:
+        self.new_rehearsal: Callable[[], Rehearsal] = super().rehearse
         self._game, self._learner, self._limit, self._watchers = game, learner, limit, watchers
         self._ledger = Ledger(game)
         self._open: tuple[Query, Outcome] | None = None
         self._observed: Query | None = None
+        self.most_mistakes: float = inf
         self.rounds = 0
         self.mistakes = MistakeCurve()
         self.learner_seconds = 0.0
@@ -74,10 +84,10 @@ class LiveMatch(Match):
 
     def ask(self, buyers: QueryLike, prices: Iterable[int] | None = None) -> Outcome:
         if self.stop is not None:
-            raise MatchOver
+            self._unwind()
         if self._open is not None:
             self._refuse("ask", Malformed("the last query has not been revealed"))
-        if self.rounds >= self._limit:
+        if self.rounds >= self._limit or self.mistakes.count > self.most_mistakes:
             self._end(RoundLimit())
         try:
             query = asked_query(self._game, buyers, prices)
@@ -98,7 +108,7 @@ class LiveMatch(Match):
 
     def reveal(self, outcome: OutcomeLike) -> None:
         if self.stop is not None:
-            raise MatchOver
+            self._unwind()
         if self._open is None:
             self._refuse("reveal", Malformed("no query has been asked"))
         query, prediction = self._open
@@ -143,7 +153,7 @@ class LiveMatch(Match):
 
     def allows(self, query: QueryLike, outcome: OutcomeLike) -> bool:
         if self.stop is not None:
-            raise MatchOver
+            self._unwind()
         asked = check_query(self._game, query)
         shown = check_outcome(self._game, asked, outcome)
         try:
@@ -163,7 +173,7 @@ class LiveMatch(Match):
         prices: Iterable[int] | None = None,
     ) -> Outcome:
         if self.stop is not None:
-            raise MatchOver
+            self._unwind()
         move = "ask"
         try:
             query = asked_query(self._game, buyers, prices)
@@ -177,18 +187,25 @@ class LiveMatch(Match):
         last_resort = prediction if len(others) < len(offered) else offered[0]
         return self._settle(query, prediction, others, last_resort)
 
+    def rehearse(self) -> Rehearsal:
+        if self.stop is not None:
+            self._unwind()
+        return self.new_rehearsal()
+
     def adversary_ended(self, error: BaseException | None) -> None:
         """Notes how `play` came back, unless the match was over before that."""
-        if isinstance(error, KeyboardInterrupt):
-            self.stop = Abort(error)
-        if isinstance(self._learner, LateObserver) and not isinstance(self.stop, Abort):
+        if error is not None and (mishap := mishap_behind(error)):
+            self.stop = Abort(mishap)
+        if isinstance(self._learner, DistantLearner) and not isinstance(self.stop, Abort):
             try:
                 self._learner.catch_up()
             except Fault as late:  # it came before whatever else ended the match
                 self.stop = Forfeit("learner", "observe", late, self._observed)
         if self.stop is None:
             query = self._open and self._open[0]
-            if error is not None:
+            if isinstance(error, RehearsalOver):
+                self.stop = Stranded(str(error))
+            elif error is not None:
                 fault = Fault.from_exception(error)
                 self.stop = Forfeit("adversary", fault.move or "play", fault, query)
             elif query is not None:
@@ -206,9 +223,9 @@ class LiveMatch(Match):
         self.stop = Forfeit("adversary", move, Fault.malformed(error), self._open and self._open[0])
         raise error
 
-    def _learner_failed(self, move: str, query: Query, error: BaseException) -> NoReturn:
-        if isinstance(error, KeyboardInterrupt) or _out_of_stack(error):
-            self._end(Abort(error))
+    def _learner_failed(self, move: str, query: Query | None, error: BaseException) -> NoReturn:
+        if (mishap := mishap_behind(error)) or _out_of_stack(error):
+            self._end(Abort(mishap or error))
         fault = Fault.from_exception(error)
         if fault.move == "observe":
             self._end(Forfeit("learner", "observe", fault, self._observed))
@@ -218,6 +235,9 @@ class LiveMatch(Match):
         if isinstance(stop, Abort) and _out_of_stack(stop.error):
             raise stop.error  # the adversary's doing, so it comes back as its fault
         self.stop = stop
+        self._unwind()
+
+    def _unwind(self) -> NoReturn:
         raise MatchOver
 
 

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
-from typing import TYPE_CHECKING, ClassVar
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, ClassVar, Self
 
 from arena.game.game import Game
 from arena.game.rules import GAMES
@@ -18,7 +18,7 @@ class Player:
     """What learners and adversaries share. A new one is built for each match."""
 
     games: ClassVar[tuple[str, ...]] = GAMES
-    # What `check` and `stress` should know: "baseline", "exhaustive" or "slow-start".
+    # What those who plan its matches should know: "baseline", "exhaustive", "slow", "slow-start".
     tags: ClassVar[tuple[str, ...]] = ()
 
     def __init__(self, game: Game, rng: Generator) -> None:
@@ -52,12 +52,16 @@ class Learner(Player, ABC):
         return 0.0
 
 
-class LateObserver(ABC):
-    """A learner whose `observe` may fail after it has returned."""
+class DistantLearner(ABC):
+    """A learner in another process, whose `observe` may fail after it has returned."""
 
     @abstractmethod
     def catch_up(self) -> None:
         """Waits for the last `observe`, and raises its Fault, as the next `predict` would."""
+
+    @abstractmethod
+    def predict_each(self, queries: Sequence[Query]) -> list[Outcome]:
+        """Several predictions, for the price of one message where that is possible."""
 
 
 class Adversary(Player, ABC):
@@ -108,6 +112,34 @@ class Match(ABC):
 
         If only the prediction is allowed, it reveals that.
         """
+
+    def rehearse(self) -> Rehearsal:
+        """A new match against a fresh copy of the learner, with another seed. Nothing counts."""
+        raise RehearsalOver("this match offers no rehearsals")
+
+
+class Rehearsal(Match):
+    """A match that leaves no mark. A fault on either side ends it, and only it."""
+
+    tags: tuple[str, ...] = ()  # the learner's
+
+    @abstractmethod
+    def peek(self, queries: Iterable[QueryLike]) -> list[Outcome]:
+        """What the learner would predict for each query. No round is played."""
+
+    @abstractmethod
+    def close(self) -> None:
+        """Ends it, which frees its learner's process for the next rehearsal."""
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+
+class RehearsalOver(Exception):
+    """A rehearsal has ended: by a fault, at its round limit, or because it was closed."""
 
 
 class MatchOver(BaseException):

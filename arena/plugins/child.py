@@ -2,90 +2,24 @@
 
 from __future__ import annotations
 
-import os
 import sys
-from collections.abc import Callable, Iterable
 from contextlib import ExitStack
-from typing import Any, NoReturn, TypeVar
+from time import perf_counter
 
 from arena.game import moves
 from arena.game.game import Game
-from arena.game.values import Outcome, OutcomeLike, Query, QueryLike, World
-from arena.plugins.base import Match, MatchOver
+from arena.game.values import Query, World
+from arena.plugins.base import RehearsalOver
 from arena.plugins.channel import Channel
-from arena.plugins.faults import Broken, Fault
+from arena.plugins.faults import Broken, Fault, mishap_behind
 from arena.plugins.loading import load_plugin
-from arena.plugins.plugin import PROMISES
+from arena.plugins.plugin import PROMISES, ClassPlugin
+from arena.plugins.remote_match import Message, RemoteMatch, error_message
 from arena.plugins.specs import Spec
-from arena.support.errors import InputError, Malformed
+from arena.support.errors import InputError, MachineError, Malformed
+from arena.support.seeds import seed_globals
 
-Message = dict[str, Any]
-Checked = TypeVar("Checked")
-
-
-def _error(fault: Fault) -> Message:
-    return {"error": fault.cause, "detail": fault.detail, "during": fault.move}
-
-
-class RemoteMatch(Match):
-    def __init__(self, game: Game, channel: Channel) -> None:
-        self._game, self._channel = game, channel
-        self._query: Query | None = None
-        self.over = False
-
-    def ask(self, buyers: QueryLike, prices: Iterable[int] | None = None) -> Outcome:
-        self._query = query = self._checked("ask", moves.asked_query, buyers, prices)
-        answer = self._move("ask", moves.query_to_json(query))
-        return moves.outcome_from_json(self._game, query, answer["prediction"])
-
-    def reveal(self, outcome: OutcomeLike) -> None:
-        query, self._query = self._query, None
-        if query is None:
-            self._forfeit("reveal", Malformed("no query has been asked"))
-        truth = self._checked("reveal", moves.check_outcome, query, outcome)
-        self._move("reveal", {"outcome": moves.outcome_to_json(self._game, truth)})
-
-    def allows(self, query: QueryLike, outcome: OutcomeLike) -> bool:
-        asked = moves.check_query(self._game, query)
-        shown = moves.outcome_to_json(self._game, moves.check_outcome(self._game, asked, outcome))
-        return bool(
-            self._move("allows", moves.query_to_json(asked) | {"outcome": shown})["allowed"]
-        )
-
-    def witness(self) -> World:
-        return World(**self._move("witness", {})["world"])
-
-    def contradict(
-        self,
-        buyers: QueryLike,
-        outcomes: Iterable[OutcomeLike],
-        prices: Iterable[int] | None = None,
-    ) -> Outcome:
-        query = self._checked("ask", moves.asked_query, buyers, prices)
-        offered = self._checked("contradict", moves.offered_outcomes, query, outcomes)
-        shown = [moves.outcome_to_json(self._game, outcome) for outcome in offered]
-        answer = self._move("contradict", moves.query_to_json(query) | {"outcomes": shown})
-        return offered[shown.index(answer["outcome"])]
-
-    def _move(self, move: str, keys: Message) -> Message:
-        if not self.over:
-            self._channel.send({"move": move} | keys)
-            answer = self._channel.receive()
-            if answer and answer["type"] != "stop":
-                return answer
-            self.over = True
-        raise MatchOver
-
-    def _checked(self, move: str, check: Callable[..., Checked], *parts: Any) -> Checked:
-        try:
-            return check(self._game, *parts)
-        except Malformed as error:
-            self._forfeit(move, error)
-
-    def _forfeit(self, move: str, error: Malformed) -> NoReturn:
-        """Reports at once and leaves, so that the plugin cannot catch its way out."""
-        self._channel.send(_error(Fault.malformed(error, move)))
-        os._exit(1)
+_QUICK_SECONDS = 0.05
 
 
 class Server:
@@ -96,21 +30,32 @@ class Server:
         self._seat = ExitStack()
 
     def hello(self, request: Message) -> Message:
-        spec = Spec(role=request["role"], options=request["options"], **request["python"])
-        self._plugin = plugin = load_plugin(spec)
+        self._spec = Spec(role=request["role"], options=request["options"], **request["python"])
+        plugin = self._load(anew=False)
         about = {"role": plugin.role, "games": plugin.games, "summary": plugin.summary}
         source = plugin.source and str(plugin.source)
-        return about | {"takes_world": plugin.takes_world, "source": source}
+        return about | {"takes_world": plugin.takes_world, "tags": plugin.tags, "source": source}
+
+    def _load(self, anew: bool) -> ClassPlugin:
+        seed_globals(0)
+        started = perf_counter()
+        self._plugin = load_plugin(self._spec, anew)
+        # Its libraries are loaded by now, so this was the time of its own code.
+        self._reloads = not anew or perf_counter() - started < _QUICK_SECONDS
+        return self._plugin
 
     def terms(self, request: Message) -> Message:
         terms = self._plugin.terms(Game.from_json(request["game"]))
-        promise = {PROMISES[self._plugin.role]: terms.promise}
+        promise = {PROMISES[self._plugin.role]: terms.promise, "risk": terms.risk}
         return promise | {"declines": terms.declined, "round_limit": terms.round_limit}
 
     def start(self, request: Message) -> Message:
         self._game = Game.from_json(request["game"])
         world = World(**request["world"]) if request.get("world") else None
         self._seat.close()
+        if request.get("reload") and self._reloads:
+            self._load(anew=True)
+        seed_globals(request["seed"])
         seat = self._plugin.start(self._game, request["seed"], world)
         self._player = self._seat.enter_context(seat)
         return {}
@@ -124,6 +69,9 @@ class Server:
             raise Fault.malformed(error) from None
         return {"prediction": moves.outcome_to_json(self._game, prediction)}
 
+    def peek(self, request: Message) -> Message:
+        return {"predictions": [self.predict(keys)["prediction"] for keys in request["queries"]]}
+
     def observe(self, request: Message) -> Message:
         outcome = moves.outcome_from_json(self._game, self._query, request["outcome"])
         self._player.observe(self._query, outcome)
@@ -133,10 +81,29 @@ class Server:
         match = RemoteMatch(self._game, self._channel)
         try:
             self._player.play(match)
+        except RehearsalOver as over:
+            return {"move": "done", "stranded": str(over)}
         except BaseException:
             if not match.over:
                 raise
         return {"move": "done"}
+
+
+def _mishap(error: BaseException) -> Message | None:
+    """The answer if the machine failed. With no cap on memory, to run out is to ask too much."""
+    mishap = mishap_behind(error)
+    if isinstance(mishap, MemoryError) and _memory_is_capped():
+        return {"machine": "out of memory, under the cap that the system sets"}
+    return {"machine": str(mishap)} if isinstance(mishap, MachineError) else None
+
+
+def _memory_is_capped() -> bool:
+    if sys.platform == "win32":
+        return False
+    import resource
+
+    limits = (resource.RLIMIT_AS, resource.RLIMIT_DATA)
+    return any(resource.getrlimit(limit)[0] != resource.RLIM_INFINITY for limit in limits)
 
 
 def main() -> None:
@@ -150,7 +117,7 @@ def main() -> None:
             if isinstance(error, InputError) and request["type"] in ("hello", "start"):
                 answer = {"refuses": str(error), "broken": isinstance(error, Broken)}
             else:
-                answer = _error(Fault.from_exception(error))
+                answer = _mishap(error) or error_message(Fault.from_exception(error))
         try:
             channel.send(answer)
         except BrokenPipeError:

@@ -12,16 +12,21 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from arena.plugins.faults import Broken, Fault
+from arena.plugins.faults import Broken, Fault, mishap_behind
 from arena.plugins.plugin import BASES, ROLES, ClassPlugin, Role
 from arena.plugins.specs import Spec
 from arena.support.errors import InputError, unknown_name
 
 
-def load_plugin(spec: Spec) -> ClassPlugin:
+def load_plugin(spec: Spec, anew: bool = False) -> ClassPlugin:
+    """A file is always run anew. With `anew` a module is too, though not what it imports."""
+    if anew and spec.kind == "module":
+        sys.modules.pop(spec.target, None)
     try:
         module = _run_file(Path(spec.target)) if spec.kind == "file" else _import(spec)
     except (Exception, SystemExit) as error:
+        if mishap := mishap_behind(error):
+            raise mishap from None
         cause = Fault.from_exception(error).cause
         raise Broken(f"'{spec.text}' is broken: importing it {cause}{_place(error)}") from None
     cls = _only_plugin(module, spec) if spec.attribute is None else _named(module, spec)

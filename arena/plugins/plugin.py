@@ -7,6 +7,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
+from numbers import Real
 from pathlib import Path
 from typing import Any, Literal, Self, TypeAlias
 
@@ -14,13 +15,14 @@ from arena.game.game import Game
 from arena.game.rules import rule_named
 from arena.game.values import World
 from arena.plugins.base import Adversary, Learner
-from arena.plugins.faults import Broken, Fault
+from arena.plugins.faults import Broken, Fault, mishap_behind
 from arena.support.errors import InputError, brief, unknown_name
 from arena.support.numbers import bounded
 
 Role: TypeAlias = Literal["learner", "adversary"]
 ROLES: tuple[Role, ...] = ("learner", "adversary")
 PROMISES: dict[Role, str] = {"learner": "bound", "adversary": "forces"}
+NEGLIGIBLE_RISK = 2.0**-30  # the most at which a bound still counts as a ceiling
 BASES: dict[Role, type[Any]] = {"learner": Learner, "adversary": Adversary}
 
 
@@ -31,6 +33,7 @@ class Terms:
     declined: str | None = None
     promise: int | None = None  # a learner's bound, or what an adversary forces
     round_limit: int | None = None
+    risk: float = 0.0  # the probability that a learner passes its bound
 
 
 class Plugin(ABC):
@@ -39,6 +42,7 @@ class Plugin(ABC):
     summary: str
     games: tuple[str, ...]
     takes_world: bool
+    tags: tuple[str, ...] = ()
     failure: Fault | None = None  # if it hung or died before it could describe itself
 
     def __enter__(self) -> Self:
@@ -50,6 +54,14 @@ class Plugin(ABC):
     @abstractmethod
     def close(self) -> None:
         """Ends any child process. The plugin can still be used, and then starts another."""
+
+    def dismiss(self) -> None:
+        """`close`, without waiting for the child."""
+        self.close()
+
+    def understudy(self) -> Plugin:
+        """The same plugin, to play one rehearsal after another while this one is busy."""
+        return self
 
     @abstractmethod
     def sources(self) -> list[Path]:
@@ -89,6 +101,7 @@ class ClassPlugin(Plugin):
         self.options = dict(options or {})
         self.summary = (cls.__doc__ or "").strip().partition("\n")[0]
         self.games = declared_games(getattr(cls, "games", ()), f"{role} '{name}'")
+        self.tags = declared_tags(getattr(cls, "tags", ()))
         self.takes_world = "world" in inspect.signature(cls).parameters
         self.source = source
         self._check_options()
@@ -138,11 +151,14 @@ class ClassPlugin(Plugin):
             if reason := self.cls.declines(game):
                 return Terms(declined=str(reason))
             if self.role == "learner":
-                return Terms(promise=declared_count(self.cls.bound(game), "bound"))
+                bound = declared_count(self.cls.bound(game), "bound")
+                # A learner written before there was a `risk` may use the name for something else.
+                risk = self.cls.risk(game) if _accepts(self.cls.risk, game) else 0
+                return Terms(promise=bound, risk=declared_risk(risk))
             forces = declared_count(self.cls.forces(game), "forces")
             return Terms(None, forces, declared_count(self.cls.round_limit(game), "round_limit"))
         except (Exception, SystemExit) as error:
-            raise Fault.from_exception(error) from error
+            raise mishap_behind(error) or Fault.from_exception(error) from None
 
     @contextmanager
     def start(self, game: Game, seed: int, world: World | None) -> Iterator[Any]:
@@ -155,7 +171,7 @@ class ClassPlugin(Plugin):
         except InputError as error:
             raise InputError(f"{self.role} '{self.name}': {error}") from None
         except (Exception, SystemExit) as error:
-            raise Fault.from_exception(error) from error
+            raise mishap_behind(error) or Fault.from_exception(error) from None
         if isinstance(getattr(player, "__dict__", None), dict):  # if it skipped super().__init__
             for name, value in (("game", game), ("rng", rng)):
                 player.__dict__.setdefault(name, value)
@@ -165,7 +181,7 @@ class ClassPlugin(Plugin):
 def _accepts(function: Any, /, *arguments: object, **keywords: object) -> bool:
     try:
         inspect.signature(function).bind(*arguments, **keywords)
-    except TypeError:
+    except (TypeError, ValueError):
         return False
     return True
 
@@ -180,6 +196,22 @@ def declared_games(games: object, owner: str) -> tuple[str, ...]:
     except InputError as error:
         raise InputError(f"{owner}: {error}") from None
     return tuple(checked if isinstance(names, tuple | list) else sorted(checked))
+
+
+def declared_tags(tags: object) -> tuple[str, ...]:
+    """A plugin's `tags`. Whatever else it may keep under that name is none."""
+    names = (tags,) if isinstance(tags, str) else tags
+    if not isinstance(names, tuple | list | set | frozenset):
+        return ()
+    return tuple(sorted(name for name in names if isinstance(name, str)))
+
+
+def declared_risk(risk: Any) -> float:
+    if risk is None:
+        return 0.0
+    if isinstance(risk, bool) or not isinstance(risk, Real) or not 0 <= float(risk) <= 1:
+        raise Fault(f"gave {brief(risk)} as its risk, not a probability")
+    return float(risk)
 
 
 def declared_count(count: object, what: str) -> int | None:

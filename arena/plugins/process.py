@@ -11,12 +11,13 @@ import threading
 from collections.abc import Mapping
 from contextlib import suppress
 from time import monotonic
-from typing import Any
+from typing import Any, TypeAlias
 
 import psutil
 
 from arena.plugins.faults import Fault
-from arena.support.errors import InputError, brief
+from arena.plugins.template import Forked, nursery
+from arena.support.errors import InputError, MachineError, brief
 from arena.support.text import printable
 from arena.support.textfile import MAX_LINE_LENGTH, parse_object
 
@@ -26,25 +27,20 @@ _GRACE_SECONDS = 1.0
 _LAST_WORDS, _LAST_LINES = 4096, 12
 _POSIX = sys.platform != "win32"
 
+Process: TypeAlias = "subprocess.Popen[bytes] | Forked"
+
 
 class Child:
     """Reads and writes block. A watchdog thread ends the wait by killing the child."""
 
-    def __init__(
-        self,
-        command: list[str] | str,
-        megabytes: float = 0,
-        echo: bool = False,
-        environment: Mapping[str, str] | None = None,
-    ) -> None:
-        pipe = subprocess.PIPE
-        self._process = subprocess.Popen(
-            command, stdin=pipe, stdout=pipe, stderr=pipe, env=environment, start_new_session=_POSIX
-        )
+    def __init__(self, process: Process, megabytes: float = 0, echo: bool = False) -> None:
+        self._process = process
         self._guard = _guard(self._process.pid)
         self._input: Any = self._process.stdin
         self._output: Any = self._process.stdout
-        self._family = {psutil.Process(self._process.pid)}
+        self._family = set()
+        with suppress(psutil.Error):  # it may have ended already
+            self._family.add(psutil.Process(self._process.pid))
         self._megabytes, self._echo = megabytes, echo
         self._deadline: tuple[float, float, str] | None = None
         self._sentence: str | None = None  # why the watchdog killed it
@@ -199,8 +195,26 @@ def _guard(group: int) -> subprocess.Popen[bytes] | None:
     )
 
 
-def python_child(module: str, megabytes: float = 0, echo: bool = False) -> Child:
+def spawned(command: list[str] | str, environment: Mapping[str, str]) -> Process:
+    pipe = subprocess.PIPE
+    return subprocess.Popen(
+        command, stdin=pipe, stdout=pipe, stderr=pipe, env=environment, start_new_session=_POSIX
+    )
+
+
+def steady_environment() -> dict[str, str]:
+    """With one hash seed, a set of strings iterates alike in every run, whatever Dask has set."""
+    return dict(os.environ) | {"PYTHONHASHSEED": "0"}
+
+
+def python_child(
+    module: str, megabytes: float = 0, echo: bool = False, fork: bool = False
+) -> Child:
     """One of our own modules in a new interpreter, which imports nothing from the user's folder."""
-    # With a fixed hash seed, a set of strings iterates alike in every run.
-    defaults = {"PYTHONHASHSEED": "0", "OPENBLAS_NUM_THREADS": "1", "PYTHONIOENCODING": "utf-8"}
-    return Child([sys.executable, "-P", "-m", module], megabytes, echo, defaults | dict(os.environ))
+    environment = {"OPENBLAS_NUM_THREADS": "1", "PYTHONIOENCODING": "utf-8"} | steady_environment()
+    try:
+        process = nursery.fork(module, environment) if fork else None
+        command = [sys.executable, "-P", "-m", module]
+        return Child(process or spawned(command, environment), megabytes, echo)
+    except OSError as error:
+        raise MachineError(f"no process can be started: {error.strerror or error}") from None

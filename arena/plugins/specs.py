@@ -32,7 +32,8 @@ class Limits:
     megabytes: float = 2048
     in_process: bool = False  # for debuggers: no child, and so no limit
     echo: bool = False  # whether to pass on what the child prints
-    reuse: bool = False  # whether one child may play match after match
+    # Whether one child may play match after match: with its plugin's file run anew, or as it is.
+    reuse: Literal["never", "reloaded", "as-is"] = "never"
 
     def __post_init__(self) -> None:
         for what, limit in (

@@ -2,54 +2,66 @@
 
 from __future__ import annotations
 
+import inspect
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import zip_longest
-from typing import Any
+from typing import Any, NamedTuple
 
 from arena.game.game import Game
 from arena.game.request import Request
+from arena.game.rules import RULES
 from arena.match.arrange import objection
 from arena.plugins.discovery import find_plugin
 from arena.plugins.faults import Fault
 from arena.plugins.plugin import PROMISES, Plugin, Role
-from arena.plugins.specs import Limits
-from arena.stress.trials import Drill, Trial, fixture_of, run_trial, sized, variants
+from arena.plugins.specs import Limits, installed, is_built_in
+from arena.plugins.template import nursery
+from arena.stress.commands import match_command
+from arena.stress.trials import Trial, fixture_of, is_tiny, run_trial, sized, suits
+from arena.support.progress import report, watching
+from arena.support.seeds import seeded_globals
 from arena.support.text import counted
 from arena.worlds.scenario import Scenario
 
 _LONG, _SHORT = 5_000, 200
-_SPARRING: dict[Role, str] = {"learner": "random", "adversary": "guess"}
-# The opponents that need no compiling. `arena stress` meets the rest.
-_RIVALS: dict[Role, tuple[str, ...]] = {
-    "learner": (
-        *("random", "merge-sort", "insertion", "pairwise-conflict"),
-        *("dummy-buyer", "price-search", "minimax"),
-    ),
-    "adversary": ("guess", "consistent", "optimal"),
-}
+_REHEARSAL_SECONDS = 0.15
 _SMALL_SIZES = ((2, 2, 3), (3, 2, 1), (4, 2, 1))
 
 
 class Failed(AssertionError):
-    """A check that a plugin did not pass, with what it did."""
+    """A check that a plugin did not pass, with what it did and the command that shows it."""
+
+    def __init__(self, words: str, command: str | None = None) -> None:
+        super().__init__(f"{words}\n{command}" if command else words)
+        self.words, self.command = words, command
 
 
 class Examination:
     """The matches of one check. Unless asked otherwise, all are played in one process."""
 
-    def __init__(self, named: str | type[Any], limits: Limits) -> None:
-        self.plugin = find_plugin(None, named, replace(limits, reuse=True))
-        self._other: Role = "adversary" if self.plugin.role == "learner" else "learner"
+    def __init__(self, name: str, named: str | type[Any], limits: Limits) -> None:
+        self._name, self._limits = name, limits
+        self.plugin = find_plugin(None, named, replace(limits, reuse="as-is"))
+        self._spelling = named if isinstance(named, str) else _spelling(named)
+        other: Role = "adversary" if self.plugin.role == "learner" else "learner"
+        built_in = (name for name, point in sorted(installed(other).items()) if is_built_in(point))
+        rivals = (find_plugin(other, name) for name in built_in)
+        self._rivals = [rival for rival in rivals if "slow-start" not in rival.tags]
+        self._baseline = next(rival for rival in self._rivals if "baseline" in rival.tags)
         self.matches = self._rounds = 0
+
+    def start_up(self) -> None:
+        if self.plugin.failure:
+            self._without_fault(self._play(sized(self.plugin.games[0], 2, 2, 1)))
 
     def well_formed_moves(self) -> None:
         for game in self._usual_games():
             self._without_fault(self._play(game, rounds=_LONG), *self._against_rivals(game))
         if not self.matches:
             raise Failed("it declines every size that was tried")
-        if not self._rounds:
-            raise Failed("it played no round at all")
+        if not self._rounds and (trial := self._play(next(self._usual_games()))):
+            raise self._failed(trial, "it played no round at all")
 
     def same_seed_same_play(self) -> None:
         for number, game in enumerate(self._usual_games()):
@@ -57,20 +69,17 @@ class Examination:
             self.plugin.close()  # each in a new process, so that state is not the cause
             first = self._play(game, rounds=rounds)
             self.plugin.close()
-            again = self._play(game, rounds=rounds)
-            _require_alike(
-                first, again, "the same seed played differently; draw only from self.rng"
-            )
+            complaint = "the same seed played differently; draw only from self.rng"
+            self._require_alike(first, self._play(game, rounds=rounds), complaint)
 
     def no_carried_state(self) -> None:
         for number, game in enumerate(self._usual_games()):
             rounds = _LONG if number == 0 else _SHORT
             first = self._play(game, rounds=rounds)
             complaint = "a match went differently after others; keep all state on self"
-            _require_alike(first, self._play(game, rounds=rounds), complaint)
+            self._require_alike(first, self._play(game, rounds=rounds), complaint)
             self._play(game, seed=1)
-            again = self._play(game)
-            _require_alike(first, again, complaint, most=_SHORT)
+            self._require_alike(first, self._play(game), complaint, most=_SHORT)
 
     def smallest_sizes(self) -> None:
         for name in self.plugin.games:
@@ -84,56 +93,91 @@ class Examination:
             try:
                 if self.plugin.terms(game).promise is None:
                     continue
-            except Fault as fault:
-                raise Failed(f"asked about {game}, it {fault}\n{fault.detail}".rstrip()) from None
-            trials = list(self._against_rivals(game, _LONG))
-            if self.plugin.role == "learner" and Drill.fits(game):
-                trials += [self._play(game, Drill(self.plugin), seed, _LONG) for seed in range(3)]
-            for trial in trials:
+            except Fault:
+                self._without_fault(self._play(game))
+            # In a tiny game, all that random queries could show, a drill shows sooner.
+            for trial in self._against_rivals(game, _LONG, _SHORT if is_tiny(game) else _LONG):
                 if trial and trial.failure in ("bound-broken", "force-failed"):
-                    raise Failed(f"{trial.setting}: {trial.message}")
+                    raise self._failed(trial, trial.message)
 
     def _usual_games(self) -> Iterator[Game]:
         """Each of its games, at the largest default size that it accepts."""
         for name in self.plugin.games:
             larger = (sized(name, size, size // 2, 100) for size in (8, 16, 64))
             for game in (*Request().games(name), *larger):
-                choices = (game, *variants(game))
-                playable = [g for g in choices if not objection([self.plugin], Scenario(g))]
-                if playable:
-                    yield playable[0]
+                playable = (g for g in _variants(game) if not objection([self.plugin], Scenario(g)))
+                if first := next(playable, None):
+                    yield first
                     break
 
-    def _against_rivals(self, game: Game, rounds: int = _SHORT) -> Iterator[Trial | None]:
-        for name in _RIVALS[self.plugin.role]:
-            if name not in ("minimax", "optimal") or Drill.fits(game):
-                yield self._play(game, find_plugin(self._other, name), rounds=rounds)
+    def _against_rivals(
+        self, game: Game, rounds: int = _SHORT, baseline_rounds: int = _SHORT
+    ) -> Iterator[Trial | None]:
+        for rival in self._rivals:
+            if suits(rival, game):
+                yield self._play(
+                    game, rival, 0, baseline_rounds if rival is self._baseline else rounds
+                )
 
     def _play(
         self, game: Game, opponent: Plugin | None = None, seed: int = 0, rounds: int = _SHORT
     ) -> Trial | None:
-        opponent = opponent or find_plugin(self._other, _SPARRING[self.plugin.role])
-        if fixture := fixture_of(self.plugin, opponent, game, seed, rounds):
-            self.matches += 1
-            trial = run_trial(self.plugin, fixture)
-            self._rounds += trial.result.rounds
-            return trial
-        return None
+        opponent = opponent or self._baseline
+        fixture = fixture_of(self.plugin, opponent, game, seed, rounds, _REHEARSAL_SECONDS)
+        if fixture is None:
+            return None
+        self.matches += 1
+        report(f"{self._name}: match {self.matches}, against {opponent.name}")
+        token = watching.set(None)
+        try:
+            with seeded_globals(seed):  # as its own process would be, were it not a class
+                trial = run_trial(self.plugin, fixture)
+        finally:
+            watching.reset(token)
+        self._rounds += trial.result.rounds
+        return trial
 
-    @staticmethod
-    def _without_fault(*trials: Trial | None) -> None:
+    def _without_fault(self, *trials: Trial | None) -> None:
         for trial in trials:
             if trial and trial.failure in ("learner-fault", "adversary-fault"):
-                raise Failed(f"{trial.setting}: {trial.message}")
+                raise self._failed(trial, trial.message)
+
+    def _require_alike(
+        self, first: Trial | None, second: Trial | None, complaint: str, most: int | None = None
+    ) -> None:
+        if first and second:
+            pairs = zip_longest(first.rounds[:most], second.rounds[:most])
+            for number, (one, other) in enumerate(pairs, 1):
+                if one != other:
+                    shown = replace(first, failure=None, round_limit=number)
+                    raise self._failed(shown, f"from round {number:,}, {complaint}")
+
+    def _failed(self, trial: Trial, words: str) -> Failed:
+        players = {"learner": trial.result.learner, "adversary": trial.result.adversary}
+        command = self._spelling and match_command(
+            trial, self._limits, **players | {self.plugin.role: self._spelling}
+        )
+        return Failed(f"{trial.setting}: {words}", command)
 
 
-def _require_alike(
-    first: Trial | None, second: Trial | None, complaint: str, most: int | None = None
-) -> None:
-    if first and second:
-        for number, pair in enumerate(zip_longest(first.rounds[:most], second.rounds[:most]), 1):
-            if pair[0] != pair[1]:
-                raise Failed(f"{first.setting}: from round {number:,}, {complaint}")
+def _spelling(cls: type[Any]) -> str | None:
+    """How a command names this class, if it can."""
+    try:
+        file = inspect.getsourcefile(cls)
+    except (OSError, TypeError):
+        return None
+    return f"{file}:{cls.__qualname__}" if file and "<" not in file + cls.__qualname__ else None
+
+
+def _variants(game: Game) -> Iterator[Game]:
+    """A plain game, and then for a plugin that declines it: copies, opt-out, stated items."""
+    yield from (game, replace(game, copies=2))
+    if game.item_count > 1:
+        yield replace(game, copies=tuple(1 + item % 3 for item in range(game.item_count)))
+    if RULES[game.name].has_opt_out:
+        yield from (replace(game, opt_out=True), replace(game, opt_out=True, copies=2))
+    if game.items is None and game.buyers <= 8:
+        yield from (replace(game, items=3), replace(game, items=2, copies=(2, 1)))
 
 
 _CHECKS: dict[str, Callable[[Examination], None]] = {
@@ -154,11 +198,11 @@ class Check:
     _limits: Limits
 
     def __call__(self) -> str:
-        examination = Examination(self._plugin, self._limits)
-        with examination.plugin as plugin:
-            if plugin.failure:
-                raise Failed(f"at start-up it {plugin.failure}\n{plugin.failure.detail}".rstrip())
-            _CHECKS[self.name](examination)
+        with nursery.open():
+            examination = Examination(self.name, self._plugin, self._limits)
+            with examination.plugin as plugin:
+                examination.start_up()
+                _CHECKS[self.name](examination)
         if not examination.matches and self.name == "keeps-its-promise":
             return f"it declares no {PROMISES[plugin.role]}"
         return counted(examination.matches, "match")
@@ -171,10 +215,17 @@ def checks_of(plugin: str | type[Any], limits: Limits) -> list[Check]:
     return [Check(name, plugin, limits) for name in _CHECKS]
 
 
-def run_all(checks: Iterable[Check]) -> Iterator[tuple[str, bool, str]]:
-    """Each check's name, whether it passed, and a few words on it."""
-    for check in checks:
-        try:
-            yield check.name, True, check()
-        except Failed as failure:
-            yield check.name, False, str(failure)
+class Verdict(NamedTuple):
+    name: str
+    passed: bool
+    message: str
+    command: str | None = None
+
+
+def run_all(checks: Iterable[Check]) -> Iterator[Verdict]:
+    with nursery.open():
+        for check in checks:
+            try:
+                yield Verdict(check.name, True, check())
+            except Failed as failure:
+                yield Verdict(check.name, False, failure.words, failure.command)

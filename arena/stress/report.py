@@ -10,14 +10,20 @@ from time import monotonic
 from typing import Any
 
 from arena.game.rules import rule_named
+from arena.match.play import Fixture
 from arena.match.transcript import TranscriptWriter
 from arena.plugins.discovery import find_plugin
 from arena.plugins.plugin import Plugin, Role
 from arena.plugins.specs import Limits, installed
-from arena.stress.search import Hunt, hunt
-from arena.stress.shrink import case_of, run_case, shrink
-from arena.stress.trials import MOST_RELAPSES, Trial, command_line, game_flags, run_trial
+from arena.plugins.template import nursery
+from arena.stress.commands import command_line, match_command
+from arena.stress.planner import Planner
+from arena.stress.search import Search
+from arena.stress.shrink import Shrinker, case_of, run_case
+from arena.stress.space import Aim, Space
+from arena.stress.trials import MOST_RELAPSES, Trial, run_trial
 from arena.support.errors import InputError
+from arena.worlds.scenario import Scenario
 
 _SHRINKING_SECONDS = 15.0
 
@@ -35,18 +41,28 @@ class Finding:
 class StressReport:
     plugin: str
     seconds: float
-    hunt: Hunt
+    search: Search
     finding: Finding | None
 
+    @property
+    def warning(self) -> str | None:
+        """Why to have found nothing means little."""
+        return None if self.finding else self.search.planner.shortfall()
+
     def to_json(self) -> dict[str, Any]:
-        hunt, found = self.hunt, self.finding
+        search, found = self.search, self.finding
         return {
             "plugin": self.plugin,
-            "matches": hunt.matches,
-            "rounds": hunt.rounds,
-            "opponents": dict(hunt.opponents),
-            "dropped": hunt.dropped,
-            "worst": hunt.worst and hunt.worst.result.to_json(),
+            "matches": search.matches,
+            "rounds": search.rounds,
+            "opponents": dict(search.opponents),
+            "coverage": {
+                axis: [{"value": value, "matches": count} for value, count in counts.items()]
+                for axis, counts in search.planner.coverage().items()
+            },
+            "warning": self.warning,
+            "dropped": search.dropped,
+            "worst": search.worst and search.worst.result.to_json(),
             "finding": found
             and {
                 "kind": found.trial.failure,
@@ -63,78 +79,86 @@ class StressReport:
 def stress(
     named: str,
     opponents: dict[Role, Sequence[str]],
-    games: Sequence[str],
+    aim: Aim,
     seconds: float,
     seed: int,
+    jobs: int,
     limits: Limits,
     transcript: Path | None,
 ) -> StressReport:
     """Searches against the opponents named for the other role, or else against all installed."""
     if not seconds > 0:
         raise InputError(f"the budget must be more than 0 seconds, not {seconds}")
-    started, limits = monotonic(), replace(limits, reuse=True)
-    with ExitStack() as stack:
+    started, limits = monotonic(), replace(limits, reuse="reloaded")
+    with nursery.open(), ExitStack() as stack:
         plugin = stack.enter_context(find_plugin(None, named, limits))
         other: Role = "adversary" if plugin.role == "learner" else "learner"
         if opponents[plugin.role]:
             raise InputError(
                 f"'{named}' is itself the {plugin.role}, so name opponents with --{other}"
             )
-        for name in games:
+        for name in aim.games:
             if rule_named(name).name not in plugin.games:
                 raise InputError(
                     f"{named} does not play {name}; it plays {', '.join(plugin.games)}"
                 )
-        rivals, broken = [], {}
+        rivals, broken = {}, {}
         for name in opponents[other] or sorted(installed(other)):
             try:
-                rivals.append(stack.enter_context(find_plugin(other, name, limits)))
+                rivals[name] = stack.enter_context(find_plugin(other, name, limits))
             except InputError as error:
                 if opponents[other]:
                     raise
                 broken[name] = str(error)
-        found = hunt(plugin, rivals, games or plugin.games, seconds, seed)
-        found.dropped |= broken
-        if not (found.rounds or found.finding):
+        everyone = list(rivals.values())
+        search = Search(plugin, everyone, Planner(Space(plugin, everyone, aim), seed), limits)
+        search.run(seconds, jobs)
+        search.dropped |= broken
+        if not (search.rounds or search.finding):
             raise InputError(
                 f"{named} played no round: it declines all, asks nothing, or needs more time"
             )
-        finding = _finding(plugin, found.finding, limits, transcript) if found.finding else None
-    return StressReport(named, monotonic() - started, found, finding)
+        finding = None
+        if search.finding:
+            likeliest = _likeliest(search, getattr(search.finding.result, other), rivals)
+            trial = Shrinker(plugin, likeliest, search.finding).shrink(_SHRINKING_SECONDS)
+            finding = _confirmed(plugin, rivals, trial, limits, transcript or _unused_path())
+    return StressReport(named, monotonic() - started, search, finding)
 
 
-def _finding(plugin: Plugin, first: Trial, limits: Limits, path: Path | None) -> Finding:
-    trial = shrink(plugin, first, _SHRINKING_SECONDS)
-    fixture, game = trial.fixture, trial.result.game
+def _likeliest(search: Search, finder: str, rivals: dict[str, Plugin]) -> list[Plugin]:
+    """The opponents to shrink with. Only the finder is worth a slow start."""
+    names = dict.fromkeys([finder, *search.planner.strongest(), *rivals])
+    return [
+        rivals[name]
+        for name in names
+        if name == finder or not (name in search.dropped or "slow-start" in rivals[name].tags)
+    ]
+
+
+def _confirmed(
+    plugin: Plugin, rivals: dict[str, Plugin], trial: Trial, limits: Limits, path: Path
+) -> Finding:
+    result = trial.result
     plugin.close()  # the command that we print will start from a new process
-    path = path or _unused_path()
-    about = {"learner": fixture.learner.name, "seed": fixture.seed, "finding": trial.failure}
-    words: list[object]
-    with closing(TranscriptWriter(path, game, about)) as writer:
+    about = {"learner": result.learner, "seed": result.seed, "finding": trial.failure}
+    with closing(TranscriptWriter(path, result.game, about)) as writer:
         if plugin.role == "learner":
             case = case_of(trial)
             again, rounds = run_case(plugin, case, trial), len(case.queries)
             predictions = {played.number: played.prediction for played in trial.rounds}
             for number, (query, outcome) in enumerate(case.rounds(), 1):
                 writer.write(query, predictions.get(number), outcome)
-            words = ["replay", path, "--learner", plugin.name]
-            if trial.failure == "never-stops-erring":
-                words += ["--most-relapses", MOST_RELAPSES]
+            relapses = ["--most-relapses", MOST_RELAPSES] * (trial.failure == "never-stops-erring")
+            command = command_line(limits, "replay", path, "--learner", plugin.name, *relapses)
         else:
-            again, rounds = run_trial(plugin, fixture), len(trial.rounds)
+            players, scenario = (rivals[result.learner], plugin), Scenario(result.game)
+            again = run_trial(plugin, Fixture(*players, scenario, result.seed, trial.round_limit))
+            rounds = len(trial.rounds)
             for played in trial.rounds:
                 writer.write_round(played)
-            words = ["match", fixture.learner.name, plugin.name, *game_flags(game)]
-            words += ["--seed", fixture.seed]
-    for flag, key in (
-        ("--timeout", "move_seconds"),
-        ("--startup-timeout", "startup_seconds"),
-        ("--memory", "megabytes"),
-    ):
-        if getattr(limits, key) != getattr(Limits(), key):
-            words += [flag, f"{getattr(limits, key):g}"]
-    flaky = again is None or again.failure != trial.failure
-    return Finding(trial, rounds, path, command_line(*words), flaky)
+            command = match_command(trial, limits, result.learner, plugin.name)
+    return Finding(trial, rounds, path, command, again is None or again.failure != trial.failure)
 
 
 def _unused_path() -> Path:

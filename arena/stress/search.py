@@ -1,139 +1,132 @@
-"""Hunts for a plugin's failures: small games first, then larger, against every opponent."""
+"""Searches for a plugin's failures on all cores, until there is one or the time is up."""
 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
-from dataclasses import dataclass, field
-from itertools import count
-from random import Random
+from collections.abc import Sequence
+from contextlib import ExitStack, closing
+from dataclasses import asdict
 from time import monotonic
+from typing import Any
 
 from arena.game.game import Game
 from arena.plugins.plugin import Plugin
-from arena.stress.trials import Drill, Trial, fixture_of, run_trial, sized, variants
-from arena.support.progress import watching
+from arena.plugins.specs import Limits
+from arena.plugins.workers import Workers
+from arena.stress.planner import Planner, Task
+from arena.stress.trials import Trial, suits
+from arena.stress.worker import Bench, unpacked
+from arena.support.errors import InputError
+from arena.support.progress import report
 from arena.support.text import counted
 
-# Buyers, items and the highest value.
-_LADDER = (
-    *((1, 1, 1), (1, 1, 8), (2, 1, 3), (1, 2, 3), (2, 2, 0), (3, 2, 3), (4, 3, 1), (6, 3, 15)),
-    *((8, 4, 100), (12, 6, 15), (16, 8, 100), (24, 4, 1_000), (32, 8, 7), (48, 12, 10**6)),
-)
-_DRILLS = 4
-_MOST_ROUNDS = 30_000
-_SCOUTED_BUYERS = 8
-_EXHAUSTIVE = ("halving", "optimal", "minimax")
-_SLOW_STARTERS = ("balancer", "prober", "posterior", "linear-extensions", "rankings")
+_TICK_SECONDS = 0.1
+_SHORTEST_CUT = 2.0
+_MOST_IDLE_DRAWS = 200
 
 
-class OutOfTime(KeyboardInterrupt):
-    """Ends a match as Ctrl-C would, so that neither player is blamed."""
+class Search:
+    """What it has tried, and what it has met."""
 
+    def __init__(
+        self, plugin: Plugin, opponents: Sequence[Plugin], planner: Planner, limits: Limits
+    ) -> None:
+        self.planner = planner
+        self.matches = self.rounds = 0
+        self.opponents = Counter[str]()
+        self.dropped: dict[str, str] = {}  # opponents at fault, and why
+        self.worst: Trial | None = None
+        self.finding: Trial | None = None
+        self._plugin, self._limits = plugin, limits
+        self._rivals = {opponent.name: opponent for opponent in opponents}
+        self._under_way: list[Task] = []
+        self._warm = False  # whether a slow starter has played, and so has compiled for all
 
-@contextmanager
-def until(deadline: float) -> Iterator[None]:
-    """Abandons the block at its first report of progress after the deadline."""
+    def run(self, seconds: float, jobs: int) -> None:
+        self._seconds, self._started = seconds, monotonic()
+        with ExitStack() as stack:
+            bench = Bench(stack)
+            workers = stack.enter_context(closing(Workers[Task]("arena.stress.worker", jobs)))
+            idle_draws = 0
+            while not self.finding and idle_draws < _MOST_IDLE_DRAWS:
+                spent = monotonic() - self._started
+                report(self._status(), min(spent, seconds))
+                # A move that hangs is a finding, so a match under way may end after the budget.
+                if spent > seconds and all(map(self._starts_slowly, self._under_way)):
+                    return
+                task = None
+                if spent <= seconds and len(self._under_way) < jobs:
+                    task = self.planner.next(self._allows)
+                    idle_draws = 0 if task or self._under_way else idle_draws + 1
+                if task:
+                    self._under_way.append(task)
+                    if jobs == 1:
+                        self._note(task, bench.work(self._job(task)))
+                    else:
+                        workers.submit(task, self._job(task))
+                elif self._under_way and (finished := workers.collect(_TICK_SECONDS)):
+                    self._note(*finished)
 
-    def check(done: float | None, note: str) -> None:
-        if monotonic() > deadline:
-            raise OutOfTime
+    def _status(self) -> str:
+        nearness = self.worst and _nearness(self._plugin, self.worst)
+        return counted(self.matches, "match") + (f", nearest {nearness:.0%}" if nearness else "")
 
-    token = watching.set(check)
-    try:
-        with suppress(OutOfTime):
-            yield
-    finally:
-        watching.reset(token)
+    def _allows(self, name: str, game: Game) -> bool:
+        rival = self._rivals[name]
+        if name in self.dropped or not suits(rival, game):
+            return False
+        if "slow-start" not in rival.tags or self._warm:
+            return True
+        # Most faults need no clever opponent, so the quick ones go first; and one start is enough.
+        early = monotonic() < self._started + self._seconds / 3
+        quick = any("slow-start" not in other.tags for other in self._rivals.values())
+        return not (early and quick) and not any(map(self._starts_slowly, self._under_way))
 
+    def _starts_slowly(self, task: Task) -> bool:
+        return not self._warm and "slow-start" in self._rivals[task.point["opponent"]].tags
 
-@dataclass
-class Hunt:
-    """What a search has tried, and what it has met."""
+    def _job(self, task: Task) -> dict[str, Any]:
+        players = self._plugin, self._rivals[task.point["opponent"]]
+        left = self._started + self._seconds - monotonic()
+        return {
+            "players": [(player.role, player.name) for player in players],
+            "limits": asdict(self._limits),
+            "game": task.game.to_json(),
+            "seed": task.seed,
+            "seconds": min(max(_SHORTEST_CUT, self._seconds / 12), max(left, _SHORTEST_CUT / 4)),
+        }
 
-    matches: int = 0
-    rounds: int = 0
-    games: set[Game] = field(default_factory=set)
-    opponents: Counter[str] = field(default_factory=Counter)
-    dropped: dict[str, str] = field(default_factory=dict)  # opponents at fault, and why
-    worst: Trial | None = None
-    finding: Trial | None = None
-
-    def note(self, plugin: Plugin, opponent: Plugin, trial: Trial) -> None:
+    def _note(self, task: Task, answer: dict[str, Any]) -> None:
+        self._under_way.remove(task)
+        if "refused" in answer:
+            raise InputError(f"{task} could not be played: {answer['refused']}")
+        trial, opponent = unpacked(answer), task.point["opponent"]
+        if isinstance(trial, str):
+            self.planner.note(task, min(answer["seconds"], self._seconds / 12), trial)
+            return
+        self._warm |= self._starts_slowly(task)
+        self.planner.note(task, answer["seconds"], "finished", _nearness(self._plugin, trial))
         self.matches += 1
         self.rounds += trial.result.rounds
-        self.games.add(trial.result.game)
-        self.opponents[opponent.name] += 1
+        self.opponents[opponent] += 1
         if trial.failure:
             self.finding = trial
         elif trial.result.verdict.endswith("-fault"):
-            self.dropped[opponent.name] = trial.result.message.partition("\n")[0]
-        elif self.worst is None or _badness(plugin, trial) > _badness(plugin, self.worst):
+            self.dropped[opponent] = trial.result.message.partition("\n")[0]
+        elif self.worst is None or self._badness(trial) > self._badness(self.worst):
             self.worst = trial
 
+    def _badness(self, trial: Trial) -> tuple[float, ...]:
+        """How near the plugin came to breaking its promise, and failing that how badly it did."""
+        result, nearness = trial.result, _nearness(self._plugin, trial)
+        if self._plugin.role == "learner":
+            return nearness, result.mistakes
+        return nearness, result.game.buyers, -result.mistakes
 
-def _badness(plugin: Plugin, trial: Trial) -> tuple[float, ...]:
-    """How near the plugin came to breaking its promise, and failing that how badly it did."""
+
+def _nearness(plugin: Plugin, trial: Trial) -> float:
+    """1 if the plugin only just kept its promise, and 0 if it makes none."""
     result = trial.result
     if plugin.role == "learner":
-        return result.mistakes / result.bound if result.bound else 0, result.mistakes
-    nearness = (result.forces or 0) / max(1, result.mistakes)
-    return nearness if result.ended_by == "adversary" else 0, result.game.buyers, -result.mistakes
-
-
-def hunt(
-    plugin: Plugin, opponents: Sequence[Plugin], games: Sequence[str], seconds: float, seed: int
-) -> Hunt:
-    """Plays until there is a finding or the time is up."""
-    found, started = Hunt(), monotonic()
-    show, rng, drill = watching.get(), Random(seed), Drill(plugin)
-    rivals = [drill, *opponents] if plugin.role == "learner" else opponents
-    quick = [rival for rival in rivals if rival.name not in _SLOW_STARTERS]
-    for climb in count():
-        played = found.matches
-        # First a short climb with those who start at once, as most faults need no clever opponent.
-        scouting = climb == 0
-        for game, rival in _pairings(games, quick if scouting else rivals, rng):
-            if (spent := monotonic() - started) > seconds:
-                return found
-            if scouting and (spent > seconds / 4 or game.buyers > _SCOUTED_BUYERS):
-                break
-            if rival.name in found.dropped:
-                continue
-            if show:
-                show(
-                    spent,
-                    f"{counted(found.matches, 'match')}, now at {counted(game.buyers, 'buyer')}",
-                )
-            with until(min(started + seconds, monotonic() + max(2.0, seconds / 3))):
-                seeds = _DRILLS if rival is drill else 1
-                for each in range(seed + climb * seeds, seed + (climb + 1) * seeds):
-                    fixture = fixture_of(plugin, rival, game, each, _MOST_ROUNDS)
-                    if fixture and not found.finding:
-                        found.note(plugin, rival, run_trial(plugin, fixture, rival is drill))
-            if found.finding:
-                return found
-        if found.matches == played and climb >= 20:
-            break  # it declines everything
-    return found
-
-
-def _pairings(
-    names: Sequence[str], rivals: Sequence[Plugin], rng: Random
-) -> Iterator[tuple[Game, Plugin]]:
-    seen = set()
-    for size in _LADDER:
-        pairings = []
-        for name in names:
-            plain = sized(name, *size)
-            for game in (plain, rng.choice(variants(plain))):
-                if game not in seen:
-                    seen.add(game)
-                    pairings += [(game, rival) for rival in rivals if _suits(rival, game)]
-        # The drill is the quickest and the most thorough, so it goes first.
-        yield from sorted(pairings, key=lambda pairing: not isinstance(pairing[1], Drill))
-
-
-def _suits(rival: Plugin, game: Game) -> bool:
-    return Drill.fits(game) or not (isinstance(rival, Drill) or rival.name in _EXHAUSTIVE)
+        return result.mistakes / result.bound if result.bound else 0
+    return (result.forces or 0) / max(1, result.mistakes) if result.ended_by == "adversary" else 0

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from time import monotonic
+from typing import TypeGuard
 
 from arena.game.game import Game
 from arena.game.moves import check_world
@@ -13,12 +14,15 @@ from arena.match.arrange import objection
 from arena.match.play import Fixture
 from arena.match.scripted import Script
 from arena.plugins.plugin import Plugin
-from arena.stress.search import until
-from arena.stress.trials import Trial, fixture_of, run_trial
+from arena.stress.trials import Trial, run_trial, suits, until
+from arena.stress.worker import play_within
 from arena.support.errors import InputError
+from arena.support.progress import report
 from arena.worlds.scenario import Scenario
 
 _OTHER_SEEDS = 4
+_MATCH_SECONDS = 2.0
+_SIZE_SHARE = 0.7  # of the time; the rest is for the rounds
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,41 +53,84 @@ def run_case(learner: Plugin, case: Case, like: Trial) -> Trial | None:
     script, scenario = Script("a script", lambda *_: case.rounds()), Scenario(case.game)
     if objection([learner], scenario):
         return None
-    fixture = Fixture(learner, script, scenario, like.fixture.seed)
-    return run_trial(learner, fixture, like.failure == "never-stops-erring")
+    return run_trial(learner, Fixture(learner, script, scenario, like.result.seed))
 
 
-def shrink(plugin: Plugin, finding: Trial, seconds: float) -> Trial:
-    """The smallest trial found in the time that fails as `finding` does."""
-    deadline, best = monotonic() + seconds, finding
-    smaller = _smaller_for_learner if plugin.role == "learner" else _smaller_for_adversary
-    with until(deadline):
-        while monotonic() < deadline:
-            for trial in smaller(plugin, best):
-                if trial and _alike(trial, finding):
-                    best = trial
-                    break
-                if monotonic() > deadline:
-                    break
-            else:
-                break
-    return best
+class Shrinker:
+    """First searches anew in smaller games, and then cuts the match itself down."""
 
+    def __init__(self, plugin: Plugin, opponents: Sequence[Plugin], finding: Trial) -> None:
+        """`opponents` has the likeliest to draw the failure first."""
+        self._plugin, self._opponents, self._best = plugin, list(opponents), finding
 
-def _alike(trial: Trial, finding: Trial) -> bool:
-    return trial.failure == finding.failure and bool(trial.result.core) == bool(finding.result.core)
-
-
-def _smaller_for_adversary(adversary: Plugin, best: Trial) -> Iterator[Trial | None]:
-    fixture, games = best.fixture, [game for game, _, _ in _smaller_games(best.result.game)]
-    for game in dict.fromkeys([*games, best.result.game]):
-        for seed in range(fixture.seed, fixture.seed + _OTHER_SEEDS):
-            if new := fixture_of(
-                adversary, fixture.learner, game, seed, 2 * best.result.rounds + 50
+    def shrink(self, seconds: float) -> Trial:
+        """The smallest trial found in the time that fails in the same way."""
+        started = monotonic()
+        self._deadline = started + _SIZE_SHARE * seconds
+        for size, least in (("buyers", 1), ("items", 1), ("max_value", 0)):
+            self._bisect(size, least, len(self._opponents) if size == "buyers" else 1)
+        self._deadline = started + seconds
+        learner = self._plugin.role == "learner"
+        with until(self._deadline):
+            while self._take(
+                _smaller_for_learner(self._plugin, self._best) if learner else self._replays()
             ):
-                trial = run_trial(adversary, new)
-                if game != best.result.game or trial.result.rounds < best.result.rounds:
-                    yield trial
+                pass
+        return self._best
+
+    def _bisect(self, size: str, least: int, opponents: int) -> None:
+        while least < (most := getattr(self._best.result.game, size) or 0):
+            if monotonic() > self._deadline:
+                return
+            report(f"shrinking {self._best.result.game}")
+            # From the least upward while that is near, since a small match is a quick one.
+            middle = (
+                min((least + most) // 2, 2 * least) if size == "buyers" else (least + most) // 2
+            )
+            game = _resized(self._best.result.game, size, middle)
+            if not self._take(self._searches(game, opponents)):
+                least = middle + 1
+
+    def _searches(self, game: Game, opponents: int) -> Iterator[Trial | str | None]:
+        for opponent in [rival for rival in self._opponents if suits(rival, game)][:opponents]:
+            trial = self._play(opponent, game, self._best.result.seed)
+            if self._is_alike(trial):
+                self._opponents.sort(key=lambda rival: rival is not opponent)
+            yield trial
+
+    def _replays(self) -> Iterator[Trial | str | None]:
+        """An adversary cannot be cut down, only given another game or seed."""
+        best = self._best.result
+        for game in dict.fromkeys([*(game for game, _, _ in _smaller_games(best.game)), best.game]):
+            for seed in range(best.seed, best.seed + _OTHER_SEEDS):
+                trial = self._play(self._opponents[0], game, seed)
+                shorter = isinstance(trial, Trial) and trial.result.rounds < best.rounds
+                yield trial if shorter or game != best.game else None
+
+    def _play(self, opponent: Plugin, game: Game, seed: int) -> Trial | str:
+        return play_within(self._plugin, opponent, game, seed, _MATCH_SECONDS)
+
+    def _take(self, trials: Iterable[Trial | str | None]) -> bool:
+        """Makes the first that fails alike the best, and says whether there was one in time."""
+        for trial in trials:
+            if self._is_alike(trial):
+                self._best = trial
+                return monotonic() < self._deadline
+            if monotonic() > self._deadline:
+                break
+        return False
+
+    def _is_alike(self, trial: Trial | str | None) -> TypeGuard[Trial]:
+        if not isinstance(trial, Trial) or trial.failure != self._best.failure:
+            return False
+        return bool(trial.result.core) == bool(self._best.result.core)
+
+
+def _resized(game: Game, size: str, to: int) -> Game:
+    if size == "items" and isinstance(game.copies, tuple):
+        # The last item stays, as it may be the one whose supply differs.
+        return replace(game, items=to, copies=(*game.copies[: to - 1], game.copies[-1]))
+    return replace(game, buyers=to) if size == "buyers" else replace(game, max_value=to)
 
 
 def _smaller_for_learner(learner: Plugin, best: Trial) -> Iterator[Trial | None]:

@@ -2,46 +2,41 @@
 
 from __future__ import annotations
 
-import shlex
 from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
-from itertools import cycle, product
-from typing import TYPE_CHECKING, TypeGuard
+from time import monotonic
 
 from arena.game.game import Game
 from arena.game.rules import RULES
-from arena.game.values import Outcome, Query, World
 from arena.match.arrange import objection
 from arena.match.play import Fixture, run_match
 from arena.match.result import Result
 from arena.match.rounds import Played
-from arena.match.scripted import Relapses, Script
+from arena.match.scripted import Relapses
 from arena.plugins.faults import Fault
-from arena.plugins.plugin import Plugin
-from arena.referee.bits import members
-from arena.support.progress import report
+from arena.plugins.plugin import NEGLIGIBLE_RISK, Plugin, Terms
+from arena.support.progress import report, watching
 from arena.worlds.scenario import Scenario
-
-if TYPE_CHECKING:
-    from numpy.random import Generator
 
 # In a tiny world, this many mistakes on queries already seen mean that it never stops erring.
 MOST_RELAPSES = 500
-_MOST_QUERIES = 150
-_CLEAN_ROUNDS = 200
+_TINY_QUERIES = 150
 _TESTABLE_BOUND = 3_000
-_ADVERSARY_FAILURES = ("adversary-fault", "force-failed")
-_BASELINE = "guess"  # built never to learn
+_OWN_FAILURES = {
+    "learner": ("learner-fault", "bound-broken"),
+    "adversary": ("adversary-fault", "force-failed"),
+}
 
 
 @dataclass(frozen=True, slots=True)
 class Trial:
     """A match as it went, and what it shows against the plugin under test."""
 
-    fixture: Fixture
     result: Result
     rounds: list[Played]
     failure: str | None  # a verdict, or "never-stops-erring"
+    round_limit: int | None  # if it is not the adversary's own
 
     @property
     def message(self) -> str:
@@ -51,93 +46,88 @@ class Trial:
 
     @property
     def setting(self) -> str:
-        fixture = self.fixture
-        players = f"{fixture.learner.name} vs {fixture.adversary.name}"
-        return f"{players} in {fixture.scenario.game}, seed {fixture.seed}"
+        result = self.result
+        return f"{result.learner} vs {result.adversary} in {result.game}, seed {result.seed}"
+
+
+class OutOfTime(KeyboardInterrupt):
+    """Ends a match as Ctrl-C would, so that neither player is blamed."""
+
+
+@contextmanager
+def until(deadline: float) -> Iterator[None]:
+    """Abandons the block at its first report of progress after the deadline."""
+
+    def check(done: float | None, note: str) -> None:
+        if monotonic() > deadline:
+            raise OutOfTime
+
+    token = watching.set(check)
+    try:
+        with suppress(OutOfTime):
+            yield
+    finally:
+        watching.reset(token)
+
+
+def is_tiny(game: Game) -> bool:
+    small = game.buyers <= 4 and game.item_count <= 3
+    return small and 2**game.buyers * game.value_count**game.item_count <= _TINY_QUERIES
+
+
+def suits(opponent: Plugin, game: Game) -> bool:
+    return game.name in opponent.games and ("exhaustive" not in opponent.tags or is_tiny(game))
 
 
 def fixture_of(
-    plugin: Plugin, opponent: Plugin, game: Game, seed: int, most_rounds: int
+    plugin: Plugin, opponent: Plugin, game: Game, seed: int, rounds: int, rehearsing: float
 ) -> Fixture | None:
-    """Their match, cut at `most_rounds` unless a promise takes more. None if they cannot play."""
+    """Their match, cut at `rounds` unless a promise takes more. None if they cannot play."""
     players = (plugin, opponent) if plugin.role == "learner" else (opponent, plugin)
     if objection(players, Scenario(game)):
         return None
-    try:
-        terms = players[1].terms(game)
-    except Fault:
-        return Fixture(*players, Scenario(game), seed)
-    most_rounds = max(most_rounds, 2 * (terms.promise or 0))
-    cut = terms.round_limit is None or terms.round_limit > most_rounds
-    return Fixture(*players, Scenario(game), seed, most_rounds if cut else None)
+    terms = _terms(players[1], game)
+    rounds = max(rounds, 2 * (terms.promise or 0))
+    cut = terms.round_limit is None or terms.round_limit > rounds
+    # An adversary under test plays as it would anywhere, or the command would not show the same.
+    allowance = rehearsing if plugin.role == "learner" else None
+    return Fixture(*players, Scenario(game), seed, rounds if cut else None, allowance)
 
 
-def run_trial(plugin: Plugin, fixture: Fixture, count_relapses: bool = False) -> Trial:
+def run_trial(plugin: Plugin, fixture: Fixture) -> Trial:
+    """The match ends as soon as a learner under test has failed."""
     rounds: list[Played] = []
-    relapses, drill = Relapses(), fixture.adversary
+    relapses, game = Relapses(), fixture.scenario.game
+    bound, must_learn = None, False
+    if plugin.role == "learner":
+        terms = _terms(plugin, game)
+        bound = terms.promise if terms.risk <= NEGLIGIBLE_RISK else None
+        # A bound that can be reached is the sharper test.
+        unbounded = bound is None or bound > _TESTABLE_BOUND
+        must_learn = unbounded and is_tiny(game) and "baseline" not in plugin.tags
+        most = MOST_RELAPSES + _TINY_QUERIES if must_learn else bound
+        fixture = replace(fixture, most_mistakes=most)
 
     def watch(played: Played) -> None:
         rounds.append(played)
-        if count_relapses:
+        if must_learn:
             relapses(played)
-        if isinstance(drill, Drill):
-            drill.note(played)
         report("")  # lets a search end a match that overruns its time
 
     result = run_match(fixture, [watch])
-    own = ("learner-fault", "bound-broken") if plugin.role == "learner" else _ADVERSARY_FAILURES
-    failure: str | None = result.verdict if result.verdict in own else None
-    # A bound that can be reached is the sharper test.
-    excused = plugin.name == _BASELINE or _testable(result.bound)
-    if not failure and relapses.count > MOST_RELAPSES and not excused:
+    failure: str | None = result.verdict if result.verdict in _OWN_FAILURES[plugin.role] else None
+    if failure == "bound-broken" and bound is None:
+        failure = None  # it said that this might happen
+    if not failure and relapses.count > MOST_RELAPSES:
         failure = "never-stops-erring"
-    return Trial(fixture, result, rounds, failure)
+    return Trial(result, rounds, failure, fixture.rounds)
 
 
-def _testable(bound: int | None) -> TypeGuard[int]:
-    return bound is not None and bound <= _TESTABLE_BOUND
-
-
-class Drill(Script):
-    """Asks all the queries of one tiny world, over and over, until the learner has them right."""
-
-    def __init__(self, learner: Plugin) -> None:
-        super().__init__("drill", self._repeat)
-        self._learner = learner
-        self._mistakes = self._streak = 0
-
-    @staticmethod
-    def fits(game: Game) -> bool:
-        tiny = game.buyers <= 4 and game.item_count <= 3
-        return tiny and 2**game.buyers * game.value_count**game.item_count <= _MOST_QUERIES
-
-    def note(self, played: Played) -> None:
-        self._streak = self._streak + 1 if played.mistakes == self._mistakes else 0
-        self._mistakes = played.mistakes
-
-    def _repeat(self, game: Game, seed: int) -> Iterator[tuple[Query, Outcome]]:
-        from numpy.random import default_rng
-
-        rng = default_rng(seed)
-        world = random_world(game, rng)
-        prices = product(range(game.value_count), repeat=game.item_count) if game.priced else [None]
-        queries = [Query(members(b), p) for p in prices for b in range(1, 2**game.buyers)]
-        # With odd seeds some queries come far more often, which misleads a learner that counts.
-        repeats = rng.choice([1, 1, 12] if seed % 2 else [1], len(queries))
-        turns = rng.permutation(len(queries))
-        rounds = [(queries[q], game.outcome(world, queries[q])) for q in turns.repeat(repeats)]
-        bound = self._learner.terms(game).promise
-        enough = bound if _testable(bound) else MOST_RELAPSES + len(queries)
-        self._mistakes = self._streak = 0
-        for round_ in cycle(rounds):
-            if self._streak >= max(_CLEAN_ROUNDS, len(rounds)) or self._mistakes > enough:
-                return
-            yield round_
-
-
-def random_world(game: Game, rng: Generator) -> World:
-    preferences = [game.random_preference(rng) for _ in range(game.buyers)]
-    return World(rng.permutation(game.buyers), preferences)
+def _terms(plugin: Plugin, game: Game) -> Terms:
+    try:
+        return plugin.terms(game)
+    except Fault:
+        return Terms()  # the match will meet the same fault
 
 
 def sized(name: str, buyers: int, items: int, max_value: int) -> Game:
@@ -145,31 +135,3 @@ def sized(name: str, buyers: int, items: int, max_value: int) -> Game:
     rule = RULES[name]
     count = None if rule.winners_only else rule.fixed_items or items
     return Game(name, buyers, count, 1, max_value if rule.priced else None)
-
-
-def variants(game: Game) -> list[Game]:
-    """A plain game's variants: with copies, with opt-out, with a stated number of items."""
-    found = [replace(game, copies=2)]
-    if game.item_count > 1:
-        found.append(replace(game, copies=tuple(1 + item % 3 for item in range(game.item_count))))
-    if RULES[game.name].has_opt_out:
-        found += [replace(game, opt_out=True), replace(game, opt_out=True, copies=2)]
-    if game.items is None and game.buyers <= 8:
-        found += [replace(game, items=3), replace(game, items=2, copies=(2, 1))]
-    return found
-
-
-def command_line(*words: object) -> str:
-    return shlex.join(["arena", *map(str, words)])
-
-
-def game_flags(game: Game) -> list[object]:
-    flags: list[object] = ["--game", game.name, "-n", game.buyers]
-    if game.items is not None and not RULES[game.name].fixed_items:
-        flags += ["-m", game.items]
-    if game.max_copies > 1:
-        each = [game.supply(item) for item in range(game.items or 1)]
-        flags += ["--copies", ",".join(map(str, each if len(set(each)) > 1 else each[:1]))]
-    if game.priced:
-        flags += ["--max-value", game.max_value]
-    return flags + ["--opt-out"] * game.opt_out

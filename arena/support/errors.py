@@ -14,6 +14,10 @@ class Malformed(InputError):
     """A move that names an absent buyer or an unknown item, or has the wrong type."""
 
 
+class MachineError(OSError):
+    """The machine could not do what a match needs, which is no player's doing and no result."""
+
+
 class InputWarning(UserWarning):
     """Input that was read, though not exactly as it stands."""
 

@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 import hashlib
+import random
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 
 def derive_seed(seed: int, purpose: str) -> int:
@@ -12,3 +15,25 @@ def derive_seed(seed: int, purpose: str) -> int:
     """
     digest = hashlib.sha256(f"{purpose}:{seed}".encode()).digest()
     return int.from_bytes(digest[:7], "big") >> 4
+
+
+def seed_globals(seed: int) -> None:
+    """Seeds `random` and `numpy.random`, for a plugin that draws from them and not its own."""
+    import numpy as np
+
+    random.seed(seed)
+    np.random.seed(derive_seed(seed, "numpy") % 2**32)
+
+
+@contextmanager
+def seeded_globals(seed: int) -> Iterator[None]:
+    """`seed_globals` in a process that is not ours, and so is left as it was."""
+    import numpy as np
+
+    states = random.getstate(), np.random.get_state()
+    seed_globals(seed)
+    try:
+        yield
+    finally:
+        random.setstate(states[0])
+        np.random.set_state(states[1])

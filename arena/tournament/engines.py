@@ -4,29 +4,18 @@ from __future__ import annotations
 
 import json
 import logging
-import os
 import warnings
 from abc import ABC, abstractmethod
 from contextlib import suppress
 from queue import Empty, SimpleQueue
-from threading import Thread
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from arena.plugins.faults import Fault
+from arena.plugins.workers import Workers
 from arena.support.errors import InputError, InputWarning
 from arena.tournament.entries import Pairing
 from arena.tournament.worker import Report, play_job, play_text
 
-if TYPE_CHECKING:
-    from arena.plugins.process import Child
-
-_ATTEMPTS = 2
 _CONNECT_SECONDS = 10
-
-
-def usable_cores() -> int:
-    affinity = getattr(os, "sched_getaffinity", None)
-    return len(affinity(0)) if affinity else os.cpu_count() or 1
 
 
 class Engine(ABC):
@@ -62,61 +51,13 @@ class InProcess(Engine):
         pass
 
 
-class LocalWorkers(Engine):
-    """Fresh interpreters, as with `spawn`. One that dies is replaced, and its match replayed."""
-
+class LocalWorkers(Workers[Pairing], Engine):
     def __init__(self, count: int) -> None:
-        super().__init__()
-        self._count = count
-        self._jobs: SimpleQueue[tuple[Pairing, dict[str, Any]] | None] = SimpleQueue()
-        self._workers: dict[int, Child] = {}
-        self._threads: list[Thread] = []
-        self._closing = False
+        super().__init__("arena.tournament.worker", count)
 
     @property
     def capacity(self) -> int:
-        return 4 * self._count  # so that no worker waits while a result is being stored
-
-    def submit(self, pairing: Pairing, job: dict[str, Any]) -> None:
-        self._jobs.put((pairing, job))
-        if len(self._threads) < self._count:
-            self._threads.append(Thread(target=self._serve, args=[len(self._threads)], daemon=True))
-            self._threads[-1].start()
-
-    def close(self) -> None:
-        self._closing = True
-        for _ in self._threads:
-            self._jobs.put(None)
-        for number, thread in enumerate(self._threads):
-            while thread.is_alive():
-                if worker := self._workers.get(number):
-                    worker.kill()
-                thread.join(0.05)
-
-    def _serve(self, number: int) -> None:
-        try:
-            while (task := self._jobs.get()) and not self._closing:
-                self._finished.put((task[0], self._play(number, *task)))
-        finally:
-            if worker := self._workers.pop(number, None):
-                worker.close(graceful=False)
-
-    def _play(self, number: int, pairing: Pairing, job: dict[str, Any]) -> Report:
-        from arena.plugins.process import python_child
-
-        for attempt in range(1, _ATTEMPTS + 1):
-            try:
-                if number not in self._workers:
-                    self._workers[number] = python_child("arena.tournament.worker")
-                return self._workers[number].exchange(job)
-            except (Fault, OSError) as fault:
-                self._workers.pop(number, None)
-                last_words = getattr(fault, "detail", "").rpartition("\n")[2]
-                cause = f"its worker {fault}" + (f": {last_words}" if last_words else "")
-            if self._closing or attempt == _ATTEMPTS:
-                break
-            warnings.warn(f"{pairing}: {cause}; playing it again", InputWarning, stacklevel=1)
-        return {"refused": cause}
+        return 4 * self.count  # so that no worker waits while a result is being stored
 
 
 class Cluster(Engine):

@@ -16,6 +16,7 @@ from arena.plugins.discovery import find_plugin
 from arena.plugins.faults import Broken
 from arena.plugins.plugin import ROLES, Plugin, Role
 from arena.plugins.specs import Limits, installed, parse_spec
+from arena.plugins.template import nursery
 from arena.support.errors import InputError
 from arena.tournament.entries import Entrant, Pairing, Setting
 from arena.tournament.plan import Plan
@@ -61,7 +62,7 @@ class Schedule:
         self.absences: list[Absence] = []
         self.has_broken = False  # whether a plugin that was asked for by name fails to load
         stages = list({stage.setting: stage for stage in _stages(plan)}.values())
-        with ExitStack() as stack:
+        with nursery.open(), ExitStack() as stack:
             players = {role: list(self._players(role, stack)) for role in ROLES}
             for stage in stages:
                 self._admit(stage, players)

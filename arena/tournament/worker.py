@@ -7,7 +7,7 @@ import json
 import tempfile
 from contextlib import ExitStack, suppress
 from dataclasses import replace
-from functools import lru_cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +21,7 @@ from arena.plugins.discovery import find_plugin
 from arena.plugins.plugin import ROLES, Plugin
 from arena.plugins.sources import arena_fingerprint, fingerprint
 from arena.plugins.specs import Limits, Spec
+from arena.plugins.template import nursery
 from arena.support.errors import InputError
 from arena.worlds.scenario import Scenario
 
@@ -48,7 +49,16 @@ def play_job(job: dict[str, Any]) -> Report:
 
 def play_text(job: str) -> str:
     """`play_job` for Dask, which would look for tasks inside a dict."""
+    _keep_nursery_open()
     return json.dumps(play_job(json.loads(job)))
+
+
+@cache
+def _keep_nursery_open() -> ExitStack:
+    """For the worker's life: the template ends by itself when this process does."""
+    stack = ExitStack()
+    stack.enter_context(nursery.open())
+    return stack
 
 
 def _seat(entrant: dict[str, Any], limits: Limits, stack: ExitStack) -> Plugin:
@@ -96,8 +106,9 @@ def _file_as_scheduled(
 
 def main() -> None:
     channel = Channel()
-    while job := channel.receive():
-        channel.send(play_job(job))
+    with nursery.open():
+        while job := channel.receive():
+            channel.send(play_job(job))
 
 
 if __name__ == "__main__":

@@ -12,7 +12,11 @@ from arena.support.text import counted, printable
 from arena.views.terminal import make_console, text_width
 
 if TYPE_CHECKING:
+    from arena.stress.checks import Verdict
     from arena.stress.report import StressReport
+
+_AXES = {"game": "games", "buyers": "buyers", "items": "items", "copies": "copies"}
+_AXES |= {"max_value": "values to", "opt_out": "opt-out", "opponent": "against"}
 
 
 def _say(console: Console, label: str, style: str, words: str) -> None:
@@ -23,35 +27,55 @@ def _say(console: Console, label: str, style: str, words: str) -> None:
         break_long_words=False,
         break_on_hyphens=False,
     )
-    console.print(Text.assemble((label, style), f"\n{'':{len(label)}}".join(lines)), soft_wrap=True)
+    text = f"\n{'':{len(label)}}".join(lines).replace("\xa0", " ")
+    console.print(Text.assemble((label, style), text), soft_wrap=True)
     for line in detail:
         console.print(Text(f"      {line}", "dim"), soft_wrap=True)
 
 
-def show_check(console: Console, name: str, passed: bool, words: str) -> None:
-    label, style = ("pass  ", "green") if passed else ("FAIL  ", "bold red")
-    _say(console, label, style, f"{name}: {words}")
+def show_check(console: Console, verdict: Verdict) -> None:
+    label, style = ("pass  ", "green") if verdict.passed else ("FAIL  ", "bold red")
+    _say(console, label, style, f"{verdict.name}: {verdict.message}")
+    if verdict.command:
+        console.print(Text(f"      {printable(verdict.command)}", "cyan"), soft_wrap=True)
+
+
+def _value_text(value: object) -> str:
+    if isinstance(value, bool):
+        return "with" if value else "without"
+    if isinstance(value, tuple):
+        return ",".join(map(str, value))
+    return f"{value:,}" if isinstance(value, int) else str(value)
 
 
 def show_stress(report: StressReport) -> None:
-    console, hunt, found = make_console(), report.hunt, report.finding
-    buyers = sorted(game.buyers for game in hunt.games)
-    tried = (
-        f"{counted(hunt.matches, 'match')} and {counted(hunt.rounds, 'round')}"
-        f" in {report.seconds:.0f} s, in {counted(len(hunt.games), 'variant')}"
-        f" of up to {counted(buyers[-1], 'buyer')}"
-    )
-    _say(console, "tried     ", "dim", tried)
-    _say(console, "against   ", "dim", ", ".join(sorted(hunt.opponents)))
-    for name, reason in hunt.dropped.items():
+    console, search, found = make_console(), report.search, report.finding
+    tried = f"{counted(search.matches, 'match')} and {counted(search.rounds, 'round')}"
+    _say(console, "tried     ", "dim", f"{tried} in {report.seconds:.0f} s")
+    coverage = search.planner.coverage()
+    for axis, label in _AXES.items():
+        # A space that does not break keeps each value with its count.
+        counts = coverage.get(axis, {}).items()
+        reached = [f"{_value_text(v)}\xa0({count:,})" for v, count in counts if count or not found]
+        if reached:
+            _say(console, f"{label:10}", "dim", ", ".join(reached))
+    for name, reason in search.dropped.items():
         _say(console, "left out  ", "yellow", f"{name}: {reason}")
     if found is None:
-        if hunt.worst:
-            result = hunt.worst.result
+        if search.worst:
+            result = search.worst.result
             score = counted(result.mistakes, "mistake")
             promises = (("bound", result.bound), ("forces", result.forces))
             score += "".join(f", {word} {count:,}" for word, count in promises if count is not None)
-            _say(console, "worst     ", "dim", f"{score}: {hunt.worst.setting}")
+            _say(console, "worst     ", "dim", f"{score}: {search.worst.setting}")
+        if report.warning:
+            advice = "give a larger --budget, or aim it with -n and the other flags"
+            _say(
+                console,
+                "warning   ",
+                "yellow",
+                f"too little to mean much: {report.warning}; {advice}",
+            )
         _say(console, "no finding", "bold green", "")
         return
     _say(console, "FINDING   ", "bold red", f"{found.trial.failure}: {found.trial.message}")

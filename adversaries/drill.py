@@ -1,0 +1,47 @@
+"""The test of whether a learner ever stops erring."""
+
+from __future__ import annotations
+
+from itertools import combinations, cycle, product
+
+from arena import Adversary, Game, Match, Query
+
+from .random_queries import random_world
+
+_MOST_BUYERS, _MOST_QUERIES = 4, 150
+_CLEAN_ROUNDS = 200
+
+
+class Drill(Adversary):
+    """Asks all the queries of one tiny world, over and over, until the learner has them right."""
+
+    tags = ("exhaustive",)
+
+    def play(self, match: Match) -> None:
+        game, rng, everyone = self.game, self.rng, range(self.game.buyers)
+        world = random_world(game, rng)
+        prices = product(range(game.value_count), repeat=game.item_count) if game.priced else [None]
+        groups = [group for size in everyone for group in combinations(everyone, size + 1)]
+        queries = [Query(group, each) for each in prices for group in groups]
+        # Half the time some queries come far more often, which misleads a learner that counts.
+        repeats = rng.choice([1, 1, 12] if rng.random() < 0.5 else [1], len(queries))
+        turns = rng.permutation(len(queries)).repeat(repeats)
+        rounds = [(queries[at], game.outcome(world, queries[at])) for at in turns]
+        streak = 0
+        for query, truth in cycle(rounds):
+            streak = streak + 1 if match.ask(query) == truth else 0
+            match.reveal(truth)
+            if streak >= max(_CLEAN_ROUNDS, len(rounds)):
+                return
+
+    @classmethod
+    def declines(cls, game: Game) -> str | None:
+        if game.buyers > _MOST_BUYERS:
+            return f"needs at most {_MOST_BUYERS} buyers"
+        if 2**game.buyers * game.value_count**game.item_count > _MOST_QUERIES:
+            return f"needs a game of at most {_MOST_QUERIES} queries"
+        return None
+
+    @classmethod
+    def round_limit(cls, game: Game) -> int:
+        return 10_000

@@ -1,0 +1,99 @@
+"""Where a stress test can look: games, sizes, variants and opponents."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+from arena.game.game import Game
+from arena.game.rules import RULES
+from arena.plugins.plugin import Plugin
+from arena.support.errors import InputError
+
+# A value on each axis that applies: "game", "opponent", "buyers", "items", "copies" and so on.
+Point: TypeAlias = dict[str, Any]
+
+OPEN, UNEVEN = "open", "uneven"  # a number of items, and of copies
+
+_BUYERS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48)
+_ITEMS = (1, 2, 3, 4, 8, 12)
+_COPIES = (1, 2, UNEVEN, 3)
+_VALUES = (0, 1, 3, 8, 100, 1_000, 10**6)
+_MOST_WITH_STATED_ITEMS = 8  # buyers, where only winners are shown: that referee is NP-hard
+
+
+@dataclass(frozen=True, slots=True)
+class Aim:
+    """What the user's flags fix. The rest is searched."""
+
+    games: Sequence[str] = ()
+    buyers: Sequence[int] = ()
+    items: Sequence[int] = ()
+    copies: int | tuple[int, ...] | None = None
+    max_value: int | None = None
+    opt_out: bool = False
+
+
+class Space:
+    def __init__(self, plugin: Plugin, opponents: Sequence[Plugin], aim: Aim) -> None:
+        self.aim, self._opponents = aim, opponents
+        rules = [RULES[name] for name in aim.games or plugin.games]
+        for flag, given, fitting in (
+            ("--max-value", aim.max_value is not None, [r for r in rules if r.priced]),
+            ("--opt-out", aim.opt_out, [r for r in rules if r.has_opt_out]),
+            ("-m", max(aim.items, default=1) > 1, [r for r in rules if not r.fixed_items]),
+        ):
+            if given and not fitting:
+                names = ", ".join(rule.name for rule in rules)
+                raise InputError(f"{flag} means nothing in {names}")
+        self.games = [
+            rule.name for rule in rules if any(rule.name in rival.games for rival in opponents)
+        ]
+        if not self.games:
+            raise InputError(f"{plugin.name} has no game in common with these opponents")
+        for name in self.games:  # so that a size out of range is an error, and not a long silence
+            axes = self.axes(name)
+            for pick in (0, -1):
+                self.game({axis: sorted(values, key=_size)[pick] for axis, values in axes.items()})
+
+    def axes(self, name: str) -> dict[str, Sequence[Any]]:
+        """The values that each axis takes in this game, from the plainest."""
+        rule, aim = RULES[name], self.aim
+        axes: dict[str, Sequence[Any]] = {
+            "game": [name],
+            "opponent": [rival.name for rival in self._opponents if name in rival.games],
+            "buyers": aim.buyers or _BUYERS,
+        }
+        copies = aim.copies
+        if rule.fixed_items:
+            copies = copies[0] if isinstance(copies, tuple) else copies
+        elif isinstance(copies, tuple):
+            axes["items"] = aim.items or [len(copies)]
+        else:
+            axes["items"] = aim.items or ((OPEN, 2, 3) if rule.winners_only else _ITEMS)
+        plain = [count for count in _COPIES if count != UNEVEN or "items" in axes]
+        axes["copies"] = plain if copies is None else [copies]
+        if rule.priced:
+            axes["max_value"] = _VALUES if aim.max_value is None else [aim.max_value]
+        if rule.has_opt_out:
+            axes["opt_out"] = [True] if aim.opt_out else [False, True]
+        return axes
+
+    def game(self, point: Point) -> Game | None:
+        """None if these values do not go together."""
+        items, copies = point.get("items"), point["copies"]
+        items = None if items == OPEN else items
+        if copies == UNEVEN:
+            if not items or items < 2:
+                return None
+            copies = (*((2, 3, 1)[item % 3] for item in range(items - 1)), 1)
+        value, opt_out = point.get("max_value"), point.get("opt_out", False)
+        game = Game(point["game"], point["buyers"], items, copies, value, opt_out)
+        chosen = self.aim.items or isinstance(self.aim.copies, tuple)
+        hard = RULES[game.name].winners_only and items and game.buyers > _MOST_WITH_STATED_ITEMS
+        return None if hard and not chosen else game
+
+
+def _size(value: object) -> int:
+    return value if isinstance(value, int) else 0

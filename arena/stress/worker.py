@@ -1,0 +1,78 @@
+"""Plays the matches of a stress test: in a worker process, or where the search itself runs."""
+
+from __future__ import annotations
+
+import base64
+import pickle
+from contextlib import ExitStack
+from dataclasses import replace
+from time import monotonic
+from typing import Any
+
+from arena.game.game import Game
+from arena.plugins.channel import Channel
+from arena.plugins.discovery import find_plugin
+from arena.plugins.plugin import Plugin, Role
+from arena.plugins.specs import Limits
+from arena.plugins.template import nursery
+from arena.stress.trials import Trial, fixture_of, run_trial, until
+from arena.support.errors import InputError, MachineError
+
+_MOST_ROUNDS = 30_000
+_REHEARSING = 0.25  # of a match's time
+
+
+def play_within(
+    plugin: Plugin, opponent: Plugin, game: Game, seed: int, seconds: float
+) -> Trial | str:
+    """The trial, or else "declined", or "cut" if it took too long."""
+    with until(monotonic() + seconds):
+        fixture = fixture_of(plugin, opponent, game, seed, _MOST_ROUNDS, _REHEARSING * seconds)
+        return run_trial(plugin, fixture) if fixture else "declined"
+    return "cut"
+
+
+class Bench:
+    """Keeps each plugin, and its process, from one job to the next."""
+
+    def __init__(self, stack: ExitStack) -> None:
+        self._stack = stack
+        self._plugins: dict[tuple[Role, str], Plugin] = {}
+
+    def work(self, job: dict[str, Any]) -> dict[str, Any]:
+        started, limits = monotonic(), Limits(**job["limits"])
+        try:
+            plugin, opponent = (self._plugin(role, name, limits) for role, name in job["players"])
+            game = Game.from_json(job["game"])
+            trial = play_within(plugin, opponent, game, job["seed"], job["seconds"])
+        except (InputError, MachineError) as error:
+            return {"refused": str(error)}
+        except MemoryError:
+            trial = "cut"
+        if isinstance(trial, Trial) and not trial.failure:
+            trial = replace(trial, rounds=[])
+        packed = base64.b64encode(pickle.dumps(trial)).decode()
+        return {"trial": packed, "seconds": monotonic() - started}
+
+    def _plugin(self, role: Role, name: str, limits: Limits) -> Plugin:
+        if (role, name) not in self._plugins:
+            self._plugins[role, name] = self._stack.enter_context(find_plugin(role, name, limits))
+        return self._plugins[role, name]
+
+
+def unpacked(answer: dict[str, Any]) -> Trial | str:
+    """Only for the answers of our own workers."""
+    trial: Trial | str = pickle.loads(base64.b64decode(answer["trial"]))
+    return trial
+
+
+def main() -> None:
+    channel = Channel()
+    with nursery.open(), ExitStack() as stack:
+        bench = Bench(stack)
+        while job := channel.receive():
+            channel.send(bench.work(job))
+
+
+if __name__ == "__main__":
+    main()

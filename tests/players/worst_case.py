@@ -1,0 +1,57 @@
+"""The exact worst case of a deterministic learner, by trying every world and every sequence."""
+
+import pickle
+from functools import cache
+
+import numpy as np
+
+from arena import Outcome, Query
+from tests import oracle
+
+# What a learner holds that cannot change its later play, and would keep states from merging.
+IDLE = ("rng", "_rng", "_prediction", "rounds", "telling", "_witness", "_last")
+
+
+def essence(value):
+    if isinstance(value, np.ndarray):
+        return value.tobytes()
+    if isinstance(value, dict):
+        return tuple((essence(key), essence(each)) for key, each in value.items())
+    if isinstance(value, list | tuple):
+        return tuple(map(essence, value))
+    if isinstance(value, set):
+        return frozenset(value)
+    if hasattr(value, "__dict__") and not callable(value):
+        return essence({key: each for key, each in vars(value).items() if key not in IDLE})
+    return value
+
+
+def worst_case(learner_class, game):
+    queries = oracle.queries(game)
+    states, numbers = [], {}
+
+    def number_of(learner):
+        if (key := essence(learner)) not in numbers:
+            numbers[key] = len(states)
+            states.append(pickle.dumps(learner))
+        return numbers[key]
+
+    @cache
+    def step(state, query, answer):
+        learner, asked = pickle.loads(states[state]), Query(*query)
+        truth = Outcome(oracle.as_move(game, answer))
+        wrong = Outcome(learner.predict(asked)) != truth
+        learner.observe(asked, truth)
+        return wrong, number_of(learner)
+
+    def worst_in(answers):
+        @cache
+        def most(state):
+            moves = {step(state, *round_) for round_ in zip(queries, answers, strict=True)}
+            return max((wrong + most(to) for wrong, to in moves - {(False, state)}), default=0)
+
+        return most(start)
+
+    start = number_of(learner_class(game, None))
+    worlds = oracle.all_worlds(game)
+    return max(map(worst_in, {tuple(oracle.answer(game, *w, *q) for q in queries) for w in worlds}))
