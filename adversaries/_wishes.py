@@ -30,7 +30,7 @@ def openings(game: Game, rng: Generator) -> list[tuple[Cast, str]]:
         alike = [(0,), items or (0,)]
         uneven = _uneven_sets(game) if game.items != 1 else []
     even = [((wish,) * game.buyers, "neighbours") for wish in alike]
-    return list(dict.fromkeys([*even, *uneven]))
+    return list(dict.fromkeys([*even, *uneven, (even[0][0], "largest")]))
 
 
 def _uneven_sets(game: Game) -> list[tuple[Cast, str]]:

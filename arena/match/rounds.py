@@ -194,7 +194,11 @@ class LiveMatch(Match):
 
     def adversary_ended(self, error: BaseException | None) -> None:
         """Notes how `play` came back, unless the match was over before that."""
-        if error is not None and (mishap := mishap_behind(error)):
+        if (
+            error is not None
+            and not isinstance(self.stop, Abort)
+            and (mishap := mishap_behind(error))
+        ):
             self.stop = Abort(mishap)
         if isinstance(self._learner, DistantLearner) and not isinstance(self.stop, Abort):
             try:

@@ -8,10 +8,8 @@ from arena.game.request import Request
 from arena.plugins.discovery import find_plugin
 from arena.plugins.faults import Fault
 from arena.plugins.plugin import PROMISES, Plugin, Role
-from arena.plugins.specs import Limits, installed
+from arena.plugins.specs import LISTING_LIMITS, installed
 from arena.support.errors import InputError
-
-_PATIENCE = Limits(startup_seconds=10)
 
 
 def catalogue(role: Role, flags: Request) -> list[dict[str, Any]]:
@@ -20,8 +18,9 @@ def catalogue(role: Role, flags: Request) -> list[dict[str, Any]]:
     for name in sorted(installed(role)):
         entry: dict[str, Any] = {"name": name, "summary": "", "games": [], "broken": None}
         entry |= {"example": None, PROMISES[role]: None}
+        entry |= {"risk": 0.0} if role == "learner" else {}
         try:
-            with find_plugin(role, name, _PATIENCE) as plugin:
+            with find_plugin(role, name, LISTING_LIMITS) as plugin:
                 if flags.name not in (None, *plugin.games):
                     continue
                 entry |= _example(plugin, flags)
@@ -39,5 +38,6 @@ def _example(plugin: Plugin, flags: Request) -> dict[str, Any]:
         except InputError:
             continue  # the flags do not fit this game, but may fit the next
         if not (terms := plugin.terms(game)).declined:
-            return {"example": game.to_json(), PROMISES[plugin.role]: terms.promise}
+            risk = {"risk": terms.risk} if plugin.role == "learner" else {}
+            return {"example": game.to_json(), PROMISES[plugin.role]: terms.promise} | risk
     return {}

@@ -45,6 +45,10 @@ class Limits:
                 raise InputError(f"{what} must be a number from 0, not {brief(limit)}")
 
 
+# For asking every installed plugin about itself, where one that hangs must not hold up the rest.
+LISTING_LIMITS = Limits(startup_seconds=10)
+
+
 @dataclass(frozen=True, slots=True)
 class Spec:
     """A plugin's name, taken apart."""

@@ -16,6 +16,7 @@ from arena.support.text import counted, listed
 _PURSUIT = 0.4  # the share of the time that goes to where a promise came nearest to breaking
 _NOMINAL_SECONDS = 0.02  # charged for a match that is not played, or it would be drawn for ever
 _DRAWS = 50
+_ROUNDS = (300, 2_000, 30_000)  # so that an opponent who never stops does not take all the time
 _ENOUGH_MATCHES, _ENOUGH_BUYERS = 30, 12
 
 
@@ -24,6 +25,7 @@ class Task:
     point: Point
     game: Game
     seed: int
+    rounds: int
     pursuit: bool
 
     def __str__(self) -> str:
@@ -52,7 +54,8 @@ class Planner:
             if (game := self._space.game(point)) and allowed(point["opponent"], game):
                 seed = self._seed + self._visits[game, point["opponent"]]
                 self._visits[game, point["opponent"]] += 1
-                self._charge(task := Task(point, game, seed, pursuit), _NOMINAL_SECONDS)
+                rounds = self._neglected("rounds", _ROUNDS)
+                self._charge(task := Task(point, game, seed, rounds, pursuit), _NOMINAL_SECONDS)
                 return task
             self._seconds["opponent", point["opponent"]] += _NOMINAL_SECONDS / _DRAWS
         return None
@@ -102,6 +105,7 @@ class Planner:
     def _charge(self, task: Task, seconds: float) -> None:
         self._seconds_in_all += seconds
         self._seconds_in_pursuit += seconds * task.pursuit
+        self._seconds["rounds", task.rounds] += seconds
         for key in () if task.pursuit else task.point.items():
             self._seconds[key] += seconds
 

@@ -87,13 +87,15 @@ class Search:
 
     def _job(self, task: Task) -> dict[str, Any]:
         players = self._plugin, self._rivals[task.point["opponent"]]
-        left = self._started + self._seconds - monotonic()
+        spent = monotonic() - self._started
+        share = max(_SHORTEST_CUT, min(spent / 4, self._seconds / 12))
         return {
             "players": [(player.role, player.name) for player in players],
             "limits": asdict(self._limits),
             "game": task.game.to_json(),
             "seed": task.seed,
-            "seconds": min(max(_SHORTEST_CUT, self._seconds / 12), max(left, _SHORTEST_CUT / 4)),
+            "seconds": min(share, max(self._seconds - spent, _SHORTEST_CUT / 4)),
+            "rounds": task.rounds,
         }
 
     def _note(self, task: Task, answer: dict[str, Any]) -> None:

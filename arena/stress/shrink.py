@@ -108,7 +108,8 @@ class Shrinker:
                 yield trial if shorter or game != best.game else None
 
     def _play(self, opponent: Plugin, game: Game, seed: int) -> Trial | str:
-        return play_within(self._plugin, opponent, game, seed, _MATCH_SECONDS)
+        rounds = 4 * self._best.result.rounds + 200  # a smaller game should fail no later
+        return play_within(self._plugin, opponent, game, seed, _MATCH_SECONDS, rounds)
 
     def _take(self, trials: Iterable[Trial | str | None]) -> bool:
         """Makes the first that fails alike the best, and says whether there was one in time."""

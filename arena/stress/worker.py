@@ -18,16 +18,20 @@ from arena.plugins.template import nursery
 from arena.stress.trials import Trial, fixture_of, run_trial, until
 from arena.support.errors import InputError, MachineError
 
-_MOST_ROUNDS = 30_000
 _REHEARSING = 0.25  # of a match's time
 
 
 def play_within(
-    plugin: Plugin, opponent: Plugin, game: Game, seed: int, seconds: float
+    plugin: Plugin,
+    opponent: Plugin,
+    game: Game,
+    seed: int,
+    seconds: float,
+    rounds: int,
 ) -> Trial | str:
     """The trial, or else "declined", or "cut" if it took too long."""
     with until(monotonic() + seconds):
-        fixture = fixture_of(plugin, opponent, game, seed, _MOST_ROUNDS, _REHEARSING * seconds)
+        fixture = fixture_of(plugin, opponent, game, seed, rounds, _REHEARSING * seconds)
         return run_trial(plugin, fixture) if fixture else "declined"
     return "cut"
 
@@ -44,7 +48,7 @@ class Bench:
         try:
             plugin, opponent = (self._plugin(role, name, limits) for role, name in job["players"])
             game = Game.from_json(job["game"])
-            trial = play_within(plugin, opponent, game, job["seed"], job["seconds"])
+            trial = play_within(plugin, opponent, game, job["seed"], job["seconds"], job["rounds"])
         except (InputError, MachineError) as error:
             return {"refused": str(error)}
         except MemoryError:

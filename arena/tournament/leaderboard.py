@@ -13,6 +13,7 @@ from arena.game.rules import rule_named
 from arena.plugins.plugin import ROLES
 from arena.support.bulk import without_collection
 from arena.support.errors import InputError, unknown_name
+from arena.tournament.promises import installed_promises
 from arena.tournament.standings import Board, boards_of
 from arena.tournament.store import Store
 
@@ -60,7 +61,7 @@ def read_boards(path: Path, only: Filter) -> list[Board]:
         else s: {pair: series for pair, series in played.items() if only.passes_pair(*pair)}
         for s, played in stored.items()
     }
-    if not (boards := boards_of(chosen)):
+    if not (boards := boards_of(chosen, installed_promises(chosen))):
         raise InputError(
             f"{path} has no results" + (" that pass these filters" if known["learner"] else "")
         )

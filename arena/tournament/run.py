@@ -12,6 +12,7 @@ from arena.support.textfile import FileError
 from arena.tournament.engines import Engine
 from arena.tournament.entries import Pairing, Setting
 from arena.tournament.meeting import Cell
+from arena.tournament.promises import installed_promises
 from arena.tournament.schedule import Schedule
 from arena.tournament.series import ByPair, Row, add_row, row_of
 from arena.tournament.standings import Board, boards_of
@@ -123,4 +124,4 @@ def final_boards(schedule: Schedule, store: Store) -> list[Board]:
     for pairing in schedule:
         if row := store.find(pairing):
             add_row(played.setdefault(pairing.setting, {}), row)
-    return boards_of(played)
+    return boards_of(played, installed_promises(played))

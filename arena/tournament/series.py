@@ -17,6 +17,7 @@ class Ending(NamedTuple):
     cut: int
     bound: str | None
     forces: str | None
+    risk: float = 0.0
 
 
 class Row(NamedTuple):
@@ -61,6 +62,8 @@ def row_of(pairing: Pairing, report: dict[str, Any]) -> Row:
         None if result[key] is None else str(result[key]) for key in ("bound", "forces")
     )
     still_erring = cut and report["last_mistake"] > 0.9 * result["rounds"]
-    ending = Ending(pairing.rounds, result["verdict"], still_erring, cut, bound, forces)
+    ending = Ending(
+        pairing.rounds, result["verdict"], still_erring, cut, bound, forces, result["risk"]
+    )
     figures = pairing.seed, result["rounds"], result["mistakes"], report["seconds"]
     return Row(result["learner"], result["adversary"], ending, *figures)

@@ -5,17 +5,20 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import reduce
+from operator import attrgetter
 from statistics import median
 from typing import Any
 
 from arena.game.rules import GAMES
-from arena.plugins.plugin import PROMISES, Role
+from arena.plugins.plugin import NEGLIGIBLE_RISK, PROMISES, Role
 from arena.tournament.entries import Setting
 from arena.tournament.meeting import Cell, Meeting
+from arena.tournament.promises import Promise, Promises
 from arena.tournament.series import Batch, ByPair, Ending
 from arena.tournament.statistics import mean_and_margin
 
 _BROKEN_PROMISE: dict[Role, str] = {"learner": "bound-broken", "adversary": "force-failed"}
+_MISTAKES = attrgetter("mistakes")
 _WORSE: dict[Role, Callable[[Iterable[int]], int]] = {"learner": max, "adversary": min}
 
 
@@ -36,6 +39,7 @@ class Standing:
     still_erring: bool  # against the adversary that drew its worst
     unmet: list[str]  # opponents whom others met, and it did not, or not for as long
     seconds_per_move: float | None
+    risk: float = 0.0
     rank: int = 0
 
     def to_json(self, setting: Setting) -> dict[str, Any]:
@@ -45,7 +49,7 @@ class Standing:
         keys[PROMISES[self.role]] = self.promise
         for key in _PLAIN_KEYS:
             keys[key] = getattr(self, key)
-        return keys
+        return keys | ({"risk": self.risk} if self.role == "learner" else {})
 
 
 _PLAIN_KEYS = (
@@ -63,42 +67,52 @@ class Board:
     adversaries: list[Standing]
     cells: dict[tuple[str, str], Cell]
 
-    @property
-    def floor(self) -> Standing | None:
-        """The adversary with the highest promise that no match has refuted."""
-        return max(_promising(self.adversaries), key=lambda s: s.promise or 0, default=None)
+    installed: Sequence[Promise] = ()
 
     @property
-    def ceiling(self) -> Standing | None:
-        return min(_promising(self.learners), key=lambda s: s.promise or 0, default=None)
+    def floor(self) -> Promise | None:
+        """The highest promise of an adversary that no match has refuted."""
+        return max(self._standing_promises("adversary"), key=_MISTAKES, default=None)
+
+    @property
+    def ceiling(self) -> Promise | None:
+        sure = (p for p in self._standing_promises("learner") if p.risk <= NEGLIGIBLE_RISK)
+        return min(sure, key=_MISTAKES, default=None)
 
     @property
     def best(self) -> Standing | None:
-        return self.learners[0] if self.learners[0].worst is not None else None
+        return next((s for s in self.learners[:1] if s.worst is not None), None)
+
+    @property
+    def untested(self) -> bool:
+        """Whether the best has not met an adversary that draws even the floor."""
+        floor, best = self.floor, self.best
+        return bool(floor and best and (best.worst or 0) < floor.mistakes)
 
     def bracket(self) -> dict[str, Any]:
         floor, best, ceiling = self.floor, self.best, self.ceiling
         return {
             "game": self.setting.game.to_json(),
             "world": self.setting.world_name or None,
-            "lower": floor and floor.promise,
+            "lower": floor and floor.mistakes,
             "lower_by": floor and floor.name,
             "best": best and best.worst,
             "best_by": best and best.name,
-            "upper": ceiling and ceiling.promise,
+            "untested": self.untested,
+            "upper": ceiling and ceiling.mistakes,
             "upper_by": ceiling and ceiling.name,
+            "upper_risk": ceiling and ceiling.risk,
         }
 
+    def _standing_promises(self, role: Role) -> list[Promise]:
+        """Of those who played first, so that a tie goes to them."""
+        played = self.learners if role == "learner" else self.adversaries
+        refuted = {s.name for s in played if s.promise_broken or s.forfeits}
+        made = [Promise(role, s.name, s.promise, s.risk) for s in played if s.promise is not None]
+        return [p for p in (*made, *self.installed) if p.role == role and p.name not in refuted]
 
-def _promising(standings: Iterable[Standing]) -> list[Standing]:
-    return [
-        standing
-        for standing in standings
-        if standing.promise is not None and not (standing.promise_broken or standing.forfeits)
-    ]
 
-
-def boards_of(played: dict[Setting, ByPair]) -> list[Board]:
+def boards_of(played: dict[Setting, ByPair], installed: Promises | None = None) -> list[Board]:
     """A board for each setting that has matches, by game and then by size."""
 
     def place(setting: Setting) -> tuple[Any, ...]:
@@ -112,10 +126,11 @@ def boards_of(played: dict[Setting, ByPair]) -> list[Board]:
             str(game),
         )
 
-    return [_board(s, played[s]) for s in sorted(played, key=place) if played[s]]
+    settings = [setting for setting in sorted(played, key=place) if played[setting]]
+    return [_board(s, played[s], (installed or {}).get(s, [])) for s in settings]
 
 
-def _board(setting: Setting, played: ByPair) -> Board:
+def _board(setting: Setting, played: ByPair, installed: list[Promise]) -> Board:
     longest: dict[str, int] = {}
     for (_, adversary), series in played.items():
         for batch in series.values():
@@ -126,6 +141,7 @@ def _board(setting: Setting, played: ByPair) -> Board:
         _ranked("learner", meetings),
         _ranked("adversary", {(a, b): meeting for (b, a), meeting in meetings.items()}),
         {pair: meeting.cell for pair, meeting in meetings.items()},
+        installed,
     )
 
 
@@ -200,6 +216,7 @@ def _standing(role: Role, name: str, met: dict[str, Meeting], opponents: list[st
         still_erring=bool(role == "learner" and worst and met[worst[1]].cell.still_erring),
         unmet=[o for o in opponents if o not in met or not (met[o].full or met[o].void)],
         seconds_per_move=_seconds_per_move(batches) if role == "learner" else None,
+        risk=max(ending.risk for ending, _ in batches) if role == "learner" else 0.0,
     )
 
 

@@ -39,7 +39,9 @@ CREATE TABLE details (
     id INTEGER PRIMARY KEY REFERENCES matches, key TEXT NOT NULL UNIQUE,
     conditions TEXT NOT NULL, result TEXT NOT NULL, recorded REAL NOT NULL)
 """
-_ENDING = ", ".join(Ending._fields)
+_ENDING = "round_limit, verdict, still_erring, cut, bound, forces"
+# An ending's risk stands in the result alone, where a release that predates it wrote none.
+_RISK = "coalesce(json_extract(result, '$.risk'), 0.0)"
 _FIGURES = "seed, rounds, mistakes, seconds"
 # All that standings read, in the order they read it. SQLite keeps an index up for any release that
 # writes, and a store without it gives the same answers, so it is no part of the format's version.
@@ -141,7 +143,15 @@ class Store:
             added = self._db.execute(
                 f"INSERT INTO matches (setting, learner, adversary, {_ENDING}, {_FIGURES})"
                 f" VALUES (?{', ?' * 12})",
-                (where, *players, *row.ending, row.seed, row.rounds, row.mistakes, row.seconds),
+                (
+                    where,
+                    *players,
+                    *row.ending[:-1],
+                    row.seed,
+                    row.rounds,
+                    row.mistakes,
+                    row.seconds,
+                ),
             )
             self._db.execute(
                 "INSERT INTO details VALUES (?, ?, ?, ?, ?)",
@@ -151,7 +161,8 @@ class Store:
     def find(self, pairing: Pairing) -> Row | None:
         with self._errors():
             found = self._db.execute(
-                f"SELECT {_ENDING}, {_FIGURES} FROM details JOIN matches USING (id) WHERE key = ?",
+                f"SELECT {_ENDING}, {_RISK}, {_FIGURES} FROM details JOIN matches USING (id)"
+                " WHERE key = ?",
                 (pairing.key,),
             ).fetchall()
         if not found:
@@ -214,9 +225,13 @@ class Store:
             rows = self._db.execute(
                 f"SELECT id, {_FIGURES} FROM matches"
                 f" WHERE (setting, learner, adversary, {_ENDING}) IS (?{', ?' * 8})",
-                (*pair, *ending),
+                (*pair, *ending[:-1]),
             )
-            ids[ending], *columns = map(list, zip(*rows, strict=True))
+            numbers, *columns = map(list, zip(*rows, strict=True))
+            if ending.bound is not None:
+                risk = self._one(f"SELECT total({_RISK}) FROM details WHERE id = ?", max(numbers))
+                ending = ending._replace(risk=risk)
+            ids[ending] = numbers
             series[ending] = Batch(*columns)
             _check_numbers(ending, series[ending])
         return _played_last(series, ids)

@@ -121,7 +121,8 @@ def _forced(result: Result) -> str:
 def _guaranteed(result: Result) -> str:
     if result.bound is None:
         return "no proved ceiling"
-    return f"the learner guarantees at most {result.bound:,}"
+    risk = f" (risk {result.risk:.2g})" if result.risk else ""
+    return f"the learner guarantees at most {result.bound:,}{risk}"
 
 
 def _message(result: Result) -> list[str]:

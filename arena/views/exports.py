@@ -29,7 +29,9 @@ def as_csv(boards: Sequence[Board]) -> str:
         for standing in board.learners:
             keys = standing.to_json(board.setting)
             keys = keys.pop("game") | keys | {"seconds_per_move": standing.seconds_per_move}
-            rows.append({key: _spreadsheet_cell(value) for key, value in (keys | bracket).items()})
+            keys = keys | bracket
+            keys["risk"] = keys.pop("risk")  # new columns go last, for those who read by position
+            rows.append({key: _spreadsheet_cell(value) for key, value in keys.items()})
     text = io.StringIO()
     writer = csv.DictWriter(text, rows[0], lineterminator="\n")
     writer.writeheader()
@@ -64,7 +66,7 @@ def as_markdown(boards: Sequence[Board]) -> str:
         table.insert(1, "| ---: | --- | ---: | --- | ---: | ---: | ---: |")
         notes = [f"- {_markdown(line)}" for line in _footnotes(board)]
         lines += [f"### {_markdown(board.setting)}", "", *table, "", *notes, ""]
-    return "\n".join([*lines, " ".join(figures.LEGEND), ""])
+    return "\n".join([*lines, " ".join(figures.legend(boards)), ""])
 
 
 def _latex(text: object) -> str:
@@ -81,7 +83,7 @@ def as_latex(boards: Sequence[Board]) -> str:
         lines += [r"\begin{table}", r"\centering", r"\begin{tabular}{rlrlrrr}", r"\hline", head]
         lines += [r"\hline", *body, r"\hline", r"\end{tabular}", rf"\caption{{{caption}}}"]
         lines += [r"\end{table}", ""]
-    return "\n".join([*lines, *(f"% {line}" for line in figures.LEGEND), ""])
+    return "\n".join([*lines, *(f"% {line}" for line in figures.legend(boards)), ""])
 
 
 EXPORTS: dict[str, Callable[[Sequence[Board]], str]] = {

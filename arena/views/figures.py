@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from arena.support.text import counted, printable
 from arena.tournament.meeting import Cell
 from arena.tournament.standings import Board, Standing
 
-STILL_ERRING = "+"
+STILL_ERRING, AT_RISK = "+", "*"
 HEADINGS = ("#", "learner", "worst", "against", "mean", "move", "bound")
-LEGEND = (
+_LEGEND = (
     "worst: the most mistakes in any match. mean: of each seed's worst, with its 95% interval.",
     f"move: the median time for a round. {STILL_ERRING}: still erring when cut at the round limit.",
 )
@@ -43,11 +45,14 @@ def duration_text(seconds: float | None) -> str:
     return f"{seconds * scale:.{int(seconds * scale < 9.5)}f} {unit}"
 
 
+def proved_text(mistakes: int, risk: float) -> str:
+    return (f"{mistakes:,}" if mistakes < 10**12 else f"{mistakes:.2e}") + AT_RISK * bool(risk)
+
+
 def promise_text(standing: Standing) -> str:
     if standing.promise is None:
         return ""
-    number = f"{standing.promise:,}" if standing.promise < 10**12 else f"{standing.promise:.2e}"
-    return f"broke {number}" if standing.promise_broken else number
+    return "broke " * standing.promise_broken + proved_text(standing.promise, standing.risk)
 
 
 def learner_row(standing: Standing, plus_minus: str = "±") -> list[str]:
@@ -79,14 +84,32 @@ def unfinished_text(board: Board) -> str:
     return printable(f"still erring: {', '.join(pairs)}") if pairs else ""
 
 
-def bracket_text(board: Board) -> str:
+def bracket_cells(board: Board) -> list[tuple[str, str] | None]:
+    """The floor, the best and the ceiling, each as its figure and whose it is."""
     floor, best, ceiling = board.floor, board.best, board.ceiling
-    parts = [
-        floor and f"floor {promise_text(floor)} ({floor.name})",
-        best and f"best {worst_text(best)} ({best.name})",
-        ceiling and f"ceiling {promise_text(ceiling)} ({ceiling.name})",
+    return [
+        floor and (proved_text(floor.mistakes, 0), printable(floor.name)),
+        (worst_text(best) + " untested" * board.untested, printable(best.name)) if best else None,
+        ceiling and (proved_text(ceiling.mistakes, ceiling.risk), printable(ceiling.name)),
     ]
-    return printable("bracket: " + (", ".join(str(part) for part in parts if part) or "none"))
+
+
+def bracket_text(board: Board) -> str:
+    cells = zip(("floor", "best", "ceiling"), bracket_cells(board), strict=True)
+    parts = [f"{word} {cell[0]} ({cell[1]})" for word, cell in cells if cell]
+    return f"bracket: {', '.join(parts) or 'none'}"
+
+
+def legend(boards: Sequence[Board]) -> list[str]:
+    """What the columns mean, and the marks that these boards have."""
+    lines = list(_LEGEND)
+    risks = [one.risk for board in boards for one in (board.ceiling, *board.learners) if one]
+    if any(risks):
+        odds = f"{max(risks):.2g} at most"
+        lines.append(f"{AT_RISK}: the learner's own coins may break it, with probability {odds}.")
+    if any(board.untested for board in boards):
+        lines.append("untested: below the floor, so an adversary that it has not met draws more.")
+    return lines
 
 
 def notes(board: Board) -> list[str]:

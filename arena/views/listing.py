@@ -37,6 +37,7 @@ def _description(entry: dict[str, Any]) -> Text:
     for key, words in (("bound", "at most {:,} mistakes"), ("forces", "forces {:,}")):
         if entry.get(key) is not None:
             example = str(Game.from_json(entry["example"]))
+            example += f", with a risk of {entry['risk']:.2g}" if entry.get("risk") else ""
             if len(entry["games"]) == 1:
                 plays = f"{words.format(entry[key])} in {example}"
             else:

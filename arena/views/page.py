@@ -33,7 +33,7 @@ def page(boards: Sequence[Board], plots: Sequence[Plot]) -> str:
     template = files("arena.views").joinpath("templates", "report.html").read_text("utf-8")
     matches = sum(standing.matches for board in boards for standing in board.learners)
     return environment.from_string(template).render(
-        games=games, figures=figures, matches=f"{matches:,}"
+        games=games, figures=figures, legend=figures.legend(boards), matches=f"{matches:,}"
     )
 
 

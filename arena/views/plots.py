@@ -145,7 +145,7 @@ def _growth(axis: str, series: list[Board], axes: Any) -> None:
     for side, dashes in (("ceiling", "--"), ("floor", ":")):
         proved = [(size, getattr(board, side)) for size, board in zip(sizes, series, strict=True)]
         if points := [
-            (size, standing.promise) for size, standing in proved if standing and standing.promise
+            (size, promise.mistakes) for size, promise in proved if promise and promise.mistakes
         ]:
             lines += axes.plot(*zip(*points, strict=True), dashes, color="black", marker="_")
             labels.append(f"proved {side}")

@@ -35,7 +35,7 @@ def show_boards(boards: Sequence[Board]) -> None:
         for note in figures.notes(board):
             paragraph(console, note, "red")
         console.print()
-    paragraph(console, " ".join(figures.LEGEND), "dim", indent="")
+    paragraph(console, " ".join(figures.legend(boards)), "dim", indent="")
 
 
 def _plain_table(board: Board) -> list[str]:

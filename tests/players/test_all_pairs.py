@@ -43,8 +43,9 @@ def test_mistakes_lie_between_the_two_promises(learner, adversary):
         and not objection(players, Scenario(game))
     ]
     assert playable
+    options = ",effort=0.02" if adversary == "hunt" else ""
     for game in playable:
-        result = arena.play(learner, adversary, game, rounds=300)
+        result = arena.play(learner, adversary + options, game, rounds=300)
         assert result.verdict == "ok", result.message
         assert (result.forces or 0) <= result.mistakes
         assert result.bound is None or result.mistakes <= result.bound

@@ -5,7 +5,9 @@ import pytest
 
 import arena.testing
 from arena.match.transcript import Transcript
-from arena.plugins.specs import installed
+from arena.plugins.specs import Limits, installed
+from arena.stress.checks import checks_of
+from tests.fixtures.faulty import FAULTS
 from tests.helpers import FIXTURES, cli, write, write_transcript
 from tests.match.test_match import GAME, LowestWins
 from tests.match.test_transcripts import ROUNDS
@@ -59,7 +61,7 @@ def test_bad_names_are_refused(line):
         (
             "learner",
             PREDICT,
-            LATE + "if self.n > 1900 and random.random() < 0.5: return ()\n",
+            LATE + "if self.n > 1900 and random.SystemRandom().random() < 0.5: return ()\n",
             "same-seed-same-play",
         ),
         (
@@ -74,14 +76,27 @@ def test_bad_names_are_refused(line):
         (
             "adversary",
             "self.rng.permutation(self.game.buyers)",
-            "random.sample(range(self.game.buyers), self.game.buyers)",
+            "random.SystemRandom().sample(range(self.game.buyers), self.game.buyers)",
             "same-seed-same-play",
         ),
         ("adversary", "return game.buyers - 1", "return game.buyers**2", "keeps-its-promise"),
     ],
 )
 def test_each_check_catches_a_plugin_made_to_fail_it(role, old, new, check):
-    assert fails(mutant(role, old, new), check)
+    command = fails(mutant(role, old, new), check).rpartition("\n")[2]
+    shown = cli("", *shlex.split(command)[1:])
+    assert shown.code == (check not in ("same-seed-same-play", "no-carried-state")), command
+    assert "round 1" in shown.out
+
+
+@pytest.mark.parametrize("module", ["random", "__import__('numpy').random"])
+@pytest.mark.parametrize("how", ["", "--in-process"])
+def test_to_draw_from_a_global_generator_fails_no_check(module, how):
+    file = mutant("learner", PREDICT, f"{PREDICT}        if {module}.random() < 0.01: return ()\n")
+    limits = Limits(in_process=bool(how))
+    for check in checks_of(str(file), limits):
+        if check.name in ("same-seed-same-play", "no-carried-state"):
+            assert check().endswith("matches")
 
 
 def test_check_reports_every_failure_and_exits_1():
@@ -115,7 +130,8 @@ def finding(plugin, *flags):
     run = cli("stress --json --budget 150", plugin, *flags)
     found = run.json["finding"]
     assert run.code == 1 and not found["flaky"]
-    assert cli("", *shlex.split(found["command"])[1:]).code == 1
+    shown = cli("", *shlex.split(found["command"])[1:])
+    assert shown.code == 1 and "round 1" in shown.out
     return found
 
 
@@ -136,6 +152,44 @@ def test_the_one_sample_learner_is_caught_passing_twice_log_n_factorial(monkeypa
         finding(f"{PRINTED}:OneSample", "--in-process", "--adversary", "prober")["kind"]
         == "bound-broken"
     )
+
+
+@pytest.mark.parametrize(("fault", "buyers"), FAULTS.items())
+def test_each_fault_is_found_and_shrunk_to_about_the_buyers_that_it_needs(fault, buyers):
+    found = finding(f"{FIXTURES / 'faulty.py'}:{fault}", "--in-process")
+    assert buyers <= found["game"]["buyers"] <= buyers + 2
+
+
+def test_flags_aim_it_and_it_says_how_far_it_got():
+    line = "stress consistent --budget 2 --adversary random --json --game unit-demand"
+    run = cli(f"{line} -n 3,5 -m 2 --copies 2 --opt-out --jobs 2")
+    reached = {axis: [c["value"] for c in counts] for axis, counts in run.json["coverage"].items()}
+    assert reached == {
+        "game": ["unit-demand"],
+        "opponent": ["random"],
+        "buyers": [3, 5],
+        "items": [2],
+        "copies": [2],
+        "opt_out": [True],
+    }
+    assert sum(each["matches"] for each in run.json["coverage"]["buyers"]) == run.json["matches"]
+    assert cli(f"{line} --max-value 3").refused("--max-value means nothing in unit-demand")
+    assert cli(f"{line} -n 0").refused("number of buyers")
+
+
+def test_it_warns_when_it_did_too_little():
+    file = mutant("learner", PREDICT, PREDICT + "        __import__('time').sleep(0.03)\n")
+    run = cli("stress --budget 1 --jobs 1 -n 2,40 --adversary merge-sort", file)
+    assert run.code == 0
+    assert "none finished with over 2 buyers" in " ".join(run.out.split())
+
+
+def test_a_bound_with_a_real_risk_is_not_held_against_a_learner():
+    risky = "return 0\n    risk = classmethod(lambda cls, game: 0.5)"
+    file = mutant("learner", "return game.buyers * (game.buyers - 1) // 2", risky)
+    assert cli("stress --budget 1 --jobs 1 --adversary merge-sort", file).code == 0
+    result = cli("match --json", file, "merge-sort").json
+    assert (result["verdict"], result["risk"]) == ("bound-broken", 0.5)
 
 
 def test_a_crash_in_a_large_game_is_shrunk_to_its_cause():
@@ -170,7 +224,7 @@ def test_contributed_opponents_are_met_and_their_own_faults_accuse_nobody():
 
 @pytest.mark.parametrize("name", [*sorted(installed("learner")), *sorted(installed("adversary"))])
 def test_no_built_in_plugin_is_accused(name):
-    run = cli(f"stress {name} --budget 0.8 --json")
+    run = cli(f"stress {name} --budget 0.6 --jobs 1 --json")
     assert run.code == 0 or run.refused("needs more time"), run.out
     assert run.code or run.json["dropped"] == {}
 

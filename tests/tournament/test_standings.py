@@ -11,7 +11,7 @@ from arena.tournament.series import Ending, Row, add_row
 from arena.tournament.standings import boards_of
 from arena.tournament.statistics import growth_exponent, mean_and_margin, student_quantile
 from arena.views import exports, figures
-from tests.helpers import cli
+from tests.helpers import cli, write
 
 
 def row(learner, adversary, mistakes, seed=0, rounds=100, **changes):
@@ -78,6 +78,27 @@ def test_the_bracket_trusts_no_promise_that_was_broken():
     assert (found["lower"], found["best"], found["upper"]) == (4, 5, 9)
 
 
+def test_the_bracket_comes_from_all_installed_plugins_and_marks_an_untested_best():
+    cli("match rankings dummy-buyer -n 16 -m 8")
+    (bracket,) = cli("leaderboard --json").json["brackets"]
+    assert (bracket["lower"], bracket["lower_by"], bracket["untested"]) == (117, "insertion", True)
+    assert f"best {bracket['best']} untested (rankings)" in " ".join(cli("leaderboard").out.split())
+    cli("match rankings insertion -n 16 -m 8")
+    assert not cli("leaderboard --json").json["brackets"][0]["untested"]
+
+
+def test_a_bound_with_a_risk_is_marked_and_is_a_ceiling_only_if_that_is_negligible():
+    text = "from arena_learners.levels import Levels\nclass Lucky(Levels):\n"
+    text += "    bound = classmethod(lambda cls, game: 900)\n"
+    for risk, is_ceiling in ((2**-30, True), (0.01, False)):
+        write("lucky.py", f"{text}    risk = classmethod(lambda cls, game: {risk})\n")
+        assert cli("match lucky.py merge-sort -n 200 --rounds 3 --json").json["risk"] == risk
+        board = cli("leaderboard --json").json
+        assert board["standings"][0]["risk"] == risk
+        assert (board["brackets"][0]["upper_by"] == "lucky.py") == is_ceiling
+        assert "900*" in cli("leaderboard").out
+
+
 def test_a_match_cut_while_still_erring_is_marked():
     cli("match guess random --game single-item -n 4 --rounds 200")
     cli("match levels random --game single-item -n 4 --rounds 200")
@@ -141,11 +162,11 @@ def test_names_stay_text_in_the_report():
 
 
 def test_the_leaderboard_and_the_report_show_what_was_played():
-    cli("tournament --learner levels --adversary insertion -n 4,8,16 --seeds 2 --jobs 1")
-    rows = list(csv.DictReader(io.StringIO(cli("leaderboard --format csv -n 4,8").out)))
+    cli("tournament --learner levels --adversary insertion -n 4,6,16 --seeds 2 --jobs 1")
+    rows = list(csv.DictReader(io.StringIO(cli("leaderboard --format csv -n 4,6").out)))
     assert [(r["buyers"], r["lower"], r["upper"]) for r in rows] == [
-        ("4", "4", "6"),
-        ("8", "13", "28"),
+        ("4", "4", "4"),
+        ("6", "9", "9"),
     ]
     assert all(
         "levels" in cli(f"leaderboard --format {f}").out for f in ("table", "markdown", "latex")

@@ -55,6 +55,10 @@ def waiting_players():
     return [int(path.name[4:]) for path in Path().glob("pid-*")]
 
 
+def worker_of(player):
+    return next(p for p in player.parents() if "arena.plugins.template" not in p.cmdline())
+
+
 def start(line):
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
     return subprocess.Popen([*ARENA, *line.split()], text=True, **pipes)
@@ -203,7 +207,7 @@ def test_a_killed_worker_or_player_is_noticed_and_the_run_goes_on(victim):
     with start(f"{gated()} --timeout 0 --jobs 1") as process:
         assert eventually(waiting_players)
         player = psutil.Process(waiting_players()[0])
-        (player if victim == "player" else player.parent()).kill()
+        (player if victim == "player" else worker_of(player)).kill()
         assert eventually(lambda: is_gone(player.pid))
         Path("gate").touch()
         out, err = process.communicate()
@@ -233,7 +237,7 @@ def test_a_dask_cluster_gives_the_same_results_and_survives_the_loss_of_a_worker
         with start(f"{line} --cluster {address}") as process:
             assert eventually(waiting_players)
             Path("mine.py").rename("away.py")  # the workers must make do with what they were sent
-            psutil.Process(waiting_players()[0]).parent().kill()
+            worker_of(psutil.Process(waiting_players()[0])).kill()
             Path("gate").touch()
             out, err = process.communicate()
     Path("away.py").rename("mine.py")
