@@ -3,11 +3,11 @@
 NumPy and Numba are loaded only when one of the classes is put to work.
 """
 
-from arena.beliefs.all_worlds import AllWorlds
-from arena.beliefs.counting import count_worlds, too_large_to_list, too_large_to_solve
-from arena.beliefs.exact import ExactPlay
-from arena.beliefs.partial_order import PartialOrder
-from arena.beliefs.sampler import Sampler, too_large_to_sample
+from arena.beliefs.listed.all_worlds import AllWorlds
+from arena.beliefs.listed.exact_play import ExactPlay
+from arena.beliefs.orders.partial_order import PartialOrder
+from arena.beliefs.sampled.sampler import Sampler, too_large_to_sample
+from arena.beliefs.sizes import count_worlds, too_large_to_list, too_large_to_solve
 
 __all__ = [
     "AllWorlds",

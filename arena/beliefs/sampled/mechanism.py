@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from arena.beliefs.compiled import Array, compiled
-from arena.beliefs.kinds import BEST_GAIN, EACH_GAIN, GRAPH, WINNERS
+from arena.beliefs.sampled.ways_to_choose import BEST_GAIN, EACH_GAIN, GRAPH, WINNERS
 
 _FAR = 2**31 - 1
 

@@ -8,7 +8,7 @@ from arena.game.game import Game
 from arena.game.values import Outcome, Query
 
 if TYPE_CHECKING:
-    from arena.beliefs.enumeration import Numbers
+    from arena.beliefs.listed.enumeration import Numbers
 
 
 class AllWorlds:
@@ -17,7 +17,7 @@ class AllWorlds:
     def __init__(self, game: Game) -> None:
         import numpy as np
 
-        from arena.beliefs.enumeration import Enumeration
+        from arena.beliefs.listed.enumeration import Enumeration
 
         self._worlds = Enumeration(game)
         self._alive = np.arange(self._worlds.count)
@@ -38,7 +38,7 @@ class AllWorlds:
 
     def _split(self, query: Query) -> dict[Outcome, Numbers]:
         if self._last is None or self._last[0] != query:
-            from arena.beliefs.enumeration import split
+            from arena.beliefs.listed.enumeration import split
 
             parts = split(self._alive, self._worlds.answers(query, self._alive))
             self._last = query, {self._worlds.decode(code): part for code, part in parts.items()}

@@ -13,7 +13,7 @@ class ExactPlay:
     """
 
     def __init__(self, game: Game) -> None:
-        from arena.beliefs.solver import solver_of
+        from arena.beliefs.listed.solver import solver_of
 
         self._solver = solver_of(game)
         self._alive = self._solver.everything()

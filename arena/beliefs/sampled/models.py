@@ -11,8 +11,8 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from arena.beliefs import kinds
-from arena.beliefs.chains import TOP, Atom, Clauses, Table
+from arena.beliefs.sampled import ways_to_choose
+from arena.beliefs.sampled.chains import TOP, Atom, Clauses, Table
 from arena.game.game import Game
 from arena.game.values import Preference, World
 from arena.referee.bits import members
@@ -63,7 +63,7 @@ class Model:
 
 
 class OneItem(Model):
-    kind = kinds.BUNDLE
+    kind = ways_to_choose.BUNDLE
     bits = False
 
     def __init__(self, game: Game) -> None:
@@ -78,7 +78,7 @@ class OneItem(Model):
 
 
 class WantedItems(Model):
-    kind = kinds.EACH_GAIN
+    kind = ways_to_choose.EACH_GAIN
 
     def add_clauses(self, clauses: Clauses, evidence: Any, buyer: int) -> None:
         wanted, spurned, needs = (
@@ -98,7 +98,7 @@ class WantedItems(Model):
 
 
 class SeenBundles(Model):
-    kind = kinds.BUNDLE
+    kind = ways_to_choose.BUNDLE
 
     def add_clauses(self, clauses: Clauses, evidence: Any, buyer: int) -> None:
         bundle, start = evidence.bundles[buyer], self.at(buyer, 0)
@@ -119,7 +119,7 @@ class SeenBundles(Model):
 class ConflictGraph(Model):
     """A bit for each pair of buyers, in place of items."""
 
-    kind = kinds.GRAPH
+    kind = ways_to_choose.GRAPH
 
     def __init__(self, game: Game) -> None:
         super().__init__(game)
@@ -170,7 +170,7 @@ class ConflictGraph(Model):
 class HiddenBundles(Model):
     """Single-minded buyers with copies, or with a stated number of items. Sampled by replay."""
 
-    kind = kinds.WINNERS
+    kind = ways_to_choose.WINNERS
 
     def __init__(self, game: Game, items: int | None = None) -> None:
         super().__init__(game)
@@ -181,7 +181,7 @@ class HiddenBundles(Model):
 class Utilities(Model):
     """A ranking is the order of her utilities. With opt-out, taking nothing has one too."""
 
-    kind = kinds.BEST_GAIN
+    kind = ways_to_choose.BEST_GAIN
     bits = False
 
     def __init__(self, game: Game) -> None:
@@ -219,7 +219,7 @@ class Utilities(Model):
 
 
 class Values(Model):
-    kind = kinds.EACH_GAIN
+    kind = ways_to_choose.EACH_GAIN
     bits = False
 
     def __init__(self, game: Game) -> None:
@@ -247,7 +247,7 @@ class Values(Model):
 
 
 class UnitValues(Values):
-    kind = kinds.BEST_GAIN
+    kind = ways_to_choose.BEST_GAIN
 
     def add_clauses(self, clauses: Clauses, evidence: Any, buyer: int) -> None:
         for (*choices, taker), gap in evidence.gaps[buyer].items():

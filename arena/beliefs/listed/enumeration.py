@@ -8,7 +8,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from arena.beliefs.counting import too_large_to_list
+from arena.beliefs.sizes import too_large_to_list
 from arena.game.game import Game
 from arena.game.rules import RULES
 from arena.game.values import Outcome, Preference, Query, trusted_outcome

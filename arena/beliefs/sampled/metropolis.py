@@ -9,7 +9,7 @@ from __future__ import annotations
 import numpy as np
 
 from arena.beliefs.compiled import Array, compiled
-from arena.beliefs.gibbs import uniform
+from arena.beliefs.sampled.gibbs import uniform
 
 
 @compiled

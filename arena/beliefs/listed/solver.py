@@ -14,8 +14,8 @@ from typing import Any
 
 import numpy as np
 
-from arena.beliefs.counting import too_large_to_solve
-from arena.beliefs.enumeration import Enumeration, Numbers, split
+from arena.beliefs.listed.enumeration import Enumeration, Numbers, split
+from arena.beliefs.sizes import too_large_to_solve
 from arena.game.game import Game
 from arena.game.values import Outcome, Query
 from arena.referee.bits import members

@@ -52,8 +52,8 @@ class PartialOrder:
     def _sample(self) -> tuple[int, ...]:
         import numpy as np
 
-        from arena.beliefs.chains import TOP, Chains, Clauses
-        from arena.beliefs.density import OneDensity
+        from arena.beliefs.sampled.chains import TOP, Chains, Clauses
+        from arena.beliefs.sampled.density import OneDensity
 
         low, high = np.full((2, self._size + 1), [[1], [TOP]], np.int32)
         low[0] = high[0] = 0

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from arena.beliefs.compiled import Array, compiled
-from arena.beliefs.gibbs import uniform
-from arena.beliefs.mechanism import serve, workspace
+from arena.beliefs.sampled.gibbs import uniform
+from arena.beliefs.sampled.mechanism import serve, workspace
 
 GOOD_ENOUGH = 0.97
 

@@ -67,7 +67,7 @@ class Sampler:
         density: float | None = None,
         traits: int = 0,
     ) -> None:
-        from arena.beliefs.ensemble import Ensemble
+        from arena.beliefs.sampled.ensemble import Ensemble
 
         if reason := too_large_to_sample(game):
             raise InputError(f"{game} is too large: {reason}")
@@ -126,7 +126,7 @@ class Sampler:
 
         It tries about `effort` queries. Returns None if the worlds agreed on all of them.
         """
-        from arena.beliefs.splitting import GOOD_ENOUGH, improve_query
+        from arena.beliefs.sampled.splitting import GOOD_ENOUGH, improve_query
 
         ensemble, top = self._ensemble, self._game.max_value or 0
         found = []

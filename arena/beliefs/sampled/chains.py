@@ -10,8 +10,8 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from arena.beliefs import gibbs
-from arena.beliefs.density import BitPrior
+from arena.beliefs.sampled import gibbs
+from arena.beliefs.sampled.density import BitPrior
 from arena.support.progress import report
 
 TOP = 1 << 30  # scores and utilities are whole numbers from 1 to this, in place of reals

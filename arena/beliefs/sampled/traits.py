@@ -18,8 +18,8 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from arena.beliefs.compiled import Array, compiled
-from arena.beliefs.density import MOST_REDRAWS
-from arena.beliefs.gibbs import uniform
+from arena.beliefs.sampled.density import MOST_REDRAWS
+from arena.beliefs.sampled.gibbs import uniform
 
 _GOODS, _TEAMS = range(2)
 _STRANGERS, _RIVALS, _ALLIES, _HOLDS = range(4)  # the rates; the last is one for each family

@@ -9,11 +9,11 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from arena.beliefs import mechanism, replay
-from arena.beliefs.chains import TOP, Chains, Clauses, Table
-from arena.beliefs.density import BitPrior, OneDensity
-from arena.beliefs.models import ConflictGraph, HiddenBundles, Model, model_of
-from arena.beliefs.traits import Traits
+from arena.beliefs.sampled import mechanism, metropolis
+from arena.beliefs.sampled.chains import TOP, Chains, Clauses, Table
+from arena.beliefs.sampled.density import BitPrior, OneDensity
+from arena.beliefs.sampled.models import ConflictGraph, HiddenBundles, Model, model_of
+from arena.beliefs.sampled.traits import Traits
 from arena.game.game import Game
 from arena.game.rules import RULES
 from arena.game.values import Outcome, Query, World, trusted_outcome
@@ -150,7 +150,7 @@ class Ensemble:
             wants = chains.x[model.first :].T.copy().reshape(self.count, -1, model.width)
             state = scores, wants, np.argsort(-scores, kind="stable")
             density = self._prior.chances[0]
-            replay.sweep(*state, self._copies, rounds, density, chains.streams(), moves, TOP)
+            metropolis.sweep(*state, self._copies, rounds, density, chains.streams(), moves, TOP)
             chains.x[self._scores] = scores.T
             chains.x[model.first :] = wants.reshape(self.count, -1).T
 

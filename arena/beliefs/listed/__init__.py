@@ -1,0 +1,1 @@
+"""Tiny games, with every world listed."""

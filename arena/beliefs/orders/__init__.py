@@ -1,0 +1,1 @@
+"""Partial orders: their mean ranks, and their linear extensions drawn uniformly."""

@@ -1,0 +1,1 @@
+"""Large games, with worlds sampled by Markov chains. Nothing here is exact."""
