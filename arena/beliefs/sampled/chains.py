@@ -12,7 +12,6 @@ from numpy.typing import NDArray
 
 from arena.beliefs.sampled import gibbs
 from arena.beliefs.sampled.density import BitPrior
-from arena.support.progress import report
 
 TOP = 1 << 30  # scores and utilities are whole numbers from 1 to this, in place of reals
 
@@ -83,8 +82,6 @@ class Chains:
 
     def mix(self, packs: Iterable[tuple[Table, Table]], sweeps: int) -> None:
         """Sweeps all chains. Each must satisfy the clauses to begin with."""
-        if not gibbs.sweep.signatures:  # type: ignore[attr-defined]
-            report("loading the sampler (15 s the first time)")
         pairs, atoms = (np.concatenate(tables) for tables in zip(*packs, strict=True))
         low, high = self._low.copy(), self._high.copy()
         by_pair = gibbs.index_pairs(pairs, low, high)

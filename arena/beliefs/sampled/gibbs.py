@@ -1,4 +1,4 @@
-"""The sampler's inner loop. Importing this loads Numba, so only a running sampler does.
+"""The sampler's inner loop.
 
 A state is `x[coordinate, chain]`, in whole numbers, and coordinate 0 is always 0. Chains are the
 inner axis so that the processor updates several at once. An atom `(a, b, gap)` says that
