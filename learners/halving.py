@@ -2,35 +2,80 @@
 
 from __future__ import annotations
 
+import math
+from bisect import bisect_right
+from functools import lru_cache
+from itertools import accumulate
 from typing import TYPE_CHECKING
 
 from arena import Game, Learner, Outcome, Query
-from arena.beliefs import AllWorlds, count_worlds, too_large_to_list
+from arena.beliefs import (
+    AllWorlds,
+    CountedOrders,
+    CountedWorlds,
+    count_worlds,
+    too_large_to_count,
+    too_large_to_list,
+)
 
 if TYPE_CHECKING:
     from numpy.random import Generator
 
 
 class Halving(Learner):
-    """Lets every world that is still possible vote. For tiny games."""
+    """Backs the majority of the worlds that are still possible. For up to about 20 buyers."""
 
     tags = ("exhaustive",)
 
     def __init__(self, game: Game, rng: Generator) -> None:
         super().__init__(game, rng)
-        self._worlds = AllWorlds(game)
+        self._worlds = _method(game)(game)
 
     def predict(self, query: Query) -> Outcome:
-        return next(iter(self._worlds.votes(query)))
+        if isinstance(self._worlds, AllWorlds):
+            return next(iter(self._worlds.votes(query)))
+        return self._worlds.likeliest(query)
 
     def observe(self, query: Query, outcome: Outcome) -> None:
         self._worlds.observe(query, outcome)
 
     @classmethod
     def declines(cls, game: Game) -> str | None:
-        return too_large_to_list(game)
+        if (method := _method(game)) is AllWorlds:
+            return too_large_to_list(game)
+        return too_large_to_count(game, orders_only=method is CountedOrders)
 
     @classmethod
     def bound(cls, game: Game) -> int:
-        # An outcome that did not get the most votes got at most half of them.
-        return count_worlds(game).bit_length() - 1
+        if _method(game) is not CountedOrders:
+            return _halvings(count_worlds(game), _look_alikes(game))
+        # Any other mistake clears a pair of its presumed conflict, or shows a bundle.
+        surprises = math.comb(game.buyers, 2) if game.name == "single-minded" else game.buyers
+        return surprises + _halvings(math.factorial(game.buyers), 1)
+
+
+@lru_cache(maxsize=64)
+def _method(game: Game) -> type[AllWorlds | CountedWorlds | CountedOrders]:
+    if not too_large_to_list(game):
+        return AllWorlds
+    if game.name == "single-minded":
+        return CountedOrders if game.max_copies == 1 else AllWorlds
+    hides_bundles = game.name == "single-minded-bundles" and game.item_count > 1
+    return CountedOrders if hides_bundles else CountedWorlds
+
+
+def _halvings(worlds: int, fewest_left: int) -> int:
+    """An outcome that was not predicted had at most half of the worlds, but for rounding."""
+    return ((worlds + (worlds >> 20)) // fewest_left).bit_length() - 1
+
+
+def _look_alikes(game: Game) -> int:
+    """How many worlds, at the least, no query tells from the true one."""
+    if game.name == "single-item":  # with k copies, the first k buyers always win
+        return math.factorial(min(game.buyers, game.supply(0)))
+    if game.name != "unit-demand" or game.opt_out:
+        return 1
+    # Those ahead of a buyer can sell out only so many items. She shows one choice more than that.
+    sales = list(accumulate(sorted(map(game.supply, range(game.item_count)))))
+    unseen = (game.item_count - bisect_right(sales, ahead) - 1 for ahead in range(game.buyers))
+    return math.prod(math.factorial(max(0, count)) for count in unseen)

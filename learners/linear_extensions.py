@@ -2,37 +2,19 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
-from arena import Game, Learner, Outcome, Query
+from arena import Game
 from arena.beliefs import PartialOrder
 
-if TYPE_CHECKING:
-    from numpy.random import Generator
+from ._one_item import OrderLearner
 
 
-class LinearExtensions(Learner):
+class LinearExtensions(OrderLearner):
     """Backs the best mean rank over the orders that are still possible."""
 
-    games = ("single-item",)
-    tags = ("slow-start",)
-
-    def __init__(self, game: Game, rng: Generator) -> None:
-        super().__init__(game, rng)
-        self._order = PartialOrder(game.buyers, rng)
-
-    def predict(self, query: Query) -> list[int]:
-        present = set(query.buyers)
-        return [buyer for buyer in self._order.mean_ranking() if buyer in present][
-            : self.game.supply(0)
-        ]
-
-    def observe(self, query: Query, outcome: Outcome) -> None:
-        losers = [buyer for buyer in query.buyers if buyer not in outcome]
-        for winner in outcome:
-            self._order.add(winner, losers)
+    def ranking(self) -> tuple[int, ...]:
+        return self.order.mean_ranking()
 
     @classmethod
     def bound(cls, game: Game) -> int:
-        # It predicts with a linear extension, so each mistake settles a pair that was open.
-        return game.buyers * (game.buyers - 1) // 2
+        # In a mistake, a winner was ranked below a loser.
+        return PartialOrder.most_corrections(game.buyers)

@@ -43,6 +43,5 @@ class Rankings(BlamingLearner):
 
     @classmethod
     def bound(cls, game: Game) -> int:
-        # Each correction settles a pair of her choices that was open.
         choices = game.item_count + game.opt_out
-        return bound_with_restarts(game, choices * (choices - 1) // 2)
+        return bound_with_restarts(game, PartialOrder.most_corrections(choices))

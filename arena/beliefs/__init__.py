@@ -3,6 +3,9 @@
 NumPy and Numba are loaded only when one of the classes is put to work.
 """
 
+from arena.beliefs.counted.cost import too_large_to_count
+from arena.beliefs.counted.counted_orders import CountedOrders
+from arena.beliefs.counted.counted_worlds import CountedWorlds
 from arena.beliefs.listed.all_worlds import AllWorlds
 from arena.beliefs.listed.exact_play import ExactPlay
 from arena.beliefs.orders.partial_order import PartialOrder
@@ -11,10 +14,13 @@ from arena.beliefs.sizes import count_worlds, too_large_to_list, too_large_to_so
 
 __all__ = [
     "AllWorlds",
+    "CountedOrders",
+    "CountedWorlds",
     "ExactPlay",
     "PartialOrder",
     "Sampler",
     "count_worlds",
+    "too_large_to_count",
     "too_large_to_list",
     "too_large_to_sample",
     "too_large_to_solve",

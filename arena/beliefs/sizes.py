@@ -39,12 +39,12 @@ def count_queries(game: Game) -> int:
 
 def too_large_to_list(game: Game) -> str | None:
     """Why this game's worlds cannot all be listed, and what would fit; or None."""
-    return _refusal(game, _can_list, f"at most {MOST_WORLDS_LISTED:,} can be listed")
+    return refusal(game, _can_list, f"at most {MOST_WORLDS_LISTED:,} can be listed")
 
 
 def too_large_to_solve(game: Game) -> str | None:
     """Why this game's exact value is out of reach, and what would fit; or None."""
-    return _refusal(game, _can_solve, "too many for an exact search of all its queries")
+    return refusal(game, _can_solve, "too many for an exact search of all its queries")
 
 
 def _can_list(game: Game) -> bool:
@@ -60,7 +60,8 @@ def _can_solve(game: Game) -> bool:
     return worlds <= MOST_WORLDS_SOLVED
 
 
-def _refusal(game: Game, fits: Callable[[Game], bool], limit: str) -> str | None:
+def refusal(game: Game, fits: Callable[[Game], bool], limit: str) -> str | None:
+    """None if the game `fits`, and otherwise the `limit` that it passes and a size that fits."""
     if fits(game):
         return None
     digits = log2_worlds(game) / math.log2(10)

@@ -48,6 +48,9 @@ def test_one_sample_a_round_errs_on_every_pair():
     game = Game("single-item", 8)
     assert arena.play(printed.OneSample, WidestPairFirst, game).mistakes == 28
     assert arena.play("linear-extensions", WidestPairFirst, game).mistakes <= math.log2(40320)
+    # Keeping a sample that was right makes the repeats worthless.
+    repaired = [arena.play("one-sample", WidestPairFirst, game, seed).mistakes for seed in range(5)]
+    assert np.mean(repaired) <= math.log2(40320)
 
 
 def test_unit_variable_must_demote_a_buyer_who_is_always_shut_out():

@@ -5,7 +5,8 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from arena.game.game import Game
-from arena.game.values import Outcome, Query
+from arena.game.moves import check_outcome, check_query
+from arena.game.values import Outcome, OutcomeLike, Query, QueryLike
 
 if TYPE_CHECKING:
     from arena.beliefs.listed.enumeration import Numbers
@@ -19,21 +20,24 @@ class AllWorlds:
 
         from arena.beliefs.listed.enumeration import Enumeration
 
-        self._worlds = Enumeration(game)
+        self._game, self._worlds = game, Enumeration(game)
         self._alive = np.arange(self._worlds.count)
         self._last: tuple[Query, dict[Outcome, Numbers]] | None = None
 
     def __len__(self) -> int:
         return len(self._alive)
 
-    def votes(self, query: Query) -> dict[Outcome, int]:
+    def votes(self, query: QueryLike) -> dict[Outcome, int]:
         """How many worlds give each outcome, from the most."""
-        counts = {outcome: len(part) for outcome, part in self._split(query).items()}
+        parts = self._split(check_query(self._game, query))
+        counts = {outcome: len(part) for outcome, part in parts.items()}
         return dict(sorted(counts.items(), key=lambda vote: -vote[1]))
 
-    def observe(self, query: Query, outcome: Outcome) -> None:
+    def observe(self, query: QueryLike, outcome: OutcomeLike) -> None:
         """Drops the worlds that answer otherwise."""
-        self._alive = self._split(query).get(outcome, self._alive[:0])
+        asked = check_query(self._game, query)
+        shown = check_outcome(self._game, asked, outcome)
+        self._alive = self._split(asked).get(shown, self._alive[:0])
         self._last = None
 
     def _split(self, query: Query) -> dict[Outcome, Numbers]:

@@ -2,8 +2,16 @@
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING
+
 from arena.game.game import Game
-from arena.game.values import Outcome, Query
+from arena.game.moves import check_outcome, check_query
+from arena.game.values import Outcome, OutcomeLike, Query, QueryLike
+from arena.support.errors import InputError
+from arena.support.numbers import whole_number
+
+if TYPE_CHECKING:
+    from arena.beliefs.listed.enumeration import Numbers
 
 
 class ExactPlay:
@@ -15,7 +23,7 @@ class ExactPlay:
     def __init__(self, game: Game) -> None:
         from arena.beliefs.listed.solver import solver_of
 
-        self._solver = solver_of(game)
+        self._game, self._solver = game, solver_of(game)
         self._alive = self._solver.everything()
 
     @property
@@ -26,18 +34,20 @@ class ExactPlay:
     def value(self) -> int:
         return self._solver.value(self._alive)
 
-    def values(self, query: Query) -> dict[Outcome, int]:
+    def values(self, query: QueryLike) -> dict[Outcome, int]:
         """The value after each possible outcome, from the greatest."""
-        parts = self._solver.parts(self._alive, self._solver.numbers[query])
+        parts = self._parts(query)
         values = {outcome: self._solver.value(part) for outcome, part in parts.items()}
         return dict(sorted(values.items(), key=lambda pair: -pair[1]))
 
-    def safest(self, query: Query, allowance: int) -> Outcome:
+    def safest(self, query: QueryLike, allowance: int) -> Outcome:
         """A prediction that keeps a learner within `allowance` more mistakes, if that is possible.
 
         At most one outcome leaves a position worth all of it, so that one must be predicted.
         """
-        parts = self._solver.parts(self._alive, self._solver.numbers[query])
+        allowance = max(0, whole_number(allowance, "the allowance"))
+        if not (parts := self._parts(query)):
+            raise InputError("no world explains the rounds observed")
         likeliest, *others = sorted(parts, key=lambda outcome: -len(parts[outcome]))
         return next((o for o in others if self._solver.is_worth(parts[o], allowance)), likeliest)
 
@@ -47,6 +57,10 @@ class ExactPlay:
             return None
         return self._solver.queries[self._solver.forcing_query(self._alive, value)]
 
-    def observe(self, query: Query, outcome: Outcome) -> None:
-        parts = self._solver.parts(self._alive, self._solver.numbers[query])
-        self._alive = parts.get(outcome, self._alive[:0])
+    def observe(self, query: QueryLike, outcome: OutcomeLike) -> None:
+        asked = check_query(self._game, query)
+        shown = check_outcome(self._game, asked, outcome)
+        self._alive = self._parts(asked).get(shown, self._alive[:0])
+
+    def _parts(self, query: QueryLike) -> dict[Outcome, Numbers]:
+        return self._solver.parts(self._alive, self._solver.numbers[check_query(self._game, query)])

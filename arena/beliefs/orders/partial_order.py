@@ -1,15 +1,24 @@
-"""A partial order, and the ranking that its linear extensions favour."""
+"""A partial order, and the rankings that agree with it."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
+from random import Random
 from typing import TYPE_CHECKING
 
+from arena.beliefs.orders.pieces import pieces, restricted
 from arena.referee.bits import mask_of, members
+from arena.support.errors import InputError, brief
+from arena.support.numbers import bounded, whole_number, whole_numbers
 
 if TYPE_CHECKING:
+    from fractions import Fraction
+
     from numpy.random import Generator
 
+_MOST_EXACT = 16
+_MOST_ELEMENTS = 1_000_000
 _CHAINS, _SWEEPS = 32, 20
 
 
@@ -17,39 +26,77 @@ class PartialOrder:
     """What is known of a ranking of the elements 0 to `size` - 1."""
 
     def __init__(self, size: int, rng: Generator) -> None:
-        self._size, self._rng = size, rng
-        self._below: dict[int, int] = {}  # closed under transitivity
+        self._size, self._rng = bounded(size, "the size", 0, _MOST_ELEMENTS), rng
+        self._below = [0] * self._size  # closed under transitivity
+        self._related = [0] * self._size  # below or above
         self._pairs: list[tuple[int, int]] = []  # those that were news when they came
         self._ranking: tuple[int, ...] | None = None
 
     def add(self, better: int, worse: Iterable[int]) -> bool:
         """Puts `better` above each of `worse`. If that makes a cycle, returns False instead."""
-        news = members(mask_of(worse) & ~self._below.get(better, 0))
+        better, worse = whole_number(better, "an element"), whole_numbers(worse, "the elements")
+        for element in (better, min(worse, default=0), max(worse, default=0)):
+            if not 0 <= element < self._size:
+                raise InputError(f"there is no element {brief(element)} among {self._size:,}")
+        news = members(mask_of(worse) & ~self._below[better])
         implied = 0
         for element in news:
-            implied |= self._below.get(element, 0)
+            implied |= self._below[element]
         lower = implied | mask_of(news)
         if lower >> better & 1:
             return False
         if news:
-            self._below.setdefault(better, 0)
-            for element, below in self._below.items():
-                if element == better or below >> better & 1:
-                    self._below[element] = below | lower
+            upper = self._related[better] & ~self._below[better] | 1 << better
+            for element in members(lower & ~self._below[better]):
+                self._related[element] |= upper
+            for element in members(upper):
+                self._below[element] |= lower
+                self._related[element] |= lower
             self._pairs += [(better, element) for element in news if not implied >> element & 1]
             self._ranking = None
         return True
 
-    def mean_ranking(self) -> tuple[int, ...]:
-        """The elements, best first, by their mean rank over sampled linear extensions.
+    def sample(self) -> tuple[int, ...]:
+        """A linear extension, best first, each exactly as likely as any other."""
+        from arena.beliefs.orders.uniform import uniform_extension
 
-        It is itself a linear extension, and stays the same until something new is added.
+        return tuple(uniform_extension(self._below, self._related, Random(self._rng.bytes(32))))
+
+    def mean_ranking(self) -> tuple[int, ...]:
+        """The elements, best first, by their mean rank over the linear extensions.
+
+        The means are exact for up to 16 elements, and sampled for more. The ranking is itself a
+        linear extension, and stays the same until something new is added.
         """
         if self._ranking is None:
-            self._ranking = self._sample() if self._pairs else tuple(range(self._size))
+            if not self._pairs:
+                self._ranking = tuple(range(self._size))
+            elif self._size <= _MOST_EXACT:
+                self._ranking = self._exact_ranking()
+            else:
+                self._ranking = self._sampled_ranking()
         return self._ranking
 
-    def _sample(self) -> tuple[int, ...]:
+    @staticmethod
+    def most_corrections(size: int) -> int:
+        """How often `add` can accept a pair that `mean_ranking` had the other way round."""
+        size = bounded(size, "the size", 0, _MOST_ELEMENTS)
+        pairs = math.comb(size, 2)  # each correction settles one that was open
+        if size > _MOST_EXACT:
+            return pairs
+        # By Grünbaum's inequality, it also drops at least 1/e of the linear extensions.
+        return min(pairs, int(math.log(math.factorial(size)) / -math.log(1 - 1 / math.e)))
+
+    def _exact_ranking(self) -> tuple[int, ...]:
+        from arena.beliefs.orders.exact import mean_heights
+
+        heights: dict[int, Fraction] = {}
+        for piece in pieces((1 << self._size) - 1, self._related):
+            elements, order = restricted(self._below, piece)
+            heights.update(zip(elements, mean_heights(order), strict=True))
+        return tuple(sorted(range(self._size), key=heights.__getitem__, reverse=True))
+
+    def _sampled_ranking(self) -> tuple[int, ...]:
         import numpy as np
 
         from arena.beliefs.sampled.chains import TOP, Chains, Clauses
@@ -60,7 +107,7 @@ class PartialOrder:
         chains = Chains(low, high, len(low), _CHAINS, self._rng, OneDensity(_CHAINS, self._rng))
         # Start near the answer: the share of an element's relatives that are below it.
         under, over = np.ones((2, self._size))
-        for element, below in self._below.items():
+        for element, below in enumerate(self._below):
             lower = np.frombuffer(below.to_bytes(self._size // 8 + 1, "little"), np.uint8)
             over += np.unpackbits(lower, count=self._size, bitorder="little")
             under[element] += below.bit_count()

@@ -1,0 +1,157 @@
+"""The worlds that are left, as a table over sets of buyers, kept up from round to round."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from functools import cached_property, lru_cache
+from random import Random
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from arena.beliefs.counted.buyer import Buyer, Turn
+from arena.beliefs.counted.by_item import AdditiveBuyer
+from arena.beliefs.counted.by_preference import AnyChooser, OneItemChooser
+from arena.beliefs.counted.cost import factors_by_item, fits_floats
+from arena.beliefs.counted.majority import majority_candidate
+from arena.beliefs.counted.menu import menu_of
+from arena.beliefs.counted.presumed import PresumedBuyer
+from arena.beliefs.counted.subsets import Table, count_ways, draw_order
+from arena.game.game import Game
+from arena.game.rules import RULES
+from arena.game.values import Outcome, Preference, Query
+from arena.referee.bits import mask_of
+from arena.support.errors import InputError
+
+Turns = list[tuple[int, Preference]]  # a world: each buyer with her preference, first to last
+
+_MOST_VOTERS = 15
+_MOST_COUNTS = 4  # of outcomes that the voters propose, before the majority vote takes over
+_MOST_ANSWERS = 10_000
+
+
+class Tally:
+    """The buyers, and the ways to order them. Never changed."""
+
+    def __init__(
+        self, buyers: Sequence[Buyer], dtype: DTypeLike, ways: Table | None = None
+    ) -> None:
+        self.buyers, self.dtype = buyers, dtype
+        self.fits = [buyer.fits for buyer in buyers]
+        self.ways = count_ways(self.fits, dtype) if ways is None else ways
+        self.total = int(self.ways[-1])  # as exact as `dtype` is
+
+    @cached_property
+    def exact_ways(self) -> Table:
+        is_exact = self.dtype is object or self.total < 2**53
+        return self.ways if is_exact else count_ways(self.fits, object)
+
+    def draw(self, ways: Table, dice: Random) -> Turns:
+        if not self.total:
+            raise InputError("no world explains the rounds observed")
+        order = draw_order(self.fits, ways, dice)
+        return [(buyer, self.buyers[buyer].draw(ahead, dice)) for buyer, ahead in order]
+
+
+@lru_cache(maxsize=2)
+def all_worlds(game: Game) -> Tally:
+    buyer: Buyer
+    if factors_by_item(game):
+        buyer = AdditiveBuyer.unknown(game)
+    elif RULES[game.name].one_item_each:
+        buyer = OneItemChooser.unknown(menu_of(game))
+    else:
+        buyer = AnyChooser.unknown(menu_of(game))
+    return Tally([buyer] * game.buyers, float if fits_floats(game) else object)
+
+
+def all_orders(bundles: Sequence[Preference]) -> Tally:
+    anywhere = np.ones(1 << len(bundles), np.uint8)
+    return Tally([PresumedBuyer(bundle, anywhere) for bundle in bundles], float)
+
+
+class Census:
+    """Takes well-formed moves of a game that shows the allocation."""
+
+    def __init__(self, game: Game, tally: Tally) -> None:
+        self._game = game
+        self._asked: Query | None = None
+        self._branches: dict[Outcome, Tally] = {}  # of that query, as one of them may come true
+        self._move_to(tally)
+
+    def observe(self, query: Query, outcome: Outcome) -> None:
+        if (tally := self.given(query, outcome)) is not self.tally:
+            self._move_to(tally)
+
+    def presume(self, bundles: dict[int, Preference]) -> None:
+        """Gives these buyers other bundles. The orders that were ruled out stay so."""
+        buyers = list(self.tally.buyers)
+        for number, bundle in bundles.items():
+            buyers[number] = PresumedBuyer(bundle, buyers[number].fits, buyers[number].depends_on)
+        self._move_to(Tally(buyers, self.tally.dtype, self.tally.ways))
+
+    def given(self, query: Query, outcome: Outcome) -> Tally:
+        """The worlds that are left and give this outcome."""
+        if self._asked != query or len(self._branches) > _MOST_COUNTS:
+            self._asked, self._branches = query, {}
+        if outcome not in self._branches:
+            self._branches[outcome] = self._branch(query, outcome)
+        return self._branches[outcome]
+
+    def likeliest(self, query: Query) -> Outcome:
+        """A possible outcome, such that no other has over half of the worlds."""
+        if query not in self._answers:
+            if len(self._answers) >= _MOST_ANSWERS:
+                self._answers.clear()
+            self._answers[query] = self._search(query)
+        return self._answers[query]
+
+    def _search(self, query: Query) -> Outcome:
+        counts: dict[Outcome, int] = {}
+        # Where counting is dear, more voters first make it likelier that one count will do.
+        for voters in (1, 5, _MOST_VOTERS) if self._game.buyers <= 12 else (_MOST_VOTERS,):
+            votes = self._votes(query, voters).most_common()
+            for outcome, backers in votes:
+                if outcome in counts or len(counts) == _MOST_COUNTS or 5 * backers < voters:
+                    continue
+                counts[outcome] = self.given(query, outcome).total
+                if 2 * sum(counts.values()) >= self.tally.total:  # the rest have at most half
+                    return max(counts, key=counts.__getitem__)
+        candidate = majority_candidate(self._game, self.tally.buyers, query, self.tally.dtype)
+        if candidate is not None and candidate not in counts:
+            counts[candidate] = self.given(query, candidate).total
+        return max(counts, key=counts.__getitem__, default=votes[0][0])
+
+    def _votes(self, query: Query, voters: int) -> Counter[Outcome]:
+        while len(self._voters) < voters:
+            self._voters.append(self.tally.draw(self.tally.ways, self._dice))
+        present = set(query.buyers)
+        return Counter(
+            self._game.serve([turn for turn in world if turn[0] in present], query.prices)
+            for world in self._voters[:voters]
+        )
+
+    def _branch(self, query: Query, outcome: Outcome) -> Tally:
+        tally, takers = self.tally, dict[int, list[int]]()
+        for buyer, items in outcome.items():
+            for item in items:
+                takers.setdefault(item, []).append(buyer)
+        sold_out = {}
+        for item, group in takers.items():
+            if len(group) > min(self._game.supply(item), len(set(group))):
+                return Tally(tally.buyers, tally.dtype, np.zeros_like(tally.ways))
+            if len(group) == self._game.supply(item):
+                sold_out[item] = mask_of(group)
+        buyers = list(tally.buyers)
+        for buyer in query.buyers if tally.total else ():
+            others = {item: group for item, group in sold_out.items() if not group >> buyer & 1}
+            buyers[buyer] = buyers[buyer].after(Turn(outcome[buyer], others, query.prices))
+        return tally if buyers == tally.buyers else Tally(buyers, tally.dtype)
+
+    def _move_to(self, tally: Tally) -> None:
+        self.tally = tally
+        # Voters only propose, and no promise rests on them, so they need no coins of the caller's.
+        self._dice, self._voters = Random(tally.total), list[Turns]()
+        self._answers: dict[Query, Outcome] = {}
+        self._branches.clear()

@@ -1,0 +1,90 @@
+"""What counting a game would take, from its sizes alone, so the verdict is the same anywhere."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+from arena.beliefs.sizes import log2_worlds, refusal
+from arena.game.game import Game
+from arena.game.rules import RULES, Additive, AdditivePrices
+
+MENU_BYTES = 2**28  # of choices that are remembered
+_MOST_SECONDS, _MOST_BYTES = 5, 2 * 10**9
+_COUNTS_A_ROUND = 3
+_HOPELESS = 40  # bits of a list's length: past this, the estimate itself could overflow
+
+
+class Cost(NamedTuple):
+    seconds: float  # of a round that is news, on an ordinary processor
+    bytes: float
+
+
+def factors_by_item(game: Game) -> bool:
+    return type(RULES[game.name]) in (Additive, AdditivePrices)  # a subclass may choose otherwise
+
+
+def fits_floats(game: Game) -> bool:
+    return log2_worlds(game) < 1000
+
+
+def too_large_to_count(game: Game, orders_only: bool = False) -> str | None:
+    """Why `CountedWorlds`, or with `orders_only` `CountedOrders`, refuses this game; or None."""
+    if orders_only and game.name not in ("single-minded", "single-minded-bundles"):
+        return "orders alone are counted only for single-minded buyers"
+    if RULES[game.name].winners_only:
+        if not orders_only:
+            return "counting worlds needs a game that shows the allocation"
+        if game.max_copies > 1:
+            return "with only the winners shown, counting orders needs one copy of each item"
+
+    def fits(game: Game) -> bool:
+        seconds, size = estimate(game, orders_only)
+        return seconds <= _MOST_SECONDS and size <= _MOST_BYTES
+
+    limit = f"{_MOST_SECONDS} seconds a round or {_MOST_BYTES // 10**9} GB"
+    return refusal(game, fits, f"and counting them could take over {limit}")
+
+
+def estimate(game: Game, orders_only: bool = False) -> Cost:
+    if game.buyers > _HOPELESS:
+        return Cost(math.inf, math.inf)
+    cells = game.buyers << game.buyers  # of `fits`; the sum over sets visits half of them
+    seconds, size = cells * 12e-9 * _COUNTS_A_ROUND, cells * 16.0
+    if orders_only:
+        return Cost(seconds, size)
+    if not fits_floats(game):
+        digits = log2_worlds(game) / 30  # of Python's integers
+        seconds += cells * (40 + digits**2 / game.buyers) * 1e-9 * _COUNTS_A_ROUND
+    size += (80 + log2_worlds(game) / 3) * 2**game.buyers  # the exact ways
+    buyers = _by_item(game, cells) if factors_by_item(game) else _by_preference(game, cells)
+    return Cost(seconds + buyers.seconds, size + buyers.bytes)
+
+
+def _by_item(game: Game, cells: int) -> Cost:
+    bits = math.log2(RULES[game.name].count_preferences(game))
+    nanoseconds, size = game.item_count * (2 if game.priced else 1), bits / 8 + 1
+    if bits >= 64:
+        nanoseconds, size = nanoseconds + int(bits // 64 + 1) * (40 + int(bits) // 30), size + 40
+    return Cost(cells * nanoseconds * 1e-9 * _COUNTS_A_ROUND, cells * size * (1 + _COUNTS_A_ROUND))
+
+
+def _by_preference(game: Game, cells: int) -> Cost:
+    rule, buyers, items = RULES[game.name], game.buyers, game.item_count
+    preferences = rule.count_preferences(game)
+    if preferences.bit_length() > _HOPELESS:
+        return Cost(math.inf, math.inf)
+    seconds = 0.0
+    if rule.one_item_each:  # a table of choices for each item that she might have missed
+        tables, size = buyers * min(buyers, items + 1), 12.0 * buyers * preferences
+    else:  # one for each set of rivals that might be ahead, and a class of sets at worst for each
+        rivals = min(items, _HOPELESS, buyers - 1 if game.max_copies == 1 else items)
+        classes = min(cells / 2, buyers * 2.0 ** min(preferences, _HOPELESS))
+        tables, size = buyers << rivals, classes * (40 + preferences / 8) + 4 * cells
+        seconds = classes * 2e-7
+    every_table = 1 << min(items, _HOPELESS)
+    calls = preferences * min(tables, every_table) / 2
+    if not game.priced and every_table * preferences <= MENU_BYTES:
+        calls /= 10  # each table is worked out once, so many rounds share the work
+    seconds += calls * (3e-7 + 8e-8 * items * game.priced)
+    return Cost(seconds, size + MENU_BYTES + preferences * (150 + 8 * items))

@@ -1,0 +1,62 @@
+"""The orders of single-minded buyers that are still possible, with their bundles presumed."""
+
+from __future__ import annotations
+
+from arena.beliefs.counted.cost import too_large_to_count
+from arena.game.game import Game
+from arena.game.moves import check_outcome, check_query
+from arena.game.rules import RULES
+from arena.game.values import Outcome, OutcomeLike, Preference, QueryLike, trusted_outcome
+from arena.support.errors import InputError
+
+
+class CountedOrders:
+    """Presumes that a buyer loses until she has shown her bundle, or, where only winners are
+    shown, that two conflict until they win together. The true order is never dropped.
+
+    See `too_large_to_count(game, orders_only=True)` for which games fit.
+    """
+
+    def __init__(self, game: Game) -> None:
+        if reason := too_large_to_count(game, orders_only=True):
+            raise InputError(f"{game} cannot be counted: {reason}")
+        from arena.beliefs.counted.census import Census, all_orders
+
+        self._game, self._hidden = game, RULES[game.name].winners_only
+        buyers = range(game.buyers)
+        self._bundles: list[Preference] = [()] * game.buyers
+        if self._hidden:  # an item for each pair, and one of her own
+            self._bundles = [tuple(self._item(a, b) for b in buyers) for a in buyers]
+            game = Game("single-minded-bundles", game.buyers, game.buyers**2)
+        self._census = Census(game, all_orders(self._bundles))
+
+    def observe(self, query: QueryLike, outcome: OutcomeLike) -> None:
+        """Corrects what is presumed, and drops the orders that then answer otherwise."""
+        asked = check_query(self._game, query)
+        shown = check_outcome(self._game, asked, outcome)
+        corrected = {}
+        for winner, items in shown.items():
+            bundle = self._bundles[winner]
+            if self._hidden:
+                unshared = {self._item(winner, other) for other in shown if other != winner}
+                items = tuple(item for item in bundle if item not in unshared)
+            if items != bundle and (self._hidden or not bundle):
+                corrected[winner] = self._bundles[winner] = items
+        if corrected:
+            self._census.presume(corrected)
+        if self._hidden:
+            shown = trusted_outcome({winner: self._bundles[winner] for winner in shown})
+        self._census.observe(asked, shown)
+
+    def count(self) -> int:
+        """Exactly how many are left."""
+        return int(self._census.tally.exact_ways[-1])
+
+    def likeliest(self, query: QueryLike) -> Outcome:
+        """The outcome of over half of the orders if there is one, and otherwise a common one."""
+        outcome = self._census.likeliest(check_query(self._game, query))
+        return trusted_outcome(dict.fromkeys(outcome, ())) if self._hidden else outcome
+
+    def _item(self, a: int, b: int) -> int:
+        """For one `a`, these rise with `b`."""
+        return min(a, b) * self._game.buyers + max(a, b)

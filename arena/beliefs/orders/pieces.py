@@ -1,0 +1,37 @@
+"""Splits a partial order into pieces that can be ranked apart.
+
+An order is a list: for each element, the set of those below it, closed under transitivity.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from arena.referee.bits import members
+
+Below = tuple[int, ...]
+
+
+def pieces(elements: int, related: Sequence[int], by_strangers: bool = False) -> list[int]:
+    """The connected parts of a set, where the related are joined, or else the unrelated.
+
+    Between the first kind of parts nothing is known. The second kind stand one above another.
+    """
+    found = []
+    while elements:
+        piece = waiting = elements & -elements
+        elements ^= piece
+        while waiting and elements:
+            element = waiting.bit_length() - 1
+            joined = elements & (~related[element] if by_strangers else related[element])
+            waiting ^= 1 << element | joined
+            piece, elements = piece | joined, elements ^ joined
+        found.append(piece)
+    return found
+
+
+def restricted(below: Sequence[int], piece: int) -> tuple[list[int], Below]:
+    """A piece's elements in the order of some linear extension, and their order so numbered."""
+    elements = sorted(members(piece), key=lambda element: -(below[element] & piece).bit_count())
+    bits = {element: 1 << number for number, element in enumerate(elements)}
+    return elements, tuple(sum(map(bits.__getitem__, members(below[e] & piece))) for e in elements)

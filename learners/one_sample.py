@@ -1,0 +1,47 @@
+"""The single-item algorithm of "Learning What's Going On", repaired, on a perfect sampler."""
+
+from __future__ import annotations
+
+import math
+
+from arena import Game, Outcome, Query
+
+from ._one_item import OrderLearner
+
+_SPARE = 30  # each mistake allowed beyond log₂ of the orders halves the risk
+
+
+class OneSample(OrderLearner):
+    """Predicts with one uniform order, and draws another only after a mistake."""
+
+    _sample: tuple[int, ...] | None = None
+
+    def ranking(self) -> tuple[int, ...]:
+        if self._sample is None:
+            self._sample = self.order.sample()
+        return self._sample
+
+    def observe(self, query: Query, outcome: Outcome) -> None:
+        # A sample that was right is still uniform among the orders that are left.
+        if self._sample and outcome != self.predict(query):
+            self._sample = None
+        super().observe(query, outcome)
+
+    @classmethod
+    def bound(cls, game: Game) -> int:
+        return min(_certain_bound(game), _likely_bound(game))
+
+    @classmethod
+    def risk(cls, game: Game) -> float:
+        return 2.0**-_SPARE if _likely_bound(game) < _certain_bound(game) else 0.0
+
+
+def _certain_bound(game: Game) -> int:
+    """It predicts with a linear extension, so each mistake settles a pair that was open."""
+    return math.comb(game.buyers, 2)
+
+
+def _likely_bound(game: Game) -> int:
+    # With k copies the first k buyers always win, so their order among themselves never shows.
+    behaviours = math.perm(game.buyers, max(0, game.buyers - game.supply(0)))
+    return behaviours.bit_length() - 1 + _SPARE
