@@ -83,7 +83,7 @@ def _shrunk(game: Game, fits: Callable[[Game], bool]) -> Game:
 
 
 def _less(size: int) -> int:
-    return size - 1 if size <= 16 else max(16, size // 2)
+    return size - 1 if size <= 24 else max(24, size // 2)
 
 
 def _flags(game: Game) -> str:

@@ -134,6 +134,34 @@ def test_ctrl_c_does_not_wait_for_the_compile_to_end(copy):
     assert not saved()
 
 
+@posix_only
+def test_ctrl_c_while_a_kernel_runs_arrives_as_itself():
+    write(
+        "slow.py",
+        """
+        import signal
+        import numpy as np
+        from arena.beliefs.compiled import compiled
+
+        @compiled
+        def churn(x, steps):
+            for _ in range(steps):
+                x[0] = (x[0] * 31 + 7) % 1_000_003
+            return x[:1], x[1:]
+
+        churn(np.ones(2, np.int64), 1)
+        signal.signal(signal.SIGVTALRM, signal.default_int_handler)
+        try:
+            signal.setitimer(signal.ITIMER_VIRTUAL, 0.02)
+            while True:
+                churn(np.ones(2, np.int64), 20_000_000)
+        except KeyboardInterrupt:
+            print("interrupted")
+        """,
+    )
+    assert python("import slow") == "interrupted"
+
+
 def test_an_empty_cache_is_known_without_loading_numba():
     script = "import sys; from arena.beliefs.warm_up import is_compiled as done; "
     assert python(script + "print(done(), 'numba' in sys.modules)") == "False False"

@@ -1,4 +1,7 @@
-"""A buyer whose preferences are listed. Only the rule's `preferences` and `choose` are used."""
+"""A buyer whose preferences are listed. Only the rule's `preferences` and `choose` are used.
+
+Like peeling, it needs a rule in which losing items that she did not take changes nothing for her.
+"""
 
 from __future__ import annotations
 
@@ -26,7 +29,7 @@ class ListedBuyer(Buyer):
         return self._menu.preferences[int(fitting[dice.randrange(len(fitting))])]
 
     def commonest(self, ahead: int, sold_out: frozenset[int], prices: Prices) -> tuple[Items, int]:
-        counts = np.bincount(self._menu.taken(sold_out, prices)[self._fitting(ahead)])
+        counts = np.bincount(self._menu.taken(self._fitting(ahead), sold_out, prices))
         return self._menu.choices[counts.argmax()], int(counts.max())
 
 
@@ -56,7 +59,8 @@ class AnyChooser(ListedBuyer):
         for ahead, old in zip(examples.tolist(), self._classes[examples].tolist(), strict=True):
             gone = frozenset(item for item, takers in turn.takers.items() if not takers & ~ahead)
             if gone not in agreeing:
-                packed = np.packbits(menu.taking(turn.took, gone, turn.prices), bitorder="little")
+                agrees = menu.taking(turn.took, np.arange(len(menu.preferences)), gone, turn.prices)
+                packed = np.packbits(agrees, bitorder="little")
                 agreeing[gone] = int.from_bytes(packed.tobytes(), "little")
             bits = self._bits[old] & agreeing[gone]
             news |= bits != self._bits[old]
@@ -93,11 +97,11 @@ class OneItemChooser(ListedBuyer):
 
     def after(self, turn: Turn) -> OneItemChooser:
         menu, gone = self._menu, frozenset(turn.takers)
-        kept = menu.taking(turn.took, gone, turn.prices)[self._alive]
+        kept = menu.taking(turn.took, self._alive, gone, turn.prices)
         alive, before = self._alive[kept], self._needs[kept]
         needs = before.copy()
         for item, takers in turn.takers.items():
-            needs[~menu.taking(turn.took, gone - {item}, turn.prices)[alive]] |= takers
+            needs[~menu.taking(turn.took, alive, gone - {item}, turn.prices)] |= takers
         if len(alive) == len(kept) and needs.tobytes() == before.tobytes():
             return self
         return OneItemChooser(menu, alive, needs)

@@ -29,7 +29,7 @@ def perfect_extension(below: Below, dice: Random, sweeps: int | None = None) -> 
     for element, lower in enumerate(below):
         packed = np.frombuffer(lower.to_bytes(size // 8 + 1, "little"), np.uint8)
         blocks[element] = np.unpackbits(packed, count=size + 1, bitorder="little")
-    sweeps = sweeps or math.ceil(size**2 * (1 + math.log(size)) / 8)
+    sweeps = sweeps or math.ceil(size**2 * (1 + math.log(size)) / 2)  # mostly enough
     later: list[tuple[int, int]] = []  # stretches of time that left the order in doubt
     while True:
         stretch = dice.getrandbits(128), sweeps << len(later)
