@@ -10,6 +10,7 @@ import ast
 import hashlib
 import os
 import pickle
+import re
 import shutil
 import sys
 from collections.abc import Callable, Iterator
@@ -24,6 +25,7 @@ from arena.support.progress import report
 
 _ARENA = Path(__file__).parents[1]
 _CHECKSUM_BYTES = 32
+_KERNEL = re.compile(rb"@[\w.]*compiled\b|[ .]compiled\(")
 
 
 class KernelCache:
@@ -107,7 +109,7 @@ def _places() -> Iterator[Path]:
 
 def compiled_sources() -> list[Path]:
     """Each file of arena that has kernels, and all that it imports: constants are compiled in."""
-    found = [file for file in _ARENA.rglob("*.py") if b"beliefs.compiled" in _read(file)]
+    found = [file for file in _ARENA.rglob("*.py") if _KERNEL.search(_read(file))]
     for file in found:
         found += {imported for imported in _imports(file) if imported not in found}
     return sorted(found)
@@ -119,7 +121,8 @@ def _imports(file: Path) -> Iterator[Path]:
             module = getattr(node, "module", None)
             for name in (f"{module}.{each.name}" if module else each.name for each in node.names):
                 package, *parts = name.split(".")
-                for path in (_ARENA.joinpath(*parts), _ARENA.joinpath(*parts[:-1])):
+                owner = _ARENA.joinpath(*parts[:-1])  # the name is a module, or is in one
+                for path in (_ARENA.joinpath(*parts), owner, owner / "__init__"):
                     if package == "arena" and path.with_suffix(".py").is_file():
                         yield path.with_suffix(".py")
 
