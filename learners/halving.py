@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 class Halving(Learner):
     """Backs the majority of the worlds that are still possible. For up to about 20 buyers."""
 
-    tags = ("exhaustive",)
+    tags = ("exhaustive", "slow")
 
     def __init__(self, game: Game, rng: Generator) -> None:
         super().__init__(game, rng)

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 class Optimal(Learner):
     """Never makes more mistakes than the exact value of the game. For tiny games."""
 
-    tags = ("exhaustive",)
+    tags = ("exhaustive", "slow")
 
     def __init__(self, game: Game, rng: Generator) -> None:
         super().__init__(game, rng)

@@ -19,7 +19,7 @@ class Posterior(Learner):
     It claims no bound, since nobody has proved that its chains mix.
     """
 
-    tags = ("slow-start",)
+    tags = ("slow", "slow-start")
 
     def __init__(
         self, game: Game, rng: Generator, chains: int = 64, sweeps: int = 30, traits: int = 8

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from arena.beliefs.sampler import Sampler, too_large_to_sample
+from arena.beliefs import Sampler, too_large_to_sample
 from arena.game.values import Outcome, Query
 from arena.logs.amounts import decimals, in_units, one_amount
 from arena.logs.log import Log

@@ -5,7 +5,16 @@ import sys
 import tempfile
 from importlib import import_module
 
-NAMES = ("referee", "matches", "commands", "tournaments", "logs", "results", "real_worlds")
+NAMES = (
+    "referee",
+    "matches",
+    "commands",
+    "tournaments",
+    "logs",
+    "counting",
+    "results",
+    "real_worlds",
+)
 
 if __name__ == "__main__":
     if "ARENA_TEST_DATA" in os.environ:

@@ -3,7 +3,7 @@
 import json
 
 from arena import Game, play
-from arena.beliefs.counting import log2_worlds
+from arena.beliefs.sizes import log2_worlds
 from arena.plugins.discovery import find_plugin
 from arena.plugins.specs import installed
 from tests.benchmarks.measure import arena, seconds, show
