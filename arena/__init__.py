@@ -3,21 +3,21 @@
 The public API is what `__all__` names here, in `arena.beliefs` and in `arena.testing`.
 """
 
+from importlib import import_module
 from typing import TYPE_CHECKING
 
-from arena.game.game import Game
-from arena.game.rules import GAMES
-from arena.game.values import Outcome, Query, World
-from arena.match.play import play
-from arena.match.result import Result
-from arena.plugins.base import Adversary, Learner, Match, Rehearsal, RehearsalOver
-from arena.referee.errors import Undecided
-from arena.referee.lies import Inconsistent
-from arena.referee.referee import Referee
-from arena.support.errors import InputError, InputWarning
-
 if TYPE_CHECKING:
+    from arena.game.game import Game
+    from arena.game.rules import GAMES
+    from arena.game.values import Outcome, Query, World
     from arena.logs.explanation import Explanation, explain
+    from arena.match.play import play
+    from arena.match.result import Result
+    from arena.plugins.base import Adversary, Learner, Match, Rehearsal, RehearsalOver
+    from arena.referee.errors import Undecided
+    from arena.referee.lies import Inconsistent
+    from arena.referee.referee import Referee
+    from arena.support.errors import InputError, InputWarning
 
 __version__ = "0.1.0"
 
@@ -44,12 +44,29 @@ __all__ = [
     "play",
 ]
 
+# Each is loaded on first use: the command, and every plugin's process, import this package first.
+_HOMES = {
+    "game.game": ("Game",),
+    "game.rules": ("GAMES",),
+    "game.values": ("Outcome", "Query", "World"),
+    "logs.explanation": ("Explanation", "explain"),
+    "match.play": ("play",),
+    "match.result": ("Result",),
+    "plugins.base": ("Adversary", "Learner", "Match", "Rehearsal", "RehearsalOver"),
+    "referee.errors": ("Undecided",),
+    "referee.lies": ("Inconsistent",),
+    "referee.referee": ("Referee",),
+    "support.errors": ("InputError", "InputWarning"),
+}
+
 if not TYPE_CHECKING:
 
     def __getattr__(name):
-        # Loaded on first use, as every plugin's process imports this package.
-        if name in ("Explanation", "explain"):
-            from arena.logs import explanation
-
-            return getattr(explanation, name)
+        for home, names in _HOMES.items():
+            if name in names:
+                globals()[name] = value = getattr(import_module(f"arena.{home}"), name)
+                return value
         raise AttributeError(f"module 'arena' has no attribute {name!r}")
+
+    def __dir__():
+        return sorted({*globals(), *__all__})

@@ -8,11 +8,9 @@ from __future__ import annotations
 
 import ast
 import hashlib
-import os
 import pickle
 import re
 import shutil
-import sys
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cache
@@ -21,6 +19,7 @@ from pathlib import Path
 from typing import Any
 from uuid import uuid4
 
+from arena.support.caches import cache_folder, digest
 from arena.support.progress import report
 
 _ARENA = Path(__file__).parents[1]
@@ -35,7 +34,7 @@ class KernelCache:
         source = Path(function.__code__.co_filename)
         # Both are read now, as the source may be replaced before the function is first called.
         self.cache_path = _folder()
-        own = _digest(_read(source), function.__code__.co_firstlineno)
+        own = digest(_read(source), function.__code__.co_firstlineno)
         self._stem = f"{source.stem}.{function.__name__}-{own}"
         if not source.is_file():
             self.cache_path = None
@@ -74,7 +73,7 @@ class KernelCache:
                 draft.unlink(missing_ok=True)
 
     def _file(self, signature: Any, codegen: Any) -> Path | None:
-        target = _digest(str(signature), codegen.magic_tuple())
+        target = digest(str(signature), codegen.magic_tuple())
         return self.cache_path and self.cache_path / f"{self._stem}-{target}.bin"
 
 
@@ -88,23 +87,9 @@ def _intact(file: Path) -> bytes | None:
 @cache
 def _folder() -> Path | None:
     """The folder for today's source, in the first place that can be written."""
-    installation = f"arena-{_digest(str(_ARENA), sys.prefix, sys.version)}"
-    today = _digest(*map(_read, compiled_sources()), *map(_version, ("numba", "llvmlite", "numpy")))
-    for place in _places():
-        with suppress(OSError):
-            (place / installation).mkdir(parents=True, exist_ok=True)
-            if os.access(place / installation, os.W_OK):
-                return place / installation / today
-    return None
-
-
-def _places() -> Iterator[Path]:
-    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
-        yield Path(chosen).absolute()
-    yield Path(__file__).parent / "__pycache__"
-    with suppress(RuntimeError):  # there may be no home
-        caches = os.environ.get("LOCALAPPDATA" if os.name == "nt" else "XDG_CACHE_HOME")
-        yield Path(caches or Path.home() / ".cache") / "numba"
+    today = digest(*map(_read, compiled_sources()), *map(_version, ("numba", "llvmlite", "numpy")))
+    kernels = cache_folder("kernels")
+    return kernels and kernels / today
 
 
 def compiled_sources() -> list[Path]:
@@ -139,7 +124,3 @@ def _version(package: str) -> str:
         return version(package)
     except PackageNotFoundError:
         return ""
-
-
-def _digest(*parts: object) -> str:
-    return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]

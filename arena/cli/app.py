@@ -14,7 +14,7 @@ import typer
 from arena import __version__
 from arena.cli.common import BAD_INPUT, FINDING, INTERRUPTED
 from arena.referee.errors import Undecided
-from arena.support.errors import InputError, InputWarning
+from arena.support.errors import OUT_OF_MEMORY, InputError, InputWarning, MachineError
 from arena.views.terminal import is_fancy, tell
 
 # Each is a module here with a function `command`, which imports what is heavy only when it runs.
@@ -73,8 +73,11 @@ def run(arguments: list[str]) -> int:
         try:
             code = _dispatch(arguments)
             sys.stdout.flush()
-        except InputError as error:
+        except (InputError, MachineError) as error:
             tell(error, "error")
+            return BAD_INPUT
+        except MemoryError:
+            tell(OUT_OF_MEMORY, "error")
             return BAD_INPUT
         except Undecided as undecided:
             tell(undecided, "undecided")

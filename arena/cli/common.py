@@ -44,6 +44,9 @@ WorldFlag = Annotated[
     Path | None,
     Option("--world", metavar="FILE", help="A hidden world: PrefLib, CATS, DIMACS or our JSON."),
 ]
+SampleFlag = Annotated[
+    bool, Option("--sample", help="Draw a world's -n buyers by the seed, and not the first.")
+]
 TranscriptFlag = Annotated[
     Path | None, Option("--transcript", metavar="FILE", help="Write the rounds to this file.")
 ]

@@ -11,12 +11,9 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Exit, Option
 
 from arena.cli import common
-from arena.plugins.specs import Limits
-from arena.support.errors import InputError
 from arena.views.terminal import progress, tell
 
 if TYPE_CHECKING:
-    from arena.tournament.engines import Engine
     from arena.tournament.run import Progress
     from arena.tournament.standings import Board
     from arena.tournament.store import Store
@@ -37,6 +34,7 @@ def command(
     worlds: Annotated[
         list[str] | None, Option("--world", metavar="FILE", help="A hidden world. Repeatable.")
     ] = None,
+    sample: common.SampleFlag = False,
     seeds: Annotated[int | None, Option(metavar="COUNT", help="Seeds for each pair: 3.")] = None,
     seed: Annotated[int | None, Option("--seed", metavar="SEED", help="The first: 0.")] = None,
     rounds: common.RoundsFlag = None,
@@ -60,6 +58,7 @@ def command(
 
     Example: arena tournament --game single-item -n 8,16,32 --seeds 5
     """
+    from arena.tournament.engines import engine_for
     from arena.tournament.plan import Plan, read_plan
     from arena.tournament.run import final_boards, run_tournament
     from arena.tournament.schedule import Schedule
@@ -77,6 +76,7 @@ def command(
         copies=common.number_list(copies, "--copies"),
         max_value=max_value,
         opt_out=opt_out,
+        sample=sample,
         seeds=seeds,
         seed=seed,
         rounds=rounds,
@@ -87,7 +87,7 @@ def command(
     limits = common.limits_of(plan.timeout, plan.startup_timeout, plan.memory, in_process)
     with redirect_stdout(sys.stderr), progress("scheduling"):
         schedule = Schedule(plan, limits)
-    engine = _engine(jobs, cluster, limits)
+    engine = engine_for(jobs, cluster, limits)
     with closing(engine), closing(Store(None if no_record else common.store_path(db))) as store:
         try:
             with redirect_stdout(sys.stderr), live_view() as show:
@@ -105,17 +105,6 @@ def command(
     tell(status(played))
     if played.troubled or schedule.has_broken:
         raise Exit(common.FINDING)
-
-
-def _engine(jobs: int | None, cluster: str | None, limits: Limits) -> Engine:
-    from arena.tournament.engines import Cluster, InProcess, LocalWorkers
-
-    if cluster and limits.in_process:
-        raise InputError("--in-process plays in this process, so it takes no --cluster")
-    if cluster is not None:
-        return Cluster(cluster)
-    count = common.jobs_of(jobs, limits)
-    return InProcess() if limits.in_process else LocalWorkers(count)
 
 
 def _print_json(played: Progress, store: Store, boards: list[Board]) -> None:

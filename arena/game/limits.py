@@ -2,5 +2,6 @@
 
 MAX_BUYERS = 10_000
 MAX_ITEMS = 2_000
+MAX_WANTS = 2_000_000  # buyers × items in a match: the referee may hold a set of buyers for each
 MAX_COPIES = 1_000_000
 MAX_VALUE = 1_000_000_000

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from arena.game.game import Game
+from arena.game.limits import MAX_WANTS
 from arena.game.request import Request
 from arena.game.rules import rule_named
 from arena.plugins.faults import Fault
@@ -16,6 +17,8 @@ from arena.worlds.scenario import Scenario, WorldFile
 def objection(players: Sequence[Plugin], scenario: Scenario) -> str | None:
     """Why these players cannot play this scenario, or None if they can."""
     game = scenario.game
+    if game.buyers * game.item_count > MAX_WANTS:
+        return f"in a match, buyers × items must be at most {MAX_WANTS:,}, and this is {game}"
     for player in players:
         if game.name not in player.games:
             return f"{player.name} does not play {game.name}; it plays {', '.join(player.games)}"

@@ -42,6 +42,8 @@ class Stage:
         self._idle: list[Plugin] = []
 
     def rehearse(self) -> Rehearsal:
+        if "interactive" in self._learner.tags:
+            raise RehearsalOver("a person cannot be copied")
         if self._seconds is not None and not self.count:
             self._deadline = monotonic() + self._seconds
         self.check_clock()

@@ -18,7 +18,7 @@ class Player:
     """What learners and adversaries share. A new one is built for each match."""
 
     games: ClassVar[tuple[str, ...]] = GAMES
-    # What those who plan its matches should know: "baseline", "exhaustive", "slow", "slow-start".
+    # For those who plan its matches: "baseline", "exhaustive", "interactive", "slow", "slow-start".
     tags: ClassVar[tuple[str, ...]] = ()
 
     def __init__(self, game: Game, rng: Generator) -> None:

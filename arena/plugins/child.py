@@ -16,7 +16,7 @@ from arena.plugins.loading import load_plugin
 from arena.plugins.plugin import PROMISES, ClassPlugin
 from arena.plugins.remote_match import Message, RemoteMatch, error_message
 from arena.plugins.specs import Spec
-from arena.support.errors import InputError, MachineError, Malformed
+from arena.support.errors import OUT_OF_MEMORY, InputError, MachineError, Malformed
 from arena.support.seeds import seed_globals
 
 _QUICK_SECONDS = 0.05
@@ -93,7 +93,7 @@ def _mishap(error: BaseException) -> Message | None:
     """The answer if the machine failed. With no cap on memory, to run out is to ask too much."""
     mishap = mishap_behind(error)
     if isinstance(mishap, MemoryError) and _memory_is_capped():
-        return {"machine": "out of memory, under the cap that the system sets"}
+        return {"machine": OUT_OF_MEMORY}
     return {"machine": str(mishap)} if isinstance(mishap, MachineError) else None
 
 

@@ -7,6 +7,7 @@ import traceback
 from pathlib import Path
 
 from arena.support.errors import InputError, MachineError
+from arena.support.interrupts import interrupted
 
 _OWN_CODE = Path(__file__).parents[1]
 _MOST_FRAMES = 12
@@ -21,6 +22,8 @@ class Broken(InputError):
 
 def mishap_behind(error: BaseException) -> BaseException | None:
     """The Ctrl-C or the machine's failure that led to `error`, however a library dressed it up."""
+    if interrupted.is_set():
+        return KeyboardInterrupt()
     seen: list[BaseException] = []
     link: BaseException | None = error
     while link is not None and not any(link is other for other in seen):

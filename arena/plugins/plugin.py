@@ -178,6 +178,11 @@ class ClassPlugin(Plugin):
         yield player
 
 
+def refuse_a_person(plugin: Plugin) -> None:
+    if "interactive" in plugin.tags:
+        raise InputError(f"{plugin.name} is a person, who plays only in `arena match`")
+
+
 def _accepts(function: Any, /, *arguments: object, **keywords: object) -> bool:
     try:
         inspect.signature(function).bind(*arguments, **keywords)

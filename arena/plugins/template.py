@@ -211,7 +211,8 @@ def _tell(status: int, number: int) -> None:
 
 def main() -> None:
     program = import_module(sys.argv.pop())
-    import_module("numpy.random")
+    for likely in ("numpy.random", "arena.referee.referee", "arena.beliefs"):
+        import_module(likely)
     gc.freeze()  # or each child's first collection would copy every page
     if _serve(socket.socket(fileno=os.dup(0))):
         program.main()

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
+from functools import lru_cache
 from itertools import combinations
 
 from pysat.card import CardEnc, EncType
@@ -17,6 +19,7 @@ from arena.referee.peeling import Peeling
 # Counted in conflicts and clauses, not in seconds, so that a verdict is the same everywhere.
 CONFLICT_BUDGET = 200_000
 CLAUSE_BUDGET = 3_000_000
+_PROPAGATIONS_AT_A_TIME = 200_000
 
 Round = tuple[Query, Outcome]
 
@@ -99,8 +102,7 @@ class Formula:
         )
         limit = self._conflicts() + budget
         for _ in range(budget):
-            self._solver.conf_budget(max(1, limit - self._conflicts()))
-            answer = self._solver.solve_limited(assumptions=switches)
+            answer = self._decide(switches, limit)
             if answer is False:
                 raise Impossible(f"it would take more than the game's {len(self._items)} items")
             if answer is None:
@@ -109,6 +111,15 @@ class Formula:
             if (order := self._order(true)) is not None:
                 return World(order, [self._bundle(buyer, true) for buyer in sorted(order)])
         raise Undecided(f"the SAT solver found no answer within {budget:,} conflicts")
+
+    def _decide(self, switches: list[int], limit: int) -> bool | None:
+        """In slices, between which Python hears Ctrl-C. PySAT's own handler would take it over."""
+        while True:
+            self._solver.conf_budget(max(1, limit - self._conflicts()))
+            self._solver.prop_budget(_PROPAGATIONS_AT_A_TIME)
+            answer: bool | None = self._solver.solve_limited(switches, expect_interrupt=True)
+            if answer is not None or self._conflicts() >= limit:
+                return answer
 
     def _conflicts(self) -> int:
         return int(self._solver.accum_stats()["conflicts"])
@@ -186,10 +197,10 @@ class Formula:
         return self._blocks[winner, loser, item]
 
     def _at_least(self, condition: int, literals: list[int], count: int) -> None:
-        encoded = CardEnc.atleast(literals, count, top_id=self._top, encoding=EncType.seqcounter)
-        self._top = max(self._top, encoded.nv)
-        for clause in encoded.clauses:
-            self._require([-condition, *clause])
+        clauses, variables = _counter(len(literals), count)
+        named = [0, *literals, *(self._fresh() for _ in range(len(literals), variables))]
+        for clause in clauses:
+            self._require([-condition, *(named[n] if n > 0 else -named[-n] for n in clause)])
 
     def _wants(self, buyer: int, item: int) -> int:
         return 1 + buyer * len(self._items) + item
@@ -203,6 +214,16 @@ class Formula:
         if self.is_full:
             raise Undecided(f"the SAT formula would have over {CLAUSE_BUDGET:,} clauses")
         self._solver.add_clause(clause)
+
+
+@lru_cache(maxsize=64)
+def _counter(size: int, least: int) -> tuple[list[list[int]], int]:
+    """Clauses by which `least` of the variables 1 to `size` hold, and their last variable."""
+    # Off the main thread, PySAT leaves Ctrl-C alone.
+    with ThreadPoolExecutor(1) as aside:
+        literals, encoding = list(range(1, size + 1)), EncType.seqcounter
+        encoded = aside.submit(CardEnc.atleast, literals, least, size, encoding=encoding).result()
+    return encoded.clauses, encoded.nv
 
 
 def _short_cycle(start: int, ahead: list[int]) -> list[int]:

@@ -14,7 +14,7 @@ from arena.game.rules import RULES
 from arena.match.arrange import objection
 from arena.plugins.discovery import find_plugin
 from arena.plugins.faults import Fault
-from arena.plugins.plugin import PROMISES, Plugin, Role
+from arena.plugins.plugin import PROMISES, Plugin, Role, refuse_a_person
 from arena.plugins.specs import Limits, installed, is_built_in
 from arena.plugins.template import nursery
 from arena.stress.commands import match_command
@@ -47,11 +47,14 @@ class Examination:
         other: Role = "adversary" if self.plugin.role == "learner" else "learner"
         built_in = (name for name, point in sorted(installed(other).items()) if is_built_in(point))
         rivals = (find_plugin(other, name) for name in built_in)
-        self._rivals = [rival for rival in rivals if "slow-start" not in rival.tags]
+        self._rivals = [
+            rival for rival in rivals if {"slow-start", "interactive"}.isdisjoint(rival.tags)
+        ]
         self._baseline = next(rival for rival in self._rivals if "baseline" in rival.tags)
         self.matches = self._rounds = 0
 
     def start_up(self) -> None:
+        refuse_a_person(self.plugin)
         if self.plugin.failure:
             self._without_fault(self._play(sized(self.plugin.games[0], 2, 2, 1)))
 

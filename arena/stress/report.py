@@ -13,7 +13,7 @@ from arena.game.rules import rule_named
 from arena.match.play import Fixture
 from arena.match.transcript import TranscriptWriter
 from arena.plugins.discovery import find_plugin
-from arena.plugins.plugin import Plugin, Role
+from arena.plugins.plugin import Plugin, Role, refuse_a_person
 from arena.plugins.specs import Limits, installed
 from arena.plugins.template import nursery
 from arena.stress.commands import command_line, match_command
@@ -110,7 +110,10 @@ def stress(
                 if opponents[other]:
                     raise
                 broken[name] = str(error)
-        everyone = list(rivals.values())
+        for player in (plugin, *(rivals.values() if opponents[other] else ())):
+            refuse_a_person(player)
+        everyone = [rival for rival in rivals.values() if "interactive" not in rival.tags]
+        rivals = {rival.name: rival for rival in everyone}
         search = Search(plugin, everyone, Planner(Space(plugin, everyone, aim), seed), limits)
         search.run(seconds, jobs)
         search.dropped |= broken

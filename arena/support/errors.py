@@ -5,6 +5,8 @@ from __future__ import annotations
 import reprlib
 from collections.abc import Iterable
 
+OUT_OF_MEMORY = "the machine ran out of memory; try fewer buyers or items"
+
 
 class InputError(ValueError):
     """Wrong usage or unreadable input. The message is one line that names the cause."""

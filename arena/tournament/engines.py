@@ -2,106 +2,69 @@
 
 from __future__ import annotations
 
-import json
-import logging
-import warnings
 from abc import ABC, abstractmethod
-from contextlib import suppress
-from queue import Empty, SimpleQueue
 from typing import Any
 
-from arena.plugins.workers import Workers
-from arena.support.errors import InputError, InputWarning
+from arena.plugins.specs import Limits
+from arena.plugins.workers import Workers, job_count
+from arena.support.errors import InputError
+from arena.tournament.compiling import Compilation
 from arena.tournament.entries import Pairing
-from arena.tournament.worker import Report, play_job, play_text
-
-_CONNECT_SECONDS = 10
+from arena.tournament.worker import Report, play_job
 
 
 class Engine(ABC):
-    def __init__(self) -> None:
-        self._finished: SimpleQueue[tuple[Pairing, Report]] = SimpleQueue()
-
-    @property
-    @abstractmethod
-    def capacity(self) -> int:
-        """How many jobs it should hold at once."""
+    capacity: int  # how many jobs it should hold at once
+    compilation: Compilation | None = None  # if one compile here can serve all its workers
 
     @abstractmethod
     def submit(self, pairing: Pairing, job: dict[str, Any]) -> None: ...
 
     @abstractmethod
-    def close(self) -> None: ...
-
     def collect(self, seconds: float) -> tuple[Pairing, Report] | None:
         """A finished match, if there is one within this time."""
-        try:
-            return self._finished.get(timeout=seconds)
-        except Empty:
-            return None
+
+    @abstractmethod
+    def close(self) -> None: ...
 
 
 class InProcess(Engine):
     capacity = 1
+    _finished: tuple[Pairing, Report] | None = None
 
     def submit(self, pairing: Pairing, job: dict[str, Any]) -> None:
-        self._finished.put((pairing, play_job(job)))
+        self._finished = pairing, play_job(job)
+
+    def collect(self, seconds: float) -> tuple[Pairing, Report] | None:
+        finished, self._finished = self._finished, None
+        return finished
 
     def close(self) -> None:
         pass
 
 
 class LocalWorkers(Workers[Pairing], Engine):
+    compilation: Compilation
+
     def __init__(self, count: int) -> None:
         super().__init__("arena.tournament.worker", count)
-
-    @property
-    def capacity(self) -> int:
-        return 4 * self.count  # so that no worker waits while a result is being stored
-
-
-class Cluster(Engine):
-    """A Dask scheduler, which itself moves the matches of a lost worker to another."""
-
-    def __init__(self, address: str) -> None:
-        super().__init__()
-        try:
-            from distributed import Client
-        except ImportError:
-            raise InputError(
-                '--cluster needs the extra "cluster": in arena\'s folder, pip install ".[cluster]"'
-            ) from None
-        logging.getLogger("distributed").setLevel(logging.CRITICAL)
-        try:
-            self._client: Any = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-        except (OSError, ValueError) as error:
-            raise InputError(f"no Dask scheduler answers at {address}: {error}") from None
-        self._futures: set[Any] = set()
-        if not self._client.nthreads():
-            warnings.warn(f"{address} has no workers yet; waiting", InputWarning, stacklevel=1)
-
-    # Workers come and go, and a queued job costs little.
-    capacity = 1_024
-
-    def submit(self, pairing: Pairing, job: dict[str, Any]) -> None:
-        def finish(future: Any) -> None:
-            try:
-                report = json.loads(future.result())
-            except BaseException as error:  # a cancelled future raises no Exception
-                report = {"refused": f"the cluster lost it: {type(error).__name__}: {error}"[:300]}
-            self._futures.discard(future)
-            self._finished.put((pairing, report))
-
-        future = self._client.submit(play_text, json.dumps(job), pure=False)
-        self._futures.add(future)
-        future.add_done_callback(finish)
-
-    def collect(self, seconds: float) -> tuple[Pairing, Report] | None:
-        finished = super().collect(seconds)
-        if finished is None and self._client.status == "closed":
-            raise InputError("the Dask scheduler has gone; run this again to play what is missing")
-        return finished
+        self.capacity = 4 * count  # so that no worker waits while a result is being stored
+        self.compilation = Compilation()
 
     def close(self) -> None:
-        with suppress(OSError):
-            self._client.close()
+        self.compilation.close()
+        super().close()
+
+
+def engine_for(jobs: int | None, cluster: str | None, limits: Limits) -> Engine:
+    if limits.in_process:
+        if jobs not in (None, 1) or cluster:
+            raise InputError(
+                "--in-process plays in this process, so it takes no --jobs or --cluster"
+            )
+        return InProcess()
+    if cluster is None:
+        return LocalWorkers(job_count(jobs))
+    from arena.tournament.cluster import Cluster
+
+    return Cluster(cluster)

@@ -29,6 +29,7 @@ class Entrant:
     spec: Spec
     version: str
     files: dict[str, str] = field(default_factory=dict)  # a file plugin's source, in base 64
+    tags: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, plugin: Plugin, spec: Spec) -> Entrant:
@@ -38,7 +39,7 @@ class Entrant:
             for source in sources:
                 name = source.relative_to(Path(spec.target).parent).as_posix()
                 files[name] = base64.b64encode(source.read_bytes()).decode()
-        return cls(plugin.role, spec, fingerprint(sources), files)
+        return cls(plugin.role, spec, fingerprint(sources), files, plugin.tags)
 
     @property
     def name(self) -> str:
@@ -58,11 +59,12 @@ class Setting:
     world_version: str = ""
 
     @classmethod
-    def of(cls, game: Game, world_file: Path | None) -> Setting:
+    def of(cls, game: Game, world_file: Path | None, sample: bool = False) -> Setting:
         if world_file is None:
             return cls(game)
         # A pipe cannot be read twice, so its worlds are told apart by the pairing's key alone.
-        return cls(game, world_file.name, fingerprint([world_file] * world_file.is_file()))
+        version = fingerprint([world_file] * world_file.is_file())
+        return cls(game, world_file.name + " (sampled)" * sample, version)
 
     def __str__(self) -> str:
         return f"{self.game}, world {self.world_name}" if self.world_name else str(self.game)
@@ -93,6 +95,10 @@ class Pairing:
             and [float(n) for n in (limits.move_seconds, limits.startup_seconds, limits.megabytes)],
             limited and limits.in_process,
         )
+
+    @property
+    def starts_slowly(self) -> bool:
+        return "slow-start" in self.learner.tags or "slow-start" in self.adversary.tags
 
     def conditions(self) -> dict[str, Any]:
         """All that it takes to play the match again, besides the two players."""

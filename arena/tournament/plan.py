@@ -36,6 +36,7 @@ class Plan:
     timeout: float | None = None
     startup_timeout: float | None = None
     memory: float | None = None
+    sample: bool = False
 
     def __post_init__(self) -> None:
         bounded(self.seeds, "the number of seeds", 1, 1_000_000)

@@ -30,12 +30,13 @@ class Recorder:
         world_file: Path | None,
         limits: Limits,
         asked_for: bool,
+        sample: bool = False,
     ) -> None:
         self._asked_for = asked_for
         self._pairing = Pairing(
             Entrant.of(fixture.learner, specs[0]),
             Entrant.of(fixture.adversary, specs[1]),
-            Setting.of(fixture.scenario.game, world_file),
+            Setting.of(fixture.scenario.game, world_file, sample),
             fixture.scenario,
             fixture.seed,
             fixture.rounds,

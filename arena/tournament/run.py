@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
-from time import monotonic
+from time import monotonic, sleep
 
 from arena.support.textfile import FileError
 from arena.tournament.engines import Engine
@@ -32,6 +32,7 @@ class Progress:
     played: int = 0
     reused: int = 0
     lost: int = 0
+    compiling: bool = False
     cells: dict[Setting, dict[tuple[str, str], Cell]] = field(default_factory=dict)
     troubled: int = 0  # matches that were lost, or whose verdict was not ok
     findings: list[str] = field(default_factory=list)
@@ -41,7 +42,7 @@ class Progress:
         return self.played + self.reused + self.lost
 
     def seconds_left(self) -> float | None:
-        if self.played < 5:
+        if self.played < 5 or self.compiling:
             return None
         return (monotonic() - self.started) / self.played * (len(self.schedule) - self.done)
 
@@ -80,21 +81,38 @@ def run_tournament(
                 _record(*finished, store, progress)
             elif waiting <= most:
                 return
-            show(progress)
+            refresh()
 
-    for pairing in schedule:
-        transcript = transcripts and transcripts / transcript_name(pairing)
-        row = None if fresh or (transcript and not transcript.exists()) else store.find(pairing)
-        if row is None:
-            engine.submit(pairing, pairing.job(transcript))
-            waiting += 1
-        else:
+    def refresh() -> None:
+        progress.compiling = bool(compilation and compilation.is_under_way)
+        show(progress)
+
+    def submit(pairing: Pairing) -> None:
+        nonlocal waiting
+        engine.submit(pairing, pairing.job(transcripts and transcripts / transcript_name(pairing)))
+        waiting += 1
+        wait_until(engine.capacity - 1)
+
+    compilation, put_off = engine.compilation, set[int]()
+    for number, pairing in enumerate(schedule):
+        unwritten = transcripts and not (transcripts / transcript_name(pairing)).exists()
+        if row := None if fresh or unwritten else store.find(pairing):
             progress.reused += 1
             progress.note(pairing, row)
             if row.ending.verdict != "ok":
                 progress.note_trouble(pairing, f"{row.ending.verdict}, in an earlier run")
-            show(progress)
-        wait_until(engine.capacity - 1)
+            refresh()
+        elif pairing.starts_slowly and compilation and compilation.is_pending():
+            put_off.add(number)
+        else:
+            submit(pairing)
+    while put_off and compilation and compilation.is_pending():
+        sleep(_TICK_SECONDS)
+        wait_until(waiting)
+        refresh()
+    for number, pairing in enumerate(schedule if put_off else ()):
+        if number in put_off:
+            submit(pairing)
     wait_until(0)
     return progress
 

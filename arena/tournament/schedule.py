@@ -14,7 +14,7 @@ from arena.game.rules import GAMES, RULES, rule_named
 from arena.match.arrange import objection
 from arena.plugins.discovery import find_plugin
 from arena.plugins.faults import Broken
-from arena.plugins.plugin import ROLES, Plugin, Role
+from arena.plugins.plugin import ROLES, Plugin, Role, refuse_a_person
 from arena.plugins.specs import Limits, installed, parse_spec
 from arena.plugins.template import nursery
 from arena.support.errors import InputError
@@ -44,6 +44,7 @@ class Stage:
     setting: Setting
     request: Request
     world_file: Path | None
+    sample: bool = False
     entrants: dict[Role, list[Entrant]] = field(default_factory=dict)
 
     def pairs(self) -> list[tuple[Entrant, Entrant]]:
@@ -52,7 +53,7 @@ class Stage:
     def scenario(self, seed: int) -> Scenario:
         if self.world_file is None:
             return Scenario(self.setting.game)
-        file = read_world_file(self.world_file, seed)
+        file = read_world_file(self.world_file, seed, self.sample)
         return file.scenario(self.setting.game.name, self.request)
 
 
@@ -95,7 +96,10 @@ class Schedule:
                 self.has_broken |= bool(named)
                 self._absent(role, name, None, str(error))
             else:
-                yield plugin, Entrant.of(plugin, spec)
+                if "interactive" not in plugin.tags:
+                    yield plugin, Entrant.of(plugin, spec)
+                elif named:
+                    refuse_a_person(plugin)
 
     def _admit(self, stage: Stage, players: dict[Role, list[tuple[Plugin, Entrant]]]) -> None:
         scenario = stage.scenario(self.plan.seed)
@@ -134,12 +138,15 @@ def _stages(plan: Plan) -> Iterator[Stage]:
     sizes = product(plan.buyers or [None], plan.items or [None])
     requests = [replace(flags, buyers=buyers, items=items) for buyers, items in sizes]
     for path in map(Path, plan.worlds):
-        file = read_world_file(path, plan.seed)
+        file = read_world_file(path, plan.seed, plan.sample)
         if not (names or file.stated.name):
             raise InputError("the world file names no game, so give --game")
         for name, request in product(names or file.games[:1], requests):
-            yield Stage(Setting.of(file.scenario(name, request).game, path), request, path)
+            setting = Setting.of(file.scenario(name, request).game, path, plan.sample)
+            yield Stage(setting, request, path, plan.sample)
     if not plan.worlds:
+        if plan.sample:
+            raise InputError("--sample draws the buyers of a --world, and there is none")
         for name, request in product(names or GAMES, requests):
             fitted = request if len(names) == 1 else _applicable(name, request, named=bool(names))
             yield Stage(Setting(next(_with_defaults(name, fitted).games(name))), fitted, None)

@@ -16,11 +16,11 @@ from arena.plugins.plugin import Role
 from arena.support.textfile import FileError
 from arena.tournament.entries import Entrant, Pairing, Setting
 from arena.tournament.series import Batch, ByPair, Ending, Row, Series, row_of
+from arena.tournament.waiting import PatientConnection
 
 VERSION = 1
 
 _APPLICATION_ID = 0x6172656E  # "aren"
-_BUSY_SECONDS = 120
 # Standings read `matches` alone, so it is kept narrow. A promise is text, as it may pass 2⁶³.
 _SCHEMA = """
 CREATE TABLE settings (
@@ -67,7 +67,7 @@ class Store:
             if path and writing:
                 path.parent.mkdir(parents=True, exist_ok=True)
             name = str(path.absolute()) if path else ""
-            self._db = sqlite3.connect(name, _BUSY_SECONDS, isolation_level=None)
+            self._db = PatientConnection(name)
         try:
             self._open(writing)
         except BaseException:

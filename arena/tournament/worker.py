@@ -22,7 +22,7 @@ from arena.plugins.plugin import ROLES, Plugin
 from arena.plugins.sources import arena_fingerprint, fingerprint
 from arena.plugins.specs import Limits, Spec
 from arena.plugins.template import nursery
-from arena.support.errors import InputError
+from arena.support.errors import OUT_OF_MEMORY, InputError, MachineError
 from arena.worlds.scenario import Scenario
 
 Report = dict[str, Any]  # a finished match, or under "refused" why it could not be played
@@ -36,19 +36,24 @@ def report_of(result: Result) -> Report:
 def play_job(job: dict[str, Any]) -> Report:
     try:
         if job["arena"] != arena_fingerprint():
-            raise InputError("the worker has another version of arena")
+            return {
+                "refused": "the worker has another version of arena",
+                "arena": arena_fingerprint(),
+            }
         game, world = Game.from_json(job["game"]), job["world"] and World(**job["world"])
         scenario = Scenario(game, world, Names.from_json(job["names"], game))
         with ExitStack() as stack:
             learner, adversary = (_seat(job[r], Limits(**job["limits"]), stack) for r in ROLES)
             fixture = Fixture(learner, adversary, scenario, job["seed"], job["rounds"])
             return report_of(run_match(fixture, (), job["transcript"] and Path(job["transcript"])))
-    except InputError as error:
+    except (InputError, MachineError) as error:
         return {"refused": str(error)}
+    except MemoryError:
+        return {"refused": OUT_OF_MEMORY}
 
 
 def play_text(job: str) -> str:
-    """`play_job` for Dask, which would look for tasks inside a dict."""
+    """`play_job` on a Dask worker."""
     _keep_nursery_open()
     return json.dumps(play_job(json.loads(job)))
 

@@ -61,7 +61,7 @@ def status(progress: Progress) -> str:
     words += f" in {_clock(monotonic() - progress.started)}"
     if progress.done < len(progress.schedule) and (left := progress.seconds_left()) is not None:
         words += f", about {_clock(left)} left"
-    return words
+    return words + ", compiling the samplers (only once)" * progress.compiling
 
 
 def _screen(progress: Progress, width: int, height: int) -> RenderableType:
@@ -93,7 +93,7 @@ def _screen(progress: Progress, width: int, height: int) -> RenderableType:
     summaries = [_summary(stage, progress.cells[stage.setting]) for stage in earlier]
     bar = Table.grid(padding=(0, 2))
     bar.add_row(
-        ProgressBar(len(progress.schedule), progress.done, max(5, min(40, width - 62))),
+        ProgressBar(len(progress.schedule), progress.done, max(5, min(40, width - 70))),
         Text(status(progress), no_wrap=True),
     )
     caption = Text("The most mistakes so far. +: still erring at the round limit.", "dim")

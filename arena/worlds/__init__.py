@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable
 from itertools import chain
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from arena.support.errors import InputError
 from arena.support.seeds import derive_seed
@@ -17,6 +18,9 @@ from arena.worlds.native import world_from_json
 from arena.worlds.preflib import LegacyPrefLib, PrefLib
 from arena.worlds.scenario import WorldFile
 
+if TYPE_CHECKING:
+    from numpy.random import Generator
+
 # A format is known by its first line, as CATS files have no ending of their own.
 _OPENINGS: dict[str, type[LineReader]] = {
     r"#": PrefLib,
@@ -26,10 +30,18 @@ _OPENINGS: dict[str, type[LineReader]] = {
 }
 
 
-def read_world_file(path: Path, seed: int) -> WorldFile:
-    """The world in a file. The seed breaks ties, and draws the order if the file has none."""
+def read_world_file(path: Path, seed: int, sample: bool = False) -> WorldFile:
+    """The world in a file. The seed breaks ties, and draws the order if the file has none.
+
+    With `sample` it also shuffles the buyers, so that the first few are a fair draw.
+    """
     from numpy.random import default_rng
 
+    file = _read(path, default_rng(derive_seed(seed, "world")), sample)
+    return file.shuffled(default_rng(derive_seed(seed, "sample"))) if sample else file
+
+
+def _read(path: Path, rng: Generator, sample: bool) -> WorldFile:
     lines = ((number, line.strip()) for number, line in read_lines(path) if line.strip())
     number, first = next(lines, (0, ""))
     if not first:
@@ -39,7 +51,7 @@ def read_world_file(path: Path, seed: int) -> WorldFile:
         return _read_json(path, lines)
     for opening, kind in _OPENINGS.items():
         if re.match(opening, first, re.IGNORECASE):
-            reader = kind(path.suffix.lower(), default_rng(derive_seed(seed, "world")))
+            reader = kind(path.suffix.lower(), rng, sample)
             return _read_with(reader, path, lines)
     raise FileError(path, number, "this is no PrefLib, CATS, DIMACS or JSON world")
 

@@ -20,8 +20,8 @@ _COUNTS = {"goods": (1, MAX_ITEMS), "bids": (1, MAX_BUYERS), "dummy": (0, MAX_BU
 
 
 class Cats(LineReader):
-    def __init__(self, suffix: str, rng: Generator) -> None:
-        super().__init__(suffix, rng)
+    def __init__(self, suffix: str, rng: Generator, sample: bool) -> None:
+        super().__init__(suffix, rng, sample)
         self._counts: dict[str, int] = {}
         self._bids: dict[int, tuple[float, list[int]]] = {}
 

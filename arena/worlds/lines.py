@@ -16,9 +16,10 @@ if TYPE_CHECKING:
 class LineReader(ABC):
     """Takes a file's lines one by one. An InputError from it is given the file and the line."""
 
-    def __init__(self, suffix: str, rng: Generator) -> None:
+    def __init__(self, suffix: str, rng: Generator, sample: bool) -> None:
         self.suffix = suffix
         self.rng = rng
+        self.sample = sample  # whether buyers past the limit are left out at random, or the last
 
     @abstractmethod
     def read(self, line: str) -> None:

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import re
+from bisect import bisect_right
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from arena.game.limits import MAX_BUYERS, MAX_ITEMS
@@ -17,18 +19,20 @@ if TYPE_CHECKING:
     from numpy.random import Generator
 
 _KINDS = ("soc", "soi", "toc", "toi", "cat")
+_MOST_VOTERS = 10**9
 _GROUP = re.compile(r"\s*+(?:\{([^{}]*+)\}|([^,{}]++))\s*+(?:,|$)")
 
 
 class PrefLib(LineReader):
-    def __init__(self, suffix: str, rng: Generator) -> None:
-        super().__init__(suffix, rng)
+    def __init__(self, suffix: str, rng: Generator, sample: bool) -> None:
+        super().__init__(suffix, rng, sample)
         self._kind = suffix.lstrip(".")
         self._items = 0
         self._voters: int | None = None
         self._names: dict[int, str] = {}  # by the file's own ids
         self._numbers: dict[int, int] = {}  # our number for each id, fixed by the first vote
         self._votes: list[list[list[int]]] = []
+        self._ends = [0]  # how many voters there are, up to and with each vote
 
     def read(self, line: str) -> None:
         if line.startswith("#"):
@@ -48,7 +52,7 @@ class PrefLib(LineReader):
         elif key == "NUMBER ALTERNATIVES" and not self._votes:
             self._items = number(value, "the number of items", 1, MAX_ITEMS)
         elif key == "NUMBER VOTERS":
-            self._voters = number(value, "the number of buyers", 1, MAX_BUYERS)
+            self._voters = number(value, "the number of buyers", 1, _MOST_VOTERS)
         elif key.startswith("ALTERNATIVE NAME "):
             self._name_item(key.split()[-1], value)
 
@@ -64,9 +68,7 @@ class PrefLib(LineReader):
         if not self._numbers:
             first = 0 if 0 in self._names else 1
             self._numbers = {first + item: item for item in range(self._items)}
-        voters = number(count, "the number of buyers", 0, MAX_BUYERS)
-        if len(self._votes) + voters > MAX_BUYERS:
-            raise InputError(f"the number of buyers must be at most {MAX_BUYERS:,}")
+        voters = number(count, "the number of buyers", 0, _MOST_VOTERS)
         groups: list[list[int]] = []
         position, text = 0, text.strip().rstrip(", \t")
         seen: set[int] = set()
@@ -79,7 +81,9 @@ class PrefLib(LineReader):
             position = found.end()
         if self._kind in ("soc", "toc") and len(seen) < self._items:
             raise InputError(f"a vote of a .{self._kind} file must rank all {self._items} items")
-        self._votes += [groups] * voters
+        if voters:
+            self._votes.append(groups)
+            self._ends.append(self._ends[-1] + voters)
 
     def _item(self, word: str, seen: set[int]) -> int:
         first = next(iter(self._numbers))
@@ -90,23 +94,28 @@ class PrefLib(LineReader):
         return self._numbers[item]
 
     def finish(self) -> WorldFile:
-        buyers = len(self._votes)
+        buyers = self._ends[-1]
         if not buyers or self._voters not in (None, buyers):
             promised = self._voters or "some"
             raise InputError(f"the header promises {promised} voters, but {buyers} follow")
+        voters: Sequence[int] = range(min(buyers, MAX_BUYERS))
+        if self.sample and buyers > MAX_BUYERS:
+            voters = sorted(self.rng.choice(buyers, MAX_BUYERS, replace=False).tolist())
+        votes = [self._votes[bisect_right(self._ends, voter) - 1] for voter in voters]
         if self._kind == "cat":
-            game, wishes = "additive", [sorted(vote[0]) if vote else [] for vote in self._votes]
+            game, wishes = "additive", [sorted(vote[0]) if vote else [] for vote in votes]
         else:
-            game, wishes = "unit-demand", [self._break_ties(vote) for vote in self._votes]
+            game, wishes = "unit-demand", [self._break_ties(vote) for vote in votes]
         return WorldFile(
-            World(self.rng.permutation(buyers).tolist(), wishes),
+            World(self.rng.permutation(len(voters)).tolist(), wishes),
             (game,),
             self._items,
             Names(
-                tuple(f"voter {buyer + 1}" for buyer in range(buyers)),
+                tuple(f"voter {voter + 1}" for voter in voters),
                 tuple(self._names.get(item, str(item)) for item in self._numbers),
             ),
             Request(game),
+            buyers - len(voters),
         )
 
     def _break_ties(self, vote: list[list[int]]) -> list[int]:
@@ -128,6 +137,6 @@ class LegacyPrefLib(PrefLib):
         elif self._voters is None:
             if rest.rstrip(", \t").count(",") != 1:
                 raise InputError(f"expected 'VOTERS,SUM,UNIQUE', not {brief(line)}")
-            self._voters = number(rest.split(",")[0], "the number of buyers", 1, MAX_BUYERS)
+            self._voters = number(rest.split(",")[0], "the number of buyers", 1, _MOST_VOTERS)
         else:
             self._read_vote(first, rest)

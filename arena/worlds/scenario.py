@@ -2,15 +2,20 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
 
 from arena.game.game import Game
+from arena.game.limits import MAX_BUYERS
 from arena.game.moves import check_world
 from arena.game.names import NUMBERS, Names
 from arena.game.request import Request
 from arena.game.rules import RULES, rule_named
 from arena.game.values import Preference, World
 from arena.support.errors import InputError
+
+if TYPE_CHECKING:
+    from numpy.random import Generator
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,14 +36,38 @@ class WorldFile:
     items: int  # how many its preferences are drawn from
     names: Names = NUMBERS
     stated: Request = field(default_factory=Request)  # what the file says of its own game
+    left_out: int = 0  # buyers past the limit of a game
+    is_shuffled: bool = False
+
+    def shuffled(self, rng: Generator) -> WorldFile:
+        """The same world with its buyers numbered at random. Each keeps her name."""
+        world, names = self.world, self.names
+        drawn = rng.permutation(len(world.order)).tolist()
+        numbers = {buyer: number for number, buyer in enumerate(drawn)}
+        return replace(
+            self,
+            world=World(
+                map(numbers.__getitem__, world.order), [world.preferences[b] for b in drawn]
+            ),
+            names=replace(
+                names, buyers=tuple(names.buyers[b] if names.buyers else str(b) for b in drawn)
+            ),
+            is_shuffled=True,
+        )
 
     def scenario(self, name: str, flags: Request) -> Scenario:
         """This world in the game `name`. Fewer buyers or items than it has means the first ones."""
         rule, stated = rule_named(name), self.stated
         if stated.name and rule.priced != RULES[stated.name].priced and not rule.fixed_items:
             raise InputError(f"a world of {stated.name} cannot be played as {name}")
+        if self.left_out and (flags.buyers is None or flags.buyers > MAX_BUYERS):
+            raise InputError(
+                f"the world has {MAX_BUYERS + self.left_out:,} buyers, and a game at most"
+                f" {MAX_BUYERS:,}: give -n, and --sample to draw them by the seed"
+            )
         buyers = _at_most(flags.buyers, len(self.world.order), "buyers")
-        preferences = self.world.preferences[:buyers]
+        # Every draw must be of one game, so those who were not drawn have a say in it too.
+        preferences = self.world.preferences[: None if self.is_shuffled else buyers]
         items: int | None
         if rule.fixed_items and stated.name:
             items, preferences = flags.items, ((0,),) * buyers
@@ -63,7 +92,7 @@ class WorldFile:
         short = any(len(wish) < (items or 0) for wish in preferences)
         opt_out = flags.opt_out or (rule.has_opt_out and (stated.opt_out or short))
         game = Game(name, buyers, items, copies, max_value, opt_out)
-        world = World((buyer for buyer in self.world.order if buyer < buyers), preferences)
+        world = World((buyer for buyer in self.world.order if buyer < buyers), preferences[:buyers])
         check_world(game, world)
         shown = () if rule.fixed_items and name != stated.name else self.names.items[:items]
         names = Names(self.names.buyers[:buyers], shown if len(shown) >= (items or 0) else ())

@@ -12,6 +12,9 @@ from arena.plugins.discovery import find_plugin
 from arena.plugins.plugin import ROLES
 from arena.plugins.specs import installed
 
+NOT_BUILT_BY_USERS = {"Check", "Explanation", "Match", "Rehearsal", "Result", "Tournament"}
+NOT_BUILT_BY_USERS |= {"Inconsistent", "RehearsalOver", "Undecided"}
+
 
 def parameters(function):
     """Each as `name`, `name=default`, or with a leading `*` if it is keyword-only."""
@@ -33,8 +36,8 @@ def python_names():
                 continue
             fields = dataclasses.fields(value) if dataclasses.is_dataclass(value) else ()
             members = {*dir(value), *(field.name for field in fields)} - set(dir(Exception))
-            if name not in ("Check", "Explanation", "Inconsistent", "Match", "Result", "Undecided"):
-                found[path] = parameters(value)  # users do not build the others
+            if name not in NOT_BUILT_BY_USERS:
+                found[path] = parameters(value)
             for member in sorted(m for m in members if not m.startswith("_")):
                 part = getattr(value, member, None)
                 found[f"{path}.{member}"] = parameters(part) if inspect.isroutine(part) else []

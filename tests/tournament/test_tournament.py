@@ -1,11 +1,11 @@
 import gc
 import json
+import os
 import signal
-import socket
 import sqlite3
 import subprocess
 import sys
-from contextlib import ExitStack, closing
+from contextlib import closing
 from pathlib import Path
 
 import psutil
@@ -19,7 +19,7 @@ from arena.tournament.run import run_tournament
 from arena.tournament.schedule import Schedule
 from arena.tournament.store import Store
 from arena.tournament.worker import play_job
-from tests.helpers import ARENA, cli, eventually, is_gone, shell, write
+from tests.helpers import ARENA, cli, eventually, is_gone, write
 from tests.plugins.test_children import learner, posix
 from tests.worlds.test_worlds import GRAPH
 
@@ -59,9 +59,9 @@ def worker_of(player):
     return next(p for p in player.parents() if "arena.plugins.template" not in p.cmdline())
 
 
-def start(line):
+def start(line, **keywords):
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
-    return subprocess.Popen([*ARENA, *line.split()], text=True, **pipes)
+    return subprocess.Popen([*ARENA, *line.split()], text=True, **pipes, **keywords)
 
 
 def stored():
@@ -216,32 +216,27 @@ def test_a_killed_worker_or_player_is_noticed_and_the_run_goes_on(victim):
     assert (len(verdicts), verdicts.count("learner-fault")) == (12, victim == "player")
 
 
-def test_a_dask_cluster_gives_the_same_results_and_survives_the_loss_of_a_worker():
-    distributed = pytest.importorskip("distributed")
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
-    address, line = f"tcp://127.0.0.1:{port}", f"{gated()} --world g.col --no-record"
-    write("g.col", "p edge 6 0")
-    Path("elsewhere").mkdir()
-    dask = [sys.executable, "-m", "dask"]
-    local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-    worker = [*dask, "worker", address, "--nthreads", "1", "--no-nanny", *local]
-    with ExitStack() as stack:
-        for command in ([*dask, "scheduler", "--port", str(port), *local], worker, worker):
-            daemon = subprocess.Popen(command, cwd="elsewhere", stderr=subprocess.DEVNULL)
-            stack.enter_context(daemon)
-            stack.callback(daemon.kill)
-        with distributed.Client(address, timeout=90) as client:
-            client.wait_for_workers(2, timeout=90)
-        with start(f"{line} --cluster {address}") as process:
-            assert eventually(waiting_players)
-            Path("mine.py").rename("away.py")  # the workers must make do with what they were sent
-            worker_of(psutil.Process(waiting_players()[0])).kill()
-            Path("gate").touch()
-            out, err = process.communicate()
-    Path("away.py").rename("mine.py")
-    assert (process.returncode, out) == (0, shell(line).out), err
+def test_with_an_empty_cache_it_says_that_it_compiles_and_plays_on_meanwhile():
+    line = "tournament --game single-item -n 4 --seeds 1 --adversary merge-sort --jobs 1"
+    environment = os.environ | {"NUMBA_CACHE_DIR": "empty"}
+    with start(f"{line} --learner posterior --learner levels", env=environment) as process:
+        said = next(line for line in process.stderr if "compiling" in line)
+        assert eventually(stored) and stored() == 1, said
+        process.terminate()
+
+
+@posix
+@pytest.mark.parametrize("lock", ["BEGIN; SELECT * FROM matches", "BEGIN EXCLUSIVE"])
+def test_a_store_that_is_held_is_named_and_ctrl_c_ends_the_wait(lock):
+    cli("match levels merge-sort -n 3")
+    with closing(sqlite3.connect(".arena/results.db", isolation_level=None)) as db:
+        held = [db.execute(statement) for statement in lock.split(";")]
+        with start("match levels merge-sort -n 4") as process:
+            assert "another program is" in process.stderr.readline()
+            process.send_signal(signal.SIGINT)
+            assert process.wait(60) == 130
+        del held
+    assert stored() == 1
 
 
 def test_a_missing_extra_says_how_to_install_it(monkeypatch):

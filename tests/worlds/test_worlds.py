@@ -131,6 +131,35 @@ def test_a_broken_file_is_named_with_its_fault(name, old, new, words):
     assert cli("match guess random --world", path).refused(name, words)
 
 
+def test_a_poll_of_millions_plays_its_first_voters_or_a_draw():
+    write("p.soc", "# NUMBER ALTERNATIVES: 2\n# NUMBER VOTERS: 3000000\n2000000: 1,2\n1000000: 2,1")
+    assert cli("match consistent random --world p.soc").refused("3,000,000 buyers", "-n")
+
+    def drawn(seed, sample):
+        file = read_world_file(Path("p.soc"), seed, sample)
+        scenario = file.scenario("unit-demand", Request(buyers=600))
+        voters = [int(name.split()[1]) for name in scenario.names.buyers]
+        assert [wish == (1, 0) for wish in scenario.world.preferences] == [v > 2e6 for v in voters]
+        return voters
+
+    assert drawn(0, False) == list(range(1, 601))
+    assert drawn(0, True) == drawn(0, True) != drawn(1, True)
+    assert 160 < sum(voter > 2e6 for voter in drawn(0, True)) < 240
+    run = cli("tournament --world p.soc -n 5 --sample --learner consistent --rounds 9 --json")
+    assert run.json["standings"][0]["world"] == "p.soc (sampled)"
+
+
+def test_a_draw_keeps_the_order_and_is_of_one_game_for_every_seed():
+    wishes = [[0, 1]] * 8 + [[1]]
+    keys = {"order": [*range(9)][::-1], "preferences": wishes}
+    write("w.json", json.dumps(keys))
+    for seed in range(5):
+        file = read_world_file(Path("w.json"), seed, True)
+        scenario = file.scenario("unit-demand", Request(buyers=3))
+        ranked = [int(scenario.names.buyers[buyer]) for buyer in scenario.world.order]
+        assert ranked == sorted(ranked, reverse=True) and scenario.game.opt_out
+
+
 def test_a_missing_or_empty_file_or_a_folder():
     assert cli("match guess random --world none.soc").refused("none.soc", "cannot be read")
     assert cli("match guess random --world .").refused("cannot be read")

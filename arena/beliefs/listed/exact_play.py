@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from functools import cached_property
 from typing import TYPE_CHECKING
 
+from arena.beliefs.listed.known_values import game_value
+from arena.beliefs.sizes import too_large_to_solve
 from arena.game.game import Game
 from arena.game.moves import check_outcome, check_query
 from arena.game.values import Outcome, OutcomeLike, Query, QueryLike
@@ -12,6 +15,7 @@ from arena.support.numbers import whole_number
 
 if TYPE_CHECKING:
     from arena.beliefs.listed.enumeration import Numbers
+    from arena.beliefs.listed.solver import Solver
 
 
 class ExactPlay:
@@ -21,10 +25,19 @@ class ExactPlay:
     """
 
     def __init__(self, game: Game) -> None:
+        if reason := too_large_to_solve(game):
+            raise InputError(f"{game} is too large: {reason}")
+        self._game = game
+
+    @cached_property
+    def _solver(self) -> Solver:
         from arena.beliefs.listed.solver import solver_of
 
-        self._game, self._solver = game, solver_of(game)
-        self._alive = self._solver.everything()
+        return solver_of(self._game)
+
+    @cached_property
+    def _alive(self) -> Numbers:
+        return self._solver.everything()
 
     @property
     def behaviours(self) -> int:
@@ -32,7 +45,8 @@ class ExactPlay:
         return len(self._alive)
 
     def value(self) -> int:
-        return self._solver.value(self._alive)
+        untouched = "_alive" not in vars(self)
+        return game_value(self._game) if untouched else self._solver.value(self._alive)
 
     def values(self, query: QueryLike) -> dict[Outcome, int]:
         """The value after each possible outcome, from the greatest."""

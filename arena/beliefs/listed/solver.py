@@ -15,11 +15,9 @@ from typing import Any
 import numpy as np
 
 from arena.beliefs.listed.enumeration import Enumeration, Numbers, split
-from arena.beliefs.sizes import too_large_to_solve
 from arena.game.game import Game
 from arena.game.values import Outcome, Query
 from arena.referee.bits import members
-from arena.support.errors import InputError
 from arena.support.progress import report
 
 _ANY = 1 << 30
@@ -32,8 +30,6 @@ class Solver:
     """
 
     def __init__(self, game: Game) -> None:
-        if reason := too_large_to_solve(game):
-            raise InputError(f"{game} is too large: {reason}")
         self._worlds = worlds = Enumeration(game)
         price_lists = product(range(game.value_count), repeat=game.item_count)
         self.queries = [

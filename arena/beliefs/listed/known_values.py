@@ -1,0 +1,36 @@
+"""Exact values, kept on disk: every bracket asks for one, and a solve can take many seconds."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from functools import cache, lru_cache
+from pathlib import Path
+
+from arena.game.game import Game
+from arena.support.caches import cache_folder, digest
+from arena.support.errors import InputError
+from arena.support.textfile import write_whole
+
+
+@lru_cache(maxsize=1_024)
+def game_value(game: Game) -> int:
+    key, folder = digest(_solver_version(), game.to_json()), cache_folder("values")
+    with suppress(OSError, ValueError):
+        value, _, checksum = ((folder / key).read_text("ascii") if folder else "").partition(" ")
+        if checksum == digest(key, value):
+            return int(value)
+    from arena.beliefs.listed.solver import solver_of
+
+    solver = solver_of(game)
+    solved = solver.value(solver.everything())
+    with suppress(InputError):
+        if folder:
+            write_whole(folder / key, f"{solved} {digest(key, str(solved))}".encode())
+    return solved
+
+
+@cache
+def _solver_version() -> str:
+    here = Path(__file__).parent
+    files = [*here.glob("*.py"), *(here.parents[1] / "game").rglob("*.py")]
+    return digest(*(file.read_bytes() for file in sorted(files)))

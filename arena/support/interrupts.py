@@ -1,0 +1,40 @@
+"""Ctrl-C in a command. Libraries turn it into errors of their own, and finalisers swallow it."""
+
+from __future__ import annotations
+
+import _thread
+import signal
+import sys
+import threading
+from typing import Any
+
+_RETRY_SECONDS = 0.01
+
+interrupted = threading.Event()
+
+
+def watch_for_interrupts() -> None:
+    """From now on `interrupted` tells of a Ctrl-C, whatever becomes of its exception."""
+
+    def interrupt(*_: object) -> None:
+        interrupted.set()
+        raise KeyboardInterrupt
+
+    def raise_again(unraisable: Any) -> None:
+        if not isinstance(unraisable.exc_value, KeyboardInterrupt):
+            sys.__unraisablehook__(unraisable)
+            return
+        retry = threading.Timer(_RETRY_SECONDS, _interrupt_main)
+        retry.daemon = True
+        retry.start()
+
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:  # and is not to be ignored
+        signal.signal(signal.SIGINT, interrupt)
+        sys.unraisablehook = raise_again
+
+
+def _interrupt_main() -> None:
+    if sys.platform == "win32":
+        _thread.interrupt_main()
+    else:  # only a real signal ends a wait
+        signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGINT)

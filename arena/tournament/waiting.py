@@ -1,0 +1,33 @@
+"""A connection to SQLite that waits for a lock in Python, where it can say why and hear Ctrl-C."""
+
+from __future__ import annotations
+
+import sqlite3
+import warnings
+from time import monotonic
+from typing import Any
+
+from arena.support.errors import InputWarning
+
+_TRY_SECONDS, _QUIET_SECONDS, _PATIENCE_SECONDS = 0.2, 2, 120
+
+
+class PatientConnection(sqlite3.Connection):
+    def __init__(self, file: str) -> None:
+        super().__init__(file, _TRY_SECONDS, isolation_level=None)
+        self._file = file
+
+    def execute(self, sql: str, parameters: Any = (), /) -> sqlite3.Cursor:
+        started, warned = monotonic(), False
+        while True:
+            try:
+                return super().execute(sql, parameters)
+            except sqlite3.OperationalError as error:
+                waited = monotonic() - started
+                if error.sqlite_errorname != "SQLITE_BUSY" or waited > _PATIENCE_SECONDS:
+                    raise
+            if waited > _QUIET_SECONDS and not warned:
+                warned, use = True, "reading" if sql == "COMMIT" else "writing"
+                words = f"another program is {use} {self._file}"
+                words += f"; waiting up to {_PATIENCE_SECONDS} s for it to let go"
+                warnings.warn(words, InputWarning, stacklevel=1)
