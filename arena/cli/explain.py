@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import json
 import sys
+from collections.abc import Callable
 from contextlib import ExitStack, redirect_stdout
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -11,8 +14,12 @@ from typer import Exit, Option
 
 from arena.cli import common, log_flags
 from arena.plugins.discovery import find_plugin
-from arena.views.explanation import show_explanation
-from arena.views.terminal import progress
+from arena.support.errors import InputError, unknown_name
+from arena.support.textfile import write_whole
+from arena.views.terminal import progress, tell
+
+_FORMATS = ("table", "csv", "json")
+_PICTURES = ("svg", "png", "pdf")
 
 
 def command(
@@ -23,10 +30,20 @@ def command(
     max_value: log_flags.MaxValueFlag = None,
     opt_out: common.OptOutFlag = False,
     columns: log_flags.ColumnsFlag = None,
+    sheet: log_flags.SheetFlag = None,
+    missing: log_flags.MissingFlag = None,
+    skip_bad_rows: log_flags.SkipFlag = False,
     budget: log_flags.BudgetFlag = 10,
     fewest_items: Annotated[
         bool, Option("--fewest-items", help="For winners only: the fewest items that explain it.")
     ] = False,
+    whole: Annotated[bool, Option("--all", help="The whole ranking, however long.")] = False,
+    form: Annotated[
+        str, Option("--format", metavar="FORMAT", help="table, json, or csv for the ranking.")
+    ] = "table",
+    plot: Annotated[
+        Path | None, Option(metavar="FILE", help="Draw the ranking: .svg, .png or .pdf.")
+    ] = None,
     save_world: Annotated[
         Path | None, Option(metavar="FILE", help="Write the world that fits, for --world.")
     ] = None,
@@ -39,24 +56,75 @@ def command(
 ) -> None:
     """Reconstruct priorities and preferences from a log of your own.
 
-    LOG has the columns round,buyer,won or round,buyer,item or winner,loser.
+    LOG is a matrix of wins, or has the columns winner,loser or a,b,winner or
+    a,b,score_a,score_b or round,buyer and one of won, item and place.
 
     Example: arena explain ads.csv --columns buyer=advertiser,won=shown
     """
-    common.refuse_to_overwrite(save_world, log, prices)
-    with redirect_stdout(sys.stderr), progress(log.name), ExitStack() as stack:
-        limits = common.limits_of(timeout, None, None, False)
-        plugin = stack.enter_context(find_plugin("learner", learner, limits)) if learner else None
-        found = log_flags.explained(
-            log, game, copies, prices, max_value, opt_out, columns, budget, fewest_items
-        )
-        keys = found.to_json()
-        replayed = found._replay(plugin, seed) if plugin else None
-    if as_json:
-        common.print_json(keys | ({"learner": replayed.to_json()} if replayed else {}))
-    else:
-        show_explanation(str(log), found, keys, replayed)
+    from arena.logs.summary import reading_notes
+    from arena.views.explanation import explanation_text
+    from arena.views.ranking import ranking_csv
+
+    form = _checked_format(form, as_json, learner is not None or fewest_items)
+    draw = _drawer(plot) if plot else None
+    for output in (save_world, plot):
+        common.refuse_to_overwrite(output, log, prices)
+    with progress(log.name):
+        with redirect_stdout(sys.stderr), ExitStack() as stack:
+            limits = common.limits_of(timeout, None, None, False)
+            plugin = (
+                stack.enter_context(find_plugin("learner", learner, limits)) if learner else None
+            )
+            found = log_flags.explained(
+                log,
+                copies,
+                columns,
+                missing,
+                game=game,
+                prices=prices,
+                max_value=max_value,
+                opt_out=opt_out,
+                sheet=sheet,
+                skip_bad_rows=skip_bad_rows,
+                budget=budget,
+                fewest_items=fewest_items,
+            )
+            replayed = found._replay(plugin, seed) if plugin else None
+        if form == "json":
+            keys = found.to_json() | ({"learner": replayed.to_json()} if replayed else {})
+            text = json.dumps(keys) + "\n"
+        else:
+            text = ranking_csv(found) if form == "csv" else explanation_text(found, replayed, whole)
+        picture = draw(found, whole=whole) if draw else b""
+    print(text, end="")
+    for note in reading_notes(found._log) if form == "csv" else ():
+        tell(note, "note")
+    if plot:
+        write_whole(plot, picture)
     if save_world:
         found.save_world(save_world)
     if replayed and replayed.verdict != "ok":
         raise Exit(common.FINDING)
+
+
+def _checked_format(form: str, as_json: bool, asks_more: bool) -> str:
+    if form not in _FORMATS:
+        raise unknown_name("format", form, _FORMATS)
+    if form == "csv" and (as_json or asks_more):
+        raise InputError(
+            "--format csv is the ranking alone: no --json, --learner or --fewest-items"
+        )
+    return "json" if as_json else form
+
+
+def _drawer(plot: Path) -> Callable[..., bytes]:
+    """Checked before the work, so that a slip costs no wait."""
+    if (ending := plot.suffix.lower()[1:]) not in _PICTURES:
+        raise InputError(f"the plot must end in .svg, .png or .pdf, unlike {plot}")
+    try:
+        from arena.views.ranking_plot import ranking_picture
+    except ImportError:
+        raise InputError(
+            'a plot needs the extra "plot": in arena\'s folder, pip install ".[plot]"'
+        ) from None
+    return partial(ranking_picture, file_format=ending)

@@ -2,22 +2,28 @@
 
 from __future__ import annotations
 
+import re
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
 from arena.cli.common import copies_of
+from arena.support.errors import InputError, brief
 
 if TYPE_CHECKING:
     from arena.logs.explanation import Explanation
 
-LogArgument = Annotated[Path, Argument(metavar="LOG", help="A CSV file or a transcript.")]
+_NAMED_COUNT = r"([^=]+)= *([0-9]{1,18}) *(?:,|$)"
+
+LogArgument = Annotated[
+    Path, Argument(metavar="LOG", help="CSV, xlsx, JSON Lines or a transcript.")
+]
 GameFlag = Annotated[
     str | None, Option("--game", metavar="NAME", help="By default, the log's shape decides.")
 ]
 CopiesFlag = Annotated[
-    str | None, Option("--copies", metavar="K", help="The supply: by default the most seen.")
+    str | None, Option("--copies", metavar="K", help="2, or tea=2,jam=1. By default the most seen.")
 ]
 PricesFlag = Annotated[
     Path | None, Option("--prices", metavar="FILE", help="A CSV of round,item,price.")
@@ -31,30 +37,37 @@ ColumnsFlag = Annotated[
 BudgetFlag = Annotated[
     float, Option("--budget", metavar="SECONDS", help="For each search for the fewest.")
 ]
+SheetFlag = Annotated[
+    str | None, Option("--sheet", metavar="NAME", help="In a workbook, the sheet to read.")
+]
+MissingFlag = Annotated[
+    list[str] | None,
+    Option("--missing", metavar="WORDS", help="What stands for no value: NA,?,BYE. Repeatable."),
+]
+SkipFlag = Annotated[
+    bool, Option("--skip-bad-rows", help="Go on without rows that cannot be read, and count them.")
+]
 
 
 def explained(
-    log: Path,
-    game: str | None,
-    copies: str | None,
-    prices: Path | None,
-    max_value: str | None,
-    opt_out: bool,
-    columns: str | None,
-    budget: float,
-    fewest_items: bool = False,
+    log: Path, copies: str | None, columns: str | None, missing: list[str] | None, **others: Any
 ) -> Explanation:
+    """`others` are the flags that `explain` takes as they are."""
     from arena.logs.explanation import explain
-    from arena.logs.table import parse_columns
+    from arena.logs.reading.shapes import parse_columns
 
+    words = [word for text in missing or () for word in text.split(",")]
     return explain(
-        log,
-        game=game,
-        copies=copies_of(copies),
-        prices=prices,
-        max_value=max_value,
-        opt_out=opt_out,
-        columns=parse_columns(columns),
-        budget=budget,
-        fewest_items=fewest_items,
+        log, copies=_copies(copies), columns=parse_columns(columns), missing=words, **others
     )
+
+
+def _copies(text: str | None) -> int | tuple[int, ...] | dict[str, int] | None:
+    if text is None or "=" not in text:
+        return copies_of(text)
+    if not re.fullmatch(f"(?:{_NAMED_COUNT})+", text):
+        raise InputError(f"--copies takes numbers, or pairs such as tea=2,jam=1, not {brief(text)}")
+    pairs = [(item.strip(), int(count)) for item, count in re.findall(_NAMED_COUNT, text)]
+    if len(dict(pairs)) < len(pairs):
+        raise InputError(f"--copies names an item twice in {brief(text)}")
+    return dict(pairs)

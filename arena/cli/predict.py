@@ -8,7 +8,6 @@ from typer import Argument, Option
 
 from arena.cli import common, log_flags
 from arena.support.errors import InputError, brief
-from arena.views.explanation import show_forecast
 from arena.views.terminal import progress
 
 
@@ -25,6 +24,9 @@ def command(
     max_value: log_flags.MaxValueFlag = None,
     opt_out: common.OptOutFlag = False,
     columns: log_flags.ColumnsFlag = None,
+    sheet: log_flags.SheetFlag = None,
+    missing: log_flags.MissingFlag = None,
+    skip_bad_rows: log_flags.SkipFlag = False,
     budget: log_flags.BudgetFlag = 10,
     seed: common.SeedFlag = 0,
     as_json: common.JsonFlag = False,
@@ -33,6 +35,8 @@ def command(
 
     Example: arena predict ads.csv Acme Bolt Cobalt
     """
+    from arena.views.forecast import show_forecast
+
     tariff = {}
     for pair in price or ():
         item, equals, amount = pair.rpartition("=")
@@ -40,9 +44,23 @@ def command(
             raise InputError(f"--price takes ITEM=AMOUNT, not {brief(pair)}")
         tariff[item] = amount
     with progress(log.name):
-        found = log_flags.explained(log, game, copies, prices, max_value, opt_out, columns, budget)
+        found = log_flags.explained(
+            log,
+            copies,
+            columns,
+            missing,
+            game=game,
+            prices=prices,
+            max_value=max_value,
+            opt_out=opt_out,
+            sheet=sheet,
+            skip_bad_rows=skip_bad_rows,
+            budget=budget,
+        )
         forecast = found.predict(buyers, tariff, seed)
+        unexplained = list(found.unexplained) if as_json else None  # contests need no fit else
     if as_json:
-        common.print_json(forecast.to_json() | {"unexplained": list(found.unexplained)})
+        about = {"unexplained": unexplained, "left_out": dict(found._log.left_out)}
+        common.print_json(forecast.to_json() | about)
     else:
         show_forecast(forecast, found)

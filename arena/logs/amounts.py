@@ -33,7 +33,7 @@ def _readings(text: str) -> dict[str, Decimal]:
     return found
 
 
-def read_amounts(path: Path, lines: Mapping[str, int], delimiter: str) -> dict[str, Decimal]:
+def read_amounts(path: Path | str, lines: Mapping[str, int], delimiter: str) -> dict[str, Decimal]:
     """The amount for each text in a file, given the first line on which each stands."""
     readings = {text: _readings(text) for text in lines}
     witnesses: dict[str, str] = {}  # for each decimal mark, a price that needs it
@@ -63,6 +63,18 @@ def one_amount(value: object) -> Decimal:
     if not found or ("," in str(value) and len(set(found.values())) > 1):
         raise InputError(f"an amount is a number from 0 such as 4.50, not {brief(value)}")
     return next(iter(found.values()))
+
+
+def plain_number(text: str, delimiter: str = ",") -> Decimal | None:
+    """A count or a score, if it can be read in one way only."""
+    if text.isascii() and text.isdigit() and len(text) <= _LONGEST:
+        return Decimal(text)
+    is_negative = text.startswith(("-", "−"))
+    found = _readings(text[is_negative:])
+    if delimiter == "," and "," not in text:
+        found.pop(",", None)
+    amounts = set(found.values())
+    return amounts.pop() * (-1 if is_negative else 1) if len(amounts) == 1 else None
 
 
 def decimals(amount: Decimal) -> int:

@@ -3,32 +3,32 @@
 from __future__ import annotations
 
 import os
-from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from arena.game.game import Game
 from arena.game.rules import RULES
 from arena.game.values import World
+from arena.logs.analysis import Analysis
 from arena.logs.fewest_items import fewest_items as search_fewest_items
 from arena.logs.fewest_items import item_count
-from arena.logs.fitting import Fit, best_fit, equal_fits, greedy
-from arena.logs.forecast import Forecast, Forecaster
+from arena.logs.forecasts.forecast import Forecast, Forecaster
 from arena.logs.log import Log
 from arena.logs.proofs import Proofs
-from arena.logs.reading import Reading, read_log
+from arena.logs.ranks.ranking import Placing, implied_ranks, ranking_rows
+from arena.logs.reading.building import Reading, read_log
+from arena.logs.summary import as_html
 from arena.match.play import Fixture, run_match
 from arena.match.result import Result
 from arena.match.scripted import Script
 from arena.plugins.base import Learner
 from arena.plugins.discovery import find_plugin
 from arena.plugins.plugin import Plugin
-from arena.referee.ledger import Ledger
 from arena.referee.lies import Inconsistent, explain_lie
 from arena.support.errors import InputError, brief
+from arena.support.numbers import bounded
 from arena.support.progress import report
 from arena.support.text import printable
 from arena.support.textfile import write_whole
@@ -37,8 +37,7 @@ from arena.worlds.scenario import Scenario
 
 DEFAULT_BUDGET = 10.0
 
-_TRIAL_ROUNDS = 400  # on which the games that a log's shape allows are compared
-_LEAST_PROVING_SECONDS = 10.0
+Rows = str | os.PathLike[str] | Iterable[Any]  # a path, a DataFrame, or dicts
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,57 +51,62 @@ class Contradiction:
 
 
 def explain(
-    log: str | os.PathLike[str],
+    log: Rows,
     *,
     game: str | None = None,
-    copies: int | Sequence[int] | None = None,
-    prices: str | os.PathLike[str] | None = None,
+    copies: int | Sequence[int] | Mapping[str, int] | None = None,
+    prices: Rows | None = None,
     max_value: float | str | None = None,
     opt_out: bool = False,
     columns: Mapping[str, str] | None = None,
     budget: float = DEFAULT_BUDGET,
     fewest_items: bool = False,
+    sheet: str | None = None,
+    missing: Iterable[str] = (),
+    skip_bad_rows: bool = False,
 ) -> Explanation:
-    """Explains a transcript or a CSV log. The arguments are the flags of `arena explain`."""
+    """Explains a file, a DataFrame or a list of dicts, with the flags of `arena explain`."""
     if not budget >= 0:
         raise InputError(f"the budget must be from 0 seconds, not {brief(budget)}")
-    how = Reading(game, copies, Path(prices) if prices else None, max_value, opt_out, columns or {})
-    return Explanation(read_log(Path(log), how), budget, fewest_items)
+    words = frozenset([missing] if isinstance(missing, str) else map(str, missing))
+    prices = None if isinstance(prices, str) and not prices else prices
+    how = Reading(
+        game, copies, prices, max_value, opt_out, columns or {}, sheet, words, skip_bad_rows
+    )
+    return Explanation(read_log(log, how), budget, fewest_items)
 
 
 class Explanation:
     """Made by `explain`. Buyers, items and rounds go by the log's own names.
 
-    Where some rounds are unexplained, "proved" means proved by the others.
+    Where some rounds are unexplained, "proved" means proved by the others. The search for the
+    best fit runs when a member first needs it.
     """
 
     def __init__(self, log: Log, budget: float, fewest_items: bool) -> None:
-        self._log, self._budget = log, budget
+        self._log = log
         if fewest_items and not RULES[log.games[0].name].winners_only:
             raise InputError("--fewest-items is for logs that show winners only (single-minded)")
         if fewest_items and log.games[0].items is not None:
             raise InputError("--fewest-items needs a log that leaves the number of items open")
-        counts = Counter(log.rounds)
-        rounds, weights = list(counts), list(counts.values())
-        self.game, ledger, lie = _first_reading(log, rounds, weights)
-        self.contradiction = None if lie is None else _contradiction(log, lie)
-        self._dropped = set()
-        self._least = 0
-        self._rival_fits: Callable[[], list[Fit]] = list
-        if lie is not None:
-            fit, self._least = best_fit(self.game, rounds, weights, budget)
-            ledger, self._dropped = fit.ledger, {rounds[index] for index in fit.dropped}
-            self._rival_fits = partial(equal_fits, self.game, rounds, weights, fit, budget / 2)
-        self._ledger = ledger
-        self.world: World = ledger.witness()
-        self.unexplained: tuple[int | str, ...] = tuple(
-            label
-            for label, round_ in zip(log.labels, log.rounds if lie else (), strict=False)
-            if round_ in self._dropped
-        )
-        self._least_items = None
+        self._analysis = analysis = Analysis(log, budget)
+        self.game = analysis.tally.game
+        self.contradiction = _contradiction(log, analysis.lie) if analysis.lie else None
+        self._fewest_items = None
         if fewest_items:
-            self.world, self._least_items = search_fewest_items(ledger, self._proofs, budget)
+            self._fewest_items = search_fewest_items(analysis.fit.ledger, self._proofs, budget)
+
+    @property
+    def world(self) -> World:
+        """The fit, by number."""
+        return self._fewest_items[0] if self._fewest_items else self._analysis.fit.world
+
+    @cached_property
+    def unexplained(self) -> tuple[int | str, ...]:
+        """The labels of the rounds that the fit leaves out."""
+        dropped, log = self._dropped(), self._log
+        rounds = zip(log.labels, log.rounds if dropped else (), strict=False)
+        return tuple(label for label, round_ in rounds if id(round_) in dropped)
 
     @property
     def consistent(self) -> bool:
@@ -111,7 +115,7 @@ class Explanation:
     @property
     def fewest_proved(self) -> bool:
         """Whether no world leaves fewer rounds unexplained."""
-        return self._least >= len(self.unexplained)
+        return self._analysis.least >= self._analysis.fit.cost
 
     @property
     def order(self) -> tuple[str, ...]:
@@ -134,11 +138,22 @@ class Explanation:
             "complete": proofs.complete,
         }
 
+    @cached_property
+    def ranking(self) -> list[dict[str, Any]]:
+        """A row for each buyer, the first first, with her record and a range for her rank."""
+        return ranking_rows(self._log, self._placings)
+
+    @cached_property
+    def strictness(self) -> dict[str, dict[str, float]] | None:
+        """For contests with upsets: how often the stronger side wins, the depth and the luck."""
+        return self._analysis.hierarchy(0).strictness() if self._analysis.has_upsets else None
+
     def predict(
         self, buyers: Iterable[str], prices: Mapping[str, float | str] | None = None, seed: int = 0
     ) -> Forecast:
         """The likeliest outcome if these arrive. An item given no price keeps its last."""
-        return self._forecaster.forecast(buyers, prices or {}, seed)
+        seed = bounded(seed, "the seed", 0, 2**63 - 1)
+        return Forecaster(self._analysis).forecast(buyers, prices or {}, seed)
 
     def replay(self, learner: str | type[Learner], seed: int = 0) -> Result:
         """Puts a learner through the rounds that are explained, in the log's order."""
@@ -166,32 +181,50 @@ class Explanation:
             },
             "unexplained": list(self.unexplained),
             "fewest_proved": self.fewest_proved,
-            "unexplained_at_least": self._least,
+            "unexplained_at_least": self._analysis.least,
             "order": list(self.order),
             "preferences": self.preferences,
             "proved": self.proved,
+            "ranking": self.ranking,
+            "strictness": self.strictness,
+            "left_out": dict(self._log.left_out),
         }
-        if self._least_items is not None:
-            count, names = item_count(self.world), self._log.names.buyers
-            keys["fewest_items"] = {
-                "count": count,
-                "proved": self._least_items >= count,
-                "at_least": self._least_items,
-                "bundles": {names[b]: list(self.world.preferences[b]) for b in self.world.order},
-            }
-        return keys
+        return keys | ({"fewest_items": self._items_json()} if self._fewest_items else {})
 
-    @cached_property
+    def _items_json(self) -> dict[str, Any]:
+        assert self._fewest_items is not None
+        (world, least), names = self._fewest_items, self._log.names.buyers
+        return {
+            "count": item_count(world),
+            "proved": least >= item_count(world),
+            "at_least": least,
+            "bundles": {names[buyer]: list(world.preferences[buyer]) for buyer in world.order},
+        }
+
+    def _repr_html_(self) -> str:
+        return as_html(self)
+
+    @property
     def _proofs(self) -> Proofs:
-        return Proofs(self._log, self._ledger, max(self._budget, _LEAST_PROVING_SECONDS))
+        return self._analysis.proofs
 
     @cached_property
-    def _forecaster(self) -> Forecaster:
-        rivals = (Proofs(self._log, fit.ledger, self._budget / 8) for fit in self._rival_fits())
-        return Forecaster(self._log, [self._proofs, *rivals])
+    def _placings(self) -> list[Placing]:
+        if self._analysis.has_upsets:
+            return self._analysis.hierarchy(0).ranks()
+        placings = list(implied_ranks(self.world.order, self._proofs.behind))
+        if self._analysis.tally.pairs is not None:
+            # This fits as well, and puts nobody high up merely because she may be.
+            placings.sort(key=lambda placing: placing[1] + placing[2])
+        return placings
+
+    def _dropped(self) -> set[int]:
+        """By identity, as hashing a million rounds takes seconds."""
+        return {id(self._log.distinct[index]) for index in self._analysis.fit.dropped}
 
     def _replay(self, learner: Plugin, seed: int) -> Result:
-        explained = (round_ for round_ in self._log.rounds if round_ not in self._dropped)
+        dropped = self._dropped()
+        explained = (round_ for round_ in self._log.rounds if id(round_) not in dropped)
         script, scenario = (
             Script("the log", lambda *_: explained),
             Scenario(self.game, None, self._log.names),
@@ -200,44 +233,19 @@ class Explanation:
         return run_match(Fixture(learner, script, scenario, seed), watch)
 
 
-def _first_reading(
-    log: Log, rounds: list[Any], weights: list[int]
-) -> tuple[Game, Ledger, Inconsistent | None]:
-    """The first game that explains the whole log, or else the one that does clearly best."""
-    refuted = []
-    for game in log.games:
-        ledger = Ledger(game)
-        try:
-            for query, outcome in rounds:
-                ledger.record(query, outcome)
-                if ledger.rounds % 256 == 0:
-                    report(f"explained {ledger.rounds:,} of {len(rounds):,} distinct rounds")
-        except Inconsistent as lie:
-            refuted.append((game, ledger, lie))
-        else:
-            return game, ledger, None
-    trial = range(min(len(rounds), _TRIAL_ROUNDS) if refuted[1:] else 0)
-    misses = [len(greedy(game, rounds, weights, trial).dropped) for game in log.games]
-    return next(
-        r
-        for r, missed in zip(refuted, misses, strict=True)
-        if missed <= min(misses) + len(trial) // 20
-    )
-
-
 def _contradiction(log: Log, lie: Inconsistent) -> Contradiction:
     """The referee numbered distinct rounds; the user knows each by where it first stands."""
-    firsts: dict[Any, int] = {}
+    firsts: dict[int, int] = {}
     for index, round_ in enumerate(log.rounds):
         if len(firsts) == lie.round:
             break
-        firsts.setdefault(round_, index)
+        firsts.setdefault(id(round_), index)
     indices = list(firsts.values())
     core = [indices[number - 1] for number in lie.core]
     return Contradiction(
         log.labels[core[-1]],
         tuple(log.labels[index] for index in core),
-        tuple(sorted(line for index in core for line in log.lines_of(index))),
+        tuple(sorted({line for index in core for line in log.lines_of(index)})),
         explain_lie(
             lie, log.names, lambda n: printable(f"{log.unit} {log.labels[indices[n - 1]]}")
         ),

@@ -2,24 +2,74 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
 
 from arena.game.game import Game
 from arena.game.names import Names
 from arena.game.values import Outcome, Query
 
+Shown = tuple[Query, Outcome]
 
-@dataclass(frozen=True, slots=True)
+# Why rows or contests are in no round, and what one of each is called.
+LEFT_OUT = {
+    "draws": "draw",
+    "unplaced": "non-finisher",
+    "missing": "row with a missing value",
+    "bad_rows": "bad row",
+    "incomplete_rounds": "incomplete round",
+}
+
+
+@dataclass(frozen=True)
 class Log:
+    name: str
     games: list[Game]  # those that its shape allows, the plainest first
     names: Names
-    rounds: list[tuple[Query, Outcome]]  # equal rounds are one object
+    rounds: list[Shown]  # equal rounds are one object
     labels: list[int | str]  # what the user calls each round
     lines: list[list[int]] | list[int]  # where each round stands in the file
-    unit: str = "round"
+    unit: str = "round"  # what a label names; a race is a round for each pair in it
     open_top: bool = False  # whether the highest value is our own choice, and no fact
     supply_guessed: bool = False
+    assumed: tuple[str, ...] = ()  # sentences on how it was read
+    left_out: Mapping[str, int] = field(default_factory=lambda: dict.fromkeys(LEFT_OUT, 0))
+    draws: Mapping[str, int] = field(default_factory=dict)  # by player
+    absent: tuple[str, ...] = ()  # named only in what is left out
+    worth: Mapping[Shown, float] = field(default_factory=dict)  # as evidence, if not its count
 
     def lines_of(self, index: int) -> list[int]:
         lines = self.lines[index]
         return lines if isinstance(lines, list) else [lines]
+
+    @cached_property
+    def distinct(self) -> list[Shown]:
+        """In the order of their first appearance."""
+        return list(dict(zip(map(id, self.rounds), self.rounds, strict=True)).values())
+
+    @cached_property
+    def weights(self) -> list[int]:
+        """How often each distinct round occurs."""
+        return list(Counter(map(id, self.rounds)).values())
+
+    @cached_property
+    def groups(self) -> list[int]:
+        """For each buyer, the lowest number of all whom a chain of shared rounds links to her."""
+        leaders = list(range(self.games[0].buyers))
+
+        def leader(buyer: int) -> int:
+            while leaders[buyer] != buyer:
+                leaders[buyer] = buyer = leaders[leaders[buyer]]
+            return buyer
+
+        apart = len(leaders)
+        for query, _ in self.distinct:
+            met = set(map(leader, query.buyers))
+            lowest, apart = min(met), apart - len(met) + 1
+            for other in met:
+                leaders[other] = lowest
+            if apart == 1:
+                break
+        return [leader(buyer) for buyer in range(len(leaders))]

@@ -8,7 +8,7 @@ import json
 import os
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -38,12 +38,12 @@ class FileError(InputError):
         return f"{where}: {self.cause}"
 
 
-def warn_of(path: Path, line: int | None, cause: str) -> None:
+def warn_of(path: Path | str, line: int | None, cause: str) -> None:
     """Says that a file was read, but with a reservation."""
     warnings.warn(str(FileError(path, line, cause)), InputWarning, stacklevel=2)
 
 
-def read_lines(path: Path) -> Iterator[tuple[int, str]]:
+def read_lines(path: Path) -> Generator[tuple[int, str], None, None]:
     """Each line of a text file with its number from 1, and its end (if any) as a line feed.
 
     UTF-8, UTF-16 and UTF-32 are read with any line ends. A line that is not UTF-8 is read as

@@ -1,4 +1,4 @@
-"""The output of `arena explain` and `arena predict`."""
+"""The output of `arena explain`."""
 
 from __future__ import annotations
 
@@ -9,89 +9,95 @@ from rich.console import Console
 from rich.text import Text
 
 from arena.game.rules import RULES
+from arena.logs.reading.source import runs
+from arena.logs.summary import fit_line, headline, model_notes, reading_notes, round_noun
 from arena.support.text import counted, listed, printable
+from arena.views.ranking import show_ranking
 from arena.views.terminal import make_console, paragraph
 
 if TYPE_CHECKING:
     from arena.logs.explanation import Explanation
-    from arena.logs.forecast import Forecast
     from arena.match.result import Result
 
-_MOST_ROUNDS_LISTED = 40
+_MOST_ROUNDS_LISTED, _MOST_UPSETS_LISTED = 40, 8
+_LONGEST_CHAIN = 12  # of players who have a table too
+_PLAIN_HEIGHT = 24
 
 
-def show_explanation(
-    file: str, found: Explanation, keys: dict[str, Any], replayed: Result | None
-) -> None:
+def explanation_text(found: Explanation, replayed: Result | None, whole: bool) -> str:
+    """As text, so that it can be worked out behind a progress bar and printed after it."""
     console, log = make_console(), found._log
-    # The game's highest value is in steps, and mostly our own choice.
-    game = str(found.game).partition(", values to")[0]
-    paragraph(console, f"{file}: {counted(len(log.rounds), log.unit)} of {game}", "bold", "")
-    _show_assumptions(console, found)
-    if found.contradiction is None:
-        paragraph(console, f"One world explains every {log.unit}.", "green", "")
-    else:
-        _show_contradiction(console, found, keys["unexplained_at_least"])
-    _show_order(console, found)
-    if not RULES[found.game.name].fixed_items:
-        _show_preferences(console, found)
-    if "fewest_items" in keys:
-        _show_items(console, keys["fewest_items"])
-    if replayed:
-        _heading(console, f"Learner {replayed.learner}")
-        score = f"{counted(replayed.mistakes, 'mistake')} in {counted(replayed.rounds, log.unit)}"
-        paragraph(console, score if replayed.verdict == "ok" else f"{score}: {replayed.message}")
-
-
-def _show_assumptions(console: Console, found: Explanation) -> None:
-    game, names = found.game, found._log.names
-    if found._log.supply_guessed and game.max_copies > 1:
-        supply = (f"{game.supply(item)} of {name}" for item, name in enumerate(names.items))
-        words = listed(supply) or counted(game.max_copies, "winner")
-        paragraph(
-            console, f"Supply is taken to be the most seen: {words}. Or give --copies.", "dim", ""
-        )
-    if game.priced:
-        ties = ", and a tie to go to the first item by name" * RULES[game.name].one_item_each
-        paragraph(
-            console, f"Values are taken to be whole steps of {names.price(1)}{ties}.", "dim", ""
-        )
+    has_table = found._analysis.tally.pairs is not None
+    with console.capture() as top:
+        paragraph(console, headline(found), "bold", "")
+        for note in (*reading_notes(log), *model_notes(found)):
+            paragraph(console, note, "dim", "")
+        if found.consistent:
+            paragraph(console, fit_line(found), "green", "")
+        else:
+            _show_contradiction(console, found, whole)
+        if not found._analysis.has_upsets:
+            _show_order(
+                console, found, whole or not has_table or found.game.buyers <= _LONGEST_CHAIN
+            )
+        if not RULES[found.game.name].fixed_items:
+            _show_preferences(console, found)
+        if found._fewest_items:
+            _show_items(console, found._items_json(), found.consistent)
+    with console.capture() as end:
+        if replayed:
+            _heading(console, f"Learner {replayed.learner}")
+            rounds = counted(replayed.rounds, round_noun(log))
+            score = f"{counted(replayed.mistakes, 'mistake')} in {rounds}"
+            paragraph(
+                console, score if replayed.verdict == "ok" else f"{score}: {replayed.message}"
+            )
+    with console.capture() as table:
+        if has_table:
+            console.print()
+            height = console.height if console.file.isatty() else _PLAIN_HEIGHT
+            left = height - 1 - (top.get() + end.get()).count("\n")
+            show_ranking(console, found, None if whole else left)
+    return top.get() + table.get() + end.get()
 
 
 def _heading(console: Console, words: str) -> None:
     console.print(Text(f"\n{printable(words)}", "bold"), soft_wrap=True)
 
 
-def _ranges(numbers: tuple[int, ...]) -> str:
-    runs: list[list[int]] = []
-    for number in numbers:
-        if runs and runs[-1][1] == number - 1:
-            runs[-1][1] = number
-        else:
-            runs.append([number, number])
-    return listed((f"{a}-{b}" if a < b else str(a) for a, b in runs), most=12)
-
-
-def _show_contradiction(console: Console, found: Explanation, least: int) -> None:
-    first, log, count = found.contradiction, found._log, len(found.unexplained)
+def _show_contradiction(console: Console, found: Explanation, whole: bool) -> None:
+    first, log, has_upsets = found.contradiction, found._log, found._analysis.has_upsets
     assert first is not None
     _heading(console, f"The first contradiction is {log.unit} {first.round}")
-    rows = f"row{'s' * (len(first.lines) > 1)} {_ranges(first.lines)} of the file"
+    rows = f"row{'s' * (len(first.lines) > 1)} {runs(first.lines, 12)} of the file"
     paragraph(console, f"{first.message} ({rows}).", "yellow")
-    proof = "the proved fewest" if found.fewest_proved else "not proved the fewest"
-    _heading(console, f"The best fit leaves {count:,} of {len(log.rounds):,} unexplained, {proof}")
-    left_out = listed(map(str, found.unexplained), most=_MOST_ROUNDS_LISTED)
-    paragraph(console, f"{log.unit}{'s' * (count > 1)} {left_out}")
-    if not found.fewest_proved:
-        paragraph(
-            console, f"No fit leaves fewer than {least:,}. A larger --budget may close the gap."
-        )
-    paragraph(console, f"Below, 'proved' means proved by the other {log.unit}s.", "dim")
+    _heading(console, fit_line(found))
+    labels = list(dict.fromkeys(found.unexplained))
+    most = None if whole else _MOST_UPSETS_LISTED if has_upsets else _MOST_ROUNDS_LISTED
+    units = f"{'in ' * (log.unit == 'race')}{log.unit}{'s' * (len(labels) > 1)}"
+    paragraph(console, f"{units} {listed(map(str, labels), most=most)}")
+    if not has_upsets:
+        closer = "A larger --budget may close the gap. " * (not found.fewest_proved)
+        basis = f"Below, 'implied' means by the other {log.unit}s; another fit may differ."
+        paragraph(console, closer + basis, "dim")
 
 
-def _show_order(console: Console, found: Explanation) -> None:
-    proofs, order, names = found._proofs, found.world.order, found._log.names
+def _surely(found: Explanation) -> str:
+    """What one fit of a contradictory log implies, another as good may reverse."""
+    return "proved" if found.consistent else "implied"
+
+
+def _show_order(console: Console, found: Explanation, with_chain: bool) -> None:
+    proofs, names, surely = found._proofs, found._log.names, _surely(found)
+    order = tuple(buyer for buyer, _, _ in found._placings)
+    sure, pairs = sum(map(int.bit_count, proofs.behind)), len(order) * (len(order) - 1) // 2
+    tally = (
+        f"{'' if proofs.complete else 'At least '}{sure:,} of {counted(pairs, 'pair')} {surely}."
+    )
     _heading(console, "Priority order")
+    if not with_chain:
+        paragraph(console, tally)
+        return
     chain = names.buyer(order[0]) + "".join(
         f" {'>' if proofs.behind[earlier] >> later & 1 else '~'} {names.buyer(later)}"
         for earlier, later in pairwise(order)
@@ -104,29 +110,25 @@ def _show_order(console: Console, found: Explanation) -> None:
         if place[later] > place[earlier] + 1
     )
     if also := listed(hidden, most=12):
-        paragraph(console, f"also proved: {also}")
-    proved, pairs = sum(map(int.bit_count, proofs.behind)), len(order) * (len(order) - 1) // 2
-    tally = (
-        f"{'' if proofs.complete else 'At least '}{proved:,} of {counted(pairs, 'pair')} proved."
-    )
-    paragraph(console, f"> is proved; ~ is unknown, and only this fit's order. {tally}", "dim")
+        paragraph(console, f"also {surely}: {also}")
+    paragraph(console, f"> is {surely}; ~ is unknown, and only this fit's order. {tally}", "dim")
 
 
 def _show_preferences(console: Console, found: Explanation) -> None:
     _heading(console, "Preferences")
-    names = found._log.names
+    names, label = found._log.names, f"{_surely(found)}:"
     width = min(20, max(len(names.buyer(buyer)) for buyer in found.world.order))
     for buyer in found.world.order:
         facts = found._proofs.facts[buyer]
         proved, fit = facts.words() or "(no facts)", facts.fitted_words(found.world)
         hang = " " * (width + 13)
-        paragraph(console, f"{names.buyer(buyer):{width}}  proved:  {proved}", "", "  ", hang)
+        paragraph(console, f"{names.buyer(buyer):{width}}  {label:9}{proved}", "", "  ", hang)
         if proved.removesuffix(", and no other").removesuffix(", and no more") != fit:
             paragraph(console, f"one fit: {fit}", "dim", " " * (width + 4), hang)
 
 
-def _show_items(console: Console, fewest: dict[str, Any]) -> None:
-    proof = "the proved fewest"
+def _show_items(console: Console, fewest: dict[str, Any], consistent: bool) -> None:
+    proof = "the proved fewest" if consistent else "the fewest for this fit"
     if not fewest["proved"]:
         proof = f"the best found; no fewer than {fewest['at_least']:,} can"
     _heading(
@@ -139,42 +141,3 @@ def _show_items(console: Console, fewest: dict[str, Any]) -> None:
             wanting.setdefault(item, []).append(name)
     for item in sorted(wanting):
         paragraph(console, f"item {item}: wanted by {listed(wanting[item], most=None)}")
-
-
-def show_forecast(forecast: Forecast, found: Explanation) -> None:
-    console = make_console()
-    if forecast.prices:
-        places = found._log.names.places
-        tariff = ", ".join(f"{item} {price:.{places}f}" for item, price in forecast.prices.items())
-        paragraph(console, f"At prices {tariff}:", "", "")
-    sure = "certain" if found.consistent else "certain, given the fit"
-    rows = [
-        (
-            printable(name),
-            printable(f"gets {listed(p.items, most=None)}")
-            if p.items
-            else "wins"
-            if p.won
-            else "gets nothing",
-            sure if p.certain else f"{_percent(p.share)} of sampled worlds",
-        )
-        for name, p in forecast.buyers.items()
-    ]
-    widths = [max(len(row[column]) for row in rows) for column in (0, 1)]
-    for name, result, sureness in rows:
-        line = Text(f"{name:{widths[0]}}  {result:{widths[1]}}  ")
-        console.print(
-            line.append(sureness, "green" if sureness == sure else "yellow"), soft_wrap=True
-        )
-    if forecast.worlds:
-        share = f"{_percent(forecast.share)} of {forecast.worlds} sampled worlds"
-        paragraph(console, f"{share} give this whole outcome.", "dim", "")
-    if found.unexplained:
-        left_out = counted(len(found.unexplained), found._log.unit)
-        basis = f"This rests on the best fits found, each without {left_out}."
-        paragraph(console, f"The log contradicts itself. {basis}", "dim", "")
-
-
-def _percent(share: float) -> str:
-    """Rounded down, so that only all of them is 100%."""
-    return f"{int(100 * share + 1e-9)}%"

@@ -1,9 +1,13 @@
 """Logs made from a known world."""
 
 import csv
+import math
+import random
 from pathlib import Path
 
-from arena import Outcome, Query
+import numpy as np
+
+from arena import Outcome, Query, World
 
 
 def honest_rounds(game, world, rng, count, sizes):
@@ -66,3 +70,37 @@ def true_of(game, order, wishes, proved):
                 low <= wish[number_of(item)] and (high is None or wish[number_of(item)] <= high)
             )
     return all(claims)
+
+
+def contests_with_upsets(rng, players, count, depth, luck):
+    """Rows from Jerdee and Newman's model. `p0` is the strongest."""
+    scores = sorted((rng.gauss(0, 0.5**0.5) for _ in range(players)), reverse=True)
+    rows = []
+    for _ in range(count):
+        a, b = rng.sample(range(players), 2)
+        skill = 1 / (1 + math.exp(depth * (scores[b] - scores[a])))
+        winner, loser = (a, b) if rng.random() < luck / 2 + (1 - luck) * skill else (b, a)
+        rows.append({"winner": f"p{winner}", "loser": f"p{loser}"})
+    return rows
+
+
+def scored_forecasts(found, rounds):
+    """Each share with whether it came true: for whole outcomes, and for buyers' parts."""
+    wholes, parts = [], []
+    for query, truth in rounds:
+        forecast = found.predict([f"b{buyer}" for buyer in query.buyers])
+        rights = [
+            (prospect.won, prospect.items) == (buyer in truth, tuple(f"i{i}" for i in truth[buyer]))
+            for buyer, prospect in zip(query.buyers, forecast.buyers.values(), strict=True)
+        ]
+        wholes.append((forecast.share, all(rights)))
+        parts += zip((prospect.share for prospect in forecast.buyers.values()), rights, strict=True)
+    return wholes, parts
+
+
+def noisy_rounds(game, seed, count, sizes):
+    """Rounds of a random world, of which one in twenty is corrupted."""
+    draws, rng = np.random.default_rng(seed), random.Random(seed)
+    wishes = [game.random_preference(draws) for _ in range(game.buyers)]
+    rounds = honest_rounds(game, World(draws.permutation(game.buyers), wishes), rng, count, sizes)
+    return corrupted(game, rounds, rng, count // 20)

@@ -3,40 +3,42 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from contextlib import ExitStack
 from dataclasses import dataclass
 from decimal import Decimal
-from pathlib import Path
 
 from arena.game.limits import MAX_VALUE
 from arena.logs.amounts import decimals, in_units, one_amount, read_amounts
-from arena.logs.rows import round_label
-from arena.logs.table import Table, tidy
+from arena.logs.reading.cells import tidy
+from arena.logs.reading.labels import round_label
+from arena.logs.reading.layout import column_for, no_shape
+from arena.logs.reading.opening import open_grids
+from arena.logs.reading.shapes import PRICES, fitting
+from arena.logs.reading.source import Source
+from arena.logs.reading.table import Table
 from arena.support.errors import brief
-from arena.support.textfile import FileError
-
-_SHAPE = ("round", "item", "price")
 
 
 @dataclass(frozen=True, slots=True)
 class Prices:
     """In steps of 10^-places, the finest that any price needs."""
 
-    path: Path
+    name: str
     steps: dict[tuple[int | str, str], int]
     items: set[str]
     places: int
     stated_top: int | None
 
     def of(
-        self, label: int | str, items: Mapping[str, int], log: Path, lines: list[int]
+        self, label: int | str, items: Mapping[str, int], log: Source, lines: list[int]
     ) -> tuple[int, ...]:
         try:
             return tuple([self.steps[label, item] for item in items])
         except KeyError as missing:
             cause = (
-                f"{self.path} has no price for {brief(missing.args[0][1])} in round {brief(label)}"
+                f"{self.name} has no price for {brief(missing.args[0][1])} in round {brief(label)}"
             )
-            raise FileError(log, lines[0], cause) from None
+            raise log.error(lines[0], cause) from None
 
     def top(self, items: int) -> int:
         """The highest value. The default binds no choice: each item may outdo the next."""
@@ -45,17 +47,27 @@ class Prices:
         return min(MAX_VALUE, (max(self.steps.values()) + 1) * items)
 
 
-def read_prices(path: Path, columns: Mapping[str, str], max_value: object) -> Prices:
-    table = Table(path, [_SHAPE], columns)
+def read_prices(
+    prices: object, columns: Mapping[str, str], max_value: object, stack: ExitStack
+) -> Prices:
+    """In a workbook, from the first sheet that has the headings. Every round needs its prices,
+    so no bad row can be skipped."""
+    grids = open_grids(prices, None, lambda cells: bool(fitting([PRICES], columns, cells)), stack)
+    grid = next((grid for grid in grids if fitting([PRICES], columns, grid.headings)), None)
+    if grid is None:
+        raise no_shape(Table(grids[0]), [PRICES], "map others with --columns")
+    table, source = Table(grid), grid.source
     rows, first_lines = [], dict[str, int]()
-    for line, (when, what, price) in table.rows(_SHAPE):
+    for line, (when, what, price) in table.rows([column_for(table, r, columns) for r in PRICES]):
         if (label := round_label(when)) == "" or not (item := tidy(what)):
-            raise FileError(path, line, f"the {'round' if label == '' else 'item'} is empty")
+            source.reject(line, f"the {'round' if label == '' else 'item'} is empty")
+            continue
         rows.append((line, label, item, price))
         first_lines.setdefault(price, line)
+    source.settle(None)
     if not rows:
-        raise FileError(path, None, "there are no prices in it")
-    amounts = read_amounts(path, first_lines, table.delimiter)
+        raise source.error(None, "there are no prices in it")
+    amounts = read_amounts(source.name, first_lines, table.delimiter)
     stated = [] if max_value is None else [one_amount(max_value)]
     places = max(map(decimals, [*amounts.values(), *stated]))
     units = {text: in_units(amount, places) for text, amount in amounts.items()}
@@ -65,9 +77,10 @@ def read_prices(path: Path, columns: Mapping[str, str], max_value: object) -> Pr
         if units[price] >= MAX_VALUE:
             step = f"{Decimal(1).scaleb(-places):f}"
             cause = f"{brief(price)} is over {MAX_VALUE:,} steps of {step}; use fewer digits"
-            raise FileError(path, line, cause)
+            raise source.error(line, cause)
         if top is not None and units[price] > top:
-            raise FileError(path, line, f"{brief(price)} is above the max value")
+            source.reject(line, f"{brief(price)} is above the max value")
         if steps.setdefault((label, item), units[price]) != units[price]:
-            raise FileError(path, line, f"{brief(item)} has two prices in round {brief(label)}")
-    return Prices(path, steps, {item for _, item in steps}, places, top)
+            source.reject(line, f"{brief(item)} has two prices in round {brief(label)}")
+    source.settle(None)
+    return Prices(source.name, steps, {item for _, item in steps}, places, top)

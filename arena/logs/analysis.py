@@ -1,0 +1,107 @@
+"""All that is worked out from a log, by number, and each part only when it is first needed."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from arena.logs.fitting.fit import Fit, Tally
+from arena.logs.fitting.search import best_fit, equal_fits
+from arena.logs.forecasts.polls import Poll, with_rivals
+from arena.logs.log import Log
+from arena.logs.proofs import Proofs
+from arena.referee.ledger import Ledger
+from arena.referee.lies import Inconsistent
+from arena.support.progress import report
+
+if TYPE_CHECKING:
+    from arena.logs.forecasts.calibration import Calibration
+    from arena.logs.ranks.hierarchy import Hierarchy
+
+_TRIAL_ROUNDS = 400  # on which the games that a log's shape allows are compared
+_LEAST_PROVING_SECONDS = 10.0
+
+
+class Analysis:
+    def __init__(self, log: Log, budget: float) -> None:
+        self.log, self.budget = log, budget
+        self.tally, self._ledger, self.lie = _first_reading(log)
+        self._hierarchies: dict[int, Hierarchy] = {}
+        self._polls: dict[int, Poll] = {}
+
+    @property
+    def has_upsets(self) -> bool:
+        """Whether it is a log of contests that no order explains."""
+        return self.lie is not None and self.tally.pairs is not None
+
+    @cached_property
+    def _search(self) -> tuple[Fit, int]:
+        if self.lie is None:
+            return Fit(self.tally, frozenset(), self._ledger), 0
+        return best_fit(self.tally, self.budget)
+
+    @property
+    def fit(self) -> Fit:
+        return self._search[0]
+
+    @property
+    def least(self) -> int:
+        """No world leaves fewer rounds unexplained."""
+        return self._search[1]
+
+    @cached_property
+    def has_equal_fit(self) -> bool:
+        """Whether a short search finds another fit that is as good."""
+        return any(equal_fits(self.fit, min(0.5, self.budget)))
+
+    @cached_property
+    def proofs(self) -> Proofs:
+        return Proofs(self.log, self.fit.ledger, max(self.budget, _LEAST_PROVING_SECONDS))
+
+    def hierarchy(self, seed: int) -> Hierarchy:
+        from arena.logs.ranks.hierarchy import Hierarchy
+
+        log, pairs = self.log, self.tally.pairs
+        assert pairs is not None
+        if seed not in self._hierarchies:
+            wins = [log.worth[round_] for round_ in log.distinct] if log.worth else log.weights
+            self._hierarchies = {seed: Hierarchy(pairs, wins, log.groups, seed)}
+        return self._hierarchies[seed]
+
+    def poll(self, seed: int) -> Poll:
+        if seed not in self._polls:
+            self._polls = {seed: Poll(self._fits, seed)}
+        return self._polls[seed]
+
+    @cached_property
+    def calibration(self) -> Calibration:
+        from arena.logs.forecasts.calibration import Calibration
+
+        return Calibration(self.tally, self.budget)
+
+    @cached_property
+    def _fits(self) -> list[Fit]:
+        return with_rivals(self.fit, self.budget / 4)
+
+
+def _first_reading(log: Log) -> tuple[Tally, Ledger, Inconsistent | None]:
+    """The first game that explains the whole log, or else the one that does clearly best."""
+    refuted, rounds = [], log.distinct
+    for game in log.games:
+        tally, ledger = Tally(game, rounds, log.weights), Ledger(game)
+        try:
+            for query, outcome in rounds:
+                ledger.record(query, outcome)
+                if ledger.rounds % 256 == 0:
+                    report(f"explained {ledger.rounds:,} of {len(rounds):,} distinct rounds")
+        except Inconsistent as lie:
+            refuted.append((tally, ledger, lie))
+        else:
+            return tally, ledger, None
+    trial = range(min(len(rounds), _TRIAL_ROUNDS) if refuted[1:] else 0)
+    misses = [len(tally.greedy(trial).dropped) for tally, _, _ in refuted]
+    return next(
+        r
+        for r, missed in zip(refuted, misses, strict=True)
+        if missed <= min(misses) + len(trial) // 20
+    )

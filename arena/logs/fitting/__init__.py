@@ -1,0 +1,1 @@
+"""Finds the world that leaves the fewest rounds unexplained."""

@@ -1,0 +1,68 @@
+"""The lightest set of rounds that has one of every contradiction, by HiGHS."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection, Sequence
+from threading import Event, Thread
+from typing import Any
+
+_LEAST_SECONDS = 0.2
+_STOPPING_SECONDS = 0.7
+
+
+def lightest_hitting_set(
+    cores: Collection[Sequence[int]], weights: Sequence[int], seconds: float
+) -> tuple[set[int], int]:
+    """The best set found in the time, and a weight that no hitting set is below."""
+    import highspy
+    import numpy as np
+
+    rounds = sorted({index for core in cores for index in core})
+    if not rounds:
+        return set(), 0
+    column, count = {index: at for at, index in enumerate(rounds)}, len(rounds)
+    solver, every = highspy.Highs(), np.arange(count, dtype=np.int32)
+    limit = max(_LEAST_SECONDS, float(seconds))
+    for option, value in {"output_flag": False, "mip_rel_gap": 0.0, "time_limit": limit}.items():
+        solver.setOptionValue(option, value)
+    solver.addVars(count, np.zeros(count), np.ones(count))
+    solver.changeColsCost(count, every, np.array([weights[index] for index in rounds], float))
+    solver.changeColsIntegrality(count, every, np.ones(count, np.uint8))
+    for core in cores:
+        members = np.array([column[index] for index in core], np.int32)
+        solver.addRow(1, highspy.kHighsInf, len(core), members, np.ones(len(core)))
+    _run_interruptibly(solver)
+    chosen = zip(rounds, solver.getSolution().col_value, strict=False)
+    bound = solver.getInfo().mip_dual_bound
+    return {index for index, x in chosen if x > 0.5}, math.ceil(bound - 1e-4) if bound > 0 else 0
+
+
+def _run_interruptibly(solver: Any) -> None:
+    """HiGHS runs in a thread, so that this one is free to take Ctrl-C.
+
+    Its own `HandleKeyboardInterrupt` prints, swallows the interrupt, and waits for steps that
+    never look for one. Here such a step is left to end by itself.
+    """
+    done, failures = Event(), list[BaseException]()
+
+    def run() -> None:
+        try:
+            solver.run()
+            solver.resetGlobalScheduler(False)  # or Windows may hang as this thread ends
+        except BaseException as failure:
+            failures.append(failure)
+        finally:
+            done.set()
+
+    solver.HandleUserInterrupt = True
+    try:
+        Thread(target=run, name="HiGHS", daemon=True).start()
+        while not done.wait(0.05):  # Windows delivers no signal during a wait without end
+            pass
+    except BaseException:
+        solver.cancelSolve()
+        done.wait(_STOPPING_SECONDS)
+        raise
+    if failures:
+        raise failures[0]

@@ -1,0 +1,127 @@
+"""The order with the fewest upsets: a minimum feedback arc set.
+
+Annealing finds orders. Every cycle of wins must lose one, so the lightest set that hits all the
+cycles known is a lower bound, and if it leaves no cycle it is the answer.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from graphlib import TopologicalSorter
+from time import monotonic
+
+from arena.game.values import World
+from arena.logs.fitting.annealing import Annealer
+from arena.logs.fitting.fit import Fit, Tally
+from arena.logs.fitting.hitting_sets import lightest_hitting_set
+from arena.referee.bits import members
+from arena.support.progress import report
+
+Arc = tuple[int, int]
+
+_FIRST_SWEEPS = 1_000
+_PROVING_SHARE = 0.4
+_DESCENTS = 4
+_MOST_NEW_CYCLES = 3_000
+
+
+def best_order(tally: Tally, seconds: float) -> tuple[Fit, int]:
+    """For contests: the best fit found in the time, and the fewest unexplained of any."""
+    assert tally.pairs is not None
+    wins = dict(zip(tally.pairs, tally.weights, strict=True))
+    margins = {(a, b): lead for (a, b), n in wins.items() if (lead := n - wins.get((b, a), 0)) > 0}
+    forced = (sum(tally.weights) - sum(margins.values())) // 2  # between pairs who beat each other
+    annealer = Annealer(tally.game.buyers, margins)
+    deadline = monotonic() + seconds  # from now, so that compiling costs none of it
+    annealer.cool(seconds / 5, _FIRST_SWEEPS)
+
+    def tell(least: int) -> None:
+        cost = forced + round(annealer.cost)
+        report(f"{cost:,} unexplained, and no fewer than {forced + least:,} can be")
+
+    cycles, least, order = _Cycles(margins, annealer.order), 0, None
+    proving_ends = monotonic() + _PROVING_SHARE * seconds
+    while least < annealer.cost and order is None and monotonic() < proving_ends:
+        tell(least)
+        bound, order = cycles.tighten(proving_ends)
+        least = max(least, bound)
+    for left in range(_DESCENTS, 0, -1):
+        if least < annealer.cost and order is None:
+            tell(least)
+            annealer.cool((deadline - monotonic()) / left)
+    order = order or annealer.order
+    place = {player: at for at, player in enumerate(order)}
+    upsets = frozenset(at for at, (a, b) in enumerate(tally.pairs) if place[a] > place[b])
+    world = World(order, [(0,)] * len(order))
+    return Fit(tally, upsets, world), max(forced + least, min(tally.weights))
+
+
+def likely_upsets(tally: Tally, seconds: float) -> set[int]:
+    """With one item and rounds of any size, those that an order good for their pairs fails."""
+    leads: dict[Arc, float] = defaultdict(float)
+    for (query, outcome), weight in zip(tally.rounds, tally.weights, strict=True):
+        losers = [buyer for buyer in query.buyers if buyer not in outcome]
+        for winner in outcome:
+            for loser in losers:
+                leads[winner, loser] += (share := weight / (len(outcome) * len(losers)))
+                leads[loser, winner] -= share
+    annealer = Annealer(tally.game.buyers, {arc: n for arc, n in leads.items() if n > 1e-9})
+    annealer.cool(seconds, _FIRST_SWEEPS)
+    world = World(annealer.order, [(0,)] * tally.game.buyers)
+    return {at for at, (q, seen) in enumerate(tally.rounds) if tally.game.outcome(world, q) != seen}
+
+
+class _Cycles:
+    """The cycles found so far, and the arcs that the lightest hitting set of them takes out."""
+
+    def __init__(self, margins: dict[Arc, int], order: list[int]) -> None:
+        self._arcs, self._weights, self._order = list(margins), list(margins.values()), order
+        self._numbers = {arc: at for at, arc in enumerate(self._arcs)}
+        place = {player: at for at, player in enumerate(order)}
+        self._upsets = [at for at, (a, b) in enumerate(self._arcs) if place[a] > place[b]]
+        self._known: dict[tuple[int, ...], None] = {}
+        self._hit: set[int] = set()
+        self._bound = 0
+
+    def tighten(self, deadline: float) -> tuple[int, list[int] | None]:
+        """A lower bound, and an order that meets it if one has turned up."""
+        beats, beaten_by = [0] * len(self._order), [0] * len(self._order)
+        for at, (winner, loser) in enumerate(self._arcs):
+            if at not in self._hit:
+                beats[winner] |= 1 << loser
+                beaten_by[loser] |= 1 << winner
+        found = 0
+        for at in self._upsets:  # every cycle has one of them
+            if found == _MOST_NEW_CYCLES or monotonic() > deadline:
+                break
+            if at not in self._hit and (cycle := _cycle_through(self._arcs[at], beats, beaten_by)):
+                self._known[tuple(sorted(map(self._numbers.__getitem__, cycle)))] = None
+                found += 1
+        else:
+            if not found and sum(self._weights[at] for at in self._hit) <= self._bound:
+                graph = {player: members(beaten_by[player]) for player in self._order}
+                return self._bound, list(TopologicalSorter(graph).static_order())
+        self._hit, bound = lightest_hitting_set(self._known, self._weights, deadline - monotonic())
+        self._bound = max(self._bound, bound)
+        return self._bound, None
+
+
+def _cycle_through(arc: Arc, beats: list[int], beaten_by: list[int]) -> list[Arc]:
+    """A shortest one, or nothing."""
+    winner, loser = arc
+    layers, seen = [1 << loser], 1 << loser
+    while layers[-1] and not layers[-1] & beaten_by[winner]:
+        reached = 0
+        for player in members(layers[-1]):
+            reached |= beats[player]
+        layers.append(reached & ~seen)
+        seen |= reached
+    if not layers[-1]:
+        return []
+    cycle, player = [arc], winner
+    for layer in reversed(layers):
+        options = members(layer & beaten_by[player])
+        # Cycles that share few arcs give the better bound, so not always the first.
+        cycle.append((options[(winner + loser) % len(options)], player))
+        player = cycle[-1][0]
+    return cycle

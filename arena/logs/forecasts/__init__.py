@@ -1,0 +1,1 @@
+"""What a log says will happen if certain buyers arrive, and how surely."""

@@ -1,0 +1,120 @@
+"""Forecasts in the user's own names: proved, sampled, modelled or calibrated, as the log allows."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from arena.beliefs import too_large_to_sample
+from arena.game.values import Outcome, Query
+from arena.logs.amounts import decimals, in_units, one_amount
+from arena.logs.analysis import Analysis
+from arena.logs.forecasts.polls import Verdict
+from arena.logs.reading.cells import number_of, tidy
+from arena.support.errors import InputError, brief
+
+
+@dataclass(frozen=True, slots=True)
+class Prospect:
+    """One buyer's part in the likeliest outcome."""
+
+    won: bool
+    items: tuple[str, ...]
+    certain: bool  # proved: the log is consistent, and every world that fits it agrees
+    share: float  # the probability of her part
+
+
+@dataclass(frozen=True, slots=True)
+class Forecast:
+    buyers: dict[str, Prospect]
+    share: float  # the probability of this whole outcome
+    worlds: int  # how many were sampled: none, if all is certain
+    prices: dict[str, float] | None
+    unlinked: tuple[tuple[str, ...], ...] = ()  # the buyers in groups, if no rounds link some
+
+    def to_json(self) -> dict[str, Any]:
+        """The object that `arena predict --json` prints."""
+        buyers = {n: asdict(p) | {"items": list(p.items)} for n, p in self.buyers.items()}
+        return asdict(self) | {"buyers": buyers, "unlinked": list(map(list, self.unlinked))}
+
+
+class Forecaster:
+    def __init__(self, analysis: Analysis) -> None:
+        self._analysis, self._log, self._game = analysis, analysis.log, analysis.tally.game
+
+    def forecast(self, buyers: Iterable[str], prices: Mapping[str, object], seed: int) -> Forecast:
+        names = self._log.names
+        present = self._present(buyers)
+        query = Query(present, self._prices(prices))
+        verdict, certain = self._verdict(query, seed)
+        prospects = {
+            names.buyers[buyer]: Prospect(
+                buyer in verdict.outcome,
+                tuple(names.items[item] for item in verdict.outcome[buyer] if names.items),
+                buyer in certain,
+                verdict.shares[buyer],
+            )
+            for buyer in present
+        }
+        amounts = (float(names.price(price)) for price in query.prices or ())
+        tariff = dict(zip(names.items, amounts, strict=True)) if query.prices else None
+        groups: dict[int, list[str]] = {}
+        for buyer in present:
+            groups.setdefault(self._log.groups[buyer], []).append(names.buyers[buyer])
+        unlinked = tuple(map(tuple, groups.values())) if len(groups) > 1 else ()
+        return Forecast(prospects, verdict.share, verdict.worlds, tariff, unlinked)
+
+    def _verdict(self, query: Query, seed: int) -> tuple[Verdict, set[int]]:
+        """With the buyers of whom it is certain."""
+        analysis = self._analysis
+        if analysis.has_upsets:
+            hierarchy = analysis.hierarchy(seed)
+            chances = dict(zip(query.buyers, hierarchy.chances(query.buyers), strict=True))
+            first = max(chances, key=chances.__getitem__)
+            shares = {b: chance if b == first else 1 - chance for b, chance in chances.items()}
+            return Verdict(Outcome({first: (0,)}), chances[first], shares, len(hierarchy)), set()
+        if analysis.lie is not None:
+            return analysis.calibration.applied(analysis.poll(seed).verdict(query)), set()
+        certain = analysis.proofs.certain(query)
+        if len(certain) == len(query.buyers):
+            outcome = self._game.outcome(analysis.fit.world, query)
+            return Verdict(outcome, 1.0, dict.fromkeys(query.buyers, 1.0), 0), certain
+        if reason := too_large_to_sample(self._game):
+            raise InputError(f"the outcome is not certain, and {reason}")
+        return analysis.poll(seed).verdict(query), certain
+
+    def _present(self, buyers: Iterable[str]) -> list[int]:
+        if isinstance(buyers, str):
+            raise InputError(f"the buyers must be a list of names, not {brief(buyers)}")
+        present, known = [], self._log.names.buyers
+        for name in buyers:
+            if tidy(str(name)) in self._log.absent:
+                raise InputError(f"{brief(name)} has no decided result in the log to go by")
+            present.append(number_of("buyer", name, known))
+        if twice := [buyer for buyer, count in Counter(present).items() if count > 1]:
+            raise InputError(f"{brief(known[twice[0]])} is named twice")
+        return present
+
+    def _prices(self, given: Mapping[str, object]) -> list[int] | None:
+        game, names = self._game, self._log.names
+        if game.max_value is None:
+            if given:
+                raise InputError("this log has no prices")
+            return None
+        prices = list(self._log.rounds[-1][0].prices or ())
+        for item, price in given.items():
+            if decimals(amount := one_amount(price)) > names.places:
+                raise InputError(
+                    f"{brief(price)} is finer than the log's steps of {names.price(1)}"
+                )
+            if (steps := in_units(amount, names.places)) >= game.max_value + (
+                not self._log.open_top
+            ):
+                most = names.price(game.max_value)
+                raise InputError(
+                    f"{brief(price)} is past the highest value, {most}; raise --max-value"
+                )
+            prices[number_of("item", item, names.items)] = steps
+        return prices

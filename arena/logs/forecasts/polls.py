@@ -1,0 +1,73 @@
+"""Asks a sample of the worlds that explain some rounds what they would answer."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any
+
+from arena.beliefs import Sampler, too_large_to_sample
+from arena.game.values import Outcome, Query
+from arena.logs.fitting.fit import Fit
+from arena.logs.fitting.search import equal_fits
+from arena.support.progress import report
+from arena.support.seeds import derive_seed
+
+_WORLDS, _SWEEPS, _MIXINGS = 200, 60, 6
+_MOST_EQUAL_FITS = 7
+
+
+@dataclass(frozen=True, slots=True)
+class Verdict:
+    """The likeliest outcome, with a share for the whole and for each buyer's part in it."""
+
+    outcome: Outcome
+    share: float
+    shares: dict[int, float]
+    worlds: int
+
+
+def part_of(outcome: Outcome, buyer: int) -> tuple[bool, tuple[int, ...]]:
+    return buyer in outcome, outcome[buyer]
+
+
+def with_rivals(fit: Fit, seconds: float) -> list[Fit]:
+    return [fit, *islice(equal_fits(fit, seconds), _MOST_EQUAL_FITS)]
+
+
+class Poll:
+    """Each of several fits has an equal say. In a game too large to sample, each is one world."""
+
+    def __init__(self, fits: Sequence[Fit], seed: int) -> None:
+        from numpy.random import default_rng
+
+        self._fits, self._game = fits, fits[0].tally.game
+        self._samplers = []
+        rng = default_rng(derive_seed(seed, "forecast"))
+        for fit in () if too_large_to_sample(self._game) else fits:
+            sampler = Sampler(self._game, rng, _WORLDS // len(fits), _SWEEPS)
+            sampler.observe_all((query, outcome) for _, query, outcome in fit.ledger.telling)
+            for _ in range(_MIXINGS):
+                report("sampling worlds")
+                sampler.mix()
+            self._samplers.append(sampler)
+
+    def verdict(self, query: Query) -> Verdict:
+        votes = Counter[Outcome]()
+        for sampler in self._samplers:
+            votes.update(sampler.votes(query))
+        votes = votes or Counter(self._game.outcome(fit.world, query) for fit in self._fits)
+        total, tallies = votes.total(), {buyer: Counter[Any]() for buyer in query.buyers}
+        for outcome, count in votes.items():
+            for buyer, tally in tallies.items():
+                tally[part_of(outcome, buyer)] += count
+
+        def shares(outcome: Outcome) -> dict[int, float]:
+            return {b: tally[part_of(outcome, b)] / total for b, tally in tallies.items()}
+
+        # Where many outcomes are as likely, take the one that is right about the most buyers.
+        most = max(votes.values())
+        best = max((o for o in votes if votes[o] == most), key=lambda o: sum(shares(o).values()))
+        return Verdict(best, most / total, shares(best), total)

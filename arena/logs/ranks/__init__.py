@@ -1,0 +1,1 @@
+"""Rankings, and the model of contests with upsets that gives them."""

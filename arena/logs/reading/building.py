@@ -1,0 +1,281 @@
+"""Reads a transcript or a table, and numbers its buyers, items and rounds."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass, field, replace
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from arena.game.game import Game
+from arena.game.limits import MAX_BUYERS, MAX_ITEMS
+from arena.game.names import Names
+from arena.game.rules import RULES, rule_named
+from arena.game.values import Outcome, Query, trusted_outcome
+from arena.logs.log import LEFT_OUT, Log
+from arena.logs.reading.cells import number_of, tidy
+from arena.logs.reading.contests import read_contests, read_matrix, rows_are_losers
+from arena.logs.reading.doubts import doubt_columns, doubt_names, doubt_placeholders
+from arena.logs.reading.labels import natural
+from arena.logs.reading.layout import Layout, lay_out, other_headings
+from arena.logs.reading.opening import is_transcript, open_grids, path_of
+from arena.logs.reading.prices import Prices, read_prices
+from arena.logs.reading.rounds import read_races, read_rounds
+from arena.logs.reading.rows import Rows
+from arena.logs.reading.shapes import (
+    HEADED,
+    ITEMS,
+    MATRIX,
+    PAIRED,
+    PLACES,
+    SCORES,
+    WINS,
+    Shape,
+    checked_columns,
+    columns_flag,
+    fitting,
+)
+from arena.logs.reading.source import Source
+from arena.logs.reading.table import Table
+from arena.match.transcript import Transcript
+from arena.support.bulk import without_collection
+from arena.support.errors import InputError, brief
+from arena.support.text import listed
+from arena.support.textfile import FileError
+
+Copies = int | Sequence[int] | Mapping[str, int] | None
+
+
+@dataclass(frozen=True, slots=True)
+class Reading:
+    """What the user says about a log."""
+
+    game: str | None = None
+    copies: Copies = None
+    prices: object = None
+    max_value: object = None
+    opt_out: bool = False
+    columns: Mapping[str, str] = field(default_factory=dict)
+    sheet: str | None = None
+    missing: frozenset[str] = frozenset()
+    skip_bad_rows: bool = False
+
+    @property
+    def by_items(self) -> bool | None:
+        """Whether this calls for a log that shows items, if it says."""
+        if self.prices is None and self.game is None:
+            return None
+        return self.prices is not None or self.game not in ("single-item", "single-minded")
+
+
+def read_log(log: object, how: Reading) -> Log:
+    missing = frozenset(map(tidy, how.missing))
+    how = replace(how, columns=checked_columns(how.columns), missing=missing)
+    if how.game is not None:
+        rule_named(how.game)
+    with without_collection(), ExitStack() as stack:
+        if (path := path_of(log)) and is_transcript(path):
+            found = _from_transcript(path, how)
+            if not found.rounds:
+                raise FileError(path, None, "there are no rounds in it")
+            return found
+        layout = _layout(log, how, stack)
+        if layout.shape != ITEMS and how.by_items:
+            name = layout.table.source.name
+            raise InputError(f"{name} shows no items, so its game is single-item or single-minded")
+        if how.max_value is not None and how.prices is None:
+            raise InputError("--max-value needs --prices")
+        rows, prices = _rows(layout, how), None
+        if how.prices is not None:
+            prices = read_prices(how.prices, how.columns, how.max_value, stack)
+        return _from_rows(layout, rows, prices, how)
+
+
+def _layout(log: object, how: Reading, stack: ExitStack) -> Layout:
+    """Of the table, or in a workbook of the first sheet that has a shape."""
+    grids = open_grids(
+        log, how.sheet, lambda cells: bool(fitting(HEADED, how.columns, cells)), stack
+    )
+    layouts, refusals = [], []
+    for grid in grids:
+        try:
+            layouts.append(lay_out(Table(grid), how.columns, how.by_items))
+        except FileError as refusal:
+            refusals.append(refusal)
+    if not layouts:
+        other = "; --sheet picks another sheet" * (len(grids) > 1)
+        raise FileError(refusals[0].path, refusals[0].line, refusals[0].cause + other)
+    source = layouts[0].table.source
+    others = [brief(grid.sheet) for grid in grids if grid.source is not source]
+    if others and (layouts[1:] or how.prices is None):
+        source.warn(None, f"only this sheet is read, not {listed(others)}; choose with --sheet")
+    return layouts[0]
+
+
+def _rows(layout: Layout, how: Reading) -> Rows:
+    table, shape, columns = layout.table, layout.shape, layout.columns
+    doubt_columns(layout, how.columns, how.prices is not None)
+    if shape == MATRIX:
+        rows = read_matrix(table, how.missing)
+    elif shape in PAIRED:
+        rows = read_contests(table, shape, columns, how.missing)
+    elif shape == PLACES:
+        rows = read_races(table, list(columns.values()), how.missing)
+    else:
+        rows = read_rounds(table, shape, list(columns.values()), how.missing)
+    table.source.settle(how.skip_bad_rows)
+    rows.left_out["bad_rows"] = len(table.source.bad)
+    if not rows.rounds:
+        gone = listed(f"{n:,} {why.replace('_', ' ')}" for why, n in (+rows.left_out).items())
+        raise table.source.error(None, "there are no rounds in it" + f" but {gone}" * bool(gone))
+    return rows
+
+
+def _from_transcript(path: Path, how: Reading) -> Log:
+    transcript = Transcript(path)
+    game = transcript.game
+    if how.prices is not None or how.columns or how.max_value is not None:
+        raise InputError("a transcript takes no --prices, --max-value or --columns")
+    if how.sheet is not None or how.missing or how.skip_bad_rows:
+        raise InputError("a transcript takes no --sheet, --missing or --skip-bad-rows")
+    names = Names(
+        _distinct(transcript.names.buyers, game.buyers),
+        _distinct(transcript.names.items, game.item_count),
+    )
+    copies = how.copies or game.copies
+    if isinstance(copies, Mapping):
+        copies = _by_name(copies, names.items, [game.supply(i) for i in range(game.item_count)])
+    name = how.game or game.name
+    if (RULES[name].winners_only, RULES[name].priced) != (
+        RULES[game.name].winners_only,
+        game.priced,
+    ):
+        raise InputError(f"a transcript of {game.name} cannot be read as {name}")
+    opt_out = how.opt_out or (game.opt_out and name == game.name)
+    game = replace(game, name=name, copies=copies, opt_out=opt_out)  # type: ignore[arg-type]
+    distinct: dict[tuple[Query, Outcome], tuple[Query, Outcome]] = {}
+    rounds, lines = [], []
+    for _, query, _, outcome, line in transcript:
+        rounds.append(distinct.setdefault((query, outcome), (query, outcome)))
+        lines.append(line)
+    return Log(str(path), [game], names, rounds, list(range(1, len(rounds) + 1)), lines)
+
+
+def _distinct(names: tuple[str, ...], count: int) -> tuple[str, ...]:
+    """Names by which each can be told from the others: their numbers, if need be."""
+    return names if len(set(names)) == count else tuple(map(str, range(count)))
+
+
+def _from_rows(layout: Layout, rows: Rows, prices: Prices | None, how: Reading) -> Log:
+    source, shape = layout.table.source, layout.shape
+    buyers = _numbered(source, set().union(*rows.kinds), "buyers", MAX_BUYERS)
+    received = {
+        item
+        for takings in rows.kinds * (shape == ITEMS)
+        for took in takings.values()
+        for item in took
+    }
+    items = _numbered(source, received | (prices.items if prices else set()), "items", MAX_ITEMS)
+    doubt_placeholders(layout, buyers, received)
+    hidden = (how.game or ("single-minded" if shape == WINS else "")) == "single-minded"
+
+    @cache
+    def bundle(names: tuple[str, ...]) -> tuple[int, ...]:
+        return () if hidden else tuple(sorted(items.get(name, 0) for name in names))
+
+    distinct: dict[Any, tuple[Query, Outcome]] = {}
+    kinds = []
+    for at, takings in enumerate(rows.kinds):
+        tariff = prices.of(rows.labels[at], items, source, rows.lines[at]) if prices else None
+        taken = sorted([(buyers[name], bundle(took)) for name, took in takings.items() if took])
+        present = sorted([buyers[name] for name in takings])
+        if (key := (*present, *taken, tariff)) not in distinct:
+            distinct[key] = Query(present, tariff), trusted_outcome(dict(taken))
+        kinds.append(distinct[key])
+    top = prices.top(len(items)) if prices else None
+    games = _games(shape, how, len(buyers), list(items), top, [o for _, o in distinct.values()])
+    shown = tuple(items) if games[0].items == len(items) else ()
+    is_stated = how.copies is not None and not (
+        isinstance(how.copies, Mapping) and len(how.copies) < len(items)
+    )
+    return Log(
+        source.name,
+        games,
+        Names(tuple(buyers), shown, prices.places if prices else 0),
+        [kinds[kind] for kind in rows.rounds],
+        rows.labels,
+        rows.lines,
+        unit={WINS: "round", ITEMS: "round", PLACES: "race"}.get(shape, "contest"),
+        open_top=how.max_value is None,
+        supply_guessed=not is_stated and not hidden,
+        assumed=_assumed(layout, how),
+        left_out={why: rows.left_out[why] for why in LEFT_OUT},
+        draws=rows.draws,
+        absent=tuple(sorted(rows.seen - buyers.keys(), key=natural)),
+        worth={kinds[kind]: worth for kind, worth in rows.worth.items()},
+    )
+
+
+def _assumed(layout: Layout, how: Reading) -> tuple[str, ...]:
+    """What the user did not say, and would not take for granted."""
+    if layout.shape == MATRIX:
+        verb = "lost to" if rows_are_losers(layout.table.columns[0]) else "beat"
+        return (f"Read as a matrix of how often each row {verb} each column.",)
+    others = other_headings(layout.columns)
+    found = [f"Read with {columns_flag(others)}."] * bool(others.keys() - how.columns.keys())
+    return (*found, *["The higher score wins."] * (layout.shape == SCORES))
+
+
+def _numbered(source: Source, names: Iterable[str], noun: str, most: int) -> dict[str, int]:
+    """Numbers go by name and not by first sight, so the order of the rows changes nothing."""
+    ordered = sorted(names, key=natural)
+    if len(ordered) > most:
+        raise source.error(None, f"it has {len(ordered):,} {noun}, and at most {most:,} fit")
+    doubt_names(source, ordered, noun)
+    return {name: number for number, name in enumerate(ordered)}
+
+
+def _games(
+    shape: Shape,
+    how: Reading,
+    buyers: int,
+    item_names: Sequence[str],
+    top: int | None,
+    outcomes: list[Outcome],
+) -> list[Game]:
+    name = how.game or {WINS: "single-minded", ITEMS: None}.get(shape, "single-item")
+    copies: Any = how.copies
+    items = len(item_names)
+    if isinstance(copies, Mapping) and shape != ITEMS:
+        raise InputError("this log names no items, so --copies takes one number")
+    if name == "single-minded":
+        return [Game(name, buyers, None, 1 if copies is None else copies, None, how.opt_out)]
+    if shape == ITEMS and not items:
+        raise InputError("nobody receives any item in this log")
+    if copies is None or isinstance(copies, Mapping):
+        most = Counter[int]()
+        for outcome in outcomes:
+            most |= Counter(item for _, took in outcome.items() for item in took)
+        copies = _by_name(copies or {}, item_names, [most[item] or 1 for item in range(items or 1)])
+    if name and RULES[name].priced != (top is not None):
+        raise InputError(f"{name} {'needs' if top is None else 'takes no'} --prices")
+    several = any(len(took) > 1 for outcome in outcomes for _, took in outcome.items())
+    if name or how.opt_out:
+        names = [name or "unit-demand"]
+    elif top is not None:
+        names = ["additive-prices", "unit-demand-prices"][:: 1 if several else -1]
+    else:
+        names = ["additive", "single-minded-bundles", "unit-demand"] if several else ["unit-demand"]
+    games = [Game(each, buyers, items or 1, copies, top, how.opt_out) for each in names]
+    if "unit-demand" in names and not how.opt_out:
+        games.append(Game("unit-demand", buyers, items, copies, None, True))
+    return games
+
+
+def _by_name(copies: Mapping[str, int], items: Sequence[str], others: list[int]) -> list[int]:
+    """The copies of each item: as named, or else as in `others`."""
+    named = {number_of("item", item, items): count for item, count in copies.items()}
+    return [named.get(item, count) for item, count in enumerate(others)]

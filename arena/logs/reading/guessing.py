@@ -1,0 +1,239 @@
+"""Finds a shape for headings that are not ours, from what they say and what is under them.
+
+A guess is acted on only if the table leaves no doubt. Otherwise it has a condition, and is put to
+the user as advice.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import chain, combinations
+
+from arena.logs.amounts import plain_number
+from arena.logs.reading.cells import TRUTH, folded, is_draw, side_words
+from arena.logs.reading.shapes import CONTESTS, ITEMS, PLACES, SCORES, SIDES, WINS, Shape
+from arena.logs.reading.table import Column
+from arena.support.errors import brief
+
+Pair = tuple[Column, Column]
+
+RESULT_WORDS = {"winner", "result", "outcome", "victor", "ftr"}
+PLACE_WORDS = {"place", "placing", "position", "pos", "rank", "finish", "finishing"}
+SCORE_WORDS = {"score", "scores", "goals", "points", "pts", "runs"}
+
+WINNING, _LOSING = {"winner", "winning", "w"}, {"loser", "losing", "l"}
+_NAMING = {"name", "id", "team", "player", "model"}
+_ROUND_WORDS = {"round", "race", "heat", "event", "game", "match", "contest", "auction", "date"}
+_BUYER_WORDS = {"buyer", "driver", "runner", "rider", "athlete", "horse", "competitor", "bidder"}
+_BUYER_WORDS |= {"player", "team", "name"}
+_ITEM_WORDS = {"item", "product", "good", "course", "project", "slot", "room", "prize"}
+_OPPOSITES = (
+    *("home away", "home visitor", "left right", "white black", "red blue", "first second"),
+    *("a b", "x y", "1 2", "0 1"),
+)
+_MOST_COLUMNS = 200
+_NEARLY_ALL = 0.9
+
+
+@dataclass(frozen=True, slots=True)
+class Guess:
+    shape: Shape
+    columns: tuple[Column, ...]
+    condition: str | None = None  # what the user must know to be so
+
+
+def guesses(columns: Sequence[Column], given: Mapping[str, Column]) -> Iterator[Guess]:
+    """The likeliest first, of those that agree with the columns that the user has mapped."""
+    named = [column for column in columns[:_MOST_COLUMNS] if column.heading and column.values]
+    pairs = _player_pairs(named, given)
+    for guess in chain(
+        _winner_and_loser(named),
+        _sides(named, pairs, given),
+        _scores(named, pairs),
+        _row_for_each_buyer(named, given),
+        _first_beat_second(named, pairs),
+    ):
+        roles = dict(zip(guess.shape, guess.columns, strict=True))
+        if given.items() <= roles.items() and len(set(guess.columns)) == len(roles):
+            yield guess
+
+
+def mostly(column: Column, test: Callable[[str], object], share: float = _NEARLY_ALL) -> bool:
+    cells = [cell for cell in column.cells if cell in column.values]
+    return bool(cells) and sum(bool(test(cell)) for cell in cells) >= share * len(cells)
+
+
+def is_number(cell: str) -> bool:
+    return plain_number(cell.replace(",", ".")) is not None
+
+
+def are_opposite(first: Column, second: Column) -> bool:
+    """Whether the headings differ only as `home_team` and `away_team` do."""
+    own = first.words ^ second.words
+    return len(first.words) == len(second.words) and any(
+        own == set(pair.split()) for pair in _OPPOSITES
+    )
+
+
+def _player_pairs(columns: Sequence[Column], given: Mapping[str, Column]) -> list[Pair]:
+    """Columns that may hold the two sides: names before numbers."""
+    if "a" in given and "b" in given:
+        return [(given["a"], given["b"])]
+    numeric = {column for column in columns if mostly(column, is_number)}
+
+    def may_be(first: Column, second: Column) -> bool:
+        if sum(a == b for a, b in zip(first.cells, second.cells, strict=True)) * 4 > len(
+            first.cells
+        ):
+            return False  # nobody meets herself
+        if (first.words | second.words) & RESULT_WORDS:
+            return False
+        if {first, second} & numeric:
+            named = first.words & second.words <= _NAMING and are_opposite(first, second)
+            return {first, second} <= numeric and (named or len(columns) == 2)
+        return are_opposite(first, second) or bool(first.values & second.values)
+
+    pairs = [pair for pair in combinations(columns, 2) if may_be(*pair)]
+    return sorted(pairs, key=lambda pair: (not _is_named(pair), pair[0] in numeric))
+
+
+def _is_named(pair: Pair) -> bool:
+    return are_opposite(*pair) and pair[0].words & pair[1].words <= _NAMING
+
+
+def _winner_and_loser(columns: Sequence[Column]) -> Iterator[Guess]:
+    """As in `winner_name` and `loser_name`. Names go before ids."""
+    pairs = [
+        (winner, loser)
+        for winner in columns
+        if winner.words & WINNING and winner.words - WINNING <= _NAMING
+        for loser in columns
+        if loser.words & _LOSING and loser.words - _LOSING == winner.words - WINNING
+    ]
+    kinds = {winner.words - WINNING - {"name", "id"} for winner, _ in pairs}
+    for winner, loser in sorted(pairs, key=lambda pair: "id" in pair[0].words):
+        # W and L alone are as often a table of standings.
+        if winner.words != {"w"} or not mostly(winner, is_number):
+            yield Guess(CONTESTS, (winner, loser), _beat(winner, loser) if len(kinds) > 1 else None)
+
+
+def _beat(winner: Column, loser: Column) -> str:
+    return f"{brief(winner.heading)} beat {brief(loser.heading)} in every row"
+
+
+def _sides(
+    columns: Sequence[Column], pairs: list[Pair], given: Mapping[str, Column]
+) -> Iterator[Guess]:
+    """A column that names one of two sides in nearly every row."""
+    plain = [c for c in columns if c.words & RESULT_WORDS and c.words <= RESULT_WORDS | _NAMING]
+    results = [given["winner"]] if "winner" in given else plain
+    others = [column for column in columns if column not in results and not column.words & _LOSING]
+    for result in (*results, *others):
+        fits = [pair for pair in pairs[:20] if result not in pair and _decides(result, *pair)]
+        for pair in fits:
+            sure = result in results and (len(fits) == 1 or (_is_named(pair) and pair is fits[0]))
+            sides = " and ".join(brief(column.heading) for column in pair)
+            condition = f"{brief(result.heading)} says which of {sides} won"
+            yield Guess(SIDES, (*pair, result), None if sure else condition)
+
+
+def _decides(result: Column, first: Column, second: Column) -> bool:
+    words, decided, drawn = side_words(first.heading, second.heading), 0, 0
+    for cell, *names in zip(result.cells, first.cells, second.cells, strict=True):
+        if cell in names or words.get(folded(cell)) is not None:
+            decided += bool(cell)
+        elif is_draw(cell) or folded(cell) in words:
+            drawn += 1
+    said = sum(cell in result.values for cell in result.cells)
+    return (
+        decided > 0
+        and decided + drawn >= min(said - 1, _NEARLY_ALL * said)
+        and decided + drawn > said / 2
+    )
+
+
+def _scores(columns: Sequence[Column], pairs: list[Pair]) -> Iterator[Guess]:
+    """Two columns of numbers, if possible headed as the sides are."""
+    for first, second in pairs[:1]:
+        numbers = [c for c in columns if c not in (first, second) and mostly(c, is_number, 0.6)]
+        own, other = first.words - second.words, second.words - first.words
+        matched = [
+            (hers, theirs)
+            for hers in numbers
+            for theirs in numbers
+            if own and other and own <= hers.words and other <= theirs.words
+            if hers.words - own == theirs.words - other
+        ]
+        scores = [pair for pair in matched if pair[0].words & SCORE_WORDS]
+        plain = [pair for pair in scores if pair[0].words - own <= SCORE_WORDS | first.words]
+        sure = len(plain) == 1 and not any("winner" in column.words for column in columns)
+        unmatched = [(numbers[0], numbers[1])] if len(numbers) == 2 and not matched else []
+        adjacent = [pair for pair in unmatched if pair[0].place > first.place]
+        for hers, theirs in plain or scores or adjacent:
+            whose = f"{brief(hers.heading)} is the score of {brief(first.heading)}"
+            condition = None if sure else f"{whose}, and the higher score wins"
+            yield Guess(SCORES, (first, second, hers, theirs), condition)
+
+
+def _row_for_each_buyer(columns: Sequence[Column], given: Mapping[str, Column]) -> Iterator[Guess]:
+    def headed(role: str, words: set[str]) -> list[Column]:
+        if role in given:
+            return [given[role]]
+        fits = [c for c in columns if c.words & words and c.words <= words | {"id", "name", "no"}]
+        fits = [column for column in fits if column.words != {"name"}] or fits
+        if role == "buyer":  # `race_name` is no buyer
+            fits = [column for column in fits if not column.words & _ROUND_WORDS]
+        return [column for column in fits if column.words == {role}] or fits
+
+    yes_or_no = [c for c in columns if mostly(c, lambda cell: folded(cell) in TRUTH, 1)]
+    places = [
+        c for c in headed("place", PLACE_WORDS) if "place" in given or mostly(c, _has_digit, 0.5)
+    ]
+    for shape, lasts, meaning in (
+        (PLACES, places, "is the place of {} in each {}, with 1 the best"),
+        (WINS, headed("won", {"won"}) or yes_or_no, "says whether {} won in each {}"),
+        (ITEMS, headed("item", _ITEM_WORDS), "is what {} received in each {}"),
+    ):
+        for last in lasts:
+            rounds, buyers = headed("round", _ROUND_WORDS), headed("buyer", _BUYER_WORDS)
+            sure = shape == PLACES and len(rounds) == len(buyers) == len(lasts) == 1
+            spare = [column for column in columns if column not in (last, *rounds, *buyers)]
+            if len(spare) == (not rounds) + (not buyers):
+                rounds, buyers = rounds or spare[:1], buyers or spare[-1:]
+            for when, who in ((when, who) for when in rounds for who in buyers):
+                if _groups(when, who, shape):
+                    what = meaning.format(brief(who.heading), brief(when.heading))
+                    condition = None if sure else f"{brief(last.heading)} {what}"
+                    yield Guess(shape, (when, who, last), condition)
+
+
+def _has_digit(cell: str) -> bool:
+    return any(map(str.isdigit, cell))
+
+
+def _groups(when: Column, who: Column, shape: Shape) -> bool:
+    """Whether rounds have several rows, and a buyer one of them. Else these may be two sides."""
+    rows = len(when.cells)
+    once = len(set(zip(when.cells, who.cells, strict=True))) >= _NEARLY_ALL * rows
+    names = {cell for cell in when.values & who.values if not is_number(cell)}
+    return len(when.values) < rows and (once or shape == ITEMS) and not names
+
+
+def _first_beat_second(columns: Sequence[Column], pairs: list[Pair]) -> Iterator[Guess]:
+    """Only where nothing suggests that another column has the result."""
+    for pair in pairs[:1]:
+        rest = [column for column in columns if column not in pair]
+        telling = (
+            column.words & (RESULT_WORDS | SCORE_WORDS | {"won", "win"})
+            or mostly(column, lambda cell: folded(cell) in ("w", "l", "win", "loss"), 0.5)
+            for column in rest
+        )
+        if not any(telling) and not (rest and are_opposite(*pair)):
+            ordered = pair[::-1] if pair[0].words & _LOSING or pair[1].words & WINNING else pair
+            yield Guess(CONTESTS, ordered, _beat(*ordered))
+
+
+def likely_sides(columns: Sequence[Column]) -> Pair | None:
+    named = [column for column in columns[:_MOST_COLUMNS] if column.heading and column.values]
+    return next(iter(_player_pairs(named, {})), None)

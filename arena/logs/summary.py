@@ -1,0 +1,141 @@
+"""An explanation in sentences and cells, the same in a terminal, a plot and a notebook."""
+
+from __future__ import annotations
+
+from collections import Counter
+from html import escape
+from typing import TYPE_CHECKING, Any
+
+from arena.game.rules import RULES
+from arena.logs.log import LEFT_OUT, Log
+from arena.support.text import counted, listed, printable
+
+if TYPE_CHECKING:
+    from arena.logs.explanation import Explanation
+
+_MOST_ROWS_IN_HTML = 60
+
+
+def round_noun(log: Log) -> str:
+    """What is counted, where `log.unit` is what is labelled."""
+    return "pair" if log.unit == "race" else log.unit
+
+
+def headline(found: Explanation) -> str:
+    log = found._log
+    races = f" in {counted(len(set(log.labels)), 'race')}," if log.unit == "race" else ""
+    # The game's highest value is in steps, and mostly our own choice.
+    game = str(found.game).partition(", values to")[0]
+    return f"{log.name}: {counted(len(log.rounds), round_noun(log))}{races} of {game}"
+
+
+def reading_notes(log: Log) -> list[str]:
+    """How the log was read, and what of it does not count."""
+    parts = []
+    for why, count in log.left_out.items():
+        noun, with_, rest = LEFT_OUT[why].partition(" with ")
+        parts += [counted(count, noun) + with_ + rest] * bool(count)
+    notes = [*log.assumed, *[f"Left out: {listed(parts)}."] * bool(parts)]
+    if log.absent:
+        notes.append(f"No decided result, so no rank: {listed(log.absent, most=4)}.")
+    return notes
+
+
+def model_notes(found: Explanation) -> list[str]:
+    game, log, notes = found.game, found._log, []
+    if log.supply_guessed and game.max_copies > 1:
+        supply = (f"{game.supply(item)} of {name}" for item, name in enumerate(log.names.items))
+        words = listed(supply) or counted(game.max_copies, "winner")
+        notes.append(f"Supply is taken to be the most seen: {words}. Or give --copies.")
+    if game.priced:
+        ties = ", and a tie to go to the first item by name" * RULES[game.name].one_item_each
+        notes.append(f"Values are taken to be whole steps of {log.names.price(1)}{ties}.")
+    if len(sizes := Counter(log.groups)) > 1:
+        first, second = (log.names.buyers[buyer] for buyer, _ in sizes.most_common(2))
+        apart = f"No {log.unit}s link {first} to {second}"
+        notes.append(f"{apart}: the order among {len(sizes):,} separate groups is a guess.")
+    return notes
+
+
+def fit_line(found: Explanation) -> str:
+    log, analysis = found._log, found._analysis
+    if found.consistent:
+        return f"One world explains every {log.unit}."
+    share = f"{analysis.fit.cost:,} of {len(log.rounds):,} unexplained"
+    if not found.fewest_proved:
+        return f"The best fit found leaves {share}; none is below {analysis.least:,}"
+    if analysis.has_equal_fit:
+        return f"Several fits leave {share}, and none leaves fewer"
+    return f"The best fit leaves {share}, the proved fewest"
+
+
+def range_meaning(found: Explanation) -> str:
+    if found.consistent:
+        return "Each rank is proved to be in its range."
+    if found._analysis.has_upsets:
+        return "A range has the true rank about 9 times in 10."
+    return f"Ranges follow from the {found._log.unit}s that this fit explains; others may differ."
+
+
+def strictness_line(found: Explanation) -> str | None:
+    if found.strictness is None:
+        return None
+    wins, depth, luck = (found.strictness[key] for key in ("stronger_wins", "depth", "luck"))
+    return (
+        f"Strictness: the stronger side wins {percent(wins['median'])}"
+        f" ({percent(wins['low'])} to {percent(wins['high'])});"
+        f" depth {depth['median']:.1f}, luck {luck['median']:.0%}."
+    )
+
+
+def percent(share: float) -> str:
+    """Only all is 100%."""
+    return ">99%" if 0.995 <= share < 1 else f"{share:.0%}"
+
+
+def ranking_cells(rows: list[dict[str, Any]], most: int | None = None) -> list[list[str]]:
+    """The headings, then the first rows. Only the second column is a user's text."""
+    counts = ["won", "lost", *["drawn"] * any(row["drawn"] for row in rows)]
+    cells = [["rank", "name", *counts, "range"]]
+    for row in rows[:most]:
+        ends = "-".join(map(str, sorted({row["best_rank"], row["worst_rank"]})))
+        record = (f"{row[key]:,}" for key in counts)
+        cells.append([str(row["rank"]), printable(row["name"]), *record, ends])
+    return cells
+
+
+def as_html(found: Explanation) -> str:
+    """The classes keep Jupyter from typesetting what stands between two dollar signs."""
+
+    def tag(name: str, text: str, attributes: str = "") -> str:
+        return f"<{name}{attributes}>{escape(printable(text))}</{name}>"
+
+    head, *body = ranking_cells(found.ranking, _MOST_ROWS_IN_HTML)
+    if not RULES[found.game.name].fixed_items:
+        head.append("proved" if found.consistent else "implied by this fit")
+        for cells, buyer in zip(body, found.world.order, strict=False):
+            cells.append(found._proofs.facts[buyer].words())
+    aligned = [' style="text-align:left"' * (key[:4] in ("name", "prov", "impl")) for key in head]
+    rows = [
+        "<tr>" + "".join(tag(kind, *cell) for cell in zip(cells, aligned, strict=True)) + "</tr>"
+        for kind, cells in (("th", head), *(("td", cells) for cells in body))
+    ]
+    more = len(found.ranking) - len(body)
+    above = [*reading_notes(found._log), *model_notes(found), fit_line(found)]
+    below = [
+        more and f"{more:,} more are in .ranking.",
+        range_meaning(found),
+        strictness_line(found),
+    ]
+    return "\n".join(
+        [
+            '<div class="tex2jax_ignore mathjax_ignore">',
+            f"<p>{tag('b', headline(found))}</p>",
+            *(tag("p", line) for line in above),
+            f"<table><thead>{rows[0]}</thead><tbody>",
+            *rows[1:],
+            "</tbody></table>",
+            *(tag("p", line) for line in below if line),
+            "</div>",
+        ]
+    )

@@ -1,0 +1,103 @@
+"""Forecasts from logs that contradict themselves"""
+
+import random
+import time
+
+import choix
+import numpy as np
+
+import arena
+from arena import Game
+from tests.benchmarks.measure import public_data, show
+from tests.logs.generated import noisy_rounds, scored_forecasts, write_log
+
+# With the most that our loss may be of Bradley–Terry's, and the fewest unexplained known.
+REAL = {"atp_matches_2019": (1.01, 595), "llmfao": (1.01, 1_438), "baboons4": (0.95, 264)}
+GENERATED = (
+    (Game("single-minded", 12), 300, (2, 6)),
+    (Game("single-minded", 30), 600, (3, 10)),
+    (Game("single-minded", 20), 2_000, (2, 8)),
+    (Game("unit-demand", 10, 4), 200, (2, 6)),
+    (Game("unit-demand", 20, 6), 600, (2, 8)),
+    (Game("additive", 15, 5), 400, (2, 6)),
+)
+
+
+def log_loss(chances):
+    return -np.log(chances).mean()
+
+
+def bradley_terry(train, test):
+    """With whichever penalty does best on the held-out rows, which favours it."""
+    numbers = {name: at for at, name in enumerate(sorted({*np.ravel(train)}))}
+    pairs = [(numbers[a], numbers[b]) for a, b in train]
+    losses = []
+    for fit, penalties in (
+        (choix.ilsr_pairwise, (0.001, 0.01, 0.1)),
+        (choix.opt_pairwise, (0.03, 0.1, 0.3, 1)),
+    ):
+        for penalty in penalties:
+            scores = fit(len(numbers), pairs, alpha=penalty)
+            gaps = np.array([scores[numbers[a]] - scores[numbers[b]] for a, b in test])
+            losses.append(log_loss(1 / (1 + np.exp(-gaps))))
+    return min(losses)
+
+
+def held_out(contests, seed):
+    """Our loss, theirs, and our seconds to a first forecast. Both need to have seen the players."""
+    contests = random.Random(seed).sample(contests, len(contests))
+    train = contests[len(contests) // 5 :]
+    seen = set(np.ravel(train))
+    test = [pair for pair in contests[: len(contests) // 5] if seen.issuperset(pair)]
+    started = time.perf_counter()
+    found = arena.explain([{"winner": a, "loser": b} for a, b in train])
+    found.predict(test[0])
+    first = time.perf_counter() - started
+    prospects = (found.predict(pair).buyers[pair[0]] for pair in test)
+    ours = log_loss([p.share if p.won else 1 - p.share for p in prospects])
+    return ours, bradley_terry(train, test), first
+
+
+def real(path, ratio, fewest):
+    found = arena.explain(path)
+    names = found._log.names.buyers
+    contests = [
+        tuple(names[buyer] for buyer in sorted(query.buyers, key=lambda b: b not in outcome))
+        for query, outcome in found._log.rounds
+    ]
+    found.predict(contests[0])  # compiles
+    ours, theirs, first = np.mean([held_out(contests, seed) for seed in range(3)], axis=0)
+    detail = f"{ours:.3f} against {theirs:.3f}"
+    show(f"{path.stem}: log-loss, % of choix's", 100 * ours / theirs, "<=", 100 * ratio, detail)
+    show("  seconds to a first forecast", first, "<=", 10)
+    show("  unexplained", len(found.unexplained), "<=", fewest, f"proved: {found.fewest_proved}")
+
+
+def show_about_ninety(what, scored):
+    near = np.array([pair for pair in scored if 0.85 <= pair[0] <= 0.95])
+    said, true = 100 * near.mean(axis=0)
+    detail = f"{true:.1f}% of {len(near):,}, given {said:.1f}%"
+    show(f"{what} given 85% to 95%: points off 90%", abs(true - 90), "<=", 5, detail)
+
+
+def generated():
+    scored = {}
+    for seed, (game, count, sizes) in enumerate(GENERATED):
+        rounds = noisy_rounds(game, seed, count + 1_500, sizes)
+        found = arena.explain(write_log("log.csv", game, rounds[:count]))
+        shape = "won" if game.name == "single-minded" else "item"
+        for what, each in zip(
+            ("whole outcomes", "buyers' parts"),
+            scored_forecasts(found, rounds[count:]),
+            strict=True,
+        ):
+            scored.setdefault(f"{shape}: {what}", []).extend(each)
+    for what, each in scored.items():
+        show_about_ninety(what, each)
+
+
+def main():
+    generated()
+    if data := public_data():
+        for name, targets in REAL.items():
+            real(data / "logs" / f"{name}.csv", *targets)
