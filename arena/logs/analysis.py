@@ -86,22 +86,26 @@ class Analysis:
 
 def _first_reading(log: Log) -> tuple[Tally, Ledger, Inconsistent | None]:
     """The first game that explains the whole log, or else the one that does clearly best."""
-    refuted, rounds = [], log.distinct
-    for game in log.games:
-        tally, ledger = Tally(game, rounds, log.weights), Ledger(game)
-        try:
-            for query, outcome in rounds:
-                ledger.record(query, outcome)
-                if ledger.rounds % 256 == 0:
-                    report(f"explained {ledger.rounds:,} of {len(rounds):,} distinct rounds")
-        except Inconsistent as lie:
-            refuted.append((tally, ledger, lie))
-        else:
-            return tally, ledger, None
-    trial = range(min(len(rounds), _TRIAL_ROUNDS) if refuted[1:] else 0)
-    misses = [len(tally.greedy(trial).dropped) for tally, _, _ in refuted]
-    return next(
-        r
-        for r, missed in zip(refuted, misses, strict=True)
-        if missed <= min(misses) + len(trial) // 20
-    )
+    tallies = [Tally(game, log.distinct, log.weights) for game in log.games]
+    readings = {}
+    for at, tally in enumerate(tallies):
+        if tally.game.copies == log.games[0].copies:  # the others sell less than some round did
+            readings[at] = ledger, lie = _until_refuted(tally)
+            if lie is None:
+                return tally, ledger, None
+    trial = range(min(len(log.distinct), _TRIAL_ROUNDS) if tallies[1:] else 0)
+    misses = [len(tally.greedy(trial).dropped) for tally in tallies]
+    at = next(at for at, missed in enumerate(misses) if missed <= min(misses) + len(trial) // 20)
+    return tallies[at], *(readings.get(at) or _until_refuted(tallies[at]))
+
+
+def _until_refuted(tally: Tally) -> tuple[Ledger, Inconsistent | None]:
+    ledger = Ledger(tally.game)
+    try:
+        for query, outcome in tally.rounds:
+            ledger.record(query, outcome)
+            if ledger.rounds % 256 == 0:
+                report(f"explained {ledger.rounds:,} of {len(tally.rounds):,} distinct rounds")
+    except Inconsistent as lie:
+        return ledger, lie
+    return ledger, None

@@ -43,15 +43,18 @@ def reading_notes(log: Log) -> list[str]:
 
 def model_notes(found: Explanation) -> list[str]:
     game, log, notes = found.game, found._log, []
-    if log.supply_guessed and game.max_copies > 1:
+    is_most_seen = game.copies == log.games[0].copies
+    if log.supply_guessed and (game.max_copies > 1 or not is_most_seen):
         supply = (f"{game.supply(item)} of {name}" for item, name in enumerate(log.names.items))
         words = listed(supply) or counted(game.max_copies, "winner")
-        notes.append(f"Supply is taken to be the most seen: {words}. Or give --copies.")
+        basis = "the most seen" if is_most_seen else "less than the most seen, which fits better"
+        notes.append(f"Supply is taken to be {basis}: {words}. Or give --copies.")
     if game.priced:
         ties = ", and a tie to go to the first item by name" * RULES[game.name].one_item_each
         notes.append(f"Values are taken to be whole steps of {log.names.price(1)}{ties}.")
     if len(sizes := Counter(log.groups)) > 1:
-        first, second = (log.names.buyers[buyer] for buyer, _ in sizes.most_common(2))
+        ranked = {log.groups[buyer]: buyer for buyer, _, _ in reversed(found._placings)}
+        first, second = (log.names.buyers[ranked[group]] for group, _ in sizes.most_common(2))
         apart = f"No {log.unit}s link {first} to {second}"
         notes.append(f"{apart}: the order among {len(sizes):,} separate groups is a guess.")
     return notes

@@ -2,23 +2,22 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from contextlib import ExitStack
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-from arena.game.game import Game
 from arena.game.limits import MAX_BUYERS, MAX_ITEMS
 from arena.game.names import Names
 from arena.game.rules import RULES, rule_named
 from arena.game.values import Outcome, Query, trusted_outcome
 from arena.logs.log import LEFT_OUT, Log
-from arena.logs.reading.cells import number_of, tidy
+from arena.logs.reading.cells import tidy
 from arena.logs.reading.contests import read_contests, read_matrix, rows_are_losers
 from arena.logs.reading.doubts import doubt_columns, doubt_names, doubt_placeholders
+from arena.logs.reading.games import Reading, by_name, games_for
 from arena.logs.reading.labels import natural
 from arena.logs.reading.layout import Layout, lay_out, other_headings
 from arena.logs.reading.opening import is_transcript, open_grids, path_of
@@ -33,7 +32,6 @@ from arena.logs.reading.shapes import (
     PLACES,
     SCORES,
     WINS,
-    Shape,
     checked_columns,
     columns_flag,
     fitting,
@@ -45,30 +43,6 @@ from arena.support.bulk import without_collection
 from arena.support.errors import InputError, brief
 from arena.support.text import listed
 from arena.support.textfile import FileError
-
-Copies = int | Sequence[int] | Mapping[str, int] | None
-
-
-@dataclass(frozen=True, slots=True)
-class Reading:
-    """What the user says about a log."""
-
-    game: str | None = None
-    copies: Copies = None
-    prices: object = None
-    max_value: object = None
-    opt_out: bool = False
-    columns: Mapping[str, str] = field(default_factory=dict)
-    sheet: str | None = None
-    missing: frozenset[str] = frozenset()
-    skip_bad_rows: bool = False
-
-    @property
-    def by_items(self) -> bool | None:
-        """Whether this calls for a log that shows items, if it says."""
-        if self.prices is None and self.game is None:
-            return None
-        return self.prices is not None or self.game not in ("single-item", "single-minded")
 
 
 def read_log(log: object, how: Reading) -> Log:
@@ -147,7 +121,7 @@ def _from_transcript(path: Path, how: Reading) -> Log:
     )
     copies = how.copies or game.copies
     if isinstance(copies, Mapping):
-        copies = _by_name(copies, names.items, [game.supply(i) for i in range(game.item_count)])
+        copies = by_name(copies, names.items, [game.supply(i) for i in range(game.item_count)])
     name = how.game or game.name
     if (RULES[name].winners_only, RULES[name].priced) != (
         RULES[game.name].winners_only,
@@ -196,7 +170,7 @@ def _from_rows(layout: Layout, rows: Rows, prices: Prices | None, how: Reading) 
             distinct[key] = Query(present, tariff), trusted_outcome(dict(taken))
         kinds.append(distinct[key])
     top = prices.top(len(items)) if prices else None
-    games = _games(shape, how, len(buyers), list(items), top, [o for _, o in distinct.values()])
+    games = games_for(shape, how, len(buyers), list(items), top, [o for _, o in distinct.values()])
     shown = tuple(items) if games[0].items == len(items) else ()
     is_stated = how.copies is not None and not (
         isinstance(how.copies, Mapping) and len(how.copies) < len(items)
@@ -236,46 +210,3 @@ def _numbered(source: Source, names: Iterable[str], noun: str, most: int) -> dic
         raise source.error(None, f"it has {len(ordered):,} {noun}, and at most {most:,} fit")
     doubt_names(source, ordered, noun)
     return {name: number for number, name in enumerate(ordered)}
-
-
-def _games(
-    shape: Shape,
-    how: Reading,
-    buyers: int,
-    item_names: Sequence[str],
-    top: int | None,
-    outcomes: list[Outcome],
-) -> list[Game]:
-    name = how.game or {WINS: "single-minded", ITEMS: None}.get(shape, "single-item")
-    copies: Any = how.copies
-    items = len(item_names)
-    if isinstance(copies, Mapping) and shape != ITEMS:
-        raise InputError("this log names no items, so --copies takes one number")
-    if name == "single-minded":
-        return [Game(name, buyers, None, 1 if copies is None else copies, None, how.opt_out)]
-    if shape == ITEMS and not items:
-        raise InputError("nobody receives any item in this log")
-    if copies is None or isinstance(copies, Mapping):
-        most = Counter[int]()
-        for outcome in outcomes:
-            most |= Counter(item for _, took in outcome.items() for item in took)
-        copies = _by_name(copies or {}, item_names, [most[item] or 1 for item in range(items or 1)])
-    if name and RULES[name].priced != (top is not None):
-        raise InputError(f"{name} {'needs' if top is None else 'takes no'} --prices")
-    several = any(len(took) > 1 for outcome in outcomes for _, took in outcome.items())
-    if name or how.opt_out:
-        names = [name or "unit-demand"]
-    elif top is not None:
-        names = ["additive-prices", "unit-demand-prices"][:: 1 if several else -1]
-    else:
-        names = ["additive", "single-minded-bundles", "unit-demand"] if several else ["unit-demand"]
-    games = [Game(each, buyers, items or 1, copies, top, how.opt_out) for each in names]
-    if "unit-demand" in names and not how.opt_out:
-        games.append(Game("unit-demand", buyers, items, copies, None, True))
-    return games
-
-
-def _by_name(copies: Mapping[str, int], items: Sequence[str], others: list[int]) -> list[int]:
-    """The copies of each item: as named, or else as in `others`."""
-    named = {number_of("item", item, items): count for item, count in copies.items()}
-    return [named.get(item, count) for item, count in enumerate(others)]
