@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import json
 import sys
 from collections.abc import Callable
@@ -96,6 +97,8 @@ def command(
         else:
             text = ranking_csv(found) if form == "csv" else explanation_text(found, replayed, whole)
         picture = draw(found, whole=whole) if draw else b""
+    if form == "csv" and isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
+        sys.stdout.reconfigure(encoding="utf-8")  # a file must not lose names to a code page
     print(text, end="")
     for note in reading_notes(found._log) if form == "csv" else ():
         tell(note, "note")

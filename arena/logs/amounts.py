@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Mapping
 from decimal import Decimal
 from pathlib import Path
@@ -69,6 +70,7 @@ def plain_number(text: str, delimiter: str = ",") -> Decimal | None:
     """A count or a score, if it can be read in one way only."""
     if text.isascii() and text.isdigit() and len(text) <= _LONGEST:
         return Decimal(text)
+    text = unicodedata.normalize("NFKC", text) if text.isdecimal() else text
     is_negative = text.startswith(("-", "−"))
     found = _readings(text[is_negative:])
     if delimiter == "," and "," not in text:

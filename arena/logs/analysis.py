@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import cached_property
+from time import monotonic
 from typing import TYPE_CHECKING
 
 from arena.logs.fitting.fit import Fit, Tally
@@ -27,6 +28,7 @@ class Analysis:
         self.log, self.budget = log, budget
         self.tally, self._ledger, self.lie = _first_reading(log)
         self._hierarchies: dict[int, Hierarchy] = {}
+        self._sampling_seconds = 0.0
         self._polls: dict[int, Poll] = {}
 
     @property
@@ -38,7 +40,8 @@ class Analysis:
     def _search(self) -> tuple[Fit, int]:
         if self.lie is None:
             return Fit(self.tally, frozenset(), self._ledger), 0
-        return best_fit(self.tally, self.budget)
+        # A ranking that was sampled first has spent part of the wait that the user allowed.
+        return best_fit(self.tally, max(self.budget / 2, self.budget - self._sampling_seconds))
 
     @property
     def fit(self) -> Fit:
@@ -65,7 +68,9 @@ class Analysis:
         assert pairs is not None
         if seed not in self._hierarchies:
             wins = [log.worth[round_] for round_ in log.distinct] if log.worth else log.weights
+            started = monotonic()
             self._hierarchies = {seed: Hierarchy(pairs, wins, log.groups, seed)}
+            self._sampling_seconds = monotonic() - started
         return self._hierarchies[seed]
 
     def poll(self, seed: int) -> Poll:

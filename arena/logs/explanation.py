@@ -167,7 +167,7 @@ class Explanation:
 
     def to_json(self) -> dict[str, Any]:
         """The object that `arena explain --json` prints."""
-        found = self.contradiction
+        found, ranking = self.contradiction, self.ranking
         keys = {
             "game": self.game.to_json(),
             "items": list(self._log.names.items),
@@ -186,7 +186,7 @@ class Explanation:
             "order": list(self.order),
             "preferences": self.preferences,
             "proved": self.proved,
-            "ranking": self.ranking,
+            "ranking": ranking,
             "strictness": self.strictness,
             "left_out": dict(self._log.left_out),
         }

@@ -46,7 +46,7 @@ def warn_of(path: Path | str, line: int | None, cause: str) -> None:
 def read_lines(path: Path) -> Generator[tuple[int, str], None, None]:
     """Each line of a text file with its number from 1, and its end (if any) as a line feed.
 
-    UTF-8, UTF-16 and UTF-32 are read with any line ends. A line that is not UTF-8 is read as
+    UTF-8, UTF-16 and UTF-32 are read with any line ends. A byte that is not UTF-8 is read as
     Windows-1252, with one warning for the file.
     """
     try:
@@ -79,13 +79,17 @@ def _checked_lines(path: Path, text: io.TextIOWrapper) -> Iterator[tuple[int, st
             raise FileError(path, number, "this is not text: it has a zero byte")
         if not line.isascii() and _UNDECODED.search(line):
             try:
-                line = line.encode("utf-8", "surrogateescape").decode("cp1252")
+                line = _UNDECODED.sub(_as_windows_1252, line)
             except UnicodeDecodeError:
                 raise FileError(path, number, "the text is not UTF-8; save it as UTF-8") from None
             if not warned:
                 warned = True
                 warn_of(path, number, "not UTF-8, so read as Windows-1252")
         yield number, line
+
+
+def _as_windows_1252(found: re.Match[str]) -> str:
+    return found[0].encode("utf-8", "surrogateescape").decode("cp1252")
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

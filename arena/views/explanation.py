@@ -27,7 +27,7 @@ _PLAIN_HEIGHT = 24
 def explanation_text(found: Explanation, replayed: Result | None, whole: bool) -> str:
     """As text, so that it can be worked out behind a progress bar and printed after it."""
     console, log = make_console(), found._log
-    has_table = found._analysis.tally.pairs is not None
+    table_rows = found.ranking if found._analysis.tally.pairs is not None else []
     with console.capture() as top:
         paragraph(console, headline(found), "bold", "")
         for note in (*reading_notes(log), *model_notes(found)):
@@ -37,9 +37,7 @@ def explanation_text(found: Explanation, replayed: Result | None, whole: bool) -
         else:
             _show_contradiction(console, found, whole)
         if not found._analysis.has_upsets:
-            _show_order(
-                console, found, whole or not has_table or found.game.buyers <= _LONGEST_CHAIN
-            )
+            _show_order(console, found, whole or len(table_rows) <= _LONGEST_CHAIN)
         if not RULES[found.game.name].fixed_items:
             _show_preferences(console, found)
         if found._fewest_items:
@@ -53,7 +51,7 @@ def explanation_text(found: Explanation, replayed: Result | None, whole: bool) -
                 console, score if replayed.verdict == "ok" else f"{score}: {replayed.message}"
             )
     with console.capture() as table:
-        if has_table:
+        if table_rows:
             console.print()
             height = console.height if console.file.isatty() else _PLAIN_HEIGHT
             left = height - 1 - (top.get() + end.get()).count("\n")

@@ -8,7 +8,7 @@ from threading import Event, Thread
 from typing import Any
 
 _LEAST_SECONDS = 0.2
-_STOPPING_SECONDS = 0.7
+_STOPPING_SECONDS = 0.4
 
 
 def lightest_hitting_set(

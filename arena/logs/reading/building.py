@@ -15,11 +15,12 @@ from arena.game.rules import RULES, rule_named
 from arena.game.values import Outcome, Query, trusted_outcome
 from arena.logs.log import LEFT_OUT, Log
 from arena.logs.reading.cells import tidy
-from arena.logs.reading.contests import read_contests, read_matrix, rows_are_losers
+from arena.logs.reading.contests import read_contests
 from arena.logs.reading.doubts import doubt_columns, doubt_names, doubt_placeholders
 from arena.logs.reading.games import Reading, by_name, games_for
 from arena.logs.reading.labels import natural
 from arena.logs.reading.layout import Layout, lay_out, other_headings
+from arena.logs.reading.matrix import read_matrix, rows_are_losers
 from arena.logs.reading.opening import is_transcript, open_grids, path_of
 from arena.logs.reading.prices import Prices, read_prices
 from arena.logs.reading.rounds import read_races, read_rounds
@@ -93,7 +94,7 @@ def _rows(layout: Layout, how: Reading) -> Rows:
     table, shape, columns = layout.table, layout.shape, layout.columns
     doubt_columns(layout, how.columns, how.prices is not None)
     if shape == MATRIX:
-        rows = read_matrix(table, how.missing)
+        rows = read_matrix(table, columns["names"], how.missing)
     elif shape in PAIRED:
         rows = read_contests(table, shape, columns, how.missing)
     elif shape == PLACES:
@@ -153,6 +154,9 @@ def _from_rows(layout: Layout, rows: Rows, prices: Prices | None, how: Reading) 
         for item in took
     }
     items = _numbered(source, received | (prices.items if prices else set()), "items", MAX_ITEMS)
+    absent = tuple(sorted(rows.seen - buyers.keys(), key=natural))
+    doubt_names(source, [*buyers, *absent], "buyers")
+    doubt_names(source, items, "items")
     doubt_placeholders(layout, buyers, received)
     hidden = (how.game or ("single-minded" if shape == WINS else "")) == "single-minded"
 
@@ -188,7 +192,7 @@ def _from_rows(layout: Layout, rows: Rows, prices: Prices | None, how: Reading) 
         assumed=_assumed(layout, how),
         left_out={why: rows.left_out[why] for why in LEFT_OUT},
         draws=rows.draws,
-        absent=tuple(sorted(rows.seen - buyers.keys(), key=natural)),
+        absent=absent,
         worth={kinds[kind]: worth for kind, worth in rows.worth.items()},
     )
 
@@ -196,7 +200,7 @@ def _from_rows(layout: Layout, rows: Rows, prices: Prices | None, how: Reading) 
 def _assumed(layout: Layout, how: Reading) -> tuple[str, ...]:
     """What the user did not say, and would not take for granted."""
     if layout.shape == MATRIX:
-        verb = "lost to" if rows_are_losers(layout.table.columns[0]) else "beat"
+        verb = "lost to" if rows_are_losers(layout.columns["names"]) else "beat"
         return (f"Read as a matrix of how often each row {verb} each column.",)
     others = other_headings(layout.columns)
     found = [f"Read with {columns_flag(others)}."] * bool(others.keys() - how.columns.keys())
@@ -208,5 +212,4 @@ def _numbered(source: Source, names: Iterable[str], noun: str, most: int) -> dic
     ordered = sorted(names, key=natural)
     if len(ordered) > most:
         raise source.error(None, f"it has {len(ordered):,} {noun}, and at most {most:,} fit")
-    doubt_names(source, ordered, noun)
     return {name: number for number, name in enumerate(ordered)}

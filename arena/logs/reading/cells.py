@@ -6,11 +6,11 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
+from arena.logs.amounts import plain_number
 from arena.support.errors import unknown_name
 
-TRUTH = dict.fromkeys(("1", "1.0", "1,0", "y", "yes", "t", "true"), True)
-TRUTH |= dict.fromkeys(("0", "0.0", "0,0", "n", "no", "f", "false"), False)
-
+_TRUTH = dict.fromkeys(("y", "yes", "t", "true"), True)
+_TRUTH |= dict.fromkeys(("n", "no", "f", "false"), False)
 _MISSING = {"na", "n/a", "<na>", "nan", "null", "none", "-", "–", "\u2014", "\\n"}
 _MISSING |= {"#n/a", "#value!", "#ref!", "#div/0!", "#name?", "#num!", "#null!"}
 _DRAW = re.compile(
@@ -42,6 +42,17 @@ def folded(cell: str) -> str:
     return " ".join(tidy(cell).casefold().split())
 
 
+def squeezed(cell: str) -> str:
+    """`Model A` and `model_a` alike."""
+    return folded(cell).replace(" ", "").replace("_", "")
+
+
+def truth_of(cell: str) -> bool | None:
+    if (word := folded(cell)) in _TRUTH:
+        return _TRUTH[word]
+    return None if (number := plain_number(word)) not in (0, 1) else bool(number)
+
+
 def words_of(heading: str) -> frozenset[str]:
     """`HomeTeam`, `home_team` and `home team` have the same two."""
     return frozenset(word.casefold() for word in _WORD.findall(heading[:200]))
@@ -57,11 +68,13 @@ def is_draw(cell: str) -> bool:
 
 
 def side_words(first: str, second: str) -> dict[str, int | None]:
-    """What a result may call the sides with these headings, 0 and 1, or a draw, None."""
+    """What a `squeezed` result may call the sides so headed, 0 and 1, or a draw, None."""
     calls = []
     for own, other in ((first, second), (second, first)):
         words = words_of(own) - words_of(other)
         initials = {word[0] for word in words if word.isalpha()}
-        calls.append({folded(own), *words, *initials, *(_CHESS[w] for w in words & _CHESS.keys())})
+        calls.append(
+            {squeezed(own), *words, *initials, *(_CHESS[w] for w in words & _CHESS.keys())}
+        )
     sides: dict[str, int | None] = dict.fromkeys(("d", "x", "="))
     return sides | {word: side for side in (0, 1) for word in calls[side] - calls[1 - side]}

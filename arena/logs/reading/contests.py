@@ -2,19 +2,17 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Callable, Container, Iterable, Mapping
 from decimal import Decimal
 from functools import cache
 from typing import NamedTuple
 
 from arena.logs.amounts import plain_number
-from arena.logs.reading.cells import TRUTH, folded, is_draw, is_missing, side_words, tidy, words_of
+from arena.logs.reading.cells import is_draw, is_missing, side_words, squeezed, tidy, truth_of
 from arena.logs.reading.rows import MOST_CONTESTS, BadRow, Rows
 from arena.logs.reading.shapes import CONTESTS, SCORES, Shape
 from arena.logs.reading.table import Column, Table
 from arena.support.errors import brief
-from arena.support.text import listed
 
 Cells = tuple[str, ...]
 Judge = Callable[[Cells], int | None]  # the side that won, or None for a draw
@@ -37,9 +35,9 @@ def count_of(cell: str) -> int:
 
 
 def drawn(cell: str) -> bool:
-    if (word := folded(cell)) in TRUTH or is_draw(cell):
-        return TRUTH.get(word, True)
-    if word not in _DECIDED:
+    if (truth := is_draw(cell) or truth_of(cell)) is not None:
+        return truth
+    if squeezed(cell) not in _DECIDED:
         raise BadRow(f"draw must be yes or no, true or false, 1 or 0, not {brief(cell)}")
     return False
 
@@ -64,7 +62,8 @@ def read_contests(
             times = count_of(cells[len(shape)]) if "count" in columns else 1
             if "" in cells[:2]:
                 role = roles[cells.index("")]
-                raise BadRow(f"{'the' if shape == CONTESTS else 'the side'} {role} is empty")
+                name = f"the {role}" if shape == CONTESTS else brief(columns[role].heading)
+                raise BadRow(f"{name} is empty")
             if cells[0] == cells[1] and times:
                 both = "winner and loser" if shape == CONTESTS else "sides"
                 raise BadRow(f"{brief(cells[0])} is both {both}")
@@ -74,7 +73,7 @@ def read_contests(
             return fault.with_traceback(None)
         return Meeting(cells[side or 0], cells[1 - (side or 0)], times, side is None)
 
-    return _spelled_out(table, list(map(meeting, different)), order, lines)
+    return spelled_out(table, list(map(meeting, different)), order, lines)
 
 
 def _judge(
@@ -88,7 +87,9 @@ def _judge(
     @cache
     def score(cell: str) -> Decimal:
         if (number := plain_number(cell, table.delimiter)) is None:
-            raise BadRow(f"a score is a number that reads one way, not {brief(cell)}")
+            raise BadRow(
+                f"a score is a plain number, not {brief(cell)}" if cell else "a score is empty"
+            )
         return number
 
     def by_scores(cells: Cells) -> int | None:
@@ -100,7 +101,11 @@ def _judge(
 
 def _by_winner(first: str, second: str, different: list[Cells]) -> Judge:
     """A player may be called as a side is. Then the other rows show which of the two is meant."""
-    words, fold = side_words(first, second), cache(folded)
+    words, fold = side_words(first, second), cache(squeezed)
+    players = {name for cells in different for name in cells[:2]}
+    digits = {cells[2] for cells in different if cells[2] not in cells[:2]} & {"0", "1", "2"}
+    if len(digits & words.keys()) == 1 < len(digits):  # 0 and 1 for sides headed 1 and 2
+        words = {word: side for word, side in words.items() if word not in digits}
     styles = {
         by_name
         for cells in different
@@ -116,8 +121,8 @@ def _by_winner(first: str, second: str, different: list[Cells]) -> Judge:
             if styles != {False}:
                 raise BadRow(f"the winner {brief(said)} could be a player's name or a side's")
         if word in words:
-            if styles == {True} and len(word) == 1 and word.isalpha() and words[word] is None:
-                raise BadRow(f"the winner {brief(said)} could be a draw or a third player")
+            if said in players and True in styles and said not in cells[:2]:
+                raise BadRow(f"the winner {brief(said)} is a player who is not in this row")
             return words[word]
         if is_draw(said):
             return None
@@ -125,59 +130,13 @@ def _by_winner(first: str, second: str, different: list[Cells]) -> Judge:
             return names.index(word)
         if not said:
             raise BadRow("the winner is empty")
-        raise BadRow(f"the winner {brief(said)} is neither side, nor a word for a draw")
+        hint = " (if it means none, give --missing)" * is_missing(said)
+        raise BadRow(f"the winner {brief(said)} is neither side, nor a word for a draw{hint}")
 
     return judge
 
 
-def read_matrix(table: Table, missing: Container[str]) -> Rows:
-    """A cell is how often its row beat its column, unless the corner says that rows are losers."""
-    corner, *others = table.columns
-    others = [column for column in others if column.heading or column.values]
-    names, meetings, lines = [c.heading for c in others], list[Meeting | BadRow | None](), []
-    rows_lost, listed_rows = rows_are_losers(corner), Counter[str]()
-    for line, (first, *cells) in table.rows([corner, *others]):
-        listed_rows[player := tidy(first)] += 1
-        try:
-            found = list(_matrix_row(player, zip(names, map(tidy, cells), strict=True), missing))
-            if listed_rows[player] > 1:
-                raise BadRow(f"{brief(player)} has a row already")
-        except BadRow as fault:
-            table.source.reject(line, fault)
-            continue
-        meetings += (
-            [m and Meeting(m.loser, m.winner, m.times) for m in found] if rows_lost else found
-        )
-        lines += [line] * len(found)
-    odd = sorted(listed_rows.keys() ^ set(names))
-    if odd and (not table.source.bad or listed_rows.keys() - names):
-        cause = f"a matrix has a row and a column for each, unlike {listed(map(brief, odd))}"
-        raise table.source.error(table.line, cause)
-    rows = _spelled_out(table, meetings, range(len(meetings)), lines)
-    rows.seen.update(name for name in names if name not in missing)
-    return rows
-
-
-def rows_are_losers(corner: Column) -> bool:
-    return folded(corner.heading).startswith("loser") and len(words_of(corner.heading)) <= 2
-
-
-def _matrix_row(
-    player: str, cells: Iterable[tuple[str, str]], missing: Container[str]
-) -> Iterable[Meeting | None]:
-    for rival, cell in cells:
-        if cell in ("", "0") or cell in missing or is_missing(cell):
-            continue
-        if rival == player:
-            if plain_number(cell):
-                raise BadRow(f"{brief(player)} is both winner and loser")
-        elif player in missing or rival in missing:
-            yield None
-        else:
-            yield Meeting(player, rival, count_of(cell))
-
-
-def _spelled_out(
+def spelled_out(
     table: Table, meetings: list[Meeting | BadRow | None], order: Iterable[int], lines: list[int]
 ) -> Rows:
     """A round for each decided contest. Those left out keep their numbers, so rows keep theirs."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import csv
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -117,7 +118,9 @@ def _has_row_names(headings: list[str], below: Sequence[str], delimiter: str) ->
 
 
 def _rows(source: Source, texts: Iterable[str], delimiter: str, first: int) -> Iterator[Row]:
-    reader = csv.reader(texts, delimiter=delimiter, skipinitialspace=True, strict=True)
+    latest = ""
+    noted = ((latest := text) for text in texts)
+    reader = csv.reader(noted, delimiter=delimiter, skipinitialspace=True, strict=True)
     line = first
     while True:
         try:
@@ -129,5 +132,9 @@ def _rows(source: Source, texts: Iterable[str], delimiter: str, first: int) -> I
             cause = f"not valid CSV: {error}; check its quotes"
             if first + reader.line_num > line + 1:  # it has swallowed rows, so none can be skipped
                 raise source.error(line, cause) from None
+        try:  # perhaps only for spaces after a closing quote
+            closed = re.sub(f'" +(?={re.escape(delimiter)}|$)', '"', latest)
+            yield line, next(csv.reader([closed], reader.dialect))
+        except csv.Error:
             source.reject(line, cause)
-            line += 1
+        line += 1

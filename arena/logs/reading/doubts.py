@@ -5,12 +5,15 @@ from __future__ import annotations
 import re
 import shlex
 import unicodedata
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from functools import lru_cache
 
-from arena.logs.reading.cells import TRUTH, folded, is_draw, is_missing, tidy
+from arena.logs.amounts import plain_number
+from arena.logs.reading.cells import folded, is_draw, is_missing, tidy, truth_of
 from arena.logs.reading.guessing import (
     PLACE_WORDS,
     RESULT_WORDS,
+    SCORE_WORDS,
     WINNING,
     are_opposite,
     guesses,
@@ -24,6 +27,9 @@ from arena.logs.reading.table import Column
 from arena.support.errors import brief
 from arena.support.text import counted, listed
 
+Check = Callable[[Sequence[str]], str | None]  # of a row: the cause for a warning, if any
+
+_VERDICT_WORDS = {"status", "type", "decision"}
 _COUNT_WORDS = {"n", "count", "counts", "freq", "frequency", "times", "weight", "wins", "quantity"}
 _COUNT_WORDS |= {"qty", "total", "occurrences", "repeats", "games", "matches", "interactions"}
 _DRAW_WORDS = {"draw", "draws", "drawn", "tie", "ties", "tied"}
@@ -51,7 +57,7 @@ def doubt_columns(layout: Layout, mapped: Mapping[str, str], has_prices: bool) -
             if shape in PAIRED:
                 meaning = "says how often" if role == "count" else "marks draws"
                 flag = columns_flag({role: column.heading})
-                warn(None, f"{name}; if it {meaning}, give {flag}, and if not, {role}=")
+                warn(None, f"{name}; if it {meaning}, give {flag} (if not, --columns {role}=)")
             else:
                 warn(None, f"{name}, as only contests have a {role}; --columns {role}= says so")
     if shape == ITEMS and used["item"].words & PLACE_WORDS and "item" in mapped:
@@ -59,19 +65,22 @@ def doubt_columns(layout: Layout, mapped: Mapping[str, str], has_prices: bool) -
         warn(None, f"{brief(used['item'].heading)} is taken for items; for a race, give {flag}")
     if shape in (CONTESTS, SCORES):
         _doubt_result(layout, unused)
-    if shape in PAIRED:
-        results = [c for c in unused if c.words & (RESULT_WORDS | {"status", "type", "decision"})]
-        if results and shape == CONTESTS and "draw" not in (*mapped, *used):
-            table.body = _watch_draws(table.source, table.body, results)
-        if key := next(filter(_is_id, unused), None):
-            table.body = _watch_ids(table.source, table.body, key)
+    if shape not in PAIRED:
+        return
+    checks = [_homonyms(layout, unused)]
+    if shape == CONTESTS and "draw" not in (*mapped, *used):
+        checks += [_draw_words(unused), _equal_scores(layout, unused)]
+    for check in filter(None, checks):
+        table.body = _watch(table.source, table.body, len(table.columns), check)
+    if key := next(filter(_is_id, unused), None):
+        table.body = _watch_ids(table.source, table.body, key)
 
 
 def _look(column: Column) -> str | None:
     """The optional role that a column looks made for."""
     words = column.words - _FILLERS
     if words and words <= _DRAW_WORDS:
-        return "draw" if any(TRUTH.get(folded(cell), True) for cell in column.values) else None
+        return "draw" if any(truth_of(cell) is not False for cell in column.values) else None
     is_count = words <= _COUNT_WORDS if words else folded(column.heading) in ("num", "number")
     numbering = column.cells == [str(at + 1) for at in range(len(column.cells))] and not words
     return "count" if is_count and mostly(column, is_number) and not numbering else None
@@ -101,16 +110,69 @@ def _is_id(column: Column) -> bool:
     return bool(words) and words <= _ID_WORDS and mostly(column, re.compile(r"\d").search)
 
 
-def _watch_draws(source: Source, rows: Iterator[Row], columns: list[Column]) -> Iterator[Row]:
+def _draw_words(unused: list[Column]) -> Check | None:
+    results = [column for column in unused if column.words & (RESULT_WORDS | _VERDICT_WORDS)]
+    says_draw = lru_cache(maxsize=1024)(is_draw)
+
+    def check(cells: Sequence[str]) -> str | None:
+        for column in results:
+            if says_draw(cell := cells[column.place]):
+                cause = f"{brief(column.heading)} says {brief(cell)}, but the row counts as a win"
+                return f"{cause}; {columns_flag({'draw': column.heading})} leaves draws out"
+        return None
+
+    return check if results else None
+
+
+def _equal_scores(layout: Layout, unused: list[Column]) -> Check | None:
+    scores = [column for column in unused if column.words & SCORE_WORDS and len(column.words) <= 2]
+    if len(scores) != 2:
+        return None
+    seen = zip(*(map(plain_number, column.cells) for column in scores), strict=True)
+    if any(hers is not None and theirs is not None and hers < theirs for hers, theirs in seen):
+        return None  # these did not decide it
+
+    def check(cells: Sequence[str]) -> str | None:
+        first, second = (cells[column.place].strip() for column in scores)
+        if first != second or not is_number(first):
+            return None
+        columns = (layout.columns["winner"], layout.columns["loser"], *scores)
+        flag = columns_flag({role: c.heading for role, c in zip(SCORES, columns, strict=True)})
+        return f"the scores are equal, but the row counts as a win; for a draw, give {flag}"
+
+    return check
+
+
+def _homonyms(layout: Layout, unused: list[Column]) -> Check | None:
+    """Where the sides have ids beside their names, whether two players share a name."""
+    sides = dict(list(layout.columns.items())[:2])
+    ids = {
+        role: column
+        for role, side in sides.items()
+        for column in unused
+        if column.words == side.words - {"name"} | {"id"}
+    }
+    known: dict[str, str] = {}
+
+    def check(cells: Sequence[str]) -> str | None:
+        for role, column in ids.items():
+            name, key = cells[sides[role].place].strip(), cells[column.place].strip()
+            if name and key and known.setdefault(name, key) != key:
+                flag = columns_flag({role: column.heading for role, column in ids.items()})
+                return f"{brief(name)} has two ids, but is taken for one player; or give {flag}"
+        return None
+
+    return check if len(ids) == 2 else None
+
+
+def _watch(source: Source, rows: Iterator[Row], width: int, check: Check) -> Iterator[Row]:
+    """Passes the rows on, and warns of the first that the check has something to say about."""
     for line, cells in rows:
         yield line, cells
-        for column in columns:
-            if column.place < len(cells) and is_draw(cell := cells[column.place]):
-                flag = columns_flag({"draw": column.heading})
-                cause = f"{brief(column.heading)} says {brief(cell)}, but the row counts as a win"
-                source.warn(line, f"{cause}; {flag} leaves draws out")
-                yield from rows
-                return
+        if len(cells) >= width and (cause := check(cells)):
+            source.warn(line, cause)
+            break
+    yield from rows
 
 
 def _watch_ids(source: Source, rows: Iterator[Row], key: Column) -> Iterator[Row]:

@@ -6,12 +6,13 @@ the user as advice.
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain, combinations
 
 from arena.logs.amounts import plain_number
-from arena.logs.reading.cells import TRUTH, folded, is_draw, side_words
+from arena.logs.reading.cells import folded, is_draw, side_words, squeezed, truth_of
 from arena.logs.reading.shapes import CONTESTS, ITEMS, PLACES, SCORES, SIDES, WINS, Shape
 from arena.logs.reading.table import Column
 from arena.support.errors import brief
@@ -23,6 +24,7 @@ PLACE_WORDS = {"place", "placing", "position", "pos", "rank", "finish", "finishi
 SCORE_WORDS = {"score", "scores", "goals", "points", "pts", "runs"}
 
 WINNING, _LOSING = {"winner", "winning", "w"}, {"loser", "losing", "l"}
+_CHOICE_WORDS = {"won", "choice", "chosen", "preferred", "preference", "vote", "pick", "label"}
 _NAMING = {"name", "id", "team", "player", "model"}
 _ROUND_WORDS = {"round", "race", "heat", "event", "game", "match", "contest", "auction", "date"}
 _BUYER_WORDS = {"buyer", "driver", "runner", "rider", "athlete", "horse", "competitor", "bidder"}
@@ -52,7 +54,7 @@ def guesses(columns: Sequence[Column], given: Mapping[str, Column]) -> Iterator[
         _sides(named, pairs, given),
         _scores(named, pairs),
         _row_for_each_buyer(named, given),
-        _first_beat_second(named, pairs),
+        _first_beat_second([column for column in columns if column.heading], pairs),
     ):
         roles = dict(zip(guess.shape, guess.columns, strict=True))
         if given.items() <= roles.items() and len(set(guess.columns)) == len(roles):
@@ -95,6 +97,7 @@ def _player_pairs(columns: Sequence[Column], given: Mapping[str, Column]) -> lis
         return are_opposite(first, second) or bool(first.values & second.values)
 
     pairs = [pair for pair in combinations(columns, 2) if may_be(*pair)]
+    pairs.sort(key=lambda pair: -len(pair[0].values & pair[1].values))
     return sorted(pairs, key=lambda pair: (not _is_named(pair), pair[0] in numeric))
 
 
@@ -128,7 +131,7 @@ def _sides(
     """A column that names one of two sides in nearly every row."""
     plain = [c for c in columns if c.words & RESULT_WORDS and c.words <= RESULT_WORDS | _NAMING]
     results = [given["winner"]] if "winner" in given else plain
-    others = [column for column in columns if column not in results and not column.words & _LOSING]
+    others = [c for c in columns if c.words & _CHOICE_WORDS and c not in results]
     for result in (*results, *others):
         fits = [pair for pair in pairs[:20] if result not in pair and _decides(result, *pair)]
         for pair in fits:
@@ -141,9 +144,9 @@ def _sides(
 def _decides(result: Column, first: Column, second: Column) -> bool:
     words, decided, drawn = side_words(first.heading, second.heading), 0, 0
     for cell, *names in zip(result.cells, first.cells, second.cells, strict=True):
-        if cell in names or words.get(folded(cell)) is not None:
+        if cell in names or words.get(squeezed(cell)) is not None:
             decided += bool(cell)
-        elif is_draw(cell) or folded(cell) in words:
+        elif is_draw(cell) or squeezed(cell) in words:
             drawn += 1
     said = sum(cell in result.values for cell in result.cells)
     return (
@@ -165,7 +168,7 @@ def _scores(columns: Sequence[Column], pairs: list[Pair]) -> Iterator[Guess]:
             if own and other and own <= hers.words and other <= theirs.words
             if hers.words - own == theirs.words - other
         ]
-        scores = [pair for pair in matched if pair[0].words & SCORE_WORDS]
+        scores = [pair for pair in matched if pair[0].words & {*SCORE_WORDS, "winner", "won"}]
         plain = [pair for pair in scores if pair[0].words - own <= SCORE_WORDS | first.words]
         sure = len(plain) == 1 and not any("winner" in column.words for column in columns)
         unmatched = [(numbers[0], numbers[1])] if len(numbers) == 2 and not matched else []
@@ -186,7 +189,7 @@ def _row_for_each_buyer(columns: Sequence[Column], given: Mapping[str, Column]) 
             fits = [column for column in fits if not column.words & _ROUND_WORDS]
         return [column for column in fits if column.words == {role}] or fits
 
-    yes_or_no = [c for c in columns if mostly(c, lambda cell: folded(cell) in TRUTH, 1)]
+    yes_or_no = [c for c in columns if mostly(c, lambda cell: truth_of(cell) is not None, 1)]
     places = [
         c for c in headed("place", PLACE_WORDS) if "place" in given or mostly(c, _has_digit, 0.5)
     ]
@@ -200,16 +203,25 @@ def _row_for_each_buyer(columns: Sequence[Column], given: Mapping[str, Column]) 
             sure = shape == PLACES and len(rounds) == len(buyers) == len(lasts) == 1
             spare = [column for column in columns if column not in (last, *rounds, *buyers)]
             if len(spare) == (not rounds) + (not buyers):
-                rounds, buyers = rounds or spare[:1], buyers or spare[-1:]
+                named = [column for column in spare[-1:] if not mostly(column, is_number)]
+                rounds, buyers = rounds or spare[:1], buyers or named
             for when, who in ((when, who) for when in rounds for who in buyers):
                 if _groups(when, who, shape):
                     what = meaning.format(brief(who.heading), brief(when.heading))
-                    condition = None if sure else f"{brief(last.heading)} {what}"
+                    is_clear = sure and ("place" in given or _has_firsts(when, last))
+                    condition = None if is_clear else f"{brief(last.heading)} {what}"
                     yield Guess(shape, (when, who, last), condition)
 
 
 def _has_digit(cell: str) -> bool:
     return any(map(str.isdigit, cell))
+
+
+def _has_firsts(when: Column, place: Column) -> bool:
+    """Whether most rounds have a first place, as races do."""
+    cells = zip(when.cells, place.cells, strict=True)
+    won = {label for label, cell in cells if re.findall("[0-9]+", cell)[:1] == ["1"]}
+    return 2 * len(won) > len(when.values)
 
 
 def _groups(when: Column, who: Column, shape: Shape) -> bool:
@@ -221,12 +233,13 @@ def _groups(when: Column, who: Column, shape: Shape) -> bool:
 
 
 def _first_beat_second(columns: Sequence[Column], pairs: list[Pair]) -> Iterator[Guess]:
-    """Only where nothing suggests that another column has the result."""
+    """Only where nothing suggests that another column has the result, even an empty one."""
     for pair in pairs[:1]:
         rest = [column for column in columns if column not in pair]
         telling = (
             column.words & (RESULT_WORDS | SCORE_WORDS | {"won", "win"})
             or mostly(column, lambda cell: folded(cell) in ("w", "l", "win", "loss"), 0.5)
+            or {truth_of(cell) for cell in column.values} == {True, False}
             for column in rest
         )
         if not any(telling) and not (rest and are_opposite(*pair)):

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 
 from arena.logs.reading.cells import folded
 from arena.logs.reading.contests import count_of, drawn
-from arena.logs.reading.guessing import guesses, is_number, likely_sides, mostly
+from arena.logs.reading.guessing import guesses, likely_sides
+from arena.logs.reading.matrix import names_column
 from arena.logs.reading.rows import BadRow
 from arena.logs.reading.shapes import (
     CONTESTS,
@@ -40,8 +41,8 @@ def lay_out(table: Table, mapped: Mapping[str, str], by_items: bool | None) -> L
     if shapes := fitting(HEADED, mapped, [column.heading for column in table.columns]):
         shape = _chosen(table, shapes, mapped, by_items)
         columns = {role: column_for(table, role, mapped) for role in shape}
-    elif not mapped and _is_matrix(table):
-        return Layout(table, MATRIX, {})
+    elif not mapped and (names := names_column(table)):
+        return Layout(table, MATRIX, {"names": names})
     else:
         roles = [role for role in mapped if role not in (*OPTIONAL, "price")]
         given = {role: column_for(table, role, mapped) for role in roles}
@@ -94,16 +95,6 @@ def _chosen(
     return shapes[0]
 
 
-def _is_matrix(table: Table) -> bool:
-    """Whether rows are named as columns are, and hold numbers."""
-    if len(table.columns) < 3:
-        return False
-    corner, *others = table.columns
-    names = {column.heading for column in others}
-    numbers = any(mostly(column, is_number, 0.5) for column in others[:20])
-    return numbers and 2 * len(corner.values & names) > len(corner.values)
-
-
 def _optional(table: Table, mapped: Mapping[str, str], used: list[Column]) -> dict[str, Column]:
     """Unless it is mapped, a column needs the right cells too: a `draw` may be a tournament's."""
     found: dict[str, Column] = {}
@@ -125,6 +116,8 @@ def _optional(table: Table, mapped: Mapping[str, str], used: list[Column]) -> di
 
 
 def _open_advice(table: Table, mapped: Mapping[str, str]) -> str:
+    if not any(column.cells for column in table.columns):
+        return "and there are no rounds under them"
     if pair := likely_sides(table.columns):
         sides = {"a": pair[0].heading, "b": pair[1].heading}
         flag = columns_flag(sides | {"score_a": "HEADING", "score_b": "HEADING"})

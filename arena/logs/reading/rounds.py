@@ -7,7 +7,7 @@ from collections.abc import Container, Iterator, Sequence
 from functools import cache
 from itertools import combinations
 
-from arena.logs.reading.cells import TRUTH, folded, is_missing, tidy
+from arena.logs.reading.cells import folded, is_missing, tidy, truth_of
 from arena.logs.reading.labels import Label, in_order, round_label
 from arena.logs.reading.rows import MOST_CONTESTS, UNNAMED, Rows, Takings
 from arena.logs.reading.shapes import WINS, Shape
@@ -34,7 +34,7 @@ def read_rounds(
         text = tidy(cell)
         if shape != WINS:
             return (text,) if text and text not in missing else ()
-        return None if (won := TRUTH.get(text.casefold())) is None else UNNAMED * won
+        return None if (won := truth_of(text)) is None else UNNAMED * won
 
     repeats = []
     for line, label, buyer, what in _entries(table, columns, missing, rows):
@@ -88,9 +88,7 @@ def read_races(table: Table, columns: Sequence[Column], missing: Container[str])
         elif folded(cell) in _UNPLACED or is_missing(tidy(cell)):
             place = None
         else:
-            source.reject(
-                line, f"{brief(cell)} is no place; if it means none, name it in --missing"
-            )
+            source.reject(line, f"{brief(cell)} is no place (if it means none, give --missing)")
             continue
         places, lines = races.setdefault(label, ({}, []))
         if runner not in places:

@@ -101,7 +101,12 @@ def likeliest_header(rows: Sequence[Row]) -> int:
     counts = [filled(cells) for _, cells in rows]
     full = sorted(filter(None, counts)) or [0]
     usual = full[len(full) // 2]
-    return next(at for at, count in enumerate(counts) if count >= max(min(2, usual), usual - 1))
+    full_enough = [at for at, count in enumerate(counts) if count >= max(min(2, usual), usual - 1)]
+    ends = [
+        max((at for at, cell in enumerate(cells) if cell.strip()), default=0) for _, cells in rows
+    ]
+    # Headings over groups of columns stop short of the row under them.
+    return next(at for at in full_enough if at == full_enough[-1] or ends[at] + 2 > ends[at + 1])
 
 
 def doubt_titles(source: Source, above: Iterable[Row], width: int) -> None:
