@@ -14,12 +14,14 @@ from arena.logs.proofs import Proofs
 from arena.referee.ledger import Ledger
 from arena.referee.lies import Inconsistent
 from arena.support.progress import report
+from arena.support.textfile import warn_of
 
 if TYPE_CHECKING:
     from arena.logs.forecasts.calibration import Calibration
     from arena.logs.ranks.hierarchy import Hierarchy
 
 _TRIAL_ROUNDS = 400  # on which the games that a log's shape allows are compared
+_MOST_ROUNDS_REFITTED = 20_000
 _LEAST_PROVING_SECONDS = 10.0
 
 
@@ -55,7 +57,8 @@ class Analysis:
     @cached_property
     def has_equal_fit(self) -> bool:
         """Whether a short search finds another fit that is as good."""
-        return any(equal_fits(self.fit, min(0.5, self.budget)))
+        is_quick = len(self.tally.rounds) <= _MOST_ROUNDS_REFITTED
+        return is_quick and any(equal_fits(self.fit, min(0.5, self.budget)))
 
     @cached_property
     def proofs(self) -> Proofs:
@@ -71,6 +74,9 @@ class Analysis:
             started = monotonic()
             self._hierarchies = {seed: Hierarchy(pairs, wins, log.groups, seed)}
             self._sampling_seconds = monotonic() - started
+            if self._hierarchies[seed].is_drifting:
+                cause = "the model has not settled on so many players"
+                warn_of(log.name, None, f"{cause}; take its ranges, odds and strictness as rough")
         return self._hierarchies[seed]
 
     def poll(self, seed: int) -> Poll:

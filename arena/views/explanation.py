@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 _MOST_ROUNDS_LISTED, _MOST_UPSETS_LISTED = 40, 8
 _LONGEST_CHAIN = 12  # of players who have a table too
+_LONGEST_CYCLE = 140  # in characters
 _PLAIN_HEIGHT = 24
 
 
@@ -68,7 +69,10 @@ def _show_contradiction(console: Console, found: Explanation, whole: bool) -> No
     assert first is not None
     _heading(console, f"The first contradiction is {log.unit} {first.round}")
     rows = f"row{'s' * (len(first.lines) > 1)} {runs(first.lines, 12)} of the file"
-    paragraph(console, f"{first.message} ({rows}).", "yellow")
+    message = first.message
+    if has_upsets and not whole and len(message) > _LONGEST_CYCLE:  # the ranking needs the room
+        message = f"It closes a cycle of {len(first.core):,} wins"
+    paragraph(console, f"{message} ({rows}).", "yellow")
     _heading(console, fit_line(found))
     labels = list(dict.fromkeys(found.unexplained))
     most = None if whole else _MOST_UPSETS_LISTED if has_upsets else _MOST_ROUNDS_LISTED

@@ -9,6 +9,7 @@ from time import monotonic
 import numpy as np
 
 from arena.beliefs.compiled import Array, compiled
+from arena.logs.springs import at_rest, net
 
 Margins = Mapping[tuple[int, int], float]  # the cost of putting the second ahead of the first
 
@@ -24,8 +25,8 @@ class Annealer:
         self._ends, self._sizes = ends, np.fromiter(margins.values(), float, len(margins))
         own, self._rng = ends.T.ravel(), np.random.default_rng(0)
         signed = np.concatenate([self._sizes, -self._sizes])
-        balance = np.bincount(own, signed, players) / (1 + np.bincount(own, abs(signed), players))
-        self._keys = (np.argsort(np.argsort(-balance, kind="stable")) + 0.5) / players
+        heights = at_rest(ends, self._sizes, net(ends, self._sizes, players), 1e-6)
+        self._keys = (np.argsort(np.argsort(-heights, kind="stable")) + 0.5) / players
         rivals = ends[:, ::-1].T.ravel()
         by_player = np.lexsort((self._keys[rivals], own))
         starts = np.searchsorted(own[by_player], np.arange(players + 1))
@@ -33,7 +34,8 @@ class Annealer:
         self._best = self._keys.copy()
         self._steps = players + len(own)  # in a sweep
         self._range = (self._sizes.mean(), self._sizes.min()) if margins else (1.0, 1.0)
-        self._sweep(_FROZEN * self._range[1], 2)
+        self._hot = _HOT * self._range[0]
+        self._sweep(_FROZEN * self._range[1], 10)
 
     @property
     def order(self) -> list[int]:
@@ -47,7 +49,7 @@ class Annealer:
     def cool(self, seconds: float, sweeps: int | None = None) -> None:
         """One descent from hot to cold, which takes the seconds, or the sweeps if they are less."""
         started, done = monotonic(), 0
-        hot, cold = _HOT * self._range[0], _COLD * self._range[1]
+        hot, cold, before = self._hot, _COLD * self._range[1], self.cost
         batch = max(1, min(_STEPS_AT_A_TIME // self._steps, (sweeps or 10**9) // 50))
         while (elapsed := monotonic() - started) < seconds and done < (sweeps or math.inf):
             # Where the sweeps can be finished the clock has no say, so the result repeats.
@@ -62,6 +64,8 @@ class Annealer:
             self._sweep(hot * (cold / hot) ** part, batch)
             done += batch
         self._sweep(_FROZEN * self._range[1], 4)
+        if self._cost(self._keys) > 1.02 * before:  # it melted more than it had the time to rebuild
+            self._keys, self._hot = self._best.copy(), math.sqrt(hot * cold)
 
     def _cost(self, keys: Array) -> float:
         return float(self._sizes[keys[self._ends[:, 0]] > keys[self._ends[:, 1]]].sum())

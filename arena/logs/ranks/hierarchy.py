@@ -13,6 +13,7 @@ import numpy as np
 
 from arena.beliefs.compiled import Array
 from arena.logs.ranks.metropolis import GLOBAL_MOVES, sweep
+from arena.logs.springs import at_rest, net
 from arena.support.progress import report
 from arena.support.seeds import derive_seed
 
@@ -20,6 +21,8 @@ _PAIR_SWEEPS = 12_000_000
 _LEAST_SWEEPS, _MOST_SWEEPS = 200, 20_000
 _MOST_SAMPLES = 2_000
 _MOST_CELLS = 4_000_000
+_NEWTON_STEPS, _HALF_DRAW = 5, 0.05
+_LEAST_DRIFT = (0.01, 0.05)  # that matters: in the luck, and in the logarithm of the depth
 _MIDDLE = (0.05, 0.95)
 
 
@@ -42,6 +45,13 @@ class Hierarchy:
 
     def __len__(self) -> int:
         return len(self._lucks)
+
+    @property
+    def is_drifting(self) -> bool:
+        """Whether luck or depth was still on its way somewhere when the sampling ended."""
+        early, _, late = np.array_split(np.column_stack([self._lucks, np.log(self._depths)]), 3)
+        noise = np.maximum(3 * np.sqrt((early.var(0) + late.var(0)) / 2), _LEAST_DRIFT)
+        return bool((abs(early.mean(0) - late.mean(0)) > noise).any())
 
     def chances(self, players: Sequence[int]) -> list[float]:
         """Each one's chance to come first among them. By luck, all have the same."""
@@ -102,14 +112,18 @@ class Hierarchy:
 
     def _start(self, players: int) -> tuple[Array, Array]:
         """A rough Bradley–Terry fit, and steps that suit how much is known of each player."""
-        (first, second), met = self._ends.T, self._records.sum(1)
-        strengths = np.zeros(players)
-        for _ in range(60):
-            expected = 1 / (1 + np.exp(strengths[second] - strengths[first]))
-            surplus, spread = self._records[:, 0] - met * expected, met * expected * (1 - expected)
-            slope = np.bincount(first, surplus, players) - np.bincount(second, surplus, players)
-            known = np.bincount(first, spread, players) + np.bincount(second, spread, players) + 0.2
-            strengths += np.clip(0.5 * (slope - 0.2 * strengths) / known, -1, 1)
+        ends, met = self._ends, self._records.sum(1)
+        strengths, tether = np.zeros(players), 1e-4
+        for _ in range(_NEWTON_STEPS):
+            gaps = (strengths[ends[:, 0]] - strengths[ends[:, 1]]).clip(-5, 5)
+            expected = 1 / (1 + np.exp(-gaps))
+            # A little of a win each way keeps the unbeaten from drifting off.
+            surplus = self._records[:, 0] + _HALF_DRAW - (met + 2 * _HALF_DRAW) * expected
+            spread = (met + 2 * _HALF_DRAW) * expected * (1 - expected)
+            forces = net(ends, surplus, players) - tether * strengths
+            strengths += at_rest(ends, spread, forces, tether)
+            tether = 1 / max(0.1, strengths.var())
+        known = tether + np.bincount(ends.ravel(), spread.repeat(2), players)
         depth, overall = max(0.3, 2**0.5 * strengths.std()), min(1, 4 / np.sqrt(met.sum()))
         steps = np.append(2 / np.sqrt(known) / depth, [overall, 0.5, 0.5])
         return np.append(strengths, [depth, 0.05]), steps

@@ -116,7 +116,7 @@ def _by_winner(first: str, second: str, different: list[Cells]) -> Judge:
         said, word = cells[2], fold(cells[2])
         if said in cells[:2]:
             named = cells.index(said)
-            if words.get(word, named) == named or styles == {True}:
+            if words.get(word) in (None, named) or styles == {True}:
                 return named
             if styles != {False}:
                 raise BadRow(f"the winner {brief(said)} could be a player's name or a side's")
