@@ -74,8 +74,8 @@ class Analysis:
             started = monotonic()
             self._hierarchies = {seed: Hierarchy(pairs, wins, log.groups, seed)}
             self._sampling_seconds = monotonic() - started
-            if self._hierarchies[seed].is_drifting:
-                cause = "the model has not settled on so many players"
+            if self._hierarchies[seed].is_unsettled:
+                cause = "the model has not settled in the steps that it has"
                 warn_of(log.name, None, f"{cause}; take its ranges, odds and strictness as rough")
         return self._hierarchies[seed]
 

@@ -102,12 +102,10 @@ class Explanation:
         """The fit, by number."""
         return self._fewest_items[0] if self._fewest_items else self._analysis.fit.world
 
-    @cached_property
+    @property
     def unexplained(self) -> tuple[int | str, ...]:
         """The labels of the rounds that the fit leaves out."""
-        dropped, log = self._dropped(), self._log
-        rounds = zip(log.labels, log.rounds if dropped else (), strict=False)
-        return tuple(label for label, round_ in rounds if id(round_) in dropped)
+        return self._unexplained
 
     @property
     def consistent(self) -> bool:
@@ -139,12 +137,12 @@ class Explanation:
             "complete": proofs.complete,
         }
 
-    @cached_property
+    @property
     def ranking(self) -> list[dict[str, Any]]:
         """A row for each buyer, the first first, with her record and a range for her rank."""
         return ranking_rows(self._log, self._placings)
 
-    @cached_property
+    @property
     def strictness(self) -> dict[str, dict[str, float]] | None:
         """For contests with upsets: how often the stronger side wins, the depth and the luck."""
         return self._analysis.hierarchy(0).strictness() if self._analysis.has_upsets else None
@@ -218,6 +216,12 @@ class Explanation:
             # This fits as well, and puts nobody high up merely because she may be.
             placings.sort(key=lambda placing: placing[1] + placing[2])
         return placings
+
+    @cached_property
+    def _unexplained(self) -> tuple[int | str, ...]:
+        dropped, log = self._dropped(), self._log
+        rounds = zip(log.labels, log.rounds if dropped else (), strict=False)
+        return tuple(label for label, round_ in rounds if id(round_) in dropped)
 
     def _dropped(self) -> set[int]:
         """By identity, as hashing a million rounds takes seconds."""

@@ -10,6 +10,7 @@ from functools import cached_property
 from arena.game.game import Game
 from arena.game.names import Names
 from arena.game.values import Outcome, Query
+from arena.support.text import counted, listed
 
 Shown = tuple[Query, Outcome]
 
@@ -21,6 +22,13 @@ LEFT_OUT = {
     "bad_rows": "bad row",
     "incomplete_rounds": "incomplete round",
 }
+
+
+def left_out_words(counts: Mapping[str, int]) -> str:
+    parts = [(counts[why], *noun.partition(" with ")) for why, noun in LEFT_OUT.items()]
+    return listed(
+        counted(count, noun) + with_ + rest for count, noun, with_, rest in parts if count
+    )
 
 
 @dataclass(frozen=True)
@@ -53,6 +61,17 @@ class Log:
     def weights(self) -> list[int]:
         """How often each distinct round occurs."""
         return list(Counter(map(id, self.rounds)).values())
+
+    @cached_property
+    def records(self) -> list[tuple[int, int]]:
+        """For each buyer, the rounds in which she got something, and those in which she did not."""
+        won, present = [0] * self.games[0].buyers, [0] * self.games[0].buyers
+        for (query, outcome), weight in zip(self.distinct, self.weights, strict=True):
+            for buyer in query.buyers:
+                present[buyer] += weight
+            for buyer in outcome:
+                won[buyer] += weight
+        return [(wins, rounds - wins) for wins, rounds in zip(won, present, strict=True)]
 
     @cached_property
     def groups(self) -> list[int]:

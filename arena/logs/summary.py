@@ -7,7 +7,7 @@ from html import escape
 from typing import TYPE_CHECKING, Any
 
 from arena.game.rules import RULES
-from arena.logs.log import LEFT_OUT, Log
+from arena.logs.log import Log, left_out_words
 from arena.support.text import counted, listed, printable
 
 if TYPE_CHECKING:
@@ -31,11 +31,8 @@ def headline(found: Explanation) -> str:
 
 def reading_notes(log: Log) -> list[str]:
     """How the log was read, and what of it does not count."""
-    parts = []
-    for why, count in log.left_out.items():
-        noun, with_, rest = LEFT_OUT[why].partition(" with ")
-        parts += [counted(count, noun) + with_ + rest] * bool(count)
-    notes = [*log.assumed, *[f"Left out: {listed(parts)}."] * bool(parts)]
+    gone = left_out_words(log.left_out)
+    notes = [*log.assumed, *[f"Left out: {gone}."] * bool(gone)]
     if log.absent:
         notes.append(f"No decided result, so no rank: {listed(log.absent, most=4)}.")
     return notes
@@ -81,9 +78,9 @@ def range_meaning(found: Explanation) -> str:
 
 
 def strictness_line(found: Explanation) -> str | None:
-    if found.strictness is None:
+    if (figures := found.strictness) is None:
         return None
-    wins, depth, luck = (found.strictness[key] for key in ("stronger_wins", "depth", "luck"))
+    wins, depth, luck = (figures[key] for key in ("stronger_wins", "depth", "luck"))
     return (
         f"Strictness: the stronger side wins {percent(wins['median'])}"
         f" ({percent(wins['low'])} to {percent(wins['high'])});"

@@ -31,7 +31,7 @@ def ranking_picture(found: Explanation, file_format: str, whole: bool) -> bytes:
     name, plots = printable(PurePath(found._log.name).name), []
     for start in range(0, len(rows), height):
         part = rows[start : start + height]
-        span = f"ranks {start + 1} to {start + len(part)} of {len(found.ranking):,}"
+        span = f"ranks {start + 1} to {start + len(part)} of {found.game.buyers:,}"
         draw = partial(_panel, part, max(row["worst_rank"] for row in rows), arrows, caption)
         plots.append(Plot(found.game.name, "ranking", f"{name}: {span}", draw))
     return render(plots, file_format)

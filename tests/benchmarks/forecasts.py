@@ -9,18 +9,22 @@ import numpy as np
 import arena
 from arena import Game
 from tests.benchmarks.measure import public_data, show
-from tests.logs.generated import noisy_rounds, scored_forecasts, write_log
+from tests.logs.generated import contests_with_upsets, noisy_rounds, scored_forecasts, write_log
 
 # With the most that our loss may be of Bradley–Terry's, and the fewest unexplained known.
 REAL = {"atp_matches_2019": (1.01, 595), "llmfao": (1.01, 1_438), "baboons4": (0.95, 264)}
-GENERATED = (
-    (Game("single-minded", 12), 300, (2, 6)),
-    (Game("single-minded", 30), 600, (3, 10)),
-    (Game("single-minded", 20), 2_000, (2, 8)),
-    (Game("unit-demand", 10, 4), 200, (2, 6)),
-    (Game("unit-demand", 20, 6), 600, (2, 8)),
-    (Game("additive", 15, 5), 400, (2, 6)),
-)
+# From logs too short to settle much, to logs in which only the corrupted rounds are in doubt.
+GENERATED = [
+    (game, count, sizes)
+    for game, sizes in (
+        (Game("single-minded", 12), (2, 6)),
+        (Game("single-minded", 30), (3, 10)),
+        (Game("unit-demand", 10, 4), (2, 6)),
+        (Game("unit-demand", 20, 6), (2, 8)),
+        (Game("additive", 15, 5), (2, 6)),
+    )
+    for count in (60, 100, 200, 600)
+]
 
 
 def log_loss(chances):
@@ -28,19 +32,14 @@ def log_loss(chances):
 
 
 def bradley_terry(train, test):
-    """With whichever penalty does best on the held-out rows, which favours it."""
+    """With the penalty that choix's users mostly give, and with the best of seven in hindsight."""
     numbers = {name: at for at, name in enumerate(sorted({*np.ravel(train)}))}
     pairs = [(numbers[a], numbers[b]) for a, b in train]
-    losses = []
-    for fit, penalties in (
-        (choix.ilsr_pairwise, (0.001, 0.01, 0.1)),
-        (choix.opt_pairwise, (0.03, 0.1, 0.3, 1)),
-    ):
-        for penalty in penalties:
-            scores = fit(len(numbers), pairs, alpha=penalty)
-            gaps = np.array([scores[numbers[a]] - scores[numbers[b]] for a, b in test])
-            losses.append(log_loss(1 / (1 + np.exp(-gaps))))
-    return min(losses)
+    fits = [choix.ilsr_pairwise(len(numbers), pairs, alpha=each) for each in (0.01, 0.001, 0.1)]
+    fits += [choix.opt_pairwise(len(numbers), pairs, alpha=each) for each in (0.03, 0.1, 0.3, 1)]
+    winners, losers = np.array([(numbers[a], numbers[b]) for a, b in test]).T
+    losses = [log_loss(1 / (1 + np.exp(fit[losers] - fit[winners]))) for fit in fits]
+    return losses[0], min(losses)
 
 
 def held_out(contests, seed):
@@ -55,7 +54,7 @@ def held_out(contests, seed):
     first = time.perf_counter() - started
     prospects = (found.predict(pair).buyers[pair[0]] for pair in test)
     ours = log_loss([p.share if p.won else 1 - p.share for p in prospects])
-    return ours, bradley_terry(train, test), first
+    return ours, *bradley_terry(train, test), first
 
 
 def real(path, ratio, fewest):
@@ -66,9 +65,10 @@ def real(path, ratio, fewest):
         for query, outcome in found._log.rounds
     ]
     found.predict(contests[0])  # compiles
-    ours, theirs, first = np.mean([held_out(contests, seed) for seed in range(3)], axis=0)
-    detail = f"{ours:.3f} against {theirs:.3f}"
-    show(f"{path.stem}: log-loss, % of choix's", 100 * ours / theirs, "<=", 100 * ratio, detail)
+    ours, usual, best, first = np.mean([held_out(contests, seed) for seed in range(5)], axis=0)
+    for what, theirs in ((f"{path.stem}: log-loss, % of choix's", usual), ("  tuned", best)):
+        detail = f"{ours:.4f} against {theirs:.4f}"
+        show(what, 100 * ours / theirs, "<=", 100 * ratio, detail)
     show("  seconds to a first forecast", first, "<=", 10)
     show("  unexplained", len(found.unexplained), "<=", fewest, f"proved: {found.fewest_proved}")
 
@@ -83,7 +83,7 @@ def show_about_ninety(what, scored):
 def generated():
     scored = {}
     for seed, (game, count, sizes) in enumerate(GENERATED):
-        rounds = noisy_rounds(game, seed, count + 1_500, sizes)
+        rounds = noisy_rounds(game, seed, count + 600, sizes)
         found = arena.explain(write_log("log.csv", game, rounds[:count]))
         shape = "won" if game.name == "single-minded" else "item"
         for what, each in zip(
@@ -96,8 +96,18 @@ def generated():
         show_about_ninety(what, each)
 
 
+def ranges():
+    inside = []
+    for seed, (depth, luck) in enumerate([(1, 0), (3, 0.1), (10, 0.05), (30, 0.2)] * 3):
+        rows = contests_with_upsets(random.Random(seed), 60, 600, depth, luck)
+        for row in arena.explain(rows).ranking:
+            inside.append(row["best_rank"] <= int(row["name"][1:]) + 1 <= row["worst_rank"])
+    show("% of true ranks within their ranges", 100 * np.mean(inside), ">=", 85)
+
+
 def main():
     generated()
+    ranges()
     if data := public_data():
         for name, targets in REAL.items():
             real(data / "logs" / f"{name}.csv", *targets)

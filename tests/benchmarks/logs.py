@@ -8,7 +8,13 @@ import arena
 from arena import Game, World
 from tests.benchmarks import measure
 from tests.benchmarks.measure import public_data, seconds, show
-from tests.logs.generated import corrupted, honest_rounds, write_log
+from tests.logs.generated import (
+    contests_with_upsets,
+    corrupted,
+    honest_rounds,
+    write_contests,
+    write_log,
+)
 from tests.worlds.test_worlds import load
 
 
@@ -57,6 +63,12 @@ def main():
         small, big = large(game, 100_000, sizes), large(game, 1_000_000, sizes)
         show(f"a million rows of {game.name}: seconds", big, "<=", 20)
         show("  over 100,000 rows", big / small, "<=", 10)
+    rows = contests_with_upsets(random.Random(0), 500, 1_000_000, depth=3, luck=0)
+    write_contests(rows[:100])
+    measure.arena("explain c.csv")  # compiles
+    write_contests(rows)
+    taken = seconds(lambda: measure.arena("explain c.csv"), 1)
+    show("a million contests with upsets: seconds", taken, "<=", 20)
     if data := public_data():
         hyenas = data / "logs" / "hyena-Strauss_2019a.csv"
         show("the hyenas: seconds", seconds(lambda: measure.arena("explain", hyenas), 1), "<=", 10)

@@ -84,6 +84,12 @@ def contests_with_upsets(rng, players, count, depth, luck):
     return rows
 
 
+def write_contests(rows):
+    lines = "".join("{winner},{loser}\n".format(**row) for row in rows)
+    Path("c.csv").write_text(f"winner,loser\n{lines}", "utf-8")
+    return Path("c.csv")
+
+
 def scored_forecasts(found, rounds):
     """Each share with whether it came true: for whole outcomes, and for buyers' parts."""
     wholes, parts = [], []

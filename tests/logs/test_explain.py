@@ -42,6 +42,9 @@ def test_what_is_called_proved_or_certain_holds_in_every_world(game, seed):
         for a, b in permutations(range(game.buyers), 2):
             always = all(order.index(a) < order.index(b) for order, _ in alive)
             assert bool(found._proofs.behind[a] >> b & 1) == always
+        for row in found.ranking:
+            ranks = [order.index(int(row["name"])) + 1 for order, _ in alive]
+            assert row["best_rank"] <= min(ranks) and max(ranks) <= row["worst_rank"]
     for name, facts in proved["preferences"].items():
         for item, ends in facts.get("values", {}).items():
             values = [wishes[number_of(name)][number_of(item)] for _, wishes in alive]
@@ -156,12 +159,13 @@ def test_predict_keeps_the_certain_apart_from_the_likely():
     assert cli("predict c.csv ann ann").refused("twice")
 
 
-def test_a_tie_between_two_fits_makes_nothing_certain():
-    buyers = cli("predict --json", write("c.csv", "winner,loser\na,b\nb,a\na,c"), "a", "b").json[
-        "buyers"
-    ]
-    assert [(buyer["certain"], buyer["share"]) for buyer in buyers.values()] == [(False, 0.5)] * 2
-    assert "certain, given the fit" in cli("predict c.csv a c").out
+def test_nothing_is_certain_once_a_log_contradicts_itself():
+    write("c.csv", "winner,loser\na,b\nb,a\na,c")
+    buyers = cli("predict c.csv a b --json").json["buyers"].values()
+    assert [(b["certain"], b["share"]) for b in buyers] == [
+        (False, pytest.approx(0.5, abs=0.05))
+    ] * 2
+    assert "certain" not in cli("predict c.csv a c").out
 
 
 def test_predict_takes_prices_in_the_logs_own_unit():

@@ -26,7 +26,7 @@ from arena.support.progress import report
 
 Trial = tuple[float, float, int, bool]  # a share, a blind guess's chance, the buyers, and if true
 
-_FOLDS = 5
+_FOLDS, _SHORT_LOG = 5, 300
 _ENOUGH_TRIALS = 1_000
 _CAUTION = 4.0  # the precision of the prior that keeps each coefficient near 0
 
@@ -68,7 +68,8 @@ def _trials(tally: Tally, seconds: float) -> Iterator[tuple[Verdict, Outcome]]:
     total = sum(tally.weights)
     kinds = range(len(tally.rounds))
     held = random.Random(0).sample(kinds, min(total, _ENOUGH_TRIALS), counts=list(tally.weights))
-    folds = min(total, math.ceil(_FOLDS * len(held) / total))
+    # A short log would miss a fifth of its rounds badly, and is quick to fit twice as often.
+    folds = min(total, 2 * _FOLDS if total <= _SHORT_LOG else math.ceil(_FOLDS * len(held) / total))
     for fold in range(folds):
         report(f"testing the fit on rounds that it has not seen, {fold + 1} of {folds}")
         unseen = Counter(held[fold::folds])
@@ -89,7 +90,7 @@ class _Curve:
         self._sizes = sizes.min(), sizes.max(), np.log(sizes).mean()
         rates = 1 / (1 + np.exp(-np.linspace(-12, 6, 181)))
         scores = np.array([_score(shares + rate * (blinds - shares), rights) for rate in rates])
-        belief = np.exp(scores - scores.max()) * rates * (1 - rates)  # from a uniform prior
+        belief = np.exp(scores - scores.max()) * np.sqrt(rates * (1 - rates))  # Jeffreys's prior
         self._noise = float(np.average(rates, weights=belief))
         offsets, features = self._terms(shares, blinds, sizes)
         self._slopes = np.zeros(features.shape[1])

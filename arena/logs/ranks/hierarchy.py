@@ -2,7 +2,7 @@
 
     P(a beats b) = luck / 2 + (1 - luck) * logistic(depth * (a's score - b's score))
 
-Work is counted in steps, so a seed gives the same figures on any machine.
+Work is counted in steps, so the figures depend on the seed and not on the clock.
 """
 
 from __future__ import annotations
@@ -40,6 +40,7 @@ class Hierarchy:
             np.zeros((len(codes), 2)),
         )
         np.add.at(self._records, (index, (both[:, 0] > both[:, 1]).astype(int)), wins)
+        self._sweeps = min(max(_PAIR_SWEEPS // (len(codes) + players), _LEAST_SWEEPS), _MOST_SWEEPS)
         states = self._sample(np.array(groups), np.random.default_rng(derive_seed(seed, "ranks")))
         self._strengths, self._depths, self._lucks = states[:, :-2], states[:, -2], states[:, -1]
 
@@ -47,8 +48,10 @@ class Hierarchy:
         return len(self._lucks)
 
     @property
-    def is_drifting(self) -> bool:
-        """Whether luck or depth was still on its way somewhere when the sampling ended."""
+    def is_unsettled(self) -> bool:
+        """Whether luck or depth was still drifting, or the hierarchy too deep to move about in."""
+        if np.median(self._depths) > self._sweeps:
+            return True
         early, _, late = np.array_split(np.column_stack([self._lucks, np.log(self._depths)]), 3)
         noise = np.maximum(3 * np.sqrt((early.var(0) + late.var(0)) / 2), _LEAST_DRIFT)
         return bool((abs(early.mean(0) - late.mean(0)) > noise).any())
@@ -91,12 +94,9 @@ class Hierarchy:
         by_player = ends.argsort(kind="stable")
         starts = np.searchsorted(ends[by_player], np.arange(players + 1))
         graph = self._ends, self._records, starts, by_player // 2
-        sweeps = int(
-            np.clip(_PAIR_SWEEPS // (len(self._ends) + players), _LEAST_SWEEPS, _MOST_SWEEPS)
-        )
-        batch = -(-sweeps // min(_MOST_SAMPLES, _MOST_CELLS // players))
+        batch = -(-self._sweeps // min(_MOST_SAMPLES, _MOST_CELLS // players))
         state, steps = self._start(players)
-        sizes, states, count = np.bincount(groups)[groups], [], sweeps // batch
+        sizes, states, count = np.bincount(groups)[groups], [], self._sweeps // batch
         for turn in range(count):
             report(f"ranking the players: {turn / count:.0%}")
             shape = batch, players + GLOBAL_MOVES + 1

@@ -23,18 +23,12 @@ def implied_ranks(order: Sequence[int], behind: Sequence[int]) -> Iterator[Placi
 
 
 def ranking_rows(log: Log, placings: Sequence[Placing]) -> list[dict[str, Any]]:
-    won, present = [0] * len(placings), [0] * len(placings)
-    for (query, outcome), weight in zip(log.distinct, log.weights, strict=True):
-        for buyer in query.buyers:
-            present[buyer] += weight
-        for buyer in outcome:
-            won[buyer] += weight
     return [
         {
             "rank": rank,
             "name": log.names.buyers[buyer],
-            "won": won[buyer],
-            "lost": present[buyer] - won[buyer],
+            "won": log.records[buyer][0],
+            "lost": log.records[buyer][1],
             "drawn": log.draws.get(log.names.buyers[buyer], 0),
             # A long tail can drag a mean rank out of the middle range.
             "best_rank": min(best, rank),

@@ -13,7 +13,7 @@ from arena.game.limits import MAX_BUYERS, MAX_ITEMS
 from arena.game.names import Names
 from arena.game.rules import RULES, rule_named
 from arena.game.values import Outcome, Query, trusted_outcome
-from arena.logs.log import LEFT_OUT, Log
+from arena.logs.log import LEFT_OUT, Log, left_out_words
 from arena.logs.reading.cells import tidy
 from arena.logs.reading.contests import read_contests
 from arena.logs.reading.doubts import doubt_columns, doubt_names, doubt_placeholders
@@ -104,7 +104,7 @@ def _rows(layout: Layout, how: Reading) -> Rows:
     table.source.settle(how.skip_bad_rows)
     rows.left_out["bad_rows"] = len(table.source.bad)
     if not rows.rounds:
-        gone = listed(f"{n:,} {why.replace('_', ' ')}" for why, n in (+rows.left_out).items())
+        gone = left_out_words(rows.left_out)
         raise table.source.error(None, "there are no rounds in it" + f" but {gone}" * bool(gone))
     return rows
 

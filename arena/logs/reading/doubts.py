@@ -81,9 +81,8 @@ def _look(column: Column) -> str | None:
     words = column.words - _FILLERS
     if words and words <= _DRAW_WORDS:
         return "draw" if any(truth_of(cell) is not False for cell in column.values) else None
-    is_count = words <= _COUNT_WORDS if words else folded(column.heading) in ("num", "number")
-    numbering = column.cells == [str(at + 1) for at in range(len(column.cells))] and not words
-    return "count" if is_count and mostly(column, is_number) and not numbering else None
+    is_count = bool(words) and words <= _COUNT_WORDS and "°" not in column.heading  # n° numbers
+    return "count" if is_count and mostly(column, is_number) else None
 
 
 def _doubt_result(layout: Layout, unused: list[Column]) -> None:

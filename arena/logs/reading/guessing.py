@@ -34,7 +34,7 @@ _OPPOSITES = (
     *("home away", "home visitor", "left right", "white black", "red blue", "first second"),
     *("a b", "x y", "1 2", "0 1"),
 )
-_MOST_COLUMNS = 200
+_MOST_COLUMNS, _LONGEST_HEADING = 200, 60
 _NEARLY_ALL = 0.9
 
 
@@ -47,7 +47,7 @@ class Guess:
 
 def guesses(columns: Sequence[Column], given: Mapping[str, Column]) -> Iterator[Guess]:
     """The likeliest first, of those that agree with the columns that the user has mapped."""
-    named = [column for column in columns[:_MOST_COLUMNS] if column.heading and column.values]
+    named = _usable(columns)
     pairs = _player_pairs(named, given)
     for guess in chain(
         _winner_and_loser(named),
@@ -76,6 +76,12 @@ def are_opposite(first: Column, second: Column) -> bool:
     return len(first.words) == len(second.words) and any(
         own == set(pair.split()) for pair in _OPPOSITES
     )
+
+
+def _usable(columns: Sequence[Column]) -> list[Column]:
+    """Those with cells, and a heading that one could be asked to type."""
+    headed = [c for c in columns[:_MOST_COLUMNS] if 0 < len(c.heading) <= _LONGEST_HEADING]
+    return [column for column in headed if column.values]
 
 
 def _player_pairs(columns: Sequence[Column], given: Mapping[str, Column]) -> list[Pair]:
@@ -248,5 +254,4 @@ def _first_beat_second(columns: Sequence[Column], pairs: list[Pair]) -> Iterator
 
 
 def likely_sides(columns: Sequence[Column]) -> Pair | None:
-    named = [column for column in columns[:_MOST_COLUMNS] if column.heading and column.values]
-    return next(iter(_player_pairs(named, {})), None)
+    return next(iter(_player_pairs(_usable(columns), {})), None)
