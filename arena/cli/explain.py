@@ -17,7 +17,7 @@ from arena.cli import common, log_flags
 from arena.plugins.discovery import find_plugin
 from arena.support.errors import InputError, unknown_name
 from arena.support.textfile import write_whole
-from arena.views.terminal import progress, tell
+from arena.views.terminal import tell
 
 _FORMATS = ("table", "csv", "json")
 _PICTURES = ("svg", "png", "pdf")
@@ -70,7 +70,7 @@ def command(
     draw = _drawer(plot) if plot else None
     for output in (save_world, plot):
         common.refuse_to_overwrite(output, log, prices)
-    with progress(log.name):
+    with log_flags.working_on(log):
         with redirect_stdout(sys.stderr), ExitStack() as stack:
             limits = common.limits_of(timeout, None, None, False)
             plugin = (
@@ -97,15 +97,15 @@ def command(
         else:
             text = ranking_csv(found) if form == "csv" else explanation_text(found, replayed, whole)
         picture = draw(found, whole=whole) if draw else b""
+        world = found._world_file() if save_world else b""
     if form == "csv" and isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
         sys.stdout.reconfigure(encoding="utf-8")  # a file must not lose names to a code page
     print(text, end="")
     for note in reading_notes(found._log) if form == "csv" else ():
         tell(note, "note")
-    if plot:
-        write_whole(plot, picture)
-    if save_world:
-        found.save_world(save_world)
+    for path, content in ((plot, picture), (save_world, world)):
+        if path:
+            write_whole(path, content)
     if replayed and replayed.verdict != "ok":
         raise Exit(common.FINDING)
 

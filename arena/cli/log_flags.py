@@ -2,14 +2,19 @@
 
 from __future__ import annotations
 
+import os
 import re
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from arena.cli.common import copies_of
+from arena.cli.common import INTERRUPTED, copies_of
 from arena.support.errors import InputError, brief
+from arena.views.terminal import progress
 
 if TYPE_CHECKING:
     from arena.logs.explanation import Explanation
@@ -47,6 +52,21 @@ MissingFlag = Annotated[
 SkipFlag = Annotated[
     bool, Option("--skip-bad-rows", help="Go on without rows that cannot be read, and count them.")
 ]
+
+
+@contextmanager
+def working_on(log: Path) -> Iterator[None]:
+    """Shows progress, and sees that Ctrl-C does not wait for the solver."""
+    from arena.logs.fitting.hitting_sets import solver_lingers
+
+    try:
+        with progress(log.name):
+            yield
+    except KeyboardInterrupt:
+        if solver_lingers():
+            sys.stderr.flush()
+            os._exit(INTERRUPTED)
+        raise
 
 
 def explained(

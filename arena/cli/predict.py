@@ -8,7 +8,6 @@ from typer import Argument, Option
 
 from arena.cli import common, log_flags
 from arena.support.errors import InputError, brief
-from arena.views.terminal import progress
 
 
 def command(
@@ -43,7 +42,7 @@ def command(
         if not equals:
             raise InputError(f"--price takes ITEM=AMOUNT, not {brief(pair)}")
         tariff[item] = amount
-    with progress(log.name):
+    with log_flags.working_on(log):
         found = log_flags.explained(
             log,
             copies,

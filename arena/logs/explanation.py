@@ -161,7 +161,7 @@ class Explanation:
 
     def save_world(self, path: str | os.PathLike[str]) -> None:
         """Writes the world that fits, for `--world`."""
-        write_whole(Path(path), world_text(self.game, self.world, self._log.names).encode())
+        write_whole(Path(path), self._world_file())
 
     def to_json(self) -> dict[str, Any]:
         """The object that `arena explain --json` prints."""
@@ -199,6 +199,9 @@ class Explanation:
             "at_least": least,
             "bundles": {names[buyer]: list(world.preferences[buyer]) for buyer in world.order},
         }
+
+    def _world_file(self) -> bytes:
+        return world_text(self.game, self.world, self._log.names).encode()
 
     def _repr_html_(self) -> str:
         return as_html(self)

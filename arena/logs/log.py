@@ -41,7 +41,7 @@ class Log:
     lines: list[list[int]] | list[int]  # where each round stands in the file
     unit: str = "round"  # what a label names; a race is a round for each pair in it
     open_top: bool = False  # whether the highest value is our own choice, and no fact
-    supply_guessed: bool = False
+    guessed_supply: tuple[int, ...] = ()  # the items whose copies the user did not state
     assumed: tuple[str, ...] = ()  # sentences on how it was read
     left_out: Mapping[str, int] = field(default_factory=lambda: dict.fromkeys(LEFT_OUT, 0))
     draws: Mapping[str, int] = field(default_factory=dict)  # by player

@@ -41,8 +41,9 @@ def reading_notes(log: Log) -> list[str]:
 def model_notes(found: Explanation) -> list[str]:
     game, log, notes = found.game, found._log, []
     is_most_seen = game.copies == log.games[0].copies
-    if log.supply_guessed and (game.max_copies > 1 or not is_most_seen):
-        supply = (f"{game.supply(item)} of {name}" for item, name in enumerate(log.names.items))
+    if any(log.games[0].supply(item) > 1 for item in log.guessed_supply):
+        named = log.guessed_supply if log.names.items else ()
+        supply = (f"{game.supply(item)} of {log.names.items[item]}" for item in named)
         words = listed(supply) or counted(game.max_copies, "winner")
         basis = "the most seen" if is_most_seen else "less than the most seen, which fits better"
         notes.append(f"Supply is taken to be {basis}: {words}. Or give --copies.")

@@ -211,6 +211,7 @@ def test_copies_go_by_name():
         "nut": 4,
         "jam": 2,
     }
+    assert "most seen: 2 of jam." in cli("explain l.csv --copies tea=3,nut=4").out
     assert run(rows, "--copies tee=3").refused("did you mean 'tea'")
     assert run(rows, "--copies tea=x").refused("pairs such as")
     assert run(rows, "--copies tea=1,tea=2").refused("twice")

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import math
+import threading
 from collections.abc import Collection, Sequence
-from threading import Event, Thread
 from typing import Any
 
 _LEAST_SECONDS = 0.2
-_STOPPING_SECONDS = 0.4
+_STOPPING_SECONDS = 0.2
+_THREAD = "HiGHS"
 
 
 def lightest_hitting_set(
@@ -38,13 +39,19 @@ def lightest_hitting_set(
     return {index for index, x in chosen if x > 0.5}, math.ceil(bound - 1e-4) if bound > 0 else 0
 
 
+def solver_lingers() -> bool:
+    """Whether an interrupted solver has yet to notice. Python would wait for it before exiting."""
+    return any(thread.name == _THREAD for thread in threading.enumerate())
+
+
 def _run_interruptibly(solver: Any) -> None:
     """HiGHS runs in a thread, so that this one is free to take Ctrl-C.
 
     Its own `HandleKeyboardInterrupt` prints, swallows the interrupt, and waits for steps that
-    never look for one. Here such a step is left to end by itself.
+    never look for one. Here such a step is left to end by itself. The thread is no daemon: one
+    that came back into Python as the interpreter shuts down would abort the process.
     """
-    done, failures = Event(), list[BaseException]()
+    done, failures = threading.Event(), list[BaseException]()
 
     def run() -> None:
         try:
@@ -57,7 +64,7 @@ def _run_interruptibly(solver: Any) -> None:
 
     solver.HandleUserInterrupt = True
     try:
-        Thread(target=run, name="HiGHS", daemon=True).start()
+        threading.Thread(target=run, name=_THREAD).start()
         while not done.wait(0.05):  # Windows delivers no signal during a wait without end
             pass
     except BaseException:

@@ -14,7 +14,7 @@ from arena.game.names import Names
 from arena.game.rules import RULES, rule_named
 from arena.game.values import Outcome, Query, trusted_outcome
 from arena.logs.log import LEFT_OUT, Log, left_out_words
-from arena.logs.reading.cells import tidy
+from arena.logs.reading.cells import number_of, tidy
 from arena.logs.reading.contests import read_contests
 from arena.logs.reading.doubts import doubt_columns, doubt_names, doubt_placeholders
 from arena.logs.reading.games import Reading, by_name, games_for
@@ -176,9 +176,10 @@ def _from_rows(layout: Layout, rows: Rows, prices: Prices | None, how: Reading) 
     top = prices.top(len(items)) if prices else None
     games = games_for(shape, how, len(buyers), list(items), top, [o for _, o in distinct.values()])
     shown = tuple(items) if games[0].items == len(items) else ()
-    is_stated = how.copies is not None and not (
-        isinstance(how.copies, Mapping) and len(how.copies) < len(items)
-    )
+    guessed = list(range(games[0].item_count * (how.copies is None and not hidden)))
+    if isinstance(how.copies, Mapping):
+        named = {number_of("item", item, shown) for item in how.copies}
+        guessed = [item for item in items.values() if item not in named]
     return Log(
         source.name,
         games,
@@ -188,7 +189,7 @@ def _from_rows(layout: Layout, rows: Rows, prices: Prices | None, how: Reading) 
         rows.lines,
         unit={WINS: "round", ITEMS: "round", PLACES: "race"}.get(shape, "contest"),
         open_top=how.max_value is None,
-        supply_guessed=not is_stated and not hidden,
+        guessed_supply=tuple(guessed),
         assumed=_assumed(layout, how),
         left_out={why: rows.left_out[why] for why in LEFT_OUT},
         draws=rows.draws,

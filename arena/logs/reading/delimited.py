@@ -8,6 +8,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import chain, islice
+from operator import itemgetter
 
 from arena.logs.reading.source import (
     MOST_TITLE_LINES,
@@ -53,7 +54,7 @@ def delimited_grid(source: Source, lines: Iterator[Line], is_header: IsHeader) -
     above = [(number, _record([text], 0, delimiter)[0]) for number, text in top[:at]]
     doubt_titles(source, above, len(headings))
     below = texts[at + height :]
-    body: Iterable[str] = chain(below, (text for _, text in lines))
+    body: Iterable[str] = chain(below, map(itemgetter(1), lines))
     if _has_row_names(headings, below, delimiter):
         headings = ["", *headings]
         body = map(_without_escapes, body)

@@ -48,9 +48,7 @@ def read_rounds(
         if took is None or not buyer:
             spoiled.update([label] * (took != ()))
             continue
-        if label not in rounds:
-            rounds[label] = {}, []
-        takings, lines = rounds[label]
+        takings, lines = rounds.get(label) or rounds.setdefault(label, ({}, []))
         lines.append(line)
         if buyer not in takings:
             takings[buyer] = took

@@ -64,6 +64,7 @@ class Table:
                     self.line, f"the column {brief(key)} is ambiguous: it stands twice"
                 )
         pick, width, first = itemgetter(*places), len(self._keys), self._keys[places[0]]
+        lead = None
         for line, row in self.body:
             if len(row) != width:
                 fault = self._misfit(row, max(places))
@@ -77,9 +78,12 @@ class Table:
                 heading = columns[cells.index(NESTED)].heading
                 self.source.reject(line, f"{brief(heading)} holds several values, not one")
                 self.broken.append(cells)
-            elif ((lead := cells[0].strip()) and lead.casefold() != first) or self._is_data(
-                row, line
-            ):
+            elif cells[0] == lead:
+                yield line, cells
+            elif cells[0].strip().casefold() not in ("", first):
+                lead = cells[0]  # no blank row and no header starts so
+                yield line, cells
+            elif self._is_data(row, line):
                 yield line, cells
             if not line & 0x3FFF:
                 report(f"read {line:,} rows")
