@@ -1,0 +1,129 @@
+"""Contests with upsets, by Jerdee and Newman, "Luck, skill, and depth of competition" (2024).
+
+    P(a beats b) = luck / 2 + (1 - luck) * logistic(depth * (a's score - b's score))
+
+Work is counted in steps, so the figures depend on the seed and not on the clock.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from arena.beliefs.compiled import Array
+from arena.logs.ranks.metropolis import GLOBAL_MOVES, sweep
+from arena.logs.springs import at_rest, net
+from arena.support.progress import report
+from arena.support.seeds import derive_seed
+
+_PAIR_SWEEPS = 12_000_000
+_LEAST_SWEEPS, _MOST_SWEEPS = 200, 20_000
+_MOST_SAMPLES = 2_000
+_MOST_CELLS = 4_000_000
+_NEWTON_STEPS, _HALF_DRAW = 5, 0.05
+_LEAST_DRIFT = (0.01, 0.05)  # that matters: in the luck, and in the logarithm of the depth
+_MIDDLE = (0.05, 0.95)
+
+
+class Hierarchy:
+    """A sample of the strengths, depths and luck that may lie behind some contests."""
+
+    def __init__(
+        self, pairs: Sequence[tuple[int, int]], wins: Sequence[float], groups: list[int], seed: int
+    ) -> None:
+        """`groups` numbers the sets of players whom no contests link."""
+        players, both = len(groups), np.array(pairs)
+        codes, index = np.unique(both.min(1) * players + both.max(1), return_inverse=True)
+        self._ends, self._records = (
+            np.column_stack(divmod(codes, players)),
+            np.zeros((len(codes), 2)),
+        )
+        np.add.at(self._records, (index, (both[:, 0] > both[:, 1]).astype(int)), wins)
+        self._sweeps = min(max(_PAIR_SWEEPS // (len(codes) + players), _LEAST_SWEEPS), _MOST_SWEEPS)
+        states = self._sample(np.array(groups), np.random.default_rng(derive_seed(seed, "ranks")))
+        self._strengths, self._depths, self._lucks = states[:, :-2], states[:, -2], states[:, -1]
+
+    def __len__(self) -> int:
+        return len(self._lucks)
+
+    @property
+    def is_unsettled(self) -> bool:
+        """Whether luck or depth was still drifting, or the hierarchy too deep to move about in."""
+        if np.median(self._depths) > self._sweeps:
+            return True
+        early, _, late = np.array_split(np.column_stack([self._lucks, np.log(self._depths)]), 3)
+        noise = np.maximum(3 * np.sqrt((early.var(0) + late.var(0)) / 2), _LEAST_DRIFT)
+        return bool((abs(early.mean(0) - late.mean(0)) > noise).any())
+
+    def chances(self, players: Sequence[int]) -> list[float]:
+        """Each one's chance to come first among them. By luck, all have the same."""
+        strengths, lucks = self._strengths[:, players], self._lucks[:, None]
+        odds = np.exp(strengths - strengths.max(1, keepdims=True))
+        each = lucks / len(players) + (1 - lucks) * odds / odds.sum(1, keepdims=True)
+        return list(each.mean(0).tolist())
+
+    def ranks(self) -> list[tuple[int, int, int]]:
+        """Players by mean rank, each with the ends of a range that has hers nine times in ten."""
+        ranks = (-self._strengths).argsort(1).argsort(1) + 1
+        best = np.quantile(ranks, _MIDDLE[0], axis=0, method="lower").tolist()
+        worst = np.quantile(ranks, _MIDDLE[1], axis=0, method="higher").tolist()
+        return [(at, best[at], worst[at]) for at in ranks.mean(0).argsort(kind="stable").tolist()]
+
+    def strictness(self) -> dict[str, dict[str, float]]:
+        """How often the stronger side wins contests like the log's, and the model's terms."""
+        met, shares = self._records.sum(1), []
+        for at in range(0, len(self), max(1, len(self) * len(met) // _MOST_CELLS)):
+            gaps = abs(np.diff(self._strengths[at][self._ends]).ravel())
+            skill = np.average(1 / (1 + np.exp(-gaps)), weights=met)
+            shares.append(self._lucks[at] / 2 + (1 - self._lucks[at]) * skill)
+        found = {"stronger_wins": np.array(shares), "depth": self._depths, "luck": self._lucks}
+        return {
+            name: dict(
+                zip(
+                    ("median", "low", "high"),
+                    np.quantile(values, (0.5, *_MIDDLE)).round(4).tolist(),
+                    strict=True,
+                )
+            )
+            for name, values in found.items()
+        }
+
+    def _sample(self, groups: Array, rng: np.random.Generator) -> Array:
+        players, ends = len(groups), self._ends.ravel()
+        by_player = ends.argsort(kind="stable")
+        starts = np.searchsorted(ends[by_player], np.arange(players + 1))
+        graph = self._ends, self._records, starts, by_player // 2
+        batch = -(-self._sweeps // min(_MOST_SAMPLES, _MOST_CELLS // players))
+        state, steps = self._start(players)
+        sizes, states, count = np.bincount(groups)[groups], [], self._sweeps // batch
+        for turn in range(count):
+            report(f"ranking the players: {turn / count:.0%}")
+            shape = batch, players + GLOBAL_MOVES + 1
+            tuning = 0.0 if 4 * turn >= count else 1 / np.sqrt(1 + turn * batch / 4)
+            draws = rng.standard_normal(shape), -rng.standard_exponential(shape)
+            sweep(*graph, state, steps, float(tuning), *draws)
+            # No contest says where a group stands as a whole, so that is drawn afresh.
+            centres = rng.standard_normal(players)[groups] * state[-2] / np.sqrt(2 * sizes)
+            state[:players] += centres - np.bincount(groups, state[:players])[groups] / sizes
+            if not tuning:
+                states.append(state.copy())
+        return np.array(states)
+
+    def _start(self, players: int) -> tuple[Array, Array]:
+        """A rough Bradley–Terry fit, and steps that suit how much is known of each player."""
+        ends, met = self._ends, self._records.sum(1)
+        strengths, tether = np.zeros(players), 1e-4
+        for _ in range(_NEWTON_STEPS):
+            gaps = (strengths[ends[:, 0]] - strengths[ends[:, 1]]).clip(-5, 5)
+            expected = 1 / (1 + np.exp(-gaps))
+            # A little of a win each way keeps the unbeaten from drifting off.
+            surplus = self._records[:, 0] + _HALF_DRAW - (met + 2 * _HALF_DRAW) * expected
+            spread = (met + 2 * _HALF_DRAW) * expected * (1 - expected)
+            forces = net(ends, surplus, players) - tether * strengths
+            strengths += at_rest(ends, spread, forces, tether)
+            tether = 1 / max(0.1, strengths.var())
+        known = tether + np.bincount(ends.ravel(), spread.repeat(2), players)
+        depth, overall = max(0.3, 2**0.5 * strengths.std()), min(1, 4 / np.sqrt(met.sum()))
+        steps = np.append(2 / np.sqrt(known) / depth, [overall, 0.5, 0.5])
+        return np.append(strengths, [depth, 0.05]), steps
