@@ -115,7 +115,7 @@ def _connected(address: str) -> Any:
         raise InputError(
             '--cluster needs the extra "cluster": in arena\'s folder, pip install ".[cluster]"'
         ) from None
-    for chatty in ("distributed", "tornado", "asyncio"):
+    for chatty in ("distributed", "distributed.client", "tornado.application"):
         logging.getLogger(chatty).setLevel(logging.CRITICAL)
     try:
         # Asked first, as a client that fails half way through its greeting never closes.

@@ -31,7 +31,7 @@ def as_csv(boards: Sequence[Board]) -> str:
             keys = keys.pop("game") | keys | {"seconds_per_move": standing.seconds_per_move}
             keys = keys | bracket
             keys["risk"] = keys.pop("risk")  # new columns go last, for those who read by position
-            rows.append({key: _spreadsheet_cell(value) for key, value in keys.items()})
+            rows.append({key: spreadsheet_cell(value) for key, value in keys.items()})
     text = io.StringIO()
     writer = csv.DictWriter(text, rows[0], lineterminator="\n")
     writer.writeheader()
@@ -39,7 +39,7 @@ def as_csv(boards: Sequence[Board]) -> str:
     return text.getvalue()
 
 
-def _spreadsheet_cell(value: object) -> object:
+def spreadsheet_cell(value: object) -> object:
     if isinstance(value, list):
         value = value[0] if len(set(value)) == 1 else "; ".join(map(str, value))
     if not isinstance(value, str):

@@ -42,10 +42,10 @@ def show_ranking(console: Console, found: Explanation, lines: int | None) -> Non
 
 
 def ranking_csv(found: Explanation) -> str:
-    from arena.views.exports import _spreadsheet_cell
+    from arena.views.exports import spreadsheet_cell
 
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(found.ranking[0])
-    writer.writerows(map(_spreadsheet_cell, row.values()) for row in found.ranking)
+    writer.writerows(map(spreadsheet_cell, row.values()) for row in found.ranking)
     return text.getvalue()

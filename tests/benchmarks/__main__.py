@@ -11,6 +11,7 @@ NAMES = (
     "commands",
     "tournaments",
     "logs",
+    "forecasts",
     "counting",
     "results",
     "real_worlds",
