@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from arena import Adversary, Game, InputError, Query
+from arena import ANY_GAME, Adversary, Game, InputError, Query
 from arena.beliefs import Sampler, too_large_to_sample
 
 if TYPE_CHECKING:
@@ -15,6 +15,7 @@ _FEWEST_CHAINS, _CELLS = 64, 200_000
 
 
 class SearchingAdversary(Adversary):
+    games = ANY_GAME
     tags = ("slow-start",)
 
     def __init__(

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from itertools import combinations, cycle, product
 
-from arena import Adversary, Game, Match, Query
+from arena import ANY_GAME, Adversary, Game, Match, Query
 
 from .random_queries import random_world
 
@@ -15,6 +15,7 @@ _CLEAN_ROUNDS = 200
 class Drill(Adversary):
     """Asks all the queries of one tiny world, over and over, until the learner has them right."""
 
+    games = ANY_GAME
     tags = ("exhaustive",)
 
     def play(self, match: Match) -> None:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from math import inf
 from typing import TYPE_CHECKING
 
-from arena import Adversary, Game, InputError, Match, RehearsalOver
+from arena import ANY_GAME, Adversary, Game, InputError, Match, RehearsalOver
 
 from ._breeding import Breeder
 from ._duels import Duels
@@ -27,6 +27,8 @@ _MOST_BUYERS, _MOST_WANTS, _MOST_ITEMS = 1_000, 10_000, 200
 
 class Hunt(Adversary):
     """Rehearses against the learner, then plays the worst match that it found."""
+
+    games = ANY_GAME
 
     def __init__(self, game: Game, rng: Generator, effort: float = 1) -> None:
         super().__init__(game, rng)

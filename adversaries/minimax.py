@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from arena import Adversary, Game, Match
+from arena import ANY_GAME, Adversary, Game, Match
 from arena.beliefs import ExactPlay, too_large_to_solve
 
 
 class Minimax(Adversary):
     """Forces the exact value of the game. For tiny games."""
 
+    games = ANY_GAME
     tags = ("exhaustive",)
 
     def play(self, match: Match) -> None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from random import Random
 from typing import TYPE_CHECKING
 
-from arena import Adversary, Game, Match, Query, World
+from arena import ANY_GAME, Adversary, Game, Match, Query, World
 
 if TYPE_CHECKING:
     from numpy.random import Generator
@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 class RandomQueries(Adversary):
     """Fixes a world, drawn or given by --world, and asks at random."""
 
+    games = ANY_GAME
     tags = ("baseline",)
 
     def __init__(self, game: Game, rng: Generator, world: World | None = None) -> None:
@@ -51,8 +52,9 @@ def random_query(game: Game, world: World, dice: Random) -> Query:
         return Query(buyers)
     prices = []
     for item in range(game.item_count):
-        if roll() < 0.75:
-            price = world.preferences[buyers[int(size * roll())]][item] - 2 + int(4 * roll())
+        # In a game of someone's own, a preference need not be a value for each item.
+        if roll() < 0.75 and item < len(values := world.preferences[buyers[int(size * roll())]]):
+            price = values[item] - 2 + int(4 * roll())
         else:
             price = int(game.value_count * roll())
         prices.append(min(game.max_value, max(0, price)))

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from arena.game.game import Game
-    from arena.game.rules import GAMES
+    from arena.game.registry import ANY_GAME, GAMES
+    from arena.game.rule import Rule
     from arena.game.values import Outcome, Query, World
     from arena.logs.explanation import Explanation, explain
     from arena.match.play import play
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 __all__ = [
+    "ANY_GAME",
     "GAMES",
     "Adversary",
     "Explanation",
@@ -37,6 +39,7 @@ __all__ = [
     "Rehearsal",
     "RehearsalOver",
     "Result",
+    "Rule",
     "Undecided",
     "World",
     "__version__",
@@ -47,7 +50,8 @@ __all__ = [
 # Each is loaded on first use: the command, and every plugin's process, import this package first.
 _HOMES = {
     "game.game": ("Game",),
-    "game.rules": ("GAMES",),
+    "game.registry": ("ANY_GAME", "GAMES"),
+    "game.rule": ("Rule",),
     "game.values": ("Outcome", "Query", "World"),
     "logs.explanation": ("Explanation", "explain"),
     "match.play": ("play",),

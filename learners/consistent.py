@@ -5,7 +5,7 @@ from __future__ import annotations
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
-from arena import Game, Learner, Outcome, Query, Referee, Undecided
+from arena import ANY_GAME, Game, Learner, Outcome, Query, Referee, Undecided
 
 if TYPE_CHECKING:
     from numpy.random import Generator
@@ -13,6 +13,8 @@ if TYPE_CHECKING:
 
 class Consistent(Learner):
     """Predicts with a referee's witness of the rounds so far."""
+
+    games = ANY_GAME
 
     def __init__(self, game: Game, rng: Generator) -> None:
         super().__init__(game, rng)

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from arena import Learner, Outcome, Query
+from arena import ANY_GAME, Learner, Outcome, Query
 
 
 class Guess(Learner):
     """Predicts with a fresh random world each round, and learns nothing."""
 
+    games = ANY_GAME
     tags = ("baseline",)
 
     def predict(self, query: Query) -> Outcome:

@@ -8,7 +8,7 @@ from functools import lru_cache
 from itertools import accumulate
 from typing import TYPE_CHECKING
 
-from arena import Game, Learner, Outcome, Query
+from arena import ANY_GAME, Game, Learner, Outcome, Query
 from arena.beliefs import (
     AllWorlds,
     CountedOrders,
@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 class Halving(Learner):
     """Backs the majority of the worlds that are still possible. For up to about 20 buyers."""
 
+    games = ANY_GAME
     tags = ("exhaustive", "slow")
 
     def __init__(self, game: Game, rng: Generator) -> None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from arena import Game, Learner, Outcome, Query
+from arena import ANY_GAME, Game, Learner, Outcome, Query
 from arena.beliefs import ExactPlay, too_large_to_solve
 
 if TYPE_CHECKING:
@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 class Optimal(Learner):
     """Never makes more mistakes than the exact value of the game. For tiny games."""
 
+    games = ANY_GAME
     tags = ("exhaustive", "slow")
 
     def __init__(self, game: Game, rng: Generator) -> None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
-from arena import Game, Learner, Outcome, Query, Undecided
+from arena import ANY_GAME, Game, Learner, Outcome, Query, Undecided
 from arena.beliefs import Sampler, too_large_to_sample
 
 if TYPE_CHECKING:
@@ -19,6 +19,7 @@ class Posterior(Learner):
     It claims no bound, since nobody has proved that its chains mix.
     """
 
+    games = ANY_GAME
     tags = ("slow", "slow-start")
 
     def __init__(

@@ -6,8 +6,8 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 
-from arena.game.game import Game
-from arena.game.rules import RULES
+from arena.game.game import Game, rule_of
+from arena.support.errors import InputError
 
 MOST_WORLDS_LISTED = 500_000
 # Solving lists the answer of every world to every query, and then searches sets of worlds.
@@ -20,7 +20,7 @@ def count_worlds(game: Game) -> int:
     if game.items is None:
         profiles = 1 << math.comb(game.buyers, game.max_copies + 1)
     else:
-        profiles = RULES[game.name].count_preferences(game) ** game.buyers
+        profiles = rule_of(game).count_preferences(game) ** game.buyers
     return math.factorial(game.buyers) * profiles
 
 
@@ -30,7 +30,7 @@ def log2_worlds(game: Game) -> float:
     if game.items is None:
         groups = math.comb(game.buyers, game.max_copies + 1)
         return orders + groups if groups < 10**300 else math.inf
-    return orders + game.buyers * math.log2(RULES[game.name].count_preferences(game))
+    return orders + game.buyers * math.log2(rule_of(game).count_preferences(game))
 
 
 def count_queries(game: Game) -> int:
@@ -48,7 +48,10 @@ def too_large_to_solve(game: Game) -> str | None:
 
 
 def _can_list(game: Game) -> bool:
-    return log2_worlds(game) <= math.log2(MOST_WORLDS_LISTED)
+    if log2_worlds(game) > math.log2(MOST_WORLDS_LISTED):
+        return False
+    rule = rule_of(game)  # an answer is coded in one word, with a digit for each buyer's takings
+    return rule.winners_only or int((rule.count_takings(game) + 2) ** game.buyers) < 2**40
 
 
 def _can_solve(game: Game) -> bool:
@@ -66,7 +69,10 @@ def refusal(game: Game, fits: Callable[[Game], bool], limit: str) -> str | None:
         return None
     digits = log2_worlds(game) / math.log2(10)
     worlds = f"{count_worlds(game):,}" if digits < 12 else f"about 10^{digits:.0f}"
-    return f"it has {worlds} worlds, {limit}; {_flags(_shrunk(game, fits))} would fit"
+    try:
+        return f"it has {worlds} worlds, {limit}; {_flags(_shrunk(game, fits))} would fit"
+    except InputError:  # a user's rule may have no smaller game
+        return f"it has {worlds} worlds, {limit}"
 
 
 def _shrunk(game: Game, fits: Callable[[Game], bool]) -> Game:
@@ -88,6 +94,6 @@ def _less(size: int) -> int:
 
 def _flags(game: Game) -> str:
     flags = f"-n {game.buyers}"
-    if game.items is not None and not RULES[game.name].fixed_items:
+    if game.items is not None and not rule_of(game).fixed_items:
         flags += f" -m {game.items}"
     return flags + (f" --max-value {game.max_value}" if game.priced else "")

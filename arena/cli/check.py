@@ -15,19 +15,22 @@ from arena.views.terminal import make_console, progress
 
 def command(
     plugin: Annotated[str, Argument(metavar="PLUGIN", help=common.PLUGIN_HELP)],
+    games: common.GamesFlag = None,
     timeout: common.TimeoutFlag = None,
     startup: common.StartupFlag = None,
     memory: common.MemoryFlag = None,
     in_process: common.InProcessFlag = False,
     as_json: common.JsonFlag = False,
 ) -> None:
-    """Test a plugin's conduct. All checks are run, and all are reported.
+    """Test a player's conduct, or a game's rule. All checks are run, and all are reported.
 
     Example: arena check my_learner.py
     """
     from arena.stress.checks import checks_of, run_all
 
-    checks = checks_of(plugin, common.limits_of(timeout, startup, memory, in_process))
+    checks = checks_of(
+        plugin, common.limits_of(timeout, startup, memory, in_process), common.games_of(games)
+    )
     with redirect_stdout(sys.stderr), progress(plugin):
         verdicts = list(run_all(checks))
     count = sum(verdict.passed for verdict in verdicts)

@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import json
 import os
+import sys
+from contextlib import redirect_stdout
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
+from arena.game.registry import find_game
 from arena.game.request import Request
 from arena.plugins.specs import Limits
 from arena.support.errors import InputError, brief
@@ -21,7 +24,11 @@ FINDING, BAD_INPUT, INTERRUPTED = 1, 2, 130
 PLUGIN_HELP = "NAME, FILE.py, FILE.py:Class, module:Class or exec:COMMAND, then any ,KEY=VALUE."
 
 GameFlag = Annotated[
-    str | None, Option("--game", metavar="NAME", help="One of the games in `arena list`.")
+    str | None, Option("--game", metavar="NAME", help="One in `arena list`, or a rule's FILE.py.")
+]
+RuleFlag = Annotated[
+    str | None,
+    Option("--game", metavar="FILE.py", help="The rule of a game that is not installed."),
 ]
 BuyersFlag = Annotated[int | None, Option("--buyers", "-n", metavar="N", help="How many buyers.")]
 ItemsFlag = Annotated[int | None, Option("--items", "-m", metavar="M", help="How many items.")]
@@ -104,6 +111,16 @@ def copies_of(text: str | None) -> int | tuple[int, ...] | None:
     return counts[0] if len(counts) == 1 else counts
 
 
+def game_of(named: str | None) -> str | None:
+    with redirect_stdout(sys.stderr):
+        return None if named is None else find_game(named)
+
+
+def games_of(named: list[str] | None) -> list[str]:
+    with redirect_stdout(sys.stderr):
+        return [find_game(each) for each in named or ()]
+
+
 def request_of(
     game: str | None,
     buyers: int | None,
@@ -112,7 +129,7 @@ def request_of(
     max_value: int | None,
     opt_out: bool,
 ) -> Request:
-    return Request(game, buyers, items, copies_of(copies), max_value, opt_out)
+    return Request(game_of(game), buyers, items, copies_of(copies), max_value, opt_out)
 
 
 def limits_of(

@@ -6,8 +6,7 @@ import sys
 from contextlib import redirect_stdout
 
 from arena.cli import common
-from arena.game.rules import GAMES, RULES
-from arena.plugins.catalogue import catalogue
+from arena.plugins.catalogue import catalogue, game_catalogue
 from arena.views.listing import show_listing
 
 
@@ -25,10 +24,9 @@ def command(
     Example: arena list --game unit-demand -n 16 -m 8
     """
     flags = common.request_of(game, buyers, items, copies, max_value, opt_out)
-    names = flags.fitting(GAMES if game is None else (game,))
     with redirect_stdout(sys.stderr):
         listing = {
-            "games": [{"name": name, "summary": RULES[name].summary} for name in names],
+            "games": game_catalogue(flags),
             "learners": catalogue("learner", flags),
             "adversaries": catalogue("adversary", flags),
         }

@@ -10,7 +10,7 @@ from arena.plugins.scaffold import write_plugin
 
 
 def command(
-    role: Annotated[str, Argument(metavar="learner|adversary", help="Which kind of plugin.")],
+    role: Annotated[str, Argument(metavar="learner|adversary|game", help="Which kind of plugin.")],
     name: Annotated[str, Argument(metavar="NAME", help="Such as my-idea.")],
     package: Annotated[
         bool, Option("--package", help="Write an installable package, with a test.")
@@ -26,4 +26,8 @@ def command(
     print(f"Wrote {', '.join(map(str, paths))}. Try:")
     if package:
         print(f"  pip install -e ./{name}")
-    print(f"  arena match {players}\n  arena check {plugin}\n  arena stress {plugin}")
+    if role == "game":
+        print(f"  arena check {plugin}\n  arena match halving hunt --game {plugin}")
+        print(f"  arena solve --game {plugin}")
+    else:
+        print(f"  arena match {players}\n  arena check {plugin}\n  arena stress {plugin}")

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import sys
+from contextlib import redirect_stdout
+
 from arena.beliefs import ExactPlay, count_worlds, too_large_to_solve
 from arena.cli import common
-from arena.game.rules import GAMES
+from arena.game.registry import GAMES
 from arena.support.text import counted
 from arena.views.terminal import progress
 
@@ -23,9 +26,10 @@ def command(
     Example: arena solve --game unit-demand -n 3 -m 3
     """
     flags = common.request_of(game, buyers, items, copies, max_value, opt_out)
-    sizes = list(flags.games(flags.fitting(GAMES if game is None else [game])[0]))
+    with redirect_stdout(sys.stderr):
+        sizes = list(flags.games(flags.fitting(GAMES if flags.name is None else [flags.name])[0]))
     tiny = next((size for size in sizes if not too_large_to_solve(size)), sizes[-1])
-    with progress("solving"):
+    with redirect_stdout(sys.stderr), progress("solving"):
         position = ExactPlay(tiny)
         value = position.value()
     worlds = count_worlds(tiny)

@@ -45,7 +45,7 @@ def command(
 
     limits = common.limits_of(timeout, startup, memory, in_process)
     sizes = common.number_list(buyers, "-n"), common.number_list(items, "-m")
-    aim = Aim(games or (), *sizes, common.copies_of(copies), max_value, opt_out)
+    aim = Aim(common.games_of(games), *sizes, common.copies_of(copies), max_value, opt_out)
     count = common.jobs_of(jobs, limits)
     with redirect_stdout(sys.stderr), progress("searching", budget):
         report = stress(

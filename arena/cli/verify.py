@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import sys
+from contextlib import redirect_stdout
 from typing import Annotated
 
 from typer import Argument, Exit
@@ -17,17 +19,18 @@ _WORDS = {True: "consistent", False: "inconsistent", None: "undecided"}
 
 def command(
     files: Annotated[list[str], Argument(metavar="FILE...", help="Transcripts to audit.")],
+    game: common.RuleFlag = None,
     as_json: common.JsonFlag = False,
 ) -> None:
     """Audit transcripts: find a world that explains each, or its first lie.
 
     Example: arena verify match.jsonl
     """
-    code = 0
+    code, given = 0, common.game_of(game)
     for file in files:
         try:
-            with progress(file):
-                found = audit(file)
+            with redirect_stdout(sys.stderr), progress(file):
+                found = audit(file, game=given)
         except InputError as error:
             tell(error, "error")
             code = common.BAD_INPUT

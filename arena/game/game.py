@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Container, Iterable, Mapping, Sequence, Set
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from arena.game.limits import MAX_BUYERS, MAX_COPIES, MAX_ITEMS, MAX_VALUE
-from arena.game.rules import RULES, Rule, Wish, rule_named
+from arena.game.registry import name_of, rule_named
+from arena.game.rule import FullRule, Rule, Wish
 from arena.game.values import Outcome, Preference, Query, QueryLike, World, trusted_outcome
-from arena.support.errors import InputError, brief
+from arena.support.errors import InputError, InputWarning, brief
 from arena.support.numbers import bounded, whole_numbers
 from arena.support.text import counted
 
@@ -19,7 +21,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, slots=True, init=False)
 class Game:
-    """One of the seven games at one size.
+    """A game at one size: by its name, or as a subclass of Rule.
 
     `copies` is kept as a tuple with an entry for each item, or as one number when `items`
     is None, which only `single-minded` allows.
@@ -31,10 +33,11 @@ class Game:
     copies: tuple[int, ...] | int
     max_value: int | None
     opt_out: bool
+    _rule: FullRule = field(init=False, repr=False)
 
     def __init__(
         self,
-        name: str,
+        name: str | type[Rule],
         buyers: int,
         items: int | None = None,
         copies: int | Iterable[int] = 1,
@@ -42,6 +45,7 @@ class Game:
         opt_out: bool = False,
     ) -> None:
         rule = rule_named(name)
+        name = name_of(rule)
         buyers = bounded(buyers, "the number of buyers", 1, MAX_BUYERS)
         items, supply = _items_and_copies(rule, items, copies)
         if rule.priced:
@@ -54,9 +58,19 @@ class Game:
             raise InputError(f"opt_out must be true or false, not {brief(opt_out)}")
         if opt_out and not rule.has_opt_out:
             raise InputError(f"{name} has no opt-out; only unit-demand has")
-        values = (name, buyers, items, supply, max_value, bool(opt_out))
+        values = (name, buyers, items, supply, max_value, bool(opt_out), rule)
         for key, value in zip(self.__dataclass_fields__, values, strict=True):
             object.__setattr__(self, key, value)
+        object.__setattr__(self, "_rule", rule.for_game(self))
+
+    def __init_subclass__(cls) -> None:
+        if ignored := [name for name in ("choose", "serve", "outcome") if name in vars(cls)]:
+            words = f"the referee ignores {cls.__name__}.{ignored[0]}"
+            warnings.warn(f"{words}; a new game is a subclass of arena.Rule", InputWarning, 2)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        sizes = self.buyers, self.items, self.copies, self.max_value, self.opt_out
+        return type(self), (self.name, *sizes)
 
     @property
     def priced(self) -> bool:
@@ -84,13 +98,13 @@ class Game:
         self, preference: Wish, sold_out: Container[int] = (), prices: Sequence[int] | None = None
     ) -> tuple[int, ...]:
         """What a buyer with this preference takes when the items in `sold_out` are gone."""
-        return RULES[self.name].choose(preference, sold_out, prices or ())
+        return self._rule.choose(preference, sold_out, prices or ())
 
     def serve(
         self, turns: Iterable[tuple[int, Wish]], prices: Sequence[int] | None = None
     ) -> Outcome:
         """The outcome when each `(buyer, preference)` chooses in the order given."""
-        rule = RULES[self.name]
+        rule = self._rule
         choose, prices = rule.choose, prices or ()
         sold: dict[int, int] = {}
         sold_out: set[int] = set()
@@ -116,7 +130,7 @@ class Game:
 
     def random_preference(self, rng: Generator) -> Preference:
         """A preference drawn so that buyers get in each other's way, but not always."""
-        return RULES[self.name].draw(self, rng)
+        return self._rule.draw(self, rng)
 
     def to_json(self) -> dict[str, Any]:
         """The keys that describe this game in a transcript's header."""
@@ -146,7 +160,7 @@ class Game:
 
     def __str__(self) -> str:
         parts = [self.name, counted(self.buyers, "buyer")]
-        if self.items is not None and RULES[self.name].fixed_items is None:
+        if self.items is not None and self._rule.fixed_items is None:
             parts.append(counted(self.items, "item"))
         if isinstance(self.copies, tuple) and len(set(self.copies)) > 1:
             more = ",..." if len(self.copies) > 12 else ""
@@ -160,8 +174,20 @@ class Game:
         return ", ".join(parts)
 
 
+def _from_six_fields(game: Game, state: list[Any]) -> None:
+    Game.__init__(game, *state)
+
+
+# For a Game that was pickled before it held its rule. In the class, the dataclass would replace it.
+Game.__setstate__ = _from_six_fields  # type: ignore[attr-defined]
+
+
+def rule_of(game: Game) -> FullRule:
+    return game._rule
+
+
 def _items_and_copies(
-    rule: Rule, items: int | None, copies: Any
+    rule: FullRule, items: int | None, copies: Any
 ) -> tuple[int | None, tuple[int, ...] | int]:
     listed = None
     if isinstance(copies, Iterable) and not isinstance(copies, str | Set):

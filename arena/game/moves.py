@@ -6,7 +6,6 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from arena.game.game import Game
-from arena.game.rules import RULES
 from arena.game.values import Outcome, OutcomeLike, Query, QueryLike, World, trusted_outcome
 from arena.support.errors import Malformed, brief
 
@@ -65,7 +64,7 @@ def check_outcome(game: Game, query: Query, shown: OutcomeLike) -> Outcome:
         shows_items = True
         if items[0] < 0 or (limit is not None and items[-1] >= limit):
             raise Malformed(f"there is no item {brief(items[0] if items[0] < 0 else items[-1])}")
-    rule = RULES[game.name]
+    rule = game._rule
     if rule.winners_only:
         return trusted_outcome(dict.fromkeys(taken, ())) if shows_items else outcome
     if shows_items or not taken:
@@ -82,7 +81,7 @@ def check_world(game: Game, world: World) -> None:
     if len(world.order) != game.buyers:
         raise Malformed(f"the world has {len(world.order)} buyers and the game {game.buyers}")
     for buyer, preference in enumerate(world.preferences):
-        if flaw := RULES[game.name].flaw(game, preference):
+        if flaw := game._rule.flaw(game, preference):
             raise Malformed(f"the preference of buyer {buyer} {flaw}")
 
 
@@ -99,7 +98,7 @@ def query_from_json(game: Game, keys: Mapping[str, Any]) -> Query:
 
 
 def outcome_to_json(game: Game, outcome: Outcome) -> list[int] | dict[str, list[int]]:
-    if RULES[game.name].winners_only:
+    if game._rule.winners_only:
         return list(outcome)
     return {str(buyer): list(items) for buyer, items in outcome.items()}
 
@@ -122,7 +121,7 @@ _BUYER_KEYS = {str(buyer): buyer for buyer in range(1_000)}
 def _plain_allocation(game: Game, query: Query, shown: dict[str, Any]) -> Outcome | None:
     """The quick way, for an allocation that is sorted and well formed, as arena writes them."""
     taken, last_buyer, limit = {}, -1, game.items
-    if limit is None or RULES[game.name].winners_only:
+    if limit is None or game._rule.winners_only:
         return None
     for key, items in shown.items():
         buyer, last_item = _BUYER_KEYS.get(key, -1), -1

@@ -6,7 +6,8 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from arena.game.game import Game
-from arena.game.rules import rule_named
+from arena.game.registry import rule_named
+from arena.game.rule import WrongSize
 from arena.support.errors import InputError
 
 DEFAULT_MAX_VALUE = 15
@@ -38,19 +39,27 @@ class Request:
             (2, 1, 1),
         ):
             sizes.append((min(buyers, fewer), items and min(items, smaller), value and lower))
-        seen = set()
+        seen, misfit = set(), None
         for buyers, items, value in sizes:
-            game = Game(
-                name,
-                buyers if self.buyers is None else self.buyers,
-                items if self.items is None and not isinstance(self.copies, tuple) else self.items,
-                1 if self.copies is None else self.copies,
-                value if self.max_value is None else self.max_value,
-                self.opt_out,
-            )
+            try:
+                game = Game(
+                    name,
+                    buyers if self.buyers is None else self.buyers,
+                    items
+                    if self.items is None and not isinstance(self.copies, tuple)
+                    else self.items,
+                    1 if self.copies is None else self.copies,
+                    value if self.max_value is None else self.max_value,
+                    self.opt_out,
+                )
+            except WrongSize as error:
+                misfit = misfit or error
+                continue
             if game not in seen:
                 seen.add(game)
                 yield game
+        if misfit and not seen:
+            raise misfit
 
     def fitting(self, names: Iterable[str]) -> list[str]:
         """Those of these games that the flags make sense for. If none, says why not."""

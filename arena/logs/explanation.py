@@ -9,7 +9,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from arena.game.rules import RULES
+from arena.game.game import rule_of
 from arena.game.values import World
 from arena.logs.analysis import Analysis
 from arena.logs.fewest_items import fewest_items as search_fewest_items
@@ -86,7 +86,7 @@ class Explanation:
 
     def __init__(self, log: Log, budget: float, fewest_items: bool) -> None:
         self._log = log
-        if fewest_items and not RULES[log.games[0].name].winners_only:
+        if fewest_items and not rule_of(log.games[0]).winners_only:
             raise InputError("--fewest-items is for logs that show winners only (single-minded)")
         if fewest_items and log.games[0].items is not None:
             raise InputError("--fewest-items needs a log that leaves the number of items open")

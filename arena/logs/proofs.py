@@ -9,10 +9,10 @@ from itertools import product
 from math import prod
 from time import monotonic
 
+from arena.game.game import rule_of
 from arena.game.moves import check_outcome
-from arena.game.rules import RULES
 from arena.game.values import Query
-from arena.logs.facts import FACTS
+from arena.logs.facts import facts_kind
 from arena.logs.facts.base import Facts, Shelf
 from arena.logs.facts.sets import Rivals
 from arena.logs.log import Log
@@ -44,7 +44,7 @@ class Proofs:
                 break
         everyone = (1 << game.buyers) - 1
         self.facts: list[Facts] = [
-            FACTS[game.name](game, search.evidence, buyer, everyone ^ behind ^ 1 << buyer, log)
+            facts_kind(game)(game, search.evidence, buyer, everyone ^ behind ^ 1 << buyer, log)
             for buyer, behind in enumerate(self.behind)
         ]
         # A conflict shows only in the losses of the later buyer, but it is the earlier one's too.
@@ -85,7 +85,7 @@ class Proofs:
     def _takings(self, may: int, must: int) -> list[tuple[int, ...]]:
         """All that she might take, or an empty list if that is too much to try."""
         optional, sure = members(may & ~must), tuple(members(must))
-        if RULES[self.ledger.game.name].one_item_each:
+        if rule_of(self.ledger.game).one_item_each:
             return [sure, *((item,) for item in optional)]
         if 1 << len(optional) > _MOST_OUTCOMES_TRIED:
             return []
@@ -94,7 +94,7 @@ class Proofs:
     def _options(self, query: Query) -> dict[int, tuple[int, int]]:
         """For each buyer, what she may take and what she must, narrowed until nothing changes."""
         game = self.ledger.game
-        hidden = RULES[game.name].winners_only
+        hidden = rule_of(game).winners_only
         options = dict.fromkeys(query.buyers, (1 if hidden else (1 << game.item_count) - 1, 0))
         before = None
         while options != before:

@@ -6,7 +6,7 @@ from collections import Counter
 from html import escape
 from typing import TYPE_CHECKING, Any
 
-from arena.game.rules import RULES
+from arena.game.game import rule_of
 from arena.logs.log import Log, left_out_words
 from arena.support.text import counted, listed, printable
 
@@ -48,7 +48,7 @@ def model_notes(found: Explanation) -> list[str]:
         basis = "the most seen" if is_most_seen else "less than the most seen, which fits better"
         notes.append(f"Supply is taken to be {basis}: {words}. Or give --copies.")
     if game.priced:
-        ties = ", and a tie to go to the first item by name" * RULES[game.name].one_item_each
+        ties = ", and a tie to go to the first item by name" * rule_of(game).one_item_each
         notes.append(f"Values are taken to be whole steps of {log.names.price(1)}{ties}.")
     if len(sizes := Counter(log.groups)) > 1:
         ranked = {log.groups[buyer]: buyer for buyer, _, _ in reversed(found._placings)}
@@ -112,7 +112,7 @@ def as_html(found: Explanation) -> str:
         return f"<{name}{attributes}>{escape(printable(text))}</{name}>"
 
     head, *body = ranking_cells(found.ranking, _MOST_ROWS_IN_HTML)
-    if not RULES[found.game.name].fixed_items:
+    if not rule_of(found.game).fixed_items:
         head.append("proved" if found.consistent else "implied by this fit")
         for cells, buyer in zip(body, found.world.order, strict=False):
             cells.append(found._proofs.facts[buyer].words())

@@ -6,8 +6,9 @@ from collections.abc import Iterator, Sequence
 
 from arena.game.game import Game
 from arena.game.limits import MAX_WANTS
+from arena.game.registry import plays_any_game
 from arena.game.request import Request
-from arena.game.rules import rule_named
+from arena.game.rule import RuleError
 from arena.plugins.faults import Fault
 from arena.plugins.plugin import Plugin
 from arena.support.errors import InputError
@@ -48,6 +49,8 @@ def arrange(players: Sequence[Plugin], flags: Request, file: WorldFile | None = 
                 if not (reason := objection(players, scenario)):
                     return scenario
                 refusals.append(reason)
+        except RuleError:
+            raise
         except InputError as error:
             unfit.append(str(error))
     raise InputError((refusals + unfit)[0])
@@ -59,9 +62,9 @@ def _scenarios(name: str, flags: Request, file: WorldFile | None) -> Iterator[Sc
 
 def _shared_games(players: Sequence[Plugin], flags: Request, file: WorldFile | None) -> list[str]:
     if flags.name is not None:
-        return [rule_named(flags.name).name]
+        return [flags.name]
     # The choosiest player's own order decides, as its first game is the one it was made for.
-    choosiest = min((player.games for player in players), key=len)
+    choosiest = min((player.games for player in players), key=lambda g: (plays_any_game(g), len(g)))
     shared = [name for name in choosiest if all(name in player.games for player in players)]
     if not shared:
         plays = "; ".join(f"{player.name} plays {', '.join(player.games)}" for player in players)

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from arena.game.game import Game
-from arena.game.rules import GAMES
+from arena.game.registry import ANY_GAME
 from arena.game.values import Outcome, Query, World
 from arena.match.rounds import Played
 from arena.plugins.base import Match
@@ -23,7 +23,7 @@ class Script(Plugin):
 
     role = "adversary"
     summary = ""
-    games = GAMES
+    games = ANY_GAME
     takes_world = False
 
     def __init__(

@@ -7,9 +7,12 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from arena.game.game import Game
+from arena.game.game import Game, rule_of
 from arena.game.moves import outcome_from_json, outcome_to_json, query_from_json, query_to_json
 from arena.game.names import Names
+from arena.game.registry import UnknownGame
+from arena.game.rule import RuleError, WrongSize
+from arena.game.sending import recorded_game, with_its_version
 from arena.game.values import Outcome, Query
 from arena.match.result import Result
 from arena.match.rounds import Played
@@ -36,7 +39,9 @@ class TranscriptWriter:
         except OSError as error:
             raise self._unwritable(error) from None
         try:
-            self._write({"format": FORMAT, "version": VERSION} | game.to_json() | dict(about))
+            self._write(
+                {"format": FORMAT, "version": VERSION} | with_its_version(game) | dict(about)
+            )
         except FileError:
             self.close()
             raise
@@ -86,7 +91,8 @@ class Recorded(NamedTuple):
 class Transcript:
     """A transcript's header. Iterating over it reads the rounds, one line at a time."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, game: str | None = None) -> None:
+        """`game` is what `--game` gave, for a rule that is not installed."""
         self.path = path
         self._lines = read_lines(path)
         number, line = next(((n, text) for n, text in self._lines if text.strip()), (0, ""))
@@ -95,10 +101,21 @@ class Transcript:
         try:
             self.header = parse_object(line)
             check_format(self.header, FORMAT, VERSION)
-            self.game = Game.from_json(self.header)
+            self.game = recorded_game(self.header, game)
             self.names = Names.from_json(self.header, self.game)
+        except RuleError:
+            raise
+        except (UnknownGame, WrongSize) as error:
+            raise FileError(path, number, error) from None
         except InputError as error:
             raise FileError(path, number, f"not a transcript's header: {error}") from None
+        if game not in (None, self.game.name):
+            raise FileError(path, number, f"its game is {self.game.name}, and --game is {game}")
+        if (
+            "rule_version" in self.header
+            and self.header["rule_version"] != rule_of(self.game).version
+        ):
+            warn_of(path, None, f"it was played under another version of the rule {self.game.name}")
 
     def __iter__(self) -> Iterator[Recorded]:
         game, rounds, closing = self.game, 0, 0

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, ClassVar, Self
 
 from arena.game.game import Game
-from arena.game.rules import GAMES
+from arena.game.registry import GAMES
 from arena.game.values import Outcome, OutcomeLike, Query, QueryLike, World
 
 if TYPE_CHECKING:
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 class Player:
     """What learners and adversaries share. A new one is built for each match."""
 
-    games: ClassVar[tuple[str, ...]] = GAMES
+    games: ClassVar[tuple[str, ...]] = GAMES  # or ANY_GAME, for users' own games too
     # For those who plan its matches: "baseline", "exhaustive", "interactive", "slow", "slow-start".
     tags: ClassVar[tuple[str, ...]] = ()
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from arena.game.registry import GAMES, installed_games, plays_any_game, rule_named
 from arena.game.request import Request
 from arena.plugins.discovery import find_plugin
 from arena.plugins.faults import Fault
@@ -12,19 +13,39 @@ from arena.plugins.specs import LISTING_LIMITS, installed
 from arena.support.errors import InputError
 
 
+def game_catalogue(flags: Request) -> list[dict[str, Any]]:
+    """The games that the flags fit, and those that are installed but broken."""
+    names, broken = [], []
+    for name in [*GAMES, *sorted(installed_games())] if flags.name is None else [flags.name]:
+        try:
+            rule_named(name)
+            names.append(name)
+        except InputError as error:
+            broken.append({"name": name, "summary": "", "broken": str(error)})
+    fitting = names if flags == Request() else flags.fitting(names)
+    return [{"name": n, "summary": rule_named(n).summary, "broken": None} for n in fitting] + broken
+
+
 def catalogue(role: Role, flags: Request) -> list[dict[str, Any]]:
     """Each installed plugin, with its promise in the first game that it plays at this size."""
     entries = []
     for name in sorted(installed(role)):
-        entry: dict[str, Any] = {"name": name, "summary": "", "games": [], "broken": None}
+        entry: dict[str, Any] = {
+            "name": name,
+            "summary": "",
+            "games": [],
+            "any_game": False,
+            "broken": None,
+        }
         entry |= {"example": None, PROMISES[role]: None}
         entry |= {"risk": 0.0} if role == "learner" else {}
         try:
             with find_plugin(role, name, LISTING_LIMITS) as plugin:
-                if flags.name not in (None, *plugin.games):
+                if flags.name is not None and flags.name not in plugin.games:
                     continue
                 entry |= _example(plugin, flags)
                 entry |= {"summary": plugin.summary, "games": list(plugin.games)}
+                entry["any_game"] = plays_any_game(plugin.games)
         except (InputError, Fault) as error:
             entry["broken"] = str(error)
         entries.append(entry)

@@ -7,11 +7,13 @@ from contextlib import ExitStack
 from time import perf_counter
 
 from arena.game import moves
-from arena.game.game import Game
+from arena.game.registry import plays_any_game
+from arena.game.rule import RuleError
+from arena.game.sending import sent_game
 from arena.game.values import Query, World
 from arena.plugins.base import RehearsalOver
 from arena.plugins.channel import Channel
-from arena.plugins.faults import Broken, Fault, mishap_behind
+from arena.plugins.faults import Broken, Fault, IsAGame, mishap_behind
 from arena.plugins.loading import load_plugin
 from arena.plugins.plugin import PROMISES, ClassPlugin
 from arena.plugins.remote_match import Message, RemoteMatch, error_message
@@ -32,7 +34,8 @@ class Server:
     def hello(self, request: Message) -> Message:
         self._spec = Spec(role=request["role"], options=request["options"], **request["python"])
         plugin = self._load(anew=False)
-        about = {"role": plugin.role, "games": plugin.games, "summary": plugin.summary}
+        about: Message = {"role": plugin.role, "games": plugin.games, "summary": plugin.summary}
+        about["any_game"] = plays_any_game(plugin.games)
         source = plugin.source and str(plugin.source)
         return about | {"takes_world": plugin.takes_world, "tags": plugin.tags, "source": source}
 
@@ -45,12 +48,12 @@ class Server:
         return self._plugin
 
     def terms(self, request: Message) -> Message:
-        terms = self._plugin.terms(Game.from_json(request["game"]))
+        terms = self._plugin.terms(sent_game(request["game"]))
         promise = {PROMISES[self._plugin.role]: terms.promise, "risk": terms.risk}
         return promise | {"declines": terms.declined, "round_limit": terms.round_limit}
 
     def start(self, request: Message) -> Message:
-        self._game = Game.from_json(request["game"])
+        self._game = sent_game(request["game"])
         world = World(**request["world"]) if request.get("world") else None
         self._seat.close()
         if request.get("reload") and self._reloads:
@@ -90,10 +93,12 @@ class Server:
 
 
 def _mishap(error: BaseException) -> Message | None:
-    """The answer if the machine failed. With no cap on memory, to run out is to ask too much."""
+    """The answer if it is no fault. With no cap on memory, to run out is to ask too much."""
     mishap = mishap_behind(error)
     if isinstance(mishap, MemoryError) and _memory_is_capped():
         return {"machine": OUT_OF_MEMORY}
+    if isinstance(mishap, RuleError):
+        return {"rule": str(mishap)}
     return {"machine": str(mishap)} if isinstance(mishap, MachineError) else None
 
 
@@ -114,10 +119,11 @@ def main() -> None:
         try:
             answer = getattr(server, request["type"])(request)
         except BaseException as error:
-            if isinstance(error, InputError) and request["type"] in ("hello", "start"):
+            answer = _mishap(error) or error_message(Fault.from_exception(error))
+            refusal = isinstance(error, InputError) and not isinstance(error, RuleError)
+            if refusal and request["type"] in ("hello", "start"):
                 answer = {"refuses": str(error), "broken": isinstance(error, Broken)}
-            else:
-                answer = _mishap(error) or error_message(Fault.from_exception(error))
+                answer["game"] = isinstance(error, IsAGame)
         try:
             channel.send(answer)
         except BrokenPipeError:

@@ -6,6 +6,7 @@ import errno
 import traceback
 from pathlib import Path
 
+from arena.game.rule import RuleError
 from arena.support.errors import InputError, MachineError
 from arena.support.interrupts import interrupted
 
@@ -20,14 +21,18 @@ class Broken(InputError):
     """A plugin that exists, but fails to load."""
 
 
+class IsAGame(InputError):
+    """A rule was named where a player belongs."""
+
+
 def mishap_behind(error: BaseException) -> BaseException | None:
-    """The Ctrl-C or the machine's failure that led to `error`, however a library dressed it up."""
+    """What led to `error` and is no player's doing: Ctrl-C, the machine, or the game's rule."""
     if interrupted.is_set():
         return KeyboardInterrupt()
     seen: list[BaseException] = []
     link: BaseException | None = error
     while link is not None and not any(link is other for other in seen):
-        if isinstance(link, KeyboardInterrupt | MemoryError | MachineError):
+        if isinstance(link, KeyboardInterrupt | MemoryError | MachineError | RuleError):
             return link
         if isinstance(link, OSError) and link.errno in _EXHAUSTED:
             return MachineError(f"the machine has run short: {link.strerror}")

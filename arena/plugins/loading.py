@@ -4,18 +4,19 @@ from __future__ import annotations
 
 import inspect
 import sys
-import traceback
 from functools import reduce
 from importlib import import_module
-from importlib.util import module_from_spec, spec_from_file_location
 from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from arena.plugins.faults import Broken, Fault, mishap_behind
+from arena.game.rule import Rule
+from arena.plugins.faults import Broken, Fault, IsAGame, mishap_behind
 from arena.plugins.plugin import BASES, ROLES, ClassPlugin, Role
 from arena.plugins.specs import Spec
+from arena.support.code import classes_in, place_of, run_file, search_also
 from arena.support.errors import InputError, unknown_name
+from arena.support.sources import defining_file
 
 
 def load_plugin(spec: Spec, anew: bool = False) -> ClassPlugin:
@@ -23,49 +24,25 @@ def load_plugin(spec: Spec, anew: bool = False) -> ClassPlugin:
     if anew and spec.kind == "module":
         sys.modules.pop(spec.target, None)
     try:
-        module = _run_file(Path(spec.target)) if spec.kind == "file" else _import(spec)
+        module = run_file(Path(spec.target)) if spec.kind == "file" else _import(spec)
     except (Exception, SystemExit) as error:
         if mishap := mishap_behind(error):
             raise mishap from None
         cause = Fault.from_exception(error).cause
-        raise Broken(f"'{spec.text}' is broken: importing it {cause}{_place(error)}") from None
+        raise Broken(
+            f"'{spec.text}' is broken: importing it {cause}{place_of(error, at_top_level=True)}"
+        ) from None
     cls = _only_plugin(module, spec) if spec.attribute is None else _named(module, spec)
     role = spec.role or _role_of(cls) or "learner"
-    top = sys.modules.get(module.__name__.partition(".")[0], module)
-    whole_package = spec.kind == "module" and getattr(top, "__file__", None) and top is not module
-    source = getattr(top if whole_package else module, "__file__", None)
-    return ClassPlugin(role, spec.text, cls, spec.options, source and Path(source))
+    if isinstance(cls, type) and issubclass(cls, Rule):
+        raise IsAGame(f"'{spec.text}' is a game, so give it with --game")
+    return ClassPlugin(role, spec.text, cls, spec.options, defining_file(module))
 
 
 def _import(spec: Spec) -> ModuleType:
     if spec.kind == "module":
-        _search_also(Path.cwd())
+        search_also(Path.cwd())
     return import_module(spec.target)
-
-
-def _run_file(path: Path) -> ModuleType:
-    """Runs a file under a name of its own, so that it may be called learners.py, or json.py."""
-    _search_also(path.parent)
-    name = f"arena_plugin_{path.stem}".replace(".", "_")
-    found = spec_from_file_location(name, path)
-    assert found is not None
-    module = sys.modules[name] = module_from_spec(found)
-    # From the source: cached bytecode can miss an edit made within the same second.
-    exec(compile(path.read_bytes(), str(path), "exec", dont_inherit=True), module.__dict__)
-    return module
-
-
-def _search_also(folder: Path) -> None:
-    """Last, so that a user's files can be imported but hide nothing."""
-    if str(folder) not in sys.path:
-        sys.path.append(str(folder))
-
-
-def _place(error: BaseException) -> str:
-    for frame in reversed(traceback.extract_tb(error.__traceback__)):
-        if frame.name == "<module>":
-            return f" ({Path(frame.filename).name}, line {frame.lineno})"
-    return ""
 
 
 def _role_of(value: object) -> Role | None:
@@ -75,20 +52,15 @@ def _role_of(value: object) -> Role | None:
 
 
 def _plugins_in(module: ModuleType, role: Role | None) -> dict[str, type[Any]]:
-    """The plugins that a module makes itself, by decorator too, and not those that it imports."""
-    made: dict[type[Any], str] = {}
-    for name, value in vars(module).items():
-        if _role_of(value) and role in (None, _role_of(value)):
-            home = sys.modules.get(value.__module__)
-            if home is module or getattr(home, value.__name__, None) is not value:
-                made.setdefault(value, name)
-    return {name: cls for cls, name in made.items()}
+    return classes_in(module, *(BASES[each] for each in ROLES if role in (None, each)))
 
 
 def _only_plugin(module: ModuleType, spec: Spec) -> type[Any]:
     found, noun = _plugins_in(module, spec.role), spec.role or "plugin"
     ready = {n: c for n, c in found.items() if not inspect.isabstract(c) and n[0] != "_"} or found
     if not ready:
+        if rules := classes_in(module, Rule):
+            return next(iter(rules.values()))
         others = ", ".join(_plugins_in(module, None))
         hint = (
             f"{others} has the other role" if others else "extend arena.Learner or arena.Adversary"

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any, Literal, Self, TypeAlias
 
 from arena.game.game import Game
-from arena.game.rules import rule_named
+from arena.game.registry import ANY_GAME, name_of, plays_any_game, rule_named
 from arena.game.values import World
 from arena.plugins.base import Adversary, Learner
 from arena.plugins.faults import Broken, Fault, mishap_behind
@@ -112,7 +112,7 @@ class ClassPlugin(Plugin):
         pass
 
     def sources(self) -> list[Path]:
-        from arena.plugins.sources import python_sources
+        from arena.support.sources import python_sources
 
         return python_sources(self.source) if self.source else []
 
@@ -193,11 +193,14 @@ def _accepts(function: Any, /, *arguments: object, **keywords: object) -> bool:
 
 def declared_games(games: object, owner: str) -> tuple[str, ...]:
     """A plugin's `games`, checked. One name alone is taken as a tuple with its comma left out."""
-    names = (games,) if isinstance(games, str) else games
+    if plays_any_game(games):
+        return ANY_GAME
+    names = (games,) if isinstance(games, str | type) else games
     if not isinstance(names, tuple | list | set | frozenset) or not names:
         raise InputError(f"{owner}: games must list at least one game, not {brief(games)}")
     try:
-        checked = [rule_named(name).name for name in names]
+        # An unknown name may be that of a rule in a file, so it is an error only once it is used.
+        checked = [name if isinstance(name, str) else name_of(rule_named(name)) for name in names]
     except InputError as error:
         raise InputError(f"{owner}: {error}") from None
     return tuple(checked if isinstance(names, tuple | list) else sorted(checked))

@@ -13,9 +13,10 @@ from pathlib import Path
 from typing import Any
 
 from arena.game.game import Game
-from arena.game.rules import GAMES
+from arena.game.registry import ANY_GAME, GAMES
+from arena.game.sending import with_its_rule
 from arena.game.values import World
-from arena.plugins.faults import Broken, Fault
+from arena.plugins.faults import Broken, Fault, IsAGame
 from arena.plugins.plugin import (
     PROMISES,
     ROLES,
@@ -27,10 +28,10 @@ from arena.plugins.plugin import (
     declared_tags,
 )
 from arena.plugins.process import Child, python_child, spawned, steady_environment
-from arena.plugins.sources import python_sources
 from arena.plugins.specs import Limits, Spec
 from arena.plugins.stand_ins import STAND_INS, Message, unless_error
 from arena.support.errors import InputError, brief
+from arena.support.sources import python_sources
 
 PROTOCOL = 1
 
@@ -60,7 +61,8 @@ class ChildPlugin(Plugin):
         if role not in ROLES or about.get("role", role) != role:
             raise InputError(f"'{self.name}' says that its role is {brief(about['role'])}")
         self.role = role
-        self.games = declared_games(about.get("games", GAMES), f"{role} '{self.name}'")
+        games = ANY_GAME if about.get("any_game") or self.failure else about.get("games", GAMES)
+        self.games = declared_games(games, f"{role} '{self.name}'")
         self.tags = declared_tags(about.get("tags"))
         self.summary = str(about.get("summary", ""))
         self.takes_world = bool(about.get("takes_world", self.failure is not None))
@@ -70,7 +72,7 @@ class ChildPlugin(Plugin):
             raise self.failure
         if game not in self._terms:
             self._idle_child()
-            answer = self._ask({"type": "terms", "game": game.to_json()})
+            answer = self._ask({"type": "terms", "game": self._described(game)})
             self._terms[game] = Terms(
                 str(answer["declines"]) if answer.get("declines") else None,
                 declared_count(answer.get(PROMISES[self.role]), PROMISES[self.role]),
@@ -83,7 +85,7 @@ class ChildPlugin(Plugin):
     def start(self, game: Game, seed: int, world: World | None) -> Iterator[Any]:
         try:
             child = self._idle_child()
-            request: Message = {"type": "start", "game": game.to_json(), "seed": seed}
+            request: Message = {"type": "start", "game": self._described(game), "seed": seed}
             request |= {"world": world.to_json()} if world else {}
             if self._has_played and self._limits.reuse == "reloaded":
                 request["reload"] = True
@@ -97,6 +99,9 @@ class ChildPlugin(Plugin):
             raise
         if self._limits.reuse == "never" or not is_python or not player.stand_down():
             self.close()
+
+    def _described(self, game: Game) -> Message:
+        return game.to_json() if self._spec.kind == "exec" else with_its_rule(game)
 
     def understudy(self) -> ChildPlugin:
         other = copy(self)
@@ -154,7 +159,8 @@ class ChildPlugin(Plugin):
         try:
             answer = self._child.exchange(request, self._limits.startup_seconds, "to start")
             if "refuses" in answer:
-                raise (Broken if answer.get("broken") else InputError)(str(answer["refuses"]))
+                kind = IsAGame if answer.get("game") is True else InputError
+                raise (Broken if answer.get("broken") else kind)(str(answer["refuses"]))
             return unless_error(answer)
         except BaseException:
             self.close(graceful=False)

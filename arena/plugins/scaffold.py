@@ -9,24 +9,28 @@ from importlib.resources import files
 from pathlib import Path
 from string import Template
 
+from arena.game.registry import GAMES, GROUP, installed_games
 from arena.plugins.plugin import ROLES
 from arena.plugins.specs import GROUPS, installed
 from arena.support.errors import InputError, brief, unknown_name
 from arena.support.textfile import FileError
 
+_GROUPS = {str(role): group for role, group in GROUPS.items()} | {"game": GROUP}
+
 
 def write_plugin(role: str, name: str, package: bool) -> list[Path]:
     """Writes `NAME.py`, or a folder `NAME` that pip installs. It overwrites nothing."""
-    if role not in ROLES:
-        raise unknown_name("role", role, ROLES)
+    if role not in _GROUPS:
+        raise unknown_name("role", role, _GROUPS)
     if not re.fullmatch(r"[A-Za-z][A-Za-z0-9]{0,40}([-_][A-Za-z0-9]{1,40}){0,4}", name):
         raise InputError(f"a name is letters and digits, joined by - or _, not {brief(name)}")
     stem = name.replace("-", "_")
     taken = {"arena", "numpy", "learners", "adversaries"} if package else {"arena", "numpy"}
-    if stem in sys.stdlib_module_names | taken or any(name in installed(r) for r in ROLES):
+    names = {*GAMES, *installed_games(), *(each for r in ROLES for each in installed(r))}
+    if stem in sys.stdlib_module_names | taken or name in names:
         raise InputError(f"the name '{name}' is taken by a plugin or a module; choose another")
     title = "".join(word[0].upper() + word[1:] for word in stem.split("_"))
-    if keyword.iskeyword(title) or title in ("Learner", "Adversary"):
+    if keyword.iskeyword(title) or title in ("Learner", "Adversary", "Rule"):
         title = f"My{title}"
     module = f"arena_{stem.lower()}"
     top = Path(name if package else f"{stem}.py")
@@ -36,7 +40,7 @@ def write_plugin(role: str, name: str, package: bool) -> list[Path]:
     if package:
         templates = {top / f"{module}.py": role, top / "pyproject.toml": "pyproject"}
         templates[top / f"test_{module}.py"] = "test"
-    words = {"name": name, "title": title, "module": module, "group": GROUPS[role]}
+    words = {"name": name, "title": title, "module": module, "group": _GROUPS[role]}
     for path, template in templates.items():
         text = files("arena.plugins").joinpath("templates", f"{template}.txt").read_text("utf-8")
         try:

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from arena.plugins.plugin import ROLES, Role
+from arena.support.code import FILE, MODULE
 from arena.support.errors import InputError, brief, unknown_name
 from arena.support.textfile import FileError
 
@@ -19,8 +20,6 @@ GROUPS: dict[Role, str] = {"learner": "arena.learners", "adversary": "arena.adve
 
 _OWN_PACKAGES = ("arena_learners.", "arena_adversaries.")
 _LAST_OPTION = re.compile(r",\s*([A-Za-z_]\w*)\s*=([^,]*)$")
-_FILE = re.compile(r"(.+\.py)(?::([\w.]+))?")
-_MODULE = re.compile(r"(\w[\w.]*):([\w.]+)")
 
 
 @dataclass(frozen=True, slots=True)
@@ -79,11 +78,11 @@ def parse_spec(role: Role | None, text: str) -> Spec:
         if not name[5:].strip():
             raise InputError("exec: needs a command, as in 'exec:node learner.js'")
         return Spec(text, role, "exec", name[5:], None, options)
-    if found := _FILE.fullmatch(name):
+    if found := FILE.fullmatch(name):
         if not Path(found[1]).is_file():
             raise FileError(found[1], None, "there is no such file")
         return Spec(text, role, "file", str(Path(found[1]).absolute()), found[2], options)
-    if found := _MODULE.fullmatch(name):
+    if found := MODULE.fullmatch(name):
         return Spec(text, role, "module", found[1], found[2], options)
     if "," in name:
         raise InputError(f"an option is KEY=VALUE, not {brief(name.rpartition(',')[2])}")

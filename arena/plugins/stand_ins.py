@@ -9,6 +9,7 @@ from typing import Any
 
 from arena.game import moves
 from arena.game.game import Game
+from arena.game.rule import RuleError
 from arena.game.values import Outcome, Query
 from arena.plugins.base import DistantLearner, Match, Rehearsal, RehearsalOver
 from arena.plugins.faults import Fault
@@ -31,6 +32,8 @@ def unless_error(answer: Message) -> Message:
         raise Fault(str(answer["error"])[:1_000], str(answer.get("detail") or "")[-10_000:], move)
     if answer.keys() == {"machine"}:
         raise MachineError(str(answer["machine"])[:1_000])
+    if answer.keys() == {"rule"}:
+        raise RuleError(str(answer["rule"])[:1_000])
     return answer
 
 

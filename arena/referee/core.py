@@ -5,8 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from arena.game.game import Game
-from arena.game.rules import RULES
+from arena.game.game import Game, rule_of
 from arena.game.values import Outcome, Query
 from arena.referee.bits import mask_of, members
 from arena.referee.errors import Impossible
@@ -20,7 +19,7 @@ class Round(NamedTuple):
 
 
 def _is_hard(game: Game) -> bool:
-    return RULES[game.name].winners_only and game.items is not None
+    return rule_of(game).winners_only and game.items is not None
 
 
 def new_search(game: Game) -> Peeling:

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
+
 from arena.game.game import Game
+from arena.game.rule import RuleError
 from arena.game.values import Outcome, Query, World
 from arena.referee.core import Round, new_search
 from arena.referee.errors import Impossible
@@ -22,7 +25,11 @@ class Ledger:
     def record(self, query: Query, outcome: Outcome) -> None:
         if not self.accepts(query, outcome):
             lie = Round(self.rounds + 1, query, outcome)
-            raise Inconsistent(self.game, self.telling.copy(), lie, self._refusal)
+            proof = Inconsistent(self.game, self.telling.copy(), lie, self._refusal)
+            if self.search.evidence.needs_confirming:
+                with suppress(Impossible):  # it sells what is not there, whatever the rule
+                    self.search.evidence.confirm(round_[1:] for round_ in proof._proof[0])
+            raise proof
 
     def accepts(self, query: Query, outcome: Outcome) -> bool:
         """Records a round if some world explains it, and says whether it did."""
@@ -53,5 +60,10 @@ class Ledger:
 
     def witness(self) -> World:
         if self._witness is None:
-            self._witness = self.search.witness()
+            world, evidence = self.search.witness(), self.search.evidence
+            for _, query, outcome in self.telling if evidence.needs_confirming else ():
+                if self.game.outcome(world, query) != outcome:
+                    evidence.confirm([(query, outcome)])
+                    raise RuleError(f"the rule {self.game.name} is not repeatable")
+            self._witness = world
         return self._witness

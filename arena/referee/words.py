@@ -4,9 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
-from arena.game.game import Game
+from arena.game.game import Game, rule_of
 from arena.game.names import Names
-from arena.game.rules import RULES
 from arena.game.values import Outcome, Query, trusted_outcome
 from arena.referee.bits import members
 from arena.referee.core import Round, new_search, stuck_together, waiting_cycle
@@ -20,7 +19,7 @@ Label = Callable[[int], str]  # what a round of this number is called
 def describe_outcome(game: Game, outcome: Outcome, names: Names) -> str:
     if not outcome:
         return "nobody wins"
-    if RULES[game.name].winners_only or RULES[game.name].fixed_items == 1:
+    if rule_of(game).winners_only or rule_of(game).fixed_items == 1:
         return f"{listed(map(names.buyer, outcome))} win{'s' if len(outcome) == 1 else ''}"
     noun = "" if names.items else "item "
     return listed(
@@ -38,7 +37,7 @@ def describe_core(game: Game, core: Sequence[Round], names: Names, label: Label)
     """Why no world explains the rounds of `core`, of which the last is the lie."""
     failure = _failure(game, core)
     cycle = waiting_cycle(failure.waiting, game.buyers) if isinstance(failure, Stuck) else []
-    if RULES[game.name].fixed_items == 1 and len(cycle) == len(core) > 1:
+    if rule_of(game).fixed_items == 1 and len(cycle) == len(core) > 1:
         return _chain(core, cycle, names, label)
     focus = stuck_together(failure.waiting, game.buyers) if isinstance(failure, Stuck) else []
     facts = [f"in {label(round_.number)}, {_told(game, round_, focus, names)}" for round_ in core]

@@ -3,22 +3,25 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import zip_longest
+from itertools import chain, zip_longest
 from typing import Any, NamedTuple
 
-from arena.game.game import Game
+from arena.game.game import Game, rule_of
+from arena.game.registry import GAMES, find_game, installed_games
 from arena.game.request import Request
-from arena.game.rules import RULES
+from arena.game.rule import Rule
 from arena.match.arrange import objection
 from arena.plugins.discovery import find_plugin
-from arena.plugins.faults import Fault
-from arena.plugins.plugin import PROMISES, Plugin, Role, refuse_a_person
+from arena.plugins.faults import Fault, IsAGame
+from arena.plugins.plugin import PROMISES, ROLES, Plugin, Role, refuse_a_person
 from arena.plugins.specs import Limits, installed, is_built_in
 from arena.plugins.template import nursery
 from arena.stress.commands import match_command
-from arena.stress.trials import Trial, fixture_of, is_tiny, run_trial, sized, suits
+from arena.stress.rule_checks import RULE_CHECKS, check_rule
+from arena.stress.trials import Failed, Trial, fixture_of, is_tiny, run_trial, sized, suits
+from arena.support.errors import InputError
 from arena.support.progress import report, watching
 from arena.support.seeds import seeded_globals
 from arena.support.text import counted
@@ -29,20 +32,15 @@ _REHEARSAL_SECONDS = 0.15
 _SMALL_SIZES = ((2, 2, 3), (3, 2, 1), (4, 2, 1))
 
 
-class Failed(AssertionError):
-    """A check that a plugin did not pass, with what it did and the command that shows it."""
-
-    def __init__(self, words: str, command: str | None = None) -> None:
-        super().__init__(f"{words}\n{command}" if command else words)
-        self.words, self.command = words, command
-
-
 class Examination:
     """The matches of one check. Unless asked otherwise, all are played in one process."""
 
-    def __init__(self, name: str, named: str | type[Any], limits: Limits) -> None:
+    def __init__(
+        self, name: str, named: str | type[Any], limits: Limits, games: Sequence[str]
+    ) -> None:
         self._name, self._limits = name, limits
         self.plugin = find_plugin(None, named, replace(limits, reuse="as-is"))
+        self._games = games or self.plugin.games
         self._spelling = named if isinstance(named, str) else _spelling(named)
         other: Role = "adversary" if self.plugin.role == "learner" else "learner"
         built_in = (name for name, point in sorted(installed(other).items()) if is_built_in(point))
@@ -56,7 +54,7 @@ class Examination:
     def start_up(self) -> None:
         refuse_a_person(self.plugin)
         if self.plugin.failure:
-            self._without_fault(self._play(sized(self.plugin.games[0], 2, 2, 1)))
+            self._without_fault(self._play(next(Request(buyers=2).games(self._games[0]))))
 
     def well_formed_moves(self) -> None:
         for game in self._usual_games():
@@ -85,13 +83,13 @@ class Examination:
             self._require_alike(first, self._play(game), complaint, most=_SHORT)
 
     def smallest_sizes(self) -> None:
-        for name in self.plugin.games:
+        for name in self._games:
             sizes = [(n, m, value) for n in (1, 2) for m in (1, 2) for value in (0, 1)]
-            for game in dict.fromkeys(sized(name, *size) for size in sizes):
+            for game in sized(name, *sizes):
                 self._without_fault(self._play(game, rounds=40))
 
     def keeps_its_promise(self) -> None:
-        small = [sized(name, *size) for name in self.plugin.games for size in _SMALL_SIZES]
+        small = [game for name in self._games for game in sized(name, *_SMALL_SIZES)]
         for game in dict.fromkeys([*small, *self._usual_games()]):
             try:
                 if self.plugin.terms(game).promise is None:
@@ -105,9 +103,9 @@ class Examination:
 
     def _usual_games(self) -> Iterator[Game]:
         """Each of its games, at the largest default size that it accepts."""
-        for name in self.plugin.games:
-            larger = (sized(name, size, size // 2, 100) for size in (8, 16, 64))
-            for game in (*Request().games(name), *larger):
+        for name in self._games:
+            larger = (game for n in (8, 16, 64) for game in sized(name, (n, n // 2, 100)))
+            for game in chain(Request().games(name), larger):
                 playable = (g for g in _variants(game) if not objection([self.plugin], Scenario(g)))
                 if first := next(playable, None):
                     yield first
@@ -177,7 +175,7 @@ def _variants(game: Game) -> Iterator[Game]:
     yield from (game, replace(game, copies=2))
     if game.item_count > 1:
         yield replace(game, copies=tuple(1 + item % 3 for item in range(game.item_count)))
-    if RULES[game.name].has_opt_out:
+    if rule_of(game).has_opt_out:
         yield from (replace(game, opt_out=True), replace(game, opt_out=True, copies=2))
     if game.items is None and game.buyers <= 8:
         yield from (replace(game, items=3), replace(game, items=2, copies=(2, 1)))
@@ -199,10 +197,13 @@ class Check:
     name: str
     _plugin: str | type[Any]
     _limits: Limits
+    _games: Sequence[str] = ()
 
     def __call__(self) -> str:
+        if self.name in RULE_CHECKS:
+            return check_rule(find_game(self._plugin), self.name)
         with nursery.open():
-            examination = Examination(self.name, self._plugin, self._limits)
+            examination = Examination(self.name, self._plugin, self._limits, self._games)
             with examination.plugin as plugin:
                 examination.start_up()
                 _CHECKS[self.name](examination)
@@ -214,8 +215,23 @@ class Check:
         return self.name
 
 
-def checks_of(plugin: str | type[Any], limits: Limits) -> list[Check]:
-    return [Check(name, plugin, limits) for name in _CHECKS]
+def checks_of(plugin: str | type[Any], limits: Limits, games: Sequence[str] = ()) -> list[Check]:
+    names = RULE_CHECKS if _is_a_game(plugin, limits) else _CHECKS
+    return [Check(name, plugin, limits, games) for name in names]
+
+
+def _is_a_game(named: str | type[Any], limits: Limits) -> bool:
+    if not isinstance(named, str):
+        return isinstance(named, type) and issubclass(named, Rule)
+    if any(named in installed(role) for role in ROLES):
+        return False
+    if named in (*GAMES, *installed_games()):
+        return True
+    try:
+        find_plugin(None, named, limits).close()
+    except InputError as error:  # any other is raised again by each check
+        return isinstance(error, IsAGame)
+    return False
 
 
 class Verdict(NamedTuple):

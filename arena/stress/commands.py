@@ -5,8 +5,7 @@ from __future__ import annotations
 import shlex
 from dataclasses import fields
 
-from arena.game.game import Game
-from arena.game.rules import RULES
+from arena.game.game import Game, rule_of
 from arena.plugins.specs import Limits
 from arena.stress.trials import Trial
 
@@ -39,9 +38,13 @@ def match_command(trial: Trial, limits: Limits, learner: str, adversary: str) ->
     return command_line(limits, *words, "--no-record")
 
 
+def spelling_of(game: Game) -> str:
+    return str(getattr(rule_of(game), "spelling", None) or game.name)
+
+
 def _game_flags(game: Game) -> list[object]:
-    flags: list[object] = ["--game", game.name, "-n", game.buyers]
-    if game.items is not None and not RULES[game.name].fixed_items:
+    flags: list[object] = ["--game", spelling_of(game), "-n", game.buyers]
+    if game.items is not None and not rule_of(game).fixed_items:
         flags += ["-m", game.items]
     if game.max_copies > 1:
         each = [game.supply(item) for item in range(game.items or 1)]

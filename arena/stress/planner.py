@@ -58,6 +58,8 @@ class Planner:
                 self._charge(task := Task(point, game, seed, rounds, pursuit), _NOMINAL_SECONDS)
                 return task
             self._seconds["opponent", point["opponent"]] += _NOMINAL_SECONDS / _DRAWS
+            for key in () if game else point.items():
+                self._seconds[key] += _NOMINAL_SECONDS
         return None
 
     def note(self, task: Task, seconds: float, ending: str, nearness: float = 0) -> None:

@@ -9,14 +9,14 @@ from pathlib import Path
 from time import monotonic
 from typing import Any
 
-from arena.game.rules import rule_named
+from arena.game.registry import GAMES
 from arena.match.play import Fixture
 from arena.match.transcript import TranscriptWriter
 from arena.plugins.discovery import find_plugin
 from arena.plugins.plugin import Plugin, Role, refuse_a_person
 from arena.plugins.specs import Limits, installed
 from arena.plugins.template import nursery
-from arena.stress.commands import command_line, match_command
+from arena.stress.commands import command_line, match_command, spelling_of
 from arena.stress.planner import Planner
 from arena.stress.search import Search
 from arena.stress.shrink import Shrinker, case_of, run_case
@@ -98,7 +98,7 @@ def stress(
                 f"'{named}' is itself the {plugin.role}, so name opponents with --{other}"
             )
         for name in aim.games:
-            if rule_named(name).name not in plugin.games:
+            if name not in plugin.games:
                 raise InputError(
                     f"{named} does not play {name}; it plays {', '.join(plugin.games)}"
                 )
@@ -153,7 +153,10 @@ def _confirmed(
             for number, (query, outcome) in enumerate(case.rounds(), 1):
                 writer.write(query, predictions.get(number), outcome)
             relapses = ["--most-relapses", MOST_RELAPSES] * (trial.failure == "never-stops-erring")
-            command = command_line(limits, "replay", path, "--learner", plugin.name, *relapses)
+            own = ["--game", spelling_of(result.game)] * (result.game.name not in GAMES)
+            command = command_line(
+                limits, "replay", path, "--learner", plugin.name, *own, *relapses
+            )
         else:
             players, scenario = (rivals[result.learner], plugin), Scenario(result.game)
             again = run_trial(plugin, Fixture(*players, scenario, result.seed, trial.round_limit))

@@ -10,6 +10,7 @@ from time import monotonic
 from typing import Any
 
 from arena.game.game import Game
+from arena.game.sending import with_its_rule
 from arena.plugins.plugin import Plugin
 from arena.plugins.specs import Limits
 from arena.plugins.workers import Workers
@@ -92,7 +93,7 @@ class Search:
         return {
             "players": [(player.role, player.name) for player in players],
             "limits": asdict(self._limits),
-            "game": task.game.to_json(),
+            "game": with_its_rule(task.game),
             "seed": task.seed,
             "seconds": min(share, max(self._seconds - spent, _SHORTEST_CUT / 4)),
             "rounds": task.rounds,

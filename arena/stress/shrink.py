@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from time import monotonic
-from typing import TypeGuard
+from typing import Any, TypeGuard
 
 from arena.game.game import Game
 from arena.game.moves import check_world
+from arena.game.rule import WrongSize
 from arena.game.values import Outcome, Query, World
 from arena.match.arrange import objection
 from arena.match.play import Fixture
@@ -88,7 +89,7 @@ class Shrinker:
                 min((least + most) // 2, 2 * least) if size == "buyers" else (least + most) // 2
             )
             game = _resized(self._best.result.game, size, middle)
-            if not self._take(self._searches(game, opponents)):
+            if not (game and self._take(self._searches(game, opponents))):
                 least = middle + 1
 
     def _searches(self, game: Game, opponents: int) -> Iterator[Trial | str | None]:
@@ -127,11 +128,18 @@ class Shrinker:
         return bool(trial.result.core) == bool(self._best.result.core)
 
 
-def _resized(game: Game, size: str, to: int) -> Game:
+def _resized(game: Game, size: str, to: int) -> Game | None:
     if size == "items" and isinstance(game.copies, tuple):
         # The last item stays, as it may be the one whose supply differs.
-        return replace(game, items=to, copies=(*game.copies[: to - 1], game.copies[-1]))
-    return replace(game, buyers=to) if size == "buyers" else replace(game, max_value=to)
+        return _changed(game, items=to, copies=(*game.copies[: to - 1], game.copies[-1]))
+    return _changed(game, **{size: to})
+
+
+def _changed(game: Game, **sizes: Any) -> Game | None:
+    try:
+        return replace(game, **sizes)
+    except WrongSize:
+        return None
 
 
 def _smaller_for_learner(learner: Plugin, best: Trial) -> Iterator[Trial | None]:
@@ -163,14 +171,16 @@ def _smaller_games(game: Game) -> Iterator[tuple[Game, int | None, int | None]]:
     if isinstance(game.copies, tuple) and game.item_count > 1:
         for item in reversed(range(game.item_count)):
             copies = game.copies[:item] + game.copies[item + 1 :]
-            yield replace(game, items=len(copies), copies=copies), None, item
+            if smaller := _changed(game, items=len(copies), copies=copies):
+                yield smaller, None, item
     if game.max_copies > 1:
         yield replace(game, copies=1), None, None
     if game.opt_out:
         yield replace(game, opt_out=False), None, None
     if game.max_value:
         for value in dict.fromkeys((game.max_value // 2, game.max_value - 1)):
-            yield replace(game, max_value=value), None, None
+            if smaller := _changed(game, max_value=value):
+                yield smaller, None, None
 
 
 def _within(case: Case, game: Game, buyer: int | None, item: int | None) -> Case:

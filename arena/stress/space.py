@@ -6,8 +6,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
-from arena.game.game import Game
-from arena.game.rules import RULES
+from arena.game.game import Game, rule_of
+from arena.game.registry import name_of, rule_named
+from arena.game.rule import WrongSize
 from arena.plugins.plugin import Plugin
 from arena.support.errors import InputError
 
@@ -38,7 +39,7 @@ class Aim:
 class Space:
     def __init__(self, plugin: Plugin, opponents: Sequence[Plugin], aim: Aim) -> None:
         self.aim, self._opponents = aim, opponents
-        rules = [RULES[name] for name in aim.games or plugin.games]
+        rules = [rule_named(name) for name in aim.games or plugin.games]
         for flag, given, fitting in (
             ("--max-value", aim.max_value is not None, [r for r in rules if r.priced]),
             ("--opt-out", aim.opt_out, [r for r in rules if r.has_opt_out]),
@@ -48,7 +49,7 @@ class Space:
                 names = ", ".join(rule.name for rule in rules)
                 raise InputError(f"{flag} means nothing in {names}")
         self.games = [
-            rule.name for rule in rules if any(rule.name in rival.games for rival in opponents)
+            name_of(rule) for rule in rules if any(rule.name in rival.games for rival in opponents)
         ]
         if not self.games:
             raise InputError(f"{plugin.name} has no game in common with these opponents")
@@ -59,7 +60,7 @@ class Space:
 
     def axes(self, name: str) -> dict[str, Sequence[Any]]:
         """The values that each axis takes in this game, from the plainest."""
-        rule, aim = RULES[name], self.aim
+        rule, aim = rule_named(name), self.aim
         axes: dict[str, Sequence[Any]] = {
             "game": [name],
             "opponent": [rival.name for rival in self._opponents if name in rival.games],
@@ -89,9 +90,12 @@ class Space:
                 return None
             copies = (*((2, 3, 1)[item % 3] for item in range(items - 1)), 1)
         value, opt_out = point.get("max_value"), point.get("opt_out", False)
-        game = Game(point["game"], point["buyers"], items, copies, value, opt_out)
+        try:
+            game = Game(point["game"], point["buyers"], items, copies, value, opt_out)
+        except WrongSize:
+            return None
         chosen = self.aim.items or isinstance(self.aim.copies, tuple)
-        hard = RULES[game.name].winners_only and items and game.buyers > _MOST_WITH_STATED_ITEMS
+        hard = rule_of(game).winners_only and items and game.buyers > _MOST_WITH_STATED_ITEMS
         return None if hard and not chosen else game
 
 

@@ -8,7 +8,8 @@ from dataclasses import dataclass, replace
 from time import monotonic
 
 from arena.game.game import Game
-from arena.game.rules import RULES
+from arena.game.registry import rule_named
+from arena.game.rule import WrongSize
 from arena.match.arrange import objection
 from arena.match.play import Fixture, run_match
 from arena.match.result import Result
@@ -48,6 +49,14 @@ class Trial:
     def setting(self) -> str:
         result = self.result
         return f"{result.learner} vs {result.adversary} in {result.game}, seed {result.seed}"
+
+
+class Failed(AssertionError):
+    """A check that a plugin did not pass, with what it did and the command that shows it."""
+
+    def __init__(self, words: str, command: str | None = None) -> None:
+        super().__init__(f"{words}\n{command}" if command else words)
+        self.words, self.command = words, command
 
 
 class OutOfTime(KeyboardInterrupt):
@@ -130,8 +139,11 @@ def _terms(plugin: Plugin, game: Game) -> Terms:
         return Terms()  # the match will meet the same fault
 
 
-def sized(name: str, buyers: int, items: int, max_value: int) -> Game:
-    """The plain game `name`, taking from these sizes what applies to it."""
-    rule = RULES[name]
-    count = None if rule.winners_only else rule.fixed_items or items
-    return Game(name, buyers, count, 1, max_value if rule.priced else None)
+def sized(name: str, *sizes: tuple[int, int, int]) -> list[Game]:
+    """The plain game `name` at these buyers, items and values, as far as they apply to it."""
+    rule, games = rule_named(name), dict[Game, None]()
+    for buyers, items, max_value in sizes:
+        count = None if rule.winners_only else rule.fixed_items or items
+        with suppress(WrongSize):
+            games[Game(name, buyers, count, 1, max_value if rule.priced else None)] = None
+    return list(games)

@@ -10,12 +10,14 @@ from time import monotonic
 from typing import Any
 
 from arena.game.game import Game
+from arena.game.sending import sent_game
 from arena.plugins.channel import Channel
 from arena.plugins.discovery import find_plugin
 from arena.plugins.plugin import Plugin, Role
 from arena.plugins.specs import Limits
 from arena.plugins.template import nursery
 from arena.stress.trials import Trial, fixture_of, run_trial, until
+from arena.support import code
 from arena.support.errors import InputError, MachineError
 
 _REHEARSING = 0.25  # of a match's time
@@ -47,7 +49,7 @@ class Bench:
         started, limits = monotonic(), Limits(**job["limits"])
         try:
             plugin, opponent = (self._plugin(role, name, limits) for role, name in job["players"])
-            game = Game.from_json(job["game"])
+            game = sent_game(job["game"])
             trial = play_within(plugin, opponent, game, job["seed"], job["seconds"], job["rounds"])
         except (InputError, MachineError) as error:
             return {"refused": str(error)}
@@ -66,7 +68,7 @@ class Bench:
 
 def unpacked(answer: dict[str, Any]) -> Trial | str:
     """Only for the answers of our own workers."""
-    trial: Trial | str = pickle.loads(base64.b64decode(answer["trial"]))
+    trial: Trial | str = code.unpacked(answer["trial"])
     return trial
 
 

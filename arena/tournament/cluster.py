@@ -15,7 +15,6 @@ from threading import Thread
 from time import monotonic
 from typing import Any
 
-from arena.plugins.sources import arena_fingerprint
 from arena.support.errors import InputError, InputWarning
 from arena.tournament.engines import Engine
 from arena.tournament.entries import Pairing
@@ -80,10 +79,6 @@ class Cluster(Engine):
         except Exception as error:
             self._check_scheduler()
             report = {"refused": f"the cluster lost it: {type(error).__name__}: {error}"}
-        if "fatal" in report:
-            raise InputError(report["fatal"])
-        if report.get("arena", arena_fingerprint()) != arena_fingerprint():
-            raise InputError("a Dask worker has another version of arena")
         return self._pairings.pop(future), report
 
     def _check_scheduler(self) -> None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import base64
 import hashlib
 import json
 from dataclasses import asdict, dataclass, field
@@ -11,9 +10,11 @@ from pathlib import Path
 from typing import Any
 
 from arena.game.game import Game
+from arena.game.sending import with_its_rule, with_its_version
 from arena.plugins.plugin import Plugin, Role
-from arena.plugins.sources import arena_fingerprint, fingerprint
 from arena.plugins.specs import Limits, Spec
+from arena.support.code import files_as_text
+from arena.support.sources import arena_fingerprint, fingerprint
 from arena.worlds.scenario import Scenario
 
 
@@ -36,9 +37,7 @@ class Entrant:
         sources, files = plugin.sources(), {}
         if spec.kind == "file":
             sources = sources or [Path(spec.target)]
-            for source in sources:
-                name = source.relative_to(Path(spec.target).parent).as_posix()
-                files[name] = base64.b64encode(source.read_bytes()).decode()
+            files = files_as_text(sources, Path(spec.target).parent)
         return cls(plugin.role, spec, fingerprint(sources), files, plugin.tags)
 
     @property
@@ -105,7 +104,7 @@ class Pairing:
         game, world, names = self.scenario.game, self.scenario.world, self.scenario.names
         return {
             "arena": arena_fingerprint(),
-            "game": game.to_json(),
+            "game": with_its_version(game),
             "world": world and world.to_json(),
             "names": names.to_json(),
             "seed": self.seed,
@@ -115,6 +114,7 @@ class Pairing:
     def job(self, transcript: Path | None) -> dict[str, Any]:
         """What a worker is sent."""
         return self.conditions() | {
+            "game": with_its_rule(self.scenario.game),
             "learner": self.learner.as_json,
             "adversary": self.adversary.as_json,
             "limits": asdict(self.limits),

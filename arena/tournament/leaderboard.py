@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from arena.game.game import Game
-from arena.game.rules import rule_named
+from arena.game.registry import find_game
 from arena.plugins.plugin import ROLES
 from arena.support.bulk import without_collection
 from arena.support.errors import InputError, unknown_name
@@ -45,8 +45,11 @@ def _passes(value: object, wanted: Sequence[object]) -> bool:
 
 @without_collection()
 def read_boards(path: Path, only: Filter) -> list[Board]:
-    only = replace(only, games=[rule_named(name).name for name in only.games])
     with closing(Store(path, writing=False)) as store:
+        own = store.names("game")
+        only = replace(
+            only, games=[name if name in own else find_game(name) for name in only.games]
+        )
         known = {role: store.names(role) for role in ROLES}
         for role, names in zip(ROLES, (only.learners, only.adversaries), strict=True):
             for name in names:

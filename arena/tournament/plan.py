@@ -97,7 +97,7 @@ def _value(key: str, value: Any, folder: Path) -> Any:
     if not values or any(type(each) not in _KINDS[kind] for each in values):
         wanted = _WORDS[kind] + (", or a list of such" if is_list else "")
         raise InputError(f"'{key}' must be {wanted}, not {brief(value)}")
-    if key in ("learners", "adversaries", "worlds"):
+    if key in ("games", "learners", "adversaries", "worlds"):
         is_file = re.compile(r"(?!exec:).+\.py($|[:,])").match
         values = [
             os.path.normpath(folder / v) if key == "worlds" or is_file(v) else v for v in values

@@ -6,6 +6,8 @@ from collections.abc import Iterable
 from contextlib import suppress
 from typing import NamedTuple, TypeAlias
 
+from arena.game.contributed import Absent
+from arena.game.game import rule_of
 from arena.plugins.discovery import find_plugin
 from arena.plugins.faults import Fault
 from arena.plugins.plugin import ROLES, Plugin, Role
@@ -40,7 +42,11 @@ def installed_promises(settings: Iterable[Setting]) -> Promises:
 def _promised(plugin: Plugin, setting: Setting) -> list[Promise]:
     # An adversary that makes up its own world proves nothing of the one in a file.
     elsewhere = setting.world_name and plugin.role == "adversary" and not plugin.takes_world
-    if elsewhere or setting.game.name not in plugin.games:
+    if (
+        elsewhere
+        or isinstance(rule_of(setting.game), Absent)
+        or setting.game.name not in plugin.games
+    ):
         return []
     terms = plugin.terms(setting.game)
     if terms.promise is None:

@@ -50,6 +50,7 @@ class Recorder:
         with self._if_possible():
             if self._store:
                 self._store.enter(self._pairing.learner, self._pairing.adversary)
+                self._store.enter_games([self._pairing.setting.game])
                 self._store.add(self._pairing, report_of(result))
 
     def close(self) -> None:

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from time import monotonic, sleep
 
+from arena.support.errors import InputError
 from arena.support.textfile import FileError
 from arena.tournament.engines import Engine
 from arena.tournament.entries import Pairing, Setting
@@ -67,6 +68,7 @@ def run_tournament(
     progress, waiting = Progress(schedule), 0
     entrants = (e for stage in schedule.stages for role in stage.entrants.values() for e in role)
     store.enter(*{(entrant.role, entrant.name): entrant for entrant in entrants}.values())
+    store.enter_games(stage.setting.game for stage in schedule.stages)
     if transcripts:
         try:
             transcripts.mkdir(parents=True, exist_ok=True)
@@ -118,6 +120,8 @@ def run_tournament(
 
 
 def _record(pairing: Pairing, report: Report, store: Store, progress: Progress) -> None:
+    if "fatal" in report:
+        raise InputError(report["fatal"])
     if "refused" in report:
         progress.lost += 1
         progress.note_trouble(pairing, f"not played: {report['refused']}")

@@ -9,8 +9,8 @@ from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
+from arena.game.registry import GAMES, find_game, rule_named
 from arena.game.request import Request
-from arena.game.rules import GAMES, RULES, rule_named
 from arena.match.arrange import objection
 from arena.plugins.discovery import find_plugin
 from arena.plugins.faults import Broken
@@ -24,8 +24,7 @@ from arena.worlds import read_world_file
 from arena.worlds.scenario import Scenario
 
 # Smaller than a single match's, so that a tournament of everything takes under a minute.
-_BUYERS, _ITEMS, _MAX_VALUE = 7, 3, 7
-_OWN_SIZES = {"single-item": (12, 1), "additive-prices": (4, 3), "unit-demand-prices": (4, 3)}
+_MAX_VALUE = 7
 
 
 class Absence(NamedTuple):
@@ -53,7 +52,7 @@ class Stage:
     def scenario(self, seed: int) -> Scenario:
         if self.world_file is None:
             return Scenario(self.setting.game)
-        file = read_world_file(self.world_file, seed, self.sample)
+        file = read_world_file(self.world_file, seed, self.sample, self.setting.game.name)
         return file.scenario(self.setting.game.name, self.request)
 
 
@@ -62,7 +61,10 @@ class Schedule:
         self.plan, self.limits = plan, limits
         self.absences: list[Absence] = []
         self.has_broken = False  # whether a plugin that was asked for by name fails to load
-        stages = list({stage.setting: stage for stage in _stages(plan)}.values())
+        self._games = [find_game(named) for named in plan.games]
+        if len(set(self._games)) < len(set(map(rule_named, self._games))):
+            raise InputError("two of these games have one name; give each rule its own")
+        stages = list({stage.setting: stage for stage in _stages(plan, self._games)}.values())
         with nursery.open(), ExitStack() as stack:
             players = {role: list(self._players(role, stack)) for role in ROLES}
             for stage in stages:
@@ -113,14 +115,14 @@ class Schedule:
                         stage.entrants[role].append(entrant)
 
     def _note_strangers(self, players: dict[Role, list[tuple[Plugin, Entrant]]]) -> None:
-        games = set(self.plan.games or GAMES)
+        games = set(self._games or GAMES)
         for role, named in zip(ROLES, (self.plan.learners, self.plan.adversaries), strict=True):
             for plugin, _ in players[role]:
-                if named and games.isdisjoint(plugin.games):
+                if named and not any(game in plugin.games for game in games):
                     reason = f"{plugin.name} plays only {', '.join(plugin.games)}"
                     self._absent(role, plugin.name, None, reason)
         for (learner, _), (adversary, _) in product(*players.values()):
-            entered = games & set(learner.games), games & set(adversary.games)
+            entered = [{game for game in games if game in p.games} for p in (learner, adversary)]
             if all(entered) and not entered[0] & entered[1]:
                 plays = (f"{p.name} plays {', '.join(p.games)}" for p in (learner, adversary))
                 reason = f"no game in common: {'; '.join(plays)}"
@@ -131,14 +133,14 @@ class Schedule:
         self.absences.append(Absence(learner, adversary, setting, reason))
 
 
-def _stages(plan: Plan) -> Iterator[Stage]:
-    names = [rule_named(name).name for name in plan.games]
+def _stages(plan: Plan, names: list[str]) -> Iterator[Stage]:
     copies = plan.copies if len(plan.copies) > 1 else next(iter(plan.copies), None)
     flags = Request(None, None, None, copies, plan.max_value, plan.opt_out)
     sizes = product(plan.buyers or [None], plan.items or [None])
     requests = [replace(flags, buyers=buyers, items=items) for buyers, items in sizes]
     for path in map(Path, plan.worlds):
-        file = read_world_file(path, plan.seed, plan.sample)
+        own = next((name for name in names if name not in GAMES), None)
+        file = read_world_file(path, plan.seed, plan.sample, own)
         if not (names or file.stated.name):
             raise InputError("the world file names no game, so give --game")
         for name, request in product(names or file.games[:1], requests):
@@ -154,7 +156,7 @@ def _stages(plan: Plan) -> Iterator[Stage]:
 
 def _applicable(name: str, flags: Request, named: bool) -> Request:
     """Among several games, each takes the flags that mean something to it."""
-    rule = RULES[name]
+    rule = rule_named(name)
     if rule.fixed_items or (rule.winners_only and not named):
         flags = replace(flags, items=None)
         if isinstance(flags.copies, tuple):
@@ -164,11 +166,13 @@ def _applicable(name: str, flags: Request, named: bool) -> Request:
 
 
 def _with_defaults(name: str, flags: Request) -> Request:
-    buyers, items = _OWN_SIZES.get(name, (_BUYERS, _ITEMS))
+    buyers, items = rule_named(name).tournament_size
     if flags.buyers is None:
         flags = replace(flags, buyers=max(buyers, min(2 * (flags.items or 0), 100)))
-    if flags.items is None and not (RULES[name].winners_only or isinstance(flags.copies, tuple)):
+    if flags.items is None and not (
+        rule_named(name).winners_only or isinstance(flags.copies, tuple)
+    ):
         flags = replace(flags, items=items)
-    if flags.max_value is None and RULES[name].priced:
+    if flags.max_value is None and rule_named(name).priced:
         flags = replace(flags, max_value=_MAX_VALUE)
     return flags

@@ -9,7 +9,7 @@ from operator import attrgetter
 from statistics import median
 from typing import Any
 
-from arena.game.rules import GAMES
+from arena.game.registry import GAMES
 from arena.plugins.plugin import NEGLIGIBLE_RISK, PROMISES, Role
 from arena.tournament.entries import Setting
 from arena.tournament.meeting import Cell, Meeting
@@ -118,7 +118,8 @@ def boards_of(played: dict[Setting, ByPair], installed: Promises | None = None) 
     def place(setting: Setting) -> tuple[Any, ...]:
         game = setting.game
         return (
-            GAMES.index(game.name),
+            GAMES.index(game.name) if game.name in GAMES else len(GAMES),
+            game.name,
             setting.world_name,
             game.buyers,
             game.item_count,

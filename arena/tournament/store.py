@@ -5,14 +5,15 @@ from __future__ import annotations
 import json
 import sqlite3
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from math import isfinite
 from pathlib import Path
 from typing import Any
 
-from arena.game.game import Game
-from arena.plugins.plugin import Role
+from arena.game.game import Game, rule_of
+from arena.game.registry import origin_of
+from arena.game.sending import stored_game, with_its_version
 from arena.support.textfile import FileError
 from arena.tournament.entries import Entrant, Pairing, Setting
 from arena.tournament.series import Batch, ByPair, Ending, Row, Series, row_of
@@ -111,21 +112,33 @@ class Store:
         with self._transaction("IMMEDIATE"):
             self._db.execute(_STANDINGS_INDEX)
             for entrant in entrants:
-                identity = entrant.role, _storable(entrant.name), entrant.version
-                self._db.execute(
-                    "INSERT INTO players VALUES (NULL, ?, ?, ?, ?, ?) ON CONFLICT"
-                    " (role, name, version) DO UPDATE SET last_entered = excluded.last_entered",
-                    (*identity, json.dumps(entrant.as_json), time.time()),
+                entry = json.dumps(entrant.as_json)
+                self._ids[entrant.role, entrant.name] = self._enter(
+                    entrant.role, entrant.name, entrant.version, entry
                 )
-                self._ids[entrant.role, entrant.name] = self._one(
-                    "SELECT id FROM players WHERE role = ? AND name = ? AND version = ?", *identity
-                )
+
+    def enter_games(self, games: Iterable[Game]) -> None:
+        """Likewise for rules that are not built in. Their source is kept, and never run."""
+        for name in dict.fromkeys(game.name for game in games):
+            if origin := origin_of(name):
+                with self._transaction("IMMEDIATE"):
+                    self._enter("game", name, origin["version"], json.dumps(origin))
+
+    def _enter(self, role: str, name: str, version: str, entry: str) -> Any:
+        identity = role, _storable(name), version
+        self._db.execute(
+            "INSERT INTO players VALUES (NULL, ?, ?, ?, ?, ?) ON CONFLICT"
+            " (role, name, version) DO UPDATE SET last_entered = excluded.last_entered",
+            (*identity, entry, time.time()),
+        )
+        query = "SELECT id FROM players WHERE role = ? AND name = ? AND version = ?"
+        return self._one(query, *identity)
 
     def add(self, pairing: Pairing, report: dict[str, Any]) -> None:
         """Commits one match, in place of any earlier one with the same key."""
         setting, row = pairing.setting, row_of(pairing, report)
         place = (
-            json.dumps(setting.game.to_json()),
+            json.dumps(with_its_version(setting.game)),
             _storable(setting.world_name),
             setting.world_version,
         )
@@ -178,7 +191,7 @@ class Store:
             )
         return text
 
-    def names(self, role: Role) -> list[str]:
+    def names(self, role: str) -> list[str]:
         if self._is_empty:
             return []
         with self._errors():
@@ -191,16 +204,22 @@ class Store:
             return {}
         with self._transaction("DEFERRED"):
             settings = {
-                number: Setting(Game.from_json(json.loads(game)), *world)
+                number: Setting(stored_game(json.loads(game)), *world)
                 for number, game, *world in self._db.execute("SELECT * FROM settings")
             }
             players = self._db.execute(
                 "SELECT id, role, name FROM players ORDER BY last_entered, id"
             ).fetchall()
+            latest = dict(
+                self._db.execute(
+                    "SELECT name, version FROM players WHERE role = 'game' ORDER BY last_entered"
+                )
+            )
             return {
                 setting: self._current(number, players)
                 for number, setting in settings.items()
                 if wanted(setting.game)
+                and latest.get(setting.game.name, "") == rule_of(setting.game).version
             }
 
     def _current(self, setting: int, players: list[tuple[int, str, str]]) -> ByPair:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import base64
 import json
 import tempfile
 from contextlib import ExitStack, suppress
@@ -11,21 +10,24 @@ from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
-from arena.game.game import Game
 from arena.game.names import Names
+from arena.game.rule import RuleError
+from arena.game.sending import sent_game
 from arena.game.values import World
 from arena.match.play import Fixture, run_match
 from arena.match.result import Result
 from arena.plugins.channel import Channel
 from arena.plugins.discovery import find_plugin
 from arena.plugins.plugin import ROLES, Plugin
-from arena.plugins.sources import arena_fingerprint, fingerprint
 from arena.plugins.specs import Limits, Spec
 from arena.plugins.template import nursery
+from arena.support.code import stand_unchanged, write_files
 from arena.support.errors import OUT_OF_MEMORY, InputError, MachineError
+from arena.support.sources import arena_fingerprint, fingerprint
 from arena.worlds.scenario import Scenario
 
-Report = dict[str, Any]  # a finished match, or under "refused" why it could not be played
+# A finished match; or why it could not be played, under "refused", or "fatal" if no other can.
+Report = dict[str, Any]
 
 
 def report_of(result: Result) -> Report:
@@ -36,16 +38,15 @@ def report_of(result: Result) -> Report:
 def play_job(job: dict[str, Any]) -> Report:
     try:
         if job["arena"] != arena_fingerprint():
-            return {
-                "refused": "the worker has another version of arena",
-                "arena": arena_fingerprint(),
-            }
-        game, world = Game.from_json(job["game"]), job["world"] and World(**job["world"])
+            return {"fatal": "a worker has another version of arena"}
+        game, world = sent_game(job["game"]), job["world"] and World(**job["world"])
         scenario = Scenario(game, world, Names.from_json(job["names"], game))
         with ExitStack() as stack:
             learner, adversary = (_seat(job[r], Limits(**job["limits"]), stack) for r in ROLES)
             fixture = Fixture(learner, adversary, scenario, job["seed"], job["rounds"])
             return report_of(run_match(fixture, (), job["transcript"] and Path(job["transcript"])))
+    except RuleError as error:
+        return {"fatal": str(error)}
     except (InputError, MachineError) as error:
         return {"refused": str(error)}
     except MemoryError:
@@ -87,25 +88,17 @@ def _built_in(spec: str) -> tuple[Plugin, str]:
 
 
 def _file_as_scheduled(
-    spec: Spec, sent: dict[str, str], limits: Limits, stack: ExitStack
+    spec: Spec, files: dict[str, str], limits: Limits, stack: ExitStack
 ) -> Plugin:
     """The plugin where it stands, or if it is missing or edited, the copy sent with the job."""
-    files = {name: base64.b64decode(content) for name, content in sent.items()}
-
-    def is_unchanged() -> bool:
-        home = Path(spec.target).parent
-        return all((home / name).read_bytes() == content for name, content in files.items())
-
-    with suppress(OSError, InputError):
-        if is_unchanged():
+    home = Path(spec.target).parent
+    with suppress(InputError):
+        if stand_unchanged(files, home):
             plugin = stack.enter_context(find_plugin(spec.role, spec, limits))
-            if is_unchanged():  # it may have been saved while it was loading
+            if stand_unchanged(files, home):  # it may have been saved while it was loading
                 return plugin
     folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="arena-")))
-    for name, content in files.items():
-        (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        (folder / name).write_bytes(content)
-    copy = replace(spec, target=str(folder / next(iter(files))))
+    copy = replace(spec, target=str(write_files(files, folder)))
     return stack.enter_context(find_plugin(spec.role, copy, limits))
 
 

@@ -12,9 +12,8 @@ from rich.console import Group
 from rich.panel import Panel
 from rich.text import Text
 
-from arena.game.game import Game
+from arena.game.game import Game, rule_of
 from arena.game.names import Names
-from arena.game.rules import RULES
 from arena.game.values import Outcome, Query, World
 from arena.match.result import Result
 from arena.match.rounds import Played, Watcher
@@ -169,7 +168,7 @@ def _curve(result: Result, width: int) -> list[Text]:
 def witness_lines(game: Game, world: World, names: Names) -> list[str]:
     """A witness in short: the head of its order, and the preferences of a few buyers."""
     lines = ["witness: " + " > ".join(map(names.buyer, world.order[:_WIDTH]))]
-    rule = RULES[game.name]
+    rule = rule_of(game)
     if rule.fixed_items:
         return lines
     items = [names.item(item) for item in range(game.item_count)]

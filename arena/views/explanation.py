@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from rich.console import Console
 from rich.text import Text
 
-from arena.game.rules import RULES
+from arena.game.game import rule_of
 from arena.logs.reading.source import runs
 from arena.logs.summary import fit_line, headline, model_notes, reading_notes, round_noun
 from arena.support.text import counted, listed, printable
@@ -39,7 +39,7 @@ def explanation_text(found: Explanation, replayed: Result | None, whole: bool) -
             _show_contradiction(console, found, whole)
         if not found._analysis.has_upsets:
             _show_order(console, found, whole or len(table_rows) <= _LONGEST_CHAIN)
-        if not RULES[found.game.name].fixed_items:
+        if not rule_of(found.game).fixed_items:
             _show_preferences(console, found)
         if found._fewest_items:
             _show_items(console, found._items_json(), found.consistent)

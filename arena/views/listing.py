@@ -8,7 +8,7 @@ from rich.table import Table
 from rich.text import Text
 
 from arena.game.game import Game
-from arena.game.rules import GAMES
+from arena.game.registry import GAMES
 from arena.support.text import printable
 from arena.views.terminal import make_console
 
@@ -33,7 +33,9 @@ def _description(entry: dict[str, Any]) -> Text:
     text = Text(printable(entry["summary"]))
     if "games" not in entry:
         return text
-    plays = "every game" if len(entry["games"]) == len(GAMES) else ", ".join(entry["games"])
+    plays = ", ".join(map(printable, entry["games"]))
+    if set(entry["games"]) == set(GAMES):
+        plays = "every game" if entry["any_game"] else "the seven built-in games"
     for key, words in (("bound", "at most {:,} mistakes"), ("forces", "forces {:,}")):
         if entry.get(key) is not None:
             example = str(Game.from_json(entry["example"]))

@@ -30,25 +30,28 @@ _OPENINGS: dict[str, type[LineReader]] = {
 }
 
 
-def read_world_file(path: Path, seed: int, sample: bool = False) -> WorldFile:
+def read_world_file(
+    path: Path, seed: int, sample: bool = False, game: str | None = None
+) -> WorldFile:
     """The world in a file. The seed breaks ties, and draws the order if the file has none.
 
-    With `sample` it also shuffles the buyers, so that the first few are a fair draw.
+    With `sample` it also shuffles the buyers, so that the first few are a fair draw. `game` is what
+    `--game` gave, for a rule that is not installed.
     """
     from numpy.random import default_rng
 
-    file = _read(path, default_rng(derive_seed(seed, "world")), sample)
+    file = _read(path, default_rng(derive_seed(seed, "world")), sample, game)
     return file.shuffled(default_rng(derive_seed(seed, "sample"))) if sample else file
 
 
-def _read(path: Path, rng: Generator, sample: bool) -> WorldFile:
+def _read(path: Path, rng: Generator, sample: bool, game: str | None) -> WorldFile:
     lines = ((number, line.strip()) for number, line in read_lines(path) if line.strip())
     number, first = next(lines, (0, ""))
     if not first:
         raise FileError(path, None, "the file is empty")
     lines = (line for line in chain([(number, first)], lines))
     if first.startswith("{"):
-        return _read_json(path, lines)
+        return _read_json(path, lines, game)
     for opening, kind in _OPENINGS.items():
         if re.match(opening, first, re.IGNORECASE):
             reader = kind(path.suffix.lower(), rng, sample)
@@ -68,7 +71,7 @@ def _read_with(reader: LineReader, path: Path, lines: Iterable[tuple[int, str]])
         raise FileError(path, number, error) from None
 
 
-def _read_json(path: Path, lines: Iterable[tuple[int, str]]) -> WorldFile:
+def _read_json(path: Path, lines: Iterable[tuple[int, str]], game: str | None) -> WorldFile:
     numbers, parts, length = [], [], 0
     for number, line in lines:
         if (length := length + len(line) + 8) > 2 * MAX_LINE_LENGTH:
@@ -76,7 +79,7 @@ def _read_json(path: Path, lines: Iterable[tuple[int, str]]) -> WorldFile:
         numbers.append(number)
         parts.append(line)
     try:
-        return world_from_json(parse_object("\n".join(parts)))
+        return world_from_json(parse_object("\n".join(parts)), game)
     except NotJSON as error:
         raise FileError(path, numbers[error.line - 1], error) from None
     except InputError as error:

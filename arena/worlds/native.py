@@ -9,8 +9,9 @@ from arena.game.game import Game
 from arena.game.limits import MAX_BUYERS
 from arena.game.moves import check_world
 from arena.game.names import Names
+from arena.game.registry import GAMES
 from arena.game.request import Request
-from arena.game.rules import GAMES
+from arena.game.sending import recorded_game
 from arena.game.values import World
 from arena.support.errors import InputError
 from arena.support.numbers import bounded
@@ -28,7 +29,7 @@ def world_text(game: Game, world: World, names: Names) -> str:
     return "{\n" + ",\n".join(lines) + "\n}\n"
 
 
-def world_from_json(keys: dict[str, Any]) -> WorldFile:
+def world_from_json(keys: dict[str, Any], given: str | None = None) -> WorldFile:
     """Reads a world file, the output of `--json` that has a `world`, or that `world` alone."""
     if "format" in keys:
         check_format(keys, FORMAT, VERSION)
@@ -43,7 +44,7 @@ def world_from_json(keys: dict[str, Any]) -> WorldFile:
     named = 1 + max(max(wish, default=0) for wish in world.preferences)
     if "game" not in keys:
         return WorldFile(world, GAMES, named)
-    game = Game.from_json({"buyers": buyers} | keys)
+    game = recorded_game({"buyers": buyers} | keys, given)
     check_world(game, world)
     stated = Request(game.name, buyers, game.items, game.copies, game.max_value, game.opt_out)
     names = Names.from_json(keys, game)

@@ -9,8 +9,8 @@ from arena.game.game import Game
 from arena.game.limits import MAX_BUYERS
 from arena.game.moves import check_world
 from arena.game.names import NUMBERS, Names
+from arena.game.registry import RuleName, rule_named
 from arena.game.request import Request
-from arena.game.rules import RULES, rule_named
 from arena.game.values import Preference, World
 from arena.support.errors import InputError
 
@@ -58,7 +58,7 @@ class WorldFile:
     def scenario(self, name: str, flags: Request) -> Scenario:
         """This world in the game `name`. Fewer buyers or items than it has means the first ones."""
         rule, stated = rule_named(name), self.stated
-        if stated.name and rule.priced != RULES[stated.name].priced and not rule.fixed_items:
+        if stated.name and rule.priced != rule_named(stated.name).priced and not rule.fixed_items:
             raise InputError(f"a world of {stated.name} cannot be played as {name}")
         if self.left_out and (flags.buyers is None or flags.buyers > MAX_BUYERS):
             raise InputError(
@@ -71,6 +71,8 @@ class WorldFile:
         items: int | None
         if rule.fixed_items and stated.name:
             items, preferences = flags.items, ((0,),) * buyers
+        elif isinstance(name, RuleName):  # its preferences need not be made of items
+            items = (stated.items or self.items) if flags.items is None else flags.items
         elif rule.winners_only:
             items = stated.items if flags.items is None else flags.items
         elif rule.priced and not stated.name:

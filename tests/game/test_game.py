@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from arena import Game, InputError, Outcome, Query, Referee, World
-from arena.game.rules import RULES
+from arena.game.game import rule_of
 from arena.support.text import printable
 from tests import oracle
 from tests.referee.test_referee import TINY
@@ -40,7 +40,7 @@ def test_impossible_games_are_refused(arguments, words):
 def test_games_survive_json_and_know_their_preferences(game):
     assert Game.from_json(game.to_json()) == game
     if game.items:
-        rule = RULES[game.name]
+        rule = rule_of(game)
         assert sorted(rule.preferences(game)) == sorted(oracle.preferences(game))
         assert rule.count_preferences(game) == len(oracle.preferences(game))
         assert game.random_preference(np.random.default_rng(1)) in oracle.preferences(game)

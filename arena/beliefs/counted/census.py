@@ -18,8 +18,7 @@ from arena.beliefs.counted.majority import majority_candidate
 from arena.beliefs.counted.menu import menu_of
 from arena.beliefs.counted.presumed import PresumedBuyer
 from arena.beliefs.counted.subsets import Table, count_ways, draw_order
-from arena.game.game import Game
-from arena.game.rules import RULES
+from arena.game.game import Game, rule_of
 from arena.game.values import Outcome, Preference, Query
 from arena.referee.bits import mask_of
 from arena.support.errors import InputError
@@ -59,7 +58,7 @@ def all_worlds(game: Game) -> Tally:
     buyer: Buyer
     if factors_by_item(game):
         buyer = AdditiveBuyer.unknown(game)
-    elif RULES[game.name].one_item_each:
+    elif rule_of(game).one_item_each:
         buyer = OneItemChooser.unknown(menu_of(game))
     else:
         buyer = AnyChooser.unknown(menu_of(game))

@@ -6,8 +6,8 @@ import math
 from typing import NamedTuple
 
 from arena.beliefs.sizes import log2_worlds, refusal
-from arena.game.game import Game
-from arena.game.rules import RULES, Additive, AdditivePrices
+from arena.game.built_in import Additive, AdditivePrices
+from arena.game.game import Game, rule_of
 
 MENU_BYTES = 2**28  # of choices that are remembered
 _MOST_SECONDS, _MOST_BYTES = 5, 2 * 10**9
@@ -21,7 +21,7 @@ class Cost(NamedTuple):
 
 
 def factors_by_item(game: Game) -> bool:
-    return type(RULES[game.name]) in (Additive, AdditivePrices)  # a subclass may choose otherwise
+    return type(rule_of(game)) in (Additive, AdditivePrices)  # a subclass may choose otherwise
 
 
 def fits_floats(game: Game) -> bool:
@@ -32,7 +32,7 @@ def too_large_to_count(game: Game, orders_only: bool = False) -> str | None:
     """Why `CountedWorlds`, or with `orders_only` `CountedOrders`, refuses this game; or None."""
     if orders_only and game.name not in ("single-minded", "single-minded-bundles"):
         return "orders alone are counted only for single-minded buyers"
-    if RULES[game.name].winners_only:
+    if rule_of(game).winners_only:
         if not orders_only:
             return "counting worlds needs a game that shows the allocation"
         if game.max_copies > 1:
@@ -62,7 +62,7 @@ def estimate(game: Game, orders_only: bool = False) -> Cost:
 
 
 def _by_item(game: Game, cells: int) -> Cost:
-    bits = math.log2(RULES[game.name].count_preferences(game))
+    bits = math.log2(rule_of(game).count_preferences(game))
     nanoseconds, size = game.item_count * (2 if game.priced else 1), bits / 8 + 1
     if bits >= 64:
         nanoseconds, size = nanoseconds + int(bits // 64 + 1) * (40 + int(bits) // 30), size + 40
@@ -70,7 +70,7 @@ def _by_item(game: Game, cells: int) -> Cost:
 
 
 def _by_preference(game: Game, cells: int) -> Cost:
-    rule, buyers, items = RULES[game.name], game.buyers, game.item_count
+    rule, buyers, items = rule_of(game), game.buyers, game.item_count
     preferences = rule.count_preferences(game)
     if preferences.bit_length() > _HOPELESS:
         return Cost(math.inf, math.inf)

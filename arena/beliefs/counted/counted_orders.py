@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 from arena.beliefs.counted.cost import too_large_to_count
-from arena.game.game import Game
+from arena.game.game import Game, rule_of
 from arena.game.moves import check_outcome, check_query
-from arena.game.rules import RULES
 from arena.game.values import Outcome, OutcomeLike, Preference, QueryLike, trusted_outcome
 from arena.support.errors import InputError
 
@@ -22,7 +21,7 @@ class CountedOrders:
             raise InputError(f"{game} cannot be counted: {reason}")
         from arena.beliefs.counted.census import Census, all_orders
 
-        self._game, self._hidden = game, RULES[game.name].winners_only
+        self._game, self._hidden = game, rule_of(game).winners_only
         buyers = range(game.buyers)
         self._bundles: list[Preference] = [()] * game.buyers
         if self._hidden:  # an item for each pair, and one of her own

@@ -10,8 +10,7 @@ import numpy as np
 from arena.beliefs.counted.buyer import Items, Prices
 from arena.beliefs.counted.cost import MENU_BYTES
 from arena.beliefs.counted.subsets import Table
-from arena.game.game import Game
-from arena.game.rules import RULES
+from arena.game.game import Game, rule_of
 
 _BYTES_A_KEY = 500
 
@@ -20,7 +19,7 @@ class Menu:
     """Choices are numbered as they are met. What it remembers changes no answer, only the time."""
 
     def __init__(self, game: Game) -> None:
-        self._rule = RULES[game.name]
+        self._rule = rule_of(game)
         self.buyers = game.buyers
         self.preferences = list(self._rule.preferences(game))
         self.count_type = np.min_scalar_type(len(self.preferences))

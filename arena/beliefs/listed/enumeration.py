@@ -9,8 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from arena.beliefs.sizes import too_large_to_list
-from arena.game.game import Game
-from arena.game.rules import RULES
+from arena.game.game import Game, rule_of
 from arena.game.values import Outcome, Preference, Query, trusted_outcome
 from arena.support.errors import InputError
 
@@ -33,8 +32,8 @@ class Enumeration:
         # For each place in the order and each world: who stands there, and her preference.
         self._who = np.repeat(orders, len(profiles), axis=0).T.copy()
         self._wish = np.take_along_axis(np.tile(profiles, (len(orders), 1)).T, self._who, axis=0)
-        self._winners_only = RULES[game.name].winners_only
-        self.base = 3 if self._winners_only else len(self._preferences) + 2
+        self._winners_only = rule_of(game).winners_only
+        self.base = 3 if self._winners_only else rule_of(game).count_takings(game) + 2
         self._digits: dict[Preference, int] = {}
         self._markets: dict[tuple[int, ...] | None, _Market] = {}
 
@@ -106,7 +105,7 @@ class _Market:
 def _profiles(game: Game) -> tuple[list[Preference], Numbers]:
     """The distinct preferences, and every way to hand them out, as rows of their numbers."""
     if game.items is not None:
-        preferences = list(RULES[game.name].preferences(game))
+        preferences = list(rule_of(game).preferences(game))
         rows = product(range(len(preferences)), repeat=game.buyers)
         return preferences, np.array(list(rows))
     groups = list(combinations(range(game.buyers), game.max_copies + 1))

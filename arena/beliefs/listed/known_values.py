@@ -7,6 +7,7 @@ from functools import cache, lru_cache
 from pathlib import Path
 
 from arena.game.game import Game
+from arena.game.registry import RuleName
 from arena.support.caches import cache_folder, digest
 from arena.support.errors import InputError
 from arena.support.textfile import write_whole
@@ -14,7 +15,9 @@ from arena.support.textfile import write_whole
 
 @lru_cache(maxsize=1_024)
 def game_value(game: Game) -> int:
-    key, folder = digest(_solver_version(), game.to_json()), cache_folder("values")
+    # A user's rule may read what its version does not cover, so its values are not kept.
+    folder = None if isinstance(game.name, RuleName) else cache_folder("values")
+    key = digest(_solver_version(), game.to_json())
     with suppress(OSError, ValueError):
         value, _, checksum = ((folder / key).read_text("ascii") if folder else "").partition(" ")
         if checksum == digest(key, value):

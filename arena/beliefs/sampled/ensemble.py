@@ -9,25 +9,27 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from arena.beliefs.sampled import mechanism, metropolis
+from arena.beliefs.sampled import mechanism, metropolis, splitting
 from arena.beliefs.sampled.chains import TOP, Chains, Clauses, Table
 from arena.beliefs.sampled.density import BitPrior, OneDensity
-from arena.beliefs.sampled.models import ConflictGraph, HiddenBundles, Model, model_of
+from arena.beliefs.sampled.models import ConflictGraph, HiddenBundles, Model
 from arena.beliefs.sampled.traits import Traits
-from arena.game.game import Game
-from arena.game.rules import RULES
+from arena.game.game import rule_of
 from arena.game.values import Outcome, Query, World, trusted_outcome
 from arena.referee.ledger import Ledger
 
 Sales = NDArray[np.uint8]  # [chain, buyer, item]
 
+_PLURALITY = 4  # an outcome is backed whole if over one world in this many gives it
 _MOST_REPLAY_WORK = 60_000
 
 
 class Ensemble:
+    good_enough = splitting.GOOD_ENOUGH
+
     def __init__(
         self,
-        game: Game,
+        model: Model,
         rng: Generator,
         count: int,
         sweeps: int,
@@ -35,15 +37,16 @@ class Ensemble:
         density: float | None,
         traits: int,
     ) -> None:
-        self.game, self.count = game, count
+        self.game = game = model.game
+        self.count = count
         self._rng, self._sweeps, self._density, self._traits = rng, sweeps, density, traits
         self._ledger = Ledger(game)
         self._packs = [Clauses().packed()] * game.buyers
         self._outdated = set(range(game.buyers))
         self._scores = slice(1, 1 + game.buyers)
-        self._columns = 1 if RULES[game.name].winners_only else game.item_count
+        self._columns = 1 if rule_of(game).winners_only else game.item_count
         self._answered: tuple[Query, Sales] | None = None
-        self._use(model_of(game))
+        self._use(model)
         self._start_from(self._ledger.witness())
         assumed = Clauses()
         for buyer in range(leaders, game.buyers):
@@ -69,6 +72,28 @@ class Ensemble:
         examples = dict(zip(packed, sales, strict=True))
         return [(count, examples[outcome]) for outcome, count in Counter(packed).most_common()]
 
+    def votes(self, query: Query) -> dict[Outcome, int]:
+        return {self.outcome(sales): count for count, sales in self.tally(query)}
+
+    def likeliest(self, query: Query) -> Outcome:
+        count, commonest = self.tally(query)[0]
+        if count * _PLURALITY > self.count:
+            return self.outcome(commonest)
+        shares = self.answers(query).mean(axis=0)
+        if not rule_of(self.game).one_item_each:
+            return self.outcome(shares > 0.5)
+        choices = np.column_stack([1 - shares.sum(axis=1), shares]).argmax(axis=1)
+        return self.outcome(choices[:, None] == np.arange(1, shares.shape[1] + 1))
+
+    def improve(self, query: Query, share: float, steps: int) -> tuple[float, Query]:
+        """The best query that annealing from `query` finds, and its merit."""
+        (present, prices), top = self.encode(query), self.game.max_value or 0
+        streams = self._rng.integers(2**64, size=1, dtype=np.uint64)
+        merit = splitting.improve_query(self.crowd, present, prices, top, share, steps, streams)
+        return merit, Query(
+            present.nonzero()[0].tolist(), prices.tolist() if query.prices else None
+        )
+
     def encode(self, query: Query) -> tuple[Table, Table]:
         present = np.zeros(self.game.buyers, np.int32)
         present[list(query.buyers)] = 1
@@ -77,7 +102,7 @@ class Ensemble:
     def outcome(self, sales: NDArray[Any]) -> Outcome:
         """One chain's sales as an Outcome."""
         taken: dict[int, tuple[int, ...]] = {}
-        hidden = RULES[self.game.name].winners_only
+        hidden = rule_of(self.game).winners_only
         buyers, items = sales.nonzero()
         for buyer, item in zip(buyers.tolist(), items.tolist(), strict=True):
             taken[buyer] = () if hidden else (*taken.get(buyer, ()), item)

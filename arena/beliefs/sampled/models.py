@@ -13,7 +13,9 @@ import numpy as np
 
 from arena.beliefs.sampled import ways_to_choose
 from arena.beliefs.sampled.chains import TOP, Atom, Clauses, Table
-from arena.game.game import Game
+from arena.game import built_in
+from arena.game.game import Game, rule_of
+from arena.game.rule import Rule
 from arena.game.values import Preference, World
 from arena.referee.bits import members
 from arena.referee.evidence.conflicts import bundles_of
@@ -255,18 +257,20 @@ class UnitValues(Values):
             self._require(clauses, (took, other, gap), buyer, taker)
 
 
-_MODELS: dict[str, type[Model]] = {
-    "single-item": OneItem,
-    "single-minded": ConflictGraph,
-    "single-minded-bundles": SeenBundles,
-    "additive": WantedItems,
-    "unit-demand": Utilities,
-    "additive-prices": Values,
-    "unit-demand-prices": UnitValues,
+_MODELS: dict[type[Rule], type[Model]] = {
+    built_in.SingleItem: OneItem,
+    built_in.SingleMinded: ConflictGraph,
+    built_in.SingleMindedBundles: SeenBundles,
+    built_in.Additive: WantedItems,
+    built_in.UnitDemand: Utilities,
+    built_in.AdditivePrices: Values,
+    built_in.UnitDemandPrices: UnitValues,
 }
 
 
-def model_of(game: Game) -> Model:
-    if _MODELS[game.name] is ConflictGraph and (game.items or game.max_copies > 1):
+def model_of(game: Game) -> Model | None:
+    """None for a rule that has no compiled sampler."""
+    model = _MODELS.get(type(rule_of(game)))
+    if model is ConflictGraph and (game.items or game.max_copies > 1):
         return HiddenBundles(game)
-    return _MODELS[game.name](game)
+    return model(game) if model else None

@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from arena.game.game import Game
 from arena.game.moves import check_outcome, check_query
-from arena.game.rules import RULES
 from arena.game.values import Outcome, OutcomeLike, Query, QueryLike, World
 from arena.support.errors import InputError
 from arena.support.numbers import bounded
@@ -17,7 +16,6 @@ if TYPE_CHECKING:
 
 MOST_UNKNOWNS = 200_000
 _MOST_CELLS = 512 * MOST_UNKNOWNS
-_PLURALITY = 4  # an outcome is backed whole if over one world in this many gives it
 _MOST_TRAITS = 32  # the bits of one word
 _STARTS = 8
 _MOST_LEADS = 64
@@ -54,6 +52,8 @@ class Sampler:
 
     The first `leaders` buyers are assumed to be ahead of the rest, for as long as some chain
     survives each round. That does not hold in `single-minded` with copies or stated items.
+
+    In a game of your own, all worlds are equally likely, and those three options mean nothing.
     """
 
     def __init__(
@@ -68,6 +68,8 @@ class Sampler:
         traits: int = 0,
     ) -> None:
         from arena.beliefs.sampled.ensemble import Ensemble
+        from arena.beliefs.sampled.listed import ListedEnsemble
+        from arena.beliefs.sampled.models import model_of
 
         if reason := too_large_to_sample(game):
             raise InputError(f"{game} is too large: {reason}")
@@ -80,7 +82,11 @@ class Sampler:
         traits = bounded(traits, "traits", 0, _MOST_TRAITS)
         if traits and density is not None:
             raise InputError("give traits or a density, not both")
-        self._ensemble = Ensemble(game, rng, chains, sweeps, leaders, density, traits)
+        self._ensemble: Ensemble | ListedEnsemble
+        if model := model_of(game):
+            self._ensemble = Ensemble(model, rng, chains, sweeps, leaders, density, traits)
+        else:
+            self._ensemble = ListedEnsemble(game, rng, chains, sweeps)
         self._leads: list[Query] = []  # queries that split well lately: their neighbours may too
 
     def observe(self, query: QueryLike, outcome: OutcomeLike) -> None:
@@ -104,41 +110,23 @@ class Sampler:
 
     def votes(self, query: QueryLike) -> dict[Outcome, int]:
         """How many of the worlds give each outcome, from the most."""
-        tally = self._ensemble.tally(check_query(self._game, query))
-        return {self._ensemble.outcome(sales): count for count, sales in tally}
+        return self._ensemble.votes(check_query(self._game, query))
 
     def likeliest(self, query: QueryLike) -> Outcome:
         """The outcome that most worlds give. If few give any, each buyer's likeliest instead."""
-        import numpy as np
-
-        ensemble, asked = self._ensemble, check_query(self._game, query)
-        count, commonest = ensemble.tally(asked)[0]
-        if count * _PLURALITY > ensemble.count:
-            return ensemble.outcome(commonest)
-        shares = ensemble.answers(asked).mean(axis=0)
-        if not RULES[self._game.name].one_item_each:
-            return ensemble.outcome(shares > 0.5)
-        choices = np.column_stack([1 - shares.sum(axis=1), shares]).argmax(axis=1)
-        return ensemble.outcome(choices[:, None] == np.arange(1, shares.shape[1] + 1))
+        return self._ensemble.likeliest(check_query(self._game, query))
 
     def splitting_query(self, share: float = 0.5, effort: int = 1_000) -> Query | None:
         """A query whose two likeliest outcomes come close to `1 - share` and `share` of the worlds.
 
         It tries about `effort` queries. Returns None if the worlds agreed on all of them.
         """
-        from arena.beliefs.sampled.splitting import GOOD_ENOUGH, improve_query
-
-        ensemble, top = self._ensemble, self._game.max_value or 0
-        found = []
+        found, steps = [], max(1, effort // _STARTS)
         for start in range(_STARTS):
-            present, prices = ensemble.encode(self._start(start))
-            streams: Any = self._rng.integers(2**64, size=1, dtype="uint64")
-            steps = max(1, effort // _STARTS)
-            merit = improve_query(ensemble.crowd, present, prices, top, share, steps, streams)
+            merit, query = self._ensemble.improve(self._start(start), share, steps)
             if merit > 0:
-                asked = prices.tolist() if self._game.priced else None
-                found.append((merit, Query(present.nonzero()[0].tolist(), asked)))
-                if merit > GOOD_ENOUGH:
+                found.append((merit, query))
+                if merit > self._ensemble.good_enough:
                     break
         found.sort(key=lambda pair: pair[0])
         self._leads = [*self._leads, *(query for _, query in found)][-_MOST_LEADS:]

@@ -6,8 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from arena.game.game import Game
-from arena.game.rules import RULES
+from arena.game.game import Game, rule_of
 from arena.game.values import World
 from arena.logs.log import Shown
 from arena.referee.ledger import Ledger
@@ -25,7 +24,7 @@ class Tally:
     @cached_property
     def pairs(self) -> list[tuple[int, int]] | None:
         """Each round's winner and loser, if all are contests of two for the one item."""
-        if not RULES[self.game.name].fixed_items or self.game.max_copies > 1:
+        if not rule_of(self.game).fixed_items or self.game.max_copies > 1:
             return None
         pairs = []
         for query, outcome in self.rounds:

@@ -11,7 +11,7 @@ from collections import Counter
 from collections.abc import Iterator, Set
 from time import monotonic
 
-from arena.game.rules import RULES
+from arena.game.game import rule_of
 from arena.logs.fitting.fit import Fit, Tally
 from arena.logs.fitting.hitting_sets import lightest_hitting_set
 from arena.referee.core import Round, minimal_core, new_search
@@ -37,7 +37,7 @@ def best_fit(tally: Tally, seconds: float) -> tuple[Fit, int]:
         fit = tally.greedy(sorted(heaviest, key=doubtful.__contains__))
         return fit if fit.cost < best.cost else best
 
-    if best.cost and RULES[tally.game.name].fixed_items and monotonic() - started < seconds:
+    if best.cost and rule_of(tally.game).fixed_items and monotonic() - started < seconds:
         from arena.logs.fitting.orders import likely_upsets
 
         best = better_without(likely_upsets(tally, seconds / 3))

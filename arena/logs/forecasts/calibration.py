@@ -16,8 +16,7 @@ from dataclasses import replace
 import numpy as np
 
 from arena.beliefs.compiled import Array
-from arena.game.game import Game
-from arena.game.rules import RULES
+from arena.game.game import Game, rule_of
 from arena.game.values import Outcome
 from arena.logs.fitting.fit import Tally
 from arena.logs.fitting.search import best_fit
@@ -57,7 +56,7 @@ class Calibration:
 
 def _blind(game: Game) -> float:
     """The chance of guessing one buyer's outcome with no knowledge."""
-    rule = RULES[game.name]
+    rule = rule_of(game)
     if rule.winners_only:
         return 0.5
     return 1 / (game.item_count + 1) if rule.one_item_each else 0.5**game.item_count

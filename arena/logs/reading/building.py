@@ -9,9 +9,10 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from arena.game.game import rule_of
 from arena.game.limits import MAX_BUYERS, MAX_ITEMS
 from arena.game.names import Names
-from arena.game.rules import RULES, rule_named
+from arena.game.registry import RuleName, find_game, rule_named
 from arena.game.values import Outcome, Query, trusted_outcome
 from arena.logs.log import LEFT_OUT, Log, left_out_words
 from arena.logs.reading.cells import number_of, tidy
@@ -50,7 +51,7 @@ def read_log(log: object, how: Reading) -> Log:
     missing = frozenset(map(tidy, how.missing))
     how = replace(how, columns=checked_columns(how.columns), missing=missing)
     if how.game is not None:
-        rule_named(how.game)
+        how = replace(how, game=find_game(how.game))
     with without_collection(), ExitStack() as stack:
         if (path := path_of(log)) and is_transcript(path):
             found = _from_transcript(path, how)
@@ -110,7 +111,7 @@ def _rows(layout: Layout, how: Reading) -> Rows:
 
 
 def _from_transcript(path: Path, how: Reading) -> Log:
-    transcript = Transcript(path)
+    transcript = Transcript(path, how.game if isinstance(how.game, RuleName) else None)
     game = transcript.game
     if how.prices is not None or how.columns or how.max_value is not None:
         raise InputError("a transcript takes no --prices, --max-value or --columns")
@@ -124,8 +125,8 @@ def _from_transcript(path: Path, how: Reading) -> Log:
     if isinstance(copies, Mapping):
         copies = by_name(copies, names.items, [game.supply(i) for i in range(game.item_count)])
     name = how.game or game.name
-    if (RULES[name].winners_only, RULES[name].priced) != (
-        RULES[game.name].winners_only,
+    if (rule_named(name).winners_only, rule_named(name).priced) != (
+        rule_of(game).winners_only,
         game.priced,
     ):
         raise InputError(f"a transcript of {game.name} cannot be read as {name}")

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from arena.game.game import Game
-from arena.game.rules import RULES
+from arena.game.registry import rule_named
 from arena.game.values import Outcome
 from arena.logs.reading.cells import number_of
 from arena.logs.reading.shapes import ITEMS, WINS, Shape
@@ -65,7 +65,7 @@ def games_for(
     if copies is None or isinstance(copies, Mapping):
         seen = _supplies(outcomes, items or 1) if shape in (WINS, ITEMS) else [[1]]
         supplies = list(dict.fromkeys(by_name(copies or {}, item_names, each) for each in seen))
-    if name and RULES[name].priced != (top is not None):
+    if name and rule_named(name).priced != (top is not None):
         raise InputError(f"{name} {'needs' if top is None else 'takes no'} --prices")
     several = items and any(len(took) > 1 for outcome in outcomes for _, took in outcome.items())
     if name or how.opt_out:

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 
-from arena.game.game import Game
-from arena.game.rules import RULES
+from arena.game.game import Game, rule_of
 from arena.game.values import Outcome, Preference, Query
 from arena.referee.errors import Impossible
 from arena.referee.trail import Trail
@@ -25,7 +25,7 @@ class Evidence(ABC):
         self.trail = trail
         self.needs = [0] * game.buyers
         self.nobody = 1 << game.buyers
-        self._one_item_each = RULES[game.name].one_item_each
+        self._one_item_each = rule_of(game).one_item_each
         self._one_copy_each = game.max_copies == 1
         self._copies = [game.supply(item) for item in range(game.item_count)]
 
@@ -45,6 +45,15 @@ class Evidence(ABC):
         """
         missing = self.needs[buyer] & ~ahead
         return self.nobody if missing >= self.nobody else missing
+
+    @property
+    def needs_confirming(self) -> bool:
+        """Whether it rests on a property of the rule that was tried only on a sample."""
+        return False
+
+    def confirm(self, rounds: Iterable[tuple[Query, Outcome]]) -> None:
+        """Tries that property on all that these rounds rest on. Raises RuleError or Undecided."""
+        raise NotImplementedError
 
     def need(self, buyer: int, others: int) -> None:
         needs = self.needs[buyer]

@@ -1,12 +1,14 @@
-"""The files that a plugin is made of, so that a changed one is known from the old."""
+"""The files that a plugin or a rule is made of, so that a changed one is known from the old."""
 
 from __future__ import annotations
 
 import ast
 import hashlib
+import sys
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from pathlib import Path
+from types import ModuleType
 
 
 def python_sources(path: Path) -> list[Path]:
@@ -22,6 +24,18 @@ def python_sources(path: Path) -> list[Path]:
             more = sorted(package.rglob("*.py")) if local and name != "arena" else []
             found += [new for new in (module, *more) if new.is_file() and new not in found]
     return found
+
+
+def defining_file(module: ModuleType) -> Path | None:
+    """For `python_sources`: a module that is part of a package stands for all of it."""
+    top = sys.modules.get(module.__name__.partition(".")[0], module)
+    file = getattr(top, "__file__", None) or getattr(module, "__file__", None)
+    return Path(file) if file else None
+
+
+def module_sources(module: ModuleType) -> list[Path]:
+    file = defining_file(module)
+    return python_sources(file) if file else []
 
 
 def _imported_names(file: Path) -> Iterator[str]:

@@ -1,80 +1,35 @@
-"""The seven games. A rule says what a preference is, and what a buyer with it takes."""
+"""The rules of the seven games that come with arena."""
 
 from __future__ import annotations
 
 import math
-from abc import ABC, abstractmethod
 from collections.abc import Container, Iterator, Sequence
 from itertools import chain, combinations, permutations, product
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING
 
+from arena.game.rule import FullRule, Prices, Sizes, Wish
 from arena.game.values import Preference
-from arena.support.errors import unknown_name
 
 if TYPE_CHECKING:
     from numpy.random import Generator
 
-    from arena.game.game import Game
 
-# Any, because a learner may hold real-valued estimates where a world holds whole values.
-Wish = Sequence[Any]
-Prices = Sequence[int]
-
-
-class Rule(ABC):
-    name: ClassVar[str]
-    summary: ClassVar[str]
-    default_size: ClassVar[tuple[int, int | None]]  # buyers and items, when no flag gives them
-    fixed_items: ClassVar[int | None] = None
-    priced: ClassVar[bool] = False
-    winners_only: ClassVar[bool] = False  # no item is shown, so their number may be left open
-    one_item_each: ClassVar[bool] = False
-    has_opt_out: ClassVar[bool] = False
-
-    @abstractmethod
-    def choose(self, wish: Wish, sold_out: Container[int], prices: Prices) -> tuple[int, ...]:
-        """The items that she takes, sorted."""
-
-    @abstractmethod
-    def draw(self, game: Game, rng: Generator) -> Preference:
-        """A random preference, such that buyers get in each other's way, but not always."""
-
-    @abstractmethod
-    def preferences(self, game: Game) -> Iterator[Preference]:
-        """Every preference of a game with a stated number of items."""
-
-    @abstractmethod
-    def count_preferences(self, game: Game) -> int:
-        """How many `preferences` yields."""
-
-    def flaw(self, game: Game, preference: Preference) -> str | None:
-        """Why this is no preference of the game, or None if it is one."""
-        for item in preference:
-            if item < 0 or (game.items is not None and item >= game.items):
-                return f"names the unknown item {item}"
-        return "names an item twice" if len(set(preference)) < len(preference) else None
-
-    def describe(self, preference: Preference, item_names: Sequence[str]) -> str:
-        """The preference in a few words."""
-        return "wants " + (", ".join(item_names[item] for item in preference) or "nothing")
-
-
-class Additive(Rule):
+class Additive(FullRule):
     name = "additive"
     summary = "Each takes what is left of the items that she wants."
-    default_size: ClassVar[tuple[int, int | None]] = (12, 6)
+    default_size: tuple[int, int | None] = (12, 6)
 
     def choose(self, wish: Wish, sold_out: Container[int], prices: Prices) -> tuple[int, ...]:
         return tuple(sorted([item for item in wish if item not in sold_out]))
 
-    def draw(self, game: Game, rng: Generator) -> Preference:
+    def draw(self, game: Sizes, rng: Generator) -> Preference:
         return tuple((rng.random(game.item_count) < 0.35).nonzero()[0].tolist())
 
-    def preferences(self, game: Game) -> Iterator[Preference]:
+    def preferences(self, game: Sizes) -> Iterator[Preference]:
         items = range(game.item_count)
         return chain.from_iterable(combinations(items, size) for size in range(len(items) + 1))
 
-    def count_preferences(self, game: Game) -> int:
+    def count_preferences(self, game: Sizes) -> int:
         return 1 << game.item_count
 
 
@@ -88,20 +43,20 @@ class SingleMindedBundles(Additive):
                 return ()
         return tuple(sorted(wish))
 
-    def draw(self, game: Game, rng: Generator) -> Preference:
+    def draw(self, game: Sizes, rng: Generator) -> Preference:
         pool = game.items or max(3, game.buyers)
         # Two bundles of √(0.4·pool) items overlap about one time in three.
         draws = rng.random(pool)
         draws[draws.argmax()] = -1  # so that she wants at least one
         return tuple((draws * pool < max(0.1, math.sqrt(0.4 * pool) - 1)).nonzero()[0].tolist())
 
-    def preferences(self, game: Game) -> Iterator[Preference]:
+    def preferences(self, game: Sizes) -> Iterator[Preference]:
         return filter(None, super().preferences(game))
 
-    def count_preferences(self, game: Game) -> int:
+    def count_preferences(self, game: Sizes) -> int:
         return super().count_preferences(game) - 1
 
-    def flaw(self, game: Game, preference: Preference) -> str | None:
+    def flaw(self, game: Sizes, preference: Preference) -> str | None:
         return super().flaw(game, preference) if preference else "is empty"
 
 
@@ -116,14 +71,15 @@ class SingleItem(SingleMindedBundles):
     name = "single-item"
     summary = "Everyone wants the one item."
     default_size = (32, 1)
+    tournament_size = (12, 1)
     fixed_items = 1
     one_item_each = True
 
-    def draw(self, game: Game, rng: Generator) -> Preference:
+    def draw(self, game: Sizes, rng: Generator) -> Preference:
         return (0,)
 
 
-class UnitDemand(Rule):
+class UnitDemand(FullRule):
     name = "unit-demand"
     summary = "Each takes the best item left in her ranking."
     default_size = (12, 6)
@@ -136,18 +92,18 @@ class UnitDemand(Rule):
                 return (item,)
         return ()
 
-    def draw(self, game: Game, rng: Generator) -> Preference:
+    def draw(self, game: Sizes, rng: Generator) -> Preference:
         ranking = tuple(rng.permutation(game.item_count).tolist())
         return ranking[: rng.integers(len(ranking) + 1)] if game.opt_out else ranking
 
-    def preferences(self, game: Game) -> Iterator[Preference]:
+    def preferences(self, game: Sizes) -> Iterator[Preference]:
         items = range(game.item_count)
         return chain.from_iterable(permutations(items, size) for size in self._lengths(game))
 
-    def count_preferences(self, game: Game) -> int:
+    def count_preferences(self, game: Sizes) -> int:
         return sum(math.perm(game.item_count, size) for size in self._lengths(game))
 
-    def flaw(self, game: Game, preference: Preference) -> str | None:
+    def flaw(self, game: Sizes, preference: Preference) -> str | None:
         if len(preference) < game.item_count and not game.opt_out:
             return "does not rank every item, which needs opt_out"
         return super().flaw(game, preference)
@@ -157,14 +113,15 @@ class UnitDemand(Rule):
         return f"ranks {ranking}" if preference else "wants nothing"
 
     @staticmethod
-    def _lengths(game: Game) -> range:
+    def _lengths(game: Sizes) -> range:
         return range(0 if game.opt_out else game.item_count, game.item_count + 1)
 
 
-class AdditivePrices(Rule):
+class AdditivePrices(FullRule):
     name = "additive-prices"
     summary = "Each takes every item left that she values above its price."
     default_size = (6, 4)
+    tournament_size = (4, 3)
     priced = True
 
     def choose(self, wish: Wish, sold_out: Container[int], prices: Prices) -> tuple[int, ...]:
@@ -172,16 +129,16 @@ class AdditivePrices(Rule):
             item for item, value in enumerate(wish) if value > prices[item] and item not in sold_out
         )
 
-    def draw(self, game: Game, rng: Generator) -> Preference:
+    def draw(self, game: Sizes, rng: Generator) -> Preference:
         return tuple(rng.integers(game.value_count, size=game.item_count).tolist())
 
-    def preferences(self, game: Game) -> Iterator[Preference]:
+    def preferences(self, game: Sizes) -> Iterator[Preference]:
         return product(range(game.value_count), repeat=game.item_count)
 
-    def count_preferences(self, game: Game) -> int:
+    def count_preferences(self, game: Sizes) -> int:
         return int(game.value_count**game.item_count)
 
-    def flaw(self, game: Game, preference: Preference) -> str | None:
+    def flaw(self, game: Sizes, preference: Preference) -> str | None:
         if len(preference) != game.items:
             return f"needs one value for each of the {game.items} items"
         if min(preference) < 0 or max(preference) >= game.value_count:
@@ -206,22 +163,7 @@ class UnitDemandPrices(AdditivePrices):
         return best
 
 
-RULES: dict[str, Rule] = {
-    rule.name: rule
-    for rule in (
-        SingleItem(),
-        SingleMinded(),
-        SingleMindedBundles(),
-        Additive(),
-        UnitDemand(),
-        AdditivePrices(),
-        UnitDemandPrices(),
-    )
-}
-GAMES: tuple[str, ...] = tuple(RULES)
-
-
-def rule_named(name: object) -> Rule:
-    if not isinstance(name, str) or name not in RULES:
-        raise unknown_name("game", name, GAMES)
-    return RULES[name]
+BUILT_IN: tuple[type[FullRule], ...] = (
+    *(SingleItem, SingleMinded, SingleMindedBundles, Additive),
+    *(UnitDemand, AdditivePrices, UnitDemandPrices),
+)

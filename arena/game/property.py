@@ -1,0 +1,93 @@
+"""The property that peeling needs: to lose an item that she did not take changes nothing."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import lru_cache
+from itertools import product
+from random import Random
+from typing import NamedTuple
+
+from arena.game.rule import FullRule, Prices, RuleError
+from arena.game.values import Preference
+from arena.support.progress import report
+
+_MOST_CHOICES = 200_000  # if a game has no more, all are tried; otherwise some, at random
+_SAMPLES = 4_000
+
+
+class Unrepeatable(RuleError):
+    """The rule gave two answers to one question."""
+
+
+class Unpeelable(RuleError):
+    """The rule lacks the property."""
+
+
+class Proof(NamedTuple):
+    complete: bool  # if not, the referee must try what it relies on before it calls a lie
+    choices: int  # how many were tried
+    takings: int  # how many different ones came of them
+
+
+def require_property(
+    rule: FullRule, preference: Preference, fewer: frozenset[int], more: frozenset[int], at: Prices
+) -> None:
+    """With `more` sold out she must take what she does with `fewer`, if that is still there."""
+    answers = [rule.choose(preference, gone, at) for gone in (fewer, more, fewer, more)]
+    whose = f"the preference {preference}" + (f" at prices {tuple(at)}" if at else "")
+    for gone, first, again in zip((fewer, more), answers[:2], answers[2:], strict=True):
+        if first != again:
+            raise Unrepeatable(
+                f"the rule {rule.name} is not repeatable: with {sorted(gone)} sold out,"
+                f" {whose} takes {list(first)}, and then {list(again)}"
+            )
+    if answers[0] != answers[1] and more.isdisjoint(answers[0]):
+        raise Unpeelable(
+            f"the rule {rule.name} cannot be refereed: {whose} takes {list(answers[0])} with"
+            f" {sorted(fewer)} sold out, but {list(answers[1])} with {sorted(more)} sold out;"
+            " to lose an item that she did not take must change nothing"
+        )
+
+
+@lru_cache(maxsize=32)
+def examine(
+    rule: FullRule, preferences: tuple[Preference, ...], items: int, max_value: int | None
+) -> Proof:
+    """Raises a RuleError with a counterexample, if it meets one."""
+    report(f"examining the rule {rule.name}")
+    choices = len(preferences) * (2 if max_value is None else 2 * (max_value + 1)) ** items
+    complete = choices <= _MOST_CHOICES
+    takings = _try_all(rule, preferences, items, max_value) if complete else 0
+    samples = min(choices, _SAMPLES // 10 if complete else _SAMPLES)
+    for question in _samples(preferences, items, max_value, samples):
+        require_property(rule, *question)
+    return Proof(complete, choices if complete else samples, takings)
+
+
+def _try_all(
+    rule: FullRule, preferences: tuple[Preference, ...], items: int, max_value: int | None
+) -> int:
+    sets = [frozenset(i for i in range(items) if bits >> i & 1) for bits in range(1 << items)]
+    steps = [(a, item, a | 1 << item) for a in range(len(sets)) for item in sets[-1] - sets[a]]
+    takings = set()
+    for prices in [()] if max_value is None else product(range(max_value + 1), repeat=items):
+        for preference in preferences:
+            taken = [rule.choose(preference, gone, prices) for gone in sets]
+            takings.update(taken)
+            for fewer, item, more in steps:
+                if taken[fewer] != taken[more] and item not in taken[fewer]:
+                    require_property(rule, preference, sets[fewer], sets[more], prices)
+                    raise Unrepeatable(f"the rule {rule.name} is not repeatable for {preference}")
+    return len(takings)
+
+
+def _samples(
+    preferences: tuple[Preference, ...], items: int, max_value: int | None, count: int
+) -> Iterator[tuple[Preference, frozenset[int], frozenset[int], Prices]]:
+    dice = Random(0)
+    for _ in range(count):
+        share, dearest = dice.random() ** 2, dice.randint(0, max_value or 0)
+        fewer = frozenset(item for item in range(items) if dice.random() < share)
+        prices = () if max_value is None else [dice.randint(0, dearest) for _ in range(items)]
+        yield dice.choice(preferences), fewer, fewer | {dice.randrange(items)}, prices

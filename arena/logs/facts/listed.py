@@ -1,0 +1,50 @@
+"""Any rule: the listed preferences that she may still have."""
+
+from __future__ import annotations
+
+from itertools import combinations
+from typing import Any
+
+from arena.game.values import World
+from arena.logs.facts.base import Facts, Shelf
+from arena.referee.bits import mask_of, members
+from arena.support.text import listed
+
+_MOST_CHOICES = 200_000
+_MOST_NAMED, _MOST_IN_JSON = 3, 100
+
+
+class Candidates(Facts):
+    def read(self, evidence: Any, ahead: int) -> None:
+        agreement = evidence.agreement
+        numbers = agreement.numbers(evidence.fitting(self.buyer, ahead))
+        self._left = [agreement.preferences[number] for number in numbers]
+        self._of = len(agreement.preferences)
+
+    def proved(self) -> dict[str, Any]:
+        few = len(self._left) <= _MOST_IN_JSON
+        return {"left": len(self._left), "one_of": list(map(list, self._left)) if few else None}
+
+    def words(self) -> str:
+        if len(self._left) <= _MOST_NAMED:
+            return f"has the preference {listed(map(str, self._left), 'or')}"
+        is_news = len(self._left) < self._of
+        return f"has one of {len(self._left):,} preferences, of {self._of:,}" if is_news else ""
+
+    def options(self, shelf: Shelf) -> tuple[int, int]:
+        gone, doubtful = members(shelf.gone), members(shelf.doubtful & ~shelf.gone)
+        if len(self._left) << len(doubtful) > _MOST_CHOICES:
+            return self.everything & ~shelf.gone, 0
+        may, must = 0, self.everything
+        for size in range(len(doubtful) + 1):
+            for more in combinations(doubtful, size):
+                for preference in self._left:
+                    took = mask_of(self.game.choose(preference, {*gone, *more}, shelf.prices))
+                    may, must = may | took, must & took
+        return may, must
+
+    def fitted(self, world: World) -> list[Any]:
+        return list(world.preferences[self.buyer])
+
+    def fitted_words(self, world: World) -> str:
+        return f"has the preference {world.preferences[self.buyer]}"

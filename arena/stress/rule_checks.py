@@ -1,0 +1,46 @@
+"""The checks of a game's rule, at several sizes."""
+
+from __future__ import annotations
+
+from arena.game.contributed import Contributed, IllFormed
+from arena.game.game import Game, rule_of
+from arena.game.property import Unpeelable, Unrepeatable
+from arena.game.registry import rule_named
+from arena.game.rule import RuleError, WrongSize
+from arena.stress.trials import Failed
+from arena.support.text import counted
+
+# Each check needs those before it to hold, and reports only its own kind of error.
+RULE_CHECKS: dict[str, type[RuleError]] = {
+    "well-formed-choices": IllFormed,
+    "repeatable": Unrepeatable,
+    "can-be-refereed": Unpeelable,
+}
+_ITEMS, _VALUES = (1, 2, 3, 4, 5, 6), (1, 3, 15)
+
+
+def check_rule(name: str, check: str) -> str:
+    """Says what was tried, or raises Failed. A crash is an InputError."""
+    priced, sizes, choices, complete = rule_named(name).priced, 0, 0, 0
+    for items, value in ((m, v) for m in _ITEMS for v in (_VALUES if priced else [None])):
+        try:
+            rule = rule_of(game := Game(name, 3, items, 1, value))
+            if isinstance(rule, Contributed) and rule.listing(game).listed != rule.listed:
+                raise Unrepeatable(f"the preferences of {game} differ from one call to the next")
+        except WrongSize:
+            continue
+        except tuple(RULE_CHECKS.values()) as error:
+            if isinstance(error, RULE_CHECKS[check]):
+                raise Failed(str(error)) from None
+            kinds = list(RULE_CHECKS.values())
+            if kinds.index(type(error)) < kinds.index(RULE_CHECKS[check]):
+                raise Failed("not tried, as an earlier check failed") from None
+            return "no fault before a later check failed"
+        if isinstance(rule, Contributed):
+            sizes, choices = sizes + 1, choices + rule.proof.choices
+            complete += rule.proof.complete
+        else:
+            return "it is built in, and held against brute force in arena's own tests"
+    if not sizes:
+        raise Failed(f"it has no preference, or too many, at up to {_ITEMS[-1]} items")
+    return f"{counted(choices, 'choice')} at {counted(sizes, 'size')}; at {complete} of them, all"
