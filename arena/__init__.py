@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     from arena.logs.explanation import Explanation, explain
     from arena.match.play import play
     from arena.match.result import Result
+    from arena.notebook.result import Tournament
+    from arena.notebook.running import run_tournament
     from arena.plugins.base import Adversary, Learner, Match, Rehearsal, RehearsalOver
     from arena.referee.errors import Undecided
     from arena.referee.lies import Inconsistent
@@ -40,11 +42,13 @@ __all__ = [
     "RehearsalOver",
     "Result",
     "Rule",
+    "Tournament",
     "Undecided",
     "World",
     "__version__",
     "explain",
     "play",
+    "run_tournament",
 ]
 
 # Each is loaded on first use: the command, and every plugin's process, import this package first.
@@ -56,6 +60,8 @@ _HOMES = {
     "logs.explanation": ("Explanation", "explain"),
     "match.play": ("play",),
     "match.result": ("Result",),
+    "notebook.result": ("Tournament",),
+    "notebook.running": ("run_tournament",),
     "plugins.base": ("Adversary", "Learner", "Match", "Rehearsal", "RehearsalOver"),
     "referee.errors": ("Undecided",),
     "referee.lies": ("Inconsistent",),

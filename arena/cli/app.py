@@ -6,6 +6,7 @@ import io
 import os
 import sys
 import warnings
+from functools import cache
 from importlib import import_module
 from typing import Annotated, NoReturn
 
@@ -69,7 +70,8 @@ def run(arguments: list[str]) -> int:
     """Runs a command line and returns its exit code."""
     with warnings.catch_warnings():
         warnings.simplefilter("always", InputWarning)
-        warnings.showwarning = lambda message, *_, **__: tell(message, "warning")
+        warn_once = cache(lambda words: tell(words, "warning"))
+        warnings.showwarning = lambda message, *_, **__: warn_once(str(message))
         try:
             code = _dispatch(arguments)
             sys.stdout.flush()

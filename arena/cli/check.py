@@ -9,16 +9,20 @@ from typing import Annotated
 from typer import Argument, Exit
 
 from arena.cli import common
-from arena.views.findings import show_check
-from arena.views.terminal import make_console, progress
+from arena.views.findings import show_sheet, show_sheets
+from arena.views.terminal import progress
 
 
 def command(
-    plugin: Annotated[str, Argument(metavar="PLUGIN", help=common.PLUGIN_HELP)],
+    plugins: Annotated[
+        list[str], Argument(metavar="PLUGIN...", help=f"{common.PLUGIN_HELP} Or a folder of them.")
+    ],
     games: common.GamesFlag = None,
     timeout: common.TimeoutFlag = None,
     startup: common.StartupFlag = None,
+    match_timeout: common.MatchTimeoutFlag = None,
     memory: common.MemoryFlag = None,
+    jobs: common.JobsFlag = None,
     in_process: common.InProcessFlag = False,
     as_json: common.JsonFlag = False,
 ) -> None:
@@ -26,20 +30,26 @@ def command(
 
     Example: arena check my_learner.py
     """
+    from arena.plugins.submissions import names_many, specs_named
     from arena.stress.checks import checks_of, run_all
+    from arena.stress.roster import Sheet, check_all
 
-    checks = checks_of(
-        plugin, common.limits_of(timeout, startup, memory, in_process), common.games_of(games)
-    )
-    with redirect_stdout(sys.stderr), progress(plugin):
-        verdicts = list(run_all(checks))
-    count = sum(verdict.passed for verdict in verdicts)
-    if as_json:
-        results = [verdict._asdict() for verdict in verdicts]
-        common.print_json({"plugin": plugin, "passed": count == len(checks), "checks": results})
+    limits = common.limits_of(timeout, startup, memory, in_process, match_timeout=match_timeout)
+    rules, alone = common.games_of(games), len(plugins) == 1 and not names_many(plugins[0])
+    if alone:
+        with redirect_stdout(sys.stderr), progress(plugins[0]):
+            sheets = [Sheet(plugins[0], list(run_all(checks_of(plugins[0], limits, rules))))]
     else:
-        for verdict in verdicts:
-            show_check(make_console(), verdict)
-        print(f"{count} of {len(checks)} checks passed")
-    if count < len(checks):
+        named = [each for p in plugins for each in (specs_named(None, p) if names_many(p) else [p])]
+        with redirect_stdout(sys.stderr), progress("checking", len(named)):
+            sheets = check_all(named, limits, games or (), common.jobs_of(jobs, limits))
+    passed = all(sheet.passed for sheet in sheets)
+    if as_json:
+        keys = [sheet.to_json() for sheet in sheets]
+        common.print_json(keys[0] if alone else {"passed": passed, "plugins": keys})
+    elif alone:
+        show_sheet(sheets[0])
+    else:
+        show_sheets(sheets)
+    if not passed:
         raise Exit(common.FINDING)

@@ -6,6 +6,7 @@ import json
 import os
 import sys
 from contextlib import redirect_stdout
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -86,12 +87,22 @@ StartupFlag = Annotated[
     float | None,
     Option("--startup-timeout", metavar="SECONDS", help="For it to load and be built: 60."),
 ]
+MatchTimeoutFlag = Annotated[
+    float | None,
+    Option("--match-timeout", metavar="SECONDS", help="For all its moves in a match: no limit."),
+]
 MemoryFlag = Annotated[float | None, Option("--memory", metavar="MB", help="Its memory: 2048.")]
 InProcessFlag = Annotated[
     bool, Option("--in-process", help="Run Python plugins in this process, for a debugger.")
 ]
 VerboseFlag = Annotated[
     bool, Option("--verbose", "-v", help="Show each round, and what plugins print.")
+]
+FormatFlag = Annotated[
+    str, Option("--format", metavar="FORMAT", help="table, csv, json, markdown or latex.")
+]
+OfFlag = Annotated[
+    str, Option("--of", metavar="learners|adversaries", help="Whose rows a CSV has.")
 ]
 JsonFlag = Annotated[bool, Option("--json", help="Print JSON alone on standard output.")]
 
@@ -138,10 +149,11 @@ def limits_of(
     memory: float | None,
     in_process: bool,
     echo: bool = False,
+    match_timeout: float | None = None,
 ) -> Limits:
-    flags = {"move_seconds": timeout, "startup_seconds": startup, "megabytes": memory}
-    given: dict[str, Any] = {key: value for key, value in flags.items() if value is not None}
-    return Limits(**given, in_process=in_process, echo=echo)
+    return replace(
+        Limits.given(timeout, startup, match_timeout, memory), in_process=in_process, echo=echo
+    )
 
 
 def jobs_of(jobs: int | None, limits: Limits) -> int:

@@ -8,12 +8,10 @@ from typing import Annotated
 from typer import Option
 
 from arena.cli import common
-from arena.support.errors import InputError, unknown_name
+from arena.support.errors import unknown_name
 from arena.support.text import printable
 from arena.support.textfile import write_whole
 from arena.views.terminal import progress
-
-_PICTURES = ("svg", "png", "pdf")
 
 
 def command(
@@ -36,25 +34,18 @@ def command(
 
     Example: arena report -o report.html
     """
-    try:
-        from arena.views.page import page
-        from arena.views.plots import plots_of, render
-    except ImportError:
-        raise InputError(
-            'a report needs the extra "plot": in arena\'s folder, pip install ".[plot]"'
-        ) from None
-    if plot_format not in _PICTURES:
-        raise unknown_name("plot format", plot_format, _PICTURES)
-    ending = output.suffix.lower()[1:]
-    if ending not in ("", "html", "htm", *_PICTURES):
-        raise InputError(f"the report must end in .html, .svg, .png or .pdf, not in .{ending}")
+    from arena.views.reports import PICTURES, report_format, write_report
+
+    report_format(output)
+    if plot_format not in PICTURES:
+        raise unknown_name("plot format", plot_format, PICTURES)
+    from arena.views.plots import plots_of, render
+
     common.refuse_to_overwrite(output, common.store_path(db))
     boards = common.stored_boards(db, games, learners, adversaries, buyers, items)
     drawn = plots_of(boards)
     with progress("drawing"):
-        write_whole(
-            output, render(drawn, ending) if ending in _PICTURES else page(boards, drawn).encode()
-        )
+        write_report(boards, output)
         if plots:
             plots.mkdir(parents=True, exist_ok=True)
             for number, plot in enumerate(drawn, 1):

@@ -32,6 +32,7 @@ def command(
     ] = None,
     timeout: common.TimeoutFlag = None,
     startup: common.StartupFlag = None,
+    match_timeout: common.MatchTimeoutFlag = None,
     memory: common.MemoryFlag = None,
     in_process: common.InProcessFlag = False,
     as_json: common.JsonFlag = False,
@@ -43,7 +44,7 @@ def command(
     from arena.stress.report import stress
     from arena.stress.space import Aim
 
-    limits = common.limits_of(timeout, startup, memory, in_process)
+    limits = common.limits_of(timeout, startup, memory, in_process, match_timeout=match_timeout)
     sizes = common.number_list(buyers, "-n"), common.number_list(items, "-m")
     aim = Aim(common.games_of(games), *sizes, common.copies_of(copies), max_value, opt_out)
     count = common.jobs_of(jobs, limits)

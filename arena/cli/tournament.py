@@ -2,21 +2,15 @@
 
 from __future__ import annotations
 
-import json
 import sys
 from contextlib import closing, redirect_stdout
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Argument, Exit, Option
 
 from arena.cli import common
 from arena.views.terminal import progress, tell
-
-if TYPE_CHECKING:
-    from arena.tournament.run import Progress
-    from arena.tournament.standings import Board
-    from arena.tournament.store import Store
 
 
 def command(
@@ -50,22 +44,32 @@ def command(
     no_record: common.NoRecordFlag = False,
     timeout: common.TimeoutFlag = None,
     startup: common.StartupFlag = None,
+    match_timeout: common.MatchTimeoutFlag = None,
     memory: common.MemoryFlag = None,
     in_process: common.InProcessFlag = False,
+    shape: common.FormatFlag = "table",
+    of: common.OfFlag = "learners",
+    verbose: Annotated[
+        bool, Option("--verbose", "-v", help="Say who did not play, and why.")
+    ] = False,
     as_json: common.JsonFlag = False,
 ) -> None:
     """Play every learner against every adversary, and rank them. A rerun plays what is missing.
+
+    --learner and --adversary also take a folder of submissions, or a quoted pattern.
 
     Example: arena tournament --game single-item -n 8,16,32 --seeds 5
     """
     from arena.tournament.engines import engine_for
     from arena.tournament.plan import Plan, read_plan
-    from arena.tournament.run import final_boards, run_tournament
+    from arena.tournament.run import final_boards, json_pieces, run_tournament
     from arena.tournament.schedule import Schedule
     from arena.tournament.store import Store
+    from arena.views.exports import exporter
     from arena.views.live import live_view, status
-    from arena.views.standings import show_absences, show_boards, show_findings
+    from arena.views.standings import show_absences, show_boards, show_findings, show_winners
 
+    export = exporter(shape, of)
     plan = (read_plan(file) if file else Plan()).overridden(
         games=tuple(games or ()),
         learners=tuple(learners or ()),
@@ -82,9 +86,10 @@ def command(
         rounds=rounds,
         timeout=timeout,
         startup_timeout=startup,
+        match_timeout=match_timeout,
         memory=memory,
     )
-    limits = common.limits_of(plan.timeout, plan.startup_timeout, plan.memory, in_process)
+    limits = plan.limits(in_process)
     with redirect_stdout(sys.stderr), progress("scheduling"):
         schedule = Schedule(plan, limits)
     engine = engine_for(jobs, cluster, limits)
@@ -95,30 +100,20 @@ def command(
         except KeyboardInterrupt:
             tell("interrupted" + ("" if no_record else "; finished matches are kept for a rerun"))
             raise
-        boards = final_boards(schedule, store)
-        if as_json:
-            _print_json(played, store, boards)
+        with redirect_stdout(sys.stderr), progress("ranking"):
+            boards = final_boards(schedule, store)
+        if as_json or shape == "json":
+            sys.stdout.writelines(json_pieces(played, store, boards))
+            print()
+        elif export:
+            print(export(boards), end="")
         else:
-            show_absences(schedule.absences)
+            show_absences(schedule.absences, verbose or bool(plan.learners or plan.adversaries))
             show_boards(boards)
             show_findings(played.findings, played.troubled)
+            show_winners(boards)
+    for finding in played.findings if as_json or shape != "table" else ():
+        tell(finding, "warning")
     tell(status(played))
     if played.troubled or schedule.has_broken:
         raise Exit(common.FINDING)
-
-
-def _print_json(played: Progress, store: Store, boards: list[Board]) -> None:
-    """Streams the matches from the store, as their witnesses may not fit in memory."""
-    from arena.tournament.standings import standings_json
-
-    print('{"matches": [', end="")
-    for number, text in enumerate(filter(None, map(store.result_text, played.schedule))):
-        print(", " * bool(number) + text, end="")
-    skipped = [
-        {"learner": learner, "adversary": adversary, "reason": reason}
-        | {"game": setting and setting.game.to_json()}
-        for learner, adversary, setting, reason in played.schedule.absences
-    ]
-    print("], " + json.dumps(standings_json(boards, timed=False) | {"skipped": skipped})[1:])
-    for finding in played.findings:
-        tell(finding, "warning")

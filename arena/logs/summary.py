@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections import Counter
-from html import escape
 from typing import TYPE_CHECKING, Any
 
 from arena.game.game import rule_of
 from arena.logs.log import Log, left_out_words
+from arena.support import html
 from arena.support.text import counted, listed, printable
 
 if TYPE_CHECKING:
@@ -106,21 +106,12 @@ def ranking_cells(rows: list[dict[str, Any]], most: int | None = None) -> list[l
 
 
 def as_html(found: Explanation) -> str:
-    """The classes keep Jupyter from typesetting what stands between two dollar signs."""
-
-    def tag(name: str, text: str, attributes: str = "") -> str:
-        return f"<{name}{attributes}>{escape(printable(text))}</{name}>"
-
     head, *body = ranking_cells(found.ranking, _MOST_ROWS_IN_HTML)
     if not rule_of(found.game).fixed_items:
         head.append("proved" if found.consistent else "implied by this fit")
         for cells, buyer in zip(body, found.world.order, strict=False):
             cells.append(found._proofs.facts[buyer].words())
-    aligned = [' style="text-align:left"' * (key[:4] in ("name", "prov", "impl")) for key in head]
-    rows = [
-        "<tr>" + "".join(tag(kind, *cell) for cell in zip(cells, aligned, strict=True)) + "</tr>"
-        for kind, cells in (("th", head), *(("td", cells) for cells in body))
-    ]
+    words = [at for at, key in enumerate(head) if key[:4] in ("name", "prov", "impl")]
     more = len(found.ranking) - len(body)
     above = [*reading_notes(found._log), *model_notes(found), fit_line(found)]
     below = [
@@ -128,15 +119,6 @@ def as_html(found: Explanation) -> str:
         range_meaning(found),
         strictness_line(found),
     ]
-    return "\n".join(
-        [
-            '<div class="tex2jax_ignore mathjax_ignore">',
-            f"<p>{tag('b', headline(found))}</p>",
-            *(tag("p", line) for line in above),
-            f"<table><thead>{rows[0]}</thead><tbody>",
-            *rows[1:],
-            "</tbody></table>",
-            *(tag("p", line) for line in below if line),
-            "</div>",
-        ]
-    )
+    table = html.table(head, body, words)
+    title = html.heading(headline(found))
+    return html.block(title, *html.paragraphs(above), table, *html.paragraphs(below))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from pathlib import Path
@@ -49,8 +49,8 @@ class Fixture:
 
 
 def play(
-    learner: str | type[Learner],
-    adversary: str | type[Adversary],
+    learner: str | Callable[..., Learner],
+    adversary: str | Callable[..., Adversary],
     game: Game,
     seed: int = 0,
     rounds: int | None = None,
@@ -58,7 +58,7 @@ def play(
     world: World | None = None,
     transcript: str | os.PathLike[str] | None = None,
 ) -> Result:
-    """Plays one match. A player is a class, which plays in this process, or a name.
+    """Plays one match. A player is a name, or a class or a partial, which plays in this process.
 
     `world` is the hidden world for an adversary that takes one, as `random` does. A player's
     fault is a verdict and raises nothing; players who cannot play `game` raise InputError.
@@ -107,10 +107,9 @@ def run_match(
         match.stop = forfeit
         if fixture.most_mistakes is not None:
             match.most_mistakes = fixture.most_mistakes
+        allowance = fixture.rehearsal_seconds or players[0].match_seconds or None
         # A lower limit leaves rehearsals alone, so that a short match is the start of a full one.
-        stage = Stage(
-            match, players[0], scenario.game, seed, max(limit, own_limit), fixture.rehearsal_seconds
-        )
+        stage = Stage(match, players[0], scenario.game, seed, max(limit, own_limit), allowance)
         match.new_rehearsal = stack.enter_context(closing(stage)).rehearse
         if forfeit is None:
             try:

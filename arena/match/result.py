@@ -7,11 +7,14 @@ from typing import Any, Literal, TypeAlias
 
 from arena.game.game import Game
 from arena.game.values import Query, World
+from arena.support import html
 
 Verdict: TypeAlias = Literal[
     "ok", "learner-fault", "adversary-fault", "bound-broken", "force-failed", "undecided"
 ]
 Ending: TypeAlias = Literal["adversary", "round-limit", "fault"]
+
+COMPLETED = frozenset({"ok", "bound-broken", "force-failed"})  # the verdicts whose mistakes count
 
 _MOST_POINTS = 512
 
@@ -39,6 +42,22 @@ class Result:
     # (round, mistakes so far) at evenly spaced mistakes, the last included.
     curve: tuple[tuple[int, int], ...] = field(default=(), repr=False)
     learner_seconds: float = field(default=0.0, compare=False)
+
+    @property
+    def score(self) -> int | None:
+        """The mistakes, or None if the match was not completed: a crash makes few."""
+        return self.mistakes if self.verdict in COMPLETED else None
+
+    def _repr_html_(self) -> str:
+        head = "learner", "adversary", "seed", "mistakes", "rounds", "forces", "bound", "verdict"
+        cells = {key: getattr(self, key) for key in head}
+        if self.score is None:
+            cells["mistakes"] = "forfeit" if self.verdict == "learner-fault" else "void"
+        row = ["" if cell is None else cell for cell in cells.values()]
+        table = html.table(head, [row], (0, 1, 7))
+        return html.block(
+            html.heading(self.game), table, *html.paragraphs(self.message.split("\n"))
+        )
 
     def to_json(self) -> dict[str, Any]:
         """The object that `arena match --json` prints. The same seed gives the same object."""

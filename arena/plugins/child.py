@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import os
 import sys
 from contextlib import ExitStack
+from pathlib import Path
 from time import perf_counter
 
 from arena.game import moves
@@ -33,6 +35,8 @@ class Server:
 
     def hello(self, request: Message) -> Message:
         self._spec = Spec(role=request["role"], options=request["options"], **request["python"])
+        if self._spec.home:
+            os.chdir(Path(self._spec.target).parent)
         plugin = self._load(anew=False)
         about: Message = {"role": plugin.role, "games": plugin.games, "summary": plugin.summary}
         about["any_game"] = plays_any_game(plugin.games)

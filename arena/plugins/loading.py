@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import inspect
 import sys
-from functools import reduce
+from functools import partial, reduce
 from importlib import import_module
 from pathlib import Path
 from types import ModuleType
@@ -14,7 +14,7 @@ from arena.game.rule import Rule
 from arena.plugins.faults import Broken, Fault, IsAGame, mishap_behind
 from arena.plugins.plugin import BASES, ROLES, ClassPlugin, Role
 from arena.plugins.specs import Spec
-from arena.support.code import classes_in, place_of, run_file, search_also
+from arena.support.code import classes_in, place_of, run_file, search_also, unpacked
 from arena.support.errors import InputError, unknown_name
 from arena.support.sources import defining_file
 
@@ -24,6 +24,10 @@ def load_plugin(spec: Spec, anew: bool = False) -> ClassPlugin:
     if anew and spec.kind == "module":
         sys.modules.pop(spec.target, None)
     try:
+        if spec.kind == "class":
+            return ClassPlugin(
+                spec.role or "learner", spec.text, *class_and_options(unpacked(spec.target))
+            )
         module = run_file(Path(spec.target)) if spec.kind == "file" else _import(spec)
     except (Exception, SystemExit) as error:
         if mishap := mishap_behind(error):
@@ -37,6 +41,16 @@ def load_plugin(spec: Spec, anew: bool = False) -> ClassPlugin:
     if isinstance(cls, type) and issubclass(cls, Rule):
         raise IsAGame(f"'{spec.text}' is a game, so give it with --game")
     return ClassPlugin(role, spec.text, cls, spec.options, defining_file(module))
+
+
+def class_and_options(player: Any) -> tuple[Any, dict[str, Any]]:
+    if not isinstance(player, partial):
+        return player, {}
+    if player.args:
+        raise InputError(
+            "a partial gives a player its options by keyword, as in partial(Mine, k=2)"
+        )
+    return player.func, player.keywords
 
 
 def _import(spec: Spec) -> ModuleType:
@@ -65,9 +79,9 @@ def _only_plugin(module: ModuleType, spec: Spec) -> type[Any]:
         hint = (
             f"{others} has the other role" if others else "extend arena.Learner or arena.Adversary"
         )
-        raise InputError(f"'{spec.text}' has no {noun}: {hint}")
+        raise Broken(f"'{spec.text}' has no {noun}: {hint}")
     if len(ready) > 1:
-        raise InputError(
+        raise Broken(
             f"'{spec.text}' has several plugins: {', '.join(ready)};"
             f" name one, as in {Path(spec.target).name}:{next(iter(ready))}"
         )

@@ -43,6 +43,7 @@ class Plugin(ABC):
     games: tuple[str, ...]
     takes_world: bool
     tags: tuple[str, ...] = ()
+    match_seconds: float = 0  # its limit, if it has one
     failure: Fault | None = None  # if it hung or died before it could describe itself
 
     def __enter__(self) -> Self:
@@ -95,7 +96,7 @@ class ClassPlugin(Plugin):
             raise InputError(f"{role} '{name}' is no subclass of arena.{base.__name__}")
         if inspect.isabstract(cls):
             missing = ", ".join(sorted(cls.__abstractmethods__))  # type: ignore[attr-defined]
-            raise InputError(f"{role} '{name}' lacks the method {missing}")
+            raise Broken(f"{role} '{name}' lacks the method {missing}")
         self.role, self.name = role, name
         self.cls: Any = cls
         self.options = dict(options or {})
@@ -197,12 +198,12 @@ def declared_games(games: object, owner: str) -> tuple[str, ...]:
         return ANY_GAME
     names = (games,) if isinstance(games, str | type) else games
     if not isinstance(names, tuple | list | set | frozenset) or not names:
-        raise InputError(f"{owner}: games must list at least one game, not {brief(games)}")
+        raise Broken(f"{owner}: games must list at least one game, not {brief(games)}")
     try:
         # An unknown name may be that of a rule in a file, so it is an error only once it is used.
         checked = [name if isinstance(name, str) else name_of(rule_named(name)) for name in names]
     except InputError as error:
-        raise InputError(f"{owner}: {error}") from None
+        raise Broken(f"{owner}: {error}") from None
     return tuple(checked if isinstance(names, tuple | list) else sorted(checked))
 
 

@@ -41,6 +41,7 @@ class ChildPlugin(Plugin):
 
     def __init__(self, spec: Spec, limits: Limits) -> None:
         self.name, self._spec, self._limits = spec.text, spec, limits
+        self.match_seconds = limits.match_seconds
         self._has_played = False  # the present child
         self._child: Child | None = None
         self._terms: dict[Game, Terms] = {}
@@ -92,7 +93,7 @@ class ChildPlugin(Plugin):
             self._ask(request)
             self._has_played = True
             is_python = self._spec.kind != "exec"
-            player = STAND_INS[self.role](child, game, self._limits.move_seconds, is_python)
+            player = STAND_INS[self.role](child, game, self._limits, is_python)
             yield player
         except BaseException:
             self.close(graceful=False)
@@ -135,7 +136,7 @@ class ChildPlugin(Plugin):
             hello = {"type": "hello", "protocol": PROTOCOL, "role": spec.role}
             request: Message = hello | {"options": spec.options}
             if spec.kind != "exec":
-                keys = ("text", "kind", "target", "attribute")
+                keys = ("text", "kind", "target", "attribute", "home")
                 request["python"] = {key: getattr(spec, key) for key in keys}
             self._child = child = self._launch()
             self._has_played = False

@@ -5,15 +5,18 @@ from __future__ import annotations
 import json
 import math
 import re
-from dataclasses import dataclass, field
+import warnings
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from functools import cache
 from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 from typing import Any, Literal
 
+from arena.plugins.folders import plugin_files
 from arena.plugins.plugin import ROLES, Role
 from arena.support.code import FILE, MODULE
-from arena.support.errors import InputError, brief, unknown_name
+from arena.support.errors import InputError, InputWarning, brief, unknown_name
 from arena.support.textfile import FileError
 
 GROUPS: dict[Role, str] = {"learner": "arena.learners", "adversary": "arena.adversaries"}
@@ -29,15 +32,26 @@ class Limits:
     move_seconds: float = 30.0
     startup_seconds: float = 60.0
     megabytes: float = 2048
+    match_seconds: float = 0  # for all its moves in a match together
     in_process: bool = False  # for debuggers: no child, and so no limit
     echo: bool = False  # whether to pass on what the child prints
     # Whether one child may play match after match: with its plugin's file run anew, or as it is.
     reuse: Literal["never", "reloaded", "as-is"] = "never"
 
+    @classmethod
+    def given(
+        cls, move: float | None, startup: float | None, match: float | None, memory: float | None
+    ) -> Limits:
+        """With a default for each None."""
+        flags = {"move_seconds": move, "startup_seconds": startup, "match_seconds": match}
+        chosen: dict[str, Any] = flags | {"megabytes": memory}
+        return cls(**{key: value for key, value in chosen.items() if value is not None})
+
     def __post_init__(self) -> None:
         for what, limit in (
             ("the time for a move", self.move_seconds),
             ("the time for start-up", self.startup_seconds),
+            ("the time for a match", self.match_seconds),
             ("the memory limit", self.megabytes),
         ):
             if type(limit) not in (int, float) or math.isnan(limit) or limit < 0:
@@ -54,10 +68,13 @@ class Spec:
 
     text: str
     role: Role | None  # None until a file or a command has said which it is
-    kind: Literal["built-in", "module", "file", "exec"]
-    target: str  # a module, a path or a command
+    kind: Literal["built-in", "module", "file", "exec", "class"]
+    target: str  # a module, a path, a command, or a class that was packed
     attribute: str | None = None
     options: dict[str, Any] = field(default_factory=dict)
+    # A submission runs in its folder. If that is its own, all the files there are a part of it.
+    home: Literal["own", "shared"] | None = None
+    flaw: str | None = None  # what is known to be wrong with it before it is loaded
 
 
 @cache
@@ -73,7 +90,11 @@ def is_built_in(point: EntryPoint) -> bool:
 
 def parse_spec(role: Role | None, text: str) -> Spec:
     """Reads `NAME`, `FILE.py`, `FILE.py:Class`, `module:Class` or `exec:COMMAND`, with options."""
-    name, options = _split_options(text)
+    name, options = split_options(text)
+    for key, value in options.items():
+        if isinstance(value, str) and (meant := _as_json(value)) and f'"{value}"' not in text:
+            words = f"the option {key}={value} arrives as text; did you mean {key}={meant}?"
+            warnings.warn(words, InputWarning, stacklevel=2)
     if name.startswith("exec:"):
         if not name[5:].strip():
             raise InputError("exec: needs a command, as in 'exec:node learner.js'")
@@ -91,13 +112,37 @@ def parse_spec(role: Role | None, text: str) -> Spec:
             module, _, attribute = (part.strip() for part in point.value.partition(":"))
             kind: Any = "built-in" if is_built_in(point) else "module"
             return Spec(text, candidate, kind, module, attribute or None, options)
+    if name and Path(name).is_dir():
+        return in_folder(Spec(text, role, "file", str(Path(name).absolute()), None, options))
     if any(name in installed(other) for other in ROLES):
         raise InputError(f"'{name}' is no {role}: the learner comes first, then the adversary")
     known = [known for other in ROLES if role in (None, other) for known in installed(other)]
     raise unknown_name(role or "plugin", name, sorted(known))
 
 
-def _split_options(text: str) -> tuple[str, dict[str, Any]]:
+def in_folder(spec: Spec) -> Spec:
+    """For a spec whose target is a folder: the one file there with a plugin."""
+    folder = Path(spec.target)
+    if len(files := plugin_files(folder)) == 1:
+        return replace(spec, target=str(files[0]), home="own")
+    names = ", ".join(file.relative_to(folder).as_posix() for file in files[:5])
+    flaw = f"needs just one file with a plugin, and has {names}" if files else "has no .py file"
+    return replace(spec, home="own", flaw=flaw)
+
+
+def _as_json(text: str) -> str | None:
+    """How JSON spells what Python would read as a number, a truth value or None."""
+    with suppress(ValueError):
+        number = float(text)
+        if math.isfinite(number):
+            return json.dumps(
+                int(number) if text.strip().lstrip("+-").replace("_", "").isdigit() else number
+            )
+    word = text.strip().lower()
+    return {"none": "null"}.get(word, word) if word in ("true", "false") or text == "None" else None
+
+
+def split_options(text: str) -> tuple[str, dict[str, Any]]:
     """Options are taken from the end, as a path or a command may have commas of its own."""
     options: dict[str, Any] = {}
     while found := _LAST_OPTION.search(text):

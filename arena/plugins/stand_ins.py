@@ -14,6 +14,7 @@ from arena.game.values import Outcome, Query
 from arena.plugins.base import DistantLearner, Match, Rehearsal, RehearsalOver
 from arena.plugins.faults import Fault
 from arena.plugins.process import Child
+from arena.plugins.specs import Limits
 from arena.referee.errors import Undecided
 from arena.referee.lies import Inconsistent
 from arena.support.errors import InputError, MachineError, Malformed, brief
@@ -46,8 +47,10 @@ def _required(answer: Message, key: str, kind: type = object) -> Any:
 
 
 class _StandIn:
-    def __init__(self, child: Child, game: Game, seconds: float, is_python: bool) -> None:
-        self._child, self._game, self._seconds, self._is_python = child, game, seconds, is_python
+    def __init__(self, child: Child, game: Game, limits: Limits, is_python: bool) -> None:
+        self._child, self._game, self._is_python = child, game, is_python
+        self._seconds, self._match_seconds = limits.move_seconds, limits.match_seconds
+        self._waited = 0.0  # for it, in this match
         self._sound = True
 
     def _exchange(self, message: Message, since: float | None = None) -> Message:
@@ -56,7 +59,15 @@ class _StandIn:
 
     def _receive(self, since: float | None = None) -> Message:
         self._sound = False
-        answer = unless_error(self._child.receive(self._seconds, _MOVE, since))
+        started = monotonic()
+        clock = self._seconds, _MOVE, since or started
+        if limit := self._match_seconds:
+            whole = limit, "for the match", started - self._waited
+            clock = (
+                min(whole, clock, key=lambda each: each[0] + each[2]) if self._seconds else whole
+            )
+        answer = unless_error(self._child.receive(*clock))
+        self._waited += monotonic() - started
         self._sound = True
         return answer
 

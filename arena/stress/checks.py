@@ -6,7 +6,7 @@ import inspect
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain, zip_longest
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 from arena.game.game import Game, rule_of
 from arena.game.registry import GAMES, find_game, installed_games
@@ -16,7 +16,7 @@ from arena.match.arrange import objection
 from arena.plugins.discovery import find_plugin
 from arena.plugins.faults import Fault, IsAGame
 from arena.plugins.plugin import PROMISES, ROLES, Plugin, Role, refuse_a_person
-from arena.plugins.specs import Limits, installed, is_built_in
+from arena.plugins.specs import Limits, Spec, installed, is_built_in
 from arena.plugins.template import nursery
 from arena.stress.commands import match_command
 from arena.stress.rule_checks import RULE_CHECKS, check_rule
@@ -27,6 +27,8 @@ from arena.support.seeds import seeded_globals
 from arena.support.text import counted
 from arena.worlds.scenario import Scenario
 
+Named: TypeAlias = str | Spec | type[Any]
+
 _LONG, _SHORT = 5_000, 200
 _REHEARSAL_SECONDS = 0.15
 _SMALL_SIZES = ((2, 2, 3), (3, 2, 1), (4, 2, 1))
@@ -35,13 +37,11 @@ _SMALL_SIZES = ((2, 2, 3), (3, 2, 1), (4, 2, 1))
 class Examination:
     """The matches of one check. Unless asked otherwise, all are played in one process."""
 
-    def __init__(
-        self, name: str, named: str | type[Any], limits: Limits, games: Sequence[str]
-    ) -> None:
+    def __init__(self, name: str, named: Named, limits: Limits, games: Sequence[str]) -> None:
         self._name, self._limits = name, limits
         self.plugin = find_plugin(None, named, replace(limits, reuse="as-is"))
         self._games = games or self.plugin.games
-        self._spelling = named if isinstance(named, str) else _spelling(named)
+        self._spelling = self.plugin.name if isinstance(named, str | Spec) else _spelling(named)
         other: Role = "adversary" if self.plugin.role == "learner" else "learner"
         built_in = (name for name, point in sorted(installed(other).items()) if is_built_in(point))
         rivals = (find_plugin(other, name) for name in built_in)
@@ -195,13 +195,14 @@ class Check:
     """One check of one plugin. Calling it raises AssertionError, or says what was tried."""
 
     name: str
-    _plugin: str | type[Any]
+    _plugin: Named
     _limits: Limits
     _games: Sequence[str] = ()
 
     def __call__(self) -> str:
         if self.name in RULE_CHECKS:
-            return check_rule(find_game(self._plugin), self.name)
+            named = self._plugin.text if isinstance(self._plugin, Spec) else self._plugin
+            return check_rule(find_game(named), self.name)
         with nursery.open():
             examination = Examination(self.name, self._plugin, self._limits, self._games)
             with examination.plugin as plugin:
@@ -215,17 +216,18 @@ class Check:
         return self.name
 
 
-def checks_of(plugin: str | type[Any], limits: Limits, games: Sequence[str] = ()) -> list[Check]:
+def checks_of(plugin: Named, limits: Limits, games: Sequence[str] = ()) -> list[Check]:
     names = RULE_CHECKS if _is_a_game(plugin, limits) else _CHECKS
     return [Check(name, plugin, limits, games) for name in names]
 
 
-def _is_a_game(named: str | type[Any], limits: Limits) -> bool:
-    if not isinstance(named, str):
+def _is_a_game(named: Named, limits: Limits) -> bool:
+    if not isinstance(named, str | Spec):
         return isinstance(named, type) and issubclass(named, Rule)
-    if any(named in installed(role) for role in ROLES):
+    name = named if isinstance(named, str) else named.text
+    if any(name in installed(role) for role in ROLES):
         return False
-    if named in (*GAMES, *installed_games()):
+    if name in (*GAMES, *installed_games()):
         return True
     try:
         find_plugin(None, named, limits).close()

@@ -12,6 +12,7 @@ from arena.stress.trials import Trial
 _LIMIT_FLAGS = {
     "move_seconds": "--timeout",
     "startup_seconds": "--startup-timeout",
+    "match_seconds": "--match-timeout",
     "megabytes": "--memory",
 }
 

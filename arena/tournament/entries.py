@@ -7,15 +7,18 @@ import json
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar, NamedTuple
 
 from arena.game.game import Game
 from arena.game.sending import with_its_rule, with_its_version
+from arena.plugins.folders import files_in
 from arena.plugins.plugin import Plugin, Role
 from arena.plugins.specs import Limits, Spec
 from arena.support.code import files_as_text
 from arena.support.sources import arena_fingerprint, fingerprint
 from arena.worlds.scenario import Scenario
+
+_MOST_BYTES_SENT = 1_000_000  # with each match; a larger folder must be on the workers already
 
 
 def digest(*parts: Any) -> str:
@@ -26,6 +29,8 @@ def digest(*parts: Any) -> str:
 class Entrant:
     """A plugin at one version."""
 
+    BROKEN: ClassVar[str] = "broken"  # the version of one that cannot be loaded
+
     role: Role
     spec: Spec
     version: str
@@ -34,11 +39,19 @@ class Entrant:
 
     @classmethod
     def of(cls, plugin: Plugin, spec: Spec) -> Entrant:
-        sources, files = plugin.sources(), {}
-        if spec.kind == "file":
-            sources = sources or [Path(spec.target)]
-            files = files_as_text(sources, Path(spec.target).parent)
-        return cls(plugin.role, spec, fingerprint(sources), files, plugin.tags)
+        if spec.kind != "file":
+            version = (
+                digest(spec.target)[:16] if spec.kind == "class" else fingerprint(plugin.sources())
+            )
+            return cls(plugin.role, spec, version, tags=plugin.tags)
+        home = Path(spec.target).parent
+        sources = plugin.sources() or [Path(spec.target)]
+        everything = list(
+            dict.fromkeys([*sources, *(files_in(home) if spec.home == "own" else ())])
+        )
+        portable = sum(file.stat().st_size for file in everything) <= _MOST_BYTES_SENT
+        files = files_as_text(everything if portable else sources, home)
+        return cls(plugin.role, spec, fingerprint(everything), files, plugin.tags)
 
     @property
     def name(self) -> str:
@@ -69,6 +82,14 @@ class Setting:
         return f"{self.game}, world {self.world_name}" if self.world_name else str(self.game)
 
 
+class Unfit(NamedTuple):
+    """A player who was entered and cannot play: in one setting, or if it is broken, in any."""
+
+    entrant: Entrant
+    setting: Setting
+    reason: str
+
+
 @dataclass(frozen=True)
 class Pairing:
     """One match to be played."""
@@ -87,12 +108,13 @@ class Pairing:
         entrants, limits = (self.learner, self.adversary), self.limits
         limited = any(entrant.spec.kind != "built-in" for entrant in entrants)
         return digest(
-            [(entrant.name, entrant.version) for entrant in entrants],
+            # A label may come to stand for another plugin, or for the same with other options.
+            [(e.name, e.version, e.spec.attribute, e.spec.options, e.spec.home) for e in entrants],
             (self.setting.world_name, self.setting.world_version),
             self.conditions(),
             limited
             and [float(n) for n in (limits.move_seconds, limits.startup_seconds, limits.megabytes)],
-            limited and limits.in_process,
+            limited and (limits.in_process, float(limits.match_seconds)),
         )
 
     @property

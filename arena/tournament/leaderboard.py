@@ -38,6 +38,9 @@ class Filter:
     def passes_pair(self, learner: str, adversary: str) -> bool:
         return _passes(learner, self.learners) and _passes(adversary, self.adversaries)
 
+    def passes_player(self, role: str, name: str) -> bool:
+        return _passes(name, self.learners if role == "learner" else self.adversaries)
+
 
 def _passes(value: object, wanted: Sequence[object]) -> bool:
     return not wanted or value in wanted
@@ -58,13 +61,18 @@ def read_boards(path: Path, only: Filter) -> list[Board]:
         stored = store.matches(only.passes_game)
     # Two versions of one world file are two settings, and must look it.
     namesakes = Counter((setting.game, setting.world_name) for setting in stored)
-    chosen = {
-        replace(s, world_name=f"{s.world_name} ({s.world_version[:6]})")
-        if namesakes[s.game, s.world_name] > 1
-        else s: {pair: series for pair, series in played.items() if only.passes_pair(*pair)}
-        for s, played in stored.items()
-    }
-    if not (boards := boards_of(chosen, installed_promises(chosen))):
+    chosen, excuses = {}, {}
+    # A broken file is entered in every game, which is no reason to show a table for each.
+    only_excuses = not any(played for played, _ in stored.values())
+    for setting, (played, excused) in stored.items():
+        if namesakes[setting.game, setting.world_name] > 1:
+            name = f"{setting.world_name} ({setting.world_version[:6]})"
+            setting = replace(setting, world_name=name)
+        chosen[setting] = {pair: played[pair] for pair in played if only.passes_pair(*pair)}
+        kept = {who: reason for who, reason in excused.items() if only.passes_player(*who)}
+        if kept and (played or only_excuses):
+            excuses[setting] = kept
+    if not (boards := boards_of(chosen, installed_promises(chosen), excuses)):
         raise InputError(
             f"{path} has no results" + (" that pass these filters" if known["learner"] else "")
         )

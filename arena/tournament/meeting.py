@@ -6,9 +6,8 @@ from collections import Counter
 from dataclasses import dataclass
 from itertools import compress
 
+from arena.match.result import COMPLETED
 from arena.tournament.series import Row, Series
-
-_COMPLETED = frozenset({"ok", "bound-broken", "force-failed"})
 
 
 @dataclass(slots=True)
@@ -22,7 +21,7 @@ class Cell:
 
     def add(self, row: Row) -> None:
         self.matches += 1
-        if row.ending.verdict not in _COMPLETED:
+        if row.ending.verdict not in COMPLETED:
             self.fault = row.ending.verdict
         elif self.worst is None or row.mistakes > self.worst:
             self.worst = row.mistakes
@@ -42,13 +41,13 @@ class Meeting:
         self.void: set[int] = set()  # the seeds with a match that was not completed
         for ending, batch in self.batches:
             self.verdicts[ending.verdict] += len(batch.seeds)
-            if ending.verdict not in _COMPLETED:
+            if ending.verdict not in COMPLETED:
                 self.void.update(batch.seeds)
         self.cell = Cell(
             self.verdicts.total(),
             max([*self.full.values(), *self.short.values()], default=None),
             any(ending.still_erring for ending, _ in self.batches),
-            max(self.verdicts.keys() - _COMPLETED, default=None),
+            max(self.verdicts.keys() - COMPLETED, default=None),
         )
 
     def mistakes_on(self, seeds: set[int]) -> list[int]:
@@ -78,7 +77,7 @@ def _without_empty(series: Series) -> Series:
 def _most_by_seed(series: Series) -> dict[int, int]:
     played: list[tuple[int, int]] = []
     for ending, batch in series.items():
-        if ending.verdict in _COMPLETED:
+        if ending.verdict in COMPLETED:
             played += zip(batch.seeds, batch.mistakes, strict=True)
     most = dict(played)
     return most if len(most) == len(played) else dict(sorted(played))  # a seed's last is its most

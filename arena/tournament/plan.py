@@ -9,7 +9,9 @@ from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any
 
+from arena.game.rule import Rule
 from arena.match.play import MAX_ROUNDS, MAX_SEED
+from arena.plugins.specs import Limits, Spec
 from arena.support.errors import InputError, brief, unknown_name
 from arena.support.numbers import bounded
 from arena.support.textfile import FileError, read_lines
@@ -21,9 +23,9 @@ _LONGEST_FILE = 1_000_000
 class Plan:
     """An empty list means all that there are, or the default sizes."""
 
-    games: tuple[str, ...] = ()
-    learners: tuple[str, ...] = ()
-    adversaries: tuple[str, ...] = ()
+    games: tuple[str | type[Rule], ...] = ()
+    learners: tuple[str | Spec, ...] = ()
+    adversaries: tuple[str | Spec, ...] = ()
     worlds: tuple[str, ...] = ()
     buyers: tuple[int, ...] = ()
     items: tuple[int, ...] = ()
@@ -37,11 +39,16 @@ class Plan:
     startup_timeout: float | None = None
     memory: float | None = None
     sample: bool = False
+    match_timeout: float | None = None
 
     def __post_init__(self) -> None:
         bounded(self.seeds, "the number of seeds", 1, 1_000_000)
         bounded(self.seed, "the seed", 0, MAX_SEED - self.seeds)
         bounded(self.rounds or 0, "the number of rounds", 0, MAX_ROUNDS)
+
+    def limits(self, in_process: bool = False) -> Limits:
+        times = self.timeout, self.startup_timeout, self.match_timeout
+        return replace(Limits.given(*times, self.memory), in_process=in_process)
 
     def overridden(self, **flags: Any) -> Plan:
         given = {k: v for k, v in flags.items() if v is not None and v is not False and v != ()}
@@ -75,19 +82,23 @@ def read_plan(path: Path) -> Plan:
     plan, given = Plan(), set()
     for spelling, value in table.items():
         try:
-            key = spelling.lower().replace("-", "_")
-            key = _FLAG_SPELLINGS.get(key, key)
+            key = full_key(spelling)
             if key in given:
                 raise InputError(f"'{key}' is given twice")
             given.add(key)
-            plan = replace(plan, **{key: _value(key, value, path.parent)})
+            plan = replace(plan, **{key: plan_value(key, value, path.parent)})
         except InputError as error:
             at = (n for n, line in enumerate(lines, 1) if line.strip(' \t"[').startswith(spelling))
             raise FileError(path, next(at, None), error) from None
     return plan
 
 
-def _value(key: str, value: Any, folder: Path) -> Any:
+def full_key(spelling: str) -> str:
+    key = spelling.lower().replace("-", "_")
+    return _FLAG_SPELLINGS.get(key, key)
+
+
+def plan_value(key: str, value: Any, folder: Path = Path()) -> Any:
     types = {field.name: str(field.type) for field in fields(Plan)}
     if key not in types:
         raise unknown_name("key", key, types)
@@ -98,8 +109,8 @@ def _value(key: str, value: Any, folder: Path) -> Any:
         wanted = _WORDS[kind] + (", or a list of such" if is_list else "")
         raise InputError(f"'{key}' must be {wanted}, not {brief(value)}")
     if key in ("games", "learners", "adversaries", "worlds"):
-        is_file = re.compile(r"(?!exec:).+\.py($|[:,])").match
+        is_path = re.compile(r"(?!exec:)(.+\.py($|[:,])|[^,]*[/\\*])").match
         values = [
-            os.path.normpath(folder / v) if key == "worlds" or is_file(v) else v for v in values
+            os.path.normpath(folder / v) if key == "worlds" or is_path(v) else v for v in values
         ]
     return tuple(values) if is_list else value

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import json
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from time import monotonic, sleep
 
+from arena.plugins.plugin import ROLES
 from arena.support.errors import InputError
 from arena.support.textfile import FileError
 from arena.tournament.engines import Engine
@@ -15,8 +17,8 @@ from arena.tournament.entries import Pairing, Setting
 from arena.tournament.meeting import Cell
 from arena.tournament.promises import installed_promises
 from arena.tournament.schedule import Schedule
-from arena.tournament.series import ByPair, Row, add_row, row_of
-from arena.tournament.standings import Board, boards_of
+from arena.tournament.series import ByPair, Excuses, Row, add_row, row_of
+from arena.tournament.standings import Board, boards_of, standings_json
 from arena.tournament.store import Store
 from arena.tournament.worker import Report
 
@@ -69,6 +71,8 @@ def run_tournament(
     entrants = (e for stage in schedule.stages for role in stage.entrants.values() for e in role)
     store.enter(*{(entrant.role, entrant.name): entrant for entrant in entrants}.values())
     store.enter_games(stage.setting.game for stage in schedule.stages)
+    store.enter_unfit(schedule.unfit)
+    schedule.require_a_pair()
     if transcripts:
         try:
             transcripts.mkdir(parents=True, exist_ok=True)
@@ -146,4 +150,29 @@ def final_boards(schedule: Schedule, store: Store) -> list[Board]:
     for pairing in schedule:
         if row := store.find(pairing):
             add_row(played.setdefault(pairing.setting, {}), row)
-    return boards_of(played, installed_promises(played))
+    excuses: dict[Setting, Excuses] = {}
+    for stage in schedule.stages:
+        pairs = played.get(stage.setting, {})
+        excuses[stage.setting] = {
+            (role, entrant.name): "none of its matches could be played"
+            for side, role in enumerate(ROLES)
+            for entrant in stage.entrants[role]
+            if all(pair[side] != entrant.name for pair in pairs)
+        }
+    for entrant, setting, reason in schedule.unfit:
+        if setting in played:
+            excuses[setting][entrant.role, entrant.name] = reason
+    return boards_of(played, installed_promises(played), excuses)
+
+
+def json_pieces(played: Progress, store: Store, boards: list[Board]) -> Iterator[str]:
+    """The tournament as JSON. It streams the matches, as their witnesses may not fit in memory."""
+    yield '{"matches": ['
+    for number, text in enumerate(filter(None, map(store.result_text, played.schedule))):
+        yield ", " * bool(number) + text
+    skipped = [
+        {"learner": learner, "adversary": adversary, "reason": reason}
+        | {"game": setting and setting.game.to_json()}
+        for learner, adversary, setting, reason in played.schedule.absences
+    ]
+    yield "], " + json.dumps(standings_json(boards, timed=False) | {"skipped": skipped})[1:]

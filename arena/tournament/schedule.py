@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from itertools import product
 from pathlib import Path
@@ -12,13 +11,12 @@ from typing import NamedTuple
 from arena.game.registry import GAMES, find_game, rule_named
 from arena.game.request import Request
 from arena.match.arrange import objection
-from arena.plugins.discovery import find_plugin
-from arena.plugins.faults import Broken
-from arena.plugins.plugin import ROLES, Plugin, Role, refuse_a_person
-from arena.plugins.specs import Limits, installed, parse_spec
+from arena.plugins.plugin import ROLES, Role
+from arena.plugins.specs import Limits
 from arena.plugins.template import nursery
 from arena.support.errors import InputError
-from arena.tournament.entries import Entrant, Pairing, Setting
+from arena.tournament.entering import Candidate, candidates
+from arena.tournament.entries import Entrant, Pairing, Setting, Unfit
 from arena.tournament.plan import Plan
 from arena.worlds import read_world_file
 from arena.worlds.scenario import Scenario
@@ -44,7 +42,9 @@ class Stage:
     request: Request
     world_file: Path | None
     sample: bool = False
-    entrants: dict[Role, list[Entrant]] = field(default_factory=dict)
+    entrants: dict[Role, list[Entrant]] = field(
+        default_factory=lambda: {role: [] for role in ROLES}
+    )
 
     def pairs(self) -> list[tuple[Entrant, Entrant]]:
         return list(product(self.entrants["learner"], self.entrants["adversary"]))
@@ -65,12 +65,17 @@ class Schedule:
         if len(set(self._games)) < len(set(map(rule_named, self._games))):
             raise InputError("two of these games have one name; give each rule its own")
         stages = list({stage.setting: stage for stage in _stages(plan, self._games)}.values())
-        with nursery.open(), ExitStack() as stack:
-            players = {role: list(self._players(role, stack)) for role in ROLES}
-            for stage in stages:
-                self._admit(stage, players)
+        self.unfit: list[Unfit] = []  # of those who were named, and are not built in
+        self._plays: dict[Role, dict[str, tuple[str, ...]]] = {role: {} for role in ROLES}
+        scenarios = [stage.scenario(plan.seed) for stage in stages]
+        with nursery.open():
+            for role, named in zip(ROLES, (plan.learners, plan.adversaries), strict=True):
+                for candidate in candidates(role, named, limits):
+                    self._admit(candidate, stages, scenarios, bool(named))
         self.stages = [stage for stage in stages if stage.pairs()]
-        self._note_strangers(players)
+        self._note_strangers()
+
+    def require_a_pair(self) -> None:
         if not self.stages:
             reasons = [absence.reason for absence in self.absences]
             raise InputError(f"no pair can play: {(reasons or ['none plays these games'])[0]}")
@@ -86,50 +91,42 @@ class Schedule:
                 for pair in stage.pairs():
                     yield Pairing(*pair, stage.setting, scenario, seed, plan.rounds, self.limits)
 
-    def _players(self, role: Role, stack: ExitStack) -> Iterator[tuple[Plugin, Entrant]]:
-        named = self.plan.learners if role == "learner" else self.plan.adversaries
-        for name in dict.fromkeys(named or sorted(installed(role))):
-            try:
-                spec = parse_spec(role, name)
-                plugin = stack.enter_context(find_plugin(role, spec, self.limits))
-            except InputError as error:
-                if named and not isinstance(error, Broken):
-                    raise
-                self.has_broken |= bool(named)
-                self._absent(role, name, None, str(error))
-            else:
-                if "interactive" not in plugin.tags:
-                    yield plugin, Entrant.of(plugin, spec)
-                elif named:
-                    refuse_a_person(plugin)
+    def _admit(
+        self, candidate: Candidate, stages: list[Stage], scenarios: list[Scenario], named: bool
+    ) -> None:
+        entrant, plugin, flaw = candidate
+        reasons: dict[Setting, str] = {}
+        if plugin:
+            self._plays[entrant.role][entrant.name] = plugin.games
+            if named and not any(game in plugin.games for game in self._games or GAMES):
+                flaw = f"{plugin.name} plays only {', '.join(plugin.games)}"
+        else:
+            self.has_broken |= named
+        if flaw:
+            self._absent(entrant, None, flaw)
+        for stage, scenario in zip(stages, scenarios, strict=True):
+            if flaw:
+                reasons[stage.setting] = flaw
+            elif plugin and scenario.game.name in plugin.games:
+                if reason := objection([plugin], scenario):
+                    reasons[stage.setting] = reason
+                    self._absent(entrant, stage.setting, reason)
+                else:
+                    stage.entrants[entrant.role].append(entrant)
+        if named and entrant.spec.kind != "built-in":
+            self.unfit += (Unfit(entrant, *why) for why in reasons.items())
 
-    def _admit(self, stage: Stage, players: dict[Role, list[tuple[Plugin, Entrant]]]) -> None:
-        scenario = stage.scenario(self.plan.seed)
-        for role in ROLES:
-            stage.entrants[role] = []
-            for plugin, entrant in players[role]:
-                if scenario.game.name in plugin.games:
-                    if reason := objection([plugin], scenario):
-                        self._absent(role, plugin.name, stage.setting, reason)
-                    else:
-                        stage.entrants[role].append(entrant)
-
-    def _note_strangers(self, players: dict[Role, list[tuple[Plugin, Entrant]]]) -> None:
+    def _note_strangers(self) -> None:
         games = set(self._games or GAMES)
-        for role, named in zip(ROLES, (self.plan.learners, self.plan.adversaries), strict=True):
-            for plugin, _ in players[role]:
-                if named and not any(game in plugin.games for game in games):
-                    reason = f"{plugin.name} plays only {', '.join(plugin.games)}"
-                    self._absent(role, plugin.name, None, reason)
-        for (learner, _), (adversary, _) in product(*players.values()):
-            entered = [{game for game in games if game in p.games} for p in (learner, adversary)]
+        for pair in product(*(self._plays[role].items() for role in ROLES)):
+            entered = [{game for game in games if game in theirs} for _, theirs in pair]
             if all(entered) and not entered[0] & entered[1]:
-                plays = (f"{p.name} plays {', '.join(p.games)}" for p in (learner, adversary))
+                plays = (f"{name} plays {', '.join(theirs)}" for name, theirs in pair)
                 reason = f"no game in common: {'; '.join(plays)}"
-                self.absences.append(Absence(learner.name, adversary.name, None, reason))
+                self.absences.append(Absence(pair[0][0], pair[1][0], None, reason))
 
-    def _absent(self, role: Role, name: str, setting: Setting | None, reason: str) -> None:
-        learner, adversary = (name, None) if role == "learner" else (None, name)
+    def _absent(self, entrant: Entrant, setting: Setting | None, reason: str) -> None:
+        learner, adversary = (entrant.name if entrant.role == role else None for role in ROLES)
         self.absences.append(Absence(learner, adversary, setting, reason))
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from itertools import compress
 from typing import Any, NamedTuple, TypeAlias
 
+from arena.plugins.plugin import Role
 from arena.tournament.entries import Pairing
 
 
@@ -44,6 +45,7 @@ class Batch(NamedTuple):
 
 Series: TypeAlias = dict[Ending, Batch]
 ByPair: TypeAlias = dict[tuple[str, str], Series]  # by learner and adversary
+Excuses: TypeAlias = dict[tuple[Role, str], str]  # by role and name: why it has no matches
 
 
 def add_row(played: ByPair, row: Row) -> None:

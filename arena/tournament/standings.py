@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
 from operator import attrgetter
 from statistics import median
 from typing import Any
 
 from arena.game.registry import GAMES
-from arena.plugins.plugin import NEGLIGIBLE_RISK, PROMISES, Role
+from arena.plugins.plugin import NEGLIGIBLE_RISK, PROMISES, ROLES, Role
 from arena.tournament.entries import Setting
 from arena.tournament.meeting import Cell, Meeting
 from arena.tournament.promises import Promise, Promises
-from arena.tournament.series import Batch, ByPair, Ending
+from arena.tournament.series import Batch, ByPair, Ending, Excuses
 from arena.tournament.statistics import mean_and_margin
 
 _BROKEN_PROMISE: dict[Role, str] = {"learner": "bound-broken", "adversary": "force-failed"}
@@ -40,6 +40,7 @@ class Standing:
     unmet: list[str]  # opponents whom others met, and it did not, or not for as long
     seconds_per_move: float | None
     risk: float = 0.0
+    reason: str | None = None  # why it did not play
     rank: int = 0
 
     def to_json(self, setting: Setting) -> dict[str, Any]:
@@ -49,7 +50,9 @@ class Standing:
         keys[PROMISES[self.role]] = self.promise
         for key in _PLAIN_KEYS:
             keys[key] = getattr(self, key)
-        return keys | ({"risk": self.risk} if self.role == "learner" else {})
+        return (
+            keys | ({"risk": self.risk} if self.role == "learner" else {}) | {"reason": self.reason}
+        )
 
 
 _PLAIN_KEYS = (
@@ -107,12 +110,16 @@ class Board:
     def _standing_promises(self, role: Role) -> list[Promise]:
         """Of those who played first, so that a tie goes to them."""
         played = self.learners if role == "learner" else self.adversaries
-        refuted = {s.name for s in played if s.promise_broken or s.forfeits}
+        refuted = {s.name for s in played if s.promise_broken or s.forfeits or s.reason}
         made = [Promise(role, s.name, s.promise, s.risk) for s in played if s.promise is not None]
         return [p for p in (*made, *self.installed) if p.role == role and p.name not in refuted]
 
 
-def boards_of(played: dict[Setting, ByPair], installed: Promises | None = None) -> list[Board]:
+def boards_of(
+    played: dict[Setting, ByPair],
+    installed: Promises | None = None,
+    excuses: dict[Setting, Excuses] | None = None,
+) -> list[Board]:
     """A board for each setting that has matches, by game and then by size."""
 
     def place(setting: Setting) -> tuple[Any, ...]:
@@ -127,8 +134,15 @@ def boards_of(played: dict[Setting, ByPair], installed: Promises | None = None) 
             str(game),
         )
 
-    settings = [setting for setting in sorted(played, key=place) if played[setting]]
-    return [_board(s, played[s], (installed or {}).get(s, [])) for s in settings]
+    settings = [
+        setting
+        for setting in sorted(played, key=place)
+        if played[setting] or setting in (excuses or ())
+    ]
+    boards = [_board(s, played[s], (installed or {}).get(s, [])) for s in settings]
+    for board in boards:
+        _add_absentees(board, (excuses or {}).get(board.setting, {}))
+    return boards
 
 
 def _board(setting: Setting, played: ByPair, installed: list[Promise]) -> Board:
@@ -144,6 +158,15 @@ def _board(setting: Setting, played: ByPair, installed: list[Promise]) -> Board:
         {pair: meeting.cell for pair, meeting in meetings.items()},
         installed,
     )
+
+
+def _add_absentees(board: Board, excuses: Excuses) -> None:
+    """They share the last place."""
+    for role, standings in zip(ROLES, (board.learners, board.adversaries), strict=True):
+        last = len(standings) + 1
+        for (side, name), reason in sorted(excuses.items()):
+            if side == role:
+                standings.append(replace(_standing(role, name, {}, []), reason=reason, rank=last))
 
 
 def _ranked(role: Role, meetings: dict[tuple[str, str], Meeting]) -> list[Standing]:
@@ -217,7 +240,7 @@ def _standing(role: Role, name: str, met: dict[str, Meeting], opponents: list[st
         still_erring=bool(role == "learner" and worst and met[worst[1]].cell.still_erring),
         unmet=[o for o in opponents if o not in met or not (met[o].full or met[o].void)],
         seconds_per_move=_seconds_per_move(batches) if role == "learner" else None,
-        risk=max(ending.risk for ending, _ in batches) if role == "learner" else 0.0,
+        risk=max((ending.risk for ending, _ in batches), default=0.0) if role == "learner" else 0.0,
     )
 
 

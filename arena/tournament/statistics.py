@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache
-from statistics import NormalDist, fmean, linear_regression
+from statistics import NormalDist, fmean, pvariance
 
 
 def mean_and_margin(values: Sequence[float]) -> tuple[float, float | None]:
@@ -40,9 +40,27 @@ def _coverage(angle: float, freedom: int) -> float:
     return 2 / math.pi * (angle + math.sin(angle) * total) if odd else math.sin(angle) * total
 
 
-def growth_exponent(points: Sequence[tuple[int, int]]) -> float | None:
-    """The k of the best fit of mistakes = c · sizeᵏ, by least squares on logarithms."""
-    logs = [(math.log(size), math.log(mistakes)) for size, mistakes in points if mistakes > 0]
-    if len({size for size, _ in logs}) < 2:
+# The shapes of the theory's bounds, with {0} for the size.
+_SHAPES: dict[str, Callable[[int], float]] = {
+    "1": lambda n: 1,
+    "log {0}": math.log,
+    "{0}": lambda n: n,
+    "{0} log {0}": lambda n: n * math.log(n),
+    "{0}²": lambda n: n**2,
+    "{0}² log {0}": lambda n: n**2 * math.log(n),
+    "{0}³": lambda n: n**3,
+    "{0}⁴": lambda n: n**4,
+}
+
+
+def growth_fit(points: Sequence[tuple[int, float]]) -> tuple[str, Callable[[int], float]] | None:
+    """The shape of which a multiple fits best, by least squares on logarithms; and that multiple.
+
+    Any two sizes fit something, so it takes three.
+    """
+    usable = [(size, mistakes) for size, mistakes in points if size > 1 and mistakes > 0]
+    if len({size for size, _ in usable}) < 3:
         return None
-    return linear_regression([x for x, _ in logs], [y for _, y in logs]).slope
+    gaps = {name: [math.log(y / shape(x)) for x, y in usable] for name, shape in _SHAPES.items()}
+    best = min(gaps, key=lambda name: pvariance(gaps[name]))
+    return best, lambda size: math.exp(fmean(gaps[best])) * _SHAPES[best](size)

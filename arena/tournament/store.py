@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import sqlite3
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from math import isfinite
 from pathlib import Path
@@ -15,8 +15,9 @@ from arena.game.game import Game, rule_of
 from arena.game.registry import origin_of
 from arena.game.sending import stored_game, with_its_version
 from arena.support.textfile import FileError
-from arena.tournament.entries import Entrant, Pairing, Setting
-from arena.tournament.series import Batch, ByPair, Ending, Row, Series, row_of
+from arena.tournament.entries import Entrant, Pairing, Setting, Unfit
+from arena.tournament.roll import Roll
+from arena.tournament.series import Batch, ByPair, Ending, Excuses, Row, Series, row_of
 from arena.tournament.waiting import PatientConnection
 
 VERSION = 1
@@ -48,6 +49,11 @@ _FIGURES = "seed, rounds, mistakes, seconds"
 # writes, and a store without it gives the same answers, so it is no part of the format's version.
 _STANDINGS_INDEX = f"""CREATE INDEX IF NOT EXISTS matches_for_standings
     ON matches (setting, learner, adversary, {_ENDING}, {_FIGURES})"""
+# Why a player has no matches in a setting. It is made when first needed, and an older release
+# reads and writes a store that has it, so it too is no part of the format's version.
+_EXCUSES = """CREATE TABLE IF NOT EXISTS excuses (
+    setting INTEGER NOT NULL REFERENCES settings, player INTEGER NOT NULL REFERENCES players,
+    reason TEXT NOT NULL, PRIMARY KEY (setting, player))"""
 _READING_CACHE_KB = 64_000  # without that index, each pair's matches lie all over the file
 _WRITING_CACHE_KB = 512  # a match touches only a few pages
 
@@ -124,6 +130,30 @@ class Store:
                 with self._transaction("IMMEDIATE"):
                     self._enter("game", name, origin["version"], json.dumps(origin))
 
+    def enter_unfit(self, unfit: Sequence[Unfit]) -> None:
+        """Their reasons take the place of any scores of their earlier versions."""
+        if not unfit:
+            return
+        self.enter(*{(e.role, e.name): e for e, _, _ in unfit}.values())
+        with self._transaction("IMMEDIATE"):
+            self._db.execute(_EXCUSES)
+            for entrant, setting, reason in unfit:
+                self._db.execute(
+                    "INSERT OR REPLACE INTO excuses VALUES (?, ?, ?)",
+                    (
+                        self._setting_id(setting),
+                        self._ids[entrant.role, entrant.name],
+                        _storable(reason),
+                    ),
+                )
+
+    def _setting_id(self, setting: Setting) -> Any:
+        game = json.dumps(with_its_version(setting.game))
+        place = game, _storable(setting.world_name), setting.world_version
+        self._db.execute("INSERT OR IGNORE INTO settings VALUES (NULL, ?, ?, ?)", place)
+        query = "SELECT id FROM settings WHERE game = ? AND world_name = ? AND world_version = ?"
+        return self._one(query, *place)
+
     def _enter(self, role: str, name: str, version: str, entry: str) -> Any:
         identity = role, _storable(name), version
         self._db.execute(
@@ -136,20 +166,11 @@ class Store:
 
     def add(self, pairing: Pairing, report: dict[str, Any]) -> None:
         """Commits one match, in place of any earlier one with the same key."""
-        setting, row = pairing.setting, row_of(pairing, report)
-        place = (
-            json.dumps(with_its_version(setting.game)),
-            _storable(setting.world_name),
-            setting.world_version,
-        )
+        row = row_of(pairing, report)
         players = self._ids["learner", row.learner], self._ids["adversary", row.adversary]
         texts = json.dumps(pairing.conditions()), json.dumps(report["result"])
         with self._transaction("IMMEDIATE"):
-            self._db.execute("INSERT OR IGNORE INTO settings VALUES (NULL, ?, ?, ?)", place)
-            where = self._one(
-                "SELECT id FROM settings WHERE game = ? AND world_name = ? AND world_version = ?",
-                *place,
-            )
+            where = self._setting_id(pairing.setting)
             old = self._one("SELECT max(id) FROM details WHERE key = ?", pairing.key)
             for table in ("details", "matches"):
                 self._db.execute(f"DELETE FROM {table} WHERE id = ?", (old,))
@@ -198,7 +219,7 @@ class Store:
             found = self._db.execute("SELECT DISTINCT name FROM players WHERE role = ?", (role,))
             return sorted(name for (name,) in found)
 
-    def matches(self, wanted: Callable[[Game], bool]) -> dict[Setting, ByPair]:
+    def matches(self, wanted: Callable[[Game], bool]) -> dict[Setting, tuple[ByPair, Excuses]]:
         """Each setting's matches, by each player's latest version there, each played last."""
         if self._is_empty:
             return {}
@@ -208,35 +229,34 @@ class Store:
                 for number, game, *world in self._db.execute("SELECT * FROM settings")
             }
             players = self._db.execute(
-                "SELECT id, role, name FROM players ORDER BY last_entered, id"
+                "SELECT id, role, name, version FROM players ORDER BY last_entered, id"
             ).fetchall()
-            latest = dict(
-                self._db.execute(
-                    "SELECT name, version FROM players WHERE role = 'game' ORDER BY last_entered"
-                )
-            )
+            latest = {name: version for _, role, name, version in players if role == "game"}
+            excuses = []
+            if self._one("SELECT count(*) FROM sqlite_master WHERE name = 'excuses'"):
+                excuses = self._db.execute("SELECT * FROM excuses ORDER BY rowid").fetchall()
+            roll = Roll(players, excuses)
             return {
-                setting: self._current(number, players)
+                setting: self._current(number, roll)
                 for number, setting in settings.items()
                 if wanted(setting.game)
                 and latest.get(setting.game.name, "") == rule_of(setting.game).version
             }
 
-    def _current(self, setting: int, players: list[tuple[int, str, str]]) -> ByPair:
+    def _current(self, setting: int, roll: Roll) -> tuple[ByPair, Excuses]:
         endings: dict[tuple[int, int], list[Ending]] = {}
         for learner, adversary, *ending in self._db.execute(
             f"SELECT DISTINCT learner, adversary, {_ENDING} FROM matches WHERE setting = ?",
             (setting,),
         ):
             endings.setdefault((learner, adversary), []).append(Ending(*ending))
-        present = {player for pair in endings for player in pair}
-        newest = {(role, name): number for number, role, name in players if number in present}
-        names = {number: name for (_, name), number in newest.items()}
-        return {
+        names, excuses = roll.call(setting, {player for pair in endings for player in pair})
+        played = {
             (names[learner], names[adversary]): self._series((setting, learner, adversary), found)
             for (learner, adversary), found in endings.items()
             if learner in names and adversary in names
         }
+        return played, excuses
 
     def _series(self, pair: tuple[int, int, int], endings: list[Ending]) -> Series:
         ids, series = {}, {}

@@ -75,7 +75,11 @@ def _seat(entrant: dict[str, Any], limits: Limits, stack: ExitStack) -> Plugin:
         return _file_as_scheduled(spec, entrant["files"], limits, stack)
     else:
         plugin = stack.enter_context(find_plugin(spec.role, spec, limits))
-        version = entrant["version"] if plugin.failure else fingerprint(plugin.sources())
+        version = (
+            entrant["version"]
+            if plugin.failure or spec.kind == "class"
+            else fingerprint(plugin.sources())
+        )
     if version != entrant["version"]:
         raise InputError(f"the worker has another version of {spec.text}")
     return plugin

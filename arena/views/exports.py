@@ -6,7 +6,10 @@ import csv
 import io
 import re
 from collections.abc import Callable, Sequence
+from typing import Any
 
+from arena.plugins.plugin import Role
+from arena.support.errors import unknown_name
 from arena.support.text import printable
 from arena.tournament.standings import Board
 from arena.views import figures
@@ -21,27 +24,40 @@ _MARKDOWN = re.compile(r"[\\`*_\[\]|~$!#@]|:(?=\S)|(?<=www)\.")
 _HTML = {"&": "&amp;", "<": "&lt;", ">": "&gt;"}
 
 
-def as_csv(boards: Sequence[Board]) -> str:
-    """A row for each learner in each setting."""
+def flat_standings(boards: Sequence[Board], role: Role) -> list[dict[str, Any]]:
+    """A row for each player in each setting, with no list or object in any cell."""
     rows = []
     for board in boards:
         bracket = {key: board.bracket()[key] for key in ("lower", "upper")}
-        for standing in board.learners:
+        for standing in board.learners if role == "learner" else board.adversaries:
             keys = standing.to_json(board.setting)
+            # These go last, for those who read the older columns by position.
+            newer = {key: keys.pop(key) for key in ("risk", "reason") if key in keys}
             keys = keys.pop("game") | keys | {"seconds_per_move": standing.seconds_per_move}
-            keys = keys | bracket
-            keys["risk"] = keys.pop("risk")  # new columns go last, for those who read by position
-            rows.append({key: spreadsheet_cell(value) for key, value in keys.items()})
+            rows.append({key: _flat(value) for key, value in (keys | bracket | newer).items()})
+    return rows
+
+
+def _flat(value: object) -> object:
+    if isinstance(value, list):
+        return value[0] if len(set(value)) == 1 else "; ".join(map(str, value))
+    return str(value) if isinstance(value, str) else value
+
+
+def as_csv(boards: Sequence[Board], role: Role = "learner") -> str:
+    rows = [
+        {key: spreadsheet_cell(value) for key, value in row.items()}
+        for row in flat_standings(boards, role)
+    ]
     text = io.StringIO()
-    writer = csv.DictWriter(text, rows[0], lineterminator="\n")
+    writer = csv.DictWriter(text, rows[0] if rows else (), lineterminator="\n")
     writer.writeheader()
     writer.writerows(rows)
     return text.getvalue()
 
 
 def spreadsheet_cell(value: object) -> object:
-    if isinstance(value, list):
-        value = value[0] if len(set(value)) == 1 else "; ".join(map(str, value))
+    value = _flat(value)
     if not isinstance(value, str):
         return value
     text = printable(value)
@@ -53,18 +69,13 @@ def _markdown(text: object) -> str:
     return escaped.translate(str.maketrans(_HTML))
 
 
-def _footnotes(board: Board) -> list[str]:
-    lines = figures.bracket_text, figures.adversaries_text, figures.unfinished_text
-    return [*filter(None, (line(board) for line in lines)), *figures.notes(board)]
-
-
 def as_markdown(boards: Sequence[Board]) -> str:
     lines = []
     for board in boards:
         rows = [["rank", *figures.HEADINGS[1:]], *map(figures.learner_row, board.learners)]
         table = [f"| {' | '.join(map(_markdown, row))} |" for row in rows]
         table.insert(1, "| ---: | --- | ---: | --- | ---: | ---: | ---: |")
-        notes = [f"- {_markdown(line)}" for line in _footnotes(board)]
+        notes = [f"- {_markdown(line)}" for line in figures.footnotes(board)]
         lines += [f"### {_markdown(board.setting)}", "", *table, "", *notes, ""]
     return "\n".join([*lines, " ".join(figures.legend(boards)), ""])
 
@@ -79,15 +90,25 @@ def as_latex(boards: Sequence[Board]) -> str:
     for board in boards:
         rows = [figures.HEADINGS, *map(figures.learner_row, board.learners)]
         head, *body = (" & ".join(map(_latex, row)) + r" \\" for row in rows)
-        caption = _latex(f"{board.setting}; {'; '.join(_footnotes(board))}.")
+        caption = _latex(f"{board.setting}; {'; '.join(figures.footnotes(board))}.")
         lines += [r"\begin{table}", r"\centering", r"\begin{tabular}{rlrlrrr}", r"\hline", head]
         lines += [r"\hline", *body, r"\hline", r"\end{tabular}", rf"\caption{{{caption}}}"]
         lines += [r"\end{table}", ""]
     return "\n".join([*lines, *(f"% {line}" for line in figures.legend(boards)), ""])
 
 
-EXPORTS: dict[str, Callable[[Sequence[Board]], str]] = {
-    "csv": as_csv,
-    "markdown": as_markdown,
-    "latex": as_latex,
-}
+def exporter(shape: str, of: str) -> Callable[[Sequence[Board]], str] | None:
+    """For `--format` and `--of`. None for a table or JSON, which each command prints itself."""
+    roles: dict[str, Role] = {"learners": "learner", "adversaries": "adversary"}
+    if of not in roles:
+        raise unknown_name("side for --of:", of, roles)
+    exports: dict[str, Callable[[Sequence[Board]], str] | None] = {
+        "table": None,
+        "csv": lambda boards: as_csv(boards, roles[of]),
+        "json": None,
+        "markdown": as_markdown,
+        "latex": as_latex,
+    }
+    if shape not in exports:
+        raise unknown_name("format", shape, exports)
+    return exports[shape]

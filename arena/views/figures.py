@@ -26,7 +26,7 @@ def cell_text(cell: Cell | None) -> str:
 
 def worst_text(standing: Standing) -> str:
     if standing.worst is None:
-        return "forfeit" if standing.forfeits else "none"
+        return "forfeit" if standing.forfeits else "absent" if standing.reason else "none"
     return f"{standing.worst:,}{STILL_ERRING * standing.still_erring}"
 
 
@@ -70,7 +70,7 @@ def learner_row(standing: Standing, plus_minus: str = "±") -> list[str]:
 
 def adversaries_text(board: Board) -> str:
     ranked = (f"{printable(s.name)} {worst_text(s)}" for s in board.adversaries)
-    return f"fewest drawn: {', '.join(ranked)}"
+    return f"fewest drawn: {', '.join(ranked)}" if board.adversaries else ""
 
 
 def unfinished_text(board: Board) -> str:
@@ -112,12 +112,21 @@ def legend(boards: Sequence[Board]) -> list[str]:
     return lines
 
 
+def footnotes(board: Board) -> list[str]:
+    lines = bracket_text, adversaries_text, unfinished_text
+    return [*filter(None, (line(board) for line in lines)), *notes(board)]
+
+
 def notes(board: Board) -> list[str]:
     """Why a rank is lower than the figure beside it suggests."""
     found = []
     for standing in (*board.learners, *board.adversaries):
         name = standing.name
-        if standing.forfeits:
+        if standing.reason:
+            found.append(
+                standing.reason if name in standing.reason else f"{name}: {standing.reason}"
+            )
+        elif standing.forfeits:
             found.append(
                 f"{name} forfeited {standing.forfeits:,} of {counted(standing.matches, 'match')}"
             )

@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 import textwrap
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from rich.console import Console
 from rich.text import Text
 
 from arena.support.text import counted, printable
-from arena.views.terminal import make_console, text_width
+from arena.views.terminal import aligned, make_console, text_width
 
 if TYPE_CHECKING:
     from arena.stress.checks import Verdict
     from arena.stress.report import StressReport
+    from arena.stress.roster import Sheet
 
 _AXES = {"game": "games", "buyers": "buyers", "items": "items", "copies": "copies"}
 _AXES |= {"max_value": "values to", "opt_out": "opt-out", "opponent": "against"}
@@ -33,7 +35,34 @@ def _say(console: Console, label: str, style: str, words: str) -> None:
         console.print(Text(f"      {line}", "dim"), soft_wrap=True)
 
 
-def show_check(console: Console, verdict: Verdict) -> None:
+def show_sheet(sheet: Sheet) -> None:
+    for verdict in sheet.verdicts:
+        _show_check(make_console(), verdict)
+    print(f"{sum(v.passed for v in sheet.verdicts)} of {len(sheet.verdicts)} checks passed")
+
+
+def show_sheets(sheets: Sequence[Sheet]) -> None:
+    """One table, with a column for each check, and under it each plugin's first failure."""
+    console = make_console()
+    names = list(dict.fromkeys(verdict.name for sheet in sheets for verdict in sheet.verdicts))
+    rows = [["plugin", *(name.rpartition("-")[2] for name in names)]]
+    for sheet in sheets:
+        marks = {verdict.name: "pass" if verdict.passed else "FAIL" for verdict in sheet.verdicts}
+        rows.append([printable(sheet.plugin), *(marks.get(name, "-") for name in names)])
+    for line in aligned(rows, left=range(len(names) + 1)):
+        text = Text(line)
+        text.highlight_regex(r"(?<=  )FAIL\b", "bold red")
+        console.print(text, soft_wrap=True)
+    for sheet in (sheet for sheet in sheets if not sheet.passed):
+        console.print(Text(f"\n{printable(sheet.plugin)}", "bold"), soft_wrap=True)
+        if sheet.reason:
+            _say(console, "FAIL  ", "bold red", sheet.reason)
+        else:
+            _show_check(console, next(v for v in sheet.verdicts if not v.passed))
+    print(f"\n{sum(sheet.passed for sheet in sheets)} of {counted(len(sheets), 'plugin')} passed")
+
+
+def _show_check(console: Console, verdict: Verdict) -> None:
     label, style = ("pass  ", "green") if verdict.passed else ("FAIL  ", "bold red")
     _say(console, label, style, f"{verdict.name}: {verdict.message}")
     if verdict.command:

@@ -6,6 +6,7 @@ import io
 import textwrap
 import warnings
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -16,8 +17,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter, ScalarFormatter
 
 from arena.support.text import printable
-from arena.tournament.standings import Board
-from arena.tournament.statistics import growth_exponent
+from arena.tournament.standings import Board, Standing
+from arena.tournament.statistics import growth_fit
 from arena.views.figures import cell_text
 
 _STYLE: Any = {
@@ -30,6 +31,7 @@ _STYLE: Any = {
     "axes.spines.right": False,
 }
 _SYMBOLS = {"buyers": "n", "items": "m"}
+_MARKERS = "os^Dv<>Ph"  # so that curves differ in print too
 _WIDTH, _HEIGHT = 6.2, 3.6
 _UNDATED = {
     "svg": {"Date": None, "Creator": None, "Format": None, "Type": None},
@@ -75,19 +77,39 @@ def _families(boards: Sequence[Board]) -> Iterator[tuple[str, list[Board]]]:
                 yield axis, sorted(series, key=lambda board: getattr(board.setting.game, axis))
 
 
-def render(plots: Sequence[Plot], file_format: str) -> bytes:
-    """The plots as one picture, two abreast."""
-    columns = min(2, len(plots))
-    rows = -(-len(plots) // columns)
+class _Picture(Figure):
+    def _repr_png_(self) -> bytes:
+        """Jupyter shows a plain Figure only once pyplot has been used."""
+        return _saved(self, "png")
+
+
+@contextmanager
+def _style() -> Iterator[None]:
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph|constrained_layout")  # an exotic or a long name
-        figure = Figure((_WIDTH * columns, _HEIGHT * rows), layout="constrained")
+        yield
+
+
+def figure_of(plots: Sequence[Plot]) -> Figure:
+    """The plots as one picture, two abreast."""
+    columns = min(2, len(plots)) or 1
+    rows = -(-len(plots) // columns) or 1
+    with _style():
+        figure = _Picture((_WIDTH * columns, _HEIGHT * rows), layout="constrained")
         for number, plot in enumerate(plots, 1):
             axes = figure.add_subplot(rows, columns, number)
             axes.set_title(textwrap.fill(plot.title, 60), loc="left", fontweight="bold", fontsize=9)
             plot.draw(axes)
-        picture = io.BytesIO()
-        dots = min(150, 60_000 / (_HEIGHT * rows))
+    return figure
+
+
+def render(plots: Sequence[Plot], file_format: str) -> bytes:
+    return _saved(figure_of(plots), file_format)
+
+
+def _saved(figure: Figure, file_format: str) -> bytes:
+    picture, dots = io.BytesIO(), min(150, 60_000 / figure.get_figheight())
+    with _style():
         figure.savefig(picture, format=file_format, dpi=dots, metadata=_UNDATED.get(file_format))
     return picture.getvalue()
 
@@ -105,6 +127,9 @@ def _heat_map(board: Board, axes: Any) -> None:
     ]
     known = [count for row in counts for count in row if count == count] or [1]
     scale = LogNorm(min(known), max(max(known), 2 * min(known)))
+    if not board.cells:
+        axes.set_axis_off()
+        return
     axes.pcolormesh(counts, norm=scale, cmap="YlOrRd", edgecolors="white", linewidth=1.5)
     for y, row in enumerate(cells):
         for x, cell in enumerate(row):
@@ -119,29 +144,35 @@ def _heat_map(board: Board, axes: Any) -> None:
     axes.spines[:].set_visible(False)
 
 
+def _curve(standings: list[tuple[int, Standing]], marker: str, axes: Any) -> tuple[Any, str]:
+    """Its points with their intervals, on the fitted shape; or with no fit, joined."""
+    points = [(size, standing.mean or 0) for size, standing in standings]
+    # The count of a match that was cut short measures the round limit, not the learner.
+    cut = any(standing.still_erring for _, standing in standings)
+    fit = None if cut else growth_fit(points)
+    above = [standing.margin or 0 for _, standing in standings]
+    below = [min(margin, 0.9 * mean) for margin, (_, mean) in zip(above, points, strict=True)]
+    style = {"marker": marker, "markersize": 4, "capsize": 2, "linestyle": "" if fit else "-"}
+    line = axes.errorbar(*zip(*points, strict=True), [below, above], **style)
+    if fit is None:
+        return line, " (still erring)" * cut
+    span = range(max(2, points[0][0]), points[-1][0] + 1)
+    axes.plot(span, list(map(fit[1], span)), color=line[0].get_color(), linewidth=1)
+    return line, f" ~ {fit[0]}"
+
+
 def _growth(axis: str, series: list[Board], axes: Any) -> None:
     sizes = [getattr(board.setting.game, axis) for board in series]
-    curves: dict[str, list[tuple[int, int]]] = {}
-    cut = set()
+    curves: dict[str, list[tuple[int, Standing]]] = {}
     for size, board in zip(sizes, series, strict=True):
         for standing in board.learners:
-            if standing.worst:
-                curves.setdefault(standing.name, []).append((size, standing.worst))
-            if standing.still_erring:
-                cut.add(standing.name)
+            if standing.mean:
+                curves.setdefault(standing.name, []).append((size, standing))
     lines, labels = [], []
-    for name, points in curves.items():
-        # The count of a match that was cut short measures the round limit, not the learner.
-        exponent = None if name in cut else growth_exponent(points)
-        fit = (
-            " (still erring)"
-            if name in cut
-            else ""
-            if exponent is None
-            else f" ~ {_SYMBOLS[axis]}^{exponent:.2f}"
-        )
-        lines += axes.plot(*zip(*points, strict=True), marker="o", markersize=4)
-        labels.append(_label(name) + fit)
+    for number, (name, standings) in enumerate(curves.items()):
+        line, words = _curve(standings, _MARKERS[number % len(_MARKERS)], axes)
+        lines.append(line)
+        labels.append(_label(name) + words.format(_SYMBOLS[axis]))
     for side, dashes in (("ceiling", "--"), ("floor", ":")):
         proved = [(size, getattr(board, side)) for size, board in zip(sizes, series, strict=True)]
         if points := [
@@ -151,7 +182,12 @@ def _growth(axis: str, series: list[Board], axes: Any) -> None:
             labels.append(f"proved {side}")
     if not lines:
         return
-    axes.set(xscale="log", yscale="log", xlabel=axis, ylabel="most mistakes")
+    axes.set(
+        xscale="log",
+        yscale="log",
+        xlabel=axis,
+        ylabel="most mistakes (mean over seeds, 95% interval)",
+    )
     axes.set_xticks(sizes)
     for scale in (axes.xaxis, axes.yaxis):
         scale.set_major_formatter(ScalarFormatter())

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import sys
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Literal
@@ -10,10 +11,11 @@ from rich import box
 from rich.table import Table
 from rich.text import Text
 
-from arena.support.text import printable
+from arena.support.text import counted, printable
+from arena.tournament.entries import Setting
 from arena.tournament.standings import Board
 from arena.views import figures
-from arena.views.terminal import is_fancy, make_console, paragraph
+from arena.views.terminal import aligned, is_fancy, make_console, paragraph
 
 if TYPE_CHECKING:
     from arena.tournament.schedule import Absence
@@ -28,7 +30,7 @@ def show_boards(boards: Sequence[Board]) -> None:
         if is_fancy(sys.stdout):
             console.print(_table(board, console.width))
         else:
-            print("\n".join(_plain_table(board)))
+            print("\n".join(plain_table(board)))
         paragraph(console, figures.bracket_text(board), "yellow")
         paragraph(console, figures.adversaries_text(board), "dim")
         paragraph(console, figures.unfinished_text(board), "dim")
@@ -38,16 +40,31 @@ def show_boards(boards: Sequence[Board]) -> None:
     paragraph(console, " ".join(figures.legend(boards)), "dim", indent="")
 
 
-def _plain_table(board: Board) -> list[str]:
-    rows = [list(figures.HEADINGS), *(figures.learner_row(s, "+-") for s in board.learners)]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return [
-        "  ".join(
-            cell.ljust(width) if column in (1, 3) else cell.rjust(width)
-            for column, (cell, width) in enumerate(zip(row, widths, strict=True))
-        ).rstrip()
-        for row in rows
-    ]
+def plain_table(board: Board) -> list[str]:
+    rows = [figures.learner_row(standing, "+-") for standing in board.learners]
+    return aligned([list(figures.HEADINGS), *rows], left=(1, 3))
+
+
+def show_winners(boards: Sequence[Board]) -> None:
+    """Each setting's best learner, between its floor and its ceiling."""
+    if len(boards) < 2:
+        return
+    console, rows = make_console(), [["", "winner", "floor", "worst", "ceiling"]]
+    for board in boards:
+        floor, best, ceiling = (cell[0] if cell else "" for cell in figures.bracket_cells(board))
+        tied = [s.name for s in board.learners if board.best and s.rank == 1]
+        winner = printable(tied[0]) + f" +{len(tied) - 1}" * (len(tied) > 1) if tied else ""
+        rows.append([_short(board.setting), winner, floor, best, ceiling])
+    console.print()
+    for number, line in enumerate(aligned(rows, left=(0, 1))):
+        console.print(Text(line, "" if number else "bold"), soft_wrap=True)
+
+
+def _short(setting: Setting) -> str:
+    """With its sizes as the flags have them, so that a row fits in 80 columns."""
+    text = re.sub(r", ([\d,]+) buyers?", r" n=\1", str(setting), count=1)
+    text = re.sub(r", ([\d,]+) items?", r" m=\1", text, count=1)
+    return printable(text.replace(", values to ", " V=", 1))
 
 
 def _table(board: Board, width: int) -> Table:
@@ -64,14 +81,20 @@ def _table(board: Board, width: int) -> Table:
         table.add_column(Text(heading), justify=justify, no_wrap=not is_name, overflow="fold")
     for standing, row in zip(board.learners, rows, strict=True):
         row += [figures.cell_text(board.cells.get((standing.name, name))) for name in opponents]
-        style = "red" if standing.forfeits else "bold green" if standing.rank == 1 else None
+        style = "red" if standing.worst is None else "bold green" if standing.rank == 1 else None
         table.add_row(*map(Text, row), style=style)
     return table
 
 
-def show_absences(absences: Sequence[Absence]) -> None:
+def show_absences(absences: Sequence[Absence], in_full: bool) -> None:
     """A line for each player: its first reason, or all those with whom it shares no game."""
     console = make_console()
+    if absences and not in_full:
+        names = {each.learner or each.adversary for each in absences if not all(each[:2])}
+        who = counted(len(names), "player") if names else "Some pairs"
+        paragraph(console, f"{who} sat out some games; --verbose says why.", "dim", "")
+        console.print()
+        return
     refusals: dict[str, list[str]] = {}
     strangers: dict[str, list[str]] = {}
     for learner, adversary, _, reason in absences:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import sys
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Container, Iterator, Sequence
 from contextlib import contextmanager
 from time import monotonic
 from typing import TextIO
@@ -56,6 +56,18 @@ def paragraph(
     wrapper = textwrap.TextWrapper(max(width, len(hang) + 20), indent, hang, break_on_hyphens=False)
     for line in wrapper.wrap(printable(words)):
         console.print(Text(line, style), soft_wrap=True)
+
+
+def aligned(rows: Sequence[Sequence[str]], left: Container[int]) -> list[str]:
+    """A plain table. The columns in `left` hold words, and the others figures."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return [
+        "  ".join(
+            cell.ljust(width) if column in left else cell.rjust(width)
+            for column, (cell, width) in enumerate(zip(row, widths, strict=True))
+        ).rstrip()
+        for row in rows
+    ]
 
 
 def tell(message: object, label: str = "") -> None:

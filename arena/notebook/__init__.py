@@ -1,0 +1,1 @@
+"""Tournaments from Python, with results that show well in Jupyter."""

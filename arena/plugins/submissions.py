@@ -1,0 +1,48 @@
+"""A folder or a pattern, as the plugins in it."""
+
+from __future__ import annotations
+
+import glob
+from collections import Counter
+from dataclasses import replace
+from pathlib import Path
+
+from arena.plugins.folders import is_clutter
+from arena.plugins.plugin import ROLES, Role
+from arena.plugins.specs import Spec, in_folder, installed, parse_spec, split_options
+from arena.support.code import FILE
+from arena.support.errors import InputError
+
+
+def specs_named(role: Role | None, text: str) -> list[Spec]:
+    """One for a plugin's name; for a folder or a pattern, one for each file or folder in it."""
+    name, options = split_options(text)
+    if not names_many(text):
+        return [parse_spec(role, text)]
+    if Path(name).is_dir():
+        paths = [path for path in Path(name).iterdir() if not is_clutter(path)]
+    else:
+        paths = list(map(Path, glob.glob(str(Path(name).expanduser()), recursive=True)))  # noqa: PTH207
+        paths = [path for path in paths if not is_clutter(path)]
+    paths = sorted(path for path in paths if path.is_dir() or path.suffix == ".py")
+    if not paths:
+        raise InputError(f"'{name}' holds no submission: a .py file, or a folder with one")
+    neighbours, suffix = Counter(path.parent for path in paths), text[len(name) :]
+    specs = []
+    for path in paths:
+        spec = Spec(path.as_posix() + suffix, role, "file", str(path.absolute()), None, options)
+        alone = neighbours[path.parent] == 1 < len(neighbours)
+        specs.append(
+            in_folder(spec) if path.is_dir() else replace(spec, home="own" if alone else "shared")
+        )
+    return specs
+
+
+def names_many(text: str) -> bool:
+    name, _ = split_options(text)
+    if name.startswith("exec:") or any(name in installed(role) for role in ROLES):
+        return False
+    file = FILE.fullmatch(name)
+    if file and Path(file[1]).is_file():
+        return False
+    return bool(name) and (Path(name).is_dir() or any(char in name for char in "*?["))
