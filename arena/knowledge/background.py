@@ -1,0 +1,97 @@
+"""Works out what is known on threads of its own, so that whoever shows it never waits."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from threading import Event, Thread
+from typing import Self
+
+from arena.game.game import Game
+from arena.game.names import Names
+from arena.knowledge.bits import bits_left, can_count
+from arena.knowledge.cursor import Shown
+from arena.knowledge.timeline import Insight, Timeline
+from arena.support.progress import watching
+
+_PROOF_SECONDS = 20.0
+
+
+class _Unwanted(BaseException):
+    """Unwinds the work on a round that is no longer looked at."""
+
+
+class Background:
+    """Use it in a `with`. `bits` grows by a round at a time, and is None if they are too many."""
+
+    def __init__(self, game: Game, names: Names, rounds: Sequence[Shown]) -> None:
+        self._game, self._rounds = game, rounds
+        self._timeline = Timeline(game, names, rounds, _PROOF_SECONDS)
+        self.bits: list[float] | None = [] if can_count(game) else None
+        self._wanted: int | None = None
+        self._finished: int | None = None
+        self._latest: Insight | None = None
+        self._asked, self._answered = Event(), Event()
+        self._failure: BaseException | None = None
+        self._progress, self._closed = "", False
+
+    def __enter__(self) -> Self:
+        for job in (self._follow, self._count):
+            Thread(target=self._run, args=[job], daemon=True).start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._closed, self._wanted = True, None
+        self._asked.set()
+
+    @property
+    def is_busy(self) -> bool:
+        counting = self.bits is not None and len(self.bits) <= len(self._rounds)
+        return counting or self._wanted != self._finished
+
+    def insight(self, number: int, patience: float) -> Insight:
+        """As much as is known of a round after waiting at most so many seconds."""
+        if number != self._wanted:
+            self._answered.clear()
+            self._wanted = number
+            self._asked.set()
+            self._answered.wait(patience)
+        if self._failure:
+            raise self._failure
+        latest = self._latest
+        latest = latest if latest and latest.number == number else Insight(number)
+        return latest._replace(progress=self._progress)
+
+    def _run(self, job: Callable[[], None]) -> None:
+        try:
+            job()
+        except BaseException as failure:
+            self._failure = failure
+
+    def _count(self) -> None:
+        if self.bits is not None:
+            for bits in bits_left(self._game, self._rounds):
+                if self._closed:
+                    break
+                self.bits.append(bits)
+
+    def _follow(self) -> None:
+        while self._asked.wait() and not self._closed:
+            self._asked.clear()
+            if (number := self._wanted) is not None:
+                with suppress(_Unwanted):
+                    self._study(number)
+
+    def _study(self, number: int) -> None:
+        def give_way(_: float | None = None, progress: str = "") -> None:
+            self._progress = progress
+            if self._wanted != number:
+                raise _Unwanted
+
+        self._finished = None
+        watching.set(give_way)  # long work reports its progress wherever it may safely stop
+        for insight in self._timeline.insights(number):
+            self._latest = insight
+            give_way()
+        self._finished = number
+        self._answered.set()

@@ -1,0 +1,80 @@
+"""The bits left: log₂ of the worlds that still explain a match."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable, Iterator
+from time import monotonic
+
+from arena.beliefs.counted.cost import estimate, too_large_to_count
+from arena.beliefs.listed.all_worlds import AllWorlds
+from arena.beliefs.sizes import log2_worlds, too_large_to_list
+from arena.game.game import Game
+from arena.game.values import Outcome, Query
+from arena.knowledge.cursor import Shown
+from arena.match.rounds import Played
+from arena.referee.ledger import Ledger
+
+_ROUNDING = 1e-10  # bits; counts above 2⁵³ are floats, and may differ by this much for no cause
+_CHEAP_SECONDS = 0.2
+_CHEAP_ROUND_SECONDS = 0.05  # as estimated: no clock can stop a count once it has begun
+_MOST_ROUNDS_KEPT = 20_000
+
+
+def can_count(game: Game) -> bool:
+    return not (too_large_to_count(game) and too_large_to_list(game))
+
+
+def bits_left(game: Game, rounds: Iterable[Shown]) -> Iterator[float]:
+    """At the start, and then after each round. One world must explain the rounds."""
+    yield (bits := log2_worlds(game))
+    ledger, count_after = Ledger(game), _counter(game)
+    for query, outcome in rounds:
+        ledger.record(query, outcome)
+        if ledger.telling:  # the referee is far quicker to see that a round is no news
+            ledger.telling.clear()
+            if (left := math.log2(count_after(query, outcome))) < bits - _ROUNDING:
+                bits = left
+        yield bits
+
+
+def _counter(game: Game) -> Callable[[Query, Outcome], int]:
+    """Takes in one round after another, and says how many worlds are left."""
+    from arena.beliefs.counted.census import Census, all_worlds
+
+    worlds = AllWorlds(game) if too_large_to_count(game) else Census(game, all_worlds(game))
+
+    def count_after(query: Query, outcome: Outcome) -> int:
+        worlds.observe(query, outcome)
+        return len(worlds) if isinstance(worlds, AllWorlds) else worlds.tally.total
+
+    return count_after
+
+
+class FinalCount:
+    """Watches a match, to count the bits at its end if that takes no noticeable time."""
+
+    def __init__(self, game: Game) -> None:
+        self._game = game
+        self._rounds: list[Shown] = []
+
+    @staticmethod
+    def is_worth_trying(game: Game) -> bool:
+        if too_large_to_count(game):
+            return not too_large_to_list(game)
+        return estimate(game).seconds <= _CHEAP_ROUND_SECONDS
+
+    def __call__(self, played: Played) -> None:
+        if played.number <= _MOST_ROUNDS_KEPT:
+            self._rounds.append((played.query, played.outcome))
+
+    def after(self, rounds: int) -> float | None:
+        """The bits that the first `rounds` left, or None if they are not to be had at once."""
+        deadline = monotonic() + _CHEAP_SECONDS
+        if rounds <= len(self._rounds):
+            for number, bits in enumerate(bits_left(self._game, self._rounds)):
+                if number == rounds:
+                    return bits
+                if monotonic() > deadline:
+                    break
+        return None
