@@ -9,11 +9,12 @@ from typing import Annotated
 from typer import Argument, Exit
 
 from arena.cli import common
+from arena.human.company import attended, has_person
 from arena.match.arrange import arrange
 from arena.match.play import Fixture, run_match
 from arena.plugins.discovery import find_plugin
 from arena.plugins.specs import parse_spec
-from arena.views.card import round_watcher, show_result
+from arena.views.card import Card, round_watcher
 from arena.views.terminal import progress
 from arena.worlds import read_world_file
 
@@ -51,22 +52,25 @@ def command(
     limits = common.limits_of(timeout, startup, memory, in_process, echo=verbose)
     specs = parse_spec("learner", learner), parse_spec("adversary", adversary)
     rounds_stream = sys.stderr if as_json else sys.stdout
+    title, on_terminal = f"{learner} vs {adversary}", sys.stdout.isatty() and not as_json
     with ExitStack() as stack:
-        with redirect_stdout(sys.stderr), progress(f"{learner} vs {adversary}", rounds):
+        with redirect_stdout(sys.stderr), progress(title, rounds):
             players = [stack.enter_context(find_plugin(spec.role, spec, limits)) for spec in specs]
             for player in players:
                 common.refuse_to_overwrite(transcript, *player.sources() if transcript else ())
             scenario = arrange(players, flags, read_world_file(world, seed) if world else None)
             fixture = Fixture(players[0], players[1], scenario, seed, rounds)
             recorder = None
-            if not no_record:
+            if not (no_record or has_person(players)):
                 path = common.store_path(db)
                 recorder = Recorder(
                     path, fixture, specs, world, limits, path != common.DEFAULT_STORE
                 )
                 stack.callback(recorder.close)
-            watcher = round_watcher(scenario, rounds_stream if verbose else None)
-            result = run_match(fixture, [watcher], transcript)
+        card = Card(scenario, on_terminal)
+        watchers = [round_watcher(scenario, rounds_stream if verbose else None), *card.watchers]
+        with redirect_stdout(sys.stderr), attended(players, scenario.names, title, rounds):
+            result = run_match(fixture, watchers, transcript)
         try:
             if recorder:
                 recorder.add(result)
@@ -74,6 +78,6 @@ def command(
             if as_json:
                 common.print_json(result.to_json())
             else:
-                show_result(result, scenario.names)
+                card.show(result)
     if result.verdict != "ok":
         raise Exit(common.FINDING)

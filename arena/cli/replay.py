@@ -4,21 +4,23 @@ from __future__ import annotations
 
 import sys
 from contextlib import redirect_stdout
+from itertools import zip_longest
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Exit, Option
 
 from arena.cli import common
-from arena.match.audit import audit
+from arena.human.company import attended
+from arena.match.audit import Audit, audit, read_recording
 from arena.match.play import Fixture, run_match
-from arena.match.rounds import Watcher
 from arena.match.scripted import Relapses, Script
 from arena.match.transcript import Recorded, Transcript
 from arena.plugins.discovery import find_plugin
 from arena.support.errors import InputError
 from arena.support.text import counted, printable
-from arena.views.card import round_line, round_watcher, show_result
+from arena.views.card import Card, knowledge_note, round_line, round_watcher
+from arena.views.keyboard import is_keyboard
 from arena.views.terminal import progress, tell
 from arena.worlds.scenario import Scenario
 
@@ -35,6 +37,10 @@ def command(
         int | None,
         Option(metavar="COUNT", help="Exit 1 if it errs more often on queries that it has seen."),
     ] = None,
+    knowledge: Annotated[
+        bool,
+        Option("--knowledge", help="Add each round's bits left, and if it had another answer."),
+    ] = False,
     timeout: common.TimeoutFlag = None,
     startup: common.StartupFlag = None,
     memory: common.MemoryFlag = None,
@@ -49,7 +55,9 @@ def command(
     if learner is None:
         if seed is not None or most_relapses is not None:
             raise InputError("--seed and --most-relapses need --learner")
-        raise Exit(0 if _step_through(file, as_json) else common.FINDING)
+        raise Exit(0 if _step_through(file, knowledge, as_json).consistent else common.FINDING)
+    if knowledge:
+        raise InputError("--knowledge is the same for every learner, so it takes no --learner")
     transcript = Transcript(Path(file))
     if seed is None:
         seed = stated if type(stated := transcript.header.get("seed")) is int else 0
@@ -57,41 +65,67 @@ def command(
     scenario, relapses = Scenario(transcript.game, names=transcript.names), Relapses()
     limits = common.limits_of(timeout, startup, memory, in_process, echo=verbose)
     stream = sys.stderr if as_json else sys.stdout
-    watchers: list[Watcher] = [round_watcher(scenario, stream if verbose else None)]
+    card = Card(scenario, sys.stdout.isatty() and not as_json)
+    watchers = [round_watcher(scenario, stream if verbose else None), *card.watchers]
     watchers += [] if most_relapses is None else [relapses]
-    with redirect_stdout(sys.stderr), progress(file), find_plugin("learner", learner, limits) as it:
-        result = run_match(Fixture(it, script, scenario, seed), watchers)
+    with (
+        redirect_stdout(sys.stderr),
+        find_plugin("learner", learner, limits) as player,
+        attended([player], scenario.names, file),
+    ):
+        result = run_match(Fixture(player, script, scenario, seed), watchers)
     if as_json:
         common.print_json(result.to_json())
     else:
-        show_result(result, transcript.names)
+        card.show(result)
     if relapsed := most_relapses is not None and relapses.count > most_relapses:
         tell(f"it erred {counted(relapses.count, 'time')} on queries that it had already seen")
     if relapsed or result.verdict != "ok":
         raise Exit(common.FINDING)
 
 
-def _step_through(file: str, as_json: bool) -> bool:
-    """Prints each round, on a terminal one for each Enter, and says whether all were honest."""
-    pausing = sys.stdin is not None and sys.stdin.isatty() and sys.stdout.isatty()
-
-    def show(transcript: Transcript, round_: Recorded) -> None:
-        nonlocal pausing
-        if round_.number == 1:
-            print(transcript.game)
-            if pausing:
-                print("Enter: the next round. a, Enter: all the rest. q, Enter: quit.")
-        line = round_line(transcript.game, transcript.names, *round_[:4])
-        print(line, end=" " if pausing else "\n", flush=pausing)
-        if pausing:
-            key = sys.stdin.readline().lower()
-            if not key or key.strip() == "q":
-                raise Exit
-            pausing = key.strip() != "a"
-
-    found = audit(file, None if as_json else show)
+def _step_through(file: str, knowledge: bool, as_json: bool) -> Audit:
+    """Shows the rounds in the way that suits the flags and the output, and then the verdict."""
+    extra: dict[str, Any] = {}
+    if is_keyboard() and not as_json:
+        found = _view(file)
+    elif knowledge:
+        found, extra["knowledge"] = _with_knowledge(file, as_json)
+    else:
+        found = audit(file, None if as_json else _print_round)
     if as_json:
-        common.print_json(found.to_json())
+        common.print_json(found.to_json() | extra)
     else:
         print(printable(found.message))
-    return bool(found.consistent)
+    return found
+
+
+def _print_round(transcript: Transcript, round_: Recorded) -> None:
+    if round_.number == 1:
+        print(transcript.game)
+    print(round_line(transcript.game, transcript.names, *round_[:4]))
+
+
+def _view(file: str) -> Audit:
+    from arena.views.viewer import view
+
+    with progress(file):
+        recording = read_recording(file)
+    if recording.rounds:
+        view(recording)
+    return recording.audit
+
+
+def _with_knowledge(file: str, as_json: bool) -> tuple[Audit, list[dict[str, Any]]]:
+    from arena.knowledge.timeline import knowledge_of
+
+    with progress(file):
+        recording = read_recording(file)
+        game = recording.audit.game
+        known = knowledge_of(game, recording.shown())
+    if not as_json:
+        print(game)
+        for round_, keys in zip_longest(recording.rounds, known):
+            note = knowledge_note(keys["open"], keys["bits_left"]) if keys else ""
+            print(round_line(game, recording.names, *round_[:4]) + note)
+    return recording.audit, known

@@ -8,13 +8,16 @@ from pathlib import Path
 from typing import Any
 
 from arena.game.game import Game
-from arena.game.values import World
+from arena.game.names import Names
+from arena.game.values import Outcome, Query, World
 from arena.match.transcript import Recorded, Transcript
 from arena.referee.errors import Undecided
 from arena.referee.ledger import Ledger
 from arena.referee.lies import Inconsistent, explain_lie
 from arena.support.progress import report
 from arena.support.text import counted
+
+Show = Callable[[Transcript, Recorded], None]
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,9 +38,37 @@ class Audit:
         return keys | {"round": self.round} | proof | {"message": self.message}
 
 
-def audit(file: str, show: Callable[[Transcript, Recorded], None] | None = None) -> Audit:
+@dataclass(frozen=True, slots=True)
+class Recording:
+    """A transcript in memory, up to and with the first round that the referee does not accept."""
+
+    title: str
+    names: Names
+    rounds: list[Recorded]
+    accepted: list[Recorded]
+    audit: Audit
+
+    def shown(self) -> list[tuple[Query, Outcome]]:
+        """The accepted rounds, without their predictions."""
+        return [(round_.query, round_.outcome) for round_ in self.accepted]
+
+
+def read_recording(file: str) -> Recording:
+    transcript, rounds = Transcript(Path(file)), list[Recorded]()
+    found = _audit(file, transcript, lambda _, round_: rounds.append(round_))
+    players = [transcript.header.get(role) for role in ("learner", "adversary")]
+    is_match = all(isinstance(player, str) for player in players)
+    title = " vs ".join(map(str, players)) if is_match else Path(file).name
+    accepted = rounds if found.consistent else rounds[:-1]
+    return Recording(title, transcript.names, rounds, accepted, found)
+
+
+def audit(file: str, show: Show | None = None) -> Audit:
     """Reads up to the first round that no world explains, or to the end."""
-    transcript = Transcript(Path(file))
+    return _audit(file, Transcript(Path(file)), show)
+
+
+def _audit(file: str, transcript: Transcript, show: Show | None) -> Audit:
     game = transcript.game
     ledger = Ledger(game)
     predicted = mistakes = 0

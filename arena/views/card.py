@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import sys
 import textwrap
 from bisect import bisect_right
@@ -12,21 +11,23 @@ from rich.console import Group
 from rich.panel import Panel
 from rich.text import Text
 
+from arena.beliefs.sizes import log2_worlds
 from arena.game.game import Game
 from arena.game.names import Names
 from arena.game.rules import RULES
 from arena.game.values import Outcome, Query, World
+from arena.knowledge.bits import FinalCount
 from arena.match.result import Result
 from arena.match.rounds import Played, Watcher
 from arena.referee.words import describe_outcome, describe_query
 from arena.support.progress import report
 from arena.support.text import counted, listed, printable
+from arena.views.charts import column_chart
 from arena.views.terminal import is_fancy, make_console
 from arena.worlds.scenario import Scenario
 
 _WIDTH = 80
 _CURVE_ROWS = 4
-_BLOCKS = " ▁▂▃▄▅▆▇█"
 _BUYERS_SHOWN = 3
 
 
@@ -63,17 +64,35 @@ def round_watcher(scenario: Scenario, stream: TextIO | None) -> Watcher:
     return report_score if stream is None else print_round
 
 
-def show_result(result: Result, names: Names) -> None:
-    if is_fancy(sys.stdout):
-        console = make_console()
-        console.print(_card(result, names, min(_WIDTH, console.width)))
-    else:
-        print("\n".join(_plain(result, names)))
+def knowledge_note(is_open: bool | None, bits: float | None) -> str:
+    """What follows a round's line with `--knowledge`."""
+    note = {True: "open", False: "no other answer", None: "undecided"}[is_open]
+    return f" ({note})" if bits is None else f" ({note}, {bits:,.1f} bits left)"
 
 
-def _plain(result: Result, names: Names) -> list[str]:
+class Card:
+    """A match's result. On a terminal, its `watchers` keep what it takes to count the bits left."""
+
+    def __init__(self, scenario: Scenario, on_terminal: bool) -> None:
+        self._names = scenario.names
+        counts = on_terminal and FinalCount.is_worth_trying(scenario.game)
+        self._count = FinalCount(scenario.game) if counts else None
+        self.watchers: list[Watcher] = [self._count] if self._count else []
+
+    def show(self, result: Result) -> None:
+        # A lie leaves no world to count.
+        bits = self._count.after(result.rounds) if self._count and result.world else None
+        if is_fancy(sys.stdout):
+            console = make_console()
+            console.print(_card(result, self._names, bits, min(_WIDTH, console.width)))
+        else:
+            print("\n".join(_plain(result, self._names, bits)))
+
+
+def _plain(result: Result, names: Names, bits: float | None) -> list[str]:
     lines = [printable(f"{result.learner} vs {result.adversary}"), _setting(result), _score(result)]
     lines.append(f"{_forced(result)}; {_guaranteed(result)}")
+    lines += [] if bits is None else [_bits_left(result, bits)]
     first, *detail = _message(result)
     lines += textwrap.wrap(f"{result.verdict}: {first}", _WIDTH, subsequent_indent="  ") + detail
     if result.world is not None and result.rounds:
@@ -81,13 +100,15 @@ def _plain(result: Result, names: Names) -> list[str]:
     return lines
 
 
-def _card(result: Result, names: Names, width: int) -> Panel:
+def _card(result: Result, names: Names, bits: float | None, width: int) -> Panel:
     inner = width - 4
     colour = {"ok": "green", "undecided": "yellow"}.get(result.verdict, "red")
     parts = [Text(_setting(result), "dim"), Text(), Text(_score(result), "bold")]
     parts += [*_gauge(result, inner), Text()]
     if result.mistakes:
         parts += [*_curve(result, inner), Text()]
+    if bits is not None:
+        parts.append(Text(_bits_left(result, bits)))
     first, *detail = _message(result)
     mark = "✓" if result.verdict == "ok" else "✗"
     parts.append(Text.assemble((f"{mark} {result.verdict}", f"bold {colour}"), f"  {first}"))
@@ -110,6 +131,10 @@ def _score(result: Result) -> str:
     if 0 < result.last_mistake < result.rounds:
         score += f", the last in round {result.last_mistake:,}"
     return score
+
+
+def _bits_left(result: Result, bits: float) -> str:
+    return f"{bits:,.1f} of {log2_worlds(result.game):,.1f} bits left"
 
 
 def _forced(result: Result) -> str:
@@ -146,24 +171,13 @@ def _gauge(result: Result, width: int) -> list[Text]:
 
 def _curve(result: Result, width: int) -> list[Text]:
     """Mistakes so far against rounds."""
-    top = f"{result.mistakes:,}"
-    columns = max(1, width - len(top) - 2)
     rounds = [number for number, _ in result.curve]
-    heights = []
-    for column in range(1, columns + 1):
-        passed = bisect_right(rounds, math.ceil(column * result.rounds / columns))
-        so_far = result.curve[passed - 1][1] if passed else 0
-        heights.append(math.ceil(8 * _CURVE_ROWS * so_far / result.mistakes))
-    lines = []
-    for row in reversed(range(_CURVE_ROWS)):
-        label = top if row == _CURVE_ROWS - 1 else "0" if row == 0 else ""
-        blocks = "".join(_BLOCKS[min(8, max(0, height - 8 * row))] for height in heights)
-        lines.append(Text.assemble((f"{label:>{len(top)}} │", "dim"), (blocks, "cyan")))
-    last = f"{result.rounds:,}"
-    return [
-        *lines,
-        Text(f"{'':{len(top) + 2}}{'round 1':{max(0, columns - len(last))}}{last}", "dim"),
-    ]
+
+    def share(number: int) -> float:
+        passed = bisect_right(rounds, number)
+        return result.curve[passed - 1][1] / result.mistakes if passed else 0
+
+    return column_chart(share, result.rounds, f"{result.mistakes:,}", width, _CURVE_ROWS)
 
 
 def witness_lines(game: Game, world: World, names: Names) -> list[str]:

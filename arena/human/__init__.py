@@ -1,0 +1,1 @@
+"""A person as the learner or the adversary, who reads the board and types her moves."""

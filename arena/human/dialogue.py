@@ -1,0 +1,174 @@
+"""What a person is asked in each role, and the hints that she may have."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import islice
+from typing import TYPE_CHECKING
+
+from arena.game.game import Game
+from arena.game.names import Names
+from arena.game.values import Outcome, Query
+from arena.human.desk import Desk
+from arena.human.notation import Notation
+from arena.knowledge.openness import another_outcome, is_open
+from arena.plugins.base import Match
+from arena.plugins.plugin import Role
+from arena.referee.errors import Undecided
+from arena.referee.ledger import Ledger
+from arena.referee.lies import Inconsistent, explain_lie
+from arena.support.errors import InputError
+from arena.support.text import counted, listed
+from arena.views.board.round_table import price_list
+
+if TYPE_CHECKING:
+    from numpy.random import Generator
+
+_QUERIES_TRIED = 300
+_BUYERS_SUGGESTED = 4
+_NAMES_LISTED = 40
+
+
+class _Dialogue:
+    """It keeps a ledger of its own, to try a move before the real referee sees it."""
+
+    def __init__(self, role: Role, game: Game, names: Names) -> None:
+        self._game, self._names, self._ledger = game, names, Ledger(game)
+        self._desk, self._notation = Desk(role, game, names), Notation(game, names)
+        self._desk.say(f"You are the {role} in {game}.", "bold")
+        for kind, given in (("buyers", names.buyers), ("items", names.items)):
+            if given:
+                self._desk.say(f"The {kind} are {listed(given, most=_NAMES_LISTED)}.")
+
+    @property
+    def _round(self) -> str:
+        return f"Round {self._ledger.rounds + 1:,}"
+
+    def _usage(self, query: Query) -> str:
+        return f"Type who gets what, as in '{self._notation.example(query)}', or '-' for nobody."
+
+    def _possible(self, query: Query) -> Outcome:
+        return self._game.outcome(self._ledger.witness(), query)
+
+    def _objection(self, query: Query, outcome: Outcome) -> str | None:
+        """The core of an impossible outcome, in words. May raise Undecided."""
+        try:
+            if not self._ledger.allows(query, outcome):
+                self._ledger.record(query, outcome)
+        except Inconsistent as lie:
+            return explain_lie(lie, self._names)
+        return None
+
+
+class LearnerDialogue(_Dialogue):
+    def __init__(self, game: Game, names: Names) -> None:
+        super().__init__("learner", game, names)
+
+    def predict(self, query: Query) -> Outcome:
+        came = listed(map(self._names.buyer, query.buyers), most=None)
+        line = f"{self._round}: {came} come{'s' * (len(query.buyers) == 1)}."
+        if query.prices is not None:
+            line += f" {price_list(query.prices, self._names)}"
+        self._desk.say(line)
+        return self._desk.ask(
+            "prediction",
+            lambda line: self._notation.outcome(line, query),
+            self._usage(query),
+            lambda: self._hint(query),
+        )
+
+    def observe(self, query: Query, prediction: Outcome, outcome: Outcome) -> None:
+        objection = None
+        with suppress(Undecided):
+            objection = self._objection(query, prediction)
+        self._ledger.record(query, outcome)
+        self._desk.show_round(query, prediction, outcome)
+        if objection:
+            self._desk.say(f"Your prediction was impossible: {objection}.", "yellow")
+
+    def _hint(self, query: Query) -> str:
+        possible = self._possible(query)
+        others = {
+            True: "It is not the only one.",
+            False: "It is the only one.",
+            None: "There may be others.",
+        }[is_open(self._ledger, query, possible)]
+        return f"A possible outcome is '{self._notation.spell(possible)}'. {others}"
+
+
+class AdversaryDialogue(_Dialogue):
+    def __init__(self, game: Game, names: Names, rng: Generator) -> None:
+        super().__init__("adversary", game, names)
+        self._rng = rng
+
+    def play_round(self, match: Match) -> None:
+        self._desk.say(f"{self._round}.")
+        query = self._query()
+        prediction = match.ask(query)
+        self._desk.say(f"The learner predicts '{self._notation.spell(prediction)}'.", "bold")
+        outcome = self._desk.ask(
+            "answer",
+            lambda line: self._answer(line, query),
+            self._usage(query),
+            lambda: self._answer_hint(query, prediction),
+        )
+        match.reveal(outcome)
+        self._ledger.record(query, outcome)
+        self._desk.show_round(query, prediction, outcome)
+
+    def _query(self) -> Query:
+        game, desk = self._game, self._desk
+        example = self._notation.spell_buyers(range(game.buyers)[:2])
+        usage = f"Type who comes, as in '{example}', or 'all'."
+        buyers = desk.ask("who comes", self._notation.buyers, usage, self._query_hint)
+        if not game.priced:
+            return Query(buyers)
+        usage = f"Type {counted(game.item_count, 'price')} from 0 to {game.max_value}, by item."
+        return Query(
+            buyers,
+            desk.ask("prices", self._notation.prices, usage, lambda: self._query_hint(buyers)),
+        )
+
+    def _answer(self, line: str, query: Query) -> Outcome:
+        outcome = self._notation.outcome(line, query)
+        try:
+            objection = self._objection(query, outcome)
+        except Undecided as undecided:
+            raise InputError(f"the referee cannot decide on that: {undecided}") from None
+        if objection:
+            raise InputError(f"that is impossible: {objection}")
+        return outcome
+
+    def _answer_hint(self, query: Query, prediction: Outcome) -> str:
+        possible = self._possible(query)
+        try:
+            other = (
+                another_outcome(self._ledger, query, possible)
+                if possible == prediction
+                else possible
+            )
+        except Undecided:
+            return "The prediction is possible. Whether anything else is could not be decided."
+        if other is None:
+            return f"Only the prediction is possible: '{self._notation.spell(prediction)}'."
+        return f"'{self._notation.spell(other)}' is possible, and makes the learner err."
+
+    def _query_hint(self, buyers: tuple[int, ...] | None = None) -> str:
+        """Looks for a query with two possible answers, on which any prediction can be wrong."""
+        for query in islice(self._candidates(buyers), _QUERIES_TRIED):
+            if is_open(self._ledger, query, self._possible(query)):
+                prices = f" at prices '{' '.join(map(str, query.prices))}'" if query.prices else ""
+                who = self._notation.spell_buyers(query.buyers)
+                return f"You can make any learner err with '{who}'{prices}."
+        return f"None of {_QUERIES_TRIED} queries that were tried has two possible answers."
+
+    def _candidates(self, buyers: tuple[int, ...] | None) -> Iterator[Query]:
+        """Neighbours in a possible order are the likeliest to be unsettled; then any buyers."""
+        game, rng, order = self._game, self._rng, self._ledger.witness().order
+        while True:
+            size = int(rng.integers(1, min(game.buyers, game.max_copies + _BUYERS_SUGGESTED) + 1))
+            start = int(rng.integers(game.buyers - size + 1))
+            pool = order if rng.random() < 0.5 else rng.permutation(order).tolist()
+            prices = rng.integers(game.value_count, size=game.item_count).tolist()
+            yield Query(buyers or pool[start : start + size], prices if game.priced else None)

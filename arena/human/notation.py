@@ -1,0 +1,171 @@
+"""Moves as a person types them. Whatever is not understood raises InputError."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from itertools import takewhile
+
+from arena.game.game import Game
+from arena.game.moves import check_outcome
+from arena.game.names import Names
+from arena.game.rules import RULES
+from arena.game.values import Outcome, Query
+from arena.support.errors import InputError, brief, unknown_name
+from arena.support.text import counted, printable
+
+QUIT, HINT, HELP = ("quit", "q"), ("hint", "?"), ("help", "")
+
+_WORD = re.compile(r"[^\s,;:=+]+|\S")
+_GIVES, _SEPARATORS = (":", "="), (",", ";", "+")
+_NOBODY = ("-", "–", "none", "nobody", "nothing")
+_RESERVED = (*QUIT, *HINT, *HELP, *_NOBODY, "all")
+_NUMBER = re.compile(r"[0-9]{1,18}")
+
+
+def _words(text: str) -> list[str]:
+    return _WORD.findall(text.casefold())
+
+
+def _has_more(words: list[str]) -> bool:
+    """Drops the separators at the front, and says whether anything is left."""
+    while words and words[0] in _SEPARATORS:
+        del words[0]
+    return bool(words)
+
+
+class _Vocabulary:
+    """Buyers or items. A name comes before a number, and may have several words."""
+
+    def __init__(self, kind: str, count: int, names: Sequence[str]) -> None:
+        self._kind, self._count, self._names = kind, count, list(map(printable, names))
+        self._named: dict[tuple[str, ...], list[int]] = {}
+        for number, name in enumerate(self._names):
+            self._named.setdefault(tuple(_words(name)), []).append(number)
+        self._named = {name: each for name, each in self._named.items() if self._is_clear(name)}
+        self._longest = max(map(len, self._named), default=1)
+
+    def spell(self, number: int) -> str:
+        """What to type for it."""
+        if not self._names:
+            return str(number)
+        name = self._names[number]
+        return name if self._named.get(tuple(_words(name))) == [number] else f"#{number}"
+
+    def _is_clear(self, name: tuple[str, ...]) -> bool:
+        """Whether it cannot be mistaken for a command, a number after `#`, or a list."""
+        head = tuple(takewhile(lambda word: word not in _SEPARATORS, name))
+        is_list = head != name and head in self._named
+        is_odd = not head or " ".join(name) in _RESERVED or head[0].startswith("#")
+        return not (is_list or is_odd or {*name} & {*_GIVES})
+
+    def length(self, words: list[str]) -> int:
+        """How many of the first words make one name or number."""
+        sizes = range(min(self._longest, len(words)), 1, -1)
+        return next((size for size in sizes if tuple(words[:size]) in self._named), 1)
+
+    def take(self, words: list[str]) -> int:
+        """Reads one from the front of `words`, and removes it."""
+        name = tuple(words[: self.length(words)])
+        del words[: len(name)]
+        typed = " ".join(name)
+        if len(numbers := self._named.get(name, [])) > 1:
+            choices = " or ".join(f"#{number}" for number in numbers)
+            raise InputError(f"more than one {self._kind} is called {brief(typed)}; type {choices}")
+        if numbers:
+            return numbers[0]
+        if _NUMBER.fullmatch(digits := typed.removeprefix("#")) and int(digits) < self._count:
+            return int(digits)
+        if self._names:
+            raise unknown_name(self._kind, typed, map(self.spell, range(self._count)))
+        raise InputError(
+            f"there is no {self._kind} {brief(typed)}: they are 0 to {self._count - 1}"
+        )
+
+
+class Notation:
+    def __init__(self, game: Game, names: Names) -> None:
+        self._game, self._names, rule = game, names, RULES[game.name]
+        self._shows_items = not (rule.winners_only or rule.fixed_items)
+        self._buyers = _Vocabulary("buyer", game.buyers, names.buyers)
+        self._items = _Vocabulary("item", game.item_count, names.items)
+        self._one_item_each = rule.one_item_each
+
+    def buyers(self, line: str) -> tuple[int, ...]:
+        words = _words(line)
+        return (
+            tuple(range(self._game.buyers)) if words == ["all"] else Query(self._all(words)).buyers
+        )
+
+    def prices(self, line: str) -> tuple[int, ...]:
+        words, game = line.replace(",", " ").split(), self._game
+        for word in words:
+            if not _NUMBER.fullmatch(word) or int(word) >= game.value_count:
+                raise InputError(f"prices are whole, from 0 to {game.max_value}, not {brief(word)}")
+        if len(words) != game.item_count:
+            raise InputError(f"type {counted(game.item_count, 'price')}, one for each item")
+        return tuple(map(int, words))
+
+    def outcome(self, line: str, query: Query) -> Outcome:
+        words = _words(line)
+        taken: dict[int, list[int]] = {}
+        if len(words) == 1 and words[0] in _NOBODY:
+            return Outcome()
+        if not self._shows_items and not (self._game.item_count == 1 and set(words) & {*_GIVES}):
+            return self._checked(query, self._all(words))
+        while _has_more(words):
+            if self._gives(words):
+                if (buyer := self._buyers.take(words)) in taken:
+                    raise InputError(f"buyer {self._names.buyer(buyer)} is named twice")
+                taken[buyer] = items = []
+                del words[0]
+                if words and words[0] in _NOBODY and self._items.length(words) == 1:
+                    del words[0]
+            elif not taken:
+                raise InputError(f"say who takes what, as in '{self.example(query)}'")
+            elif (item := self._items.take(words)) in items:
+                raise InputError(f"item {self._names.item(item)} is named twice for one buyer")
+            else:
+                items.append(item)
+        return self._checked(query, taken)
+
+    def spell_buyers(self, buyers: Sequence[int]) -> str:
+        return (", " if self._names.buyers else " ").join(map(self._buyers.spell, buyers))
+
+    def spell(self, outcome: Outcome) -> str:
+        """What to type for an outcome."""
+        if not self._shows_items:
+            return self.spell_buyers(list(outcome)) or _NOBODY[0]
+        each = (
+            f"{self._buyers.spell(buyer)}:{'+'.join(map(self._items.spell, items))}"
+            for buyer, items in outcome.items()
+        )
+        return ", ".join(each) or _NOBODY[0]
+
+    def example(self, query: Query) -> str:
+        """An outcome that shows the notation, and says nothing of the truth."""
+        items = range(self._game.item_count)
+        if not self._shows_items:
+            return self.spell_buyers(query.buyers[:1])
+        takings = [[0], items[1 : 2 if self._one_item_each else 3]]
+        return self.spell(Outcome(dict(zip(query.buyers, takings, strict=False))))
+
+    def _gives(self, words: list[str]) -> bool:
+        """Whether they start with a buyer and a colon."""
+        after = self._buyers.length(words)
+        return after < len(words) and words[after] in _GIVES
+
+    def _all(self, words: list[str]) -> list[int]:
+        buyers: dict[int, None] = {}
+        while _has_more(words):
+            if (buyer := self._buyers.take(words)) in buyers:
+                raise InputError(f"buyer {self._names.buyer(buyer)} is named twice")
+            buyers[buyer] = None
+        return list(buyers)
+
+    def _checked(self, query: Query, shown: list[int] | dict[int, list[int]]) -> Outcome:
+        if not shown:
+            raise InputError(f"type an outcome, as in '{self.example(query)}', or '-' for nobody")
+        if absent := set(shown).difference(query.buyers):
+            raise InputError(f"buyer {self._names.buyer(min(absent))} did not come")
+        return check_outcome(self._game, query, shown)

@@ -1,0 +1,1 @@
+"""One round beside what is known after it, as the replay viewer and a human player see them."""
