@@ -8,10 +8,10 @@ the set to try is the largest that peeling can place while she and a taker of ea
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from itertools import combinations
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from arena.game.values import Outcome, Query, World, trusted_outcome
 from arena.knowledge.takings import Items, Takings
@@ -22,6 +22,9 @@ from arena.support.progress import report
 
 # Counted in steps, not in seconds, so that the answer is the same everywhere.
 MOST_BRANCHES = 20_000
+_FIRST_SHARE = 200
+
+Found = TypeVar("Found")
 
 
 class _Turn(NamedTuple):
@@ -56,29 +59,40 @@ class _Search:
         # A stated number of unseen items ties buyers together, so a turn is then only a lead.
         self._is_tied = self._takings.winners_only and ledger.game.items is not None
         self._largest: dict[int, int] = {}
-        self._everyone, self._branches = (1 << ledger.game.buyers) - 1, 0
+        self._everyone, self._branches_left = (1 << ledger.game.buyers) - 1, 0
 
     def is_open(self) -> bool:
-        return self.other_world() is not None if self._is_tied else any(self._turns())
+        return self._first(self._world_of if self._is_tied else self._turn_of) is not None
 
     def other_world(self) -> World | None:
-        for turn in self._turns():
-            if world := self._tied_world(turn.buyer) if self._is_tied else self._world(turn):
-                return world
-        return None
+        return self._first(self._world_of)
 
-    def _turns(self) -> Iterator[_Turn]:
-        """For each buyer who can be the first to differ, one way in which she does."""
-        outcome = self._outcome
-        for buyer in sorted(self._query.buyers, key=lambda buyer: buyer not in outcome):
-            with self._trying() as changes:
-                self._evidence.add(Query([buyer], self._query.prices), outcome)
-                if len(self._peeling.trail.changes) == changes:
-                    continue  # her earlier rounds imply this one
-            if turn := self._turn_of(buyer):
-                yield turn
+    def _first(self, find: Callable[[int], Found | None]) -> Found | None:
+        """Asks of each buyer, but puts off the hard ones, as an easy one may settle it."""
+        hard = []
+        for buyer in sorted(self._query.buyers, key=lambda buyer: buyer not in self._outcome):
+            self._branches_left = MOST_BRANCHES // _FIRST_SHARE
+            try:
+                if self._is_news(buyer) and (found := find(buyer)):
+                    return found
+            except Undecided:
+                hard.append(buyer)
+        self._branches_left = MOST_BRANCHES
+        return next(filter(None, map(find, hard)), None)
+
+    def _is_news(self, buyer: int) -> bool:
+        """If it is not, her earlier rounds imply her part in this one."""
+        with self._trying() as changes:
+            self._evidence.add(Query([buyer], self._query.prices), self._outcome)
+            return len(self._peeling.trail.changes) > changes
+
+    def _world_of(self, buyer: int) -> World | None:
+        if (turn := self._turn_of(buyer)) is None:
+            return None
+        return self._tied_world(buyer) if self._is_tied else self._world(turn)
 
     def _turn_of(self, buyer: int) -> _Turn | None:
+        """A way for her to be the first to differ, if there is one."""
         alone = 1 << buyer
         if self._takings.winners_only:  # unseen items are made as needed, so nobody is in her way
             turn = _Turn(buyer, alone, () if buyer in self._outcome else (0,))
@@ -95,7 +109,7 @@ class _Search:
 
     def _clear_the_way(self, first: _Turn) -> _Turn | None:
         """Keeps takers waiting until all that she is to take is left for her."""
-        buyer, took, sold_out = first.buyer, self._outcome[first.buyer], self._takings.sold_out
+        took, sold_out = self._outcome[first.buyer], self._takings.sold_out
         stack, seen = [first], {first}
         while stack:
             _, waiting, items = turn = stack.pop()
@@ -113,20 +127,38 @@ class _Search:
                 if not self._fits(turn):
                     continue
                 ahead = self._ahead(waiting)
-            gone = (item for item in items if item in sold_out and not sold_out[item] & ~ahead)
-            if (item := next(gone, None)) is None:
+            obstacles = {sold_out[item] for item in items if not sold_out.get(item, -1) & ~ahead}
+            if not obstacles:
                 if items != took and self._fits(turn):
                     return turn
                 continue
-            # Most takers are proved to be ahead of her, which one peeling each shows of all buyers.
-            passed = (t for t in members(sold_out[item]) if self._ahead(1 << t) >> buyer & 1)
-            ways = [_Turn(buyer, waiting | 1 << taker, items) for taker in passed]
-            if self._takings.may_shrink:
-                ways.append(_Turn(buyer, waiting, tuple(i for i in items if i != item)))
-            self._spend(len(ways) - 1 if ways and self._takings.needs_all else 0)
+            ways = self._fewest_ways(turn, obstacles)
             stack += [way for way in ways if way not in seen]
             seen.update(ways)
         return None
+
+    def _fewest_ways(self, turn: _Turn, obstacles: set[int]) -> list[_Turn]:
+        """Each obstacle is the takers of an item. Starting with the tightest keeps it short."""
+        options = []
+        for takers in sorted(obstacles):
+            options.append(self._ways_around(turn, takers))
+            if len(options[-1]) <= 1:
+                break
+        return min(options, key=len)
+
+    def _ways_around(self, turn: _Turn, takers: int) -> list[_Turn]:
+        """One of the takers must wait, or else she must do without all that they sell out."""
+        # Most takers are proved to be ahead of her, which one peeling each shows of all buyers.
+        passed = (taker for taker in members(takers) if self._ahead(1 << taker) >> turn.buyer & 1)
+        ways = [turn._replace(waiting=turn.waiting | 1 << taker) for taker in passed]
+        if self._takings.may_shrink:
+            sold_out = self._takings.sold_out
+            rest = (item for item in turn.takes or () if sold_out.get(item, -1) & ~takers)
+            ways.append(turn._replace(takes=tuple(rest)))
+        if not self._takings.needs_all:
+            return ways
+        self._spend(len(ways))
+        return [way for way in ways if self._fits(way)]
 
     def _fits(self, turn: _Turn) -> bool:
         if turn.waiting not in self._largest:  # spare the peeling if not even everyone would do
@@ -212,8 +244,8 @@ class _Search:
 
     def _spend(self, branches: int) -> None:
         report("looking for another answer")
-        self._branches += branches
-        if self._branches > MOST_BRANCHES:
+        self._branches_left -= branches
+        if self._branches_left < 0:
             raise Undecided(f"the search for another answer passed {MOST_BRANCHES:,} branches")
 
     @contextmanager
