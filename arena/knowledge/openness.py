@@ -25,6 +25,8 @@ MOST_BRANCHES = 20_000
 _FIRST_SHARE = 200
 
 Found = TypeVar("Found")
+# For some buyers, all who could still be ahead of them. It holds in later rounds, and spares work.
+Passers = dict[int, int]
 
 
 class _Turn(NamedTuple):
@@ -35,10 +37,12 @@ class _Turn(NamedTuple):
     takes: Items | None  # empty is nothing; None is whatever she must, which is not what she did
 
 
-def is_open(ledger: Ledger, query: Query, outcome: Outcome) -> bool | None:
+def is_open(
+    ledger: Ledger, query: Query, outcome: Outcome, passers: Passers | None = None
+) -> bool | None:
     """Whether the ledger allows another outcome than this allowed one. None if undecided."""
     try:
-        return _Search(ledger, query, outcome).is_open()
+        return _Search(ledger, query, outcome, {} if passers is None else passers).is_open()
     except Undecided:
         return None
 
@@ -47,18 +51,18 @@ def another_outcome(ledger: Ledger, query: Query, outcome: Outcome) -> Outcome |
     """An allowed outcome other than this one, or None if there is none. May raise Undecided."""
     if (held := ledger.game.outcome(ledger.witness(), query)) != outcome:
         return held
-    world = _Search(ledger, query, outcome).other_world()
+    world = _Search(ledger, query, outcome, {}).other_world()
     return None if world is None else ledger.game.outcome(world, query)
 
 
 class _Search:
-    def __init__(self, ledger: Ledger, query: Query, outcome: Outcome) -> None:
+    def __init__(self, ledger: Ledger, query: Query, outcome: Outcome, passers: Passers) -> None:
         self._game, self._query, self._outcome = ledger.game, query, outcome
         self._peeling, self._evidence = ledger.search, ledger.search.evidence
         self._takings = Takings(ledger.game, query, outcome)
         # A stated number of unseen items ties buyers together, so a turn is then only a lead.
         self._is_tied = self._takings.winners_only and ledger.game.items is not None
-        self._largest: dict[int, int] = {}
+        self._passers, self._largest = passers, dict[int, int]()
         self._everyone, self._branches_left = (1 << ledger.game.buyers) - 1, 0
 
     def is_open(self) -> bool:
@@ -148,8 +152,7 @@ class _Search:
 
     def _ways_around(self, turn: _Turn, takers: int) -> list[_Turn]:
         """One of the takers must wait, or else she must do without all that they sell out."""
-        # Most takers are proved to be ahead of her, which one peeling each shows of all buyers.
-        passed = (taker for taker in members(takers) if self._ahead(1 << taker) >> turn.buyer & 1)
+        passed = (taker for taker in members(takers) if self._can_pass(turn.buyer, taker))
         ways = [turn._replace(waiting=turn.waiting | 1 << taker) for taker in passed]
         if self._takings.may_shrink:
             sold_out = self._takings.sold_out
@@ -159,6 +162,11 @@ class _Search:
             return ways
         self._spend(len(ways))
         return [way for way in ways if self._fits(way)]
+
+    def _can_pass(self, buyer: int, taker: int) -> bool:
+        if self._passers.get(taker, self._everyone) >> buyer & 1:
+            self._passers[taker] = self._ahead(1 << taker)
+        return bool(self._passers[taker] >> buyer & 1)
 
     def _fits(self, turn: _Turn) -> bool:
         if turn.waiting not in self._largest:  # spare the peeling if not even everyone would do

@@ -11,7 +11,7 @@ from arena.game.game import Game
 from arena.game.names import Names
 from arena.knowledge.bits import bits_left, can_count
 from arena.knowledge.cursor import Cursor, Shown
-from arena.knowledge.openness import is_open
+from arena.knowledge.openness import Passers, is_open
 from arena.logs.proofs import Proofs
 from arena.referee.errors import Undecided
 from arena.referee.ledger import Ledger
@@ -96,7 +96,7 @@ class Timeline:
         return Proved(self._cursor.ledger, self._names, self._seconds)
 
 
-def _was_open(cursor: Cursor, number: int) -> bool | None:
+def _was_open(cursor: Cursor, number: int, passers: Passers | None = None) -> bool | None:
     """Whether a round could have had another outcome. None if that is undecided."""
     try:
         cursor.seek(number)
@@ -105,15 +105,15 @@ def _was_open(cursor: Cursor, number: int) -> bool | None:
         cursor.seek(number - 1)
     except Undecided:
         return None
-    return is_open(cursor.ledger, *cursor.rounds[number - 1])
+    return is_open(cursor.ledger, *cursor.rounds[number - 1], passers)
 
 
 def knowledge_of(game: Game, rounds: Sequence[Shown]) -> list[dict[str, Any]]:
     """The `knowledge` of `arena replay --json`."""
-    cursor = Cursor(game, rounds)
+    cursor, passers = Cursor(game, rounds), Passers()
     bits = bits_left(game, rounds) if can_count(game) else repeat(None)
     next(bits)
     return [
-        {"round": number, "bits_left": next(bits), "open": _was_open(cursor, number)}
+        {"round": number, "bits_left": next(bits), "open": _was_open(cursor, number, passers)}
         for number in range(1, len(rounds) + 1)
     ]
