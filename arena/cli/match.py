@@ -14,6 +14,7 @@ from arena.match.arrange import arrange
 from arena.match.play import Fixture, run_match
 from arena.plugins.discovery import find_plugin
 from arena.plugins.specs import parse_spec
+from arena.support.errors import InputError
 from arena.views.card import Card, round_watcher
 from arena.views.terminal import progress
 from arena.worlds import read_world_file
@@ -31,11 +32,13 @@ def command(
     seed: common.SeedFlag = 0,
     rounds: common.RoundsFlag = None,
     world: common.WorldFlag = None,
+    sample: common.SampleFlag = False,
     transcript: common.TranscriptFlag = None,
     db: common.DbFlag = None,
     no_record: common.NoRecordFlag = False,
     timeout: common.TimeoutFlag = None,
     startup: common.StartupFlag = None,
+    match_timeout: common.MatchTimeoutFlag = None,
     memory: common.MemoryFlag = None,
     in_process: common.InProcessFlag = False,
     verbose: common.VerboseFlag = False,
@@ -48,8 +51,10 @@ def command(
     from arena.tournament.recording import Recorder
 
     common.refuse_to_overwrite(transcript, world, common.store_path(db))
+    if sample and not world:
+        raise InputError("--sample draws the buyers of a --world, and there is none")
     flags = common.request_of(game, buyers, items, copies, max_value, opt_out)
-    limits = common.limits_of(timeout, startup, memory, in_process, echo=verbose)
+    limits = common.limits_of(timeout, startup, memory, in_process, verbose, match_timeout)
     specs = parse_spec("learner", learner), parse_spec("adversary", adversary)
     rounds_stream = sys.stderr if as_json else sys.stdout
     title, on_terminal = f"{learner} vs {adversary}", sys.stdout.isatty() and not as_json
@@ -58,13 +63,14 @@ def command(
             players = [stack.enter_context(find_plugin(spec.role, spec, limits)) for spec in specs]
             for player in players:
                 common.refuse_to_overwrite(transcript, *player.sources() if transcript else ())
-            scenario = arrange(players, flags, read_world_file(world, seed) if world else None)
+            file = read_world_file(world, seed, sample, flags.name) if world else None
+            scenario = arrange(players, flags, file)
             fixture = Fixture(players[0], players[1], scenario, seed, rounds)
             recorder = None
             if not (no_record or has_person(players)):
                 path = common.store_path(db)
                 recorder = Recorder(
-                    path, fixture, specs, world, limits, path != common.DEFAULT_STORE
+                    path, fixture, specs, world, limits, path != common.DEFAULT_STORE, sample
                 )
                 stack.callback(recorder.close)
         card = Card(scenario, on_terminal)

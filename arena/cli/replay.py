@@ -12,7 +12,7 @@ from typer import Argument, Exit, Option
 
 from arena.cli import common
 from arena.human.company import attended
-from arena.match.audit import Audit, audit, read_recording
+from arena.match.audit import Audit, Recording, audit, read_recording
 from arena.match.play import Fixture, run_match
 from arena.match.scripted import Relapses, Script
 from arena.match.transcript import Recorded, Transcript
@@ -27,6 +27,7 @@ from arena.worlds.scenario import Scenario
 
 def command(
     file: Annotated[str, Argument(metavar="FILE", help="A transcript.")],
+    game: common.RuleFlag = None,
     learner: Annotated[
         str | None, Option("--learner", metavar="LEARNER", help="Put it through the same rounds.")
     ] = None,
@@ -43,6 +44,7 @@ def command(
     ] = False,
     timeout: common.TimeoutFlag = None,
     startup: common.StartupFlag = None,
+    match_timeout: common.MatchTimeoutFlag = None,
     memory: common.MemoryFlag = None,
     in_process: common.InProcessFlag = False,
     verbose: common.VerboseFlag = False,
@@ -52,18 +54,21 @@ def command(
 
     Example: arena replay match.jsonl --learner consistent
     """
+    game = common.game_of(game)
     if learner is None:
         if seed is not None or most_relapses is not None:
             raise InputError("--seed and --most-relapses need --learner")
-        raise Exit(0 if _step_through(file, knowledge, as_json).consistent else common.FINDING)
+        raise Exit(
+            0 if _step_through(file, game, knowledge, as_json).consistent else common.FINDING
+        )
     if knowledge:
         raise InputError("--knowledge is the same for every learner, so it takes no --learner")
-    transcript = Transcript(Path(file))
+    transcript = Transcript(Path(file), game)
     if seed is None:
         seed = stated if type(stated := transcript.header.get("seed")) is int else 0
     script = Script(file, lambda *_: ((round_.query, round_.outcome) for round_ in transcript))
     scenario, relapses = Scenario(transcript.game, names=transcript.names), Relapses()
-    limits = common.limits_of(timeout, startup, memory, in_process, echo=verbose)
+    limits = common.limits_of(timeout, startup, memory, in_process, verbose, match_timeout)
     stream = sys.stderr if as_json else sys.stdout
     card = Card(scenario, sys.stdout.isatty() and not as_json)
     watchers = [round_watcher(scenario, stream if verbose else None), *card.watchers]
@@ -84,15 +89,15 @@ def command(
         raise Exit(common.FINDING)
 
 
-def _step_through(file: str, knowledge: bool, as_json: bool) -> Audit:
+def _step_through(file: str, game: str | None, knowledge: bool, as_json: bool) -> Audit:
     """Shows the rounds in the way that suits the flags and the output, and then the verdict."""
     extra: dict[str, Any] = {}
     if is_keyboard() and not as_json:
-        found = _view(file)
+        found = _view(_recording(file, game))
     elif knowledge:
-        found, extra["knowledge"] = _with_knowledge(file, as_json)
+        found, extra["knowledge"] = _with_knowledge(_recording(file, game), as_json)
     else:
-        found = audit(file, None if as_json else _print_round)
+        found = audit(file, None if as_json else _print_round, game)
     if as_json:
         common.print_json(found.to_json() | extra)
     else:
@@ -106,22 +111,24 @@ def _print_round(transcript: Transcript, round_: Recorded) -> None:
     print(round_line(transcript.game, transcript.names, *round_[:4]))
 
 
-def _view(file: str) -> Audit:
+def _recording(file: str, game: str | None) -> Recording:
+    with progress(file):
+        return read_recording(file, game)
+
+
+def _view(recording: Recording) -> Audit:
     from arena.views.viewer import view
 
-    with progress(file):
-        recording = read_recording(file)
     if recording.rounds:
         view(recording)
     return recording.audit
 
 
-def _with_knowledge(file: str, as_json: bool) -> tuple[Audit, list[dict[str, Any]]]:
+def _with_knowledge(recording: Recording, as_json: bool) -> tuple[Audit, list[dict[str, Any]]]:
     from arena.knowledge.timeline import knowledge_of
 
-    with progress(file):
-        recording = read_recording(file)
-        game = recording.audit.game
+    game = recording.audit.game
+    with progress(recording.audit.file):
         known = knowledge_of(game, recording.shown())
     if not as_json:
         print(game)

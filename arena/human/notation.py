@@ -6,10 +6,9 @@ import re
 from collections.abc import Sequence
 from itertools import takewhile
 
-from arena.game.game import Game
+from arena.game.game import Game, rule_of
 from arena.game.moves import check_outcome
 from arena.game.names import Names
-from arena.game.rules import RULES
 from arena.game.values import Outcome, Query
 from arena.support.errors import InputError, brief, unknown_name
 from arena.support.text import counted, printable
@@ -85,7 +84,7 @@ class _Vocabulary:
 
 class Notation:
     def __init__(self, game: Game, names: Names) -> None:
-        self._game, self._names, rule = game, names, RULES[game.name]
+        self._game, self._names, rule = game, names, rule_of(game)
         self._shows_items = not (rule.winners_only or rule.fixed_items)
         self._buyers = _Vocabulary("buyer", game.buyers, names.buyers)
         self._items = _Vocabulary("item", game.item_count, names.items)

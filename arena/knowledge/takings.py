@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from functools import cached_property
 
 from arena.beliefs.counted.cost import factors_by_item
-from arena.game.game import Game
-from arena.game.rules import RULES, SingleMindedBundles
+from arena.game.built_in import SingleMindedBundles
+from arena.game.game import Game, rule_of
 from arena.game.values import Outcome, Query
 from arena.referee.evidence.base import Evidence
 
@@ -19,7 +19,7 @@ class Takings:
 
     def __init__(self, game: Game, query: Query, outcome: Outcome) -> None:
         self._game, self._query, self._outcome = game, query, outcome
-        self._rule = RULES[game.name]
+        self._rule = rule_of(game)
         self.winners_only = self._rule.winners_only
         # Whether a candidate also stands for its parts, as a bundle that was never shown does.
         self.may_shrink = type(self._rule) is SingleMindedBundles

@@ -53,8 +53,8 @@ class Recording:
         return [(round_.query, round_.outcome) for round_ in self.accepted]
 
 
-def read_recording(file: str) -> Recording:
-    transcript, rounds = Transcript(Path(file)), list[Recorded]()
+def read_recording(file: str, game: str | None = None) -> Recording:
+    transcript, rounds = Transcript(Path(file), game), list[Recorded]()
     found = _audit(file, transcript, lambda _, round_: rounds.append(round_))
     players = [transcript.header.get(role) for role in ("learner", "adversary")]
     is_match = all(isinstance(player, str) for player in players)
@@ -63,9 +63,9 @@ def read_recording(file: str) -> Recording:
     return Recording(title, transcript.names, rounds, accepted, found)
 
 
-def audit(file: str, show: Show | None = None) -> Audit:
+def audit(file: str, show: Show | None = None, game: str | None = None) -> Audit:
     """Reads up to the first round that no world explains, or to the end."""
-    return _audit(file, Transcript(Path(file)), show)
+    return _audit(file, Transcript(Path(file), game), show)
 
 
 def _audit(file: str, transcript: Transcript, show: Show | None) -> Audit:

@@ -14,6 +14,7 @@ from arena.game.moves import check_world
 from arena.game.names import Names
 from arena.game.values import World
 from arena.match.arrange import objection
+from arena.match.departure import Departure
 from arena.match.rehearsals import Stage
 from arena.match.result import Ending, Result, Verdict
 from arena.match.rounds import Abort, Forfeit, LiveMatch, RoundLimit, Stranded, Watcher
@@ -140,6 +141,8 @@ def _judge(fixture: Fixture, match: LiveMatch, learner: Terms, forces: int | Non
         verdict, message = "undecided", f"no verdict on round {match.rounds + 1}: {stop}"
     else:
         ended_by = "round-limit" if isinstance(stop, RoundLimit) else "adversary"
+        if isinstance(stop, Departure):
+            ended_by = stop.role
         made = counted(mistakes, "mistake")
         if bound is not None and mistakes > bound:
             verdict = "bound-broken"

@@ -12,7 +12,7 @@ from arena.support import html
 Verdict: TypeAlias = Literal[
     "ok", "learner-fault", "adversary-fault", "bound-broken", "force-failed", "undecided"
 ]
-Ending: TypeAlias = Literal["adversary", "round-limit", "fault"]
+Ending: TypeAlias = Literal["adversary", "learner", "round-limit", "fault"]
 
 COMPLETED = frozenset({"ok", "bound-broken", "force-failed"})  # the verdicts whose mistakes count
 

@@ -13,6 +13,7 @@ from typing import NamedTuple, NoReturn
 from arena.game.game import Game
 from arena.game.moves import asked_query, check_outcome, check_query, offered_outcomes
 from arena.game.values import Outcome, OutcomeLike, Query, QueryLike, World
+from arena.match.departure import Departure
 from arena.match.result import MistakeCurve
 from arena.plugins.base import DistantLearner, Learner, Match, MatchOver, Rehearsal, RehearsalOver
 from arena.plugins.faults import Fault, mishap_behind
@@ -62,7 +63,7 @@ class Stranded:
     cause: str
 
 
-Stop = Forfeit | RoundLimit | Stranded | Abort | Inconsistent | Undecided
+Stop = Forfeit | RoundLimit | Stranded | Departure | Abort | Inconsistent | Undecided
 
 
 class LiveMatch(Match):
@@ -209,6 +210,8 @@ class LiveMatch(Match):
             query = self._open and self._open[0]
             if isinstance(error, RehearsalOver):
                 self.stop = Stranded(str(error))
+            elif isinstance(error, Departure):
+                self.stop = error
             elif error is not None:
                 fault = Fault.from_exception(error)
                 self.stop = Forfeit("adversary", fault.move or "play", fault, query)
@@ -228,6 +231,8 @@ class LiveMatch(Match):
         raise error
 
     def _learner_failed(self, move: str, query: Query | None, error: BaseException) -> NoReturn:
+        if isinstance(error, Departure):
+            self._end(error)
         if (mishap := mishap_behind(error)) or _out_of_stack(error):
             self._end(Abort(mishap or error))
         fault = Fault.from_exception(error)

@@ -181,7 +181,7 @@ class ClassPlugin(Plugin):
 
 def refuse_a_person(plugin: Plugin) -> None:
     if "interactive" in plugin.tags:
-        raise InputError(f"{plugin.name} is a person, who plays only in `arena match`")
+        raise InputError(f"{plugin.name} is a person, and enters no tournament and no test")
 
 
 def _accepts(function: Any, /, *arguments: object, **keywords: object) -> bool:

@@ -21,7 +21,7 @@ from arena.support.textfile import FileError
 
 GROUPS: dict[Role, str] = {"learner": "arena.learners", "adversary": "arena.adversaries"}
 
-_OWN_PACKAGES = ("arena_learners.", "arena_adversaries.")
+_OWN_PACKAGES = ("arena_learners.", "arena_adversaries.", "arena.human.")
 _LAST_OPTION = re.compile(r",\s*([A-Za-z_]\w*)\s*=([^,]*)$")
 
 

@@ -59,7 +59,7 @@ def test_values_and_votes_agree_with_brute_force(game):
 @pytest.mark.parametrize("game", SMALL, ids=str)
 def test_optimal_makes_exactly_the_value_against_minimax_and_nobody_fewer(game):
     value = ExactPlay(game).value()
-    for name in installed("learner"):
+    for name in installed("learner").keys() - {"human"}:
         if not objection([find_plugin("learner", name)], Scenario(game)):
             result = arena.play(name, "minimax", game)
             assert (result.verdict, result.forces) == ("ok", value)

@@ -13,6 +13,7 @@ NAMES = (
     "logs",
     "forecasts",
     "counting",
+    "replay",
     "results",
     "real_worlds",
 )

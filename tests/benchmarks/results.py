@@ -26,7 +26,7 @@ HEADINGS = (
 
 def tournament(game, size):
     # `guess` only fills the round limit, and `ghost-buyers` is slow and far behind at 32 × 16.
-    left_out = {"guess", "ghost-buyers"} if "32" in size else {"guess"}
+    left_out = {"guess", "human", "ghost-buyers"} if "32" in size else {"guess", "human"}
     learners = " ".join(
         f"--learner {name}"
         for name in installed("learner")

@@ -22,8 +22,10 @@ SIZES = [
     *(Game("additive-prices", 2, 2, 1, 2), Game("additive-prices", 4, 2, (2, 1), 9)),
     *(Game("unit-demand-prices", 2, 2, 1, 2), Game("unit-demand-prices", 4, 3, 1, 7)),
 ]
-LEARNERS = {name: find_plugin("learner", name) for name in sorted(installed("learner"))}
-ADVERSARIES = {name: find_plugin("adversary", name) for name in sorted(installed("adversary"))}
+LEARNERS, ADVERSARIES = (
+    {name: find_plugin(role, name) for name in sorted(installed(role)) if name != "human"}
+    for role in ("learner", "adversary")
+)
 PAIRS = [
     (learner, adversary)
     for learner in LEARNERS

@@ -13,7 +13,7 @@ LEARNERS = [
     (name, game)
     for name in sorted(installed("learner"))
     for game in find_plugin("learner", name).games
-    if name != "guess"
+    if name not in ("guess", "human")
 ]
 EXHAUSTIVE = ("halving", "optimal")
 

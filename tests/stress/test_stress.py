@@ -222,7 +222,9 @@ def test_contributed_opponents_are_met_and_their_own_faults_accuse_nobody():
     assert all(words in run.out for words in ("left out  mine.py", "worst", "no finding"))
 
 
-@pytest.mark.parametrize("name", [*sorted(installed("learner")), *sorted(installed("adversary"))])
+@pytest.mark.parametrize(
+    "name", sorted({*installed("learner"), *installed("adversary")} - {"human"})
+)
 def test_no_built_in_plugin_is_accused(name):
     run = cli(f"stress {name} --budget 0.6 --jobs 1 --json")
     assert run.code == 0 or run.refused("needs more time"), run.out

@@ -10,6 +10,8 @@ from pathlib import Path
 import psutil
 import pytest
 
+import arena
+from tests.fixtures.rules import TopTwo
 from tests.helpers import cli, eventually, shell, write
 from tests.tournament.test_tournament import SMALL, gated, start, stored, waiting_players, worker_of
 
@@ -122,3 +124,20 @@ def test_a_scheduler_that_is_lost_ends_the_run_and_costs_no_result(dask):
     )
     Path("gate").touch()
     assert "from the store" in cli(line).err
+
+
+def test_a_class_and_a_rule_from_python_or_from_a_file_reach_the_workers(dask):
+    class Nobody(arena.Learner):
+        games = arena.ANY_GAME
+
+        def predict(self, query):
+            return {}
+
+    assert cli("new game duo").code == 0
+    dask.start()
+    keys = {"games": [TopTwo, "duo.py"], "learners": [Nobody, "halving"], "adversaries": "random"}
+    there, here = (
+        arena.run_tournament(cluster=where, rounds=20, seeds=1, **keys).to_json()
+        for where in (dask.address, None)
+    )
+    assert there == here and [match["verdict"] for match in there["matches"]] == ["ok"] * 4

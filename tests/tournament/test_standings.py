@@ -9,7 +9,7 @@ from arena import Game
 from arena.tournament.entries import Setting
 from arena.tournament.series import Ending, Row, add_row
 from arena.tournament.standings import boards_of
-from arena.tournament.statistics import growth_exponent, mean_and_margin, student_quantile
+from arena.tournament.statistics import growth_fit, mean_and_margin, student_quantile
 from arena.views import exports, figures
 from tests.helpers import cli, write
 
@@ -117,8 +117,22 @@ def test_statistics():
     assert {freedom: round(student_quantile(freedom), 3) for freedom in known} == known
     assert mean_and_margin([1, 2, 3]) == pytest.approx((2, 4.303 / 3**0.5), abs=1e-3)
     assert mean_and_margin([5]) == (5, None)
-    assert growth_exponent([(2, 12), (4, 48), (8, 192)]) == pytest.approx(2)
-    assert growth_exponent([(2, 12), (4, 0)]) is None
+
+
+@pytest.mark.parametrize("sizes", [(4, 8, 16), (8, 16, 32, 64), (100, 200, 400)])
+@pytest.mark.parametrize(
+    ("shape", "count"),
+    [
+        ("n", lambda n: 3 * n + 1),
+        ("n log n", lambda n: sum(k.bit_length() - 1 for k in range(1, n + 1))),
+        ("n²", lambda n: n * (n - 1) // 2),
+        ("1", lambda n: 7),
+    ],
+)
+def test_growth_is_named_by_the_theorys_shapes(sizes, shape, count):
+    name, curve = growth_fit([(n, count(n)) for n in sizes])
+    assert name.format("n") == shape and curve(sizes[1]) == pytest.approx(count(sizes[1]), rel=0.1)
+    assert growth_fit([(n, count(n)) for n in sizes[:2]]) is None
 
 
 NASTY = "=1+1|<script>$x_$ \\input{a} [b](c) *d* & 100%\x1b"
@@ -179,6 +193,6 @@ def test_the_leaderboard_and_the_report_show_what_was_played():
     tags = Tags(Path("r.html").read_text("utf-8"))
     assert tags.names.count("svg") == len(list(Path("plots").glob("*.png"))) == 4
     assert all(link.startswith("#") for link in tags.links)
-    assert "levels ~ n^1." in tags.text and "proved ceiling" in tags.text
+    assert "levels ~ n log n" in tags.text and "proved ceiling" in tags.text
     for name, start in (("r.pdf", b"%PDF"), ("r.png", b"\x89PNG"), ("r.svg", b"<?xml")):
         assert cli("report -n 4 -o", name).code == 0 and Path(name).read_bytes().startswith(start)

@@ -135,7 +135,7 @@ def test_a_broken_plugin_spoils_only_its_own_matches_and_a_crash_ranks_last():
     ranks = [(s["learner"], s["rank"], s["worst"] is None) for s in run.json["standings"]]
     assert (run.code, ranks) == (
         1,
-        [("levels", 1, False), ("guess", 2, False), ("mine.py", 3, True)],
+        [("levels", 1, False), ("guess", 2, False), ("mine.py", 3, True), ("broken.py", 4, True)],
     )
     assert "no_such_module" in run.json["skipped"][0]["reason"]
 
@@ -147,6 +147,16 @@ def test_pairs_that_cannot_play_are_listed_with_the_reason():
     assert "needs more buyers than items" in out
     assert cli("tournament --learner levels --adversary dummy-buyer").refused("no game in common")
     assert cli("tournament --learner levls").refused("did you mean")
+
+
+def test_unless_players_are_named_it_opens_with_one_line_and_it_ends_with_the_winners():
+    line = "tournament --game single-item --game additive -n 5 --seeds 1 --rounds 12"
+    first, *_, head, one, additive = cli(line).out.splitlines()
+    assert "sat out some games; --verbose says why" in first
+    assert head.split() == ["winner", "floor", "worst", "ceiling"]
+    assert one.startswith("single-item n=5 ") and one.split()[-3:] == ["6", "6", "6"]
+    assert additive.startswith("additive n=5 m=3 ")
+    assert "drill declines single-item" in cli(f"{line} --verbose").out
 
 
 def test_with_no_options_it_covers_all_seven_games():

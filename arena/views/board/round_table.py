@@ -5,9 +5,8 @@ from __future__ import annotations
 from rich.cells import cell_len
 from rich.text import Text
 
-from arena.game.game import Game
+from arena.game.game import Game, rule_of
 from arena.game.names import Names
-from arena.game.rules import RULES
 from arena.game.values import Outcome
 from arena.match.rounds import Played
 from arena.match.transcript import Recorded
@@ -26,7 +25,7 @@ class RoundTable:
     """Its columns suit every round of the game, so that they stay put from one to the next."""
 
     def __init__(self, game: Game, names: Names) -> None:
-        self._names, rule = names, RULES[game.name]
+        self._names, rule = names, rule_of(game)
         self._shows_items = not (rule.winners_only or rule.fixed_items)
         longest = max(cell_len(names.buyer(buyer)) for buyer in range(game.buyers))
         self.name_width = min(_LONGEST_NAME, longest)
