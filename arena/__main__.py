@@ -1,13 +1,24 @@
 """The `arena` command. It imports next to nothing before it is ready for Ctrl-C."""
 
+import os
 import signal
 import sys
 
 from arena.support.interrupts import interrupted, watch_for_interrupts
 
 
+def _spare_bytecode() -> None:
+    """Under a cap on the size of files, Python saves half a .pyc, and then fails to import it."""
+    if sys.platform != "win32":
+        import resource
+
+        if resource.getrlimit(resource.RLIMIT_FSIZE)[0] != resource.RLIM_INFINITY:
+            sys.dont_write_bytecode, os.environ["PYTHONDONTWRITEBYTECODE"] = True, "1"
+
+
 def main() -> None:
     watch_for_interrupts()
+    _spare_bytecode()
     try:
         from arena.cli.app import main as run_command
 

@@ -89,7 +89,10 @@ def run(arguments: list[str]) -> int:
                 " ".join(error.format_message().partition(", unable to parse")[0].split()), "error"
             )
             return BAD_INPUT
-        except (KeyboardInterrupt, typer.Abort):
+        except (KeyboardInterrupt, typer.Abort) as stop:
+            if isinstance(stop.__cause__, EOFError):  # Typer takes any for the user's Ctrl-D
+                tell(f"a file or a library's cache is cut short: {stop.__cause__}", "error")
+                return BAD_INPUT
             return INTERRUPTED
     return code if isinstance(code, int) else 0
 

@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from functools import cached_property, lru_cache
 from itertools import repeat
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple
 
 from arena.game.game import Game
 from arena.game.names import Names
 from arena.knowledge.bits import bits_left, can_count
 from arena.knowledge.cursor import Cursor, Shown
 from arena.knowledge.openness import Passers, is_open
+from arena.logs.facts.base import Wording
 from arena.logs.proofs import Proofs
 from arena.referee.errors import Undecided
 from arena.referee.ledger import Ledger
@@ -19,18 +20,11 @@ from arena.referee.ledger import Ledger
 _PROOFS_KEPT = 32
 
 
-class _Wording(NamedTuple):
-    """All that facts need of a log."""
-
-    names: Names
-    open_top: bool = False
-
-
 class Proved:
     """What holds in every world after some round. It does not change as the match goes on."""
 
     def __init__(self, ledger: Ledger, names: Names, seconds: float) -> None:
-        self._proofs = proofs = Proofs(cast(Any, _Wording(names)), ledger, seconds)
+        self._proofs = proofs = Proofs(Wording(names), ledger, seconds)
         self.complete, self.behind = proofs.complete, proofs.behind
         followers = [behind.bit_count() for behind in self.behind]
         self.pairs = sum(followers)

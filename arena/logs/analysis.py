@@ -6,6 +6,7 @@ from functools import cached_property
 from time import monotonic
 from typing import TYPE_CHECKING
 
+from arena.logs.facts.base import Wording
 from arena.logs.fitting.fit import Fit, Tally
 from arena.logs.fitting.search import best_fit, equal_fits
 from arena.logs.forecasts.polls import Poll, with_rivals
@@ -62,7 +63,8 @@ class Analysis:
 
     @cached_property
     def proofs(self) -> Proofs:
-        return Proofs(self.log, self.fit.ledger, max(self.budget, _LEAST_PROVING_SECONDS))
+        wording = Wording(self.log.names, self.log.open_top)
+        return Proofs(wording, self.fit.ledger, max(self.budget, _LEAST_PROVING_SECONDS))
 
     def hierarchy(self, seed: int) -> Hierarchy:
         from arena.logs.ranks.hierarchy import Hierarchy

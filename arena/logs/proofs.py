@@ -13,9 +13,8 @@ from arena.game.game import rule_of
 from arena.game.moves import check_outcome
 from arena.game.values import Query
 from arena.logs.facts import facts_kind
-from arena.logs.facts.base import Facts, Shelf
+from arena.logs.facts.base import Facts, Shelf, Wording
 from arena.logs.facts.sets import Rivals
-from arena.logs.log import Log
 from arena.referee.bits import mask_of, members
 from arena.referee.errors import Undecided
 from arena.referee.ledger import Ledger
@@ -27,7 +26,7 @@ _MOST_OUTCOMES_TRIED = 2_000
 class Proofs:
     """If time runs out, `complete` is false: less is called proved, and nothing falsely."""
 
-    def __init__(self, log: Log, ledger: Ledger, seconds: float) -> None:
+    def __init__(self, wording: Wording, ledger: Ledger, seconds: float) -> None:
         game, search = ledger.game, ledger.search
         self.ledger, self.complete = ledger, True
         self.behind = [0] * game.buyers
@@ -44,7 +43,7 @@ class Proofs:
                 break
         everyone = (1 << game.buyers) - 1
         self.facts: list[Facts] = [
-            facts_kind(game)(game, search.evidence, buyer, everyone ^ behind ^ 1 << buyer, log)
+            facts_kind(game)(game, search.evidence, buyer, everyone ^ behind ^ 1 << buyer, wording)
             for buyer, behind in enumerate(self.behind)
         ]
         # A conflict shows only in the losses of the later buyer, but it is the earlier one's too.

@@ -34,7 +34,7 @@ def match_command(trial: Trial, limits: Limits, learner: str, adversary: str) ->
     if trial.failure == "bound-broken":
         # With time to rehearse in full, an adversary may take another way to the same end.
         rounds = min(rounds or 2 * result.rounds, 2 * result.rounds)
-    words = ["match", learner, adversary, *_game_flags(result.game), "--seed", result.seed]
+    words = ["match", learner, adversary, *game_flags(result.game), "--seed", result.seed]
     words += [] if rounds is None else ["--rounds", rounds]
     return command_line(limits, *words, "--no-record")
 
@@ -43,7 +43,7 @@ def spelling_of(game: Game) -> str:
     return str(getattr(rule_of(game), "spelling", None) or game.name)
 
 
-def _game_flags(game: Game) -> list[object]:
+def game_flags(game: Game) -> list[object]:
     flags: list[object] = ["--game", spelling_of(game), "-n", game.buyers]
     if game.items is not None and not rule_of(game).fixed_items:
         flags += ["-m", game.items]

@@ -42,7 +42,7 @@ class Planner:
         self._visits = Counter[tuple[Game, str]]()
         self._nearest: dict[tuple[str, int], tuple[float, Point]] = {}  # by game and buyers
         self.finished = Counter[tuple[str, Any]]()
-        self._cut = Counter[tuple[str, Any]]()
+        self.cut = Counter[tuple[str, Any]]()
         self._declined = Counter[tuple[str, Any]]()
 
     def next(self, allowed: Callable[[str, Game], bool]) -> Task | None:
@@ -64,7 +64,7 @@ class Planner:
 
     def note(self, task: Task, seconds: float, ending: str, nearness: float = 0) -> None:
         """`ending` is "finished", "cut" or "declined"."""
-        tally = {"finished": self.finished, "cut": self._cut, "declined": self._declined}[ending]
+        tally = {"finished": self.finished, "cut": self.cut, "declined": self._declined}[ending]
         tally.update(task.point.items())
         self._charge(task, seconds)
         place = task.game.name, task.game.buyers
@@ -82,7 +82,7 @@ class Planner:
         for name in self._space.games:
             for axis, values in self._space.axes(name).items():
                 for key in ((axis, value) for value in values):
-                    if self.finished[key] or self._cut[key] or not self._declined[key]:
+                    if self.finished[key] or self.cut[key] or not self._declined[key]:
                         found.setdefault(axis, {})[key[1]] = self.finished[key]
         return found
 
@@ -95,7 +95,7 @@ class Planner:
         gaps = [f"only {counted(matches, 'match')} finished"] if matches < _ENOUGH_MATCHES else []
         sizes = coverage.get("buyers", {})
         most = max((buyers for buyers, count in sizes.items() if count), default=0)
-        if most < min(_ENOUGH_BUYERS, max(sizes, default=0)):
+        if 0 < most < min(_ENOUGH_BUYERS, max(sizes, default=0)):
             gaps.append(f"none finished with over {counted(most, 'buyer')}")
         for axis in ("game", "copies", "opt_out"):
             if missed := [

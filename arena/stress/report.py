@@ -117,10 +117,8 @@ def stress(
         search = Search(plugin, everyone, Planner(Space(plugin, everyone, aim), seed), limits)
         search.run(seconds, jobs)
         search.dropped |= broken
-        if not (search.rounds or search.finding):
-            raise InputError(
-                f"{named} played no round: it declines all, asks nothing, or needs more time"
-            )
+        if not (search.rounds or search.finding or search.planner.cut):
+            raise InputError(f"{named} played no round: it declines all, or asks nothing")
         finding = None
         if search.finding:
             likeliest = _likeliest(search, getattr(search.finding.result, other), rivals)

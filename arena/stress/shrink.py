@@ -68,6 +68,9 @@ class Shrinker:
         """The smallest trial found in the time that fails in the same way."""
         started = monotonic()
         self._deadline = started + _SIZE_SHARE * seconds
+        game = self._best.result.game
+        if game.max_copies > 1 or game.opt_out:  # spare copies can hide a fault from a few buyers
+            self._take(self._searches(replace(game, copies=1, opt_out=False), 2))
         for size, least in (("buyers", 1), ("items", 1), ("max_value", 0)):
             self._bisect(size, least, len(self._opponents) if size == "buyers" else 1)
         self._deadline = started + seconds

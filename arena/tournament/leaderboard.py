@@ -62,15 +62,13 @@ def read_boards(path: Path, only: Filter) -> list[Board]:
     # Two versions of one world file are two settings, and must look it.
     namesakes = Counter((setting.game, setting.world_name) for setting in stored)
     chosen, excuses = {}, {}
-    # A broken file is entered in every game, which is no reason to show a table for each.
-    only_excuses = not any(played for played, _ in stored.values())
     for setting, (played, excused) in stored.items():
         if namesakes[setting.game, setting.world_name] > 1:
             name = f"{setting.world_name} ({setting.world_version[:6]})"
             setting = replace(setting, world_name=name)
         chosen[setting] = {pair: played[pair] for pair in played if only.passes_pair(*pair)}
         kept = {who: reason for who, reason in excused.items() if only.passes_player(*who)}
-        if kept and (played or only_excuses):
+        if kept:
             excuses[setting] = kept
     if not (boards := boards_of(chosen, installed_promises(chosen), excuses)):
         raise InputError(

@@ -250,6 +250,8 @@ class Store:
             (setting,),
         ):
             endings.setdefault((learner, adversary), []).append(Ending(*ending))
+        if not endings:  # a broken file is entered in every game, but earns none of them a table
+            return {}, {}
         names, excuses = roll.call(setting, {player for pair in endings for player in pair})
         played = {
             (names[learner], names[adversary]): self._series((setting, learner, adversary), found)

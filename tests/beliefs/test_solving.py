@@ -9,7 +9,7 @@ from arena.beliefs import AllWorlds, ExactPlay, count_worlds, too_large_to_solve
 from arena.match.arrange import objection
 from arena.plugins.discovery import find_plugin
 from arena.plugins.specs import installed
-from arena.stress.trials import game_flags
+from arena.stress.commands import game_flags
 from arena.worlds.scenario import Scenario
 from tests import oracle
 from tests.helpers import cli

@@ -8,6 +8,8 @@ from importlib import import_module
 NAMES = (
     "referee",
     "matches",
+    "hunting",
+    "classes",
     "commands",
     "tournaments",
     "logs",

@@ -1,4 +1,4 @@
-"""Whole matches: beside PettingZoo, at scale, and through a child process"""
+"""Whole matches: beside PettingZoo and Axelrod, at scale, and through a child process"""
 
 import random
 import time
@@ -35,6 +35,13 @@ def rock_paper_scissors():
         game.step(None if ended or cut else rng.randrange(3))
 
 
+def prisoners_dilemma():
+    import axelrod
+
+    # A player that draws lots keeps Axelrod from answering out of its cache.
+    axelrod.Match((axelrod.TitForTat(), axelrod.Random()), ROUNDS, seed=0).play()
+
+
 def timed_match(learner, adversary, game):
     """The seconds of a match, and the referee's microseconds for a round."""
     spent, add = [0.0], Peeling.add
@@ -55,12 +62,14 @@ def timed_match(learner, adversary, game):
 
 
 def main():
-    ours, theirs = side_by_side(
+    ours, *peers = side_by_side(
         lambda: arena.play("levels", Pairs, Game("single-item", 64), rounds=ROUNDS),
         rock_paper_scissors,
+        prisoners_dilemma,
     )
-    rates = f"{2 * ROUNDS / ours:,.0f} against {2 * ROUNDS / theirs:,.0f} moves/s"
-    show("levels on pairs: speed over rps_v2's", theirs / ours, ">=", 1.5, rates)
+    for name, theirs, aim in zip(("rps_v2", "Axelrod"), peers, (1.5, 0.5), strict=True):
+        rates = f"{2 * ROUNDS / ours:,.0f} against {2 * ROUNDS / theirs:,.0f} moves/s"
+        show(f"levels on pairs: speed over {name}'s", theirs / ours, ">=", aim, rates)
 
     arena.play("rankings", "dummy-buyer", Game("unit-demand", 4, 3))  # compiles
     for learner, adversary, name, buyers, items in (

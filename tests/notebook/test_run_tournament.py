@@ -75,7 +75,8 @@ def test_a_learner_in_a_notebook_ranks_as_it_does_in_a_file(notebook):
     *progress, table = notebook(SWEEP)
     assert "of 24 matches" in progress[0]["text/html"] and "<table>" in table["text/html"]
     assert "image/png" in notebook("result.plot()")[-1]
-    played = "arena.play(functools.partial(Scores, penalty=1), 'insertion', arena.Game('single-item', 4))"
+    notebook("player, game = functools.partial(Scores, penalty=1), arena.Game('single-item', 4)")
+    played = "arena.play(player, 'insertion', game)"
     assert "Scores,penalty=1" in notebook(played)[-1]["text/html"]
     write("scores.py", LEARNER)
     line = "tournament --json --game single-item -n 4,8,16 --seeds 2 --rounds 300"

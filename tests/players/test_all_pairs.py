@@ -10,7 +10,7 @@ from arena.worlds.scenario import Scenario
 from tests.helpers import cli
 
 SIZES = [
-    *(Game("single-item", 5), Game("single-item", 9, copies=2)),
+    *(Game("single-item", 4), Game("single-item", 5), Game("single-item", 9, copies=2)),
     *(Game("single-minded", 4), Game("single-minded", 6, copies=2), Game("single-minded", 5, 3)),
     *(Game("single-minded-bundles", 3, 2), Game("single-minded-bundles", 6, 3, (1, 2, 1))),
     *(Game("additive", 3, 2), Game("additive", 7, 5), Game("additive", 5, 2, 2)),

@@ -19,7 +19,7 @@ NOT_BUILT_BY_USERS |= {"Inconsistent", "RehearsalOver", "Undecided"}
 def parameters(function):
     """Each as `name`, `name=default`, or with a leading `*` if it is keyword-only."""
     return [
-        "*" * (p.kind == p.KEYWORD_ONLY)
+        "*" * (p.kind in (p.KEYWORD_ONLY, p.VAR_KEYWORD))
         + p.name
         + ("" if p.default is p.empty else f"={p.default!r}")
         for p in inspect.signature(function).parameters.values()

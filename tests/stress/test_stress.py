@@ -181,7 +181,7 @@ def test_it_warns_when_it_did_too_little():
     file = mutant("learner", PREDICT, PREDICT + "        __import__('time').sleep(0.03)\n")
     run = cli("stress --budget 1 --jobs 1 -n 2,40 --adversary merge-sort", file)
     assert run.code == 0
-    assert "none finished with over 2 buyers" in " ".join(run.out.split())
+    assert "too little to mean much: only" in run.out and "40 (0)" in run.out
 
 
 def test_a_bound_with_a_real_risk_is_not_held_against_a_learner():
@@ -227,8 +227,7 @@ def test_contributed_opponents_are_met_and_their_own_faults_accuse_nobody():
 )
 def test_no_built_in_plugin_is_accused(name):
     run = cli(f"stress {name} --budget 0.6 --jobs 1 --json")
-    assert run.code == 0 or run.refused("needs more time"), run.out
-    assert run.code or run.json["dropped"] == {}
+    assert (run.code, run.json["dropped"]) == (0, {}), run.out
 
 
 def test_replay_steps_through_a_transcript_and_stops_at_a_lie():

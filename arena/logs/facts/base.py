@@ -11,8 +11,8 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from arena.game.game import Game
+from arena.game.names import Names
 from arena.game.values import World
-from arena.logs.log import Log
 from arena.referee.bits import members
 from arena.support.text import listed
 
@@ -25,11 +25,16 @@ class Shelf(NamedTuple):
     prices: Sequence[int]
 
 
+class Wording(NamedTuple):
+    names: Names
+    open_top: bool = False  # whether the highest value is only our own choice
+
+
 class Facts(ABC):
     """Of one buyer. `ahead` is everyone who may be ahead of her."""
 
-    def __init__(self, game: Game, evidence: Any, buyer: int, ahead: int, log: Log) -> None:
-        self.game, self.buyer, self.names, self.open_top = game, buyer, log.names, log.open_top
+    def __init__(self, game: Game, evidence: Any, buyer: int, ahead: int, wording: Wording) -> None:
+        self.game, self.buyer, self.names, self.open_top = game, buyer, *wording
         self.everything = (1 << game.item_count) - 1
         self.read(evidence, ahead)
 
