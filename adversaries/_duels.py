@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from arena import Game, Match, Outcome, Query, Rehearsal
 
 from ._plans import wrongly_served
+from ._sorting import insertion_sort
 
 
 class Duels:
@@ -16,6 +17,7 @@ class Duels:
         self._game, self._wish = game, wish
         self._prices = [0] * game.item_count if game.priced else None
         self._ahead = [0] * game.buyers  # of each buyer, as bits, closed under transitivity
+        self.played: list[Query] = []
         self.mistakes = 0
 
     def teach(self, match: Match, buyers: Sequence[int]) -> None:
@@ -56,6 +58,14 @@ class Duels:
             left.remove(champion)
         return order
 
+    def insertion_sort(self, match: Match) -> list[int]:
+        """Each duel may go either way, so this hurts even a learner that forgets nothing."""
+        everyone = range(self._game.buyers)
+        spare = list(everyone[: self._game.max_copies - 1])
+        self.teach(match, everyone)
+        rest = everyone[len(spare) :]
+        return spare + insertion_sort(rest, lambda a, b: self._fight(match, spare, a, b)[0] == a)
+
     def _fight(self, match: Match, leaders: list[int], *pair: int) -> tuple[int, int]:
         ahead = self._ahead
         query, outcomes = self._duel(leaders, *pair)
@@ -77,5 +87,6 @@ class Duels:
     def _contradict(self, match: Match, query: Query, outcomes: list[Outcome]) -> Outcome:
         guess = match.ask(query)
         match.reveal(outcome := next((o for o in outcomes if o != guess), guess))
+        self.played.append(query)
         self.mistakes += outcome != guess
         return outcome

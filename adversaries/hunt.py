@@ -21,7 +21,7 @@ _STEPS, _STEPS_PER_QUERY, _MOST_STEPS = 60_000, 60, 600_000
 _PATIENCE = 0.3  # the share of its steps that it spends without a gain before it stops
 _REHEARSAL_STEPS, _PROBE_STEPS = 40, 200
 _SLOWNESS = 12  # a learner that is slow, or randomised and so hard to plan for, gets fewer steps
-_TINY = 4
+_TINY, _FEW_QUERIES = 4, 24  # buyers, and queries
 _MOST_BUYERS, _MOST_WANTS, _MOST_ITEMS = 1_000, 10_000, 200
 
 
@@ -75,6 +75,7 @@ class Search:
         self._size_up()
         for order in dict.fromkeys(map(tuple, self._orders)):
             self._try(self._breeder.plan(order, self._breeder.rivals))
+        self._try_a_sort()
         for plan in self._breeder.openers(self._best.plan.answers.world.order):
             if self._spent < self._budget:
                 self._try(plan)
@@ -95,6 +96,14 @@ class Search:
             real.open()
             if not best.finished or real.predictions != best.predictions:
                 real.finish()
+
+    def _try_a_sort(self) -> None:
+        if self._peeks and self._spent < self._budget:
+            duels = Duels(self._game, self._wish)
+            with self._match.rehearse() as rehearsal, suppress(RehearsalOver):
+                plan = self._breeder.plan(duels.insertion_sort(rehearsal), self._breeder.rivals)
+                rehearsal.close()
+                self._try(replace(plan, opening=tuple(duels.played)))
 
     def _climb(self) -> None:
         """In a tiny game a climb soon ends, and others from random worlds find the very worst."""
@@ -126,7 +135,8 @@ class Search:
                     self._orders[:0] = duels.reversed_order(third), untaught
                 self._peeks = True
         if slow or not self._peeks:
-            self._budget /= _SLOWNESS
+            few = len(self._best.plan.menu.queries) <= _FEW_QUERIES
+            self._budget /= _SLOWNESS / 4 if few else _SLOWNESS
 
     def _try(self, plan: Plan) -> Run:
         with self._match.rehearse() as rehearsal:

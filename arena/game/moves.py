@@ -8,6 +8,7 @@ from typing import Any
 from arena.game.game import Game
 from arena.game.values import Outcome, OutcomeLike, Query, QueryLike, World, trusted_outcome
 from arena.support.errors import Malformed, brief
+from arena.support.numbers import are_ints
 
 
 def check_query(game: Game, query: QueryLike) -> Query:
@@ -50,6 +51,8 @@ def offered_outcomes(game: Game, query: Query, outcomes: Iterable[OutcomeLike]) 
 
 def check_outcome(game: Game, query: Query, shown: OutcomeLike) -> Outcome:
     """`shown` as this game's Outcome for `query`, or Malformed."""
+    if type(shown) is set and (plain := _plain_winners(game, query, shown)) is not None:
+        return plain
     outcome = shown if type(shown) is Outcome else Outcome(shown)
     taken = outcome._taken
     # A mapping can name an absent buyer even where it gives her nothing.
@@ -72,6 +75,16 @@ def check_outcome(game: Game, query: Query, shown: OutcomeLike) -> Outcome:
     if rule.fixed_items == 1:
         return trusted_outcome(dict.fromkeys(taken, (0,)))
     raise Malformed(f"an outcome of {game.name} is {{buyer: items}}, not the winners alone")
+
+
+def _plain_winners(game: Game, query: Query, shown: set[Any]) -> Outcome | None:
+    """The quick way, for a well-formed set of winners where that is the whole outcome."""
+    rule = game._rule
+    if not rule.winners_only and rule.fixed_items != 1:
+        return None
+    items: tuple[int, ...] = () if rule.winners_only else (0,)
+    taken = {buyer: items for buyer in query.buyers if buyer in shown}
+    return trusted_outcome(taken) if len(taken) == len(shown) and are_ints(shown) else None
 
 
 def check_world(game: Game, world: World) -> None:

@@ -139,7 +139,7 @@ class LiveMatch(Match):
         except BaseException as error:
             self._end(Abort(error))
         self.rounds += 1
-        if prediction != truth:
+        if prediction._taken != truth._taken:
             self.mistakes.add(self.rounds)
         if self._watchers:
             self._show(Played(self.rounds, query, prediction, truth, self.mistakes.count))

@@ -6,7 +6,9 @@ Only on Linux: elsewhere a fork is missing, or unsafe once system libraries are 
 
 from __future__ import annotations
 
+import atexit
 import gc
+import io
 import os
 import select
 import signal
@@ -209,13 +211,30 @@ def _tell(status: int, number: int) -> None:
     os.write(status, number.to_bytes(4, "big", signed=True))
 
 
+def _exit_quickly(inherited: set[str]) -> None:
+    """Winds up what the child added. To take apart the rest would cost more than a short match."""
+    atexit._run_exitfuncs()
+    left_open = [each for each in gc.get_objects() if issubclass(type(each), io.IOBase)]
+    for stream in (*left_open, sys.stderr):
+        with suppress(Exception):
+            stream.flush()
+    left_open.clear()
+    for name in sys.modules.keys() - inherited:
+        del sys.modules[name]
+    gc.collect()
+    os._exit(0)
+
+
 def main() -> None:
     program = import_module(sys.argv.pop())
     for likely in ("numpy.random", "arena.referee.referee", "arena.beliefs"):
         import_module(likely)
     gc.freeze()  # or each child's first collection would copy every page
+    inherited = set(sys.modules)
     if _serve(socket.socket(fileno=os.dup(0))):
         program.main()
+        if threading.active_count() == 1:  # or Python has threads to wait for
+            _exit_quickly(inherited)
 
 
 if __name__ == "__main__":

@@ -3,14 +3,22 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from itertools import islice
 from typing import Any
 
 from arena.support.errors import InputError, Malformed, brief
 
 _LONGEST_ITERATOR = 1_000_000  # so that an endless generator is an error and not a hang
-_ONLY_INT = frozenset({int})
+_PLAIN_COLLECTIONS = frozenset({tuple, list, set, frozenset})
+
+
+def are_ints(values: Iterable[Any]) -> bool:
+    """Whether all are plain ints. On a round's few buyers, a loop is quicker than `all`."""
+    for value in values:  # noqa: SIM110
+        if type(value) is not int:
+            return False
+    return True
 
 
 def whole_number(value: Any, what: str) -> int:
@@ -27,7 +35,7 @@ def whole_number(value: Any, what: str) -> int:
 
 def whole_numbers(values: Any, what: str) -> tuple[int, ...]:
     """A collection of integers as a tuple of ints, in the order given."""
-    if type(values) in (tuple, list, set, frozenset):
+    if type(values) in _PLAIN_COLLECTIONS:
         numbers = tuple(values)
     else:
         try:
@@ -40,7 +48,7 @@ def whole_numbers(values: Any, what: str) -> tuple[int, ...]:
         numbers = tuple(islice(iterator, _LONGEST_ITERATOR + 1))
         if len(numbers) > _LONGEST_ITERATOR:
             raise Malformed(f"{what} must be fewer than {_LONGEST_ITERATOR:,} numbers")
-    if _ONLY_INT.issuperset(map(type, numbers)):
+    if are_ints(numbers):
         return numbers
     return tuple(whole_number(number, f"each of {what}") for number in numbers)
 

@@ -8,7 +8,9 @@ import z3
 
 from arena import Game, Outcome, Query, Referee, World
 from arena.match.transcript import TranscriptWriter
+from arena.referee.evidence.agreement import agreement_of
 from tests.benchmarks.measure import arena, seconds, show, side_by_side
+from tests.fixtures.rules import TopTwo
 
 
 def mechanism(game, place, rankings, buyers):
@@ -97,6 +99,24 @@ def compare(game):
     show("  `arena verify` over that loop", command / tight, "<=", 5)
 
 
+def any_rule():
+    game, rng = Game(TopTwo, 12, 6), random.Random(0)
+    world = World(rng.sample(range(12), 12), [rng.sample(range(6), 6) for _ in range(12)])
+    queries = (Query(rng.sample(range(12), rng.randint(1, 12))) for _ in range(2_000))
+    rounds = [(query, game.outcome(world, query)) for query in queries]
+
+    def referee():
+        agreement_of.cache_clear()
+        judge = Referee(game)
+        for round_ in rounds:
+            judge.record(*round_)
+
+    show(
+        "top-two 12 × 6, first 2,000 rounds: rounds a second", 2_000 / seconds(referee), ">=", 1000
+    )
+
+
 def main():
+    any_rule()
     compare(Game("unit-demand", 32, 16))
     compare(Game("single-item", 256))

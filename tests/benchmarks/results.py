@@ -18,10 +18,8 @@ GAMES = {
     "unit-demand-prices": ("ellipsoid", "merge-sort", "-n 4 -m 3", "-n 8 -m 6 --max-value 100"),
     "unit-demand": ("rankings", "dummy-buyer", "-n 16 -m 8", "-n 32 -m 16"),
 }
-HEADINGS = (
-    *("game", "log₂ worlds", "paper's floor", "our floor", "`posterior`", "`consistent`"),
-    *("paper's learner", "ceiling"),
-)
+HEADINGS = ["game", "log₂ worlds", "paper's floor", "our floor", "`halving`", "`posterior`"]
+HEADINGS += ["`consistent`", "paper's learner", "ceiling"]
 
 
 def tournament(game, size):
@@ -54,11 +52,13 @@ def main():
                 floors[key], bits[key] = bracket["lower"], log2_worlds(game)
                 marked = {s["learner"]: f"{s['worst']:,}{'+' * s['still_erring']}" for s in here}
                 cells = [game, f"{bits[key]:,.0f}", f"{forces[adversary]:,}", f"{floors[key]:,}"]
+                ceiling = f"{bracket['upper']:,}{'*' * bool(bracket['upper_risk'])}"
                 cells += [
+                    marked.get("halving", ""),
                     marked["posterior"],
                     marked["consistent"],
                     marked[learner],
-                    f"{bracket['upper']:,}",
+                    f"{ceiling} (`{bracket['upper_by']}`)",
                 ]
                 print(f"| {' | '.join(map(str, cells))} |", flush=True)
 

@@ -109,3 +109,9 @@ def test_malformed_queries_are_refused(buyers, prices):
 
 def test_text_is_printed_without_what_a_terminal_acts_on():
     assert printable("Zoë\x1b[31m\n\x9b\u202e") == r"Zoë\x1b[31m\n\x9b\u202e"
+
+
+@pytest.mark.parametrize("winners", [{True}, {1.0}, {1, 3}, {"1"}])
+def test_a_set_of_winners_holds_only_whole_numbers_from_the_query(winners):
+    with pytest.raises(Malformed):
+        check_outcome(Game("single-item", 4), Query([0, 1]), winners)

@@ -6,6 +6,7 @@ from functools import cache
 import numpy as np
 
 from arena import Outcome, Query
+from arena.game.moves import check_outcome
 from tests import oracle
 
 # What a learner holds that cannot change its later play, and would keep states from merging.
@@ -13,6 +14,8 @@ IDLE = ("rng", "_rng", "_prediction", "rounds", "telling", "_witness", "_last")
 
 
 def essence(value):
+    if type(value).__name__ in ("Enumeration", "Solver"):  # tables of the game, and no knowledge
+        return None
     if isinstance(value, np.ndarray):
         return value.tobytes()
     if isinstance(value, dict):
@@ -40,7 +43,7 @@ def worst_case(learner_class, game):
     def step(state, query, answer):
         learner, asked = pickle.loads(states[state]), Query(*query)
         truth = Outcome(oracle.as_move(game, answer))
-        wrong = Outcome(learner.predict(asked)) != truth
+        wrong = check_outcome(game, asked, learner.predict(asked)) != truth
         learner.observe(asked, truth)
         return wrong, number_of(learner)
 

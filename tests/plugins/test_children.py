@@ -148,6 +148,13 @@ def test_the_transcript_is_the_same_in_a_child_and_in_process(game):
     assert Path("child").read_bytes() == Path("here").read_bytes()
 
 
+def test_a_child_winds_up_as_python_would():
+    top = "import atexit\nnotes = open('notes.txt', 'a', encoding='utf-8')\n"
+    top += "atexit.register(notes.write, 'bye ')"
+    run = cli("match --no-record", learner("notes.write('third ')", top=top), "merge-sort")
+    assert (run.code, Path("notes.txt").read_text("utf-8")) == (0, "third bye ")
+
+
 def test_class_level_state_does_not_reach_the_next_match():
     learner("Mine.calls = 99")
     write(
