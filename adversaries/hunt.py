@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from math import inf
@@ -15,6 +16,8 @@ from ._plans import OutOfSteps, Plan, Run
 
 if TYPE_CHECKING:
     from numpy.random import Generator
+
+Sort = Callable[[Duels, Match], list[int]]
 
 # Work is counted in steps, of about a peek each, so that a seed plays the same on any machine.
 _STEPS, _STEPS_PER_QUERY, _MOST_STEPS = 60_000, 60, 600_000
@@ -69,7 +72,8 @@ class Search:
         queries = len(self._best.plan.menu.queries)
         self._budget = effort * min(_MOST_STEPS, max(_STEPS, _STEPS_PER_QUERY * queries))
         self._spent = self._spent_at_gain = 0.0
-        self._peeks = self._duels = False
+        self._peeks = False
+        self._sort: Sort | None = None  # played live, if that beats the best plan
 
     def run(self) -> None:
         self._size_up()
@@ -82,13 +86,16 @@ class Search:
         if self._spent < self._budget:
             self._try(replace(self._best.plan, eager=True))
         self._climb()
-        if not self._peeks and self._best.finished:
-            self._duels = self._duelled(self._match.rehearse()) > self._best.mistakes
+        most = self._best.mistakes
+        for sort in () if self._peeks else (Duels.selection_sort, Duels.insertion_sort):
+            with self._match.rehearse() as rehearsal:
+                if (drawn := self._duelled(rehearsal, sort)) > most:
+                    self._sort, most = sort, drawn
 
     def perform(self) -> None:
         best = self._best
-        if self._duels:
-            self._duelled(self._match)
+        if self._sort:
+            self._duelled(self._match, self._sort)
         elif not best.peeks:
             Run(self._match, best.plan).play()
         else:
@@ -161,10 +168,10 @@ class Search:
         if run.mistakes > self._best.mistakes:
             self._best, self._spent_at_gain = run, self._spent
 
-    def _duelled(self, match: Match) -> int:
+    def _duelled(self, match: Match, sort: Sort) -> int:
         """Lets the learner's own guesses pick the order, which works whatever its coins."""
         duels = Duels(self._game, self._wish)
-        order = duels.selection_sort(match)
+        order = sort(duels, match)
         run = Run(match, self._breeder.plan(order, self._breeder.rivals))
         run.play()
         return duels.mistakes + run.mistakes

@@ -178,6 +178,8 @@ def _smaller_games(game: Game) -> Iterator[tuple[Game, int | None, int | None]]:
                 yield smaller, None, item
     if game.max_copies > 1:
         yield replace(game, copies=1), None, None
+    if game.max_copies > 2:
+        yield replace(game, copies=2), None, None
     if game.opt_out:
         yield replace(game, opt_out=False), None, None
     if game.max_value:

@@ -117,7 +117,10 @@ def _matrix(stage: Stage, cells: dict[tuple[str, str], Cell], seeds: int, width:
     first = min(20, max(map(len, learners)))
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, padding=0, header_style="cyan")
     table.add_column(no_wrap=True, width=first)
-    for name, column in zip(adversaries, _widths(adversaries, width - first), strict=True):
+    needs = {name: len(name) for name in adversaries}
+    for (_, name), cell in cells.items():
+        needs[name] = max(needs[name], len(cell_text(cell)))
+    for name, column in zip(adversaries, _widths([*needs.values()], width - first), strict=True):
         table.add_column(Text(printable(name)), justify="right", no_wrap=True, width=column)
     for learner in learners:
         row = [Text(printable(learner))]
@@ -131,12 +134,11 @@ def _matrix(stage: Stage, cells: dict[tuple[str, str], Cell], seeds: int, width:
     return Group(title, table, Text())
 
 
-def _widths(names: list[str], room: int) -> list[int]:
+def _widths(needs: list[int], room: int) -> list[int]:
     """Wide enough for any cell, if there is room. Spare space goes before any name is cut."""
-    widths = [max(len("undecided"), len(name)) for name in names]
-    needs = [max(len("forfeit"), len(name)) for name in names]
-    while sum(widths) + len(names) > room and max(widths) > _NARROWEST:
-        widest = max(range(len(names)), key=lambda at: (widths[at] > needs[at], widths[at]))
+    widths = [max(len("undecided"), need) for need in needs]
+    while sum(widths) + len(needs) > room and max(widths) > _NARROWEST:
+        widest = max(range(len(needs)), key=lambda at: (widths[at] > needs[at], widths[at]))
         widths[widest] -= 1
     return widths
 

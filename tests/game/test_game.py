@@ -113,5 +113,5 @@ def test_text_is_printed_without_what_a_terminal_acts_on():
 
 @pytest.mark.parametrize("winners", [{True}, {1.0}, {1, 3}, {"1"}])
 def test_a_set_of_winners_holds_only_whole_numbers_from_the_query(winners):
-    with pytest.raises(Malformed):
-        check_outcome(Game("single-item", 4), Query([0, 1]), winners)
+    with pytest.raises(InputError):
+        Referee(Game("single-item", 4)).record([0, 1], winners)

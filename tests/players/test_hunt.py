@@ -143,3 +143,9 @@ def test_a_learner_that_a_peek_upsets_is_hunted_without_them():
 @pytest.mark.parametrize("effort", ["0", "-1", "much", "true", "Infinity"])
 def test_a_bad_effort_is_refused(effort):
     assert cli(f"match levels hunt,effort={effort}").refused("effort")
+
+
+def test_a_learner_that_cannot_be_planned_for_is_still_made_to_sort():
+    game = Game("single-item", 20)
+    floor = find_plugin("adversary", "insertion").terms(game).promise
+    assert arena.play("posterior", "hunt", game).mistakes >= floor
