@@ -118,8 +118,8 @@ def _matrix(stage: Stage, cells: dict[tuple[str, str], Cell], seeds: int, width:
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, padding=0, header_style="cyan")
     table.add_column(no_wrap=True, width=first)
     needs = {name: len(name) for name in adversaries}
-    for (_, name), cell in cells.items():
-        needs[name] = max(needs[name], len(cell_text(cell)))
+    for (_, name), filled in cells.items():
+        needs[name] = max(needs[name], len(cell_text(filled)))
     for name, column in zip(adversaries, _widths([*needs.values()], width - first), strict=True):
         table.add_column(Text(printable(name)), justify="right", no_wrap=True, width=column)
     for learner in learners:
