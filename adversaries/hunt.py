@@ -21,7 +21,7 @@ Sort = Callable[[Duels, Match], list[int]]
 
 # Work is counted in steps, of about a peek each, so that a seed plays the same on any machine.
 _STEPS, _STEPS_PER_QUERY, _MOST_STEPS = 60_000, 60, 600_000
-_PATIENCE = 0.3  # the share of its steps that it spends without a gain before it stops
+_PATIENCE = 0.3  # the share of its steps that it spends without a gain, for each unit of effort
 _REHEARSAL_STEPS, _PROBE_STEPS = 40, 200
 _SLOWNESS = 12  # a learner that is slow, or randomised and so hard to plan for, gets fewer steps
 _TINY, _FEW_QUERIES = 4, 24  # buyers, and queries
@@ -64,7 +64,7 @@ class Search:
     """Tries plans that are known to hurt, and then climbs from the best, keeping ties."""
 
     def __init__(self, match: Match, game: Game, rng: Generator, effort: float) -> None:
-        self._match, self._game = match, game
+        self._match, self._game, self._effort = match, game, effort
         self._breeder = Breeder(game, rng)
         self._wish = self._breeder.rivals[0]
         self._orders = [list(reversed(range(game.buyers)))]
@@ -115,7 +115,7 @@ class Search:
     def _climb(self) -> None:
         """In a tiny game a climb soon ends, and others from random worlds find the very worst."""
         current, stale, buyers = self._best, 0, self._game.buyers
-        patience = self._budget * (1 if buyers <= _TINY else _PATIENCE)
+        patience = self._budget * (1 if buyers <= _TINY else _PATIENCE * self._effort)
         while self._spent < min(self._budget, self._spent_at_gain + patience):
             if stale > 5 ** (buyers - 1) // 3 + 10:
                 current, stale = self._try(self._breeder.stranger(self._orders[0])), 0
