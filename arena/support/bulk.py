@@ -16,4 +16,7 @@ def without_collection() -> Iterator[None]:
         yield
     finally:
         if was_on:
+            if not gc.get_freeze_count():  # files them as old, or each generation would scan them
+                gc.freeze()
+                gc.unfreeze()
             gc.enable()
