@@ -30,17 +30,20 @@ def command(
 
     Example: arena check my_learner.py
     """
+    from arena.game.registry import GAMES, installed_games
     from arena.plugins.submissions import names_many, specs_named
     from arena.stress.checks import checks_of, run_all
     from arena.stress.roster import Sheet, check_all
 
     limits = common.limits_of(timeout, startup, memory, in_process, match_timeout=match_timeout)
-    rules, alone = common.games_of(games), len(plugins) == 1 and not names_many(plugins[0])
+    # An installed game comes before a folder of its name, such as its own package's.
+    many = set(filter(names_many, plugins)) - {*GAMES, *installed_games()}
+    rules, alone = common.games_of(games), len(plugins) == 1 and not many
     if alone:
         with redirect_stdout(sys.stderr), progress(plugins[0]):
             sheets = [Sheet(plugins[0], list(run_all(checks_of(plugins[0], limits, rules))))]
     else:
-        named = [each for p in plugins for each in (specs_named(None, p) if names_many(p) else [p])]
+        named = [each for p in plugins for each in (specs_named(None, p) if p in many else [p])]
         with redirect_stdout(sys.stderr), progress("checking", len(named)):
             sheets = check_all(named, limits, games or (), common.jobs_of(jobs, limits))
     passed = all(sheet.passed for sheet in sheets)

@@ -197,6 +197,8 @@ def test_an_installed_game_goes_by_its_name_and_a_broken_one_spoils_nothing():
         shell("match halving random --game duo --rounds 9 --transcript t", **environment).code == 0
     )
     assert shell("verify t", **environment).code == 0
+    write("duo/notes.py", "")  # a folder of its name does not hide it
+    assert "3 of 3 checks passed" in shell("check duo", **environment).out
 
 
 def test_a_subclass_of_game_is_told_that_its_choose_is_ignored():
