@@ -20,7 +20,6 @@ from arena.support.textfile import write_whole
 from arena.views.terminal import tell
 
 _FORMATS = ("table", "csv", "json")
-_PICTURES = ("svg", "png", "pdf")
 
 
 def command(
@@ -122,12 +121,10 @@ def _checked_format(form: str, as_json: bool, asks_more: bool) -> str:
 
 def _drawer(plot: Path) -> Callable[..., bytes]:
     """Checked before the work, so that a slip costs no wait."""
-    if (ending := plot.suffix.lower()[1:]) not in _PICTURES:
+    from arena.views.reports import PICTURES, needing_plots
+
+    if (ending := plot.suffix.lower()[1:]) not in PICTURES:
         raise InputError(f"the plot must end in .svg, .png or .pdf, unlike {plot}")
-    try:
+    with needing_plots("a plot"):
         from arena.views.ranking_plot import ranking_picture
-    except ImportError:
-        raise InputError(
-            'a plot needs the extra "plot": in arena\'s folder, pip install ".[plot]"'
-        ) from None
     return partial(ranking_picture, file_format=ending)

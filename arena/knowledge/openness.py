@@ -15,7 +15,7 @@ from typing import NamedTuple, TypeVar
 
 from arena.game.values import Outcome, Query, World, trusted_outcome
 from arena.knowledge.takings import Items, Takings
-from arena.referee.bits import members
+from arena.referee.bits import mask_of, members
 from arena.referee.errors import Impossible, Undecided
 from arena.referee.ledger import Ledger
 from arena.support.progress import report
@@ -207,19 +207,10 @@ class _Search:
     def _place(self, order: list[int], placed: int, waiting: int) -> int:
         """Extends `order` with all who fit while those in `waiting` wait, and returns its set."""
         report("looking for another answer")
-        needs, refit, skipped = self._evidence.needs, self._evidence.refit, placed | waiting
-        blocked = {buyer: -1 for buyer in self._peeling.order if not skipped >> buyer & 1}
-        before = -1
-        while placed != before:
-            before = placed
-            for buyer, blockers in list(blocked.items()):
-                if blockers == -1 or blockers & placed:
-                    blocked[buyer] = needs[buyer] & ~placed and refit(buyer, placed)
-                    if not blocked[buyer]:
-                        del blocked[buyer]
-                        order.append(buyer)
-                        placed |= 1 << buyer
-        return placed
+        skipped = placed | waiting
+        others = (buyer for buyer in self._peeling.order if not skipped >> buyer & 1)
+        order += (more := self._peeling.place(others, placed))
+        return placed | mask_of(more)
 
     def _world(self, turn: _Turn) -> World:
         order: list[int] = []

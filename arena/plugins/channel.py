@@ -6,6 +6,7 @@ import faulthandler
 import json
 import os
 import sys
+from collections.abc import Callable
 from typing import Any
 
 
@@ -29,3 +30,8 @@ class Channel:
     def send(self, message: dict[str, Any]) -> None:
         self._answers.write(json.dumps(message).encode() + b"\n")
         self._answers.flush()
+
+    def serve(self, work: Callable[[dict[str, Any]], dict[str, Any]]) -> None:
+        """Answers each request with what `work` makes of it, until the parent closes the pipe."""
+        while job := self.receive():
+            self.send(work(job))

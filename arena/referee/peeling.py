@@ -6,6 +6,8 @@ larger set never hurts. So any buyer who fits next may go next, and if nobody do
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 from arena.game.game import Game
 from arena.game.values import Outcome, Query, World
 from arena.referee.bits import mask_of, members
@@ -47,21 +49,26 @@ class Peeling:
 
     def behind(self, leader: int) -> int:
         """Those who are behind `leader` in every world: whom no peeling places while she waits."""
-        evidence, mark = self.evidence, len(self.trail.changes)
-        placed = self._ahead[leader]
-        waiting = dict.fromkeys(self.order[placed.bit_count() + 1 :], -1)
-        before = -1
+        mark, ahead = len(self.trail.changes), self._ahead[leader]
+        passing = self.place(self.order[ahead.bit_count() + 1 :], ahead)
+        self.trail.undo(mark)
+        everyone = (1 << len(self.order)) - 1
+        return everyone ^ ahead ^ self._bits[leader] ^ mask_of(passing)
+
+    def place(self, buyers: Iterable[int], placed: int) -> list[int]:
+        """Those of `buyers` who can follow the set `placed`, in turn. It adds to the trail."""
+        needs, refit, order = self.evidence.needs, self.evidence.refit, []
+        waiting, before = dict.fromkeys(buyers, -1), -1
         while placed != before:
             before = placed
             for buyer, blockers in list(waiting.items()):
                 if blockers & placed or blockers == -1:
-                    fits = evidence.needs[buyer] | placed == placed
-                    waiting[buyer] = 0 if fits else evidence.refit(buyer, placed)
+                    waiting[buyer] = 0 if needs[buyer] | placed == placed else refit(buyer, placed)
                     if not waiting[buyer]:
                         del waiting[buyer]
+                        order.append(buyer)
                         placed |= self._bits[buyer]
-        self.trail.undo(mark)
-        return mask_of(waiting)
+        return order
 
     def _repair(self, buyers: tuple[int, ...]) -> None:
         needs, ahead = self.evidence.needs, self._ahead

@@ -72,10 +72,8 @@ def _work(job: dict[str, Any]) -> dict[str, Any]:
 
 
 def main() -> None:
-    channel = Channel()
     with nursery.open():
-        while job := channel.receive():
-            channel.send(_work(job))
+        Channel().serve(_work)
 
 
 if __name__ == "__main__":

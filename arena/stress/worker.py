@@ -73,11 +73,8 @@ def unpacked(answer: dict[str, Any]) -> Trial | str:
 
 
 def main() -> None:
-    channel = Channel()
     with nursery.open(), ExitStack() as stack:
-        bench = Bench(stack)
-        while job := channel.receive():
-            channel.send(bench.work(job))
+        Channel().serve(Bench(stack).work)
 
 
 if __name__ == "__main__":

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from arena.plugins.channel import Channel
 from arena.plugins.workers import Workers
 
@@ -34,15 +36,13 @@ class Compilation:
         self._worker.close()
 
 
-def main() -> None:
+def _work(job: dict[str, Any]) -> dict[str, Any]:
     from arena.beliefs.warm_up import is_compiled, warm_up
 
-    channel = Channel()
-    while job := channel.receive():
-        if job["stage"] == "compiling":
-            warm_up()
-        channel.send({"missing": job["stage"] == "looking" and not is_compiled()})
+    if job["stage"] == "compiling":
+        warm_up()
+    return {"missing": job["stage"] == "looking" and not is_compiled()}
 
 
 if __name__ == "__main__":
-    main()
+    Channel().serve(_work)

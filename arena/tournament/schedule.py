@@ -163,13 +163,12 @@ def _applicable(name: str, flags: Request, named: bool) -> Request:
 
 
 def _with_defaults(name: str, flags: Request) -> Request:
-    buyers, items = rule_named(name).tournament_size
+    rule = rule_named(name)
+    buyers, items = rule.tournament_size
     if flags.buyers is None:
         flags = replace(flags, buyers=max(buyers, min(2 * (flags.items or 0), 100)))
-    if flags.items is None and not (
-        rule_named(name).winners_only or isinstance(flags.copies, tuple)
-    ):
+    if flags.items is None and not (rule.winners_only or isinstance(flags.copies, tuple)):
         flags = replace(flags, items=items)
-    if flags.max_value is None and rule_named(name).priced:
+    if flags.max_value is None and rule.priced:
         flags = replace(flags, max_value=_MAX_VALUE)
     return flags

@@ -107,10 +107,8 @@ def _file_as_scheduled(
 
 
 def main() -> None:
-    channel = Channel()
     with nursery.open():
-        while job := channel.receive():
-            channel.send(play_job(job))
+        Channel().serve(play_job)
 
 
 if __name__ == "__main__":

@@ -15,6 +15,7 @@ from arena.beliefs.counted.buyer import Buyer, Items, Prices, Turn
 from arena.beliefs.counted.menu import Menu
 from arena.beliefs.counted.subsets import Table, holding, subset_sums, weight_held
 from arena.game.values import Preference
+from arena.support.bit_arrays import bit_array
 
 
 class ListedBuyer(Buyer):
@@ -71,8 +72,7 @@ class AnyChooser(ListedBuyer):
 
     def _fitting(self, ahead: int) -> Table:
         bits = self._bits[self._classes.item(ahead)]
-        packed = np.frombuffer(bits.to_bytes(bits.bit_length() // 8 + 1, "little"), np.uint8)
-        return np.unpackbits(packed, bitorder="little").nonzero()[0]
+        return bit_array(bits, bits.bit_length()).nonzero()[0]
 
 
 class OneItemChooser(ListedBuyer):

@@ -15,6 +15,7 @@ import numpy as np
 
 from arena.beliefs.compiled import Array, compiled
 from arena.beliefs.orders.pieces import Below
+from arena.support.bit_arrays import bit_array
 
 _COINS_A_CALL = 1 << 22  # so that memory stays flat, and Ctrl-C is heard
 
@@ -27,8 +28,7 @@ def perfect_extension(below: Below, dice: Random, sweeps: int | None = None) -> 
     size = len(below)
     blocks = np.zeros((size + 1, size + 1), np.uint8)  # `size` is a gap in the row of bounds
     for element, lower in enumerate(below):
-        packed = np.frombuffer(lower.to_bytes(size // 8 + 1, "little"), np.uint8)
-        blocks[element] = np.unpackbits(packed, count=size + 1, bitorder="little")
+        blocks[element] = bit_array(lower, size + 1)
     sweeps = sweeps or math.ceil(size**2 * (1 + math.log(size)) / 2)  # mostly enough
     later: list[tuple[int, int]] = []  # stretches of time that left the order in doubt
     while True:

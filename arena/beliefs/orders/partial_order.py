@@ -101,6 +101,7 @@ class PartialOrder:
 
         from arena.beliefs.sampled.chains import TOP, Chains, Clauses
         from arena.beliefs.sampled.density import OneDensity
+        from arena.support.bit_arrays import bit_array
 
         low, high = np.full((2, self._size + 1), [[1], [TOP]], np.int32)
         low[0] = high[0] = 0
@@ -108,8 +109,7 @@ class PartialOrder:
         # Start near the answer: the share of an element's relatives that are below it.
         under, over = np.ones((2, self._size))
         for element, below in enumerate(self._below):
-            lower = np.frombuffer(below.to_bytes(self._size // 8 + 1, "little"), np.uint8)
-            over += np.unpackbits(lower, count=self._size, bitorder="little")
+            over += bit_array(below, self._size)
             under[element] += below.bit_count()
         chains.x[1:] = (TOP * under / (under + over))[:, None]
         chains.respace(slice(1, None))

@@ -4,11 +4,10 @@ from __future__ import annotations
 
 from functools import lru_cache
 
-import numpy as np
-
 from arena.game.game import Game, rule_of
 from arena.game.values import Preference
 from arena.referee.bits import members
+from arena.support.bit_arrays import bit_array
 
 Prices = tuple[int, ...]
 
@@ -40,8 +39,7 @@ class Agreement:
     def numbers(self, bits: int) -> list[int]:
         if bits.bit_count() < 16:
             return members(bits)
-        packed = np.frombuffer(bits.to_bytes(bits.bit_length() // 8 + 1, "little"), np.uint8)
-        numbers: list[int] = np.unpackbits(packed, bitorder="little").nonzero()[0].tolist()
+        numbers: list[int] = bit_array(bits, bits.bit_length()).nonzero()[0].tolist()
         return numbers
 
     def _work_out(
