@@ -2,6 +2,7 @@
 
 import random
 import time
+from itertools import product
 
 import choix
 import numpy as np
@@ -80,18 +81,18 @@ def show_about_ninety(what, scored):
     show(f"{what} given 85% to 95%: points off 90%", abs(true - 90), "<=", 5, detail)
 
 
-def generated():
+def generated(rates):
+    """Each of the logs once for each rate of corruption."""
     scored = {}
-    for seed, (game, count, sizes) in enumerate(GENERATED):
-        rounds = noisy_rounds(game, seed, count + 600, sizes)
-        found = arena.explain(write_log("log.csv", game, rounds[:count]))
+    for seed, (rate, (game, count, sizes)) in enumerate(product(rates, GENERATED)):
+        logged, later = noisy_rounds(game, seed, (count, 600), sizes, rate)
+        found = arena.explain(write_log("log.csv", game, logged))
         shape = "won" if game.name == "single-minded" else "item"
         for what, each in zip(
-            ("whole outcomes", "buyers' parts"),
-            scored_forecasts(found, rounds[count:]),
-            strict=True,
+            ("whole outcomes", "buyers' parts"), scored_forecasts(found, later), strict=True
         ):
             scored.setdefault(f"{shape}: {what}", []).extend(each)
+    print(f"corrupted: {', '.join(f'{rate:.0%}' for rate in sorted(set(rates)))}")
     for what, each in scored.items():
         show_about_ninety(what, each)
 
@@ -106,7 +107,10 @@ def ranges():
 
 
 def main():
-    generated()
+    # At 5%, no whole outcome is likelier than 95%, which is the band's edge. Twenty logs
+    # measure that to half a point only, so there are two hundred.
+    generated([0.05] * 10)
+    generated([0.01, 0.02, 0.05, 0.1, 0.2])
     ranges()
     if data := public_data():
         for name, targets in REAL.items():

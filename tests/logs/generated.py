@@ -104,9 +104,13 @@ def scored_forecasts(found, rounds):
     return wholes, parts
 
 
-def noisy_rounds(game, seed, count, sizes):
-    """Rounds of a random world, of which one in twenty is corrupted."""
+def noisy_rounds(game, seed, counts, sizes, rate=0.05):
+    """Runs of rounds from one random world, each with that share of its own corrupted.
+
+    Were they corrupted as one, a log with more than its share would be tested on cleaner rounds.
+    """
     draws, rng = np.random.default_rng(seed), random.Random(seed)
     wishes = [game.random_preference(draws) for _ in range(game.buyers)]
-    rounds = honest_rounds(game, World(draws.permutation(game.buyers), wishes), rng, count, sizes)
-    return corrupted(game, rounds, rng, count // 20)
+    world = World(draws.permutation(game.buyers), wishes)
+    runs = [honest_rounds(game, world, rng, count, sizes) for count in counts]
+    return [corrupted(game, rounds, rng, round(rate * len(rounds))) for rounds in runs]

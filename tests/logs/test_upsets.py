@@ -100,10 +100,10 @@ def test_what_an_equal_fit_reverses_is_neither_proved_nor_certain(text):
 
 @pytest.mark.parametrize("game", [Game("single-minded", 12), Game("unit-demand", 10, 4)], ids=str)
 def test_shares_allow_for_corrupted_rounds(game):
-    rounds = noisy_rounds(game, 0, 1_300, (2, 6))
-    found = arena.explain(write_log("l.csv", game, rounds[:300]), budget=60)
+    logged, later = noisy_rounds(game, 0, (300, 1_000), (2, 6))
+    found = arena.explain(write_log("l.csv", game, logged), budget=60)
     assert found.game == game  # though wrong rows show a second copy of an item
-    for scored, slack in zip(scored_forecasts(found, rounds[300:]), (0.035, 0.01), strict=True):
+    for scored, slack in zip(scored_forecasts(found, later), (0.035, 0.01), strict=True):
         said, true = np.mean(scored, axis=0)
         assert max(scored)[0] < 1 and said == pytest.approx(true, abs=slack)
 
