@@ -175,6 +175,7 @@ def test_what_cannot_mean_one_thing_is_refused(rows, words):
     "rows",
     [
         "Actor,Target of it,Freq|yew,oak,2|oak,elm,1",
+        "recipient,actor,behaviour|oak,yew,bite|elm,oak,chase",
         "home,away,hg,ag|oak,yew,1,2|oak,elm,3,0",
         "left,right,choice|oak,yew,right|oak,elm,left",
         "model_a,model_b,winner_model_a,winner_model_b|oak,yew,0,1|oak,elm,1,0",
@@ -201,6 +202,17 @@ def test_following_the_advice_reads_the_log_rightly(rows):
 )
 def test_sides_are_not_offered_as_winner_and_loser(rows):
     assert run(rows).refused("--columns a=") and "loser=" not in run(rows).err
+
+
+@pytest.mark.parametrize(
+    "rows",
+    ["Initiator1,Recipient1,Freq|yew,oak,2|oak,elm,1", "victim,aggressor|oak,yew|elm,oak"],
+)
+def test_who_acts_is_taken_to_win_with_a_warning_that_can_reverse_it(rows):
+    done = run(rows)
+    assert done.json["order"] == ["yew", "oak", "elm"]
+    reverse = run(rows, done.err.partition("for the reverse, give ")[2].strip())
+    assert reverse.json["order"] == ["elm", "oak", "yew"] and reverse.err == ""
 
 
 def test_copies_go_by_name():
@@ -247,8 +259,6 @@ def test_the_public_logs_are_read_as_saved(shared):
         known = {key: int(n) for key, n in (f.split("=") for f in figures.split()) if n.isdigit()}
         line = f"explain --json --budget {100 if 'fewest_unexplained' in known else 0}"
         done = cli(line, shared / "data" / file)
-        if done.code:  # its headings do not say who won
-            done = cli(line, shared / "data" / file, *shlex.split(done.err.partition(" try ")[2]))
         found, draws = done.json, done.json["left_out"]["draws"]
         ours = {
             **dict.fromkeys(("rounds", "decided"), found["rounds"]),

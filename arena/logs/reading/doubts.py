@@ -15,6 +15,7 @@ from arena.logs.reading.guessing import (
     RESULT_WORDS,
     SCORE_WORDS,
     WINNING,
+    acts_on,
     are_opposite,
     guesses,
     is_number,
@@ -63,6 +64,8 @@ def doubt_columns(layout: Layout, mapped: Mapping[str, str], has_prices: bool) -
     if shape == ITEMS and used["item"].words & PLACE_WORDS and "item" in mapped:
         flag = columns_flag({"place": used["item"].heading})
         warn(None, f"{brief(used['item'].heading)} is taken for items; for a race, give {flag}")
+    if shape == CONTESTS and not mapped.keys() & shape:
+        _doubt_custom(layout)
     if shape in (CONTESTS, SCORES):
         _doubt_result(layout, unused)
     if shape not in PAIRED:
@@ -83,6 +86,14 @@ def _look(column: Column) -> str | None:
         return "draw" if any(truth_of(cell) is not False for cell in column.values) else None
     is_count = bool(words) and words <= _COUNT_WORDS and "°" not in column.heading  # n° numbers
     return "count" if is_count and mostly(column, is_number) else None
+
+
+def _doubt_custom(layout: Layout) -> None:
+    winner, loser, *_ = layout.columns.values()
+    if acts_on(winner, loser):
+        cause = f"{brief(winner.heading)} is taken to have beaten {brief(loser.heading)}"
+        flag = columns_flag({"winner": loser.heading, "loser": winner.heading})
+        layout.table.source.warn(None, f"{cause}; for the reverse, give {flag}")
 
 
 def _doubt_result(layout: Layout, unused: list[Column]) -> None:

@@ -1,7 +1,7 @@
 """Finds a shape for headings that are not ours, from what they say and what is under them.
 
-A guess is acted on only if the table leaves no doubt. Otherwise it has a condition, and is put to
-the user as advice.
+A guess is acted on only if the table leaves no doubt, or follows a custom that a warning names.
+Otherwise it has a condition, and is put to the user as advice.
 """
 
 from __future__ import annotations
@@ -13,7 +13,7 @@ from itertools import chain, combinations
 
 from arena.logs.amounts import plain_number
 from arena.logs.reading.cells import folded, is_draw, side_words, squeezed, truth_of
-from arena.logs.reading.shapes import CONTESTS, ITEMS, PLACES, SCORES, SIDES, WINS, Shape
+from arena.logs.reading.shapes import CONTESTS, ITEMS, OPTIONAL, PLACES, SCORES, SIDES, WINS, Shape
 from arena.logs.reading.table import Column
 from arena.support.errors import brief
 
@@ -34,6 +34,9 @@ _OPPOSITES = (
     *("home away", "home visitor", "left right", "white black", "red blue", "first second"),
     *("a b", "x y", "1 2", "0 1"),
 )
+# In records of dominance, by custom, the one who acts is the one who wins.
+_ACTING = {"initiator", "actor", "aggressor", "dominant"}
+_ACTED_ON = {"recipient", "receiver", "reactor", "victim", "subordinate"}
 _MOST_COLUMNS, _LONGEST_HEADING = 200, 60
 _NEARLY_ALL = 0.9
 
@@ -76,6 +79,12 @@ def are_opposite(first: Column, second: Column) -> bool:
     return len(first.words) == len(second.words) and any(
         own == set(pair.split()) for pair in _OPPOSITES
     )
+
+
+def acts_on(first: Column, second: Column) -> bool:
+    """Whether the headings differ only as `Initiator1` and `Recipient1` do."""
+    own, other = first.words - second.words, second.words - first.words
+    return len(own) == len(other) == 1 and own <= _ACTING and other <= _ACTED_ON
 
 
 def _usable(columns: Sequence[Column]) -> list[Column]:
@@ -250,7 +259,11 @@ def _first_beat_second(columns: Sequence[Column], pairs: list[Pair]) -> Iterator
         )
         if not any(telling) and not (rest and are_opposite(*pair)):
             ordered = pair[::-1] if pair[0].words & _LOSING or pair[1].words & WINNING else pair
-            yield Guess(CONTESTS, ordered, _beat(*ordered))
+            ordered = pair[::-1] if acts_on(*pair[::-1]) else ordered
+            # Any other column might say that the act was to groom, or to submit.
+            is_bare = all(folded(column.heading) in OPTIONAL["count"] for column in rest)
+            is_usual = is_bare and acts_on(*ordered)
+            yield Guess(CONTESTS, ordered, None if is_usual else _beat(*ordered))
 
 
 def likely_sides(columns: Sequence[Column]) -> Pair | None:
