@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import random
 from functools import cached_property
 from time import monotonic
 from typing import TYPE_CHECKING
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
     from arena.logs.ranks.hierarchy import Hierarchy
 
 _TRIAL_ROUNDS = 400  # on which the games that a log's shape allows are compared
+_MORE_TURNS = 5
 _MOST_ROUNDS_REFITTED = 20_000
 _LEAST_PROVING_SECONDS = 10.0
 
@@ -107,9 +109,17 @@ def _first_reading(log: Log) -> tuple[Tally, Ledger, Inconsistent | None]:
             if lie is None:
                 return tally, ledger, None
     trial = range(min(len(log.distinct), _TRIAL_ROUNDS) if tallies[1:] else 0)
-    misses = [len(tally.greedy(trial).dropped) for tally in tallies]
+    misses = [_fewest_misses(tally, trial) for tally in tallies]
     at = next(at for at, missed in enumerate(misses) if missed <= min(misses) + len(trial) // 20)
     return tallies[at], *(readings.get(at) or _until_refuted(tallies[at]))
+
+
+def _fewest_misses(tally: Tally, trial: range) -> int:
+    """Of a few turns, since a wrong round that is met early shuts out many right ones."""
+    rng, fewest = random.Random(0), len(tally.greedy(trial).dropped)
+    for _ in range(_MORE_TURNS if fewest > len(trial) // 20 else 0):
+        fewest = min(fewest, len(tally.greedy(rng.sample(trial, len(trial))).dropped))
+    return fewest
 
 
 def _until_refuted(tally: Tally) -> tuple[Ledger, Inconsistent | None]:
