@@ -14,7 +14,7 @@ import numpy as np
 import pytest
 
 import arena
-from arena import Game
+from arena import Game, Outcome, Query
 from tests.helpers import cli, eventually, write
 from tests.logs.generated import (
     contests_with_upsets,
@@ -106,6 +106,42 @@ def test_shares_allow_for_corrupted_rounds(game):
     for scored, slack in zip(scored_forecasts(found, later), (0.035, 0.01), strict=True):
         said, true = np.mean(scored, axis=0)
         assert max(scored)[0] < 1 and said == pytest.approx(true, abs=slack)
+
+
+def rounds_won(*records):
+    """Each record has a count, the winners, and the others who were there."""
+    return [
+        (Query([*winners, *others]), Outcome({buyer: [at] for at, buyer in enumerate(winners)}))
+        for count, winners, others in records
+        for _ in range(count)
+    ]
+
+
+@pytest.mark.parametrize("game", [Game("single-minded", 4), Game("unit-demand", 4, 1)], ids=str)
+@pytest.mark.parametrize(("wins", "losses"), [(11, 10), (2, 1), (30, 10)])
+def test_a_close_pair_borrows_no_safety_from_the_rest_of_the_log(game, wins, losses):
+    rounds = rounds_won((200, [0], [1]), (wins, [2], [3]), (losses, [3], [2]))
+    found = arena.explain(write_log("l.csv", game, rounds), budget=60)
+    by_laplace = (wins + 1) / (wins + losses + 2)
+    assert chance(found, "b2", "b3") == pytest.approx(by_laplace, abs=0.05)
+    assert found.predict(["b2", "b3"]).share == pytest.approx(by_laplace, abs=0.05)
+    assert chance(found, "b0", "b1") > 0.98
+
+
+def test_two_close_pairs_in_one_round_are_two_risks():
+    rounds = rounds_won((1, [0, 2], []), (1, [0, 3], []), (1, [1, 2], []), (1, [1, 3], [])) * 50
+    rounds += rounds_won((30, [0], [1]), (10, [1], [0]), (30, [2], [3]), (10, [3], [2]))
+    found = arena.explain(write_log("l.csv", Game("single-minded", 4), rounds), budget=60)
+    assert found.predict(["b0", "b1", "b2", "b3"]).share == pytest.approx(0.75**2, abs=0.05)
+
+
+def test_an_early_wrong_round_does_not_choose_the_game():
+    """Met first, it refutes most of the additive rounds, and unit-demand would seem the better."""
+    game, rounds = Game("additive", 40, 3), [(Query([0]), Outcome({0: [0, 2]}))]
+    for other in range(1, 40):
+        rounds.append((Query([0, other]), Outcome({0: [0], other: [1] if other % 4 else [1, 2]})))
+    found = arena.explain(write_log("l.csv", game, rounds), budget=60)
+    assert (found.game, found.unexplained) == (game, (1,))
 
 
 def test_the_order_leaves_what_it_says_even_on_a_long_ladder():

@@ -2,7 +2,8 @@
 
 Parts of the log are held out in turn, the rest is fitted and sampled as the whole is, and its
 forecasts of the held-out rounds are scored. A logistic regression on those scores then says how
-often a forecast with a given share, in a round of a given size, comes true.
+often a forecast with a given share, in a round of a given size, comes true. That is for rounds in
+no dispute; those in one are then lowered to their own record.
 """
 
 from __future__ import annotations
@@ -20,10 +21,12 @@ from arena.game.game import Game, rule_of
 from arena.game.values import Outcome
 from arena.logs.fitting.fit import Tally
 from arena.logs.fitting.search import best_fit
-from arena.logs.forecasts.polls import Poll, Verdict, part_of, with_rivals
+from arena.logs.forecasts.disputes import lowered_whole, part_of
+from arena.logs.forecasts.polls import Poll, Verdict, with_rivals
 from arena.support.progress import report
 
-Trial = tuple[float, float, int, bool]  # a share, a blind guess's chance, the buyers, and if true
+# A share, a blind guess's chance, the buyers, the chance of no dispute, and if it came true.
+Trial = tuple[float, float, int, float, bool]
 
 _FOLDS, _SHORT_LOG = 5, 300
 _ENOUGH_TRIALS = 1_000
@@ -32,23 +35,27 @@ _CAUTION = 4.0  # the precision of the prior that keeps each coefficient near 0
 
 class Calibration:
     def __init__(self, tally: Tally, seconds: float) -> None:
-        self._game = game = tally.game
+        self._blind = blind = _blind(tally.game)
         wholes, parts = list[Trial](), list[Trial]()
         for verdict, truth in _trials(tally, seconds):
             size, guess = len(verdict.shares), verdict.outcome
-            wholes.append((verdict.share, _blind(game) ** size, size, guess == truth))
+            calm = {buyer: 1 - dispute.chance for buyer, dispute in verdict.disputes.items()}
+            all_calm = min(calm.values(), default=1)
+            wholes.append((verdict.share, blind**size, size, all_calm, guess == truth))
             parts += [
-                (share, _blind(game), size, part_of(guess, buyer) == part_of(truth, buyer))
-                for buyer, share in verdict.shares.items()
+                (share, blind, size, calm.get(b, 1), part_of(guess, b) == part_of(truth, b))
+                for b, share in verdict.shares.items()
             ]
         self.rounds = len(wholes)
         self.missed = sum(not right for *_, right in wholes)
         self._whole, self._part = _Curve(wholes), _Curve(parts)
 
     def applied(self, verdict: Verdict) -> Verdict:
-        size, blind = len(verdict.shares), _blind(self._game)
+        size, blind = len(verdict.shares), self._blind
         shares = {b: self._part.chance(share, blind, size) for b, share in verdict.shares.items()}
         whole = self._whole.chance(verdict.share, blind**size, size)
+        whole = lowered_whole(whole, ((shares[b], each) for b, each in verdict.disputes.items()))
+        shares |= {b: dispute.lowered(shares[b]) for b, dispute in verdict.disputes.items()}
         # The whole is no likelier than a part, and fails only where a part does.
         whole = min(max(whole, 1 - sum(1 - share for share in shares.values())), *shares.values())
         return replace(verdict, share=whole, shares=shares)
@@ -85,19 +92,19 @@ class _Curve:
     """With few trials: the worlds are right, but for a share of rounds in which anything goes."""
 
     def __init__(self, trials: list[Trial]) -> None:
-        shares, blinds, sizes, rights = np.array(trials, float).T
+        shares, blinds, sizes, weights, rights = np.array(trials, float).T
         self._sizes = sizes.min(), sizes.max(), np.log(sizes).mean()
         rates = 1 / (1 + np.exp(-np.linspace(-12, 6, 181)))
-        scores = np.array([_score(shares + rate * (blinds - shares), rights) for rate in rates])
+        scores = _scores(shares + rates[:, None] * (blinds - shares), rights) @ weights
         belief = np.exp(scores - scores.max()) * np.sqrt(rates * (1 - rates))  # Jeffreys's prior
         self._noise = float(np.average(rates, weights=belief))
         offsets, features = self._terms(shares, blinds, sizes)
         self._slopes = np.zeros(features.shape[1])
         # No step is longer than the flattest curvature allows, so each is an improvement.
-        curvature = features.T @ features / 4 + _CAUTION * np.eye(len(self._slopes))
+        curvature = features.T * weights @ features / 4 + _CAUTION * np.eye(len(self._slopes))
         inverse = np.linalg.inv(curvature)
         for _ in range(2_000):
-            errors = rights - _logistic(offsets + features @ self._slopes)
+            errors = weights * (rights - _logistic(offsets + features @ self._slopes))
             step = inverse @ (features.T @ errors - _CAUTION * self._slopes)
             self._slopes += step
             if abs(step).max() < 1e-5:
@@ -116,8 +123,8 @@ class _Curve:
         return odds, np.column_stack([lead, odds, lead * scale, shares == 1])
 
 
-def _score(chances: Array, rights: Array) -> float:
-    return float(np.log(np.where(rights, chances, 1 - chances).clip(1e-12)).sum())
+def _scores(chances: Array, rights: Array) -> Array:
+    return np.asarray(np.log(np.where(rights, chances, 1 - chances).clip(1e-12)))
 
 
 def _logistic(odds: Array) -> Array:

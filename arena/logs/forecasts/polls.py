@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
 
@@ -12,6 +12,7 @@ from arena.beliefs import Sampler, too_large_to_sample
 from arena.game.values import Outcome, Query
 from arena.logs.fitting.fit import Fit
 from arena.logs.fitting.search import equal_fits
+from arena.logs.forecasts.disputes import Dispute, Disputes, part_of
 from arena.support.progress import report
 from arena.support.seeds import derive_seed
 
@@ -27,10 +28,7 @@ class Verdict:
     share: float
     shares: dict[int, float]
     worlds: int
-
-
-def part_of(outcome: Outcome, buyer: int) -> tuple[bool, tuple[int, ...]]:
-    return buyer in outcome, outcome[buyer]
+    disputes: dict[int, Dispute] = field(default_factory=dict)
 
 
 def with_rivals(fit: Fit, seconds: float) -> list[Fit]:
@@ -44,6 +42,7 @@ class Poll:
         from numpy.random import default_rng
 
         self._fits, self._game = fits, fits[0].tally.game
+        self._disputes = Disputes(fits[0]) if fits[0].cost else None
         self._samplers = []
         rng = default_rng(derive_seed(seed, "forecast"))
         for fit in () if too_large_to_sample(self._game) else fits:
@@ -70,4 +69,5 @@ class Poll:
         # Where many outcomes are as likely, take the one that is right about the most buyers.
         most = max(votes.values())
         best = max((o for o in votes if votes[o] == most), key=lambda o: sum(shares(o).values()))
-        return Verdict(best, most / total, shares(best), total)
+        disputes = self._disputes.over(query, best) if self._disputes else {}
+        return Verdict(best, most / total, shares(best), total, disputes)
