@@ -38,15 +38,24 @@ def reading_notes(log: Log) -> list[str]:
     return notes
 
 
-def model_notes(found: Explanation) -> list[str]:
-    game, log, notes = found.game, found._log, []
-    is_most_seen = game.copies == log.games[0].copies
+def supply_notes(found: Explanation) -> list[str]:
+    """More copies might fit as well, so what is proved rests on this."""
+    game, log = found.game, found._log
+    named = log.guessed_supply if log.names.items else ()
     if any(log.games[0].supply(item) > 1 for item in log.guessed_supply):
-        named = log.guessed_supply if log.names.items else ()
         supply = (f"{game.supply(item)} of {log.names.items[item]}" for item in named)
         words = listed(supply) or counted(game.max_copies, "winner")
-        basis = "the most seen" if is_most_seen else "less than the most seen, which fits better"
-        notes.append(f"Supply is taken to be {basis}: {words}. Or give --copies.")
+    elif named:
+        words = "one of each" + " other item" * (len(named) < game.item_count)
+    else:
+        return []
+    is_most_seen = game.copies == log.games[0].copies
+    basis = "the most seen" if is_most_seen else "less than the most seen, which fits better"
+    return [f"Supply is taken to be {basis}: {words}. Or give --copies."]
+
+
+def model_notes(found: Explanation) -> list[str]:
+    game, log, notes = found.game, found._log, supply_notes(found)
     if game.priced:
         ties = ", and a tie to go to the first item by name" * rule_of(game).one_item_each
         notes.append(f"Values are taken to be whole steps of {log.names.price(1)}{ties}.")

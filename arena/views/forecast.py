@@ -7,13 +7,14 @@ from typing import TYPE_CHECKING
 from rich.cells import cell_len, set_cell_size
 from rich.text import Text
 
-from arena.logs.summary import percent, reading_notes
+from arena.logs.summary import percent, reading_notes, supply_notes
 from arena.support.text import counted, listed, printable
 from arena.views.terminal import make_console, paragraph
 
 if TYPE_CHECKING:
     from arena.logs.explanation import Explanation
     from arena.logs.forecasts.forecast import Forecast, Prospect
+    from arena.logs.log import Log
 
 
 def show_forecast(forecast: Forecast, found: Explanation) -> None:
@@ -38,7 +39,7 @@ def show_forecast(forecast: Forecast, found: Explanation) -> None:
         paragraph(
             console, f"{apart}, even through others: between them this is a guess.", "yellow", ""
         )
-    for note in (*_basis(forecast, found), *reading_notes(log)):
+    for note in (*_basis(forecast, found), *reading_notes(log), *supply_notes(found)):
         paragraph(console, note, "dim", "")
 
 
@@ -48,13 +49,24 @@ def _result(prospect: Prospect, found: Explanation) -> str:
     return "wins" if prospect.won else "loses" if found._analysis.has_upsets else "gets nothing"
 
 
+def _head_to_head(names: list[str], log: Log) -> list[str]:
+    """The model gives each one strength, so their own record may tell another story."""
+    wins = dict.fromkeys(map(log.names.buyers.index, names), 0)
+    for (query, outcome), count in zip(log.distinct, log.weights, strict=True):
+        if wins.keys() == set(query.buyers):
+            wins[min(outcome)] += count
+    record = ", ".join(f"{name} {won:,}" for name, won in zip(names, wins.values(), strict=True))
+    return [f"Head to head: {record}."] if any(wins.values()) else []
+
+
 def _basis(forecast: Forecast, found: Explanation) -> list[str]:
     share = percent(forecast.share)
     if found.consistent:
         whole = f"{share} of {forecast.worlds} sampled worlds give this whole outcome."
         return [whole] if forecast.worlds else []
     if found._analysis.has_upsets:
-        return ["The log has upsets, so these are odds from a model of skill and luck."]
+        met = _head_to_head(list(forecast.buyers), found._log)
+        return ["The log has upsets, so these are odds from a model of skill and luck.", *met]
     tested = found._analysis.calibration
     missed = f"{tested.missed:,} of {counted(tested.rounds, found._log.unit)} held out"
     return [

@@ -88,7 +88,7 @@ def test_what_is_ambiguous_is_named_with_its_row(text, words):
         ("round,buyer,item\n1,a,x\n1,b,NA", "'NA' is taken for an item"),
         ("round,buyer,item,price\n1,a,x,5", "'price' is ignored"),
         ("round,buyer,won\n1,a,1\n1?,b,1", "line 3: '1?' is taken for a round"),
-        ("round,buyer,won\n1/5/2024,a,1\n12/1/2023,b,1", "write the year first"),
+        ("round,buyer,won\n1/5/2024,a,1\n12/1/2024,b,1", "write the year first"),
     ],
 )
 def test_what_is_read_but_looks_like_a_slip_gets_a_warning(text, words):

@@ -1,5 +1,6 @@
 """Counts, draws, sides, scores, races and matrices, and what is said when a log looks misread."""
 
+import re
 import shlex
 
 import pytest
@@ -34,6 +35,13 @@ def records(found):
         ),
         ("White,Black,Result|yew,oak,1-0|oak,yew,0-1|elm,oak,0-1|elm,yew,1/2-1/2", ""),
         ("HomeTeam,AwayTeam,Result|yew,oak,H|oak,yew,A|elm,oak,A|elm,yew,D", ""),
+        ("White,Black,Result|yew,oak,1–0|oak,yew,0–1|elm,oak,0–1|elm,yew,½–½", ""),
+        ("player,opponent,result|yew,oak,W|oak,yew,L|elm,oak,loss|elm,yew,T", ""),
+        (
+            "year,day,buyer,place|1,1,yew,1|1,01,oak,2|2,1,oak,2|2,1,yew,1|1,2,oak,1|1,2,elm,2"
+            "|2,2,elm,1|2,2,yew,1",
+            "--columns round=year+day",
+        ),
         ("a,b,score_a,score_b|yew,oak,10,9|oak,yew,-2,-1|elm,oak,0,0.5|elm,yew,1,1.0", ""),
         ("team1;score1;team2;score2|yew;2,5;oak;2|oak;0;yew;1|elm;0;oak;3|elm;1;yew;1", ""),
         (
@@ -58,6 +66,7 @@ def test_each_shape_gives_the_same_contests(rows, flags):
         "elm,oak,yew,|0,0,0,elm|1,0,0,oak|0,2,0,yew",
         '"elm" "oak" "yew"|"elm" 0 0 0|"oak" 1 0 0|"yew" 0 2 0',
         "loser,oak,yew,elm|elm,1,0,0|oak,0,2,0|yew,0,0,0",
+        ",,Winner,,|,,oak,yew,elm|Loser,elm,1,0,0|,oak,0,2,0|,yew,0,0,0",
     ],
 )
 def test_a_matrix_is_row_over_column_unless_it_says_otherwise(rows):
@@ -87,6 +96,11 @@ def test_contests_keep_their_rows_numbers_when_some_are_left_out():
     ("rows", "flags", "words"),
     [
         ("winner,loser,n|a,b,0|b,a,7", "", "--columns count=n"),
+        ("winner,loser,size|a,b,9|b,a,1", "", "--columns count=size"),
+        ("winner,loser,0|a,b,9|b,a,1", "", "--columns count=0"),
+        ("round,buyer,item,status|1,a,art,enrolled|1,b,art,waitlisted", "", "'status' is ignored"),
+        ("team,opp,result|a,b,W|b,a,L|c,a,L|a,c,W", "", "counts twice"),
+        ("p1,p2,p1_pts,p2_pts,p1_sets,p2_sets|a,b,98,99,3,2", "", "score_a=p1_sets"),
         ("winner,loser,is_tie|a,b,1|b,a,0", "", "--columns draw=is_tie"),
         ("winner,loser,result|" + "a,b,win|" * 600 + "a,b,draw", "", "--columns draw=result"),
         ("winner,loser,w_score,l_score|a,b,2,1|a,b,1,1", "", "score_a=w_score"),
@@ -112,6 +126,9 @@ def test_what_may_change_the_meaning_gets_a_warning_with_the_flag(rows, flags, w
     ("rows", "flags"),
     [
         ("winner,loser,n|a,b,3", "--columns count="),
+        ("round,buyer,item,status,value|1,a,art,enrolled,3|1,b,,rejected,4", ""),
+        ("round,buyer,place,team|1,a,1,x|1,b,1,y|1,c,3,x|1,d,4,y", ""),
+        ("team,opp,result|a,b,W|b,a,L|c,a,L|b,c,W", ""),
         ("winner,loser,draw_size,best_of|a,b,32,3", ""),
         ("id,judge,winner,loser|1,x,a,b|1,y,a,b|2,x,b,c|2,y,b,c", ""),
     ],
@@ -177,6 +194,9 @@ def test_what_cannot_mean_one_thing_is_refused(rows, words):
         "Actor,Target of it,Freq|yew,oak,2|oak,elm,1",
         "recipient,actor,behaviour|oak,yew,bite|elm,oak,chase",
         "home,away,hg,ag|oak,yew,1,2|oak,elm,3,0",
+        "home,away,ht_home_goals,ht_away_goals,ft_home_goals,ft_away_goals"
+        "|oak,yew,1,0,1,2|oak,elm,0,0,3,0",
+        "date,race,horse,place|d1,1,oak,1|d1,1,elm,2|d1,2,yew,1|d1,2,oak,2|d2,1,yew,1|d2,1,elm,2",
         "left,right,choice|oak,yew,right|oak,elm,left",
         "model_a,model_b,winner_model_a,winner_model_b|oak,yew,0,1|oak,elm,1,0",
         "day,advertiser,shown|1,oak,0|1,yew,1|2,oak,1|2,elm,0",
@@ -195,7 +215,7 @@ def test_following_the_advice_reads_the_log_rightly(rows):
     "rows",
     [
         "home,away,score|oak,yew,1-2|yew,elm,3-0",
-        "player,opponent,result|oak,yew,L|yew,elm,W",
+        "p1,p2,result|oak,yew,L|yew,elm,W",
         "player,opponent,ok|oak,yew,0|yew,elm,1",
         "home,away,favourite|oak,yew,oak|yew,elm,elm",
     ],
@@ -213,6 +233,39 @@ def test_who_acts_is_taken_to_win_with_a_warning_that_can_reverse_it(rows):
     assert done.json["order"] == ["yew", "oak", "elm"]
     reverse = run(rows, done.err.partition("for the reverse, give ")[2].strip())
     assert reverse.json["order"] == ["elm", "oak", "yew"] and reverse.err == ""
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "auction,bidder,position,won|1,yew,2,yes|1,oak,1,no|2,oak,2,yes|2,elm,1,no",
+        "round,player,rank,item|1,yew,2,art|1,oak,1,|2,oak,2,art|2,elm,1,",
+        "season,round,driver,position|1,1,oak,1|1,1,elm,2|2,1,yew,1|2,1,oak,2",
+    ],
+)
+def test_following_a_warning_about_a_race_reads_the_log_rightly(rows):
+    advice = re.search(r"give (--columns \S+)", run(rows).err)[1]
+    assert run(rows, advice).json["order"] == ["yew", "oak", "elm"]
+
+
+def test_a_column_of_losses_is_not_offered_as_wins():
+    assert "won=lost" not in run("round,buyer,lost|1,a,0|1,b,1").err
+    assert run("round,buyer,lost|1,a,0|1,b,1").refused("no shape")
+
+
+def test_a_round_of_several_columns_needs_them_all():
+    rows, flag = "y,d,buyer,won|1,1,a,1|1,1,b,0|1,2,b,1|1,2,c,0", "--columns round=y+d"
+    assert run(f"{rows}|1,,a,1", flag).refused("line 6: the round is empty")
+    found = run(f"{rows}|1,2,d,1,x", f"{flag} --skip-bad-rows").json
+    assert (found["rounds"], found["left_out"]["incomplete_rounds"]) == (1, 1)
+
+
+def test_a_forecast_says_what_it_rests_on():
+    write("l.csv", "round,buyer,item\n1,a,jam\n1,b,tea\n2,b,jam")
+    assert "the most seen: one of each." in cli("predict l.csv a b").out
+    assert "Supply" not in cli("predict l.csv a b --copies 1").out
+    write("c.csv", "winner,loser,count\na,b,90\nb,c,90\nc,a,4")
+    assert "Head to head: a 0, c 4." in cli("predict c.csv a c").out
 
 
 def test_copies_go_by_name():
@@ -238,6 +291,9 @@ def test_copies_go_by_name():
         ("25.12.2023 18:30", "2.1.2024 9:00", "2.1.2024 10:00"),
         ("25-Dec-2023", "2 January 2024", "Thu 1st Feb 2024"),
         ('"Dec 25, 2023"', '"Apr 2, 2024"', '"Sept 1, 2024"'),
+        ("12/1/2023", "1/5/2024", "2/6/2024"),
+        ("Jan-24", "Feb-24", "Apr-24"),
+        ("30 Jan", "2 Feb", "1 Apr"),
         ("March", "April", "December"),
     ],
 )

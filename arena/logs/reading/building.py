@@ -202,7 +202,7 @@ def _from_rows(layout: Layout, rows: Rows, prices: Prices | None, how: Reading) 
 def _assumed(layout: Layout, how: Reading) -> tuple[str, ...]:
     """What the user did not say, and would not take for granted."""
     if layout.shape == MATRIX:
-        verb = "lost to" if rows_are_losers(layout.columns["names"]) else "beat"
+        verb = "lost to" if rows_are_losers(layout.table, layout.columns["names"]) else "beat"
         return (f"Read as a matrix of how often each row {verb} each column.",)
     others = other_headings(layout.columns)
     found = [f"Read with {columns_flag(others)}."] * bool(others.keys() - how.columns.keys())

@@ -17,6 +17,8 @@ _DRAW = re.compile(
     r"(draw|drawn|tie|tied)( ?\(.*\))?|both[ _]?(bad|good)|equal|1/2-1/2|½-½|0\.5-0\.5"
 )
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[^\W\d_][^\W\d_A-Z]*|\d+")
+_DASHES = str.maketrans("–\u2014\u2212", "---")
+_OPPONENT = {"opponent", "opp"}
 _CHESS = {"white": "1-0", "black": "0-1"}
 
 
@@ -44,7 +46,7 @@ def folded(cell: str) -> str:
 
 def squeezed(cell: str) -> str:
     """`Model A` and `model_a` alike."""
-    return folded(cell).replace(" ", "").replace("_", "")
+    return folded(cell).replace(" ", "").replace("_", "").translate(_DASHES)
 
 
 def truth_of(cell: str) -> bool | None:
@@ -64,7 +66,12 @@ def is_missing(cell: object) -> bool:
 
 
 def is_draw(cell: str) -> bool:
-    return _DRAW.fullmatch(folded(cell)) is not None
+    return _DRAW.fullmatch(folded(cell).translate(_DASHES)) is not None
+
+
+def is_opponent(heading: str) -> bool:
+    """Whether rows are told from the other side's point of view."""
+    return bool(words_of(heading) & _OPPONENT)
 
 
 def side_words(first: str, second: str) -> dict[str, int | None]:
@@ -77,4 +84,8 @@ def side_words(first: str, second: str) -> dict[str, int | None]:
             {squeezed(own), *words, *initials, *(_CHESS[w] for w in words & _CHESS.keys())}
         )
     sides: dict[str, int | None] = dict.fromkeys(("d", "x", "="))
-    return sides | {word: side for side in (0, 1) for word in calls[side] - calls[1 - side]}
+    sides |= {word: side for side in (0, 1) for word in calls[side] - calls[1 - side]}
+    if is_opponent(second):
+        sides |= dict.fromkeys(("w", "win", "won"), 0) | dict.fromkeys(("l", "loss", "lost"), 1)
+        sides["t"] = None
+    return sides

@@ -2,13 +2,23 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Container, Iterable, Mapping
 from decimal import Decimal
 from functools import cache
 from typing import NamedTuple
 
 from arena.logs.amounts import plain_number
-from arena.logs.reading.cells import is_draw, is_missing, side_words, squeezed, tidy, truth_of
+from arena.logs.reading.cells import (
+    is_draw,
+    is_missing,
+    is_opponent,
+    side_words,
+    squeezed,
+    tidy,
+    truth_of,
+)
+from arena.logs.reading.clues import NEARLY_ALL
 from arena.logs.reading.rows import MOST_CONTESTS, BadRow, Rows
 from arena.logs.reading.shapes import CONTESTS, SCORES, Shape
 from arena.logs.reading.table import Column, Table
@@ -73,7 +83,20 @@ def read_contests(
             return fault.with_traceback(None)
         return Meeting(cells[side or 0], cells[1 - (side or 0)], times, side is None)
 
-    return spelled_out(table, list(map(meeting, different)), order, lines)
+    meetings = list(map(meeting, different))
+    if shape != CONTESTS and is_opponent(columns["b"].heading):
+        _doubt_doubles(table, [(different[at][0], meetings[at]) for at in order])
+    return spelled_out(table, meetings, order, lines)
+
+
+def _doubt_doubles(table: Table, told: list[tuple[str, Meeting | BadRow | None]]) -> None:
+    """`told` has each row's first side, and what it says."""
+    decided = [(who, m) for who, m in told if isinstance(m, Meeting) and not m.is_draw]
+    by_winner = Counter(m for who, m in decided if who == m.winner)
+    both = by_winner & Counter(m for who, m in decided if who != m.winner)
+    if 2 * both.total() >= NEARLY_ALL * len(decided) > 0:
+        cause = "each contest seems to have a row for both sides, and so counts twice"
+        table.source.warn(None, f"{cause}; if so, keep one row of each")
 
 
 def _judge(

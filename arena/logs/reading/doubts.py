@@ -5,37 +5,46 @@ from __future__ import annotations
 import re
 import shlex
 import unicodedata
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
-from functools import lru_cache
+from collections.abc import Collection, Iterable, Mapping
 
-from arena.logs.amounts import plain_number
 from arena.logs.reading.cells import folded, is_draw, is_missing, tidy, truth_of
-from arena.logs.reading.guessing import (
+from arena.logs.reading.clues import (
+    DECIDING_WORDS,
+    FILLERS,
     PLACE_WORDS,
     RESULT_WORDS,
-    SCORE_WORDS,
     WINNING,
     acts_on,
     are_opposite,
-    guesses,
     is_number,
     mostly,
+    says_outright,
 )
-from arena.logs.reading.layout import Layout
-from arena.logs.reading.shapes import CONTESTS, ITEMS, MATRIX, PAIRED, SCORES, SIDES, columns_flag
-from arena.logs.reading.source import Row, Source
+from arena.logs.reading.guessing import guesses
+from arena.logs.reading.layout import Layout, other_headings
+from arena.logs.reading.shapes import (
+    CONTESTS,
+    ITEMS,
+    MATRIX,
+    PAIRED,
+    PLACES,
+    SCORES,
+    SIDES,
+    columns_flag,
+)
+from arena.logs.reading.source import Source
 from arena.logs.reading.table import Column
+from arena.logs.reading.watching import watch_rows
 from arena.support.errors import brief
 from arena.support.text import counted, listed
 
-Check = Callable[[Sequence[str]], str | None]  # of a row: the cause for a warning, if any
-
-_VERDICT_WORDS = {"status", "type", "decision"}
 _COUNT_WORDS = {"n", "count", "counts", "freq", "frequency", "times", "weight", "wins", "quantity"}
 _COUNT_WORDS |= {"qty", "total", "occurrences", "repeats", "games", "matches", "interactions"}
+# What pandas and Polars call a count, and others that are one only beside two sides.
+_TALLY_WORDS = {"size", "len", "0", "value", "votes", "encounters", "bouts", "fights", "contests"}
+_GRANT_WORDS = {"won", "success", "successful", "accepted", "admitted", "approved", "awarded"}
+_GRANT_WORDS |= {"granted", "allocated", "assigned", "enrolled", "received", "rejected", "sold"}
 _DRAW_WORDS = {"draw", "draws", "drawn", "tie", "ties", "tied"}
-_FILLERS = {"num", "number", "no", "nr", "of", "is", "was", "flag"}
-_ID_WORDS = {"id", "uuid", "match", "game", "contest", "bout", "battle", "fight", "sequence", "seq"}
 _NOBODY = {"bye", "unknown", "unk", "tbd", "tba", "nobody", "missing", "total", "(blank)"}
 _ZERO_DECIMALS = re.compile(r"(?<=\d)[.,]0+$")
 
@@ -49,12 +58,16 @@ def doubt_columns(layout: Layout, mapped: Mapping[str, str], has_prices: bool) -
     for idle in sorted(mapped.keys() - used.keys() - ({"price"} if has_prices else set())):
         if mapped[idle]:
             warn(None, f"--columns {idle} is ignored: a log of {','.join(shape)} has no use for it")
-    unused = [column for column in table.columns if column not in used.values()]
+    read = [part for column in used.values() for part in column.parts or [column]]
+    unused = [column for column in table.columns if column not in read]
     for column in unused:
         name = f"its column {brief(column.heading)} is ignored"
         if shape == ITEMS and folded(column.heading) == "price" and not has_prices:
             warn(None, f"{name}; prices come from --prices FILE")
-        elif (role := _look(column)) and role not in mapped and role not in used:
+        elif shape == ITEMS and _may_withhold(column, used["item"]):
+            cure = "if it says who got the item, leave the others' items empty"
+            warn(None, f"{name}, and every item counts as received; {cure}")
+        elif (role := _look(column, shape in PAIRED)) and role not in mapped and role not in used:
             if shape in PAIRED:
                 meaning = "says how often" if role == "count" else "marks draws"
                 flag = columns_flag({role: column.heading})
@@ -68,24 +81,34 @@ def doubt_columns(layout: Layout, mapped: Mapping[str, str], has_prices: bool) -
         _doubt_custom(layout)
     if shape in (CONTESTS, SCORES):
         _doubt_result(layout, unused)
-    if shape not in PAIRED:
-        return
-    checks = [_homonyms(layout, unused)]
-    if shape == CONTESTS and "draw" not in (*mapped, *used):
-        checks += [_draw_words(unused), _equal_scores(layout, unused)]
-    for check in filter(None, checks):
-        table.body = _watch(table.source, table.body, len(table.columns), check)
-    if key := next(filter(_is_id, unused), None):
-        table.body = _watch_ids(table.source, table.body, key)
+    if shape == PLACES and not mapped.get("place"):
+        _doubt_race(layout, unused)
+    watch_rows(layout, unused, knows_draws="draw" in (*mapped, *used))
 
 
-def _look(column: Column) -> str | None:
+def _look(column: Column, is_paired: bool) -> str | None:
     """The optional role that a column looks made for."""
-    words = column.words - _FILLERS
+    words = column.words - FILLERS
     if words and words <= _DRAW_WORDS:
         return "draw" if any(truth_of(cell) is not False for cell in column.values) else None
-    is_count = bool(words) and words <= _COUNT_WORDS and "°" not in column.heading  # n° numbers
+    counting = _COUNT_WORDS | _TALLY_WORDS if is_paired else _COUNT_WORDS
+    is_count = bool(words) and words <= counting and "°" not in column.heading  # n° numbers
     return "count" if is_count and mostly(column, is_number) else None
+
+
+def _may_withhold(column: Column, items: Column) -> bool:
+    """Whether a column looks like a result, and differs among the rows that name an item."""
+    cells = zip(column.cells, items.cells, strict=True)
+    is_result = column.words & (RESULT_WORDS | _GRANT_WORDS | {"status", "decision"})
+    return bool(is_result) and 1 < len({cell for cell, item in cells if item in items.values}) <= 6
+
+
+def _doubt_race(layout: Layout, unused: list[Column]) -> None:
+    for column in filter(says_outright, unused):
+        race = other_headings(layout.columns) | {"place": layout.columns["place"].heading}
+        flag = columns_flag({role: each for role, each in race.items() if role != "place"})
+        cause = f"its column {brief(column.heading)} is ignored; if that is the result, give {flag}"
+        layout.table.source.warn(None, f"{cause} (if not, {columns_flag(race)})")
 
 
 def _doubt_custom(layout: Layout) -> None:
@@ -104,6 +127,7 @@ def _doubt_result(layout: Layout, unused: list[Column]) -> None:
     for guess in guesses([first, second, *unused], {"a": first, "b": second}):
         *_, result = guess.columns
         is_said = guess.shape == SIDES and result.words & RESULT_WORDS
+        is_said = is_said or (guess.shape == SCORES and result.words & DECIDING_WORDS)
         if is_said or (layout.shape == CONTESTS and are_opposite(first, second)):
             break
     else:
@@ -113,96 +137,6 @@ def _doubt_result(layout: Layout, unused: list[Column]) -> None:
     )
     cause = f"its column {brief(result.heading)} is ignored; if it decides who won, give {flag}"
     layout.table.source.warn(None, cause)
-
-
-def _is_id(column: Column) -> bool:
-    words = column.words - _FILLERS
-    return bool(words) and words <= _ID_WORDS and mostly(column, re.compile(r"\d").search)
-
-
-def _draw_words(unused: list[Column]) -> Check | None:
-    results = [column for column in unused if column.words & (RESULT_WORDS | _VERDICT_WORDS)]
-    says_draw = lru_cache(maxsize=1024)(is_draw)
-
-    def check(cells: Sequence[str]) -> str | None:
-        for column in results:
-            if says_draw(cell := cells[column.place]):
-                cause = f"{brief(column.heading)} says {brief(cell)}, but the row counts as a win"
-                return f"{cause}; {columns_flag({'draw': column.heading})} leaves draws out"
-        return None
-
-    return check if results else None
-
-
-def _equal_scores(layout: Layout, unused: list[Column]) -> Check | None:
-    scores = [column for column in unused if column.words & SCORE_WORDS and len(column.words) <= 2]
-    if len(scores) != 2:
-        return None
-    seen = zip(*(map(plain_number, column.cells) for column in scores), strict=True)
-    if any(hers is not None and theirs is not None and hers < theirs for hers, theirs in seen):
-        return None  # these did not decide it
-
-    def check(cells: Sequence[str]) -> str | None:
-        first, second = (cells[column.place].strip() for column in scores)
-        if first != second or not is_number(first):
-            return None
-        columns = (layout.columns["winner"], layout.columns["loser"], *scores)
-        flag = columns_flag({role: c.heading for role, c in zip(SCORES, columns, strict=True)})
-        return f"the scores are equal, but the row counts as a win; for a draw, give {flag}"
-
-    return check
-
-
-def _homonyms(layout: Layout, unused: list[Column]) -> Check | None:
-    """Where the sides have ids beside their names, whether two players share a name."""
-    sides = dict(list(layout.columns.items())[:2])
-    ids = {
-        role: column
-        for role, side in sides.items()
-        for column in unused
-        if column.words == side.words - {"name"} | {"id"}
-    }
-    known: dict[str, str] = {}
-
-    def check(cells: Sequence[str]) -> str | None:
-        for role, column in ids.items():
-            name, key = cells[sides[role].place].strip(), cells[column.place].strip()
-            if name and key and known.setdefault(name, key) != key:
-                flag = columns_flag({role: column.heading for role, column in ids.items()})
-                return f"{brief(name)} has two ids, but is taken for one player; or give {flag}"
-        return None
-
-    return check if len(ids) == 2 else None
-
-
-def _watch(source: Source, rows: Iterator[Row], width: int, check: Check) -> Iterator[Row]:
-    """Passes the rows on, and warns of the first that the check has something to say about."""
-    for line, cells in rows:
-        yield line, cells
-        if len(cells) >= width and (cause := check(cells)):
-            source.warn(line, cause)
-            break
-    yield from rows
-
-
-def _watch_ids(source: Source, rows: Iterator[Row], key: Column) -> Iterator[Row]:
-    """An id that many rows share, such as a match that several judges rate, may well repeat."""
-    ids: dict[str, int] = {}
-    whole: set[int] = set()
-    repeats, copies = [], []
-    for line, cells in rows:
-        yield line, cells
-        if key.place < len(cells) and (name := cells[key.place].strip()):
-            content = hash(tuple(cells))
-            if ids.setdefault(name, line) != line:
-                repeats.append((line, name))
-                copies += [(line, name)] * (content in whole)
-            whole.add(content)
-    if found := repeats if len(repeats) * 10 <= len(ids) else copies:
-        line, name = found[0]
-        count = f"{counted(len(found), 'row')} repeat{'s' * (len(found) == 1)} an id"
-        first = f"{brief(key.heading)} {brief(name)} is also in {source.noun} {ids[name]}"
-        source.warn(line, f"{count} ({first}), and each counts as a contest of its own")
 
 
 def doubt_names(source: Source, names: Iterable[str], noun: str) -> None:

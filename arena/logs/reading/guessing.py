@@ -7,38 +7,40 @@ Otherwise it has a condition, and is put to the user as advice.
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import chain, combinations
+from itertools import chain, combinations, product, starmap
 
-from arena.logs.amounts import plain_number
 from arena.logs.reading.cells import folded, is_draw, side_words, squeezed, truth_of
+from arena.logs.reading.clues import (
+    DECIDING_WORDS,
+    LOSING,
+    NEARLY_ALL,
+    PLACE_WORDS,
+    RESULT_WORDS,
+    SCORE_WORDS,
+    WINNING,
+    acts_on,
+    are_opposite,
+    is_number,
+    mostly,
+    says_outright,
+)
 from arena.logs.reading.shapes import CONTESTS, ITEMS, OPTIONAL, PLACES, SCORES, SIDES, WINS, Shape
-from arena.logs.reading.table import Column
+from arena.logs.reading.table import Column, joined
 from arena.support.errors import brief
 
 Pair = tuple[Column, Column]
 
-RESULT_WORDS = {"winner", "result", "outcome", "victor", "ftr"}
-PLACE_WORDS = {"place", "placing", "position", "pos", "rank", "finish", "finishing"}
-SCORE_WORDS = {"score", "scores", "goals", "points", "pts", "runs"}
-
-WINNING, _LOSING = {"winner", "winning", "w"}, {"loser", "losing", "l"}
+_FAILING = {"lost", "lose", "loss", "loser", "rejected", "denied", "failed", "blocked", "not"}
+_PARTIAL = {"ht", "half", "halftime", "period", "quarter"}
 _CHOICE_WORDS = {"won", "choice", "chosen", "preferred", "preference", "vote", "pick", "label"}
 _NAMING = {"name", "id", "team", "player", "model"}
 _ROUND_WORDS = {"round", "race", "heat", "event", "game", "match", "contest", "auction", "date"}
 _BUYER_WORDS = {"buyer", "driver", "runner", "rider", "athlete", "horse", "competitor", "bidder"}
 _BUYER_WORDS |= {"player", "team", "name"}
 _ITEM_WORDS = {"item", "product", "good", "course", "project", "slot", "room", "prize"}
-_OPPOSITES = (
-    *("home away", "home visitor", "left right", "white black", "red blue", "first second"),
-    *("a b", "x y", "1 2", "0 1"),
-)
-# In records of dominance, by custom, the one who acts is the one who wins.
-_ACTING = {"initiator", "actor", "aggressor", "dominant"}
-_ACTED_ON = {"recipient", "receiver", "reactor", "victim", "subordinate"}
 _MOST_COLUMNS, _LONGEST_HEADING = 200, 60
-_NEARLY_ALL = 0.9
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,29 +64,6 @@ def guesses(columns: Sequence[Column], given: Mapping[str, Column]) -> Iterator[
         roles = dict(zip(guess.shape, guess.columns, strict=True))
         if given.items() <= roles.items() and len(set(guess.columns)) == len(roles):
             yield guess
-
-
-def mostly(column: Column, test: Callable[[str], object], share: float = _NEARLY_ALL) -> bool:
-    cells = [cell for cell in column.cells if cell in column.values]
-    return bool(cells) and sum(bool(test(cell)) for cell in cells) >= share * len(cells)
-
-
-def is_number(cell: str) -> bool:
-    return plain_number(cell.replace(",", ".")) is not None
-
-
-def are_opposite(first: Column, second: Column) -> bool:
-    """Whether the headings differ only as `home_team` and `away_team` do."""
-    own = first.words ^ second.words
-    return len(first.words) == len(second.words) and any(
-        own == set(pair.split()) for pair in _OPPOSITES
-    )
-
-
-def acts_on(first: Column, second: Column) -> bool:
-    """Whether the headings differ only as `Initiator1` and `Recipient1` do."""
-    own, other = first.words - second.words, second.words - first.words
-    return len(own) == len(other) == 1 and own <= _ACTING and other <= _ACTED_ON
 
 
 def _usable(columns: Sequence[Column]) -> list[Column]:
@@ -127,7 +106,7 @@ def _winner_and_loser(columns: Sequence[Column]) -> Iterator[Guess]:
         for winner in columns
         if winner.words & WINNING and winner.words - WINNING <= _NAMING
         for loser in columns
-        if loser.words & _LOSING and loser.words - _LOSING == winner.words - WINNING
+        if loser.words & LOSING and loser.words - LOSING == winner.words - WINNING
     ]
     kinds = {winner.words - WINNING - {"name", "id"} for winner, _ in pairs}
     for winner, loser in sorted(pairs, key=lambda pair: "id" in pair[0].words):
@@ -166,13 +145,14 @@ def _decides(result: Column, first: Column, second: Column) -> bool:
     said = sum(cell in result.values for cell in result.cells)
     return (
         decided > 0
-        and decided + drawn >= min(said - 1, _NEARLY_ALL * said)
+        and decided + drawn >= min(said - 1, NEARLY_ALL * said)
         and decided + drawn > said / 2
     )
 
 
 def _scores(columns: Sequence[Column], pairs: list[Pair]) -> Iterator[Guess]:
     """Two columns of numbers, if possible headed as the sides are."""
+    counting = {*SCORE_WORDS, *DECIDING_WORDS, "winner", "won"}
     for first, second in pairs[:1]:
         numbers = [c for c in columns if c not in (first, second) and mostly(c, is_number, 0.6)]
         own, other = first.words - second.words, second.words - first.words
@@ -183,7 +163,8 @@ def _scores(columns: Sequence[Column], pairs: list[Pair]) -> Iterator[Guess]:
             if own and other and own <= hers.words and other <= theirs.words
             if hers.words - own == theirs.words - other
         ]
-        scores = [pair for pair in matched if pair[0].words & {*SCORE_WORDS, "winner", "won"}]
+        scores = [pair for pair in matched if pair[0].words & counting]
+        scores.sort(key=lambda pair: bool(pair[0].words & _PARTIAL))
         plain = [pair for pair in scores if pair[0].words - own <= SCORE_WORDS | first.words]
         sure = len(plain) == 1 and not any("winner" in column.words for column in columns)
         unmatched = [(numbers[0], numbers[1])] if len(numbers) == 2 and not matched else []
@@ -204,10 +185,11 @@ def _row_for_each_buyer(columns: Sequence[Column], given: Mapping[str, Column]) 
             fits = [column for column in fits if not column.words & _ROUND_WORDS]
         return [column for column in fits if column.words == {role}] or fits
 
-    yes_or_no = [c for c in columns if mostly(c, lambda cell: truth_of(cell) is not None, 1)]
+    yes_or_no = [c for c in columns if _is_yes_or_no(c) and not c.words & _FAILING]
     places = [
         c for c in headed("place", PLACE_WORDS) if "place" in given or mostly(c, _has_digit, 0.5)
     ]
+    is_said = "place" not in given and any(map(says_outright, columns))
     for shape, lasts, meaning in (
         (PLACES, places, "is the place of {} in each {}, with 1 the best"),
         (WINS, headed("won", {"won"}) or yes_or_no, "says whether {} won in each {}"),
@@ -220,12 +202,35 @@ def _row_for_each_buyer(columns: Sequence[Column], given: Mapping[str, Column]) 
             if len(spare) == (not rounds) + (not buyers):
                 named = [column for column in spare[-1:] if not mostly(column, is_number)]
                 rounds, buyers = rounds or spare[:1], buyers or named
-            for when, who in ((when, who) for when in rounds for who in buyers):
-                if _groups(when, who, shape):
+            if shape == PLACES:
+                rounds = _races(rounds, last)
+            for when, who in product(rounds, buyers):
+                is_clear = sure and ("place" in given or _has_firsts(when, last))
+                if shape == PLACES and is_said and not is_clear:
+                    continue
+                if _groups(when, who, may_repeat=is_clear or shape == ITEMS):
                     what = meaning.format(brief(who.heading), brief(when.heading))
-                    is_clear = sure and ("place" in given or _has_firsts(when, last))
                     condition = None if is_clear else f"{brief(last.heading)} {what}"
                     yield Guess(shape, (when, who, last), condition)
+
+
+def _races(rounds: list[Column], place: Column) -> list[Column]:
+    """What may name a race, by how few first places it leaves shared: a day has several races."""
+
+    def shared_firsts(when: Column) -> int:
+        firsts = [label for label, number in _placed(when, place) if number == 1]
+        return len(firsts) - len(set(firsts))
+
+    return sorted([*rounds, *starmap(joined, combinations(rounds[:5], 2))], key=shared_firsts)
+
+
+def _placed(when: Column, place: Column) -> list[tuple[str, int | None]]:
+    numbers = (re.search("[0-9]{1,9}", cell) for cell in place.cells)
+    return list(zip(when.cells, (int(n[0]) if n else None for n in numbers), strict=True))
+
+
+def _is_yes_or_no(column: Column) -> bool:
+    return mostly(column, lambda cell: truth_of(cell) is not None, 1)
 
 
 def _has_digit(cell: str) -> bool:
@@ -234,17 +239,16 @@ def _has_digit(cell: str) -> bool:
 
 def _has_firsts(when: Column, place: Column) -> bool:
     """Whether most rounds have a first place, as races do."""
-    cells = zip(when.cells, place.cells, strict=True)
-    won = {label for label, cell in cells if re.findall("[0-9]+", cell)[:1] == ["1"]}
+    won = {label for label, number in _placed(when, place) if number == 1}
     return 2 * len(won) > len(when.values)
 
 
-def _groups(when: Column, who: Column, shape: Shape) -> bool:
+def _groups(when: Column, who: Column, may_repeat: bool) -> bool:
     """Whether rounds have several rows, and a buyer one of them. Else these may be two sides."""
     rows = len(when.cells)
-    once = len(set(zip(when.cells, who.cells, strict=True))) >= _NEARLY_ALL * rows
+    once = len(set(zip(when.cells, who.cells, strict=True))) >= NEARLY_ALL * rows
     names = {cell for cell in when.values & who.values if not is_number(cell)}
-    return len(when.values) < rows and (once or shape == ITEMS) and not names
+    return len(when.values) < rows and (once or may_repeat) and not names
 
 
 def _first_beat_second(columns: Sequence[Column], pairs: list[Pair]) -> Iterator[Guess]:
@@ -258,7 +262,7 @@ def _first_beat_second(columns: Sequence[Column], pairs: list[Pair]) -> Iterator
             for column in rest
         )
         if not any(telling) and not (rest and are_opposite(*pair)):
-            ordered = pair[::-1] if pair[0].words & _LOSING or pair[1].words & WINNING else pair
+            ordered = pair[::-1] if pair[0].words & LOSING or pair[1].words & WINNING else pair
             ordered = pair[::-1] if acts_on(*pair[::-1]) else ordered
             # Any other column might say that the act was to groom, or to submit.
             is_bare = all(folded(column.heading) in OPTIONAL["count"] for column in rest)

@@ -25,7 +25,7 @@ _MONTH = re.compile(
 _DAYS = (
     *("%d %m %Y", "%m %d %Y", "%d %m %y", "%m %d %y", "%y %m %d"),
     *("%d %b %Y", "%b %d %Y", "%Y %b %d", "%d %b %y", "%b %d %y"),
-    *("%m %Y", "%b %Y", "%Y %b", "%b"),
+    *("%m %Y", "%b %Y", "%Y %b", "%b %y", "%b %d", "%d %b", "%y %b", "%b"),
 )
 _CLOCKS = ("", " %H:%M", " %H:%M:%S", " %I:%M %p", " %I:%M:%S %p")
 
@@ -46,19 +46,20 @@ def round_label(cell: str) -> Label:
 
 
 def in_order(source: Source, first_lines: Mapping[Label, int]) -> list[Label]:
-    """Numbers by value, dates by the calendar if they can be read in one way only, else text."""
+    """Numbers by value, dates by the calendar if all readings give one order, else text."""
     labels = sorted(first_lines, key=natural)
     texts = [label for label in labels if isinstance(label, str)]
     if texts and len(texts) < len(labels):
         cause = f"{brief(texts[0])} is taken for a round of its own, after those with numbers"
         source.warn(first_lines[texts[0]], cause)
     elif texts[1:] and not all(map(_YEAR_FIRST.match, texts)):
-        if len(readings := _as_dates(texts)) == 1:
-            dates = dict(zip(labels, readings.pop(), strict=True))
+        readings = _as_dates(texts)
+        if len({tuple(sorted(range(len(each)), key=each.__getitem__)) for each in readings}) == 1:
+            dates = dict(zip(labels, min(readings), strict=True))
             _doubt_spellings(source, dates, first_lines)
             return sorted(labels, key=dates.__getitem__)
-        if dated := next(filter(_YEAR_LAST.match, texts), None):
-            why = "could have the day or the month first" if readings else "follow no one pattern"
+        if dated := next((text for text in texts if readings or _YEAR_LAST.match(text)), None):
+            why = "can be read in two ways" if readings else "follow no one pattern"
             cause = (
                 f"dates such as {brief(dated)} {why}, so they are put in the order of their text"
             )

@@ -21,8 +21,9 @@ from arena.logs.reading.shapes import (
     Shape,
     columns_flag,
     fitting,
+    headings_of,
 )
-from arena.logs.reading.table import Column, Table
+from arena.logs.reading.table import Column, Table, joined
 from arena.support.errors import InputError, brief, unknown_name
 from arena.support.text import listed
 
@@ -59,12 +60,14 @@ def lay_out(table: Table, mapped: Mapping[str, str], by_items: bool | None) -> L
 
 
 def column_for(table: Table, role: str, mapped: Mapping[str, str]) -> Column:
-    heading = mapped.get(role, role)
-    if column := table.find(heading):
-        return column
-    known = [column.heading[:40] for column in table.columns if column.heading]
-    cause = f"--columns {role}: {unknown_name('heading', heading, known)}"
-    raise table.source.error(table.line, cause)
+    found = []
+    for heading in headings_of(role, mapped, {folded(c.heading) for c in table.columns}):
+        if not (column := table.find(heading)):
+            known = [column.heading[:40] for column in table.columns if column.heading]
+            cause = f"--columns {role}: {unknown_name('heading', heading, known)}"
+            raise table.source.error(table.line, cause)
+        found.append(column)
+    return joined(*found) if found[1:] else found[0]
 
 
 def other_headings(columns: Mapping[str, Column]) -> dict[str, str]:

@@ -6,9 +6,9 @@ from collections import Counter
 from collections.abc import Container, Iterable, Iterator
 
 from arena.logs.amounts import plain_number
-from arena.logs.reading.cells import folded, is_missing, tidy
+from arena.logs.reading.cells import folded, is_missing, tidy, words_of
+from arena.logs.reading.clues import is_number, mostly
 from arena.logs.reading.contests import Meeting, count_of, spelled_out
-from arena.logs.reading.guessing import is_number, mostly
 from arena.logs.reading.rows import BadRow, Rows
 from arena.logs.reading.table import Column, Table
 from arena.support.errors import brief
@@ -28,9 +28,10 @@ def names_column(table: Table) -> Column | None:
     return None
 
 
-def rows_are_losers(corner: Column) -> bool:
-    """As in a cross-tabulation of losers by winners."""
-    return folded(corner.heading).startswith("loser") and len(corner.words) <= 2
+def rows_are_losers(table: Table, corner: Column) -> bool:
+    """As in a cross-tabulation of losers by winners, labelled in the corner or down the side."""
+    labels = [corner.heading, *(cell for c in table.columns[: corner.place] for cell in c.values)]
+    return any(folded(each).startswith("loser") and len(words_of(each)) <= 2 for each in labels)
 
 
 def read_matrix(table: Table, corner: Column, missing: Container[str]) -> Rows:
@@ -41,6 +42,7 @@ def read_matrix(table: Table, corner: Column, missing: Container[str]) -> Rows:
             others.remove(column)
     names, seen = [column.heading for column in others], Counter[str]()
     spellings = {folded(name): name for name in names} | {name: name for name in names}
+    is_reversed = rows_are_losers(table, corner)
     meetings, lines = list[Meeting | BadRow | None](), list[int]()
     for line, (first, *cells) in table.rows([corner, *others]):
         player = spellings.get(tidy(first)) or spellings.get(folded(first)) or tidy(first)
@@ -52,7 +54,7 @@ def read_matrix(table: Table, corner: Column, missing: Container[str]) -> Rows:
         except BadRow as fault:
             table.source.reject(line, fault)
             continue
-        if rows_are_losers(corner):
+        if is_reversed:
             found = [each and Meeting(each.loser, each.winner, each.times) for each in found]
         meetings += found
         lines += [line] * len(found)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import shlex
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 
 from arena.logs.reading.cells import folded
 from arena.support.errors import InputError, brief, unknown_name
@@ -60,7 +60,17 @@ def fitting(
 ) -> list[Shape]:
     """The shapes that have all their columns among these headings."""
     present = set(map(folded, headings))
-    return [s for s in shapes if all(folded(columns.get(role, role)) in present for role in s)]
+
+    def has(role: str) -> bool:
+        return present.issuperset(map(folded, headings_of(role, columns, present)))
+
+    return [shape for shape in shapes if all(map(has, shape))]
+
+
+def headings_of(role: str, columns: Mapping[str, str], present: Container[str]) -> list[str]:
+    """One, or several for a round, as in `round=season+race`. `present` has those `folded`."""
+    heading = columns.get(role, role)
+    return heading.split("+") if role == "round" and folded(heading) not in present else [heading]
 
 
 def columns_flag(columns: Mapping[str, str]) -> str:

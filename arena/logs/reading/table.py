@@ -9,6 +9,7 @@ from itertools import chain, islice
 from operator import itemgetter
 
 from arena.logs.reading.cells import folded, is_missing, tidy, words_of
+from arena.logs.reading.labels import round_label
 from arena.logs.reading.source import NESTED, Grid, Row
 from arena.support.errors import brief
 from arena.support.progress import report
@@ -21,6 +22,7 @@ class Column:
     place: int
     heading: str
     _sample: list[Sequence[str]]
+    parts: tuple[Column, ...] = ()  # if it is several read as one, such as a season and a round
 
     @cached_property
     def words(self) -> frozenset[str]:
@@ -29,11 +31,23 @@ class Column:
     @cached_property
     def cells(self) -> list[str]:
         """Those of the first rows."""
+        if self.parts:
+            return list(map(_as_one, zip(*(part.cells for part in self.parts), strict=True)))
         return [tidy(row[self.place]) for row in self._sample]
 
     @cached_property
     def values(self) -> frozenset[str]:
         return frozenset(cell for cell in self.cells if cell and not is_missing(cell))
+
+
+def joined(*parts: Column) -> Column:
+    return Column(parts[0].place, "+".join(part.heading for part in parts), [], parts)
+
+
+def _as_one(cells: Sequence[str]) -> str:
+    """It is missing if any part is."""
+    labels = [str(round_label(cell)) for cell in cells]
+    return next((each for each in labels if not each or is_missing(each)), " ".join(labels))
 
 
 class Table:
@@ -56,12 +70,22 @@ class Table:
 
     def rows(self, columns: Sequence[Column]) -> Iterator[tuple[int, tuple[str, ...]]]:
         """Each row's line, and its cells in these columns as they stand."""
+        return self._joined_rows(*columns) if columns[0].parts else self._rows(columns)
+
+    def _joined_rows(self, first: Column, *others: Column) -> Iterator[tuple[int, tuple[str, ...]]]:
+        count = len(first.parts)
+        for line, cells in self._rows([*first.parts, *others]):
+            yield line, (_as_one(cells[:count]), *cells[count:])
+        self.broken = [(_as_one(cells[:count]), *cells[count:]) for cells in self.broken]
+
+    def _rows(self, columns: Sequence[Column]) -> Iterator[tuple[int, tuple[str, ...]]]:
         places = [column.place for column in columns]
         for place in places:
             key = self._keys[place]
             if places.count(place) > 1 or (key and self._keys.count(key) > 1):
+                cure = "; give each its own heading" * (self._keys.count(key) > 1)
                 raise self.source.error(
-                    self.line, f"the column {brief(key)} is ambiguous: it stands twice"
+                    self.line, f"the column {brief(key)} is ambiguous: it stands twice{cure}"
                 )
         pick, width, first = itemgetter(*places), len(self._keys), self._keys[places[0]]
         lead = None
