@@ -13,6 +13,7 @@ from arena.game.values import Outcome, Query
 from arena.support.text import counted, listed
 
 Shown = tuple[Query, Outcome]
+Part = tuple[bool, tuple[int, ...]]  # whether a buyer won, and her items
 
 # Why rows or contests are in no round, and what one of each is called.
 LEFT_OUT = {
@@ -22,6 +23,10 @@ LEFT_OUT = {
     "bad_rows": "bad row",
     "incomplete_rounds": "incomplete round",
 }
+
+
+def part_of(outcome: Outcome, buyer: int) -> Part:
+    return buyer in outcome, outcome[buyer]
 
 
 def left_out_words(counts: Mapping[str, int]) -> str:

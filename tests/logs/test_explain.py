@@ -1,4 +1,6 @@
 import random
+import subprocess
+import sys
 from itertools import combinations, permutations
 from pathlib import Path
 
@@ -235,3 +237,9 @@ def test_saving_a_world_never_costs_the_log():
     write("c.csv", CONTESTS)
     assert cli("explain c.csv --save-world c.csv").refused("also an input")
     assert Path("c.csv").read_text("utf-8") == CONTESTS
+
+
+def test_a_consistent_log_is_explained_without_numpy():
+    write("l.csv", "round,buyer,item\n1,a,x\n1,b,y\n")
+    code = "import arena, sys; arena.explain('l.csv').to_json(); sys.exit('numpy' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

@@ -21,8 +21,9 @@ from arena.game.game import Game, rule_of
 from arena.game.values import Outcome
 from arena.logs.fitting.fit import Tally
 from arena.logs.fitting.search import best_fit
-from arena.logs.forecasts.disputes import lowered_whole, part_of
+from arena.logs.forecasts.disputes import lowered_whole
 from arena.logs.forecasts.polls import Poll, Verdict, with_rivals
+from arena.logs.log import part_of
 from arena.support.progress import report
 
 # A share, a blind guess's chance, the buyers, the chance of no dispute, and if it came true.
@@ -95,7 +96,8 @@ class _Curve:
         shares, blinds, sizes, weights, rights = np.array(trials, float).T
         self._sizes = sizes.min(), sizes.max(), np.log(sizes).mean()
         rates = 1 / (1 + np.exp(-np.linspace(-12, 6, 181)))
-        scores = _scores(shares + rates[:, None] * (blinds - shares), rights) @ weights
+        noisy = (shares + rate * (blinds - shares) for rate in rates)
+        scores = np.array([_score(chances, rights, weights) for chances in noisy])
         belief = np.exp(scores - scores.max()) * np.sqrt(rates * (1 - rates))  # Jeffreys's prior
         self._noise = float(np.average(rates, weights=belief))
         offsets, features = self._terms(shares, blinds, sizes)
@@ -123,8 +125,8 @@ class _Curve:
         return odds, np.column_stack([lead, odds, lead * scale, shares == 1])
 
 
-def _scores(chances: Array, rights: Array) -> Array:
-    return np.asarray(np.log(np.where(rights, chances, 1 - chances).clip(1e-12)))
+def _score(chances: Array, rights: Array, weights: Array) -> float:
+    return float(weights @ np.log(np.where(rights, chances, 1 - chances).clip(1e-12)))
 
 
 def _logistic(odds: Array) -> Array:

@@ -17,16 +17,12 @@ import numpy as np
 
 from arena.game.values import Outcome, Query
 from arena.logs.fitting.fit import Fit
+from arena.logs.log import Part, part_of
 
-Part = tuple[bool, tuple[int, ...]]
 Claim = tuple[int, Part]  # a buyer, and what the fit gives her
 Record = tuple[int, int]  # the rounds, and the misses among them
 
 _STEPS = 200
-
-
-def part_of(outcome: Outcome, buyer: int) -> Part:
-    return buyer in outcome, outcome[buyer]
 
 
 @dataclass(frozen=True, slots=True)

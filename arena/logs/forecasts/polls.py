@@ -6,15 +6,18 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import islice
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from arena.beliefs import Sampler, too_large_to_sample
 from arena.game.values import Outcome, Query
 from arena.logs.fitting.fit import Fit
 from arena.logs.fitting.search import equal_fits
-from arena.logs.forecasts.disputes import Dispute, Disputes, part_of
+from arena.logs.log import part_of
 from arena.support.progress import report
 from arena.support.seeds import derive_seed
+
+if TYPE_CHECKING:
+    from arena.logs.forecasts.disputes import Dispute
 
 _WORLDS, _SWEEPS, _MIXINGS = 200, 60, 6
 _MOST_EQUAL_FITS = 7
@@ -40,6 +43,8 @@ class Poll:
 
     def __init__(self, fits: Sequence[Fit], seed: int) -> None:
         from numpy.random import default_rng
+
+        from arena.logs.forecasts.disputes import Disputes
 
         self._fits, self._game = fits, fits[0].tally.game
         self._disputes = Disputes(fits[0]) if fits[0].cost else None

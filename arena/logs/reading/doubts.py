@@ -46,6 +46,7 @@ _GRANT_WORDS = {"won", "success", "successful", "accepted", "admitted", "approve
 _GRANT_WORDS |= {"granted", "allocated", "assigned", "enrolled", "received", "rejected", "sold"}
 _DRAW_WORDS = {"draw", "draws", "drawn", "tie", "ties", "tied"}
 _NOBODY = {"bye", "unknown", "unk", "tbd", "tba", "nobody", "missing", "total", "(blank)"}
+_MOST_VERDICTS = 6  # a column with more is a date or a sum, such as `date_sold`
 _ZERO_DECIMALS = re.compile(r"(?<=\d)[.,]0+$")
 
 
@@ -100,7 +101,8 @@ def _may_withhold(column: Column, items: Column) -> bool:
     """Whether a column looks like a result, and differs among the rows that name an item."""
     cells = zip(column.cells, items.cells, strict=True)
     is_result = column.words & (RESULT_WORDS | _GRANT_WORDS | {"status", "decision"})
-    return bool(is_result) and 1 < len({cell for cell, item in cells if item in items.values}) <= 6
+    verdicts = {cell for cell, item in cells if item in items.values}
+    return bool(is_result) and 1 < len(verdicts) <= _MOST_VERDICTS
 
 
 def _doubt_race(layout: Layout, unused: list[Column]) -> None:
