@@ -109,15 +109,16 @@ def _first_reading(log: Log) -> tuple[Tally, Ledger, Inconsistent | None]:
             if lie is None:
                 return tally, ledger, None
     trial = range(min(len(log.distinct), _TRIAL_ROUNDS) if tallies[1:] else 0)
-    misses = [_fewest_misses(tally, trial) for tally in tallies]
-    at = next(at for at, missed in enumerate(misses) if missed <= min(misses) + len(trial) // 20)
+    slack = len(trial) // 20  # by which a game must do better, to do so clearly
+    misses = [_fewest_misses(tally, trial, slack) for tally in tallies]
+    at = next(at for at, missed in enumerate(misses) if missed <= min(misses) + slack)
     return tallies[at], *(readings.get(at) or _until_refuted(tallies[at]))
 
 
-def _fewest_misses(tally: Tally, trial: range) -> int:
+def _fewest_misses(tally: Tally, trial: range, slack: int) -> int:
     """Of a few turns, since a wrong round that is met early shuts out many right ones."""
     rng, fewest = random.Random(0), len(tally.greedy(trial).dropped)
-    for _ in range(_MORE_TURNS if fewest > len(trial) // 20 else 0):
+    for _ in range(_MORE_TURNS if fewest > slack else 0):
         fewest = min(fewest, len(tally.greedy(rng.sample(trial, len(trial))).dropped))
     return fewest
 

@@ -85,16 +85,19 @@ def read_contests(
 
     meetings = list(map(meeting, different))
     if shape != CONTESTS and is_opponent(columns["b"].heading):
-        _doubt_doubles(table, [(different[at][0], meetings[at]) for at in order])
+        _doubt_doubles(
+            table, ((different[at][0], meetings[at], rows) for at, rows in Counter(order).items())
+        )
     return spelled_out(table, meetings, order, lines)
 
 
-def _doubt_doubles(table: Table, told: list[tuple[str, Meeting | BadRow | None]]) -> None:
-    """`told` has each row's first side, and what it says."""
-    decided = [(who, m) for who, m in told if isinstance(m, Meeting) and not m.is_draw]
-    by_winner = Counter(m for who, m in decided if who == m.winner)
-    both = by_winner & Counter(m for who, m in decided if who != m.winner)
-    if 2 * both.total() >= NEARLY_ALL * len(decided) > 0:
+def _doubt_doubles(table: Table, told: Iterable[tuple[str, Meeting | BadRow | None, int]]) -> None:
+    """`told` has each different row's first side, what it says, and how often it stands."""
+    by_winner, by_loser = Counter[Meeting](), Counter[Meeting]()
+    for who, said, rows in told:
+        if isinstance(said, Meeting) and not said.is_draw:
+            (by_winner if who == said.winner else by_loser)[said] += rows
+    if 2 * (by_winner & by_loser).total() >= NEARLY_ALL * (by_winner + by_loser).total() > 0:
         cause = "each contest seems to have a row for both sides, and so counts twice"
         table.source.warn(None, f"{cause}; if so, keep one row of each")
 

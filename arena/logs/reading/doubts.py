@@ -59,8 +59,8 @@ def doubt_columns(layout: Layout, mapped: Mapping[str, str], has_prices: bool) -
     for idle in sorted(mapped.keys() - used.keys() - ({"price"} if has_prices else set())):
         if mapped[idle]:
             warn(None, f"--columns {idle} is ignored: a log of {','.join(shape)} has no use for it")
-    read = [part for column in used.values() for part in column.parts or [column]]
-    unused = [column for column in table.columns if column not in read]
+    read = {place for column in used.values() for place in column.places}
+    unused = [column for column in table.columns if column.place not in read]
     for column in unused:
         name = f"its column {brief(column.heading)} is ignored"
         if shape == ITEMS and folded(column.heading) == "price" and not has_prices:
@@ -99,10 +99,10 @@ def _look(column: Column, is_paired: bool) -> str | None:
 
 def _may_withhold(column: Column, items: Column) -> bool:
     """Whether a column looks like a result, and differs among the rows that name an item."""
+    if not column.words & (RESULT_WORDS | _GRANT_WORDS | {"status", "decision"}):
+        return False
     cells = zip(column.cells, items.cells, strict=True)
-    is_result = column.words & (RESULT_WORDS | _GRANT_WORDS | {"status", "decision"})
-    verdicts = {cell for cell, item in cells if item in items.values}
-    return bool(is_result) and 1 < len(verdicts) <= _MOST_VERDICTS
+    return 1 < len({cell for cell, item in cells if item in items.values}) <= _MOST_VERDICTS
 
 
 def _doubt_race(layout: Layout, unused: list[Column]) -> None:

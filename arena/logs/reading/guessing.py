@@ -218,15 +218,16 @@ def _races(rounds: list[Column], place: Column) -> list[Column]:
     """What may name a race, by how few first places it leaves shared: a day has several races."""
 
     def shared_firsts(when: Column) -> int:
-        firsts = [label for label, number in _placed(when, place) if number == 1]
+        firsts = _firsts(when, place)
         return len(firsts) - len(set(firsts))
 
     return sorted([*rounds, *starmap(joined, combinations(rounds[:5], 2))], key=shared_firsts)
 
 
-def _placed(when: Column, place: Column) -> list[tuple[str, int | None]]:
+def _firsts(when: Column, place: Column) -> list[str]:
+    """The round of each row that has a first place."""
     numbers = (re.search("[0-9]{1,9}", cell) for cell in place.cells)
-    return list(zip(when.cells, (int(n[0]) if n else None for n in numbers), strict=True))
+    return [label for label, n in zip(when.cells, numbers, strict=True) if n and int(n[0]) == 1]
 
 
 def _is_yes_or_no(column: Column) -> bool:
@@ -239,8 +240,7 @@ def _has_digit(cell: str) -> bool:
 
 def _has_firsts(when: Column, place: Column) -> bool:
     """Whether most rounds have a first place, as races do."""
-    won = {label for label, number in _placed(when, place) if number == 1}
-    return 2 * len(won) > len(when.values)
+    return 2 * len(set(_firsts(when, place))) > len(when.values)
 
 
 def _groups(when: Column, who: Column, may_repeat: bool) -> bool:
@@ -262,8 +262,9 @@ def _first_beat_second(columns: Sequence[Column], pairs: list[Pair]) -> Iterator
             for column in rest
         )
         if not any(telling) and not (rest and are_opposite(*pair)):
-            ordered = pair[::-1] if pair[0].words & LOSING or pair[1].words & WINNING else pair
-            ordered = pair[::-1] if acts_on(*pair[::-1]) else ordered
+            first, second = pair
+            is_reversed = first.words & LOSING or second.words & WINNING or acts_on(second, first)
+            ordered = (second, first) if is_reversed else pair
             # Any other column might say that the act was to groom, or to submit.
             is_bare = all(folded(column.heading) in OPTIONAL["count"] for column in rest)
             is_usual = is_bare and acts_on(*ordered)

@@ -25,6 +25,10 @@ class Column:
     parts: tuple[Column, ...] = ()  # if it is several read as one, such as a season and a round
 
     @cached_property
+    def places(self) -> list[int]:
+        return [part.place for part in self.parts or [self]]
+
+    @cached_property
     def words(self) -> frozenset[str]:
         return words_of(self.heading)
 

@@ -76,13 +76,12 @@ def _equal_scores(layout: Layout, unused: list[Column]) -> Check | None:
 def _merged(layout: Layout, unused: list[Column]) -> Check:
     """Whether a round has two firsts and two seconds, and another column tells the pairs apart."""
     when, place = layout.columns["round"], layout.columns["place"]
-    naming = [part.place for part in when.parts or [when]]
     leaders: dict[tuple[str, ...], list[Sequence[str]]] = {}
 
     def check(cells: Sequence[str]) -> str | None:
         if (number := cells[place.place].strip()) not in ("1", "2"):
             return None
-        label = tuple(cells[at] for at in naming)
+        label = tuple(cells[at] for at in when.places)
         if len(rows := leaders.setdefault((number, *label), [])) == 2:
             return None
         rows.append(cells)
