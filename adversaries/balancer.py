@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 from arena import Game, Match, Outcome, Query
 
-from ._searching import SearchingAdversary
+from ._shared.query_search import SearchingAdversary
 
 
 class Balancer(SearchingAdversary):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from arena import Adversary, Game, Match
 
-from ._sorting import choice_between, merge_comparisons, merge_sort, why_no_dummies
+from ._shared.sorting import choice_between, merge_comparisons, merge_sort, why_no_dummies
 
 
 class DummyBuyer(Adversary):

@@ -7,7 +7,13 @@ from typing import NamedTuple
 
 from arena import Adversary, Game, Match
 
-from ._sorting import choice_between, contest, insertion_comparisons, insertion_sort, why_no_contest
+from ._shared.sorting import (
+    choice_between,
+    contest,
+    insertion_comparisons,
+    insertion_sort,
+    why_no_contest,
+)
 
 Allocation = dict[int, tuple[int, ...]]
 

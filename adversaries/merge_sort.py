@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from arena import Adversary, Game, Match
 
-from ._sorting import contest, merge_comparisons, merge_sort, why_no_contest
+from ._shared.sorting import contest, merge_comparisons, merge_sort, why_no_contest
 
 
 class MergeSort(Adversary):

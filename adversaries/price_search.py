@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from arena import Adversary, Game, Match
 
-from ._sorting import contest, insertion_comparisons, insertion_sort
+from ._shared.sorting import contest, insertion_comparisons, insertion_sort
 
 
 class PriceSearch(Adversary):

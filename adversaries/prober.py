@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from arena import Game, Match, Outcome, Query
 
-from ._searching import SearchingAdversary
+from ._shared.query_search import SearchingAdversary
 
 _TRIALS = 12  # repeats of one round that tell a randomised learner from a steady one
 _LOPSIDED = 0.06  # the share of worlds that dissent on a nearly settled query

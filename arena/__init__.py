@@ -7,6 +7,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from arena.api.run_tournament import run_tournament
+    from arena.api.tournament import Tournament
     from arena.game.game import Game
     from arena.game.registry import ANY_GAME, GAMES
     from arena.game.rule import Rule
@@ -14,8 +16,6 @@ if TYPE_CHECKING:
     from arena.logs.explanation import Explanation, explain
     from arena.match.play import play
     from arena.match.result import Result
-    from arena.notebook.result import Tournament
-    from arena.notebook.running import run_tournament
     from arena.plugins.base import Adversary, Learner, Match, Rehearsal, RehearsalOver
     from arena.referee.errors import Undecided
     from arena.referee.lies import Inconsistent
@@ -60,8 +60,8 @@ _HOMES = {
     "logs.explanation": ("Explanation", "explain"),
     "match.play": ("play",),
     "match.result": ("Result",),
-    "notebook.result": ("Tournament",),
-    "notebook.running": ("run_tournament",),
+    "api.tournament": ("Tournament",),
+    "api.run_tournament": ("run_tournament",),
     "plugins.base": ("Adversary", "Learner", "Match", "Rehearsal", "RehearsalOver"),
     "referee.errors": ("Undecided",),
     "referee.lies": ("Inconsistent",),

@@ -16,7 +16,7 @@ from arena import __version__
 from arena.cli.common import BAD_INPUT, FINDING, INTERRUPTED
 from arena.referee.errors import Undecided
 from arena.support.errors import OUT_OF_MEMORY, InputError, InputWarning, MachineError
-from arena.views.terminal import is_fancy, tell
+from arena.views.terminal.console import is_fancy, tell
 
 # Each is a module here with a function `command`, which imports what is heavy only when it runs.
 COMMANDS = (

@@ -10,7 +10,7 @@ from typer import Argument, Exit
 
 from arena.cli import common
 from arena.views.findings import show_sheet, show_sheets
-from arena.views.terminal import progress
+from arena.views.terminal.console import progress
 
 
 def command(
@@ -32,8 +32,8 @@ def command(
     """
     from arena.game.registry import GAMES, installed_games
     from arena.plugins.submissions import names_many, specs_named
+    from arena.stress.batch_check import Sheet, check_all
     from arena.stress.checks import checks_of, run_all
-    from arena.stress.roster import Sheet, check_all
 
     limits = common.limits_of(timeout, startup, memory, in_process, match_timeout=match_timeout)
     # An installed game comes before a folder of its name, such as its own package's.

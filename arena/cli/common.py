@@ -13,12 +13,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from arena.game.registry import find_game
-from arena.game.request import Request
+from arena.game.spec import Request
 from arena.plugins.specs import Limits
 from arena.support.errors import InputError, brief
 
 if TYPE_CHECKING:
-    from arena.tournament.standings import Board
+    from arena.tournament.standings.ranking import Board
 
 DEFAULT_STORE = Path(".arena") / "results.db"
 FINDING, BAD_INPUT, INTERRUPTED = 1, 2, 130
@@ -157,7 +157,7 @@ def limits_of(
 
 
 def jobs_of(jobs: int | None, limits: Limits) -> int:
-    from arena.plugins.workers import job_count
+    from arena.processes.worker_pool import job_count
 
     if limits.in_process and jobs not in (None, 1):
         raise InputError("--in-process plays in this process, so it takes no --jobs")

@@ -17,7 +17,7 @@ from arena.cli import common, log_flags
 from arena.plugins.discovery import find_plugin
 from arena.support.errors import InputError, unknown_name
 from arena.support.textfile import write_whole
-from arena.views.terminal import tell
+from arena.views.terminal.console import tell
 
 _FORMATS = ("table", "csv", "json")
 
@@ -62,8 +62,8 @@ def command(
     Example: arena explain ads.csv --columns buyer=advertiser,won=shown
     """
     from arena.logs.summary import reading_notes
-    from arena.views.explanation import explanation_text
-    from arena.views.ranking import ranking_csv
+    from arena.views.logs.explanation import explanation_text
+    from arena.views.logs.ranking import ranking_csv
 
     form = _checked_format(form, as_json, learner is not None or fewest_items)
     draw = _drawer(plot) if plot else None
@@ -121,10 +121,10 @@ def _checked_format(form: str, as_json: bool, asks_more: bool) -> str:
 
 def _drawer(plot: Path) -> Callable[..., bytes]:
     """Checked before the work, so that a slip costs no wait."""
-    from arena.views.reports import PICTURES, needing_plots
+    from arena.views.tournament.reports import PICTURES, needing_plots
 
     if (ending := plot.suffix.lower()[1:]) not in PICTURES:
         raise InputError(f"the plot must end in .svg, .png or .pdf, unlike {plot}")
     with needing_plots("a plot"):
-        from arena.views.ranking_plot import ranking_picture
+        from arena.views.logs.ranking_plot import ranking_picture
     return partial(ranking_picture, file_format=ending)

@@ -20,9 +20,9 @@ def command(
 
     Example: arena leaderboard --game unit-demand --format latex
     """
-    from arena.tournament.standings import standings_json
-    from arena.views.exports import exporter
-    from arena.views.standings import show_boards
+    from arena.tournament.standings.ranking import standings_json
+    from arena.views.tournament.exports import exporter
+    from arena.views.tournament.standings_table import show_boards
 
     export = exporter(shape, of)
     boards = common.stored_boards(db, games, learners, adversaries, buyers, items)

@@ -14,7 +14,7 @@ from typer import Argument, Option
 
 from arena.cli.common import INTERRUPTED, copies_of
 from arena.support.errors import InputError, brief
-from arena.views.terminal import progress
+from arena.views.terminal.console import progress
 
 if TYPE_CHECKING:
     from arena.logs.explanation import Explanation
@@ -74,7 +74,7 @@ def explained(
 ) -> Explanation:
     """`others` are the flags that `explain` takes as they are."""
     from arena.logs.explanation import explain
-    from arena.logs.reading.shapes import parse_columns
+    from arena.logs.reading.columns.shapes import parse_columns
 
     words = [word for text in missing or () for word in text.split(",")]
     return explain(

@@ -9,14 +9,14 @@ from typing import Annotated
 from typer import Argument, Exit
 
 from arena.cli import common
-from arena.human.company import attended, has_person
-from arena.match.arrange import arrange
+from arena.human.seating import attended, has_person
+from arena.match.choose_game import arrange
 from arena.match.play import Fixture, run_match
 from arena.plugins.discovery import find_plugin
 from arena.plugins.specs import parse_spec
 from arena.support.errors import InputError
-from arena.views.card import Card, round_watcher
-from arena.views.terminal import progress
+from arena.views.match.result_card import Card, round_watcher
+from arena.views.terminal.console import progress
 from arena.worlds import read_world_file
 
 
@@ -48,7 +48,7 @@ def command(
 
     Example: arena match rankings dummy-buyer -n 16 -m 8
     """
-    from arena.tournament.recording import Recorder
+    from arena.tournament.store.match_recorder import Recorder
 
     common.refuse_to_overwrite(transcript, world, common.store_path(db))
     if sample and not world:

@@ -34,7 +34,7 @@ def command(
 
     Example: arena predict ads.csv Acme Bolt Cobalt
     """
-    from arena.views.forecast import show_forecast
+    from arena.views.logs.forecast import show_forecast
 
     tariff = {}
     for pair in price or ():

@@ -11,17 +11,17 @@ from typing import Annotated, Any
 from typer import Argument, Exit, Option
 
 from arena.cli import common
-from arena.human.company import attended
-from arena.match.audit import Audit, Recording, audit, read_recording
+from arena.human.seating import attended
 from arena.match.play import Fixture, run_match
 from arena.match.scripted import Relapses, Script
 from arena.match.transcript import Recorded, Transcript
+from arena.match.verify import Audit, Recording, audit, read_recording
 from arena.plugins.discovery import find_plugin
 from arena.support.errors import InputError
 from arena.support.text import counted, printable
-from arena.views.card import Card, knowledge_note, round_line, round_watcher
-from arena.views.keyboard import is_keyboard
-from arena.views.terminal import progress, tell
+from arena.views.match.result_card import Card, knowledge_note, round_line, round_watcher
+from arena.views.terminal.console import progress, tell
+from arena.views.terminal.keyboard import is_keyboard
 from arena.worlds.scenario import Scenario
 
 
@@ -117,7 +117,7 @@ def _recording(file: str, game: str | None) -> Recording:
 
 
 def _view(recording: Recording) -> Audit:
-    from arena.views.viewer import view
+    from arena.views.match.replay_viewer import view
 
     if recording.rounds:
         view(recording)

@@ -11,7 +11,7 @@ from arena.cli import common
 from arena.support.errors import unknown_name
 from arena.support.text import printable
 from arena.support.textfile import write_whole
-from arena.views.terminal import progress
+from arena.views.terminal.console import progress
 
 
 def command(
@@ -34,12 +34,12 @@ def command(
 
     Example: arena report -o report.html
     """
-    from arena.views.reports import PICTURES, report_format, write_report
+    from arena.views.tournament.reports import PICTURES, report_format, write_report
 
     report_format(output)
     if plot_format not in PICTURES:
         raise unknown_name("plot format", plot_format, PICTURES)
-    from arena.views.plots import plots_of, render
+    from arena.views.tournament.plots import plots_of, render
 
     common.refuse_to_overwrite(output, common.store_path(db))
     boards = common.stored_boards(db, games, learners, adversaries, buyers, items)

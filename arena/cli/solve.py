@@ -9,7 +9,7 @@ from arena.beliefs import ExactPlay, count_worlds, too_large_to_solve
 from arena.cli import common
 from arena.game.registry import GAMES
 from arena.support.text import counted
-from arena.views.terminal import progress
+from arena.views.terminal.console import progress
 
 
 def command(

@@ -11,7 +11,7 @@ from typer import Argument, Exit, Option
 
 from arena.cli import common
 from arena.views.findings import show_stress
-from arena.views.terminal import progress
+from arena.views.terminal.console import progress
 
 
 def command(
@@ -41,8 +41,8 @@ def command(
 
     Example: arena stress my_learner.py --budget 20
     """
-    from arena.stress.report import stress
-    from arena.stress.space import Aim
+    from arena.stress.run import stress
+    from arena.stress.search_space import Aim
 
     limits = common.limits_of(timeout, startup, memory, in_process, match_timeout=match_timeout)
     sizes = common.number_list(buyers, "-n"), common.number_list(items, "-m")

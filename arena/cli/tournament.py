@@ -10,7 +10,7 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 from arena.cli import common
-from arena.views.terminal import progress, tell
+from arena.views.terminal.console import progress, tell
 
 
 def command(
@@ -60,14 +60,19 @@ def command(
 
     Example: arena tournament --game single-item -n 8,16,32 --seeds 5
     """
-    from arena.tournament.engines import engine_for
-    from arena.tournament.plan import Plan, read_plan
+    from arena.tournament.engines.local import engine_for
     from arena.tournament.run import final_boards, json_pieces, run_tournament
-    from arena.tournament.schedule import Schedule
-    from arena.tournament.store import Store
-    from arena.views.exports import exporter
-    from arena.views.live import live_view, status
-    from arena.views.standings import show_absences, show_boards, show_findings, show_winners
+    from arena.tournament.scheduling.plan import Plan, read_plan
+    from arena.tournament.scheduling.schedule import Schedule
+    from arena.tournament.store.database import Store
+    from arena.views.tournament.exports import exporter
+    from arena.views.tournament.live_progress import live_view, status
+    from arena.views.tournament.standings_table import (
+        show_absences,
+        show_boards,
+        show_findings,
+        show_winners,
+    )
 
     export = exporter(shape, of)
     plan = (read_plan(file) if file else Plan()).overridden(

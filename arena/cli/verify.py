@@ -9,10 +9,10 @@ from typing import Annotated
 from typer import Argument, Exit
 
 from arena.cli import common
-from arena.match.audit import audit
+from arena.match.verify import audit
 from arena.support.errors import InputError
 from arena.support.text import printable
-from arena.views.terminal import progress, tell
+from arena.views.terminal.console import progress, tell
 
 _WORDS = {True: "consistent", False: "inconsistent", None: "undecided"}
 

@@ -12,8 +12,8 @@ from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 from arena.game.built_in import BUILT_IN
-from arena.game.contributed import Contributed, Origin
 from arena.game.rule import FullRule, Rule, RuleError
+from arena.game.user_rule import Contributed, Origin
 from arena.support import code
 from arena.support.errors import InputError, brief, unknown_name
 from arena.support.sources import fingerprint, module_sources, python_sources

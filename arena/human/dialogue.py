@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING
 from arena.game.game import Game
 from arena.game.names import Names
 from arena.game.values import Outcome, Query
-from arena.human.desk import Desk
+from arena.human.console import Desk
 from arena.human.notation import Notation
-from arena.knowledge.openness import another_outcome, is_open
+from arena.knowledge.other_outcomes import another_outcome, is_open
 from arena.plugins.base import Match
 from arena.plugins.plugin import Role
 from arena.referee.errors import Undecided

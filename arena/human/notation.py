@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from itertools import takewhile
 
 from arena.game.game import Game, rule_of
-from arena.game.moves import check_outcome
 from arena.game.names import Names
+from arena.game.validation import check_outcome
 from arena.game.values import Outcome, Query
 from arena.support.errors import InputError, brief, unknown_name
 from arena.support.text import counted, printable

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from arena.game.values import Outcome, Query
-from arena.human.company import INTERACTIVE, names_in_play
+from arena.human.seating import INTERACTIVE, names_in_play
 from arena.plugins.base import Adversary, Learner, Match
 
 if TYPE_CHECKING:

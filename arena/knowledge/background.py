@@ -9,8 +9,8 @@ from typing import Self
 
 from arena.game.game import Game
 from arena.game.names import Names
-from arena.knowledge.bits import bits_left, can_count
 from arena.knowledge.cursor import Shown
+from arena.knowledge.entropy import bits_left, can_count
 from arena.knowledge.timeline import Insight, Timeline
 from arena.support.progress import watching
 

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 
 from arena.game.game import Game
 from arena.game.names import Names
-from arena.knowledge.bits import bits_left, can_count
 from arena.knowledge.cursor import Cursor, Shown
-from arena.knowledge.openness import Passers, is_open
+from arena.knowledge.entropy import bits_left, can_count
+from arena.knowledge.other_outcomes import Passers, is_open
 from arena.logs.facts.base import Wording
 from arena.logs.proofs import Proofs
 from arena.referee.errors import Undecided

@@ -18,8 +18,8 @@ from arena.logs.forecasts.forecast import Forecast, Forecaster
 from arena.logs.log import Log
 from arena.logs.proofs import Proofs
 from arena.logs.ranks.ranking import Placing, implied_ranks, ranking_rows
-from arena.logs.reading.building import read_log
-from arena.logs.reading.games import Reading
+from arena.logs.reading.possible_games import Reading
+from arena.logs.reading.read_log import read_log
 from arena.logs.summary import as_html
 from arena.match.play import Fixture, run_match
 from arena.match.result import Result

@@ -9,9 +9,9 @@ from arena.game.limits import MAX_ITEMS
 from arena.game.values import World
 from arena.logs.facts.sets import Rivals
 from arena.logs.proofs import Proofs
-from arena.referee.bits import members
 from arena.referee.errors import Impossible, Undecided
 from arena.referee.ledger import Ledger
+from arena.support.bitsets import members
 from arena.support.progress import report
 
 _CONFLICTS_AT_A_TIME = 5_000
@@ -24,7 +24,7 @@ def item_count(world: World) -> int:
 
 def fewest_items(ledger: Ledger, proofs: Proofs, seconds: float) -> tuple[World, int]:
     """The world with the fewest items found in the time, and a count that no world is below."""
-    from arena.referee.cover import Formula
+    from arena.referee.sat import Formula
 
     deadline, best = monotonic() + seconds, ledger.witness()
     rounds = [(query, outcome) for _, query, outcome in ledger.telling]

@@ -10,14 +10,14 @@ from math import prod
 from time import monotonic
 
 from arena.game.game import rule_of
-from arena.game.moves import check_outcome
+from arena.game.validation import check_outcome
 from arena.game.values import Query
 from arena.logs.facts import facts_kind
 from arena.logs.facts.base import Facts, Shelf, Wording
 from arena.logs.facts.sets import Rivals
-from arena.referee.bits import mask_of, members
 from arena.referee.errors import Undecided
 from arena.referee.ledger import Ledger
+from arena.support.bitsets import mask_of, members
 from arena.support.progress import report
 
 _MOST_OUTCOMES_TRIED = 2_000

@@ -10,10 +10,10 @@ from pathlib import Path
 from typing import Any
 
 from arena.game.game import Game
-from arena.game.moves import check_world
 from arena.game.names import Names
+from arena.game.validation import check_world
 from arena.game.values import World
-from arena.match.arrange import objection
+from arena.match.choose_game import objection
 from arena.match.departure import Departure
 from arena.match.rehearsals import Stage
 from arena.match.result import Ending, Result, Verdict
@@ -21,12 +21,12 @@ from arena.match.rounds import Abort, Forfeit, LiveMatch, RoundLimit, Stranded, 
 from arena.match.transcript import TranscriptWriter
 from arena.plugins.base import Adversary, Learner
 from arena.plugins.discovery import find_plugin
-from arena.plugins.faults import Fault
 from arena.plugins.plugin import Plugin, Terms
 from arena.referee.errors import Undecided
 from arena.referee.lies import Inconsistent, explain_lie
-from arena.referee.words import describe_query
+from arena.referee.messages import describe_query
 from arena.support.errors import InputError, brief
+from arena.support.faults import Fault
 from arena.support.numbers import bounded
 from arena.support.seeds import derive_seed
 from arena.support.text import counted

@@ -9,13 +9,14 @@ from time import monotonic
 from typing import NoReturn
 
 from arena.game.game import Game
-from arena.game.moves import check_outcome, check_query
+from arena.game.validation import check_outcome, check_query
 from arena.game.values import Outcome, QueryLike
 from arena.match.rounds import Abort, Forfeit, LiveMatch, Played, RoundLimit
 from arena.plugins.base import DistantLearner, Learner, MatchOver, Rehearsal, RehearsalOver
-from arena.plugins.faults import Fault, mishap_behind
+from arena.plugins.blame import mishap_behind
 from arena.plugins.plugin import Plugin
 from arena.support.errors import InputError
+from arena.support.faults import Fault
 from arena.support.progress import report
 from arena.support.seeds import derive_seed
 

@@ -11,17 +11,18 @@ from time import perf_counter
 from typing import NamedTuple, NoReturn
 
 from arena.game.game import Game
-from arena.game.moves import asked_query, check_outcome, check_query, offered_outcomes
+from arena.game.validation import asked_query, check_outcome, check_query, offered_outcomes
 from arena.game.values import Outcome, OutcomeLike, Query, QueryLike, World
 from arena.match.departure import Departure
 from arena.match.result import MistakeCurve
 from arena.plugins.base import DistantLearner, Learner, Match, MatchOver, Rehearsal, RehearsalOver
-from arena.plugins.faults import Fault, mishap_behind
+from arena.plugins.blame import mishap_behind
 from arena.plugins.plugin import Role
 from arena.referee.errors import Undecided
 from arena.referee.ledger import Ledger
 from arena.referee.lies import Inconsistent
 from arena.support.errors import Malformed
+from arena.support.faults import Fault
 
 
 class Played(NamedTuple):

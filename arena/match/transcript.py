@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from arena.game.game import Game, rule_of
-from arena.game.moves import outcome_from_json, outcome_to_json, query_from_json, query_to_json
 from arena.game.names import Names
 from arena.game.registry import UnknownGame
 from arena.game.rule import RuleError, WrongSize
-from arena.game.sending import recorded_game, with_its_version
+from arena.game.serialization import recorded_game, with_its_version
+from arena.game.validation import outcome_from_json, outcome_to_json, query_from_json, query_to_json
 from arena.game.values import Outcome, Query
 from arena.match.result import Result
 from arena.match.rounds import Played

@@ -5,12 +5,12 @@ from __future__ import annotations
 from typing import Any
 
 from arena.game.registry import GAMES, installed_games, plays_any_game, rule_named
-from arena.game.request import Request
+from arena.game.spec import Request
 from arena.plugins.discovery import find_plugin
-from arena.plugins.faults import Fault
 from arena.plugins.plugin import PROMISES, Plugin, Role
 from arena.plugins.specs import LISTING_LIMITS, installed
 from arena.support.errors import InputError
+from arena.support.faults import Fault
 
 
 def game_catalogue(flags: Request) -> list[dict[str, Any]]:

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import Any
 
 from arena.plugins.base import Adversary
-from arena.plugins.faults import Broken
+from arena.plugins.blame import Broken
 from arena.plugins.loading import class_and_options, load_plugin
 from arena.plugins.plugin import ClassPlugin, Plugin, Role
 from arena.plugins.specs import Limits, Spec, parse_spec
@@ -33,7 +33,7 @@ def find_plugin(
         raise Broken(f"'{spec.text}' {spec.flaw}")
     if spec.kind == "built-in" or (limits.in_process and spec.kind != "exec"):
         return load_plugin(spec)
-    from arena.plugins.remote import ChildPlugin
+    from arena.plugins.protocol.child_plugin import ChildPlugin
 
     return ChildPlugin(spec, limits)
 

@@ -11,11 +11,12 @@ from types import ModuleType
 from typing import Any
 
 from arena.game.rule import Rule
-from arena.plugins.faults import Broken, Fault, IsAGame, mishap_behind
+from arena.plugins.blame import Broken, IsAGame, mishap_behind
 from arena.plugins.plugin import BASES, ROLES, ClassPlugin, Role
 from arena.plugins.specs import Spec
 from arena.support.code import classes_in, place_of, run_file, search_also, unpacked
 from arena.support.errors import InputError, unknown_name
+from arena.support.faults import Fault
 from arena.support.sources import defining_file
 
 

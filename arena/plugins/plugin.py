@@ -15,8 +15,9 @@ from arena.game.game import Game
 from arena.game.registry import ANY_GAME, name_of, plays_any_game, rule_named
 from arena.game.values import World
 from arena.plugins.base import Adversary, Learner
-from arena.plugins.faults import Broken, Fault, mishap_behind
+from arena.plugins.blame import Broken, mishap_behind
 from arena.support.errors import InputError, brief, unknown_name
+from arena.support.faults import Fault
 from arena.support.numbers import bounded
 
 Role: TypeAlias = Literal["learner", "adversary"]

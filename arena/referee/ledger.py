@@ -7,9 +7,9 @@ from contextlib import suppress
 from arena.game.game import Game
 from arena.game.rule import RuleError
 from arena.game.values import Outcome, Query, World
-from arena.referee.core import Round, new_search
 from arena.referee.errors import Impossible
 from arena.referee.lies import Inconsistent
+from arena.referee.unsat_core import Round, new_search
 
 
 class Ledger:

@@ -7,9 +7,9 @@ from typing import Any
 
 from arena.game.game import Game
 from arena.game.names import NUMBERS, Names
-from arena.referee.core import Round, minimal_core
 from arena.referee.errors import Impossible, Undecided
-from arena.referee.words import Label, describe_core
+from arena.referee.messages import Label, describe_core
+from arena.referee.unsat_core import Round, minimal_core
 
 
 class Inconsistent(Exception):

@@ -10,10 +10,10 @@ from collections.abc import Iterable
 
 from arena.game.game import Game
 from arena.game.values import Outcome, Query, World
-from arena.referee.bits import mask_of, members
 from arena.referee.errors import Impossible
 from arena.referee.evidence import evidence_kind
 from arena.referee.trail import Trail
+from arena.support.bitsets import mask_of, members
 
 
 class Stuck(Impossible):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from arena.game.game import Game
-from arena.game.moves import check_outcome, check_query
+from arena.game.validation import check_outcome, check_query
 from arena.game.values import OutcomeLike, QueryLike, World
 from arena.referee.ledger import Ledger
 

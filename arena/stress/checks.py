@@ -10,18 +10,19 @@ from typing import Any, NamedTuple, TypeAlias
 
 from arena.game.game import Game, rule_of
 from arena.game.registry import GAMES, find_game, installed_games
-from arena.game.request import Request
 from arena.game.rule import Rule
-from arena.match.arrange import objection
+from arena.game.spec import Request
+from arena.match.choose_game import objection
+from arena.plugins.blame import IsAGame
 from arena.plugins.discovery import find_plugin
-from arena.plugins.faults import Fault, IsAGame
 from arena.plugins.plugin import PROMISES, ROLES, Plugin, Role, refuse_a_person
 from arena.plugins.specs import Limits, Spec, installed, is_built_in
-from arena.plugins.template import nursery
-from arena.stress.commands import match_command
+from arena.processes.forkserver import nursery
+from arena.stress.repro_commands import match_command
 from arena.stress.rule_checks import RULE_CHECKS, check_rule
 from arena.stress.trials import Failed, Trial, fixture_of, is_tiny, run_trial, sized, suits
 from arena.support.errors import InputError
+from arena.support.faults import Fault
 from arena.support.progress import report, watching
 from arena.support.seeds import seeded_globals
 from arena.support.text import counted

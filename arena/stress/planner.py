@@ -10,7 +10,7 @@ from random import Random
 from typing import Any
 
 from arena.game.game import Game
-from arena.stress.space import Point, Space
+from arena.stress.search_space import Point, Space
 from arena.support.text import counted, listed
 
 _PURSUIT = 0.4  # the share of the time that goes to where a promise came nearest to breaking

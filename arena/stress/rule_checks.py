@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from arena.game.contributed import Contributed, IllFormed
 from arena.game.game import Game, rule_of
-from arena.game.property import Unpeelable, Unrepeatable
+from arena.game.peelability import Unpeelable, Unrepeatable
 from arena.game.registry import rule_named
 from arena.game.rule import RuleError, WrongSize
+from arena.game.user_rule import Contributed, IllFormed
 from arena.stress.trials import Failed
 from arena.support.text import counted
 

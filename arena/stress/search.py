@@ -10,10 +10,10 @@ from time import monotonic
 from typing import Any
 
 from arena.game.game import Game
-from arena.game.sending import with_its_rule
+from arena.game.serialization import with_its_rule
 from arena.plugins.plugin import Plugin
 from arena.plugins.specs import Limits
-from arena.plugins.workers import Workers
+from arena.processes.worker_pool import Workers
 from arena.stress.planner import Planner, Task
 from arena.stress.trials import Trial, suits
 from arena.stress.worker import Bench, unpacked

@@ -8,10 +8,10 @@ from time import monotonic
 from typing import Any, TypeGuard
 
 from arena.game.game import Game
-from arena.game.moves import check_world
 from arena.game.rule import WrongSize
+from arena.game.validation import check_world
 from arena.game.values import Outcome, Query, World
-from arena.match.arrange import objection
+from arena.match.choose_game import objection
 from arena.match.play import Fixture
 from arena.match.scripted import Script
 from arena.plugins.plugin import Plugin

@@ -10,13 +10,13 @@ from time import monotonic
 from arena.game.game import Game
 from arena.game.registry import rule_named
 from arena.game.rule import WrongSize
-from arena.match.arrange import objection
+from arena.match.choose_game import objection
 from arena.match.play import Fixture, run_match
 from arena.match.result import Result
 from arena.match.rounds import Played
 from arena.match.scripted import Relapses
-from arena.plugins.faults import Fault
 from arena.plugins.plugin import NEGLIGIBLE_RISK, Plugin, Terms
+from arena.support.faults import Fault
 from arena.support.progress import report, watching
 from arena.worlds.scenario import Scenario
 

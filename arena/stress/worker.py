@@ -10,12 +10,12 @@ from time import monotonic
 from typing import Any
 
 from arena.game.game import Game
-from arena.game.sending import sent_game
-from arena.plugins.channel import Channel
+from arena.game.serialization import sent_game
 from arena.plugins.discovery import find_plugin
 from arena.plugins.plugin import Plugin, Role
 from arena.plugins.specs import Limits
-from arena.plugins.template import nursery
+from arena.processes.channel import Channel
+from arena.processes.forkserver import nursery
 from arena.stress.trials import Trial, fixture_of, run_trial, until
 from arena.support import code
 from arena.support.errors import InputError, MachineError

@@ -61,6 +61,6 @@ def fingerprint(files: Iterable[Path]) -> str:
 @lru_cache(maxsize=1)
 def arena_fingerprint() -> str:
     """Of all that can change how a match goes, and so not of the commands or their views."""
-    layers = ("support", "game", "worlds", "referee", "beliefs", "plugins", "match")
+    layers = ("support", "game", "worlds", "referee", "beliefs", "processes", "plugins", "match")
     root = Path(__file__).parents[1]
     return fingerprint(file for layer in layers for file in sorted((root / layer).rglob("*.py")))

@@ -11,11 +11,11 @@ from pathlib import Path
 from arena.game.game import Game
 from arena.game.registry import find_game
 from arena.plugins.plugin import ROLES
-from arena.support.bulk import without_collection
 from arena.support.errors import InputError, unknown_name
-from arena.tournament.promises import installed_promises
-from arena.tournament.standings import Board, boards_of
-from arena.tournament.store import Store
+from arena.support.gc_pause import without_collection
+from arena.tournament.standings.proved_bounds import installed_promises
+from arena.tournament.standings.ranking import Board, boards_of
+from arena.tournament.store.database import Store
 
 
 @dataclass(frozen=True, slots=True)

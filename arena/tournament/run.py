@@ -12,15 +12,15 @@ from time import monotonic, sleep
 from arena.plugins.plugin import ROLES
 from arena.support.errors import InputError
 from arena.support.textfile import FileError
-from arena.tournament.engines import Engine
-from arena.tournament.entries import Pairing, Setting
-from arena.tournament.meeting import Cell
-from arena.tournament.promises import installed_promises
-from arena.tournament.schedule import Schedule
-from arena.tournament.series import ByPair, Excuses, Row, add_row, row_of
-from arena.tournament.standings import Board, boards_of, standings_json
-from arena.tournament.store import Store
-from arena.tournament.worker import Report
+from arena.tournament.engines.local import Engine
+from arena.tournament.engines.worker import Report
+from arena.tournament.scheduling.pairings import Pairing, Setting
+from arena.tournament.scheduling.schedule import Schedule
+from arena.tournament.standings.head_to_head import Cell
+from arena.tournament.standings.proved_bounds import installed_promises
+from arena.tournament.standings.ranking import Board, boards_of, standings_json
+from arena.tournament.standings.series import ByPair, Excuses, Row, add_row, row_of
+from arena.tournament.store.database import Store
 
 _TICK_SECONDS = 0.1
 _MOST_FINDINGS = 200

@@ -10,12 +10,12 @@ from rich.console import Console
 from rich.text import Text
 
 from arena.support.text import counted, printable
-from arena.views.terminal import aligned, make_console, text_width
+from arena.views.terminal.console import aligned, make_console, text_width
 
 if TYPE_CHECKING:
+    from arena.stress.batch_check import Sheet
     from arena.stress.checks import Verdict
-    from arena.stress.report import StressReport
-    from arena.stress.roster import Sheet
+    from arena.stress.run import StressReport
 
 _AXES = {"game": "games", "buyers": "buyers", "items": "items", "copies": "copies"}
 _AXES |= {"max_value": "values to", "opt_out": "opt-out", "opponent": "against"}

@@ -10,7 +10,7 @@ from rich.text import Text
 from arena.game.game import Game
 from arena.game.registry import GAMES
 from arena.support.text import printable
-from arena.views.terminal import make_console
+from arena.views.terminal.console import make_console
 
 
 def show_listing(listing: dict[str, list[dict[str, Any]]]) -> None:

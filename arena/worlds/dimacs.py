@@ -6,7 +6,7 @@ import warnings
 
 from arena.game.limits import MAX_BUYERS
 from arena.game.names import Names
-from arena.game.request import Request
+from arena.game.spec import Request
 from arena.game.values import World
 from arena.support.errors import InputError, InputWarning, brief
 from arena.worlds.lines import LineReader, number

@@ -7,11 +7,11 @@ from typing import Any
 
 from arena.game.game import Game
 from arena.game.limits import MAX_BUYERS
-from arena.game.moves import check_world
 from arena.game.names import Names
 from arena.game.registry import GAMES
-from arena.game.request import Request
-from arena.game.sending import recorded_game
+from arena.game.serialization import recorded_game
+from arena.game.spec import Request
+from arena.game.validation import check_world
 from arena.game.values import World
 from arena.support.errors import InputError
 from arena.support.numbers import bounded

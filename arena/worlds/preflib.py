@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from arena.game.limits import MAX_BUYERS, MAX_ITEMS
 from arena.game.names import Names
-from arena.game.request import Request
+from arena.game.spec import Request
 from arena.game.values import World
 from arena.support.errors import InputError, brief
 from arena.worlds.lines import LineReader, number

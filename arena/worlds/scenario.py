@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 
 from arena.game.game import Game
 from arena.game.limits import MAX_BUYERS
-from arena.game.moves import check_world
 from arena.game.names import NUMBERS, Names
 from arena.game.registry import RuleName, rule_named
-from arena.game.request import Request
+from arena.game.spec import Request
+from arena.game.validation import check_world
 from arena.game.values import Preference, World
 from arena.support.errors import InputError
 

@@ -11,8 +11,8 @@ import pytest
 
 import arena
 from arena import Game
-from arena.beliefs.kernel_cache import KernelCache
-from arena.beliefs.warm_up import is_compiled, warm_up
+from arena.beliefs.jit.kernel_cache import KernelCache
+from arena.beliefs.jit.warm_up import is_compiled, warm_up
 from tests.helpers import ROOT, write
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX limits and signals")
@@ -34,7 +34,7 @@ def copy():
     write(
         "arena/beliefs/inner.py",
         """
-        from arena.beliefs.compiled import compiled
+        from arena.beliefs.jit.compiled import compiled
         from arena.support.step import STEP
 
         @compiled
@@ -45,7 +45,7 @@ def copy():
     write(
         "arena/logs/outer.py",
         """
-        from arena.beliefs.compiled import compiled
+        from arena.beliefs.jit.compiled import compiled
         from arena.beliefs.inner import inner
 
         @compiled
@@ -141,7 +141,7 @@ def test_ctrl_c_while_a_kernel_runs_arrives_as_itself():
         """
         import signal
         import numpy as np
-        from arena.beliefs.compiled import compiled
+        from arena.beliefs.jit.compiled import compiled
 
         @compiled
         def churn(x, steps):
@@ -163,7 +163,7 @@ def test_ctrl_c_while_a_kernel_runs_arrives_as_itself():
 
 
 def test_an_empty_cache_is_known_without_loading_numba():
-    script = "import sys; from arena.beliefs.warm_up import is_compiled as done; "
+    script = "import sys; from arena.beliefs.jit.warm_up import is_compiled as done; "
     assert python(script + "print(done(), 'numba' in sys.modules)") == "False False"
 
 

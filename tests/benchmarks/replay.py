@@ -5,9 +5,9 @@ import time
 from statistics import median
 
 from arena.knowledge.background import Background
-from arena.match.audit import read_recording
+from arena.match.verify import read_recording
 from arena.views.board.painter import Painter
-from arena.views.viewer import Viewer
+from arena.views.match.replay_viewer import Viewer
 from tests.benchmarks.measure import arena, seconds, show
 
 MATCHES = {

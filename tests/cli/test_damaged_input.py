@@ -11,15 +11,15 @@ from hypothesis import strategies as st
 
 import arena
 from arena import Game, InputError, InputWarning
-from arena.game.request import Request
-from arena.match.audit import audit
+from arena.game.spec import Request
 from arena.match.play import Fixture, run_match
+from arena.match.verify import audit
 from arena.plugins.discovery import find_plugin
-from arena.plugins.faults import Fault
-from arena.plugins.remote import ChildPlugin
+from arena.plugins.protocol.child_plugin import ChildPlugin
 from arena.plugins.specs import Limits, parse_spec
+from arena.support.faults import Fault
 from arena.support.textfile import parse_object
-from arena.tournament.plan import read_plan
+from arena.tournament.scheduling.plan import read_plan
 from arena.worlds import read_world_file
 from arena.worlds.scenario import Scenario
 from tests.helpers import cli, write

@@ -9,8 +9,8 @@ import pytest
 from arena import Game, Outcome, Query, World
 from arena.beliefs import CountedWorlds
 from arena.game.names import NUMBERS
-from arena.knowledge import cursor, openness, takings
-from arena.knowledge.openness import another_outcome
+from arena.knowledge import cursor, other_outcomes, possible_choices
+from arena.knowledge.other_outcomes import another_outcome
 from arena.knowledge.timeline import Timeline, knowledge_of
 from arena.referee.ledger import Ledger
 from tests import oracle
@@ -94,7 +94,7 @@ def test_a_round_is_open_just_when_the_exact_count_falls(game):
 
 @pytest.mark.parametrize("game", LARGER[1:5], ids=str)
 def test_the_search_for_a_rule_that_is_only_listed_agrees(game, monkeypatch):
-    monkeypatch.setattr(takings.Takings, "others", lambda self, *_: iter(self._listed))
+    monkeypatch.setattr(possible_choices.Takings, "others", lambda self, *_: iter(self._listed))
     rounds = honest_match(game, 5, 40)
     found = [each["open"] for each in knowledge_of(game, rounds)]
     assert found == list(counts_fall(game, rounds))
@@ -103,7 +103,7 @@ def test_the_search_for_a_rule_that_is_only_listed_agrees(game, monkeypatch):
 def test_a_search_past_its_budget_is_undecided_and_never_a_guess(monkeypatch):
     game = Game("single-minded-bundles", 7, 5)
     rounds = honest_match(game, 0, 40)
-    monkeypatch.setattr(openness, "MOST_BRANCHES", 0)
+    monkeypatch.setattr(other_outcomes, "MOST_BRANCHES", 0)
     found = [each["open"] for each in knowledge_of(game, rounds)]
     assert None in found
     assert all(

@@ -5,7 +5,7 @@ import pytest
 
 import arena
 from arena import Adversary, Game, Learner
-from arena.referee import cover
+from arena.referee import sat
 from tests.referee.test_referee import cycle_of_conflicts
 
 GAME = Game("single-item", 4)
@@ -145,7 +145,7 @@ def test_promises_are_held_against_the_players():
 
 
 def test_a_referee_past_its_budget_gives_no_verdict(monkeypatch):
-    monkeypatch.setattr(cover, "CONFLICT_BUDGET", 20)
+    monkeypatch.setattr(sat, "CONFLICT_BUDGET", 20)
 
     def script(match):
         for buyers, winners in sorted(cycle_of_conflicts(12), key=lambda r: -len(r[1])):

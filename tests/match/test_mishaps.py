@@ -11,15 +11,15 @@ import pytest
 
 import arena
 from arena import Game
-from arena.plugins.remote import command_words
+from arena.plugins.protocol.child_plugin import command_words
 from tests.helpers import ARENA, cli, eventually, shell, write
 from tests.plugins.test_children import learner, posix
 
 # It says when the solver is at work: on pigeons and holes, that lasts far longer than any test.
 HARD_FOR_SAT = """
 import pathlib, arena
-from arena.referee import cover
-cover.CONFLICT_BUDGET = 10**9
+from arena.referee import sat
+sat.CONFLICT_BUDGET = 10**9
 class Pigeons(arena.Learner):
     def predict(self, query):
         referee = arena.Referee(arena.Game("single-minded", 15, 14))

@@ -3,7 +3,7 @@ import pytest
 import arena
 import arena.beliefs
 from arena import Game
-from arena.match.arrange import objection
+from arena.match.choose_game import objection
 from arena.plugins.discovery import find_plugin
 from arena.plugins.specs import installed
 from arena.worlds.scenario import Scenario

@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 
 from arena import Outcome, Query
-from arena.game.moves import check_outcome
+from arena.game.validation import check_outcome
 from tests import oracle
 
 # What a learner holds that cannot change its later play, and would keep states from merging.

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 import arena
 from arena import Game, Inconsistent, Query, Referee, Undecided, World
-from arena.game.moves import check_world
-from arena.referee import cover
+from arena.game.validation import check_world
+from arena.referee import sat
 from tests import oracle
 from tests.helpers import cli, games, worlds, write
 
@@ -201,7 +201,7 @@ def test_a_cycle_of_five_conflicts_needs_five_items():
 
 
 def test_past_the_budget_the_referee_is_undecided_and_stays_as_it_was(monkeypatch):
-    monkeypatch.setattr(cover, "CONFLICT_BUDGET", 20)
+    monkeypatch.setattr(sat, "CONFLICT_BUDGET", 20)
     referee = Referee(Game("single-minded", 12, 11))
     rounds = sorted(cycle_of_conflicts(12), key=lambda round_: -len(round_[1]))
     with pytest.raises(Undecided):

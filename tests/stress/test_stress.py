@@ -147,7 +147,7 @@ def test_the_printed_additive_variable_shrinks_to_one_buyer_and_one_item():
 
 
 def test_the_one_sample_learner_is_caught_passing_twice_log_n_factorial(monkeypatch):
-    monkeypatch.setattr("arena.stress.report._SHRINKING_SECONDS", 0.5)
+    monkeypatch.setattr("arena.stress.run._SHRINKING_SECONDS", 0.5)
     assert (
         finding(f"{PRINTED}:OneSample", "--in-process", "--adversary", "prober")["kind"]
         == "bound-broken"
@@ -198,7 +198,7 @@ def test_a_crash_in_a_large_game_is_shrunk_to_its_cause():
 
 
 def test_a_learner_that_never_stops_erring_is_found(monkeypatch):
-    monkeypatch.setattr("arena.stress.report._SHRINKING_SECONDS", 1)
+    monkeypatch.setattr("arena.stress.run._SHRINKING_SECONDS", 1)
     write("low.py", "import arena\nclass L(arena.Learner):\n    predict = lambda self, query: {}")
     assert finding("low.py")["kind"] == "never-stops-erring"
 

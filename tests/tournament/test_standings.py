@@ -6,11 +6,11 @@ from pathlib import Path
 import pytest
 
 from arena import Game
-from arena.tournament.entries import Setting
-from arena.tournament.series import Ending, Row, add_row
-from arena.tournament.standings import boards_of
-from arena.tournament.statistics import growth_fit, mean_and_margin, student_quantile
-from arena.views import exports, figures
+from arena.tournament.scheduling.pairings import Setting
+from arena.tournament.standings.ranking import boards_of
+from arena.tournament.standings.series import Ending, Row, add_row
+from arena.tournament.standings.statistics import growth_fit, mean_and_margin, student_quantile
+from arena.views.tournament import exports
 from tests.helpers import cli, write
 
 
@@ -109,7 +109,7 @@ def test_a_match_cut_while_still_erring_is_marked():
     ]
     assert f"{standings[1]['worst']}+" in cli("leaderboard").out
     hidden = board(row("a", "x", 9), row("a", "y", 2, cut=True, still_erring=True))
-    assert figures.unfinished_text(hidden) == "still erring: a 2+ against y"
+    assert standings_text.unfinished_text(hidden) == "still erring: a 2+ against y"
 
 
 def test_statistics():
@@ -163,8 +163,8 @@ class Tags(HTMLParser):
 
 
 def test_names_stay_text_in_the_report():
-    from arena.views.page import page
-    from arena.views.plots import plots_of
+    from arena.views.tournament.plots import plots_of
+    from arena.views.tournament.report_page import page
 
     boards = [
         board(

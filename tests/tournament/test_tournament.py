@@ -13,12 +13,12 @@ import pytest
 
 import arena
 from arena.plugins.specs import Limits
-from arena.tournament.engines import InProcess
-from arena.tournament.plan import Plan
+from arena.tournament.engines.local import InProcess
+from arena.tournament.engines.worker import play_job
 from arena.tournament.run import run_tournament
-from arena.tournament.schedule import Schedule
-from arena.tournament.store import Store
-from arena.tournament.worker import play_job
+from arena.tournament.scheduling.plan import Plan
+from arena.tournament.scheduling.schedule import Schedule
+from arena.tournament.store.database import Store
 from tests.helpers import ARENA, cli, eventually, is_gone, write
 from tests.plugins.test_children import learner, posix
 from tests.worlds.test_worlds import GRAPH
@@ -56,7 +56,7 @@ def waiting_players():
 
 
 def worker_of(player):
-    return next(p for p in player.parents() if "arena.plugins.template" not in p.cmdline())
+    return next(p for p in player.parents() if "arena.processes.forkserver" not in p.cmdline())
 
 
 def start(line, **keywords):
@@ -250,7 +250,7 @@ def test_a_store_that_is_held_is_named_and_ctrl_c_ends_the_wait(lock):
 
 
 def test_a_missing_extra_says_how_to_install_it(monkeypatch):
-    for module in ("distributed", "arena.views.page"):
+    for module in ("distributed", "arena.views.tournament.report_page"):
         monkeypatch.setitem(sys.modules, module, None)
     assert cli(f"{SMALL} --cluster tcp://127.0.0.1:1").refused('pip install ".[cluster]"')
     assert cli("report").refused('pip install ".[plot]"')

@@ -7,13 +7,13 @@ from rich.cells import cell_len
 
 from arena import Game, Outcome
 from arena.game.names import Names
-from arena.knowledge.bits import FinalCount, bits_left, can_count
+from arena.knowledge.entropy import FinalCount, bits_left, can_count
 from arena.knowledge.timeline import Timeline
 from arena.match.rounds import Played
-from arena.views.board.cells import Scroll
 from arena.views.board.layout import Board, Moment
 from arena.views.board.painter import Painter
 from arena.views.board.rails import draw_rails
+from arena.views.terminal.text_width import Scroll
 from tests.knowledge.test_knowledge import LARGER, honest_match
 
 

@@ -7,7 +7,7 @@ import pytest
 
 from arena import Game, World
 from arena.game.names import Names
-from arena.game.request import Request
+from arena.game.spec import Request
 from arena.worlds import read_world_file
 from arena.worlds.native import world_text
 from tests.helpers import cli, write

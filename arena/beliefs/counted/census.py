@@ -20,7 +20,7 @@ from arena.beliefs.counted.presumed import PresumedBuyer
 from arena.beliefs.counted.subsets import Table, count_ways, draw_order
 from arena.game.game import Game, rule_of
 from arena.game.values import Outcome, Preference, Query
-from arena.referee.bits import mask_of
+from arena.support.bitsets import mask_of
 from arena.support.errors import InputError
 
 Turns = list[tuple[int, Preference]]  # a world: each buyer with her preference, first to last

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from arena.beliefs.counted.cost import too_large_to_count
 from arena.game.game import Game, rule_of
-from arena.game.moves import check_outcome, check_query
+from arena.game.validation import check_outcome, check_query
 from arena.game.values import Outcome, OutcomeLike, Preference, QueryLike, trusted_outcome
 from arena.support.errors import InputError
 

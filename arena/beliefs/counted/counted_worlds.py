@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from arena.beliefs.counted.cost import too_large_to_count
 from arena.game.game import Game
-from arena.game.moves import check_outcome, check_query
+from arena.game.validation import check_outcome, check_query
 from arena.game.values import Outcome, OutcomeLike, QueryLike, World
 from arena.support.errors import InputError
 

@@ -13,7 +13,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from arena.referee.bits import members
+from arena.support.bitsets import members
 
 Table: TypeAlias = NDArray[Any]
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from arena.beliefs.listed.known_values import game_value
 from arena.beliefs.sizes import too_large_to_solve
 from arena.game.game import Game
-from arena.game.moves import check_outcome, check_query
+from arena.game.validation import check_outcome, check_query
 from arena.game.values import Outcome, OutcomeLike, Query, QueryLike
 from arena.support.errors import InputError
 from arena.support.numbers import whole_number

@@ -17,7 +17,7 @@ import numpy as np
 from arena.beliefs.listed.enumeration import Enumeration, Numbers, split
 from arena.game.game import Game
 from arena.game.values import Outcome, Query
-from arena.referee.bits import members
+from arena.support.bitsets import members
 from arena.support.progress import report
 
 _ANY = 1 << 30

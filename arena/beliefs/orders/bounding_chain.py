@@ -13,7 +13,7 @@ from random import Random
 
 import numpy as np
 
-from arena.beliefs.compiled import Array, compiled
+from arena.beliefs.jit.compiled import Array, compiled
 from arena.beliefs.orders.pieces import Below
 from arena.support.bit_arrays import bit_array
 

@@ -8,7 +8,7 @@ from random import Random
 from typing import TYPE_CHECKING
 
 from arena.beliefs.orders.pieces import pieces, restricted
-from arena.referee.bits import mask_of, members
+from arena.support.bitsets import mask_of, members
 from arena.support.errors import InputError, brief
 from arena.support.numbers import bounded, whole_number, whole_numbers
 

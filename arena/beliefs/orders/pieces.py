@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from arena.referee.bits import members
+from arena.support.bitsets import members
 
 Below = tuple[int, ...]
 

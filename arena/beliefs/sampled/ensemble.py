@@ -9,7 +9,7 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from arena.beliefs.sampled import mechanism, metropolis, splitting
+from arena.beliefs.sampled import metropolis, outcomes, query_search
 from arena.beliefs.sampled.chains import TOP, Chains, Clauses, Table
 from arena.beliefs.sampled.density import BitPrior, OneDensity
 from arena.beliefs.sampled.models import ConflictGraph, HiddenBundles, Model
@@ -25,7 +25,7 @@ _MOST_REPLAY_WORK = 60_000
 
 
 class Ensemble:
-    good_enough = splitting.GOOD_ENOUGH
+    good_enough = query_search.GOOD_ENOUGH
 
     def __init__(
         self,
@@ -59,7 +59,7 @@ class Ensemble:
         """Each chain's outcome."""
         if self._answered is None or self._answered[0] != query:
             sales = np.zeros((self.count, self.game.buyers, self._columns), np.uint8)
-            mechanism.serve(self.crowd, *self.encode(query), self._space, sales)
+            outcomes.serve(self.crowd, *self.encode(query), self._space, sales)
             self._answered = query, sales
         return self._answered[1]
 
@@ -89,7 +89,7 @@ class Ensemble:
         """The best query that annealing from `query` finds, and its merit."""
         (present, prices), top = self.encode(query), self.game.max_value or 0
         streams = self._rng.integers(2**64, size=1, dtype=np.uint64)
-        merit = splitting.improve_query(self.crowd, present, prices, top, share, steps, streams)
+        merit = query_search.improve_query(self.crowd, present, prices, top, share, steps, streams)
         return merit, Query(
             present.nonzero()[0].tolist(), prices.tolist() if query.prices else None
         )
@@ -157,8 +157,8 @@ class Ensemble:
             self._outdated.clear()
             chains.mix([*self._packs, self._assumed], self._sweeps)
         self._who = np.argsort(-chains.x[self._scores], axis=0, kind="stable").astype(np.int32)
-        self.crowd = mechanism.gather(chains.x, model.kind, self._who, model.width, self._copies)
-        self._space = mechanism.workspace(self.crowd)
+        self.crowd = outcomes.gather(chains.x, model.kind, self._who, model.width, self._copies)
+        self._space = outcomes.workspace(self.crowd)
         self._answered = None
 
     def _mix_by_replay(self) -> None:

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from arena.beliefs.compiled import Array, compiled
+from arena.beliefs.jit.compiled import Array, compiled
 from arena.beliefs.sampled.gibbs import uniform
 
 

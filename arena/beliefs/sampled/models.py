@@ -17,10 +17,10 @@ from arena.game import built_in
 from arena.game.game import Game, rule_of
 from arena.game.rule import Rule
 from arena.game.values import Preference, World
-from arena.referee.bits import members
 from arena.referee.evidence.conflicts import bundles_of
 from arena.referee.evidence.differences import NOTHING
-from arena.referee.relations import close, directly_below
+from arena.support.bitsets import members
+from arena.support.relations import close, directly_below
 
 
 def ahead(earlier: int, later: int) -> Atom:

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from arena.game.game import Game
-from arena.game.moves import check_outcome, check_query
+from arena.game.validation import check_outcome, check_query
 from arena.game.values import Outcome, OutcomeLike, Query, QueryLike, World
 from arena.support.errors import InputError
 from arena.support.numbers import bounded

@@ -17,7 +17,7 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from arena.beliefs.compiled import Array, compiled
+from arena.beliefs.jit.compiled import Array, compiled
 from arena.beliefs.sampled.density import MOST_REDRAWS
 from arena.beliefs.sampled.gibbs import uniform
 

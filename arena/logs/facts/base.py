@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from arena.game.game import Game
 from arena.game.names import Names
 from arena.game.values import World
-from arena.referee.bits import members
+from arena.support.bitsets import members
 from arena.support.text import listed
 
 

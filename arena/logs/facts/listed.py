@@ -7,7 +7,7 @@ from typing import Any
 
 from arena.game.values import World
 from arena.logs.facts.base import Facts, Shelf
-from arena.referee.bits import mask_of, members
+from arena.support.bitsets import mask_of, members
 from arena.support.text import listed
 
 _MOST_CHOICES = 200_000

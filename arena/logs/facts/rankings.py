@@ -6,8 +6,8 @@ from typing import Any
 
 from arena.game.values import World
 from arena.logs.facts.base import Facts, Shelf
-from arena.referee.bits import mask_of, members
-from arena.referee.relations import close, directly_below
+from arena.support.bitsets import mask_of, members
+from arena.support.relations import close, directly_below
 from arena.support.text import listed
 
 

@@ -8,7 +8,7 @@ from time import monotonic
 
 import numpy as np
 
-from arena.beliefs.compiled import Array, compiled
+from arena.beliefs.jit.compiled import Array, compiled
 from arena.logs.springs import at_rest, net
 
 Margins = Mapping[tuple[int, int], float]  # the cost of putting the second ahead of the first

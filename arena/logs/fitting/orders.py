@@ -14,7 +14,7 @@ from arena.game.values import World
 from arena.logs.fitting.annealing import Annealer
 from arena.logs.fitting.fit import Fit, Tally
 from arena.logs.fitting.hitting_sets import lightest_hitting_set
-from arena.referee.bits import members
+from arena.support.bitsets import members
 from arena.support.progress import report
 
 Arc = tuple[int, int]

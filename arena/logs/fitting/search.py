@@ -14,8 +14,8 @@ from time import monotonic
 from arena.game.game import rule_of
 from arena.logs.fitting.fit import Fit, Tally
 from arena.logs.fitting.hitting_sets import lightest_hitting_set
-from arena.referee.core import Round, minimal_core, new_search
 from arena.referee.errors import Impossible, Undecided
+from arena.referee.unsat_core import Round, minimal_core, new_search
 from arena.support.progress import report
 
 _SOLVER_SHARE = 0.25  # of the time that is left, for one hitting set

@@ -16,7 +16,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from arena.beliefs.compiled import Array
+from arena.beliefs.jit.compiled import Array
 from arena.game.game import Game, rule_of
 from arena.game.values import Outcome
 from arena.logs.fitting.fit import Tally

@@ -12,7 +12,7 @@ from arena.game.values import Outcome, Query
 from arena.logs.amounts import decimals, in_units, one_amount
 from arena.logs.analysis import Analysis
 from arena.logs.forecasts.polls import Verdict
-from arena.logs.reading.cells import number_of, tidy
+from arena.logs.reading.columns.cells import number_of, tidy
 from arena.support.errors import InputError, brief
 
 

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from arena.beliefs.compiled import Array
+from arena.beliefs.jit.compiled import Array
 from arena.logs.ranks.metropolis import GLOBAL_MOVES, sweep
 from arena.logs.springs import at_rest, net
 from arena.support.progress import report

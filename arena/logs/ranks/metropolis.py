@@ -10,7 +10,7 @@ import math
 
 import numpy as np
 
-from arena.beliefs.compiled import Array, compiled
+from arena.beliefs.jit.compiled import Array, compiled
 
 _DEPTH_WIDTH = 4.0
 _ACCEPTED = 0.4  # the share of moves that step sizes are tuned to

@@ -6,8 +6,8 @@ from functools import lru_cache
 
 from arena.game.game import Game, rule_of
 from arena.game.values import Preference
-from arena.referee.bits import members
 from arena.support.bit_arrays import bit_array
+from arena.support.bitsets import members
 
 Prices = tuple[int, ...]
 

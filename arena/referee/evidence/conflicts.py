@@ -6,9 +6,9 @@ from collections.abc import Iterable
 
 from arena.game.game import Game
 from arena.game.values import Outcome, Preference, Query
-from arena.referee.bits import mask_of, members
 from arena.referee.evidence.base import Evidence
 from arena.referee.trail import Trail
+from arena.support.bitsets import mask_of, members
 
 
 class Conflicts(Evidence):

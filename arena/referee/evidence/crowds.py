@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from arena.game.game import Game
 from arena.game.values import Outcome, Preference, Query
-from arena.referee.bits import mask_of, members
 from arena.referee.errors import Undecided
 from arena.referee.evidence.base import Evidence
 from arena.referee.evidence.conflicts import bundles_of
 from arena.referee.trail import Trail
+from arena.support.bitsets import mask_of, members
 
 # Finding a crowd is a hitting-set problem: polynomial for a fixed k, but not in k.
 _MOST_BRANCHES = 200_000

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from arena.game.game import Game
 from arena.game.values import Outcome, Preference, Query
-from arena.referee.bits import members
 from arena.referee.evidence.base import Evidence
 from arena.referee.trail import Trail
+from arena.support.bitsets import members
 
 # Taking nothing is a choice with value and price 0. As the lowest number, it wins every tie.
 NOTHING = -1

@@ -11,15 +11,15 @@ from collections.abc import Iterable
 from itertools import combinations
 from typing import NamedTuple
 
-from arena.game.contributed import Contributed
 from arena.game.game import Game
-from arena.game.property import require_property
+from arena.game.peelability import require_property
+from arena.game.user_rule import Contributed
 from arena.game.values import Outcome, Preference, Query
-from arena.referee.bits import members
 from arena.referee.errors import Undecided
 from arena.referee.evidence.agreement import Prices, agreement_of
 from arena.referee.evidence.base import Evidence
 from arena.referee.trail import Trail
+from arena.support.bitsets import members
 
 _MOST_CHOICES_CONFIRMED = 5_000_000
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from arena.game.game import Game
 from arena.game.values import Outcome, Preference, Query
-from arena.referee.bits import mask_of, members
 from arena.referee.evidence.base import Evidence
 from arena.referee.trail import Trail
+from arena.support.bitsets import mask_of, members
 
 _MOST_PACKED_BITS = 50_000
 

@@ -9,8 +9,8 @@ from rich.text import Text
 from arena.game.names import Names
 from arena.knowledge.timeline import Insight, Proved
 from arena.support.text import counted
-from arena.views.board.cells import Scroll, fitted, wrapped
 from arena.views.board.rails import Rails, draw_rails
+from arena.views.terminal.text_width import Scroll, fitted, wrapped
 
 _MOST_LINES_EACH = 4
 

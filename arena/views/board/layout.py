@@ -14,10 +14,10 @@ from arena.game.names import Names
 from arena.knowledge.timeline import Insight
 from arena.match.rounds import Played
 from arena.match.transcript import Recorded
-from arena.views.board.cells import Scroll, fitted, wrapped
 from arena.views.board.known import KnownPane
 from arena.views.board.round_table import RoundTable, price_list
-from arena.views.charts import column_chart
+from arena.views.terminal.charts import column_chart
+from arena.views.terminal.text_width import Scroll, fitted, wrapped
 
 _NARROWEST_SIDE_BY_SIDE = 64
 _NARROWEST_LEFT = 32

@@ -8,8 +8,8 @@ from typing import TextIO
 from rich.cells import cell_len
 from rich.text import Text
 
-from arena.views.board.cells import fitted
-from arena.views.terminal import make_console
+from arena.views.terminal.console import make_console
+from arena.views.terminal.text_width import fitted
 
 # Each takes one cell, as its stand-in does.
 _IN_ASCII = str.maketrans("─━–−│┊┬┼┤├╮╭●○✗✓▲·…←→↑↓▁▂▃▄▅▆▇█", "-=--|:++++++*ox+^.~hlkj__..::##")

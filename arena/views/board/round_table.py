@@ -10,7 +10,7 @@ from arena.game.names import Names
 from arena.game.values import Outcome
 from arena.match.rounds import Played
 from arena.match.transcript import Recorded
-from arena.views.board.cells import Scroll, fitted
+from arena.views.terminal.text_width import Scroll, fitted
 
 _HEADINGS = ("came", "predicted", "happened")
 _LONGEST_NAME = 20

@@ -1,0 +1,140 @@
+"""The queries that `hunt` tries in a world, and the orders in which it tries them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from itertools import combinations
+from math import comb
+from typing import TYPE_CHECKING, Any
+
+from arena import Game, Query
+
+from .plans import Answers, Menu
+
+if TYPE_CHECKING:
+    from numpy.random import Generator
+
+Places = tuple[int, ...]  # of a query's buyers in the true order, ascending
+
+_MOST_PAIRS, _MOST_TRIPLES, _MOST_CROWDS = 20_000, 120, 1_500
+_MOST_PRICE_STEPS, _MIXED_PRICES = 6_000, 12
+_ALL_SUBSETS_UP_TO = 5
+
+
+def _drip(places: Places, answers: Answers, query: Query) -> Any:
+    """Buyer by buyer, and first the queries that show the least of her."""
+    last = answers.world.order[places[-1]]
+    return places[-1], len(answers[query][last]) or answers.game.item_count + 1, len(places)
+
+
+def _murky(places: Places, answers: Answers, query: Query) -> Any:
+    """First the losses that could be either of two winners' doing, so that it blames wrongly."""
+    return not (len(places) == 3 and len(answers[query]) == 2), len(places), places
+
+
+# Most put small queries first, as those give away the least. "neighbours" then has each buyer
+# pass the others one at a time, so that no mistake implies another.
+STYLES: dict[str, Callable[[Places, Answers, Query], Any]] = {
+    "neighbours": lambda places, *_: (len(places), places),
+    "drip": _drip,
+    "murky": _murky,
+    "widest": lambda places, *_: (len(places), places[0] - places[-1], places),
+    "backward": lambda places, *_: (len(places), [-place for place in places]),
+    "largest": lambda places, *_: (-len(places), places),
+}
+
+
+def menu_of(answers: Answers, groups: list[Places], style: str, rng: Generator) -> Menu:
+    """These groups of places as queries of this world. A style that is none of STYLES shuffles."""
+    order = answers.world.order
+    entries = [
+        (places, Query(buyers, prices))
+        for places in groups
+        for buyers in [[order[place] for place in places]]
+        for prices in _price_lists(answers, buyers, rng)
+    ]
+    if style in STYLES:
+        entries.sort(key=lambda entry: STYLES[style](entry[0], answers, entry[1]))
+    else:
+        entries = [entries[at] for at in rng.permutation(len(entries))]
+    return Menu(tuple(dict.fromkeys(query for _, query in entries)))
+
+
+def groups_of(game: Game, rng: Generator) -> list[Places]:
+    """Each buyer alone, pairs, triples, and either behind a crowd that thins out the supply."""
+    count = game.buyers
+    if count <= _ALL_SUBSETS_UP_TO:
+        return [group for size in range(count) for group in combinations(range(count), size + 1)]
+    singles: list[Places] = [(place,) for place in range(count)]
+    width = count if comb(count, 2) <= _MOST_PAIRS else _MOST_PAIRS // count
+    pairs: list[Places] = [
+        (first, second)
+        for first in range(count)
+        for second in range(first + 1, min(count, first + width + 1))
+    ]
+    triples: list[Places] = (
+        list(combinations(range(count), 3))
+        if comb(count, 3) <= _MOST_TRIPLES
+        else [tuple(sorted(rng.choice(count, 3, False).tolist())) for _ in range(_MOST_TRIPLES)]
+    )
+    supplies = {game.supply(item) for item in range(game.items or 1)}
+    rivals = [_behind(k - 1, pair) for k in sorted(supplies) if 1 < k < count for pair in pairs]
+    stock = sum(map(game.supply, range(game.item_count)))
+    crowds = [(size, single) for size in range(2, min(count, stock)) for single in singles]
+    thinned = [_behind(*crowds[at]) for at in sorted(rng.permutation(len(crowds))[:_MOST_CROWDS])]
+    return list(dict.fromkeys([*singles, *pairs, *triples, *rivals[:_MOST_PAIRS], *thinned]))
+
+
+def _behind(crowd: int, group: Places) -> Places:
+    """`group` with the first `crowd` of the others."""
+    others = [place for place in range(crowd + len(group)) if place not in group]
+    return tuple(sorted([*others[:crowd], *group]))
+
+
+def _price_lists(answers: Answers, buyers: list[int], rng: Generator) -> Iterator[list[int] | None]:
+    game, top = answers.game, answers.game.max_value
+    if top is None:
+        yield None
+        return
+    items = range(game.item_count)
+    values = values_of(answers, buyers[-1])
+
+    def only(item: int, price: int) -> list[int]:
+        return [price if other == item else top for other in items]
+
+    if len(buyers) > 1:
+        leader = values_of(answers, buyers[0])
+        contested = [item for item in items if values[item] and leader[item]]
+        yield from (only(item, 0) for item in contested[:2])
+        yield [0] * len(items)
+        return
+    most = max(4, _MOST_PRICE_STEPS // (game.buyers * len(items)))
+    for item in items:
+        yield from (only(item, price) for price in _closing_in(values[item], top, most))
+    for _ in range(_MIXED_PRICES * (len(items) > 1)):
+        yield prices_near(values, top, rng)
+
+
+def values_of(answers: Answers, buyer: int) -> list[int]:
+    """Her preference, read as a value for each item. It only guides the choice of prices."""
+    game, wish = answers.game, answers.world.preferences[buyer]
+    return [min(game.value_count - 1, max(0, value)) for value in wish[: game.item_count]] + [1] * (
+        game.item_count - len(wish)
+    )
+
+
+def prices_near(values: list[int], top: int, rng: Generator) -> list[int]:
+    """Prices at which she is about torn between the items."""
+    gain = int(rng.integers(max(values) + 1))
+    slack = rng.integers(-1, 2, len(values)).tolist()
+    return [min(top, max(0, value - gain + by)) for value, by in zip(values, slack, strict=True)]
+
+
+def _closing_in(value: int, top: int, most: int) -> list[int]:
+    """About `most` prices, from the farthest from `value`, since those teach the least."""
+    prices = set(range(0, max(1, top), max(1, -(-top // most))))
+    if len(prices) < top:
+        for bit in range(min(most, top.bit_length())):
+            prices |= {value - (1 << bit), value - 1 + (1 << bit)}
+    inside = (price for price in prices if 0 <= price <= top)
+    return sorted(inside, key=lambda price: (-abs(2 * (price - value) + 1), price))

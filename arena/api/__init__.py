@@ -1,0 +1,1 @@
+"""The Python entry points that show progress or draw their results, and so need the views."""

@@ -1,0 +1,59 @@
+"""A game as it is written down, and as it is sent to a process of arena's own."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from arena.game.game import Game, rule_of
+from arena.game.registry import (
+    RuleName,
+    UnknownGame,
+    installed_games,
+    name_from,
+    origin_of,
+    rule_named,
+)
+from arena.game.user_rule import Absent
+from arena.support.errors import InputError, brief
+
+
+def with_its_rule(game: Game) -> dict[str, Any]:
+    """For `sent_game`. Unlike `to_json`, it says how to load a rule, so it is never stored."""
+    origin = origin_of(game.name)
+    return game.to_json() | ({"rule": origin} if origin else {})
+
+
+def sent_game(keys: Mapping[str, Any]) -> Game:
+    return Game.from_json({**keys, "game": name_from(keys["rule"])} if "rule" in keys else keys)
+
+
+def with_its_version(game: Game) -> dict[str, Any]:
+    """For a file or a store, where an edited rule must be known from the old."""
+    version = rule_of(game).version
+    return game.to_json() | ({"rule_version": version} if version else {})
+
+
+def recorded_game(keys: Mapping[str, Any], given: str | None) -> Game:
+    """The game of a file. Only the user's own `given` can bring in a rule that is not installed."""
+    if isinstance(given, RuleName) and keys.get("game") == given:
+        keys = {**keys, "game": given}
+    try:
+        return Game.from_json(keys)
+    except UnknownGame as error:
+        if given is not None:
+            raise UnknownGame(f"its game is {brief(keys['game'])}, and --game is {given}") from None
+        raise UnknownGame(f"{error} (a game of your own needs --game FILE.py)") from None
+
+
+def stored_game(keys: Mapping[str, Any]) -> Game:
+    """The game of a store, with its rule only if that very version is installed."""
+    if (version := keys.get("rule_version")) is None:
+        return Game.from_json(keys)
+    try:
+        if keys["game"] in installed_games() and rule_named(keys["game"]).version == version:
+            return Game.from_json(keys)
+    except InputError:
+        pass  # it no longer loads, which takes nothing from its results
+    absent = Absent(keys["game"], keys["max_value"] is not None, version)
+    return Game.from_json({**keys, "game": RuleName(absent)})

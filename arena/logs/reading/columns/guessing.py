@@ -1,0 +1,284 @@
+"""Finds a shape for headings that are not ours, from what they say and what is under them.
+
+A guess is acted on only if the table leaves no doubt, or follows a custom that a warning names.
+Otherwise it has a condition, and is put to the user as advice.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import chain, combinations, product, starmap
+
+from arena.logs.reading.columns.cells import folded, is_draw, side_words, squeezed, truth_of
+from arena.logs.reading.columns.clues import (
+    DECIDING_WORDS,
+    LOSING,
+    NEARLY_ALL,
+    PLACE_WORDS,
+    RESULT_WORDS,
+    SCORE_WORDS,
+    WINNING,
+    acts_on,
+    are_opposite,
+    is_number,
+    mostly,
+    says_outright,
+)
+from arena.logs.reading.columns.shapes import (
+    CONTESTS,
+    ITEMS,
+    OPTIONAL,
+    PLACES,
+    SCORES,
+    SIDES,
+    WINS,
+    Shape,
+)
+from arena.logs.reading.files.table import Column, joined
+from arena.support.errors import brief
+
+Pair = tuple[Column, Column]
+
+_FAILING = {"lost", "lose", "loss", "loser", "rejected", "denied", "failed", "blocked", "not"}
+_PARTIAL = {"ht", "half", "halftime", "period", "quarter"}
+_CHOICE_WORDS = {"won", "choice", "chosen", "preferred", "preference", "vote", "pick", "label"}
+_NAMING = {"name", "id", "team", "player", "model"}
+_ROUND_WORDS = {"round", "race", "heat", "event", "game", "match", "contest", "auction", "date"}
+_BUYER_WORDS = {"buyer", "driver", "runner", "rider", "athlete", "horse", "competitor", "bidder"}
+_BUYER_WORDS |= {"player", "team", "name"}
+_ITEM_WORDS = {"item", "product", "good", "course", "project", "slot", "room", "prize"}
+_MOST_COLUMNS, _LONGEST_HEADING = 200, 60
+
+
+@dataclass(frozen=True, slots=True)
+class Guess:
+    shape: Shape
+    columns: tuple[Column, ...]
+    condition: str | None = None  # what the user must know to be so
+
+
+def guesses(columns: Sequence[Column], given: Mapping[str, Column]) -> Iterator[Guess]:
+    """The likeliest first, of those that agree with the columns that the user has mapped."""
+    named = _usable(columns)
+    pairs = _player_pairs(named, given)
+    for guess in chain(
+        _winner_and_loser(named),
+        _sides(named, pairs, given),
+        _scores(named, pairs),
+        _row_for_each_buyer(named, given),
+        _first_beat_second([column for column in columns if column.heading], pairs),
+    ):
+        roles = dict(zip(guess.shape, guess.columns, strict=True))
+        if given.items() <= roles.items() and len(set(guess.columns)) == len(roles):
+            yield guess
+
+
+def _usable(columns: Sequence[Column]) -> list[Column]:
+    """Those with cells, and a heading that one could be asked to type."""
+    headed = [c for c in columns[:_MOST_COLUMNS] if 0 < len(c.heading) <= _LONGEST_HEADING]
+    return [column for column in headed if column.values]
+
+
+def _player_pairs(columns: Sequence[Column], given: Mapping[str, Column]) -> list[Pair]:
+    """Columns that may hold the two sides: names before numbers."""
+    if "a" in given and "b" in given:
+        return [(given["a"], given["b"])]
+    numeric = {column for column in columns if mostly(column, is_number)}
+
+    def may_be(first: Column, second: Column) -> bool:
+        if sum(a == b for a, b in zip(first.cells, second.cells, strict=True)) * 4 > len(
+            first.cells
+        ):
+            return False  # nobody meets herself
+        if (first.words | second.words) & RESULT_WORDS:
+            return False
+        if {first, second} & numeric:
+            named = first.words & second.words <= _NAMING and are_opposite(first, second)
+            return {first, second} <= numeric and (named or len(columns) == 2)
+        return are_opposite(first, second) or bool(first.values & second.values)
+
+    pairs = [pair for pair in combinations(columns, 2) if may_be(*pair)]
+    pairs.sort(key=lambda pair: -len(pair[0].values & pair[1].values))
+    return sorted(pairs, key=lambda pair: (not _is_named(pair), pair[0] in numeric))
+
+
+def _is_named(pair: Pair) -> bool:
+    return are_opposite(*pair) and pair[0].words & pair[1].words <= _NAMING
+
+
+def _winner_and_loser(columns: Sequence[Column]) -> Iterator[Guess]:
+    """As in `winner_name` and `loser_name`. Names go before ids."""
+    pairs = [
+        (winner, loser)
+        for winner in columns
+        if winner.words & WINNING and winner.words - WINNING <= _NAMING
+        for loser in columns
+        if loser.words & LOSING and loser.words - LOSING == winner.words - WINNING
+    ]
+    kinds = {winner.words - WINNING - {"name", "id"} for winner, _ in pairs}
+    for winner, loser in sorted(pairs, key=lambda pair: "id" in pair[0].words):
+        # W and L alone are as often a table of standings.
+        if winner.words != {"w"} or not mostly(winner, is_number):
+            yield Guess(CONTESTS, (winner, loser), _beat(winner, loser) if len(kinds) > 1 else None)
+
+
+def _beat(winner: Column, loser: Column) -> str:
+    return f"{brief(winner.heading)} beat {brief(loser.heading)} in every row"
+
+
+def _sides(
+    columns: Sequence[Column], pairs: list[Pair], given: Mapping[str, Column]
+) -> Iterator[Guess]:
+    """A column that names one of two sides in nearly every row."""
+    plain = [c for c in columns if c.words & RESULT_WORDS and c.words <= RESULT_WORDS | _NAMING]
+    results = [given["winner"]] if "winner" in given else plain
+    others = [c for c in columns if c.words & _CHOICE_WORDS and c not in results]
+    for result in (*results, *others):
+        fits = [pair for pair in pairs[:20] if result not in pair and _decides(result, *pair)]
+        for pair in fits:
+            sure = result in results and (len(fits) == 1 or (_is_named(pair) and pair is fits[0]))
+            sides = " and ".join(brief(column.heading) for column in pair)
+            condition = f"{brief(result.heading)} says which of {sides} won"
+            yield Guess(SIDES, (*pair, result), None if sure else condition)
+
+
+def _decides(result: Column, first: Column, second: Column) -> bool:
+    words, decided, drawn = side_words(first.heading, second.heading), 0, 0
+    for cell, *names in zip(result.cells, first.cells, second.cells, strict=True):
+        if cell in names or words.get(squeezed(cell)) is not None:
+            decided += bool(cell)
+        elif is_draw(cell) or squeezed(cell) in words:
+            drawn += 1
+    said = sum(cell in result.values for cell in result.cells)
+    return (
+        decided > 0
+        and decided + drawn >= min(said - 1, NEARLY_ALL * said)
+        and decided + drawn > said / 2
+    )
+
+
+def _scores(columns: Sequence[Column], pairs: list[Pair]) -> Iterator[Guess]:
+    """Two columns of numbers, if possible headed as the sides are."""
+    counting = {*SCORE_WORDS, *DECIDING_WORDS, "winner", "won"}
+    for first, second in pairs[:1]:
+        numbers = [c for c in columns if c not in (first, second) and mostly(c, is_number, 0.6)]
+        own, other = first.words - second.words, second.words - first.words
+        matched = [
+            (hers, theirs)
+            for hers in numbers
+            for theirs in numbers
+            if own and other and own <= hers.words and other <= theirs.words
+            if hers.words - own == theirs.words - other
+        ]
+        scores = [pair for pair in matched if pair[0].words & counting]
+        scores.sort(key=lambda pair: bool(pair[0].words & _PARTIAL))
+        plain = [pair for pair in scores if pair[0].words - own <= SCORE_WORDS | first.words]
+        sure = len(plain) == 1 and not any("winner" in column.words for column in columns)
+        unmatched = [(numbers[0], numbers[1])] if len(numbers) == 2 and not matched else []
+        adjacent = [pair for pair in unmatched if pair[0].place > first.place]
+        for hers, theirs in plain or scores or adjacent:
+            whose = f"{brief(hers.heading)} is the score of {brief(first.heading)}"
+            condition = None if sure else f"{whose}, and the higher score wins"
+            yield Guess(SCORES, (first, second, hers, theirs), condition)
+
+
+def _row_for_each_buyer(columns: Sequence[Column], given: Mapping[str, Column]) -> Iterator[Guess]:
+    def headed(role: str, words: set[str]) -> list[Column]:
+        if role in given:
+            return [given[role]]
+        fits = [c for c in columns if c.words & words and c.words <= words | {"id", "name", "no"}]
+        fits = [column for column in fits if column.words != {"name"}] or fits
+        if role == "buyer":  # `race_name` is no buyer
+            fits = [column for column in fits if not column.words & _ROUND_WORDS]
+        return [column for column in fits if column.words == {role}] or fits
+
+    yes_or_no = [c for c in columns if _is_yes_or_no(c) and not c.words & _FAILING]
+    places = [
+        c for c in headed("place", PLACE_WORDS) if "place" in given or mostly(c, _has_digit, 0.5)
+    ]
+    is_said = "place" not in given and any(map(says_outright, columns))
+    for shape, lasts, meaning in (
+        (PLACES, places, "is the place of {} in each {}, with 1 the best"),
+        (WINS, headed("won", {"won"}) or yes_or_no, "says whether {} won in each {}"),
+        (ITEMS, headed("item", _ITEM_WORDS), "is what {} received in each {}"),
+    ):
+        for last in lasts:
+            rounds, buyers = headed("round", _ROUND_WORDS), headed("buyer", _BUYER_WORDS)
+            sure = shape == PLACES and len(rounds) == len(buyers) == len(lasts) == 1
+            spare = [column for column in columns if column not in (last, *rounds, *buyers)]
+            if len(spare) == (not rounds) + (not buyers):
+                named = [column for column in spare[-1:] if not mostly(column, is_number)]
+                rounds, buyers = rounds or spare[:1], buyers or named
+            if shape == PLACES:
+                rounds = _races(rounds, last)
+            for when, who in product(rounds, buyers):
+                is_clear = sure and ("place" in given or _has_firsts(when, last))
+                if shape == PLACES and is_said and not is_clear:
+                    continue
+                if _groups(when, who, may_repeat=is_clear or shape == ITEMS):
+                    what = meaning.format(brief(who.heading), brief(when.heading))
+                    condition = None if is_clear else f"{brief(last.heading)} {what}"
+                    yield Guess(shape, (when, who, last), condition)
+
+
+def _races(rounds: list[Column], place: Column) -> list[Column]:
+    """What may name a race, by how few first places it leaves shared: a day has several races."""
+
+    def shared_firsts(when: Column) -> int:
+        firsts = _firsts(when, place)
+        return len(firsts) - len(set(firsts))
+
+    return sorted([*rounds, *starmap(joined, combinations(rounds[:5], 2))], key=shared_firsts)
+
+
+def _firsts(when: Column, place: Column) -> list[str]:
+    """The round of each row that has a first place."""
+    numbers = (re.search("[0-9]{1,9}", cell) for cell in place.cells)
+    return [label for label, n in zip(when.cells, numbers, strict=True) if n and int(n[0]) == 1]
+
+
+def _is_yes_or_no(column: Column) -> bool:
+    return mostly(column, lambda cell: truth_of(cell) is not None, 1)
+
+
+def _has_digit(cell: str) -> bool:
+    return any(map(str.isdigit, cell))
+
+
+def _has_firsts(when: Column, place: Column) -> bool:
+    """Whether most rounds have a first place, as races do."""
+    return 2 * len(set(_firsts(when, place))) > len(when.values)
+
+
+def _groups(when: Column, who: Column, may_repeat: bool) -> bool:
+    """Whether rounds have several rows, and a buyer one of them. Else these may be two sides."""
+    rows = len(when.cells)
+    once = len(set(zip(when.cells, who.cells, strict=True))) >= NEARLY_ALL * rows
+    names = {cell for cell in when.values & who.values if not is_number(cell)}
+    return len(when.values) < rows and (once or may_repeat) and not names
+
+
+def _first_beat_second(columns: Sequence[Column], pairs: list[Pair]) -> Iterator[Guess]:
+    """Only where nothing suggests that another column has the result, even an empty one."""
+    for pair in pairs[:1]:
+        rest = [column for column in columns if column not in pair]
+        telling = (
+            column.words & (RESULT_WORDS | SCORE_WORDS | {"won", "win"})
+            or mostly(column, lambda cell: folded(cell) in ("w", "l", "win", "loss"), 0.5)
+            or {truth_of(cell) for cell in column.values} == {True, False}
+            for column in rest
+        )
+        if not any(telling) and not (rest and are_opposite(*pair)):
+            first, second = pair
+            is_reversed = first.words & LOSING or second.words & WINNING or acts_on(second, first)
+            ordered = (second, first) if is_reversed else pair
+            # Any other column might say that the act was to groom, or to submit.
+            is_bare = all(folded(column.heading) in OPTIONAL["count"] for column in rest)
+            is_usual = is_bare and acts_on(*ordered)
+            yield Guess(CONTESTS, ordered, None if is_usual else _beat(*ordered))
+
+
+def likely_sides(columns: Sequence[Column]) -> Pair | None:
+    return next(iter(_player_pairs(_usable(columns), {})), None)

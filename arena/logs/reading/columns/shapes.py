@@ -1,0 +1,79 @@
+"""The shapes that a log may have, and `--columns`, which maps other headings to theirs."""
+
+from __future__ import annotations
+
+import shlex
+from collections.abc import Container, Mapping, Sequence
+
+from arena.logs.reading.columns.cells import folded
+from arena.support.errors import InputError, brief, unknown_name
+
+Shape = tuple[str, ...]
+
+WINS: Shape = ("round", "buyer", "won")
+ITEMS: Shape = ("round", "buyer", "item")
+CONTESTS: Shape = ("winner", "loser")
+SIDES: Shape = ("a", "b", "winner")
+SCORES: Shape = ("a", "b", "score_a", "score_b")
+PLACES: Shape = ("round", "buyer", "place")
+MATRIX: Shape = ()
+PRICES: Shape = ("round", "item", "price")
+
+HEADED = (WINS, ITEMS, CONTESTS, SIDES, SCORES, PLACES)
+PAIRED = (CONTESTS, SIDES, SCORES)
+# What a row of a paired shape may also have, and the headings that need no mapping.
+OPTIONAL = {"count": ("count", "freq", "frequency"), "draw": ("draw",)}
+
+_ROLES = tuple(dict.fromkeys(role for shape in (*HEADED, PRICES, OPTIONAL) for role in shape))
+
+
+def parse_columns(text: str | None) -> dict[str, str]:
+    """`buyer=advertiser,won=shown` as a dict. A comma that no `=` follows is in a heading."""
+    columns: dict[str, str] = {}
+    ours = None
+    for pair in text.split(",") if text else ():
+        if "=" in pair:
+            ours, _, theirs = pair.partition("=")
+            columns[ours] = theirs
+        elif ours is not None and pair.strip():
+            columns[ours] += f",{pair}"
+        else:
+            raise InputError(f"--columns takes pairs such as buyer=advertiser, not {brief(pair)}")
+    return columns
+
+
+def checked_columns(columns: Mapping[str, str]) -> dict[str, str]:
+    if not isinstance(columns, Mapping):
+        raise InputError(f"columns must be a dict such as {{'buyer': 'ad'}}, not {brief(columns)}")
+    checked = {}
+    for name, heading in columns.items():
+        if (role := folded(str(name))) not in _ROLES:
+            raise unknown_name("column", name, _ROLES)
+        checked[role] = "" if heading is None else str(heading).strip()
+        if not checked[role] and role not in OPTIONAL:
+            raise InputError(f"--columns takes pairs such as buyer=advertiser, not '{role}='")
+    return checked
+
+
+def fitting(
+    shapes: Sequence[Shape], columns: Mapping[str, str], headings: Sequence[str]
+) -> list[Shape]:
+    """The shapes that have all their columns among these headings."""
+    present = set(map(folded, headings))
+
+    def has(role: str) -> bool:
+        return present.issuperset(map(folded, headings_of(role, columns, present)))
+
+    return [shape for shape in shapes if all(map(has, shape))]
+
+
+def headings_of(role: str, columns: Mapping[str, str], present: Container[str]) -> list[str]:
+    """One, or several for a round, as in `round=season+race`. `present` has those `folded`."""
+    heading = columns.get(role, role)
+    return heading.split("+") if role == "round" and folded(heading) not in present else [heading]
+
+
+def columns_flag(columns: Mapping[str, str]) -> str:
+    """The flag as one would type it."""
+    pairs = (f"{role}={' '.join(heading.split())}" for role, heading in columns.items())
+    return f"--columns {shlex.quote(','.join(pairs))}"

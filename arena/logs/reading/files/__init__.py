@@ -1,0 +1,1 @@
+"""Opens delimited text, JSON, workbooks and data frames as tables of cells."""

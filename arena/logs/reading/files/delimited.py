@@ -1,0 +1,141 @@
+"""Text as people save it: any delimiter, a title above the header, R's unheaded row names."""
+
+from __future__ import annotations
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from itertools import chain, islice
+from operator import itemgetter
+
+from arena.logs.reading.files.source import (
+    MOST_TITLE_LINES,
+    Grid,
+    IsHeader,
+    Row,
+    Source,
+    doubt_titles,
+    filled,
+    likeliest_header,
+)
+from arena.support.textfile import MAX_LINE_LENGTH
+
+Line = tuple[int, str]
+
+_DELIMITERS = ",;\t|"
+_MOST_HEADER_LINES = 20
+
+
+@contextmanager
+def long_cells() -> Iterator[None]:
+    """The limit on a cell's length is the whole process's, so it is put back."""
+    before = csv.field_size_limit(MAX_LINE_LENGTH)
+    try:
+        yield
+    finally:
+        csv.field_size_limit(before)
+
+
+def delimited_grid(source: Source, lines: Iterator[Line], is_header: IsHeader) -> Grid:
+    top = list(islice(lines, MOST_TITLE_LINES + _MOST_HEADER_LINES))
+    texts = [text for _, text in top]
+    if not "".join(texts).strip():
+        raise source.error(None, "the file is empty")
+    known = (
+        (at, delimiter)
+        for at in range(min(len(top), MOST_TITLE_LINES))
+        for delimiter in _DELIMITERS
+        if is_header(_record(texts, at, delimiter)[0])
+    )
+    at, delimiter = next(known, None) or _likeliest(texts)
+    headings, height = _record(texts, at, delimiter)
+    above = [(number, _record([text], 0, delimiter)[0]) for number, text in top[:at]]
+    doubt_titles(source, above, len(headings))
+    below = texts[at + height :]
+    body: Iterable[str] = chain(below, map(itemgetter(1), lines))
+    if _has_row_names(headings, below, delimiter):
+        headings = ["", *headings]
+        body = map(_without_escapes, body)
+    rows = _rows(source, body, delimiter, top[at][0] + height)
+    return Grid(source, top[at][0], headings, rows, delimiter)
+
+
+def _without_escapes(line: str) -> str:
+    """R's `write.table` puts a backslash before a quote in a cell."""
+    return line.replace('\\"', '""')
+
+
+def _record(texts: Sequence[str], at: int, delimiter: str) -> tuple[list[str], int]:
+    """The cells of the row that starts at a line, and how many lines it takes."""
+    for height, strict in ((_MOST_HEADER_LINES, True), (1, False)):
+        part = (text[:1_000_000] for text in texts[at : at + height])
+        reader = csv.reader(part, delimiter=delimiter, skipinitialspace=True, strict=strict)
+        try:
+            return next(reader, []), reader.line_num
+        except csv.Error:
+            continue
+    return [], 1
+
+
+def _records(texts: Sequence[str], delimiter: str) -> list[Row]:
+    """The rows that are not blank, each with its index in `texts`."""
+    rows, at = list[Row](), 0
+    while at < len(texts):
+        cells, height = _record(texts, at, delimiter)
+        if filled(cells):
+            rows.append((at, cells))
+        at += height
+    return rows
+
+
+def _likeliest(texts: Sequence[str]) -> tuple[int, str]:
+    """Where the header is if no known one is found, by the delimiter that splits most evenly."""
+
+    def evenness(delimiter: str) -> tuple[bool, int, int]:
+        rows = _records(texts, delimiter)
+        widths = Counter(len(cells) for _, cells in rows if len(cells) > 1)
+        width, count = (widths.most_common(1) or [(0, 0)])[0]
+        # Names have spaces in them, so spaces separate only where nothing else does.
+        return delimiter != " " and 2 * count >= len(rows) > 0, count, width
+
+    delimiter = max(_DELIMITERS + " ", key=evenness)
+    rows = [row for row in _records(texts, delimiter) if not texts[row[0]].startswith("# ")]
+    return rows[likeliest_header(rows)][0] if rows else 0, delimiter
+
+
+def _has_row_names(headings: list[str], below: Sequence[str], delimiter: str) -> bool:
+    """Whether every row starts with a name of its own that has no heading, as R writes them."""
+    rows = _records([_without_escapes(text) for text in below], delimiter)[:_MOST_HEADER_LINES]
+    if not rows or any(len(cells) != len(headings) + 1 for _, cells in rows):
+        return False
+    names = {cells[0] for _, cells in rows}
+    if len(names) < len(rows) or not any(cells[-1].strip() for _, cells in rows):
+        return False
+    # A comma too many is more often one in a name, so that takes R's quotes as well.
+    numbered = delimiter != "," and all(name.isdigit() for name in names)
+    return numbered or names <= set(headings) or all(below[at].startswith('"') for at, _ in rows)
+
+
+def _rows(source: Source, texts: Iterable[str], delimiter: str, first: int) -> Iterator[Row]:
+    latest = ""
+    noted = ((latest := text) for text in texts)
+    reader = csv.reader(noted, delimiter=delimiter, skipinitialspace=True, strict=True)
+    line = first
+    while True:
+        try:
+            for cells in reader:
+                yield line, cells
+                line = first + reader.line_num
+            return
+        except csv.Error as error:
+            cause = f"not valid CSV: {error}; check its quotes"
+            if first + reader.line_num > line + 1:  # it has swallowed rows, so none can be skipped
+                raise source.error(line, cause) from None
+        try:  # perhaps only for spaces after a closing quote
+            closed = re.sub(f'" +(?={re.escape(delimiter)}|$)', '"', latest)
+            yield line, next(csv.reader([closed], reader.dialect))
+        except csv.Error:
+            source.reject(line, cause)
+        line += 1

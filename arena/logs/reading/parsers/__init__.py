@@ -1,0 +1,1 @@
+"""Turns the rows of each shape of table into rounds."""

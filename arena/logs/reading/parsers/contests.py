@@ -1,0 +1,199 @@
+"""Logs with two sides to a row, and matrices of wins."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Container, Iterable, Mapping
+from decimal import Decimal
+from functools import cache
+from typing import NamedTuple
+
+from arena.logs.amounts import plain_number
+from arena.logs.reading.columns.cells import (
+    is_draw,
+    is_missing,
+    is_opponent,
+    side_words,
+    squeezed,
+    tidy,
+    truth_of,
+)
+from arena.logs.reading.columns.clues import NEARLY_ALL
+from arena.logs.reading.columns.shapes import CONTESTS, SCORES, Shape
+from arena.logs.reading.files.table import Column, Table
+from arena.logs.reading.parsers.rows import MOST_CONTESTS, BadRow, Rows
+from arena.support.errors import brief
+
+Cells = tuple[str, ...]
+Judge = Callable[[Cells], int | None]  # the side that won, or None for a draw
+
+_DECIDED = ("", "win", "won", "w", "victory", "decided", "decisive")
+
+
+class Meeting(NamedTuple):
+    winner: str
+    loser: str
+    times: int
+    is_draw: bool = False
+
+
+def count_of(cell: str) -> int:
+    number = plain_number(cell)
+    if number is None or number < 0 or number != int(number):
+        raise BadRow(f"a count is a whole number from 0, in digits alone, not {brief(cell)}")
+    return int(number)
+
+
+def drawn(cell: str) -> bool:
+    if (truth := is_draw(cell) or truth_of(cell)) is not None:
+        return truth
+    if squeezed(cell) not in _DECIDED:
+        raise BadRow(f"draw must be yes or no, true or false, 1 or 0, not {brief(cell)}")
+    return False
+
+
+def read_contests(
+    table: Table, shape: Shape, columns: Mapping[str, Column], missing: Container[str]
+) -> Rows:
+    """Each different row is judged once."""
+    numbers: dict[Cells, int] = {}
+    lines, order = [], []
+    for line, cells in table.rows(list(columns.values())):
+        lines.append(line)
+        order.append(numbers.setdefault(cells, len(numbers)))
+    different = [tuple(map(tidy, cells)) for cells in numbers]
+    judge = _judge(table, shape, columns, different)
+    roles, needed = list(columns), len(columns) - ("draw" in columns)
+
+    def meeting(cells: Cells) -> Meeting | BadRow | None:
+        if missing and any(cell in missing for cell in cells[:needed]):
+            return None
+        try:
+            times = count_of(cells[len(shape)]) if "count" in columns else 1
+            if "" in cells[:2]:
+                role = roles[cells.index("")]
+                name = f"the {role}" if shape == CONTESTS else brief(columns[role].heading)
+                raise BadRow(f"{name} is empty")
+            if cells[0] == cells[1] and times:
+                both = "winner and loser" if shape == CONTESTS else "sides"
+                raise BadRow(f"{brief(cells[0])} is both {both}")
+            is_level = "draw" in columns and cells[-1] not in missing and drawn(cells[-1])
+            side = None if is_level else judge(cells)
+        except BadRow as fault:
+            return fault.with_traceback(None)
+        return Meeting(cells[side or 0], cells[1 - (side or 0)], times, side is None)
+
+    meetings = list(map(meeting, different))
+    if shape != CONTESTS and is_opponent(columns["b"].heading):
+        _doubt_doubles(
+            table, ((different[at][0], meetings[at], rows) for at, rows in Counter(order).items())
+        )
+    return spelled_out(table, meetings, order, lines)
+
+
+def _doubt_doubles(table: Table, told: Iterable[tuple[str, Meeting | BadRow | None, int]]) -> None:
+    """`told` has each different row's first side, what it says, and how often it stands."""
+    by_winner, by_loser = Counter[Meeting](), Counter[Meeting]()
+    for who, said, rows in told:
+        if isinstance(said, Meeting) and not said.is_draw:
+            (by_winner if who == said.winner else by_loser)[said] += rows
+    if 2 * (by_winner & by_loser).total() >= NEARLY_ALL * (by_winner + by_loser).total() > 0:
+        cause = "each contest seems to have a row for both sides, and so counts twice"
+        table.source.warn(None, f"{cause}; if so, keep one row of each")
+
+
+def _judge(
+    table: Table, shape: Shape, columns: Mapping[str, Column], different: list[Cells]
+) -> Judge:
+    if shape == CONTESTS:
+        return lambda _: 0
+    if shape != SCORES:
+        return _by_winner(columns["a"].heading, columns["b"].heading, different)
+
+    @cache
+    def score(cell: str) -> Decimal:
+        if (number := plain_number(cell, table.delimiter)) is None:
+            raise BadRow(
+                f"a score is a plain number, not {brief(cell)}" if cell else "a score is empty"
+            )
+        return number
+
+    def by_scores(cells: Cells) -> int | None:
+        first, second = score(cells[2]), score(cells[3])
+        return None if first == second else int(first < second)
+
+    return by_scores
+
+
+def _by_winner(first: str, second: str, different: list[Cells]) -> Judge:
+    """A player may be called as a side is. Then the other rows show which of the two is meant."""
+    words, fold = side_words(first, second), cache(squeezed)
+    players = {name for cells in different for name in cells[:2]}
+    digits = {cells[2] for cells in different if cells[2] not in cells[:2]} & {"0", "1", "2"}
+    if len(digits & words.keys()) == 1 < len(digits):  # 0 and 1 for sides headed 1 and 2
+        words = {word: side for word, side in words.items() if word not in digits}
+    styles = {
+        by_name
+        for cells in different
+        if (by_name := cells[2] in cells[:2]) != (words.get(fold(cells[2])) is not None)
+    }
+
+    def judge(cells: Cells) -> int | None:
+        said, word = cells[2], fold(cells[2])
+        if said in cells[:2]:
+            named = cells.index(said)
+            if words.get(word) in (None, named) or styles == {True}:
+                return named
+            if styles != {False}:
+                raise BadRow(f"the winner {brief(said)} could be a player's name or a side's")
+        if word in words:
+            if said in players and True in styles and said not in cells[:2]:
+                raise BadRow(f"the winner {brief(said)} is a player who is not in this row")
+            return words[word]
+        if is_draw(said):
+            return None
+        if (names := [fold(cells[0]), fold(cells[1])]).count(word) == 1:
+            return names.index(word)
+        if not said:
+            raise BadRow("the winner is empty")
+        hint = " (if it means none, give --missing)" * is_missing(said)
+        raise BadRow(f"the winner {brief(said)} is neither side, nor a word for a draw{hint}")
+
+    return judge
+
+
+def spelled_out(
+    table: Table, meetings: list[Meeting | BadRow | None], order: Iterable[int], lines: list[int]
+) -> Rows:
+    """A round for each decided contest. Those left out keep their numbers, so rows keep theirs."""
+    rows, number = Rows(), 1
+    kinds = [
+        rows.contest(m.winner, m.loser)
+        if isinstance(m, Meeting) and m.times and not m.is_draw
+        else -1
+        for m in meetings
+    ]
+    for at, line in zip(order, lines, strict=True):
+        found = meetings[at]
+        times = found.times if isinstance(found, Meeting) else 1
+        if (kind := kinds[at]) >= 0 and times == 1:
+            rows.rounds.append(kind)
+            rows.labels.append(number)
+            rows.lines.append(line)
+        elif kind >= 0:
+            if len(rows.rounds) + times > MOST_CONTESTS:
+                raise table.source.error(
+                    line, f"the counts pass {MOST_CONTESTS:,}, the most that fit"
+                )
+            rows.rounds += [kind] * times
+            rows.labels += range(number, number + times)
+            rows.lines += [line] * times
+        elif found is None:
+            rows.left_out["missing"] += 1
+        elif isinstance(found, BadRow):
+            table.source.reject(line, found)
+        else:
+            rows.seen |= {found.winner, found.loser}
+            rows.draw(found.winner, found.loser, times)
+        number += times
+    return rows

@@ -1,0 +1,84 @@
+"""A square matrix of wins."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Container, Iterable, Iterator
+
+from arena.logs.amounts import plain_number
+from arena.logs.reading.columns.cells import folded, is_missing, tidy, words_of
+from arena.logs.reading.columns.clues import is_number, mostly
+from arena.logs.reading.files.table import Column, Table
+from arena.logs.reading.parsers.contests import Meeting, count_of, spelled_out
+from arena.logs.reading.parsers.rows import BadRow, Rows
+from arena.support.errors import brief
+from arena.support.text import listed
+
+
+def names_column(table: Table) -> Column | None:
+    """The column that names rows as the others are headed, if those hold numbers."""
+    columns = table.columns
+    headings = {folded(column.heading) for column in columns}
+    if len(columns) > 2 and any(mostly(column, is_number, 0.5) for column in columns[1:20]):
+        for column in (columns[0], columns[1], columns[-1]):  # the first may number the rows
+            names = set(map(folded, column.values))
+            is_headed_apart = folded(column.heading) not in names
+            if is_headed_apart and 2 * len(names & headings) > max(2, len(names)):
+                return column
+    return None
+
+
+def rows_are_losers(table: Table, corner: Column) -> bool:
+    """As in a cross-tabulation of losers by winners, labelled in the corner or down the side."""
+    labels = [corner.heading, *(cell for c in table.columns[: corner.place] for cell in c.values)]
+    return any(folded(each).startswith("loser") and len(words_of(each)) <= 2 for each in labels)
+
+
+def read_matrix(table: Table, corner: Column, missing: Container[str]) -> Rows:
+    others = [column for column in table.columns if column is not corner and column.heading]
+    for column in [c for c in others if c.values and not mostly(c, is_number, 0.01)]:
+        if folded(column.heading) not in set(map(folded, corner.values)):
+            table.source.warn(None, f"its column {brief(column.heading)} has no counts: ignored")
+            others.remove(column)
+    names, seen = [column.heading for column in others], Counter[str]()
+    spellings = {folded(name): name for name in names} | {name: name for name in names}
+    is_reversed = rows_are_losers(table, corner)
+    meetings, lines = list[Meeting | BadRow | None](), list[int]()
+    for line, (first, *cells) in table.rows([corner, *others]):
+        player = spellings.get(tidy(first)) or spellings.get(folded(first)) or tidy(first)
+        seen[player] += 1
+        try:
+            if not player or seen[player] > 1:
+                raise BadRow(f"{brief(player)} has a row already" if player else "it has no name")
+            found = list(_wins(player, zip(names, map(tidy, cells), strict=True), missing))
+        except BadRow as fault:
+            table.source.reject(line, fault)
+            continue
+        if is_reversed:
+            found = [each and Meeting(each.loser, each.winner, each.times) for each in found]
+        meetings += found
+        lines += [line] * len(found)
+    # A bad row may be the one that a column lacks.
+    odd = seen.keys() - {"", *names} or (set() if table.source.bad else names - seen.keys())
+    if odd:
+        strays = listed(map(brief, sorted(odd | (names - seen.keys()))))
+        cause = f"a matrix has a row and a column for each player, unlike {strays}"
+        raise table.source.error(table.line, cause)
+    rows = spelled_out(table, meetings, range(len(meetings)), lines)
+    rows.seen.update(name for name in names if name not in missing)
+    return rows
+
+
+def _wins(
+    player: str, cells: Iterable[tuple[str, str]], missing: Container[str]
+) -> Iterator[Meeting | None]:
+    for rival, cell in cells:
+        if cell in ("", "0") or cell in missing or is_missing(cell):
+            continue
+        if rival == player:
+            if plain_number(cell):
+                raise BadRow(f"{brief(player)} is both winner and loser")
+        elif player in missing or rival in missing:
+            yield None
+        else:
+            yield Meeting(player, rival, count_of(cell))

@@ -1,0 +1,43 @@
+"""What the rows of a log come to, still in the user's names."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import dataclass, field
+from typing import Any
+
+from arena.logs.reading.parsers.round_labels import Label
+
+Takings = dict[str, tuple[str, ...]]  # each buyer present, with the names of her items
+
+UNNAMED = ("",)  # what a winner takes where no item is shown
+MOST_CONTESTS = 10_000_000
+
+
+class BadRow(Exception):
+    """A row that cannot mean one thing."""
+
+
+@dataclass(slots=True)
+class Rows:
+    kinds: list[Takings] = field(default_factory=list)
+    rounds: list[int] = field(default_factory=list)  # each one's kind
+    labels: list[Label] = field(default_factory=list)
+    lines: list[Any] = field(default_factory=list)
+    left_out: Counter[str] = field(default_factory=Counter)
+    draws: Counter[str] = field(default_factory=Counter)  # by player
+    seen: set[str] = field(default_factory=set)  # players who may be in no round that is kept
+    worth: dict[int, float] = field(default_factory=dict)  # by kind, of the pairs in races
+    _pairs: dict[tuple[str, str], int] = field(default_factory=dict)
+
+    def contest(self, winner: str, loser: str) -> int:
+        """The kind of round in which one beats the other."""
+        kind = self._pairs.setdefault((winner, loser), len(self.kinds))
+        if kind == len(self.kinds):
+            self.kinds.append({winner: UNNAMED, loser: ()})
+        return kind
+
+    def draw(self, first: str, second: str, count: int = 1) -> None:
+        self.left_out["draws"] += count
+        self.draws[first] += count
+        self.draws[second] += count

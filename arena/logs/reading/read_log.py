@@ -1,0 +1,221 @@
+"""Reads a transcript or a table, and numbers its buyers, items and rounds."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from contextlib import ExitStack
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from arena.game.game import rule_of
+from arena.game.limits import MAX_BUYERS, MAX_ITEMS
+from arena.game.names import Names
+from arena.game.registry import RuleName, find_game, rule_named
+from arena.game.values import Outcome, Query, trusted_outcome
+from arena.logs.log import LEFT_OUT, Log, left_out_words
+from arena.logs.reading.columns.cells import number_of, tidy
+from arena.logs.reading.columns.layout import Layout, lay_out, other_headings
+from arena.logs.reading.columns.shapes import (
+    HEADED,
+    ITEMS,
+    MATRIX,
+    PAIRED,
+    PLACES,
+    SCORES,
+    WINS,
+    checked_columns,
+    columns_flag,
+    fitting,
+)
+from arena.logs.reading.files.opening import is_transcript, open_grids, path_of
+from arena.logs.reading.files.source import Source
+from arena.logs.reading.files.table import Table
+from arena.logs.reading.parsers.contests import read_contests
+from arena.logs.reading.parsers.matrix import read_matrix, rows_are_losers
+from arena.logs.reading.parsers.prices import Prices, read_prices
+from arena.logs.reading.parsers.round_labels import natural
+from arena.logs.reading.parsers.rounds import read_races, read_rounds
+from arena.logs.reading.parsers.rows import Rows
+from arena.logs.reading.possible_games import Reading, by_name, games_for
+from arena.logs.reading.warnings.suspect_readings import (
+    doubt_columns,
+    doubt_names,
+    doubt_placeholders,
+)
+from arena.match.transcript import Transcript
+from arena.support.errors import InputError, brief
+from arena.support.gc_pause import without_collection
+from arena.support.text import listed
+from arena.support.textfile import FileError
+
+
+def read_log(log: object, how: Reading) -> Log:
+    missing = frozenset(map(tidy, how.missing))
+    how = replace(how, columns=checked_columns(how.columns), missing=missing)
+    if how.game is not None:
+        how = replace(how, game=find_game(how.game))
+    with without_collection(), ExitStack() as stack:
+        if (path := path_of(log)) and is_transcript(path):
+            found = _from_transcript(path, how)
+            if not found.rounds:
+                raise FileError(path, None, "there are no rounds in it")
+            return found
+        layout = _layout(log, how, stack)
+        if layout.shape != ITEMS and how.by_items:
+            name = layout.table.source.name
+            raise InputError(f"{name} shows no items, so its game is single-item or single-minded")
+        if how.max_value is not None and how.prices is None:
+            raise InputError("--max-value needs --prices")
+        rows, prices = _rows(layout, how), None
+        if how.prices is not None:
+            prices = read_prices(how.prices, how.columns, how.max_value, stack)
+        return _from_rows(layout, rows, prices, how)
+
+
+def _layout(log: object, how: Reading, stack: ExitStack) -> Layout:
+    """Of the table, or in a workbook of the first sheet that has a shape."""
+    grids = open_grids(
+        log, how.sheet, lambda cells: bool(fitting(HEADED, how.columns, cells)), stack
+    )
+    layouts, refusals = [], []
+    for grid in grids:
+        try:
+            layouts.append(lay_out(Table(grid), how.columns, how.by_items))
+        except FileError as refusal:
+            refusals.append(refusal)
+    if not layouts:
+        other = "; --sheet picks another sheet" * (len(grids) > 1)
+        raise FileError(refusals[0].path, refusals[0].line, refusals[0].cause + other)
+    source = layouts[0].table.source
+    others = [brief(grid.sheet) for grid in grids if grid.source is not source]
+    if others and (layouts[1:] or how.prices is None):
+        source.warn(None, f"only this sheet is read, not {listed(others)}; choose with --sheet")
+    return layouts[0]
+
+
+def _rows(layout: Layout, how: Reading) -> Rows:
+    table, shape, columns = layout.table, layout.shape, layout.columns
+    doubt_columns(layout, how.columns, how.prices is not None)
+    if shape == MATRIX:
+        rows = read_matrix(table, columns["names"], how.missing)
+    elif shape in PAIRED:
+        rows = read_contests(table, shape, columns, how.missing)
+    elif shape == PLACES:
+        rows = read_races(table, list(columns.values()), how.missing)
+    else:
+        rows = read_rounds(table, shape, list(columns.values()), how.missing)
+    table.source.settle(how.skip_bad_rows)
+    rows.left_out["bad_rows"] = len(table.source.bad)
+    if not rows.rounds:
+        gone = left_out_words(rows.left_out)
+        raise table.source.error(None, "there are no rounds in it" + f" but {gone}" * bool(gone))
+    return rows
+
+
+def _from_transcript(path: Path, how: Reading) -> Log:
+    transcript = Transcript(path, how.game if isinstance(how.game, RuleName) else None)
+    game = transcript.game
+    if how.prices is not None or how.columns or how.max_value is not None:
+        raise InputError("a transcript takes no --prices, --max-value or --columns")
+    if how.sheet is not None or how.missing or how.skip_bad_rows:
+        raise InputError("a transcript takes no --sheet, --missing or --skip-bad-rows")
+    names = Names(
+        _distinct(transcript.names.buyers, game.buyers),
+        _distinct(transcript.names.items, game.item_count),
+    )
+    copies = how.copies or game.copies
+    if isinstance(copies, Mapping):
+        copies = by_name(copies, names.items, [game.supply(i) for i in range(game.item_count)])
+    name = how.game or game.name
+    if (rule_named(name).winners_only, rule_named(name).priced) != (
+        rule_of(game).winners_only,
+        game.priced,
+    ):
+        raise InputError(f"a transcript of {game.name} cannot be read as {name}")
+    opt_out = how.opt_out or (game.opt_out and name == game.name)
+    game = replace(game, name=name, copies=copies, opt_out=opt_out)  # type: ignore[arg-type]
+    distinct: dict[tuple[Query, Outcome], tuple[Query, Outcome]] = {}
+    rounds, lines = [], []
+    for _, query, _, outcome, line in transcript:
+        rounds.append(distinct.setdefault((query, outcome), (query, outcome)))
+        lines.append(line)
+    return Log(str(path), [game], names, rounds, list(range(1, len(rounds) + 1)), lines)
+
+
+def _distinct(names: tuple[str, ...], count: int) -> tuple[str, ...]:
+    """Names by which each can be told from the others: their numbers, if need be."""
+    return names if len(set(names)) == count else tuple(map(str, range(count)))
+
+
+def _from_rows(layout: Layout, rows: Rows, prices: Prices | None, how: Reading) -> Log:
+    source, shape = layout.table.source, layout.shape
+    buyers = _numbered(source, set().union(*rows.kinds), "buyers", MAX_BUYERS)
+    received = {
+        item
+        for takings in rows.kinds * (shape == ITEMS)
+        for took in takings.values()
+        for item in took
+    }
+    items = _numbered(source, received | (prices.items if prices else set()), "items", MAX_ITEMS)
+    absent = tuple(sorted(rows.seen - buyers.keys(), key=natural))
+    doubt_names(source, [*buyers, *absent], "buyers")
+    doubt_names(source, items, "items")
+    doubt_placeholders(layout, buyers, received)
+    hidden = (how.game or ("single-minded" if shape == WINS else "")) == "single-minded"
+
+    @cache
+    def bundle(names: tuple[str, ...]) -> tuple[int, ...]:
+        return () if hidden else tuple(sorted(items.get(name, 0) for name in names))
+
+    distinct: dict[Any, tuple[Query, Outcome]] = {}
+    kinds = []
+    for at, takings in enumerate(rows.kinds):
+        tariff = prices.of(rows.labels[at], items, source, rows.lines[at]) if prices else None
+        taken = sorted([(buyers[name], bundle(took)) for name, took in takings.items() if took])
+        present = sorted([buyers[name] for name in takings])
+        if (key := (*present, *taken, tariff)) not in distinct:
+            distinct[key] = Query(present, tariff), trusted_outcome(dict(taken))
+        kinds.append(distinct[key])
+    top = prices.top(len(items)) if prices else None
+    games = games_for(shape, how, len(buyers), list(items), top, [o for _, o in distinct.values()])
+    shown = tuple(items) if games[0].items == len(items) else ()
+    guessed = list(range(games[0].item_count * (how.copies is None and not hidden)))
+    if isinstance(how.copies, Mapping):
+        named = {number_of("item", item, shown) for item in how.copies}
+        guessed = [item for item in items.values() if item not in named]
+    return Log(
+        source.name,
+        games,
+        Names(tuple(buyers), shown, prices.places if prices else 0),
+        [kinds[kind] for kind in rows.rounds],
+        rows.labels,
+        rows.lines,
+        unit={WINS: "round", ITEMS: "round", PLACES: "race"}.get(shape, "contest"),
+        open_top=how.max_value is None,
+        guessed_supply=tuple(guessed),
+        assumed=_assumed(layout, how),
+        left_out={why: rows.left_out[why] for why in LEFT_OUT},
+        draws=rows.draws,
+        absent=absent,
+        worth={kinds[kind]: worth for kind, worth in rows.worth.items()},
+    )
+
+
+def _assumed(layout: Layout, how: Reading) -> tuple[str, ...]:
+    """What the user did not say, and would not take for granted."""
+    if layout.shape == MATRIX:
+        verb = "lost to" if rows_are_losers(layout.table, layout.columns["names"]) else "beat"
+        return (f"Read as a matrix of how often each row {verb} each column.",)
+    others = other_headings(layout.columns)
+    found = [f"Read with {columns_flag(others)}."] * bool(others.keys() - how.columns.keys())
+    return (*found, *["The higher score wins."] * (layout.shape == SCORES))
+
+
+def _numbered(source: Source, names: Iterable[str], noun: str, most: int) -> dict[str, int]:
+    """Numbers go by name and not by first sight, so the order of the rows changes nothing."""
+    ordered = sorted(names, key=natural)
+    if len(ordered) > most:
+        raise source.error(None, f"it has {len(ordered):,} {noun}, and at most {most:,} fit")
+    return {name: number for number, name in enumerate(ordered)}

@@ -1,0 +1,1 @@
+"""Warns when a log was read, but its owner may have meant something else."""

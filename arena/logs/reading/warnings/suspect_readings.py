@@ -1,0 +1,177 @@
+"""Warns of what was read as it stands, but looks as if something else were meant."""
+
+from __future__ import annotations
+
+import re
+import shlex
+import unicodedata
+from collections.abc import Collection, Iterable, Mapping
+
+from arena.logs.reading.columns.cells import folded, is_draw, is_missing, tidy, truth_of
+from arena.logs.reading.columns.clues import (
+    DECIDING_WORDS,
+    FILLERS,
+    PLACE_WORDS,
+    RESULT_WORDS,
+    WINNING,
+    acts_on,
+    are_opposite,
+    is_number,
+    mostly,
+    says_outright,
+)
+from arena.logs.reading.columns.guessing import guesses
+from arena.logs.reading.columns.layout import Layout, other_headings
+from arena.logs.reading.columns.shapes import (
+    CONTESTS,
+    ITEMS,
+    MATRIX,
+    PAIRED,
+    PLACES,
+    SCORES,
+    SIDES,
+    columns_flag,
+)
+from arena.logs.reading.files.source import Source
+from arena.logs.reading.files.table import Column
+from arena.logs.reading.warnings.unused_columns import watch_rows
+from arena.support.errors import brief
+from arena.support.text import counted, listed
+
+_COUNT_WORDS = {"n", "count", "counts", "freq", "frequency", "times", "weight", "wins", "quantity"}
+_COUNT_WORDS |= {"qty", "total", "occurrences", "repeats", "games", "matches", "interactions"}
+# What pandas and Polars call a count, and others that are one only beside two sides.
+_TALLY_WORDS = {"size", "len", "0", "value", "votes", "encounters", "bouts", "fights", "contests"}
+_GRANT_WORDS = {"won", "success", "successful", "accepted", "admitted", "approved", "awarded"}
+_GRANT_WORDS |= {"granted", "allocated", "assigned", "enrolled", "received", "rejected", "sold"}
+_DRAW_WORDS = {"draw", "draws", "drawn", "tie", "ties", "tied"}
+_NOBODY = {"bye", "unknown", "unk", "tbd", "tba", "nobody", "missing", "total", "(blank)"}
+_MOST_VERDICTS = 6  # a column with more is a date or a sum, such as `date_sold`
+_ZERO_DECIMALS = re.compile(r"(?<=\d)[.,]0+$")
+
+
+def doubt_columns(layout: Layout, mapped: Mapping[str, str], has_prices: bool) -> None:
+    """To be called before the rows are read: it has some columns watched as they go by."""
+    table, shape = layout.table, layout.shape
+    if shape == MATRIX:
+        return
+    warn, used = table.source.warn, layout.columns
+    for idle in sorted(mapped.keys() - used.keys() - ({"price"} if has_prices else set())):
+        if mapped[idle]:
+            warn(None, f"--columns {idle} is ignored: a log of {','.join(shape)} has no use for it")
+    read = {place for column in used.values() for place in column.places}
+    unused = [column for column in table.columns if column.place not in read]
+    for column in unused:
+        name = f"its column {brief(column.heading)} is ignored"
+        if shape == ITEMS and folded(column.heading) == "price" and not has_prices:
+            warn(None, f"{name}; prices come from --prices FILE")
+        elif shape == ITEMS and _may_withhold(column, used["item"]):
+            cure = "if it says who got the item, leave the others' items empty"
+            warn(None, f"{name}, and every item counts as received; {cure}")
+        elif (role := _look(column, shape in PAIRED)) and role not in mapped and role not in used:
+            if shape in PAIRED:
+                meaning = "says how often" if role == "count" else "marks draws"
+                flag = columns_flag({role: column.heading})
+                warn(None, f"{name}; if it {meaning}, give {flag} (if not, --columns {role}=)")
+            else:
+                warn(None, f"{name}, as only contests have a {role}; --columns {role}= says so")
+    if shape == ITEMS and used["item"].words & PLACE_WORDS and "item" in mapped:
+        flag = columns_flag({"place": used["item"].heading})
+        warn(None, f"{brief(used['item'].heading)} is taken for items; for a race, give {flag}")
+    if shape == CONTESTS and not mapped.keys() & shape:
+        _doubt_custom(layout)
+    if shape in (CONTESTS, SCORES):
+        _doubt_result(layout, unused)
+    if shape == PLACES and not mapped.get("place"):
+        _doubt_race(layout, unused)
+    watch_rows(layout, unused, knows_draws="draw" in (*mapped, *used))
+
+
+def _look(column: Column, is_paired: bool) -> str | None:
+    """The optional role that a column looks made for."""
+    words = column.words - FILLERS
+    if words and words <= _DRAW_WORDS:
+        return "draw" if any(truth_of(cell) is not False for cell in column.values) else None
+    counting = _COUNT_WORDS | _TALLY_WORDS if is_paired else _COUNT_WORDS
+    is_count = bool(words) and words <= counting and "°" not in column.heading  # n° numbers
+    return "count" if is_count and mostly(column, is_number) else None
+
+
+def _may_withhold(column: Column, items: Column) -> bool:
+    """Whether a column looks like a result, and differs among the rows that name an item."""
+    if not column.words & (RESULT_WORDS | _GRANT_WORDS | {"status", "decision"}):
+        return False
+    cells = zip(column.cells, items.cells, strict=True)
+    return 1 < len({cell for cell, item in cells if item in items.values}) <= _MOST_VERDICTS
+
+
+def _doubt_race(layout: Layout, unused: list[Column]) -> None:
+    for column in filter(says_outright, unused):
+        race = other_headings(layout.columns) | {"place": layout.columns["place"].heading}
+        flag = columns_flag({role: each for role, each in race.items() if role != "place"})
+        cause = f"its column {brief(column.heading)} is ignored; if that is the result, give {flag}"
+        layout.table.source.warn(None, f"{cause} (if not, {columns_flag(race)})")
+
+
+def _doubt_custom(layout: Layout) -> None:
+    winner, loser, *_ = layout.columns.values()
+    if acts_on(winner, loser):
+        cause = f"{brief(winner.heading)} is taken to have beaten {brief(loser.heading)}"
+        flag = columns_flag({"winner": loser.heading, "loser": winner.heading})
+        layout.table.source.warn(None, f"{cause}; for the reverse, give {flag}")
+
+
+def _doubt_result(layout: Layout, unused: list[Column]) -> None:
+    """Two sides may have been mapped as winner and loser, while another column has the result."""
+    first, second, *_ = layout.columns.values()
+    if layout.shape == CONTESTS and first.words & WINNING:
+        return
+    for guess in guesses([first, second, *unused], {"a": first, "b": second}):
+        *_, result = guess.columns
+        is_said = guess.shape == SIDES and result.words & RESULT_WORDS
+        is_said = is_said or (guess.shape == SCORES and result.words & DECIDING_WORDS)
+        if is_said or (layout.shape == CONTESTS and are_opposite(first, second)):
+            break
+    else:
+        return
+    flag = columns_flag(
+        {role: c.heading for role, c in zip(guess.shape, guess.columns, strict=True)}
+    )
+    cause = f"its column {brief(result.heading)} is ignored; if it decides who won, give {flag}"
+    layout.table.source.warn(None, cause)
+
+
+def doubt_names(source: Source, names: Iterable[str], noun: str) -> None:
+    """Of names that may be one."""
+    spellings: dict[str, str] = {}
+    twins = []
+    for name in names:
+        plain = " ".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".,;")
+        if (other := spellings.setdefault(_ZERO_DECIMALS.sub("", plain), name)) != name:
+            twins.append(f"{brief(other)} and {brief(name)}")
+    for pair in twins[:5]:
+        source.warn(None, f"{pair} are taken for two {noun}")
+    if twins[5:]:
+        source.warn(None, f"so are {counted(len(twins) - 5, 'more such pair')}")
+
+
+def doubt_placeholders(layout: Layout, buyers: Collection[str], items: Collection[str]) -> None:
+    """Of names that may stand for nobody, or for a result."""
+    source = layout.table.source
+    for names, noun, effect in (
+        (buyers, "a player", "leaves those rows out"),
+        (items, "an item", "reads that as nothing"),
+    ):
+        if odd := sorted(filter(_is_placeholder, names)):
+            each = f"{listed(map(brief, odd))} {'are each' if odd[1:] else 'is'} taken for {noun}"
+            source.warn(None, f"{each}; --missing {shlex.quote(','.join(odd[:20]))} {effect}")
+    if layout.shape == CONTESTS:
+        headings = {tidy(column.heading) for column in layout.table.columns if column.heading[1:]}
+        if odd := sorted(name for name in buyers if is_draw(name) or name in headings):
+            each = f"{listed(map(brief, odd))} {'are each' if odd[1:] else 'is'} taken for a player"
+            flag = "--columns a=HEADING,b=HEADING,winner=HEADING"
+            source.warn(None, f"{each}; where a column names a side or a draw, give {flag}")
+
+
+def _is_placeholder(name: str) -> bool:
+    return is_missing(name) or name.casefold() in _NOBODY or not name.strip("?-_.*")

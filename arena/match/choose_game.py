@@ -1,0 +1,74 @@
+"""Settles on a game and a size that the user's flags allow and that all players play."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from arena.game.game import Game
+from arena.game.limits import MAX_WANTS
+from arena.game.registry import plays_any_game
+from arena.game.rule import RuleError
+from arena.game.spec import Request
+from arena.plugins.plugin import Plugin
+from arena.support.errors import InputError
+from arena.support.faults import Fault
+from arena.worlds.scenario import Scenario, WorldFile
+
+
+def objection(players: Sequence[Plugin], scenario: Scenario) -> str | None:
+    """Why these players cannot play this scenario, or None if they can."""
+    game = scenario.game
+    if game.buyers * game.item_count > MAX_WANTS:
+        return f"in a match, buyers × items must be at most {MAX_WANTS:,}, and this is {game}"
+    for player in players:
+        if game.name not in player.games:
+            return f"{player.name} does not play {game.name}; it plays {', '.join(player.games)}"
+        if scenario.world and player.role == "adversary" and not player.takes_world:
+            return f"{player.name} takes no world, as it makes up its own; 'random' takes one"
+        if reason := _declined(player, game):
+            return f"{player.name} declines {game}: {reason}"
+    return None
+
+
+def _declined(player: Plugin, game: Game) -> str | None:
+    try:
+        return player.terms(game).declined
+    except Fault:
+        return None  # the match will meet the same fault, and report it as a forfeit
+
+
+def arrange(players: Sequence[Plugin], flags: Request, file: WorldFile | None = None) -> Scenario:
+    """The first scenario that suits everyone. If there is none, says why the first did not."""
+    names = _shared_games(players, flags, file)
+    if file and not file.stated.name and len(names) > 1:
+        raise InputError("the world file names no game, so give --game")
+    refusals, unfit = [], []
+    for name in names:
+        try:
+            for scenario in _scenarios(name, flags, file):
+                if not (reason := objection(players, scenario)):
+                    return scenario
+                refusals.append(reason)
+        except RuleError:
+            raise
+        except InputError as error:
+            unfit.append(str(error))
+    raise InputError((refusals + unfit)[0])
+
+
+def _scenarios(name: str, flags: Request, file: WorldFile | None) -> Iterator[Scenario]:
+    return map(Scenario, flags.games(name)) if file is None else iter([file.scenario(name, flags)])
+
+
+def _shared_games(players: Sequence[Plugin], flags: Request, file: WorldFile | None) -> list[str]:
+    if flags.name is not None:
+        return [flags.name]
+    # The choosiest player's own order decides, as its first game is the one it was made for.
+    choosiest = min((player.games for player in players), key=lambda g: (plays_any_game(g), len(g)))
+    shared = [name for name in choosiest if all(name in player.games for player in players)]
+    if not shared:
+        plays = "; ".join(f"{player.name} plays {', '.join(player.games)}" for player in players)
+        raise InputError(f"the players have no game in common: {plays}")
+    if file is None:
+        return shared
+    return [name for name in file.games if name in shared] or [file.games[0]]

@@ -1,1 +1,0 @@
-"""Tournaments from Python, with results that show well in Jupyter."""

@@ -1,0 +1,139 @@
+"""The program in which a Python plugin runs: the child's side of the protocol."""
+
+from __future__ import annotations
+
+import os
+import sys
+from contextlib import ExitStack
+from pathlib import Path
+from time import perf_counter
+
+from arena.game import validation
+from arena.game.registry import plays_any_game
+from arena.game.rule import RuleError
+from arena.game.serialization import sent_game
+from arena.game.values import Query, World
+from arena.plugins.base import RehearsalOver
+from arena.plugins.blame import Broken, IsAGame, mishap_behind
+from arena.plugins.loading import load_plugin
+from arena.plugins.plugin import PROMISES, ClassPlugin
+from arena.plugins.protocol.remote_match import Message, RemoteMatch, error_message
+from arena.plugins.specs import Spec
+from arena.processes.channel import Channel
+from arena.support.errors import OUT_OF_MEMORY, InputError, MachineError, Malformed
+from arena.support.faults import Fault
+from arena.support.seeds import seed_globals
+
+_QUICK_SECONDS = 0.05
+
+
+class Server:
+    """Answers each request with one line."""
+
+    def __init__(self, channel: Channel) -> None:
+        self._channel = channel
+        self._seat = ExitStack()
+
+    def hello(self, request: Message) -> Message:
+        self._spec = Spec(role=request["role"], options=request["options"], **request["python"])
+        if self._spec.home:
+            os.chdir(Path(self._spec.target).parent)
+        plugin = self._load(anew=False)
+        about: Message = {"role": plugin.role, "games": plugin.games, "summary": plugin.summary}
+        about["any_game"] = plays_any_game(plugin.games)
+        source = plugin.source and str(plugin.source)
+        return about | {"takes_world": plugin.takes_world, "tags": plugin.tags, "source": source}
+
+    def _load(self, anew: bool) -> ClassPlugin:
+        seed_globals(0)
+        started = perf_counter()
+        self._plugin = load_plugin(self._spec, anew)
+        # Its libraries are loaded by now, so this was the time of its own code.
+        self._reloads = not anew or perf_counter() - started < _QUICK_SECONDS
+        return self._plugin
+
+    def terms(self, request: Message) -> Message:
+        terms = self._plugin.terms(sent_game(request["game"]))
+        promise = {PROMISES[self._plugin.role]: terms.promise, "risk": terms.risk}
+        return promise | {"declines": terms.declined, "round_limit": terms.round_limit}
+
+    def start(self, request: Message) -> Message:
+        self._game = sent_game(request["game"])
+        world = World(**request["world"]) if request.get("world") else None
+        self._seat.close()
+        if request.get("reload") and self._reloads:
+            self._load(anew=True)
+        seed_globals(request["seed"])
+        seat = self._plugin.start(self._game, request["seed"], world)
+        self._player = self._seat.enter_context(seat)
+        return {}
+
+    def predict(self, request: Message) -> Message:
+        self._query = Query(request["buyers"], request.get("prices"))
+        guess = self._player.predict(self._query)
+        try:
+            prediction = validation.check_outcome(self._game, self._query, guess)
+        except Malformed as error:
+            raise Fault.malformed(error) from None
+        return {"prediction": validation.outcome_to_json(self._game, prediction)}
+
+    def peek(self, request: Message) -> Message:
+        return {"predictions": [self.predict(keys)["prediction"] for keys in request["queries"]]}
+
+    def observe(self, request: Message) -> Message:
+        outcome = validation.outcome_from_json(self._game, self._query, request["outcome"])
+        self._player.observe(self._query, outcome)
+        return {}
+
+    def play(self, request: Message) -> Message:
+        match = RemoteMatch(self._game, self._channel)
+        try:
+            self._player.play(match)
+        except RehearsalOver as over:
+            return {"move": "done", "stranded": str(over)}
+        except BaseException:
+            if not match.over:
+                raise
+        return {"move": "done"}
+
+
+def _mishap(error: BaseException) -> Message | None:
+    """The answer if it is no fault. With no cap on memory, to run out is to ask too much."""
+    mishap = mishap_behind(error)
+    if isinstance(mishap, MemoryError) and _memory_is_capped():
+        return {"machine": OUT_OF_MEMORY}
+    if isinstance(mishap, RuleError):
+        return {"rule": str(mishap)}
+    return {"machine": str(mishap)} if isinstance(mishap, MachineError) else None
+
+
+def _memory_is_capped() -> bool:
+    if sys.platform == "win32":
+        return False
+    import resource
+
+    limits = (resource.RLIMIT_AS, resource.RLIMIT_DATA)
+    return any(resource.getrlimit(limit)[0] != resource.RLIM_INFINITY for limit in limits)
+
+
+def main() -> None:
+    sys.dont_write_bytecode = True  # leaves no __pycache__ beside a user's files
+    channel = Channel()
+    server = Server(channel)
+    while request := channel.receive():
+        try:
+            answer = getattr(server, request["type"])(request)
+        except BaseException as error:
+            answer = _mishap(error) or error_message(Fault.from_exception(error))
+            refusal = isinstance(error, InputError) and not isinstance(error, RuleError)
+            if refusal and request["type"] in ("hello", "start"):
+                answer = {"refuses": str(error), "broken": isinstance(error, Broken)}
+                answer["game"] = isinstance(error, IsAGame)
+        try:
+            channel.send(answer)
+        except BrokenPipeError:
+            return
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,178 @@
+"""A plugin in a child process: arena's side of the protocol. It trusts nothing that it reads."""
+
+from __future__ import annotations
+
+import shlex
+import shutil
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from copy import copy
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from arena.game.game import Game
+from arena.game.registry import ANY_GAME, GAMES
+from arena.game.serialization import with_its_rule
+from arena.game.values import World
+from arena.plugins.blame import Broken, IsAGame
+from arena.plugins.plugin import (
+    PROMISES,
+    ROLES,
+    Plugin,
+    Terms,
+    declared_count,
+    declared_games,
+    declared_risk,
+    declared_tags,
+)
+from arena.plugins.protocol.proxies import STAND_INS, Message, unless_error
+from arena.plugins.specs import Limits, Spec
+from arena.processes.child import Child, python_child, spawned, steady_environment
+from arena.support.errors import InputError, brief
+from arena.support.faults import Fault
+from arena.support.sources import python_sources
+
+PROTOCOL = 1
+
+
+class ChildPlugin(Plugin):
+    """The child that answers questions about the plugin plays its next match, and only that."""
+
+    def __init__(self, spec: Spec, limits: Limits) -> None:
+        self.name, self._spec, self._limits = spec.text, spec, limits
+        self.match_seconds = limits.match_seconds
+        self._has_played = False  # the present child
+        self._child: Child | None = None
+        self._terms: dict[Game, Terms] = {}
+        self._about: Message = {}
+        try:
+            self._idle_child()
+        except Fault as fault:
+            self.failure = fault
+        try:
+            self._describe()
+        except InputError:
+            self.close()
+            raise
+
+    def _describe(self) -> None:
+        about = self._about
+        role = self._spec.role or about.get("role", "learner")
+        if role not in ROLES or about.get("role", role) != role:
+            raise InputError(f"'{self.name}' says that its role is {brief(about['role'])}")
+        self.role = role
+        games = ANY_GAME if about.get("any_game") or self.failure else about.get("games", GAMES)
+        self.games = declared_games(games, f"{role} '{self.name}'")
+        self.tags = declared_tags(about.get("tags"))
+        self.summary = str(about.get("summary", ""))
+        self.takes_world = bool(about.get("takes_world", self.failure is not None))
+
+    def terms(self, game: Game) -> Terms:
+        if self.failure:
+            raise self.failure
+        if game not in self._terms:
+            self._idle_child()
+            answer = self._ask({"type": "terms", "game": self._described(game)})
+            self._terms[game] = Terms(
+                str(answer["declines"]) if answer.get("declines") else None,
+                declared_count(answer.get(PROMISES[self.role]), PROMISES[self.role]),
+                declared_count(answer.get("round_limit"), "round_limit"),
+                declared_risk(answer.get("risk")),
+            )
+        return self._terms[game]
+
+    @contextmanager
+    def start(self, game: Game, seed: int, world: World | None) -> Iterator[Any]:
+        try:
+            child = self._idle_child()
+            request: Message = {"type": "start", "game": self._described(game), "seed": seed}
+            request |= {"world": world.to_json()} if world else {}
+            if self._has_played and self._limits.reuse == "reloaded":
+                request["reload"] = True
+            self._ask(request)
+            self._has_played = True
+            is_python = self._spec.kind != "exec"
+            player = STAND_INS[self.role](child, game, self._limits, is_python)
+            yield player
+        except BaseException:
+            self.close(graceful=False)
+            raise
+        if self._limits.reuse == "never" or not is_python or not player.stand_down():
+            self.close()
+
+    def _described(self, game: Game) -> Message:
+        return game.to_json() if self._spec.kind == "exec" else with_its_rule(game)
+
+    def understudy(self) -> ChildPlugin:
+        other = copy(self)
+        other._child, other._limits = None, replace(self._limits, reuse="reloaded", echo=False)
+        return other
+
+    def sources(self) -> list[Path]:
+        if self._spec.kind != "exec":
+            source = self._about.get("source")
+            return python_sources(Path(source)) if source else []
+        words = command_words(self._spec.target, windows=sys.platform == "win32")
+        paths = [Path(shutil.which(words[0]) or words[0]), *map(Path, words[1:])]
+        files = []
+        for path in paths:
+            with suppress(OSError):  # a word may be too long for a file's name
+                if path.is_file():
+                    files += python_sources(path) if path.suffix == ".py" else [path]
+        return files
+
+    def close(self, graceful: bool = True) -> None:
+        child, self._child = self._child, None
+        if child:
+            child.close(graceful)
+
+    def dismiss(self) -> None:
+        self.close(graceful=False)
+
+    def _idle_child(self) -> Child:
+        if self._child is None:
+            spec = self._spec
+            hello = {"type": "hello", "protocol": PROTOCOL, "role": spec.role}
+            request: Message = hello | {"options": spec.options}
+            if spec.kind != "exec":
+                keys = ("text", "kind", "target", "attribute", "home")
+                request["python"] = {key: getattr(spec, key) for key in keys}
+            self._child = child = self._launch()
+            self._has_played = False
+            self._about = self._ask(request)
+            return child
+        return self._child
+
+    def _launch(self) -> Child:
+        limits, command = self._limits, self._spec.target
+        if self._spec.kind != "exec":
+            return python_child(
+                "arena.plugins.protocol.child_main", limits.megabytes, limits.echo, fork=True
+            )
+        try:
+            words = command if sys.platform == "win32" else shlex.split(command)
+            return Child(spawned(words, steady_environment()), limits.megabytes, limits.echo)
+        except (OSError, ValueError) as error:
+            cause = getattr(error, "strerror", None) or error
+            raise InputError(f"'{self.name}' cannot be started: {cause}") from None
+
+    def _ask(self, request: Message) -> Message:
+        assert self._child is not None
+        try:
+            answer = self._child.exchange(request, self._limits.startup_seconds, "to start")
+            if "refuses" in answer:
+                kind = IsAGame if answer.get("game") is True else InputError
+                raise (Broken if answer.get("broken") else kind)(str(answer["refuses"]))
+            return unless_error(answer)
+        except BaseException:
+            self.close(graceful=False)
+            raise
+
+
+def command_words(command: str, windows: bool) -> list[str]:
+    """On Windows a backslash escapes nothing, and `shlex` then leaves the quotes on."""
+    return [
+        word.strip('"') if windows else word for word in shlex.split(command, posix=not windows)
+    ]

@@ -1,0 +1,223 @@
+"""What plays in this process for a player in a child. It trusts nothing that it reads."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import suppress
+from time import monotonic
+from typing import Any
+
+from arena.game import validation
+from arena.game.game import Game
+from arena.game.rule import RuleError
+from arena.game.values import Outcome, Query
+from arena.plugins.base import DistantLearner, Match, Rehearsal, RehearsalOver
+from arena.plugins.specs import Limits
+from arena.processes.child import Child
+from arena.referee.errors import Undecided
+from arena.referee.lies import Inconsistent
+from arena.support.errors import InputError, MachineError, Malformed, brief
+from arena.support.faults import Fault
+
+Message = dict[str, Any]
+
+_MOVE = "for a move"
+_MOVES = ("ask", "reveal", "contradict", "allows", "witness", "rehearse", "peek", "done")
+_ROUND_MOVES = ("ask", "reveal", "contradict")
+
+
+def unless_error(answer: Message) -> Message:
+    if "error" in answer:
+        during = answer.get("during")
+        move = during if during in _ROUND_MOVES else None
+        raise Fault(str(answer["error"])[:1_000], str(answer.get("detail") or "")[-10_000:], move)
+    if answer.keys() == {"machine"}:
+        raise MachineError(str(answer["machine"])[:1_000])
+    if answer.keys() == {"rule"}:
+        raise RuleError(str(answer["rule"])[:1_000])
+    return answer
+
+
+def _required(answer: Message, key: str, kind: type = object) -> Any:
+    if key not in answer:
+        raise Malformed(f"the key '{key}' is missing from {brief(answer)}")
+    if not isinstance(answer[key], kind):
+        raise Malformed(f"expected a {kind.__name__} of {key}, not {brief(answer[key])}")
+    return answer[key]
+
+
+class _StandIn:
+    def __init__(self, child: Child, game: Game, limits: Limits, is_python: bool) -> None:
+        self._child, self._game, self._is_python = child, game, is_python
+        self._seconds, self._match_seconds = limits.move_seconds, limits.match_seconds
+        self._waited = 0.0  # for it, in this match
+        self._sound = True
+
+    def _exchange(self, message: Message, since: float | None = None) -> Message:
+        self._child.send(message, self._seconds, _MOVE, since)
+        return self._receive(since)
+
+    def _receive(self, since: float | None = None) -> Message:
+        self._sound = False
+        started = monotonic()
+        clock = self._seconds, _MOVE, since or started
+        if limit := self._match_seconds:
+            whole = limit, "for the match", started - self._waited
+            clock = (
+                min(whole, clock, key=lambda each: each[0] + each[2]) if self._seconds else whole
+            )
+        answer = unless_error(self._child.receive(*clock))
+        self._waited += monotonic() - started
+        self._sound = True
+        return answer
+
+    def stand_down(self) -> bool:
+        """Readies the child for another match, and says whether that worked."""
+        return self._sound
+
+
+class _Learner(_StandIn, DistantLearner):
+    """Does not wait for the answer to `observe`, so the child learns while the adversary thinks."""
+
+    _observing = False
+
+    def predict(self, query: Query) -> Outcome:
+        self._keys = validation.query_to_json(query)
+        answer = self._request({"type": "predict"} | self._keys)
+        try:
+            return validation.outcome_from_json(self._game, query, _required(answer, "prediction"))
+        except Malformed as error:
+            raise Fault.malformed(error) from None
+
+    def predict_each(self, queries: Sequence[Query]) -> list[Outcome]:
+        if not self._is_python:
+            return [self.predict(query) for query in queries]
+        answer = self._request(
+            {"type": "peek", "queries": list(map(validation.query_to_json, queries))}
+        )
+        pairs = zip(queries, answer["predictions"], strict=True)
+        return [validation.outcome_from_json(self._game, query, shown) for query, shown in pairs]
+
+    def _request(self, message: Message) -> Message:
+        self._child.send(message, self._seconds, _MOVE)
+        self.catch_up()
+        return self._receive()
+
+    def observe(self, query: Query, outcome: Outcome) -> None:
+        shown = {"outcome": validation.outcome_to_json(self._game, outcome)}
+        self._child.send({"type": "observe"} | self._keys | shown, self._seconds, _MOVE)
+        self._observing = True
+
+    def catch_up(self) -> None:
+        if self._observing:
+            self._observing = False
+            try:
+                self._receive()
+            except Fault as fault:
+                raise Fault(fault.cause, fault.detail, "observe") from None
+
+    def stand_down(self) -> bool:
+        with suppress(Fault):
+            self.catch_up()
+        return self._sound
+
+
+class _Adversary(_StandIn):
+    _playing = False
+
+    def play(self, match: Match) -> None:
+        self._playing, self._match = True, match
+        self._asked: dict[Match, Query] = {}
+        self._rehearsals: dict[int, Rehearsal] = {}
+        self._opened = 0
+        reply: Message = {"type": "play"}
+        since = monotonic()
+        while True:
+            answer, received = self._exchange(reply, since), monotonic()
+            move, aside = answer.get("move"), answer.get("rehearsal") is not None
+            if move == "done" and not aside:
+                break
+            try:
+                reply = self._rehearse(answer) if aside else self._carry_out(match, answer)
+            except Malformed as error:
+                raise Fault.malformed(error, move if move in _MOVES else None) from None
+            # Only a real round restarts its clock, or a loop of other moves would never end.
+            if aside or move == "rehearse":
+                since += monotonic() - received  # the learner's time is not the adversary's
+            elif move in _ROUND_MOVES:
+                since = monotonic()
+        self._playing = False
+        if self._is_python and "stranded" in answer:
+            raise RehearsalOver(str(answer["stranded"]))
+
+    def _rehearse(self, answer: Message) -> Message:
+        number = answer["rehearsal"]
+        if type(number) is not int or number not in self._rehearsals:
+            return {"type": "over", "message": f"no rehearsal {brief(number)} is open"}
+        rehearsal = self._rehearsals[number]
+        try:
+            if answer.get("move") != "done":
+                return self._carry_out(rehearsal, answer)
+            reply = {"type": "over", "message": "it was closed"}
+        except (RehearsalOver, InputError) as over:
+            reply = {"type": "over", "message": str(over)}
+        except (Inconsistent, Undecided):
+            reply = {"type": "over", "message": "the referee did not accept its last round"}
+        self._rehearsals.pop(number).close()
+        self._asked.pop(rehearsal, None)
+        return reply
+
+    def _carry_out(self, match: Match, answer: Message) -> Message:
+        game, move = self._game, _required(answer, "move")
+        if move not in _MOVES:
+            raise Malformed(f"{brief(move)} is none of the moves {', '.join(_MOVES)}")
+        if move == "rehearse":
+            return self._open_rehearsal()
+        if move == "peek":
+            return {"type": "predictions", "predictions": self._peek(match, answer)}
+        if move == "witness":
+            return {"type": "witness", "world": match.witness().to_json()}
+        if move == "reveal":
+            query = self._asked.get(match) or Query([0])
+            match.reveal(validation.outcome_from_json(game, query, _required(answer, "outcome")))
+            return {"type": "accepted"}
+        query = validation.query_from_json(game, answer)
+        if move == "allows":
+            outcome = validation.outcome_from_json(game, query, _required(answer, "outcome"))
+            return {"type": "allowed", "allowed": match.allows(query, outcome)}
+        self._asked[match] = query
+        if move == "ask":
+            prediction = validation.outcome_to_json(game, match.ask(query))
+            return {"type": "prediction", "prediction": prediction}
+        shown = _required(answer, "outcomes", list)
+        chosen = match.contradict(
+            query, [validation.outcome_from_json(game, query, s) for s in shown]
+        )
+        return {"type": "revealed", "outcome": validation.outcome_to_json(game, chosen)}
+
+    def _open_rehearsal(self) -> Message:
+        try:
+            rehearsal = self._match.rehearse()
+        except RehearsalOver as over:
+            return {"type": "over", "message": str(over)}
+        self._opened += 1
+        self._rehearsals[self._opened] = rehearsal
+        return {"type": "rehearsal", "rehearsal": self._opened, "tags": rehearsal.tags}
+
+    def _peek(self, match: Match, answer: Message) -> list[Any]:
+        if not isinstance(match, Rehearsal):
+            raise Malformed("only a rehearsal allows a peek")
+        listed = _required(answer, "queries", list)
+        if not all(isinstance(keys, dict) for keys in listed):
+            raise Malformed(f"each query must be an object, not as in {brief(listed)}")
+        queries = [validation.query_from_json(self._game, keys) for keys in listed]
+        return [validation.outcome_to_json(self._game, guess) for guess in match.peek(queries)]
+
+    def stand_down(self) -> bool:
+        if self._sound and self._playing:
+            with suppress(Fault):
+                self._exchange({"type": "stop"})
+        return self._sound
+
+
+STAND_INS: dict[str, type[_StandIn]] = {"learner": _Learner, "adversary": _Adversary}

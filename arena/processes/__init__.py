@@ -1,0 +1,1 @@
+"""Child processes: starting them, limiting them, and pools of workers."""

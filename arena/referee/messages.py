@@ -1,0 +1,110 @@
+"""Rounds and cores, as people read them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+from arena.game.game import Game, rule_of
+from arena.game.names import Names
+from arena.game.values import Outcome, Query, trusted_outcome
+from arena.referee.errors import Impossible, Undecided
+from arena.referee.peeling import Stuck
+from arena.referee.unsat_core import Round, new_search, stuck_together, waiting_cycle
+from arena.support.bitsets import members
+from arena.support.text import MOST_LISTED, listed
+
+Label = Callable[[int], str]  # what a round of this number is called
+
+
+def describe_outcome(game: Game, outcome: Outcome, names: Names) -> str:
+    if not outcome:
+        return "nobody wins"
+    if rule_of(game).winners_only or rule_of(game).fixed_items == 1:
+        return f"{listed(map(names.buyer, outcome))} win{'s' if len(outcome) == 1 else ''}"
+    noun = "" if names.items else "item "
+    return listed(
+        f"{names.buyer(buyer)} takes {noun}{'+'.join(map(names.item, items))}"
+        for buyer, items in outcome.items()
+    )
+
+
+def describe_query(query: Query, names: Names) -> str:
+    prices = "" if query.prices is None else f" at prices {listed(map(names.price, query.prices))}"
+    return listed(map(names.buyer, query.buyers)) + prices
+
+
+def describe_core(game: Game, core: Sequence[Round], names: Names, label: Label) -> str:
+    """Why no world explains the rounds of `core`, of which the last is the lie."""
+    failure = _failure(game, core)
+    cycle = waiting_cycle(failure.waiting, game.buyers) if isinstance(failure, Stuck) else []
+    if rule_of(game).fixed_items == 1 and len(cycle) == len(core) > 1:
+        return _chain(core, cycle, names, label)
+    focus = stuck_together(failure.waiting, game.buyers) if isinstance(failure, Stuck) else []
+    facts = [f"in {label(round_.number)}, {_told(game, round_, focus, names)}" for round_ in core]
+    return f"{'; '.join(_shortened(facts))}; {_conclusion(game, failure, names)}"
+
+
+def _told(game: Game, round_: Round, focus: list[int], names: Names) -> str:
+    """A round in full, or if it is crowded, only what happened to the buyers at issue."""
+    _, query, outcome = round_
+    present = [buyer for buyer in query.buyers if buyer in focus]
+    if len(query.buyers) <= MOST_LISTED or not present:
+        noun = "" if names.buyers else "buyers " if query.buyers[1:] else "buyer "
+        return (
+            f"with {noun}{describe_query(query, names)}, {describe_outcome(game, outcome, names)}"
+        )
+    won = trusted_outcome({buyer: items for buyer, items in outcome.items() if buyer in focus})
+    parts = [describe_outcome(game, won, names)] if won else []
+    if lost := [names.buyer(buyer) for buyer in present if buyer not in outcome]:
+        parts.append(f"{listed(lost)} get{'s' * (len(lost) == 1)} nothing")
+    return f"among {len(query.buyers):,} buyers, {', and '.join(parts)}"
+
+
+def _failure(game: Game, core: Sequence[Round]) -> Exception:
+    search = new_search(game)
+    try:
+        for _, query, outcome in core:
+            search.add(query, outcome)
+    except (Impossible, Undecided) as failure:
+        return failure
+    raise ValueError("these rounds do not contradict each other")
+
+
+def _chain(core: Sequence[Round], cycle: list[int], names: Names, label: Label) -> str:
+    """A cycle of contests, told so that the lie comes last."""
+    beaten_by = dict(zip(cycle, cycle[1:] + cycle[:1], strict=True))
+    steps = {  # winner: the round, and whom she beat in it
+        beaten_by[loser]: (number, loser)
+        for number, query, outcome in core
+        for loser in query.buyers
+        if loser not in outcome and beaten_by.get(loser) in outcome
+    }
+    liar, (last, victim) = max(steps.items(), key=lambda step: step[1])
+    facts, winner = [], victim
+    while winner != liar:
+        number, loser = steps[winner]
+        facts.append(f"{label(number)} puts {names.buyer(winner)} ahead of {names.buyer(loser)}")
+        winner = loser
+    told = ", ".join(_shortened(facts))
+    return f"{told}, so {names.buyer(liar)} cannot beat {names.buyer(victim)} in {label(last)}"
+
+
+def _conclusion(game: Game, failure: Exception, names: Names) -> str:
+    if isinstance(failure, Undecided):
+        return "no world explains them all"
+    if not isinstance(failure, Stuck):
+        return f"that cannot be, as {failure}"
+    stuck = stuck_together(failure.waiting, game.buyers)
+    if len(stuck) == 1:
+        who = f"{'' if names.buyers else 'buyer '}{names.buyer(stuck[0])}"
+        return f"no preference of {who} explains that, whoever is ahead of her"
+    blockers = (listed(map(names.buyer, members(failure.waiting[b])), "or") for b in stuck)
+    needs = (f"{them} ahead of {names.buyer(b)}" for them, b in zip(blockers, stuck, strict=True))
+    return f"that needs {listed(needs)}, and no order has that"
+
+
+def _shortened(facts: list[str]) -> list[str]:
+    if len(facts) <= MOST_LISTED:
+        return facts
+    skipped = len(facts) - MOST_LISTED + 2
+    return [*facts[: MOST_LISTED - 4], f"... ({skipped:,} more) ...", *facts[-2:]]

@@ -1,0 +1,173 @@
+"""A whole stress test: search, shrink, confirm in a new process, and save."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import ExitStack, closing
+from dataclasses import dataclass, replace
+from pathlib import Path
+from time import monotonic
+from typing import Any
+
+from arena.game.registry import GAMES
+from arena.match.play import Fixture
+from arena.match.transcript import TranscriptWriter
+from arena.plugins.discovery import find_plugin
+from arena.plugins.plugin import Plugin, Role, refuse_a_person
+from arena.plugins.specs import Limits, installed
+from arena.processes.forkserver import nursery
+from arena.stress.planner import Planner
+from arena.stress.repro_commands import command_line, match_command, spelling_of
+from arena.stress.search import Search
+from arena.stress.search_space import Aim, Space
+from arena.stress.shrink import Shrinker, case_of, run_case
+from arena.stress.trials import MOST_RELAPSES, Trial, run_trial
+from arena.support.errors import InputError
+from arena.worlds.scenario import Scenario
+
+_SHRINKING_SECONDS = 15.0
+
+
+@dataclass(frozen=True, slots=True)
+class Finding:
+    trial: Trial
+    rounds: int
+    transcript: Path
+    command: str
+    flaky: bool  # it did not fail again in a new process
+
+
+@dataclass(frozen=True, slots=True)
+class StressReport:
+    plugin: str
+    seconds: float
+    search: Search
+    finding: Finding | None
+
+    @property
+    def warning(self) -> str | None:
+        """Why to have found nothing means little."""
+        return None if self.finding else self.search.planner.shortfall()
+
+    def to_json(self) -> dict[str, Any]:
+        search, found = self.search, self.finding
+        return {
+            "plugin": self.plugin,
+            "matches": search.matches,
+            "rounds": search.rounds,
+            "opponents": dict(search.opponents),
+            "coverage": {
+                axis: [{"value": value, "matches": count} for value, count in counts.items()]
+                for axis, counts in search.planner.coverage().items()
+            },
+            "warning": self.warning,
+            "dropped": search.dropped,
+            "worst": search.worst and search.worst.result.to_json(),
+            "finding": found
+            and {
+                "kind": found.trial.failure,
+                "message": found.trial.message,
+                "game": found.trial.result.game.to_json(),
+                "rounds": found.rounds,
+                "transcript": str(found.transcript),
+                "command": found.command,
+                "flaky": found.flaky,
+            },
+        }
+
+
+def stress(
+    named: str,
+    opponents: dict[Role, Sequence[str]],
+    aim: Aim,
+    seconds: float,
+    seed: int,
+    jobs: int,
+    limits: Limits,
+    transcript: Path | None,
+) -> StressReport:
+    """Searches against the opponents named for the other role, or else against all installed."""
+    if not seconds > 0:
+        raise InputError(f"the budget must be more than 0 seconds, not {seconds}")
+    started, limits = monotonic(), replace(limits, reuse="reloaded")
+    with nursery.open(), ExitStack() as stack:
+        plugin = stack.enter_context(find_plugin(None, named, limits))
+        other: Role = "adversary" if plugin.role == "learner" else "learner"
+        if opponents[plugin.role]:
+            raise InputError(
+                f"'{named}' is itself the {plugin.role}, so name opponents with --{other}"
+            )
+        for name in aim.games:
+            if name not in plugin.games:
+                raise InputError(
+                    f"{named} does not play {name}; it plays {', '.join(plugin.games)}"
+                )
+        rivals, broken = {}, {}
+        for name in opponents[other] or sorted(installed(other)):
+            try:
+                rivals[name] = stack.enter_context(find_plugin(other, name, limits))
+            except InputError as error:
+                if opponents[other]:
+                    raise
+                broken[name] = str(error)
+        for player in (plugin, *(rivals.values() if opponents[other] else ())):
+            refuse_a_person(player)
+        everyone = [rival for rival in rivals.values() if "interactive" not in rival.tags]
+        rivals = {rival.name: rival for rival in everyone}
+        search = Search(plugin, everyone, Planner(Space(plugin, everyone, aim), seed), limits)
+        search.run(seconds, jobs)
+        search.dropped |= broken
+        if not (search.rounds or search.finding or search.planner.cut):
+            raise InputError(f"{named} played no round: it declines all, or asks nothing")
+        finding = None
+        if search.finding:
+            likeliest = _likeliest(search, getattr(search.finding.result, other), rivals)
+            trial = Shrinker(plugin, likeliest, search.finding).shrink(_SHRINKING_SECONDS)
+            finding = _confirmed(plugin, rivals, trial, limits, transcript or _unused_path())
+    return StressReport(named, monotonic() - started, search, finding)
+
+
+def _likeliest(search: Search, finder: str, rivals: dict[str, Plugin]) -> list[Plugin]:
+    """The opponents to shrink with. Only the finder is worth a slow start."""
+    names = dict.fromkeys([finder, *search.planner.strongest(), *rivals])
+    return [
+        rivals[name]
+        for name in names
+        if name == finder or not (name in search.dropped or "slow-start" in rivals[name].tags)
+    ]
+
+
+def _confirmed(
+    plugin: Plugin, rivals: dict[str, Plugin], trial: Trial, limits: Limits, path: Path
+) -> Finding:
+    result = trial.result
+    plugin.close()  # the command that we print will start from a new process
+    about = {"learner": result.learner, "seed": result.seed, "finding": trial.failure}
+    with closing(TranscriptWriter(path, result.game, about)) as writer:
+        if plugin.role == "learner":
+            case = case_of(trial)
+            again, rounds = run_case(plugin, case, trial), len(case.queries)
+            predictions = {played.number: played.prediction for played in trial.rounds}
+            for number, (query, outcome) in enumerate(case.rounds(), 1):
+                writer.write(query, predictions.get(number), outcome)
+            relapses = ["--most-relapses", MOST_RELAPSES] * (trial.failure == "never-stops-erring")
+            own = ["--game", spelling_of(result.game)] * (result.game.name not in GAMES)
+            command = command_line(
+                limits, "replay", path, "--learner", plugin.name, *own, *relapses
+            )
+        else:
+            players, scenario = (rivals[result.learner], plugin), Scenario(result.game)
+            again = run_trial(plugin, Fixture(*players, scenario, result.seed, trial.round_limit))
+            rounds = len(trial.rounds)
+            for played in trial.rounds:
+                writer.write_round(played)
+            command = match_command(trial, limits, result.learner, plugin.name)
+    return Finding(trial, rounds, path, command, again is None or again.failure != trial.failure)
+
+
+def _unused_path() -> Path:
+    path, number = Path("finding.jsonl"), 1
+    while path.exists():
+        number += 1
+        path = Path(f"finding-{number}.jsonl")
+    return path

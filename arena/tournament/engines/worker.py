@@ -1,0 +1,115 @@
+"""Plays the jobs that it is sent: in a local worker process, or on a Dask worker."""
+
+from __future__ import annotations
+
+import json
+import tempfile
+from contextlib import ExitStack, suppress
+from dataclasses import replace
+from functools import cache, lru_cache
+from pathlib import Path
+from typing import Any
+
+from arena.game.names import Names
+from arena.game.rule import RuleError
+from arena.game.serialization import sent_game
+from arena.game.values import World
+from arena.match.play import Fixture, run_match
+from arena.match.result import Result
+from arena.plugins.discovery import find_plugin
+from arena.plugins.plugin import ROLES, Plugin
+from arena.plugins.specs import Limits, Spec
+from arena.processes.channel import Channel
+from arena.processes.forkserver import nursery
+from arena.support.code import stand_unchanged, write_files
+from arena.support.errors import OUT_OF_MEMORY, InputError, MachineError
+from arena.support.sources import arena_fingerprint, fingerprint
+from arena.worlds.scenario import Scenario
+
+# A finished match; or why it could not be played, under "refused", or "fatal" if no other can.
+Report = dict[str, Any]
+
+
+def report_of(result: Result) -> Report:
+    extras = {"last_mistake": result.last_mistake, "seconds": result.learner_seconds}
+    return {"result": result.to_json()} | extras
+
+
+def play_job(job: dict[str, Any]) -> Report:
+    try:
+        if job["arena"] != arena_fingerprint():
+            return {"fatal": "a worker has another version of arena"}
+        game, world = sent_game(job["game"]), job["world"] and World(**job["world"])
+        scenario = Scenario(game, world, Names.from_json(job["names"], game))
+        with ExitStack() as stack:
+            learner, adversary = (_seat(job[r], Limits(**job["limits"]), stack) for r in ROLES)
+            fixture = Fixture(learner, adversary, scenario, job["seed"], job["rounds"])
+            return report_of(run_match(fixture, (), job["transcript"] and Path(job["transcript"])))
+    except RuleError as error:
+        return {"fatal": str(error)}
+    except (InputError, MachineError) as error:
+        return {"refused": str(error)}
+    except MemoryError:
+        return {"refused": OUT_OF_MEMORY}
+
+
+def play_text(job: str) -> str:
+    """`play_job` on a Dask worker."""
+    _keep_nursery_open()
+    return json.dumps(play_job(json.loads(job)))
+
+
+@cache
+def _keep_nursery_open() -> ExitStack:
+    """For the worker's life: the template ends by itself when this process does."""
+    stack = ExitStack()
+    stack.enter_context(nursery.open())
+    return stack
+
+
+def _seat(entrant: dict[str, Any], limits: Limits, stack: ExitStack) -> Plugin:
+    spec = Spec(**entrant["spec"])
+    if spec.kind == "built-in":
+        plugin, version = _built_in(json.dumps(entrant["spec"]))
+    elif spec.kind == "file":
+        return _file_as_scheduled(spec, entrant["files"], limits, stack)
+    else:
+        plugin = stack.enter_context(find_plugin(spec.role, spec, limits))
+        version = (
+            entrant["version"]
+            if plugin.failure or spec.kind == "class"
+            else fingerprint(plugin.sources())
+        )
+    if version != entrant["version"]:
+        raise InputError(f"the worker has another version of {spec.text}")
+    return plugin
+
+
+@lru_cache(maxsize=256)
+def _built_in(spec: str) -> tuple[Plugin, str]:
+    plugin = find_plugin(None, Spec(**json.loads(spec)))
+    return plugin, fingerprint(plugin.sources())
+
+
+def _file_as_scheduled(
+    spec: Spec, files: dict[str, str], limits: Limits, stack: ExitStack
+) -> Plugin:
+    """The plugin where it stands, or if it is missing or edited, the copy sent with the job."""
+    home = Path(spec.target).parent
+    with suppress(InputError):
+        if stand_unchanged(files, home):
+            plugin = stack.enter_context(find_plugin(spec.role, spec, limits))
+            if stand_unchanged(files, home):  # it may have been saved while it was loading
+                return plugin
+    folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="arena-")))
+    copy = replace(spec, target=str(write_files(files, folder)))
+    return stack.enter_context(find_plugin(spec.role, copy, limits))
+
+
+def main() -> None:
+    with nursery.open():
+        Channel().serve(play_job)
+
+
+if __name__ == "__main__":
+    main()

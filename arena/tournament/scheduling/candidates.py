@@ -1,0 +1,65 @@
+"""Who has been entered: by name, by the folder, or from Python by the class."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+from arena.plugins.blame import Broken
+from arena.plugins.discovery import find_plugin
+from arena.plugins.plugin import Plugin, Role, refuse_a_person
+from arena.plugins.specs import Limits, Spec, installed, parse_spec
+from arena.plugins.submissions import specs_named
+from arena.support.errors import InputError
+from arena.support.progress import report
+from arena.tournament.scheduling.pairings import Entrant
+
+
+class Candidate(NamedTuple):
+    """With its plugin, or else with why that cannot be loaded."""
+
+    entrant: Entrant
+    plugin: Plugin | None
+    flaw: str = ""
+
+
+def candidates(role: Role, named: Sequence[str | Spec], limits: Limits) -> Iterator[Candidate]:
+    """Those named, or else all installed. Each is open only until the next: they may be many."""
+    for spec in _specs(role, named):
+        report(f"loading {spec.text}")
+        try:
+            plugin = find_plugin(role, spec, limits)
+        except InputError as error:
+            if named and not (isinstance(error, Broken) or spec.home):
+                raise
+            yield _broken(role, spec, str(error))
+            continue
+        with plugin:
+            if plugin.failure and spec.kind == "file":
+                yield _broken(
+                    role, spec, f"'{spec.text}' is broken: importing it, it {plugin.failure}"
+                )
+            elif "interactive" not in plugin.tags:
+                yield Candidate(Entrant.of(plugin, spec), plugin)
+            elif named:
+                refuse_a_person(plugin)
+
+
+def _specs(role: Role, named: Sequence[str | Spec]) -> list[Spec]:
+    if not named:
+        return [parse_spec(role, name) for name in sorted(installed(role))]
+    specs: dict[str, Spec] = {}
+    for each in named:
+        for spec in specs_named(role, each) if isinstance(each, str) else [each]:
+            if replace(specs.setdefault(spec.text, spec), home=spec.home) != spec:
+                raise InputError(f"two {role}s are called {spec.text}; give a dict by label")
+    return list(specs.values())
+
+
+def _broken(role: Role, spec: Spec, flaw: str) -> Candidate:
+    """Without this machine's paths, as the reason goes into a table of grades."""
+    home = str(Path(spec.target).parent) if spec.kind == "file" else None
+    flaw = flaw.replace(f"{home}/", "") if home and home != "/" else flaw
+    return Candidate(Entrant(role, spec, Entrant.BROKEN), None, flaw)

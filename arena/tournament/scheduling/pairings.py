@@ -1,0 +1,147 @@
+"""Who plays what, described exactly enough to know a result again, or to play it elsewhere."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from dataclasses import asdict, dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any, ClassVar, NamedTuple
+
+from arena.game.game import Game
+from arena.game.serialization import with_its_rule, with_its_version
+from arena.plugins.folders import files_in
+from arena.plugins.plugin import Plugin, Role
+from arena.plugins.specs import Limits, Spec
+from arena.support.code import files_as_text
+from arena.support.sources import arena_fingerprint, fingerprint
+from arena.worlds.scenario import Scenario
+
+_MOST_BYTES_SENT = 1_000_000  # with each match; a larger folder must be on the workers already
+
+
+def digest(*parts: Any) -> str:
+    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:32]
+
+
+@dataclass(frozen=True)
+class Entrant:
+    """A plugin at one version."""
+
+    BROKEN: ClassVar[str] = "broken"  # the version of one that cannot be loaded
+
+    role: Role
+    spec: Spec
+    version: str
+    files: dict[str, str] = field(default_factory=dict)  # a file plugin's source, in base 64
+    tags: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, plugin: Plugin, spec: Spec) -> Entrant:
+        if spec.kind != "file":
+            version = (
+                digest(spec.target)[:16] if spec.kind == "class" else fingerprint(plugin.sources())
+            )
+            return cls(plugin.role, spec, version, tags=plugin.tags)
+        home = Path(spec.target).parent
+        sources = plugin.sources() or [Path(spec.target)]
+        everything = list(
+            dict.fromkeys([*sources, *(files_in(home) if spec.home == "own" else ())])
+        )
+        portable = sum(file.stat().st_size for file in everything) <= _MOST_BYTES_SENT
+        files = files_as_text(everything if portable else sources, home)
+        return cls(plugin.role, spec, fingerprint(everything), files, plugin.tags)
+
+    @property
+    def name(self) -> str:
+        return self.spec.text
+
+    @cached_property
+    def as_json(self) -> dict[str, Any]:
+        return asdict(self)
+
+
+@dataclass(frozen=True, slots=True)
+class Setting:
+    """A game at one size, perhaps on one world file. Standings are drawn up for each."""
+
+    game: Game
+    world_name: str = ""
+    world_version: str = ""
+
+    @classmethod
+    def of(cls, game: Game, world_file: Path | None, sample: bool = False) -> Setting:
+        if world_file is None:
+            return cls(game)
+        # A pipe cannot be read twice, so its worlds are told apart by the pairing's key alone.
+        version = fingerprint([world_file] * world_file.is_file())
+        return cls(game, world_file.name + " (sampled)" * sample, version)
+
+    def __str__(self) -> str:
+        return f"{self.game}, world {self.world_name}" if self.world_name else str(self.game)
+
+
+class Unfit(NamedTuple):
+    """A player who was entered and cannot play: in one setting, or if it is broken, in any."""
+
+    entrant: Entrant
+    setting: Setting
+    reason: str
+
+
+@dataclass(frozen=True)
+class Pairing:
+    """One match to be played."""
+
+    learner: Entrant
+    adversary: Entrant
+    setting: Setting
+    scenario: Scenario
+    seed: int
+    rounds: int | None
+    limits: Limits
+
+    @cached_property
+    def key(self) -> str:
+        """Changes with anything that could change the result."""
+        entrants, limits = (self.learner, self.adversary), self.limits
+        limited = any(entrant.spec.kind != "built-in" for entrant in entrants)
+        return digest(
+            # A label may come to stand for another plugin, or for the same with other options.
+            [(e.name, e.version, e.spec.attribute, e.spec.options, e.spec.home) for e in entrants],
+            (self.setting.world_name, self.setting.world_version),
+            self.conditions(),
+            limited
+            and [float(n) for n in (limits.move_seconds, limits.startup_seconds, limits.megabytes)],
+            limited and (limits.in_process, float(limits.match_seconds)),
+        )
+
+    @property
+    def starts_slowly(self) -> bool:
+        return "slow-start" in self.learner.tags or "slow-start" in self.adversary.tags
+
+    def conditions(self) -> dict[str, Any]:
+        """All that it takes to play the match again, besides the two players."""
+        game, world, names = self.scenario.game, self.scenario.world, self.scenario.names
+        return {
+            "arena": arena_fingerprint(),
+            "game": with_its_version(game),
+            "world": world and world.to_json(),
+            "names": names.to_json(),
+            "seed": self.seed,
+            "rounds": self.rounds,
+        }
+
+    def job(self, transcript: Path | None) -> dict[str, Any]:
+        """What a worker is sent."""
+        return self.conditions() | {
+            "game": with_its_rule(self.scenario.game),
+            "learner": self.learner.as_json,
+            "adversary": self.adversary.as_json,
+            "limits": asdict(self.limits),
+            "transcript": transcript and str(transcript.absolute()),
+        }
+
+    def __str__(self) -> str:
+        return f"{self.learner.name} vs {self.adversary.name} in {self.setting}, seed {self.seed}"

@@ -1,0 +1,174 @@
+"""Turns a plan into pairings, and notes who cannot play and why."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from itertools import product
+from pathlib import Path
+from typing import NamedTuple
+
+from arena.game.registry import GAMES, find_game, rule_named
+from arena.game.spec import Request
+from arena.match.choose_game import objection
+from arena.plugins.plugin import ROLES, Role
+from arena.plugins.specs import Limits
+from arena.processes.forkserver import nursery
+from arena.support.errors import InputError
+from arena.tournament.scheduling.candidates import Candidate, candidates
+from arena.tournament.scheduling.pairings import Entrant, Pairing, Setting, Unfit
+from arena.tournament.scheduling.plan import Plan
+from arena.worlds import read_world_file
+from arena.worlds.scenario import Scenario
+
+# Smaller than a single match's, so that a tournament of everything takes under a minute.
+_MAX_VALUE = 7
+
+
+class Absence(NamedTuple):
+    """Why a player, or a pair, does not play: in one setting, or in any."""
+
+    learner: str | None
+    adversary: str | None
+    setting: Setting | None
+    reason: str
+
+
+@dataclass
+class Stage:
+    """One setting, and those who play in it."""
+
+    setting: Setting
+    request: Request
+    world_file: Path | None
+    sample: bool = False
+    entrants: dict[Role, list[Entrant]] = field(
+        default_factory=lambda: {role: [] for role in ROLES}
+    )
+
+    def pairs(self) -> list[tuple[Entrant, Entrant]]:
+        return list(product(self.entrants["learner"], self.entrants["adversary"]))
+
+    def scenario(self, seed: int) -> Scenario:
+        if self.world_file is None:
+            return Scenario(self.setting.game)
+        file = read_world_file(self.world_file, seed, self.sample, self.setting.game.name)
+        return file.scenario(self.setting.game.name, self.request)
+
+
+class Schedule:
+    def __init__(self, plan: Plan, limits: Limits) -> None:
+        self.plan, self.limits = plan, limits
+        self.absences: list[Absence] = []
+        self.has_broken = False  # whether a plugin that was asked for by name fails to load
+        self._games = [find_game(named) for named in plan.games]
+        if len(set(self._games)) < len(set(map(rule_named, self._games))):
+            raise InputError("two of these games have one name; give each rule its own")
+        stages = list({stage.setting: stage for stage in _stages(plan, self._games)}.values())
+        self.unfit: list[Unfit] = []  # of those who were named, and are not built in
+        self._plays: dict[Role, dict[str, tuple[str, ...]]] = {role: {} for role in ROLES}
+        scenarios = [stage.scenario(plan.seed) for stage in stages]
+        with nursery.open():
+            for role, named in zip(ROLES, (plan.learners, plan.adversaries), strict=True):
+                for candidate in candidates(role, named, limits):
+                    self._admit(candidate, stages, scenarios, bool(named))
+        self.stages = [stage for stage in stages if stage.pairs()]
+        self._note_strangers()
+
+    def require_a_pair(self) -> None:
+        if not self.stages:
+            reasons = [absence.reason for absence in self.absences]
+            raise InputError(f"no pair can play: {(reasons or ['none plays these games'])[0]}")
+
+    def __len__(self) -> int:
+        return self.plan.seeds * sum(len(stage.pairs()) for stage in self.stages)
+
+    def __iter__(self) -> Iterator[Pairing]:
+        plan = self.plan
+        for stage in self.stages:
+            for seed in range(plan.seed, plan.seed + plan.seeds):
+                scenario = stage.scenario(seed)
+                for pair in stage.pairs():
+                    yield Pairing(*pair, stage.setting, scenario, seed, plan.rounds, self.limits)
+
+    def _admit(
+        self, candidate: Candidate, stages: list[Stage], scenarios: list[Scenario], named: bool
+    ) -> None:
+        entrant, plugin, flaw = candidate
+        reasons: dict[Setting, str] = {}
+        if plugin:
+            self._plays[entrant.role][entrant.name] = plugin.games
+            if named and not any(game in plugin.games for game in self._games or GAMES):
+                flaw = f"{plugin.name} plays only {', '.join(plugin.games)}"
+        else:
+            self.has_broken |= named
+        if flaw:
+            self._absent(entrant, None, flaw)
+        for stage, scenario in zip(stages, scenarios, strict=True):
+            if flaw:
+                reasons[stage.setting] = flaw
+            elif plugin and scenario.game.name in plugin.games:
+                if reason := objection([plugin], scenario):
+                    reasons[stage.setting] = reason
+                    self._absent(entrant, stage.setting, reason)
+                else:
+                    stage.entrants[entrant.role].append(entrant)
+        if named and entrant.spec.kind != "built-in":
+            self.unfit += (Unfit(entrant, *why) for why in reasons.items())
+
+    def _note_strangers(self) -> None:
+        games = set(self._games or GAMES)
+        for pair in product(*(self._plays[role].items() for role in ROLES)):
+            entered = [{game for game in games if game in theirs} for _, theirs in pair]
+            if all(entered) and not entered[0] & entered[1]:
+                plays = (f"{name} plays {', '.join(theirs)}" for name, theirs in pair)
+                reason = f"no game in common: {'; '.join(plays)}"
+                self.absences.append(Absence(pair[0][0], pair[1][0], None, reason))
+
+    def _absent(self, entrant: Entrant, setting: Setting | None, reason: str) -> None:
+        learner, adversary = (entrant.name if entrant.role == role else None for role in ROLES)
+        self.absences.append(Absence(learner, adversary, setting, reason))
+
+
+def _stages(plan: Plan, names: list[str]) -> Iterator[Stage]:
+    copies = plan.copies if len(plan.copies) > 1 else next(iter(plan.copies), None)
+    flags = Request(None, None, None, copies, plan.max_value, plan.opt_out)
+    sizes = product(plan.buyers or [None], plan.items or [None])
+    requests = [replace(flags, buyers=buyers, items=items) for buyers, items in sizes]
+    for path in map(Path, plan.worlds):
+        own = next((name for name in names if name not in GAMES), None)
+        file = read_world_file(path, plan.seed, plan.sample, own)
+        if not (names or file.stated.name):
+            raise InputError("the world file names no game, so give --game")
+        for name, request in product(names or file.games[:1], requests):
+            setting = Setting.of(file.scenario(name, request).game, path, plan.sample)
+            yield Stage(setting, request, path, plan.sample)
+    if not plan.worlds:
+        if plan.sample:
+            raise InputError("--sample draws the buyers of a --world, and there is none")
+        for name, request in product(names or GAMES, requests):
+            fitted = request if len(names) == 1 else _applicable(name, request, named=bool(names))
+            yield Stage(Setting(next(_with_defaults(name, fitted).games(name))), fitted, None)
+
+
+def _applicable(name: str, flags: Request, named: bool) -> Request:
+    """Among several games, each takes the flags that mean something to it."""
+    rule = rule_named(name)
+    if rule.fixed_items or (rule.winners_only and not named):
+        flags = replace(flags, items=None)
+        if isinstance(flags.copies, tuple):
+            flags = replace(flags, copies=flags.copies[0])
+    max_value = flags.max_value if rule.priced else None
+    return replace(flags, max_value=max_value, opt_out=flags.opt_out and rule.has_opt_out)
+
+
+def _with_defaults(name: str, flags: Request) -> Request:
+    rule = rule_named(name)
+    buyers, items = rule.tournament_size
+    if flags.buyers is None:
+        flags = replace(flags, buyers=max(buyers, min(2 * (flags.items or 0), 100)))
+    if flags.items is None and not (rule.winners_only or isinstance(flags.copies, tuple)):
+        flags = replace(flags, items=items)
+    if flags.max_value is None and rule.priced:
+        flags = replace(flags, max_value=_MAX_VALUE)
+    return flags

@@ -1,0 +1,1 @@
+"""From the results of matches to ranks, intervals and growth."""

@@ -1,0 +1,83 @@
+"""What one learner's matches against one adversary come to."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import dataclass
+from itertools import compress
+
+from arena.match.result import COMPLETED
+from arena.tournament.standings.series import Row, Series
+
+
+@dataclass(slots=True)
+class Cell:
+    """One learner against one adversary, over all seeds."""
+
+    matches: int = 0
+    worst: int | None = None
+    still_erring: bool = False
+    fault: str | None = None  # the verdict of a match that was not completed
+
+    def add(self, row: Row) -> None:
+        self.matches += 1
+        if row.ending.verdict not in COMPLETED:
+            self.fault = row.ending.verdict
+        elif self.worst is None or row.mistakes > self.worst:
+            self.worst = row.mistakes
+        if row.ending.still_erring:
+            self.still_erring = True
+
+
+class Meeting:
+    """`longest` is the most rounds that the adversary played against anyone."""
+
+    def __init__(self, series: Series, longest: int) -> None:
+        full, short = _full_and_short(series, longest)
+        self.batches = [*full.items(), *short.items()]
+        # By seed, the most mistakes in matches that ran their course, and in those cut short.
+        self.full, self.short = _most_by_seed(full), _most_by_seed(short)
+        self.verdicts = Counter[str]()
+        self.void: set[int] = set()  # the seeds with a match that was not completed
+        for ending, batch in self.batches:
+            self.verdicts[ending.verdict] += len(batch.seeds)
+            if ending.verdict not in COMPLETED:
+                self.void.update(batch.seeds)
+        self.cell = Cell(
+            self.verdicts.total(),
+            max([*self.full.values(), *self.short.values()], default=None),
+            any(ending.still_erring for ending, _ in self.batches),
+            max(self.verdicts.keys() - COMPLETED, default=None),
+        )
+
+    def mistakes_on(self, seeds: set[int]) -> list[int]:
+        """Of the full matches with any of these seeds."""
+        return list(compress(self.full.values(), map(seeds.__contains__, self.full)))
+
+
+def _full_and_short(series: Series, longest: int) -> tuple[Series, Series]:
+    """A match is short if it might have had more mistakes, had it gone on as long as others."""
+    full, short = dict(series), {}
+    for ending, batch in series.items():
+        unsettled = ending.cut and (ending.still_erring or ending.round_limit is not None)
+        if unsettled and min(batch.rounds) < longest:
+            full[ending] = batch.only([rounds >= longest for rounds in batch.rounds])
+            short[ending] = batch.only([rounds < longest for rounds in batch.rounds])
+    if short:  # a short match is the start of the full one with its seed, and adds nothing to it
+        finished = {seed for batch in full.values() for seed in batch.seeds}
+        for ending, batch in short.items():
+            short[ending] = batch.only([seed not in finished for seed in batch.seeds])
+    return _without_empty(full), _without_empty(short)
+
+
+def _without_empty(series: Series) -> Series:
+    return {ending: batch for ending, batch in series.items() if batch.seeds}
+
+
+def _most_by_seed(series: Series) -> dict[int, int]:
+    played: list[tuple[int, int]] = []
+    for ending, batch in series.items():
+        if ending.verdict in COMPLETED:
+            played += zip(batch.seeds, batch.mistakes, strict=True)
+    most = dict(played)
+    return most if len(most) == len(played) else dict(sorted(played))  # a seed's last is its most

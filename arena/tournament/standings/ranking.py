@@ -1,0 +1,267 @@
+"""Ranks learners by their worst case and adversaries by theirs, on equal terms."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import reduce
+from operator import attrgetter
+from statistics import median
+from typing import Any
+
+from arena.game.registry import GAMES
+from arena.plugins.plugin import NEGLIGIBLE_RISK, PROMISES, ROLES, Role
+from arena.tournament.scheduling.pairings import Setting
+from arena.tournament.standings.head_to_head import Cell, Meeting
+from arena.tournament.standings.proved_bounds import Promise, Promises
+from arena.tournament.standings.series import Batch, ByPair, Ending, Excuses
+from arena.tournament.standings.statistics import mean_and_margin
+
+_BROKEN_PROMISE: dict[Role, str] = {"learner": "bound-broken", "adversary": "force-failed"}
+_MISTAKES = attrgetter("mistakes")
+_WORSE: dict[Role, Callable[[Iterable[int]], int]] = {"learner": max, "adversary": min}
+
+
+@dataclass(slots=True)
+class Standing:
+    """`worst` is a learner's most mistakes, or the fewest that an adversary drew."""
+
+    role: Role
+    name: str
+    worst: int | None  # None after a forfeit, or if none of its matches was completed
+    against: str | None
+    mean: float | None  # of its worst case for each seed
+    margin: float | None
+    promise: int | None
+    promise_broken: bool
+    matches: int
+    forfeits: int
+    still_erring: bool  # against the adversary that drew its worst
+    unmet: list[str]  # opponents whom others met, and it did not, or not for as long
+    seconds_per_move: float | None
+    risk: float = 0.0
+    reason: str | None = None  # why it did not play
+    rank: int = 0
+
+    def to_json(self, setting: Setting) -> dict[str, Any]:
+        keys: dict[str, Any] = {"game": setting.game.to_json(), "world": setting.world_name or None}
+        keys |= {self.role: self.name, "rank": self.rank}
+        keys["worst" if self.role == "learner" else "fewest"] = self.worst
+        keys[PROMISES[self.role]] = self.promise
+        for key in _PLAIN_KEYS:
+            keys[key] = getattr(self, key)
+        return (
+            keys | ({"risk": self.risk} if self.role == "learner" else {}) | {"reason": self.reason}
+        )
+
+
+_PLAIN_KEYS = (
+    *("against", "mean", "margin", "matches", "forfeits"),
+    *("promise_broken", "still_erring", "unmet"),
+)
+
+
+@dataclass(frozen=True, slots=True)
+class Board:
+    """The standings of one setting."""
+
+    setting: Setting
+    learners: list[Standing]
+    adversaries: list[Standing]
+    cells: dict[tuple[str, str], Cell]
+
+    installed: Sequence[Promise] = ()
+
+    @property
+    def floor(self) -> Promise | None:
+        """The highest promise of an adversary that no match has refuted."""
+        return max(self._standing_promises("adversary"), key=_MISTAKES, default=None)
+
+    @property
+    def ceiling(self) -> Promise | None:
+        sure = (p for p in self._standing_promises("learner") if p.risk <= NEGLIGIBLE_RISK)
+        return min(sure, key=_MISTAKES, default=None)
+
+    @property
+    def best(self) -> Standing | None:
+        return next((s for s in self.learners[:1] if s.worst is not None), None)
+
+    @property
+    def untested(self) -> bool:
+        """Whether the best has not met an adversary that draws even the floor."""
+        floor, best = self.floor, self.best
+        return bool(floor and best and (best.worst or 0) < floor.mistakes)
+
+    def bracket(self) -> dict[str, Any]:
+        floor, best, ceiling = self.floor, self.best, self.ceiling
+        return {
+            "game": self.setting.game.to_json(),
+            "world": self.setting.world_name or None,
+            "lower": floor and floor.mistakes,
+            "lower_by": floor and floor.name,
+            "best": best and best.worst,
+            "best_by": best and best.name,
+            "untested": self.untested,
+            "upper": ceiling and ceiling.mistakes,
+            "upper_by": ceiling and ceiling.name,
+            "upper_risk": ceiling and ceiling.risk,
+        }
+
+    def _standing_promises(self, role: Role) -> list[Promise]:
+        """Of those who played first, so that a tie goes to them."""
+        played = self.learners if role == "learner" else self.adversaries
+        refuted = {s.name for s in played if s.promise_broken or s.forfeits or s.reason}
+        made = [Promise(role, s.name, s.promise, s.risk) for s in played if s.promise is not None]
+        return [p for p in (*made, *self.installed) if p.role == role and p.name not in refuted]
+
+
+def boards_of(
+    played: dict[Setting, ByPair],
+    installed: Promises | None = None,
+    excuses: dict[Setting, Excuses] | None = None,
+) -> list[Board]:
+    """A board for each setting that has matches, by game and then by size."""
+
+    def place(setting: Setting) -> tuple[Any, ...]:
+        game = setting.game
+        return (
+            GAMES.index(game.name) if game.name in GAMES else len(GAMES),
+            game.name,
+            setting.world_name,
+            game.buyers,
+            game.item_count,
+            game.value_count,
+            str(game),
+        )
+
+    settings = [
+        setting
+        for setting in sorted(played, key=place)
+        if played[setting] or setting in (excuses or ())
+    ]
+    boards = [_board(s, played[s], (installed or {}).get(s, [])) for s in settings]
+    for board in boards:
+        _add_absentees(board, (excuses or {}).get(board.setting, {}))
+    return boards
+
+
+def _board(setting: Setting, played: ByPair, installed: list[Promise]) -> Board:
+    longest: dict[str, int] = {}
+    for (_, adversary), series in played.items():
+        for batch in series.values():
+            longest[adversary] = max(longest.get(adversary, 0), max(batch.rounds))
+    meetings = {pair: Meeting(played[pair], longest[pair[1]]) for pair in sorted(played)}
+    return Board(
+        setting,
+        _ranked("learner", meetings),
+        _ranked("adversary", {(a, b): meeting for (b, a), meeting in meetings.items()}),
+        {pair: meeting.cell for pair, meeting in meetings.items()},
+        installed,
+    )
+
+
+def _add_absentees(board: Board, excuses: Excuses) -> None:
+    """They share the last place."""
+    for role, standings in zip(ROLES, (board.learners, board.adversaries), strict=True):
+        last = len(standings) + 1
+        for (side, name), reason in sorted(excuses.items()):
+            if side == role:
+                standings.append(replace(_standing(role, name, {}, []), reason=reason, rank=last))
+
+
+def _ranked(role: Role, meetings: dict[tuple[str, str], Meeting]) -> list[Standing]:
+    """Forfeits go last, and before them whoever missed an opponent. The rest are compared only
+    on the seeds that all of them completed, so that playing less never helps."""
+    sign = 1 if role == "learner" else -1
+    met: dict[str, dict[str, Meeting]] = {}
+    for (name, opponent), meeting in meetings.items():
+        met.setdefault(name, {})[opponent] = meeting
+    opponents = sorted({opponent for _, opponent in meetings})
+    standings = [_standing(role, name, met[name], opponents) for name in sorted(met)]
+    shared = {}
+    for opponent in opponents:
+        rivals = [
+            met[s.name][opponent] for s in standings if not s.forfeits and opponent not in s.unmet
+        ]
+        seeds = [meeting.full.keys() | meeting.void for meeting in rivals] or [set()]
+        void = set[int]().union(*(meeting.void for meeting in rivals))
+        shared[opponent] = reduce(set.intersection, seeds) or set.union(*seeds)
+        shared[opponent] -= void
+
+    def order(standing: Standing) -> tuple[int, ...]:
+        if standing.worst is None:
+            return (1, standing.forfeits > 0)
+        fair = [
+            sign * _WORSE[role](counts)
+            for opponent, meeting in met[standing.name].items()
+            if (counts := meeting.mistakes_on(shared[opponent]))
+        ]
+        return 0, len(standing.unmet), max(fair, default=sign * standing.worst)
+
+    orders = {standing.name: order(standing) for standing in standings}
+    for standing in standings:
+        standing.rank = 1 + sum(other < orders[standing.name] for other in orders.values())
+    return sorted(standings, key=lambda s: (s.rank, sign * (s.mean or 0), s.name))
+
+
+def _standing(role: Role, name: str, met: dict[str, Meeting], opponents: list[str]) -> Standing:
+    sign = 1 if role == "learner" else -1
+    by_seed: dict[int, int] = {}
+    worst: tuple[int, str] | None = None
+    for opponent, meeting in met.items():
+        # A short match can show how bad a learner is, but not how weak an adversary.
+        for counts in (meeting.full, meeting.short) if role == "learner" else (meeting.full,):
+            by_seed = counts | by_seed
+            for seed, mistakes in counts.items():
+                if mistakes > by_seed[seed] if sign > 0 else mistakes < by_seed[seed]:
+                    by_seed[seed] = mistakes
+            extreme = _WORSE[role](counts.values()) if counts else None
+            if extreme is not None and (worst is None or sign * extreme > sign * worst[0]):
+                worst = extreme, opponent
+    forfeits = sum(meeting.verdicts[f"{role}-fault"] for meeting in met.values())
+    mean, margin = (
+        mean_and_margin(list(by_seed.values())) if worst and not forfeits else (None, None)
+    )
+    batches = [batch for meeting in met.values() for batch in meeting.batches]
+    promises = {ending.bound if role == "learner" else ending.forces for ending, _ in batches}
+    return Standing(
+        role=role,
+        name=name,
+        worst=worst[0] if worst and not forfeits else None,
+        against=worst[1] if worst and not forfeits else None,
+        mean=mean,
+        margin=margin,
+        promise=max(
+            (int(p) for p in promises if p is not None), key=lambda p: sign * p, default=None
+        ),
+        promise_broken=any(_BROKEN_PROMISE[role] in meeting.verdicts for meeting in met.values()),
+        matches=sum(meeting.cell.matches for meeting in met.values()),
+        forfeits=forfeits,
+        still_erring=bool(role == "learner" and worst and met[worst[1]].cell.still_erring),
+        unmet=[o for o in opponents if o not in met or not (met[o].full or met[o].void)],
+        seconds_per_move=_seconds_per_move(batches) if role == "learner" else None,
+        risk=max((ending.risk for ending, _ in batches), default=0.0) if role == "learner" else 0.0,
+    )
+
+
+def _seconds_per_move(batches: Iterable[tuple[Ending, Batch]]) -> float | None:
+    speeds = [
+        seconds / rounds
+        for _, batch in batches
+        for seconds, rounds in zip(batch.seconds, batch.rounds, strict=True)
+        if rounds
+    ]
+    return median(speeds) if speeds else None
+
+
+def standings_json(boards: Sequence[Board], timed: bool) -> dict[str, list[dict[str, Any]]]:
+    """Times differ from run to run, so they are left out unless asked for."""
+    return {
+        "standings": [
+            s.to_json(board.setting) | ({"seconds_per_move": s.seconds_per_move} if timed else {})
+            for board in boards
+            for s in board.learners
+        ],
+        "adversaries": [s.to_json(board.setting) for board in boards for s in board.adversaries],
+        "brackets": [board.bracket() for board in boards],
+    }

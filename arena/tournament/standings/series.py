@@ -1,0 +1,71 @@
+"""What standings need of matches: one as a row, or all of one pair's as a series."""
+
+from __future__ import annotations
+
+from itertools import compress
+from typing import Any, NamedTuple, TypeAlias
+
+from arena.plugins.plugin import Role
+from arena.tournament.scheduling.pairings import Pairing
+
+
+class Ending(NamedTuple):
+    """What most of a pair's matches have in common."""
+
+    round_limit: int | None  # if the user gave one
+    verdict: str
+    still_erring: int  # cut at the round limit, with a mistake in the last tenth of its rounds
+    cut: int
+    bound: str | None
+    forces: str | None
+    risk: float = 0.0
+
+
+class Row(NamedTuple):
+    learner: str
+    adversary: str
+    ending: Ending
+    seed: int
+    rounds: int
+    mistakes: int
+    seconds: float
+
+
+class Batch(NamedTuple):
+    """Matches that ended alike, in columns, so that built-ins do the looping over seeds."""
+
+    seeds: list[int]
+    rounds: list[int]
+    mistakes: list[int]
+    seconds: list[float]
+
+    def only(self, kept: list[bool]) -> Batch:
+        return Batch._make(list(compress(column, kept)) for column in self)
+
+
+Series: TypeAlias = dict[Ending, Batch]
+ByPair: TypeAlias = dict[tuple[str, str], Series]  # by learner and adversary
+Excuses: TypeAlias = dict[tuple[Role, str], str]  # by role and name: why it has no matches
+
+
+def add_row(played: ByPair, row: Row) -> None:
+    series = played.setdefault((row.learner, row.adversary), {})
+    batch = series.setdefault(row.ending, Batch([], [], [], []))
+    batch.seeds.append(row.seed)
+    batch.rounds.append(row.rounds)
+    batch.mistakes.append(row.mistakes)
+    batch.seconds.append(row.seconds)
+
+
+def row_of(pairing: Pairing, report: dict[str, Any]) -> Row:
+    result = report["result"]
+    cut = result["ended_by"] == "round-limit"
+    bound, forces = (
+        None if result[key] is None else str(result[key]) for key in ("bound", "forces")
+    )
+    still_erring = cut and report["last_mistake"] > 0.9 * result["rounds"]
+    ending = Ending(
+        pairing.rounds, result["verdict"], still_erring, cut, bound, forces, result["risk"]
+    )
+    figures = pairing.seed, result["rounds"], result["mistakes"], report["seconds"]
+    return Row(result["learner"], result["adversary"], ending, *figures)

@@ -1,0 +1,1 @@
+"""The output of `arena tournament`, `arena leaderboard` and `arena report`."""

@@ -1,0 +1,152 @@
+"""A tournament as it is played: tables that fill in, or plain lines of progress."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from time import monotonic
+
+from rich import box
+from rich.console import Group, RenderableType
+from rich.live import Live
+from rich.progress_bar import ProgressBar
+from rich.table import Column, Table
+from rich.text import Text
+
+from arena.support.text import counted, printable
+from arena.tournament.run import Progress
+from arena.tournament.scheduling.schedule import Stage
+from arena.tournament.standings.head_to_head import Cell
+from arena.views.terminal.console import is_fancy, make_console, tell
+from arena.views.tournament.standings_text import cell_text
+
+_REDRAW_SECONDS, _PLAIN_SECONDS = 0.25, 3.0
+_TABLE_WIDTH, _NARROWEST = 80, 5
+_HEAT = ("green", "yellow", "red")
+
+
+@contextmanager
+def live_view() -> Iterator[Callable[[Progress], None]]:
+    """Yields a function to be called whenever the tournament may have moved on."""
+    console, fancy = make_console(sys.stderr), is_fancy(sys.stderr)
+    live = Live(console=console, auto_refresh=False, transient=True, redirect_stdout=False)
+    due = 0.0
+
+    def show(progress: Progress) -> None:
+        nonlocal due
+        if monotonic() < due:
+            return
+        if fancy:
+            live.start()
+            live.update(_screen(progress, console.width, console.height), refresh=True)
+        else:
+            tell(status(progress))
+        due = monotonic() + (_REDRAW_SECONDS if fancy else _PLAIN_SECONDS)
+
+    try:
+        yield show
+    finally:
+        live.stop()
+
+
+def _clock(seconds: float) -> str:
+    return f"{int(seconds) // 60}:{int(seconds) % 60:02}"
+
+
+def status(progress: Progress) -> str:
+    words = f"{progress.done:,} of {counted(len(progress.schedule), 'match')}"
+    if progress.reused:
+        words += f" ({progress.reused:,} from the store)"
+    words += f" in {_clock(monotonic() - progress.started)}"
+    if progress.done < len(progress.schedule) and (left := progress.seconds_left()) is not None:
+        words += f", about {_clock(left)} left"
+    return words + ", compiling the samplers (only once)" * progress.compiling
+
+
+def _screen(progress: Progress, width: int, height: int) -> RenderableType:
+    """The latest tables that fit, with a line for each earlier one above them."""
+    stages, seeds = progress.schedule.stages, progress.schedule.plan.seeds
+    begun = [stage for stage in stages if stage.setting in progress.cells] or stages[:1]
+    across, room = max(1, width // _TABLE_WIDTH), height - 3
+    rows = [begun[start : start + across] for start in range(0, len(begun), across)]
+    shown: list[RenderableType] = []
+    while rows:
+        needed = 4 + max(len(stage.entrants["learner"]) for stage in rows[-1])
+        if shown and needed + min(3, len(rows) - 1) > room:
+            break
+        grid = Table.grid(*(Column(width=min(width, _TABLE_WIDTH)) for _ in rows[-1]))
+        grid.add_row(
+            *(
+                _matrix(
+                    stage,
+                    progress.cells.get(stage.setting, {}),
+                    seeds,
+                    min(width, _TABLE_WIDTH - 2),
+                )
+                for stage in rows.pop()
+            )
+        )
+        shown.insert(0, grid)
+        room -= needed
+    earlier = [stage for row in rows for stage in row][-room:] if room > 0 else []
+    summaries = [_summary(stage, progress.cells[stage.setting]) for stage in earlier]
+    bar = Table.grid(padding=(0, 2))
+    bar.add_row(
+        ProgressBar(len(progress.schedule), progress.done, max(5, min(40, width - 70))),
+        Text(status(progress), no_wrap=True),
+    )
+    caption = Text("The most mistakes so far. +: still erring at the round limit.", "dim")
+    return Group(*summaries, *shown, caption, bar)
+
+
+def _summary(stage: Stage, cells: dict[tuple[str, str], Cell]) -> Text:
+    worst: dict[str, float] = {}
+    for (learner, _), cell in cells.items():
+        mistakes = float("inf") if cell.fault == "learner-fault" else cell.worst or 0
+        worst[learner] = max(worst.get(learner, 0), mistakes)
+    leader = min(worst, key=worst.__getitem__)
+    score = f"  {leader} {worst[leader]:,}" if worst[leader] < float("inf") else ""
+    line = Text.assemble(("✓ ", "green"), printable(stage.setting), (printable(score), "green"))
+    line.no_wrap, line.overflow = True, "ellipsis"
+    return line
+
+
+def _matrix(stage: Stage, cells: dict[tuple[str, str], Cell], seeds: int, width: int) -> Group:
+    learners, adversaries = ([e.name for e in stage.entrants[r]] for r in ("learner", "adversary"))
+    first = min(20, max(map(len, learners)))
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, padding=0, header_style="cyan")
+    table.add_column(no_wrap=True, width=first)
+    needs = {name: len(name) for name in adversaries}
+    for (_, name), filled in cells.items():
+        needs[name] = max(needs[name], len(cell_text(filled)))
+    for name, column in zip(adversaries, _widths([*needs.values()], width - first), strict=True):
+        table.add_column(Text(printable(name)), justify="right", no_wrap=True, width=column)
+    for learner in learners:
+        row = [Text(printable(learner))]
+        for adversary in adversaries:
+            cell = cells.get((learner, adversary))
+            rivals = (cells.get((other, adversary)) for other in learners)
+            fewest = min((c.worst for c in rivals if c and c.worst is not None), default=0)
+            row.append(_cell(cell, fewest, seeds))
+        table.add_row(*row)
+    title = Text(printable(stage.setting)[:width], "bold")
+    return Group(title, table, Text())
+
+
+def _widths(needs: list[int], room: int) -> list[int]:
+    """Wide enough for any cell, if there is room. Spare space goes before any name is cut."""
+    widths = [max(len("undecided"), need) for need in needs]
+    while sum(widths) + len(needs) > room and max(widths) > _NARROWEST:
+        widest = max(range(len(needs)), key=lambda at: (widths[at] > needs[at], widths[at]))
+        widths[widest] -= 1
+    return widths
+
+
+def _cell(cell: Cell | None, fewest: int, seeds: int) -> Text:
+    """Coloured by how it compares with the best learner so far against that adversary."""
+    if cell is None:
+        return Text("·", "dim")
+    ratio = (1 + (cell.worst or 0)) / (1 + fewest)
+    colour = "magenta" if cell.fault else _HEAT[(ratio > 1.25) + (ratio > 3)]
+    return Text(cell_text(cell), f"bold {colour}" if cell.matches >= seeds else colour)

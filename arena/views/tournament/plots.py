@@ -1,0 +1,198 @@
+"""Heat maps of standings, and mistakes against size. Importing this loads Matplotlib."""
+
+from __future__ import annotations
+
+import io
+import textwrap
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import matplotlib
+from matplotlib.colors import LogNorm
+from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullFormatter, ScalarFormatter
+
+from arena.support.text import printable
+from arena.tournament.standings.ranking import Board, Standing
+from arena.tournament.standings.statistics import growth_fit
+from arena.views.tournament.standings_text import cell_text
+
+_STYLE: Any = {
+    "text.parse_math": False,  # a $ in a name is a $
+    "svg.fonttype": "none",
+    "svg.hashsalt": "arena",
+    "pdf.fonttype": 42,
+    "font.size": 9,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+}
+_SYMBOLS = {"buyers": "n", "items": "m"}
+_MARKERS = "os^Dv<>Ph"  # so that curves differ in print too
+_WIDTH, _HEIGHT = 6.2, 3.6
+_UNDATED = {
+    "svg": {"Date": None, "Creator": None, "Format": None, "Type": None},
+    "pdf": {"CreationDate": None},
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Plot:
+    game: str
+    kind: str
+    title: str
+    draw: Callable[[Any], None]
+
+
+def plots_of(boards: Sequence[Board]) -> list[Plot]:
+    plots = [
+        Plot(board.setting.game.name, "heat", printable(board.setting), partial(_heat_map, board))
+        for board in boards
+    ]
+    for axis, series in _families(boards):
+        setting = printable(series[0].setting).split(", ")
+        fixed = [part for part in setting if not part.endswith((f" {axis}", f" {axis[:-1]}"))]
+        title = f"{', '.join(fixed)}: by {axis}"
+        plots.append(
+            Plot(series[0].setting.game.name, "growth", title, partial(_growth, axis, series))
+        )
+    return plots
+
+
+def _families(boards: Sequence[Board]) -> Iterator[tuple[str, list[Board]]]:
+    """Boards whose games differ in one size only."""
+    for axis in ("buyers", "items"):
+        families: dict[object, list[Board]] = {}
+        for board in boards:
+            keys = board.setting.game.to_json() | {axis: None}
+            if axis == "items":
+                keys["copies"] = board.setting.game.max_copies
+            if getattr(board.setting.game, axis):
+                families.setdefault((str(keys), board.setting.world_name), []).append(board)
+        for series in families.values():
+            if len({getattr(board.setting.game, axis) for board in series}) > 1:
+                yield axis, sorted(series, key=lambda board: getattr(board.setting.game, axis))
+
+
+class _Picture(Figure):
+    def _repr_png_(self) -> bytes:
+        """Jupyter shows a plain Figure only once pyplot has been used."""
+        return _saved(self, "png")
+
+
+@contextmanager
+def _style() -> Iterator[None]:
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph|constrained_layout")  # an exotic or a long name
+        yield
+
+
+def figure_of(plots: Sequence[Plot]) -> Figure:
+    """The plots as one picture, two abreast."""
+    columns = min(2, len(plots)) or 1
+    rows = -(-len(plots) // columns) or 1
+    with _style():
+        figure = _Picture((_WIDTH * columns, _HEIGHT * rows), layout="constrained")
+        for number, plot in enumerate(plots, 1):
+            axes = figure.add_subplot(rows, columns, number)
+            axes.set_title(textwrap.fill(plot.title, 60), loc="left", fontweight="bold", fontsize=9)
+            plot.draw(axes)
+    return figure
+
+
+def render(plots: Sequence[Plot], file_format: str) -> bytes:
+    return _saved(figure_of(plots), file_format)
+
+
+def _saved(figure: Figure, file_format: str) -> bytes:
+    picture, dots = io.BytesIO(), min(150, 60_000 / figure.get_figheight())
+    with _style():
+        figure.savefig(picture, format=file_format, dpi=dots, metadata=_UNDATED.get(file_format))
+    return picture.getvalue()
+
+
+def _label(name: str) -> str:
+    text = printable(name)
+    return text if len(text) <= 28 else f"…{text[-27:]}"
+
+
+def _heat_map(board: Board, axes: Any) -> None:
+    cells = [[board.cells.get((s.name, a.name)) for a in board.adversaries] for s in board.learners]
+    counts = [
+        [1 + c.worst if c and c.worst is not None and not c.fault else float("nan") for c in row]
+        for row in cells
+    ]
+    known = [count for row in counts for count in row if count == count] or [1]
+    scale = LogNorm(min(known), max(max(known), 2 * min(known)))
+    if not board.cells:
+        axes.set_axis_off()
+        return
+    axes.pcolormesh(counts, norm=scale, cmap="YlOrRd", edgecolors="white", linewidth=1.5)
+    for y, row in enumerate(cells):
+        for x, cell in enumerate(row):
+            dark = counts[y][x] == counts[y][x] and scale(counts[y][x]) > 0.6
+            colour = "white" if dark else "black"
+            axes.text(x + 0.5, y + 0.5, cell_text(cell), ha="center", va="center", color=colour)
+    across, down = ([_label(s.name) for s in side] for side in (board.adversaries, board.learners))
+    axes.set_xticks([x + 0.5 for x in range(len(across))], across, rotation=20, ha="right")
+    axes.set_yticks([y + 0.5 for y in range(len(down))], down)
+    axes.invert_yaxis()
+    axes.tick_params(length=0)
+    axes.spines[:].set_visible(False)
+
+
+def _curve(standings: list[tuple[int, Standing]], marker: str, axes: Any) -> tuple[Any, str]:
+    """Its points with their intervals, on the fitted shape; or with no fit, joined."""
+    points = [(size, standing.mean or 0) for size, standing in standings]
+    # The count of a match that was cut short measures the round limit, not the learner.
+    cut = any(standing.still_erring for _, standing in standings)
+    fit = None if cut else growth_fit(points)
+    above = [standing.margin or 0 for _, standing in standings]
+    below = [min(margin, 0.9 * mean) for margin, (_, mean) in zip(above, points, strict=True)]
+    style = {"marker": marker, "markersize": 4, "capsize": 2, "linestyle": "" if fit else "-"}
+    line = axes.errorbar(*zip(*points, strict=True), [below, above], **style)
+    if fit is None:
+        return line, " (still erring)" * cut
+    span = range(max(2, points[0][0]), points[-1][0] + 1)
+    axes.plot(span, list(map(fit[1], span)), color=line[0].get_color(), linewidth=1)
+    return line, f" ~ {fit[0]}"
+
+
+def _growth(axis: str, series: list[Board], axes: Any) -> None:
+    sizes = [getattr(board.setting.game, axis) for board in series]
+    curves: dict[str, list[tuple[int, Standing]]] = {}
+    for size, board in zip(sizes, series, strict=True):
+        for standing in board.learners:
+            if standing.mean:
+                curves.setdefault(standing.name, []).append((size, standing))
+    lines, labels = [], []
+    for number, (name, standings) in enumerate(curves.items()):
+        line, words = _curve(standings, _MARKERS[number % len(_MARKERS)], axes)
+        lines.append(line)
+        labels.append(_label(name) + words.format(_SYMBOLS[axis]))
+    for side, dashes in (("ceiling", "--"), ("floor", ":")):
+        proved = [(size, getattr(board, side)) for size, board in zip(sizes, series, strict=True)]
+        if points := [
+            (size, promise.mistakes) for size, promise in proved if promise and promise.mistakes
+        ]:
+            lines += axes.plot(*zip(*points, strict=True), dashes, color="black", marker="_")
+            labels.append(f"proved {side}")
+    if not lines:
+        return
+    axes.set(
+        xscale="log",
+        yscale="log",
+        xlabel=axis,
+        ylabel="most mistakes (mean over seeds, 95% interval)",
+    )
+    axes.set_xticks(sizes)
+    for scale in (axes.xaxis, axes.yaxis):
+        scale.set_major_formatter(ScalarFormatter())
+        scale.set_minor_formatter(NullFormatter())
+    axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    axes.yaxis.set_major_formatter("{x:,.0f}")
+    axes.grid(alpha=0.25)
+    axes.legend(lines, labels, loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=8)

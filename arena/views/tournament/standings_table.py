@@ -1,0 +1,132 @@
+"""Standings in a terminal."""
+
+from __future__ import annotations
+
+import re
+import sys
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Literal
+
+from rich import box
+from rich.table import Table
+from rich.text import Text
+
+from arena.support.text import counted, printable
+from arena.tournament.scheduling.pairings import Setting
+from arena.tournament.standings.ranking import Board
+from arena.views.terminal.console import aligned, is_fancy, make_console, paragraph
+from arena.views.tournament import standings_text
+
+if TYPE_CHECKING:
+    from arena.tournament.scheduling.schedule import Absence
+
+_MOST_FINDINGS = 8
+
+
+def show_boards(boards: Sequence[Board]) -> None:
+    console = make_console()
+    for board in boards:
+        console.print(Text(printable(board.setting), "bold"), soft_wrap=True)
+        if is_fancy(sys.stdout):
+            console.print(_table(board, console.width))
+        else:
+            print("\n".join(plain_table(board)))
+        paragraph(console, standings_text.bracket_text(board), "yellow")
+        paragraph(console, standings_text.adversaries_text(board), "dim")
+        paragraph(console, standings_text.unfinished_text(board), "dim")
+        for note in standings_text.notes(board):
+            paragraph(console, note, "red")
+        console.print()
+    paragraph(console, " ".join(standings_text.legend(boards)), "dim", indent="")
+
+
+def plain_table(board: Board) -> list[str]:
+    rows = [standings_text.learner_row(standing, "+-") for standing in board.learners]
+    return aligned([list(standings_text.HEADINGS), *rows], left=(1, 3))
+
+
+def show_winners(boards: Sequence[Board]) -> None:
+    """Each setting's best learner, between its floor and its ceiling."""
+    if len(boards) < 2:
+        return
+    console, rows = make_console(), [["", "winner", "floor", "worst", "ceiling"]]
+    for board in boards:
+        floor, best, ceiling = (
+            cell[0] if cell else "" for cell in standings_text.bracket_cells(board)
+        )
+        tied = [s.name for s in board.learners if board.best and s.rank == 1]
+        winner = printable(tied[0]) + f" +{len(tied) - 1}" * (len(tied) > 1) if tied else ""
+        rows.append([_short(board.setting), winner, floor, best, ceiling])
+    console.print()
+    for number, line in enumerate(aligned(rows, left=(0, 1))):
+        console.print(Text(line, "" if number else "bold"), soft_wrap=True)
+
+
+def _short(setting: Setting) -> str:
+    """With its sizes as the flags have them, so that a row fits in 80 columns."""
+    text = re.sub(r", ([\d,]+) buyers?", r" n=\1", str(setting), count=1)
+    text = re.sub(r", ([\d,]+) items?", r" m=\1", text, count=1)
+    return printable(text.replace(", values to ", " V=", 1))
+
+
+def _table(board: Board, width: int) -> Table:
+    """With room for it, a column for each adversary too."""
+    rows = [standings_text.learner_row(standing) for standing in board.learners]
+    opponents = [standing.name for standing in board.adversaries]
+    used = sum(
+        max(map(len, column)) + 2 for column in zip(standings_text.HEADINGS, *rows, strict=True)
+    )
+    if used + sum(max(7, len(name)) + 2 for name in opponents) > width:
+        opponents = []
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, padding=(0, 0, 0, 1), header_style="dim")
+    for column, heading in enumerate([*standings_text.HEADINGS, *map(printable, opponents)]):
+        is_name = column in (1, 3)
+        justify: Literal["left", "right"] = "left" if is_name else "right"
+        table.add_column(Text(heading), justify=justify, no_wrap=not is_name, overflow="fold")
+    for standing, row in zip(board.learners, rows, strict=True):
+        row += [
+            standings_text.cell_text(board.cells.get((standing.name, name))) for name in opponents
+        ]
+        style = "red" if standing.worst is None else "bold green" if standing.rank == 1 else None
+        table.add_row(*map(Text, row), style=style)
+    return table
+
+
+def show_absences(absences: Sequence[Absence], in_full: bool) -> None:
+    """A line for each player: its first reason, or all those with whom it shares no game."""
+    console = make_console()
+    if absences and not in_full:
+        names = {each.learner or each.adversary for each in absences if not all(each[:2])}
+        who = counted(len(names), "player") if names else "Some pairs"
+        paragraph(console, f"{who} sat out some games; --verbose says why.", "dim", "")
+        console.print()
+        return
+    refusals: dict[str, list[str]] = {}
+    strangers: dict[str, list[str]] = {}
+    for learner, adversary, _, reason in absences:
+        if learner and adversary:
+            strangers.setdefault(adversary, []).append(learner)
+        else:
+            refusals.setdefault(learner or adversary or "", []).append(reason)
+    if absences:
+        console.print(Text("Not played", "bold"))
+    for first, *more in refusals.values():
+        others = f" (and {len(more):,} more of these settings)" if more else ""
+        paragraph(console, printable(first + others), "dim")
+    for adversary, learners in strangers.items():
+        words = f"{adversary} has no game in common with {', '.join(learners)}"
+        paragraph(console, printable(words), "dim")
+    if absences:
+        console.print()
+
+
+def show_findings(findings: Sequence[str], count: int) -> None:
+    console = make_console()
+    if count:
+        console.print(Text(f"\nFindings in {count:,} of the matches", "bold red"))
+    for finding in sorted(findings)[:_MOST_FINDINGS]:
+        paragraph(console, printable(finding), "red")
+    if count:
+        paragraph(console, "`arena match` with the same flags shows a fault in full.", "dim")
+    if count > _MOST_FINDINGS:
+        paragraph(console, f"and {count - _MOST_FINDINGS:,} more; --json lists every match", "red")

@@ -1,0 +1,140 @@
+"""How the figures of standings are put into words, alike in every format."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from arena.support.text import counted, printable
+from arena.tournament.standings.head_to_head import Cell
+from arena.tournament.standings.ranking import Board, Standing
+
+STILL_ERRING, AT_RISK = "+", "*"
+HEADINGS = ("#", "learner", "worst", "against", "mean", "move", "bound")
+_LEGEND = (
+    "worst: the most mistakes in any match. mean: of each seed's worst, with its 95% interval.",
+    f"move: the median time for a round. {STILL_ERRING}: still erring when cut at the round limit.",
+)
+
+
+def cell_text(cell: Cell | None) -> str:
+    if cell is None:
+        return ""
+    if cell.fault:
+        return {"learner-fault": "forfeit", "undecided": "undecided"}.get(cell.fault, "void")
+    return f"{cell.worst:,}{STILL_ERRING * cell.still_erring}"
+
+
+def worst_text(standing: Standing) -> str:
+    if standing.worst is None:
+        return "forfeit" if standing.forfeits else "absent" if standing.reason else "none"
+    return f"{standing.worst:,}{STILL_ERRING * standing.still_erring}"
+
+
+def mean_text(standing: Standing, plus_minus: str) -> str:
+    if standing.mean is None:
+        return ""
+    digits = 1 if standing.mean < 100 else 0
+    margin = "" if standing.margin is None else f" {plus_minus} {standing.margin:,.{digits}f}"
+    return f"{standing.mean:,.{digits}f}{margin}"
+
+
+def duration_text(seconds: float | None) -> str:
+    if seconds is None:
+        return ""
+    unit, scale = ("us", 1e6) if seconds < 0.00095 else ("ms", 1e3) if seconds < 0.95 else ("s", 1)
+    return f"{seconds * scale:.{int(seconds * scale < 9.5)}f} {unit}"
+
+
+def proved_text(mistakes: int, risk: float) -> str:
+    return (f"{mistakes:,}" if mistakes < 10**12 else f"{mistakes:.2e}") + AT_RISK * bool(risk)
+
+
+def promise_text(standing: Standing) -> str:
+    if standing.promise is None:
+        return ""
+    return "broke " * standing.promise_broken + proved_text(standing.promise, standing.risk)
+
+
+def learner_row(standing: Standing, plus_minus: str = "±") -> list[str]:
+    """The cells under HEADINGS."""
+    return [
+        str(standing.rank),
+        printable(standing.name),
+        worst_text(standing),
+        printable(standing.against or ""),
+        mean_text(standing, plus_minus),
+        duration_text(standing.seconds_per_move),
+        promise_text(standing),
+    ]
+
+
+def adversaries_text(board: Board) -> str:
+    ranked = (f"{printable(s.name)} {worst_text(s)}" for s in board.adversaries)
+    return f"fewest drawn: {', '.join(ranked)}" if board.adversaries else ""
+
+
+def unfinished_text(board: Board) -> str:
+    """The matches that were cut while still erring, and whose mark is not in the `worst` column."""
+    marked = {standing.name for standing in board.learners if standing.still_erring}
+    pairs = [
+        f"{learner} {cell_text(cell)} against {adversary}"
+        for (learner, adversary), cell in board.cells.items()
+        if cell.still_erring and learner not in marked
+    ]
+    return printable(f"still erring: {', '.join(pairs)}") if pairs else ""
+
+
+def bracket_cells(board: Board) -> list[tuple[str, str] | None]:
+    """The floor, the best and the ceiling, each as its figure and whose it is."""
+    floor, best, ceiling = board.floor, board.best, board.ceiling
+    return [
+        floor and (proved_text(floor.mistakes, 0), printable(floor.name)),
+        (worst_text(best) + " untested" * board.untested, printable(best.name)) if best else None,
+        ceiling and (proved_text(ceiling.mistakes, ceiling.risk), printable(ceiling.name)),
+    ]
+
+
+def bracket_text(board: Board) -> str:
+    cells = zip(("floor", "best", "ceiling"), bracket_cells(board), strict=True)
+    parts = [f"{word} {cell[0]} ({cell[1]})" for word, cell in cells if cell]
+    return f"bracket: {', '.join(parts) or 'none'}"
+
+
+def legend(boards: Sequence[Board]) -> list[str]:
+    """What the columns mean, and the marks that these boards have."""
+    lines = list(_LEGEND)
+    risks = [one.risk for board in boards for one in (board.ceiling, *board.learners) if one]
+    if any(risks):
+        odds = f"{max(risks):.2g} at most"
+        lines.append(f"{AT_RISK}: the learner's own coins may break it, with probability {odds}.")
+    if any(board.untested for board in boards):
+        lines.append("untested: below the floor, so an adversary that it has not met draws more.")
+    return lines
+
+
+def footnotes(board: Board) -> list[str]:
+    lines = bracket_text, adversaries_text, unfinished_text
+    return [*filter(None, (line(board) for line in lines)), *notes(board)]
+
+
+def notes(board: Board) -> list[str]:
+    """Why a rank is lower than the figure beside it suggests."""
+    found = []
+    for standing in (*board.learners, *board.adversaries):
+        name = standing.name
+        if standing.reason:
+            found.append(
+                standing.reason if name in standing.reason else f"{name}: {standing.reason}"
+            )
+        elif standing.forfeits:
+            found.append(
+                f"{name} forfeited {standing.forfeits:,} of {counted(standing.matches, 'match')}"
+            )
+        elif standing.unmet:
+            unmet = ", ".join(standing.unmet)
+            found.append(f"{name} ranks lower until it has met {unmet} for as long as others")
+        if standing.promise_broken and standing.role == "adversary":
+            found.append(
+                f"{name} fell short of {counted(standing.promise or 0, 'promised mistake')}"
+            )
+    return [printable(note) for note in found]
