@@ -13,15 +13,26 @@ from typing import Annotated, NoReturn
 import typer
 
 from arena import __version__
-from arena.cli.common import BAD_INPUT, FINDING, INTERRUPTED
+from arena.cli.common.exit_codes import BAD_INPUT, FINDING, INTERRUPTED
 from arena.referee.errors import Undecided
 from arena.support.errors import OUT_OF_MEMORY, InputError, InputWarning, MachineError
 from arena.views.terminal.console import is_fancy, tell
 
 # Each is a module here with a function `command`, which imports what is heavy only when it runs.
 COMMANDS = (
-    *("match", "tournament", "leaderboard", "report", "list", "verify", "replay"),
-    *("new", "check", "stress", "solve", "explain", "predict"),
+    "match",
+    "tournament",
+    "leaderboard",
+    "report",
+    "list",
+    "verify",
+    "replay",
+    "new",
+    "check",
+    "stress",
+    "solve",
+    "explain",
+    "predict",
 )
 
 
@@ -54,20 +65,23 @@ def build_app(arguments: list[str]) -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"]},
     )
     app.callback(invoke_without_command=True)(_root)
-    # Typer takes long over each command's options, so it is given only the one that will run.
-    for name in arguments[:1] if arguments and arguments[0] in COMMANDS else COMMANDS:
+    # Typer is slow to prepare a command's options, so it is given only the one that will run.
+    names_a_command = bool(arguments) and arguments[0] in COMMANDS
+    needed = arguments[:1] if names_a_command else COMMANDS
+    for name in needed:
         app.command(name)(import_module(f"arena.cli.{name}").command)
     return app
 
 
 def _dispatch(arguments: list[str]) -> object:
-    if arguments == ["list"]:  # nothing to parse, and Typer's parser takes longer than the list
+    # A bare `arena list` has nothing to parse, and Typer's parser takes longer than the listing.
+    if arguments == ["list"]:
         return import_module("arena.cli.list").command()
     return build_app(arguments)(arguments, prog_name="arena", standalone_mode=False)
 
 
 def run(arguments: list[str]) -> int:
-    """Runs a command line and returns its exit code."""
+    """Run a command line and return its exit code."""
     with warnings.catch_warnings():
         warnings.simplefilter("always", InputWarning)
         warn_once = cache(lambda words: tell(words, "warning"))
@@ -85,12 +99,12 @@ def run(arguments: list[str]) -> int:
             tell(undecided, "undecided")
             return FINDING
         except typer.TyperException as error:
-            tell(
-                " ".join(error.format_message().partition(", unable to parse")[0].split()), "error"
-            )
+            cause = error.format_message().partition(", unable to parse")[0]
+            tell(" ".join(cause.split()), "error")
             return BAD_INPUT
         except (KeyboardInterrupt, typer.Abort) as stop:
-            if isinstance(stop.__cause__, EOFError):  # Typer takes any for the user's Ctrl-D
+            # Typer reports every EOFError as the user's Ctrl-D, even one from reading a file.
+            if isinstance(stop.__cause__, EOFError):
                 tell(f"a file or a library's cache is cut short: {stop.__cause__}", "error")
                 return BAD_INPUT
             return INTERRUPTED

@@ -13,7 +13,10 @@ from typing import Annotated
 
 from typer import Exit, Option
 
-from arena.cli import common, log_flags
+from arena.cli import log_flags
+from arena.cli.common import exit_codes, flags
+from arena.cli.common.flag_values import limits_of
+from arena.cli.common.output import refuse_to_overwrite
 from arena.plugins.discovery import find_plugin
 from arena.support.errors import InputError, unknown_name
 from arena.support.textfile import write_whole
@@ -28,7 +31,7 @@ def command(
     copies: log_flags.CopiesFlag = None,
     prices: log_flags.PricesFlag = None,
     max_value: log_flags.MaxValueFlag = None,
-    opt_out: common.OptOutFlag = False,
+    opt_out: flags.OptOutFlag = False,
     columns: log_flags.ColumnsFlag = None,
     sheet: log_flags.SheetFlag = None,
     missing: log_flags.MissingFlag = None,
@@ -50,9 +53,9 @@ def command(
     learner: Annotated[
         str | None, Option("--learner", metavar="LEARNER", help="Count its mistakes on the log.")
     ] = None,
-    seed: common.SeedFlag = 0,
-    timeout: common.TimeoutFlag = None,
-    as_json: common.JsonFlag = False,
+    seed: flags.SeedFlag = 0,
+    timeout: flags.TimeoutFlag = None,
+    as_json: flags.JsonFlag = False,
 ) -> None:
     """Reconstruct priorities and preferences from a log of your own.
 
@@ -68,10 +71,10 @@ def command(
     form = _checked_format(form, as_json, learner is not None or fewest_items)
     draw = _drawer(plot) if plot else None
     for output in (save_world, plot):
-        common.refuse_to_overwrite(output, log, prices)
+        refuse_to_overwrite(output, log, prices)
     with log_flags.working_on(log):
         with redirect_stdout(sys.stderr), ExitStack() as stack:
-            limits = common.limits_of(timeout, None, None, False)
+            limits = limits_of(timeout, None, None, False)
             plugin = (
                 stack.enter_context(find_plugin("learner", learner, limits)) if learner else None
             )
@@ -106,7 +109,7 @@ def command(
         if path:
             write_whole(path, content)
     if replayed and replayed.verdict != "ok":
-        raise Exit(common.FINDING)
+        raise Exit(exit_codes.FINDING)
 
 
 def _checked_format(form: str, as_json: bool, asks_more: bool) -> str:

@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
-from arena.cli import common
+from arena.cli.common import flags
+from arena.cli.common.output import print_json
+from arena.cli.common.store import stored_boards
 
 
 def command(
-    games: common.GamesFlag = None,
-    learners: common.LearnersFlag = None,
-    adversaries: common.AdversariesFlag = None,
-    buyers: common.BuyerListFlag = None,
-    items: common.ItemListFlag = None,
-    shape: common.FormatFlag = "table",
-    of: common.OfFlag = "learners",
-    db: common.DbFlag = None,
-    as_json: common.JsonFlag = False,
+    games: flags.GamesFlag = None,
+    learners: flags.LearnersFlag = None,
+    adversaries: flags.AdversariesFlag = None,
+    buyers: flags.BuyerListFlag = None,
+    items: flags.ItemListFlag = None,
+    shape: flags.FormatFlag = "table",
+    of: flags.OfFlag = "learners",
+    db: flags.DbFlag = None,
+    as_json: flags.JsonFlag = False,
 ) -> None:
     """Show the standings of all stored matches.
 
@@ -25,9 +27,9 @@ def command(
     from arena.views.tournament.standings_table import show_boards
 
     export = exporter(shape, of)
-    boards = common.stored_boards(db, games, learners, adversaries, buyers, items)
+    boards = stored_boards(db, games, learners, adversaries, buyers, items)
     if as_json or shape == "json":
-        common.print_json(standings_json(boards, timed=True))
+        print_json(standings_json(boards, timed=True))
     elif export:
         print(export(boards), end="")
     else:

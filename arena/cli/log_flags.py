@@ -12,7 +12,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from arena.cli.common import INTERRUPTED, copies_of
+from arena.cli.common.exit_codes import INTERRUPTED
+from arena.cli.common.flag_values import copies_of
 from arena.support.errors import InputError, brief
 from arena.views.terminal.console import progress
 

@@ -8,7 +8,10 @@ from typing import Annotated
 
 from typer import Argument, Exit
 
-from arena.cli import common
+from arena.cli.common import exit_codes, flags
+from arena.cli.common.flag_values import limits_of, request_of
+from arena.cli.common.output import print_json, refuse_to_overwrite
+from arena.cli.common.store import DEFAULT_STORE, store_path
 from arena.human.seating import attended, has_person
 from arena.match.choose_game import arrange
 from arena.match.play import Fixture, run_match
@@ -21,28 +24,28 @@ from arena.worlds import read_world_file
 
 
 def command(
-    learner: Annotated[str, Argument(metavar="LEARNER", help=common.PLUGIN_HELP)],
+    learner: Annotated[str, Argument(metavar="LEARNER", help=flags.PLUGIN_HELP)],
     adversary: Annotated[str, Argument(metavar="ADVERSARY", help="Likewise.")],
-    game: common.GameFlag = None,
-    buyers: common.BuyersFlag = None,
-    items: common.ItemsFlag = None,
-    copies: common.CopiesFlag = None,
-    max_value: common.MaxValueFlag = None,
-    opt_out: common.OptOutFlag = False,
-    seed: common.SeedFlag = 0,
-    rounds: common.RoundsFlag = None,
-    world: common.WorldFlag = None,
-    sample: common.SampleFlag = False,
-    transcript: common.TranscriptFlag = None,
-    db: common.DbFlag = None,
-    no_record: common.NoRecordFlag = False,
-    timeout: common.TimeoutFlag = None,
-    startup: common.StartupFlag = None,
-    match_timeout: common.MatchTimeoutFlag = None,
-    memory: common.MemoryFlag = None,
-    in_process: common.InProcessFlag = False,
-    verbose: common.VerboseFlag = False,
-    as_json: common.JsonFlag = False,
+    game: flags.GameFlag = None,
+    buyers: flags.BuyersFlag = None,
+    items: flags.ItemsFlag = None,
+    copies: flags.CopiesFlag = None,
+    max_value: flags.MaxValueFlag = None,
+    opt_out: flags.OptOutFlag = False,
+    seed: flags.SeedFlag = 0,
+    rounds: flags.RoundsFlag = None,
+    world: flags.WorldFlag = None,
+    sample: flags.SampleFlag = False,
+    transcript: flags.TranscriptFlag = None,
+    db: flags.DbFlag = None,
+    no_record: flags.NoRecordFlag = False,
+    timeout: flags.TimeoutFlag = None,
+    startup: flags.StartupFlag = None,
+    match_timeout: flags.MatchTimeoutFlag = None,
+    memory: flags.MemoryFlag = None,
+    in_process: flags.InProcessFlag = False,
+    verbose: flags.VerboseFlag = False,
+    as_json: flags.JsonFlag = False,
 ) -> None:
     """Play one match. With no options, it picks a game and a size that both play.
 
@@ -50,11 +53,11 @@ def command(
     """
     from arena.tournament.store.match_recorder import Recorder
 
-    common.refuse_to_overwrite(transcript, world, common.store_path(db))
+    refuse_to_overwrite(transcript, world, store_path(db))
     if sample and not world:
         raise InputError("--sample draws the buyers of a --world, and there is none")
-    flags = common.request_of(game, buyers, items, copies, max_value, opt_out)
-    limits = common.limits_of(timeout, startup, memory, in_process, verbose, match_timeout)
+    request = request_of(game, buyers, items, copies, max_value, opt_out)
+    limits = limits_of(timeout, startup, memory, in_process, verbose, match_timeout)
     specs = parse_spec("learner", learner), parse_spec("adversary", adversary)
     rounds_stream = sys.stderr if as_json else sys.stdout
     title, on_terminal = f"{learner} vs {adversary}", sys.stdout.isatty() and not as_json
@@ -62,15 +65,15 @@ def command(
         with redirect_stdout(sys.stderr), progress(title, rounds):
             players = [stack.enter_context(find_plugin(spec.role, spec, limits)) for spec in specs]
             for player in players:
-                common.refuse_to_overwrite(transcript, *player.sources() if transcript else ())
-            file = read_world_file(world, seed, sample, flags.name) if world else None
-            scenario = arrange(players, flags, file)
+                refuse_to_overwrite(transcript, *player.sources() if transcript else ())
+            file = read_world_file(world, seed, sample, request.name) if world else None
+            scenario = arrange(players, request, file)
             fixture = Fixture(players[0], players[1], scenario, seed, rounds)
             recorder = None
             if not (no_record or has_person(players)):
-                path = common.store_path(db)
+                path = store_path(db)
                 recorder = Recorder(
-                    path, fixture, specs, world, limits, path != common.DEFAULT_STORE, sample
+                    path, fixture, specs, world, limits, path != DEFAULT_STORE, sample
                 )
                 stack.callback(recorder.close)
         card = Card(scenario, on_terminal)
@@ -82,8 +85,8 @@ def command(
                 recorder.add(result)
         finally:  # a store that cannot be written must not cost the result
             if as_json:
-                common.print_json(result.to_json())
+                print_json(result.to_json())
             else:
                 card.show(result)
     if result.verdict != "ok":
-        raise Exit(common.FINDING)
+        raise Exit(exit_codes.FINDING)

@@ -6,7 +6,9 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from arena.cli import common, log_flags
+from arena.cli import log_flags
+from arena.cli.common import flags
+from arena.cli.common.output import print_json
 from arena.support.errors import InputError, brief
 
 
@@ -21,14 +23,14 @@ def command(
     copies: log_flags.CopiesFlag = None,
     prices: log_flags.PricesFlag = None,
     max_value: log_flags.MaxValueFlag = None,
-    opt_out: common.OptOutFlag = False,
+    opt_out: flags.OptOutFlag = False,
     columns: log_flags.ColumnsFlag = None,
     sheet: log_flags.SheetFlag = None,
     missing: log_flags.MissingFlag = None,
     skip_bad_rows: log_flags.SkipFlag = False,
     budget: log_flags.BudgetFlag = 10,
-    seed: common.SeedFlag = 0,
-    as_json: common.JsonFlag = False,
+    seed: flags.SeedFlag = 0,
+    as_json: flags.JsonFlag = False,
 ) -> None:
     """Give the likeliest outcome if these buyers arrive, and how sure it is for each.
 
@@ -60,6 +62,6 @@ def command(
         unexplained = list(found.unexplained) if as_json else None  # contests need no fit else
     if as_json:
         about = {"unexplained": unexplained, "left_out": dict(found._log.left_out)}
-        common.print_json(forecast.to_json() | about)
+        print_json(forecast.to_json() | about)
     else:
         show_forecast(forecast, found)

@@ -10,7 +10,9 @@ from typing import Annotated, Any
 
 from typer import Argument, Exit, Option
 
-from arena.cli import common
+from arena.cli.common import exit_codes, flags
+from arena.cli.common.flag_values import game_of, limits_of
+from arena.cli.common.output import print_json
 from arena.human.seating import attended
 from arena.match.play import Fixture, run_match
 from arena.match.scripted import Relapses, Script
@@ -27,7 +29,7 @@ from arena.worlds.scenario import Scenario
 
 def command(
     file: Annotated[str, Argument(metavar="FILE", help="A transcript.")],
-    game: common.RuleFlag = None,
+    game: flags.RuleFlag = None,
     learner: Annotated[
         str | None, Option("--learner", metavar="LEARNER", help="Put it through the same rounds.")
     ] = None,
@@ -42,37 +44,38 @@ def command(
         bool,
         Option("--knowledge", help="Add each round's bits left, and if it had another answer."),
     ] = False,
-    timeout: common.TimeoutFlag = None,
-    startup: common.StartupFlag = None,
-    match_timeout: common.MatchTimeoutFlag = None,
-    memory: common.MemoryFlag = None,
-    in_process: common.InProcessFlag = False,
-    verbose: common.VerboseFlag = False,
-    as_json: common.JsonFlag = False,
+    timeout: flags.TimeoutFlag = None,
+    startup: flags.StartupFlag = None,
+    match_timeout: flags.MatchTimeoutFlag = None,
+    memory: flags.MemoryFlag = None,
+    in_process: flags.InProcessFlag = False,
+    verbose: flags.VerboseFlag = False,
+    as_json: flags.JsonFlag = False,
 ) -> None:
     """Step through a transcript, or put another learner through its rounds.
 
     Example: arena replay match.jsonl --learner consistent
     """
-    game = common.game_of(game)
+    game = game_of(game)
     if learner is None:
         if seed is not None or most_relapses is not None:
             raise InputError("--seed and --most-relapses need --learner")
-        raise Exit(
-            0 if _step_through(file, game, knowledge, as_json).consistent else common.FINDING
-        )
+        found = _step_through(file, game, knowledge, as_json)
+        raise Exit(0 if found.consistent else exit_codes.FINDING)
     if knowledge:
         raise InputError("--knowledge is the same for every learner, so it takes no --learner")
     transcript = Transcript(Path(file), game)
     if seed is None:
-        seed = stated if type(stated := transcript.header.get("seed")) is int else 0
+        stated = transcript.header.get("seed")
+        seed = stated if type(stated) is int else 0
     script = Script(file, lambda *_: ((round_.query, round_.outcome) for round_ in transcript))
     scenario, relapses = Scenario(transcript.game, names=transcript.names), Relapses()
-    limits = common.limits_of(timeout, startup, memory, in_process, verbose, match_timeout)
+    limits = limits_of(timeout, startup, memory, in_process, verbose, match_timeout)
     stream = sys.stderr if as_json else sys.stdout
     card = Card(scenario, sys.stdout.isatty() and not as_json)
     watchers = [round_watcher(scenario, stream if verbose else None), *card.watchers]
-    watchers += [] if most_relapses is None else [relapses]
+    if most_relapses is not None:
+        watchers.append(relapses)
     with (
         redirect_stdout(sys.stderr),
         find_plugin("learner", learner, limits) as player,
@@ -80,17 +83,18 @@ def command(
     ):
         result = run_match(Fixture(player, script, scenario, seed), watchers)
     if as_json:
-        common.print_json(result.to_json())
+        print_json(result.to_json())
     else:
         card.show(result)
-    if relapsed := most_relapses is not None and relapses.count > most_relapses:
+    relapsed = most_relapses is not None and relapses.count > most_relapses
+    if relapsed:
         tell(f"it erred {counted(relapses.count, 'time')} on queries that it had already seen")
     if relapsed or result.verdict != "ok":
-        raise Exit(common.FINDING)
+        raise Exit(exit_codes.FINDING)
 
 
 def _step_through(file: str, game: str | None, knowledge: bool, as_json: bool) -> Audit:
-    """Shows the rounds in the way that suits the flags and the output, and then the verdict."""
+    """Show the rounds in the way that suits the flags and the output, and then the verdict."""
     extra: dict[str, Any] = {}
     if is_keyboard() and not as_json:
         found = _view(_recording(file, game))
@@ -99,7 +103,7 @@ def _step_through(file: str, game: str | None, knowledge: bool, as_json: bool) -
     else:
         found = audit(file, None if as_json else _print_round, game)
     if as_json:
-        common.print_json(found.to_json() | extra)
+        print_json(found.to_json() | extra)
     else:
         print(printable(found.message))
     return found

@@ -7,7 +7,9 @@ from typing import Annotated
 
 from typer import Option
 
-from arena.cli import common
+from arena.cli.common import flags
+from arena.cli.common.output import refuse_to_overwrite
+from arena.cli.common.store import store_path, stored_boards
 from arena.support.errors import unknown_name
 from arena.support.text import printable
 from arena.support.textfile import write_whole
@@ -23,12 +25,12 @@ def command(
         Path | None, Option(metavar="FOLDER", help="Also save each plot in this folder.")
     ] = None,
     plot_format: Annotated[str, Option(metavar="svg|png|pdf", help="For --plots.")] = "svg",
-    games: common.GamesFlag = None,
-    learners: common.LearnersFlag = None,
-    adversaries: common.AdversariesFlag = None,
-    buyers: common.BuyerListFlag = None,
-    items: common.ItemListFlag = None,
-    db: common.DbFlag = None,
+    games: flags.GamesFlag = None,
+    learners: flags.LearnersFlag = None,
+    adversaries: flags.AdversariesFlag = None,
+    buyers: flags.BuyerListFlag = None,
+    items: flags.ItemListFlag = None,
+    db: flags.DbFlag = None,
 ) -> None:
     """Write the stored standings as one page, with heat maps and growth curves.
 
@@ -41,8 +43,8 @@ def command(
         raise unknown_name("plot format", plot_format, PICTURES)
     from arena.views.tournament.plots import plots_of, render
 
-    common.refuse_to_overwrite(output, common.store_path(db))
-    boards = common.stored_boards(db, games, learners, adversaries, buyers, items)
+    refuse_to_overwrite(output, store_path(db))
+    boards = stored_boards(db, games, learners, adversaries, buyers, items)
     drawn = plots_of(boards)
     with progress("drawing"):
         write_report(boards, output)

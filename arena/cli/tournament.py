@@ -9,7 +9,9 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
-from arena.cli import common
+from arena.cli.common import exit_codes, flags
+from arena.cli.common.flag_values import number_list
+from arena.cli.common.store import store_path
 from arena.views.terminal.console import progress, tell
 
 
@@ -17,22 +19,22 @@ def command(
     file: Annotated[
         Path | None, Argument(metavar="[FILE.toml]", help="These options as a file; flags win.")
     ] = None,
-    games: common.GamesFlag = None,
-    learners: common.LearnersFlag = None,
-    adversaries: common.AdversariesFlag = None,
-    buyers: common.BuyerListFlag = None,
-    items: common.ItemListFlag = None,
-    copies: common.CopiesFlag = None,
-    max_value: common.MaxValueFlag = None,
-    opt_out: common.OptOutFlag = False,
+    games: flags.GamesFlag = None,
+    learners: flags.LearnersFlag = None,
+    adversaries: flags.AdversariesFlag = None,
+    buyers: flags.BuyerListFlag = None,
+    items: flags.ItemListFlag = None,
+    copies: flags.CopiesFlag = None,
+    max_value: flags.MaxValueFlag = None,
+    opt_out: flags.OptOutFlag = False,
     worlds: Annotated[
         list[str] | None, Option("--world", metavar="FILE", help="A hidden world. Repeatable.")
     ] = None,
-    sample: common.SampleFlag = False,
+    sample: flags.SampleFlag = False,
     seeds: Annotated[int | None, Option(metavar="COUNT", help="Seeds for each pair: 3.")] = None,
     seed: Annotated[int | None, Option("--seed", metavar="SEED", help="The first: 0.")] = None,
-    rounds: common.RoundsFlag = None,
-    jobs: common.JobsFlag = None,
+    rounds: flags.RoundsFlag = None,
+    jobs: flags.JobsFlag = None,
     cluster: Annotated[
         str | None, Option(metavar="ADDRESS", help="Play on this Dask scheduler instead.")
     ] = None,
@@ -40,19 +42,19 @@ def command(
         Path | None, Option(metavar="FOLDER", help="Write each match's transcript here.")
     ] = None,
     fresh: Annotated[bool, Option("--fresh", help="Replay what the store has, too.")] = False,
-    db: common.DbFlag = None,
-    no_record: common.NoRecordFlag = False,
-    timeout: common.TimeoutFlag = None,
-    startup: common.StartupFlag = None,
-    match_timeout: common.MatchTimeoutFlag = None,
-    memory: common.MemoryFlag = None,
-    in_process: common.InProcessFlag = False,
-    shape: common.FormatFlag = "table",
-    of: common.OfFlag = "learners",
+    db: flags.DbFlag = None,
+    no_record: flags.NoRecordFlag = False,
+    timeout: flags.TimeoutFlag = None,
+    startup: flags.StartupFlag = None,
+    match_timeout: flags.MatchTimeoutFlag = None,
+    memory: flags.MemoryFlag = None,
+    in_process: flags.InProcessFlag = False,
+    shape: flags.FormatFlag = "table",
+    of: flags.OfFlag = "learners",
     verbose: Annotated[
         bool, Option("--verbose", "-v", help="Say who did not play, and why.")
     ] = False,
-    as_json: common.JsonFlag = False,
+    as_json: flags.JsonFlag = False,
 ) -> None:
     """Play every learner against every adversary, and rank them. A rerun plays what is missing.
 
@@ -80,9 +82,9 @@ def command(
         learners=tuple(learners or ()),
         adversaries=tuple(adversaries or ()),
         worlds=tuple(worlds or ()),
-        buyers=common.number_list(buyers, "-n"),
-        items=common.number_list(items, "-m"),
-        copies=common.number_list(copies, "--copies"),
+        buyers=number_list(buyers, "-n"),
+        items=number_list(items, "-m"),
+        copies=number_list(copies, "--copies"),
         max_value=max_value,
         opt_out=opt_out,
         sample=sample,
@@ -98,7 +100,7 @@ def command(
     with redirect_stdout(sys.stderr), progress("scheduling"):
         schedule = Schedule(plan, limits)
     engine = engine_for(jobs, cluster, limits)
-    with closing(engine), closing(Store(None if no_record else common.store_path(db))) as store:
+    with closing(engine), closing(Store(None if no_record else store_path(db))) as store:
         try:
             with redirect_stdout(sys.stderr), live_view() as show:
                 played = run_tournament(schedule, store, engine, show, transcripts, fresh)
@@ -117,8 +119,9 @@ def command(
             show_boards(boards)
             show_findings(played.findings, played.troubled)
             show_winners(boards)
-    for finding in played.findings if as_json or shape != "table" else ():
-        tell(finding, "warning")
+    if as_json or shape != "table":  # only the table has shown the findings already
+        for finding in played.findings:
+            tell(finding, "warning")
     tell(status(played))
     if played.troubled or schedule.has_broken:
-        raise Exit(common.FINDING)
+        raise Exit(exit_codes.FINDING)
