@@ -10,7 +10,7 @@ from arena.tournament.scheduling.pairings import Setting
 from arena.tournament.standings.ranking import boards_of
 from arena.tournament.standings.series import Ending, Row, add_row
 from arena.tournament.standings.statistics import growth_fit, mean_and_margin, student_quantile
-from arena.views.tournament import exports
+from arena.views.tournament import exports, standings_text
 from tests.helpers import cli, write
 
 
