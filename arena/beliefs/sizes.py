@@ -7,6 +7,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from arena.game.game import Game, rule_of
+from arena.game.spec import size_flags
 from arena.support.errors import InputError
 
 MOST_WORLDS_LISTED = 500_000
@@ -70,7 +71,8 @@ def refusal(game: Game, fits: Callable[[Game], bool], limit: str) -> str | None:
     digits = log2_worlds(game) / math.log2(10)
     worlds = f"{count_worlds(game):,}" if digits < 12 else f"about 10^{digits:.0f}"
     try:
-        return f"it has {worlds} worlds, {limit}; {_flags(_shrunk(game, fits))} would fit"
+        flags = " ".join(size_flags(_shrunk(game, fits), copies=False))
+        return f"it has {worlds} worlds, {limit}; {flags} would fit"
     except InputError:  # a user's rule may have no smaller game
         return f"it has {worlds} worlds, {limit}"
 
@@ -90,10 +92,3 @@ def _shrunk(game: Game, fits: Callable[[Game], bool]) -> Game:
 
 def _less(size: int) -> int:
     return size - 1 if size <= 24 else max(24, size // 2)
-
-
-def _flags(game: Game) -> str:
-    flags = f"-n {game.buyers}"
-    if game.items is not None and not rule_of(game).fixed_items:
-        flags += f" -m {game.items}"
-    return flags + (f" --max-value {game.max_value}" if game.priced else "")

@@ -1,20 +1,26 @@
-"""What a user's flags say of a game. Whatever they leave open gets a default."""
+"""Turns a user's flags into games, and a game back into the flags that ask for it."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 
-from arena.game.game import Game
+from arena.game.game import Game, rule_of
 from arena.game.registry import rule_named
 from arena.game.rule import WrongSize
 from arena.support.errors import InputError
 
 DEFAULT_MAX_VALUE = 15
+# Smaller than a single match's, so that a tournament of everything takes under a minute.
+_TOURNAMENT_MAX_VALUE = 7
+# The buyers, items and max value to fall back on when a player declines the default size.
+_SMALLER_SIZES = ((6, 3, 3), (5, 3, 3), (4, 3, 3), (3, 2, 3), (2, 2, 3), (2, 1, 1))
 
 
 @dataclass(frozen=True, slots=True)
-class Request:
+class GameSpec:
+    """What a user's flags, or a file, say about a game. None means that it is left open."""
+
     name: str | None = None
     buyers: int | None = None
     items: int | None = None
@@ -22,47 +28,55 @@ class Request:
     max_value: int | None = None
     opt_out: bool = False
 
-    def games(self, name: str) -> Iterator[Game]:
-        """The game `name` at every size that the flags leave open: the default, then smaller."""
+    def game(self, name: str, buyers: int, items: int | None, max_value: int) -> Game:
+        """Return the game `name`, using the given sizes for whatever is left open.
+
+        A given size is ignored if the game has no use for it, such as a max value without prices.
+        """
         rule = rule_named(name)
-        buyers, items = rule.default_size
+        if self.items is not None or isinstance(self.copies, tuple) or rule.winners_only:
+            items = self.items
+        elif rule.fixed_items:
+            items = rule.fixed_items
+        value = self.max_value
+        if value is None and rule.priced:
+            value = max_value
+        if self.buyers is not None:
+            buyers = self.buyers
+        copies = 1 if self.copies is None else self.copies
+        return Game(name, buyers, items, copies, value, self.opt_out)
+
+    def games(self, name: str) -> Iterator[Game]:
+        """Yield the game `name` at the default size of a match, and then at smaller sizes."""
+        buyers, items = rule_named(name).default_size
         if self.items is not None:
             buyers = max(buyers, min(2 * self.items, self.items + 50))
-        value = DEFAULT_MAX_VALUE if rule.priced else None
-        sizes = [(buyers, items, value)]
-        for fewer, smaller, lower in (
-            (6, 3, 3),
-            (5, 3, 3),
-            (4, 3, 3),
-            (3, 2, 3),
-            (2, 2, 3),
-            (2, 1, 1),
-        ):
-            sizes.append((min(buyers, fewer), items and min(items, smaller), value and lower))
-        seen, misfit = set(), None
-        for buyers, items, value in sizes:
+        sizes = [(buyers, items, DEFAULT_MAX_VALUE)]
+        for few_buyers, few_items, low_value in _SMALLER_SIZES:
+            fewer_items = None if items is None else min(items, few_items)
+            sizes.append((min(buyers, few_buyers), fewer_items, low_value))
+        seen, refusals = set(), []
+        for size in sizes:
             try:
-                game = Game(
-                    name,
-                    buyers if self.buyers is None else self.buyers,
-                    items
-                    if self.items is None and not isinstance(self.copies, tuple)
-                    else self.items,
-                    1 if self.copies is None else self.copies,
-                    value if self.max_value is None else self.max_value,
-                    self.opt_out,
-                )
+                game = self.game(name, *size)
             except WrongSize as error:
-                misfit = misfit or error
+                refusals.append(error)
                 continue
             if game not in seen:
                 seen.add(game)
                 yield game
-        if misfit and not seen:
-            raise misfit
+        if not seen:
+            raise refusals[0]
+
+    def tournament_game(self, name: str) -> Game:
+        """Return the game `name` at the default size of a tournament."""
+        buyers, items = rule_named(name).tournament_size
+        if self.items is not None:
+            buyers = max(buyers, min(2 * self.items, 100))
+        return self.game(name, buyers, items, _TOURNAMENT_MAX_VALUE)
 
     def fitting(self, names: Iterable[str]) -> list[str]:
-        """Those of these games that the flags make sense for. If none, says why not."""
+        """Return the games for which the flags make sense. If there is none, raise the reason."""
         fitting, errors = [], []
         for name in names:
             try:
@@ -74,3 +88,57 @@ class Request:
         if errors and not fitting:
             raise errors[-1]
         return fitting
+
+    def applicable_to(self, name: str) -> GameSpec:
+        """Drop the flags that mean nothing in this game, for flags that several games share."""
+        rule = rule_named(name)
+        spec = self.without_items() if rule.fixed_items else self
+        max_value = self.max_value if rule.priced else None
+        return replace(spec, max_value=max_value, opt_out=self.opt_out and rule.has_opt_out)
+
+    def without_items(self) -> GameSpec:
+        """Leave the number of items open. Of a list of copies, only the first entry is kept."""
+        copies = self.copies[0] if isinstance(self.copies, tuple) else self.copies
+        return replace(self, items=None, copies=copies)
+
+    def require_applicable(self, names: Sequence[str]) -> None:
+        """Raise InputError if one of the flags means nothing in any of these games."""
+        applied = [self.applicable_to(name) for name in names]
+        if self.max_value is not None and all(spec.max_value is None for spec in applied):
+            flag = "--max-value"
+        elif self.opt_out and not any(spec.opt_out for spec in applied):
+            flag = "--opt-out"
+        elif (self.items or 1) > 1 and all(spec.items is None for spec in applied):
+            flag = "-m"
+        else:
+            return
+        raise InputError(f"{flag} means nothing in {', '.join(names)}")
+
+
+Request = GameSpec
+
+
+def spelling_of(game: Game) -> str:
+    """Return what `--game` needs to name this game: for a user's rule, its file or module."""
+    return str(getattr(rule_of(game), "spelling", None) or game.name)
+
+
+def size_flags(game: Game, copies: bool = True) -> list[str]:
+    """Return the flags for the game's buyers, items, max value and, if asked for, copies."""
+    flags = ["-n", str(game.buyers)]
+    if game.items is not None and not rule_of(game).fixed_items:
+        flags += ["-m", str(game.items)]
+    if copies and game.max_copies > 1:
+        supplies = [str(game.supply(item)) for item in range(game.items or 1)]
+        flags += ["--copies", ",".join(supplies) if len(set(supplies)) > 1 else supplies[0]]
+    if game.priced:
+        flags += ["--max-value", str(game.max_value)]
+    return flags
+
+
+def game_flags(game: Game) -> list[str]:
+    """Return all the flags that ask for exactly this game."""
+    flags = ["--game", spelling_of(game), *size_flags(game)]
+    if game.opt_out:
+        flags.append("--opt-out")
+    return flags

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, TypeAlias
 from arena.game.game import Game, rule_of
 from arena.game.registry import GAMES, find_game, installed_games
 from arena.game.rule import Rule
-from arena.game.spec import Request
+from arena.game.spec import GameSpec
 from arena.match.choose_game import objection
 from arena.plugins.blame import IsAGame
 from arena.plugins.discovery import find_plugin
@@ -23,7 +23,7 @@ from arena.stress.rule_checks import RULE_CHECKS, check_rule
 from arena.stress.trials import Failed, Trial, fixture_of, is_tiny, run_trial, sized, suits
 from arena.support.errors import InputError
 from arena.support.faults import Fault
-from arena.support.progress import report, watching
+from arena.support.progress import report, reporting_to
 from arena.support.seeds import seeded_globals
 from arena.support.text import counted
 from arena.worlds.scenario import Scenario
@@ -55,7 +55,7 @@ class Examination:
     def start_up(self) -> None:
         refuse_a_person(self.plugin)
         if self.plugin.failure:
-            self._without_fault(self._play(next(Request(buyers=2).games(self._games[0]))))
+            self._without_fault(self._play(next(GameSpec(buyers=2).games(self._games[0]))))
 
     def well_formed_moves(self) -> None:
         for game in self._usual_games():
@@ -106,7 +106,7 @@ class Examination:
         """Each of its games, at the largest default size that it accepts."""
         for name in self._games:
             larger = (game for n in (8, 16, 64) for game in sized(name, (n, n // 2, 100)))
-            for game in chain(Request().games(name), larger):
+            for game in chain(GameSpec().games(name), larger):
                 playable = (g for g in _variants(game) if not objection([self.plugin], Scenario(g)))
                 if first := next(playable, None):
                     yield first
@@ -130,12 +130,9 @@ class Examination:
             return None
         self.matches += 1
         report(f"{self._name}: match {self.matches}, against {opponent.name}")
-        token = watching.set(None)
-        try:
-            with seeded_globals(seed):  # as its own process would be, were it not a class
-                trial = run_trial(self.plugin, fixture)
-        finally:
-            watching.reset(token)
+        # A plugin's own process would seed the global generators, but a class has no process.
+        with reporting_to(None), seeded_globals(seed):
+            trial = run_trial(self.plugin, fixture)
         self._rounds += trial.result.rounds
         return trial
 

@@ -10,6 +10,7 @@ from time import monotonic
 from typing import Any
 
 from arena.game.registry import GAMES
+from arena.game.spec import spelling_of
 from arena.match.play import Fixture
 from arena.match.transcript import TranscriptWriter
 from arena.plugins.discovery import find_plugin
@@ -17,7 +18,7 @@ from arena.plugins.plugin import Plugin, Role, refuse_a_person
 from arena.plugins.specs import Limits, installed
 from arena.processes.forkserver import nursery
 from arena.stress.planner import Planner
-from arena.stress.repro_commands import command_line, match_command, spelling_of
+from arena.stress.repro_commands import command_line, match_command
 from arena.stress.search import Search
 from arena.stress.search_space import Aim, Space
 from arena.stress.shrink import Shrinker, case_of, run_case

@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 from arena.game.game import Game, rule_of
 from arena.game.registry import name_of, rule_named
 from arena.game.rule import WrongSize
+from arena.game.spec import GameSpec
 from arena.plugins.plugin import Plugin
 from arena.support.errors import InputError
 
@@ -35,22 +36,21 @@ class Aim:
     max_value: int | None = None
     opt_out: bool = False
 
+    @property
+    def spec(self) -> GameSpec:
+        """The flags as those of a single game, with the largest number of items asked for."""
+        items = max(self.items, default=None)
+        return GameSpec(
+            items=items, copies=self.copies, max_value=self.max_value, opt_out=self.opt_out
+        )
+
 
 class Space:
     def __init__(self, plugin: Plugin, opponents: Sequence[Plugin], aim: Aim) -> None:
         self.aim, self._opponents = aim, opponents
-        rules = [rule_named(name) for name in aim.games or plugin.games]
-        for flag, given, fitting in (
-            ("--max-value", aim.max_value is not None, [r for r in rules if r.priced]),
-            ("--opt-out", aim.opt_out, [r for r in rules if r.has_opt_out]),
-            ("-m", max(aim.items, default=1) > 1, [r for r in rules if not r.fixed_items]),
-        ):
-            if given and not fitting:
-                names = ", ".join(rule.name for rule in rules)
-                raise InputError(f"{flag} means nothing in {names}")
-        self.games = [
-            name_of(rule) for rule in rules if any(rule.name in rival.games for rival in opponents)
-        ]
+        names = [name_of(rule_named(name)) for name in aim.games or plugin.games]
+        aim.spec.require_applicable(names)
+        self.games = [name for name in names if any(name in rival.games for rival in opponents)]
         if not self.games:
             raise InputError(f"{plugin.name} has no game in common with these opponents")
         for name in self.games:  # so that a size out of range is an error, and not a long silence
@@ -66,12 +66,10 @@ class Space:
             "opponent": [rival.name for rival in self._opponents if name in rival.games],
             "buyers": aim.buyers or _BUYERS,
         }
-        copies = aim.copies
-        if rule.fixed_items:
-            copies = copies[0] if isinstance(copies, tuple) else copies
-        elif isinstance(copies, tuple):
+        copies = aim.spec.applicable_to(name).copies
+        if isinstance(copies, tuple):
             axes["items"] = aim.items or [len(copies)]
-        else:
+        elif not rule.fixed_items:
             axes["items"] = aim.items or ((OPEN, 2, 3) if rule.winners_only else _ITEMS)
         plain = [count for count in _COPIES if count != UNEVEN or "items" in axes]
         axes["copies"] = plain if copies is None else [copies]

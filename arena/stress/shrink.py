@@ -15,10 +15,11 @@ from arena.match.choose_game import objection
 from arena.match.play import Fixture
 from arena.match.scripted import Script
 from arena.plugins.plugin import Plugin
-from arena.stress.trials import Trial, run_trial, suits, until
+from arena.stress.trials import Trial, run_trial, suits
 from arena.stress.worker import play_within
+from arena.support.cancellation import cancel_at
 from arena.support.errors import InputError
-from arena.support.progress import report
+from arena.support.progress import report, reporting_to
 from arena.worlds.scenario import Scenario
 
 _OTHER_SEEDS = 4
@@ -75,7 +76,7 @@ class Shrinker:
             self._bisect(size, least, len(self._opponents) if size == "buyers" else 1)
         self._deadline = started + seconds
         learner = self._plugin.role == "learner"
-        with until(self._deadline):
+        with cancel_at(self._deadline), reporting_to(None):
             while self._take(
                 _smaller_for_learner(self._plugin, self._best) if learner else self._replays()
             ):

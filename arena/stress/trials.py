@@ -2,22 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from time import monotonic
 
 from arena.game.game import Game
-from arena.game.registry import rule_named
 from arena.game.rule import WrongSize
+from arena.game.spec import GameSpec
 from arena.match.choose_game import objection
 from arena.match.play import Fixture, run_match
 from arena.match.result import Result
 from arena.match.rounds import Played
 from arena.match.scripted import Relapses
 from arena.plugins.plugin import NEGLIGIBLE_RISK, Plugin, Terms
+from arena.support.cancellation import stop_if_cancelled
 from arena.support.faults import Fault
-from arena.support.progress import report, watching
 from arena.worlds.scenario import Scenario
 
 # In a tiny world, this many mistakes on queries already seen mean that it never stops erring.
@@ -57,26 +55,6 @@ class Failed(AssertionError):
     def __init__(self, words: str, command: str | None = None) -> None:
         super().__init__(f"{words}\n{command}" if command else words)
         self.words, self.command = words, command
-
-
-class OutOfTime(KeyboardInterrupt):
-    """Ends a match as Ctrl-C would, so that neither player is blamed."""
-
-
-@contextmanager
-def until(deadline: float) -> Iterator[None]:
-    """Abandons the block at its first report of progress after the deadline."""
-
-    def check(done: float | None, note: str) -> None:
-        if monotonic() > deadline:
-            raise OutOfTime
-
-    token = watching.set(check)
-    try:
-        with suppress(OutOfTime):
-            yield
-    finally:
-        watching.reset(token)
 
 
 def is_tiny(game: Game) -> bool:
@@ -121,7 +99,7 @@ def run_trial(plugin: Plugin, fixture: Fixture) -> Trial:
         rounds.append(played)
         if must_learn:
             relapses(played)
-        report("")  # lets a search end a match that overruns its time
+        stop_if_cancelled()
 
     result = run_match(fixture, [watch])
     failure: str | None = result.verdict if result.verdict in _OWN_FAILURES[plugin.role] else None
@@ -140,10 +118,9 @@ def _terms(plugin: Plugin, game: Game) -> Terms:
 
 
 def sized(name: str, *sizes: tuple[int, int, int]) -> list[Game]:
-    """The plain game `name` at these buyers, items and values, as far as they apply to it."""
-    rule, games = rule_named(name), dict[Game, None]()
-    for buyers, items, max_value in sizes:
-        count = None if rule.winners_only else rule.fixed_items or items
+    """Return the plain game `name` at each of these (buyers, items, max value) that it allows."""
+    games = []
+    for size in sizes:
         with suppress(WrongSize):
-            games[Game(name, buyers, count, 1, max_value if rule.priced else None)] = None
-    return list(games)
+            games.append(GameSpec().game(name, *size))
+    return list(dict.fromkeys(games))

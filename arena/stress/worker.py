@@ -16,9 +16,11 @@ from arena.plugins.plugin import Plugin, Role
 from arena.plugins.specs import Limits
 from arena.processes.channel import Channel
 from arena.processes.forkserver import nursery
-from arena.stress.trials import Trial, fixture_of, run_trial, until
+from arena.stress.trials import Trial, fixture_of, run_trial
 from arena.support import code
+from arena.support.cancellation import cancel_at
 from arena.support.errors import InputError, MachineError
+from arena.support.progress import reporting_to
 
 _REHEARSING = 0.25  # of a match's time
 
@@ -32,7 +34,7 @@ def play_within(
     rounds: int,
 ) -> Trial | str:
     """The trial, or else "declined", or "cut" if it took too long."""
-    with until(monotonic() + seconds):
+    with cancel_at(monotonic() + seconds), reporting_to(None):
         fixture = fixture_of(plugin, opponent, game, seed, rounds, _REHEARSING * seconds)
         return run_trial(plugin, fixture) if fixture else "declined"
     return "cut"

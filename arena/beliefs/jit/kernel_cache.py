@@ -20,6 +20,7 @@ from typing import Any
 from uuid import uuid4
 
 from arena.support.caches import cache_folder, digest
+from arena.support.cancellation import stop_if_cancelled
 from arena.support.progress import report
 
 _ARENA = Path(__file__).parents[2]
@@ -50,6 +51,7 @@ class KernelCache:
         if (file := self._file(signature, context.codegen())) and (saved := _intact(file)):
             with suppress(Exception):
                 return CompileResult._rebuild(context, *pickle.loads(saved))  # type: ignore[no-untyped-call]
+        stop_if_cancelled()
         report("compiling, which later runs will skip")
         return None
 

@@ -18,6 +18,7 @@ from arena.beliefs.listed.enumeration import Enumeration, Numbers, split
 from arena.game.game import Game
 from arena.game.values import Outcome, Query
 from arena.support.bitsets import members
+from arena.support.cancellation import stop_if_cancelled
 from arena.support.progress import report
 
 _ANY = 1 << 30
@@ -41,6 +42,7 @@ class Solver:
         self._codes: list[int] = []
         columns, query_of = [], []
         for number, query in enumerate(self.queries):
+            stop_if_cancelled()
             report(f"listing query {number + 1:,} of {len(self.queries):,}")
             codes, column = np.unique(worlds.answers(query), return_inverse=True)
             columns.append((column + len(self._codes)).astype(np.int32))
@@ -79,6 +81,7 @@ class Solver:
         known = self._known.setdefault(self._key(counts), [1, _ANY])
         if known[0] < target <= known[1]:
             if len(self._known) % 64 == 0:
+                stop_if_cancelled()
                 report(f"searched {len(self._known):,} positions")
             if next(self._forcing(alive, target, table, counts), None) is None:
                 known[1] = target - 1

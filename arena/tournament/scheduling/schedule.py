@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from arena.game.registry import GAMES, find_game, rule_named
-from arena.game.spec import Request
+from arena.game.spec import GameSpec
 from arena.match.choose_game import objection
 from arena.plugins.plugin import ROLES, Role
 from arena.plugins.specs import Limits
@@ -20,9 +20,6 @@ from arena.tournament.scheduling.pairings import Entrant, Pairing, Setting, Unfi
 from arena.tournament.scheduling.plan import Plan
 from arena.worlds import read_world_file
 from arena.worlds.scenario import Scenario
-
-# Smaller than a single match's, so that a tournament of everything takes under a minute.
-_MAX_VALUE = 7
 
 
 class Absence(NamedTuple):
@@ -39,7 +36,7 @@ class Stage:
     """One setting, and those who play in it."""
 
     setting: Setting
-    request: Request
+    request: GameSpec
     world_file: Path | None
     sample: bool = False
     entrants: dict[Role, list[Entrant]] = field(
@@ -132,7 +129,7 @@ class Schedule:
 
 def _stages(plan: Plan, names: list[str]) -> Iterator[Stage]:
     copies = plan.copies if len(plan.copies) > 1 else next(iter(plan.copies), None)
-    flags = Request(None, None, None, copies, plan.max_value, plan.opt_out)
+    flags = GameSpec(None, None, None, copies, plan.max_value, plan.opt_out)
     sizes = product(plan.buyers or [None], plan.items or [None])
     requests = [replace(flags, buyers=buyers, items=items) for buyers, items in sizes]
     for path in map(Path, plan.worlds):
@@ -147,28 +144,9 @@ def _stages(plan: Plan, names: list[str]) -> Iterator[Stage]:
         if plan.sample:
             raise InputError("--sample draws the buyers of a --world, and there is none")
         for name, request in product(names or GAMES, requests):
-            fitted = request if len(names) == 1 else _applicable(name, request, named=bool(names))
-            yield Stage(Setting(next(_with_defaults(name, fitted).games(name))), fitted, None)
-
-
-def _applicable(name: str, flags: Request, named: bool) -> Request:
-    """Among several games, each takes the flags that mean something to it."""
-    rule = rule_named(name)
-    if rule.fixed_items or (rule.winners_only and not named):
-        flags = replace(flags, items=None)
-        if isinstance(flags.copies, tuple):
-            flags = replace(flags, copies=flags.copies[0])
-    max_value = flags.max_value if rule.priced else None
-    return replace(flags, max_value=max_value, opt_out=flags.opt_out and rule.has_opt_out)
-
-
-def _with_defaults(name: str, flags: Request) -> Request:
-    rule = rule_named(name)
-    buyers, items = rule.tournament_size
-    if flags.buyers is None:
-        flags = replace(flags, buyers=max(buyers, min(2 * (flags.items or 0), 100)))
-    if flags.items is None and not (rule.winners_only or isinstance(flags.copies, tuple)):
-        flags = replace(flags, items=items)
-    if flags.max_value is None and rule.priced:
-        flags = replace(flags, max_value=_MAX_VALUE)
-    return flags
+            fitted = request if len(names) == 1 else request.applicable_to(name)
+            # Stating the number of items makes a winners-only game far harder to referee, so
+            # -m applies to such a game only when the user has named it.
+            if not names and rule_named(name).winners_only:
+                fitted = fitted.without_items()
+            yield Stage(Setting(fitted.tournament_game(name)), fitted, None)
