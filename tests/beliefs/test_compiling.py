@@ -12,6 +12,7 @@ import pytest
 import arena
 from arena import Game
 from arena.beliefs.jit.kernel_cache import KernelCache
+from arena.beliefs.jit.numba_internals import internals_are_as_expected
 from arena.beliefs.jit.warm_up import is_compiled, warm_up
 from tests.helpers import ROOT, write
 
@@ -75,6 +76,31 @@ def test_an_edit_to_any_compiled_source_compiles_anew(copy):
     write("arena/support/step.py", "STEP = 20\n")
     assert python(CALL) == "-38 compiled"
     assert len(saved()) == 1
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "change",
+    [
+        "del compiler.CompileResult._rebuild",
+        "del compiler.CompileResult._reduce",
+        "caching.NullCache.load_overload = lambda self, sig, context, more=None: None",
+        "caching.NullCache.a_new_duty = None",
+    ],
+)
+def test_plain_njit_takes_over_if_numbas_private_members_change(copy, change):
+    script = f"""
+from numba.core import caching, compiler
+{change}
+from arena.logs.outer import outer
+print(outer(1), len(outer._entry.nopython_signatures))
+"""
+    assert python(script) == "22 1"
+    assert not saved()
+
+
+def test_the_installed_numba_needs_no_fallback():
+    assert internals_are_as_expected()
 
 
 def test_a_damaged_cache_plays_and_heals(copy):

@@ -104,3 +104,15 @@ def test_what_is_too_large_is_refused_with_a_size_that_fits(line):
         assert not too_large_to_solve(
             Game(name, *numbers[:2], int(size.get("--copies", 1)), numbers[2])
         )
+
+
+@pytest.mark.parametrize("game", [Game("single-item", 4), Game("unit-demand", 3, 2)], ids=str)
+def test_the_hardest_query_leaves_two_outcomes_worth_one_less(game):
+    position, asked = ExactPlay(game), 0
+    while query := position.hardest_query():
+        before = position.value()
+        (_, first), (outcome, second), *_ = position.values(query).items()
+        assert first >= second == before - 1
+        position.observe(query, outcome)
+        asked += 1
+    assert (asked, position.value()) == (brute_value(game), 0)

@@ -32,7 +32,9 @@ class AdditiveBuyer(Buyer):
     @cached_property
     def fits(self) -> Table:  # type: ignore[override]
         size, constant, most = self._game.buyers, 1, 1
-        products: list[Table] = []  # each as much as 64 bits hold
+        # Factors are multiplied in 64 bits for as long as they fit, as that is far quicker than
+        # Python's integers. `room` is the largest factor that the last product can still take.
+        products: list[Table] = []
         room = 0
         for runs in self._values:
             count = sum(stop - start for start, stop, _ in runs)
@@ -71,7 +73,9 @@ class AdditiveBuyer(Buyer):
 
     def draw(self, ahead: int, dice: Random) -> Preference:
         values = [dice.randrange(*_fitting(runs, ahead)) for runs in self._values]
-        return tuple(values if self._game.priced else (i for i, v in enumerate(values) if v))
+        if self._game.priced:
+            return tuple(values)
+        return tuple(item for item, value in enumerate(values) if value)
 
     def commonest(self, ahead: int, sold_out: frozenset[int], prices: Prices) -> tuple[Items, int]:
         items, count = [], 1
@@ -86,6 +90,7 @@ class AdditiveBuyer(Buyer):
 
 
 def _fitting(runs: Runs, ahead: int) -> tuple[int, int]:
+    """The range of the values that explain her rounds behind the set `ahead`."""
     return runs[0][0], max(stop for _, stop, needs in runs if not needs & ~ahead)
 
 
@@ -94,6 +99,7 @@ def _merged(runs: list[tuple[int, int, int]]) -> Runs:
     merged: list[tuple[int, int, int]] = []
     for start, stop, needs in runs:
         if start < stop:
-            joins = merged and merged[-1][2] == needs
-            merged.append((merged.pop()[0] if joins else start, stop, needs))
+            if merged and merged[-1][2] == needs:
+                start = merged.pop()[0]
+            merged.append((start, stop, needs))
     return tuple(merged)

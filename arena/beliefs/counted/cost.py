@@ -1,4 +1,4 @@
-"""What counting a game would take, from its sizes alone, so the verdict is the same anywhere."""
+"""Estimates the cost of counting a game from its sizes, so that every machine refuses alike."""
 
 from __future__ import annotations
 
@@ -9,27 +9,37 @@ from arena.beliefs.sizes import log2_worlds, refusal
 from arena.game.built_in import Additive, AdditivePrices
 from arena.game.game import Game, rule_of
 
-MENU_BYTES = 2**28  # of choices that are remembered
+MENU_BYTES = 2**28  # The most memory for remembering what each preference takes.
 _MOST_SECONDS, _MOST_BYTES = 5, 2 * 10**9
 _COUNTS_A_ROUND = 3
-_HOPELESS = 40  # bits of a list's length: past this, the estimate itself could overflow
+_HOPELESS = 40  # No list of over 2^40 entries can be built, and estimating one could overflow.
 
 
 class Cost(NamedTuple):
-    seconds: float  # of a round that is news, on an ordinary processor
+    seconds: float  # For a round that shows something new, on an ordinary processor.
     bytes: float
 
 
 def factors_by_item(game: Game) -> bool:
+    """Whether a buyer decides on each item separately, so her preferences need not be listed."""
     return type(rule_of(game)) in (Additive, AdditivePrices)  # a subclass may choose otherwise
 
 
 def fits_floats(game: Game) -> bool:
+    """Whether the number of worlds is within the range of a float."""
     return log2_worlds(game) < 1000
 
 
 def too_large_to_count(game: Game, orders_only: bool = False) -> str | None:
-    """Why `CountedWorlds`, or with `orders_only` `CountedOrders`, refuses this game; or None."""
+    """Says whether a game's worlds can be counted in reasonable time and memory.
+
+    Args:
+        game: The game in question.
+        orders_only: Whether to ask about `CountedOrders`, and not `CountedWorlds`.
+
+    Returns:
+        None if they can. Otherwise the reason, which a plugin's `declines` can return.
+    """
     if orders_only and game.name not in ("single-minded", "single-minded-bundles"):
         return "orders alone are counted only for single-minded buyers"
     if rule_of(game).winners_only:
@@ -49,14 +59,14 @@ def too_large_to_count(game: Game, orders_only: bool = False) -> str | None:
 def estimate(game: Game, orders_only: bool = False) -> Cost:
     if game.buyers > _HOPELESS:
         return Cost(math.inf, math.inf)
-    cells = game.buyers << game.buyers  # of `fits`; the sum over sets visits half of them
+    cells = game.buyers << game.buyers  # The size of `fits`: an entry for each buyer and set.
     seconds, size = cells * 12e-9 * _COUNTS_A_ROUND, cells * 16.0
     if orders_only:
         return Cost(seconds, size)
     if not fits_floats(game):
-        digits = log2_worlds(game) / 30  # of Python's integers
+        digits = log2_worlds(game) / 30  # Python's integers have 30 bits to a digit.
         seconds += cells * (40 + digits**2 / game.buyers) * 1e-9 * _COUNTS_A_ROUND
-    size += (80 + log2_worlds(game) / 3) * 2**game.buyers  # the exact ways
+    size += (80 + log2_worlds(game) / 3) * 2**game.buyers  # This holds the exact counts.
     buyers = _by_item(game, cells) if factors_by_item(game) else _by_preference(game, cells)
     return Cost(seconds + buyers.seconds, size + buyers.bytes)
 
@@ -75,9 +85,12 @@ def _by_preference(game: Game, cells: int) -> Cost:
     if preferences.bit_length() > _HOPELESS:
         return Cost(math.inf, math.inf)
     seconds = 0.0
-    if rule.one_item_each:  # a table of choices for each item that she might have missed
+    if rule.one_item_each:
+        # There is a table of choices for each item that a buyer might have missed.
         tables, size = buyers * min(buyers, items + 1), 12.0 * buyers * preferences
-    else:  # one for each set of rivals that might be ahead, and a class of sets at worst for each
+    else:
+        # There is a table for each set of rivals that might be ahead of her. At worst, each of
+        # those sets leaves her different preferences, and so is a class of its own.
         rivals = min(items, _HOPELESS, buyers - 1 if game.max_copies == 1 else items)
         classes = min(cells / 2, buyers * 2.0 ** min(preferences, _HOPELESS))
         tables, size = buyers << rivals, classes * (40 + preferences / 8) + 4 * cells

@@ -26,7 +26,7 @@ Allocation = frozenset[tuple[int, Items]]
 def majority_candidate(
     game: Game, buyers: Sequence[Buyer], query: Query, dtype: DTypeLike
 ) -> Outcome | None:
-    """No other outcome has over half of the worlds. `dtype` is that of `count_ways`."""
+    """The only outcome that may have over half of the worlds, or None if none can."""
     vote = _Vote(game, buyers, query, dtype)
     sets = np.zeros(1, np.intp)
     for layer, _, _ in layers(game.buyers):

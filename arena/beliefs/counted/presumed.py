@@ -25,9 +25,10 @@ class PresumedBuyer(Buyer):
             return self
         size, depends_on = len(self.fits).bit_length() - 1, self.depends_on
         shut_out = np.zeros(len(self.fits), bool)
-        for item in () if turn.took else turn.takers.keys() & self.bundle:
-            shut_out |= holding(size, turn.takers[item])
-            depends_on |= turn.takers[item]
+        if not turn.took:  # If she took something other than her bundle, nothing explains it.
+            for item in turn.takers.keys() & self.bundle:
+                shut_out |= holding(size, turn.takers[item])
+                depends_on |= turn.takers[item]
         fits = self.fits & shut_out
         if fits.tobytes() == self.fits.tobytes():
             return self

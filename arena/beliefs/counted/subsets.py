@@ -24,13 +24,13 @@ def all_sets(size: int) -> Table:
 
 
 def holding(size: int, needed: int) -> Table:
-    """Whether each set holds all of `needed`."""
+    """For each set of `size` buyers, whether it contains all of `needed`."""
     held: Table = all_sets(size) & needed == needed
     return held
 
 
 def weight_held(size: int, needs: Iterable[tuple[int, int]], dtype: DTypeLike) -> Table:
-    """For each set, the sum of the weights of the `(needed, weight)` that it holds."""
+    """For each set, the total weight of those pairs `(needed, weight)` whose set it contains."""
     table = np.zeros(1 << size, dtype)
     for needed, weight in needs:
         table += holding(size, needed) * table.dtype.type(weight)
@@ -40,7 +40,8 @@ def weight_held(size: int, needs: Iterable[tuple[int, int]], dtype: DTypeLike) -
 def subset_sums(table: Table) -> Table:
     """For each set, the sum of `table` over its subsets. Overwrites `table`."""
     spare, half = np.empty_like(table), len(table) // 2
-    for _ in range(half.bit_length()):  # sums over the lowest bit, and moves that bit to the top
+    # Each pass sums over the lowest bit of the index, and then moves that bit to the top.
+    for _ in range(half.bit_length()):
         spare[:half] = table[::2]
         np.add(table[::2], table[1::2], out=spare[half:])
         table, spare = spare, table
@@ -49,10 +50,14 @@ def subset_sums(table: Table) -> Table:
 
 @cache
 def layers(size: int) -> list[tuple[Table, Table, Table]]:
-    """For 1, 2, ... members: the sets, and for each one's k-th member `[k, set]` the set
-    without her and the place of that in the flattened `fits`."""
+    """Index arrays with which `count_ways` handles all the sets of one size at once.
+
+    There is a triple for each size from 1 up. Its first array lists the sets. The other two are
+    indexed by `[k, set]`: they give the set without its k-th member, and the place in the flattened
+    `fits` of that member behind the smaller set.
+    """
     sets, found = all_sets(size), []
-    index = np.intp if size <= 16 else np.int32  # the quicker, or the smaller
+    index = np.intp if size <= 16 else np.int32  # intp is quicker, but int32 is smaller.
     for count in range(1, size + 1):
         layer = sets[np.bitwise_count(sets) == count].astype(index)
         before, cells = np.empty((2, count, len(layer)), index)
@@ -67,9 +72,10 @@ def layers(size: int) -> list[tuple[Table, Table, Table]]:
 
 
 def count_ways(fits: Sequence[Table], dtype: DTypeLike = float) -> Table:
-    """For each set, the ways to put it first: an order of it, and preferences that fit.
+    """For each set of buyers, counts the ways in which they can be the first in the order.
 
-    With `object` they are exact. Floats are exact below 2⁵³, and otherwise to 1 part in 2⁴⁰.
+    A way is an order of the set, and a preference that fits for each of its members. With the
+    dtype `object` the counts are exact. Floats are exact below 2⁵³, and otherwise to 1 part in 2⁴⁰.
     """
     flat, ways = np.concatenate(fits), np.ones(1 << len(fits), dtype)
     for layer, before, cells in layers(len(fits)):
@@ -87,13 +93,15 @@ def draw_order(fits: Sequence[Table], ways: Table, dice: Random) -> list[tuple[i
     """Each buyer with the set ahead of her, first to last, drawn in proportion to the ways."""
     order, left, unplaced = [], len(ways) - 1, members(len(ways) - 1)
     while unplaced:
-        weights = [
-            int(before) * fits[last].item(ahead) if (before := ways.item(ahead)) else 0
-            for last in unplaced
-            for ahead in [left ^ 1 << last]
-        ]
+        # The order is drawn from the back: each buyer is weighted by the ways that end with her.
+        weights = []
+        for last in unplaced:
+            ahead = left ^ (1 << last)
+            before = ways.item(ahead)
+            weights.append(int(before) * fits[last].item(ahead) if before else 0)
         roll, at = dice.randrange(sum(weights)), 0
-        while (roll := roll - weights[at]) >= 0:
+        while roll >= weights[at]:
+            roll -= weights[at]
             at += 1
         last = unplaced.pop(at)
         left ^= 1 << last

@@ -3,23 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import update_wrapper
+from functools import cached_property, update_wrapper
 from importlib import import_module
+from types import FunctionType
 from typing import Any, TypeVar, cast
 
 from arena.beliefs.jit.interrupts import interrupts_at_safe_points
 from arena.beliefs.jit.kernel_cache import KernelCache
+from arena.beliefs.jit.numba_internals import internals_are_as_expected
 
-Array = Any  # Numba infers the types
+Array = Any  # Numba infers the types of arrays for itself.
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def compiled(function: Function) -> Function:
+    """A decorator that turns a function into a Kernel."""
     return cast(Function, Kernel(function))
 
 
 class Kernel:
-    """A function that Python and other kernels can call. Numba is not loaded before that."""
+    """A compiled function, which Python and other kernels can call. The first call loads Numba."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
         update_wrapper(self, function)
@@ -47,16 +50,33 @@ class Kernel:
     def _numba_type_(self) -> Any:
         """What Numba sees when it compiles a caller."""
         if self._entry is None and self._inner is None:
-            # It is saved as a part of its callers, and is quicker to compile without wrappers.
+            # A kernel that only other kernels call is saved as a part of them. It needs no
+            # wrapper for Python, and compiles faster without one.
             self._inner = self._jit(no_cpython_wrapper=True)
         return (self._entry or self._inner)._numba_type_
 
     def _new_entry(self) -> Any:
+        """The dispatcher that Python calls."""
+        if not internals_are_as_expected():
+            return self._plain
         entry = self._jit()
-        if entry is not self._function:  # as it is under NUMBA_DISABLE_JIT
-            entry._cache = self.cache
-            entry._compile_for_args = interrupts_at_safe_points()(entry._compile_for_args)
+        entry._cache = self.cache
+        entry._compile_for_args = interrupts_at_safe_points()(entry._compile_for_args)
         return entry
+
+    @cached_property
+    def _plain(self) -> Any:
+        """The function under plain `njit`, which uses none of Numba's private members.
+
+        Under NUMBA_DISABLE_JIT there is no dispatcher, and this is an ordinary function.
+        """
+        function = self._function
+        namespace = dict(function.__globals__)
+        for name in function.__code__.co_names:
+            if isinstance(namespace.get(name), Kernel):
+                namespace[name] = namespace[name]._plain
+        copy = FunctionType(function.__code__, namespace, argdefs=function.__defaults__)
+        return import_module("numba").njit(copy)
 
     def _jit(self, **options: bool) -> Any:
         return import_module("numba").njit(no_cfunc_wrapper=True, **options)(self._function)

@@ -1,7 +1,8 @@
-"""Machine code on disk, in place of Numba's own cache.
+"""Keeps compiled machine code on disk, in place of Numba's own cache.
 
-Numba's notices an edit only to a function's own file, and raises if it cannot be read or written.
-This one is keyed by all the compiled source, and what goes wrong with it only costs a compile.
+Numba's cache notices an edit only to a function's own file, and raises an error if it cannot be
+read or written. This one is keyed by all the compiled source. If anything goes wrong with it, the
+only cost is another compile.
 """
 
 from __future__ import annotations
@@ -29,11 +30,11 @@ _KERNEL = re.compile(rb"@[\w.]*compiled\b|[ .]compiled\(")
 
 
 class KernelCache:
-    """One function's files. Numba calls `load_overload` and `save_overload`."""
+    """The saved code of one function. Numba calls `load_overload` and `save_overload`."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
         source = Path(function.__code__.co_filename)
-        # Both are read now, as the source may be replaced before the function is first called.
+        # The source is read now, as it may be edited before the function is first called.
         self.cache_path = _folder()
         own = digest(_read(source), function.__code__.co_firstlineno)
         self._stem = f"{source.stem}.{function.__name__}-{own}"
@@ -47,32 +48,37 @@ class KernelCache:
     def load_overload(self, signature: Any, context: Any) -> Any:
         from numba.core.compiler import CompileResult
 
-        context.refresh()
-        if (file := self._file(signature, context.codegen())) and (saved := _intact(file)):
-            with suppress(Exception):
+        with suppress(Exception):  # Whatever cannot be loaded is compiled again.
+            context.refresh()
+            file = self._file(signature, context.codegen())
+            if file and (saved := _intact(file)):
                 return CompileResult._rebuild(context, *pickle.loads(saved))  # type: ignore[no-untyped-call]
         stop_if_cancelled()
         report("compiling, which later runs will skip")
         return None
 
     def save_overload(self, signature: Any, result: Any) -> None:
+        with suppress(Exception):  # Whatever cannot be saved is compiled again next time.
+            self._save(signature, result)
+
+    def _save(self, signature: Any, result: Any) -> None:
         from numba.core.serialize import dumps
 
         file = self._file(signature, result.codegen)
-        if file is None or result.library.has_dynamic_globals:  # addresses in this process
+        # Code with dynamic globals holds addresses that are valid only in this process.
+        if file is None or result.library.has_dynamic_globals:
             return
         saved = dumps(result._reduce())  # type: ignore[no-untyped-call]
         draft = file.with_name(f"{uuid4().hex}.tmp")
-        with suppress(OSError):
-            if not file.parent.is_dir():
-                for outdated in set(file.parent.parent.glob("*")) - {file.parent}:
-                    shutil.rmtree(outdated, ignore_errors=True)
-                file.parent.mkdir(parents=True, exist_ok=True)
-            try:
-                draft.write_bytes(hashlib.sha256(saved).digest() + saved)
-                draft.replace(file)
-            finally:
-                draft.unlink(missing_ok=True)
+        if not file.parent.is_dir():
+            for outdated in set(file.parent.parent.glob("*")) - {file.parent}:
+                shutil.rmtree(outdated, ignore_errors=True)
+            file.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            draft.write_bytes(hashlib.sha256(saved).digest() + saved)
+            draft.replace(file)
+        finally:
+            draft.unlink(missing_ok=True)
 
     def _file(self, signature: Any, codegen: Any) -> Path | None:
         target = digest(str(signature), codegen.magic_tuple())
@@ -95,7 +101,7 @@ def _folder() -> Path | None:
 
 
 def compiled_sources() -> list[Path]:
-    """Each file of arena that has kernels, and all that it imports: constants are compiled in."""
+    """The files that have kernels, and all that they import, as constants are compiled in."""
     found = [file for file in _ARENA.rglob("*.py") if _KERNEL.search(_read(file))]
     for file in found:
         found += {imported for imported in _imports(file) if imported not in found}
@@ -103,15 +109,21 @@ def compiled_sources() -> list[Path]:
 
 
 def _imports(file: Path) -> Iterator[Path]:
+    """The files of arena that this one imports at its top level."""
     for node in ast.parse(_read(file)).body:
-        if isinstance(node, ast.Import | ast.ImportFrom):
-            module = getattr(node, "module", None)
-            for name in (f"{module}.{each.name}" if module else each.name for each in node.names):
-                package, *parts = name.split(".")
-                owner = _ARENA.joinpath(*parts[:-1])  # the name is a module, or is in one
-                for path in (_ARENA.joinpath(*parts), owner, owner / "__init__"):
-                    if package == "arena" and path.with_suffix(".py").is_file():
-                        yield path.with_suffix(".py")
+        if isinstance(node, ast.ImportFrom):
+            names = [f"{node.module}.{alias.name}" for alias in node.names]
+        elif isinstance(node, ast.Import):
+            names = [alias.name for alias in node.names]
+        else:
+            continue
+        for name in names:
+            package, *parts = name.split(".")
+            # The name is either a module, or something inside a module or a package.
+            owner = _ARENA.joinpath(*parts[:-1])
+            for path in (_ARENA.joinpath(*parts), owner, owner / "__init__"):
+                if package == "arena" and path.with_suffix(".py").is_file():
+                    yield path.with_suffix(".py")
 
 
 def _read(file: Path) -> bytes:

@@ -1,4 +1,4 @@
-"""Compiles ahead of need, so that one process can do it for many."""
+"""Compiles the kernels in advance, so that one process can do it for all the workers."""
 
 from __future__ import annotations
 
@@ -16,10 +16,20 @@ def is_compiled() -> bool:
     from arena.beliefs.sampled import gibbs, metropolis, outcomes, query_search, traits
 
     called_from_python = (
-        *(gibbs.index_pairs, gibbs.index_choices, gibbs.count_true_terms, gibbs.sweep),
-        *(outcomes.gather, outcomes.workspace, outcomes.serve, query_search.improve_query),
-        *(traits._list_pairs, traits._redraw_traits, traits._tally_pairs, traits._fill_chances),
-        *(metropolis.sweep, bounding_chain.sweep),
+        gibbs.index_pairs,
+        gibbs.index_choices,
+        gibbs.count_true_terms,
+        gibbs.sweep,
+        outcomes.gather,
+        outcomes.workspace,
+        outcomes.serve,
+        query_search.improve_query,
+        traits._list_pairs,
+        traits._redraw_traits,
+        traits._tally_pairs,
+        traits._fill_chances,
+        metropolis.sweep,
+        bounding_chain.sweep,
     )
     return all(cast(Kernel, kernel).cache.is_saved() for kernel in called_from_python)
 

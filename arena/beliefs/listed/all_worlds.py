@@ -13,7 +13,23 @@ if TYPE_CHECKING:
 
 
 class AllWorlds:
-    """Every world that explains the rounds seen. See `too_large_to_list` for which games fit."""
+    """A list of every world of a tiny game that explains the rounds seen so far.
+
+    `len()` gives the number of worlds that are left.
+
+    Args:
+        game: The game whose worlds are held.
+
+    Raises:
+        InputError: If `too_large_to_list` refuses the game.
+
+    Example:
+        >>> from arena import Game
+        >>> worlds = AllWorlds(Game("single-item", 3))
+        >>> worlds.observe([0, 1], {0})
+        >>> len(worlds), worlds.votes([0, 2])
+        (3, {Outcome({0: (0,)}): 2, Outcome({2: (0,)}): 1})
+    """
 
     def __init__(self, game: Game) -> None:
         import numpy as np
@@ -28,13 +44,33 @@ class AllWorlds:
         return len(self._alive)
 
     def votes(self, query: QueryLike) -> dict[Outcome, int]:
-        """How many worlds give each outcome, from the most."""
+        """Counts the worlds that give each outcome of a query.
+
+        Args:
+            query: A Query, or a collection of buyers.
+
+        Returns:
+            The number of worlds for each possible outcome, with the commonest first.
+
+        Raises:
+            InputError: If the query is not well formed in this game.
+        """
         parts = self._split(check_query(self._game, query))
         counts = {outcome: len(part) for outcome, part in parts.items()}
         return dict(sorted(counts.items(), key=lambda vote: -vote[1]))
 
     def observe(self, query: QueryLike, outcome: OutcomeLike) -> None:
-        """Drops the worlds that answer otherwise."""
+        """Drops the worlds that would have answered this round differently.
+
+        If no world gives this outcome, none is left afterwards.
+
+        Args:
+            query: A Query, or a collection of buyers.
+            outcome: What happened: an Outcome, `{buyer: items}` or the winners.
+
+        Raises:
+            InputError: If the query or the outcome is not well formed in this game.
+        """
         asked = check_query(self._game, query)
         shown = check_outcome(self._game, asked, outcome)
         self._alive = self._split(asked).get(shown, self._alive[:0])

@@ -1,4 +1,4 @@
-"""Every world of a tiny game, with the mechanism run on all of them at once."""
+"""Lists every world of a tiny game, and works out all their answers to a query at once."""
 
 from __future__ import annotations
 
@@ -15,12 +15,13 @@ from arena.support.errors import InputError
 
 Numbers: TypeAlias = NDArray[np.int64]
 
-_ABSENT, _EMPTY_HANDED = 0, 1  # a buyer's digit in an answer; from 2 up it names what she took
+# A buyer's digit in a coded answer. Digits from 2 up stand for the items that she took.
+_ABSENT, _EMPTY_HANDED = 0, 1
 _MOST_PRICE_LISTS = 64
 
 
 class Enumeration:
-    """An answer is coded as one number, with a digit in base `base` for each buyer."""
+    """The worlds, by number. An answer is coded as an integer, with a digit for each buyer."""
 
     def __init__(self, game: Game) -> None:
         if reason := too_large_to_list(game):
@@ -50,16 +51,23 @@ class Enumeration:
         codes, states = np.zeros((2, who.shape[1]), np.int64)
         for place in range(self.game.buyers):
             weight = weights[who[place]]
-            digits, states = market.serve(states, (wish[place] + 1) * (weight > 0))
+            columns = (wish[place] + 1) * (weight > 0)  # An absent buyer has column 0.
+            digits, states = market.serve(states, columns)
             codes += weight * digits
         return codes  # type: ignore[no-any-return,unused-ignore]
 
     def decode(self, code: int) -> Outcome:
+        """The outcome that a coded answer stands for."""
         takings = list(self._digits)
-        digits = ((b, code // self.base**b % self.base) for b in range(self.game.buyers))
-        return trusted_outcome({b: takings[d - 2] for b, d in digits if d > _EMPTY_HANDED})
+        taken = {}
+        for buyer in range(self.game.buyers):
+            code, digit = divmod(code, self.base)
+            if digit > _EMPTY_HANDED:
+                taken[buyer] = takings[digit - 2]
+        return trusted_outcome(taken)
 
     def digit(self, items: Preference) -> int:
+        """The digit of a buyer who takes these items. Digits are given out as they are needed."""
         if not items:
             return _EMPTY_HANDED
         return self._digits.setdefault(() if self._winners_only else items, len(self._digits) + 2)
@@ -69,9 +77,10 @@ class Enumeration:
 
 
 class _Market:
-    """At one list of prices: for each state of sales and preference, what she takes and leaves.
+    """A table of what buyers take at one list of prices.
 
-    The table is filled in by the game's own rule as its entries are first needed.
+    For each state of the sales and each preference, it holds the buyer's digit and the next state.
+    The game's own rule fills in each entry when it is first needed.
     """
 
     def __init__(self, worlds: Enumeration, prices: tuple[int, ...] | None) -> None:
@@ -108,6 +117,8 @@ def _profiles(game: Game) -> tuple[list[Preference], Numbers]:
         preferences = list(rule_of(game).preferences(game))
         rows = product(range(len(preferences)), repeat=game.buyers)
         return preferences, np.array(list(rows))
+    # With the number of items left open, all that matters is which groups want an item that is
+    # one copy short for them. A buyer who is in no such group gets an item of her own.
     groups = list(combinations(range(game.buyers), game.max_copies + 1))
     numbers: dict[Preference, int] = {}
     profiles = []

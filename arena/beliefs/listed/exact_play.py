@@ -19,9 +19,20 @@ if TYPE_CHECKING:
 
 
 class ExactPlay:
-    """A position of a tiny game. Its value is the mistakes that perfect play still gives.
+    """A position in a tiny game, with perfect play for either side.
 
-    See `too_large_to_solve` for which games fit.
+    The value of a position is the number of mistakes still to come if both sides play perfectly.
+
+    Args:
+        game: The game whose worlds are held.
+
+    Raises:
+        InputError: If `too_large_to_solve` refuses the game.
+
+    Example:
+        >>> from arena import Game
+        >>> ExactPlay(Game("single-item", 4)).value()
+        4
     """
 
     def __init__(self, game: Game) -> None:
@@ -41,37 +52,80 @@ class ExactPlay:
 
     @property
     def behaviours(self) -> int:
-        """How many of the worlds that are still possible some query tells apart."""
+        """The number of worlds left, counting those that answer every query alike as one."""
         return len(self._alive)
 
     def value(self) -> int:
-        untouched = "_alive" not in vars(self)
-        return game_value(self._game) if untouched else self._solver.value(self._alive)
+        """Returns the number of mistakes still to come if both sides play perfectly."""
+        if "_alive" not in vars(self):
+            # No round has been observed, and the value of the whole game may be on disk.
+            return game_value(self._game)
+        return self._solver.value(self._alive)
 
     def values(self, query: QueryLike) -> dict[Outcome, int]:
-        """The value after each possible outcome, from the greatest."""
+        """Works out the value of the position after each possible outcome of a query.
+
+        Args:
+            query: A Query, or a collection of buyers.
+
+        Returns:
+            The value after each outcome, with the greatest first.
+
+        Raises:
+            InputError: If the query is not well formed in this game.
+        """
         parts = self._parts(query)
         values = {outcome: self._solver.value(part) for outcome, part in parts.items()}
         return dict(sorted(values.items(), key=lambda pair: -pair[1]))
 
     def safest(self, query: QueryLike, allowance: int) -> Outcome:
-        """A prediction that keeps a learner within `allowance` more mistakes, if that is possible.
+        """Finds a prediction that keeps a learner within a number of further mistakes.
 
-        At most one outcome leaves a position worth all of it, so that one must be predicted.
+        If the position is worth no more than `allowance`, at most one outcome leaves a position
+        that is still worth all of it. The learner must predict that one.
+
+        Args:
+            query: A Query, or a collection of buyers.
+            allowance: How many more mistakes the learner can afford.
+
+        Returns:
+            That outcome if there is one, and otherwise the commonest.
+
+        Raises:
+            InputError: If the query is not well formed, or no world is left.
         """
         allowance = max(0, whole_number(allowance, "the allowance"))
         if not (parts := self._parts(query)):
             raise InputError("no world explains the rounds observed")
         likeliest, *others = sorted(parts, key=lambda outcome: -len(parts[outcome]))
-        return next((o for o in others if self._solver.is_worth(parts[o], allowance)), likeliest)
+        for outcome in others:
+            if self._solver.is_worth(parts[outcome], allowance):
+                return outcome
+        return likeliest
 
     def hardest_query(self) -> Query | None:
-        """A query that forces a mistake and takes only one off the value; None at value 0."""
+        """Finds the query that a perfect adversary would ask.
+
+        Returns:
+            A query that forces a mistake and lowers the value by only one, or None if the value
+            is 0.
+        """
         if not (value := self.value()):
             return None
         return self._solver.queries[self._solver.forcing_query(self._alive, value)]
 
     def observe(self, query: QueryLike, outcome: OutcomeLike) -> None:
+        """Drops the worlds that would have answered this round differently.
+
+        If no world gives this outcome, none is left afterwards.
+
+        Args:
+            query: A Query, or a collection of buyers.
+            outcome: What happened: an Outcome, `{buyer: items}` or the winners.
+
+        Raises:
+            InputError: If the query or the outcome is not well formed in this game.
+        """
         asked = check_query(self._game, query)
         shown = check_outcome(self._game, asked, outcome)
         self._alive = self._parts(asked).get(shown, self._alive[:0])

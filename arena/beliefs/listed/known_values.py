@@ -1,4 +1,4 @@
-"""Exact values, kept on disk: every bracket asks for one, and a solve can take many seconds."""
+"""Keeps exact values on disk, as all standings ask for them and solving can take many seconds."""
 
 from __future__ import annotations
 
@@ -18,16 +18,17 @@ def game_value(game: Game) -> int:
     # A user's rule may read what its version does not cover, so its values are not kept.
     folder = None if isinstance(game.name, RuleName) else cache_folder("values")
     key = digest(_solver_version(), game.to_json())
-    with suppress(OSError, ValueError):
-        value, _, checksum = ((folder / key).read_text("ascii") if folder else "").partition(" ")
-        if checksum == digest(key, value):
-            return int(value)
+    if folder:
+        with suppress(OSError, ValueError):
+            value, _, checksum = (folder / key).read_text("ascii").partition(" ")
+            if checksum == digest(key, value):
+                return int(value)
     from arena.beliefs.listed.solver import solver_of
 
     solver = solver_of(game)
     solved = solver.value(solver.everything())
-    with suppress(InputError):
-        if folder:
+    if folder:
+        with suppress(InputError):
             write_whole(folder / key, f"{solved} {digest(key, str(solved))}".encode())
     return solved
 

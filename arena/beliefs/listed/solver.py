@@ -25,9 +25,10 @@ _ANY = 1 << 30
 
 
 class Solver:
-    """Works on behaviours: classes of worlds that no query tells apart.
+    """Searches sets of behaviours. A behaviour is a class of worlds that answer every query alike.
 
-    A cell is a query with one of its outcomes, and `cells[behaviour, query]` is the one it gives.
+    Each pair of a query and one of its outcomes has a number, and is called a cell.
+    `cells[behaviour, query]` is the cell of the outcome that this behaviour gives.
     """
 
     def __init__(self, game: Game) -> None:
@@ -60,9 +61,11 @@ class Solver:
         self._known: dict[bytes, list[int]] = {}  # the least and the most that a set is worth
 
     def everything(self) -> Numbers:
+        """All the behaviours: the position before the first round."""
         return np.arange(len(self.cells))
 
     def parts(self, alive: Numbers, query: int) -> dict[Outcome, Numbers]:
+        """Splits a set of behaviours by their outcomes for the query of this number."""
         cells = split(alive, self.cells[alive, query])
         return {self._worlds.decode(self._codes[cell]): part for cell, part in cells.items()}
 
@@ -73,6 +76,7 @@ class Solver:
         return value
 
     def is_worth(self, alive: Numbers, target: int) -> bool:
+        """Whether an adversary can force `target` mistakes from this set of behaviours."""
         if len(alive) < 1 << target:
             return False
         if target <= 1:
@@ -94,16 +98,19 @@ class Solver:
         return next(self._forcing(alive, value, *self._count(alive)))
 
     def _count(self, alive: Numbers) -> tuple[Numbers, Numbers]:
+        """The cells of these behaviours, and how many of them give each cell."""
         table: Any = self.cells[alive]
         return table, np.bincount(table.ravel(), minlength=len(self._codes))
 
     def _forcing(
         self, alive: Numbers, target: int, table: Numbers, counts: Numbers
     ) -> Iterator[int]:
+        """Yields each query with two outcomes that both leave a set worth `target` - 1."""
         open_queries = np.count_nonzero(counts[table[0]] < len(alive))
         if open_queries < target:
-            return  # no query can draw two mistakes
-        large = np.flatnonzero(counts >= 1 << target - 1)
+            return  # Each query can draw only one mistake.
+        # A set that is worth k has at least 2^k behaviours.
+        large = np.flatnonzero(counts >= 2 ** (target - 1))
         options: dict[int, list[tuple[int, int]]] = {}
         for cell, query, count in zip(
             large.tolist(), self._query_of[large].tolist(), counts[large].tolist(), strict=True
@@ -112,22 +119,26 @@ class Solver:
         splits = [
             (sorted(parts, reverse=True), q) for q, parts in options.items() if len(parts) > 1
         ]
+        # The most even splits are the likeliest to work, so they are tried first.
         for parts, query in sorted(splits, key=lambda option: -option[0][1][0]):
-            parts[:2] = parts[1::-1]  # the smaller of the two is the likelier to fall short
+            # The second largest part is likelier to fall short than the largest, so it goes first.
+            parts[0], parts[1] = parts[1], parts[0]
             needed = 2
             for tried, (_, cell) in enumerate(parts):
                 if len(parts) - tried < needed:
                     break
-                needed -= self.is_worth(alive[table[:, query] == cell], target - 1)
+                if self.is_worth(alive[table[:, query] == cell], target - 1):
+                    needed -= 1
                 if not needed:
                     yield query
                     break
 
     def _key(self, counts: Numbers) -> bytes:
-        """The same for two sets only if they differ by no more than a renumbering of buyers.
+        """A key under which to remember the value of a set.
 
-        A set is fixed by the cells that it can still give. They are listed with the buyers
-        renumbered by their roles, so that most sets that are alike get one key.
+        A set is determined by the cells that it can still give, and renumbering the buyers does not
+        change its value. So the buyers are first sorted by their roles in those cells. Most sets
+        that differ only in the numbering then share a key, and no others do.
         """
         possible = np.flatnonzero(counts)
         roles = _scrambled(counts[possible]) @ self._roles[possible]
@@ -139,11 +150,12 @@ class Solver:
 
 
 def _scrambled(numbers: Numbers) -> Numbers:
+    """A cheap hash of each number."""
     mixed = (numbers + 1) * 0x2545F4914F6CDD1D
     return (mixed ^ (mixed >> 29)) * 0x1B03738712FAD5C9
 
 
 @lru_cache(maxsize=2)
 def solver_of(game: Game) -> Solver:
-    """Shared by all who solve one game. What it remembers changes no answer, only the time."""
+    """One solver for each game, so that both players gain from what it has already searched."""
     return Solver(game)

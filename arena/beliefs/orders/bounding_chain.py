@@ -17,19 +17,19 @@ from arena.beliefs.jit.compiled import Array, compiled
 from arena.beliefs.orders.pieces import Below
 from arena.support.bit_arrays import bit_array
 
-_COINS_A_CALL = 1 << 22  # so that memory stays flat, and Ctrl-C is heard
+_COINS_A_CALL = 1 << 22  # Short calls keep memory flat, and let Ctrl-C through.
 
 
 def perfect_extension(below: Below, dice: Random, sweeps: int | None = None) -> list[int]:
     """A uniform linear extension, best first, by coupling from the past.
 
-    `sweeps` is how far back it looks at first, which changes the time alone.
+    `sweeps` is how far back it looks at first. That affects only the running time.
     """
     size = len(below)
     blocks = np.zeros((size + 1, size + 1), np.uint8)  # `size` is a gap in the row of bounds
     for element, lower in enumerate(below):
         blocks[element] = bit_array(lower, size + 1)
-    sweeps = sweeps or math.ceil(size**2 * (1 + math.log(size)) / 2)  # mostly enough
+    sweeps = sweeps or math.ceil(size**2 * (1 + math.log(size)) / 2)  # This is usually enough.
     later: list[tuple[int, int]] = []  # stretches of time that left the order in doubt
     while True:
         stretch = dice.getrandbits(128), sweeps << len(later)
@@ -68,7 +68,8 @@ def sweep(blocks: Array, coins: Array, bounds: Array, entered: int, order: Array
                 # The coin is turned over for an element whose bound may move up to it.
                 if heads != (first == following) and not blocks[first, second]:
                     order[place], order[place + 1] = second, first
-            # No branch, as a processor cannot predict a coin.
+            # This swaps `carried` and `following` on heads, unless the order forbids it. It is
+            # written without a branch, as a processor cannot predict a coin.
             swap = (carried ^ following) & -(heads & ~np.int64(blocks[carried, following]))
             bounds[place], carried = carried ^ swap, following ^ swap
         if carried == size:

@@ -1,4 +1,4 @@
-"""A small partial order's linear extensions, by the sum over sets that counts worlds."""
+"""Counts the linear extensions of a small partial order, with the tables that count worlds."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ import numpy as np
 
 from arena.beliefs.counted.subsets import Table, count_ways, draw_order, holding
 from arena.beliefs.orders.pieces import Below
+from arena.support.bitsets import members
 
 
 def _fits(below: Below) -> list[Table]:
@@ -25,18 +26,23 @@ def counted_extension(below: Below, dice: Random) -> list[int]:
 
 @lru_cache(maxsize=4096)
 def mean_heights(below: Below) -> tuple[Fraction, ...]:
-    """Each element's mean place from the bottom, over size + 1: the order polytope's centroid.
+    """Each element's mean place from the bottom, divided by size + 1.
 
-    That is the same in any larger order of which this is an unrelated part. With up to 16
-    elements every number here is whole and below 2⁵³, so floats hold it exactly.
+    This is the centroid of the order polytope. It does not change if unrelated elements are added,
+    so unrelated pieces can be worked out separately. With up to 16 elements every count here is
+    below 2⁵³, so floats hold it exactly.
     """
     size = len(below)
-    above = [sum((below[e] >> element & 1) << e for e in range(size)) for element in range(size)]
+    above = [0] * size
+    for element, lower in enumerate(below):
+        for other in members(lower):
+            above[other] |= 1 << element
     # How many linear extensions have each set at the bottom, and so the rest at the top.
     bottoms = count_ways(_fits(below)) * count_ways(_fits(tuple(above)))[::-1]
     whole, heights = int(bottoms[-1]) * (size + 1), []
-    for _ in range(size):  # her place is the number of bottom sets without her
-        without, with_her = np.split(bottoms, 2)
+    # An element's place in an extension is the number of its bottom sets that lack the element.
+    for _ in range(size):
+        without, with_it = np.split(bottoms, 2)
         heights.append(Fraction(int(without.sum()), whole))
-        bottoms = without + with_her
+        bottoms = without + with_it
     return tuple(heights[::-1])

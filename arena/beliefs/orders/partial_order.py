@@ -23,17 +23,48 @@ _CHAINS, _SWEEPS = 32, 20
 
 
 class PartialOrder:
-    """What is known of a ranking of the elements 0 to `size` - 1."""
+    """What is known so far about a ranking of the elements 0 to `size` - 1.
+
+    A ranking that agrees with all that is known is called a linear extension.
+
+    Args:
+        size: The number of elements.
+        rng: The NumPy generator from which samples are drawn.
+
+    Raises:
+        InputError: If `size` is negative or over a million.
+
+    Example:
+        >>> import numpy as np
+        >>> order = PartialOrder(3, np.random.default_rng(0))
+        >>> order.add(2, [0]), order.add(0, [2])
+        (True, False)
+        >>> order.mean_ranking()
+        (2, 1, 0)
+    """
 
     def __init__(self, size: int, rng: Generator) -> None:
         self._size, self._rng = bounded(size, "the size", 0, _MOST_ELEMENTS), rng
-        self._below = [0] * self._size  # closed under transitivity
-        self._related = [0] * self._size  # below or above
-        self._pairs: list[tuple[int, int]] = []  # those that were news when they came
+        # For each element, as bit sets: all that are known to be below it, and below or above it.
+        self._below = [0] * self._size
+        self._related = [0] * self._size
+        # The added pairs, except those that already followed from earlier ones.
+        self._pairs: list[tuple[int, int]] = []
         self._ranking: tuple[int, ...] | None = None
 
     def add(self, better: int, worse: Iterable[int]) -> bool:
-        """Puts `better` above each of `worse`. If that makes a cycle, returns False instead."""
+        """Records that one element ranks above some others.
+
+        Args:
+            better: The element that ranks higher.
+            worse: The elements that rank below it.
+
+        Returns:
+            True, or False if that contradicts what is known. Nothing is recorded in that case.
+
+        Raises:
+            InputError: If there is no such element.
+        """
         better, worse = whole_number(better, "an element"), whole_numbers(worse, "the elements")
         for element in (better, min(worse, default=0), max(worse, default=0)):
             if not 0 <= element < self._size:
@@ -57,16 +88,18 @@ class PartialOrder:
         return True
 
     def sample(self) -> tuple[int, ...]:
-        """A linear extension, best first, each exactly as likely as any other."""
+        """Returns a random linear extension, best first. All of them are equally likely."""
         from arena.beliefs.orders.uniform import uniform_extension
 
         return tuple(uniform_extension(self._below, self._related, Random(self._rng.bytes(32))))
 
     def mean_ranking(self) -> tuple[int, ...]:
-        """The elements, best first, by their mean rank over the linear extensions.
+        """Sorts the elements by their mean rank over all the linear extensions.
 
-        The means are exact for up to 16 elements, and sampled for more. The ranking is itself a
-        linear extension, and stays the same until something new is added.
+        The means are exact for up to 16 elements, and sampled for more.
+
+        Returns:
+            A linear extension, best first. It stays the same until something new is added.
         """
         if self._ranking is None:
             if not self._pairs:
@@ -79,12 +112,19 @@ class PartialOrder:
 
     @staticmethod
     def most_corrections(size: int) -> int:
-        """How often `add` can accept a pair that `mean_ranking` had the other way round."""
+        """Bounds how often `add` can accept a pair that `mean_ranking` had the other way round.
+
+        Args:
+            size: The number of elements.
+
+        Returns:
+            A proved upper bound, for use in a learner's own `bound`.
+        """
         size = bounded(size, "the size", 0, _MOST_ELEMENTS)
-        pairs = math.comb(size, 2)  # each correction settles one that was open
+        pairs = math.comb(size, 2)  # Each correction settles a pair that was open.
         if size > _MOST_EXACT:
             return pairs
-        # By Grünbaum's inequality, it also drops at least 1/e of the linear extensions.
+        # By Grünbaum's inequality, each one also drops at least 1/e of the linear extensions.
         return min(pairs, int(math.log(math.factorial(size)) / -math.log(1 - 1 / math.e)))
 
     def _exact_ranking(self) -> tuple[int, ...]:
@@ -106,7 +146,7 @@ class PartialOrder:
         low, high = np.full((2, self._size + 1), [[1], [TOP]], np.int32)
         low[0] = high[0] = 0
         chains = Chains(low, high, len(low), _CHAINS, self._rng, OneDensity(_CHAINS, self._rng))
-        # Start near the answer: the share of an element's relatives that are below it.
+        # To start near the answer, score each element by the share of the known pairs that it wins.
         under, over = np.ones((2, self._size))
         for element, below in enumerate(self._below):
             over += bit_array(below, self._size)

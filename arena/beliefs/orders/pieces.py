@@ -13,13 +13,15 @@ Below = tuple[int, ...]
 
 
 def pieces(elements: int, related: Sequence[int], by_strangers: bool = False) -> list[int]:
-    """The connected parts of a set, where the related are joined, or else the unrelated.
+    """Splits a set of elements into connected pieces.
 
-    Between the first kind of parts nothing is known. The second kind stand one above another.
+    By default, two elements are connected if one is known to be above the other, so nothing is
+    known between two pieces. With `by_strangers`, they are connected if neither is, so each piece
+    stands wholly above or below each other piece.
     """
     found = []
     while elements:
-        piece = waiting = elements & -elements
+        piece = waiting = elements & -elements  # The lowest element starts a new piece.
         elements ^= piece
         while waiting and elements:
             element = waiting.bit_length() - 1
@@ -31,7 +33,7 @@ def pieces(elements: int, related: Sequence[int], by_strangers: bool = False) ->
 
 
 def restricted(below: Sequence[int], piece: int) -> tuple[list[int], Below]:
-    """A piece's elements in the order of some linear extension, and their order so numbered."""
+    """A piece's elements, best first, and the order among them by their places in that list."""
     elements = sorted(members(piece), key=lambda element: -(below[element] & piece).bit_count())
     bits = {element: 1 << number for number, element in enumerate(elements)}
     return elements, tuple(sum(map(bits.__getitem__, members(below[e] & piece))) for e in elements)

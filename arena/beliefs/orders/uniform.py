@@ -8,11 +8,15 @@ from random import Random
 from arena.beliefs.orders.exact import counted_extension
 from arena.beliefs.orders.pieces import pieces, restricted
 
-_MOST_COUNTED = 12  # up to here a table is quick, and needs no compiling
+_MOST_COUNTED = 12  # Up to this size, counting is quick and needs no compiling.
 
 
 def uniform_extension(below: Sequence[int], related: Sequence[int], dice: Random) -> list[int]:
-    """Best first. Each piece of the order is dealt its places, until no piece splits further."""
+    """Draws a linear extension, best first.
+
+    The order is split into pieces for as long as it can be, and each piece is given its places.
+    Unrelated pieces get random places, and pieces that stand one above another get them in turn.
+    """
     ranking = [0] * len(below)
     waiting = [((1 << len(below)) - 1, list(range(len(below))))] if below else []
     while waiting:
@@ -28,11 +32,14 @@ def uniform_extension(below: Sequence[int], related: Sequence[int], dice: Random
             parts = [1 << element for element in _unsplit(below, piece, dice)]
         start = 0
         for part in parts:
-            waiting.append((part, sorted(places[start : (start := start + part.bit_count())])))
+            stop = start + part.bit_count()
+            waiting.append((part, sorted(places[start:stop])))
+            start = stop
     return ranking
 
 
 def _unsplit(below: Sequence[int], piece: int, dice: Random) -> list[int]:
+    """Draws a linear extension of a piece that cannot be split."""
     elements, order = restricted(below, piece)
     if len(order) <= _MOST_COUNTED:
         return [elements[number] for number in counted_extension(order, dice)]

@@ -30,11 +30,11 @@ class Clauses:
         self._pairs, self._atoms = array("i"), array("i")  # rows of six and of four, end to end
 
     def require(self, atom: Atom, unless: Atom = _FALSE) -> None:
-        """One of the two holds. They share no coordinate but 0."""
+        """Requires `atom` to hold unless `unless` does. They may share no coordinate but 0."""
         self._pairs.fromlist([*atom, *unless])
 
     def require_one_of(self, terms: Sequence[Sequence[Atom]]) -> None:
-        """All atoms of at least one term hold."""
+        """Requires all the atoms of at least one term to hold."""
         if len(terms) == 1:
             for atom in terms[0]:
                 self.require(atom)
@@ -55,7 +55,11 @@ class Clauses:
 
 
 class Chains:
-    """Each coordinate is uniform from `low` to `high`, or from `first_bit` on a `prior` bit."""
+    """The state of all the chains, as `x[coordinate, chain]`.
+
+    Before any clause applies, a coordinate is uniform from `low` to `high`. Those from `first_bit`
+    on are bits instead, which are drawn by `prior`.
+    """
 
     def __init__(
         self,
@@ -78,6 +82,7 @@ class Chains:
         self._prior.copy_chains(dead, parents)
 
     def streams(self) -> NDArray[np.uint64]:
+        """A new seed for each chain's own stream of random numbers."""
         return np.asarray(self._rng.integers(2**64, size=self.x.shape[1], dtype=np.uint64))
 
     def mix(self, packs: Iterable[tuple[Table, Table]], sweeps: int) -> None:
@@ -110,7 +115,7 @@ class Chains:
         sweep(~linked & (low < high), 1)
 
     def respace(self, scores: slice) -> None:
-        """Redraws scores and keeps their order. Single steps would take long to spread them."""
+        """Redraws the scores but keeps their order. Gibbs steps would take long to spread them."""
         block = self.x[scores]
         count = len(block)
         spread = np.sort(self._rng.integers(1, TOP - count, block.shape, np.int32), axis=0)

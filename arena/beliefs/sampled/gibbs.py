@@ -39,10 +39,10 @@ def index_pairs(pairs: Array, low: Array, high: Array) -> tuple[Array, Array]:
             high[b] = min(high[b], -gap)
     starts = np.zeros(len(low) + 2, np.int64)
     rows = np.empty((0, 6), np.int32)
-    for filling in range(2):  # first counts, then fills
+    for filling in range(2):  # The first pass counts the rows, and the second fills them in.
         for pair in pairs:
             if low[pair[0]] - high[pair[1]] >= pair[2] or low[pair[3]] - high[pair[4]] >= pair[5]:
-                continue  # true whatever is drawn
+                continue  # The clause holds whatever is drawn.
             for this in (0, 3):
                 for is_floor in range(2):
                     coordinate = pair[this + 1 - is_floor]
@@ -99,9 +99,10 @@ def count_true_terms(x: Array, atoms: Array, true_terms: Array) -> None:
         a, b, gap, end = atoms[at, 0], atoms[at, 1], atoms[at, 2], atoms[at, 3]
         for k in range(len(holds)):
             holds[k] &= np.int32(np.int32(x[a, k] - x[b, k]) >= gap)
-        for k in range(len(holds) if end else 0):
-            true_terms[clause, k] += holds[k]
-            holds[k] = 1
+        if end:
+            for k in range(len(holds)):
+                true_terms[clause, k] += holds[k]
+                holds[k] = 1
         clause += end == 2
 
 
@@ -128,6 +129,7 @@ def sweep(
         for c in coordinates:
             for k in range(chains):
                 floor[k], ceiling[k] = low[c], high[c]
+            # Narrow the interval by each clause of two atoms whose other atom is false.
             for r in range(pair_starts[c], pair_starts[c + 1]):
                 other, gap = pairs[r, 1], pairs[r, 2]
                 a, b, excuse = pairs[r, 3], pairs[r, 4], pairs[r, 5]
@@ -141,6 +143,7 @@ def sweep(
                         bound = np.int32(x[other, k] - gap)
                         binding = np.int32(x[a, k] - x[b, k]) < excuse
                         ceiling[k] = min(ceiling[k], bound if binding else np.int32(_FAR))
+            # Then by each longer clause that no term without this coordinate satisfies.
             first, stop = term_starts[c], term_starts[c + 1]
             for r in range(first, stop):
                 # A ceiling is handled as a floor under the negated coordinate.
@@ -164,12 +167,15 @@ def sweep(
                     continue
                 for k in range(chains):  # the clause binds only if no other term holds
                     loosest[k] = min(loosest[k], np.int32(-_FAR if true_terms[clause, k] else _FAR))
-                for k in range(chains if sign > 0 else 0):
-                    floor[k] = max(floor[k], loosest[k])
-                for k in range(chains if sign < 0 else 0):
-                    ceiling[k] = min(ceiling[k], np.int32(-loosest[k]))
+                if sign > 0:
+                    for k in range(chains):
+                        floor[k] = max(floor[k], loosest[k])
+                else:
+                    for k in range(chains):
+                        ceiling[k] = min(ceiling[k], np.int32(-loosest[k]))
                 for k in range(chains):
                     loosest[k] = _FAR
+            # Draw the new value, and then count the terms that it makes true.
             if c >= first_bit:
                 row = min(c - first_bit, len(chances) - 1)
                 for k in range(chains):

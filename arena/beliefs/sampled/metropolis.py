@@ -1,7 +1,7 @@
-"""Metropolis moves for single-minded buyers whose items are unseen, but counted.
+"""Metropolis moves for `single-minded` with copies, or with a stated number of items.
 
-No clause of atoms can count copies, so a move is checked by replaying the mover's rounds.
-`rounds[r, buyer]` is 0 if she was absent, 1 if she lost and 2 if she won.
+The Gibbs sampler's clauses cannot count copies. So here a move changes one buyer, and is checked by
+replaying her rounds. `rounds[r, buyer]` is 0 if she was absent, 1 if she lost and 2 if she won.
 """
 
 from __future__ import annotations
@@ -40,7 +40,9 @@ def sweep(
                 continue
             for item in range(items):
                 old_wants[item] = want[buyer, item]
-            for _ in range(1 + int(roll > 0.6) + items * int(roll > 0.9)):  # from the prior
+            # Redraw one of her wants from the prior, or two, or now and then most of them.
+            redraws = items + 2 if roll > 0.9 else 2 if roll > 0.6 else 1
+            for _ in range(redraws):
                 want[buyer, int(uniform(streams, k) * items)] = uniform(streams, k) < density[k]
             wanted = changed = 0
             for item in range(items):
@@ -68,6 +70,7 @@ def _sort(order: Array, score: Array) -> bool:
 def _explains(
     rounds: Array, mover: int, order: Array, wants: Array, copies: Array, left: Array
 ) -> bool:
+    """Whether a world explains each round in which `mover` took part. `left` is scratch space."""
     items = len(copies)
     for r in range(len(rounds)):
         if not rounds[r, mover]:
@@ -81,6 +84,7 @@ def _explains(
                     shut_out |= wants[buyer, item] > left[item]
                 if shut_out != (rounds[r, buyer] == 1):
                     return False
-                for item in range(0 if shut_out else items):
-                    left[item] -= wants[buyer, item]
+                if not shut_out:
+                    for item in range(items):
+                        left[item] -= wants[buyer, item]
     return True

@@ -1,9 +1,9 @@
-"""The mechanism, compiled, and run on every chain at once.
+"""Works out every chain's outcome for a query at once, in compiled code.
 
-A crowd is `(kind, who, salts, wishes, copies)`. `who[place, chain]` is the buyer at that place
-in the order, `salts` a random-looking number for her, and `wishes[place, :, chain]` her
-preference. Chains are the inner axis and no loop over them branches, so the processor serves
-several at once.
+The chains' worlds are first packed into a crowd, which is `(kind, who, salts, wishes, copies)`.
+`who[place, chain]` is the buyer at that place in the order, `salts` holds a hash of her number, and
+`wishes[place, :, chain]` is her preference. Chains are the inner axis and no loop over them
+branches, so the processor serves several at once.
 """
 
 from __future__ import annotations
@@ -50,6 +50,7 @@ def gather(x: Array, kind: int, who: Array, width: int, copies: Array) -> Any:
 
 @compiled
 def workspace(crowd: Any) -> Any:
+    """The scratch arrays that `serve` needs for this crowd."""
     kind, who, _, _, copies = crowd
     buyers, chains = who.shape
     left = np.empty((buyers if kind == GRAPH else len(copies), chains), np.int32)
@@ -80,8 +81,9 @@ def serve(crowd: Any, present: Array, prices: Array, space: Any, sold: Array) ->
         for k in range(chains):
             left[row, k] = supply
     for buyer in range(buyers):
-        for k in range(chains if present[buyer] else 0):
-            arrived[places[buyer, k], k] = busy[places[buyer, k]] = 1
+        if present[buyer]:
+            for k in range(chains):
+                arrived[places[buyer, k], k] = busy[places[buyer, k]] = 1
     for place in range(buyers):
         if not busy[place]:
             continue
@@ -95,9 +97,10 @@ def serve(crowd: Any, present: Array, prices: Array, space: Any, sold: Array) ->
             for k in range(chains):
                 left[place, k] = active[k]
         else:
-            for item in range(0 if kind == EACH_GAIN else items):
-                for k in range(chains):
-                    active[k] &= np.int32(wish[item, k] <= left[item, k])
+            if kind != EACH_GAIN:  # She takes nothing unless her whole bundle is left.
+                for item in range(items):
+                    for k in range(chains):
+                        active[k] &= np.int32(wish[item, k] <= left[item, k])
             for item in range(items):
                 _take_item(item, wish[item], prices[item], active, left[item], took)
                 if kind != WINNERS:
@@ -117,6 +120,8 @@ def serve(crowd: Any, present: Array, prices: Array, space: Any, sold: Array) ->
 def _take_best(
     wish: Array, prices: Array, active: Array, left: Array, best: Array, took: Array
 ) -> None:
+    """Has each chain's buyer take the item left with the greatest gain, or -1 for none."""
+    # Masks stand in for branches here: -1 has all its bits set, so `x & -flag` is x or 0.
     items, chains = left.shape
     for k in range(chains):
         took[k], best[k] = -1, np.int32((active[k] - 1) & _FAR)
@@ -137,6 +142,7 @@ def _take_best(
 
 @compiled
 def _take_item(item: int, wish: Array, price: Any, active: Array, left: Array, took: Array) -> None:
+    """Has each chain's buyer take one item if she wants it and a copy is left."""
     for k in range(len(active)):
         takes = np.int32(active[k] & np.int32(left[k] > 0) & np.int32(wish[k] > price))
         left[k] -= takes

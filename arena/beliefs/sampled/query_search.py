@@ -15,7 +15,11 @@ GOOD_ENOUGH = 0.97
 
 @compiled
 def _merit(marks: Array, share: float, keys: Array, counts: Array) -> float:
-    """1 if the second likeliest outcome has `share` of the chains, and the likeliest the rest."""
+    """How well a query splits the chains, given a hash of each chain's outcome.
+
+    It is 1 if the second commonest outcome has `share` of the chains and the commonest has the
+    rest, and 0 if all agree. `keys` and `counts` are scratch space.
+    """
     counts[:] = 0
     last = len(keys) - 1
     for mark in marks:  # counts equal marks in a hash table
@@ -75,11 +79,13 @@ def _copy(present: Array, prices: Array, to_present: Array, to_prices: Array) ->
 
 @compiled
 def _below(limit: int, streams: Array) -> int:
+    """A random whole number from 0 to `limit` - 1."""
     return int(uniform(streams, 0) * limit)
 
 
 @compiled
 def _mutate(crowd: Any, present: Array, prices: Array, top: int, streams: Array) -> None:
+    """Changes a query a little: one price, or one buyer more, fewer or replaced."""
     _, who, _, wishes, _ = crowd
     k, place = _below(who.shape[1], streams), _below(len(who), streams)
     while not present[who[place, k]]:
@@ -87,7 +93,8 @@ def _mutate(crowd: Any, present: Array, prices: Array, top: int, streams: Array)
     roll = uniform(streams, 0)
     if top and roll < 0.6:
         item, other = _below(len(prices), streams), _below(len(prices), streams)
-        # At a sampled value, off the table, free, or where she is torn between it and another.
+        # The new price is at a buyer's sampled value, too high for anyone, zero, or such that she
+        # is torn between this item and another.
         price = wishes[place, item, k] - _below(2, streams)
         if roll < 0.1:
             price = top

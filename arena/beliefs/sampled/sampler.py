@@ -22,7 +22,14 @@ _MOST_LEADS = 64
 
 
 def too_large_to_sample(game: Game) -> str | None:
-    """Why the sampler cannot hold this game's worlds, or None."""
+    """Says whether a `Sampler` can hold the worlds of a game.
+
+    Args:
+        game: The game in question.
+
+    Returns:
+        None if it can. Otherwise the reason, which a plugin's `declines` can return.
+    """
     if _unknowns(game) > MOST_UNKNOWNS:
         return (
             f"a world has {_unknowns(game):,} unknowns, and at most {MOST_UNKNOWNS:,} are sampled"
@@ -37,23 +44,38 @@ def _unknowns(game: Game) -> int:
 
 
 class Sampler:
-    """Worlds that each explain every round observed, one for each of `chains` Markov chains.
+    """A random sample of the worlds that explain the rounds seen so far.
 
-    The prior: the order is uniform, and so are rankings and values; with opt-out, taking nothing
-    has a uniform place in each ranking. Wanted items, or conflicts if items are left open, are
-    each present with one probability: `density`, or else uniform too. Nobody has proved that the
-    chains mix.
+    Each world is the state of a Markov chain. Every one of them explains every round, but nobody
+    has proved that the chains mix, so the shares are estimates.
 
-    With `traits`, the conflicts of `single-minded` with open items and one copy come in groups
-    instead. There are that many hidden goods, and as many teams. A buyer has each good with one
-    probability from Beta(1, 4), and each team with another. Pairs that share a team conflict with
-    a probability from Beta(1/4, 1), others that share a good with one from Beta(1, 1/4), and the
-    rest with a uniform one.
+    Before any round, all orders, rankings and values are equally likely. With opt-out, taking
+    nothing has a uniformly random place in each ranking. In a game of your own, all worlds are
+    equally likely, and `leaders`, `density` and `traits` have no effect.
 
-    The first `leaders` buyers are assumed to be ahead of the rest, for as long as some chain
-    survives each round. That does not hold in `single-minded` with copies or stated items.
+    Args:
+        game: The game whose worlds are sampled.
+        rng: The NumPy generator that drives the chains.
+        chains: The number of worlds in the sample.
+        sweeps: How often each chain is updated after a round. Large games get fewer sweeps.
+        leaders: Assume that the buyers numbered below this are ahead of all the others, for as
+            long as some chain survives each round. It has no effect in `single-minded` with
+            copies or a stated number of items.
+        density: The probability that a buyer wants an item, or that two buyers conflict if the
+            number of items is left open. By default it is unknown, and is learned.
+        traits: Assume that conflicts come in groups, from this many hidden goods and as many
+            hidden teams. It applies to `single-minded` with one copy and an open number of items.
 
-    In a game of your own, all worlds are equally likely, and those three options mean nothing.
+    Raises:
+        InputError: If `too_large_to_sample` refuses the game, or an argument is out of range.
+
+    Example:
+        >>> import numpy as np
+        >>> from arena import Game
+        >>> sampler = Sampler(Game("single-item", 3), np.random.default_rng(0))
+        >>> sampler.observe([0, 1], {1})
+        >>> sampler.votes([0, 1])
+        {Outcome({1: (0,)}): 64}
     """
 
     def __init__(
@@ -90,11 +112,28 @@ class Sampler:
         self._leads: list[Query] = []  # queries that split well lately: their neighbours may too
 
     def observe(self, query: QueryLike, outcome: OutcomeLike) -> None:
-        """Takes in a round. Raises as `Referee.record` does, and then stays as it was."""
+        """Takes in a round, and replaces the worlds that it contradicts.
+
+        Args:
+            query: A Query, or a collection of buyers.
+            outcome: What happened: an Outcome, `{buyer: items}` or the winners.
+
+        Raises:
+            InputError: If the query or the outcome is not well formed in this game.
+            Inconsistent: If no world explains the round. The sampler then stays as it was.
+        """
         self._ensemble.observe(*self._checked(query, outcome))
 
     def observe_all(self, rounds: Iterable[tuple[QueryLike, OutcomeLike]]) -> None:
-        """Takes in many rounds, and samples once at the end, which is far quicker."""
+        """Takes in many rounds and samples once at the end, which is far quicker than `observe`.
+
+        Args:
+            rounds: Pairs of a query and its outcome.
+
+        Raises:
+            InputError: If a round is not well formed.
+            Inconsistent: If no world explains a round. The rounds before it are kept.
+        """
         try:
             for query, outcome in rounds:
                 self._ensemble.record(*self._checked(query, outcome))
@@ -102,24 +141,52 @@ class Sampler:
             self._ensemble.restart()
 
     def mix(self) -> None:
-        """Runs the chains on, which gives a fresher sample."""
+        """Runs the chains further, which gives a fresh sample."""
         self._ensemble.mix()
 
     def worlds(self) -> list[World]:
+        """Returns the sampled worlds, one for each chain."""
         return [self._ensemble.world(chain) for chain in range(self._ensemble.count)]
 
     def votes(self, query: QueryLike) -> dict[Outcome, int]:
-        """How many of the worlds give each outcome, from the most."""
+        """Counts the sampled worlds that give each outcome of a query.
+
+        Args:
+            query: A Query, or a collection of buyers.
+
+        Returns:
+            The number of worlds for each outcome that any gives, with the commonest first.
+
+        Raises:
+            InputError: If the query is not well formed in this game.
+        """
         return self._ensemble.votes(check_query(self._game, query))
 
     def likeliest(self, query: QueryLike) -> Outcome:
-        """The outcome that most worlds give. If few give any, each buyer's likeliest instead."""
+        """Predicts the outcome of a query from the sampled worlds.
+
+        Args:
+            query: A Query, or a collection of buyers.
+
+        Returns:
+            The commonest outcome. If few worlds agree on any, it is put together from each
+            buyer's commonest result, and may then be impossible as a whole.
+
+        Raises:
+            InputError: If the query is not well formed in this game.
+        """
         return self._ensemble.likeliest(check_query(self._game, query))
 
     def splitting_query(self, share: float = 0.5, effort: int = 1_000) -> Query | None:
-        """A query whose two likeliest outcomes come close to `1 - share` and `share` of the worlds.
+        """Searches for a query on which the sampled worlds disagree.
 
-        It tries about `effort` queries. Returns None if the worlds agreed on all of them.
+        Args:
+            share: The share of the worlds that the second commonest outcome should have. The
+                commonest should have the rest.
+            effort: About how many queries to try.
+
+        Returns:
+            The query that came closest, or None if the worlds agreed on every query tried.
         """
         found, steps = [], max(1, effort // _STARTS)
         for start in range(_STARTS):
@@ -133,6 +200,7 @@ class Sampler:
         return found[-1][1] if found else None
 
     def _start(self, attempt: int) -> Query:
+        """A query from which to search: in turn, one that split well lately and a random one."""
         game, rng = self._game, self._rng
         if self._leads and attempt % 2 == 0:
             return self._leads[-1 if attempt == 0 else rng.integers(len(self._leads))]

@@ -22,8 +22,11 @@ from arena.beliefs.sampled.density import MOST_REDRAWS
 from arena.beliefs.sampled.gibbs import uniform
 
 _GOODS, _TEAMS = range(2)
-_STRANGERS, _RIVALS, _ALLIES, _HOLDS = range(4)  # the rates; the last is one for each family
-_SHAPES = np.array([(1, 1), (0.25, 1), (1, 0.25), (4, 1), (4, 1)])[:, :, None]  # Beta, as (no, yes)
+# The rows of the table of rates: three rates of conflict, and then for each family the rate at
+# which a buyer holds one of its traits.
+_STRANGERS, _RIVALS, _ALLIES, _HOLDS = range(4)
+# The parameters of each rate's Beta prior, as the weights of no and yes.
+_SHAPES = np.array([(1, 1), (0.25, 1), (1, 0.25), (4, 1), (4, 1)])[:, :, None]
 _MOST_WORK = 30_000  # ordered pairs visited in one mixing: a large game gets fewer redraws
 _NEVER_QUITE = 1e-12  # keeps logarithms finite
 
@@ -81,13 +84,14 @@ def _list_pairs(bits: Array, informed: Array, others: Array, pairs: Array) -> No
     at = 0
     for later in range(len(pairs)):
         for earlier in range(later):
-            for cell in range(2 * pairs.shape[1] if informed[at] else 0):
-                a, b = (later, earlier) if cell % 2 else (earlier, later)
-                kind, word, member = cell // 2, b // 32, np.uint32(1 << b % 32)
-                for k in range(bits.shape[1]):
-                    shares = np.int32(np.uint32(others[a, k] & others[b, k]) != 0)
-                    is_kind = np.int32(bits[at, k] + 2 * shares) == np.int32(kind)
-                    pairs[a, kind, word, k] |= member if is_kind else np.uint32(0)
+            if informed[at]:
+                for cell in range(2 * pairs.shape[1]):  # Each kind, from each buyer's side.
+                    a, b = (later, earlier) if cell % 2 else (earlier, later)
+                    kind, word, member = cell // 2, b // 32, np.uint32(1 << b % 32)
+                    for k in range(bits.shape[1]):
+                        shares = np.int32(np.uint32(others[a, k] & others[b, k]) != 0)
+                        is_kind = np.int32(bits[at, k] + 2 * shares) == np.int32(kind)
+                        pairs[a, kind, word, k] |= member if is_kind else np.uint32(0)
             at += 1
 
 
@@ -147,7 +151,7 @@ def _redraw_traits(
 
 @compiled
 def _relation(goods: Any, teams: Any) -> int:
-    """Of two buyers who have these in common."""
+    """The relation between two buyers who have these goods and teams in common."""
     return _ALLIES if teams else _RIVALS if goods else _STRANGERS
 
 
@@ -157,9 +161,10 @@ def _tally_pairs(held: Array, bits: Array, informed: Array, tallies: Array) -> N
     goods, teams, at = held[_GOODS], held[_TEAMS], 0
     for a in range(len(goods)):
         for b in range(a):
-            for k in range(goods.shape[1] if informed[at] else 0):
-                relation = _relation(goods[a, k] & goods[b, k], teams[a, k] & teams[b, k])
-                tallies[relation, bits[at, k], k] += 1
+            if informed[at]:
+                for k in range(goods.shape[1]):
+                    relation = _relation(goods[a, k] & goods[b, k], teams[a, k] & teams[b, k])
+                    tallies[relation, bits[at, k], k] += 1
             at += 1
 
 
