@@ -1,6 +1,7 @@
-"""Where players come to rest when springs join those who met. Importing this loads NumPy.
+"""Places players on a line, as if springs joined those who met. Importing this loads NumPy.
 
-Searches that move one player at a time cannot untangle a long ladder, so they start from this.
+A search that moves one player at a time cannot untangle a long ladder of players, so the searches
+start from these positions. `ends` is an array with a row of two players for each spring.
 """
 
 from __future__ import annotations
@@ -13,12 +14,16 @@ _MOST_WORK = 10_000_000  # springs times steps
 
 
 def net(ends: Any, amounts: Any, players: int) -> Any:
-    """For each player, the amounts of the pairs where she is first, less those where second."""
+    """Sum the springs' amounts for each player: plus where she is first, minus where second."""
     return np.bincount(ends[:, 0], amounts, players) - np.bincount(ends[:, 1], amounts, players)
 
 
 def at_rest(ends: Any, stiffness: Any, forces: Any, tether: float) -> Any:
-    """Solves (Laplacian + tether) x = forces, by conjugate gradients scaled by the diagonal."""
+    """Return the positions at which the springs balance the forces.
+
+    `tether` is the stiffness of a further spring that ties each player to 0. This solves (Laplacian
+    + tether) x = forces by conjugate gradients, with the diagonal as preconditioner.
+    """
     players = len(forces)
     diagonal = tether + np.bincount(ends.ravel(), stiffness.repeat(2), players)
     places, rest = np.zeros(players), forces.astype(float)

@@ -1,4 +1,4 @@
-"""The one place where users' files become text, however they were saved."""
+"""Reads users' text files in any usual encoding, parses JSON, and writes files safely."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ MAX_LINE_LENGTH = 32_000_000
 
 _UNDECODED = re.compile("[\udc80-\udcff]")
 _BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),  # ahead of UTF-16, whose mark it starts with
+    (codecs.BOM_UTF32_LE, "utf-32"),  # This starts with UTF-16's mark, so it is tested first.
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
@@ -39,7 +39,7 @@ class FileError(InputError):
 
 
 def warn_of(path: Path | str, line: int | None, cause: str) -> None:
-    """Says that a file was read, but with a reservation."""
+    """Issue an InputWarning that names the file and, if there is one, the line."""
     warnings.warn(str(FileError(path, line, cause)), InputWarning, stacklevel=2)
 
 
@@ -107,13 +107,13 @@ _DECODER = json.JSONDecoder(object_pairs_hook=_without_repeats)
 
 
 class NotJSON(InputError):
-    """Text that breaks JSON's grammar, at `line` of that text."""
+    """An error for text that is not valid JSON. `line` is where in that text the fault is."""
 
     line = 1
 
 
 def parse_object(text: str) -> dict[str, Any]:
-    """The JSON object in `text`, or an InputError."""
+    """Return the JSON object in `text`, or raise an InputError."""
     try:
         value = _DECODER.decode(text)
     except json.JSONDecodeError as error:
@@ -134,7 +134,7 @@ def parse_object(text: str) -> dict[str, Any]:
 
 
 def check_format(keys: dict[str, Any], name: str, newest: int) -> None:
-    """Refuses a header that is of another format, or of a version that this release predates."""
+    """Raise an InputError if a header names another format, or a version newer than `newest`."""
     if keys.get("format") != name:
         raise InputError(f'expected "format": "{name}", not {brief(keys.get("format"))}')
     version = keys.get("version")
@@ -147,9 +147,9 @@ def check_format(keys: dict[str, Any], name: str, newest: int) -> None:
 
 
 def write_whole(path: Path, content: bytes) -> None:
-    """Writes a file completely or not at all, so that a full disk costs no earlier version."""
+    """Write a file completely or not at all, so that a full disk spoils no earlier version."""
     try:
-        if path.exists() and not path.is_file():  # a pipe or a device is not to be replaced
+        if path.exists() and not path.is_file():  # A pipe or a device must not be replaced.
             path.write_bytes(content)
             return
         target = path.resolve()

@@ -21,7 +21,7 @@ from arena.worlds.scenario import WorldFile
 if TYPE_CHECKING:
     from numpy.random import Generator
 
-# A format is known by its first line, as CATS files have no ending of their own.
+# The first line identifies the format, because CATS files have no suffix of their own.
 _OPENINGS: dict[str, type[LineReader]] = {
     r"#": PrefLib,
     r"\d+[,\s]*$": LegacyPrefLib,
@@ -33,10 +33,10 @@ _OPENINGS: dict[str, type[LineReader]] = {
 def read_world_file(
     path: Path, seed: int, sample: bool = False, game: str | None = None
 ) -> WorldFile:
-    """The world in a file. The seed breaks ties, and draws the order if the file has none.
+    """Read the world in a file. The seed breaks ties, and draws the order if the file has none.
 
-    With `sample` it also shuffles the buyers, so that the first few are a fair draw. `game` is what
-    `--game` gave, for a rule that is not installed.
+    With `sample`, the buyers are also shuffled, so that the first few are a random sample. `game`
+    is the value of `--game`, which is needed if the file names a rule that is not installed.
     """
     from numpy.random import default_rng
 
@@ -74,7 +74,8 @@ def _read_with(reader: LineReader, path: Path, lines: Iterable[tuple[int, str]])
 def _read_json(path: Path, lines: Iterable[tuple[int, str]], game: str | None) -> WorldFile:
     numbers, parts, length = [], [], 0
     for number, line in lines:
-        if (length := length + len(line) + 8) > 2 * MAX_LINE_LENGTH:
+        length += len(line) + 8  # The extra 8 also limits a file of very many short lines.
+        if length > 2 * MAX_LINE_LENGTH:
             raise FileError(path, number, f"a world has at most {2 * MAX_LINE_LENGTH:,} characters")
         numbers.append(number)
         parts.append(line)

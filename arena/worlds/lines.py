@@ -1,4 +1,4 @@
-"""What the readers of line-based world files share."""
+"""The base class for readers of line-based world files."""
 
 from __future__ import annotations
 
@@ -14,22 +14,25 @@ if TYPE_CHECKING:
 
 
 class LineReader(ABC):
-    """Takes a file's lines one by one. An InputError from it is given the file and the line."""
+    """Reads a file line by line. The caller adds the file and line to any InputError it raises."""
 
     def __init__(self, suffix: str, rng: Generator, sample: bool) -> None:
         self.suffix = suffix
         self.rng = rng
-        self.sample = sample  # whether buyers past the limit are left out at random, or the last
+        # If there are too many buyers, this says whether to keep a random sample or the first ones.
+        self.sample = sample
 
     @abstractmethod
     def read(self, line: str) -> None:
-        """Takes a line that is stripped and not empty."""
+        """Read one line, which is stripped and not empty."""
 
     @abstractmethod
-    def finish(self) -> WorldFile: ...
+    def finish(self) -> WorldFile:
+        """Check that the file is complete, and return its world."""
 
 
 def number(word: str, what: str, least: int, most: int) -> int:
+    """Parse a whole number from `least` to `most`. `what` names it in the error."""
     word = word.strip()
     if not (word.isascii() and word.isdigit() and len(word) < 100):
         raise InputError(f"{what} must be a whole number, not {brief(word)}")

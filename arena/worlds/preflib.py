@@ -1,4 +1,4 @@
-"""PrefLib's rankings and categories, in today's layout and in the one before 2022."""
+"""Reads PrefLib's rankings and categories, in the current format and the one before 2022."""
 
 from __future__ import annotations
 
@@ -32,7 +32,7 @@ class PrefLib(LineReader):
         self._names: dict[int, str] = {}  # by the file's own ids
         self._numbers: dict[int, int] = {}  # our number for each id, fixed by the first vote
         self._votes: list[list[list[int]]] = []
-        self._ends = [0]  # how many voters there are, up to and with each vote
+        self._ends = [0]  # the running total of voters after each vote
 
     def read(self, line: str) -> None:
         if line.startswith("#"):
@@ -126,7 +126,7 @@ class PrefLib(LineReader):
 
 
 class LegacyPrefLib(PrefLib):
-    """The number of items, a line naming each, `voters,sum,unique`, and then the votes."""
+    """Reads the old format: an item count, a line for each item, `voters,sum,unique`, votes."""
 
     def read(self, line: str) -> None:
         first, _, rest = line.partition(",")

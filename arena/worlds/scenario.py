@@ -1,4 +1,4 @@
-"""A world from a file, and how flags turn it into a world of one game."""
+"""A world read from a file, and how the command's flags fit it to one game."""
 
 from __future__ import annotations
 
@@ -29,14 +29,14 @@ class Scenario:
 
 @dataclass(frozen=True, slots=True)
 class WorldFile:
-    """A world as a file gives it."""
+    """A world as it was read from a file, before it is fitted to a game."""
 
     world: World
-    games: tuple[str, ...]  # those that it can be played as without --game, the file's own first
-    items: int  # how many its preferences are drawn from
+    games: tuple[str, ...]  # the games that it suits without --game, the file's own first
+    items: int  # the number of items that its preferences may mention
     names: Names = NUMBERS
     stated: Request = field(default_factory=Request)  # what the file says of its own game
-    left_out: int = 0  # buyers past the limit of a game
+    left_out: int = 0  # how many buyers were dropped because a game cannot have so many
     is_shuffled: bool = False
 
     def shuffled(self, rng: Generator) -> WorldFile:
@@ -56,7 +56,7 @@ class WorldFile:
         )
 
     def scenario(self, name: str, flags: Request) -> Scenario:
-        """This world in the game `name`. Fewer buyers or items than it has means the first ones."""
+        """Fit this world to the game `name`. Asked for fewer buyers or items, keep the first."""
         rule, stated = rule_named(name), self.stated
         if stated.name and rule.priced != rule_named(stated.name).priced and not rule.fixed_items:
             raise InputError(f"a world of {stated.name} cannot be played as {name}")
@@ -66,8 +66,10 @@ class WorldFile:
                 f" {MAX_BUYERS:,}: give -n, and --sample to draw them by the seed"
             )
         buyers = _at_most(flags.buyers, len(self.world.order), "buyers")
-        # Every draw must be of one game, so those who were not drawn have a say in it too.
-        preferences = self.world.preferences[: None if self.is_shuffled else buyers]
+        # Every random sample must give the same game, so then all buyers count in choosing it.
+        preferences = self.world.preferences
+        if not self.is_shuffled:
+            preferences = preferences[:buyers]
         items: int | None
         if rule.fixed_items and stated.name:
             items, preferences = flags.items, ((0,),) * buyers
@@ -85,7 +87,8 @@ class WorldFile:
         copies = flags.copies
         if copies is None:
             copies = stated.copies or 1
-            copies = copies[: rule.fixed_items or items] if isinstance(copies, tuple) else copies
+            if isinstance(copies, tuple):
+                copies = copies[: rule.fixed_items or items]
         max_value = flags.max_value
         if max_value is None and rule.priced:
             max_value = stated.max_value
@@ -108,4 +111,5 @@ def _at_most(wanted: int | None, available: int, noun: str) -> int:
 
 
 def _cut(preference: Preference, items: int, priced: bool) -> Preference:
+    """Restrict a preference to the first `items` items."""
     return preference[:items] if priced else tuple(item for item in preference if item < items)

@@ -1,1 +1,1 @@
-"""What a log says will happen if certain buyers arrive, and how surely."""
+"""Predicts from a log what given buyers will get, and how likely that is."""

@@ -22,7 +22,7 @@ from arena.game.values import Outcome
 from arena.logs.fitting.fit import Tally
 from arena.logs.fitting.search import best_fit
 from arena.logs.forecasts.disputes import lowered_whole
-from arena.logs.forecasts.polls import Poll, Verdict, with_rivals
+from arena.logs.forecasts.polls import LikeliestOutcome, Poll, with_rivals
 from arena.logs.log import part_of
 from arena.support.progress import report
 
@@ -51,7 +51,7 @@ class Calibration:
         self.missed = sum(not right for *_, right in wholes)
         self._whole, self._part = _Curve(wholes), _Curve(parts)
 
-    def applied(self, verdict: Verdict) -> Verdict:
+    def applied(self, verdict: LikeliestOutcome) -> LikeliestOutcome:
         size, blind = len(verdict.shares), self._blind
         shares = {b: self._part.chance(share, blind, size) for b, share in verdict.shares.items()}
         whole = self._whole.chance(verdict.share, blind**size, size)
@@ -70,7 +70,7 @@ def _blind(game: Game) -> float:
     return 1 / (game.item_count + 1) if rule.one_item_each else 0.5**game.item_count
 
 
-def _trials(tally: Tally, seconds: float) -> Iterator[tuple[Verdict, Outcome]]:
+def _trials(tally: Tally, seconds: float) -> Iterator[tuple[LikeliestOutcome, Outcome]]:
     """Forecasts of held-out rounds, each with what really happened."""
     total = sum(tally.weights)
     kinds = range(len(tally.rounds))

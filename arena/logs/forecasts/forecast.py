@@ -1,4 +1,4 @@
-"""Forecasts in the user's own names: proved, sampled, modelled or calibrated, as the log allows."""
+"""Answers `predict` in the user's own names, by the method that suits the log."""
 
 from __future__ import annotations
 
@@ -11,31 +11,52 @@ from arena.beliefs import too_large_to_sample
 from arena.game.values import Outcome, Query
 from arena.logs.amounts import decimals, in_units, one_amount
 from arena.logs.analysis import Analysis
-from arena.logs.forecasts.polls import Verdict
+from arena.logs.forecasts.polls import LikeliestOutcome
 from arena.logs.reading.columns.cells import number_of, tidy
 from arena.support.errors import InputError, brief
 
 
 @dataclass(frozen=True, slots=True)
 class Prospect:
-    """One buyer's part in the likeliest outcome."""
+    """One buyer's part in the likeliest outcome.
+
+    Attributes:
+        won: Whether she gets anything.
+        items: The names of the items that she gets, if the log shows items.
+        certain: Whether this is proved: the log is consistent, and every world that fits agrees.
+        share: The probability that she gets exactly this.
+    """
 
     won: bool
     items: tuple[str, ...]
-    certain: bool  # proved: the log is consistent, and every world that fits it agrees
-    share: float  # the probability of her part
+    certain: bool
+    share: float
 
 
 @dataclass(frozen=True, slots=True)
 class Forecast:
+    """The likeliest outcome for some buyers, as `Explanation.predict` returns it.
+
+    Attributes:
+        buyers: Each buyer's part in the outcome, by her name.
+        share: The probability of the whole outcome.
+        worlds: How many worlds were sampled. It is 0 if the whole outcome is certain.
+        prices: The price of each item, or None if the log has no prices.
+        unlinked: The buyers in groups that no chain of rounds links, or nothing if all are linked.
+    """
+
     buyers: dict[str, Prospect]
-    share: float  # the probability of this whole outcome
-    worlds: int  # how many were sampled: none, if all is certain
+    share: float
+    worlds: int
     prices: dict[str, float] | None
-    unlinked: tuple[tuple[str, ...], ...] = ()  # the buyers in groups, if no rounds link some
+    unlinked: tuple[tuple[str, ...], ...] = ()
 
     def to_json(self) -> dict[str, Any]:
-        """The object that `arena predict --json` prints."""
+        """Convert the forecast to plain lists and dicts.
+
+        Returns:
+            The object that `arena predict --json` prints.
+        """
         buyers = {n: asdict(p) | {"items": list(p.items)} for n, p in self.buyers.items()}
         return asdict(self) | {"buyers": buyers, "unlinked": list(map(list, self.unlinked))}
 
@@ -66,21 +87,23 @@ class Forecaster:
         unlinked = tuple(map(tuple, groups.values())) if len(groups) > 1 else ()
         return Forecast(prospects, verdict.share, verdict.worlds, tariff, unlinked)
 
-    def _verdict(self, query: Query, seed: int) -> tuple[Verdict, set[int]]:
-        """With the buyers of whom it is certain."""
+    def _verdict(self, query: Query, seed: int) -> tuple[LikeliestOutcome, set[int]]:
+        """Return the likeliest outcome, and the buyers whose part in it is proved."""
         analysis = self._analysis
         if analysis.has_upsets:
             hierarchy = analysis.hierarchy(seed)
             chances = dict(zip(query.buyers, hierarchy.chances(query.buyers), strict=True))
             first = max(chances, key=chances.__getitem__)
             shares = {b: chance if b == first else 1 - chance for b, chance in chances.items()}
-            return Verdict(Outcome({first: (0,)}), chances[first], shares, len(hierarchy)), set()
+            return LikeliestOutcome(
+                Outcome({first: (0,)}), chances[first], shares, len(hierarchy)
+            ), set()
         if analysis.lie is not None:
             return analysis.calibration.applied(analysis.poll(seed).verdict(query)), set()
         certain = analysis.proofs.certain(query)
         if len(certain) == len(query.buyers):
             outcome = self._game.outcome(analysis.fit.world, query)
-            return Verdict(outcome, 1.0, dict.fromkeys(query.buyers, 1.0), 0), certain
+            return LikeliestOutcome(outcome, 1.0, dict.fromkeys(query.buyers, 1.0), 0), certain
         if reason := too_large_to_sample(self._game):
             raise InputError(f"the outcome is not certain, and {reason}")
         return analysis.poll(seed).verdict(query), certain
@@ -98,6 +121,7 @@ class Forecaster:
         return present
 
     def _prices(self, given: Mapping[str, object]) -> list[int] | None:
+        """Return the query's prices in steps. An item that is not given keeps its last price."""
         game, names = self._game, self._log.names
         if game.max_value is None:
             if given:
@@ -105,13 +129,15 @@ class Forecaster:
             return None
         prices = list(self._log.rounds[-1][0].prices or ())
         for item, price in given.items():
-            if decimals(amount := one_amount(price)) > names.places:
+            amount = one_amount(price)
+            if decimals(amount) > names.places:
                 raise InputError(
                     f"{brief(price)} is finer than the log's steps of {names.price(1)}"
                 )
-            if (steps := in_units(amount, names.places)) >= game.max_value + (
-                not self._log.open_top
-            ):
+            steps = in_units(amount, names.places)
+            # A highest value that arena chose itself must stay above every price.
+            dearest = game.max_value - 1 if self._log.open_top else game.max_value
+            if steps > dearest:
                 most = names.price(game.max_value)
                 raise InputError(
                     f"{brief(price)} is past the highest value, {most}; raise --max-value"

@@ -1,4 +1,4 @@
-"""Asks a sample of the worlds that explain some rounds what they would answer."""
+"""Samples the worlds that explain a fit's rounds, and counts their answers to a query."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ _MOST_EQUAL_FITS = 7
 
 
 @dataclass(frozen=True, slots=True)
-class Verdict:
+class LikeliestOutcome:
     """The likeliest outcome, with a share for the whole and for each buyer's part in it."""
 
     outcome: Outcome
@@ -35,11 +35,12 @@ class Verdict:
 
 
 def with_rivals(fit: Fit, seconds: float) -> list[Fit]:
+    """Return the fit, and a few others that leave equally few rounds unexplained."""
     return [fit, *islice(equal_fits(fit, seconds), _MOST_EQUAL_FITS)]
 
 
 class Poll:
-    """Each of several fits has an equal say. In a game too large to sample, each is one world."""
+    """Worlds sampled equally from each fit. In a very large game, each fit gives only its own."""
 
     def __init__(self, fits: Sequence[Fit], seed: int) -> None:
         from numpy.random import default_rng
@@ -50,7 +51,9 @@ class Poll:
         self._disputes = Disputes(fits[0]) if fits[0].cost else None
         self._samplers = []
         rng = default_rng(derive_seed(seed, "forecast"))
-        for fit in () if too_large_to_sample(self._game) else fits:
+        if too_large_to_sample(self._game):
+            return
+        for fit in fits:
             sampler = Sampler(self._game, rng, _WORLDS // len(fits), _SWEEPS)
             sampler.observe_all((query, outcome) for _, query, outcome in fit.ledger.telling)
             for _ in range(_MIXINGS):
@@ -58,7 +61,7 @@ class Poll:
                 sampler.mix()
             self._samplers.append(sampler)
 
-    def verdict(self, query: Query) -> Verdict:
+    def verdict(self, query: Query) -> LikeliestOutcome:
         votes = Counter[Outcome]()
         for sampler in self._samplers:
             votes.update(sampler.votes(query))
@@ -75,4 +78,4 @@ class Poll:
         most = max(votes.values())
         best = max((o for o in votes if votes[o] == most), key=lambda o: sum(shares(o).values()))
         disputes = self._disputes.over(query, best) if self._disputes else {}
-        return Verdict(best, most / total, shares(best), total, disputes)
+        return LikeliestOutcome(best, most / total, shares(best), total, disputes)

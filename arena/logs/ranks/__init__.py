@@ -1,1 +1,1 @@
-"""Rankings, and the model of contests with upsets that gives them."""
+"""Ranks the buyers, using a statistical model if the log has upsets."""

@@ -7,6 +7,7 @@ Work is counted in steps, so the figures depend on the seed and not on the clock
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -17,29 +18,32 @@ from arena.logs.springs import at_rest, net
 from arena.support.progress import report
 from arena.support.seeds import derive_seed
 
-_PAIR_SWEEPS = 12_000_000
+_PAIR_SWEEPS = 12_000_000  # the work allowed: sweeps times (pairs + players)
 _LEAST_SWEEPS, _MOST_SWEEPS = 200, 20_000
 _MOST_SAMPLES = 2_000
 _MOST_CELLS = 4_000_000
 _NEWTON_STEPS, _HALF_DRAW = 5, 0.05
-_LEAST_DRIFT = (0.01, 0.05)  # that matters: in the luck, and in the logarithm of the depth
+_LEAST_DRIFT = (0.01, 0.05)  # Less drift than this, in luck and in log depth, is ignored.
 _MIDDLE = (0.05, 0.95)
 
 
 class Hierarchy:
-    """A sample of the strengths, depths and luck that may lie behind some contests."""
+    """A posterior sample of the players' strengths, the depth and the luck.
+
+    `pairs` holds each distinct (winner, loser), and `wins` how much each counts. `groups` gives
+    each player the number of her group; no contest links two groups.
+    """
 
     def __init__(
         self, pairs: Sequence[tuple[int, int]], wins: Sequence[float], groups: list[int], seed: int
     ) -> None:
-        """`groups` numbers the sets of players whom no contests link."""
         players, both = len(groups), np.array(pairs)
+        # Each pair that met gets one row: its two players, lower number first, and their wins.
         codes, index = np.unique(both.min(1) * players + both.max(1), return_inverse=True)
-        self._ends, self._records = (
-            np.column_stack(divmod(codes, players)),
-            np.zeros((len(codes), 2)),
-        )
-        np.add.at(self._records, (index, (both[:, 0] > both[:, 1]).astype(int)), wins)
+        self._ends = np.column_stack(divmod(codes, players))
+        self._records = np.zeros((len(codes), 2))
+        winning_side = (both[:, 0] > both[:, 1]).astype(int)
+        np.add.at(self._records, (index, winning_side), wins)
         self._sweeps = min(max(_PAIR_SWEEPS // (len(codes) + players), _LEAST_SWEEPS), _MOST_SWEEPS)
         states = self._sample(np.array(groups), np.random.default_rng(derive_seed(seed, "ranks")))
         self._strengths, self._depths, self._lucks = states[:, :-2], states[:, -2], states[:, -1]
@@ -49,7 +53,7 @@ class Hierarchy:
 
     @property
     def is_unsettled(self) -> bool:
-        """Whether luck or depth was still drifting, or the hierarchy too deep to move about in."""
+        """Whether the sample is unreliable: it was still drifting, or is too deep to mix."""
         if np.median(self._depths) > self._sweeps:
             return True
         early, _, late = np.array_split(np.column_stack([self._lucks, np.log(self._depths)]), 3)
@@ -57,44 +61,40 @@ class Hierarchy:
         return bool((abs(early.mean(0) - late.mean(0)) > noise).any())
 
     def chances(self, players: Sequence[int]) -> list[float]:
-        """Each one's chance to come first among them. By luck, all have the same."""
+        """Return each player's chance to come first among these players."""
         strengths, lucks = self._strengths[:, players], self._lucks[:, None]
         odds = np.exp(strengths - strengths.max(1, keepdims=True))
         each = lucks / len(players) + (1 - lucks) * odds / odds.sum(1, keepdims=True)
         return list(each.mean(0).tolist())
 
     def ranks(self) -> list[tuple[int, int, int]]:
-        """Players by mean rank, each with the ends of a range that has hers nine times in ten."""
+        """Return (player, best, worst), sorted by mean rank. The range holds 90% of her samples."""
         ranks = (-self._strengths).argsort(1).argsort(1) + 1
         best = np.quantile(ranks, _MIDDLE[0], axis=0, method="lower").tolist()
         worst = np.quantile(ranks, _MIDDLE[1], axis=0, method="higher").tolist()
         return [(at, best[at], worst[at]) for at in ranks.mean(0).argsort(kind="stable").tolist()]
 
     def strictness(self) -> dict[str, dict[str, float]]:
-        """How often the stronger side wins contests like the log's, and the model's terms."""
+        """Return medians and 90% ranges of the depth, the luck and the stronger side's wins."""
         met, shares = self._records.sum(1), []
         for at in range(0, len(self), max(1, len(self) * len(met) // _MOST_CELLS)):
             gaps = abs(np.diff(self._strengths[at][self._ends]).ravel())
             skill = np.average(1 / (1 + np.exp(-gaps)), weights=met)
             shares.append(self._lucks[at] / 2 + (1 - self._lucks[at]) * skill)
         found = {"stronger_wins": np.array(shares), "depth": self._depths, "luck": self._lucks}
-        return {
-            name: dict(
-                zip(
-                    ("median", "low", "high"),
-                    np.quantile(values, (0.5, *_MIDDLE)).round(4).tolist(),
-                    strict=True,
-                )
-            )
-            for name, values in found.items()
-        }
+        summary = {}
+        for name, values in found.items():
+            median, low, high = np.quantile(values, (0.5, *_MIDDLE)).round(4).tolist()
+            summary[name] = {"median": median, "low": low, "high": high}
+        return summary
 
     def _sample(self, groups: Array, rng: np.random.Generator) -> Array:
+        """Run the chain. Return its states after the first quarter, which tunes the steps."""
         players, ends = len(groups), self._ends.ravel()
         by_player = ends.argsort(kind="stable")
         starts = np.searchsorted(ends[by_player], np.arange(players + 1))
         graph = self._ends, self._records, starts, by_player // 2
-        batch = -(-self._sweeps // min(_MOST_SAMPLES, _MOST_CELLS // players))
+        batch = math.ceil(self._sweeps / min(_MOST_SAMPLES, _MOST_CELLS // players))
         state, steps = self._start(players)
         sizes, states, count = np.bincount(groups)[groups], [], self._sweeps // batch
         for turn in range(count):
@@ -111,7 +111,7 @@ class Hierarchy:
         return np.array(states)
 
     def _start(self, players: int) -> tuple[Array, Array]:
-        """A rough Bradley–Terry fit, and steps that suit how much is known of each player."""
+        """Return a starting state, from a rough Bradley–Terry fit, and the first step sizes."""
         ends, met = self._ends, self._records.sum(1)
         strengths, tether = np.zeros(players), 1e-4
         for _ in range(_NEWTON_STEPS):

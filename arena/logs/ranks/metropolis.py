@@ -15,6 +15,7 @@ from arena.beliefs.jit.compiled import Array, compiled
 _DEPTH_WIDTH = 4.0
 _ACCEPTED = 0.4  # the share of moves that step sizes are tuned to
 GLOBAL_MOVES = 3
+_SCALE_MOVE, _LUCK_MOVE, _JOINT_MOVE = range(GLOBAL_MOVES)
 
 
 @compiled
@@ -29,7 +30,7 @@ def _fit(gap: float, luck: float, wins: float, losses: float) -> float:
 
 @compiled
 def _depth_prior(depth: float) -> float:
-    """As a density over its logarithm."""
+    """Return the log of the prior density of the depth's logarithm, up to a constant."""
     return math.log(depth / (1 + (depth / _DEPTH_WIDTH) ** 2))
 
 
@@ -45,10 +46,12 @@ def sweep(
     normals: Array,
     chances: Array,
 ) -> None:
-    """Moves everything once for each row of `normals` and of `chances`, which are log-uniform.
+    """Make one Metropolis move of every parameter, for each row of `normals` and `chances`.
 
-    A pair has two players in `ends` and their wins in `records`. A player's pairs are those in
-    `pairs_of` from her entry of `starts`. `tuning` is how fast the `steps` adapt.
+    `normals` holds the proposals' normal draws, and `chances` the logarithms of uniform draws that
+    decide acceptance. Each pair has its two players in `ends` and their wins in `records`. Player
+    p's pairs are `pairs_of[starts[p]:starts[p + 1]]`. `state` and the step sizes in `steps` are
+    updated in place, and `tuning` is how fast the step sizes adapt.
     """
     players = len(starts) - 1
     depth, luck = state[players], state[players + 1]
@@ -75,24 +78,27 @@ def sweep(
                 state[player] = old
             steps[player] *= math.exp(tuning * (accepted - _ACCEPTED))
             squares += state[player] ** 2
-        # The depth alone, which no contest's odds depend on once the strengths are given.
+        # Move the depth alone. Given the strengths, it affects only their prior.
         move = players + GLOBAL_MOVES
         deeper = depth * math.exp(normals[turn, move] * 1.7 / math.sqrt(players))
         gain = _depth_prior(deeper) - _depth_prior(depth) - players * math.log(deeper / depth)
         if chances[turn, move] < gain + squares * (1 / depth**2 - 1 / deeper**2):
             depth = deeper
-        # Then all strengths with the depth; the luck; and both, as more of one looks like less
-        # of the other.
+        # Scale all strengths with the depth, then move the luck, then do both at once. The joint
+        # move helps because more luck with more depth explains the contests about as well.
         for kind in range(GLOBAL_MOVES):
             move = players + kind
             step, luckier = steps[move] * normals[turn, move], luck
-            if kind:
+            if kind != _SCALE_MOVE:
                 luckier = 1 / (1 + (1 / luck - 1) * math.exp(-step))
             if not 1e-12 < luckier < 1 - 1e-12:
                 continue
-            scale = (
-                math.exp(step) if kind == 0 else (1 - luck) / (1 - luckier) if kind == 2 else 1.0
-            )
+            if kind == _SCALE_MOVE:
+                scale = math.exp(step)
+            elif kind == _LUCK_MOVE:
+                scale = 1.0
+            else:
+                scale = (1 - luck) / (1 - luckier)
             gain = _depth_prior(depth * scale) - _depth_prior(depth)
             gain += math.log(luckier * (1 - luckier) / (luck * (1 - luck)))
             for pair in range(len(ends)):

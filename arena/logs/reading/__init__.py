@@ -1,1 +1,1 @@
-"""From a file or a table in memory to a Log."""
+"""Reads a file, or a table in memory, into a `Log`."""

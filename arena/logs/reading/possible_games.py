@@ -1,4 +1,4 @@
-"""What the user says about a log, and the games that this and its rounds allow."""
+"""The user's options for reading a log, and the games that they and the log's rounds allow."""
 
 from __future__ import annotations
 
@@ -17,13 +17,14 @@ from arena.support.numbers import whole_number
 
 Copies = int | Sequence[int] | Mapping[str, int] | None
 
-# Rounds that sell more than the supply, for each that sells just that many.
+# Each rate gives one candidate supply. It is how many rounds may oversell an item, for each
+# round that sells exactly its supply.
 _SLIP_RATES = (0, 0.1, 0.3)
 
 
 @dataclass(frozen=True, slots=True)
 class Reading:
-    """What the user says about a log."""
+    """The user's options for reading a log. They are the arguments of `explain`."""
 
     game: str | None = None
     copies: Copies = None
@@ -37,7 +38,7 @@ class Reading:
 
     @property
     def by_items(self) -> bool | None:
-        """Whether this calls for a log that shows items, if it says."""
+        """Whether the options require a log that shows items, or None if they do not say."""
         if self.prices is None and self.game is None:
             return None
         return self.prices is not None or self.game not in ("single-item", "single-minded")
@@ -51,7 +52,10 @@ def games_for(
     top: int | None,
     outcomes: Sequence[Outcome],
 ) -> list[Game]:
-    """The plainest first. `top` is the highest value, if there are prices."""
+    """Return the games that may explain a log, the simplest first.
+
+    `top` is the highest value that a buyer may have, or None if there are no prices.
+    """
     name = how.game or {WINS: "single-minded", ITEMS: None}.get(shape, "single-item")
     copies: Any = how.copies
     items = len(item_names)
@@ -70,8 +74,10 @@ def games_for(
     several = items and any(len(took) > 1 for outcome in outcomes for _, took in outcome.items())
     if name or how.opt_out:
         names = [name or "unit-demand"]
+    elif top is not None and several:
+        names = ["additive-prices", "unit-demand-prices"]
     elif top is not None:
-        names = ["additive-prices", "unit-demand-prices"][:: 1 if several else -1]
+        names = ["unit-demand-prices", "additive-prices"]
     else:
         names = ["additive", "single-minded-bundles", "unit-demand"] if several else ["unit-demand"]
     games = []
@@ -83,7 +89,7 @@ def games_for(
 
 
 def by_name(copies: Mapping[str, int], items: Sequence[str], others: list[int]) -> tuple[int, ...]:
-    """The copies of each item: as named, or else as in `others`."""
+    """Return the copies of each item: from `copies` if it is named there, else from `others`."""
     named = {
         number_of("item", item, items): whole_number(count, "the number of copies")
         for item, count in copies.items()
@@ -92,7 +98,10 @@ def by_name(copies: Mapping[str, int], items: Sequence[str], others: list[int]) 
 
 
 def _supplies(outcomes: Sequence[Outcome], items: int) -> list[list[int]]:
-    """The most seen of each item, then less: one wrong row can show a copy that never was."""
+    """Return candidates for the copies of each item: the most ever sold at once, then fewer.
+
+    The smaller candidates are there because one wrong row can show a copy that never existed.
+    """
     sales = [Counter[int]() for _ in range(items)]
     for outcome in outcomes:
         for item, sold in Counter([item for _, took in outcome.items() for item in took]).items():
@@ -101,7 +110,8 @@ def _supplies(outcomes: Sequence[Outcome], items: int) -> list[list[int]]:
     def supply(rounds: Counter[int], rate: float) -> int:
         above, least = 0, 1
         for sold in sorted(rounds, reverse=True):
-            least = sold if above <= rate * rounds[sold] else least
+            if above <= rate * rounds[sold]:
+                least = sold
             above += rounds[sold]
         return least
 

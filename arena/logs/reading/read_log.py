@@ -52,6 +52,7 @@ from arena.support.textfile import FileError
 
 
 def read_log(log: object, how: Reading) -> Log:
+    """Read a path, a DataFrame or a list of dicts, or raise an InputError that says why not."""
     missing = frozenset(map(tidy, how.missing))
     how = replace(how, columns=checked_columns(how.columns), missing=missing)
     if how.game is not None:
@@ -75,7 +76,7 @@ def read_log(log: object, how: Reading) -> Log:
 
 
 def _layout(log: object, how: Reading, stack: ExitStack) -> Layout:
-    """Of the table, or in a workbook of the first sheet that has a shape."""
+    """Return the table's layout. In a workbook, use the first sheet that has a shape."""
     grids = open_grids(
         log, how.sheet, lambda cells: bool(fitting(HEADED, how.columns, cells)), stack
     )
@@ -86,16 +87,17 @@ def _layout(log: object, how: Reading, stack: ExitStack) -> Layout:
         except FileError as refusal:
             refusals.append(refusal)
     if not layouts:
-        other = "; --sheet picks another sheet" * (len(grids) > 1)
+        other = "; --sheet picks another sheet" if len(grids) > 1 else ""
         raise FileError(refusals[0].path, refusals[0].line, refusals[0].cause + other)
     source = layouts[0].table.source
     others = [brief(grid.sheet) for grid in grids if grid.source is not source]
-    if others and (layouts[1:] or how.prices is None):
+    if others and (len(layouts) > 1 or how.prices is None):
         source.warn(None, f"only this sheet is read, not {listed(others)}; choose with --sheet")
     return layouts[0]
 
 
 def _rows(layout: Layout, how: Reading) -> Rows:
+    """Parse the table's rows as its shape requires."""
     table, shape, columns = layout.table, layout.shape, layout.columns
     doubt_columns(layout, how.columns, how.prices is not None)
     if shape == MATRIX:
@@ -110,7 +112,8 @@ def _rows(layout: Layout, how: Reading) -> Rows:
     rows.left_out["bad_rows"] = len(table.source.bad)
     if not rows.rounds:
         gone = left_out_words(rows.left_out)
-        raise table.source.error(None, "there are no rounds in it" + f" but {gone}" * bool(gone))
+        cause = f"there are no rounds in it but {gone}" if gone else "there are no rounds in it"
+        raise table.source.error(None, cause)
     return rows
 
 
@@ -129,10 +132,8 @@ def _from_transcript(path: Path, how: Reading) -> Log:
     if isinstance(copies, Mapping):
         copies = by_name(copies, names.items, [game.supply(i) for i in range(game.item_count)])
     name = how.game or game.name
-    if (rule_named(name).winners_only, rule_named(name).priced) != (
-        rule_of(game).winners_only,
-        game.priced,
-    ):
+    rule = rule_named(name)
+    if rule.winners_only != rule_of(game).winners_only or rule.priced != game.priced:
         raise InputError(f"a transcript of {game.name} cannot be read as {name}")
     opt_out = how.opt_out or (game.opt_out and name == game.name)
     game = replace(game, name=name, copies=copies, opt_out=opt_out)  # type: ignore[arg-type]
@@ -145,25 +146,23 @@ def _from_transcript(path: Path, how: Reading) -> Log:
 
 
 def _distinct(names: tuple[str, ...], count: int) -> tuple[str, ...]:
-    """Names by which each can be told from the others: their numbers, if need be."""
+    """Return the names if they are all different, and otherwise numbers in their place."""
     return names if len(set(names)) == count else tuple(map(str, range(count)))
 
 
 def _from_rows(layout: Layout, rows: Rows, prices: Prices | None, how: Reading) -> Log:
+    """Number the buyers and items, and build the log. Equal rounds share one object."""
     source, shape = layout.table.source, layout.shape
     buyers = _numbered(source, set().union(*rows.kinds), "buyers", MAX_BUYERS)
-    received = {
-        item
-        for takings in rows.kinds * (shape == ITEMS)
-        for took in takings.values()
-        for item in took
-    }
+    received: set[str] = set()
+    if shape == ITEMS:
+        received = {item for takings in rows.kinds for took in takings.values() for item in took}
     items = _numbered(source, received | (prices.items if prices else set()), "items", MAX_ITEMS)
     absent = tuple(sorted(rows.seen - buyers.keys(), key=natural))
     doubt_names(source, [*buyers, *absent], "buyers")
     doubt_names(source, items, "items")
     doubt_placeholders(layout, buyers, received)
-    hidden = (how.game or ("single-minded" if shape == WINS else "")) == "single-minded"
+    hidden = how.game == "single-minded" if how.game else shape == WINS  # Only winners are shown.
 
     @cache
     def bundle(names: tuple[str, ...]) -> tuple[int, ...]:
@@ -175,14 +174,17 @@ def _from_rows(layout: Layout, rows: Rows, prices: Prices | None, how: Reading) 
         tariff = prices.of(rows.labels[at], items, source, rows.lines[at]) if prices else None
         taken = sorted([(buyers[name], bundle(took)) for name, took in takings.items() if took])
         present = sorted([buyers[name] for name in takings])
-        if (key := (*present, *taken, tariff)) not in distinct:
+        key = (*present, *taken, tariff)
+        if key not in distinct:
             distinct[key] = Query(present, tariff), trusted_outcome(dict(taken))
         kinds.append(distinct[key])
     top = prices.top(len(items)) if prices else None
     games = games_for(shape, how, len(buyers), list(items), top, [o for _, o in distinct.values()])
     shown = tuple(items) if games[0].items == len(items) else ()
-    guessed = list(range(games[0].item_count * (how.copies is None and not hidden)))
-    if isinstance(how.copies, Mapping):
+    guessed: list[int] = []  # the items whose supply the user did not state
+    if how.copies is None and not hidden:
+        guessed = list(range(games[0].item_count))
+    elif isinstance(how.copies, Mapping):
         named = {number_of("item", item, shown) for item in how.copies}
         guessed = [item for item in items.values() if item not in named]
     return Log(
@@ -204,17 +206,21 @@ def _from_rows(layout: Layout, rows: Rows, prices: Prices | None, how: Reading) 
 
 
 def _assumed(layout: Layout, how: Reading) -> tuple[str, ...]:
-    """What the user did not say, and would not take for granted."""
+    """Return sentences that tell the user what was assumed in reading her table."""
     if layout.shape == MATRIX:
         verb = "lost to" if rows_are_losers(layout.table, layout.columns["names"]) else "beat"
         return (f"Read as a matrix of how often each row {verb} each column.",)
     others = other_headings(layout.columns)
-    found = [f"Read with {columns_flag(others)}."] * bool(others.keys() - how.columns.keys())
-    return (*found, *["The higher score wins."] * (layout.shape == SCORES))
+    sentences = []
+    if others.keys() - how.columns.keys():
+        sentences.append(f"Read with {columns_flag(others)}.")
+    if layout.shape == SCORES:
+        sentences.append("The higher score wins.")
+    return tuple(sentences)
 
 
 def _numbered(source: Source, names: Iterable[str], noun: str, most: int) -> dict[str, int]:
-    """Numbers go by name and not by first sight, so the order of the rows changes nothing."""
+    """Number the names in sorted order, so that the order of the rows changes nothing."""
     ordered = sorted(names, key=natural)
     if len(ordered) > most:
         raise source.error(None, f"it has {len(ordered):,} {noun}, and at most {most:,} fit")

@@ -1,4 +1,4 @@
-"""What single cells and headings say."""
+"""Interprets the text of a single cell or heading."""
 
 from __future__ import annotations
 
@@ -23,16 +23,14 @@ _CHESS = {"white": "1-0", "black": "0-1"}
 
 
 def tidy(cell: str) -> str:
-    """A cell without the spaces around it, and with each accent written in one way."""
-    return (
-        cell.strip()
-        if cell.isascii()
-        else unicodedata.normalize("NFC", cell.strip().strip("\ufeff\u200b").strip())
-    )
+    """Strip the spaces around a cell, and put its accents in one Unicode form."""
+    if cell.isascii():
+        return cell.strip()
+    return unicodedata.normalize("NFC", cell.strip().strip("\ufeff\u200b").strip())
 
 
 def number_of(kind: str, name: object, known: Sequence[str]) -> int:
-    """The place in `known` of a name that the user has typed."""
+    """Return the index in `known` of a name that the user typed, or raise an InputError."""
     for spelling in (str(name), tidy(str(name))):
         if spelling in known:
             return known.index(spelling)
@@ -40,28 +38,31 @@ def number_of(kind: str, name: object, known: Sequence[str]) -> int:
 
 
 def folded(cell: str) -> str:
-    """A heading or a keyword, whatever its case and spaces."""
+    """Normalize case and spacing, so that headings and keywords can be compared."""
     return " ".join(tidy(cell).casefold().split())
 
 
 def squeezed(cell: str) -> str:
-    """`Model A` and `model_a` alike."""
+    """Fold a cell and drop its spaces and underscores, so that `Model A` equals `model_a`."""
     return folded(cell).replace(" ", "").replace("_", "").translate(_DASHES)
 
 
 def truth_of(cell: str) -> bool | None:
-    if (word := folded(cell)) in _TRUTH:
+    """Read a cell as yes or no. Return None if it is neither."""
+    word = folded(cell)
+    if word in _TRUTH:
         return _TRUTH[word]
-    return None if (number := plain_number(word)) not in (0, 1) else bool(number)
+    number = plain_number(word)
+    return bool(number) if number in (0, 1) else None
 
 
 def words_of(heading: str) -> frozenset[str]:
-    """`HomeTeam`, `home_team` and `home team` have the same two."""
+    """Split a heading into words: `HomeTeam`, `home_team` and `home team` give the same two."""
     return frozenset(word.casefold() for word in _WORD.findall(heading[:200]))
 
 
 def is_missing(cell: object) -> bool:
-    """Whether this is how some program writes a missing value."""
+    """Return whether the cell is a usual way to write a missing value, such as `NA`."""
     return str(cell).casefold() in _MISSING
 
 
@@ -70,19 +71,22 @@ def is_draw(cell: str) -> bool:
 
 
 def is_opponent(heading: str) -> bool:
-    """Whether rows are told from the other side's point of view."""
+    """Return whether a heading says "opponent", so that results are from the other side's view."""
     return bool(words_of(heading) & _OPPONENT)
 
 
 def side_words(first: str, second: str) -> dict[str, int | None]:
-    """What a `squeezed` result may call the sides so headed, 0 and 1, or a draw, None."""
+    """Return the words that a result cell may use, given the headings of the two sides.
+
+    Each key is a `squeezed` word, such as `home` or `h`. Its value is the side that won, 0 or 1, or
+    None for a draw.
+    """
     calls = []
     for own, other in ((first, second), (second, first)):
         words = words_of(own) - words_of(other)
         initials = {word[0] for word in words if word.isalpha()}
-        calls.append(
-            {squeezed(own), *words, *initials, *(_CHESS[w] for w in words & _CHESS.keys())}
-        )
+        chess_results = {_CHESS[word] for word in words & _CHESS.keys()}
+        calls.append({squeezed(own)} | words | initials | chess_results)
     sides: dict[str, int | None] = dict.fromkeys(("d", "x", "="))
     sides |= {word: side for side in (0, 1) for word in calls[side] - calls[1 - side]}
     if is_opponent(second):

@@ -1,4 +1,4 @@
-"""What a column's heading and its first cells suggest about it."""
+"""Tests of what a column may hold, judged by its heading and its first cells."""
 
 from __future__ import annotations
 
@@ -14,20 +14,29 @@ WINNING, LOSING = {"winner", "winning", "w"}, {"loser", "losing", "l"}
 RESULT_WORDS = {"winner", "result", "outcome", "victor", "ftr"}
 PLACE_WORDS = {"place", "placing", "position", "pos", "rank", "finish", "finishing"}
 SCORE_WORDS = {"score", "scores", "goals", "points", "pts", "runs"}
-# Whoever takes more of these wins, even with fewer points.
+# The side that takes more sets, frames, legs or maps wins, even if it has fewer points.
 DECIDING_WORDS = {"sets", "frames", "legs", "maps"}
 FILLERS = {"num", "number", "no", "nr", "of", "is", "was", "flag"}
 
 _OPPOSITES = (
-    *("home away", "home visitor", "left right", "white black", "red blue", "first second"),
-    *("a b", "x y", "1 2", "0 1"),
+    {"home", "away"},
+    {"home", "visitor"},
+    {"left", "right"},
+    {"white", "black"},
+    {"red", "blue"},
+    {"first", "second"},
+    {"a", "b"},
+    {"x", "y"},
+    {"1", "2"},
+    {"0", "1"},
 )
-# In records of dominance, by custom, the one who acts is the one who wins.
+# Studies of animal dominance conventionally list the winner as the one who acts.
 _ACTING = {"initiator", "actor", "aggressor", "dominant"}
 _ACTED_ON = {"recipient", "receiver", "reactor", "victim", "subordinate"}
 
 
 def mostly(column: Column, test: Callable[[str], object], share: float = NEARLY_ALL) -> bool:
+    """Return whether at least `share` of the column's non-missing cells pass the test."""
     cells = [cell for cell in column.cells if cell in column.values]
     return bool(cells) and sum(bool(test(cell)) for cell in cells) >= share * len(cells)
 
@@ -37,16 +46,13 @@ def is_number(cell: str) -> bool:
 
 
 def says_outright(column: Column) -> bool:
-    """Whether it is headed as ours for who got something, which a place only suggests."""
+    """Return whether the column is headed `won` or `item`, which states a result directly."""
     return folded(column.heading) in ("won", "item")
 
 
 def are_opposite(first: Column, second: Column) -> bool:
     """Whether the headings differ only as `home_team` and `away_team` do."""
-    own = first.words ^ second.words
-    return len(first.words) == len(second.words) and any(
-        own == set(pair.split()) for pair in _OPPOSITES
-    )
+    return len(first.words) == len(second.words) and first.words ^ second.words in _OPPOSITES
 
 
 def acts_on(first: Column, second: Column) -> bool:

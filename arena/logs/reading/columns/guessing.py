@@ -1,7 +1,7 @@
-"""Finds a shape for headings that are not ours, from what they say and what is under them.
+"""Guesses the shape of a table whose headings are not arena's own.
 
-A guess is acted on only if the table leaves no doubt, or follows a custom that a warning names.
-Otherwise it has a condition, and is put to the user as advice.
+A guess is used only if the table leaves no doubt, or if it follows a convention that a warning then
+names. Any other guess carries a condition, and is only suggested to the user in an error.
 """
 
 from __future__ import annotations
@@ -53,14 +53,16 @@ _MOST_COLUMNS, _LONGEST_HEADING = 200, 60
 
 
 @dataclass(frozen=True, slots=True)
-class Guess:
+class ShapeGuess:
+    """A shape that the table may have, with the column for each of its roles."""
+
     shape: Shape
     columns: tuple[Column, ...]
-    condition: str | None = None  # what the user must know to be so
+    condition: str | None = None  # what the user has to confirm; None if the guess is safe
 
 
-def guesses(columns: Sequence[Column], given: Mapping[str, Column]) -> Iterator[Guess]:
-    """The likeliest first, of those that agree with the columns that the user has mapped."""
+def guesses(columns: Sequence[Column], given: Mapping[str, Column]) -> Iterator[ShapeGuess]:
+    """Yield the guesses that agree with the columns that the user mapped, likeliest first."""
     named = _usable(columns)
     pairs = _player_pairs(named, given)
     for guess in chain(
@@ -76,22 +78,21 @@ def guesses(columns: Sequence[Column], given: Mapping[str, Column]) -> Iterator[
 
 
 def _usable(columns: Sequence[Column]) -> list[Column]:
-    """Those with cells, and a heading that one could be asked to type."""
+    """Return the columns that have values, and a heading short enough to suggest in a flag."""
     headed = [c for c in columns[:_MOST_COLUMNS] if 0 < len(c.heading) <= _LONGEST_HEADING]
     return [column for column in headed if column.values]
 
 
 def _player_pairs(columns: Sequence[Column], given: Mapping[str, Column]) -> list[Pair]:
-    """Columns that may hold the two sides: names before numbers."""
+    """Return the pairs of columns that may hold the two sides of a contest, likeliest first."""
     if "a" in given and "b" in given:
         return [(given["a"], given["b"])]
     numeric = {column for column in columns if mostly(column, is_number)}
 
     def may_be(first: Column, second: Column) -> bool:
-        if sum(a == b for a, b in zip(first.cells, second.cells, strict=True)) * 4 > len(
-            first.cells
-        ):
-            return False  # nobody meets herself
+        equal_rows = sum(a == b for a, b in zip(first.cells, second.cells, strict=True))
+        if 4 * equal_rows > len(first.cells):
+            return False  # A player does not play against herself.
         if (first.words | second.words) & RESULT_WORDS:
             return False
         if {first, second} & numeric:
@@ -105,11 +106,12 @@ def _player_pairs(columns: Sequence[Column], given: Mapping[str, Column]) -> lis
 
 
 def _is_named(pair: Pair) -> bool:
+    """Return whether the headings clearly name two sides, as `home_team` and `away_team` do."""
     return are_opposite(*pair) and pair[0].words & pair[1].words <= _NAMING
 
 
-def _winner_and_loser(columns: Sequence[Column]) -> Iterator[Guess]:
-    """As in `winner_name` and `loser_name`. Names go before ids."""
+def _winner_and_loser(columns: Sequence[Column]) -> Iterator[ShapeGuess]:
+    """Guess from headings such as `winner_name` and `loser_name`, preferring names to ids."""
     pairs = [
         (winner, loser)
         for winner in columns
@@ -119,9 +121,11 @@ def _winner_and_loser(columns: Sequence[Column]) -> Iterator[Guess]:
     ]
     kinds = {winner.words - WINNING - {"name", "id"} for winner, _ in pairs}
     for winner, loser in sorted(pairs, key=lambda pair: "id" in pair[0].words):
-        # W and L alone are as often a table of standings.
+        # Columns of numbers headed W and L are more likely the totals in a league table.
         if winner.words != {"w"} or not mostly(winner, is_number):
-            yield Guess(CONTESTS, (winner, loser), _beat(winner, loser) if len(kinds) > 1 else None)
+            yield ShapeGuess(
+                CONTESTS, (winner, loser), _beat(winner, loser) if len(kinds) > 1 else None
+            )
 
 
 def _beat(winner: Column, loser: Column) -> str:
@@ -130,8 +134,8 @@ def _beat(winner: Column, loser: Column) -> str:
 
 def _sides(
     columns: Sequence[Column], pairs: list[Pair], given: Mapping[str, Column]
-) -> Iterator[Guess]:
-    """A column that names one of two sides in nearly every row."""
+) -> Iterator[ShapeGuess]:
+    """Guess from a column that says which of two sides won in nearly every row."""
     plain = [c for c in columns if c.words & RESULT_WORDS and c.words <= RESULT_WORDS | _NAMING]
     results = [given["winner"]] if "winner" in given else plain
     others = [c for c in columns if c.words & _CHOICE_WORDS and c not in results]
@@ -141,10 +145,11 @@ def _sides(
             sure = result in results and (len(fits) == 1 or (_is_named(pair) and pair is fits[0]))
             sides = " and ".join(brief(column.heading) for column in pair)
             condition = f"{brief(result.heading)} says which of {sides} won"
-            yield Guess(SIDES, (*pair, result), None if sure else condition)
+            yield ShapeGuess(SIDES, (*pair, result), None if sure else condition)
 
 
 def _decides(result: Column, first: Column, second: Column) -> bool:
+    """Return whether nearly every cell of `result` names one of the two sides, or a draw."""
     words, decided, drawn = side_words(first.heading, second.heading), 0, 0
     for cell, *names in zip(result.cells, first.cells, second.cells, strict=True):
         if cell in names or words.get(squeezed(cell)) is not None:
@@ -159,38 +164,46 @@ def _decides(result: Column, first: Column, second: Column) -> bool:
     )
 
 
-def _scores(columns: Sequence[Column], pairs: list[Pair]) -> Iterator[Guess]:
-    """Two columns of numbers, if possible headed as the sides are."""
+def _scores(columns: Sequence[Column], pairs: list[Pair]) -> Iterator[ShapeGuess]:
+    """Guess from two columns of numbers, preferring those that are headed like the two sides."""
     counting = {*SCORE_WORDS, *DECIDING_WORDS, "winner", "won"}
-    for first, second in pairs[:1]:
-        numbers = [c for c in columns if c not in (first, second) and mostly(c, is_number, 0.6)]
-        own, other = first.words - second.words, second.words - first.words
-        matched = [
-            (hers, theirs)
-            for hers in numbers
-            for theirs in numbers
-            if own and other and own <= hers.words and other <= theirs.words
-            if hers.words - own == theirs.words - other
-        ]
-        scores = [pair for pair in matched if pair[0].words & counting]
-        scores.sort(key=lambda pair: bool(pair[0].words & _PARTIAL))
-        plain = [pair for pair in scores if pair[0].words - own <= SCORE_WORDS | first.words]
-        sure = len(plain) == 1 and not any("winner" in column.words for column in columns)
-        unmatched = [(numbers[0], numbers[1])] if len(numbers) == 2 and not matched else []
-        adjacent = [pair for pair in unmatched if pair[0].place > first.place]
-        for hers, theirs in plain or scores or adjacent:
-            whose = f"{brief(hers.heading)} is the score of {brief(first.heading)}"
-            condition = None if sure else f"{whose}, and the higher score wins"
-            yield Guess(SCORES, (first, second, hers, theirs), condition)
+    if not pairs:
+        return
+    first, second = pairs[0]
+    numbers = [c for c in columns if c not in (first, second) and mostly(c, is_number, 0.6)]
+    own, other = first.words - second.words, second.words - first.words
+    # These pairs differ as the sides do, like `home_goals` and `away_goals`.
+    matched = [
+        (hers, theirs)
+        for hers in numbers
+        for theirs in numbers
+        if own and other and own <= hers.words and other <= theirs.words
+        if hers.words - own == theirs.words - other
+    ]
+    scores = [pair for pair in matched if pair[0].words & counting]
+    scores.sort(key=lambda pair: bool(pair[0].words & _PARTIAL))  # Half-time scores go last.
+    plain = [pair for pair in scores if pair[0].words - own <= SCORE_WORDS | first.words]
+    sure = len(plain) == 1 and not any("winner" in column.words for column in columns)
+    only_numbers = []
+    if len(numbers) == 2 and not matched and numbers[0].place > first.place:
+        only_numbers.append((numbers[0], numbers[1]))
+    for hers, theirs in plain or scores or only_numbers:
+        whose = f"{brief(hers.heading)} is the score of {brief(first.heading)}"
+        condition = None if sure else f"{whose}, and the higher score wins"
+        yield ShapeGuess(SCORES, (first, second, hers, theirs), condition)
 
 
-def _row_for_each_buyer(columns: Sequence[Column], given: Mapping[str, Column]) -> Iterator[Guess]:
+def _row_for_each_buyer(
+    columns: Sequence[Column], given: Mapping[str, Column]
+) -> Iterator[ShapeGuess]:
+    """Guess the shapes that have a row for each buyer in each round: places, wins or items."""
+
     def headed(role: str, words: set[str]) -> list[Column]:
         if role in given:
             return [given[role]]
         fits = [c for c in columns if c.words & words and c.words <= words | {"id", "name", "no"}]
         fits = [column for column in fits if column.words != {"name"}] or fits
-        if role == "buyer":  # `race_name` is no buyer
+        if role == "buyer":  # A heading such as `race_name` names the round, not the buyer.
             fits = [column for column in fits if not column.words & _ROUND_WORDS]
         return [column for column in fits if column.words == {role}] or fits
 
@@ -208,7 +221,8 @@ def _row_for_each_buyer(columns: Sequence[Column], given: Mapping[str, Column]) 
             rounds, buyers = headed("round", _ROUND_WORDS), headed("buyer", _BUYER_WORDS)
             sure = shape == PLACES and len(rounds) == len(buyers) == len(lasts) == 1
             spare = [column for column in columns if column not in (last, *rounds, *buyers)]
-            if len(spare) == (not rounds) + (not buyers):
+            # If there is exactly one spare column for each unfilled role, they fill them in order.
+            if len(spare) == [rounds, buyers].count([]):
                 named = [column for column in spare[-1:] if not mostly(column, is_number)]
                 rounds, buyers = rounds or spare[:1], buyers or named
             if shape == PLACES:
@@ -220,11 +234,15 @@ def _row_for_each_buyer(columns: Sequence[Column], given: Mapping[str, Column]) 
                 if _groups(when, who, may_repeat=is_clear or shape == ITEMS):
                     what = meaning.format(brief(who.heading), brief(when.heading))
                     condition = None if is_clear else f"{brief(last.heading)} {what}"
-                    yield Guess(shape, (when, who, last), condition)
+                    yield ShapeGuess(shape, (when, who, last), condition)
 
 
 def _races(rounds: list[Column], place: Column) -> list[Column]:
-    """What may name a race, by how few first places it leaves shared: a day has several races."""
+    """Return the columns, and pairs of columns, that may identify a race, likeliest first.
+
+    A race has one first place, so the best candidate is the one that leaves the fewest first places
+    shared. A date alone is a poor candidate if a day has several races.
+    """
 
     def shared_firsts(when: Column) -> int:
         firsts = _firsts(when, place)
@@ -234,7 +252,7 @@ def _races(rounds: list[Column], place: Column) -> list[Column]:
 
 
 def _firsts(when: Column, place: Column) -> list[str]:
-    """The round of each row that has a first place."""
+    """Return the round of each row whose place is 1."""
     numbers = (re.search("[0-9]{1,9}", cell) for cell in place.cells)
     return [label for label, n in zip(when.cells, numbers, strict=True) if n and int(n[0]) == 1]
 
@@ -253,32 +271,40 @@ def _has_firsts(when: Column, place: Column) -> bool:
 
 
 def _groups(when: Column, who: Column, may_repeat: bool) -> bool:
-    """Whether rounds have several rows, and a buyer one of them. Else these may be two sides."""
+    """Return whether `when` groups the rows into rounds in which each buyer appears once.
+
+    If the two columns share names, they are more likely the two sides of a contest.
+    """
     rows = len(when.cells)
     once = len(set(zip(when.cells, who.cells, strict=True))) >= NEARLY_ALL * rows
     names = {cell for cell in when.values & who.values if not is_number(cell)}
     return len(when.values) < rows and (once or may_repeat) and not names
 
 
-def _first_beat_second(columns: Sequence[Column], pairs: list[Pair]) -> Iterator[Guess]:
-    """Only where nothing suggests that another column has the result, even an empty one."""
-    for pair in pairs[:1]:
-        rest = [column for column in columns if column not in pair]
-        telling = (
-            column.words & (RESULT_WORDS | SCORE_WORDS | {"won", "win"})
-            or mostly(column, lambda cell: folded(cell) in ("w", "l", "win", "loss"), 0.5)
-            or {truth_of(cell) for cell in column.values} == {True, False}
-            for column in rest
-        )
-        if not any(telling) and not (rest and are_opposite(*pair)):
-            first, second = pair
-            is_reversed = first.words & LOSING or second.words & WINNING or acts_on(second, first)
-            ordered = (second, first) if is_reversed else pair
-            # Any other column might say that the act was to groom, or to submit.
-            is_bare = all(folded(column.heading) in OPTIONAL["count"] for column in rest)
-            is_usual = is_bare and acts_on(*ordered)
-            yield Guess(CONTESTS, ordered, None if is_usual else _beat(*ordered))
+def _first_beat_second(columns: Sequence[Column], pairs: list[Pair]) -> Iterator[ShapeGuess]:
+    """Guess that one column always beat the other, unless a third may hold the result."""
+    if not pairs:
+        return
+    first, second = pairs[0]
+    rest = [column for column in columns if column not in (first, second)]
+    if any(map(_may_hold_result, rest)) or (rest and are_opposite(first, second)):
+        return
+    if first.words & LOSING or second.words & WINNING or acts_on(second, first):
+        first, second = second, first
+    # Any further column might say that the act was a friendly one, and so no win at all.
+    is_bare = all(folded(column.heading) in OPTIONAL["count"] for column in rest)
+    is_usual = is_bare and acts_on(first, second)
+    yield ShapeGuess(CONTESTS, (first, second), None if is_usual else _beat(first, second))
+
+
+def _may_hold_result(column: Column) -> bool:
+    return (
+        bool(column.words & (RESULT_WORDS | SCORE_WORDS | {"won", "win"}))
+        or mostly(column, lambda cell: folded(cell) in ("w", "l", "win", "loss"), 0.5)
+        or {truth_of(cell) for cell in column.values} == {True, False}
+    )
 
 
 def likely_sides(columns: Sequence[Column]) -> Pair | None:
+    """Return the two columns that most likely hold the sides of a contest, if any may."""
     return next(iter(_player_pairs(_usable(columns), {})), None)

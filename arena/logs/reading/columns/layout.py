@@ -1,4 +1,4 @@
-"""Settles a table's shape, and which of its columns plays each part."""
+"""Decides a table's shape, and which of its columns has each role."""
 
 from __future__ import annotations
 
@@ -32,13 +32,19 @@ _MOST_HEADINGS_SHOWN = 60
 
 @dataclass(frozen=True, slots=True)
 class Layout:
+    """A table with its shape, and the column for each role."""
+
     table: Table
     shape: Shape
-    columns: dict[str, Column]  # the shape's in its order, then any that are optional
+    columns: dict[str, Column]  # the shape's roles in order, then any optional roles
 
 
 def lay_out(table: Table, mapped: Mapping[str, str], by_items: bool | None) -> Layout:
-    """`by_items` is whether other flags call for a log of items, if they say."""
+    """Find the table's layout, or raise an error that suggests a `--columns` flag.
+
+    `mapped` is the user's `--columns`. `by_items` is whether her other flags require a log that
+    shows items, or None if they do not say.
+    """
     if shapes := fitting(HEADED, mapped, [column.heading for column in table.columns]):
         shape = _chosen(table, shapes, mapped, by_items)
         columns = {role: column_for(table, role, mapped) for role in shape}
@@ -60,6 +66,7 @@ def lay_out(table: Table, mapped: Mapping[str, str], by_items: bool | None) -> L
 
 
 def column_for(table: Table, role: str, mapped: Mapping[str, str]) -> Column:
+    """Return the column for a role: the one that the user mapped, or else the one so headed."""
     found = []
     for heading in headings_of(role, mapped, {folded(c.heading) for c in table.columns}):
         if not (column := table.find(heading)):
@@ -67,15 +74,16 @@ def column_for(table: Table, role: str, mapped: Mapping[str, str]) -> Column:
             cause = f"--columns {role}: {unknown_name('heading', heading, known)}"
             raise table.source.error(table.line, cause)
         found.append(column)
-    return joined(*found) if found[1:] else found[0]
+    return joined(*found) if len(found) > 1 else found[0]
 
 
 def other_headings(columns: Mapping[str, Column]) -> dict[str, str]:
-    """The `--columns` that would pick these."""
+    """Return the `--columns` mapping that selects these columns, without the needless pairs."""
     return {role: c.heading for role, c in columns.items() if folded(c.heading) != role}
 
 
 def no_shape(table: Table, shapes: Sequence[Shape], advice: str) -> InputError:
+    """Build the error for a table whose headings fit none of the shapes."""
     headings = (brief(column.heading) for column in table.columns if column.heading)
     found = listed(headings, most=_MOST_HEADINGS_SHOWN) or "(none)"
     known = f"; expected {' or '.join(map(','.join, shapes))}" if shapes else ""
@@ -85,9 +93,10 @@ def no_shape(table: Table, shapes: Sequence[Shape], advice: str) -> InputError:
 def _chosen(
     table: Table, shapes: list[Shape], mapped: Mapping[str, str], by_items: bool | None
 ) -> Shape:
+    """Choose among several shapes that fit the headings, or raise an error if it is unclear."""
     most = max(len(mapped.keys() & shape) for shape in shapes)
     shapes = [shape for shape in shapes if len(mapped.keys() & shape) == most]
-    # Who won is said outright in these, so places or scores beside it add nothing.
+    # These shapes state the result directly, so they go before places and scores.
     shapes = [shape for shape in shapes if shape in (WINS, ITEMS, CONTESTS)] or shapes[:1]
     if by_items is not None:
         shapes = [shape for shape in shapes if (shape == ITEMS) == by_items] or shapes
@@ -99,11 +108,16 @@ def _chosen(
 
 
 def _optional(table: Table, mapped: Mapping[str, str], used: list[Column]) -> dict[str, Column]:
-    """Unless it is mapped, a column needs the right cells too: a `draw` may be a tournament's."""
+    """Find the `count` and `draw` columns of a log of contests.
+
+    A column that the user did not map must also have suitable cells, since `draw` may mean a
+    tournament's bracket.
+    """
     found: dict[str, Column] = {}
     for (role, headings), parse in zip(OPTIONAL.items(), (count_of, drawn), strict=True):
         if role in mapped:
-            found |= {role: column_for(table, role, mapped)} if mapped[role] else {}
+            if mapped[role]:  # An empty heading says that the log has no such column.
+                found[role] = column_for(table, role, mapped)
             continue
         for column in filter(None, map(table.find, headings)):
             parsed = 0
@@ -119,6 +133,7 @@ def _optional(table: Table, mapped: Mapping[str, str], used: list[Column]) -> di
 
 
 def _open_advice(table: Table, mapped: Mapping[str, str]) -> str:
+    """Return the advice for a table about which nothing could be guessed."""
     if not any(column.cells for column in table.columns):
         return "and there are no rounds under them"
     if pair := likely_sides(table.columns):

@@ -1,4 +1,8 @@
-"""The shapes that a log may have, and `--columns`, which maps other headings to theirs."""
+"""The shapes that a log may have, and the `--columns` flag.
+
+A shape is a tuple of roles, such as `round`, `buyer` and `item`. A column has a role if that is its
+heading, or if `--columns` maps the role to its heading.
+"""
 
 from __future__ import annotations
 
@@ -21,14 +25,14 @@ PRICES: Shape = ("round", "item", "price")
 
 HEADED = (WINS, ITEMS, CONTESTS, SIDES, SCORES, PLACES)
 PAIRED = (CONTESTS, SIDES, SCORES)
-# What a row of a paired shape may also have, and the headings that need no mapping.
+# The optional roles in a log of contests, each with the headings that are recognized unmapped.
 OPTIONAL = {"count": ("count", "freq", "frequency"), "draw": ("draw",)}
 
 _ROLES = tuple(dict.fromkeys(role for shape in (*HEADED, PRICES, OPTIONAL) for role in shape))
 
 
 def parse_columns(text: str | None) -> dict[str, str]:
-    """`buyer=advertiser,won=shown` as a dict. A comma that no `=` follows is in a heading."""
+    """Parse `buyer=advertiser,won=shown` into a dict. A heading may contain commas."""
     columns: dict[str, str] = {}
     ours = None
     for pair in text.split(",") if text else ():
@@ -43,6 +47,7 @@ def parse_columns(text: str | None) -> dict[str, str]:
 
 
 def checked_columns(columns: Mapping[str, str]) -> dict[str, str]:
+    """Return the mapping with its roles normalized, or raise an InputError if it is malformed."""
     if not isinstance(columns, Mapping):
         raise InputError(f"columns must be a dict such as {{'buyer': 'ad'}}, not {brief(columns)}")
     checked = {}
@@ -68,12 +73,15 @@ def fitting(
 
 
 def headings_of(role: str, columns: Mapping[str, str], present: Container[str]) -> list[str]:
-    """One, or several for a round, as in `round=season+race`. `present` has those `folded`."""
+    """Return the headings that a role is read from: several if joined, as in `season+race`.
+
+    `present` holds the table's headings, `folded`.
+    """
     heading = columns.get(role, role)
     return heading.split("+") if role == "round" and folded(heading) not in present else [heading]
 
 
 def columns_flag(columns: Mapping[str, str]) -> str:
-    """The flag as one would type it."""
+    """Return the `--columns` flag for a mapping, quoted for a shell."""
     pairs = (f"{role}={' '.join(heading.split())}" for role, heading in columns.items())
     return f"--columns {shlex.quote(','.join(pairs))}"

@@ -1,4 +1,4 @@
-"""Text as people save it: any delimiter, a title above the header, R's unheaded row names."""
+"""Reads CSV and similar text, finding the delimiter and the header row by itself."""
 
 from __future__ import annotations
 
@@ -30,7 +30,7 @@ _MOST_HEADER_LINES = 20
 
 @contextmanager
 def long_cells() -> Iterator[None]:
-    """The limit on a cell's length is the whole process's, so it is put back."""
+    """Raise the csv module's limit on a cell's length, and restore it, since it is global."""
     before = csv.field_size_limit(MAX_LINE_LENGTH)
     try:
         yield
@@ -39,6 +39,7 @@ def long_cells() -> Iterator[None]:
 
 
 def delimited_grid(source: Source, lines: Iterator[Line], is_header: IsHeader) -> Grid:
+    """Read lines as a grid. The header is the first row that `is_header` accepts, if any."""
     top = list(islice(lines, MOST_TITLE_LINES + _MOST_HEADER_LINES))
     texts = [text for _, text in top]
     if not "".join(texts).strip():
@@ -63,12 +64,12 @@ def delimited_grid(source: Source, lines: Iterator[Line], is_header: IsHeader) -
 
 
 def _without_escapes(line: str) -> str:
-    """R's `write.table` puts a backslash before a quote in a cell."""
+    """Turn the backslash-escaped quotes that R's `write.table` writes into CSV's doubled quotes."""
     return line.replace('\\"', '""')
 
 
 def _record(texts: Sequence[str], at: int, delimiter: str) -> tuple[list[str], int]:
-    """The cells of the row that starts at a line, and how many lines it takes."""
+    """Return the cells of the row that starts at `texts[at]`, and how many lines it spans."""
     for height, strict in ((_MOST_HEADER_LINES, True), (1, False)):
         part = (text[:1_000_000] for text in texts[at : at + height])
         reader = csv.reader(part, delimiter=delimiter, skipinitialspace=True, strict=strict)
@@ -91,13 +92,16 @@ def _records(texts: Sequence[str], delimiter: str) -> list[Row]:
 
 
 def _likeliest(texts: Sequence[str]) -> tuple[int, str]:
-    """Where the header is if no known one is found, by the delimiter that splits most evenly."""
+    """Guess the header's index and the delimiter, when no row has known headings.
+
+    The delimiter is the one that splits the most rows into the same number of cells.
+    """
 
     def evenness(delimiter: str) -> tuple[bool, int, int]:
         rows = _records(texts, delimiter)
         widths = Counter(len(cells) for _, cells in rows if len(cells) > 1)
         width, count = (widths.most_common(1) or [(0, 0)])[0]
-        # Names have spaces in them, so spaces separate only where nothing else does.
+        # Names often contain spaces, so a space is the delimiter only if nothing else fits.
         return delimiter != " " and 2 * count >= len(rows) > 0, count, width
 
     delimiter = max(_DELIMITERS + " ", key=evenness)
@@ -106,22 +110,31 @@ def _likeliest(texts: Sequence[str]) -> tuple[int, str]:
 
 
 def _has_row_names(headings: list[str], below: Sequence[str], delimiter: str) -> bool:
-    """Whether every row starts with a name of its own that has no heading, as R writes them."""
+    """Return whether each row starts with a unique name that has no heading, as R writes them."""
     rows = _records([_without_escapes(text) for text in below], delimiter)[:_MOST_HEADER_LINES]
     if not rows or any(len(cells) != len(headings) + 1 for _, cells in rows):
         return False
     names = {cells[0] for _, cells in rows}
     if len(names) < len(rows) or not any(cells[-1].strip() for _, cells in rows):
         return False
-    # A comma too many is more often one in a name, so that takes R's quotes as well.
+    # An extra comma is more often part of a name, so with commas row numbers alone are no proof.
     numbered = delimiter != "," and all(name.isdigit() for name in names)
     return numbered or names <= set(headings) or all(below[at].startswith('"') for at, _ in rows)
 
 
 def _rows(source: Source, texts: Iterable[str], delimiter: str, first: int) -> Iterator[Row]:
+    """Yield each row with its line number, and reject those that are not valid CSV."""
     latest = ""
-    noted = ((latest := text) for text in texts)
-    reader = csv.reader(noted, delimiter=delimiter, skipinitialspace=True, strict=True)
+
+    def remembering_latest() -> Iterator[str]:
+        nonlocal latest
+        for text in texts:
+            latest = text
+            yield text
+
+    reader = csv.reader(
+        remembering_latest(), delimiter=delimiter, skipinitialspace=True, strict=True
+    )
     line = first
     while True:
         try:
@@ -131,9 +144,10 @@ def _rows(source: Source, texts: Iterable[str], delimiter: str, first: int) -> I
             return
         except csv.Error as error:
             cause = f"not valid CSV: {error}; check its quotes"
-            if first + reader.line_num > line + 1:  # it has swallowed rows, so none can be skipped
+            if first + reader.line_num > line + 1:
+                # An open quote has swallowed later rows, so skipping this one would lose them.
                 raise source.error(line, cause) from None
-        try:  # perhaps only for spaces after a closing quote
+        try:  # The only fault may be spaces after a closing quote, so try again without them.
             closed = re.sub(f'" +(?={re.escape(delimiter)}|$)', '"', latest)
             yield line, next(csv.reader([closed], reader.dialect))
         except csv.Error:

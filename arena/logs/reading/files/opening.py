@@ -1,4 +1,4 @@
-"""Tells by its content what kind of thing a log is, and opens it."""
+"""Recognizes a log's format by its content, and opens it."""
 
 from __future__ import annotations
 
@@ -29,11 +29,14 @@ def path_of(log: object) -> Path | None:
 
 
 def is_transcript(path: Path) -> bool:
-    """Also one that is damaged or has lost its header, so that its own reader names the fault."""
+    """Return whether a file is a transcript of a match.
+
+    A damaged transcript counts too, so that the reader of transcripts can name its fault.
+    """
     if not path.is_file() or _signature(path) in (_ZIP, _OLD_OFFICE):
         return False
     with warnings.catch_warnings(), closing(read_lines(path)) as lines:
-        warnings.simplefilter("ignore", InputWarning)  # the real reading gives it
+        warnings.simplefilter("ignore", InputWarning)  # It is given when the file is read in full.
         first = next((line for _, line in lines if line.strip()), "")
     if not first.lstrip().startswith("{"):
         return False
@@ -44,7 +47,7 @@ def is_transcript(path: Path) -> bool:
 
 
 def open_grids(log: object, sheet: str | None, is_header: IsHeader, stack: ExitStack) -> list[Grid]:
-    """One grid, or one for each sheet. They can be read for as long as `stack` is open."""
+    """Open a log as one grid, or as one for each sheet. They are readable while `stack` is open."""
     path = path_of(log)
     signature = _signature(path) if path else b""
     if path and signature == _ZIP:
@@ -71,8 +74,9 @@ def open_grids(log: object, sheet: str | None, is_header: IsHeader, stack: ExitS
 
 
 def _signature(path: Path) -> bytes:
-    with suppress(OSError):  # reading it as text names the cause
-        if path.is_file():  # a pipe can be read only once
+    """Return a file's first four bytes, or nothing if they cannot safely be read."""
+    with suppress(OSError):  # The error is reported later, when the file is read as text.
+        if path.is_file():  # A pipe can be read only once.
             with path.open("rb") as file:
                 return file.read(4)
     return b""

@@ -1,4 +1,4 @@
-"""Rows whose cells have types: JSON records, dicts, DataFrames and workbooks."""
+"""Reads the formats whose cells have types: JSON records, dicts, DataFrames and workbooks."""
 
 from __future__ import annotations
 
@@ -14,6 +14,7 @@ from typing import Any
 from arena.logs.reading.files.source import (
     MOST_TITLE_LINES,
     NESTED,
+    ROWS_PER_REPORT,
     Grid,
     IsHeader,
     Row,
@@ -28,7 +29,11 @@ from arena.support.textfile import FileError, NotJSON, parse_object
 
 
 def cell_text(value: Any) -> str:
-    """A value as a CSV file would have it. A column of ids with a gap in it comes as floats."""
+    """Return a value as a CSV file would show it.
+
+    A whole number loses its `.0`, because pandas turns a column of ids into floats if one is
+    missing.
+    """
     if isinstance(value, str):
         return value
     if isinstance(value, list | tuple | set | Mapping) or getattr(value, "ndim", None):
@@ -40,7 +45,7 @@ def cell_text(value: Any) -> str:
 
 
 def records_grid(source: Source, records: Iterable[tuple[int, Any]]) -> Grid:
-    """A column for each key that any record has."""
+    """Make a grid of numbered records, with a column for each key that any of them has."""
     keys: dict[Any, None] = {}
     rows = []
     for line, record in records:
@@ -50,7 +55,7 @@ def records_grid(source: Source, records: Iterable[tuple[int, Any]]) -> Grid:
         if not record.keys() <= keys.keys():
             keys.update(dict.fromkeys(record))
         rows.append((line, [sys.intern(str(cell_text(record.get(key)))) for key in keys]))
-        if not line & 0x3FFF:
+        if line % ROWS_PER_REPORT == 0:
             report(f"read {line:,} records")
     if not rows:
         source.settle(None)
@@ -73,16 +78,16 @@ def json_lines_grid(source: Source, lines: Iterable[tuple[int, str]]) -> Grid:
 
 def json_list_grid(path: Path, lines: Iterable[tuple[int, str]]) -> Grid:
     try:
+        # `parse_object` takes only objects, so the list is wrapped in one, which adds a line.
         records = parse_object('{"":\n' + "".join(line for _, line in lines) + "}")[""]
     except InputError as error:
-        raise FileError(
-            path, error.line - 1 if isinstance(error, NotJSON) else None, error
-        ) from None
+        line = error.line - 1 if isinstance(error, NotJSON) else None
+        raise FileError(path, line, error) from None
     return records_grid(Source(str(path), "record"), enumerate(records, 1))
 
 
 def memory_grid(table: Any) -> Grid:
-    """A DataFrame of pandas or Polars, or any collection of dicts."""
+    """Make a grid of a pandas or Polars DataFrame, or of any collection of dicts."""
     if hasattr(table, "itertuples"):
         index = [name or "" for name in table.index.names]
         index = ["" if name in table.columns else name for name in index]
@@ -100,7 +105,7 @@ def memory_grid(table: Any) -> Grid:
 
 
 def sheet_grids(path: Path, sheet: str | None, is_header: IsHeader, stack: ExitStack) -> list[Grid]:
-    """The sheet of that name, or else all that are shown and have anything in them."""
+    """Return a grid for the named sheet, or else for each visible sheet that is not empty."""
     from openpyxl import load_workbook
 
     with _as_workbook(path):
@@ -130,7 +135,7 @@ def sheet_grids(path: Path, sheet: str | None, is_header: IsHeader, stack: ExitS
 
 
 def _as_wide(rows: Iterable[Row], headings: list[str]) -> Iterator[Row]:
-    """In a sheet no cell can slip into another column, so those with no heading are only notes."""
+    """Pad or cut each row to the header's width. In a sheet, cells beyond it are only notes."""
     width = len(headings)
     return ((line, [*cells, *[""] * (width - len(cells))][:width]) for line, cells in rows)
 
@@ -148,7 +153,7 @@ def _sheet_rows(path: Path, page: Any) -> Iterator[Row]:
 
 @contextmanager
 def _as_workbook(path: Path) -> Iterator[None]:
-    """A damaged workbook fails in zipfile, in the XML parser or in openpyxl, each in its way."""
+    """Turn the many errors that a damaged workbook can raise into one FileError."""
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", module="openpyxl")  # of styles and extensions
         try:

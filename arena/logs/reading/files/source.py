@@ -1,4 +1,4 @@
-"""Where rows come from, and what was wrong with them."""
+"""The origin of a table's rows, which errors and warnings name, and the grid of its cells."""
 
 from __future__ import annotations
 
@@ -13,7 +13,8 @@ Row = tuple[int, Sequence[str]]  # its line, and its cells
 IsHeader = Callable[[Sequence[str]], bool]
 
 MOST_TITLE_LINES = 100
-NESTED = "\0"  # stands for a list or a dict in a cell; no text file has it
+ROWS_PER_REPORT = 16_384
+NESTED = "\0"  # This stands for a cell that holds a list or a dict. No text file can contain it.
 
 _MOST_CAUSE_CHARACTERS = 300
 _MOST_RUNS = 100
@@ -37,10 +38,14 @@ class Source:
         warn_of(error.path, error.line, cause)
 
     def reject(self, line: int, cause: object) -> None:
+        """Note a bad row. Only the first cause for each line is kept."""
         self.bad.setdefault(line, str(cause))
 
     def settle(self, skip: bool | None) -> None:
-        """Refuses the bad rows, or says that they are skipped. None: they cannot be skipped."""
+        """Raise an error for any bad rows, or only warn of them if `skip` is true.
+
+        If `skip` is None the rows cannot be skipped, so the error does not suggest it.
+        """
         if not self.bad:
             return
         first, count = min(self.bad), counted(len(self.bad), "bad row")
@@ -52,7 +57,7 @@ class Source:
         raise self.error(first, self._causes() + advice)
 
     def _causes(self) -> str:
-        """From the first row's cause on. Where there are many, the rest go by number."""
+        """Describe the bad rows, grouped by cause. Past a length limit, give only their numbers."""
         groups: dict[str, list[int]] = {}
         for line in sorted(self.bad):
             groups.setdefault(self.bad[line], []).append(line)
@@ -66,7 +71,8 @@ class Source:
         return told + (f"; also bad: {self._numbers(sorted(rest))}" if rest else "")
 
     def _numbers(self, lines: list[int]) -> str:
-        return f"{self.noun}{'s' * (len(lines) > 1)} {runs(lines, _MOST_RUNS)}"
+        noun = f"{self.noun}s" if len(lines) > 1 else self.noun
+        return f"{noun} {runs(lines, _MOST_RUNS)}"
 
 
 @dataclass(slots=True)
@@ -82,7 +88,7 @@ class Grid:
 
 
 def runs(numbers: Iterable[int], most: int) -> str:
-    """`2-4 and 7`"""
+    """Describe sorted numbers as ranges, such as `2-4 and 7`."""
     found: list[list[int]] = []
     for number in numbers:
         if found and found[-1][1] == number - 1:
@@ -93,11 +99,12 @@ def runs(numbers: Iterable[int], most: int) -> str:
 
 
 def filled(cells: Sequence[str]) -> int:
+    """Count the cells that are not blank."""
     return sum(bool(tidy(cell)) for cell in cells)
 
 
 def likeliest_header(rows: Sequence[Row]) -> int:
-    """The first row that is about as full as most: a title has a cell or two."""
+    """Return the index of the first row that is about as full as most. A title is less full."""
     counts = [filled(cells) for _, cells in rows]
     full = sorted(filter(None, counts)) or [0]
     usual = full[len(full) // 2]
@@ -105,12 +112,12 @@ def likeliest_header(rows: Sequence[Row]) -> int:
     ends = [
         max((at for at, cell in enumerate(cells) if cell.strip()), default=0) for _, cells in rows
     ]
-    # Headings over groups of columns stop short of the row under them.
+    # A row that ends well before the next one holds headings of groups of columns, so skip it.
     return next(at for at in full_enough if at == full_enough[-1] or ends[at] + 2 > ends[at + 1])
 
 
 def doubt_titles(source: Source, above: Iterable[Row], width: int) -> None:
-    """Lines as full as the header may be rows that were sorted above it."""
+    """Warn if a row above the header is as full as the header: it may be data sorted above it."""
     for line, cells in above:
         if filled(cells) >= width and not cells[0].lstrip().startswith("#"):
             source.warn(line, "above the header, so taken for a title")

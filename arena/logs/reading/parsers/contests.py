@@ -1,4 +1,4 @@
-"""Logs with two sides to a row, and matrices of wins."""
+"""Parses logs in which each row is a contest between two sides."""
 
 from __future__ import annotations
 
@@ -30,7 +30,9 @@ Judge = Callable[[Cells], int | None]  # the side that won, or None for a draw
 _DECIDED = ("", "win", "won", "w", "victory", "decided", "decisive")
 
 
-class Meeting(NamedTuple):
+class ContestRow(NamedTuple):
+    """What one row says: who beat whom, or drew with whom, and how many times."""
+
     winner: str
     loser: str
     times: int
@@ -38,6 +40,7 @@ class Meeting(NamedTuple):
 
 
 def count_of(cell: str) -> int:
+    """Parse a cell of the `count` column."""
     number = plain_number(cell)
     if number is None or number < 0 or number != int(number):
         raise BadRow(f"a count is a whole number from 0, in digits alone, not {brief(cell)}")
@@ -45,7 +48,10 @@ def count_of(cell: str) -> int:
 
 
 def drawn(cell: str) -> bool:
-    if (truth := is_draw(cell) or truth_of(cell)) is not None:
+    """Parse a cell of the `draw` column."""
+    if is_draw(cell):
+        return True
+    if (truth := truth_of(cell)) is not None:
         return truth
     if squeezed(cell) not in _DECIDED:
         raise BadRow(f"draw must be yes or no, true or false, 1 or 0, not {brief(cell)}")
@@ -55,7 +61,7 @@ def drawn(cell: str) -> bool:
 def read_contests(
     table: Table, shape: Shape, columns: Mapping[str, Column], missing: Container[str]
 ) -> Rows:
-    """Each different row is judged once."""
+    """Parse a table of contests. Equal rows are parsed only once, since big logs repeat many."""
     numbers: dict[Cells, int] = {}
     lines, order = [], []
     for line, cells in table.rows(list(columns.values())):
@@ -63,9 +69,13 @@ def read_contests(
         order.append(numbers.setdefault(cells, len(numbers)))
     different = [tuple(map(tidy, cells)) for cells in numbers]
     judge = _judge(table, shape, columns, different)
-    roles, needed = list(columns), len(columns) - ("draw" in columns)
+    roles = list(columns)
+    needed = (
+        len(roles) - 1 if "draw" in roles else len(roles)
+    )  # `draw` is last, and may be missing.
 
-    def meeting(cells: Cells) -> Meeting | BadRow | None:
+    def contest_in(cells: Cells) -> ContestRow | BadRow | None:
+        """Return the row's contest, or its fault, or None if it has a value listed as missing."""
         if missing and any(cell in missing for cell in cells[:needed]):
             return None
         try:
@@ -81,21 +91,28 @@ def read_contests(
             side = None if is_level else judge(cells)
         except BadRow as fault:
             return fault.with_traceback(None)
-        return Meeting(cells[side or 0], cells[1 - (side or 0)], times, side is None)
+        if side is None:
+            return ContestRow(cells[0], cells[1], times, is_draw=True)
+        return ContestRow(cells[side], cells[1 - side], times)
 
-    meetings = list(map(meeting, different))
+    contests = list(map(contest_in, different))
     if shape != CONTESTS and is_opponent(columns["b"].heading):
-        _doubt_doubles(
-            table, ((different[at][0], meetings[at], rows) for at, rows in Counter(order).items())
+        _warn_if_listed_twice(
+            table, ((different[at][0], contests[at], rows) for at, rows in Counter(order).items())
         )
-    return spelled_out(table, meetings, order, lines)
+    return contests_as_rounds(table, contests, order, lines)
 
 
-def _doubt_doubles(table: Table, told: Iterable[tuple[str, Meeting | BadRow | None, int]]) -> None:
-    """`told` has each different row's first side, what it says, and how often it stands."""
-    by_winner, by_loser = Counter[Meeting](), Counter[Meeting]()
+def _warn_if_listed_twice(
+    table: Table, told: Iterable[tuple[str, ContestRow | BadRow | None, int]]
+) -> None:
+    """Warn if nearly every contest has one row from each side's point of view.
+
+    For each distinct row, `told` has its first side, its contest, and how often it occurs.
+    """
+    by_winner, by_loser = Counter[ContestRow](), Counter[ContestRow]()
     for who, said, rows in told:
-        if isinstance(said, Meeting) and not said.is_draw:
+        if isinstance(said, ContestRow) and not said.is_draw:
             (by_winner if who == said.winner else by_loser)[said] += rows
     if 2 * (by_winner & by_loser).total() >= NEARLY_ALL * (by_winner + by_loser).total() > 0:
         cause = "each contest seems to have a row for both sides, and so counts twice"
@@ -105,6 +122,7 @@ def _doubt_doubles(table: Table, told: Iterable[tuple[str, Meeting | BadRow | No
 def _judge(
     table: Table, shape: Shape, columns: Mapping[str, Column], different: list[Cells]
 ) -> Judge:
+    """Return a function that says which side won a row, for this shape of table."""
     if shape == CONTESTS:
         return lambda _: 0
     if shape != SCORES:
@@ -126,61 +144,70 @@ def _judge(
 
 
 def _by_winner(first: str, second: str, different: list[Cells]) -> Judge:
-    """A player may be called as a side is. Then the other rows show which of the two is meant."""
+    """Return a judge for a `winner` column, which may hold a player's name or a word for a side.
+
+    A player may be named like a side, such as `A`. The other rows then show which is meant.
+    """
     words, fold = side_words(first, second), cache(squeezed)
     players = {name for cells in different for name in cells[:2]}
     digits = {cells[2] for cells in different if cells[2] not in cells[:2]} & {"0", "1", "2"}
-    if len(digits & words.keys()) == 1 < len(digits):  # 0 and 1 for sides headed 1 and 2
+    if len(digits) > 1 and len(digits & words.keys()) == 1:
+        # Results of 0 and 1 for sides headed 1 and 2 are ambiguous, so no digit names a side.
         words = {word: side for word, side in words.items() if word not in digits}
-    styles = {
-        by_name
-        for cells in different
-        if (by_name := cells[2] in cells[:2]) != (words.get(fold(cells[2])) is not None)
-    }
+    styles = set()  # how the unambiguous rows give the winner: by "name", by "side", or both
+    for cells in different:
+        is_name, is_side = cells[2] in cells[:2], words.get(fold(cells[2])) is not None
+        if is_name != is_side:
+            styles.add("name" if is_name else "side")
 
     def judge(cells: Cells) -> int | None:
         said, word = cells[2], fold(cells[2])
         if said in cells[:2]:
             named = cells.index(said)
-            if words.get(word) in (None, named) or styles == {True}:
+            if words.get(word) in (None, named) or styles == {"name"}:
                 return named
-            if styles != {False}:
+            if styles != {"side"}:
                 raise BadRow(f"the winner {brief(said)} could be a player's name or a side's")
         if word in words:
-            if said in players and True in styles and said not in cells[:2]:
+            if said in players and "name" in styles and said not in cells[:2]:
                 raise BadRow(f"the winner {brief(said)} is a player who is not in this row")
             return words[word]
         if is_draw(said):
             return None
-        if (names := [fold(cells[0]), fold(cells[1])]).count(word) == 1:
+        names = [fold(cells[0]), fold(cells[1])]
+        if names.count(word) == 1:
             return names.index(word)
         if not said:
             raise BadRow("the winner is empty")
-        hint = " (if it means none, give --missing)" * is_missing(said)
+        hint = " (if it means none, give --missing)" if is_missing(said) else ""
         raise BadRow(f"the winner {brief(said)} is neither side, nor a word for a draw{hint}")
 
     return judge
 
 
-def spelled_out(
-    table: Table, meetings: list[Meeting | BadRow | None], order: Iterable[int], lines: list[int]
+def contests_as_rounds(
+    table: Table, contests: list[ContestRow | BadRow | None], order: Iterable[int], lines: list[int]
 ) -> Rows:
-    """A round for each decided contest. Those left out keep their numbers, so rows keep theirs."""
+    """Make a round of each decided contest.
+
+    `order` gives each row's index in `contests`. Contests that are left out still use up their
+    numbers, so that a contest's number follows its place in the file.
+    """
     rows, number = Rows(), 1
-    kinds = [
-        rows.contest(m.winner, m.loser)
-        if isinstance(m, Meeting) and m.times and not m.is_draw
-        else -1
-        for m in meetings
-    ]
+    kinds: list[int | None] = []
+    for found in contests:
+        if isinstance(found, ContestRow) and found.times and not found.is_draw:
+            kinds.append(rows.contest(found.winner, found.loser))
+        else:
+            kinds.append(None)
     for at, line in zip(order, lines, strict=True):
-        found = meetings[at]
-        times = found.times if isinstance(found, Meeting) else 1
-        if (kind := kinds[at]) >= 0 and times == 1:
+        found, kind = contests[at], kinds[at]
+        times = found.times if isinstance(found, ContestRow) else 1
+        if kind is not None and times == 1:
             rows.rounds.append(kind)
             rows.labels.append(number)
             rows.lines.append(line)
-        elif kind >= 0:
+        elif kind is not None:
             if len(rows.rounds) + times > MOST_CONTESTS:
                 raise table.source.error(
                     line, f"the counts pass {MOST_CONTESTS:,}, the most that fit"

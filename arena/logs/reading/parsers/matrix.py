@@ -1,4 +1,4 @@
-"""A square matrix of wins."""
+"""Parses a square matrix that counts how often each player beat each other."""
 
 from __future__ import annotations
 
@@ -9,18 +9,21 @@ from arena.logs.amounts import plain_number
 from arena.logs.reading.columns.cells import folded, is_missing, tidy, words_of
 from arena.logs.reading.columns.clues import is_number, mostly
 from arena.logs.reading.files.table import Column, Table
-from arena.logs.reading.parsers.contests import Meeting, count_of, spelled_out
+from arena.logs.reading.parsers.contests import ContestRow, contests_as_rounds, count_of
 from arena.logs.reading.parsers.rows import BadRow, Rows
 from arena.support.errors import brief
 from arena.support.text import listed
 
 
 def names_column(table: Table) -> Column | None:
-    """The column that names rows as the others are headed, if those hold numbers."""
+    """Return the column of players' names if the table is a matrix, and otherwise None.
+
+    In a matrix, one column's cells match the headings of the others, which hold numbers.
+    """
     columns = table.columns
     headings = {folded(column.heading) for column in columns}
     if len(columns) > 2 and any(mostly(column, is_number, 0.5) for column in columns[1:20]):
-        for column in (columns[0], columns[1], columns[-1]):  # the first may number the rows
+        for column in (columns[0], columns[1], columns[-1]):  # The first may number the rows.
             names = set(map(folded, column.values))
             is_headed_apart = folded(column.heading) not in names
             if is_headed_apart and 2 * len(names & headings) > max(2, len(names)):
@@ -29,7 +32,7 @@ def names_column(table: Table) -> Column | None:
 
 
 def rows_are_losers(table: Table, corner: Column) -> bool:
-    """As in a cross-tabulation of losers by winners, labelled in the corner or down the side."""
+    """Return whether the rows are labelled as losers, in the corner or in a column before it."""
     labels = [corner.heading, *(cell for c in table.columns[: corner.place] for cell in c.values)]
     return any(folded(each).startswith("loser") and len(words_of(each)) <= 2 for each in labels)
 
@@ -43,7 +46,7 @@ def read_matrix(table: Table, corner: Column, missing: Container[str]) -> Rows:
     names, seen = [column.heading for column in others], Counter[str]()
     spellings = {folded(name): name for name in names} | {name: name for name in names}
     is_reversed = rows_are_losers(table, corner)
-    meetings, lines = list[Meeting | BadRow | None](), list[int]()
+    contests, lines = list[ContestRow | BadRow | None](), list[int]()
     for line, (first, *cells) in table.rows([corner, *others]):
         player = spellings.get(tidy(first)) or spellings.get(folded(first)) or tidy(first)
         seen[player] += 1
@@ -55,23 +58,25 @@ def read_matrix(table: Table, corner: Column, missing: Container[str]) -> Rows:
             table.source.reject(line, fault)
             continue
         if is_reversed:
-            found = [each and Meeting(each.loser, each.winner, each.times) for each in found]
-        meetings += found
+            found = [each and ContestRow(each.loser, each.winner, each.times) for each in found]
+        contests += found
         lines += [line] * len(found)
-    # A bad row may be the one that a column lacks.
-    odd = seen.keys() - {"", *names} or (set() if table.source.bad else names - seen.keys())
+    odd = seen.keys() - {"", *names}
+    if not odd and not table.source.bad:  # A rejected row may be the one that a column lacks.
+        odd = names - seen.keys()
     if odd:
         strays = listed(map(brief, sorted(odd | (names - seen.keys()))))
         cause = f"a matrix has a row and a column for each player, unlike {strays}"
         raise table.source.error(table.line, cause)
-    rows = spelled_out(table, meetings, range(len(meetings)), lines)
+    rows = contests_as_rounds(table, contests, range(len(contests)), lines)
     rows.seen.update(name for name in names if name not in missing)
     return rows
 
 
 def _wins(
     player: str, cells: Iterable[tuple[str, str]], missing: Container[str]
-) -> Iterator[Meeting | None]:
+) -> Iterator[ContestRow | None]:
+    """Yield the contests in one player's row, and None for each cell that is left out."""
     for rival, cell in cells:
         if cell in ("", "0") or cell in missing or is_missing(cell):
             continue
@@ -81,4 +86,4 @@ def _wins(
         elif player in missing or rival in missing:
             yield None
         else:
-            yield Meeting(player, rival, count_of(cell))
+            yield ContestRow(player, rival, count_of(cell))

@@ -1,4 +1,4 @@
-"""A file of prices: `round,item,price`."""
+"""Parses a file of prices, with the columns `round,item,price`."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ from arena.support.errors import brief
 
 @dataclass(frozen=True, slots=True)
 class Prices:
-    """In steps of 10^-places, the finest that any price needs."""
+    """The price of each item in each round, as a whole number of steps of 10^-places."""
 
     name: str
     steps: dict[tuple[int | str, str], int]
@@ -32,6 +32,7 @@ class Prices:
     def of(
         self, label: int | str, items: Mapping[str, int], log: Source, lines: list[int]
     ) -> tuple[int, ...]:
+        """Return one round's prices in the order of `items`, or raise an error if one is absent."""
         try:
             return tuple([self.steps[label, item] for item in items])
         except KeyError as missing:
@@ -41,7 +42,11 @@ class Prices:
             raise log.error(lines[0], cause) from None
 
     def top(self, items: int) -> int:
-        """The highest value. The default binds no choice: each item may outdo the next."""
+        """Return the highest value that a buyer may have, in steps.
+
+        The default is high enough to rule out no choice: it lets each item be worth more than the
+        next by more than any price.
+        """
         if self.stated_top is not None:
             return self.stated_top
         return min(MAX_VALUE, (max(self.steps.values()) + 1) * items)
@@ -50,8 +55,10 @@ class Prices:
 def read_prices(
     prices: object, columns: Mapping[str, str], max_value: object, stack: ExitStack
 ) -> Prices:
-    """In a workbook, from the first sheet that has the headings. Every round needs its prices,
-    so no bad row can be skipped."""
+    """Read the prices. In a workbook, use the first sheet that has their headings.
+
+    Every round needs its prices, so bad rows cannot be skipped here.
+    """
     grids = open_grids(prices, None, lambda cells: bool(fitting([PRICES], columns, cells)), stack)
     grid = next((grid for grid in grids if fitting([PRICES], columns, grid.headings)), None)
     if grid is None:
@@ -59,7 +66,8 @@ def read_prices(
     table, source = Table(grid), grid.source
     rows, first_lines = [], dict[str, int]()
     for line, (when, what, price) in table.rows([column_for(table, r, columns) for r in PRICES]):
-        if (label := round_label(when)) == "" or not (item := tidy(what)):
+        label, item = round_label(when), tidy(what)
+        if label == "" or not item:
             source.reject(line, f"the {'round' if label == '' else 'item'} is empty")
             continue
         rows.append((line, label, item, price))

@@ -1,4 +1,4 @@
-"""What rounds are called, and the order that their names put them in."""
+"""Parses the labels of rounds, and sorts them."""
 
 from __future__ import annotations
 
@@ -23,10 +23,10 @@ _MONTH = re.compile(
     "january|february|march|april|june|july|august|september|october|november|december"
 )
 _DAYS = (
-    *("%d %m %Y", "%m %d %Y", "%d %m %y", "%m %d %y", "%y %m %d"),
-    *("%d %b %Y", "%b %d %Y", "%Y %b %d", "%d %b %y", "%b %d %y"),
-    *("%m %Y", "%b %Y", "%Y %b", "%b %y", "%b %d", "%d %b", "%y %b", "%b"),
-)
+    "%d %m %Y", "%m %d %Y", "%d %m %y", "%m %d %y", "%y %m %d",
+    "%d %b %Y", "%b %d %Y", "%Y %b %d", "%d %b %y", "%b %d %y",
+    "%m %Y", "%b %Y", "%Y %b", "%b %y", "%b %d", "%d %b", "%y %b", "%b",
+)  # fmt: skip
 _CLOCKS = ("", " %H:%M", " %H:%M:%S", " %I:%M %p", " %I:%M:%S %p")
 
 
@@ -40,21 +40,27 @@ def natural(name: object) -> tuple[Any, ...]:
 
 @lru_cache(maxsize=1 << 16)
 def round_label(cell: str) -> Label:
-    """`7`, `07` and `7.0` are one round."""
-    found = _WHOLE.fullmatch(unicodedata.normalize("NFKC", text := tidy(cell)))
+    """Return a cell as a round's label. `7`, `07` and `7.0` all give the integer 7."""
+    text = tidy(cell)
+    found = _WHOLE.fullmatch(unicodedata.normalize("NFKC", text))
     return int(found[1]) if found else text
 
 
 def in_order(source: Source, first_lines: Mapping[Label, int]) -> list[Label]:
-    """Numbers by value, dates by the calendar if all readings give one order, else text."""
+    """Sort the labels of rounds. `first_lines` has the line on which each first appears.
+
+    Numbers sort by value. Dates sort by the calendar, if every way to read them gives the same
+    order. Anything else sorts as text.
+    """
     labels = sorted(first_lines, key=natural)
     texts = [label for label in labels if isinstance(label, str)]
     if texts and len(texts) < len(labels):
         cause = f"{brief(texts[0])} is taken for a round of its own, after those with numbers"
         source.warn(first_lines[texts[0]], cause)
-    elif texts[1:] and not all(map(_YEAR_FIRST.match, texts)):
+    elif len(texts) > 1 and not all(map(_YEAR_FIRST.match, texts)):
         readings = _as_dates(texts)
-        if len({tuple(sorted(range(len(each)), key=each.__getitem__)) for each in readings}) == 1:
+        orders = {tuple(sorted(range(len(each)), key=each.__getitem__)) for each in readings}
+        if len(orders) == 1:
             dates = dict(zip(labels, min(readings), strict=True))
             _doubt_spellings(source, dates, first_lines)
             return sorted(labels, key=dates.__getitem__)
@@ -68,7 +74,7 @@ def in_order(source: Source, first_lines: Mapping[Label, int]) -> list[Label]:
 
 
 def _as_dates(texts: list[str]) -> set[tuple[datetime, ...]]:
-    """Each way to read them all with one order of day, month and year."""
+    """Return the dates that the texts mean, for each format that fits all of them."""
     readings = set()
     for day in _DAYS:
         dates = []
@@ -95,6 +101,7 @@ def _date(text: str, day: str) -> datetime | None:
 def _doubt_spellings(
     source: Source, dates: Mapping[Label, datetime], first_lines: Mapping[Label, int]
 ) -> None:
+    """Warn if two labels are the same date, written in different ways."""
     spellings: dict[datetime, Label] = {}
     for label, date in dates.items():
         if (other := spellings.setdefault(date, label)) != label:

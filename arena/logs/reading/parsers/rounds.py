@@ -1,4 +1,4 @@
-"""Logs with a row for each buyer in a round: who won, what she got, or her place in a race."""
+"""Parses logs that have a row for each buyer in each round, with her win, item or place."""
 
 from __future__ import annotations
 
@@ -24,17 +24,25 @@ _MOST_DIFFERENT_PAIRS = 2_000_000
 def read_rounds(
     table: Table, shape: Shape, columns: Sequence[Column], missing: Container[str]
 ) -> Rows:
-    """A row that is left out takes its round along if she may have taken what others wanted."""
+    """Parse a table of wins or of items.
+
+    If a row is left out and its buyer may have taken something, her whole round is left out too.
+    Otherwise the other buyers' losses would be blamed on the wrong cause.
+    """
     rows, source = Rows(), table.source
     rounds: dict[Label, tuple[Takings, list[int]]] = {}
     spoiled: set[Label] = set()
 
     @cache
     def took_of(cell: str) -> tuple[str, ...] | None:
+        """Return what a cell says that the buyer took, or None if it cannot be read."""
         text = tidy(cell)
         if shape != WINS:
             return (text,) if text and text not in missing else ()
-        return None if (won := truth_of(text)) is None else UNNAMED * won
+        won = truth_of(text)
+        if won is None:
+            return None
+        return UNNAMED if won else ()
 
     repeats = []
     for line, label, buyer, what in _entries(table, columns, missing, rows):
@@ -46,7 +54,8 @@ def read_rounds(
                 cause = f"won must be yes or no, true or false, 1 or 0, not {brief(what)}"
                 source.reject(line, cause)
         if took is None or not buyer:
-            spoiled.update([label] * (took != ()))
+            if took != ():
+                spoiled.add(label)
             continue
         takings, lines = rounds.get(label) or rounds.setdefault(label, ({}, []))
         lines.append(line)
@@ -72,17 +81,19 @@ def read_rounds(
 
 
 def read_races(table: Table, columns: Sequence[Column], missing: Container[str]) -> Rows:
-    """A race is a contest between each two who were placed in it."""
+    """Parse a table of races. Each race becomes a contest between every two who were placed."""
     rows, source = Rows(), table.source
     races: dict[Label, tuple[dict[str, float | None], list[int]]] = {}
-    repeats, zeros, parsed = [], [], cache(lambda cell: _PLACE.fullmatch(folded(cell)))
+    repeats, zeros = [], []
+    parsed = cache(lambda cell: _PLACE.fullmatch(folded(cell)))
     for line, label, runner, cell in _entries(table, columns, missing, rows):
         if not runner:
             continue
         if tidy(cell) in missing:
             place = None
         elif found := parsed(cell):
-            place = int(found[1]) + 0.5 * bool(found[2])  # R gives those who tie their mean
+            # R gives runners who tie the mean of their places, such as 2.5.
+            place = int(found[1]) + (0.5 if found[2] else 0.0)
         elif folded(cell) in _UNPLACED or is_missing(tidy(cell)):
             place = None
         else:
@@ -92,7 +103,8 @@ def read_races(table: Table, columns: Sequence[Column], missing: Container[str])
         if runner not in places:
             places[runner] = place
             lines.append(line)
-            zeros += [line] * (place == 0)
+            if place == 0:
+                zeros.append(line)
         elif places[runner] == place:
             repeats.append(line)
         else:
@@ -137,7 +149,10 @@ def _add_race(
 def _entries(
     table: Table, columns: Sequence[Column], missing: Container[str], rows: Rows
 ) -> Iterator[tuple[int, Label, str, str]]:
-    """Each row that has a round. Its buyer is empty if the row is left out for want of one."""
+    """Yield the line, round, buyer and result of each row whose round can be read.
+
+    The buyer is an empty string if she is missing, and the row is then already counted as left out.
+    """
     name_of, labels = cache(tidy), dict[str, Label]()
     for line, (when, who, what) in table.rows(columns):
         if (label := labels.get(when)) is None:
@@ -160,5 +175,5 @@ def _entries(
 
 def _tell_repeats(table: Table, lines: list[int]) -> None:
     if lines:
-        more = f" (as do {len(lines) - 1:,} more)" if lines[1:] else ""
+        more = f" (as do {len(lines) - 1:,} more)" if len(lines) > 1 else ""
         table.source.warn(lines[0], f"it repeats an earlier row, and counts once{more}")

@@ -1,4 +1,4 @@
-"""What the rows of a log come to, still in the user's names."""
+"""The result of parsing a table: its rounds, still in the user's own names."""
 
 from __future__ import annotations
 
@@ -15,13 +15,18 @@ MOST_CONTESTS = 10_000_000
 
 
 class BadRow(Exception):
-    """A row that cannot mean one thing."""
+    """Raised for a row that cannot be read, or that could mean several things."""
 
 
 @dataclass(slots=True)
 class Rows:
+    """The rounds of a table. `rounds`, `labels` and `lines` have an entry for each round.
+
+    A round's content is its kind. Equal contests share one kind, so that a long log stays small.
+    """
+
     kinds: list[Takings] = field(default_factory=list)
-    rounds: list[int] = field(default_factory=list)  # each one's kind
+    rounds: list[int] = field(default_factory=list)  # indices into `kinds`
     labels: list[Label] = field(default_factory=list)
     lines: list[Any] = field(default_factory=list)
     left_out: Counter[str] = field(default_factory=Counter)
@@ -31,7 +36,7 @@ class Rows:
     _pairs: dict[tuple[str, str], int] = field(default_factory=dict)
 
     def contest(self, winner: str, loser: str) -> int:
-        """The kind of round in which one beats the other."""
+        """Return the kind of round in which `winner` beats `loser`, adding it if it is new."""
         kind = self._pairs.setdefault((winner, loser), len(self.kinds))
         if kind == len(self.kinds):
             self.kinds.append({winner: UNNAMED, loser: ()})

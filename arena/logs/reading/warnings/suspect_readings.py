@@ -1,4 +1,4 @@
-"""Warns of what was read as it stands, but looks as if something else were meant."""
+"""Warns of columns and names that were read literally, but may mean something else."""
 
 from __future__ import annotations
 
@@ -40,18 +40,21 @@ from arena.support.text import counted, listed
 
 _COUNT_WORDS = {"n", "count", "counts", "freq", "frequency", "times", "weight", "wins", "quantity"}
 _COUNT_WORDS |= {"qty", "total", "occurrences", "repeats", "games", "matches", "interactions"}
-# What pandas and Polars call a count, and others that are one only beside two sides.
+# These headings suggest a count only in a log of contests. Some are pandas's and Polars's defaults.
 _TALLY_WORDS = {"size", "len", "0", "value", "votes", "encounters", "bouts", "fights", "contests"}
 _GRANT_WORDS = {"won", "success", "successful", "accepted", "admitted", "approved", "awarded"}
 _GRANT_WORDS |= {"granted", "allocated", "assigned", "enrolled", "received", "rejected", "sold"}
 _DRAW_WORDS = {"draw", "draws", "drawn", "tie", "ties", "tied"}
 _NOBODY = {"bye", "unknown", "unk", "tbd", "tba", "nobody", "missing", "total", "(blank)"}
-_MOST_VERDICTS = 6  # a column with more is a date or a sum, such as `date_sold`
+_MOST_VERDICTS = 6  # A column with more values, such as `date_sold`, is not a result.
 _ZERO_DECIMALS = re.compile(r"(?<=\d)[.,]0+$")
 
 
 def doubt_columns(layout: Layout, mapped: Mapping[str, str], has_prices: bool) -> None:
-    """To be called before the rows are read: it has some columns watched as they go by."""
+    """Warn of unused columns that seem to matter.
+
+    Call this before reading the rows, because some of its checks run as the rows are read.
+    """
     table, shape = layout.table, layout.shape
     if shape == MATRIX:
         return
@@ -88,12 +91,13 @@ def doubt_columns(layout: Layout, mapped: Mapping[str, str], has_prices: bool) -
 
 
 def _look(column: Column, is_paired: bool) -> str | None:
-    """The optional role that a column looks made for."""
+    """Return `count` or `draw` if the column seems to have that role, and otherwise None."""
     words = column.words - FILLERS
     if words and words <= _DRAW_WORDS:
         return "draw" if any(truth_of(cell) is not False for cell in column.values) else None
     counting = _COUNT_WORDS | _TALLY_WORDS if is_paired else _COUNT_WORDS
-    is_count = bool(words) and words <= counting and "°" not in column.heading  # n° numbers
+    # A column headed `n°` numbers the rows, and does not count them.
+    is_count = bool(words) and words <= counting and "°" not in column.heading
     return "count" if is_count and mostly(column, is_number) else None
 
 
@@ -106,6 +110,7 @@ def _may_withhold(column: Column, items: Column) -> bool:
 
 
 def _doubt_race(layout: Layout, unused: list[Column]) -> None:
+    """Warn if a table is read as races, although it has a `won` or an `item` column."""
     for column in filter(says_outright, unused):
         race = other_headings(layout.columns) | {"place": layout.columns["place"].heading}
         flag = columns_flag({role: each for role, each in race.items() if role != "place"})
@@ -114,6 +119,7 @@ def _doubt_race(layout: Layout, unused: list[Column]) -> None:
 
 
 def _doubt_custom(layout: Layout) -> None:
+    """Warn if the winner was chosen by the convention that the one who acts wins."""
     winner, loser, *_ = layout.columns.values()
     if acts_on(winner, loser):
         cause = f"{brief(winner.heading)} is taken to have beaten {brief(loser.heading)}"
@@ -122,7 +128,7 @@ def _doubt_custom(layout: Layout) -> None:
 
 
 def _doubt_result(layout: Layout, unused: list[Column]) -> None:
-    """Two sides may have been mapped as winner and loser, while another column has the result."""
+    """Warn if an unused column seems to say which of the two sides won."""
     first, second, *_ = layout.columns.values()
     if layout.shape == CONTESTS and first.words & WINNING:
         return
@@ -142,7 +148,7 @@ def _doubt_result(layout: Layout, unused: list[Column]) -> None:
 
 
 def doubt_names(source: Source, names: Iterable[str], noun: str) -> None:
-    """Of names that may be one."""
+    """Warn of names that differ so little, as `Ann` and `ann` do, that they may be the same."""
     spellings: dict[str, str] = {}
     twins = []
     for name in names:
@@ -151,26 +157,33 @@ def doubt_names(source: Source, names: Iterable[str], noun: str) -> None:
             twins.append(f"{brief(other)} and {brief(name)}")
     for pair in twins[:5]:
         source.warn(None, f"{pair} are taken for two {noun}")
-    if twins[5:]:
+    if len(twins) > 5:
         source.warn(None, f"so are {counted(len(twins) - 5, 'more such pair')}")
 
 
 def doubt_placeholders(layout: Layout, buyers: Collection[str], items: Collection[str]) -> None:
-    """Of names that may stand for nobody, or for a result."""
+    """Warn of names that may stand for nobody, such as `BYE`, or for a result, such as `draw`."""
     source = layout.table.source
     for names, noun, effect in (
         (buyers, "a player", "leaves those rows out"),
         (items, "an item", "reads that as nothing"),
     ):
         if odd := sorted(filter(_is_placeholder, names)):
-            each = f"{listed(map(brief, odd))} {'are each' if odd[1:] else 'is'} taken for {noun}"
+            each = _taken_for(odd, noun)
             source.warn(None, f"{each}; --missing {shlex.quote(','.join(odd[:20]))} {effect}")
     if layout.shape == CONTESTS:
-        headings = {tidy(column.heading) for column in layout.table.columns if column.heading[1:]}
+        headings = {
+            tidy(column.heading) for column in layout.table.columns if len(column.heading) > 1
+        }
         if odd := sorted(name for name in buyers if is_draw(name) or name in headings):
-            each = f"{listed(map(brief, odd))} {'are each' if odd[1:] else 'is'} taken for a player"
+            each = _taken_for(odd, "a player")
             flag = "--columns a=HEADING,b=HEADING,winner=HEADING"
             source.warn(None, f"{each}; where a column names a side or a draw, give {flag}")
+
+
+def _taken_for(names: list[str], noun: str) -> str:
+    verb = "are each" if len(names) > 1 else "is"
+    return f"{listed(map(brief, names))} {verb} taken for {noun}"
 
 
 def _is_placeholder(name: str) -> bool:

@@ -1,4 +1,4 @@
-"""Doubts that any row may raise, so unused columns are watched as the rows go by."""
+"""Checks the unused columns of every row, as it is read, for signs of a misreading."""
 
 from __future__ import annotations
 
@@ -16,13 +16,14 @@ from arena.logs.reading.files.table import Column, joined
 from arena.support.errors import brief
 from arena.support.text import counted
 
-Check = Callable[[Sequence[str]], str | None]  # of a row: the cause for a warning, if any
+Check = Callable[[Sequence[str]], str | None]  # takes a row, and returns a warning or None
 
 _VERDICT_WORDS = {"status", "type", "decision"}
 _ID_WORDS = {"id", "uuid", "match", "game", "contest", "bout", "battle", "fight", "sequence", "seq"}
 
 
 def watch_rows(layout: Layout, unused: list[Column], knows_draws: bool) -> None:
+    """Wrap the table's body, so that reading it also runs the checks that suit its shape."""
     table, shape = layout.table, layout.shape
     checks = [_homonyms(layout, unused)] if shape in PAIRED else []
     if shape == PLACES and unused:
@@ -41,6 +42,7 @@ def _is_id(column: Column) -> bool:
 
 
 def _draw_words(unused: list[Column]) -> Check | None:
+    """Return a check for a row that counts as a win, although an unused column says "draw"."""
     results = [column for column in unused if column.words & (RESULT_WORDS | _VERDICT_WORDS)]
     says_draw = lru_cache(maxsize=1024)(is_draw)
 
@@ -55,12 +57,13 @@ def _draw_words(unused: list[Column]) -> Check | None:
 
 
 def _equal_scores(layout: Layout, unused: list[Column]) -> Check | None:
+    """Return a check for a row that counts as a win, although its unused scores are equal."""
     scores = [column for column in unused if column.words & SCORE_WORDS and len(column.words) <= 2]
     if len(scores) != 2:
         return None
     seen = zip(*(map(plain_number, column.cells) for column in scores), strict=True)
     if any(hers is not None and theirs is not None and hers < theirs for hers, theirs in seen):
-        return None  # these did not decide it
+        return None  # A winner has the lower score, so these scores do not decide contests.
 
     def check(cells: Sequence[str]) -> str | None:
         first, second = (cells[column.place].strip() for column in scores)
@@ -74,19 +77,26 @@ def _equal_scores(layout: Layout, unused: list[Column]) -> Check | None:
 
 
 def _merged(layout: Layout, unused: list[Column]) -> Check:
-    """Whether a round has two firsts and two seconds, and another column tells the pairs apart."""
+    """Return a check for several races read as one.
+
+    The sign is a round with two firsts and two seconds, which another column tells apart.
+    """
     when, place = layout.columns["round"], layout.columns["place"]
     leaders: dict[tuple[str, ...], list[Sequence[str]]] = {}
 
     def check(cells: Sequence[str]) -> str | None:
-        if (number := cells[place.place].strip()) not in ("1", "2"):
+        number = cells[place.place].strip()
+        if number not in ("1", "2"):
             return None
         label = tuple(cells[at] for at in when.places)
-        if len(rows := leaders.setdefault((number, *label), [])) == 2:
+        rows = leaders.setdefault((number, *label), [])
+        if len(rows) == 2:
             return None
         rows.append(cells)
         pairs = [leaders.get((each, *label), []) for each in "12"]
-        for column in unused if len(pairs[0]) == len(pairs[1]) == 2 else ():
+        if len(pairs[0]) != 2 or len(pairs[1]) != 2:
+            return None
+        for column in unused:
             firsts, seconds = ({row[column.place] for row in pair} for pair in pairs)
             if column.heading and len(firsts) == 2 and firsts == seconds:
                 both = sorted([when, column], key=lambda each: each.place)
@@ -99,7 +109,7 @@ def _merged(layout: Layout, unused: list[Column]) -> Check:
 
 
 def _homonyms(layout: Layout, unused: list[Column]) -> Check | None:
-    """Where the sides have ids beside their names, whether two players share a name."""
+    """Return a check for two players with one name, if the sides have ids beside their names."""
     sides = dict(list(layout.columns.items())[:2])
     ids = {
         role: column
@@ -121,7 +131,7 @@ def _homonyms(layout: Layout, unused: list[Column]) -> Check | None:
 
 
 def _watch(source: Source, rows: Iterator[Row], width: int, check: Check) -> Iterator[Row]:
-    """Passes the rows on, and warns of the first that the check has something to say about."""
+    """Yield the rows unchanged, and warn of the first one that fails the check."""
     for line, cells in rows:
         yield line, cells
         if len(cells) >= width and (cause := check(cells)):
@@ -131,7 +141,11 @@ def _watch(source: Source, rows: Iterator[Row], width: int, check: Check) -> Ite
 
 
 def _watch_ids(source: Source, rows: Iterator[Row], key: Column) -> Iterator[Row]:
-    """An id that many rows share, such as a match that several judges rate, may well repeat."""
+    """Yield the rows unchanged, and then warn of repeated ids.
+
+    If many ids repeat, as when several judges rate each match, that is taken to be intended. Then
+    only rows that are exact copies get the warning.
+    """
     ids: dict[str, int] = {}
     whole: set[int] = set()
     repeats, copies = [], []
@@ -141,10 +155,13 @@ def _watch_ids(source: Source, rows: Iterator[Row], key: Column) -> Iterator[Row
             content = hash(tuple(cells))
             if ids.setdefault(name, line) != line:
                 repeats.append((line, name))
-                copies += [(line, name)] * (content in whole)
+                if content in whole:
+                    copies.append((line, name))
             whole.add(content)
-    if found := repeats if len(repeats) * 10 <= len(ids) else copies:
+    found = repeats if len(repeats) * 10 <= len(ids) else copies
+    if found:
         line, name = found[0]
-        count = f"{counted(len(found), 'row')} repeat{'s' * (len(found) == 1)} an id"
+        verb = "repeats" if len(found) == 1 else "repeat"
+        count = f"{counted(len(found), 'row')} {verb} an id"
         first = f"{brief(key.heading)} {brief(name)} is also in {source.noun} {ids[name]}"
         source.warn(line, f"{count} ({first}), and each counts as a contest of its own")
