@@ -1,4 +1,4 @@
-"""Where a person sits: she reads standard error, and her lines come from standard input."""
+"""A person's terminal. It writes to standard error, and reads her moves from standard input."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from arena.human.notation import HELP, HINT, QUIT
 from arena.knowledge.cursor import Shown
 from arena.knowledge.entropy import bits_left, can_count
 from arena.knowledge.timeline import Timeline
-from arena.match.departure import Departure
+from arena.match.endings import Departure
 from arena.match.rounds import Played
 from arena.plugins.plugin import Role
 from arena.support.errors import InputError
@@ -27,13 +27,15 @@ from arena.views.terminal.text_width import Scroll, wrapped
 
 Move = TypeVar("Move")
 
-_PROOF_SECONDS = 2.0
-_LEAST_CURVE = 20  # rounds
+_PROOF_SECONDS = 2.0  # the most time spent on finding what is proved, after each round
+_LEAST_CURVE = 20  # The curve of the bits left is drawn at least this many rounds wide.
 _LEAST_ROWS = 12
 _ROWS_KEPT_FREE = 6  # for the heading, and the next round's questions
 
 
 class Desk:
+    """Prompts a person for her moves, and draws the board after each round."""
+
     def __init__(self, role: Role, game: Game, names: Names) -> None:
         self._role, self._stream = role, sys.stderr
         self._painter, self._board = Painter(self._stream), Board(game, names)
@@ -49,7 +51,7 @@ class Desk:
     def ask(
         self, prompt: str, read: Callable[[str], Move], usage: str, hint: Callable[[], str]
     ) -> Move:
-        """Asks until `read` takes a line. Raises Departure if she leaves."""
+        """Prompt until `read` accepts a line, and return its move. Raise Departure on `quit`."""
         usage += " Or type 'hint' or 'quit'."
         if not self._rounds:
             self.say(usage, "dim")
@@ -69,12 +71,14 @@ class Desk:
                     self.say(f"Try again: {slip}", "yellow")
 
     def show_round(self, query: Query, prediction: Outcome, outcome: Outcome) -> None:
-        """Takes in an accepted round, and draws the board."""
+        """Record a round that the referee has accepted, and draw the board."""
         self._rounds.append((query, outcome))
-        self._mistakes += prediction != outcome
+        if prediction != outcome:
+            self._mistakes += 1
         if self._counting and self._bits:
             self._bits.append(next(self._counting))
-        number, (width, height) = len(self._rounds), self._size()
+        number = len(self._rounds)
+        width, height = self._size()
         *_, insight = self._timeline.insights(number)
         played = Played(number, query, prediction, outcome, self._mistakes)
         heading = Text(f"Round {number:,}  ") + score(prediction != outcome, self._mistakes)
@@ -90,7 +94,8 @@ class Desk:
         except UnicodeDecodeError:
             line = "\ufffd\n"
         if not (line.endswith("\n") and sys.stdin.isatty() and self._stream.isatty()):
-            print(printable(line.strip()), file=self._stream)  # no terminal has echoed it here
+            # No terminal has shown what was typed, so show it, and end the prompt's line.
+            print(printable(line.strip()), file=self._stream)
         if not line:
             raise Departure(self._role)
         return line.strip()

@@ -31,7 +31,7 @@ _NAMES_LISTED = 40
 
 
 class _Dialogue:
-    """It keeps a ledger of its own, to try a move before the real referee sees it."""
+    """What both roles share. It has its own ledger, to try a move before the referee sees it."""
 
     def __init__(self, role: Role, game: Game, names: Names) -> None:
         self._game, self._names, self._ledger = game, names, Ledger(game)
@@ -52,7 +52,7 @@ class _Dialogue:
         return self._game.outcome(self._ledger.witness(), query)
 
     def _objection(self, query: Query, outcome: Outcome) -> str | None:
-        """The core of an impossible outcome, in words. May raise Undecided."""
+        """Say why an outcome is impossible, or return None if it is not. May raise Undecided."""
         try:
             if not self._ledger.allows(query, outcome):
                 self._ledger.record(query, outcome)
@@ -62,12 +62,15 @@ class _Dialogue:
 
 
 class LearnerDialogue(_Dialogue):
+    """Asks a person for each prediction, and tells her when one was impossible."""
+
     def __init__(self, game: Game, names: Names) -> None:
         super().__init__("learner", game, names)
 
     def predict(self, query: Query) -> Outcome:
         came = listed(map(self._names.buyer, query.buyers), most=None)
-        line = f"{self._round}: {came} come{'s' * (len(query.buyers) == 1)}."
+        verb = "comes" if len(query.buyers) == 1 else "come"
+        line = f"{self._round}: {came} {verb}."
         if query.prices is not None:
             line += f" {price_list(query.prices, self._names)}"
         self._desk.say(line)
@@ -98,6 +101,8 @@ class LearnerDialogue(_Dialogue):
 
 
 class AdversaryDialogue(_Dialogue):
+    """Asks a person for each query and answer, and has her try again if an answer is a lie."""
+
     def __init__(self, game: Game, names: Names, rng: Generator) -> None:
         super().__init__("adversary", game, names)
         self._rng = rng
@@ -141,13 +146,10 @@ class AdversaryDialogue(_Dialogue):
         return outcome
 
     def _answer_hint(self, query: Query, prediction: Outcome) -> str:
-        possible = self._possible(query)
+        other: Outcome | None = self._possible(query)
         try:
-            other = (
-                another_outcome(self._ledger, query, possible)
-                if possible == prediction
-                else possible
-            )
+            if other == prediction:
+                other = another_outcome(self._ledger, query, prediction)
         except Undecided:
             return "The prediction is possible. Whether anything else is could not be decided."
         if other is None:
@@ -155,7 +157,7 @@ class AdversaryDialogue(_Dialogue):
         return f"'{self._notation.spell(other)}' is possible, and makes the learner err."
 
     def _query_hint(self, buyers: tuple[int, ...] | None = None) -> str:
-        """Looks for a query with two possible answers, on which any prediction can be wrong."""
+        """Look for a query with two possible answers, on which any prediction can be wrong."""
         for query in islice(self._candidates(buyers), _QUERIES_TRIED):
             if is_open(self._ledger, query, self._possible(query)):
                 prices = f" at prices '{' '.join(map(str, query.prices))}'" if query.prices else ""
@@ -164,7 +166,11 @@ class AdversaryDialogue(_Dialogue):
         return f"None of {_QUERIES_TRIED} queries that were tried has two possible answers."
 
     def _candidates(self, buyers: tuple[int, ...] | None) -> Iterator[Query]:
-        """Neighbours in a possible order are the likeliest to be unsettled; then any buyers."""
+        """Yield random queries without end, with these buyers if any are given.
+
+        Half of them take neighbours in a possible order, whose priority is the least likely to be
+        known yet.
+        """
         game, rng, order = self._game, self._rng, self._ledger.witness().order
         while True:
             size = int(rng.integers(1, min(game.buyers, game.max_copies + _BUYERS_SUGGESTED) + 1))

@@ -1,4 +1,4 @@
-"""Moves as a person types them. Whatever is not understood raises InputError."""
+"""Reads and writes moves as a person types them. A line that is not clear raises InputError."""
 
 from __future__ import annotations
 
@@ -27,14 +27,17 @@ def _words(text: str) -> list[str]:
 
 
 def _has_more(words: list[str]) -> bool:
-    """Drops the separators at the front, and says whether anything is left."""
+    """Drop the separators at the front of `words`, and say whether anything is left."""
     while words and words[0] in _SEPARATORS:
         del words[0]
     return bool(words)
 
 
 class _Vocabulary:
-    """Buyers or items. A name comes before a number, and may have several words."""
+    """The names of the buyers, or of the items. A name may have several words.
+
+    If a word is both a name and a number, it is read as the name. `#3` is always the number.
+    """
 
     def __init__(self, kind: str, count: int, names: Sequence[str]) -> None:
         self._kind, self._count, self._names = kind, count, list(map(printable, names))
@@ -45,35 +48,38 @@ class _Vocabulary:
         self._longest = max(map(len, self._named), default=1)
 
     def spell(self, number: int) -> str:
-        """What to type for it."""
+        """Return what to type for this buyer or item."""
         if not self._names:
             return str(number)
         name = self._names[number]
         return name if self._named.get(tuple(_words(name))) == [number] else f"#{number}"
 
     def _is_clear(self, name: tuple[str, ...]) -> bool:
-        """Whether it cannot be mistaken for a command, a number after `#`, or a list."""
+        """Say whether a name cannot be mistaken for a command, a `#` number or a list."""
         head = tuple(takewhile(lambda word: word not in _SEPARATORS, name))
         is_list = head != name and head in self._named
         is_odd = not head or " ".join(name) in _RESERVED or head[0].startswith("#")
-        return not (is_list or is_odd or {*name} & {*_GIVES})
+        has_colon = any(word in _GIVES for word in name)
+        return not (is_list or is_odd or has_colon)
 
     def length(self, words: list[str]) -> int:
-        """How many of the first words make one name or number."""
+        """Return how many words at the front of `words` make up one name or number."""
         sizes = range(min(self._longest, len(words)), 1, -1)
         return next((size for size in sizes if tuple(words[:size]) in self._named), 1)
 
     def take(self, words: list[str]) -> int:
-        """Reads one from the front of `words`, and removes it."""
+        """Remove a name or number from the front of `words`, and return the number."""
         name = tuple(words[: self.length(words)])
         del words[: len(name)]
         typed = " ".join(name)
-        if len(numbers := self._named.get(name, [])) > 1:
+        numbers = self._named.get(name, [])
+        if len(numbers) > 1:
             choices = " or ".join(f"#{number}" for number in numbers)
             raise InputError(f"more than one {self._kind} is called {brief(typed)}; type {choices}")
         if numbers:
             return numbers[0]
-        if _NUMBER.fullmatch(digits := typed.removeprefix("#")) and int(digits) < self._count:
+        digits = typed.removeprefix("#")
+        if _NUMBER.fullmatch(digits) and int(digits) < self._count:
             return int(digits)
         if self._names:
             raise unknown_name(self._kind, typed, map(self.spell, range(self._count)))
@@ -83,6 +89,8 @@ class _Vocabulary:
 
 
 class Notation:
+    """The notation for one game: `Ann, Bo` for buyers, and `Ann:tea+jam, Bo:egg` for takings."""
+
     def __init__(self, game: Game, names: Names) -> None:
         self._game, self._names, rule = game, names, rule_of(game)
         self._shows_items = not (rule.winners_only or rule.fixed_items)
@@ -92,9 +100,9 @@ class Notation:
 
     def buyers(self, line: str) -> tuple[int, ...]:
         words = _words(line)
-        return (
-            tuple(range(self._game.buyers)) if words == ["all"] else Query(self._all(words)).buyers
-        )
+        if words == ["all"]:
+            return tuple(range(self._game.buyers))
+        return Query(self._buyer_list(words)).buyers
 
     def prices(self, line: str) -> tuple[int, ...]:
         words, game = line.replace(",", " ").split(), self._game
@@ -110,11 +118,14 @@ class Notation:
         taken: dict[int, list[int]] = {}
         if len(words) == 1 and words[0] in _NOBODY:
             return Outcome()
-        if not self._shows_items and not (self._game.item_count == 1 and set(words) & {*_GIVES}):
-            return self._checked(query, self._all(words))
+        # Where winners alone would do, the only item may still be named, as in `2:0`.
+        names_the_item = self._game.item_count == 1 and any(word in _GIVES for word in words)
+        if not self._shows_items and not names_the_item:
+            return self._checked(query, self._buyer_list(words))
         while _has_more(words):
             if self._gives(words):
-                if (buyer := self._buyers.take(words)) in taken:
+                buyer = self._buyers.take(words)
+                if buyer in taken:
                     raise InputError(f"buyer {self._names.buyer(buyer)} is named twice")
                 taken[buyer] = items = []
                 del words[0]
@@ -122,9 +133,10 @@ class Notation:
                     del words[0]
             elif not taken:
                 raise InputError(f"say who takes what, as in '{self.example(query)}'")
-            elif (item := self._items.take(words)) in items:
-                raise InputError(f"item {self._names.item(item)} is named twice for one buyer")
             else:
+                item = self._items.take(words)
+                if item in items:
+                    raise InputError(f"item {self._names.item(item)} is named twice for one buyer")
                 items.append(item)
         return self._checked(query, taken)
 
@@ -132,7 +144,7 @@ class Notation:
         return (", " if self._names.buyers else " ").join(map(self._buyers.spell, buyers))
 
     def spell(self, outcome: Outcome) -> str:
-        """What to type for an outcome."""
+        """Return what to type for an outcome."""
         if not self._shows_items:
             return self.spell_buyers(list(outcome)) or _NOBODY[0]
         each = (
@@ -142,7 +154,7 @@ class Notation:
         return ", ".join(each) or _NOBODY[0]
 
     def example(self, query: Query) -> str:
-        """An outcome that shows the notation, and says nothing of the truth."""
+        """Spell a made-up outcome, which shows the notation and gives nothing away."""
         items = range(self._game.item_count)
         if not self._shows_items:
             return self.spell_buyers(query.buyers[:1])
@@ -150,14 +162,15 @@ class Notation:
         return self.spell(Outcome(dict(zip(query.buyers, takings, strict=False))))
 
     def _gives(self, words: list[str]) -> bool:
-        """Whether they start with a buyer and a colon."""
+        """Say whether `words` start with a buyer and a colon."""
         after = self._buyers.length(words)
         return after < len(words) and words[after] in _GIVES
 
-    def _all(self, words: list[str]) -> list[int]:
+    def _buyer_list(self, words: list[str]) -> list[int]:
         buyers: dict[int, None] = {}
         while _has_more(words):
-            if (buyer := self._buyers.take(words)) in buyers:
+            buyer = self._buyers.take(words)
+            if buyer in buyers:
                 raise InputError(f"buyer {self._names.buyer(buyer)} is named twice")
             buyers[buyer] = None
         return list(buyers)

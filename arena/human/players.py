@@ -1,4 +1,4 @@
-"""`human`, in either role."""
+"""The learner and the adversary named `human`. Their dialogues are loaded only when they play."""
 
 from __future__ import annotations
 

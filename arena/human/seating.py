@@ -24,7 +24,7 @@ def has_person(players: Iterable[Plugin]) -> bool:
 def attended(
     players: Iterable[Plugin], names: Names, title: str, rounds: int | None = None
 ) -> Iterator[None]:
-    """Around a match: shows its progress, unless that would draw over what a person types."""
+    """Wrap a match. If a person plays, give her the names; otherwise show a progress bar."""
     if not has_person(players):
         with progress(title, rounds):
             yield

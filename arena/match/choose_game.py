@@ -1,4 +1,4 @@
-"""Settles on a game and a size that the user's flags allow and that all players play."""
+"""Chooses a game and a size that the user's flags allow and that all the players can play."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from arena.worlds.scenario import Scenario, WorldFile
 
 
 def objection(players: Sequence[Plugin], scenario: Scenario) -> str | None:
-    """Why these players cannot play this scenario, or None if they can."""
+    """Return the reason why these players cannot play this scenario, or None if they can."""
     game = scenario.game
     if game.buyers * game.item_count > MAX_WANTS:
         return f"in a match, buyers × items must be at most {MAX_WANTS:,}, and this is {game}"
@@ -34,11 +34,15 @@ def _declined(player: Plugin, game: Game) -> str | None:
     try:
         return player.terms(game).declined
     except Fault:
-        return None  # the match will meet the same fault, and report it as a forfeit
+        return None  # The match will meet the same fault, and report it as a forfeit.
 
 
 def arrange(players: Sequence[Plugin], flags: Request, file: WorldFile | None = None) -> Scenario:
-    """The first scenario that suits everyone. If there is none, says why the first did not."""
+    """Return the first scenario that suits all the players.
+
+    If there is none, it raises InputError with the first objection of a player, or failing that
+    with the first reason why the flags or the world file did not fit a game.
+    """
     names = _shared_games(players, flags, file)
     if file and not file.stated.name and len(names) > 1:
         raise InputError("the world file names no game, so give --game")
@@ -57,13 +61,16 @@ def arrange(players: Sequence[Plugin], flags: Request, file: WorldFile | None = 
 
 
 def _scenarios(name: str, flags: Request, file: WorldFile | None) -> Iterator[Scenario]:
-    return map(Scenario, flags.games(name)) if file is None else iter([file.scenario(name, flags)])
+    if file is None:
+        return map(Scenario, flags.games(name))
+    return iter([file.scenario(name, flags)])
 
 
 def _shared_games(players: Sequence[Plugin], flags: Request, file: WorldFile | None) -> list[str]:
+    """Return the names of the games to try, the best first."""
     if flags.name is not None:
         return [flags.name]
-    # The choosiest player's own order decides, as its first game is the one it was made for.
+    # The player with the fewest games sets their order, as it was made for the first in its list.
     choosiest = min((player.games for player in players), key=lambda g: (plays_any_game(g), len(g)))
     shared = [name for name in choosiest if all(name in player.games for player in players)]
     if not shared:

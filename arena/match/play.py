@@ -1,35 +1,32 @@
-"""Plays a match from start to verdict."""
+"""Plays a match: starts the players, lets the adversary play, and builds the result."""
 
 from __future__ import annotations
 
 import os
 from collections.abc import Callable, Sequence
-from contextlib import ExitStack, closing
+from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from arena.game.game import Game
-from arena.game.names import Names
 from arena.game.validation import check_world
 from arena.game.values import World
 from arena.match.choose_game import objection
-from arena.match.departure import Departure
-from arena.match.rehearsals import Stage
-from arena.match.result import Ending, Result, Verdict
-from arena.match.rounds import Abort, Forfeit, LiveMatch, RoundLimit, Stranded, Watcher
+from arena.match.endings import Abort, Ending, Forfeit, Refused
+from arena.match.judging import judge
+from arena.match.rehearsals import Rehearsals
+from arena.match.result import Result
+from arena.match.rounds import LiveMatch, Watcher
 from arena.match.transcript import TranscriptWriter
 from arena.plugins.base import Adversary, Learner
 from arena.plugins.discovery import find_plugin
-from arena.plugins.plugin import Plugin, Terms
-from arena.referee.errors import Undecided
-from arena.referee.lies import Inconsistent, explain_lie
-from arena.referee.messages import describe_query
+from arena.plugins.plugin import ROLES, Plugin, Role, Terms
+from arena.referee.lies import Inconsistent
 from arena.support.errors import InputError, brief
 from arena.support.faults import Fault
 from arena.support.numbers import bounded
 from arena.support.seeds import derive_seed
-from arena.support.text import counted
 from arena.worlds.scenario import Scenario
 
 MAX_SEED = 2**63 - 1
@@ -38,15 +35,15 @@ MAX_ROUNDS = 10**15
 
 @dataclass(frozen=True, slots=True)
 class Fixture:
-    """All that decides how a match goes."""
+    """Everything that decides how a match goes: its players, its game, its seed and its limits."""
 
     learner: Plugin
     adversary: Plugin
     scenario: Scenario
     seed: int = 0
-    rounds: int | None = None  # None is the adversary's own limit
-    rehearsal_seconds: float | None = None  # for all rehearsals together
-    most_mistakes: int | None = None  # one more ends the match, as the round limit does
+    rounds: int | None = None  # None leaves the limit to the adversary.
+    rehearsal_seconds: float | None = None  # This is for all rehearsals together.
+    most_mistakes: int | None = None  # One more mistake ends the match, as the round limit does.
 
 
 def play(
@@ -59,129 +56,178 @@ def play(
     world: World | None = None,
     transcript: str | os.PathLike[str] | None = None,
 ) -> Result:
-    """Plays one match. A player is a name, or a class or a partial, which plays in this process.
+    """Play one match, and return its result. Nothing is added to the results store.
 
-    `world` is the hidden world for an adversary that takes one, as `random` does. A player's
-    fault is a verdict and raises nothing; players who cannot play `game` raise InputError.
+    Args:
+        learner: A name as `arena match` takes it, such as `"levels"` or `"mine.py"`, a subclass
+            of `Learner`, or a `functools.partial` of one. A class plays in this process.
+        adversary: The adversary, given in the same way.
+        game: The game and its size.
+        seed: Seeds both players. The same seed gives the same match.
+        rounds: The most rounds to play. By default the adversary's `round_limit` applies.
+        world: The hidden world, for an adversary that takes one, as `random` does.
+        transcript: A file to write the rounds to, which `arena verify` and `arena replay` read.
+
+    Returns:
+        The result. A player's crash, lie or malformed move raises nothing, and shows in its
+        `verdict`.
+
+    Raises:
+        InputError: If a player cannot be found or does not play this game, or if an argument is
+            out of range.
+
+    Example:
+        >>> import arena
+        >>> result = arena.play("levels", "merge-sort", arena.Game("single-item", 8))
+        >>> result.verdict
+        'ok'
+        >>> result.forces <= result.mistakes <= result.bound
+        True
     """
+    scenario = checked_scenario(game, world)
+    with find_plugin("learner", learner) as first, find_plugin("adversary", adversary) as second:
+        fixture = Fixture(first, second, scenario, seed, rounds)
+        return run_match(fixture, transcript=None if transcript is None else Path(transcript))
+
+
+def checked_scenario(game: Game, world: World | None) -> Scenario:
+    """Check the game and the world that a user has passed, and return them as a scenario."""
     if not isinstance(game, Game):
         raise InputError(f"the game must be an arena.Game, not {brief(game)}")
     if world is not None:
         check_world(game, world)
-    with find_plugin("learner", learner) as first, find_plugin("adversary", adversary) as second:
-        fixture = Fixture(first, second, Scenario(game, world), seed, rounds)
-        return run_match(fixture, transcript=None if transcript is None else Path(transcript))
+    return Scenario(game, world)
 
 
 def run_match(
     fixture: Fixture, watchers: Sequence[Watcher] = (), transcript: Path | None = None
 ) -> Result:
-    scenario, players = fixture.scenario, (fixture.learner, fixture.adversary)
-    seed = bounded(fixture.seed, "the seed", 0, MAX_SEED)
-    if fixture.rounds is not None:
-        bounded(fixture.rounds, "the number of rounds", 0, MAX_ROUNDS)
-    if reason := objection(players, scenario):
-        raise InputError(reason)
-    with ExitStack() as stack:
-        terms = {player.role: Terms() for player in players}
-        started: dict[str, Any] = {}
-        forfeit = None
-        for player in players:
-            try:
-                terms[player.role] = player.terms(scenario.game)
-                world = scenario.world if player.role == "adversary" else None
-                seat = player.start(scenario.game, derive_seed(seed, player.role), world)
-                started[player.role] = stack.enter_context(seat)
-            except Fault as fault:
-                forfeit = forfeit or Forfeit(player.role, "start", fault)
-        # Opened only now, so that a refused option costs nobody an older transcript.
-        writer = None
+    """Play a fixture to its end. Each watcher is shown each round as it finishes."""
+    with ExitStack() as cleanup:
+        run = MatchRun(fixture, cleanup, watchers, transcript)
+        return run.finish(run.let_adversary_play())
+
+
+class MatchRun:
+    """A match whose players have been started, so that its first round can be asked.
+
+    Whatever must be closed afterwards (players, rehearsals, the transcript) is put on `cleanup`.
+    If a player fails to start, `match` has already ended with its forfeit.
+    """
+
+    def __init__(
+        self,
+        fixture: Fixture,
+        cleanup: ExitStack,
+        watchers: Sequence[Watcher] = (),
+        transcript: Path | None = None,
+    ) -> None:
+        self._fixture, self._cleanup = fixture, cleanup
+        self._seed = bounded(fixture.seed, "the seed", 0, MAX_SEED)
+        if fixture.rounds is not None:
+            bounded(fixture.rounds, "the number of rounds", 0, MAX_ROUNDS)
+        if reason := objection((fixture.learner, fixture.adversary), fixture.scenario):
+            raise InputError(reason)
+
+        self._terms = dict.fromkeys(ROLES, Terms())
+        self._players: dict[Role, Any] = dict.fromkeys(ROLES)
+        forfeits = [self._start(fixture.learner), self._start(fixture.adversary)]
+        # The file is opened only now, so that a refused option does not erase an older transcript.
+        self._writer = None
         if transcript is not None:
-            about = {"learner": players[0].name, "adversary": players[1].name, "seed": seed}
-            writer = TranscriptWriter(transcript, scenario.game, about | scenario.names.to_json())
-            stack.callback(writer.close)
-            watchers = [writer.write_round, *watchers]
-        own_limit = terms["adversary"].round_limit
-        own_limit = Adversary.round_limit(scenario.game) if own_limit is None else own_limit
+            self._writer = self._open_transcript(transcript)
+            watchers = [self._writer.write_round, *watchers]
+        self.match = self._new_match(watchers)
+        for forfeit in filter(None, forfeits):
+            self.match.end(forfeit)
+
+    def let_adversary_play(self) -> Ending:
+        """Run the adversary's `play`, and return how the match ended."""
+        if self.match.ending is not None:
+            return self.match.ending
+        try:
+            self._players["adversary"].play(self.match)
+        except BaseException as error:
+            return self.match.adversary_ended(error)
+        return self.match.adversary_ended(None)
+
+    def finish(self, ending: Ending) -> Result:
+        """Return the result and add it to the transcript, or raise what aborted the match."""
+        if isinstance(ending, Abort):
+            raise ending.error
+        result = self._result(ending)
+        if self._writer is not None:
+            self._writer.write_result(result)
+        return result
+
+    def _start(self, plugin: Plugin) -> Forfeit | None:
+        """Start one player, and return its forfeit if that fails."""
+        role, game = plugin.role, self._fixture.scenario.game
+        world = self._fixture.scenario.world if role == "adversary" else None
+        try:
+            self._terms[role] = plugin.terms(game)
+            starting = plugin.start(game, derive_seed(self._seed, role), world)
+            self._players[role] = self._cleanup.enter_context(starting)
+        except Fault as fault:
+            return Forfeit(role, "start", fault)
+        return None
+
+    def _open_transcript(self, path: Path) -> TranscriptWriter:
+        fixture, scenario = self._fixture, self._fixture.scenario
+        about = {
+            "learner": fixture.learner.name,
+            "adversary": fixture.adversary.name,
+            "seed": self._seed,
+        }
+        writer = TranscriptWriter(path, scenario.game, about | scenario.names.to_json())
+        self._cleanup.callback(writer.close)
+        return writer
+
+    def _new_match(self, watchers: Sequence[Watcher]) -> LiveMatch:
+        fixture, game = self._fixture, self._fixture.scenario.game
+        own_limit = self._terms["adversary"].round_limit
+        if own_limit is None:
+            own_limit = Adversary.round_limit(game)
         limit = own_limit if fixture.rounds is None else fixture.rounds
-        match = LiveMatch(scenario.game, started.get("learner"), limit, watchers)  # type: ignore[arg-type]
-        match.stop = forfeit
+        match = LiveMatch(game, self._players["learner"], limit, watchers)
         if fixture.most_mistakes is not None:
             match.most_mistakes = fixture.most_mistakes
-        allowance = fixture.rehearsal_seconds or players[0].match_seconds or None
-        # A lower limit leaves rehearsals alone, so that a short match is the start of a full one.
-        stage = Stage(match, players[0], scenario.game, seed, max(limit, own_limit), allowance)
-        match.new_rehearsal = stack.enter_context(closing(stage)).rehearse
-        if forfeit is None:
-            try:
-                started["adversary"].play(match)
-            except BaseException as error:
-                match.adversary_ended(error)
-            else:
-                match.adversary_ended(None)
-        result = _judge(fixture, match, terms["learner"], terms["adversary"].promise)
-        if writer is not None:
-            writer.write_result(result)
-    return result
 
+        # A lower limit on rounds does not shorten the rehearsals. The adversary then plans as it
+        # would have, and so a short match is the start of the full one.
+        rehearsal_limit = max(limit, own_limit)
+        seconds = fixture.rehearsal_seconds or fixture.learner.match_seconds or None
+        rehearsals = Rehearsals(match, fixture.learner, game, self._seed, rehearsal_limit, seconds)
+        self._cleanup.callback(rehearsals.close)
+        match.new_rehearsal = rehearsals.open
+        return match
 
-def _judge(fixture: Fixture, match: LiveMatch, learner: Terms, forces: int | None) -> Result:
-    stop, mistakes, bound = match.stop, match.mistakes.count, learner.promise
-    if isinstance(stop, Abort):
-        raise stop.error
-    ended_by: Ending = "fault"
-    verdict: Verdict
-    if isinstance(stop, Forfeit):
-        verdict = "learner-fault" if stop.role == "learner" else "adversary-fault"
-        message = _forfeit_message(stop, match.rounds, fixture.scenario.names)
-    elif isinstance(stop, Inconsistent):
-        words = explain_lie(stop, fixture.scenario.names)
-        verdict, message = "adversary-fault", f"the adversary lied in round {stop.round}: {words}"
-    elif isinstance(stop, Undecided):
-        verdict, message = "undecided", f"no verdict on round {match.rounds + 1}: {stop}"
-    else:
-        ended_by = "round-limit" if isinstance(stop, RoundLimit) else "adversary"
-        if isinstance(stop, Departure):
-            ended_by = stop.role
-        made = counted(mistakes, "mistake")
-        if bound is not None and mistakes > bound:
-            verdict = "bound-broken"
-            odds = f", with a risk of {learner.risk:.2g}," if learner.risk else ""
-            message = f"the learner promised at most {bound:,}{odds} and made {made}"
-        elif forces is not None and mistakes < forces and stop is None:
-            verdict, message = "force-failed", f"the adversary promised {forces:,} and drew {made}"
-        else:
-            verdict, message = "ok", f"one world explains {counted(match.rounds, 'round')}"
-            if isinstance(stop, Stranded):
-                message += f"; the adversary stopped when a rehearsal did: {stop.cause}"
-    return Result(
-        game=fixture.scenario.game,
-        learner=fixture.learner.name,
-        adversary=fixture.adversary.name,
-        seed=int(fixture.seed),
-        rounds=match.rounds,
-        mistakes=mistakes,
-        bound=bound,
-        risk=learner.risk,
-        forces=forces,
-        verdict=verdict,
-        ended_by=ended_by,
-        message=message,
-        world=None if isinstance(stop, Inconsistent) else match.witness(),
-        core=stop.core if isinstance(stop, Inconsistent) else None,
-        unanswered=stop.query if isinstance(stop, Forfeit) and stop.move == "predict" else None,
-        last_mistake=match.mistakes.last_round,
-        curve=match.mistakes.points(),
-        learner_seconds=match.learner_seconds,
-    )
-
-
-def _forfeit_message(forfeit: Forfeit, finished: int, names: Names) -> str:
-    """One line, and under it the plugin's traceback or last words, if there are any."""
-    if forfeit.move == "start":
-        when = "at start-up"
-    else:
-        number = finished if forfeit.move == "observe" else finished + 1
-        asked = f" on buyers {describe_query(forfeit.query, names)}" if forfeit.query else ""
-        when = f"in round {number}, in {forfeit.move}{asked},"
-    return f"{when} the {forfeit.role} {forfeit.fault.cause}\n{forfeit.fault.detail}".rstrip()
+    def _result(self, ending: Ending) -> Result:
+        fixture, match, terms = self._fixture, self.match, self._terms
+        mistakes = match.mistakes
+        judgement = judge(ending, match.rounds, mistakes.count, terms, fixture.scenario.names)
+        core = unanswered = None
+        if isinstance(ending, Refused) and isinstance(ending.reason, Inconsistent):
+            core = ending.reason.core
+        if isinstance(ending, Forfeit) and ending.move == "predict":
+            unanswered = ending.query
+        return Result(
+            game=fixture.scenario.game,
+            learner=fixture.learner.name,
+            adversary=fixture.adversary.name,
+            seed=int(self._seed),
+            rounds=match.rounds,
+            mistakes=mistakes.count,
+            bound=terms["learner"].promise,
+            risk=terms["learner"].risk,
+            forces=terms["adversary"].promise,
+            verdict=judgement.verdict,
+            ended_by=judgement.ended_by,
+            message=judgement.message,
+            world=match.witness() if core is None else None,
+            core=core,
+            unanswered=unanswered,
+            last_mistake=mistakes.last_round,
+            curve=mistakes.points(),
+            learner_seconds=match.learner_seconds,
+        )

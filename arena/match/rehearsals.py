@@ -1,4 +1,4 @@
-"""Matches that an adversary plays aside, against copies of the learner, to find its weak spots."""
+"""Practice matches, which an adversary plays against copies of the learner to find weak spots."""
 
 from __future__ import annotations
 
@@ -11,7 +11,8 @@ from typing import NoReturn
 from arena.game.game import Game
 from arena.game.validation import check_outcome, check_query
 from arena.game.values import Outcome, QueryLike
-from arena.match.rounds import Abort, Forfeit, LiveMatch, Played, RoundLimit
+from arena.match.endings import Abort, Finished, Forfeit, RoundLimit
+from arena.match.rounds import LiveMatch, Played
 from arena.plugins.base import DistantLearner, Learner, MatchOver, Rehearsal, RehearsalOver
 from arena.plugins.blame import mishap_behind
 from arena.plugins.plugin import Plugin
@@ -20,11 +21,15 @@ from arena.support.faults import Fault
 from arena.support.progress import report
 from arena.support.seeds import derive_seed
 
-MOST_OPEN = 16  # each may hold a process, so one more ends the oldest
+MOST_OPEN = 16  # Each may hold a process, so opening one more closes the oldest.
 
 
-class Stage:
-    """The rehearsals of one match."""
+class Rehearsals:
+    """Opens the rehearsals of one match, and keeps track of their time and their learners.
+
+    Each open rehearsal has an understudy: a copy of the learner's plugin, which may hold a child
+    process. When the rehearsal ends, its understudy waits idle for the next one.
+    """
 
     def __init__(
         self,
@@ -42,27 +47,31 @@ class Stage:
         self._open: dict[LiveRehearsal, tuple[Plugin, ExitStack]] = {}
         self._idle: list[Plugin] = []
 
-    def rehearse(self) -> Rehearsal:
+    def open(self) -> Rehearsal:
+        """Start a rehearsal, or raise RehearsalOver if there can be none."""
         if "interactive" in self._learner.tags:
             raise RehearsalOver("a person cannot be copied")
         if self._seconds is not None and not self.count:
             self._deadline = monotonic() + self._seconds
         self.check_clock()
         if len(self._open) >= MOST_OPEN:
-            next(iter(self._open)).close()
+            oldest = next(iter(self._open))
+            oldest.close()
         self.count += 1
-        seat, seed = ExitStack(), derive_seed(self._seed, f"rehearsal {self.count}")
+        cleanup = ExitStack()
+        seed = derive_seed(self._seed, f"rehearsal {self.count}")
         try:
             self.report()
-            self._idle = self._idle or [self._learner.understudy()]
-            learner = seat.enter_context(self._idle[-1].start(self.game, seed, None))
+            if not self._idle:
+                self._idle.append(self._learner.understudy())
+            learner = cleanup.enter_context(self._idle[-1].start(self.game, seed, None))
         except BaseException as error:
             mishap = mishap_behind(error)
             if mishap is None and isinstance(error, Fault | InputError):
                 raise RehearsalOver(f"the learner did not start: {error}") from None
             self.abort(Abort(mishap or error))
         rehearsal = LiveRehearsal(self, learner, self._learner.tags)
-        self._open[rehearsal] = self._idle.pop(), seat
+        self._open[rehearsal] = self._idle.pop(), cleanup
         return rehearsal
 
     def check_clock(self) -> None:
@@ -72,44 +81,47 @@ class Stage:
     def report(self, _: Played | None = None) -> None:
         report(f"rehearsal {self.count:,}")
 
-    def abort(self, stop: Abort) -> NoReturn:
-        """What is nobody's fault ends the real match too."""
-        self.real.stop = stop
+    def abort(self, ending: Abort) -> NoReturn:
+        """End the real match as well, since a failure that is no player's spoils it too."""
+        self.real.end(ending)
         raise MatchOver
 
     def release(self, rehearsal: LiveRehearsal) -> None:
         if rehearsal in self._open:
-            understudy, seat = self._open.pop(rehearsal)
+            understudy, cleanup = self._open.pop(rehearsal)
             self._idle.append(understudy)
-            seat.close()
+            cleanup.close()
 
     def close(self) -> None:
-        # No last word is awaited from any of them: Ctrl-C may be what brought us here.
-        for understudy in [*self._idle, *(busy for busy, _ in self._open.values())]:
+        """End all understudies without waiting for them, as the user may have pressed Ctrl-C."""
+        busy = [understudy for understudy, _ in self._open.values()]
+        for understudy in self._idle + busy:
             if understudy is not self._learner:
                 understudy.dismiss()
         self._open.clear()
 
 
 class LiveRehearsal(LiveMatch, Rehearsal):
-    def __init__(self, stage: Stage, learner: Learner, tags: tuple[str, ...]) -> None:
-        super().__init__(stage.game, learner, stage.limit, [stage.report])
-        self._stage, self.tags = stage, tags
+    """A LiveMatch whose end raises RehearsalOver, which the adversary may catch and survive."""
+
+    def __init__(self, owner: Rehearsals, learner: Learner, tags: tuple[str, ...]) -> None:
+        super().__init__(owner.game, learner, owner.limit, [owner.report])
+        self._owner, self.tags = owner, tags
 
     def ask(self, buyers: QueryLike, prices: Iterable[int] | None = None) -> Outcome:
-        self._stage.check_clock()
+        self._owner.check_clock()
         return super().ask(buyers, prices)
 
     def peek(self, queries: Iterable[QueryLike]) -> list[Outcome]:
-        if self.stop is not None:
+        if self.ending is not None:
             self._unwind()
-        self._stage.check_clock()
+        self._owner.check_clock()
         game, learner = self._game, self._learner
         if self._open is not None:
             raise InputError("the last query has not been revealed")
         asked = [check_query(game, query) for query in queries]
         try:
-            self._stage.report()
+            self._owner.report()
             if isinstance(learner, DistantLearner):
                 return learner.predict_each(asked)
             return [check_outcome(game, query, learner.predict(query)) for query in asked]
@@ -117,26 +129,22 @@ class LiveRehearsal(LiveMatch, Rehearsal):
             self._learner_failed("predict", None, error)
 
     def rehearse(self) -> Rehearsal:
-        return self._stage.real.rehearse()
+        return self._owner.real.rehearse()
 
     def close(self) -> None:
-        self.stop = self.stop or _Closed()
-        if not isinstance(self._stage.real.stop, Abort):
-            self._stage.release(self)
+        self.end(Finished())
+        if not isinstance(self._owner.real.ending, Abort):
+            self._owner.release(self)
 
     def _unwind(self) -> NoReturn:
-        stop = self.stop
-        if isinstance(stop, Abort):
-            self._stage.abort(stop)
+        ending = self.ending
+        if isinstance(ending, Abort):
+            self._owner.abort(ending)
         self.close()
-        if isinstance(stop, Forfeit):
-            raise RehearsalOver(f"in {stop.move}, the {stop.role} {stop.fault.cause}")
-        if isinstance(stop, _Closed):
+        if isinstance(ending, Forfeit):
+            raise RehearsalOver(f"in {ending.move}, the {ending.role} {ending.fault.cause}")
+        if isinstance(ending, Finished):
             raise RehearsalOver(f"it was closed, or {MOST_OPEN} later ones were opened")
-        if isinstance(stop, RoundLimit):
+        if isinstance(ending, RoundLimit):
             raise RehearsalOver(f"it reached the limit of {self._limit:,} rounds")
         raise RehearsalOver("the referee did not accept its last round")
-
-
-class _Closed(RoundLimit):
-    """No round is left."""

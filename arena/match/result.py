@@ -1,4 +1,4 @@
-"""What a match came to."""
+"""The result of a match, and the curve of its mistakes."""
 
 from __future__ import annotations
 
@@ -12,16 +12,41 @@ from arena.support import html
 Verdict: TypeAlias = Literal[
     "ok", "learner-fault", "adversary-fault", "bound-broken", "force-failed", "undecided"
 ]
-Ending: TypeAlias = Literal["adversary", "learner", "round-limit", "fault"]
+EndedBy: TypeAlias = Literal["adversary", "learner", "round-limit", "fault"]
 
-COMPLETED = frozenset({"ok", "bound-broken", "force-failed"})  # the verdicts whose mistakes count
+# The verdicts of a match that no fault cut short, so that its mistakes can be compared.
+COMPLETED = frozenset({"ok", "bound-broken", "force-failed"})
 
 _MOST_POINTS = 512
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Result:
-    """The fields of `arena match --json`, and a few more that are not in it."""
+    """The result of one match. Compare learners by `score`, which is None after a forfeit.
+
+    Args:
+        game: The game that was played.
+        learner: The learner's name, with its options.
+        adversary: The adversary's name, with its options.
+        seed: The seed of the match.
+        rounds: How many rounds were played. A lie counts as a round.
+        mistakes: How many predictions were wrong.
+        bound: The most mistakes that the learner promised to make, or None.
+        forces: The fewest mistakes that the adversary promised to force, or None.
+        verdict: `"ok"`; `"learner-fault"` or `"adversary-fault"` for a forfeit; `"bound-broken"`
+            or `"force-failed"` for a broken promise; or `"undecided"` if the referee's search ran
+            past its budget.
+        ended_by: `"adversary"`, `"learner"`, `"round-limit"` or `"fault"`.
+        message: The verdict in words. After a crash, the player's traceback follows the first line.
+        risk: The probability, as the learner declares it, that it makes more mistakes than `bound`.
+        world: A world that explains every accepted round, or None after a lie.
+        core: After a lie, the numbers of rounds that contradict each other. Otherwise None.
+        unanswered: The query that the learner was predicting when it forfeited, or None.
+        last_mistake: The round of the last mistake, or 0 if there was none.
+        curve: Up to 512 pairs of a round and the mistakes made by then. They are taken at evenly
+            spaced mistakes, and include the last one.
+        learner_seconds: The time that the learner took. Results that differ only in this are equal.
+    """
 
     game: Game
     learner: str
@@ -32,20 +57,19 @@ class Result:
     bound: int | None
     forces: int | None
     verdict: Verdict
-    ended_by: Ending
+    ended_by: EndedBy
     message: str
-    risk: float = 0.0  # the probability, as the learner declares it, that it passes `bound`
+    risk: float = 0.0
     world: World | None = None
     core: tuple[int, ...] | None = None
-    unanswered: Query | None = None  # the query that a learner forfeited on
-    last_mistake: int = 0  # its round, or 0
-    # (round, mistakes so far) at evenly spaced mistakes, the last included.
+    unanswered: Query | None = None
+    last_mistake: int = 0
     curve: tuple[tuple[int, int], ...] = field(default=(), repr=False)
     learner_seconds: float = field(default=0.0, compare=False)
 
     @property
     def score(self) -> int | None:
-        """The mistakes, or None if the match was not completed: a crash makes few."""
+        """The mistakes, or None if a fault cut the match short, so that a crash never wins."""
         return self.mistakes if self.verdict in COMPLETED else None
 
     def _repr_html_(self) -> str:
@@ -54,13 +78,18 @@ class Result:
         if self.score is None:
             cells["mistakes"] = "forfeit" if self.verdict == "learner-fault" else "void"
         row = ["" if cell is None else cell for cell in cells.values()]
-        table = html.table(head, [row], (0, 1, 7))
+        table = html.table(head, [row], (0, 1, 7))  # These columns hold text, not numbers.
         return html.block(
             html.heading(self.game), table, *html.paragraphs(self.message.split("\n"))
         )
 
     def to_json(self) -> dict[str, Any]:
-        """The object that `arena match --json` prints. The same seed gives the same object."""
+        """Give the result as `arena match --json` prints it.
+
+        Returns:
+            A dict that `json.dumps` accepts. It has no timings, so the same seed gives the same
+            dict.
+        """
         keys: dict[str, Any] = {"game": self.game.to_json()}
         for key in _PLAIN_KEYS:
             keys[key] = getattr(self, key)
@@ -72,13 +101,25 @@ class Result:
 
 
 _PLAIN_KEYS = (
-    *("learner", "adversary", "seed", "rounds", "mistakes", "bound", "forces"),
-    *("verdict", "ended_by", "message", "risk"),
+    "learner",
+    "adversary",
+    "seed",
+    "rounds",
+    "mistakes",
+    "bound",
+    "forces",
+    "verdict",
+    "ended_by",
+    "message",
+    "risk",
 )
 
 
 class MistakeCurve:
-    """Counts mistakes, and keeps the rounds of an evenly spaced few, so its size is bounded."""
+    """Counts mistakes, and remembers the rounds of evenly spaced ones.
+
+    Whenever it is full, it drops every other point, so it stays small however long the match is.
+    """
 
     def __init__(self) -> None:
         self.count = 0
@@ -96,5 +137,7 @@ class MistakeCurve:
                 self._stride *= 2
 
     def points(self) -> tuple[tuple[int, int], ...]:
-        last = [(self.last_round, self.count)] if self.count % self._stride else []
-        return (*self._points, *last)
+        """Return pairs of a round and the mistakes made by then, ending with the last mistake."""
+        if self.count % self._stride == 0:
+            return tuple(self._points)
+        return (*self._points, (self.last_round, self.count))

@@ -39,7 +39,7 @@ class Script(Plugin):
     def start(self, game: Game, seed: int, world: World | None) -> Iterator[Any]:
         self._game, self._seed = game, seed
         yield self
-        if self._unreadable:  # a broken file is bad input, and no player's fault
+        if self._unreadable:  # A broken file is bad input, and not a player's fault.
             raise self._unreadable
 
     def play(self, match: Match) -> None:
@@ -65,5 +65,6 @@ class Relapses:
         self._seen: set[Query] = set()
 
     def __call__(self, played: Played) -> None:
-        self.count += played.query in self._seen and played.prediction != played.outcome
+        if played.query in self._seen and played.prediction != played.outcome:
+            self.count += 1
         self._seen.add(played.query)

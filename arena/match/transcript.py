@@ -30,7 +30,7 @@ FORMAT, VERSION = "arena-transcript", 1
 
 
 class TranscriptWriter:
-    """Hands each line to the system as it is made, so a killed match leaves all its rounds."""
+    """Writes a transcript without buffering, so that even a killed match leaves all its rounds."""
 
     def __init__(self, path: Path, game: Game, about: Mapping[str, Any]) -> None:
         self._path, self._game = path, game
@@ -57,10 +57,11 @@ class TranscriptWriter:
         self._write(keys)
 
     def write_result(self, result: Result) -> None:
-        # The header has the game and the players, and `arena verify` finds a world anew.
+        # These keys are left out: the header has most, and `arena verify` can find a world again.
         known = ("game", "learner", "adversary", "seed", "world")
         keys = {key: value for key, value in result.to_json().items() if key not in known}
-        keys["message"] = result.message.partition("\n")[0]  # a traceback has this machine's paths
+        # Only the first line is kept, since a traceback would show the paths of this machine.
+        keys["message"] = result.message.partition("\n")[0]
         self._write({"result": keys})
 
     def close(self) -> None:
@@ -92,7 +93,7 @@ class Transcript:
     """A transcript's header. Iterating over it reads the rounds, one line at a time."""
 
     def __init__(self, path: Path, game: str | None = None) -> None:
-        """`game` is what `--game` gave, for a rule that is not installed."""
+        """Read the header. `game` is the value of `--game`, which can name a rule's file."""
         self.path = path
         self._lines = read_lines(path)
         number, line = next(((n, text) for n, text in self._lines if text.strip()), (0, ""))
@@ -118,8 +119,9 @@ class Transcript:
             warn_of(path, None, f"it was played under another version of the rule {self.game.name}")
 
     def __iter__(self) -> Iterator[Recorded]:
-        game, rounds, closing = self.game, 0, 0
-        unfinished = False
+        game, rounds = self.game, 0
+        closing = 0  # the number of a line without an outcome, which has to be the last line
+        unfinished = False  # whether that line is the start of a round, rather than the result
         for number, line in self._lines:
             if line.isspace():
                 continue
@@ -135,10 +137,10 @@ class Transcript:
                 outcome = outcome_from_json(game, query, keys["outcome"])
                 prediction = keys.get("prediction")
                 if prediction is not None:
-                    # Compared as text too, since to Python 1, 1.0 and true are all equal.
-                    same = prediction == keys["outcome"] and repr(prediction) == repr(
-                        keys["outcome"]
-                    )
+                    # Most predictions are right, and those need no second parsing. They are also
+                    # compared as text, because Python takes 1, 1.0 and true to be equal.
+                    shown = keys["outcome"]
+                    same = prediction == shown and repr(prediction) == repr(shown)
                     prediction = outcome if same else outcome_from_json(game, query, prediction)
             except InputError as error:
                 if isinstance(error, NotJSON) and _is_cut_off(line):
@@ -155,5 +157,5 @@ class Transcript:
 
 
 def _is_cut_off(line: str) -> bool:
-    """Whether a line that is no JSON is the file's last, and stops with a brace still open."""
+    """Say whether an unreadable line is the last of its file, and stops inside a brace."""
     return not line.endswith("\n") and line.count("{") > line.count("}")

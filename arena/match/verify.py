@@ -1,4 +1,4 @@
-"""Puts a transcript before a new referee."""
+"""Checks a transcript, by giving its rounds to a new referee."""
 
 from __future__ import annotations
 
@@ -22,6 +22,8 @@ Show = Callable[[Transcript, Recorded], None]
 
 @dataclass(frozen=True, slots=True)
 class Audit:
+    """The verdict on a transcript: a world that explains it, or the round that was refused."""
+
     file: str
     game: Game
     consistent: bool | None  # None if the referee could not decide
@@ -34,13 +36,16 @@ class Audit:
         keys: dict[str, Any] = {"file": self.file, "consistent": self.consistent}
         if self.world is not None:
             return keys | {"world": self.world.to_json()}
-        proof = {} if self.core is None else {"core": list(self.core)}
-        return keys | {"round": self.round} | proof | {"message": self.message}
+        keys["round"] = self.round
+        if self.core is not None:
+            keys["core"] = list(self.core)
+        keys["message"] = self.message
+        return keys
 
 
 @dataclass(frozen=True, slots=True)
 class Recording:
-    """A transcript in memory, up to and with the first round that the referee does not accept."""
+    """A transcript in memory. If the referee refused a round, that is the last of `rounds`."""
 
     title: str
     names: Names
@@ -49,12 +54,14 @@ class Recording:
     audit: Audit
 
     def shown(self) -> list[tuple[Query, Outcome]]:
-        """The accepted rounds, without their predictions."""
+        """Return the accepted rounds, without their predictions."""
         return [(round_.query, round_.outcome) for round_ in self.accepted]
 
 
 def read_recording(file: str, game: str | None = None) -> Recording:
-    transcript, rounds = Transcript(Path(file), game), list[Recorded]()
+    """Read a transcript into memory, and check it."""
+    transcript = Transcript(Path(file), game)
+    rounds: list[Recorded] = []
     found = _audit(file, transcript, lambda _, round_: rounds.append(round_))
     players = [transcript.header.get(role) for role in ("learner", "adversary")]
     is_match = all(isinstance(player, str) for player in players)
@@ -64,7 +71,7 @@ def read_recording(file: str, game: str | None = None) -> Recording:
 
 
 def audit(file: str, show: Show | None = None, game: str | None = None) -> Audit:
-    """Reads up to the first round that no world explains, or to the end."""
+    """Check a transcript line by line, up to its end or the first round that is refused."""
     return _audit(file, Transcript(Path(file), game), show)
 
 
@@ -87,7 +94,8 @@ def _audit(file: str, transcript: Transcript, show: Show | None) -> Audit:
             )
         if prediction is not None:
             predicted += 1
-            mistakes += prediction is not outcome and prediction != outcome
+            if prediction is not outcome and prediction != outcome:
+                mistakes += 1
         if number % 64 == 0:
             report(f"round {number:,}")
     words = f"one world explains {counted(ledger.rounds, 'round')}"

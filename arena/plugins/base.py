@@ -15,10 +15,14 @@ if TYPE_CHECKING:
 
 
 class Player:
-    """What learners and adversaries share. A new one is built for each match."""
+    """What learners and adversaries share. A new player is built for each match.
 
-    games: ClassVar[tuple[str, ...]] = GAMES  # or ANY_GAME, for users' own games too
-    # For those who plan its matches: "baseline", "exhaustive", "interactive", "slow", "slow-start".
+    Args:
+        game: The game and its size, kept as `self.game`.
+        rng: A seeded NumPy generator, kept as `self.rng`.
+    """
+
+    games: ClassVar[tuple[str, ...]] = GAMES
     tags: ClassVar[tuple[str, ...]] = ()
 
     def __init__(self, game: Game, rng: Generator) -> None:
@@ -27,79 +31,234 @@ class Player:
 
     @classmethod
     def declines(cls, game: Game) -> str | None:
-        """Why it will not play this size or variant ("needs more buyers than items"), or None."""
+        """Say why the player will not play this size or variant of one of its `games`.
+
+        Args:
+            game: The game that it is asked to play.
+
+        Returns:
+            A reason, such as "needs more buyers than items", or None if it will play.
+        """
         return None
 
 
 class Learner(Player, ABC):
-    """Predicts each outcome. The first line of a subclass's docstring shows in `arena list`."""
+    """The base class of a learner, which predicts the outcome of each round.
+
+    A subclass defines `predict`, and usually `observe`. A new learner is built for each match, as
+    `cls(game, rng, **options)`, and its constructor may refuse an option by raising `InputError`.
+    The first line of its docstring is shown by `arena list`.
+
+    Args:
+        game: The game and its size, kept as `self.game`.
+        rng: A seeded NumPy generator, kept as `self.rng`. It is independent of the adversary's.
+
+    Attributes:
+        games: The names of the games that it plays. The default is the built-in ones, and
+            `ANY_GAME` adds users' own.
+        tags: Words that tell arena how to plan its matches: "baseline", "exhaustive",
+            "interactive", "slow" or "slow-start".
+
+    Example:
+        >>> import arena
+        >>> class LowestWins(arena.Learner):
+        ...     games = ("single-item",)
+        ...
+        ...     def predict(self, query):
+        ...         return {min(query.buyers)}
+        >>> arena.play(LowestWins, "merge-sort", arena.Game("single-item", 2)).mistakes
+        1
+    """
 
     @abstractmethod
     def predict(self, query: Query) -> OutcomeLike:
-        """An Outcome, `{buyer: items}`, or in `single-item` and `single-minded` the winners."""
+        """Predict who gets what. An exception or a malformed prediction forfeits the match.
+
+        In a rehearsal, it may be called for queries whose outcome is never shown.
+
+        Args:
+            query: The buyers who come in this round, and the prices if the game has any.
+
+        Returns:
+            An `Outcome` or a dict `{buyer: items}`. In `single-item` and `single-minded`, a
+            collection of the winners also does.
+        """
 
     def observe(self, query: Query, outcome: Outcome) -> None:
-        """Called with the true outcome after every round."""
+        """Learn from a round. It is called after every round, and by default does nothing.
+
+        Args:
+            query: The query that was just predicted.
+            outcome: What really happened.
+        """
 
     @classmethod
     def bound(cls, game: Game) -> int | None:
-        """The most mistakes that it provably makes, or None."""
+        """Promise a limit on mistakes. A match with more gets the verdict `bound-broken`.
+
+        Args:
+            game: The game and its size.
+
+        Returns:
+            The most mistakes that the learner makes against any adversary, or None for no promise.
+        """
         return None
 
     @classmethod
     def risk(cls, game: Game) -> float:
-        """The probability, over its own coins and against anyone, that it passes its `bound`."""
+        """Say how likely a randomised learner is to make more mistakes than its `bound`.
+
+        Args:
+            game: The game and its size.
+
+        Returns:
+            An upper limit on that probability, over the learner's own random draws and against any
+            adversary. The default of 0 says that the bound always holds.
+        """
         return 0.0
 
 
 class DistantLearner(ABC):
-    """A learner in another process, whose `observe` may fail after it has returned."""
+    """A learner in another process. Its `observe` returns at once, and so may fail later."""
 
     @abstractmethod
     def catch_up(self) -> None:
-        """Waits for the last `observe`, and raises its Fault, as the next `predict` would."""
+        """Wait for the last `observe` to finish, and raise a Fault if it failed."""
 
     @abstractmethod
     def predict_each(self, queries: Sequence[Query]) -> list[Outcome]:
-        """Several predictions, for the price of one message where that is possible."""
+        """Predict several queries, with a single message to the process if it supports that.
+
+        Args:
+            queries: The queries, which have been checked already.
+
+        Returns:
+            A prediction for each query.
+        """
 
 
 class Adversary(Player, ABC):
-    """Picks the queries and the answers. Its docstring's first line shows in `arena list`."""
+    """The base class of an adversary, which picks the queries and their answers.
+
+    A subclass defines `play`. It need not fix a hidden world, but some world must explain all its
+    answers. A new adversary is built for each match, as `cls(game, rng, **options)`, and its
+    constructor may refuse an option by raising `InputError`. If the constructor has a parameter
+    `world`, it is given the user's world. The first line of its docstring is shown by `arena list`.
+
+    Args:
+        game: The game and its size, kept as `self.game`.
+        rng: A seeded NumPy generator, kept as `self.rng`. It is independent of the learner's.
+
+    Attributes:
+        games: The names of the games that it plays. The default is the built-in ones, and
+            `ANY_GAME` adds users' own.
+        tags: Words that tell arena how to plan its matches: "baseline", "exhaustive",
+            "interactive", "slow" or "slow-start".
+
+    Example:
+        >>> import arena
+        >>> class Neighbours(arena.Adversary):
+        ...     games = ("single-item",)
+        ...
+        ...     def play(self, match):
+        ...         for a in range(self.game.buyers - 1):
+        ...             match.contradict((a, a + 1), [{a}, {a + 1}])
+        >>> arena.play("levels", Neighbours, arena.Game("single-item", 5)).mistakes
+        4
+    """
 
     @abstractmethod
     def play(self, match: Match) -> None:
-        """Plays rounds until it is done. The round limit may end it sooner."""
+        """Play as many rounds as the adversary likes. The round limit may end the match sooner.
+
+        Args:
+            match: The match, through which it asks queries and reveals their outcomes.
+        """
 
     @classmethod
     def forces(cls, game: Game) -> int | None:
-        """The mistakes that it provably forces on every learner, or None."""
+        """Promise a number of mistakes. A full match with fewer gets the verdict `force-failed`.
+
+        Args:
+            game: The game and its size.
+
+        Returns:
+            The fewest mistakes that any learner makes against it, or None for no promise.
+        """
         return None
 
     @classmethod
     def round_limit(cls, game: Game) -> int:
-        """The most rounds of a match, unless the user gives a limit."""
+        """Give the most rounds that a match may have, unless the user sets a limit.
+
+        Args:
+            game: The game and its size.
+
+        Returns:
+            The limit. By default it is the largest of 100,000, the square of the number of buyers,
+            and four times `forces`.
+        """
         return max(100_000, game.buyers**2, 4 * (cls.forces(game) or 0))
 
 
 class Match(ABC):
-    """An adversary's side of a match. A lie or a malformed move forfeits, caught or not."""
+    """An adversary's side of a match. A round is `ask` and then `reveal`, or one `contradict`.
+
+    A lie or a malformed move forfeits the match, even if the adversary catches the exception. Once
+    the match is over, any further move raises an exception that `except Exception` does not catch,
+    which ends the adversary's `play`.
+    """
 
     @abstractmethod
     def ask(self, buyers: QueryLike, prices: Iterable[int] | None = None) -> Outcome:
-        """Starts a round, and returns the learner's prediction."""
+        """Start a round.
+
+        Args:
+            buyers: The buyers who come, or a whole `Query`.
+            prices: A price for each item, in a game that has prices.
+
+        Returns:
+            The learner's prediction.
+
+        Raises:
+            InputError: If the query is malformed, or the last one has not been revealed.
+        """
 
     @abstractmethod
     def reveal(self, outcome: OutcomeLike) -> None:
-        """Ends the round. Raises Inconsistent if no world explains it."""
+        """End the round that `ask` started, and show the learner its outcome.
+
+        Args:
+            outcome: Who gets what.
+
+        Raises:
+            Inconsistent: If no world explains this round together with the earlier ones.
+            InputError: If the outcome is malformed, or no query has been asked.
+            Undecided: If the referee's search ran past its budget.
+        """
 
     @abstractmethod
     def allows(self, query: QueryLike, outcome: OutcomeLike) -> bool:
-        """Whether the referee would accept that round. Changes nothing."""
+        """Ask the referee about a round without playing it.
+
+        Args:
+            query: A `Query`, or a collection of buyers.
+            outcome: Who would get what.
+
+        Returns:
+            Whether some world explains that round together with the rounds so far.
+
+        Raises:
+            InputError: If the query or the outcome is malformed. That alone is no forfeit.
+        """
 
     @abstractmethod
     def witness(self) -> World:
-        """A world that explains the match so far."""
+        """Find a world that explains the match so far.
+
+        Returns:
+            One such world. Its answer to any query can be revealed without lying.
+        """
 
     @abstractmethod
     def contradict(
@@ -108,28 +267,67 @@ class Match(ABC):
         outcomes: Iterable[OutcomeLike],
         prices: Iterable[int] | None = None,
     ) -> Outcome:
-        """Asks, reveals the first allowed outcome that differs from the prediction, returns it.
+        """Play a whole round, and make the learner wrong if one of `outcomes` can.
 
-        If only the prediction is allowed, it reveals that.
+        It reveals the first outcome that the referee allows and that differs from the prediction.
+        If there is none, it reveals the prediction, provided that this is among `outcomes`.
+
+        Args:
+            buyers: The buyers who come, or a whole `Query`.
+            outcomes: The outcomes that may be revealed, the preferred one first.
+            prices: A price for each item, in a game that has prices.
+
+        Returns:
+            The outcome that was revealed.
+
+        Raises:
+            Inconsistent: If the referee allows none of `outcomes`.
+            InputError: If the query or an outcome is malformed.
+            Undecided: If the referee's search ran past its budget.
         """
 
     def rehearse(self) -> Rehearsal:
-        """A new match against a fresh copy of the learner, with another seed. Nothing counts."""
+        """Open a practice match against a fresh copy of the learner, which has another seed.
+
+        Returns:
+            The rehearsal. At most 16 are open at once, and one more closes the oldest.
+
+        Raises:
+            RehearsalOver: If the learner cannot be copied, or the time for rehearsals is up.
+        """
         raise RehearsalOver("this match offers no rehearsals")
 
 
 class Rehearsal(Match):
-    """A match that leaves no mark. A fault on either side ends it, and only it."""
+    """A practice match, as `Match.rehearse` opens it. Nothing in it counts or is recorded.
 
-    tags: tuple[str, ...] = ()  # the learner's
+    A fault on either side ends the rehearsal, but not the real match. Use it in a `with` block, or
+    call `close`.
+
+    Attributes:
+        tags: The learner's tags.
+    """
+
+    tags: tuple[str, ...] = ()
 
     @abstractmethod
     def peek(self, queries: Iterable[QueryLike]) -> list[Outcome]:
-        """What the learner would predict for each query. No round is played."""
+        """See what the learner would predict, without playing a round.
+
+        Args:
+            queries: Each is a `Query`, or a collection of buyers.
+
+        Returns:
+            The learner's prediction for each query.
+
+        Raises:
+            InputError: If a query is malformed, or the last round has not been revealed.
+            RehearsalOver: If the learner fails, or the rehearsal has ended.
+        """
 
     @abstractmethod
     def close(self) -> None:
-        """Ends it, which frees its learner's process for the next rehearsal."""
+        """End the rehearsal, which frees its learner's process for the next one."""
 
     def __enter__(self) -> Self:
         return self
@@ -139,8 +337,11 @@ class Rehearsal(Match):
 
 
 class RehearsalOver(Exception):
-    """A rehearsal has ended: by a fault, at its round limit, or because it was closed."""
+    """A rehearsal could not start, or has ended by a fault, at its round limit or by `close`.
+
+    If an adversary's `play` lets this escape, the real match ends there, and nobody forfeits.
+    """
 
 
 class MatchOver(BaseException):
-    """Unwinds an adversary's `play`. It is no Exception, so `except Exception` lets it pass."""
+    """Ends an adversary's `play`. It is not an Exception, so `except Exception` lets it pass."""

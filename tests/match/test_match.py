@@ -5,7 +5,9 @@ import pytest
 
 import arena
 from arena import Adversary, Game, Learner
+from arena.match.endings import Abort, Forfeit, RoundLimit, prevailing
 from arena.referee import sat
+from arena.support.faults import Fault
 from tests.referee.test_referee import cycle_of_conflicts
 
 GAME = Game("single-item", 4)
@@ -198,3 +200,36 @@ def test_the_curve_stays_small_and_true():
     assert len(curve) <= 512
     assert curve[-1] == (3001, 3001)
     assert all(number == mistakes for number, mistakes in curve)
+
+
+def test_a_result_names_the_query_that_a_learner_failed_to_answer():
+    def fussy(self, query):
+        return {query.buyers[0]} if query.buyers != (1, 2) else None
+
+    result = arena.play(learner(predict=fussy), Pairs, GAME)
+    assert (result.unanswered, result.rounds) == (arena.Query((1, 2)), 3)
+    assert arena.play(learner(observe=lambda *_: 1 / 0), Pairs, GAME).unanswered is None
+    assert arena.play(LowestWins, Pairs, GAME).unanswered is None
+
+
+@pytest.mark.parametrize(("winners", "last_mistake"), [("0000", 0), ("0100", 2), ("1001", 4)])
+def test_a_result_gives_the_round_of_the_last_mistake(winners, last_mistake):
+    def script(match):
+        for rival, wins in enumerate(winners, start=1):
+            match.contradict((0, rival), [{rival if wins == "1" else 0}])
+
+    result = arena.play(LowestWins, adversary(script), Game("single-item", 5))
+    assert (result.verdict, result.last_mistake) == ("ok", last_mistake)
+
+
+def test_the_first_ending_stands_unless_a_later_one_outranks_it():
+    lost = Forfeit("adversary", "ask", Fault("slipped"))
+    late = Forfeit("learner", "observe", Fault("crashed"))
+    abort = Abort(KeyboardInterrupt())
+    assert prevailing(None, lost) is lost
+    assert prevailing(lost, RoundLimit()) is lost
+    assert prevailing(RoundLimit(), lost) == RoundLimit()
+    assert prevailing(lost, late) is late
+    assert prevailing(late, abort) is abort
+    assert prevailing(abort, late) is abort
+    assert prevailing(abort, Abort(MemoryError())) is abort
