@@ -72,17 +72,17 @@ class Abort:
     error: BaseException
 
 
-Ending: TypeAlias = Finished | RoundLimit | Stranded | Departure | Forfeit | Refused | Abort
+MatchEnding: TypeAlias = Finished | RoundLimit | Stranded | Departure | Forfeit | Refused | Abort
 
 
-def prevailing(earlier: Ending | None, later: Ending) -> Ending:
+def prevailing(earlier: MatchEnding | None, later: MatchEnding) -> MatchEnding:
     """Return the ending that stands when `later` happens after `earlier`."""
     if earlier is None or _rank(later) > _rank(earlier):
         return later
     return earlier
 
 
-def _rank(ending: Ending) -> int:
+def _rank(ending: MatchEnding) -> int:
     if isinstance(ending, Abort):
         return 2
     if isinstance(ending, Forfeit) and ending.role == "learner" and ending.move == "observe":

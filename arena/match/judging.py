@@ -6,7 +6,15 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from arena.game.names import Names
-from arena.match.endings import Departure, Ending, Finished, Forfeit, Refused, RoundLimit, Stranded
+from arena.match.endings import (
+    Departure,
+    Finished,
+    Forfeit,
+    MatchEnding,
+    Refused,
+    RoundLimit,
+    Stranded,
+)
 from arena.match.result import EndedBy, Verdict
 from arena.plugins.plugin import Role, Terms
 from arena.referee.lies import Inconsistent, explain_lie
@@ -23,7 +31,7 @@ class Judgement(NamedTuple):
 
 
 def judge(
-    ending: Ending, rounds: int, mistakes: int, terms: Mapping[Role, Terms], names: Names
+    ending: MatchEnding, rounds: int, mistakes: int, terms: Mapping[Role, Terms], names: Names
 ) -> Judgement:
     """Judge a match that was not aborted. A fault counts before a broken promise."""
     if isinstance(ending, Forfeit):
@@ -53,7 +61,7 @@ def judge(
     return Judgement("ok", ended_by, message)
 
 
-def _ended_by(ending: Ending) -> EndedBy:
+def _ended_by(ending: MatchEnding) -> EndedBy:
     if isinstance(ending, Departure):
         return ending.role
     return "round-limit" if isinstance(ending, RoundLimit) else "adversary"

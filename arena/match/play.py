@@ -13,7 +13,7 @@ from arena.game.game import Game
 from arena.game.validation import check_world
 from arena.game.values import World
 from arena.match.choose_game import objection
-from arena.match.endings import Abort, Ending, Forfeit, Refused
+from arena.match.endings import Abort, Forfeit, MatchEnding, Refused
 from arena.match.judging import judge
 from arena.match.rehearsals import Rehearsals
 from arena.match.result import Result
@@ -141,7 +141,7 @@ class MatchRun:
         for forfeit in filter(None, forfeits):
             self.match.end(forfeit)
 
-    def let_adversary_play(self) -> Ending:
+    def let_adversary_play(self) -> MatchEnding:
         """Run the adversary's `play`, and return how the match ended."""
         if self.match.ending is not None:
             return self.match.ending
@@ -151,7 +151,7 @@ class MatchRun:
             return self.match.adversary_ended(error)
         return self.match.adversary_ended(None)
 
-    def finish(self, ending: Ending) -> Result:
+    def finish(self, ending: MatchEnding) -> Result:
         """Return the result and add it to the transcript, or raise what aborted the match."""
         if isinstance(ending, Abort):
             raise ending.error
@@ -202,7 +202,7 @@ class MatchRun:
         match.new_rehearsal = rehearsals.open
         return match
 
-    def _result(self, ending: Ending) -> Result:
+    def _result(self, ending: MatchEnding) -> Result:
         fixture, match, terms = self._fixture, self.match, self._terms
         mistakes = match.mistakes
         judgement = judge(ending, match.rounds, mistakes.count, terms, fixture.scenario.names)

@@ -15,9 +15,9 @@ from arena.game.values import Outcome, OutcomeLike, Query, QueryLike, World
 from arena.match.endings import (
     Abort,
     Departure,
-    Ending,
     Finished,
     Forfeit,
+    MatchEnding,
     Refused,
     RoundLimit,
     Stranded,
@@ -65,7 +65,7 @@ class LiveMatch(Match):
         self.rounds = 0
         self.mistakes = MistakeCurve()
         self.learner_seconds = 0.0
-        self.ending: Ending | None = None
+        self.ending: MatchEnding | None = None
 
     def ask(self, buyers: QueryLike, prices: Iterable[int] | None = None) -> Outcome:
         if self.ending is not None:
@@ -145,11 +145,11 @@ class LiveMatch(Match):
             self._unwind()
         return self.new_rehearsal()
 
-    def end(self, ending: Ending) -> None:
+    def end(self, ending: MatchEnding) -> None:
         """End the match, unless it has ended already in a way that stands against this one."""
         self.ending = prevailing(self.ending, ending)
 
-    def adversary_ended(self, error: BaseException | None) -> Ending:
+    def adversary_ended(self, error: BaseException | None) -> MatchEnding:
         """Note that the adversary's `play` has returned or raised, and return the final ending."""
         mishap = None if error is None else mishap_behind(error)
         if mishap is not None:
@@ -163,7 +163,7 @@ class LiveMatch(Match):
         self.end(ending)
         return ending
 
-    def _adversarys_ending(self, error: BaseException | None) -> Ending:
+    def _adversarys_ending(self, error: BaseException | None) -> MatchEnding:
         """Return the ending of a match that was still going when the adversary left `play`."""
         if isinstance(error, RehearsalOver):
             return Stranded(str(error))
@@ -245,7 +245,7 @@ class LiveMatch(Match):
             raise error  # It passes up through the adversary, which forfeits for it.
         self._stop(Abort(error))
 
-    def _stop(self, ending: Ending) -> NoReturn:
+    def _stop(self, ending: MatchEnding) -> NoReturn:
         self.end(ending)
         self._unwind()
 
