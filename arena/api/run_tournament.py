@@ -17,7 +17,7 @@ from arena.support.code import packed
 from arena.support.errors import InputError, brief
 from arena.support.text import counted
 from arena.tournament import run
-from arena.tournament.engines.local import engine_for
+from arena.tournament.engines.choose import engine_for
 from arena.tournament.scheduling.plan import Plan, full_key, plan_value
 from arena.tournament.scheduling.schedule import Schedule
 from arena.tournament.store.database import Store

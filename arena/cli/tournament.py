@@ -62,7 +62,7 @@ def command(
 
     Example: arena tournament --game single-item -n 8,16,32 --seeds 5
     """
-    from arena.tournament.engines.local import engine_for
+    from arena.tournament.engines.choose import engine_for
     from arena.tournament.run import final_boards, json_pieces, run_tournament
     from arena.tournament.scheduling.plan import Plan, read_plan
     from arena.tournament.scheduling.schedule import Schedule

@@ -1,9 +1,11 @@
-"""Processes of our own that take jobs, for work on all cores."""
+"""Pools that take jobs and give back answers: in worker processes, or in this process."""
 
 from __future__ import annotations
 
 import os
 import warnings
+from abc import ABC, abstractmethod
+from collections.abc import Callable
 from queue import Empty, SimpleQueue
 from threading import Thread
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
@@ -22,33 +24,77 @@ _ATTEMPTS = 2
 
 
 def job_count(asked: int | None) -> int:
-    """What `--jobs` asks for: by default, the cores that this process may use."""
+    """Return the number of workers for `--jobs`: by default, the cores that we may use."""
     if asked is not None:
         return bounded(asked, "the number of jobs", 1, 1_024)
     affinity = getattr(os, "sched_getaffinity", None)
     return len(affinity(0)) if affinity else os.cpu_count() or 1
 
 
-class Workers(Generic[Ticket]):
-    """Fresh interpreters that run `module`. One that dies is replaced, and its job done again."""
+class Pool(ABC, Generic[Ticket]):
+    """Takes jobs one by one, and gives back their answers in the order in which they finish."""
 
-    def __init__(self, module: str, count: int) -> None:
-        self._module, self.count = module, count
+    capacity: int  # how many unfinished jobs it should be given at once
+
+    @abstractmethod
+    def submit(self, ticket: Ticket, job: Message) -> None:
+        """Add a job."""
+
+    @abstractmethod
+    def collect(self, seconds: float) -> tuple[Ticket, Message] | None:
+        """Return a finished job's ticket and answer, or None if none finishes within `seconds`.
+
+        The answer to a job that was lost has the reason under the key "refused".
+        """
+
+    @abstractmethod
+    def close(self) -> None:
+        """Abandon the unfinished jobs, and end any workers."""
+
+
+class InProcess(Pool[Ticket]):
+    """Does each job in this process, as soon as it is submitted."""
+
+    capacity = 1
+
+    def __init__(self, work: Callable[[Message], Message]) -> None:
+        self._work = work
+        self._finished: list[tuple[Ticket, Message]] = []
+
+    def submit(self, ticket: Ticket, job: Message) -> None:
+        self._finished.append((ticket, self._work(job)))
+
+    def collect(self, seconds: float) -> tuple[Ticket, Message] | None:
+        return self._finished.pop(0) if self._finished else None
+
+    def close(self) -> None:
+        pass
+
+
+class Workers(Pool[Ticket]):
+    """Fresh interpreters that run `module`. One that dies is replaced, and its job done again.
+
+    Each worker is started only when there is a job for it, and is served by a thread of its own.
+    `jobs_each` above 1 queues jobs ahead, so that no worker waits while an answer is handled.
+    """
+
+    def __init__(self, module: str, count: int, jobs_each: int = 1) -> None:
+        self._module, self._count = module, count
+        self.capacity = count * jobs_each
         self._jobs: SimpleQueue[tuple[Ticket, Message] | None] = SimpleQueue()
         self._finished: SimpleQueue[tuple[Ticket, Message]] = SimpleQueue()
-        self._workers: dict[int, Child] = {}
+        self._workers: dict[int, Child] = {}  # by the number of the thread that serves it
         self._threads: list[Thread] = []
         self._closing = False
 
     def submit(self, ticket: Ticket, job: Message) -> None:
         self._jobs.put((ticket, job))
-        if len(self._threads) < self.count:
+        if len(self._threads) < self._count:
             thread = Thread(target=self._serve, args=[len(self._threads)], daemon=True)
             self._threads.append(thread)
             thread.start()
 
     def collect(self, seconds: float) -> tuple[Ticket, Message] | None:
-        """An answer, if there is one within this time. A job that was lost has `refused`."""
         try:
             return self._finished.get(timeout=seconds)
         except Empty:
@@ -59,6 +105,7 @@ class Workers(Generic[Ticket]):
         for _ in self._threads:
             self._jobs.put(None)
         for number, thread in enumerate(self._threads):
+            # The thread may be just starting a worker, so look for one until the thread ends.
             while thread.is_alive():
                 if worker := self._workers.get(number):
                     worker.kill()
@@ -66,8 +113,12 @@ class Workers(Generic[Ticket]):
 
     def _serve(self, number: int) -> None:
         try:
-            while (task := self._jobs.get()) and not self._closing:
-                self._finished.put((task[0], self._work(number, *task)))
+            while True:
+                task = self._jobs.get()
+                if task is None or self._closing:
+                    return
+                ticket, job = task
+                self._finished.put((ticket, self._work(number, ticket, job)))
         finally:
             if worker := self._workers.pop(number, None):
                 worker.close(graceful=False)
@@ -82,8 +133,8 @@ class Workers(Generic[Ticket]):
                 return self._workers[number].exchange(job)
             except (Fault, OSError) as fault:
                 self._workers.pop(number, None)
-                last_words = getattr(fault, "detail", "").rpartition("\n")[2]
-                cause = f"its worker {fault}" + (f": {last_words}" if last_words else "")
+                last_line = getattr(fault, "detail", "").rpartition("\n")[2]
+                cause = f"its worker {fault}" + (f": {last_line}" if last_line else "")
             if self._closing or attempt == _ATTEMPTS:
                 break
             warnings.warn(f"{ticket}: {cause}; playing it again", InputWarning, stacklevel=1)

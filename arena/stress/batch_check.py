@@ -10,14 +10,17 @@ from typing import Any, NamedTuple
 from arena.game.registry import find_game
 from arena.plugins.specs import Limits, Spec
 from arena.processes.channel import Channel
+from arena.processes.dispatcher import Dispatcher
 from arena.processes.forkserver import nursery
-from arena.processes.worker_pool import Workers
+from arena.processes.worker_pool import InProcess, Pool, Workers
 from arena.stress.checks import Verdict, checks_of, run_all
 from arena.support.errors import InputError, MachineError
 from arena.support.progress import report
 
 
 class Sheet(NamedTuple):
+    """The results of all the checks of one plugin."""
+
     plugin: str
     verdicts: list[Verdict]
     reason: str | None = None  # why it could not be checked
@@ -39,19 +42,20 @@ class Sheet(NamedTuple):
 def check_all(
     plugins: Sequence[str | Spec], limits: Limits, games: Sequence[str], jobs: int
 ) -> list[Sheet]:
-    """`games` are as the user named them."""
+    """Check each plugin on `jobs` cores. `games` holds the games as the user named them."""
     shared = {"limits": asdict(limits), "games": list(games)}
-    todo = [shared | {"plugin": p if isinstance(p, str) else asdict(p)} for p in plugins]
     answers: dict[int, dict[str, Any]] = {}
-    with closing(Workers[int](__name__, jobs)) as workers:
-        for number, job in enumerate(todo):
-            if limits.in_process:
-                answers[number] = _work(job)
-            else:
-                workers.submit(number, job)
-        while len(answers) < len(todo):
-            report(f"{len(answers)} of {len(todo)} plugins", len(answers))
-            answers.update(filter(None, [workers.collect(0.1)]))
+
+    def report_progress() -> None:
+        report(f"{len(answers)} of {len(plugins)} plugins", len(answers))
+
+    pool: Pool[int] = InProcess(_work) if limits.in_process else Workers(__name__, jobs)
+    with closing(pool):
+        dispatcher = Dispatcher(pool, answers.__setitem__, report_progress)
+        for number, plugin in enumerate(plugins):
+            named = plugin if isinstance(plugin, str) else asdict(plugin)
+            dispatcher.submit(number, shared | {"plugin": named})
+        dispatcher.finish()
     return [
         Sheet(
             plugin if isinstance(plugin, str) else plugin.text,

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
-from contextlib import ExitStack, closing
+from contextlib import ExitStack
 from dataclasses import asdict
 from time import monotonic
 from typing import Any
@@ -12,8 +12,10 @@ from typing import Any
 from arena.game.game import Game
 from arena.game.serialization import with_its_rule
 from arena.plugins.plugin import Plugin
+from arena.plugins.slow_start import SlowStart
 from arena.plugins.specs import Limits
-from arena.processes.worker_pool import Workers
+from arena.processes.dispatcher import Dispatcher
+from arena.processes.worker_pool import InProcess, Pool, Workers
 from arena.stress.planner import Planner, Task
 from arena.stress.trials import Trial, suits
 from arena.stress.worker import Bench, unpacked
@@ -21,13 +23,12 @@ from arena.support.errors import InputError
 from arena.support.progress import report
 from arena.support.text import counted
 
-_TICK_SECONDS = 0.1
 _SHORTEST_CUT = 2.0
 _MOST_IDLE_DRAWS = 200
 
 
 class Search:
-    """What it has tried, and what it has met."""
+    """One search for a plugin's failures: the matches that it has tried, and what they showed."""
 
     def __init__(
         self, plugin: Plugin, opponents: Sequence[Plugin], planner: Planner, limits: Limits
@@ -40,51 +41,60 @@ class Search:
         self.finding: Trial | None = None
         self._plugin, self._limits = plugin, limits
         self._rivals = {opponent.name: opponent for opponent in opponents}
-        self._under_way: list[Task] = []
-        self._warm = False  # whether a slow starter has played, and so has compiled for all
+        self._slow_start = SlowStart()
+        self._awaits_compiler = False  # whether the last draw passed over a slow starter
 
     def run(self, seconds: float, jobs: int) -> None:
+        """Play matches on `jobs` cores until one shows a failure, or `seconds` have passed."""
         self._seconds, self._started = seconds, monotonic()
         with ExitStack() as stack:
-            bench = Bench(stack)
-            workers = stack.enter_context(closing(Workers[Task]("arena.stress.worker", jobs)))
-            idle_draws = 0
-            while not self.finding and idle_draws < _MOST_IDLE_DRAWS:
-                spent = monotonic() - self._started
-                report(self._status(), min(spent, seconds))
-                # A move that hangs is a finding, so a match under way may end after the budget.
-                if spent > seconds and all(map(self._starts_slowly, self._under_way)):
-                    return
-                task = None
-                if spent <= seconds and len(self._under_way) < jobs:
-                    task = self.planner.next(self._allows)
-                    idle_draws = 0 if task or self._under_way else idle_draws + 1
-                if task:
-                    self._under_way.append(task)
-                    if jobs == 1:
-                        self._note(task, bench.work(self._job(task)))
-                    else:
-                        workers.submit(task, self._job(task))
-                elif self._under_way and (finished := workers.collect(_TICK_SECONDS)):
-                    self._note(*finished)
+            pool: Pool[Task]
+            if jobs == 1:
+                pool = InProcess(Bench(stack).work)
+            else:
+                pool = Workers("arena.stress.worker", jobs)
+            stack.callback(pool.close)
+            stack.callback(self._slow_start.close)
+            dispatcher = Dispatcher(pool, self._note, self._report_progress)
+            self._submit_tasks(dispatcher)
+            # A move that hangs is a finding, so a match under way may end after the budget.
+            dispatcher.wait_while(lambda: dispatcher.unfinished > 0 and not self.finding)
 
-    def _status(self) -> str:
-        nearness = self.worst and _nearness(self._plugin, self.worst)
-        return counted(self.matches, "match") + (f", nearest {nearness:.0%}" if nearness else "")
+    def _submit_tasks(self, dispatcher: Dispatcher[Task]) -> None:
+        idle_draws = 0
+        while not self.finding and idle_draws < _MOST_IDLE_DRAWS:
+            if monotonic() - self._started > self._seconds:
+                return
+            self._report_progress()
+            self._awaits_compiler = False
+            if task := self.planner.next(self._allows):
+                idle_draws = 0
+                dispatcher.submit(task, self._job(task))
+            elif dispatcher.unfinished or self._awaits_compiler:
+                idle_draws = 0
+                dispatcher.wait()
+            else:
+                idle_draws += 1
+
+    def _report_progress(self) -> None:
+        status = counted(self.matches, "match")
+        if self.worst and (nearness := _nearness(self._plugin, self.worst)):
+            status += f", nearest {nearness:.0%}"
+        report(status, min(monotonic() - self._started, self._seconds))
 
     def _allows(self, name: str, game: Game) -> bool:
+        """Say whether the opponent of this name may be drawn for this game now."""
         rival = self._rivals[name]
         if name in self.dropped or not suits(rival, game):
             return False
-        if "slow-start" not in rival.tags or self._warm:
+        if "slow-start" not in rival.tags:
             return True
-        # Most faults need no clever opponent, so the quick ones go first; and one start is enough.
-        early = monotonic() < self._started + self._seconds / 3
-        quick = any("slow-start" not in other.tags for other in self._rivals.values())
-        return not (early and quick) and not any(map(self._starts_slowly, self._under_way))
-
-    def _starts_slowly(self, task: Task) -> bool:
-        return not self._warm and "slow-start" in self._rivals[task.point["opponent"]].tags
+        # Most faults need no clever opponent, so the quick ones have the first third of the time.
+        is_early = monotonic() < self._started + self._seconds / 3
+        if is_early and any("slow-start" not in other.tags for other in self._rivals.values()):
+            return False
+        self._awaits_compiler = self._slow_start.is_pending()
+        return not self._awaits_compiler
 
     def _job(self, task: Task) -> dict[str, Any]:
         players = self._plugin, self._rivals[task.point["opponent"]]
@@ -100,27 +110,25 @@ class Search:
         }
 
     def _note(self, task: Task, answer: dict[str, Any]) -> None:
-        self._under_way.remove(task)
         if "refused" in answer:
             raise InputError(f"{task} could not be played: {answer['refused']}")
         trial, opponent = unpacked(answer), task.point["opponent"]
         if isinstance(trial, str):
             self.planner.note(task, min(answer["seconds"], self._seconds / 12), trial)
             return
-        self._warm |= self._starts_slowly(task)
         self.planner.note(task, answer["seconds"], "finished", _nearness(self._plugin, trial))
         self.matches += 1
         self.rounds += trial.result.rounds
         self.opponents[opponent] += 1
         if trial.failure:
-            self.finding = trial
+            self.finding = self.finding or trial
         elif trial.result.verdict.endswith("-fault"):
             self.dropped[opponent] = trial.result.message.partition("\n")[0]
         elif self.worst is None or self._badness(trial) > self._badness(self.worst):
             self.worst = trial
 
     def _badness(self, trial: Trial) -> tuple[float, ...]:
-        """How near the plugin came to breaking its promise, and failing that how badly it did."""
+        """Order trials by how near the plugin came to breaking its promise, then by its score."""
         result, nearness = trial.result, _nearness(self._plugin, trial)
         if self._plugin.role == "learner":
             return nearness, result.mistakes
@@ -128,7 +136,7 @@ class Search:
 
 
 def _nearness(plugin: Plugin, trial: Trial) -> float:
-    """1 if the plugin only just kept its promise, and 0 if it makes none."""
+    """Return 1 if the plugin only just kept its promise, and 0 if it makes none."""
     result = trial.result
     if plugin.role == "learner":
         return result.mistakes / result.bound if result.bound else 0

@@ -1,18 +1,22 @@
-"""Plays what a store lacks of a schedule."""
+"""Runs a tournament: plays the matches of a schedule that the store does not have yet."""
 
 from __future__ import annotations
 
 import json
 import re
 from collections.abc import Callable, Iterator
+from contextlib import closing
 from dataclasses import dataclass, field
 from pathlib import Path
-from time import monotonic, sleep
+from time import monotonic
 
 from arena.plugins.plugin import ROLES
+from arena.plugins.slow_start import SlowStart
+from arena.processes.dispatcher import Dispatcher
+from arena.processes.worker_pool import Workers
 from arena.support.errors import InputError
 from arena.support.textfile import FileError
-from arena.tournament.engines.local import Engine
+from arena.tournament.engines.choose import Engine
 from arena.tournament.engines.worker import Report
 from arena.tournament.scheduling.pairings import Pairing, Setting
 from arena.tournament.scheduling.schedule import Schedule
@@ -22,19 +26,18 @@ from arena.tournament.standings.ranking import Board, boards_of, standings_json
 from arena.tournament.standings.series import ByPair, Excuses, Row, add_row, row_of
 from arena.tournament.store.database import Store
 
-_TICK_SECONDS = 0.1
 _MOST_FINDINGS = 200
 
 
 @dataclass
 class Progress:
-    """A tournament as it stands. It does not grow with the number of matches."""
+    """How far a tournament has come. Its size does not depend on the number of matches."""
 
     schedule: Schedule
     started: float = field(default_factory=monotonic)
     played: int = 0
-    reused: int = 0
-    lost: int = 0
+    reused: int = 0  # matches whose result was found in the store
+    lost: int = 0  # matches that could not be played
     compiling: bool = False
     cells: dict[Setting, dict[tuple[str, str], Cell]] = field(default_factory=dict)
     troubled: int = 0  # matches that were lost, or whose verdict was not ok
@@ -67,74 +70,104 @@ def run_tournament(
     transcripts: Path | None = None,
     fresh: bool = False,
 ) -> Progress:
-    progress, waiting = Progress(schedule), 0
-    entrants = (e for stage in schedule.stages for role in stage.entrants.values() for e in role)
-    store.enter(*{(entrant.role, entrant.name): entrant for entrant in entrants}.values())
-    store.enter_games(stage.setting.game for stage in schedule.stages)
-    store.enter_unfit(schedule.unfit)
+    """Play the missing matches, or with `fresh` all of them, and add each to the store."""
+    _enter_players_and_games(schedule, store)
     schedule.require_a_pair()
     if transcripts:
         try:
             transcripts.mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise FileError(transcripts, None, f"cannot be made: {error.strerror}") from None
-
-    def wait_until(most: int) -> None:
-        nonlocal waiting
-        while waiting:
-            if finished := engine.collect(_TICK_SECONDS if waiting > most else 0):
-                waiting -= 1
-                _record(*finished, store, progress)
-            elif waiting <= most:
-                return
-            refresh()
-
-    def refresh() -> None:
-        progress.compiling = bool(compilation and compilation.is_under_way)
-        show(progress)
-
-    def submit(pairing: Pairing) -> None:
-        nonlocal waiting
-        engine.submit(pairing, pairing.job(transcripts and transcripts / transcript_name(pairing)))
-        waiting += 1
-        wait_until(engine.capacity - 1)
-
-    compilation, put_off = engine.compilation, set[int]()
-    for number, pairing in enumerate(schedule):
-        unwritten = transcripts and not (transcripts / transcript_name(pairing)).exists()
-        if row := None if fresh or unwritten else store.find(pairing):
-            progress.reused += 1
-            progress.note(pairing, row)
-            if row.ending.verdict != "ok":
-                progress.note_trouble(pairing, f"{row.ending.verdict}, in an earlier run")
-            refresh()
-        elif pairing.starts_slowly and compilation and compilation.is_pending():
-            put_off.add(number)
-        else:
-            submit(pairing)
-    while put_off and compilation and compilation.is_pending():
-        sleep(_TICK_SECONDS)
-        wait_until(waiting)
-        refresh()
-    for number, pairing in enumerate(schedule if put_off else ()):
-        if number in put_off:
-            submit(pairing)
-    wait_until(0)
-    return progress
+    # Only local workers share this machine's cache of compiled code.
+    with closing(SlowStart(wanted=isinstance(engine, Workers))) as slow_start:
+        run = _Run(schedule, store, engine, slow_start, show, transcripts, fresh)
+        run.play_all()
+    return run.progress
 
 
-def _record(pairing: Pairing, report: Report, store: Store, progress: Progress) -> None:
-    if "fatal" in report:
-        raise InputError(report["fatal"])
-    if "refused" in report:
-        progress.lost += 1
-        progress.note_trouble(pairing, f"not played: {report['refused']}")
-        return
-    store.add(pairing, report)
-    progress.played += 1
-    progress.note(pairing, row := row_of(pairing, report))
-    if row.ending.verdict != "ok":
-        progress.note_trouble(pairing, f"{row.ending.verdict}: {report['result']['message']}")
+def _enter_players_and_games(schedule: Schedule, store: Store) -> None:
+    entrants = {
+        (role, entrant.name): entrant
+        for stage in schedule.stages
+        for role in ROLES
+        for entrant in stage.entrants[role]
+    }
+    store.enter(*entrants.values())
+    store.enter_games(stage.setting.game for stage in schedule.stages)
+    store.enter_unfit(schedule.unfit)
+
+
+class _Run:
+    """Sends a schedule's matches to an engine, and records what comes back."""
+
+    def __init__(
+        self,
+        schedule: Schedule,
+        store: Store,
+        engine: Engine,
+        slow_start: SlowStart,
+        show: Callable[[Progress], None],
+        transcripts: Path | None,
+        fresh: bool,
+    ) -> None:
+        self.progress = Progress(schedule)
+        self._schedule, self._store, self._slow_start = schedule, store, slow_start
+        self._show, self._transcripts, self._fresh = show, transcripts, fresh
+        self._dispatcher = Dispatcher(engine, self._record, self._refresh)
+
+    def play_all(self) -> None:
+        postponed = set()  # places in the schedule, which take less memory than the pairings
+        for number, pairing in enumerate(self._schedule):
+            if row := self._reusable_result(pairing):
+                self._reuse(pairing, row)
+            elif pairing.starts_slowly and self._slow_start.is_pending():
+                postponed.add(number)
+            else:
+                self._submit(pairing)
+        if postponed:
+            self._dispatcher.wait_while(self._slow_start.is_pending)
+            for number, pairing in enumerate(self._schedule):
+                if number in postponed:
+                    self._submit(pairing)
+        self._dispatcher.finish()
+
+    def _transcript(self, pairing: Pairing) -> Path | None:
+        return self._transcripts / transcript_name(pairing) if self._transcripts else None
+
+    def _reusable_result(self, pairing: Pairing) -> Row | None:
+        transcript = self._transcript(pairing)
+        if self._fresh or (transcript and not transcript.exists()):
+            return None
+        return self._store.find(pairing)
+
+    def _reuse(self, pairing: Pairing, row: Row) -> None:
+        self.progress.reused += 1
+        self.progress.note(pairing, row)
+        if row.ending.verdict != "ok":
+            self.progress.note_trouble(pairing, f"{row.ending.verdict}, in an earlier run")
+        self._refresh()
+
+    def _submit(self, pairing: Pairing) -> None:
+        self._dispatcher.submit(pairing, pairing.job(self._transcript(pairing)))
+
+    def _record(self, pairing: Pairing, report: Report) -> None:
+        progress = self.progress
+        if "fatal" in report:
+            raise InputError(report["fatal"])
+        if "refused" in report:
+            progress.lost += 1
+            progress.note_trouble(pairing, f"not played: {report['refused']}")
+            return
+        self._store.add(pairing, report)
+        row = row_of(pairing, report)
+        progress.played += 1
+        progress.note(pairing, row)
+        if row.ending.verdict != "ok":
+            progress.note_trouble(pairing, f"{row.ending.verdict}: {report['result']['message']}")
+
+    def _refresh(self) -> None:
+        self.progress.compiling = self._slow_start.is_compiling
+        self._show(self.progress)
 
 
 def transcript_name(pairing: Pairing) -> str:
@@ -145,7 +178,7 @@ def transcript_name(pairing: Pairing) -> str:
 
 
 def final_boards(schedule: Schedule, store: Store) -> list[Board]:
-    """The standings of this schedule's matches alone, whatever else the store holds."""
+    """Return the standings of this schedule's matches alone, whatever else the store holds."""
     played: dict[Setting, ByPair] = {}
     for pairing in schedule:
         if row := store.find(pairing):
@@ -166,13 +199,14 @@ def final_boards(schedule: Schedule, store: Store) -> list[Board]:
 
 
 def json_pieces(played: Progress, store: Store, boards: list[Board]) -> Iterator[str]:
-    """The tournament as JSON. It streams the matches, as their witnesses may not fit in memory."""
+    """Yield the tournament's JSON in pieces, as the matches' witnesses may not fit in memory."""
     yield '{"matches": ['
     for number, text in enumerate(filter(None, map(store.result_text, played.schedule))):
-        yield ", " * bool(number) + text
+        yield f", {text}" if number else text
     skipped = [
         {"learner": learner, "adversary": adversary, "reason": reason}
         | {"game": setting and setting.game.to_json()}
         for learner, adversary, setting, reason in played.schedule.absences
     ]
-    yield "], " + json.dumps(standings_json(boards, timed=False) | {"skipped": skipped})[1:]
+    rest = json.dumps(standings_json(boards, timed=False) | {"skipped": skipped})
+    yield "], " + rest.removeprefix("{")

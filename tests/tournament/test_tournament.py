@@ -13,7 +13,7 @@ import pytest
 
 import arena
 from arena.plugins.specs import Limits
-from arena.tournament.engines.local import InProcess
+from arena.processes.worker_pool import InProcess
 from arena.tournament.engines.worker import play_job
 from arena.tournament.run import run_tournament
 from arena.tournament.scheduling.plan import Plan
@@ -84,7 +84,8 @@ def test_a_run_holds_on_to_nothing_of_the_matches_that_it_has_stored():
     def objects_at_the_end(seeds):
         plan = Plan(("single-item",), ("levels",), ("merge-sort",), buyers=(3,), seeds=seeds)
         with closing(Store(None)) as store:
-            progress = run_tournament(Schedule(plan, Limits()), store, InProcess(), lambda _: None)
+            engine = InProcess(play_job)
+            progress = run_tournament(Schedule(plan, Limits()), store, engine, lambda _: None)
             gc.collect()
             return progress.played, len(gc.get_objects())
 

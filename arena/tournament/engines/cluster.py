@@ -1,4 +1,4 @@
-"""Matches on a Dask cluster, and each way in which one fails, in a line."""
+"""Plays matches on a Dask cluster, and turns each of its failures into a one-line error."""
 
 from __future__ import annotations
 
@@ -15,19 +15,22 @@ from threading import Thread
 from time import monotonic
 from typing import Any
 
+from arena.processes.worker_pool import Pool
 from arena.support.errors import InputError, InputWarning
-from arena.tournament.engines.local import Engine
 from arena.tournament.engines.worker import Report
 from arena.tournament.scheduling.pairings import Pairing
 
-_CONNECT_SECONDS, _CLOSE_SECONDS, _ROLL_CALL_SECONDS = 10, 1, 5
+_CONNECT_SECONDS = 10
+_CLOSE_SECONDS = 1
+_SECONDS_BETWEEN_WORKER_COUNTS = 5
 _GONE = "the Dask scheduler has gone; run this again to play what is missing"
 
 
-def _errand() -> Callable[[str], str]:
-    """A local function is sent as its code, so the scheduler needs no arena to read it.
+def _task_function() -> Callable[[str], str]:
+    """Return the function that Dask runs for each match.
 
-    Job and report are text, since Dask would look for tasks inside a dict.
+    It is a local function because those are pickled with their code, so the scheduler can unpickle
+    it without arena. The job and the report are text, since Dask would look for tasks in a dict.
     """
 
     def play(job: str) -> str:
@@ -42,8 +45,8 @@ def _errand() -> Callable[[str], str]:
     return play
 
 
-class Cluster(Engine):
-    """Dask itself moves the matches of a lost worker to another."""
+class Cluster(Pool[Pairing]):
+    """A Dask client. Dask itself moves the matches of a lost worker to another."""
 
     capacity = 1_024  # workers come and go, and a queued job costs little
 
@@ -51,8 +54,8 @@ class Cluster(Engine):
         self._address, self._client = address, _connected(address)
         self._finished: SimpleQueue[Any] = SimpleQueue()
         self._pairings: dict[Any, Pairing] = {}  # by future
-        self._play = _errand()
-        self._had_workers, self._roll_call = True, 0.0
+        self._play = _task_function()
+        self._had_workers, self._next_worker_count = True, 0.0
 
     def submit(self, pairing: Pairing, job: dict[str, Any]) -> None:
         try:
@@ -61,7 +64,7 @@ class Cluster(Engine):
             self._check_scheduler()
             raise
         self._pairings[future] = pairing
-        # Dask joins the thread of its callbacks at exit, so nothing may wait there.
+        # At exit Dask waits for the thread that runs its callbacks, so a callback must not block.
         future.add_done_callback(self._finished.put)
 
     def collect(self, seconds: float) -> tuple[Pairing, Report] | None:
@@ -69,7 +72,7 @@ class Cluster(Engine):
             future = self._finished.get(timeout=seconds)
         except Empty:
             self._check_scheduler()
-            self._call_the_roll()
+            self._warn_if_no_workers()
             return None
         self._check_scheduler()
         try:
@@ -85,9 +88,9 @@ class Cluster(Engine):
         if self._client.status != "running":
             raise InputError(_GONE)
 
-    def _call_the_roll(self) -> None:
-        if monotonic() > self._roll_call:
-            self._roll_call = monotonic() + _ROLL_CALL_SECONDS
+    def _warn_if_no_workers(self) -> None:
+        if monotonic() > self._next_worker_count:
+            self._next_worker_count = monotonic() + _SECONDS_BETWEEN_WORKER_COUNTS
             try:
                 workers = self._client.nthreads(callback_timeout=_CONNECT_SECONDS)
             except OSError:
@@ -113,10 +116,10 @@ def _connected(address: str) -> Any:
     for chatty in ("distributed", "distributed.client", "tornado.application"):
         logging.getLogger(chatty).setLevel(logging.CRITICAL)
     try:
-        # Asked first, as a client that fails half way through its greeting never closes.
+        # Check before connecting: a client whose handshake fails half way can never be closed.
         _require_our_versions(f"the scheduler at {address}", _scheduler_versions(address))
         with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # its table of versions: we check those that matter
+            warnings.simplefilter("ignore")  # Dask warns of any version that differs
             client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except InputError:
         raise
@@ -146,7 +149,8 @@ def _scheduler_versions(address: str) -> Any:
         except Exception as error:
             answer.set_exception(error)
 
-    # A notebook's own thread has an event loop already, and Ctrl-C must not wait for this one.
+    # Ask in another thread. A notebook's main thread runs an event loop already, and Ctrl-C must
+    # not have to wait for the scheduler.
     answer = Future[Any]()
     Thread(target=run, daemon=True).start()
     return answer.result()
