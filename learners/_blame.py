@@ -1,9 +1,14 @@
-"""The paper's recipe: order buyers by level, blame the first wrong one, demote her if nothing fits.
+"""The method that most learners of "Learning What's Going On" share.
 
-If nobody placed after the first wrong buyer is truly ahead of her, she was truly offered all
-that was predicted to be left, so her choice says something true of her preference. So once no
-preference fits, someone on her level or a later one is ahead of her, and she may go down a level.
-Nobody then sinks below her true place, which allows n(n-1)/2 demotions in all.
+The learner keeps the buyers on levels, and an estimate of each buyer's preference. It predicts by
+serving the buyers level by level. After a mistake it blames the first buyer whose result it got
+wrong, and corrects her estimate. If no preference fits, it demotes her and starts her afresh.
+
+Why a demotion is safe: suppose that nobody placed after the blamed buyer is truly ahead of her.
+Then all the items that were predicted to be left for her really were, so her choice says
+something true about her preference. So if no preference fits, somebody on her level or a later
+one must be ahead of her, and she belongs further down. Nobody ever sinks below her true place,
+which allows at most n(n-1)/2 demotions in all.
 """
 
 from __future__ import annotations
@@ -25,27 +30,35 @@ def most_demotions(buyers: int) -> int:
 
 
 def bound_with_restarts(game: Game, corrections: int) -> int:
-    """The bound when a buyer's estimate takes at most so many corrections between demotions."""
+    """Return the mistake bound, given the most corrections that one estimate can take.
+
+    Each buyer starts with one estimate, and each demotion is a mistake that starts another.
+    """
     demotions = most_demotions(game.buyers)
     return (game.buyers + demotions) * corrections + demotions
 
 
 class LevelOrder:
-    """The paper's level structure. Within a level, the lower number goes first."""
+    """The paper's PermULearn: buyers on levels. Within a level, the lower number goes first."""
 
     def __init__(self, buyers: int) -> None:
-        self._places = list(range(buyers))  # level × buyers + number
+        # A buyer's place is level × buyers + her number, so one int sorts by both.
+        self._places = list(range(buyers))
 
     def sort(self, buyers: Iterable[int]) -> list[int]:
         return sorted(buyers, key=self._places.__getitem__)
 
     def first_mistake(self, buyers: Iterable[int], predicted: Outcome, actual: Outcome) -> int:
+        """Return the first of `buyers` in this order whose result was predicted wrongly."""
         wrong = (
-            b for b in buyers if predicted[b] != actual[b] or (b in predicted) != (b in actual)
+            buyer
+            for buyer in buyers
+            if predicted[buyer] != actual[buyer] or (buyer in predicted) != (buyer in actual)
         )
         return min(wrong, key=self._places.__getitem__)
 
     def demote(self, buyer: int) -> None:
+        """Move a buyer down one level."""
         self._places[buyer] += len(self._places)
 
 
@@ -56,11 +69,17 @@ class Estimate(Protocol):
     def preference(self) -> Sequence[float]: ...
 
     def correct(self, predicted: Items, actual: Items, prices: Items) -> bool:
-        """Learns that she took `actual` although offered `predicted`. False if nothing fits."""
+        """Learn that she took `actual` although `predicted` was left for her.
+
+        Return False if no preference fits all that this estimate has learned.
+        """
 
 
 class BlamingLearner(Learner):
-    # An estimate that holds only what she was seen to win is true wherever she stands.
+    """Blames the first wrong buyer, and demotes her when no preference fits."""
+
+    # Whether a demoted buyer gets a new estimate. One that holds only what she was seen to win is
+    # true wherever she stands in the order, and can be kept.
     restarts = True
 
     def __init__(self, game: Game, rng: Generator) -> None:
@@ -73,7 +92,8 @@ class BlamingLearner(Learner):
     def new_estimate(self) -> Estimate: ...
 
     def predict(self, query: Query) -> Outcome:
-        turns = [(b, self._estimates[b].preference) for b in self._levels.sort(query.buyers)]
+        in_order = self._levels.sort(query.buyers)
+        turns = [(buyer, self._estimates[buyer].preference) for buyer in in_order]
         self._prediction = self.game.serve(turns, query.prices)
         return self._prediction
 

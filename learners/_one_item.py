@@ -1,4 +1,4 @@
-"""What the learners that keep a partial order of the buyers share."""
+"""The base of the single-item learners that keep a partial order of the buyers."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 
 class OrderLearner(Learner):
-    """Puts each round's winners above its losers, and predicts by some ranking."""
+    """Puts each round's winners above its losers, and predicts by a subclass's ranking."""
 
     games = ("single-item",)
     tags = ("slow-start",)
@@ -23,7 +23,8 @@ class OrderLearner(Learner):
         self.order = PartialOrder(game.buyers, rng)
 
     @abstractmethod
-    def ranking(self) -> tuple[int, ...]: ...
+    def ranking(self) -> tuple[int, ...]:
+        """Return all the buyers, in the order by which to predict."""
 
     def predict(self, query: Query) -> list[int]:
         present = set(query.buyers)

@@ -1,4 +1,4 @@
-"""AdditiveVariable, from "Learning What's Going On", searching whole numbers from both sides."""
+"""The `bisection` learner, for additive buyers at changing prices."""
 
 from __future__ import annotations
 
@@ -28,7 +28,12 @@ class Intervals:
 
 
 class Bisection(BlamingLearner):
-    """Binary-searches each value, and demotes her on an empty interval."""
+    """Binary-searches each value, and demotes her on an empty interval.
+
+    This is AdditiveVariable in "Learning What's Going On", with repairs. It searches whole numbers,
+    so that an interval can become empty, and it raises the lower end when she takes an item
+    unexpectedly.
+    """
 
     games = ("additive-prices",)
 

@@ -1,4 +1,4 @@
-"""SingleMinded, from "Learning What's Going On"."""
+"""The `conflict-graph` learner, for single-minded buyers."""
 
 from __future__ import annotations
 
@@ -13,14 +13,19 @@ if TYPE_CHECKING:
 
 
 class ConflictGraph(Learner):
-    """Takes two buyers to conflict until they win together."""
+    """Takes two buyers to conflict until they win together.
+
+    This is SingleMinded in "Learning What's Going On". A mistake either shows that two buyers do
+    not conflict, or demotes the first buyer who was wrongly predicted to win.
+    """
 
     games = ("single-minded",)
 
     def __init__(self, game: Game, rng: Generator) -> None:
         super().__init__(game, rng)
         self._levels = LevelOrder(game.buyers)
-        self._conflicts = [~(1 << buyer) for buyer in range(game.buyers)]  # sets, as bits
+        # Sets of buyers are the bits of an int. At first each conflicts with all but herself.
+        self._conflicts = [~(1 << buyer) for buyer in range(game.buyers)]
         self._prediction = Outcome()
 
     def predict(self, query: Query) -> Outcome:
@@ -35,12 +40,17 @@ class ConflictGraph(Learner):
     def observe(self, query: Query, outcome: Outcome) -> None:
         if outcome == self._prediction:
             return
-        winners = sum(1 << buyer for buyer in outcome)
-        if any(self._conflicts[buyer] & winners for buyer in outcome):
-            for buyer in outcome:
-                self._conflicts[buyer] &= ~winners
-        else:
-            self._levels.demote(self._levels.first_mistake(query.buyers, self._prediction, outcome))
+        if not self._remove_conflicts_among(outcome.winners):
+            blamed = self._levels.first_mistake(query.buyers, self._prediction, outcome)
+            self._levels.demote(blamed)
+
+    def _remove_conflicts_among(self, winners: frozenset[int]) -> bool:
+        """Remove every conflict between two of `winners`, and say whether there was one."""
+        together = sum(1 << buyer for buyer in winners)
+        had_conflict = any(self._conflicts[buyer] & together for buyer in winners)
+        for buyer in winners:
+            self._conflicts[buyer] &= ~together
+        return had_conflict
 
     @classmethod
     def declines(cls, game: Game) -> str | None:

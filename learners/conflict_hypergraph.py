@@ -1,4 +1,4 @@
-"""The learner for single-minded buyers and k copies, from "Learning What's Going On"."""
+"""The `conflict-hypergraph` learner, for single-minded buyers and several copies."""
 
 from __future__ import annotations
 
@@ -26,7 +26,11 @@ def _edges(game: Game) -> int:
 
 
 class ConflictHypergraph(Learner):
-    """Takes any k + 1 buyers to conflict until they all win together."""
+    """Takes any k + 1 buyers to conflict until they all win together.
+
+    This is SingleMinded for k copies of each item, from the section on multiple copies in "Learning
+    What's Going On".
+    """
 
     games = ("single-minded",)
 
@@ -34,34 +38,47 @@ class ConflictHypergraph(Learner):
         super().__init__(game, rng)
         self._levels = LevelOrder(game.buyers)
         self._sizes = _edge_sizes(game)
-        self._cleared: set[int] = set()  # groups that are no conflict, as bits
+        # The groups that have won together, and so are no conflict. A group is the bits of an int.
+        self._cleared: set[int] = set()
         self._prediction = Outcome()
 
     def predict(self, query: Query) -> Outcome:
-        winners: dict[int, int] = {}
+        winners: list[int] = []
         for buyer in self._levels.sort(query.buyers):
-            crowds = (c for size in self._sizes for c in combinations(winners.values(), size - 1))
-            if all(sum(crowd, 1 << buyer) in self._cleared for crowd in crowds):
-                winners[buyer] = 1 << buyer
-        self._prediction = Outcome(list(winners))
+            if not self._conflicts(buyer, winners):
+                winners.append(buyer)
+        self._prediction = Outcome(winners)
         return self._prediction
 
     def observe(self, query: Query, outcome: Outcome) -> None:
         if outcome == self._prediction:
             return
-        known, winners = len(self._cleared), [1 << buyer for buyer in outcome]
+        if not self._remove_conflicts_among(outcome.winners):
+            blamed = self._levels.first_mistake(query.buyers, self._prediction, outcome)
+            self._levels.demote(blamed)
+
+    def _conflicts(self, buyer: int, winners: list[int]) -> bool:
+        """Say whether `buyer` and some of the `winners` form a group that has not been cleared."""
+        bits = [1 << winner for winner in winners]
         for size in self._sizes:
-            self._cleared.update(map(sum, combinations(winners, size)))
-        if len(self._cleared) == known:
-            self._levels.demote(self._levels.first_mistake(query.buyers, self._prediction, outcome))
+            for others in combinations(bits, size - 1):
+                if sum(others, 1 << buyer) not in self._cleared:
+                    return True
+        return False
+
+    def _remove_conflicts_among(self, winners: frozenset[int]) -> bool:
+        """Clear every group of `winners`, and say whether one of them was new."""
+        cleared_before = len(self._cleared)
+        bits = [1 << winner for winner in winners]
+        for size in self._sizes:
+            self._cleared.update(map(sum, combinations(bits, size)))
+        return len(self._cleared) > cleared_before
 
     @classmethod
     def declines(cls, game: Game) -> str | None:
-        return (
-            f"its hypergraph would have over {_MOST_EDGES:,} edges"
-            if _edges(game) > _MOST_EDGES
-            else None
-        )
+        if _edges(game) > _MOST_EDGES:
+            return f"its hypergraph would have over {_MOST_EDGES:,} edges"
+        return None
 
     @classmethod
     def bound(cls, game: Game) -> int:

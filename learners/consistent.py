@@ -12,7 +12,11 @@ if TYPE_CHECKING:
 
 
 class Consistent(Learner):
-    """Predicts with a referee's witness of the rounds so far."""
+    """Predicts with a referee's witness of the rounds so far.
+
+    A witness is any one world that explains them all. This learner is not in the paper, and claims
+    no bound.
+    """
 
     games = ANY_GAME
 

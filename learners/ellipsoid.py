@@ -1,8 +1,10 @@
-"""UnitVariable, from "Learning What's Going On", repaired for ties and for shut-out buyers.
+"""The `ellipsoid` learner, for unit-demand buyers at changing prices.
 
-It looks for the point w with w[j] = value[j] - (j + 1)/(m + 1). That point makes every choice
-that she makes, ties included, with a margin of 1/(m + 1). So a cut may keep half of the margin:
-the centre, which chose otherwise, always breaks it, and a small ball around w always survives.
+Ties would leave the true values on the edge of a cut, with no volume around them. So for a buyer
+and m items, it looks for the nearby point w with w[j] = value[j] - (j + 1)/(m + 1). That point
+makes every choice that she makes, ties included, with a margin of 1/(m + 1). Each cut demands
+only half of that margin. The centre, which chose otherwise, is then always cut off, and a small
+ball around w always survives.
 """
 
 from __future__ import annotations
@@ -36,8 +38,11 @@ def most_cuts(game: Game) -> int:
 
 
 class Body:
-    """The ellipsoid {centre + axes·u : |u| <= 1}. Holding the axes, and not their square, keeps
-    twice the digits and can never lose positive definiteness."""
+    """The values that one buyer may have: the ellipsoid {centre + axes·u : |u| <= 1}.
+
+    The usual method stores the square of `axes`. Storing the axes themselves keeps twice as many
+    digits, and rounding can never make the shape invalid.
+    """
 
     def __init__(self, game: Game) -> None:
         import numpy as np
@@ -52,12 +57,16 @@ class Body:
         gap = sum(prices[item] for item in actual) - sum(prices[item] for item in predicted)
         fits = self._cut(actual, predicted, gap + _margin(self._game) / 2)
         # Values are in 0..V, and cutting there too keeps the long axes from growing.
-        while fits and (stray := self._stray()):
-            fits = self._cut(*stray)
+        while fits:
+            cut = self._cut_to_range()
+            if cut is None:
+                break
+            fits = self._cut(*cut)
         self.preference = self._centre.tolist()
         return fits
 
-    def _stray(self) -> tuple[Items, Items, float] | None:
+    def _cut_to_range(self) -> tuple[Items, Items, float] | None:
+        """Return the arguments of a cut, if the centre has left the range of possible values."""
         lowest, highest = int(self._centre.argmin()), int(self._centre.argmax())
         if self._centre[lowest] < -1.5:
             return (lowest,), (), -1.5
@@ -66,7 +75,10 @@ class Body:
         return None
 
     def _cut(self, plus: Items, minus: Items, gap: float) -> bool:
-        """Keeps the side where w[plus] - w[minus] >= gap. False if the inner ball is lost."""
+        """Keep the side where w[plus] - w[minus] >= gap, by a deep cut of the ellipsoid method.
+
+        Return False if what is left is too small to hold the inner ball.
+        """
         m = self._game.item_count
         direction = self._axes[list(plus)].sum(axis=0) - self._axes[list(minus)].sum(axis=0)
         reach = math.hypot(*direction)
@@ -85,7 +97,11 @@ class Body:
 
 
 class Ellipsoid(BlamingLearner):
-    """Cuts an ellipsoid of values for each buyer, and demotes her when it is empty."""
+    """Cuts an ellipsoid of values for each buyer, and demotes her when it is empty.
+
+    This is UnitVariable in "Learning What's Going On", repaired for ties and for a buyer who gets
+    nothing.
+    """
 
     games = ("unit-demand-prices",)
 

@@ -1,4 +1,4 @@
-"""UnitDemand, the reduction to single-minded buyers, from "Learning What's Going On"."""
+"""The `ghost-buyers` learner, which reduces unit-demand buyers to single-minded ones."""
 
 from __future__ import annotations
 
@@ -15,7 +15,11 @@ _MOST_GHOSTS = 10_000
 
 
 class GhostBuyers(Learner):
-    """Splits each buyer into a single-minded ghost for each item."""
+    """Splits each buyer into a single-minded ghost for each item.
+
+    This is UnitDemand in "Learning What's Going On". Two ghosts conflict if they stand for the same
+    buyer or the same item, so SingleMinded can learn them.
+    """
 
     games = ("unit-demand",)
 

@@ -1,4 +1,4 @@
-"""The halving learner from the discussion of "Learning What's Going On"."""
+"""The `halving` learner, for any game whose worlds can be listed or counted."""
 
 from __future__ import annotations
 
@@ -23,7 +23,11 @@ if TYPE_CHECKING:
 
 
 class Halving(Learner):
-    """Backs the majority of the worlds that are still possible. For up to about 20 buyers."""
+    """Backs the majority of the worlds that are still possible. For up to about 20 buyers.
+
+    This is the halving algorithm from the discussion in "Learning What's Going On". Each mistake
+    rules out at least half of the worlds.
+    """
 
     games = ANY_GAME
     tags = ("exhaustive", "slow")
@@ -42,7 +46,8 @@ class Halving(Learner):
 
     @classmethod
     def declines(cls, game: Game) -> str | None:
-        if (method := _method(game)) is AllWorlds:
+        method = _method(game)
+        if method is AllWorlds:
             return too_large_to_list(game)
         return too_large_to_count(game, orders_only=method is CountedOrders)
 
@@ -50,13 +55,15 @@ class Halving(Learner):
     def bound(cls, game: Game) -> int:
         if _method(game) is not CountedOrders:
             return _halvings(count_worlds(game), _look_alikes(game))
-        # Any other mistake clears a pair of its presumed conflict, or shows a bundle.
+        # Only the orders are counted here. A mistake that does not halve them shows instead that
+        # two buyers do not conflict, or shows a buyer's bundle for the first time.
         surprises = math.comb(game.buyers, 2) if game.name == "single-minded" else game.buyers
         return surprises + _halvings(math.factorial(game.buyers), 1)
 
 
 @lru_cache(maxsize=64)
 def _method(game: Game) -> type[AllWorlds | CountedWorlds | CountedOrders]:
+    """Choose how to keep the worlds: as a list if they are few, and otherwise as counts."""
     if not too_large_to_list(game):
         return AllWorlds
     if game.name == "single-minded":
@@ -66,17 +73,20 @@ def _method(game: Game) -> type[AllWorlds | CountedWorlds | CountedOrders]:
 
 
 def _halvings(worlds: int, fewest_left: int) -> int:
-    """An outcome that was not predicted had at most half of the worlds, but for rounding."""
-    return ((worlds + (worlds >> 20)) // fewest_left).bit_length() - 1
+    """Return how often `worlds` can be halved before only `fewest_left` remain."""
+    # Counts are rounded, so a mistake may leave slightly over half. A millionth more covers that.
+    with_rounding = worlds + worlds // 2**20
+    return (with_rounding // fewest_left).bit_length() - 1
 
 
 def _look_alikes(game: Game) -> int:
-    """How many worlds, at the least, no query tells from the true one."""
+    """Return a lower bound on the number of worlds that no query tells from the true one."""
     if game.name == "single-item":  # with k copies, the first k buyers always win
         return math.factorial(min(game.buyers, game.supply(0)))
     if game.name != "unit-demand" or game.opt_out:
         return 1
-    # Those ahead of a buyer can sell out only so many items. She shows one choice more than that.
+    # If the buyers ahead of her can sell out only s items, a buyer never shows more than her
+    # first s + 1 choices. Every order of her other items looks the same.
     sales = list(accumulate(sorted(map(game.supply, range(game.item_count)))))
     unseen = (game.item_count - bisect_right(sales, ahead) - 1 for ahead in range(game.buyers))
     return math.prod(math.factorial(max(0, count)) for count in unseen)

@@ -1,4 +1,4 @@
-"""PermULearn, from "Learning What's Going On"."""
+"""The `levels` learner, for buyers who all want the same item."""
 
 from __future__ import annotations
 
@@ -8,6 +8,8 @@ from ._blame import BlamingLearner, Items, most_demotions
 
 
 class WantsTheItem:
+    """There is no preference to learn, so every mistake leads to a demotion."""
+
     preference = (0,)
 
     def correct(self, predicted: Items, actual: Items, prices: Items) -> bool:
@@ -15,7 +17,10 @@ class WantsTheItem:
 
 
 class Levels(BlamingLearner):
-    """Keeps buyers on levels, and demotes a predicted winner who lost."""
+    """Keeps buyers on levels, and demotes a predicted winner who lost.
+
+    This is PermULearn in "Learning What's Going On".
+    """
 
     games = ("single-item",)
 

@@ -1,4 +1,4 @@
-"""The single-item learner from the discussion of "Learning What's Going On", with many samples."""
+"""The `linear-extensions` learner, for buyers who all want the same item."""
 
 from __future__ import annotations
 
@@ -9,7 +9,11 @@ from ._one_item import OrderLearner
 
 
 class LinearExtensions(OrderLearner):
-    """Backs the best mean rank over the orders that are still possible."""
+    """Backs the best mean rank over the orders that are still possible.
+
+    This is the single-item algorithm from the discussion in "Learning What's Going On", with many
+    sampled orders in place of one.
+    """
 
     def ranking(self) -> tuple[int, ...]:
         return self.order.mean_ranking()

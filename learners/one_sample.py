@@ -1,4 +1,4 @@
-"""The single-item algorithm of "Learning What's Going On", repaired, on a perfect sampler."""
+"""The `one-sample` learner, for buyers who all want the same item."""
 
 from __future__ import annotations
 
@@ -8,11 +8,16 @@ from arena import Game, Outcome, Query
 
 from ._one_item import OrderLearner
 
-_SPARE = 30  # each mistake allowed beyond log₂ of the orders halves the risk
+# The bound is log₂ of the number of orders, plus this many. Each spare mistake halves the risk.
+_SPARE = 30
 
 
 class OneSample(OrderLearner):
-    """Predicts with one uniform order, and draws another only after a mistake."""
+    """Predicts with one uniform order, and draws another only after a mistake.
+
+    This is the single-item algorithm from the discussion in "Learning What's Going On", with
+    repairs. It keeps a sample for as long as that is right, and learns from every round.
+    """
 
     _sample: tuple[int, ...] | None = None
 
@@ -37,7 +42,7 @@ class OneSample(OrderLearner):
 
 
 def _certain_bound(game: Game) -> int:
-    """It predicts with a linear extension, so each mistake settles a pair that was open."""
+    """The sample agrees with every known pair, so each mistake settles a new pair."""
     return math.comb(game.buyers, 2)
 
 

@@ -1,4 +1,4 @@
-"""Littlestone's standard optimal algorithm, searching only where the value is at stake."""
+"""The `optimal` learner, for games that are small enough to solve."""
 
 from __future__ import annotations
 
@@ -12,7 +12,11 @@ if TYPE_CHECKING:
 
 
 class Optimal(Learner):
-    """Never makes more mistakes than the exact value of the game. For tiny games."""
+    """Never makes more mistakes than the exact value of the game. For tiny games.
+
+    This is the standard optimal algorithm of Littlestone's "Learning Quickly When Irrelevant
+    Attributes Abound".
+    """
 
     games = ANY_GAME
     tags = ("exhaustive", "slow")
@@ -20,7 +24,7 @@ class Optimal(Learner):
     def __init__(self, game: Game, rng: Generator) -> None:
         super().__init__(game, rng)
         self._position = ExactPlay(game)
-        self._allowance = self._position.value()
+        self._allowance = self._position.value()  # the mistakes that it may still make
         self._prediction = Outcome()
 
     def predict(self, query: Query) -> Outcome:
@@ -28,7 +32,8 @@ class Optimal(Learner):
         return self._prediction
 
     def observe(self, query: Query, outcome: Outcome) -> None:
-        self._allowance -= outcome != self._prediction
+        if outcome != self._prediction:
+            self._allowance -= 1
         self._position.observe(query, outcome)
 
     @classmethod

@@ -15,8 +15,10 @@ if TYPE_CHECKING:
 class Posterior(Learner):
     """Lets sampled worlds that explain every round so far vote.
 
-    It expects conflicts to come in groups, around `traits` hidden goods and as many teams.
-    It claims no bound, since nobody has proved that its chains mix.
+    This is the halving algorithm from the discussion in "Learning What's Going On", with the worlds
+    drawn by Markov chains. Among single-minded buyers it expects conflicts to come in groups,
+    around `traits` hidden goods and as many teams. It claims no bound, since nobody has proved
+    that its chains mix.
     """
 
     games = ANY_GAME

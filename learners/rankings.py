@@ -1,4 +1,4 @@
-"""UnitDemandPrime, from "Learning What's Going On", with a case for a buyer who gets nothing."""
+"""The `rankings` learner, for unit-demand buyers."""
 
 from __future__ import annotations
 
@@ -13,18 +13,24 @@ if TYPE_CHECKING:
     from numpy.random import Generator
 
 
+def _choices(game: Game) -> int:
+    """With opt-out, taking nothing is ranked as if it were one more item."""
+    return game.item_count + 1 if game.opt_out else game.item_count
+
+
 class Ranking:
-    """One buyer's choices in their mean order. With opt-out, taking nothing is one more choice."""
+    """One buyer's items, by their mean rank in the rankings that are still possible."""
 
     def __init__(self, game: Game, rng: Generator) -> None:
         self._nothing, self._opt_out = game.item_count, game.opt_out
-        self._order = PartialOrder(game.item_count + game.opt_out, rng)
+        self._order = PartialOrder(_choices(game), rng)
         self.preference: Items = tuple(range(game.item_count))
 
     def correct(self, predicted: Items, actual: Items, prices: Items) -> bool:
         if not (actual or self._opt_out):
             return False
-        (better,), (worse,) = actual or (self._nothing,), predicted or (self._nothing,)
+        better = actual[0] if actual else self._nothing
+        worse = predicted[0] if predicted else self._nothing
         if not self._order.add(better, [worse]):
             return False
         ranking = self._order.mean_ranking()
@@ -33,7 +39,11 @@ class Ranking:
 
 
 class Rankings(BlamingLearner):
-    """Learns each buyer's ranking from pairs, and demotes her on a cycle."""
+    """Learns each buyer's ranking from pairs, and demotes her on a cycle.
+
+    This is UnitDemandPrime in "Learning What's Going On", with a case added for a buyer who gets
+    nothing.
+    """
 
     games = ("unit-demand",)
     tags = ("slow-start",)
@@ -43,5 +53,4 @@ class Rankings(BlamingLearner):
 
     @classmethod
     def bound(cls, game: Game) -> int:
-        choices = game.item_count + game.opt_out
-        return bound_with_restarts(game, PartialOrder.most_corrections(choices))
+        return bound_with_restarts(game, PartialOrder.most_corrections(_choices(game)))

@@ -1,4 +1,4 @@
-"""The corollary on single-minded buyers with bundles shown, from "Learning What's Going On"."""
+"""The `seen-bundles` learner, for single-minded buyers whose bundles are shown."""
 
 from __future__ import annotations
 
@@ -9,7 +9,11 @@ from .seen_items import ItemsWon
 
 
 class SeenBundles(BlamingLearner):
-    """Gives each buyer the bundle that she has been seen to win."""
+    """Gives each buyer the bundle that she has been seen to win.
+
+    This is the corollary in "Learning What's Going On" on single-minded buyers whose bundles are
+    shown.
+    """
 
     games = ("single-minded-bundles",)
     restarts = False

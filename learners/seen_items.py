@@ -1,4 +1,4 @@
-"""The corollary on additive buyers, from "Learning What's Going On"."""
+"""The `seen-items` learner, for additive buyers."""
 
 from __future__ import annotations
 
@@ -8,6 +8,8 @@ from ._blame import BlamingLearner, Items, most_demotions
 
 
 class ItemsWon:
+    """The items that one buyer has been seen to win, and so is known to want."""
+
     preference: Items = ()
 
     def correct(self, predicted: Items, actual: Items, prices: Items) -> bool:
@@ -17,7 +19,10 @@ class ItemsWon:
 
 
 class SeenItems(BlamingLearner):
-    """Gives each buyer the items that she has been seen to win."""
+    """Gives each buyer the items that she has been seen to win.
+
+    This is the corollary in "Learning What's Going On" on additive buyers.
+    """
 
     games = ("additive",)
     restarts = False

@@ -21,7 +21,7 @@ from arena.match.rounds import Played
 from arena.plugins.plugin import Role
 from arena.support.errors import InputError
 from arena.support.text import printable
-from arena.views.board.layout import Board, Moment, score
+from arena.views.board.layout import Moment, RoundScreen, score
 from arena.views.board.painter import Painter
 from arena.views.terminal.text_width import Scroll, wrapped
 
@@ -38,7 +38,7 @@ class Desk:
 
     def __init__(self, role: Role, game: Game, names: Names) -> None:
         self._role, self._stream = role, sys.stderr
-        self._painter, self._board = Painter(self._stream), Board(game, names)
+        self._painter, self._board = Painter(self._stream), RoundScreen(game, names)
         self._rounds: list[Shown] = []
         self._mistakes, self._room = 0, _LEAST_ROWS + game.buyers
         self._timeline = Timeline(game, names, self._rounds, _PROOF_SECONDS)

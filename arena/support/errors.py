@@ -9,7 +9,19 @@ OUT_OF_MEMORY = "the machine ran out of memory; try fewer buyers or items"
 
 
 class InputError(ValueError):
-    """Wrong usage or unreadable input. The message is one line that names the cause."""
+    """Raised for wrong usage, or for input that arena cannot read.
+
+    The message is one line that names the cause. The `arena` command prints it and exits with
+    code 2. A plugin's constructor raises it to refuse an option. It is a `ValueError`.
+
+    Example:
+        >>> import arena
+        >>> try:
+        ...     arena.Game("single-iten", 4)
+        ... except arena.InputError as error:
+        ...     print(error)
+        unknown game 'single-iten'; did you mean 'single-item'?
+    """
 
 
 class Malformed(InputError):
@@ -17,15 +29,20 @@ class Malformed(InputError):
 
 
 class MachineError(OSError):
-    """The machine could not do what a match needs, which is no player's doing and no result."""
+    """The machine could not do what a match needs. No player is blamed, and nothing is stored."""
 
 
 class InputWarning(UserWarning):
-    """Input that was read, though not exactly as it stands."""
+    """Issued when input was read, but perhaps not as its author meant.
+
+    For example, a log has a column that arena did not use. The work goes on, and the message says
+    what arena did. To stop there instead, call
+    `warnings.simplefilter("error", arena.InputWarning)`.
+    """
 
 
 def brief(value: object) -> str:
-    """A value as an error message quotes it, however large it is."""
+    """Return a short `repr` of any value, to quote in an error message."""
     try:
         return reprlib.repr(value)
     except ValueError:  # Python refuses to print a whole number of thousands of digits
@@ -33,12 +50,14 @@ def brief(value: object) -> str:
 
 
 def unknown_name(kind: str, name: object, known: Iterable[str]) -> InputError:
-    """The error for a name that is not among `known`, with the nearest one that is."""
+    """Return the error for a name that is not in `known`. It suggests the nearest one that is."""
     import difflib
 
     names = list(known)
     folded = {each.lower(): each for each in names}
     nearest = difflib.get_close_matches(str(name)[:100].lower(), folded, n=1, cutoff=0.5)
-    some = ", ".join(names[:30]) + ", ..." * (len(names) > 30)
+    some = ", ".join(names[:30])
+    if len(names) > 30:
+        some += ", ..."
     hint = f"did you mean '{folded[nearest[0]]}'?" if nearest else f"choose from {some}"
     return InputError(f"unknown {kind} {brief(name)}; {hint}")

@@ -1,4 +1,4 @@
-"""For building millions of small objects."""
+"""Pauses the garbage collector while millions of small objects are built."""
 
 from __future__ import annotations
 
@@ -9,14 +9,17 @@ from contextlib import contextmanager
 
 @contextmanager
 def without_collection() -> Iterator[None]:
-    """Objects that hold no cycles would otherwise be scanned again and again as they pile up."""
+    """Turn the collector off in this block, where it would scan the new objects again and again."""
     was_on = gc.isenabled()
     gc.disable()
     try:
         yield
     finally:
         if was_on:
-            if not gc.get_freeze_count():  # files them as old, or each generation would scan them
+            # Freezing and unfreezing moves every object to the oldest generation, so that the
+            # younger generations need not each scan the new ones. If the program has frozen
+            # objects of its own, this is skipped, as it would unfreeze them too.
+            if not gc.get_freeze_count():
                 gc.freeze()
                 gc.unfreeze()
             gc.enable()

@@ -1,4 +1,4 @@
-"""Paragraphs and tables for Jupyter, in which users' text stays text."""
+"""HTML paragraphs and tables for Jupyter. All text is escaped."""
 
 from __future__ import annotations
 
@@ -21,16 +21,19 @@ def paragraphs(lines: Iterable[object]) -> list[str]:
 
 
 def table(head: Sequence[str], body: Iterable[Sequence[object]], left: Container[int]) -> str:
-    """The columns in `left` hold words, and the others figures."""
+    """Return a table. The columns whose numbers are in `left` are aligned to the left."""
 
     def row(kind: str, cells: Sequence[object]) -> str:
-        aligned = (' style="text-align:left"' * (at in left) for at in range(len(cells)))
-        return f"<tr>{''.join(map(element, [kind] * len(cells), cells, aligned))}</tr>"
+        elements = [
+            element(kind, cell, ' style="text-align:left"' if column in left else "")
+            for column, cell in enumerate(cells)
+        ]
+        return f"<tr>{''.join(elements)}</tr>"
 
     rows = "\n".join(row("td", cells) for cells in body)
     return f"<table><thead>{row('th', head)}</thead><tbody>\n{rows}\n</tbody></table>"
 
 
 def block(*parts: str) -> str:
-    """The classes keep Jupyter from typesetting what stands between two dollar signs."""
+    """Join the parts in a block where Jupyter does not typeset text between dollar signs."""
     return "\n".join(['<div class="tex2jax_ignore mathjax_ignore">', *parts, "</div>"])

@@ -1,4 +1,4 @@
-"""Whole numbers from whatever users and plugins give."""
+"""Checks and converts the whole numbers that users and plugins pass in."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ _PLAIN_COLLECTIONS = frozenset({tuple, list, set, frozenset})
 
 
 def are_ints(values: Iterable[Any]) -> bool:
-    """Whether all are plain ints. On a round's few buyers, a loop is quicker than `all`."""
+    """Say whether all are plain ints. For a round's few buyers, a loop is quicker than `all`."""
     for value in values:  # noqa: SIM110
         if type(value) is not int:
             return False
@@ -22,7 +22,7 @@ def are_ints(values: Iterable[Any]) -> bool:
 
 
 def whole_number(value: Any, what: str) -> int:
-    """`value` as an int. NumPy integers count; booleans, floats and strings do not."""
+    """Return `value` as an int. NumPy integers count; booleans, floats and strings do not."""
     if type(value) is int:
         return value
     if not isinstance(value, bool):
@@ -34,7 +34,7 @@ def whole_number(value: Any, what: str) -> int:
 
 
 def whole_numbers(values: Any, what: str) -> tuple[int, ...]:
-    """A collection of integers as a tuple of ints, in the order given."""
+    """Return a collection of integers as a tuple of ints, in the order given."""
     if type(values) in _PLAIN_COLLECTIONS:
         numbers = tuple(values)
     else:
@@ -54,7 +54,7 @@ def whole_numbers(values: Any, what: str) -> tuple[int, ...]:
 
 
 def bounded(value: object, what: str, least: int, most: int) -> int:
-    """`value` as a whole number from `least` to `most`, or an error that says so."""
+    """Return `value` as an int, or raise InputError if it is not from `least` to `most`."""
     number = whole_number(value, what)
     if not least <= number <= most:
         raise InputError(f"{what} must be from {least:,} to {most:,}, not {brief(number)}")

@@ -9,16 +9,17 @@ from contextlib import contextmanager
 
 
 def derive_seed(seed: int, purpose: str) -> int:
-    """A seed for one purpose. It is hashed, so one player's says nothing of the other's.
+    """Return a separate seed for one purpose.
 
-    It has 52 bits, which any language's JSON reader holds exactly.
+    It is a hash, so that one player's seed says nothing of the other's. It has 52 bits, which
+    any language's JSON reader holds exactly.
     """
     digest = hashlib.sha256(f"{purpose}:{seed}".encode()).digest()
     return int.from_bytes(digest[:7], "big") >> 4
 
 
 def seed_globals(seed: int) -> None:
-    """Seeds `random` and `numpy.random`, for a plugin that draws from them and not its own."""
+    """Seed `random` and `numpy.random`, for a plugin that uses them instead of its `rng`."""
     import numpy as np
 
     random.seed(seed)
@@ -27,7 +28,7 @@ def seed_globals(seed: int) -> None:
 
 @contextmanager
 def seeded_globals(seed: int) -> Iterator[None]:
-    """`seed_globals` in a process that is not ours, and so is left as it was."""
+    """Call `seed_globals` for this block only, and then restore the caller's random state."""
     import numpy as np
 
     states = random.getstate(), np.random.get_state()

@@ -10,7 +10,7 @@ from arena.game.names import Names
 from arena.knowledge.entropy import FinalCount, bits_left, can_count
 from arena.knowledge.timeline import Timeline
 from arena.match.rounds import Played
-from arena.views.board.layout import Board, Moment
+from arena.views.board.layout import Moment, RoundScreen
 from arena.views.board.painter import Painter
 from arena.views.board.rails import draw_rails
 from arena.views.terminal.text_width import Scroll
@@ -50,7 +50,7 @@ def test_the_board_fits_a_screen_of_any_size(game):
     rounds = honest_match(game, 0, 6)
     *_, insight = Timeline(game, names, rounds, 60).insights(6)
     bits = list(bits_left(game, rounds)) if can_count(game) else None
-    (query, outcome), board = rounds[-1], Board(game, names)
+    (query, outcome), board = rounds[-1], RoundScreen(game, names)
     moment = Moment(Played(6, query, Outcome(), outcome, 1), 6, insight, bits)
     for width, height in [(1, 1), (9, 4), (40, 12), (64, 3), (80, 21), (250, 70)]:
         lines = board.lines(moment, width, height, Scroll())

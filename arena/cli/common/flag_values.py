@@ -7,7 +7,7 @@ from contextlib import redirect_stdout
 from dataclasses import replace
 
 from arena.game.registry import find_game
-from arena.game.spec import Request
+from arena.game.spec import GameSpec
 from arena.plugins.specs import Limits
 from arena.support.errors import InputError, brief
 
@@ -48,9 +48,9 @@ def request_of(
     copies: str | None,
     max_value: int | None,
     opt_out: bool,
-) -> Request:
+) -> GameSpec:
     """Collect the flags that choose a game and its size."""
-    return Request(game_of(game), buyers, items, copies_of(copies), max_value, opt_out)
+    return GameSpec(game_of(game), buyers, items, copies_of(copies), max_value, opt_out)
 
 
 def limits_of(

@@ -16,7 +16,7 @@ _MOST_LINES_EACH = 4
 
 
 class KnownPane:
-    """Rails if everyone fits, and otherwise a bar over the range proved for each one's place."""
+    """Draws the order as a diagram if it fits, and otherwise each buyer's range of places."""
 
     def __init__(self, names: Names, name_width: int, width: int, room: int) -> None:
         self._names, self._width, self._room = names, width, room
@@ -29,7 +29,8 @@ class KnownPane:
             why = "The referee ran past its budget." if insight.is_whole else working
             return [Text(why, "dim")]
         room, present = self._room - 2, set(came)
-        if rows := self._rails(proved, room):
+        rows = self._rails(proved, room)
+        if rows:
             legend, more = "each is ahead of all down her lines", list[Text]()
         else:
             legend = "the range proved for each one's place"
@@ -42,7 +43,8 @@ class KnownPane:
         each = max(1, min(_MOST_LINES_EACH, room // len(rows)))
         indent = max(len(row.beside.rstrip()) for row in rows.values()) + 1
         for buyer, row in rows.items():
-            name = fitted(self._names.buyer(buyer), self._name_width, "bold" * (buyer in present))
+            weight = "bold" if buyer in present else ""
+            name = fitted(self._names.buyer(buyer), self._name_width, weight)
             words, before = proved.words(buyer), insight.proved_before
             style = "green" if before and before.words(buyer) != words else ""
             facts = wrapped(words, self._width - indent - self._name_width - 2, each, style)

@@ -1,4 +1,4 @@
-"""Lays out the board for a screen of any size."""
+"""Lays out a round beside what is known after it, for a screen of any size."""
 
 from __future__ import annotations
 
@@ -34,18 +34,20 @@ class Moment:
     """A match at the end of one round."""
 
     round: Recorded | Played
-    rounds: int  # that the curve spans
+    rounds: int  # how many rounds the curve of bits spans
     insight: Insight
     bits: Sequence[float] | None  # at the start and after each round, as far as they are counted
     objection: Sequence[str] = ()  # paragraphs on why the referee did not accept the round
 
 
-class Board:
+class RoundScreen:
+    """Draws the round on the left and what is proved on the right, or below on a narrow screen."""
+
     def __init__(self, game: Game, names: Names) -> None:
         self._game, self._names, self._table = game, names, RoundTable(game, names)
 
     def lines(self, moment: Moment, width: int, height: int, scroll: Scroll) -> list[Text]:
-        """At most `height` lines."""
+        """Return at most `height` lines."""
         if width < _NARROWEST_SIDE_BY_SIDE:
             upper = self._round(moment, width, height // 2, scroll)
             lower = self._known(moment, width, height - len(upper) - 1, scroll)
@@ -63,10 +65,11 @@ class Board:
     def _round(self, moment: Moment, width: int, room: int, scroll: Scroll) -> list[Text]:
         asked = moment.round.query.prices
         prices = wrapped(price_list(asked, self._names), width, _MOST_PRICE_LINES) if asked else []
-        worth = [] if moment.objection else _worth(moment, width, room)
-        room = max(2, min(room - len(prices) - len(worth), self._game.buyers + 1))
+        lesson = [] if moment.objection else _lesson(moment, width, room)
+        room = max(2, min(room - len(prices) - len(lesson), self._game.buyers + 1))
         table = self._table.lines(moment.round, width, room, scroll)
-        return [*table, *[Text()] * (room - len(table)), *prices, *worth]
+        blank = [Text() for _ in range(room - len(table))]
+        return [*table, *blank, *prices, *lesson]
 
     def _known(self, moment: Moment, width: int, room: int, scroll: Scroll) -> list[Text]:
         if not moment.objection:
@@ -81,14 +84,14 @@ class Board:
 
 
 def score(erred: bool, mistakes: int) -> Text:
-    """A prediction's fate, and the mistakes up to and with it."""
+    """Say whether a prediction was right. `mistakes` includes this round's."""
     if erred:
         return Text(f"✗ mistake {mistakes:,}", "bold red")
     return Text.assemble(("✓ right", "green"), (f", mistakes so far: {mistakes:,}", "dim"))
 
 
-def _worth(moment: Moment, width: int, room: int) -> list[Text]:
-    """What the round was worth: whether it could have gone otherwise, and the bits left."""
+def _lesson(moment: Moment, width: int, room: int) -> list[Text]:
+    """Say what the round taught: whether it could have gone otherwise, and the bits left."""
     insight, bits, number = moment.insight, moment.bits, moment.round.number
     is_pending = insight.is_open is None and not insight.is_whole
     lines = [Text(), Text("…", "dim") if is_pending else Text(*_OPENNESS[insight.is_open])]
@@ -96,12 +99,13 @@ def _worth(moment: Moment, width: int, room: int) -> list[Text]:
         return [*lines, Text("Too many worlds to count.", "dim")]
     counted = len(bits)  # read once, as another thread may be adding to them
     if number < counted:
-        bought = _bought(bits[number - 1] - bits[number])
-        lines.append(Text.assemble((f"{bits[number]:,.1f} bits left", "bold"), (bought, "green")))
+        drop = _drop_text(bits[number - 1] - bits[number])
+        lines.append(Text.assemble((f"{bits[number]:,.1f} bits left", "bold"), (drop, "green")))
     else:
         lines.append(Text(f"Counting round {counted:,}…", "dim"))
     top = max(1, math.ceil(bits[0])) if counted else 1
-    if (rows := min(8, room // 5)) < 2:
+    rows = min(8, room // 5)
+    if rows < 2:
         return lines
 
     def share(round_: int) -> float:
@@ -110,7 +114,8 @@ def _worth(moment: Moment, width: int, room: int) -> list[Text]:
     return lines + column_chart(share, moment.rounds, f"{top:,}", width, rows, number, first=0)
 
 
-def _bought(bits: float) -> str:
+def _drop_text(bits: float) -> str:
+    """Say how many bits the round removed."""
     if bits < 0.005:
         return " (a little less)" if bits else ""
     return f" (−{bits:,.1f})" if bits >= 0.995 else f" (−{bits:.2f})"

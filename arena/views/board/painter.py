@@ -1,4 +1,4 @@
-"""Turns the board's lines into what a terminal is sent, with as much finery as it can take."""
+"""Turns styled lines into strings, with only the colours and characters that a stream can show."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from rich.text import Text
 from arena.views.terminal.console import make_console
 from arena.views.terminal.text_width import fitted
 
-# Each takes one cell, as its stand-in does.
+# Each character and its replacement are one cell wide, so the layout stays the same.
 _IN_ASCII = str.maketrans("─━–−│┊┬┼┤├╮╭●○✗✓▲·…←→↑↓▁▂▃▄▅▆▇█", "-=--|:++++++*ox+^.~hlkj__..::##")
 
 
@@ -21,17 +21,18 @@ class Painter:
         self._encoding = stream.encoding or "utf-8"
 
     def paint(self, lines: Iterable[Text], width: int) -> list[str]:
-        """No line is wider than `width`."""
+        """Return the lines ready to print, each cut to at most `width` cells."""
         with self._console.capture() as captured:
             for line in lines:
-                (line := fitted(line, width)).rstrip()
-                self._console.print(line, soft_wrap=True)
+                cut = fitted(line, width)
+                cut.rstrip()
+                self._console.print(cut, soft_wrap=True)
         painted = captured.get()
         if not self._encoding.lower().startswith("utf"):
             painted = "".join(map(self._encodable, painted.translate(_IN_ASCII)))
         return painted.split("\n")[:-1]
 
     def _encodable(self, character: str) -> str:
-        return (
-            character if character.encode(self._encoding, "ignore") else "?" * cell_len(character)
-        )
+        if character.encode(self._encoding, "ignore"):
+            return character
+        return "?" * cell_len(character)

@@ -22,7 +22,7 @@ def price_list(prices: tuple[int, ...], names: Names) -> str:
 
 
 class RoundTable:
-    """Its columns suit every round of the game, so that they stay put from one to the next."""
+    """Draws a round. The columns fit any round of the game, so they do not move between rounds."""
 
     def __init__(self, game: Game, names: Names) -> None:
         self._names, rule = names, rule_of(game)
@@ -35,7 +35,7 @@ class RoundTable:
         self.width = self._widths[0] + 2 * self._widths[1] + 6
 
     def lines(self, round_: Recorded | Played, width: int, room: int, scroll: Scroll) -> list[Text]:
-        """If not all fit, those who were mispredicted come first, and then the winners."""
+        """Return the table. If not everyone fits, the mispredicted come first, then the winners."""
         query, prediction, outcome = round_.query, round_.prediction, round_.outcome
         guess = outcome if prediction is None else prediction
         wrong = {
@@ -49,13 +49,14 @@ class RoundTable:
         shown, more = scroll.window(buyers, room - 1)
         name, cell = self._widths
         name = min(name, max(width // 4, width - 6 - 2 * cell))
-        widths = name, *[min(cell, (width - 6 - name) // 2)] * 2
+        cell = min(cell, (width - 6 - name) // 2)
+        widths = name, cell, cell
 
         def row(mark: str, cells: tuple[str, ...], styles: tuple[str, ...]) -> Text:
             line = Text("  ").join(map(fitted, cells, widths, styles))
             return Text.assemble((f"{mark} ", "bold red"), line)
 
-        lines = [row(" ", _HEADINGS, ("dim",) * 3)]
+        lines = [row(" ", _HEADINGS, ("dim", "dim", "dim"))]
         for buyer in shown:
             cells = (
                 self._names.buyer(buyer),

@@ -12,34 +12,42 @@ from rich.text import Text
 from arena.knowledge.background import Background
 from arena.knowledge.timeline import Insight
 from arena.match.verify import Recording
-from arena.support.text import listed, printable
-from arena.views.board.layout import Board, Moment, score
+from arena.support.text import listed, plural, printable
+from arena.views.board.layout import Moment, RoundScreen, score
 from arena.views.board.painter import Painter
 from arena.views.terminal.keyboard import full_screen, read_keys
 from arena.views.terminal.text_width import Scroll
 
-_PATIENCE = 0.04  # seconds that a key waits for what is known, which spares a flicker
-_BUSY_SECONDS, _IDLE_SECONDS = 0.05, 0.2  # between looks at the work, and at the screen's size
+# After a key, the screen waits this many seconds for the round's proofs, to avoid a flicker.
+_PATIENCE = 0.04
+_BUSY_SECONDS = 0.05  # between redraws, while proofs or counts are being worked out
+_IDLE_SECONDS = 0.2  # between checks of the screen's size otherwise
 _QUIT = ("q", "Q", "escape", "end-of-input")
 _PAGE = 100
 _STEPS = {
-    **dict.fromkeys(("right", "l", "space", "enter"), 1),
-    **dict.fromkeys(("left", "h", "backspace"), -1),
-    **{"page-down": _PAGE, "page-up": -_PAGE},
+    "right": 1,
+    "l": 1,
+    "space": 1,
+    "enter": 1,
+    "left": -1,
+    "h": -1,
+    "backspace": -1,
+    "page-down": _PAGE,
+    "page-up": -_PAGE,
 }
 _SCROLLS = {"down": 1, "j": 1, "up": -1, "k": -1}
 _FRAME_ROWS = 3
 
 
 class Viewer:
-    """Where the reader is in a recording that has a round at least, and what she sees there."""
+    """Keeps the reader's place in a recording of at least one round, and draws what is there."""
 
     def __init__(self, recording: Recording, known: Background) -> None:
         self._recording, self._known = recording, known
-        self._board = Board(recording.audit.game, recording.names)
+        self._board = RoundScreen(recording.audit.game, recording.names)
         self._mistakes = [
             round_.number
-            for round_ in recording.accepted  # to be lied to is no mistake
+            for round_ in recording.accepted  # a round with a lie in it is no mistake
             if round_.prediction is not None and round_.prediction != round_.outcome
         ]
         self._core = recording.audit.core or ()
@@ -88,9 +96,10 @@ class Viewer:
 
     def _find_mistake(self, later: bool) -> None:
         mistakes = self._mistakes
-        at = (
-            bisect_right(mistakes, self.number) if later else bisect_left(mistakes, self.number) - 1
-        )
+        if later:
+            at = bisect_right(mistakes, self.number)
+        else:
+            at = bisect_left(mistakes, self.number) - 1
         if 0 <= at < len(mistakes):
             self._go(mistakes[at])
         else:
@@ -100,7 +109,7 @@ class Viewer:
         heading, _, why = printable(self._recording.audit.message).partition(": ")
         if self._core:
             rounds = listed(map(str, self._core), most=None)
-            heading += f". Its core is round{'s' * (len(self._core) > 1)} {rounds}"
+            heading += f". Its core is {plural('round', len(self._core))} {rounds}"
         return [f"{words[:1].upper()}{words[1:]}." for words in (heading, *why.split("; "))]
 
     def _title(self) -> Text:
@@ -113,7 +122,8 @@ class Viewer:
         so_far = bisect_right(mistakes, self.number)
         if self.number > len(recording.accepted):
             return line.append("✗ a lie" if self._core else "undecided", "bold red")
-        if (round_ := recording.rounds[self.number - 1]).prediction is not None:
+        round_ = recording.rounds[self.number - 1]
+        if round_.prediction is not None:
             line += score(round_.prediction != round_.outcome, so_far)
             line.append(f" of {len(mistakes):,}" if mistakes else "", "dim")
         if self.number in self._core:
@@ -124,35 +134,53 @@ class Viewer:
         if self._digits or self._notice:
             return Text(self._notice or f"Enter goes to round {self._digits}", "yellow")
         keys = {"← →": "step", "m M": "mistakes", "g G": "ends", "0-9": "go to", "↑ ↓": "scroll"}
-        keys |= ({"c": "core"} if self._core else {}) | {"q": "quit"}
+        if self._core:
+            keys["c"] = "core"
+        keys["q"] = "quit"
         return Text("  ").join(
             Text.assemble((key, "bold"), (f" {job}", "dim")) for key, job in keys.items()
         )
 
 
 def view(recording: Recording) -> None:
-    """Shows a recording until the reader leaves."""
-    painter, shown = Painter(sys.stdout), list[object]()
+    """Show a recording until the reader quits."""
+    painter, display = Painter(sys.stdout), _Display()
     known = Background(recording.audit.game, recording.names, recording.shown())
-    with known, full_screen(shown.clear):
-        viewer, keys, was_busy = Viewer(recording, known), list[str](), True
+    with known, full_screen(display.forget):
+        viewer = Viewer(recording, known)
+        keys: list[str] = []
+        was_busy = True
         while True:
             size = os.get_terminal_size(sys.stdout.fileno())
             width, height = size.columns or 80, size.lines or 24
-            if keys or was_busy or shown[:1] != [size]:
-                was_busy = known.is_busy  # before drawing, so that no last piece is missed
+            if keys or was_busy or display.size != size:
+                # Asking before drawing too means that work which ends meanwhile is drawn next time.
+                was_busy = known.is_busy
                 lines = painter.paint(viewer.lines(width, height), width)
                 was_busy |= known.is_busy
-                if shown != [size, lines]:
-                    shown[:] = size, lines
-                    _draw(lines)
-            for key in (keys := read_keys(_BUSY_SECONDS if was_busy else _IDLE_SECONDS)):
+                display.show(size, lines)
+            keys = read_keys(_BUSY_SECONDS if was_busy else _IDLE_SECONDS)
+            for key in keys:
                 if key in _QUIT:
                     return
                 viewer.press(key)
 
 
-def _draw(lines: Sequence[str]) -> None:
-    # Each row is erased first: afterwards, that would take the last cell of a full one with it.
-    sys.stdout.write("".join(f"\x1b[{row};1H\x1b[2K{line}" for row, line in enumerate(lines, 1)))
-    sys.stdout.flush()
+class _Display:
+    """Remembers what is on the screen, so that it is redrawn only when that changes."""
+
+    def __init__(self) -> None:
+        self.size: os.terminal_size | None = None
+        self._lines: Sequence[str] = ()
+
+    def forget(self) -> None:
+        self.size = None
+
+    def show(self, size: os.terminal_size, lines: Sequence[str]) -> None:
+        if (size, lines) == (self.size, self._lines):
+            return
+        self.size, self._lines = size, lines
+        # Each row is erased before it is written. Erasing after it would cut a full row short.
+        rows = (f"\x1b[{row};1H\x1b[2K{line}" for row, line in enumerate(lines, 1))
+        sys.stdout.write("".join(rows))
+        sys.stdout.flush()

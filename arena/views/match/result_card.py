@@ -46,14 +46,13 @@ def round_line(
 
 
 def round_watcher(scenario: Scenario, stream: TextIO | None) -> Watcher:
-    """Prints each round on `stream`, or without one reports the score as progress."""
-
+    """Return a watcher that prints each round on `stream`, or else reports the score so far."""
     mistakes = 0
 
     def print_round(played: Played) -> None:
         nonlocal mistakes
         number, query, prediction, outcome, so_far = played
-        shown = prediction if so_far > mistakes else None  # to be lied to is no mistake
+        shown = prediction if so_far > mistakes else None  # a round with a lie is no mistake
         print(round_line(scenario.game, scenario.names, number, query, shown, outcome), file=stream)
         mistakes = so_far
 
@@ -64,13 +63,16 @@ def round_watcher(scenario: Scenario, stream: TextIO | None) -> Watcher:
 
 
 def knowledge_note(is_open: bool | None, bits: float | None) -> str:
-    """What follows a round's line with `--knowledge`."""
+    """Return the note that `--knowledge` adds to a round's line."""
     note = {True: "open", False: "no other answer", None: "undecided"}[is_open]
     return f" ({note})" if bits is None else f" ({note}, {bits:,.1f} bits left)"
 
 
 class Card:
-    """A match's result. On a terminal, its `watchers` keep what it takes to count the bits left."""
+    """Shows a match's result.
+
+    On a terminal it also says how many bits are left. For that, its `watchers` must see the match.
+    """
 
     def __init__(self, scenario: Scenario, on_terminal: bool) -> None:
         self._names = scenario.names
@@ -91,7 +93,8 @@ class Card:
 def _plain(result: Result, names: Names, bits: float | None) -> list[str]:
     lines = [printable(f"{result.learner} vs {result.adversary}"), _setting(result), _score(result)]
     lines.append(f"{_forced(result)}; {_guaranteed(result)}")
-    lines += [] if bits is None else [_bits_left(result, bits)]
+    if bits is not None:
+        lines.append(_bits_left(result, bits))
     first, *detail = _message(result)
     lines += textwrap.wrap(f"{result.verdict}: {first}", _WIDTH, subsequent_indent="  ") + detail
     if result.world is not None and result.rounds:
@@ -154,7 +157,7 @@ def _message(result: Result) -> list[str]:
 
 
 def _gauge(result: Result, width: int) -> list[Text]:
-    """The mistakes as a mark on the line from the proved floor to the proved ceiling."""
+    """Draw the mistakes as a mark on the line from the proved floor to the proved ceiling."""
     left, right = _forced(result), _guaranteed(result)
     labels = Text(left + right.rjust(max(len(right) + 2, width - len(left))), "dim")
     if result.bound is None:
@@ -169,7 +172,7 @@ def _gauge(result: Result, width: int) -> list[Text]:
 
 
 def _curve(result: Result, width: int) -> list[Text]:
-    """Mistakes so far against rounds."""
+    """Draw the number of mistakes so far against the round."""
     rounds = [number for number, _ in result.curve]
 
     def share(number: int) -> float:
@@ -188,7 +191,7 @@ def witness_lines(game: Game, world: World, names: Names) -> list[str]:
     items = [names.item(item) for item in range(game.item_count)]
     for buyer in world.order[:_BUYERS_SHOWN]:
         wish = world.preferences[buyer]
-        if rule.winners_only:  # its items are the referee's invention, so name the rivals
+        if rule.winners_only:  # the referee made up these items, so name her rivals instead
             wanted = set(wish)
             rivals = [
                 names.buyer(other)

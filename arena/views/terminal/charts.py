@@ -19,10 +19,15 @@ def column_chart(
     now: int | None = None,
     first: int = 1,
 ) -> list[Text]:
-    """`share` gives a round's height from 0 to 1. The round `now` is marked, and later ones dim."""
+    """Draw rounds `first` to `rounds` as columns, with an axis under them.
+
+    `share` gives a round's height from 0 to 1, and `top` labels the height 1. If `now` is given,
+    that round is marked and the later ones are dimmed.
+    """
     columns, count = max(1, width - len(top) - 2), rounds - first + 1
-    numbers = [first - 1 - (-column * count // columns) for column in range(1, columns + 1)]
-    if now is not None:  # where rounds share a column, it shows this one
+    # Where several rounds share a column, it shows the last of them, or the marked one.
+    numbers = [first - 1 + math.ceil(column * count / columns) for column in range(1, columns + 1)]
+    if now is not None:
         numbers[next(at for at, number in enumerate(numbers) if number >= now)] = now
     heights = [math.ceil(8 * rows * share(number)) for number in numbers]
     start = columns if now is None else numbers.index(now)
@@ -37,7 +42,7 @@ def column_chart(
 
 
 def _axis(first: int, last: int, columns: int, start: int, end: int) -> Text:
-    """The first round and the last, unless the mark under the columns `start:end` needs room."""
+    """Mark the columns `start:end`, and label the first and last round where there is room."""
     left, right, mark = f"round {first}", f"{last:,}", (start + end - 1) // 2
     if start == end:
         return Text(f"{left:{max(0, columns - len(right))}}{right}", "dim")

@@ -5,9 +5,8 @@ from __future__ import annotations
 import os
 import sys
 import textwrap
-from collections.abc import Container, Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
-from time import monotonic
 from typing import TextIO
 
 from rich.console import Console
@@ -15,6 +14,8 @@ from rich.text import Text
 
 from arena.support.progress import Reporter, watching
 from arena.support.text import printable
+from arena.views.terminal.text_table import aligned as aligned
+from arena.views.terminal.throttle import throttled
 
 _REDRAW_SECONDS = 0.1
 _QUIET_SECONDS = 0.3  # quick work shows no progress at all
@@ -29,7 +30,7 @@ def is_fancy(stream: TextIO) -> bool:
 
 
 def make_console(stream: TextIO | None = None) -> Console:
-    """A console that takes no string as markup, and writes no escapes unless it is fancy."""
+    """Return a console that never reads a string as markup, and uses colour only if `is_fancy`."""
     stream = stream or sys.stdout
     fancy = is_fancy(stream)
     return Console(
@@ -50,7 +51,10 @@ def text_width(console: Console) -> int:
 def paragraph(
     console: Console, words: str, style: str = "", indent: str = "  ", hang: str | None = None
 ) -> None:
-    """Wraps text to the terminal, or when piped to 80 columns."""
+    """Print `words`, wrapped to the terminal's width, or to 80 columns in a pipe.
+
+    The first line starts with `indent` and the later ones with `hang`, by default twice `indent`.
+    """
     width = text_width(console)
     hang = 2 * indent if hang is None else hang
     wrapper = textwrap.TextWrapper(max(width, len(hang) + 20), indent, hang, break_on_hyphens=False)
@@ -58,26 +62,17 @@ def paragraph(
         console.print(Text(line, style), soft_wrap=True)
 
 
-def aligned(rows: Sequence[Sequence[str]], left: Container[int]) -> list[str]:
-    """A plain table. The columns in `left` hold words, and the others figures."""
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return [
-        "  ".join(
-            cell.ljust(width) if column in left else cell.rjust(width)
-            for column, (cell, width) in enumerate(zip(row, widths, strict=True))
-        ).rstrip()
-        for row in rows
-    ]
-
-
 def tell(message: object, label: str = "") -> None:
-    """One line on standard error."""
+    """Print one line on standard error."""
     print(f"{label}: {printable(message)}" if label else printable(message), file=sys.stderr)
 
 
 @contextmanager
 def progress(title: str, total: float | None = None) -> Iterator[Reporter]:
-    """Shows on standard error all that is reported: in a bar, or in a line every few seconds."""
+    """Show the progress that the work inside the block reports, on standard error.
+
+    A terminal gets a bar, and anything else gets a line every few seconds.
+    """
     with _display(title, total) as reporter:
         token = watching.set(reporter)
         try:
@@ -89,9 +84,11 @@ def progress(title: str, total: float | None = None) -> Iterator[Reporter]:
 @contextmanager
 def _display(title: str, total: float | None) -> Iterator[Reporter]:
     if not is_fancy(sys.stderr):
-        yield _throttled(
-            lambda _, note: tell(note, printable(title)), _PLAIN_SECONDS, _PLAIN_SECONDS
-        )
+
+        def print_line(done: float | None, note: str) -> None:
+            tell(note, printable(title))
+
+        yield throttled(print_line, every=_PLAIN_SECONDS, first=_PLAIN_SECONDS)
         return
     from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
@@ -113,19 +110,7 @@ def _display(title: str, total: float | None) -> Iterator[Reporter]:
         bar.start()
 
     try:
-        yield _throttled(draw, _QUIET_SECONDS, _REDRAW_SECONDS)
+        yield throttled(draw, every=_REDRAW_SECONDS, first=_QUIET_SECONDS)
     finally:
         if bar.live.is_started:
             bar.stop()
-
-
-def _throttled(show: Reporter, first: float, every: float) -> Reporter:
-    due = monotonic() + first
-
-    def report(done: float | None, note: str) -> None:
-        nonlocal due
-        if (now := monotonic()) >= due:
-            due = now + every
-            show(done, note)
-
-    return report

@@ -17,11 +17,24 @@ _UNFINISHED = re.compile(rb"\x1b(\[[0-9;]*|O)?$")
 _ESCAPE_SECONDS = 0.05
 _ARROWS = {"A": "up", "B": "down", "C": "right", "D": "left", "H": "home", "F": "end"}
 _NAMES = {
-    **{f"\x1b{lead}{end}": name for lead in "[O" for end, name in _ARROWS.items()},
-    **{"\x1b[1~": "home", "\x1b[7~": "home", "\x1b[4~": "end", "\x1b[8~": "end"},
-    **{"\x1b[5~": "page-up", "\x1b[6~": "page-down", "\x1b": "escape", "\x04": "end-of-input"},
-    **{"\r": "enter", "\n": "enter", "\x7f": "backspace", "\b": "backspace", " ": "space"},
+    # Terminals send an arrow key in either of two forms.
+    **{f"\x1b[{letter}": name for letter, name in _ARROWS.items()},
+    **{f"\x1bO{letter}": name for letter, name in _ARROWS.items()},
+    "\x1b[1~": "home",
+    "\x1b[7~": "home",
+    "\x1b[4~": "end",
+    "\x1b[8~": "end",
+    "\x1b[5~": "page-up",
+    "\x1b[6~": "page-down",
+    "\x1b": "escape",
+    "\x04": "end-of-input",
+    "\r": "enter",
+    "\n": "enter",
+    "\x7f": "backspace",
+    "\b": "backspace",
+    " ": "space",
 }
+# Windows sends a letter of its own for each special key. This gives the usual escape's ending.
 _WINDOWS_ESCAPES = dict(zip("HPMKGOIQ", ("A", "B", "C", "D", "H", "F", "5~", "6~"), strict=True))
 
 
@@ -32,15 +45,15 @@ def is_keyboard() -> bool:
 
 
 def read_keys(seconds: float) -> list[str]:
-    """The keys pressed, by character or by name, after waiting at most so long for the first."""
+    """Wait up to `seconds` for a key, and return all that were pressed, by character or by name."""
     return [_NAMES.get(key, key) for key in _KEY.findall(_typed(seconds))]
 
 
 @contextmanager
 def full_screen(cleared: Callable[[], None]) -> Iterator[None]:
-    """A screen of its own, with keys neither echoed nor held back until Enter.
+    """Switch to the terminal's second screen, with keys neither echoed nor held until Enter.
 
-    `cleared` is called whenever it is blank: at first, and after Ctrl-Z.
+    `cleared` is called whenever the screen is blank: at the start, and on resuming after Ctrl-Z.
     """
     taken = ExitStack()
 
@@ -63,15 +76,17 @@ def full_screen(cleared: Callable[[], None]) -> Iterator[None]:
     handlers = {"SIGTERM": end, "SIGHUP": end, "SIGQUIT": end, "SIGTSTP": suspend}
     with ExitStack() as stack:
         for name, handler in handlers.items():
-            if number := getattr(signal, name, None):
-                stack.callback(signal.signal, number, signal.signal(number, handler))
+            number = getattr(signal, name, None)  # Windows lacks most of them
+            if number is not None:
+                previous = signal.signal(number, handler)
+                stack.callback(signal.signal, number, previous)
         stack.callback(taken.close)
         take()
         yield
 
 
 def _send(codes: str) -> None:
-    """Past the buffer, which a signal may have caught in use."""
+    """Write directly, since a signal handler may run while `sys.stdout`'s buffer is in use."""
     with suppress(OSError):  # the terminal itself may be gone
         os.write(sys.stdout.fileno(), codes.encode())
 
@@ -80,13 +95,15 @@ if sys.platform == "win32":
     import ctypes
     import msvcrt
 
+    _ENABLE_VIRTUAL_TERMINAL_PROCESSING = 4
+
     @contextmanager
     def _single_keys() -> Iterator[None]:
-        """Keys come singly anyway, but the console must be told to act on escape codes."""
+        """Windows gives single keys anyway, but must be told to act on escape codes."""
         kernel, mode = ctypes.windll.kernel32, ctypes.c_ulong()
         handle = ctypes.c_void_p(msvcrt.get_osfhandle(sys.stdout.fileno()))
         kernel.GetConsoleMode(handle, ctypes.byref(mode))
-        kernel.SetConsoleMode(handle, mode.value | 4)
+        kernel.SetConsoleMode(handle, mode.value | _ENABLE_VIRTUAL_TERMINAL_PROCESSING)
         try:
             yield
         finally:
@@ -97,7 +114,8 @@ if sys.platform == "win32":
         while not msvcrt.kbhit() and monotonic() < deadline:
             sleep(0.01)
         while msvcrt.kbhit():
-            if (key := msvcrt.getwch()) in "\x00\xe0":
+            key = msvcrt.getwch()
+            if key in "\x00\xe0":  # a special key, which the next character identifies
                 key = f"\x1b[{_WINDOWS_ESCAPES.get(msvcrt.getwch(), '~')}"
             typed += key
         return typed

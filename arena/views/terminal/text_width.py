@@ -12,22 +12,19 @@ Row = TypeVar("Row")
 
 
 def fitted(text: Text | str, width: int, style: str = "") -> Text:
-    """Exactly `width` cells wide."""
+    """Cut or pad `text` to exactly `width` cells."""
     line = Text(text, style) if isinstance(text, str) else text.copy()
     line.truncate(max(1, width), overflow="ellipsis", pad=True)
     return line
 
 
 def wrapped(words: str, width: int, most: int, style: str = "") -> list[Text]:
-    """At least one line and at most `most`, of which the last says if there is more."""
+    """Wrap `words` onto at most `most` lines. If they do not fit, the last ends in an ellipsis."""
     width, lines = max(2, width), [""]
     for word in words.split(" "):
         for piece in chop_cells(word, width):
-            if (
-                lines[-1]
-                and cell_len(lines[-1]) + 1 + cell_len(piece) > width
-                and len(lines) < most
-            ):
+            overflows = cell_len(lines[-1]) + 1 + cell_len(piece) > width
+            if lines[-1] and overflows and len(lines) < most:
                 lines.append(piece)
             else:
                 lines[-1] += f" {piece}" if lines[-1] else piece
@@ -37,7 +34,7 @@ def wrapped(words: str, width: int, most: int, style: str = "") -> list[Text]:
 
 
 class Scroll:
-    """How many rows down the lists of one screen start, where they are too long for it."""
+    """The scroll position that is shared by all the lists on a screen that are too long for it."""
 
     def __init__(self) -> None:
         self._rows = self._most = 0
@@ -46,7 +43,7 @@ class Scroll:
         self._rows = max(0, min(self._rows + rows, self._most))
 
     def window(self, rows: Sequence[Row], room: int) -> tuple[Sequence[Row], list[Text]]:
-        """The rows that fit, and if that is not all of them, a line that says so."""
+        """Return the rows that are in view and, if some are not, a line that says so."""
         if len(rows) <= room:
             return rows, []
         shown = max(1, room - 1)

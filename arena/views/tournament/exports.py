@@ -1,4 +1,4 @@
-"""Standings for other programs. In each format, a name stays text."""
+"""Standings as CSV, Markdown and LaTeX. Names are escaped, so none is read as markup or code."""
 
 from __future__ import annotations
 
@@ -16,10 +16,17 @@ from arena.views.tournament import standings_text
 
 _LATEX = {
     **{char: f"\\{char}" for char in "&%$#_{}"},
-    **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"},
-    **{"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "±": r"$\pm$"},
-    **{"[": "{[}", "]": "{]}"},
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "±": r"$\pm$",
+    "[": "{[}",
+    "]": "{]}",
 }
+# What Markdown reads as markup, and what GitHub would turn into a link or an emoji.
 _MARKDOWN = re.compile(r"[\\`*_\[\]|~$!#@]|:(?=\S)|(?<=www)\.")
 _HTML = {"&": "&amp;", "<": "&lt;", ">": "&gt;"}
 
@@ -31,7 +38,7 @@ def flat_standings(boards: Sequence[Board], role: Role) -> list[dict[str, Any]]:
         bracket = {key: board.bracket()[key] for key in ("lower", "upper")}
         for standing in board.learners if role == "learner" else board.adversaries:
             keys = standing.to_json(board.setting)
-            # These go last, for those who read the older columns by position.
+            # These go last, since a user's program may read the other columns by position.
             newer = {key: keys.pop(key) for key in ("risk", "reason") if key in keys}
             keys = keys.pop("game") | keys | {"seconds_per_move": standing.seconds_per_move}
             rows.append({key: _flat(value) for key, value in (keys | bracket | newer).items()})
@@ -39,6 +46,7 @@ def flat_standings(boards: Sequence[Board], role: Role) -> list[dict[str, Any]]:
 
 
 def _flat(value: object) -> object:
+    """Turn a list into one cell: its value if all are equal, and otherwise all of them."""
     if isinstance(value, list):
         return value[0] if len(set(value)) == 1 else "; ".join(map(str, value))
     return str(value) if isinstance(value, str) else value
@@ -57,6 +65,7 @@ def as_csv(boards: Sequence[Board], role: Role = "learner") -> str:
 
 
 def spreadsheet_cell(value: object) -> object:
+    """Return `value` in a form that a spreadsheet will not run as a formula."""
     value = _flat(value)
     if not isinstance(value, str):
         return value
@@ -88,7 +97,7 @@ def _latex(text: object) -> str:
 
 
 def as_latex(boards: Sequence[Board]) -> str:
-    """Tables that need no package."""
+    """Return a table for each board. They need no LaTeX package."""
     lines = []
     for board in boards:
         rows = [standings_text.HEADINGS, *map(standings_text.learner_row, board.learners)]
@@ -101,7 +110,10 @@ def as_latex(boards: Sequence[Board]) -> str:
 
 
 def exporter(shape: str, of: str) -> Callable[[Sequence[Board]], str] | None:
-    """For `--format` and `--of`. None for a table or JSON, which each command prints itself."""
+    """Return the function that writes what `--format` and `--of` ask for.
+
+    It is None for a table or JSON, which each command prints itself.
+    """
     roles: dict[str, Role] = {"learners": "learner", "adversaries": "adversary"}
     if of not in roles:
         raise unknown_name("side for --of:", of, roles)

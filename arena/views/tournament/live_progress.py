@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from time import monotonic
 
 from rich import box
+from rich.cells import cell_len
 from rich.console import Group, RenderableType
 from rich.live import Live
 from rich.progress_bar import ProgressBar
@@ -19,33 +20,34 @@ from arena.tournament.run import Progress
 from arena.tournament.scheduling.schedule import Stage
 from arena.tournament.standings.head_to_head import Cell
 from arena.views.terminal.console import is_fancy, make_console, tell
+from arena.views.terminal.throttle import throttled
 from arena.views.tournament.standings_text import cell_text
 
 _REDRAW_SECONDS, _PLAIN_SECONDS = 0.25, 3.0
 _TABLE_WIDTH, _NARROWEST = 80, 5
-_HEAT = ("green", "yellow", "red")
 
 
 @contextmanager
-def live_view() -> Iterator[Callable[[Progress], None]]:
-    """Yields a function to be called whenever the tournament may have moved on."""
-    console, fancy = make_console(sys.stderr), is_fancy(sys.stderr)
-    live = Live(console=console, auto_refresh=False, transient=True, redirect_stdout=False)
-    due = 0.0
+def live_view(quiet_seconds: float = 0.0) -> Iterator[Callable[[Progress], None]]:
+    """Yield a function to call whenever the tournament may have moved on.
 
-    def show(progress: Progress) -> None:
-        nonlocal due
-        if monotonic() < due:
-            return
-        if fancy:
-            live.start()
-            live.update(_screen(progress, console.width, console.height), refresh=True)
-        else:
-            tell(status(progress))
-        due = monotonic() + (_REDRAW_SECONDS if fancy else _PLAIN_SECONDS)
+    It shows nothing for the first `quiet_seconds`.
+    """
+    console = make_console(sys.stderr)
+    live = Live(console=console, auto_refresh=False, transient=True, redirect_stdout=False)
+
+    def redraw(progress: Progress) -> None:
+        live.start()
+        live.update(_screen(progress, console.width, console.height), refresh=True)
+
+    def print_line(progress: Progress) -> None:
+        tell(status(progress))
 
     try:
-        yield show
+        if is_fancy(sys.stderr):
+            yield throttled(redraw, every=_REDRAW_SECONDS, first=quiet_seconds)
+        else:
+            yield throttled(print_line, every=_PLAIN_SECONDS, first=quiet_seconds)
     finally:
         live.stop()
 
@@ -59,13 +61,16 @@ def status(progress: Progress) -> str:
     if progress.reused:
         words += f" ({progress.reused:,} from the store)"
     words += f" in {_clock(monotonic() - progress.started)}"
-    if progress.done < len(progress.schedule) and (left := progress.seconds_left()) is not None:
+    left = progress.seconds_left() if progress.done < len(progress.schedule) else None
+    if left is not None:
         words += f", about {_clock(left)} left"
-    return words + ", compiling the samplers (only once)" * progress.compiling
+    if progress.compiling:
+        words += ", compiling the samplers (only once)"
+    return words
 
 
 def _screen(progress: Progress, width: int, height: int) -> RenderableType:
-    """The latest tables that fit, with a line for each earlier one above them."""
+    """Show the latest tables that fit, and above them one line for each earlier table."""
     stages, seeds = progress.schedule.stages, progress.schedule.plan.seeds
     begun = [stage for stage in stages if stage.setting in progress.cells] or stages[:1]
     across, room = max(1, width // _TABLE_WIDTH), height - 3
@@ -76,17 +81,11 @@ def _screen(progress: Progress, width: int, height: int) -> RenderableType:
         if shown and needed + min(3, len(rows) - 1) > room:
             break
         grid = Table.grid(*(Column(width=min(width, _TABLE_WIDTH)) for _ in rows[-1]))
-        grid.add_row(
-            *(
-                _matrix(
-                    stage,
-                    progress.cells.get(stage.setting, {}),
-                    seeds,
-                    min(width, _TABLE_WIDTH - 2),
-                )
-                for stage in rows.pop()
-            )
-        )
+        tables = []
+        for stage in rows.pop():
+            cells = progress.cells.get(stage.setting, {})
+            tables.append(_matrix(stage, cells, seeds, min(width, _TABLE_WIDTH - 2)))
+        grid.add_row(*tables)
         shown.insert(0, grid)
         room -= needed
     earlier = [stage for row in rows for stage in row][-room:] if room > 0 else []
@@ -113,11 +112,12 @@ def _summary(stage: Stage, cells: dict[tuple[str, str], Cell]) -> Text:
 
 
 def _matrix(stage: Stage, cells: dict[tuple[str, str], Cell], seeds: int, width: int) -> Group:
-    learners, adversaries = ([e.name for e in stage.entrants[r]] for r in ("learner", "adversary"))
-    first = min(20, max(map(len, learners)))
+    learners = [entrant.name for entrant in stage.entrants["learner"]]
+    adversaries = [entrant.name for entrant in stage.entrants["adversary"]]
+    first = min(20, max(map(cell_len, learners)))
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, padding=0, header_style="cyan")
     table.add_column(no_wrap=True, width=first)
-    needs = {name: len(name) for name in adversaries}
+    needs = {name: cell_len(name) for name in adversaries}
     for (_, name), filled in cells.items():
         needs[name] = max(needs[name], len(cell_text(filled)))
     for name, column in zip(adversaries, _widths([*needs.values()], width - first), strict=True):
@@ -135,7 +135,10 @@ def _matrix(stage: Stage, cells: dict[tuple[str, str], Cell], seeds: int, width:
 
 
 def _widths(needs: list[int], room: int) -> list[int]:
-    """Wide enough for any cell, if there is room. Spare space goes before any name is cut."""
+    """Choose the columns' widths, each wide enough for any cell if there is room.
+
+    Otherwise the columns that are wider than they now need are narrowed before any name is cut.
+    """
     widths = [max(len("undecided"), need) for need in needs]
     while sum(widths) + len(needs) > room and max(widths) > _NARROWEST:
         widest = max(range(len(needs)), key=lambda at: (widths[at] > needs[at], widths[at]))
@@ -144,9 +147,16 @@ def _widths(needs: list[int], room: int) -> list[int]:
 
 
 def _cell(cell: Cell | None, fewest: int, seeds: int) -> Text:
-    """Coloured by how it compares with the best learner so far against that adversary."""
+    """Colour a cell by how it compares with the `fewest` mistakes against that adversary."""
     if cell is None:
         return Text("·", "dim")
     ratio = (1 + (cell.worst or 0)) / (1 + fewest)
-    colour = "magenta" if cell.fault else _HEAT[(ratio > 1.25) + (ratio > 3)]
+    if cell.fault:
+        colour = "magenta"
+    elif ratio > 3:
+        colour = "red"
+    elif ratio > 1.25:
+        colour = "yellow"
+    else:
+        colour = "green"
     return Text(cell_text(cell), f"bold {colour}" if cell.matches >= seeds else colour)

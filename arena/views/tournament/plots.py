@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import math
 import textwrap
 import warnings
 from collections.abc import Callable, Iterator, Sequence
@@ -22,7 +23,7 @@ from arena.tournament.standings.statistics import growth_fit
 from arena.views.tournament.standings_text import cell_text
 
 _STYLE: Any = {
-    "text.parse_math": False,  # a $ in a name is a $
+    "text.parse_math": False,  # a dollar sign in a name must not start a formula
     "svg.fonttype": "none",
     "svg.hashsalt": "arena",
     "pdf.fonttype": 42,
@@ -33,6 +34,7 @@ _STYLE: Any = {
 _SYMBOLS = {"buyers": "n", "items": "m"}
 _MARKERS = "os^Dv<>Ph"  # so that curves differ in print too
 _WIDTH, _HEIGHT = 6.2, 3.6
+# Without a date in it, the same plot always gives the same file.
 _UNDATED = {
     "svg": {"Date": None, "Creator": None, "Format": None, "Type": None},
     "pdf": {"CreationDate": None},
@@ -63,7 +65,7 @@ def plots_of(boards: Sequence[Board]) -> list[Plot]:
 
 
 def _families(boards: Sequence[Board]) -> Iterator[tuple[str, list[Board]]]:
-    """Boards whose games differ in one size only."""
+    """Yield each series of boards whose games differ in one size only, with that size's name."""
     for axis in ("buyers", "items"):
         families: dict[object, list[Board]] = {}
         for board in boards:
@@ -86,14 +88,14 @@ class _Picture(Figure):
 @contextmanager
 def _style() -> Iterator[None]:
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph|constrained_layout")  # an exotic or a long name
+        warnings.filterwarnings("ignore", "Glyph|constrained_layout")  # a rare letter, a long name
         yield
 
 
 def figure_of(plots: Sequence[Plot]) -> Figure:
-    """The plots as one picture, two abreast."""
+    """Return the plots as one picture, in two columns."""
     columns = min(2, len(plots)) or 1
-    rows = -(-len(plots) // columns) or 1
+    rows = math.ceil(len(plots) / columns) or 1
     with _style():
         figure = _Picture((_WIDTH * columns, _HEIGHT * rows), layout="constrained")
         for number, plot in enumerate(plots, 1):
@@ -125,7 +127,7 @@ def _heat_map(board: Board, axes: Any) -> None:
         [1 + c.worst if c and c.worst is not None and not c.fault else float("nan") for c in row]
         for row in cells
     ]
-    known = [count for row in counts for count in row if count == count] or [1]
+    known = [count for row in counts for count in row if not math.isnan(count)] or [1]
     scale = LogNorm(min(known), max(max(known), 2 * min(known)))
     if not board.cells:
         axes.set_axis_off()
@@ -133,10 +135,11 @@ def _heat_map(board: Board, axes: Any) -> None:
     axes.pcolormesh(counts, norm=scale, cmap="YlOrRd", edgecolors="white", linewidth=1.5)
     for y, row in enumerate(cells):
         for x, cell in enumerate(row):
-            dark = counts[y][x] == counts[y][x] and scale(counts[y][x]) > 0.6
+            dark = not math.isnan(counts[y][x]) and scale(counts[y][x]) > 0.6
             colour = "white" if dark else "black"
             axes.text(x + 0.5, y + 0.5, cell_text(cell), ha="center", va="center", color=colour)
-    across, down = ([_label(s.name) for s in side] for side in (board.adversaries, board.learners))
+    across = [_label(standing.name) for standing in board.adversaries]
+    down = [_label(standing.name) for standing in board.learners]
     axes.set_xticks([x + 0.5 for x in range(len(across))], across, rotation=20, ha="right")
     axes.set_yticks([y + 0.5 for y in range(len(down))], down)
     axes.invert_yaxis()
@@ -145,7 +148,10 @@ def _heat_map(board: Board, axes: Any) -> None:
 
 
 def _curve(standings: list[tuple[int, Standing]], marker: str, axes: Any) -> tuple[Any, str]:
-    """Its points with their intervals, on the fitted shape; or with no fit, joined."""
+    """Draw one learner's points and intervals, and return the line and a note for its label.
+
+    The line is the growth curve that fits best. If none was fitted, it joins the points.
+    """
     points = [(size, standing.mean or 0) for size, standing in standings]
     # The count of a match that was cut short measures the round limit, not the learner.
     cut = any(standing.still_erring for _, standing in standings)
@@ -155,7 +161,7 @@ def _curve(standings: list[tuple[int, Standing]], marker: str, axes: Any) -> tup
     style = {"marker": marker, "markersize": 4, "capsize": 2, "linestyle": "" if fit else "-"}
     line = axes.errorbar(*zip(*points, strict=True), [below, above], **style)
     if fit is None:
-        return line, " (still erring)" * cut
+        return line, " (still erring)" if cut else ""
     span = range(max(2, points[0][0]), points[-1][0] + 1)
     axes.plot(span, list(map(fit[1], span)), color=line[0].get_color(), linewidth=1)
     return line, f" ~ {fit[0]}"
@@ -175,9 +181,8 @@ def _growth(axis: str, series: list[Board], axes: Any) -> None:
         labels.append(_label(name) + words.format(_SYMBOLS[axis]))
     for side, dashes in (("ceiling", "--"), ("floor", ":")):
         proved = [(size, getattr(board, side)) for size, board in zip(sizes, series, strict=True)]
-        if points := [
-            (size, promise.mistakes) for size, promise in proved if promise and promise.mistakes
-        ]:
+        points = [(size, bound.mistakes) for size, bound in proved if bound and bound.mistakes]
+        if points:
             lines += axes.plot(*zip(*points, strict=True), dashes, color="black", marker="_")
             labels.append(f"proved {side}")
     if not lines:

@@ -14,7 +14,7 @@ from arena.views.tournament.plots import Plot, render
 
 
 def page(boards: Sequence[Board], plots: Sequence[Plot]) -> str:
-    """`plots` starts with the heat map of each board."""
+    """Return the page. `plots` must start with the heat map of each board, in the same order."""
     pictures = [_inline(plot) for plot in plots]
     games = [
         {

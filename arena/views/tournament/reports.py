@@ -1,4 +1,4 @@
-"""Writes a report. It loads Matplotlib and Jinja late, and says if they are missing."""
+"""Writes a report. Matplotlib and Jinja are loaded only then, with an error if they are missing."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ def needing_plots(what: str) -> Iterator[None]:
 
 
 def report_format(output: Path) -> str:
-    """Refuses, before any work is done, a report that cannot be made."""
+    """Return the file's ending. A report that cannot be made is refused before any work is done."""
     with needing_plots("a report"):
         import arena.views.tournament.report_page  # noqa: F401
     ending = output.suffix.lower()[1:]
@@ -34,7 +34,7 @@ def report_format(output: Path) -> str:
 
 
 def write_report(boards: Sequence[Board], output: Path) -> None:
-    """A page, or by the file's ending all the plots as one picture."""
+    """Write a page or, if the file's ending is a picture's, all the plots as one picture."""
     ending = report_format(output)
     from arena.views.tournament.plots import plots_of, render
     from arena.views.tournament.report_page import page

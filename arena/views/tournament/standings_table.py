@@ -8,13 +8,15 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Literal
 
 from rich import box
+from rich.cells import cell_len
 from rich.table import Table
 from rich.text import Text
 
 from arena.support.text import counted, printable
 from arena.tournament.scheduling.pairings import Setting
 from arena.tournament.standings.ranking import Board
-from arena.views.terminal.console import aligned, is_fancy, make_console, paragraph
+from arena.views.terminal.console import is_fancy, make_console, paragraph
+from arena.views.terminal.text_table import aligned, column_widths
 from arena.views.tournament import standings_text
 
 if TYPE_CHECKING:
@@ -46,7 +48,7 @@ def plain_table(board: Board) -> list[str]:
 
 
 def show_winners(boards: Sequence[Board]) -> None:
-    """Each setting's best learner, between its floor and its ceiling."""
+    """Show each setting's best learner between its floor and its ceiling, if there are several."""
     if len(boards) < 2:
         return
     console, rows = make_console(), [["", "winner", "floor", "worst", "ceiling"]]
@@ -55,7 +57,9 @@ def show_winners(boards: Sequence[Board]) -> None:
             cell[0] if cell else "" for cell in standings_text.bracket_cells(board)
         )
         tied = [s.name for s in board.learners if board.best and s.rank == 1]
-        winner = printable(tied[0]) + f" +{len(tied) - 1}" * (len(tied) > 1) if tied else ""
+        winner = printable(tied[0]) if tied else ""
+        if len(tied) > 1:
+            winner += f" +{len(tied) - 1}"
         rows.append([_short(board.setting), winner, floor, best, ceiling])
     console.print()
     for number, line in enumerate(aligned(rows, left=(0, 1))):
@@ -63,20 +67,18 @@ def show_winners(boards: Sequence[Board]) -> None:
 
 
 def _short(setting: Setting) -> str:
-    """With its sizes as the flags have them, so that a row fits in 80 columns."""
+    """Name a setting with its sizes as `n=8 m=4`, so that a row fits in 80 columns."""
     text = re.sub(r", ([\d,]+) buyers?", r" n=\1", str(setting), count=1)
     text = re.sub(r", ([\d,]+) items?", r" m=\1", text, count=1)
     return printable(text.replace(", values to ", " V=", 1))
 
 
 def _table(board: Board, width: int) -> Table:
-    """With room for it, a column for each adversary too."""
+    """Return the learners' table, with a column for each adversary too if there is room."""
     rows = [standings_text.learner_row(standing) for standing in board.learners]
     opponents = [standing.name for standing in board.adversaries]
-    used = sum(
-        max(map(len, column)) + 2 for column in zip(standings_text.HEADINGS, *rows, strict=True)
-    )
-    if used + sum(max(7, len(name)) + 2 for name in opponents) > width:
+    used = sum(column + 2 for column in column_widths([standings_text.HEADINGS, *rows]))
+    if used + sum(max(len("forfeit"), cell_len(name)) + 2 for name in opponents) > width:
         opponents = []
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, padding=(0, 0, 0, 1), header_style="dim")
     for column, heading in enumerate([*standings_text.HEADINGS, *map(printable, opponents)]):
@@ -93,10 +95,18 @@ def _table(board: Board, width: int) -> Table:
 
 
 def show_absences(absences: Sequence[Absence], in_full: bool) -> None:
-    """A line for each player: its first reason, or all those with whom it shares no game."""
+    """Say who did not play.
+
+    In full, each player gets a line: its first reason, or the opponents that it shares no game
+    with. Otherwise one line counts them.
+    """
     console = make_console()
     if absences and not in_full:
-        names = {each.learner or each.adversary for each in absences if not all(each[:2])}
+        names = {
+            each.learner or each.adversary
+            for each in absences
+            if not (each.learner and each.adversary)
+        }
         who = counted(len(names), "player") if names else "Some pairs"
         paragraph(console, f"{who} sat out some games; --verbose says why.", "dim", "")
         console.print()

@@ -1,4 +1,4 @@
-"""How the figures of standings are put into words, alike in every format."""
+"""Puts the figures of the standings into words, so that every format shows the same."""
 
 from __future__ import annotations
 
@@ -16,18 +16,24 @@ _LEGEND = (
 )
 
 
+def _count_text(mistakes: int | None, still_erring: bool) -> str:
+    return f"{mistakes:,}{STILL_ERRING}" if still_erring else f"{mistakes:,}"
+
+
 def cell_text(cell: Cell | None) -> str:
     if cell is None:
         return ""
     if cell.fault:
         return {"learner-fault": "forfeit", "undecided": "undecided"}.get(cell.fault, "void")
-    return f"{cell.worst:,}{STILL_ERRING * cell.still_erring}"
+    return _count_text(cell.worst, cell.still_erring)
 
 
 def worst_text(standing: Standing) -> str:
     if standing.worst is None:
-        return "forfeit" if standing.forfeits else "absent" if standing.reason else "none"
-    return f"{standing.worst:,}{STILL_ERRING * standing.still_erring}"
+        if standing.forfeits:
+            return "forfeit"
+        return "absent" if standing.reason else "none"
+    return _count_text(standing.worst, standing.still_erring)
 
 
 def mean_text(standing: Standing, plus_minus: str) -> str:
@@ -41,22 +47,30 @@ def mean_text(standing: Standing, plus_minus: str) -> str:
 def duration_text(seconds: float | None) -> str:
     if seconds is None:
         return ""
-    unit, scale = ("us", 1e6) if seconds < 0.00095 else ("ms", 1e3) if seconds < 0.95 else ("s", 1)
-    return f"{seconds * scale:.{int(seconds * scale < 9.5)}f} {unit}"
+    if seconds < 0.00095:
+        amount, unit = seconds * 1e6, "us"
+    elif seconds < 0.95:
+        amount, unit = seconds * 1e3, "ms"
+    else:
+        amount, unit = seconds, "s"
+    digits = 1 if amount < 9.5 else 0
+    return f"{amount:.{digits}f} {unit}"
 
 
 def proved_text(mistakes: int, risk: float) -> str:
-    return (f"{mistakes:,}" if mistakes < 10**12 else f"{mistakes:.2e}") + AT_RISK * bool(risk)
+    figure = f"{mistakes:,}" if mistakes < 10**12 else f"{mistakes:.2e}"
+    return figure + AT_RISK if risk else figure
 
 
 def promise_text(standing: Standing) -> str:
     if standing.promise is None:
         return ""
-    return "broke " * standing.promise_broken + proved_text(standing.promise, standing.risk)
+    figure = proved_text(standing.promise, standing.risk)
+    return f"broke {figure}" if standing.promise_broken else figure
 
 
 def learner_row(standing: Standing, plus_minus: str = "±") -> list[str]:
-    """The cells under HEADINGS."""
+    """Return the cells that go under HEADINGS."""
     return [
         str(standing.rank),
         printable(standing.name),
@@ -74,7 +88,7 @@ def adversaries_text(board: Board) -> str:
 
 
 def unfinished_text(board: Board) -> str:
-    """The matches that were cut while still erring, and whose mark is not in the `worst` column."""
+    """List the learners that were still erring at the round limit, if `worst` does not show it."""
     marked = {standing.name for standing in board.learners if standing.still_erring}
     pairs = [
         f"{learner} {cell_text(cell)} against {adversary}"
@@ -85,12 +99,13 @@ def unfinished_text(board: Board) -> str:
 
 
 def bracket_cells(board: Board) -> list[tuple[str, str] | None]:
-    """The floor, the best and the ceiling, each as its figure and whose it is."""
+    """Return the floor, the best result and the ceiling, each as a figure and a player's name."""
     floor, best, ceiling = board.floor, board.best, board.ceiling
+    caveat = " untested" if board.untested else ""
     return [
-        floor and (proved_text(floor.mistakes, 0), printable(floor.name)),
-        (worst_text(best) + " untested" * board.untested, printable(best.name)) if best else None,
-        ceiling and (proved_text(ceiling.mistakes, ceiling.risk), printable(ceiling.name)),
+        (proved_text(floor.mistakes, 0), printable(floor.name)) if floor else None,
+        (worst_text(best) + caveat, printable(best.name)) if best else None,
+        (proved_text(ceiling.mistakes, ceiling.risk), printable(ceiling.name)) if ceiling else None,
     ]
 
 
@@ -101,7 +116,7 @@ def bracket_text(board: Board) -> str:
 
 
 def legend(boards: Sequence[Board]) -> list[str]:
-    """What the columns mean, and the marks that these boards have."""
+    """Explain the columns, and the marks that appear on these boards."""
     lines = list(_LEGEND)
     risks = [one.risk for board in boards for one in (board.ceiling, *board.learners) if one]
     if any(risks):
@@ -113,12 +128,12 @@ def legend(boards: Sequence[Board]) -> list[str]:
 
 
 def footnotes(board: Board) -> list[str]:
-    lines = bracket_text, adversaries_text, unfinished_text
-    return [*filter(None, (line(board) for line in lines)), *notes(board)]
+    lines = [bracket_text(board), adversaries_text(board), unfinished_text(board), *notes(board)]
+    return [line for line in lines if line]
 
 
 def notes(board: Board) -> list[str]:
-    """Why a rank is lower than the figure beside it suggests."""
+    """Explain each rank that is lower than the figure beside it suggests."""
     found = []
     for standing in (*board.learners, *board.adversaries):
         name = standing.name
