@@ -16,17 +16,17 @@ class Balancer(SearchingAdversary):
         self._match = match
         self._rounds: list[tuple[Query, Outcome]] = []
         if dummies := _dummies(self.game):
-            unassuming = self.sampler
+            without_dummies = self.sampler
             self.sampler = self.new_sampler(leaders=dummies)
             self._appoint(dummies)
             self._split_evenly()
             # The learner was never told that the dummies are ahead, so more may still be open.
-            self.sampler = unassuming
+            self.sampler = without_dummies
             self.sampler.observe_all(self._rounds)
         self._split_evenly()
 
     def most_chains(self) -> int:
-        # Behind dummies most splits are clean, so the sample's own noise is what costs the most.
+        # With dummies most queries split the worlds evenly, so a larger sample is what helps most.
         return 512 if _dummies(self.game) and self.game.item_count >= 8 else 128
 
     def _appoint(self, dummies: int) -> None:
@@ -48,6 +48,9 @@ class Balancer(SearchingAdversary):
 
 
 def _dummies(game: Game) -> int:
-    """Without dummies, a buyer's first round gives away her favourite of all for one mistake."""
+    """Return how many buyers to use as dummies, who take items away before the others choose.
+
+    Without dummies, a buyer's first round gives away her favourite item for just one mistake.
+    """
     plain = game.name == "unit-demand" and game.max_copies == 1 and not game.opt_out
     return game.item_count - 2 if plain and game.buyers >= 2 * game.item_count > 6 else 0

@@ -25,7 +25,8 @@ class Drill(Adversary):
         groups = [group for size in everyone for group in combinations(everyone, size + 1)]
         queries = [Query(group, each) for each in prices for group in groups]
         # Half the time some queries come far more often, which misleads a learner that counts.
-        repeats = rng.choice([1, 1, 12] if rng.random() < 0.5 else [1], len(queries))
+        frequencies = [1, 1, 12] if rng.random() < 0.5 else [1]
+        repeats = rng.choice(frequencies, len(queries))
         turns = rng.permutation(len(queries)).repeat(repeats)
         rounds = [(queries[at], game.outcome(world, queries[at])) for at in turns]
         streak = 0

@@ -16,7 +16,7 @@ class PriceSearch(Adversary):
         sorts = _gain_from_sorting(self.game) > 0
         for buyer in range(self.game.buyers):
             for item in range(self.game.item_count):
-                self._search(match, buyer, item, lowest=int(sorts and item == 0))
+                self._search(match, buyer, item, lowest=1 if sorts and item == 0 else 0)
         if sorts:
             insertion_sort(range(self.game.buyers), contest(self.game, match))
 
@@ -37,7 +37,11 @@ class PriceSearch(Adversary):
 
 
 def _gain_from_sorting(game: Game) -> int:
-    """Sorting the buyers too needs all to value item 0, which may cost each search there a step."""
+    """Return the further mistakes from also sorting the buyers, which may be negative.
+
+    They are sorted by contests for item 0, so each must value it above 0. That narrows the
+    search for her value of item 0, and may shorten it by a step.
+    """
     if game.supply(0) > 1 or not game.max_value:
         return 0
     steps_lost = _floor_log2(game.max_value + 1) - _floor_log2(game.max_value)

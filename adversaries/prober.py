@@ -6,9 +6,9 @@ from arena import Game, Match, Outcome, Query
 
 from ._shared.query_search import SearchingAdversary
 
-_TRIALS = 12  # repeats of one round that tell a randomised learner from a steady one
+_TRIALS = 12  # how often a round is repeated to tell whether the learner is randomised
 _LOPSIDED = 0.06  # the share of worlds that dissent on a nearly settled query
-_PATIENCE = 150  # repeats of such a query before it stops waiting for a slip
+_PATIENCE = 150  # how often such a query is repeated in the hope of a mistake
 
 
 class Prober(SearchingAdversary):
@@ -30,7 +30,7 @@ class Prober(SearchingAdversary):
             pass
 
     def _slips(self) -> bool:
-        """Lets the learner be right once, and sees whether it then stays right."""
+        """Let the learner be right once, and say whether it errs when that round is repeated."""
         query = self.open_query()
         if query is None:
             return False
@@ -42,7 +42,10 @@ class Prober(SearchingAdversary):
         return outcome == prediction and self._repeat(query, outcome, _TRIALS)
 
     def _widest_pairs_first(self) -> None:
-        """In one world's order, no pair follows from wider ones, so each can draw a slip."""
+        """Ask all pairs of one world, starting with those that are farthest apart in its order.
+
+        No pair then follows from the earlier ones, so a randomised learner may err on each.
+        """
         world = self.sampler.worlds()[0]
         prices = [0] * self.game.item_count if self.game.priced else None
         for width in reversed(range(1, self.game.buyers)):
@@ -60,8 +63,8 @@ class Prober(SearchingAdversary):
                 # The likeliest answer is always "no conflict", which leaves no order to forget.
                 outcomes.sort(key=lambda outcome: self.rng.exponential() / votes[outcome])
             elif forgetful and sum(outcomes[0]) != sum(outcomes[1]):
-                # Learners start out from the buyers' numbers. One that forgets pays for every
-                # step away from there, which is worth more than this one mistake.
+                # Most learners first guess that low numbers win. Letting high numbers win leads
+                # a forgetful one into more mistakes later than it may cost in this round.
                 outcomes = [max(outcomes[:2], key=sum)]
             self._settle(query, self._match.contradict(query, outcomes))
             if len(self._settled) >= revisit_at:
@@ -73,7 +76,7 @@ class Prober(SearchingAdversary):
                 revisit_at = 1.1 * len(self._settled)
 
     def _demote_everyone(self) -> None:
-        """For one item, a selection sort in which the favourite loses, whatever its tie-break."""
+        """In `single-item`, play a selection sort in which the predicted winner always loses."""
         if self.game.name != "single-item" or self.game.max_copies > 1:
             return
         left, known = list(range(self.game.buyers)), len(self._settled)
@@ -93,7 +96,8 @@ class Prober(SearchingAdversary):
 
     def _revisit(self) -> bool:
         """Plays every settled round again, and says whether the learner erred on any."""
-        return sum(self._repeat(query, outcome, 1) for query, outcome in self._settled) > 0
+        erred = [self._repeat(query, outcome, 1) for query, outcome in self._settled]
+        return any(erred)
 
     def _repeat(self, query: Query, outcome: Outcome, most: int) -> bool:
         """Plays one round until the learner errs, and says whether it did."""

@@ -39,12 +39,13 @@ def random_world(game: Game, rng: Generator) -> World:
 
 
 def random_query(game: Game, world: World, dice: Random) -> Query:
-    """From one buyer to all, at prices that are mostly within a step of someone's value."""
+    """Draw any number of buyers, and prices that are mostly close to one of their values."""
     # Half the sizes are log-uniform, as only small queries show the back of the order.
     roll, count = dice.random, game.buyers
     size = 1 + int(count * roll()) if roll() < 0.5 else int((count + 1) ** roll())
     buyers = list(range(count))
-    for place in range(size):  # only random() is promised to stay the same in every Python
+    # This shuffles by hand, because only random() gives the same numbers in every Python version.
+    for place in range(size):
         other = place + int((count - place) * roll())
         buyers[place], buyers[other] = buyers[other], buyers[place]
     del buyers[size:]
@@ -53,7 +54,8 @@ def random_query(game: Game, world: World, dice: Random) -> Query:
     prices = []
     for item in range(game.item_count):
         # In a game of someone's own, a preference need not be a value for each item.
-        if roll() < 0.75 and item < len(values := world.preferences[buyers[int(size * roll())]]):
+        values = world.preferences[buyers[int(size * roll())]] if roll() < 0.75 else ()
+        if item < len(values):
             price = values[item] - 2 + int(4 * roll())
         else:
             price = int(game.value_count * roll())

@@ -1,9 +1,4 @@
-"""The checks of `arena check`, for a plugin's own tests.
-
-@pytest.mark.parametrize("check", arena.testing.checks(MyLearner), ids=str)
-def test_conduct(check):
-    check()
-"""
+"""The checks of `arena check`, for use in a plugin's own tests."""
 
 from __future__ import annotations
 
@@ -16,13 +11,45 @@ __all__ = ["Check", "check_plugin", "checks"]
 
 
 def checks(plugin: str | type[Learner] | type[Adversary] | type[Rule]) -> list[Check]:
-    """Each check of a class, or of a name as on the command line. Call one to run it."""
+    """List the checks of a player or a rule, without running them.
+
+    To make each check a test of its own, pass the list to `pytest.mark.parametrize` with
+    `ids=str`, and call the check in the test.
+
+    Args:
+        plugin: The class of a learner, an adversary or a rule, or its name as on the command
+            line. A class runs in this process. A player in a file runs in a child process.
+
+    Returns:
+        The checks, in the order in which `arena check` runs them.
+
+    Example:
+        >>> import arena.testing
+        >>> arena.testing.checks("levels")[:2]
+        [well-formed-moves, same-seed-same-play]
+    """
     return checks_of(plugin, Limits())
 
 
 def check_plugin(plugin: str | type[Learner] | type[Adversary] | type[Rule]) -> None:
-    """Runs all the checks, and raises one AssertionError that lists each failure."""
-    failed = (verdict for verdict in run_all(checks(plugin)) if not verdict.passed)
-    failures = [f"{name}: {words}\n{command or ''}".rstrip() for name, _, words, command in failed]
+    """Run every check of a player or a rule.
+
+    Args:
+        plugin: The class of a learner, an adversary or a rule, or its name as on the command line.
+
+    Raises:
+        AssertionError: If any check fails. Its message lists each failure, with the command
+            that shows it again where there is one.
+        InputError: If the plugin cannot be found.
+
+    Example:
+        >>> import arena.testing
+        >>> arena.testing.check_plugin("merge-sort")
+    """
+    failures = [
+        f"{result.name}: {result.message}\n{result.command or ''}".rstrip()
+        for result in run_all(checks(plugin))
+        if not result.passed
+    ]
     if failures:
         raise AssertionError("\n".join(failures))

@@ -10,11 +10,15 @@ from arena.beliefs import Sampler, too_large_to_sample
 if TYPE_CHECKING:
     from numpy.random import Generator
 
-_SECOND_LOOKS, _MOST_EFFORT = 6, 640
-_FEWEST_CHAINS, _CELLS = 64, 200_000
+_SECOND_LOOKS = 6  # fresh samples to try before concluding that no query is open
+_MOST_EFFORT = 640
+_FEWEST_CHAINS = 64
+_CELLS = 200_000  # the budget for chains × buyers × items
 
 
 class SearchingAdversary(Adversary):
+    """Keeps a sample of the worlds that are left, and looks for queries on which they differ."""
+
     games = ANY_GAME
     tags = ("slow-start",)
 
@@ -31,7 +35,8 @@ class SearchingAdversary(Adversary):
             affordable = _CELLS // (game.buyers * (game.items or game.buyers))
             chains = max(_FEWEST_CHAINS, min(self.most_chains(), affordable))
         if effort is None:
-            effort = min(_MOST_EFFORT, 40 * game.buyers + 30 * game.item_count * game.priced)
+            prices = game.item_count if game.priced else 0
+            effort = min(_MOST_EFFORT, 40 * game.buyers + 30 * prices)
         if type(effort) is not int or effort < 1:
             raise InputError(f"effort must be a whole number from 1, not {effort!r}")
         self._chains, self._sweeps, self._effort = chains, sweeps, effort
@@ -41,7 +46,7 @@ class SearchingAdversary(Adversary):
         return 128
 
     def new_sampler(self, leaders: int = 0) -> Sampler:
-        # Wants at even odds keep every world equally likely, and so the most in doubt.
+        # A density of one half makes all worlds equally likely, which leaves the most in doubt.
         return Sampler(
             self.game, self.rng, self._chains, self._sweeps, leaders=leaders, density=0.5
         )

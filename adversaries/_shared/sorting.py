@@ -12,7 +12,7 @@ Compare = Callable[[int, int], bool]
 
 
 def merge_sort(things: Sequence[int], compare: Compare) -> list[int]:
-    """Either result of each comparison agrees with all the earlier ones."""
+    """Sort by merging. Whichever way a comparison goes, it agrees with all the earlier ones."""
     if len(things) <= 1:
         return list(things)
     half = len(things) // 2
@@ -38,7 +38,7 @@ def merge_comparisons(count: int) -> int:
 
 
 def insertion_sort(things: Sequence[int], compare: Compare) -> list[int]:
-    """Places each by binary search. Here too, either result of a comparison is consistent."""
+    """Sort by binary insertion. Here too, either result of a comparison is consistent."""
     ranked: list[int] = []
     for thing in things:
         low, high = 0, len(ranked)
@@ -50,7 +50,7 @@ def insertion_sort(things: Sequence[int], compare: Compare) -> list[int]:
 
 
 def insertion_comparisons(count: int) -> int:
-    """The fewest comparisons of an insertion sort: the k-th has k places, so ⌊log₂ k⌋."""
+    """The fewest comparisons of an insertion sort. The k-th thing takes at least ⌊log₂ k⌋."""
     return sum(places.bit_length() - 1 for places in range(1, count + 1))
 
 

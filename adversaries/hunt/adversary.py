@@ -12,7 +12,7 @@ from arena import ANY_GAME, Adversary, Game, InputError, Match, RehearsalOver
 
 from .duels import Duels
 from .mutations import Breeder
-from .plans import OutOfSteps, Plan, Run
+from .plans import MatchPlan, OutOfSteps, Run
 
 if TYPE_CHECKING:
     from numpy.random import Generator
@@ -40,7 +40,7 @@ class Hunt(Adversary):
         self._effort = effort
 
     def play(self, match: Match) -> None:
-        search = Search(match, self.game, self.rng, self._effort)
+        search = WorstCaseSearch(match, self.game, self.rng, self._effort)
         with suppress(RehearsalOver):  # a learner that will not rehearse meets the best so far
             search.run()
         search.perform()
@@ -60,7 +60,7 @@ class Hunt(Adversary):
         return 500 + 4 * game.buyers * (game.buyers * max(4, game.item_count**2) + 8 * prices)
 
 
-class Search:
+class WorstCaseSearch:
     """Tries plans that are known to hurt, and then climbs from the best, keeping ties."""
 
     def __init__(self, match: Match, game: Game, rng: Generator, effort: float) -> None:
@@ -145,7 +145,7 @@ class Search:
             few = len(self._best.plan.menu.queries) <= _FEW_QUERIES
             self._budget /= _SLOWNESS / 4 if few else _SLOWNESS
 
-    def _try(self, plan: Plan) -> Run:
+    def _try(self, plan: MatchPlan) -> Run:
         with self._match.rehearse() as rehearsal:
             # A plan that is cut short still counts for what it drew, so the last may overrun.
             run = Run(rehearsal, plan, self._peeks, self._budget)

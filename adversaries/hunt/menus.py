@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from arena import Game, Query
 
-from .plans import Answers, Menu
+from .plans import Answers, QueryMenu
 
 if TYPE_CHECKING:
     from numpy.random import Generator
@@ -44,7 +44,7 @@ STYLES: dict[str, Callable[[Places, Answers, Query], Any]] = {
 }
 
 
-def menu_of(answers: Answers, groups: list[Places], style: str, rng: Generator) -> Menu:
+def menu_of(answers: Answers, groups: list[Places], style: str, rng: Generator) -> QueryMenu:
     """These groups of places as queries of this world. A style that is none of STYLES shuffles."""
     order = answers.world.order
     entries = [
@@ -57,7 +57,7 @@ def menu_of(answers: Answers, groups: list[Places], style: str, rng: Generator) 
         entries.sort(key=lambda entry: STYLES[style](entry[0], answers, entry[1]))
     else:
         entries = [entries[at] for at in rng.permutation(len(entries))]
-    return Menu(tuple(dict.fromkeys(query for _, query in entries)))
+    return QueryMenu(tuple(dict.fromkeys(query for _, query in entries)))
 
 
 def groups_of(game: Game, rng: Generator) -> list[Places]:

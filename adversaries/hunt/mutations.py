@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, TypeVar
 from arena import Game, Query, World
 
 from .menus import STYLES, groups_of, menu_of, prices_near, values_of
-from .plans import Answers, Menu, Plan, Run
+from .plans import Answers, MatchPlan, QueryMenu, Run
 from .preferences import Wish, nudged, openings
 
 if TYPE_CHECKING:
@@ -24,16 +24,18 @@ class Breeder:
         self._groups = groups_of(game, rng)
         (self.rivals, _), *self._openings = openings(game, rng)
 
-    def plan(self, order: Sequence[int], cast: Sequence[Wish], style: str = "neighbours") -> Plan:
+    def plan(
+        self, order: Sequence[int], cast: Sequence[Wish], style: str = "neighbours"
+    ) -> MatchPlan:
         """`cast` has a preference for each place in `order`."""
         answers = self._answers(order, cast)
-        return Plan(answers, menu_of(answers, self._groups, style, self._rng), style)
+        return MatchPlan(answers, menu_of(answers, self._groups, style, self._rng), style)
 
-    def openers(self, order: Sequence[int]) -> Iterator[Plan]:
+    def openers(self, order: Sequence[int]) -> Iterator[MatchPlan]:
         """Besides the plan of `rivals`."""
         return (self.plan(order, cast, style) for cast, style in self._openings)
 
-    def stranger(self, order: Sequence[int]) -> Plan:
+    def stranger(self, order: Sequence[int]) -> MatchPlan:
         """A plan in a random world, half the time with this order."""
         game, rng = self._game, self._rng
         cast = [game.random_preference(rng) for _ in range(game.buyers)]
@@ -41,7 +43,7 @@ class Breeder:
         plan = self.plan(order, cast, self._style())
         return replace(plan, eager=self._chance(0.5))
 
-    def variation(self, run: Run) -> Plan:
+    def variation(self, run: Run) -> MatchPlan:
         roll = self._rng.random()
         if roll < 0.45:
             return self._in_another_world(run)
@@ -51,7 +53,7 @@ class Breeder:
         wishes = dict(zip(order, cast, strict=True))
         return Answers(self._game, World(order, [wishes[buyer] for buyer in sorted(order)]))
 
-    def _in_another_world(self, run: Run) -> Plan:
+    def _in_another_world(self, run: Run) -> MatchPlan:
         game, rng, old = self._game, self._rng, run.plan
         order = list(old.answers.world.order)
         cast = [old.answers.world.preferences[buyer] for buyer in order]
@@ -71,25 +73,25 @@ class Breeder:
         else:
             cast[place] = cast[other]
         if self._chance(0.3 if game.priced else 0.8 if old.style not in STYLES else 0.2):
-            plan = Plan(self._answers(order, cast), old.menu, old.style, old.eager)
+            plan = MatchPlan(self._answers(order, cast), old.menu, old.style, old.eager)
         else:
             plan = replace(self.plan(order, cast, old.style), eager=old.eager)
         return replace(plan, ending=tuple(run.played)) if self._chance(0.3) else plan
 
-    def _with_another_menu(self, old: Plan) -> Plan:
+    def _with_another_menu(self, old: MatchPlan) -> MatchPlan:
         roll, queries = self._rng.random(), list(old.menu.queries)
         if roll < 0.15:
-            return Plan(old.answers, old.menu, old.style, not old.eager)
+            return MatchPlan(old.answers, old.menu, old.style, not old.eager)
         if roll < 0.5:
             style = self._style()
             menu = menu_of(old.answers, self._groups, style, self._rng)
-            return Plan(old.answers, menu, style, old.eager)
+            return MatchPlan(old.answers, menu, style, old.eager)
         query = self._query(old)
         queries = [other for other in queries if other != query]
         queries.insert(int(len(queries) * self._rng.random() ** 2), query)
-        return Plan(old.answers, Menu(tuple(queries)), old.style, old.eager)
+        return MatchPlan(old.answers, QueryMenu(tuple(queries)), old.style, old.eager)
 
-    def _with_a_detour(self, run: Run) -> Plan:
+    def _with_a_detour(self, run: Run) -> MatchPlan:
         """Keeps the start of what was played, turns aside, and then tries the rest."""
         old, played, rng = run.plan, run.played, self._rng
         cut = int(rng.integers(len(played) + 1))
@@ -98,7 +100,7 @@ class Breeder:
             opening.append(self._query(old))
         queries = [old.menu.queries[at] for at in rng.permutation(len(old.menu.queries))]
         queries[:0] = [self._query(old) for _ in range(4)]
-        aside = Menu(tuple(dict.fromkeys(queries)))
+        aside = QueryMenu(tuple(dict.fromkeys(queries)))
         return replace(
             old,
             opening=tuple(opening),
@@ -106,7 +108,7 @@ class Breeder:
             ending=tuple(ending) if self._chance(0.7) else (),
         )
 
-    def _query(self, plan: Plan) -> Query:
+    def _query(self, plan: MatchPlan) -> Query:
         """One from the menu, or any at all."""
         game, rng = self._game, self._rng
         if self._chance(0.5):

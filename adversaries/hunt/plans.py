@@ -24,7 +24,7 @@ class Answers(dict[Query, Outcome]):
 
 
 @dataclass(frozen=True)
-class Menu:
+class QueryMenu:
     """Queries in the order in which they are tried. Sets of them are the bits of an int."""
 
     queries: tuple[Query, ...]
@@ -46,15 +46,15 @@ class Menu:
 
 
 @dataclass(frozen=True)
-class Plan:
+class MatchPlan:
     """Its opening is played as it stands. After that it plays whatever the learner errs on."""
 
     answers: Answers
-    menu: Menu
+    menu: QueryMenu
     style: str  # how the menu was ordered
     eager: bool = False  # whether a mistake sends it back to queries of any size, or only smaller
     opening: tuple[Query, ...] = ()
-    detour: tuple[Menu, int] | None = None  # next, so many mistakes from another menu
+    detour: tuple[QueryMenu, int] | None = None  # next, so many mistakes from another menu
     ending: tuple[Query, ...] = ()  # and then each of these, if the learner errs on it
 
 
@@ -67,7 +67,7 @@ class Run:
     """One plan, played in one match. Unless it `peeks`, to try a query is to play it."""
 
     match: Match
-    plan: Plan
+    plan: MatchPlan
     peeks: bool = False
     most_steps: float = float("inf")
     steps: int = 0
@@ -80,7 +80,7 @@ class Run:
         self.open()
         self.finish()
 
-    def script(self) -> Plan:
+    def script(self) -> MatchPlan:
         """The plan that opens with all that was played here."""
         return replace(self.plan, opening=tuple(self.played), detour=None, ending=())
 
@@ -98,7 +98,7 @@ class Run:
         self._sweep(plan.menu, float("inf"))
         self.finished = True
 
-    def _sweep(self, menu: Menu, enough: float) -> None:
+    def _sweep(self, menu: QueryMenu, enough: float) -> None:
         """Goes through the menu until a whole pass draws no mistake."""
         before = -1
         while before < self.mistakes < enough:
@@ -115,7 +115,7 @@ class Run:
                     self._play(query)
                 untried, reach = untried & -1 << turns[found] | self._shaken(menu, query), 2
 
-    def _shaken(self, menu: Menu, query: Query) -> int:
+    def _shaken(self, menu: QueryMenu, query: Query) -> int:
         """The queries that the last mistake may have made the learner unlearn."""
         predicted, truth = self.predictions[-1], self.plan.answers[query]
         shaken = 0

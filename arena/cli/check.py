@@ -11,7 +11,7 @@ from typer import Argument, Exit
 from arena.cli.common import exit_codes, flags
 from arena.cli.common.flag_values import games_of, jobs_of, limits_of
 from arena.cli.common.output import print_json
-from arena.views.findings import show_sheet, show_sheets
+from arena.views.findings import show_check_table, show_checks
 from arena.views.terminal.console import progress
 
 
@@ -33,28 +33,31 @@ def command(
     Example: arena check my_learner.py
     """
     from arena.game.registry import GAMES, installed_games
+    from arena.plugins.specs import Spec
     from arena.plugins.submissions import names_many, specs_named
-    from arena.stress.batch_check import Sheet, check_all
+    from arena.stress.batch_check import CheckReport, check_all
     from arena.stress.checks import checks_of, run_all
 
     limits = limits_of(timeout, startup, memory, in_process, match_timeout=match_timeout)
-    # An installed game comes before a folder of its name, such as its own package's.
+    # The name of an installed game means the game, even if a folder here has the same name.
     many = set(filter(names_many, plugins)) - {*GAMES, *installed_games()}
     rules, alone = games_of(games), len(plugins) == 1 and not many
     if alone:
         with redirect_stdout(sys.stderr), progress(plugins[0]):
-            sheets = [Sheet(plugins[0], list(run_all(checks_of(plugins[0], limits, rules))))]
+            reports = [CheckReport(plugins[0], list(run_all(checks_of(plugins[0], limits, rules))))]
     else:
-        named = [each for p in plugins for each in (specs_named(None, p) if p in many else [p])]
+        named: list[str | Spec] = []
+        for plugin in plugins:
+            named += specs_named(None, plugin) if plugin in many else [plugin]
         with redirect_stdout(sys.stderr), progress("checking", len(named)):
-            sheets = check_all(named, limits, games or (), jobs_of(jobs, limits))
-    passed = all(sheet.passed for sheet in sheets)
+            reports = check_all(named, limits, games or (), jobs_of(jobs, limits))
+    passed = all(checked.passed for checked in reports)
     if as_json:
-        keys = [sheet.to_json() for sheet in sheets]
+        keys = [checked.to_json() for checked in reports]
         print_json(keys[0] if alone else {"passed": passed, "plugins": keys})
     elif alone:
-        show_sheet(sheets[0])
+        show_checks(reports[0])
     else:
-        show_sheets(sheets)
+        show_check_table(reports)
     if not passed:
         raise Exit(exit_codes.FINDING)

@@ -44,11 +44,11 @@ def command(
     Example: arena stress my_learner.py --budget 20
     """
     from arena.stress.run import stress
-    from arena.stress.search_space import Aim
+    from arena.stress.search_space import SearchFlags
 
     limits = limits_of(timeout, startup, memory, in_process, match_timeout=match_timeout)
     sizes = number_list(buyers, "-n"), number_list(items, "-m")
-    aim = Aim(games_of(games), *sizes, copies_of(copies), max_value, opt_out)
+    aim = SearchFlags(games_of(games), *sizes, copies_of(copies), max_value, opt_out)
     count = jobs_of(jobs, limits)
     with redirect_stdout(sys.stderr), progress("searching", budget):
         report = stress(

@@ -1,1 +1,1 @@
-"""Checks of a plugin's conduct, the search for its failures, and their shrinking."""
+"""`arena check` and `arena stress`: test a plugin, search for its failures, and shrink them."""

@@ -13,24 +13,24 @@ from arena.processes.channel import Channel
 from arena.processes.dispatcher import Dispatcher
 from arena.processes.forkserver import nursery
 from arena.processes.worker_pool import InProcess, Pool, Workers
-from arena.stress.checks import Verdict, checks_of, run_all
+from arena.stress.checks import CheckResult, checks_of, run_all
 from arena.support.errors import InputError, MachineError
 from arena.support.progress import report
 
 
-class Sheet(NamedTuple):
+class CheckReport(NamedTuple):
     """The results of all the checks of one plugin."""
 
     plugin: str
-    verdicts: list[Verdict]
+    results: list[CheckResult]
     reason: str | None = None  # why it could not be checked
 
     @property
     def passed(self) -> bool:
-        return self.reason is None and all(verdict.passed for verdict in self.verdicts)
+        return self.reason is None and all(result.passed for result in self.results)
 
     def to_json(self) -> dict[str, Any]:
-        checks = [verdict._asdict() for verdict in self.verdicts]
+        checks = [result._asdict() for result in self.results]
         return {
             "plugin": self.plugin,
             "passed": self.passed,
@@ -41,7 +41,7 @@ class Sheet(NamedTuple):
 
 def check_all(
     plugins: Sequence[str | Spec], limits: Limits, games: Sequence[str], jobs: int
-) -> list[Sheet]:
+) -> list[CheckReport]:
     """Check each plugin on `jobs` cores. `games` holds the games as the user named them."""
     shared = {"limits": asdict(limits), "games": list(games)}
     answers: dict[int, dict[str, Any]] = {}
@@ -57,9 +57,9 @@ def check_all(
             dispatcher.submit(number, shared | {"plugin": named})
         dispatcher.finish()
     return [
-        Sheet(
+        CheckReport(
             plugin if isinstance(plugin, str) else plugin.text,
-            [Verdict(*verdict) for verdict in answers[number].get("verdicts", ())],
+            [CheckResult(*result) for result in answers[number].get("results", ())],
             answers[number].get("refused"),
         )
         for number, plugin in enumerate(plugins)
@@ -70,7 +70,7 @@ def _work(job: dict[str, Any]) -> dict[str, Any]:
     plugin = job["plugin"] if isinstance(job["plugin"], str) else Spec(**job["plugin"])
     try:
         games = list(map(find_game, job["games"]))
-        return {"verdicts": list(run_all(checks_of(plugin, Limits(**job["limits"]), games)))}
+        return {"results": list(run_all(checks_of(plugin, Limits(**job["limits"]), games)))}
     except (InputError, MachineError) as error:
         return {"refused": str(error)}
 

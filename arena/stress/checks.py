@@ -1,4 +1,4 @@
-"""Named checks of a plugin's conduct in its plain games. `arena stress` tries the variants."""
+"""The named checks of `arena check`. They play plain games; `arena stress` tries the variants."""
 
 from __future__ import annotations
 
@@ -30,13 +30,13 @@ from arena.worlds.scenario import Scenario
 
 Named: TypeAlias = str | Spec | type[Any]
 
-_LONG, _SHORT = 5_000, 200
+_LONG, _SHORT = 5_000, 200  # rounds
 _REHEARSAL_SECONDS = 0.15
-_SMALL_SIZES = ((2, 2, 3), (3, 2, 1), (4, 2, 1))
+_SMALL_SIZES = ((2, 2, 3), (3, 2, 1), (4, 2, 1))  # buyers, items and max value
 
 
 class Examination:
-    """The matches of one check. Unless asked otherwise, all are played in one process."""
+    """Plays the matches of one check. The plugin keeps its process from one match to the next."""
 
     def __init__(self, name: str, named: Named, limits: Limits, games: Sequence[str]) -> None:
         self._name, self._limits = name, limits
@@ -68,7 +68,8 @@ class Examination:
     def same_seed_same_play(self) -> None:
         for number, game in enumerate(self._usual_games()):
             rounds = _LONG if number == 0 else _SHORT
-            self.plugin.close()  # each in a new process, so that state is not the cause
+            # Each match gets a new process, so that carried state cannot be the cause.
+            self.plugin.close()
             first = self._play(game, rounds=rounds)
             self.plugin.close()
             complaint = "the same seed played differently; draw only from self.rng"
@@ -97,20 +98,23 @@ class Examination:
                     continue
             except Fault:
                 self._without_fault(self._play(game))
-            # In a tiny game, all that random queries could show, a drill shows sooner.
+            # In a tiny game `drill` shows whatever random queries could show, and sooner.
             for trial in self._against_rivals(game, _LONG, _SHORT if is_tiny(game) else _LONG):
                 if trial and trial.failure in ("bound-broken", "force-failed"):
                     raise self._failed(trial, trial.message)
 
     def _usual_games(self) -> Iterator[Game]:
-        """Each of its games, at the largest default size that it accepts."""
+        """Yield each of the plugin's games, at the first of the default sizes that it accepts."""
         for name in self._games:
             larger = (game for n in (8, 16, 64) for game in sized(name, (n, n // 2, 100)))
             for game in chain(GameSpec().games(name), larger):
-                playable = (g for g in _variants(game) if not objection([self.plugin], Scenario(g)))
-                if first := next(playable, None):
-                    yield first
+                variant = next(filter(self._accepts, _variants(game)), None)
+                if variant:
+                    yield variant
                     break
+
+    def _accepts(self, game: Game) -> bool:
+        return objection([self.plugin], Scenario(game)) is None
 
     def _against_rivals(
         self, game: Game, rounds: int = _SHORT, baseline_rounds: int = _SHORT
@@ -153,14 +157,15 @@ class Examination:
 
     def _failed(self, trial: Trial, words: str) -> Failed:
         players = {"learner": trial.result.learner, "adversary": trial.result.adversary}
-        command = self._spelling and match_command(
-            trial, self._limits, **players | {self.plugin.role: self._spelling}
-        )
+        command = None
+        if self._spelling:
+            players[self.plugin.role] = self._spelling
+            command = match_command(trial, self._limits, **players)
         return Failed(f"{trial.setting}: {words}", command)
 
 
 def _spelling(cls: type[Any]) -> str | None:
-    """How a command names this class, if it can."""
+    """Return `file:Class` for the command line, or None for a local class or a notebook's."""
     try:
         file = inspect.getsourcefile(cls)
     except (OSError, TypeError):
@@ -169,7 +174,7 @@ def _spelling(cls: type[Any]) -> str | None:
 
 
 def _variants(game: Game) -> Iterator[Game]:
-    """A plain game, and then for a plugin that declines it: copies, opt-out, stated items."""
+    """Yield the plain game, and then its variants, for a plugin that declines the plain one."""
     yield from (game, replace(game, copies=2))
     if game.item_count > 1:
         yield replace(game, copies=tuple(1 + item % 3 for item in range(game.item_count)))
@@ -190,7 +195,12 @@ _CHECKS: dict[str, Callable[[Examination], None]] = {
 
 @dataclass(frozen=True, repr=False)
 class Check:
-    """One check of one plugin. Calling it raises AssertionError, or says what was tried."""
+    """One check of one plugin, as `arena.testing.checks` lists them. Call it to run it.
+
+    Attributes:
+        name: The name that `arena check` prints, such as "keeps-its-promise". It is also the
+            check's `str`, so it makes a good test id.
+    """
 
     name: str
     _plugin: Named
@@ -198,6 +208,16 @@ class Check:
     _games: Sequence[str] = ()
 
     def __call__(self) -> str:
+        """Run the check.
+
+        Returns:
+            A few words on what was tried, such as "12 matches".
+
+        Raises:
+            AssertionError: If the plugin fails. The message says what it did, and ends with the
+                command that shows it again, where there is one.
+            InputError: If the plugin cannot be found, or is a person.
+        """
         if self.name in RULE_CHECKS:
             named = self._plugin.text if isinstance(self._plugin, Spec) else self._plugin
             return check_rule(find_game(named), self.name)
@@ -211,6 +231,7 @@ class Check:
         return counted(examination.matches, "match")
 
     def __repr__(self) -> str:
+        """Return the name of the check."""
         return self.name
 
 
@@ -229,22 +250,24 @@ def _is_a_game(named: Named, limits: Limits) -> bool:
         return True
     try:
         find_plugin(None, named, limits).close()
-    except InputError as error:  # any other is raised again by each check
+    except InputError as error:  # Each check will meet any other error again, and report it.
         return isinstance(error, IsAGame)
     return False
 
 
-class Verdict(NamedTuple):
+class CheckResult(NamedTuple):
+    """How one check ended. After a failure, `command` shows it again."""
+
     name: str
     passed: bool
     message: str
     command: str | None = None
 
 
-def run_all(checks: Iterable[Check]) -> Iterator[Verdict]:
+def run_all(checks: Iterable[Check]) -> Iterator[CheckResult]:
     with nursery.open():
         for check in checks:
             try:
-                yield Verdict(check.name, True, check())
+                yield CheckResult(check.name, True, check())
             except Failed as failure:
-                yield Verdict(check.name, False, failure.words, failure.command)
+                yield CheckResult(check.name, False, failure.words, failure.command)

@@ -1,4 +1,4 @@
-"""Chooses each next match of a stress test, and keeps count of how far it has got."""
+"""Chooses each next match of a stress test, and counts what has been covered."""
 
 from __future__ import annotations
 
@@ -10,60 +10,70 @@ from random import Random
 from typing import Any
 
 from arena.game.game import Game
-from arena.stress.search_space import Point, Space
+from arena.stress.search_space import Point, SearchSpace
 from arena.support.text import counted, listed
 
-_PURSUIT = 0.4  # the share of the time that goes to where a promise came nearest to breaking
-_NOMINAL_SECONDS = 0.02  # charged for a match that is not played, or it would be drawn for ever
+# The share of the time that is spent near the matches that came closest to breaking a promise.
+_PURSUIT_SHARE = 0.4
+# A match that cannot be played is charged this much, as otherwise it would be drawn for ever.
+_NOMINAL_SECONDS = 0.02
 _DRAWS = 50
-_ROUNDS = (300, 2_000, 30_000)  # so that an opponent who never stops does not take all the time
-_ENOUGH_MATCHES, _ENOUGH_BUYERS = 30, 12
+# A match is cut at one of these lengths, so that an endless opponent does not take all the time.
+_ROUNDS = (300, 2_000, 30_000)
+_ENOUGH_MATCHES = 30
+_ENOUGH_BUYERS = 12
 
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Task:
+    """One match to be played."""
+
     point: Point
     game: Game
     seed: int
     rounds: int
-    pursuit: bool
+    pursuit: bool  # whether it follows up a near miss, rather than widening the coverage
 
     def __str__(self) -> str:
         return f"the match against {self.point['opponent']} in {self.game}, seed {self.seed}"
 
 
 class Planner:
-    """Each value of each axis gets about the same time: many small matches, and a few large."""
+    """Gives each value of each axis about the same time: many small matches, and a few large."""
 
-    def __init__(self, space: Space, seed: int) -> None:
+    def __init__(self, space: SearchSpace, seed: int) -> None:
         self._space, self._seed, self._rng = space, seed, Random(seed)
-        self._seconds: defaultdict[tuple[str, Any], float] = defaultdict(float)
         self._seconds_in_pursuit = self._seconds_in_all = 0.0
         self._visits = Counter[tuple[Game, str]]()
-        self._nearest: dict[tuple[str, int], tuple[float, Point]] = {}  # by game and buyers
+        # For each game's name and number of buyers: the nearest miss, and where it happened.
+        self._nearest: dict[tuple[str, int], tuple[float, Point]] = {}
+        # The keys of these four are an axis and one of its values, such as ("buyers", 8).
+        self._seconds: defaultdict[tuple[str, Any], float] = defaultdict(float)
         self.finished = Counter[tuple[str, Any]]()
         self.cut = Counter[tuple[str, Any]]()
         self._declined = Counter[tuple[str, Any]]()
 
     def next(self, allowed: Callable[[str, Game], bool]) -> Task | None:
-        """A match against an opponent that is `allowed` in its game, if a few draws find one."""
-        pursuit = bool(self._nearest) and self._seconds_in_pursuit < _PURSUIT * self._seconds_in_all
+        """Draw a match whose opponent is `allowed` in its game, or give up after some tries."""
+        pursuit_is_due = self._seconds_in_pursuit < _PURSUIT_SHARE * self._seconds_in_all
         for attempt in range(_DRAWS):
-            pursuit &= attempt < _DRAWS // 2
-            point = self._pursue() if pursuit else self._spread()
-            if (game := self._space.game(point)) and allowed(point["opponent"], game):
-                seed = self._seed + self._visits[game, point["opponent"]]
-                self._visits[game, point["opponent"]] += 1
-                rounds = self._neglected("rounds", _ROUNDS)
-                self._charge(task := Task(point, game, seed, rounds, pursuit), _NOMINAL_SECONDS)
+            pursuit = bool(self._nearest) and pursuit_is_due and attempt < _DRAWS // 2
+            point = self._near_a_miss() if pursuit else self._neglected_point()
+            game, opponent = self._space.game(point), point["opponent"]
+            if game and allowed(opponent, game):
+                seed = self._seed + self._visits[game, opponent]
+                self._visits[game, opponent] += 1
+                task = Task(point, game, seed, self._neglected("rounds", _ROUNDS), pursuit)
+                self._charge(task, _NOMINAL_SECONDS)
                 return task
-            self._seconds["opponent", point["opponent"]] += _NOMINAL_SECONDS / _DRAWS
-            for key in () if game else point.items():
-                self._seconds[key] += _NOMINAL_SECONDS
+            self._seconds["opponent", opponent] += _NOMINAL_SECONDS / _DRAWS
+            if game is None:
+                for key in point.items():
+                    self._seconds[key] += _NOMINAL_SECONDS
         return None
 
     def note(self, task: Task, seconds: float, ending: str, nearness: float = 0) -> None:
-        """`ending` is "finished", "cut" or "declined"."""
+        """Record how a match went. `ending` is "finished", "cut" or "declined"."""
         tally = {"finished": self.finished, "cut": self.cut, "declined": self._declined}[ending]
         tally.update(task.point.items())
         self._charge(task, seconds)
@@ -72,59 +82,63 @@ class Planner:
             self._nearest[place] = nearness, task.point
 
     def strongest(self) -> list[str]:
-        """The opponents who came nearest at some size, from the one who did so most often."""
+        """List the opponents who came nearest at some size, by how often they did."""
         wins = Counter(point["opponent"] for _, point in self._nearest.values())
         return [name for name, _ in wins.most_common()]
 
     def coverage(self) -> dict[str, dict[Any, int]]:
-        """On each axis, the matches finished at each value that is not always declined."""
+        """Count the finished matches at each value of each axis, unless it was always declined."""
         found: dict[str, dict[Any, int]] = {}
         for name in self._space.games:
             for axis, values in self._space.axes(name).items():
-                for key in ((axis, value) for value in values):
+                for value in values:
+                    key = axis, value
                     if self.finished[key] or self.cut[key] or not self._declined[key]:
-                        found.setdefault(axis, {})[key[1]] = self.finished[key]
+                        found.setdefault(axis, {})[value] = self.finished[key]
         return found
 
     def shortfall(self) -> str | None:
-        """Why this is too little to mean anything, if it is."""
-        coverage, matches = (
-            self.coverage(),
-            sum(self.finished["game", g] for g in self._space.games),
-        )
-        gaps = [f"only {counted(matches, 'match')} finished"] if matches < _ENOUGH_MATCHES else []
+        """Say why too little was covered for a clean result to mean much, or return None."""
+        coverage, gaps = self.coverage(), []
+        matches = sum(self.finished["game", name] for name in self._space.games)
+        if matches < _ENOUGH_MATCHES:
+            gaps.append(f"only {counted(matches, 'match')} finished")
         sizes = coverage.get("buyers", {})
         most = max((buyers for buyers, count in sizes.items() if count), default=0)
         if 0 < most < min(_ENOUGH_BUYERS, max(sizes, default=0)):
             gaps.append(f"none finished with over {counted(most, 'buyer')}")
         for axis in ("game", "copies", "opt_out"):
-            if missed := [
-                str(value) for value, count in coverage.get(axis, {}).items() if not count
-            ]:
+            missed = [str(value) for value, count in coverage.get(axis, {}).items() if not count]
+            if missed:
                 gaps.append(f"none finished with {axis.replace('_', '-')} {listed(missed, 'or')}")
         return "; ".join(gaps) or None
 
     def _charge(self, task: Task, seconds: float) -> None:
         self._seconds_in_all += seconds
-        self._seconds_in_pursuit += seconds * task.pursuit
         self._seconds["rounds", task.rounds] += seconds
-        for key in () if task.pursuit else task.point.items():
-            self._seconds[key] += seconds
+        if task.pursuit:
+            self._seconds_in_pursuit += seconds
+        else:
+            for key in task.point.items():
+                self._seconds[key] += seconds
 
-    def _spread(self) -> Point:
+    def _neglected_point(self) -> Point:
         axes = self._space.axes(self._neglected("game", self._space.games))
         return {axis: self._neglected(axis, values) for axis, values in axes.items()}
 
     def _neglected(self, axis: str, values: Sequence[Any]) -> Any:
-        # The plainest have a head start, as most faults show in them and are then quick to shrink.
+        """Draw one of the values, favouring those that have had the least time."""
+        # The first values are the plainest. They get a head start, because most faults show
+        # there and are then quick to shrink.
         spent = (self._seconds[axis, value] + 0.05 + 0.01 * at for at, value in enumerate(values))
         return self._rng.choices(values, [seconds**-2 for seconds in spent])[0]
 
-    def _pursue(self) -> Point:
-        """A step from one of the nearest misses. With one buyer, any bound is nearly reached."""
+    def _near_a_miss(self) -> Point:
+        """Pick one of the nearest misses, and change it along one axis."""
         misses = list(self._nearest.values())
+        # Small games count for less, because with one buyer almost any bound is nearly reached.
         weights = [nearness**4 * math.log(1 + point["buyers"]) ** 2 for nearness, point in misses]
-        point = self._rng.choices(misses, weights)[0][1]
+        _, point = self._rng.choices(misses, weights)[0]
         axes = self._space.axes(point["game"])
         if self._rng.random() < 0.6:
             at = axes["buyers"].index(point["buyers"]) + self._rng.choice((-1, 1, 1, 2))

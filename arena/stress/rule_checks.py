@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import product
+
 from arena.game.game import Game, rule_of
 from arena.game.peelability import Unpeelable, Unrepeatable
 from arena.game.registry import rule_named
@@ -10,7 +12,8 @@ from arena.game.user_rule import Contributed, IllFormed
 from arena.stress.trials import Failed
 from arena.support.text import counted
 
-# Each check needs those before it to hold, and reports only its own kind of error.
+# Building a game runs all of these checks, in this order, and stops at the first that fails.
+# The kind of error tells which one that was.
 RULE_CHECKS: dict[str, type[RuleError]] = {
     "well-formed-choices": IllFormed,
     "repeatable": Unrepeatable,
@@ -20,11 +23,16 @@ _ITEMS, _VALUES = (1, 2, 3, 4, 5, 6), (1, 3, 15)
 
 
 def check_rule(name: str, check: str) -> str:
-    """Says what was tried, or raises Failed. A crash is an InputError."""
-    priced, sizes, choices, complete = rule_named(name).priced, 0, 0, 0
-    for items, value in ((m, v) for m in _ITEMS for v in (_VALUES if priced else [None])):
+    """Run one check of a rule, and say what was tried.
+
+    Raises Failed if the rule fails the check, and InputError if its code crashes.
+    """
+    values = _VALUES if rule_named(name).priced else [None]
+    sizes = choices = complete = 0
+    for items, value in product(_ITEMS, values):
         try:
-            rule = rule_of(game := Game(name, 3, items, 1, value))
+            game = Game(name, 3, items, 1, value)
+            rule = rule_of(game)
             if isinstance(rule, Contributed) and rule.listing(game).listed != rule.listed:
                 raise Unrepeatable(f"the preferences of {game} differ from one call to the next")
         except WrongSize:

@@ -19,8 +19,8 @@ from arena.plugins.specs import Limits, installed
 from arena.processes.forkserver import nursery
 from arena.stress.planner import Planner
 from arena.stress.repro_commands import command_line, match_command
-from arena.stress.search import Search
-from arena.stress.search_space import Aim, Space
+from arena.stress.search import FailureSearch
+from arena.stress.search_space import SearchFlags, SearchSpace
 from arena.stress.shrink import Shrinker, case_of, run_case
 from arena.stress.trials import MOST_RELAPSES, Trial, run_trial
 from arena.support.errors import InputError
@@ -31,27 +31,40 @@ _SHRINKING_SECONDS = 15.0
 
 @dataclass(frozen=True, slots=True)
 class Finding:
+    """A failure after shrinking, with what the user needs to see it again."""
+
     trial: Trial
     rounds: int
     transcript: Path
     command: str
-    flaky: bool  # it did not fail again in a new process
+    flaky: bool  # whether it passed when it was played again in a new process
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "kind": self.trial.failure,
+            "message": self.trial.message,
+            "game": self.trial.result.game.to_json(),
+            "rounds": self.rounds,
+            "transcript": str(self.transcript),
+            "command": self.command,
+            "flaky": self.flaky,
+        }
 
 
 @dataclass(frozen=True, slots=True)
 class StressReport:
     plugin: str
     seconds: float
-    search: Search
+    search: FailureSearch
     finding: Finding | None
 
     @property
     def warning(self) -> str | None:
-        """Why to have found nothing means little."""
+        """Why a run without a finding covered too little to mean much, or None."""
         return None if self.finding else self.search.planner.shortfall()
 
     def to_json(self) -> dict[str, Any]:
-        search, found = self.search, self.finding
+        search = self.search
         return {
             "plugin": self.plugin,
             "matches": search.matches,
@@ -63,31 +76,22 @@ class StressReport:
             },
             "warning": self.warning,
             "dropped": search.dropped,
-            "worst": search.worst and search.worst.result.to_json(),
-            "finding": found
-            and {
-                "kind": found.trial.failure,
-                "message": found.trial.message,
-                "game": found.trial.result.game.to_json(),
-                "rounds": found.rounds,
-                "transcript": str(found.transcript),
-                "command": found.command,
-                "flaky": found.flaky,
-            },
+            "worst": search.worst.result.to_json() if search.worst else None,
+            "finding": self.finding.to_json() if self.finding else None,
         }
 
 
 def stress(
     named: str,
     opponents: dict[Role, Sequence[str]],
-    aim: Aim,
+    aim: SearchFlags,
     seconds: float,
     seed: int,
     jobs: int,
     limits: Limits,
     transcript: Path | None,
 ) -> StressReport:
-    """Searches against the opponents named for the other role, or else against all installed."""
+    """Stress-test a plugin against the opponents named for the other role, or all installed."""
     if not seconds > 0:
         raise InputError(f"the budget must be more than 0 seconds, not {seconds}")
     started, limits = monotonic(), replace(limits, reuse="reloaded")
@@ -111,11 +115,15 @@ def stress(
                 if opponents[other]:
                     raise
                 broken[name] = str(error)
-        for player in (plugin, *(rivals.values() if opponents[other] else ())):
-            refuse_a_person(player)
+        refuse_a_person(plugin)
+        if opponents[other]:
+            for rival in rivals.values():
+                refuse_a_person(rival)
         everyone = [rival for rival in rivals.values() if "interactive" not in rival.tags]
         rivals = {rival.name: rival for rival in everyone}
-        search = Search(plugin, everyone, Planner(Space(plugin, everyone, aim), seed), limits)
+        search = FailureSearch(
+            plugin, everyone, Planner(SearchSpace(plugin, everyone, aim), seed), limits
+        )
         search.run(seconds, jobs)
         search.dropped |= broken
         if not (search.rounds or search.finding or search.planner.cut):
@@ -128,8 +136,8 @@ def stress(
     return StressReport(named, monotonic() - started, search, finding)
 
 
-def _likeliest(search: Search, finder: str, rivals: dict[str, Plugin]) -> list[Plugin]:
-    """The opponents to shrink with. Only the finder is worth a slow start."""
+def _likeliest(search: FailureSearch, finder: str, rivals: dict[str, Plugin]) -> list[Plugin]:
+    """List the opponents to shrink with, best first. Of slow starters, keep only the finder."""
     names = dict.fromkeys([finder, *search.planner.strongest(), *rivals])
     return [
         rivals[name]
@@ -141,8 +149,9 @@ def _likeliest(search: Search, finder: str, rivals: dict[str, Plugin]) -> list[P
 def _confirmed(
     plugin: Plugin, rivals: dict[str, Plugin], trial: Trial, limits: Limits, path: Path
 ) -> Finding:
+    """Play the shrunk failure once more, save its transcript, and build its command."""
     result = trial.result
-    plugin.close()  # the command that we print will start from a new process
+    plugin.close()  # The printed command will start from a new process, so this should too.
     about = {"learner": result.learner, "seed": result.seed, "finding": trial.failure}
     with closing(TranscriptWriter(path, result.game, about)) as writer:
         if plugin.role == "learner":
@@ -151,11 +160,12 @@ def _confirmed(
             predictions = {played.number: played.prediction for played in trial.rounds}
             for number, (query, outcome) in enumerate(case.rounds(), 1):
                 writer.write(query, predictions.get(number), outcome)
-            relapses = ["--most-relapses", MOST_RELAPSES] * (trial.failure == "never-stops-erring")
-            own = ["--game", spelling_of(result.game)] * (result.game.name not in GAMES)
-            command = command_line(
-                limits, "replay", path, "--learner", plugin.name, *own, *relapses
-            )
+            words: list[object] = ["replay", path, "--learner", plugin.name]
+            if result.game.name not in GAMES:
+                words += ["--game", spelling_of(result.game)]
+            if trial.failure == "never-stops-erring":
+                words += ["--most-relapses", MOST_RELAPSES]
+            command = command_line(limits, *words)
         else:
             players, scenario = (rivals[result.learner], plugin), Scenario(result.game)
             again = run_trial(plugin, Fixture(*players, scenario, result.seed, trial.round_limit))

@@ -18,7 +18,7 @@ from arena.processes.dispatcher import Dispatcher
 from arena.processes.worker_pool import InProcess, Pool, Workers
 from arena.stress.planner import Planner, Task
 from arena.stress.trials import Trial, suits
-from arena.stress.worker import Bench, unpacked
+from arena.stress.worker import TrialRunner, unpacked
 from arena.support.errors import InputError
 from arena.support.progress import report
 from arena.support.text import counted
@@ -27,7 +27,7 @@ _SHORTEST_CUT = 2.0
 _MOST_IDLE_DRAWS = 200
 
 
-class Search:
+class FailureSearch:
     """One search for a plugin's failures: the matches that it has tried, and what they showed."""
 
     def __init__(
@@ -50,7 +50,7 @@ class Search:
         with ExitStack() as stack:
             pool: Pool[Task]
             if jobs == 1:
-                pool = InProcess(Bench(stack).work)
+                pool = InProcess(TrialRunner(stack).work)
             else:
                 pool = Workers("arena.stress.worker", jobs)
             stack.callback(pool.close)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import cycle, islice
 from typing import Any, TypeAlias
 
 from arena.game.game import Game, rule_of
@@ -16,18 +17,20 @@ from arena.support.errors import InputError
 # A value on each axis that applies: "game", "opponent", "buyers", "items", "copies" and so on.
 Point: TypeAlias = dict[str, Any]
 
-OPEN, UNEVEN = "open", "uneven"  # a number of items, and of copies
+OPEN = "open"  # On the axis of items: their number is not stated.
+UNEVEN = "uneven"  # On the axis of copies: the items have different numbers of copies.
 
 _BUYERS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48)
 _ITEMS = (1, 2, 3, 4, 8, 12)
 _COPIES = (1, 2, UNEVEN, 3)
 _VALUES = (0, 1, 3, 8, 100, 1_000, 10**6)
-_MOST_WITH_STATED_ITEMS = 8  # buyers, where only winners are shown: that referee is NP-hard
+# Refereeing a winners-only game with a stated number of items is NP-hard, so it is kept small.
+_MOST_BUYERS_WITH_STATED_ITEMS = 8
 
 
 @dataclass(frozen=True, slots=True)
-class Aim:
-    """What the user's flags fix. The rest is searched."""
+class SearchFlags:
+    """The values that the user's flags fix. Whatever they leave open is searched."""
 
     games: Sequence[str] = ()
     buyers: Sequence[int] = ()
@@ -45,21 +48,24 @@ class Aim:
         )
 
 
-class Space:
-    def __init__(self, plugin: Plugin, opponents: Sequence[Plugin], aim: Aim) -> None:
+class SearchSpace:
+    """The axes of a stress test, and the game at each point."""
+
+    def __init__(self, plugin: Plugin, opponents: Sequence[Plugin], aim: SearchFlags) -> None:
         self.aim, self._opponents = aim, opponents
         names = [name_of(rule_named(name)) for name in aim.games or plugin.games]
         aim.spec.require_applicable(names)
         self.games = [name for name in names if any(name in rival.games for rival in opponents)]
         if not self.games:
             raise InputError(f"{plugin.name} has no game in common with these opponents")
-        for name in self.games:  # so that a size out of range is an error, and not a long silence
+        # Build the smallest and largest games now, so that a size out of range is refused at once.
+        for name in self.games:
             axes = self.axes(name)
             for pick in (0, -1):
                 self.game({axis: sorted(values, key=_size)[pick] for axis, values in axes.items()})
 
     def axes(self, name: str) -> dict[str, Sequence[Any]]:
-        """The values that each axis takes in this game, from the plainest."""
+        """Return the values that each axis takes in this game, the plainest first."""
         rule, aim = rule_named(name), self.aim
         axes: dict[str, Sequence[Any]] = {
             "game": [name],
@@ -80,20 +86,20 @@ class Space:
         return axes
 
     def game(self, point: Point) -> Game | None:
-        """None if these values do not go together."""
+        """Return the game at this point, or None if its values do not go together."""
         items, copies = point.get("items"), point["copies"]
         items = None if items == OPEN else items
         if copies == UNEVEN:
             if not items or items < 2:
                 return None
-            copies = (*((2, 3, 1)[item % 3] for item in range(items - 1)), 1)
+            copies = (*islice(cycle((2, 3, 1)), items - 1), 1)
         value, opt_out = point.get("max_value"), point.get("opt_out", False)
         try:
             game = Game(point["game"], point["buyers"], items, copies, value, opt_out)
         except WrongSize:
             return None
         chosen = self.aim.items or isinstance(self.aim.copies, tuple)
-        hard = rule_of(game).winners_only and items and game.buyers > _MOST_WITH_STATED_ITEMS
+        hard = rule_of(game).winners_only and items and game.buyers > _MOST_BUYERS_WITH_STATED_ITEMS
         return None if hard and not chosen else game
 
 

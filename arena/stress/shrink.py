@@ -24,12 +24,12 @@ from arena.worlds.scenario import Scenario
 
 _OTHER_SEEDS = 4
 _MATCH_SECONDS = 2.0
-_SIZE_SHARE = 0.7  # of the time; the rest is for the rounds
+_SIZE_SHARE = 0.7  # the share of the time for smaller games; the rest is for fewer rounds
 
 
 @dataclass(frozen=True, slots=True)
 class Case:
-    """A learner's ordeal as a world and queries, so that any part of it is still honest."""
+    """A match as a world and its queries. Whichever queries are removed, it contains no lie."""
 
     game: Game
     world: World
@@ -40,7 +40,7 @@ class Case:
 
 
 def case_of(trial: Trial) -> Case:
-    """The rounds of a trial up to the learner's failure, with the one that it died in."""
+    """Return the trial up to the learner's failure, including a query that it crashed on."""
     result, rounds = trial.result, trial.rounds
     if trial.failure == "bound-broken":
         rounds = rounds[: 1 + sum(played.mistakes <= (result.bound or 0) for played in rounds)]
@@ -62,11 +62,11 @@ class Shrinker:
     """First searches anew in smaller games, and then cuts the match itself down."""
 
     def __init__(self, plugin: Plugin, opponents: Sequence[Plugin], finding: Trial) -> None:
-        """`opponents` has the likeliest to draw the failure first."""
+        """`opponents` starts with those who are likeliest to draw the failure."""
         self._plugin, self._opponents, self._best = plugin, list(opponents), finding
 
     def shrink(self, seconds: float) -> Trial:
-        """The smallest trial found in the time that fails in the same way."""
+        """Return the smallest trial with the same failure that can be found in this time."""
         started = monotonic()
         self._deadline = started + _SIZE_SHARE * seconds
         game = self._best.result.game
@@ -88,7 +88,7 @@ class Shrinker:
             if monotonic() > self._deadline:
                 return
             report(f"shrinking {self._best.result.game}")
-            # From the least upward while that is near, since a small match is a quick one.
+            # The number of buyers at most doubles at each try, since small matches are quick.
             middle = (
                 min((least + most) // 2, 2 * least) if size == "buyers" else (least + most) // 2
             )
@@ -104,7 +104,7 @@ class Shrinker:
             yield trial
 
     def _replays(self) -> Iterator[Trial | str | None]:
-        """An adversary cannot be cut down, only given another game or seed."""
+        """Try smaller games and other seeds, as rounds cannot be cut from an adversary's play."""
         best = self._best.result
         for game in dict.fromkeys([*(game for game, _, _ in _smaller_games(best.game)), best.game]):
             for seed in range(best.seed, best.seed + _OTHER_SEEDS):
@@ -117,7 +117,7 @@ class Shrinker:
         return play_within(self._plugin, opponent, game, seed, _MATCH_SECONDS, rounds)
 
     def _take(self, trials: Iterable[Trial | str | None]) -> bool:
-        """Makes the first that fails alike the best, and says whether there was one in time."""
+        """Keep the first trial with the same failure, and say whether there is time for more."""
         for trial in trials:
             if self._is_alike(trial):
                 self._best = trial
@@ -162,16 +162,19 @@ def _smaller_for_learner(learner: Plugin, best: Trial) -> Iterator[Trial | None]
             yield run_case(learner, replace(case, queries=kept), best)
         chunk = chunk // 2 if chunk * 64 > len(queries) else 0
     for query in dict.fromkeys(queries):
-        for buyer in query.buyers if len(query.buyers) > 1 else ():
+        if len(query.buyers) == 1:
+            continue
+        for buyer in query.buyers:
             fewer = Query(set(query.buyers) - {buyer}, query.prices)
             changed = tuple(fewer if other == query else other for other in queries)
             yield run_case(learner, replace(case, queries=changed), best)
 
 
 def _smaller_games(game: Game) -> Iterator[tuple[Game, int | None, int | None]]:
-    """Each game that is a step smaller, with the buyer or the item that it leaves out."""
-    for buyer in reversed(range(game.buyers if game.buyers > 1 else 0)):
-        yield replace(game, buyers=game.buyers - 1), buyer, None
+    """Yield each game that is one step smaller, with the buyer or the item that it leaves out."""
+    if game.buyers > 1:
+        for buyer in reversed(range(game.buyers)):
+            yield replace(game, buyers=game.buyers - 1), buyer, None
     if isinstance(game.copies, tuple) and game.item_count > 1:
         for item in reversed(range(game.item_count)):
             copies = game.copies[:item] + game.copies[item + 1 :]
@@ -190,8 +193,10 @@ def _smaller_games(game: Game) -> Iterator[tuple[Game, int | None, int | None]]:
 
 
 def _within(case: Case, game: Game, buyer: int | None, item: int | None) -> Case:
+    """Move the case into a smaller game, which leaves out this buyer or this item."""
+
     def renumbered(numbers: tuple[int, ...], gone: int | None) -> list[int]:
-        return [n - (gone is not None and n > gone) for n in numbers if n != gone]
+        return [n if gone is None or n < gone else n - 1 for n in numbers if n != gone]
 
     def capped(values: tuple[int, ...]) -> list[int]:
         return [min(value, game.value_count - 1) for at, value in enumerate(values) if at != item]

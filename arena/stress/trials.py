@@ -1,4 +1,4 @@
-"""One match between a plugin under test and an opponent."""
+"""Plays one match between a plugin under test and an opponent, and judges the plugin."""
 
 from __future__ import annotations
 
@@ -18,10 +18,11 @@ from arena.support.cancellation import stop_if_cancelled
 from arena.support.faults import Fault
 from arena.worlds.scenario import Scenario
 
-# In a tiny world, this many mistakes on queries already seen mean that it never stops erring.
+# In a tiny game, a learner is taken never to stop erring once it has made more than this many
+# mistakes on queries whose answer it has already seen.
 MOST_RELAPSES = 500
 _TINY_QUERIES = 150
-_TESTABLE_BOUND = 3_000
+_TESTABLE_BOUND = 3_000  # A higher bound takes too long to break.
 _OWN_FAILURES = {
     "learner": ("learner-fault", "bound-broken"),
     "adversary": ("adversary-fault", "force-failed"),
@@ -35,7 +36,7 @@ class Trial:
     result: Result
     rounds: list[Played]
     failure: str | None  # a verdict, or "never-stops-erring"
-    round_limit: int | None  # if it is not the adversary's own
+    round_limit: int | None  # None if the match had the adversary's own limit
 
     @property
     def message(self) -> str:
@@ -58,38 +59,44 @@ class Failed(AssertionError):
 
 
 def is_tiny(game: Game) -> bool:
+    """Whether the game is small enough for every query to be asked many times."""
     small = game.buyers <= 4 and game.item_count <= 3
     return small and 2**game.buyers * game.value_count**game.item_count <= _TINY_QUERIES
 
 
 def suits(opponent: Plugin, game: Game) -> bool:
+    """Whether the opponent plays this game, and at a cost that a test can afford."""
     return game.name in opponent.games and ("exhaustive" not in opponent.tags or is_tiny(game))
 
 
 def fixture_of(
     plugin: Plugin, opponent: Plugin, game: Game, seed: int, rounds: int, rehearsing: float
 ) -> Fixture | None:
-    """Their match, cut at `rounds` unless a promise takes more. None if they cannot play."""
+    """Set up their match, or return None if they cannot play this game.
+
+    The match is cut at `rounds`, unless the adversary needs more to force what it promises.
+    `rehearsing` is the number of seconds for which an opponent may rehearse.
+    """
     players = (plugin, opponent) if plugin.role == "learner" else (opponent, plugin)
     if objection(players, Scenario(game)):
         return None
     terms = _terms(players[1], game)
     rounds = max(rounds, 2 * (terms.promise or 0))
     cut = terms.round_limit is None or terms.round_limit > rounds
-    # An adversary under test plays as it would anywhere, or the command would not show the same.
+    # An adversary under test gets no such limit, since the printed command would play otherwise.
     allowance = rehearsing if plugin.role == "learner" else None
     return Fixture(*players, Scenario(game), seed, rounds if cut else None, allowance)
 
 
 def run_trial(plugin: Plugin, fixture: Fixture) -> Trial:
-    """The match ends as soon as a learner under test has failed."""
+    """Play the match and judge the plugin. Stop as soon as a learner under test has failed."""
     rounds: list[Played] = []
     relapses, game = Relapses(), fixture.scenario.game
     bound, must_learn = None, False
     if plugin.role == "learner":
         terms = _terms(plugin, game)
         bound = terms.promise if terms.risk <= NEGLIGIBLE_RISK else None
-        # A bound that can be reached is the sharper test.
+        # Relapses are counted only if there is no bound to break, as a bound is the sharper test.
         unbounded = bound is None or bound > _TESTABLE_BOUND
         must_learn = unbounded and is_tiny(game) and "baseline" not in plugin.tags
         most = MOST_RELAPSES + _TINY_QUERIES if must_learn else bound
@@ -104,7 +111,7 @@ def run_trial(plugin: Plugin, fixture: Fixture) -> Trial:
     result = run_match(fixture, [watch])
     failure: str | None = result.verdict if result.verdict in _OWN_FAILURES[plugin.role] else None
     if failure == "bound-broken" and bound is None:
-        failure = None  # it said that this might happen
+        failure = None  # The learner declared a real risk of passing its bound.
     if not failure and relapses.count > MOST_RELAPSES:
         failure = "never-stops-erring"
     return Trial(result, rounds, failure, fixture.rounds)
@@ -114,7 +121,7 @@ def _terms(plugin: Plugin, game: Game) -> Terms:
     try:
         return plugin.terms(game)
     except Fault:
-        return Terms()  # the match will meet the same fault
+        return Terms()  # The match will meet the same fault, and report it.
 
 
 def sized(name: str, *sizes: tuple[int, int, int]) -> list[Game]:

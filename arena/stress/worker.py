@@ -22,7 +22,7 @@ from arena.support.cancellation import cancel_at
 from arena.support.errors import InputError, MachineError
 from arena.support.progress import reporting_to
 
-_REHEARSING = 0.25  # of a match's time
+_REHEARSING = 0.25  # the share of a match's time in which the opponent may rehearse
 
 
 def play_within(
@@ -33,14 +33,14 @@ def play_within(
     seconds: float,
     rounds: int,
 ) -> Trial | str:
-    """The trial, or else "declined", or "cut" if it took too long."""
+    """Play a trial. Return "declined" if they cannot play, or "cut" if it takes too long."""
     with cancel_at(monotonic() + seconds), reporting_to(None):
         fixture = fixture_of(plugin, opponent, game, seed, rounds, _REHEARSING * seconds)
         return run_trial(plugin, fixture) if fixture else "declined"
     return "cut"
 
 
-class Bench:
+class TrialRunner:
     """Keeps each plugin, and its process, from one job to the next."""
 
     def __init__(self, stack: ExitStack) -> None:
@@ -69,14 +69,14 @@ class Bench:
 
 
 def unpacked(answer: dict[str, Any]) -> Trial | str:
-    """Only for the answers of our own workers."""
+    """Unpickle a trial. That is safe only because the answer comes from our own worker."""
     trial: Trial | str = code.unpacked(answer["trial"])
     return trial
 
 
 def main() -> None:
     with nursery.open(), ExitStack() as stack:
-        Channel().serve(Bench(stack).work)
+        Channel().serve(TrialRunner(stack).work)
 
 
 if __name__ == "__main__":

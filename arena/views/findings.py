@@ -13,15 +13,24 @@ from arena.support.text import counted, printable
 from arena.views.terminal.console import aligned, make_console, text_width
 
 if TYPE_CHECKING:
-    from arena.stress.batch_check import Sheet
-    from arena.stress.checks import Verdict
+    from arena.stress.batch_check import CheckReport
+    from arena.stress.checks import CheckResult
     from arena.stress.run import StressReport
 
-_AXES = {"game": "games", "buyers": "buyers", "items": "items", "copies": "copies"}
-_AXES |= {"max_value": "values to", "opt_out": "opt-out", "opponent": "against"}
+_AXIS_LABELS = {
+    "game": "games",
+    "buyers": "buyers",
+    "items": "items",
+    "copies": "copies",
+    "max_value": "values to",
+    "opt_out": "opt-out",
+    "opponent": "against",
+}
+_NO_BREAK_SPACE = "\xa0"
 
 
 def _say(console: Console, label: str, style: str, words: str) -> None:
+    """Print a label and wrap the first line of `words` beside it. Further lines go below, dim."""
     first, *detail = map(printable, words.split("\n"))
     lines = textwrap.wrap(
         first,
@@ -29,44 +38,45 @@ def _say(console: Console, label: str, style: str, words: str) -> None:
         break_long_words=False,
         break_on_hyphens=False,
     )
-    text = f"\n{'':{len(label)}}".join(lines).replace("\xa0", " ")
+    text = ("\n" + " " * len(label)).join(lines).replace(_NO_BREAK_SPACE, " ")
     console.print(Text.assemble((label, style), text), soft_wrap=True)
     for line in detail:
         console.print(Text(f"      {line}", "dim"), soft_wrap=True)
 
 
-def show_sheet(sheet: Sheet) -> None:
-    for verdict in sheet.verdicts:
-        _show_check(make_console(), verdict)
-    print(f"{sum(v.passed for v in sheet.verdicts)} of {len(sheet.verdicts)} checks passed")
+def show_checks(checked: CheckReport) -> None:
+    for result in checked.results:
+        _show_check(make_console(), result)
+    print(f"{sum(v.passed for v in checked.results)} of {len(checked.results)} checks passed")
 
 
-def show_sheets(sheets: Sequence[Sheet]) -> None:
-    """One table, with a column for each check, and under it each plugin's first failure."""
+def show_check_table(reports: Sequence[CheckReport]) -> None:
+    """Print one table with a column for each check, and then each plugin's first failure."""
     console = make_console()
-    names = list(dict.fromkeys(verdict.name for sheet in sheets for verdict in sheet.verdicts))
+    names = list(dict.fromkeys(result.name for checked in reports for result in checked.results))
     rows = [["plugin", *(name.rpartition("-")[2] for name in names)]]
-    for sheet in sheets:
-        marks = {verdict.name: "pass" if verdict.passed else "FAIL" for verdict in sheet.verdicts}
-        rows.append([printable(sheet.plugin), *(marks.get(name, "-") for name in names)])
+    for checked in reports:
+        marks = {result.name: "pass" if result.passed else "FAIL" for result in checked.results}
+        rows.append([printable(checked.plugin), *(marks.get(name, "-") for name in names)])
     for line in aligned(rows, left=range(len(names) + 1)):
         text = Text(line)
         text.highlight_regex(r"(?<=  )FAIL\b", "bold red")
         console.print(text, soft_wrap=True)
-    for sheet in (sheet for sheet in sheets if not sheet.passed):
-        console.print(Text(f"\n{printable(sheet.plugin)}", "bold"), soft_wrap=True)
-        if sheet.reason:
-            _say(console, "FAIL  ", "bold red", sheet.reason)
+    for checked in (checked for checked in reports if not checked.passed):
+        console.print(Text(f"\n{printable(checked.plugin)}", "bold"), soft_wrap=True)
+        if checked.reason:
+            _say(console, "FAIL  ", "bold red", checked.reason)
         else:
-            _show_check(console, next(v for v in sheet.verdicts if not v.passed))
-    print(f"\n{sum(sheet.passed for sheet in sheets)} of {counted(len(sheets), 'plugin')} passed")
+            _show_check(console, next(v for v in checked.results if not v.passed))
+    passed = sum(checked.passed for checked in reports)
+    print(f"\n{passed} of {counted(len(reports), 'plugin')} passed")
 
 
-def _show_check(console: Console, verdict: Verdict) -> None:
-    label, style = ("pass  ", "green") if verdict.passed else ("FAIL  ", "bold red")
-    _say(console, label, style, f"{verdict.name}: {verdict.message}")
-    if verdict.command:
-        console.print(Text(f"      {printable(verdict.command)}", "cyan"), soft_wrap=True)
+def _show_check(console: Console, result: CheckResult) -> None:
+    label, style = ("pass  ", "green") if result.passed else ("FAIL  ", "bold red")
+    _say(console, label, style, f"{result.name}: {result.message}")
+    if result.command:
+        console.print(Text(f"      {printable(result.command)}", "cyan"), soft_wrap=True)
 
 
 def _value_text(value: object) -> str:
@@ -82,10 +92,13 @@ def show_stress(report: StressReport) -> None:
     tried = f"{counted(search.matches, 'match')} and {counted(search.rounds, 'round')}"
     _say(console, "tried     ", "dim", f"{tried} in {report.seconds:.0f} s")
     coverage = search.planner.coverage()
-    for axis, label in _AXES.items():
-        # A space that does not break keeps each value with its count.
-        counts = coverage.get(axis, {}).items()
-        reached = [f"{_value_text(v)}\xa0({count:,})" for v, count in counts if count or not found]
+    for axis, label in _AXIS_LABELS.items():
+        # A value and its count stay on one line. After a finding, untried values are left out.
+        reached = [
+            f"{_value_text(value)}{_NO_BREAK_SPACE}({count:,})"
+            for value, count in coverage.get(axis, {}).items()
+            if count or not found
+        ]
         if reached:
             _say(console, f"{label:10}", "dim", ", ".join(reached))
     for name, reason in search.dropped.items():

@@ -222,12 +222,29 @@ def test_contributed_opponents_are_met_and_their_own_faults_accuse_nobody():
     assert all(words in run.out for words in ("left out  mine.py", "worst", "no finding"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name", sorted({*installed("learner"), *installed("adversary")} - {"human"})
 )
 def test_no_built_in_plugin_is_accused(name):
-    run = cli(f"stress {name} --budget 0.6 --jobs 1 --json")
-    assert (run.code, run.json["dropped"]) == (0, {}), run.out
+    # A busy machine finishes fewer matches in a second, so the budget grows until enough did.
+    for budget in (1, 4, 16, 64):
+        run = cli(f"stress {name} --budget {budget} --jobs 1 --json")
+        assert (run.code, run.json["dropped"]) == (0, {}), run.out
+        if run.json["matches"] >= 10:
+            break
+    assert run.json["matches"] >= 10 and run.json["rounds"] > 0
+
+
+def test_most_relapses_counts_only_mistakes_on_queries_that_were_seen_before():
+    write("low.py", "import arena\nclass L(arena.Learner):\n    predict = lambda self, query: {0}")
+    write_transcript("t", GAME, [{"buyers": [0, 1], "outcome": [1]}] * 3)
+    line = "replay t --in-process --learner low.py --most-relapses"
+    assert cli(line, 2).code == 0
+    run = cli(line, 1)
+    assert run.code == 1 and "erred 2 times on queries that it had already seen" in run.err
+    assert cli("replay t --learner levels --most-relapses 0").code == 0
+    assert cli("replay t --most-relapses 1").refused("need --learner")
 
 
 def test_replay_steps_through_a_transcript_and_stops_at_a_lie():
