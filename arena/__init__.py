@@ -7,13 +7,13 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from arena.api.explanation import Explanation, explain
     from arena.api.run_tournament import run_tournament
     from arena.api.tournament import Tournament
     from arena.game.game import Game
     from arena.game.registry import ANY_GAME, GAMES
     from arena.game.rule import Rule
     from arena.game.values import Outcome, Query, World
-    from arena.logs.explanation import Explanation, explain
     from arena.match.play import play
     from arena.match.result import Result
     from arena.plugins.base import Adversary, Learner, Match, Rehearsal, RehearsalOver
@@ -57,7 +57,7 @@ _HOMES = {
     "game.registry": ("ANY_GAME", "GAMES"),
     "game.rule": ("Rule",),
     "game.values": ("Outcome", "Query", "World"),
-    "logs.explanation": ("Explanation", "explain"),
+    "api.explanation": ("Explanation", "explain"),
     "match.play": ("play",),
     "match.result": ("Result",),
     "api.tournament": ("Tournament",),

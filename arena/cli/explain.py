@@ -64,47 +64,54 @@ def command(
 
     Example: arena explain ads.csv --columns buyer=advertiser,won=shown
     """
-    from arena.logs.summary import reading_notes
+    from arena.logs.analysis import analyse
+    from arena.logs.replay import replay_log
+    from arena.logs.to_json import explanation_json, world_file
     from arena.views.logs.explanation import explanation_text
     from arena.views.logs.ranking import ranking_csv
+    from arena.views.logs.summary import reading_notes
 
     form = _checked_format(form, as_json, learner is not None or fewest_items)
     draw = _drawer(plot) if plot else None
     for output in (save_world, plot):
         refuse_to_overwrite(output, log, prices)
+    reading = log_flags.reading_of(
+        copies,
+        columns,
+        missing,
+        game=game,
+        prices=prices,
+        max_value=max_value,
+        opt_out=opt_out,
+        sheet=sheet,
+        skip_bad_rows=skip_bad_rows,
+    )
     with log_flags.working_on(log):
         with redirect_stdout(sys.stderr), ExitStack() as stack:
             limits = limits_of(timeout, None, None, False)
             plugin = (
                 stack.enter_context(find_plugin("learner", learner, limits)) if learner else None
             )
-            found = log_flags.explained(
-                log,
-                copies,
-                columns,
-                missing,
-                game=game,
-                prices=prices,
-                max_value=max_value,
-                opt_out=opt_out,
-                sheet=sheet,
-                skip_bad_rows=skip_bad_rows,
-                budget=budget,
-                fewest_items=fewest_items,
-            )
-            replayed = found._replay(plugin, seed) if plugin else None
+            analysis = analyse(log, reading, budget, fewest_items)
+            replayed = replay_log(analysis, plugin, seed) if plugin else None
         if form == "json":
-            keys = found.to_json() | ({"learner": replayed.to_json()} if replayed else {})
+            keys = explanation_json(analysis)
+            if replayed:
+                keys["learner"] = replayed.to_json()
             text = json.dumps(keys) + "\n"
+        elif form == "csv":
+            text = ranking_csv(analysis)
         else:
-            text = ranking_csv(found) if form == "csv" else explanation_text(found, replayed, whole)
-        picture = draw(found, whole=whole) if draw else b""
-        world = found._world_file() if save_world else b""
+            text = explanation_text(analysis, replayed, whole)
+        picture = draw(analysis, whole=whole) if draw else b""
+        world = world_file(analysis) if save_world else b""
     if form == "csv" and isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
-        sys.stdout.reconfigure(encoding="utf-8")  # a file must not lose names to a code page
+        # Redirected output would otherwise use the system's code page, which cannot hold all names.
+        sys.stdout.reconfigure(encoding="utf-8")
     print(text, end="")
-    for note in reading_notes(found._log) if form == "csv" else ():
-        tell(note, "note")
+    if form == "csv":
+        for note in reading_notes(analysis.log):
+            tell(note, "note")
     for path, content in ((plot, picture), (save_world, world)):
         if path:
             write_whole(path, content)
@@ -123,7 +130,7 @@ def _checked_format(form: str, as_json: bool, asks_more: bool) -> str:
 
 
 def _drawer(plot: Path) -> Callable[..., bytes]:
-    """Checked before the work, so that a slip costs no wait."""
+    """Return the function that draws the plot. Its file name is checked before the long work."""
     from arena.views.tournament.reports import PICTURES, needing_plots
 
     if (ending := plot.suffix.lower()[1:]) not in PICTURES:

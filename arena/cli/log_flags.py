@@ -18,7 +18,7 @@ from arena.support.errors import InputError, brief
 from arena.views.terminal.console import progress
 
 if TYPE_CHECKING:
-    from arena.logs.explanation import Explanation
+    from arena.logs.reading.possible_games import Reading
 
 _NAMED_COUNT = r"([^=]+)= *([0-9]{1,18}) *(?:,|$)"
 
@@ -57,7 +57,7 @@ SkipFlag = Annotated[
 
 @contextmanager
 def working_on(log: Path) -> Iterator[None]:
-    """Shows progress, and sees that Ctrl-C does not wait for the solver."""
+    """Show progress, and exit at once on Ctrl-C even if the solver's thread is still busy."""
     from arena.logs.fitting.hitting_sets import solver_lingers
 
     try:
@@ -70,17 +70,15 @@ def working_on(log: Path) -> Iterator[None]:
         raise
 
 
-def explained(
-    log: Path, copies: str | None, columns: str | None, missing: list[str] | None, **others: Any
-) -> Explanation:
-    """`others` are the flags that `explain` takes as they are."""
-    from arena.logs.explanation import explain
+def reading_of(
+    copies: str | None, columns: str | None, missing: list[str] | None, **others: Any
+) -> Reading:
+    """Parse the flags that say how to read a log. Those in `others` need no parsing."""
     from arena.logs.reading.columns.shapes import parse_columns
+    from arena.logs.reading.possible_games import Reading
 
-    words = [word for text in missing or () for word in text.split(",")]
-    return explain(
-        log, copies=_copies(copies), columns=parse_columns(columns), missing=words, **others
-    )
+    words = frozenset(word for text in missing or () for word in text.split(","))
+    return Reading(copies=_copies(copies), columns=parse_columns(columns), missing=words, **others)
 
 
 def _copies(text: str | None) -> int | tuple[int, ...] | dict[str, int] | None:

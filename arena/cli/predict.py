@@ -36,6 +36,8 @@ def command(
 
     Example: arena predict ads.csv Acme Bolt Cobalt
     """
+    from arena.logs.analysis import analyse
+    from arena.logs.forecasts.forecast import Forecaster
     from arena.views.logs.forecast import show_forecast
 
     tariff = {}
@@ -44,24 +46,24 @@ def command(
         if not equals:
             raise InputError(f"--price takes ITEM=AMOUNT, not {brief(pair)}")
         tariff[item] = amount
+    reading = log_flags.reading_of(
+        copies,
+        columns,
+        missing,
+        game=game,
+        prices=prices,
+        max_value=max_value,
+        opt_out=opt_out,
+        sheet=sheet,
+        skip_bad_rows=skip_bad_rows,
+    )
     with log_flags.working_on(log):
-        found = log_flags.explained(
-            log,
-            copies,
-            columns,
-            missing,
-            game=game,
-            prices=prices,
-            max_value=max_value,
-            opt_out=opt_out,
-            sheet=sheet,
-            skip_bad_rows=skip_bad_rows,
-            budget=budget,
-        )
-        forecast = found.predict(buyers, tariff, seed)
-        unexplained = list(found.unexplained) if as_json else None  # contests need no fit else
+        analysis = analyse(log, reading, budget)
+        forecast = Forecaster(analysis).forecast(buyers, tariff, seed)
+        # Only the JSON lists the unexplained rounds. For contests, nothing else needs the fit.
+        unexplained = list(analysis.unexplained) if as_json else None
     if as_json:
-        about = {"unexplained": unexplained, "left_out": dict(found._log.left_out)}
+        about = {"unexplained": unexplained, "left_out": dict(analysis.log.left_out)}
         print_json(forecast.to_json() | about)
     else:
-        show_forecast(forecast, found)
+        show_forecast(forecast, analysis)

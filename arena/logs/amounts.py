@@ -24,7 +24,7 @@ _GRAMMARS = {
 
 
 def _readings(text: str) -> dict[str, Decimal]:
-    """What `text` means with each decimal mark that it can be read with."""
+    """Return the amount that `text` means under each decimal mark that can read it."""
     bare = _CURRENCY.sub("", text) if len(text) <= _LONGEST else ""
     found = {}
     for point, grammar in _GRAMMARS.items():
@@ -35,9 +35,9 @@ def _readings(text: str) -> dict[str, Decimal]:
 
 
 def read_amounts(path: Path | str, lines: Mapping[str, int], delimiter: str) -> dict[str, Decimal]:
-    """The amount for each text in a file, given the first line on which each stands."""
+    """Read a file's prices, all with one decimal mark. `lines` has each text's first line."""
     readings = {text: _readings(text) for text in lines}
-    witnesses: dict[str, str] = {}  # for each decimal mark, a price that needs it
+    witnesses: dict[str, str] = {}  # For each decimal mark, a price that only it can read.
     for text, found in readings.items():
         if not found:
             raise FileError(path, lines[text], f"a price is a number from 0, not {brief(text)}")
@@ -59,7 +59,7 @@ def read_amounts(path: Path | str, lines: Mapping[str, int], delimiter: str) -> 
 
 
 def one_amount(value: object) -> Decimal:
-    """An amount given in a flag or an argument, where a point is always a decimal point."""
+    """Read an amount from a flag or an argument, where a point is always a decimal point."""
     found = _readings(str(value))
     if not found or ("," in str(value) and len(set(found.values())) > 1):
         raise InputError(f"an amount is a number from 0 such as 4.50, not {brief(value)}")
@@ -67,16 +67,18 @@ def one_amount(value: object) -> Decimal:
 
 
 def plain_number(text: str, delimiter: str = ",") -> Decimal | None:
-    """A count or a score, if it can be read in one way only."""
+    """Read a count or a score. Return None unless it is a number with only one meaning."""
     if text.isascii() and text.isdigit() and len(text) <= _LONGEST:
         return Decimal(text)
     text = unicodedata.normalize("NFKC", text) if text.isdecimal() else text
     is_negative = text.startswith(("-", "−"))
-    found = _readings(text[is_negative:])
+    found = _readings(text[1:] if is_negative else text)
     if delimiter == "," and "," not in text:
         found.pop(",", None)
     amounts = set(found.values())
-    return amounts.pop() * (-1 if is_negative else 1) if len(amounts) == 1 else None
+    if len(amounts) != 1:
+        return None
+    return -amounts.pop() if is_negative else amounts.pop()
 
 
 def decimals(amount: Decimal) -> int:
@@ -84,6 +86,6 @@ def decimals(amount: Decimal) -> int:
 
 
 def in_units(amount: Decimal, places: int) -> int:
-    """`amount` in steps of 10^-places. It has no more decimals than that."""
+    """Convert an amount with at most `places` decimals into whole steps of 10^-places."""
     numerator, denominator = amount.as_integer_ratio()
     return int(numerator * 10**places // denominator)

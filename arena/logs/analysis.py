@@ -1,61 +1,140 @@
-"""All that is worked out from a log, by number, and each part only when it is first needed."""
+"""Everything that is worked out from a log. Each part is computed when it is first needed.
+
+The views and the commands work on an `Analysis`. Users get an `Explanation`, which wraps one.
+"""
 
 from __future__ import annotations
 
-import random
+from collections.abc import Iterator
 from functools import cached_property
 from time import monotonic
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
+from arena.game.game import rule_of
+from arena.game.values import World
+from arena.logs.choose_game import choose_game
+from arena.logs.contradiction import contradiction_in
 from arena.logs.facts.base import Wording
-from arena.logs.fitting.fit import Fit, Tally
+from arena.logs.fewest_items import fewest_items
+from arena.logs.fitting.fit import Fit
 from arena.logs.fitting.search import best_fit, equal_fits
 from arena.logs.forecasts.polls import Poll, with_rivals
-from arena.logs.log import Log
+from arena.logs.log import Log, Shown
 from arena.logs.proofs import Proofs
-from arena.referee.ledger import Ledger
-from arena.referee.lies import Inconsistent
-from arena.support.progress import report
+from arena.logs.ranks.ranking import Placing, implied_ranks, ranking_rows
+from arena.logs.reading.possible_games import Reading
+from arena.logs.reading.read_log import read_log
+from arena.support.errors import InputError, brief
 from arena.support.textfile import warn_of
 
 if TYPE_CHECKING:
     from arena.logs.forecasts.calibration import Calibration
     from arena.logs.ranks.hierarchy import Hierarchy
 
-_TRIAL_ROUNDS = 400  # on which the games that a log's shape allows are compared
-_MORE_TURNS = 5
+DEFAULT_BUDGET = 10.0
+
 _MOST_ROUNDS_REFITTED = 20_000
 _LEAST_PROVING_SECONDS = 10.0
 
 
+def analyse(
+    source: object, reading: Reading, budget: float, with_fewest_items: bool = False
+) -> Analysis:
+    """Read a log from a path, a DataFrame or dicts, and start its analysis."""
+    if not budget >= 0:
+        raise InputError(f"the budget must be from 0 seconds, not {brief(budget)}")
+    return Analysis(read_log(source, reading), budget, with_fewest_items)
+
+
 class Analysis:
-    def __init__(self, log: Log, budget: float) -> None:
+    """The best fit of a log, what the log proves, and the models that forecasts use.
+
+    Buyers and items go by number here. Where the fit leaves some rounds unexplained, `proofs`
+    holds what follows from the others.
+
+    Attributes:
+        tally: The log's distinct rounds, in the game that was chosen for it.
+        lie: The referee's proof of the first contradiction, if there is one.
+        contradiction: The same in the user's terms.
+        fewest_items: If it was asked for, the world with the fewest items that was found, and a
+            lower bound on that number.
+    """
+
+    def __init__(self, log: Log, budget: float, with_fewest_items: bool = False) -> None:
+        if with_fewest_items and not rule_of(log.games[0]).winners_only:
+            raise InputError("--fewest-items is for logs that show winners only (single-minded)")
+        if with_fewest_items and log.games[0].items is not None:
+            raise InputError("--fewest-items needs a log that leaves the number of items open")
         self.log, self.budget = log, budget
-        self.tally, self._ledger, self.lie = _first_reading(log)
+        self.tally, self._ledger, self.lie = choose_game(log)
+        self.game = self.tally.game
+        self.contradiction = contradiction_in(log, self.lie) if self.lie else None
         self._hierarchies: dict[int, Hierarchy] = {}
         self._sampling_seconds = 0.0
         self._polls: dict[int, Poll] = {}
+        self.fewest_items: tuple[World, int] | None = None
+        if with_fewest_items:
+            self.fewest_items = fewest_items(self.fit.ledger, self.proofs, budget)
+
+    @property
+    def consistent(self) -> bool:
+        """Whether one world explains every round."""
+        return self.lie is None
+
+    @property
+    def is_contests(self) -> bool:
+        """Whether every round is a contest between two, with one winner."""
+        return self.tally.pairs is not None
 
     @property
     def has_upsets(self) -> bool:
         """Whether it is a log of contests that no order explains."""
-        return self.lie is not None and self.tally.pairs is not None
+        return self.is_contests and not self.consistent
 
     @cached_property
     def _search(self) -> tuple[Fit, int]:
-        if self.lie is None:
+        if self.consistent:
             return Fit(self.tally, frozenset(), self._ledger), 0
         # A ranking that was sampled first has spent part of the wait that the user allowed.
         return best_fit(self.tally, max(self.budget / 2, self.budget - self._sampling_seconds))
 
     @property
     def fit(self) -> Fit:
+        """The fit that leaves the fewest rounds unexplained, of those found within the budget."""
         return self._search[0]
 
     @property
     def least(self) -> int:
-        """No world leaves fewer rounds unexplained."""
+        """A proved lower bound on the number of rounds that any world leaves unexplained."""
         return self._search[1]
+
+    @property
+    def fewest_proved(self) -> bool:
+        """Whether it is proved that no world leaves fewer rounds unexplained than the fit."""
+        return self.least >= self.fit.cost
+
+    @property
+    def world(self) -> World:
+        """The one world that is shown as the fit."""
+        return self.fewest_items[0] if self.fewest_items else self.fit.world
+
+    @cached_property
+    def unexplained(self) -> tuple[int | str, ...]:
+        """The labels of the rounds that the fit does not explain."""
+        dropped = self._dropped_ids()
+        if not dropped:
+            return ()
+        rounds = zip(self.log.labels, self.log.rounds, strict=True)
+        return tuple(label for label, round_ in rounds if id(round_) in dropped)
+
+    def explained_rounds(self) -> Iterator[Shown]:
+        """Return the rounds that the fit explains, in the log's order and with repeats."""
+        dropped = self._dropped_ids()
+        return (round_ for round_ in self.log.rounds if id(round_) not in dropped)
+
+    def _dropped_ids(self) -> set[int]:
+        """Equal rounds are one object, and `id` is far quicker than hashing a million of them."""
+        return {id(self.log.distinct[index]) for index in self.fit.dropped}
 
     @cached_property
     def has_equal_fit(self) -> bool:
@@ -65,10 +144,34 @@ class Analysis:
 
     @cached_property
     def proofs(self) -> Proofs:
+        """What holds in every world that explains the same rounds as the fit."""
         wording = Wording(self.log.names, self.log.open_top)
         return Proofs(wording, self.fit.ledger, max(self.budget, _LEAST_PROVING_SECONDS))
 
+    @cached_property
+    def placings(self) -> list[Placing]:
+        """The buyers from first to last, each with the range of her rank."""
+        if self.has_upsets:
+            return self.hierarchy(0).ranks()
+        placings = list(implied_ranks(self.world.order, self.proofs.behind))
+        if self.is_contests:
+            # Sorting by the middle of each range gives an order that also fits the log. Unlike the
+            # fit's own order, it does not put a player near the top just because she could be.
+            placings.sort(key=lambda placing: placing[1] + placing[2])
+        return placings
+
+    @property
+    def ranking(self) -> list[dict[str, Any]]:
+        """The placings as rows of a table, with each buyer's name and record."""
+        return ranking_rows(self.log, self.placings)
+
+    @property
+    def strictness(self) -> dict[str, dict[str, float]] | None:
+        """For contests with upsets, how strict the hierarchy is."""
+        return self.hierarchy(0).strictness() if self.has_upsets else None
+
     def hierarchy(self, seed: int) -> Hierarchy:
+        """Sample the model of skill and luck, for a log of contests. The last sample is kept."""
         from arena.logs.ranks.hierarchy import Hierarchy
 
         log, pairs = self.log, self.tally.pairs
@@ -84,12 +187,14 @@ class Analysis:
         return self._hierarchies[seed]
 
     def poll(self, seed: int) -> Poll:
+        """Sample worlds from the best fits. The last sample is kept."""
         if seed not in self._polls:
             self._polls = {seed: Poll(self._fits, seed)}
         return self._polls[seed]
 
     @cached_property
     def calibration(self) -> Calibration:
+        """How far forecasts can be trusted, judged on rounds that were held out."""
         from arena.logs.forecasts.calibration import Calibration
 
         return Calibration(self.tally, self.budget)
@@ -97,39 +202,3 @@ class Analysis:
     @cached_property
     def _fits(self) -> list[Fit]:
         return with_rivals(self.fit, self.budget / 4)
-
-
-def _first_reading(log: Log) -> tuple[Tally, Ledger, Inconsistent | None]:
-    """The first game that explains the whole log, or else the one that does clearly best."""
-    tallies = [Tally(game, log.distinct, log.weights) for game in log.games]
-    readings = {}
-    for at, tally in enumerate(tallies):
-        if tally.game.copies == log.games[0].copies:  # the others sell less than some round did
-            readings[at] = ledger, lie = _until_refuted(tally)
-            if lie is None:
-                return tally, ledger, None
-    trial = range(min(len(log.distinct), _TRIAL_ROUNDS) if tallies[1:] else 0)
-    slack = len(trial) // 20  # by which a game must do better, to do so clearly
-    misses = [_fewest_misses(tally, trial, slack) for tally in tallies]
-    at = next(at for at, missed in enumerate(misses) if missed <= min(misses) + slack)
-    return tallies[at], *(readings.get(at) or _until_refuted(tallies[at]))
-
-
-def _fewest_misses(tally: Tally, trial: range, slack: int) -> int:
-    """Of a few turns, since a wrong round that is met early shuts out many right ones."""
-    rng, fewest = random.Random(0), len(tally.greedy(trial).dropped)
-    for _ in range(_MORE_TURNS if fewest > slack else 0):
-        fewest = min(fewest, len(tally.greedy(rng.sample(trial, len(trial))).dropped))
-    return fewest
-
-
-def _until_refuted(tally: Tally) -> tuple[Ledger, Inconsistent | None]:
-    ledger = Ledger(tally.game)
-    try:
-        for query, outcome in tally.rounds:
-            ledger.record(query, outcome)
-            if ledger.rounds % 256 == 0:
-                report(f"explained {ledger.rounds:,} of {len(tally.rounds):,} distinct rounds")
-    except Inconsistent as lie:
-        return ledger, lie
-    return ledger, None

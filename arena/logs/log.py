@@ -1,4 +1,4 @@
-"""A log once it is read: numbered rounds, and the user's own terms for them."""
+"""A log after reading: its rounds by number, with the user's own names and labels."""
 
 from __future__ import annotations
 
@@ -13,9 +13,9 @@ from arena.game.values import Outcome, Query
 from arena.support.text import counted, listed
 
 Shown = tuple[Query, Outcome]
-Part = tuple[bool, tuple[int, ...]]  # whether a buyer won, and her items
+Part = tuple[bool, tuple[int, ...]]  # One buyer's part of an outcome: whether she won, and what.
 
-# Why rows or contests are in no round, and what one of each is called.
+# The reasons for leaving something out of a log, each with the noun that counts it.
 LEFT_OUT = {
     "draws": "draw",
     "unplaced": "non-finisher",
@@ -30,28 +30,50 @@ def part_of(outcome: Outcome, buyer: int) -> Part:
 
 
 def left_out_words(counts: Mapping[str, int]) -> str:
-    parts = [(counts[why], *noun.partition(" with ")) for why, noun in LEFT_OUT.items()]
-    return listed(
-        counted(count, noun) + with_ + rest for count, noun, with_, rest in parts if count
-    )
+    """Count what was left out, as in "2 draws and 3 rows with a missing value"."""
+    parts = []
+    for reason, phrase in LEFT_OUT.items():
+        if counts[reason]:
+            noun, preposition, rest = phrase.partition(" with ")
+            parts.append(counted(counts[reason], noun) + preposition + rest)
+    return listed(parts)
 
 
 @dataclass(frozen=True)
 class Log:
+    """The rounds of a log, and how they were read.
+
+    Attributes:
+        name: What to call the log in messages.
+        games: The games that the log's shape allows, the simplest first.
+        names: The names of the buyers and items.
+        rounds: Every round, in order. Equal rounds are the same object.
+        labels: What the user calls each round.
+        lines: The line or lines of the file on which each round stands.
+        unit: What a label names: a round, a contest, or a race, which has a round for each pair.
+        open_top: Whether arena chose the highest value itself, so that it proves no upper limit.
+        guessed_supply: The items whose number of copies the user did not state.
+        assumed: Sentences that tell the user how the log was read.
+        left_out: How much was left out, for each reason in `LEFT_OUT`.
+        draws: The number of draws of each player.
+        absent: The players who appear only in what was left out.
+        worth: The weight of each distinct round as evidence, where that is not its count.
+    """
+
     name: str
-    games: list[Game]  # those that its shape allows, the plainest first
+    games: list[Game]
     names: Names
-    rounds: list[Shown]  # equal rounds are one object
-    labels: list[int | str]  # what the user calls each round
-    lines: list[list[int]] | list[int]  # where each round stands in the file
-    unit: str = "round"  # what a label names; a race is a round for each pair in it
-    open_top: bool = False  # whether the highest value is our own choice, and no fact
-    guessed_supply: tuple[int, ...] = ()  # the items whose copies the user did not state
-    assumed: tuple[str, ...] = ()  # sentences on how it was read
+    rounds: list[Shown]
+    labels: list[int | str]
+    lines: list[list[int]] | list[int]
+    unit: str = "round"
+    open_top: bool = False
+    guessed_supply: tuple[int, ...] = ()
+    assumed: tuple[str, ...] = ()
     left_out: Mapping[str, int] = field(default_factory=lambda: dict.fromkeys(LEFT_OUT, 0))
-    draws: Mapping[str, int] = field(default_factory=dict)  # by player
-    absent: tuple[str, ...] = ()  # named only in what is left out
-    worth: Mapping[Shown, float] = field(default_factory=dict)  # as evidence, if not its count
+    draws: Mapping[str, int] = field(default_factory=dict)
+    absent: tuple[str, ...] = ()
+    worth: Mapping[Shown, float] = field(default_factory=dict)
 
     def lines_of(self, index: int) -> list[int]:
         lines = self.lines[index]
@@ -59,7 +81,7 @@ class Log:
 
     @cached_property
     def distinct(self) -> list[Shown]:
-        """In the order of their first appearance."""
+        """The distinct rounds, in the order of their first appearance."""
         return list(dict(zip(map(id, self.rounds), self.rounds, strict=True)).values())
 
     @cached_property
@@ -80,20 +102,25 @@ class Log:
 
     @cached_property
     def groups(self) -> list[int]:
-        """For each buyer, the lowest number of all whom a chain of shared rounds links to her."""
+        """For each buyer, the lowest-numbered buyer whom a chain of shared rounds links to her.
+
+        This is union-find, with the lowest number in each group as its leader.
+        """
         leaders = list(range(self.games[0].buyers))
 
         def leader(buyer: int) -> int:
             while leaders[buyer] != buyer:
-                leaders[buyer] = buyer = leaders[leaders[buyer]]
+                leaders[buyer] = leaders[leaders[buyer]]
+                buyer = leaders[buyer]
             return buyer
 
-        apart = len(leaders)
+        group_count = len(leaders)
         for query, _ in self.distinct:
             met = set(map(leader, query.buyers))
-            lowest, apart = min(met), apart - len(met) + 1
+            lowest = min(met)
+            group_count -= len(met) - 1
             for other in met:
                 leaders[other] = lowest
-            if apart == 1:
+            if group_count == 1:
                 break
         return [leader(buyer) for buyer in range(len(leaders))]

@@ -60,10 +60,10 @@ def held_out(contests, seed):
 
 def real(path, ratio, fewest):
     found = arena.explain(path)
-    names = found._log.names.buyers
+    names = found._analysis.log.names.buyers
     contests = [
         tuple(names[buyer] for buyer in sorted(query.buyers, key=lambda b: b not in outcome))
-        for query, outcome in found._log.rounds
+        for query, outcome in found._analysis.log.rounds
     ]
     found.predict(contests[0])  # compiles
     ours, usual, best, first = np.mean([held_out(contests, seed) for seed in range(5)], axis=0)

@@ -43,7 +43,7 @@ def test_what_is_called_proved_or_certain_holds_in_every_world(game, seed):
     if game.items is None or game.name != "single-minded":  # there, items are not counted
         for a, b in permutations(range(game.buyers), 2):
             always = all(order.index(a) < order.index(b) for order, _ in alive)
-            assert bool(found._proofs.behind[a] >> b & 1) == always
+            assert bool(found._analysis.proofs.behind[a] >> b & 1) == always
         for row in found.ranking:
             ranks = [order.index(int(row["name"])) + 1 for order, _ in alive]
             assert row["best_rank"] <= min(ranks) and max(ranks) <= row["worst_rank"]
@@ -54,8 +54,8 @@ def test_what_is_called_proved_or_certain_holds_in_every_world(game, seed):
     for buyers, prices in rng.sample(queries, min(5, len(queries))):
         answers = [dict(oracle.answer(game, *world, buyers, prices)) for world in alive]
         settled = {b for b in buyers if len({answer.get(b) for answer in answers}) == 1}
-        assert found._proofs.certain(Query(buyers, prices)) == settled
-        options = found._proofs._options(Query(buyers, prices))
+        assert found._analysis.proofs.certain(Query(buyers, prices)) == settled
+        options = found._analysis.proofs._options(Query(buyers, prices))
         assert {b for b, (may, must) in options.items() if may == must} <= settled
 
 
@@ -101,7 +101,7 @@ def test_the_game_is_inferred_and_the_saved_world_replays_the_log(game):
         rng.permutation(game.buyers), [game.random_preference(rng) for _ in range(game.buyers)]
     )
     rounds = honest_rounds(game, world, random.Random(0), 200, (1, 7))
-    flags = "--prices prices.csv" * game.priced
+    flags = "--prices prices.csv" if game.priced else ""
     run = cli(
         f"explain --save-world w.json --learner consistent {flags}",
         write_log("l.csv", game, rounds),
@@ -231,6 +231,16 @@ def test_logs_from_real_worlds(shared, file, copies):
     assert sum(right) >= 0.95 * len(right)
     dirty = write_log("l.csv", game, corrupted(game, rounds[:2000], rng, 20))
     assert 0 < len(arena.explain(dirty, copies=copies, budget=100).unexplained) <= 40
+
+
+def test_save_world_writes_the_fit_with_the_names_of_the_log():
+    found = arena.explain(write("l.csv", "round,buyer,item\n1,Zed,tea\n1,Amy,jam\n2,Amy,tea\n"))
+    found.save_world("w.json")
+    saved = load("w.json")
+    assert (saved.game, saved.world) == (found.game, found.world)
+    assert [saved.names.buyers[buyer] for buyer in saved.world.order] == ["Zed", "Amy"]
+    with pytest.raises(arena.InputError, match="cannot be written"):
+        found.save_world(Path("no such folder") / "w.json")
 
 
 def test_saving_a_world_never_costs_the_log():

@@ -11,14 +11,20 @@ import numpy as np
 from arena.beliefs.jit.compiled import Array, compiled
 from arena.logs.springs import at_rest, net
 
-Margins = Mapping[tuple[int, int], float]  # the cost of putting the second ahead of the first
+# For a pair (winner, loser), the cost of putting the loser ahead of the winner.
+Margins = Mapping[tuple[int, int], float]
 
-_STEPS_AT_A_TIME = 300_000  # so that Ctrl-C and the clock are looked at often
-_HOT, _COLD, _FROZEN = 0.6, 0.13, 1e-3  # in margins
+_STEPS_AT_A_TIME = 300_000  # Compiled code sees neither Ctrl-C nor the clock, so keep it short.
+_HOT, _COLD, _FROZEN = 0.6, 0.13, 1e-3  # Temperatures, as multiples of a margin.
 
 
 class Annealer:
-    """Each player has a real key. A move draws hers anew, given all the others, by its cost."""
+    """Searches for the order of the players that goes against the smallest sum of margins.
+
+    Each player has a key between 0 and 1, and the order is that of the keys. A move draws a new key
+    for one player, favouring the places among her rivals that cost least (a heat-bath move). The
+    first order comes from the spring model in `springs.py`.
+    """
 
     def __init__(self, players: int, margins: Margins) -> None:
         ends = np.array(list(margins), np.int64).reshape(-1, 2)
@@ -32,14 +38,14 @@ class Annealer:
         starts = np.searchsorted(own[by_player], np.arange(players + 1))
         self._graph = starts, rivals[by_player], signed[by_player]
         self._best = self._keys.copy()
-        self._steps = players + len(own)  # in a sweep
+        self._steps_per_sweep = players + len(own)
         self._range = (self._sizes.mean(), self._sizes.min()) if margins else (1.0, 1.0)
         self._hot = _HOT * self._range[0]
         self._sweep(_FROZEN * self._range[1], 10)
 
     @property
     def order(self) -> list[int]:
-        """The best that it has seen."""
+        """The best order seen so far."""
         return list(np.argsort(self._best, kind="stable").tolist())
 
     @property
@@ -47,24 +53,24 @@ class Annealer:
         return self._cost(self._best)
 
     def cool(self, seconds: float, sweeps: int | None = None) -> None:
-        """One descent from hot to cold, which takes the seconds, or the sweeps if they are less."""
+        """Cool once from hot to cold, within the seconds and, if given, the number of sweeps."""
         started, done = monotonic(), 0
         hot, cold, before = self._hot, _COLD * self._range[1], self.cost
-        batch = max(1, min(_STEPS_AT_A_TIME // self._steps, (sweeps or 10**9) // 50))
+        batch = max(1, min(_STEPS_AT_A_TIME // self._steps_per_sweep, (sweeps or 10**9) // 50))
         while (elapsed := monotonic() - started) < seconds and done < (sweeps or math.inf):
-            # Where the sweeps can be finished the clock has no say, so the result repeats.
-            late = elapsed / seconds
-            part = (
-                late
-                if sweeps is None
-                else done / sweeps
-                if late < 0.5
-                else max(late, done / sweeps)
-            )
+            time_used = elapsed / seconds
+            if sweeps is None:
+                part = time_used
+            elif time_used < 0.5:
+                # The clock is ignored while there is time to spare, so that the result repeats.
+                part = done / sweeps
+            else:
+                part = max(time_used, done / sweeps)
             self._sweep(hot * (cold / hot) ** part, batch)
             done += batch
         self._sweep(_FROZEN * self._range[1], 4)
-        if self._cost(self._keys) > 1.02 * before:  # it melted more than it had the time to rebuild
+        if self._cost(self._keys) > 1.02 * before:
+            # The heat undid more than there was time to rebuild. Go back, and start cooler.
             self._keys, self._hot = self._best.copy(), math.sqrt(hot * cold)
 
     def _cost(self, keys: Array) -> float:
@@ -87,17 +93,23 @@ def _sweep(
     heat: float,
     chances: Array,
 ) -> None:
-    """`excess` is what `keys` cost more than `best`."""
+    """Move each player once per sweep, and keep the cheapest keys seen in `best`.
+
+    A player's rivals and signed margins are at `starts[player]` up to `starts[player + 1]`.
+    `excess` is the cost of `keys` less the cost of `best`. `chances` holds the random numbers.
+    """
     costs, edges, odds = np.zeros(len(keys) + 1), np.zeros(len(keys) + 2), np.zeros(len(keys) + 1)
     for sweep in range(len(chances)):
         for player in range(len(keys)):
             start, count = starts[player], starts[player + 1] - starts[player]
-            for at in range(start + 1, start + count):  # nearly sorted from the last time
+            # Sort her rivals by key. Insertion sort is quick, as the last sweep left them close.
+            for at in range(start + 1, start + count):
                 rival, margin = rivals[at], margins[at]
                 while at > start and keys[rivals[at - 1]] > keys[rival]:
                     rivals[at], margins[at] = rivals[at - 1], margins[at - 1]
                     at -= 1
                 rivals[at], margins[at] = rival, margin
+            # Work out the cost of each gap between two rivals, then draw a gap and a key in it.
             least, now = 0.0, 0.0
             for gap in range(count):
                 edges[gap + 1] = keys[rivals[start + gap]]

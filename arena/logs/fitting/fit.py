@@ -36,12 +36,13 @@ class Tally:
 
     @cached_property
     def heaviest(self) -> list[int]:
+        """The indices of the rounds, the most frequent first."""
         return sorted(range(len(self.rounds)), key=lambda at: -self.weights[at])
 
-    def greedy(self, turn: Iterable[int]) -> Fit:
-        """Keeps each round, in this turn, that agrees with those already kept."""
+    def greedy(self, indices: Iterable[int]) -> Fit:
+        """Go through the rounds in the order given, and keep each that agrees with those kept."""
         ledger, dropped = Ledger(self.game), set()
-        for count, index in enumerate(turn):
+        for count, index in enumerate(indices):
             if not ledger.accepts(*self.rounds[index]):
                 dropped.add(index)
             if count % 512 == 511:
@@ -50,7 +51,11 @@ class Tally:
 
 
 class Fit:
-    """Made from a ledger of the rounds that it explains, or from a world. Each gives the other."""
+    """A world, and the distinct rounds that are dropped because it does not explain them.
+
+    It is made from the world or from a ledger of the rounds that are kept, and works out the other
+    when that is needed. `cost` is the number of rounds dropped, counting repeats.
+    """
 
     def __init__(self, tally: Tally, dropped: frozenset[int], basis: Ledger | World) -> None:
         self.tally, self.dropped, self._basis = tally, dropped, basis

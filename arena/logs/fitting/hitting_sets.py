@@ -1,4 +1,4 @@
-"""The lightest set of rounds that has one of every contradiction, by HiGHS."""
+"""Finds the lightest set of rounds that includes one from each contradiction, using HiGHS."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ _THREAD = "HiGHS"
 def lightest_hitting_set(
     cores: Collection[Sequence[int]], weights: Sequence[int], seconds: float
 ) -> tuple[set[int], int]:
-    """The best set found in the time, and a weight that no hitting set is below."""
+    """Return the best set found in the time, and a lower bound on the weight of any such set."""
     import highspy
     import numpy as np
 
@@ -45,7 +45,7 @@ def solver_lingers() -> bool:
 
 
 def _run_interruptibly(solver: Any) -> None:
-    """HiGHS runs in a thread, so that this one is free to take Ctrl-C.
+    """Run HiGHS in another thread, so that this one is free to take Ctrl-C.
 
     Its own `HandleKeyboardInterrupt` prints, swallows the interrupt, and waits for steps that
     never look for one. Here such a step is left to end by itself. The thread is no daemon: one
@@ -56,7 +56,7 @@ def _run_interruptibly(solver: Any) -> None:
     def run() -> None:
         try:
             solver.run()
-            solver.resetGlobalScheduler(False)  # or Windows may hang as this thread ends
+            solver.resetGlobalScheduler(False)  # Without this, Windows may hang as the thread ends.
         except BaseException as failure:
             failures.append(failure)
         finally:
@@ -65,7 +65,7 @@ def _run_interruptibly(solver: Any) -> None:
     solver.HandleUserInterrupt = True
     try:
         threading.Thread(target=run, name=_THREAD).start()
-        while not done.wait(0.05):  # Windows delivers no signal during a wait without end
+        while not done.wait(0.05):  # Windows delivers no signal during an untimed wait.
             pass
     except BaseException:
         solver.cancelSolve()

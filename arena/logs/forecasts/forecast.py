@@ -14,6 +14,7 @@ from arena.logs.analysis import Analysis
 from arena.logs.forecasts.polls import LikeliestOutcome
 from arena.logs.reading.columns.cells import number_of, tidy
 from arena.support.errors import InputError, brief
+from arena.support.numbers import bounded
 
 
 @dataclass(frozen=True, slots=True)
@@ -66,6 +67,7 @@ class Forecaster:
         self._analysis, self._log, self._game = analysis, analysis.log, analysis.tally.game
 
     def forecast(self, buyers: Iterable[str], prices: Mapping[str, object], seed: int) -> Forecast:
+        seed = bounded(seed, "the seed", 0, 2**63 - 1)
         names = self._log.names
         present = self._present(buyers)
         query = Query(present, self._prices(prices))

@@ -7,25 +7,25 @@ from typing import TYPE_CHECKING
 from rich.cells import cell_len, set_cell_size
 from rich.text import Text
 
-from arena.logs.summary import percent, reading_notes, supply_notes
 from arena.support.text import counted, listed, printable
+from arena.views.logs.summary import percent, reading_notes, supply_notes
 from arena.views.terminal.console import make_console, paragraph
 
 if TYPE_CHECKING:
-    from arena.logs.explanation import Explanation
+    from arena.logs.analysis import Analysis
     from arena.logs.forecasts.forecast import Forecast, Prospect
     from arena.logs.log import Log
 
 
-def show_forecast(forecast: Forecast, found: Explanation) -> None:
-    console, log = make_console(), found._log
+def show_forecast(forecast: Forecast, analysis: Analysis) -> None:
+    console, log = make_console(), analysis.log
     if forecast.prices:
         places = log.names.places
         tariff = ", ".join(f"{item} {price:.{places}f}" for item, price in forecast.prices.items())
         paragraph(console, f"At prices {tariff}:", "", "")
-    rows = [(printable(name), _result(p, found), p) for name, p in forecast.buyers.items()]
+    rows = [(printable(name), _result(p, analysis), p) for name, p in forecast.buyers.items()]
     widths = [max(cell_len(str(row[column])) for row in rows) for column in (0, 1)]
-    basis = "of sampled worlds" if found.consistent else "likely"
+    basis = "of sampled worlds" if analysis.consistent else "likely"
     for name, result, prospect in rows:
         line = Text(f"{set_cell_size(name, widths[0])}  {set_cell_size(result, widths[1])}  ")
         if prospect.certain:
@@ -39,18 +39,18 @@ def show_forecast(forecast: Forecast, found: Explanation) -> None:
         paragraph(
             console, f"{apart}, even through others: between them this is a guess.", "yellow", ""
         )
-    for note in (*_basis(forecast, found), *reading_notes(log), *supply_notes(found)):
+    for note in (*_basis(forecast, analysis), *reading_notes(log), *supply_notes(analysis)):
         paragraph(console, note, "dim", "")
 
 
-def _result(prospect: Prospect, found: Explanation) -> str:
+def _result(prospect: Prospect, analysis: Analysis) -> str:
     if prospect.items:
         return printable(f"gets {listed(prospect.items, most=None)}")
-    return "wins" if prospect.won else "loses" if found._analysis.has_upsets else "gets nothing"
+    return "wins" if prospect.won else "loses" if analysis.has_upsets else "gets nothing"
 
 
 def _head_to_head(names: list[str], log: Log) -> list[str]:
-    """The model gives each one strength, so their own record may tell another story."""
+    """Give these players' record against each other, which one strength each cannot show."""
     wins = dict.fromkeys(map(log.names.buyers.index, names), 0)
     for (query, outcome), count in zip(log.distinct, log.weights, strict=True):
         if wins.keys() == set(query.buyers):
@@ -59,16 +59,16 @@ def _head_to_head(names: list[str], log: Log) -> list[str]:
     return [f"Head to head: {record}."] if any(wins.values()) else []
 
 
-def _basis(forecast: Forecast, found: Explanation) -> list[str]:
+def _basis(forecast: Forecast, analysis: Analysis) -> list[str]:
     share = percent(forecast.share)
-    if found.consistent:
+    if analysis.consistent:
         whole = f"{share} of {forecast.worlds} sampled worlds give this whole outcome."
         return [whole] if forecast.worlds else []
-    if found._analysis.has_upsets:
-        met = _head_to_head(list(forecast.buyers), found._log)
+    if analysis.has_upsets:
+        met = _head_to_head(list(forecast.buyers), analysis.log)
         return ["The log has upsets, so these are odds from a model of skill and luck.", *met]
-    tested = found._analysis.calibration
-    missed = f"{tested.missed:,} of {counted(tested.rounds, found._log.unit)} held out"
+    tested = analysis.calibration
+    missed = f"{tested.missed:,} of {counted(tested.rounds, analysis.log.unit)} held out"
     return [
         f"This whole outcome is {share} likely.",
         f"The log contradicts itself. These odds allow for that: the fit missed {missed}.",

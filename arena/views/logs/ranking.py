@@ -10,19 +10,19 @@ from rich.cells import cell_len, set_cell_size
 from rich.console import Console
 from rich.text import Text
 
-from arena.logs.summary import range_meaning, ranking_cells, strictness_line
+from arena.views.logs.summary import range_meaning, ranking_cells, strictness_line
 from arena.views.terminal.console import paragraph, text_width
 
 if TYPE_CHECKING:
-    from arena.logs.explanation import Explanation
+    from arena.logs.analysis import Analysis
 
 _LEAST_ROWS = 8
-_LINES_AROUND = 4  # the headings, two notes and the next prompt
+_LINES_AROUND = 4  # The headings, two notes and the next prompt take a line each.
 
 
-def show_ranking(console: Console, found: Explanation, lines: int | None) -> None:
-    """In about so many lines, or whole."""
-    rows = found.ranking
+def show_ranking(console: Console, analysis: Analysis, lines: int | None) -> None:
+    """Print the ranking in about `lines` lines, or all of it if that is None."""
+    rows = analysis.ranking
     most = None if lines is None else max(_LEAST_ROWS, lines - _LINES_AROUND)
     table = ranking_cells(rows, most)
     widths = [max(map(cell_len, column)) for column in zip(*table, strict=True)]
@@ -36,16 +36,17 @@ def show_ranking(console: Console, found: Explanation, lines: int | None) -> Non
         line.append("".join(f"  {f:>{w}}" for f, w in zip(figures, widths[2:], strict=True)))
         console.print(line, soft_wrap=True)
     more = len(rows) + 1 - len(table)
-    paragraph(console, f"{more:,} more with --all. " * bool(more) + range_meaning(found), "dim")
-    if strictness := strictness_line(found):
+    cut = f"{more:,} more with --all. " if more else ""
+    paragraph(console, cut + range_meaning(analysis), "dim")
+    if strictness := strictness_line(analysis):
         paragraph(console, strictness)
 
 
-def ranking_csv(found: Explanation) -> str:
+def ranking_csv(analysis: Analysis) -> str:
     from arena.views.tournament.exports import spreadsheet_cell
 
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(found.ranking[0])
-    writer.writerows(map(spreadsheet_cell, row.values()) for row in found.ranking)
+    writer.writerow(analysis.ranking[0])
+    writer.writerows(map(spreadsheet_cell, row.values()) for row in analysis.ranking)
     return text.getvalue()

@@ -2,38 +2,44 @@
 
 from __future__ import annotations
 
+import math
 from functools import partial
 from pathlib import PurePath
 from typing import TYPE_CHECKING, Any
 
 from matplotlib.ticker import MaxNLocator
 
-from arena.logs.summary import range_meaning
+from arena.logs.to_json import proved_facts
 from arena.support.text import printable
+from arena.views.logs.summary import range_meaning
 from arena.views.tournament.plots import Plot, render
 
 if TYPE_CHECKING:
-    from arena.logs.explanation import Explanation
+    from arena.logs.analysis import Analysis
 
 _PANEL_ROWS, _PANELS = 20, 2
 _LONGEST_NAME = 28
 _COLOUR = "#1f5f99"
 
 
-def ranking_picture(found: Explanation, file_format: str, whole: bool) -> bytes:
-    rows = found.ranking[: None if whole else _PANELS * _PANEL_ROWS]
-    height = -(-len(rows) // -(-len(rows) // _PANEL_ROWS))  # so that the panels are alike
-    caption, arrows = range_meaning(found), []
-    if found.consistent and len(rows) == height:
+def ranking_picture(analysis: Analysis, file_format: str, whole: bool) -> bytes:
+    rows = analysis.ranking[: None if whole else _PANELS * _PANEL_ROWS]
+    panels = math.ceil(len(rows) / _PANEL_ROWS)
+    height = math.ceil(len(rows) / panels)  # The rows are shared evenly among the panels.
+    caption, arrows = range_meaning(analysis), []
+    if analysis.consistent and len(rows) == height:
         ranks = {row["name"]: row["rank"] for row in rows}
-        arrows = [(ranks[earlier], ranks[later]) for earlier, later in found.proved["ahead"]]
-        caption += " Arrows are proved too." * bool(arrows)
-    name, plots = printable(PurePath(found._log.name).name), []
+        arrows = [
+            (ranks[earlier], ranks[later]) for earlier, later in proved_facts(analysis)["ahead"]
+        ]
+        if arrows:
+            caption += " Arrows are proved too."
+    name, plots = printable(PurePath(analysis.log.name).name), []
     for start in range(0, len(rows), height):
         part = rows[start : start + height]
-        span = f"ranks {start + 1} to {start + len(part)} of {found.game.buyers:,}"
+        span = f"ranks {start + 1} to {start + len(part)} of {analysis.game.buyers:,}"
         draw = partial(_panel, part, max(row["worst_rank"] for row in rows), arrows, caption)
-        plots.append(Plot(found.game.name, "ranking", f"{name}: {span}", draw))
+        plots.append(Plot(analysis.game.name, "ranking", f"{name}: {span}", draw))
     return render(plots, file_format)
 
 
