@@ -10,7 +10,8 @@ from rich.console import Console
 from rich.text import Text
 
 from arena.support.text import counted, printable
-from arena.views.terminal.console import aligned, make_console, text_width
+from arena.views.terminal.console import make_console, text_width
+from arena.views.terminal.text_table import aligned
 
 if TYPE_CHECKING:
     from arena.stress.batch_check import CheckReport

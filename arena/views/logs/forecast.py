@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from rich.cells import cell_len, set_cell_size
 from rich.text import Text
 
 from arena.support.text import counted, listed, printable
 from arena.views.logs.summary import percent, reading_notes, supply_notes
 from arena.views.terminal.console import make_console, paragraph
+from arena.views.terminal.text_table import GAP, padded
 
 if TYPE_CHECKING:
     from arena.logs.analysis import Analysis
@@ -23,11 +23,11 @@ def show_forecast(forecast: Forecast, analysis: Analysis) -> None:
         places = log.names.places
         tariff = ", ".join(f"{item} {price:.{places}f}" for item, price in forecast.prices.items())
         paragraph(console, f"At prices {tariff}:", "", "")
-    rows = [(printable(name), _result(p, analysis), p) for name, p in forecast.buyers.items()]
-    widths = [max(cell_len(str(row[column])) for row in rows) for column in (0, 1)]
+    prospects = forecast.buyers
+    rows = [[printable(name), _result(each, analysis)] for name, each in prospects.items()]
     basis = "of sampled worlds" if analysis.consistent else "likely"
-    for name, result, prospect in rows:
-        line = Text(f"{set_cell_size(name, widths[0])}  {set_cell_size(result, widths[1])}  ")
+    for cells, prospect in zip(padded(rows, left=(0, 1)), prospects.values(), strict=True):
+        line = Text(GAP.join(cells) + GAP)
         if prospect.certain:
             line.append("certain", "green")
         else:
@@ -46,7 +46,9 @@ def show_forecast(forecast: Forecast, analysis: Analysis) -> None:
 def _result(prospect: Prospect, analysis: Analysis) -> str:
     if prospect.items:
         return printable(f"gets {listed(prospect.items, most=None)}")
-    return "wins" if prospect.won else "loses" if analysis.has_upsets else "gets nothing"
+    if prospect.won:
+        return "wins"
+    return "loses" if analysis.has_upsets else "gets nothing"
 
 
 def _head_to_head(names: list[str], log: Log) -> list[str]:

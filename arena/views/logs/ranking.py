@@ -6,17 +6,19 @@ import csv
 import io
 from typing import TYPE_CHECKING
 
-from rich.cells import cell_len, set_cell_size
 from rich.console import Console
 from rich.text import Text
 
 from arena.views.logs.summary import range_meaning, ranking_cells, strictness_line
 from arena.views.terminal.console import paragraph, text_width
+from arena.views.terminal.text_table import GAP, column_widths, padded
+from arena.views.terminal.text_width import fitted
 
 if TYPE_CHECKING:
     from arena.logs.analysis import Analysis
 
 _LEAST_ROWS = 8
+_NAME_COLUMN, _NARROWEST_NAME = 1, 12
 _LINES_AROUND = 4  # The headings, two notes and the next prompt take a line each.
 
 
@@ -25,21 +27,29 @@ def show_ranking(console: Console, analysis: Analysis, lines: int | None) -> Non
     rows = analysis.ranking
     most = None if lines is None else max(_LEAST_ROWS, lines - _LINES_AROUND)
     table = ranking_cells(rows, most)
-    widths = [max(map(cell_len, column)) for column in zip(*table, strict=True)]
-    spare = text_width(console) - sum(widths) - 2 * len(widths)
     if console.file.isatty():
-        widths[1] = max(12, widths[1] + spare) if spare < 0 else widths[1]
-    for at, (rank, name, *figures) in enumerate(table):
-        name = name if cell_len(name) <= widths[1] else set_cell_size(name, widths[1] - 1) + "…"
-        line = Text(f"  {rank:>{widths[0]}}  ", "" if at else "bold")
-        line.append(set_cell_size(name, widths[1]), "cyan" if at else "")
-        line.append("".join(f"  {f:>{w}}" for f, w in zip(figures, widths[2:], strict=True)))
+        table = _with_names_cut(table, text_width(console))
+    for at, (rank, name, *figures) in enumerate(padded(table, left=[_NAME_COLUMN])):
+        is_heading = at == 0
+        line = Text(GAP + rank + GAP, "bold" if is_heading else "")
+        line.append(name, "" if is_heading else "cyan")
+        line.append(GAP + GAP.join(figures))
         console.print(line, soft_wrap=True)
     more = len(rows) + 1 - len(table)
     cut = f"{more:,} more with --all. " if more else ""
     paragraph(console, cut + range_meaning(analysis), "dim")
     if strictness := strictness_line(analysis):
         paragraph(console, strictness)
+
+
+def _with_names_cut(table: list[list[str]], width: int) -> list[list[str]]:
+    """Shorten the names, if the table would be wider than `width`."""
+    widths = column_widths(table)
+    excess = sum(widths) + len(GAP) * len(widths) - width
+    if excess <= 0:
+        return table
+    room = max(_NARROWEST_NAME, widths[_NAME_COLUMN] - excess)
+    return [[rank, fitted(name, room).plain, *figures] for rank, name, *figures in table]
 
 
 def ranking_csv(analysis: Analysis) -> str:

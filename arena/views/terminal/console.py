@@ -14,7 +14,6 @@ from rich.text import Text
 
 from arena.support.progress import Reporter, watching
 from arena.support.text import printable
-from arena.views.terminal.text_table import aligned as aligned
 from arena.views.terminal.throttle import throttled
 
 _REDRAW_SECONDS = 0.1
