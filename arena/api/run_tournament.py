@@ -1,15 +1,16 @@
-"""`arena.run_tournament`"""
+"""`arena.run_tournament`: a tournament from a script or a notebook."""
 
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 from arena.api.tournament import Tournament
+from arena.game.rule import Rule
 from arena.plugins.discovery import find_plugin
 from arena.plugins.plugin import Role
 from arena.plugins.specs import Spec, parse_spec
@@ -24,22 +25,107 @@ from arena.tournament.store.database import Store
 from arena.views.terminal.console import tell
 from arena.views.tournament.notebook_progress import notebook_view
 
+_Path: TypeAlias = str | os.PathLike[str]
+_Game: TypeAlias = _Path | Callable[..., Rule]
+_Player: TypeAlias = _Path | Callable[..., Any]
+_Players: TypeAlias = _Player | Iterable[_Player] | Mapping[Any, _Player]
+
 
 def run_tournament(
     *,
+    games: _Game | Iterable[_Game] | None = None,
+    learners: _Players | None = None,
+    adversaries: _Players | None = None,
+    worlds: _Path | Iterable[_Path] | None = None,
+    buyers: int | Iterable[int] | None = None,
+    items: int | Iterable[int] | None = None,
+    copies: int | Iterable[int] | None = None,
+    max_value: int | None = None,
+    opt_out: bool | None = None,
+    sample: bool | None = None,
+    seeds: int | None = None,
+    seed: int | None = None,
+    rounds: int | None = None,
+    timeout: float | None = None,
+    startup_timeout: float | None = None,
+    match_timeout: float | None = None,
+    memory: float | None = None,
     jobs: int | None = None,
     cluster: Any = None,
-    db: str | os.PathLike[str] | None = None,
+    db: _Path | None = None,
     **keys: Any,
 ) -> Tournament:
-    """Plays every learner against every adversary, as `arena tournament` does.
+    """Play every learner against every adversary, as `arena tournament` does.
 
-    It takes the keys of a tournament file, such as `games`, `learners`, `adversaries`, `buyers`
-    and `seeds`. A player is a name, a class or a `functools.partial` of one; give them in a list,
-    or in a dict by label. `cluster` is a Dask scheduler's address, or a cluster that has one.
-    Results are stored, and reused, only if `db` names a store.
+    Matches are played in worker processes. A player's fault raises nothing: it is a forfeit in the
+    standings, and a warning on standard error.
+
+    Args:
+        games: A game or a list of games, each a name, a rule's file or a `Rule` class. By default,
+            all the built-in games.
+        learners: A learner, a list of learners, or a dict of them by label. Each is a name as the
+            command line takes it (such as "levels", "mine.py" or a folder of submissions), a
+            class, or a `functools.partial` of a class. By default, all that are installed.
+        adversaries: The adversaries, given as the learners are.
+        worlds: A world file or a list of them, for the adversaries that take a hidden world.
+        buyers: The number of buyers, or a list of numbers to play each of them. By default, one
+            small size for each game.
+        items: The number of items, or a list of numbers to play each of them.
+        copies: The number of copies of every item, or a list with a number for each item.
+        max_value: The highest value that a buyer can give an item, in the games with prices.
+        opt_out: Whether a buyer in "unit-demand" may prefer nothing to some items.
+        sample: Whether to draw a world file's buyers at random, instead of taking the first ones.
+        seeds: How many matches each pair plays at each size. By default, 3.
+        seed: The first seed. By default, 0.
+        rounds: The most rounds in a match. By default, each adversary's own limit.
+        timeout: The seconds that a player may take for one move. By default, 30. This and the
+            next three limits do not apply to built-in players, and 0 is no limit.
+        startup_timeout: The seconds that a player may take to start. By default, 60.
+        match_timeout: The seconds for all of a player's moves in a match. By default, no limit.
+        memory: The megabytes that a player may use. By default, 2,048.
+        jobs: The number of worker processes. By default, one for each core.
+        cluster: The address of a Dask scheduler, or a Dask cluster, to play on instead.
+        db: The file of a results store. Results are kept there, and those that it has already are
+            not played again. By default, nothing is stored.
+        **keys: The options above as their flags spell them: `game`, `learner`, `adversary`,
+            `world`, `n` and `m`.
+
+    Returns:
+        The matches and the standings.
+
+    Raises:
+        InputError: If an option is unknown, wrong or given twice, if no pair can play, or if the
+            store or the cluster cannot be used.
+
+    Example:
+        >>> import arena
+        >>> played = arena.run_tournament(
+        ...     learners=["levels", "consistent"], adversaries="insertion", games="single-item",
+        ...     buyers=8, seeds=1,
+        ... )
+        >>> [(row["learner"], row["worst"]) for row in played.standings]
+        [('levels', 13), ('consistent', 17)]
     """
-    plan = _plan(keys)
+    options = {
+        "games": games,
+        "learners": learners,
+        "adversaries": adversaries,
+        "worlds": worlds,
+        "buyers": buyers,
+        "items": items,
+        "copies": copies,
+        "max_value": max_value,
+        "opt_out": opt_out,
+        "sample": sample,
+        "seeds": seeds,
+        "seed": seed,
+        "rounds": rounds,
+        "timeout": timeout,
+        "startup_timeout": startup_timeout,
+        "match_timeout": match_timeout,
+        "memory": memory,
+    }
+    plan = _plan(options | keys)
     limits = plan.limits()
     schedule = Schedule(plan, limits)
     engine = engine_for(jobs, getattr(cluster, "scheduler_address", cluster), limits)
@@ -55,28 +141,34 @@ def run_tournament(
 def _plan(keys: dict[str, Any]) -> Plan:
     values: dict[str, Any] = {}
     for spelling, value in keys.items():
-        if (key := full_key(spelling)) in values:
-            raise InputError(f"'{key}' is given twice")
         if value is None:
             continue
+        key = full_key(spelling)
+        if key in values:
+            raise InputError(f"'{key}' is given twice")
         if key in ("learners", "adversaries"):
             values[key] = _players("learner" if key == "learners" else "adversary", value)
         elif key == "games":
             values[key] = tuple(map(_plain, _several(value)))
+        elif _is_collection(value):
+            values[key] = plan_value(key, list(map(_plain, value)))
         else:
-            many = isinstance(value, Iterable) and not isinstance(value, str)
-            values[key] = plan_value(key, list(map(_plain, value)) if many else _plain(value))
+            values[key] = plan_value(key, _plain(value))
         if values[key] == ():
             raise InputError(f"'{key}' is empty; leave it out to play all that there are")
     return Plan(**values)
 
 
+def _is_collection(value: Any) -> bool:
+    return isinstance(value, Iterable) and not isinstance(value, str)
+
+
 def _several(value: Any) -> list[Any]:
-    return list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
+    return list(value) if _is_collection(value) else [value]
 
 
 def _plain(value: Any) -> Any:
-    """A path as text, and NumPy's numbers as Python's."""
+    """Return a path as text, a NumPy number as a Python number, and anything else as it is."""
     if isinstance(value, os.PathLike):
         return os.fspath(value)
     return value.item() if type(value).__module__ == "numpy" else value
@@ -92,9 +184,10 @@ def _players(role: Role, given: Any) -> tuple[str | Spec, ...]:
 
 
 def _spec(role: Role, player: Any) -> Spec:
-    if isinstance(player := _plain(player), str):
+    player = _plain(player)
+    if isinstance(player, str):
         return parse_spec(role, player)
     if not callable(player):
         raise InputError(f"a {role} is a name, a class or a partial of one, not {brief(player)}")
-    name = find_plugin(role, player).name  # which checks the class and its options here and now
+    name = find_plugin(role, player).name  # this also checks the class and its options
     return Spec(name, role, "class", packed(player, f"the {role} {name}")[0])

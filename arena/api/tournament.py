@@ -1,4 +1,4 @@
-"""What a tournament came to, for Python."""
+"""`arena.Tournament`: the results of a tournament, for a script or a notebook."""
 
 from __future__ import annotations
 
@@ -23,10 +23,16 @@ _MOST_FINDINGS = 5
 
 
 class Tournament:
-    """`matches` and `standings` are lists of flat dicts, as `pandas.DataFrame` takes them.
+    """The results of a tournament. `run_tournament` returns one, and you never build it yourself.
 
-    A match that was not completed has None for its `mistakes`, and a learner that forfeited has
-    None for its `worst`.
+    `matches` and `standings` are lists of flat dicts, which `pandas.DataFrame` takes as they are.
+    Printed, or as the last value of a notebook's cell, it shows a table of the standings.
+
+    Example:
+        >>> import arena
+        >>> played = arena.run_tournament(learners="levels", adversaries="merge-sort", buyers=4)
+        >>> [match["mistakes"] for match in played.matches]
+        [4, 4, 4]
     """
 
     def __init__(self, played: Progress, store: Store) -> None:
@@ -40,27 +46,53 @@ class Tournament:
 
     @property
     def matches(self) -> list[dict[str, Any]]:
+        """A flat dict for each match, with its game, players, seed, mistakes and verdict.
+
+        A match that was not completed has None for its `mistakes`.
+        """
         return [dict(row) for row in self._matches]
 
     @property
     def standings(self) -> list[dict[str, Any]]:
-        """A row for each learner in each setting."""
+        """A flat dict for each learner in each game and size, with the best first.
+
+        A learner that forfeited has None for its `worst`.
+        """
         return flat_standings(self._boards, "learner")
 
     def to_json(self) -> dict[str, Any]:
-        """The object that `arena tournament --json` prints."""
+        """Return the object that `arena tournament --json` prints.
+
+        Returns:
+            A dict with the keys `matches`, `standings`, `adversaries`, `brackets` and `skipped`.
+        """
         keys: dict[str, Any] = json.loads(self._text)
         return keys
 
     def plot(self) -> Figure:
-        """Mistakes against size; or if only one size was played, a heat map."""
+        """Plot each learner's mistakes against size, or a heat map if only one size was played.
+
+        Returns:
+            A Matplotlib figure.
+
+        Raises:
+            InputError: If the extra "plot" is not installed.
+        """
         with needing_plots("a plot"):
             from arena.views.tournament.plots import figure_of, plots_of
         plots = plots_of(self._boards)
         return figure_of([plot for plot in plots if plot.kind == "growth"] or plots)
 
     def report(self, path: str | os.PathLike[str]) -> None:
-        """Writes what `arena report -o PATH` does, of these matches."""
+        """Write the report that `arena report -o PATH` would, of these matches alone.
+
+        Args:
+            path: The file to write. It is a page with standings and plots if its name ends in
+                `.html`, and one picture of all the plots if it ends in `.svg`, `.png` or `.pdf`.
+
+        Raises:
+            InputError: If the file cannot be written, or the extra "plot" is not installed.
+        """
         write_report(self._boards, Path(path))
 
     def __repr__(self) -> str:

@@ -12,7 +12,7 @@ from arena.support.interrupts import interrupted
 
 _OWN_CODE = Path(__file__).parents[1]
 _EXHAUSTED = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.ENOMEM)
-_TOOLS = ("beliefs", "referee")
+_TOOLS = ("beliefs", "referee")  # the packages that players call
 
 
 class Broken(InputError):
@@ -24,7 +24,7 @@ class IsAGame(InputError):
 
 
 def mishap_behind(error: BaseException) -> BaseException | None:
-    """What led to `error` and is no player's doing: Ctrl-C, the machine, or the game's rule."""
+    """Return the cause of `error` if it is Ctrl-C, the machine or the game's rule, or else None."""
     if interrupted.is_set():
         return KeyboardInterrupt()
     seen: list[BaseException] = []
@@ -42,6 +42,6 @@ def mishap_behind(error: BaseException) -> BaseException | None:
 
 
 def _is_from_our_libraries(error: BaseException) -> bool:
-    """Whether it was raised under the tools that arena lends to players."""
+    """Say whether the error was raised in a call to the tools that arena lends to players."""
     files = (Path(frame.f_code.co_filename) for frame, _ in traceback.walk_tb(error.__traceback__))
     return any(file.is_relative_to(_OWN_CODE / tool) for file in files for tool in _TOOLS)

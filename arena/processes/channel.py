@@ -11,10 +11,12 @@ from typing import Any
 
 
 class Channel:
+    """Takes over standard input and output for messages. Whatever is printed goes to stderr."""
+
     def __init__(self) -> None:
         self._requests = os.fdopen(os.dup(0), "rb")
         self._answers = os.fdopen(os.dup(1), "wb")
-        # At the level of descriptors, so that C code and subprocesses are covered too.
+        # Redirect the descriptors themselves, so that C code and subprocesses are covered too.
         nothing = os.open(os.devnull, os.O_RDONLY)
         os.dup2(nothing, 0)
         os.close(nothing)
@@ -23,7 +25,7 @@ class Channel:
         faulthandler.enable()
 
     def receive(self) -> dict[str, Any] | None:
-        """The next request, or None once the parent has closed the pipe."""
+        """Return the next request, or None once the parent has closed the pipe."""
         line = self._requests.readline()
         return json.loads(line) if line else None
 
@@ -32,6 +34,6 @@ class Channel:
         self._answers.flush()
 
     def serve(self, work: Callable[[dict[str, Any]], dict[str, Any]]) -> None:
-        """Answers each request with what `work` makes of it, until the parent closes the pipe."""
+        """Answer each request with what `work` makes of it, until the parent closes the pipe."""
         while job := self.receive():
             self.send(work(job))

@@ -22,9 +22,9 @@ from arena.support.text import printable
 from arena.support.textfile import MAX_LINE_LENGTH, parse_object
 
 _WATCH_SECONDS = 0.05
-_WATCHES_PER_CENSUS = 10
+_WATCHES_PER_SEARCH = 10  # looking for its descendants is slow
 _GRACE_SECONDS = 1.0
-_LAST_WORDS, _LAST_LINES = 4096, 12
+_LAST_BYTES, _LAST_LINES = 4096, 12  # how much of its standard error a Fault quotes
 _POSIX = sys.platform != "win32"
 
 Process: TypeAlias = "subprocess.Popen[bytes] | Forked"
@@ -43,7 +43,7 @@ class Child:
             self._family.add(psutil.Process(self._process.pid))
         self._megabytes, self._echo = megabytes, echo
         self._deadline: tuple[float, float, str] | None = None
-        self._sentence: str | None = None  # why the watchdog killed it
+        self._broken_limit: str | None = None  # which limit it passed, in words
         self._killed = False
         self._last_words = b""
         self._closed = threading.Event()
@@ -63,7 +63,7 @@ class Child:
     def send(
         self, message: dict[str, Any], seconds: float, of: str, since: float | None = None
     ) -> None:
-        """Never fails: a child that has died may still have left an answer, or will be missed."""
+        """Send a line. If the child has died this raises nothing, and the next `receive` tells."""
         self._deadline = ((since or monotonic()) + seconds, seconds, of) if seconds else None
         try:
             self._input.write(json.dumps(message).encode() + b"\n")
@@ -82,8 +82,8 @@ class Child:
             self._deadline = None
         if len(line) > MAX_LINE_LENGTH:
             raise self._fault(f"wrote a line of over {MAX_LINE_LENGTH:,} bytes")
-        if self._sentence or not line.endswith(b"\n"):
-            raise self._fault(self._sentence or self._cause_of_death())
+        if self._broken_limit or not line.endswith(b"\n"):
+            raise self._fault(self._broken_limit or self._cause_of_death())
         text = line.decode(errors="replace")
         try:
             return parse_object(text)
@@ -96,7 +96,7 @@ class Child:
             return
         try:
             if graceful:
-                self._take_census()
+                self._find_descendants()
                 with suppress(OSError):
                     self._input.close()
                 with suppress(subprocess.TimeoutExpired):
@@ -115,10 +115,10 @@ class Child:
                     stream.close()
 
     def kill(self) -> None:
-        """Safe from any thread. A waiting `exchange` then raises Fault."""
+        """Kill it and its descendants, from any thread. A waiting `exchange` then raises Fault."""
         if self._killed:
-            return  # its number may since have gone to a stranger
-        self._take_census()
+            return  # its process id may since have been given to another process
+        self._find_descendants()
         if sys.platform != "win32":
             with suppress(OSError):
                 os.killpg(self._process.pid, signal.SIGKILL)
@@ -141,22 +141,25 @@ class Child:
 
     def _check_clock(self) -> None:
         if (deadline := self._deadline) and monotonic() > deadline[0]:
-            self._sentence = self._sentence or f"ran out of time ({deadline[1]:g} s {deadline[2]})"
+            self._broken_limit = (
+                self._broken_limit or f"ran out of time ({deadline[1]:g} s {deadline[2]})"
+            )
 
     def _watch(self) -> None:
         watches = 0
         while not self._closed.wait(_WATCH_SECONDS):
-            if (watches := watches + 1) % _WATCHES_PER_CENSUS == 0:
-                self._take_census()
+            watches += 1
+            if watches % _WATCHES_PER_SEARCH == 0:
+                self._find_descendants()
             self._check_clock()
             if self._megabytes and self._resident_bytes() > self._megabytes * 2**20:
-                self._sentence = f"ran out of memory ({self._megabytes:g} MB)"
+                self._broken_limit = f"ran out of memory ({self._megabytes:g} MB)"
             # Its own children could hold the pipe open after it has died.
-            if self._sentence or self._process.poll() is not None:
+            if self._broken_limit or self._process.poll() is not None:
                 self.kill()
                 return
 
-    def _take_census(self) -> None:
+    def _find_descendants(self) -> None:
         family = set()
         for member in self._family:
             with suppress(psutil.Error):
@@ -175,7 +178,7 @@ class Child:
         errors: Any = self._process.stderr
         with errors:
             while chunk := errors.read1(1 << 16):
-                self._last_words = (self._last_words + chunk)[-_LAST_WORDS:]
+                self._last_words = (self._last_words + chunk)[-_LAST_BYTES:]
                 if self._echo:
                     lines = chunk.decode(errors="replace").replace("\r\n", "\n").split("\n")
                     with suppress(OSError, ValueError):
@@ -183,7 +186,7 @@ class Child:
 
 
 def _guard(group: int) -> subprocess.Popen[bytes] | None:
-    """A shell that kills the child's process group when this process ends, even by SIGKILL."""
+    """Start a shell that kills the child's process group when we end, even by SIGKILL."""
     if not _POSIX:
         return None
     return subprocess.Popen(
@@ -203,14 +206,14 @@ def spawned(command: list[str] | str, environment: Mapping[str, str]) -> Process
 
 
 def steady_environment() -> dict[str, str]:
-    """With one hash seed, a set of strings iterates alike in every run, whatever Dask has set."""
+    """Return our environment with a fixed hash seed, so that sets iterate alike in every run."""
     return dict(os.environ) | {"PYTHONHASHSEED": "0"}
 
 
 def python_child(
     module: str, megabytes: float = 0, echo: bool = False, fork: bool = False
 ) -> Child:
-    """One of our own modules in a new interpreter, which imports nothing from the user's folder."""
+    """Run one of our modules in a new interpreter, which imports nothing from the user's folder."""
     environment = {"OPENBLAS_NUM_THREADS": "1", "PYTHONIOENCODING": "utf-8"} | steady_environment()
     try:
         process = nursery.fork(module, environment) if fork else None

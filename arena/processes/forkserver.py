@@ -30,7 +30,11 @@ _STARTUP_SECONDS = 60
 
 
 class Forked:
-    """As much of Popen as a Child needs. The template writes its id and then its exit code."""
+    """A forked child, with as much of the interface of Popen as `Child` needs.
+
+    It is the server's child and not ours, so we cannot wait for it. Instead, its process id and
+    later its exit code come through the pipe `status`.
+    """
 
     def __init__(self, stdin: int, stdout: int, stderr: int, status: int) -> None:
         self.stdin = os.fdopen(stdin, "wb")
@@ -40,7 +44,7 @@ class Forked:
         self.returncode: int | None = None
         self.pid = 0
 
-    def await_birth(self) -> bool:
+    def await_pid(self) -> bool:
         self.pid = self._read(_STARTUP_SECONDS) or 0
         return bool(self.pid)
 
@@ -68,7 +72,7 @@ class Forked:
         if not self._status.closed:
             self.returncode = self._read(seconds)
         elif self.returncode is None and not _is_alive(self.pid):
-            self.returncode = 1  # the template died first, and took the true code with it
+            self.returncode = 1  # the server died first, so the true code is unknown
         if self.returncode is not None:
             self._status.close()
 
@@ -89,7 +93,9 @@ def _is_alive(pid: int) -> bool:
     return False
 
 
-class _Template:
+class _Server:
+    """Our handle on the interpreter that forks."""
+
     def __init__(self, module: str, environment: dict[str, str]) -> None:
         self.made_for = module, environment
         self._socket, theirs = socket.socketpair(socket.AF_UNIX, socket.SOCK_SEQPACKET)
@@ -104,16 +110,19 @@ class _Template:
             )
 
     def fork(self) -> Forked | None:
-        (its_input, stdin), *outputs = (os.pipe() for _ in range(4))
-        child = Forked(stdin, *(ours for ours, _ in outputs))
-        theirs = [its_input, *(end for _, end in outputs)]
+        its_stdin, stdin = os.pipe()
+        stdout, its_stdout = os.pipe()
+        stderr, its_stderr = os.pipe()
+        status, its_status = os.pipe()
+        child = Forked(stdin, stdout, stderr, status)
+        theirs = [its_stdin, its_stdout, its_stderr, its_status]
         try:
             try:
                 socket.send_fds(self._socket, [bytes(Path.cwd())], theirs)
             finally:
                 for end in theirs:
                     os.close(end)
-            if child.await_birth():
+            if child.await_pid():
                 return child
         except OSError:
             pass
@@ -129,12 +138,12 @@ class _Template:
         self._process.wait()
 
 
-class _Nursery:
-    """Holds this process's template, for as long as anyone wants children to start quickly."""
+class _ForkServer:
+    """Keeps a server running for as long as any caller is inside `open`."""
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
-        self._template: _Template | None = None
+        self._server: _Server | None = None
         self._users = 0
 
     @contextmanager
@@ -150,36 +159,39 @@ class _Nursery:
                     self._retire()
 
     def fork(self, module: str, environment: dict[str, str]) -> Forked | None:
-        """A child that runs the `main` of `module`, or None if it must be started the slow way."""
+        """Fork a child that runs `module.main`, or return None if it must start the slow way."""
         with self._lock:
             if not self._users or sys.platform != "linux":
                 return None
-            if self._template and self._template.made_for != (module, environment):
+            if self._server and self._server.made_for != (module, environment):
                 self._retire()
-            self._template = self._template or _Template(module, environment)
-            if (child := self._template.fork()) is None:
+            self._server = self._server or _Server(module, environment)
+            if (child := self._server.fork()) is None:
                 self._retire()
             return child
 
     def _retire(self) -> None:
-        if self._template:
-            self._template.close()
-        self._template = None
+        if self._server:
+            self._server.close()
+        self._server = None
 
 
-nursery = _Nursery()
+nursery = _ForkServer()
 
 
 def _serve(requests: socket.socket) -> bool:
-    """Forks for each request. Returns True in each child, and False once the parent has gone."""
-    statuses: dict[int, int] = {}
+    """Fork for each request. Return True in each child, and False once the parent has gone."""
+    statuses: dict[int, int] = {}  # the status pipe of each living child, by its process id
 
     def reap(*_: Any) -> None:
         with suppress(ChildProcessError):
-            while (ended := os.waitpid(-1, os.WNOHANG))[0]:
-                status = statuses.pop(ended[0])
+            while True:
+                pid, wait_status = os.waitpid(-1, os.WNOHANG)
+                if not pid:
+                    return
+                status = statuses.pop(pid)
                 with suppress(OSError):
-                    _tell(status, os.waitstatus_to_exitcode(ended[1]))
+                    _tell(status, os.waitstatus_to_exitcode(wait_status))
                 os.close(status)
 
     signal.signal(signal.SIGCHLD, reap)
@@ -188,7 +200,8 @@ def _serve(requests: socket.socket) -> bool:
         if not folder:
             return False
         *streams, status = ends
-        signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGCHLD})  # until its id is on the list
+        # The child must not be reaped before it is in `statuses`.
+        signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGCHLD})
         if pid := os.fork():
             statuses[pid] = status
         else:
@@ -212,7 +225,11 @@ def _tell(status: int, number: int) -> None:
 
 
 def _exit_quickly(inherited: set[str]) -> None:
-    """Winds up what the child added. To take apart the rest would cost more than a short match."""
+    """Exit after finalising only the modules that the child itself imported.
+
+    Python's own exit would also tear down the `inherited` modules, which takes longer than a short
+    match does.
+    """
     atexit._run_exitfuncs()
     left_open = [each for each in gc.get_objects() if issubclass(type(each), io.IOBase)]
     for stream in (*left_open, sys.stderr):
@@ -229,11 +246,11 @@ def main() -> None:
     program = import_module(sys.argv.pop())
     for likely in ("numpy.random", "arena.referee.referee", "arena.beliefs"):
         import_module(likely)
-    gc.freeze()  # or each child's first collection would copy every page
+    gc.freeze()  # otherwise each child's first garbage collection would copy every page
     inherited = set(sys.modules)
     if _serve(socket.socket(fileno=os.dup(0))):
         program.main()
-        if threading.active_count() == 1:  # or Python has threads to wait for
+        if threading.active_count() == 1:  # otherwise Python must wait for the other threads
             _exit_quickly(inherited)
 
 

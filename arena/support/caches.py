@@ -13,7 +13,7 @@ _ARENA = Path(__file__).parents[1]
 
 
 def cache_folder(purpose: str) -> Path | None:
-    """This installation's own, in the first place that can be written."""
+    """Return this installation's folder for `purpose`, in the first place that can be written."""
     name = f"arena-{purpose}-{digest(str(_ARENA), sys.prefix, sys.version)}"
     for place in _places():
         with suppress(OSError):

@@ -26,7 +26,7 @@ class Fault(Exception):
 
     @classmethod
     def from_exception(cls, error: BaseException) -> Fault:
-        """The fault of a plugin that raised `error`, showing its own frames and not arena's."""
+        """Return the fault of a plugin that raised `error`, with its frames and not arena's."""
         if isinstance(error, Fault):
             return error
         frames = [

@@ -1,4 +1,8 @@
-"""Ctrl-C in a command. Libraries turn it into errors of their own, and finalisers swallow it."""
+"""Makes sure that Ctrl-C ends a command.
+
+Libraries turn a KeyboardInterrupt into errors of their own, and Python ignores one that is raised
+in a finaliser. So the signal is also noted in `interrupted`, and an ignored one is sent again.
+"""
 
 from __future__ import annotations
 
@@ -14,7 +18,7 @@ interrupted = threading.Event()
 
 
 def watch_for_interrupts() -> None:
-    """From now on `interrupted` tells of a Ctrl-C, whatever becomes of its exception."""
+    """From now on, set `interrupted` at a Ctrl-C, whatever becomes of its exception."""
 
     def interrupt(*_: object) -> None:
         interrupted.set()
@@ -28,7 +32,8 @@ def watch_for_interrupts() -> None:
         retry.daemon = True
         retry.start()
 
-    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:  # and is not to be ignored
+    # Whoever started us may have asked that SIGINT be ignored, as a shell does for `command &`.
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         signal.signal(signal.SIGINT, interrupt)
         sys.unraisablehook = raise_again
 

@@ -20,7 +20,7 @@ from arena.tournament.store.database import Store
 
 @dataclass(frozen=True, slots=True)
 class Filter:
-    """An empty list lets everything through."""
+    """The games, players and sizes to show. An empty list lets everything through."""
 
     games: Sequence[str] = ()
     learners: Sequence[str] = ()
@@ -59,7 +59,7 @@ def read_boards(path: Path, only: Filter) -> list[Board]:
                 if name not in known[role]:
                     raise unknown_name(f"{role} in the store:", name, known[role])
         stored = store.matches(only.passes_game)
-    # Two versions of one world file are two settings, and must look it.
+    # Two versions of one world file are two settings, so their titles must differ too.
     namesakes = Counter((setting.game, setting.world_name) for setting in stored)
     chosen, excuses = {}, {}
     for setting, (played, excused) in stored.items():

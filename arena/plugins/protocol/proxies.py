@@ -1,4 +1,7 @@
-"""What plays in this process for a player in a child. It trusts nothing that it reads."""
+"""Proxies, which take the place of players that run in child processes.
+
+Each turns a call into messages of the protocol, and trusts nothing that it reads.
+"""
 
 from __future__ import annotations
 
@@ -27,6 +30,7 @@ _ROUND_MOVES = ("ask", "reveal", "contradict")
 
 
 def unless_error(answer: Message) -> Message:
+    """Return a child's answer, or raise the failure that it reports."""
     if "error" in answer:
         during = answer.get("during")
         move = during if during in _ROUND_MOVES else None
@@ -46,37 +50,35 @@ def _required(answer: Message, key: str, kind: type = object) -> Any:
     return answer[key]
 
 
-class _StandIn:
+class _Proxy:
     def __init__(self, child: Child, game: Game, limits: Limits, is_python: bool) -> None:
         self._child, self._game, self._is_python = child, game, is_python
         self._seconds, self._match_seconds = limits.move_seconds, limits.match_seconds
-        self._waited = 0.0  # for it, in this match
-        self._sound = True
+        self._waited = 0.0  # the seconds that we have waited for it in this match
+        self._in_step = True  # whether it has answered all that it was asked
 
     def _exchange(self, message: Message, since: float | None = None) -> Message:
         self._child.send(message, self._seconds, _MOVE, since)
         return self._receive(since)
 
     def _receive(self, since: float | None = None) -> Message:
-        self._sound = False
+        self._in_step = False
         started = monotonic()
-        clock = self._seconds, _MOVE, since or started
-        if limit := self._match_seconds:
-            whole = limit, "for the match", started - self._waited
-            clock = (
-                min(whole, clock, key=lambda each: each[0] + each[2]) if self._seconds else whole
-            )
-        answer = unless_error(self._child.receive(*clock))
+        seconds, purpose, since = self._seconds, _MOVE, since or started
+        match_ends = started - self._waited + self._match_seconds
+        if self._match_seconds and (not seconds or match_ends <= since + seconds):
+            seconds, purpose, since = self._match_seconds, "for the match", started - self._waited
+        answer = unless_error(self._child.receive(seconds, purpose, since))
         self._waited += monotonic() - started
-        self._sound = True
+        self._in_step = True
         return answer
 
     def stand_down(self) -> bool:
-        """Readies the child for another match, and says whether that worked."""
-        return self._sound
+        """Make the child ready for another match, and say whether that worked."""
+        return self._in_step
 
 
-class _Learner(_StandIn, DistantLearner):
+class _LearnerProxy(_Proxy, DistantLearner):
     """Does not wait for the answer to `observe`, so the child learns while the adversary thinks."""
 
     _observing = False
@@ -119,10 +121,10 @@ class _Learner(_StandIn, DistantLearner):
     def stand_down(self) -> bool:
         with suppress(Fault):
             self.catch_up()
-        return self._sound
+        return self._in_step
 
 
-class _Adversary(_StandIn):
+class _AdversaryProxy(_Proxy):
     _playing = False
 
     def play(self, match: Match) -> None:
@@ -134,15 +136,15 @@ class _Adversary(_StandIn):
         since = monotonic()
         while True:
             answer, received = self._exchange(reply, since), monotonic()
-            move, aside = answer.get("move"), answer.get("rehearsal") is not None
-            if move == "done" and not aside:
+            move, in_rehearsal = answer.get("move"), answer.get("rehearsal") is not None
+            if move == "done" and not in_rehearsal:
                 break
             try:
-                reply = self._rehearse(answer) if aside else self._carry_out(match, answer)
+                reply = self._rehearse(answer) if in_rehearsal else self._carry_out(match, answer)
             except Malformed as error:
                 raise Fault.malformed(error, move if move in _MOVES else None) from None
             # Only a real round restarts its clock, or a loop of other moves would never end.
-            if aside or move == "rehearse":
+            if in_rehearsal or move == "rehearse":
                 since += monotonic() - received  # the learner's time is not the adversary's
             elif move in _ROUND_MOVES:
                 since = monotonic()
@@ -214,10 +216,10 @@ class _Adversary(_StandIn):
         return [validation.outcome_to_json(self._game, guess) for guess in match.peek(queries)]
 
     def stand_down(self) -> bool:
-        if self._sound and self._playing:
+        if self._in_step and self._playing:
             with suppress(Fault):
                 self._exchange({"type": "stop"})
-        return self._sound
+        return self._in_step
 
 
-STAND_INS: dict[str, type[_StandIn]] = {"learner": _Learner, "adversary": _Adversary}
+STAND_INS: dict[str, type[_Proxy]] = {"learner": _LearnerProxy, "adversary": _AdversaryProxy}

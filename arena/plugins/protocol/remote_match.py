@@ -25,6 +25,8 @@ def error_message(fault: Fault) -> Message:
 
 
 class RemoteMatch(Match):
+    """Checks each move, sends it to arena, and waits for the reply."""
+
     def __init__(self, game: Game, channel: Channel) -> None:
         self._game, self._channel = game, channel
         self._query: Query | None = None
@@ -92,13 +94,13 @@ class RemoteMatch(Match):
             self._forfeit(move, error)
 
     def _forfeit(self, move: str, error: Malformed) -> NoReturn:
-        """Reports at once and leaves, so that the plugin cannot catch its way out."""
+        """Report the fault and exit, so that the plugin cannot catch an exception and play on."""
         self._channel.send(error_message(Fault.malformed(error, move)))
         os._exit(1)
 
 
 class RemoteRehearsal(RemoteMatch, Rehearsal):
-    """It keeps its own ledger, so that a lie raises Inconsistent here as it does in process."""
+    """A rehearsal with a ledger of its own, so that a lie raises Inconsistent in the child too."""
 
     def __init__(self, real: RemoteMatch, opened: Message) -> None:
         super().__init__(real._game, real._channel)

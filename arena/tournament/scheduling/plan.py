@@ -5,9 +5,9 @@ from __future__ import annotations
 import os
 import re
 import tomllib
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from arena.game.rule import Rule
 from arena.match.play import MAX_ROUNDS, MAX_SEED
@@ -21,7 +21,11 @@ _LONGEST_FILE = 1_000_000
 
 @dataclass(frozen=True, slots=True)
 class Plan:
-    """An empty list means all that there are, or the default sizes."""
+    """A tournament's options.
+
+    An empty tuple of games or players means all that are installed, and an empty tuple of sizes
+    means each game's default size.
+    """
 
     games: tuple[str | type[Rule], ...] = ()
     learners: tuple[str | Spec, ...] = ()
@@ -51,24 +55,98 @@ class Plan:
         return replace(Limits.given(*times, self.memory), in_process=in_process)
 
     def overridden(self, **flags: Any) -> Plan:
-        given = {k: v for k, v in flags.items() if v is not None and v is not False and v != ()}
+        """Return a copy with the values of those flags that the user gave."""
+        given = {
+            key: value
+            for key, value in flags.items()
+            if value is not None and value is not False and value != ()
+        }
         return replace(self, **given)
 
 
+class _Kind(NamedTuple):
+    """What a key's value must be."""
+
+    types: tuple[type, ...]
+    description: str
+    takes_list: bool = False  # whether a list of such values will do too
+
+
+_NAMES = _Kind((str,), "text, or a list of such", takes_list=True)
+_SIZES = _Kind((int,), "a whole number, or a list of such", takes_list=True)
+_WHOLE_NUMBER = _Kind((int,), "a whole number")
+_NUMBER = _Kind((int, float), "a number")
+_SWITCH = _Kind((bool,), "true or false")
+
+KEYS = {
+    "games": _NAMES,
+    "learners": _NAMES,
+    "adversaries": _NAMES,
+    "worlds": _NAMES,
+    "buyers": _SIZES,
+    "items": _SIZES,
+    "copies": _SIZES,
+    "max_value": _WHOLE_NUMBER,
+    "opt_out": _SWITCH,
+    "seeds": _WHOLE_NUMBER,
+    "seed": _WHOLE_NUMBER,
+    "rounds": _WHOLE_NUMBER,
+    "timeout": _NUMBER,
+    "startup_timeout": _NUMBER,
+    "memory": _NUMBER,
+    "sample": _SWITCH,
+    "match_timeout": _NUMBER,
+}
+
 # A key may also be spelled as its flag is.
-_FLAG_SPELLINGS = {"game": "games", "learner": "learners", "adversary": "adversaries"}
-_FLAG_SPELLINGS |= {"world": "worlds", "n": "buyers", "m": "items"}
-_KINDS = {"str": (str,), "int": (int,), "float": (int, float), "bool": (bool,)}
-_WORDS = {"str": "text", "int": "a whole number", "float": "a number", "bool": "true or false"}
+_FLAG_SPELLINGS = {
+    "game": "games",
+    "learner": "learners",
+    "adversary": "adversaries",
+    "world": "worlds",
+    "n": "buyers",
+    "m": "items",
+}
+
+# A game or a player that is named by a file, a folder or a pattern of files.
+_PATH = re.compile(
+    r"""
+    (?!exec:)               # a command runs where the user is
+    ( .+\.py ($|[:,])       # a Python file, perhaps with a class or options after it
+    | [^,]* [/\\*] )        # or a slash or a star before any options
+    """,
+    re.VERBOSE,
+)
 
 
 def read_plan(path: Path) -> Plan:
-    """A tournament file. The files that it names are found from its own folder."""
+    """Read a tournament file. The files that it names are found from its own folder."""
+    lines = _lines_of(path)
+    plan, given = Plan(), set()
+    for spelling, value in _table_of(path, lines).items():
+        try:
+            key = full_key(spelling)
+            if key in given:
+                raise InputError(f"'{key}' is given twice")
+            given.add(key)
+            plan = replace(plan, **{key: plan_value(key, value, path.parent)})
+        except InputError as error:
+            raise FileError(path, _line_of_key(spelling, lines), error) from None
+    return plan
+
+
+def _lines_of(path: Path) -> list[str]:
     lines, length = [], 0
     for number, line in read_lines(path):
-        if (length := length + len(line)) > _LONGEST_FILE:
+        length += len(line)
+        if length > _LONGEST_FILE:
             raise FileError(path, number, f"a tournament has at most {_LONGEST_FILE:,} characters")
         lines.append(line)
+    return lines
+
+
+def _table_of(path: Path, lines: list[str]) -> dict[str, Any]:
+    """Return the file's keys, which may stand at its top or in one table called `tournament`."""
     try:
         table = tomllib.loads("".join(lines))
     except RecursionError:
@@ -78,39 +156,34 @@ def read_plan(path: Path) -> Plan:
     if not table:
         raise FileError(path, None, "the file is empty; to play everything, name no file")
     if list(table) == ["tournament"] and isinstance(table["tournament"], dict):
-        table = table["tournament"]
-    plan, given = Plan(), set()
-    for spelling, value in table.items():
-        try:
-            key = full_key(spelling)
-            if key in given:
-                raise InputError(f"'{key}' is given twice")
-            given.add(key)
-            plan = replace(plan, **{key: plan_value(key, value, path.parent)})
-        except InputError as error:
-            at = (n for n, line in enumerate(lines, 1) if line.strip(' \t"[').startswith(spelling))
-            raise FileError(path, next(at, None), error) from None
-    return plan
+        return table["tournament"]
+    return table
+
+
+def _line_of_key(spelling: str, lines: list[str]) -> int | None:
+    for number, line in enumerate(lines, 1):
+        if line.strip(' \t"[').startswith(spelling):
+            return number
+    return None
 
 
 def full_key(spelling: str) -> str:
+    """Return the name of the field of `Plan` that a key stands for, however it is spelled."""
     key = spelling.lower().replace("-", "_")
     return _FLAG_SPELLINGS.get(key, key)
 
 
 def plan_value(key: str, value: Any, folder: Path = Path()) -> Any:
-    types = {field.name: str(field.type) for field in fields(Plan)}
-    if key not in types:
-        raise unknown_name("key", key, types)
-    is_list = types[key].startswith("tuple")
-    kind = next(kind for kind in _KINDS if kind in types[key])
-    values = value if is_list and isinstance(value, list) else [value]
-    if not values or any(type(each) not in _KINDS[kind] for each in values):
-        wanted = _WORDS[kind] + (", or a list of such" if is_list else "")
-        raise InputError(f"'{key}' must be {wanted}, not {brief(value)}")
-    if key in ("games", "learners", "adversaries", "worlds"):
-        is_path = re.compile(r"(?!exec:)(.+\.py($|[:,])|[^,]*[/\\*])").match
+    """Check a key's value, and return it as `Plan` holds it, with paths taken from `folder`."""
+    if key not in KEYS:
+        raise unknown_name("key", key, KEYS)
+    kind = KEYS[key]
+    values = value if kind.takes_list and isinstance(value, list) else [value]
+    if not values or any(type(each) not in kind.types for each in values):
+        raise InputError(f"'{key}' must be {kind.description}, not {brief(value)}")
+    if kind is _NAMES:
         values = [
-            os.path.normpath(folder / v) if key == "worlds" or is_path(v) else v for v in values
+            os.path.normpath(folder / name) if key == "worlds" or _PATH.match(name) else name
+            for name in values
         ]
-    return tuple(values) if is_list else value
+    return tuple(values) if kind.takes_list else value

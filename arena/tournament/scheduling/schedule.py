@@ -54,6 +54,8 @@ class Stage:
 
 
 class Schedule:
+    """All the matches of a tournament. They are made as it is iterated, and are not kept."""
+
     def __init__(self, plan: Plan, limits: Limits) -> None:
         self.plan, self.limits = plan, limits
         self.absences: list[Absence] = []
@@ -62,7 +64,7 @@ class Schedule:
         if len(set(self._games)) < len(set(map(rule_named, self._games))):
             raise InputError("two of these games have one name; give each rule its own")
         stages = list({stage.setting: stage for stage in _stages(plan, self._games)}.values())
-        self.unfit: list[Unfit] = []  # of those who were named, and are not built in
+        self.unfit: list[Unfit] = []  # only of players who were named and are not built in
         self._plays: dict[Role, dict[str, tuple[str, ...]]] = {role: {} for role in ROLES}
         scenarios = [stage.scenario(plan.seed) for stage in stages]
         with nursery.open():
@@ -114,13 +116,16 @@ class Schedule:
             self.unfit += (Unfit(entrant, *why) for why in reasons.items())
 
     def _note_strangers(self) -> None:
+        """Note each pair in which both players play some of the games, but never the same one."""
         games = set(self._games or GAMES)
-        for pair in product(*(self._plays[role].items() for role in ROLES)):
-            entered = [{game for game in games if game in theirs} for _, theirs in pair]
-            if all(entered) and not entered[0] & entered[1]:
-                plays = (f"{name} plays {', '.join(theirs)}" for name, theirs in pair)
-                reason = f"no game in common: {'; '.join(plays)}"
-                self.absences.append(Absence(pair[0][0], pair[1][0], None, reason))
+        learners, adversaries = (self._plays[role].items() for role in ROLES)
+        for (learner, learns), (adversary, attacks) in product(learners, adversaries):
+            learner_games = {game for game in games if game in learns}
+            adversary_games = {game for game in games if game in attacks}
+            if learner_games and adversary_games and learner_games.isdisjoint(adversary_games):
+                reason = f"no game in common: {learner} plays {', '.join(learns)}"
+                reason += f"; {adversary} plays {', '.join(attacks)}"
+                self.absences.append(Absence(learner, adversary, None, reason))
 
     def _absent(self, entrant: Entrant, setting: Setting | None, reason: str) -> None:
         learner, adversary = (entrant.name if entrant.role == role else None for role in ROLES)

@@ -1,10 +1,9 @@
-"""What one learner's matches against one adversary come to."""
+"""Sums up one learner's matches against one adversary."""
 
 from __future__ import annotations
 
 from collections import Counter
 from dataclasses import dataclass
-from itertools import compress
 
 from arena.match.result import COMPLETED
 from arena.tournament.standings.series import Row, Series
@@ -29,8 +28,8 @@ class Cell:
             self.still_erring = True
 
 
-class Meeting:
-    """`longest` is the most rounds that the adversary played against anyone."""
+class HeadToHead:
+    """One pair's matches, by seed. `longest` is the most rounds that the adversary ever played."""
 
     def __init__(self, series: Series, longest: int) -> None:
         full, short = _full_and_short(series, longest)
@@ -51,8 +50,8 @@ class Meeting:
         )
 
     def mistakes_on(self, seeds: set[int]) -> list[int]:
-        """Of the full matches with any of these seeds."""
-        return list(compress(self.full.values(), map(seeds.__contains__, self.full)))
+        """Return the mistakes in each full match that has one of these seeds."""
+        return [mistakes for seed, mistakes in self.full.items() if seed in seeds]
 
 
 def _full_and_short(series: Series, longest: int) -> tuple[Series, Series]:
@@ -80,4 +79,6 @@ def _most_by_seed(series: Series) -> dict[int, int]:
         if ending.verdict in COMPLETED:
             played += zip(batch.seeds, batch.mistakes, strict=True)
     most = dict(played)
-    return most if len(most) == len(played) else dict(sorted(played))  # a seed's last is its most
+    if len(most) < len(played):  # a seed was played twice; once sorted, its last count is its most
+        most = dict(sorted(played))
+    return most

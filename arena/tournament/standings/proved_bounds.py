@@ -1,4 +1,4 @@
-"""What the installed plugins prove of a setting, whether or not they have played in it."""
+"""The bounds that the installed plugins prove for a setting, even if they have not played in it."""
 
 from __future__ import annotations
 
@@ -29,7 +29,7 @@ Promises: TypeAlias = dict[Setting, list[Promise]]
 
 
 def installed_promises(settings: Iterable[Setting]) -> Promises:
-    """A plugin that is broken, or fails to answer, promises nothing."""
+    """Ask every installed plugin. One that is broken, or fails to answer, promises nothing."""
     found: Promises = {setting: [] for setting in settings}
     for role in ROLES:
         for name in sorted(installed(role)):

@@ -1,10 +1,9 @@
-"""Ranks learners by their worst case and adversaries by theirs, on equal terms."""
+"""Ranks learners by their most mistakes, and adversaries by the fewest that they drew."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import reduce
 from operator import attrgetter
 from statistics import median
 from typing import Any
@@ -12,19 +11,20 @@ from typing import Any
 from arena.game.registry import GAMES
 from arena.plugins.plugin import NEGLIGIBLE_RISK, PROMISES, ROLES, Role
 from arena.tournament.scheduling.pairings import Setting
-from arena.tournament.standings.head_to_head import Cell, Meeting
+from arena.tournament.standings.head_to_head import Cell, HeadToHead
 from arena.tournament.standings.proved_bounds import Promise, Promises
 from arena.tournament.standings.series import Batch, ByPair, Ending, Excuses
 from arena.tournament.standings.statistics import mean_and_margin
 
 _BROKEN_PROMISE: dict[Role, str] = {"learner": "bound-broken", "adversary": "force-failed"}
+_SIGN: dict[Role, int] = {"learner": 1, "adversary": -1}  # times a count, so that lower is better
 _MISTAKES = attrgetter("mistakes")
 _WORSE: dict[Role, Callable[[Iterable[int]], int]] = {"learner": max, "adversary": min}
 
 
 @dataclass(slots=True)
 class Standing:
-    """`worst` is a learner's most mistakes, or the fewest that an adversary drew."""
+    """One player's row. `worst` is a learner's most mistakes, or the fewest an adversary drew."""
 
     role: Role
     name: str
@@ -50,14 +50,21 @@ class Standing:
         keys[PROMISES[self.role]] = self.promise
         for key in _PLAIN_KEYS:
             keys[key] = getattr(self, key)
-        return (
-            keys | ({"risk": self.risk} if self.role == "learner" else {}) | {"reason": self.reason}
-        )
+        if self.role == "learner":
+            keys["risk"] = self.risk
+        keys["reason"] = self.reason
+        return keys
 
 
 _PLAIN_KEYS = (
-    *("against", "mean", "margin", "matches", "forfeits"),
-    *("promise_broken", "still_erring", "unmet"),
+    "against",
+    "mean",
+    "margin",
+    "matches",
+    "forfeits",
+    "promise_broken",
+    "still_erring",
+    "unmet",
 )
 
 
@@ -108,7 +115,7 @@ class Board:
         }
 
     def _standing_promises(self, role: Role) -> list[Promise]:
-        """Of those who played first, so that a tie goes to them."""
+        """Return the promises that no match refuted. Those who played come first, to win ties."""
         played = self.learners if role == "learner" else self.adversaries
         refuted = {s.name for s in played if s.promise_broken or s.forfeits or s.reason}
         made = [Promise(role, s.name, s.promise, s.risk) for s in played if s.promise is not None]
@@ -120,7 +127,7 @@ def boards_of(
     installed: Promises | None = None,
     excuses: dict[Setting, Excuses] | None = None,
 ) -> list[Board]:
-    """A board for each setting that has matches, by game and then by size."""
+    """Return a board for each setting that has matches, by game and then by size."""
 
     def place(setting: Setting) -> tuple[Any, ...]:
         game = setting.game
@@ -150,18 +157,18 @@ def _board(setting: Setting, played: ByPair, installed: list[Promise]) -> Board:
     for (_, adversary), series in played.items():
         for batch in series.values():
             longest[adversary] = max(longest.get(adversary, 0), max(batch.rounds))
-    meetings = {pair: Meeting(played[pair], longest[pair[1]]) for pair in sorted(played)}
+    pairs = {names: HeadToHead(played[names], longest[names[1]]) for names in sorted(played)}
     return Board(
         setting,
-        _ranked("learner", meetings),
-        _ranked("adversary", {(a, b): meeting for (b, a), meeting in meetings.items()}),
-        {pair: meeting.cell for pair, meeting in meetings.items()},
+        _ranked("learner", pairs),
+        _ranked("adversary", {(a, b): pair for (b, a), pair in pairs.items()}),
+        {names: pair.cell for names, pair in pairs.items()},
         installed,
     )
 
 
 def _add_absentees(board: Board, excuses: Excuses) -> None:
-    """They share the last place."""
+    """Add those who were entered but have no matches. They share the last place."""
     for role, standings in zip(ROLES, (board.learners, board.adversaries), strict=True):
         last = len(standings) + 1
         for (side, name), reason in sorted(excuses.items()):
@@ -169,60 +176,66 @@ def _add_absentees(board: Board, excuses: Excuses) -> None:
                 standings.append(replace(_standing(role, name, {}, []), reason=reason, rank=last))
 
 
-def _ranked(role: Role, meetings: dict[tuple[str, str], Meeting]) -> list[Standing]:
-    """Forfeits go last, and before them whoever missed an opponent. The rest are compared only
-    on the seeds that all of them completed, so that playing less never helps."""
-    sign = 1 if role == "learner" else -1
-    met: dict[str, dict[str, Meeting]] = {}
-    for (name, opponent), meeting in meetings.items():
-        met.setdefault(name, {})[opponent] = meeting
-    opponents = sorted({opponent for _, opponent in meetings})
+def _ranked(role: Role, pairs: dict[tuple[str, str], HeadToHead]) -> list[Standing]:
+    """Return one side's standings, best first. `pairs` is keyed by player and then opponent."""
+    met: dict[str, dict[str, HeadToHead]] = {}
+    for (name, opponent), pair in pairs.items():
+        met.setdefault(name, {})[opponent] = pair
+    opponents = sorted({opponent for _, opponent in pairs})
     standings = [_standing(role, name, met[name], opponents) for name in sorted(met)]
-    shared = {}
+    common_seeds = {}
     for opponent in opponents:
-        rivals = [
-            met[s.name][opponent] for s in standings if not s.forfeits and opponent not in s.unmet
-        ]
-        seeds = [meeting.full.keys() | meeting.void for meeting in rivals] or [set()]
-        void = set[int]().union(*(meeting.void for meeting in rivals))
-        shared[opponent] = reduce(set.intersection, seeds) or set.union(*seeds)
-        shared[opponent] -= void
-
-    def order(standing: Standing) -> tuple[int, ...]:
-        if standing.worst is None:
-            return (1, standing.forfeits > 0)
-        fair = [
-            sign * _WORSE[role](counts)
-            for opponent, meeting in met[standing.name].items()
-            if (counts := meeting.mistakes_on(shared[opponent]))
-        ]
-        return 0, len(standing.unmet), max(fair, default=sign * standing.worst)
-
-    orders = {standing.name: order(standing) for standing in standings}
+        rivals = [s for s in standings if not s.forfeits and opponent not in s.unmet]
+        common_seeds[opponent] = _common_seeds([met[s.name][opponent] for s in rivals])
+    keys = {s.name: _rank_key(s, met[s.name], common_seeds) for s in standings}
     for standing in standings:
-        standing.rank = 1 + sum(other < orders[standing.name] for other in orders.values())
-    return sorted(standings, key=lambda s: (s.rank, sign * (s.mean or 0), s.name))
+        standing.rank = 1 + sum(key < keys[standing.name] for key in keys.values())
+    return sorted(standings, key=lambda s: (s.rank, _SIGN[role] * (s.mean or 0), s.name))
 
 
-def _standing(role: Role, name: str, met: dict[str, Meeting], opponents: list[str]) -> Standing:
-    sign = 1 if role == "learner" else -1
+def _common_seeds(pairs: list[HeadToHead]) -> set[int]:
+    """Return the seeds that all these pairs completed, or if they share none, that any did."""
+    if not pairs:
+        return set()
+    played = [pair.full.keys() | pair.void for pair in pairs]
+    seeds = set.intersection(*played) or set.union(*played)
+    return seeds.difference(*(pair.void for pair in pairs))
+
+
+def _rank_key(
+    standing: Standing, met: dict[str, HeadToHead], common_seeds: dict[str, set[int]]
+) -> tuple[int, ...]:
+    """Return what a player is ranked by, where lower is better.
+
+    Those who forfeited come last, and above them those who missed an opponent. The rest are
+    compared only on the seeds that all of them completed, so that playing less never helps.
+    """
+    if standing.worst is None:
+        return 1, standing.forfeits > 0
+    counts = [n for name, pair in met.items() for n in pair.mistakes_on(common_seeds[name])]
+    worst = _WORSE[standing.role](counts) if counts else standing.worst
+    return 0, len(standing.unmet), _SIGN[standing.role] * worst
+
+
+def _standing(role: Role, name: str, met: dict[str, HeadToHead], opponents: list[str]) -> Standing:
+    sign = _SIGN[role]
     by_seed: dict[int, int] = {}
     worst: tuple[int, str] | None = None
-    for opponent, meeting in met.items():
+    for opponent, pair in met.items():
         # A short match can show how bad a learner is, but not how weak an adversary.
-        for counts in (meeting.full, meeting.short) if role == "learner" else (meeting.full,):
+        for counts in (pair.full, pair.short) if role == "learner" else (pair.full,):
             by_seed = counts | by_seed
             for seed, mistakes in counts.items():
-                if mistakes > by_seed[seed] if sign > 0 else mistakes < by_seed[seed]:
+                if sign * mistakes > sign * by_seed[seed]:
                     by_seed[seed] = mistakes
             extreme = _WORSE[role](counts.values()) if counts else None
             if extreme is not None and (worst is None or sign * extreme > sign * worst[0]):
                 worst = extreme, opponent
-    forfeits = sum(meeting.verdicts[f"{role}-fault"] for meeting in met.values())
+    forfeits = sum(pair.verdicts[f"{role}-fault"] for pair in met.values())
     mean, margin = (
         mean_and_margin(list(by_seed.values())) if worst and not forfeits else (None, None)
     )
-    batches = [batch for meeting in met.values() for batch in meeting.batches]
+    batches = [batch for pair in met.values() for batch in pair.batches]
     promises = {ending.bound if role == "learner" else ending.forces for ending, _ in batches}
     return Standing(
         role=role,
@@ -234,8 +247,8 @@ def _standing(role: Role, name: str, met: dict[str, Meeting], opponents: list[st
         promise=max(
             (int(p) for p in promises if p is not None), key=lambda p: sign * p, default=None
         ),
-        promise_broken=any(_BROKEN_PROMISE[role] in meeting.verdicts for meeting in met.values()),
-        matches=sum(meeting.cell.matches for meeting in met.values()),
+        promise_broken=any(_BROKEN_PROMISE[role] in pair.verdicts for pair in met.values()),
+        matches=sum(pair.cell.matches for pair in met.values()),
         forfeits=forfeits,
         still_erring=bool(role == "learner" and worst and met[worst[1]].cell.still_erring),
         unmet=[o for o in opponents if o not in met or not (met[o].full or met[o].void)],
@@ -255,7 +268,7 @@ def _seconds_per_move(batches: Iterable[tuple[Ending, Batch]]) -> float | None:
 
 
 def standings_json(boards: Sequence[Board], timed: bool) -> dict[str, list[dict[str, Any]]]:
-    """Times differ from run to run, so they are left out unless asked for."""
+    """Return the standings as JSON. Times differ from run to run, so only `timed` adds them."""
     return {
         "standings": [
             s.to_json(board.setting) | ({"seconds_per_move": s.seconds_per_move} if timed else {})

@@ -1,4 +1,4 @@
-"""What standings need of matches: one as a row, or all of one pair's as a series."""
+"""The figures that standings need: a `Row` for one match, and a `Series` for one pair's."""
 
 from __future__ import annotations
 
@@ -10,12 +10,12 @@ from arena.tournament.scheduling.pairings import Pairing
 
 
 class Ending(NamedTuple):
-    """What most of a pair's matches have in common."""
+    """How a match ended, and what was promised. Most of a pair's matches have the same."""
 
     round_limit: int | None  # if the user gave one
     verdict: str
     still_erring: int  # cut at the round limit, with a mistake in the last tenth of its rounds
-    cut: int
+    cut: int  # whether it was stopped at the round limit
     bound: str | None
     forces: str | None
     risk: float = 0.0
@@ -32,7 +32,7 @@ class Row(NamedTuple):
 
 
 class Batch(NamedTuple):
-    """Matches that ended alike, in columns, so that built-ins do the looping over seeds."""
+    """Matches with the same `Ending`. Columns are far quicker to sum up than rows."""
 
     seeds: list[int]
     rounds: list[int]

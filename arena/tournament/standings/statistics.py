@@ -1,4 +1,4 @@
-"""Intervals over seeds, and fitted growth."""
+"""Confidence intervals over seeds, and the shape with which mistakes grow."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from statistics import NormalDist, fmean, pvariance
 
 
 def mean_and_margin(values: Sequence[float]) -> tuple[float, float | None]:
-    """The mean, and half the width of Student's 95% interval for it. One value gives none."""
+    """Return the mean and half the width of Student's 95% interval, or None for one value."""
     mean, count = fmean(values), len(values)
     if count < 2:
         return mean, None
@@ -19,7 +19,7 @@ def mean_and_margin(values: Sequence[float]) -> tuple[float, float | None]:
 
 @cache
 def student_quantile(freedom: int) -> float:
-    """The t for which P(|T| < t) = 0.95."""
+    """Return the t for which P(|T| < t) = 0.95."""
     if freedom > 200:  # the first two terms of its expansion are then right to four digits
         z = NormalDist().inv_cdf(0.975)
         return z + (z**3 + z) / (4 * freedom)

@@ -7,11 +7,15 @@ from arena.tournament.scheduling.pairings import Entrant
 from arena.tournament.standings.series import Excuses
 
 
-class Roll:
+class CurrentVersions:
+    """Picks each player's latest version from the rows of the tables `players` and `excuses`.
+
+    Both lists must be in the order in which their rows were entered.
+    """
+
     def __init__(
         self, players: list[tuple[int, Role, str, str]], excuses: list[tuple[int, int, str]]
     ) -> None:
-        """The rows of those two tables, each from the earliest entered."""
         self._players = players
         self._excuses: dict[int, dict[int, str]] = {}
         for setting, player, reason in excuses:
@@ -24,8 +28,11 @@ class Roll:
             if version == Entrant.BROKEN
         }
 
-    def call(self, setting: int, played: set[int]) -> tuple[dict[int, str], Excuses]:
-        """The names of those whose matches count there, by id; and why the others have none."""
+    def in_setting(self, setting: int, played: set[int]) -> tuple[dict[int, str], Excuses]:
+        """Return the players whose matches count in a setting, and why the others have none.
+
+        `played` holds the ids of the versions with matches there. The first dict maps ids to names.
+        """
         excused = self._excuses.get(setting, {})
         newest = {
             (role, name): (number, version)
@@ -34,10 +41,10 @@ class Roll:
         }
         names, excuses = {}, {}
         for who, (number, version) in newest.items():
-            if who in self._broken:  # which spoils its scores in every setting
+            if who in self._broken:  # a broken latest version hides its scores in every setting
                 excuses[who] = self._broken[who]
             elif number in played:
                 names[number] = who[1]
-            elif version != Entrant.BROKEN:  # which has since been mended, and not played here
+            elif version != Entrant.BROKEN:  # if it was broken here, it has been mended since
                 excuses[who] = excused[number]
         return names, excuses

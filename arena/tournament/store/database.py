@@ -17,7 +17,7 @@ from arena.game.serialization import stored_game, with_its_version
 from arena.support.textfile import FileError
 from arena.tournament.scheduling.pairings import Entrant, Pairing, Setting, Unfit
 from arena.tournament.standings.series import Batch, ByPair, Ending, Excuses, Row, Series, row_of
-from arena.tournament.store.current_versions import Roll
+from arena.tournament.store.current_versions import CurrentVersions
 from arena.tournament.store.sqlite_retry import PatientConnection
 
 VERSION = 1
@@ -42,15 +42,16 @@ CREATE TABLE details (
     conditions TEXT NOT NULL, result TEXT NOT NULL, recorded REAL NOT NULL)
 """
 _ENDING = "round_limit, verdict, still_erring, cut, bound, forces"
-# An ending's risk stands in the result alone, where a release that predates it wrote none.
+# The risk has no column of its own. It is in the result's JSON, unless an early release wrote that.
 _RISK = "coalesce(json_extract(result, '$.risk'), 0.0)"
 _FIGURES = "seed, rounds, mistakes, seconds"
-# All that standings read, in the order they read it. SQLite keeps an index up for any release that
-# writes, and a store without it gives the same answers, so it is no part of the format's version.
+# This index holds every column that standings read, in the order in which they read them. SQLite
+# keeps it up to date whichever release writes, and a store without it gives the same answers, so
+# adding it needed no new version of the format.
 _STANDINGS_INDEX = f"""CREATE INDEX IF NOT EXISTS matches_for_standings
     ON matches (setting, learner, adversary, {_ENDING}, {_FIGURES})"""
-# Why a player has no matches in a setting. It is made when first needed, and an older release
-# reads and writes a store that has it, so it too is no part of the format's version.
+# Why a player has no matches in a setting. It is made when first needed, and an older release can
+# use a store that has it, so it too needed no new version of the format.
 _EXCUSES = """CREATE TABLE IF NOT EXISTS excuses (
     setting INTEGER NOT NULL REFERENCES settings, player INTEGER NOT NULL REFERENCES players,
     reason TEXT NOT NULL, PRIMARY KEY (setting, player))"""
@@ -63,7 +64,7 @@ class Unwritable(FileError):
 
 
 class Store:
-    """`path` None is a store that lasts for one run only."""
+    """An open results store. With None for its `path`, it is deleted when it is closed."""
 
     def __init__(self, path: Path | None, writing: bool = True) -> None:
         self._path = path or Path("the temporary store")
@@ -101,7 +102,7 @@ class Store:
             self._is_empty = False
 
     def _check_version(self) -> bool:
-        """Refuses what is not ours to read, and says whether the file is still empty."""
+        """Raise if the file is not a store that we can read, and say whether it is still empty."""
         version = self._one("PRAGMA user_version")
         if not version and not self._one("SELECT count(*) FROM sqlite_master"):
             return True
@@ -114,7 +115,7 @@ class Store:
         return False
 
     def enter(self, *entrants: Entrant) -> None:
-        """Makes these the versions that the leaderboard shows."""
+        """Record these players, and make theirs the versions that the leaderboard shows."""
         with self._transaction("IMMEDIATE"):
             self._db.execute(_STANDINGS_INDEX)
             for entrant in entrants:
@@ -124,14 +125,14 @@ class Store:
                 )
 
     def enter_games(self, games: Iterable[Game]) -> None:
-        """Likewise for rules that are not built in. Their source is kept, and never run."""
+        """Record the version and source of each rule that is not built in. It is never run."""
         for name in dict.fromkeys(game.name for game in games):
             if origin := origin_of(name):
                 with self._transaction("IMMEDIATE"):
                     self._enter("game", name, origin["version"], json.dumps(origin))
 
     def enter_unfit(self, unfit: Sequence[Unfit]) -> None:
-        """Their reasons take the place of any scores of their earlier versions."""
+        """Record why these players cannot play. That hides the scores of their older versions."""
         if not unfit:
             return
         self.enter(*{(e.role, e.name): e for e, _, _ in unfit}.values())
@@ -165,7 +166,7 @@ class Store:
         return self._one(query, *identity)
 
     def add(self, pairing: Pairing, report: dict[str, Any]) -> None:
-        """Commits one match, in place of any earlier one with the same key."""
+        """Commit one match, in place of any earlier one with the same key."""
         row = row_of(pairing, report)
         players = self._ids["learner", row.learner], self._ids["adversary", row.adversary]
         texts = json.dumps(pairing.conditions()), json.dumps(report["result"])
@@ -205,7 +206,7 @@ class Store:
         return Row(pairing.learner.name, pairing.adversary.name, Ending(*ending), *figures)
 
     def result_text(self, pairing: Pairing) -> str | None:
-        """The match as `arena match --json` prints it."""
+        """Return the stored match as `arena match --json` prints it."""
         with self._errors():
             text: str | None = self._one(
                 "SELECT max(result) FROM details WHERE key = ?", pairing.key
@@ -220,7 +221,10 @@ class Store:
             return sorted(name for (name,) in found)
 
     def matches(self, wanted: Callable[[Game], bool]) -> dict[Setting, tuple[ByPair, Excuses]]:
-        """Each setting's matches, by each player's latest version there, each played last."""
+        """Return the stored matches for each setting whose game is `wanted`.
+
+        It keeps only each player's latest version, and the newest run of each match.
+        """
         if self._is_empty:
             return {}
         with self._transaction("DEFERRED"):
@@ -235,24 +239,27 @@ class Store:
             excuses = []
             if self._one("SELECT count(*) FROM sqlite_master WHERE name = 'excuses'"):
                 excuses = self._db.execute("SELECT * FROM excuses ORDER BY rowid").fetchall()
-            roll = Roll(players, excuses)
+            versions = CurrentVersions(players, excuses)
             return {
-                setting: self._current(number, roll)
+                setting: self._current(number, versions)
                 for number, setting in settings.items()
                 if wanted(setting.game)
                 and latest.get(setting.game.name, "") == rule_of(setting.game).version
             }
 
-    def _current(self, setting: int, roll: Roll) -> tuple[ByPair, Excuses]:
+    def _current(self, setting: int, versions: CurrentVersions) -> tuple[ByPair, Excuses]:
         endings: dict[tuple[int, int], list[Ending]] = {}
         for learner, adversary, *ending in self._db.execute(
             f"SELECT DISTINCT learner, adversary, {_ENDING} FROM matches WHERE setting = ?",
             (setting,),
         ):
             endings.setdefault((learner, adversary), []).append(Ending(*ending))
-        if not endings:  # a broken file is entered in every game, but earns none of them a table
+        if not endings:
+            # A broken file has an excuse in every game, but only a game with matches gets a table.
             return {}, {}
-        names, excuses = roll.call(setting, {player for pair in endings for player in pair})
+        names, excuses = versions.in_setting(
+            setting, {player for pair in endings for player in pair}
+        )
         played = {
             (names[learner], names[adversary]): self._series((setting, learner, adversary), found)
             for (learner, adversary), found in endings.items()
@@ -304,8 +311,8 @@ class Store:
             TypeError,
             ValueError,
         ) as error:
-            code = getattr(error, "sqlite_errorname", "").split("_")[1:2]
-            if isinstance(error, OSError) or (code and code[0] in _NOT_DAMAGE):
+            code = getattr(error, "sqlite_errorname", "").removeprefix("SQLITE_")
+            if isinstance(error, OSError) or code.partition("_")[0] in _NOT_DAMAGE:
                 cause = getattr(error, "strerror", None) or error
                 raise Unwritable(self._path, None, f"cannot be used: {cause}") from None
             cause = f"the store is damaged ({error}); it was left untouched. Name another with --db"
@@ -316,7 +323,10 @@ _NOT_DAMAGE = ("FULL", "READONLY", "CANTOPEN", "BUSY", "LOCKED", "IOERR", "PERM"
 
 
 def _check_numbers(ending: Ending, batch: Batch) -> None:
-    """SQLite lets any column hold anything, but only whole numbers add up to one."""
+    """Raise if a figure has the wrong type, which SQLite allows in any column.
+
+    Summing is the quickest check: the sum of a column is an int only if all its values are.
+    """
     promises = [int(promise) for promise in (ending.bound, ending.forces) if promise is not None]
     totals = map(sum, (promises, batch.seeds, batch.rounds, batch.mistakes))
     if not all(isinstance(total, int) for total in totals) or not isfinite(sum(batch.seconds)):
@@ -324,7 +334,7 @@ def _check_numbers(ending: Ending, batch: Batch) -> None:
 
 
 def _played_last(series: Series, ids: dict[Ending, list[int]]) -> Series:
-    """Keeps the last match of each seed and round limit, which a new release may play again."""
+    """Keep only the newest match of each seed and round limit: a new release plays it again."""
     seeds = [seed for batch in series.values() for seed in batch.seeds]
     if len(set(seeds)) == len(seeds):
         return series
@@ -342,5 +352,5 @@ def _played_last(series: Series, ids: dict[Ending, list[int]]) -> Series:
 
 
 def _storable(name: str) -> str:
-    """A file's name need not be valid Unicode, but SQLite's text must."""
+    """Escape what SQLite cannot store as text. A file's name need not be valid Unicode."""
     return name.encode(errors="backslashreplace").decode()

@@ -17,7 +17,7 @@ from arena.tournament.store.database import Store, Unwritable
 
 
 class Recorder:
-    """Made before the match, so that a damaged store is known before time is spent.
+    """Records one match. Make it before the match, so that a damaged store is refused at once.
 
     If nobody asked for this store and it cannot be written, that is only a warning.
     """

@@ -9,7 +9,9 @@ from typing import Any
 
 from arena.support.errors import InputWarning
 
-_TRY_SECONDS, _QUIET_SECONDS, _PATIENCE_SECONDS = 0.2, 2, 120
+_TRY_SECONDS = 0.2  # how long SQLite itself waits, deaf to Ctrl-C
+_QUIET_SECONDS = 2
+_PATIENCE_SECONDS = 120
 
 
 class PatientConnection(sqlite3.Connection):
@@ -27,7 +29,8 @@ class PatientConnection(sqlite3.Connection):
                 if error.sqlite_errorname != "SQLITE_BUSY" or waited > _PATIENCE_SECONDS:
                     raise
             if waited > _QUIET_SECONDS and not warned:
-                warned, use = True, "reading" if sql == "COMMIT" else "writing"
+                warned = True
+                use = "reading" if sql == "COMMIT" else "writing"  # only a commit waits for readers
                 words = f"another program is {use} {self._file}"
                 words += f"; waiting up to {_PATIENCE_SECONDS} s for it to let go"
                 warnings.warn(words, InputWarning, stacklevel=1)
