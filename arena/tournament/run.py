@@ -88,12 +88,12 @@ def run_tournament(
 def _enter_players_and_games(schedule: Schedule, store: Store) -> None:
     entrants = {
         (role, entrant.name): entrant
-        for stage in schedule.stages
+        for lineup in schedule.lineups
         for role in ROLES
-        for entrant in stage.entrants[role]
+        for entrant in lineup.entrants[role]
     }
     store.enter(*entrants.values())
-    store.enter_games(stage.setting.game for stage in schedule.stages)
+    store.enter_games(lineup.setting.game for lineup in schedule.lineups)
     store.enter_unfit(schedule.unfit)
 
 
@@ -184,12 +184,12 @@ def final_boards(schedule: Schedule, store: Store) -> list[Board]:
         if row := store.find(pairing):
             add_row(played.setdefault(pairing.setting, {}), row)
     excuses: dict[Setting, Excuses] = {}
-    for stage in schedule.stages:
-        pairs = played.get(stage.setting, {})
-        excuses[stage.setting] = {
+    for lineup in schedule.lineups:
+        pairs = played.get(lineup.setting, {})
+        excuses[lineup.setting] = {
             (role, entrant.name): "none of its matches could be played"
             for side, role in enumerate(ROLES)
-            for entrant in stage.entrants[role]
+            for entrant in lineup.entrants[role]
             if all(pair[side] != entrant.name for pair in pairs)
         }
     for entrant, setting, reason in schedule.unfit:

@@ -32,7 +32,7 @@ class Absence(NamedTuple):
 
 
 @dataclass
-class Stage:
+class Lineup:
     """One setting, and those who play in it."""
 
     setting: Setting
@@ -63,35 +63,35 @@ class Schedule:
         self._games = [find_game(named) for named in plan.games]
         if len(set(self._games)) < len(set(map(rule_named, self._games))):
             raise InputError("two of these games have one name; give each rule its own")
-        stages = list({stage.setting: stage for stage in _stages(plan, self._games)}.values())
+        lineups = list({lineup.setting: lineup for lineup in _lineups(plan, self._games)}.values())
         self.unfit: list[Unfit] = []  # only of players who were named and are not built in
         self._plays: dict[Role, dict[str, tuple[str, ...]]] = {role: {} for role in ROLES}
-        scenarios = [stage.scenario(plan.seed) for stage in stages]
+        scenarios = [lineup.scenario(plan.seed) for lineup in lineups]
         with nursery.open():
             for role, named in zip(ROLES, (plan.learners, plan.adversaries), strict=True):
                 for candidate in candidates(role, named, limits):
-                    self._admit(candidate, stages, scenarios, bool(named))
-        self.stages = [stage for stage in stages if stage.pairs()]
+                    self._admit(candidate, lineups, scenarios, bool(named))
+        self.lineups = [lineup for lineup in lineups if lineup.pairs()]
         self._note_strangers()
 
     def require_a_pair(self) -> None:
-        if not self.stages:
+        if not self.lineups:
             reasons = [absence.reason for absence in self.absences]
             raise InputError(f"no pair can play: {(reasons or ['none plays these games'])[0]}")
 
     def __len__(self) -> int:
-        return self.plan.seeds * sum(len(stage.pairs()) for stage in self.stages)
+        return self.plan.seeds * sum(len(lineup.pairs()) for lineup in self.lineups)
 
     def __iter__(self) -> Iterator[Pairing]:
         plan = self.plan
-        for stage in self.stages:
+        for lineup in self.lineups:
             for seed in range(plan.seed, plan.seed + plan.seeds):
-                scenario = stage.scenario(seed)
-                for pair in stage.pairs():
-                    yield Pairing(*pair, stage.setting, scenario, seed, plan.rounds, self.limits)
+                scenario = lineup.scenario(seed)
+                for pair in lineup.pairs():
+                    yield Pairing(*pair, lineup.setting, scenario, seed, plan.rounds, self.limits)
 
     def _admit(
-        self, candidate: Candidate, stages: list[Stage], scenarios: list[Scenario], named: bool
+        self, candidate: Candidate, lineups: list[Lineup], scenarios: list[Scenario], named: bool
     ) -> None:
         entrant, plugin, flaw = candidate
         reasons: dict[Setting, str] = {}
@@ -103,15 +103,15 @@ class Schedule:
             self.has_broken |= named
         if flaw:
             self._absent(entrant, None, flaw)
-        for stage, scenario in zip(stages, scenarios, strict=True):
+        for lineup, scenario in zip(lineups, scenarios, strict=True):
             if flaw:
-                reasons[stage.setting] = flaw
+                reasons[lineup.setting] = flaw
             elif plugin and scenario.game.name in plugin.games:
                 if reason := objection([plugin], scenario):
-                    reasons[stage.setting] = reason
-                    self._absent(entrant, stage.setting, reason)
+                    reasons[lineup.setting] = reason
+                    self._absent(entrant, lineup.setting, reason)
                 else:
-                    stage.entrants[entrant.role].append(entrant)
+                    lineup.entrants[entrant.role].append(entrant)
         if named and entrant.spec.kind != "built-in":
             self.unfit += (Unfit(entrant, *why) for why in reasons.items())
 
@@ -132,7 +132,7 @@ class Schedule:
         self.absences.append(Absence(learner, adversary, setting, reason))
 
 
-def _stages(plan: Plan, names: list[str]) -> Iterator[Stage]:
+def _lineups(plan: Plan, names: list[str]) -> Iterator[Lineup]:
     copies = plan.copies if len(plan.copies) > 1 else next(iter(plan.copies), None)
     flags = GameSpec(None, None, None, copies, plan.max_value, plan.opt_out)
     sizes = product(plan.buyers or [None], plan.items or [None])
@@ -144,7 +144,7 @@ def _stages(plan: Plan, names: list[str]) -> Iterator[Stage]:
             raise InputError("the world file names no game, so give --game")
         for name, request in product(names or file.games[:1], requests):
             setting = Setting.of(file.scenario(name, request).game, path, plan.sample)
-            yield Stage(setting, request, path, plan.sample)
+            yield Lineup(setting, request, path, plan.sample)
     if not plan.worlds:
         if plan.sample:
             raise InputError("--sample draws the buyers of a --world, and there is none")
@@ -154,4 +154,4 @@ def _stages(plan: Plan, names: list[str]) -> Iterator[Stage]:
             # -m applies to such a game only when the user has named it.
             if not names and rule_named(name).winners_only:
                 fitted = fitted.without_items()
-            yield Stage(Setting(fitted.tournament_game(name)), fitted, None)
+            yield Lineup(Setting(fitted.tournament_game(name)), fitted, None)

@@ -17,7 +17,7 @@ from rich.text import Text
 
 from arena.support.text import counted, printable
 from arena.tournament.run import Progress
-from arena.tournament.scheduling.schedule import Stage
+from arena.tournament.scheduling.schedule import Lineup
 from arena.tournament.standings.head_to_head import Cell
 from arena.views.terminal.console import is_fancy, make_console, tell
 from arena.views.terminal.throttle import throttled
@@ -71,25 +71,25 @@ def status(progress: Progress) -> str:
 
 def _screen(progress: Progress, width: int, height: int) -> RenderableType:
     """Show the latest tables that fit, and above them one line for each earlier table."""
-    stages, seeds = progress.schedule.stages, progress.schedule.plan.seeds
-    begun = [stage for stage in stages if stage.setting in progress.cells] or stages[:1]
+    lineups, seeds = progress.schedule.lineups, progress.schedule.plan.seeds
+    begun = [lineup for lineup in lineups if lineup.setting in progress.cells] or lineups[:1]
     across, room = max(1, width // _TABLE_WIDTH), height - 3
     rows = [begun[start : start + across] for start in range(0, len(begun), across)]
     shown: list[RenderableType] = []
     while rows:
-        needed = 4 + max(len(stage.entrants["learner"]) for stage in rows[-1])
+        needed = 4 + max(len(lineup.entrants["learner"]) for lineup in rows[-1])
         if shown and needed + min(3, len(rows) - 1) > room:
             break
         grid = Table.grid(*(Column(width=min(width, _TABLE_WIDTH)) for _ in rows[-1]))
         tables = []
-        for stage in rows.pop():
-            cells = progress.cells.get(stage.setting, {})
-            tables.append(_matrix(stage, cells, seeds, min(width, _TABLE_WIDTH - 2)))
+        for lineup in rows.pop():
+            cells = progress.cells.get(lineup.setting, {})
+            tables.append(_matrix(lineup, cells, seeds, min(width, _TABLE_WIDTH - 2)))
         grid.add_row(*tables)
         shown.insert(0, grid)
         room -= needed
-    earlier = [stage for row in rows for stage in row][-room:] if room > 0 else []
-    summaries = [_summary(stage, progress.cells[stage.setting]) for stage in earlier]
+    earlier = [lineup for row in rows for lineup in row][-room:] if room > 0 else []
+    summaries = [_summary(lineup, progress.cells[lineup.setting]) for lineup in earlier]
     bar = Table.grid(padding=(0, 2))
     bar.add_row(
         ProgressBar(len(progress.schedule), progress.done, max(5, min(40, width - 70))),
@@ -99,21 +99,21 @@ def _screen(progress: Progress, width: int, height: int) -> RenderableType:
     return Group(*summaries, *shown, caption, bar)
 
 
-def _summary(stage: Stage, cells: dict[tuple[str, str], Cell]) -> Text:
+def _summary(lineup: Lineup, cells: dict[tuple[str, str], Cell]) -> Text:
     worst: dict[str, float] = {}
     for (learner, _), cell in cells.items():
         mistakes = float("inf") if cell.fault == "learner-fault" else cell.worst or 0
         worst[learner] = max(worst.get(learner, 0), mistakes)
     leader = min(worst, key=worst.__getitem__)
     score = f"  {leader} {worst[leader]:,}" if worst[leader] < float("inf") else ""
-    line = Text.assemble(("✓ ", "green"), printable(stage.setting), (printable(score), "green"))
+    line = Text.assemble(("✓ ", "green"), printable(lineup.setting), (printable(score), "green"))
     line.no_wrap, line.overflow = True, "ellipsis"
     return line
 
 
-def _matrix(stage: Stage, cells: dict[tuple[str, str], Cell], seeds: int, width: int) -> Group:
-    learners = [entrant.name for entrant in stage.entrants["learner"]]
-    adversaries = [entrant.name for entrant in stage.entrants["adversary"]]
+def _matrix(lineup: Lineup, cells: dict[tuple[str, str], Cell], seeds: int, width: int) -> Group:
+    learners = [entrant.name for entrant in lineup.entrants["learner"]]
+    adversaries = [entrant.name for entrant in lineup.entrants["adversary"]]
     first = min(20, max(map(cell_len, learners)))
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, padding=0, header_style="cyan")
     table.add_column(no_wrap=True, width=first)
@@ -130,7 +130,7 @@ def _matrix(stage: Stage, cells: dict[tuple[str, str], Cell], seeds: int, width:
             fewest = min((c.worst for c in rivals if c and c.worst is not None), default=0)
             row.append(_cell(cell, fewest, seeds))
         table.add_row(*row)
-    title = Text(printable(stage.setting)[:width], "bold")
+    title = Text(printable(lineup.setting)[:width], "bold")
     return Group(title, table, Text())
 
 
