@@ -45,10 +45,11 @@ class SingleMindedBundles(Additive):
 
     def draw(self, game: Sizes, rng: Generator) -> Preference:
         pool = game.items or max(3, game.buyers)
-        # Two bundles of √(0.4·pool) items overlap about one time in three.
         draws = rng.random(pool)
-        draws[draws.argmax()] = -1  # so that she wants at least one
-        return tuple((draws * pool < max(0.1, math.sqrt(0.4 * pool) - 1)).nonzero()[0].tolist())
+        draws[draws.argmax()] = -1  # This item is always wanted, so that no bundle is empty.
+        # Two bundles of √(0.4·pool) items overlap about one time in three.
+        further_items = max(0.1, math.sqrt(0.4 * pool) - 1)
+        return tuple((draws * pool < further_items).nonzero()[0].tolist())
 
     def preferences(self, game: Sizes) -> Iterator[Preference]:
         return filter(None, super().preferences(game))
@@ -164,6 +165,16 @@ class UnitDemandPrices(AdditivePrices):
 
 
 BUILT_IN: tuple[type[FullRule], ...] = (
-    *(SingleItem, SingleMinded, SingleMindedBundles, Additive),
-    *(UnitDemand, AdditivePrices, UnitDemandPrices),
+    SingleItem,
+    SingleMinded,
+    SingleMindedBundles,
+    Additive,
+    UnitDemand,
+    AdditivePrices,
+    UnitDemandPrices,
 )
+
+
+def decides_by_item(rule: FullRule) -> bool:
+    """Say whether a buyer decides on each item separately, so no preference need be listed."""
+    return type(rule) in (Additive, AdditivePrices)  # Their subclasses choose in other ways.

@@ -2,7 +2,11 @@
 
 MAX_BUYERS = 10_000
 MAX_ITEMS = 2_000
-MAX_WANTS = 2_000_000  # buyers × items in a match: the referee may hold a set of buyers for each
+# Buyers × items in a match. The referee may hold a set of buyers for each such pair.
+MAX_WANTS = 2_000_000
 MAX_COPIES = 1_000_000
 MAX_VALUE = 1_000_000_000
-MAX_PREFERENCES = 100_000  # of a rule that is not built in, as they are all listed
+# The preferences of a user's rule, which are all listed.
+MAX_PREFERENCES = 100_000
+# The memory for remembering what each preference takes.
+MAX_CHOICE_BYTES = 2**28

@@ -12,7 +12,6 @@ from arena.game.names import Names
 from arena.game.values import Outcome, Query
 from arena.human.console import Desk
 from arena.human.notation import Notation
-from arena.knowledge.other_outcomes import another_outcome, is_open
 from arena.plugins.base import Match
 from arena.plugins.plugin import Role
 from arena.referee.errors import Undecided
@@ -96,7 +95,7 @@ class LearnerDialogue(_Dialogue):
             True: "It is not the only one.",
             False: "It is the only one.",
             None: "There may be others.",
-        }[is_open(self._ledger, query, possible)]
+        }[self._ledger.is_open(query, possible)]
         return f"A possible outcome is '{self._notation.spell(possible)}'. {others}"
 
 
@@ -149,7 +148,7 @@ class AdversaryDialogue(_Dialogue):
         other: Outcome | None = self._possible(query)
         try:
             if other == prediction:
-                other = another_outcome(self._ledger, query, prediction)
+                other = self._ledger.another_outcome(query, prediction)
         except Undecided:
             return "The prediction is possible. Whether anything else is could not be decided."
         if other is None:
@@ -159,7 +158,7 @@ class AdversaryDialogue(_Dialogue):
     def _query_hint(self, buyers: tuple[int, ...] | None = None) -> str:
         """Look for a query with two possible answers, on which any prediction can be wrong."""
         for query in islice(self._candidates(buyers), _QUERIES_TRIED):
-            if is_open(self._ledger, query, self._possible(query)):
+            if self._ledger.is_open(query, self._possible(query)):
                 prices = f" at prices '{' '.join(map(str, query.prices))}'" if query.prices else ""
                 who = self._notation.spell_buyers(query.buyers)
                 return f"You can make any learner err with '{who}'{prices}."

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from threading import Event, Thread
 from typing import Self
 
@@ -12,17 +11,18 @@ from arena.game.names import Names
 from arena.knowledge.cursor import Shown
 from arena.knowledge.entropy import bits_left, can_count
 from arena.knowledge.timeline import Insight, Timeline
-from arena.support.progress import watching
+from arena.support.cancellation import cancel_when, stop_if_cancelled
+from arena.support.progress import reporting_to
 
 _PROOF_SECONDS = 20.0
 
 
-class _Unwanted(BaseException):
-    """Unwinds the work on a round that is no longer looked at."""
-
-
 class Background:
-    """Use it in a `with`. `bits` grows by a round at a time, and is None if they are too many."""
+    """Studies a match while a `with` block is open.
+
+    `bits` holds the bits left at the start and after each round, and grows as they are counted.
+    It is None if the game is too large to count.
+    """
 
     def __init__(self, game: Game, names: Names, rounds: Sequence[Shown]) -> None:
         self._game, self._rounds = game, rounds
@@ -50,7 +50,7 @@ class Background:
         return counting or self._wanted != self._finished
 
     def insight(self, number: int, patience: float) -> Insight:
-        """As much as is known of a round after waiting at most so many seconds."""
+        """Return as much as is known of a round after waiting at most so many seconds."""
         if number != self._wanted:
             self._answered.clear()
             self._wanted = number
@@ -79,19 +79,16 @@ class Background:
         while self._asked.wait() and not self._closed:
             self._asked.clear()
             if (number := self._wanted) is not None:
-                with suppress(_Unwanted):
-                    self._study(number)
+                self._study(number)
 
     def _study(self, number: int) -> None:
-        def give_way(_: float | None = None, progress: str = "") -> None:
+        def keep_note(_: float | None, progress: str) -> None:
             self._progress = progress
-            if self._wanted != number:
-                raise _Unwanted
 
         self._finished = None
-        watching.set(give_way)  # long work reports its progress wherever it may safely stop
-        for insight in self._timeline.insights(number):
-            self._latest = insight
-            give_way()
-        self._finished = number
-        self._answered.set()
+        with cancel_when(lambda: self._wanted != number), reporting_to(keep_note):
+            for insight in self._timeline.insights(number):
+                self._latest, self._progress = insight, ""
+                stop_if_cancelled()
+            self._finished = number
+            self._answered.set()

@@ -1,19 +1,20 @@
-"""The referee's evidence as it stood after any round of a match."""
+"""A ledger that can be moved to the end of any round of a match."""
 
 from __future__ import annotations
 
 from collections import deque
 from collections.abc import Sequence
-from typing import Any
 
 from arena.game.game import Game
 from arena.game.values import Outcome, Query
-from arena.referee.ledger import Ledger
+from arena.referee.ledger import Checkpoint, Ledger
+from arena.support.cancellation import stop_if_cancelled
 from arena.support.progress import report
 
 Shown = tuple[Query, Outcome]
 
-_MOST_UNDONE = 256  # the changes of one round may be as large as the whole order
+# Only so many rounds can be undone, as the changes of one may be as large as the whole order.
+_MOST_UNDONE = 256
 
 
 class Cursor:
@@ -21,48 +22,42 @@ class Cursor:
 
     def __init__(self, game: Game, rounds: Sequence[Shown]) -> None:
         self.game, self.rounds = game, rounds
-        self._stale: set[int] = set()
-        self._changes: deque[tuple[int, list[Any]]] = deque()  # of the latest rounds with news
+        self._uninformative: set[int] = set()  # These rounds need not be read a second time.
+        self._restart()
+
+    def _restart(self) -> None:
+        self.ledger = Ledger(self.game)
         self._at = 0
-        self._earliest = 0  # to which they lead back
-        self.ledger = Ledger(game)
+        # The latest informative rounds, each with the ledger's state just before it.
+        self._undoable: deque[tuple[int, Checkpoint]] = deque()
+        self._earliest = 0  # The round that undoing all of them leads back to.
 
     @property
     def last_news(self) -> int:
-        """The latest round so far that changed the evidence, or 0."""
-        return self._changes[-1][0] if self._changes else self._earliest
+        """The latest round so far that showed something new, or 0."""
+        return self._undoable[-1][0] if self._undoable else self._earliest
 
     def seek(self, number: int) -> None:
-        """Goes to the end of a round. Recent news is undone; for older news it starts again."""
+        """Go to the end of a round, by undoing recent rounds or else by starting again."""
         if number < self._earliest:
             self._restart()
-        trail = self.ledger.search.trail
         while self.last_news > number:
-            trail.changes += self._changes.pop()[1]
-            trail.undo(0)
+            _, before = self._undoable.pop()
+            self.ledger.rollback(before)
         self._at = min(self._at, number)
         while self._at < number:
-            if self._at + 1 not in self._stale:
+            if self._at + 1 not in self._uninformative:
                 report(f"reading round {self._at + 1:,}")
+                stop_if_cancelled()
                 self._take_in(self._at + 1)
             self._at += 1
 
     def _take_in(self, number: int) -> None:
-        search = self.ledger.search
-        try:
-            search.add(*self.rounds[number - 1])
-        except BaseException:
-            search.trail.undo(0)
-            raise
-        if not search.trail.changes:
-            self._stale.add(number)
+        before = self.ledger.checkpoint()
+        if not self.ledger.record(*self.rounds[number - 1]):
+            self._uninformative.add(number)
             return
-        self._changes.append((number, search.trail.changes.copy()))
-        search.trail.changes.clear()
-        if len(self._changes) > _MOST_UNDONE:
-            self._earliest = self._changes.popleft()[0]
-
-    def _restart(self) -> None:
-        self.ledger = Ledger(self.game)
-        self._at = self._earliest = 0
-        self._changes.clear()
+        self._undoable.append((number, before))
+        if len(self._undoable) > _MOST_UNDONE:
+            self._earliest, _ = self._undoable.popleft()
+            self.ledger.forget_before(self._undoable[0][1])

@@ -15,9 +15,11 @@ from arena.knowledge.cursor import Shown
 from arena.match.rounds import Played
 from arena.referee.ledger import Ledger
 
-_ROUNDING = 1e-10  # bits; counts above 2⁵³ are floats, and may differ by this much for no cause
+# Counts above 2⁵³ are floats, so two equal counts may differ by this many bits.
+_ROUNDING = 1e-10
 _CHEAP_SECONDS = 0.2
-_CHEAP_ROUND_SECONDS = 0.05  # as estimated: no clock can stop a count once it has begun
+# This is compared with an estimate, since a count cannot be stopped once it has begun.
+_CHEAP_ROUND_SECONDS = 0.05
 _MOST_ROUNDS_KEPT = 20_000
 
 
@@ -26,20 +28,21 @@ def can_count(game: Game) -> bool:
 
 
 def bits_left(game: Game, rounds: Iterable[Shown]) -> Iterator[float]:
-    """At the start, and then after each round. One world must explain the rounds."""
-    yield (bits := log2_worlds(game))
+    """Yield the bits at the start and after each round. One world must explain the rounds."""
+    bits = log2_worlds(game)
+    yield bits
     ledger, count_after = Ledger(game), _counter(game)
     for query, outcome in rounds:
-        ledger.record(query, outcome)
-        if ledger.telling:  # the referee is far quicker to see that a round is no news
-            ledger.telling.clear()
-            if (left := math.log2(count_after(query, outcome))) < bits - _ROUNDING:
+        # Counting is slow, so let the referee say first whether the round shows anything new.
+        if ledger.record(query, outcome):
+            left = math.log2(count_after(query, outcome))
+            if left < bits - _ROUNDING:
                 bits = left
         yield bits
 
 
 def _counter(game: Game) -> Callable[[Query, Outcome], int]:
-    """Takes in one round after another, and says how many worlds are left."""
+    """Return a function that takes in the next round and says how many worlds are left."""
     from arena.beliefs.counted.census import Census, all_worlds
 
     worlds = AllWorlds(game) if too_large_to_count(game) else Census(game, all_worlds(game))
@@ -69,7 +72,7 @@ class FinalCount:
             self._rounds.append((played.query, played.outcome))
 
     def after(self, rounds: int) -> float | None:
-        """The bits that the first `rounds` left, or None if they are not to be had at once."""
+        """Return the bits left after the first `rounds`, or None if counting would take long."""
         deadline = monotonic() + _CHEAP_SECONDS
         if rounds <= len(self._rounds):
             for number, bits in enumerate(bits_left(self._game, self._rounds)):

@@ -11,11 +11,11 @@ from arena.game.game import Game
 from arena.game.names import Names
 from arena.knowledge.cursor import Cursor, Shown
 from arena.knowledge.entropy import bits_left, can_count
-from arena.knowledge.other_outcomes import Passers, is_open
 from arena.logs.facts.base import Wording
 from arena.logs.proofs import Proofs
 from arena.referee.errors import Undecided
-from arena.referee.ledger import Ledger
+from arena.referee.ledger import Hints, Ledger
+from arena.support.relations import rank_ranges
 
 _PROOFS_KEPT = 32
 
@@ -28,36 +28,38 @@ class Proved:
         self.complete, self.behind = proofs.complete, proofs.behind
         followers = [behind.bit_count() for behind in self.behind]
         self.pairs = sum(followers)
-        # If `complete`, nobody in it stands after one who is proved to be behind her.
+        # If the proofs are complete, this order agrees with every proved pair.
         self.order = tuple(sorted(range(len(followers)), key=lambda buyer: -followers[buyer]))
-        self._places: dict[int, tuple[int, int]] = {}
 
     @cached_property
     def direct_pairs(self) -> list[tuple[int, int]]:
         return list(self._proofs.direct_pairs(self.order))
 
+    @cached_property
+    def _rank_ranges(self) -> list[tuple[int, int]]:
+        return rank_ranges(self.behind)
+
     def places(self, buyer: int) -> tuple[int, int]:
-        """Her place in the order, from 1, is within these."""
-        if buyer not in self._places:
-            bit, size = 1 << buyer, len(self.behind)
-            ahead = sum(1 for behind in self.behind if behind & bit)
-            self._places[buyer] = ahead + 1, size - self.behind[buyer].bit_count()
-        return self._places[buyer]
+        """Return the first and the last place, counted from 1, that she may have in the order."""
+        return self._rank_ranges[buyer]
 
     def words(self, buyer: int) -> str:
-        """What is proved of her preference, in a game that has such facts."""
+        """Return what is proved of her preference, in a game that has such facts."""
         return self._proofs.facts[buyer].words() if self._proofs.facts else ""
 
 
 class Insight(NamedTuple):
-    """What is known of one round. What is None is undecided, or until `is_whole` still to come."""
+    """What is known of one round.
+
+    A field that is None is still being worked out, or is undecided if `is_whole` is true.
+    """
 
     number: int
     is_open: bool | None = None
     proved: Proved | None = None
     proved_before: Proved | None = None
     is_whole: bool = False
-    progress: str = ""  # a few words on the work that is going on
+    progress: str = ""  # A few words on the work that is going on.
 
 
 class Timeline:
@@ -73,13 +75,15 @@ class Timeline:
         self._proved_by = lru_cache(_PROOFS_KEPT)(self._prove)
 
     def insights(self, number: int) -> Iterator[Insight]:
-        """More and more of what is known of a round, the last whole."""
-        yield (insight := Insight(number, _was_open(self._cursor, number)))
-        yield (insight := insight._replace(proved=self._proved(number)))
+        """Yield more and more of what is known of a round. The last insight is whole."""
+        insight = Insight(number, _was_open(self._cursor, number))
+        yield insight
+        insight = insight._replace(proved=self._proved(number))
+        yield insight
         yield insight._replace(proved_before=self._proved(number - 1), is_whole=True)
 
     def _proved(self, number: int) -> Proved | None:
-        """None if the referee ran past its budget on the way there."""
+        """Return what is proved after a round, or None if the referee ran past its budget."""
         try:
             self._cursor.seek(number)
         except Undecided:
@@ -87,10 +91,11 @@ class Timeline:
         return self._proved_by(self._cursor.last_news)
 
     def _prove(self, _last_news: int) -> Proved:
+        # The argument is only the key of the cache: later rounds without news prove no more.
         return Proved(self._cursor.ledger, self._names, self._seconds)
 
 
-def _was_open(cursor: Cursor, number: int, passers: Passers | None = None) -> bool | None:
+def _was_open(cursor: Cursor, number: int, hints: Hints | None = None) -> bool | None:
     """Whether a round could have had another outcome. None if that is undecided."""
     try:
         cursor.seek(number)
@@ -99,15 +104,16 @@ def _was_open(cursor: Cursor, number: int, passers: Passers | None = None) -> bo
         cursor.seek(number - 1)
     except Undecided:
         return None
-    return is_open(cursor.ledger, *cursor.rounds[number - 1], passers)
+    return cursor.ledger.is_open(*cursor.rounds[number - 1], hints)
 
 
 def knowledge_of(game: Game, rounds: Sequence[Shown]) -> list[dict[str, Any]]:
-    """The `knowledge` of `arena replay --json`."""
-    cursor, passers = Cursor(game, rounds), Passers()
+    """Return the `knowledge` of `arena replay --json`."""
+    cursor = Cursor(game, rounds)
+    hints: Hints = {}
     bits = bits_left(game, rounds) if can_count(game) else repeat(None)
     next(bits)
     return [
-        {"round": number, "bits_left": next(bits), "open": _was_open(cursor, number, passers)}
+        {"round": number, "bits_left": next(bits), "open": _was_open(cursor, number, hints)}
         for number in range(1, len(rounds) + 1)
     ]

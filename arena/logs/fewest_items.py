@@ -24,10 +24,10 @@ def item_count(world: World) -> int:
 
 def fewest_items(ledger: Ledger, proofs: Proofs, seconds: float) -> tuple[World, int]:
     """The world with the fewest items found in the time, and a count that no world is below."""
-    from arena.referee.sat import Formula
+    from arena.referee.item_formula import Formula
 
     deadline, best = monotonic() + seconds, ledger.witness()
-    rounds = [(query, outcome) for _, query, outcome in ledger.telling]
+    rounds = [(query, outcome) for _, query, outcome in ledger.informative_rounds]
     apart = _needing_their_own_items([facts for facts in proofs.facts if isinstance(facts, Rivals)])
     least = max(1, len(apart))
     pairs = sum(len(outcome) * (len(query.buyers) - len(outcome) + 1) for query, outcome in rounds)

@@ -18,7 +18,9 @@ from arena.logs.facts.sets import Rivals
 from arena.referee.errors import Undecided
 from arena.referee.ledger import Ledger
 from arena.support.bitsets import mask_of, members
+from arena.support.cancellation import stop_if_cancelled
 from arena.support.progress import report
+from arena.support.relations import direct_pairs
 
 _MOST_OUTCOMES_TRIED = 2_000
 
@@ -27,23 +29,23 @@ class Proofs:
     """If time runs out, `complete` is false: less is called proved, and nothing falsely."""
 
     def __init__(self, wording: Wording, ledger: Ledger, seconds: float) -> None:
-        game, search = ledger.game, ledger.search
+        game = ledger.game
         self.ledger, self.complete = ledger, True
         self.behind = [0] * game.buyers
         deadline = monotonic() + seconds
-        for count, buyer in enumerate(search.order[::-1]):
+        for count, (buyer, behind) in enumerate(ledger.proved_behind()):
             report(f"proving the place of buyer {count + 1:,} of {game.buyers:,}")
-            try:
-                self.behind[buyer] = search.behind(buyer)
-            except Undecided:
-                search.trail.undo(0)
+            stop_if_cancelled()
+            if behind is None:
                 self.complete = False
+            else:
+                self.behind[buyer] = behind
             if monotonic() > deadline and count + 1 < game.buyers:
                 self.complete = False
                 break
         everyone = (1 << game.buyers) - 1
         self.facts: list[Facts] = [
-            facts_kind(game)(game, search.evidence, buyer, everyone ^ behind ^ 1 << buyer, wording)
+            facts_kind(game)(ledger, buyer, everyone ^ behind ^ 1 << buyer, wording)
             for buyer, behind in enumerate(self.behind)
         ]
         # A conflict shows only in the losses of the later buyer, but it is the earlier one's too.
@@ -54,14 +56,7 @@ class Proofs:
 
     def direct_pairs(self, order: tuple[int, ...]) -> Iterator[tuple[int, int]]:
         """The pairs (earlier, later) from which all that are proved follow."""
-        for place, buyer in enumerate(order):
-            left = self.behind[buyer]
-            for other in order[place + 1 :]:
-                if not left:
-                    break
-                if left >> other & 1:
-                    yield buyer, other
-                    left &= ~(self.behind[other] | 1 << other)
+        return direct_pairs(self.behind, order)
 
     def certain(self, query: Query) -> set[int]:
         """The buyers whose outcome is the same in every world. In a large query, not all."""

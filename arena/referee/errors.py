@@ -2,8 +2,12 @@
 
 
 class Impossible(Exception):
-    """Evidence that no order could explain. The message says why, without naming anyone."""
+    """No world explains the rounds. The message says why, without naming any buyer."""
 
 
 class Undecided(Exception):
-    """The search for a world ran past its budget, so the round is neither accepted nor refuted."""
+    """The search for a world ran past its budget, so a round was neither accepted nor refuted.
+
+    It is nobody's fault, and the referee stays as it was before that round. Budgets count steps
+    of work and not seconds, so the same rounds give the same result on every machine.
+    """

@@ -3,20 +3,45 @@
 from __future__ import annotations
 
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 from arena.game.game import Game
 from arena.game.names import NUMBERS, Names
 from arena.referee.errors import Impossible, Undecided
 from arena.referee.messages import Label, describe_core
-from arena.referee.unsat_core import Round, minimal_core
+from arena.referee.rounds import Round
+from arena.referee.unsat_core import minimal_core
+
+
+class _Core(NamedTuple):
+    rounds: list[Round]
+    is_minimal: bool
 
 
 class Inconsistent(Exception):
-    """No world explains the rounds up to `round`.
+    """No world explains the rounds so far. Its message gives the reason in words.
 
-    `core` holds rounds that contradict each other, and stop doing so if any one is dropped.
-    It is found when first asked for, as is the message.
+    The referee raises it; a program has no need to build one. The core and the message are
+    worked out when they are first asked for.
+
+    Args:
+        game: The game that was played.
+        honest: The earlier rounds, which some world explains.
+        lie: The round that contradicts them.
+        why: What the search for a world ran into.
+
+    Attributes:
+        round: The number of the round that was refused, counted from 1.
+
+    Example:
+        >>> import arena
+        >>> referee = arena.Referee(arena.Game("single-item", 2))
+        >>> referee.record([0, 1], {1})
+        >>> try:
+        ...     referee.record([0, 1], {0})
+        ... except arena.Inconsistent as lie:
+        ...     print(lie.round, lie.core)
+        2 (1, 2)
     """
 
     def __init__(self, game: Game, honest: list[Round], lie: Round, why: Impossible) -> None:
@@ -25,15 +50,20 @@ class Inconsistent(Exception):
         self._game, self._honest, self._lie, self._why = game, honest, lie, why
 
     @cached_property
-    def _proof(self) -> tuple[list[Round], bool]:
+    def _proof(self) -> _Core:
         try:
-            return minimal_core(self._game, self._honest, self._lie, self._why), True
+            return _Core(minimal_core(self._game, self._honest, self._lie, self._why), True)
         except Undecided:
-            return [*self._honest, self._lie], False
+            return _Core([*self._honest, self._lie], False)
 
     @property
     def core(self) -> tuple[int, ...]:
-        return tuple(round_.number for round_ in self._proof[0])
+        """The numbers of rounds that contradict each other, and do not if any one is dropped.
+
+        If the search for such a set runs past its budget, the core may hold rounds that could
+        be dropped, and the message says so.
+        """
+        return tuple(round_.number for round_ in self._proof.rounds)
 
     def __str__(self) -> str:
         return explain_lie(self)
@@ -43,7 +73,8 @@ class Inconsistent(Exception):
 
 
 def explain_lie(lie: Inconsistent, names: Names = NUMBERS, label: Label = "round {}".format) -> str:
-    """The core in words, with the user's names."""
-    core, minimal = lie._proof
-    caveat = "" if minimal else " (the search for a smaller core ran past its budget)"
-    return describe_core(lie._game, core, names, label) + caveat
+    """Return the core in words, with the user's names."""
+    words = describe_core(lie._game, lie._proof.rounds, names, label)
+    if lie._proof.is_minimal:
+        return words
+    return f"{words} (the search for a smaller core ran past its budget)"

@@ -7,20 +7,22 @@ from collections.abc import Callable, Sequence
 from arena.game.game import Game, rule_of
 from arena.game.names import Names
 from arena.game.values import Outcome, Query, trusted_outcome
+from arena.referee.choose_search import new_search
 from arena.referee.errors import Impossible, Undecided
 from arena.referee.peeling import Stuck
-from arena.referee.unsat_core import Round, new_search, stuck_together, waiting_cycle
+from arena.referee.rounds import Round
 from arena.support.bitsets import members
 from arena.support.text import MOST_LISTED, listed
 
-Label = Callable[[int], str]  # what a round of this number is called
+Label = Callable[[int], str]  # It gives the words for the round of this number.
 
 
 def describe_outcome(game: Game, outcome: Outcome, names: Names) -> str:
     if not outcome:
         return "nobody wins"
     if rule_of(game).winners_only or rule_of(game).fixed_items == 1:
-        return f"{listed(map(names.buyer, outcome))} win{'s' if len(outcome) == 1 else ''}"
+        verb = "wins" if len(outcome) == 1 else "win"
+        return f"{listed(map(names.buyer, outcome))} {verb}"
     noun = "" if names.items else "item "
     return listed(
         f"{names.buyer(buyer)} takes {noun}{'+'.join(map(names.item, items))}"
@@ -34,29 +36,32 @@ def describe_query(query: Query, names: Names) -> str:
 
 
 def describe_core(game: Game, core: Sequence[Round], names: Names, label: Label) -> str:
-    """Why no world explains the rounds of `core`, of which the last is the lie."""
+    """Say why no world explains the rounds of `core`, of which the last is the lie."""
     failure = _failure(game, core)
-    cycle = waiting_cycle(failure.waiting, game.buyers) if isinstance(failure, Stuck) else []
+    cycle = failure.cycle(game.buyers) if isinstance(failure, Stuck) else []
     if rule_of(game).fixed_items == 1 and len(cycle) == len(core) > 1:
         return _chain(core, cycle, names, label)
-    focus = stuck_together(failure.waiting, game.buyers) if isinstance(failure, Stuck) else []
+    focus = failure.deadlock(game.buyers) if isinstance(failure, Stuck) else []
     facts = [f"in {label(round_.number)}, {_told(game, round_, focus, names)}" for round_ in core]
     return f"{'; '.join(_shortened(facts))}; {_conclusion(game, failure, names)}"
 
 
 def _told(game: Game, round_: Round, focus: list[int], names: Names) -> str:
-    """A round in full, or if it is crowded, only what happened to the buyers at issue."""
+    """Tell a round in full, or if it is crowded, only what happened to the buyers at issue."""
     _, query, outcome = round_
     present = [buyer for buyer in query.buyers if buyer in focus]
     if len(query.buyers) <= MOST_LISTED or not present:
-        noun = "" if names.buyers else "buyers " if query.buyers[1:] else "buyer "
+        noun = ""
+        if not names.buyers:
+            noun = "buyer " if len(query.buyers) == 1 else "buyers "
         return (
             f"with {noun}{describe_query(query, names)}, {describe_outcome(game, outcome, names)}"
         )
     won = trusted_outcome({buyer: items for buyer, items in outcome.items() if buyer in focus})
     parts = [describe_outcome(game, won, names)] if won else []
     if lost := [names.buyer(buyer) for buyer in present if buyer not in outcome]:
-        parts.append(f"{listed(lost)} get{'s' * (len(lost) == 1)} nothing")
+        verb = "gets" if len(lost) == 1 else "get"
+        parts.append(f"{listed(lost)} {verb} nothing")
     return f"among {len(query.buyers):,} buyers, {', and '.join(parts)}"
 
 
@@ -71,9 +76,10 @@ def _failure(game: Game, core: Sequence[Round]) -> Exception:
 
 
 def _chain(core: Sequence[Round], cycle: list[int], names: Names, label: Label) -> str:
-    """A cycle of contests, told so that the lie comes last."""
+    """Tell a cycle of contests so that the lie comes last."""
     beaten_by = dict(zip(cycle, cycle[1:] + cycle[:1], strict=True))
-    steps = {  # winner: the round, and whom she beat in it
+    # For each winner, the number of her round and the buyer whom she beat in it.
+    steps = {
         beaten_by[loser]: (number, loser)
         for number, query, outcome in core
         for loser in query.buyers
@@ -94,12 +100,14 @@ def _conclusion(game: Game, failure: Exception, names: Names) -> str:
         return "no world explains them all"
     if not isinstance(failure, Stuck):
         return f"that cannot be, as {failure}"
-    stuck = stuck_together(failure.waiting, game.buyers)
+    stuck = failure.deadlock(game.buyers)
     if len(stuck) == 1:
         who = f"{'' if names.buyers else 'buyer '}{names.buyer(stuck[0])}"
         return f"no preference of {who} explains that, whoever is ahead of her"
-    blockers = (listed(map(names.buyer, members(failure.waiting[b])), "or") for b in stuck)
-    needs = (f"{them} ahead of {names.buyer(b)}" for them, b in zip(blockers, stuck, strict=True))
+    needs = []
+    for buyer in stuck:
+        blockers = listed(map(names.buyer, members(failure.waiting[buyer])), "or")
+        needs.append(f"{blockers} ahead of {names.buyer(buyer)}")
     return f"that needs {listed(needs)}, and no order has that"
 
 

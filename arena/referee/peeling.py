@@ -6,34 +6,66 @@ larger set never hurts. So any buyer who fits next may go next, and if nobody do
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from arena.game.game import Game
 from arena.game.values import Outcome, Query, World
 from arena.referee.errors import Impossible
 from arena.referee.evidence import evidence_kind
-from arena.referee.trail import Trail
+from arena.referee.other_outcomes import OtherOutcomeSearch
+from arena.referee.rounds import Round
+from arena.referee.search import Hints, WorldSearch
 from arena.support.bitsets import mask_of, members
+
+_UNTRIED = -1
 
 
 class Stuck(Impossible):
-    """Each buyer in `waiting` needs one of the set given for her to be ahead of her."""
+    """Peeling could not go on. `waiting` maps each buyer who is left to a set of others.
+
+    She needs at least one of that set ahead of her. The number of buyers, used as a buyer's
+    number, stands for somebody who is never ahead, so that no place suits her.
+    """
 
     def __init__(self, waiting: dict[int, int]) -> None:
         super().__init__(waiting)
         self.waiting = waiting
 
+    def cycle(self, nobody: int) -> list[int]:
+        """Return buyers who each wait for the next, in a circle, or one who waits for `nobody`."""
+        path: dict[int, None] = {}
+        buyer = min(self.waiting)
+        while buyer not in path:
+            path[buyer] = None
+            blocker = members(self.waiting[buyer])[0]
+            if blocker == nobody:
+                return [buyer]
+            buyer = blocker
+        walked = list(path)
+        return walked[walked.index(buyer) :]
 
-class Peeling:
+    def deadlock(self, nobody: int) -> list[int]:
+        """Return a few of the waiting buyers who wait only for each other."""
+        stuck = self.cycle(nobody)
+        known = mask_of(stuck) | 1 << nobody
+        for buyer in stuck:  # The list grows as it is read.
+            stuck += members(self.waiting[buyer] & ~known)
+            known |= self.waiting[buyer]
+        return stuck
+
+
+class Peeling(WorldSearch):
+    """Holds an order, and evidence with a preference for each buyer that suits her place in it."""
+
     def __init__(self, game: Game) -> None:
-        self.trail = Trail()
+        super().__init__(game)
         self.order = list(range(game.buyers))
         self._bits = [1 << buyer for buyer in self.order]
-        self._ahead = [bit - 1 for bit in self._bits]  # its size is her place in the order
+        # For each buyer, the set of those ahead of her. Its size is her place in the order.
+        self._ahead = [bit - 1 for bit in self._bits]
         self.evidence = evidence_kind(game)(game, self._ahead, self.trail)
 
     def add(self, query: Query, outcome: Outcome) -> None:
-        """Takes in a round, or raises Impossible and leaves it to the caller to undo the trail."""
         mark = len(self.trail.changes)
         self.evidence.add(query, outcome)
         if len(self.trail.changes) == mark:
@@ -47,22 +79,39 @@ class Peeling:
     def witness(self) -> World:
         return World(self.order, self.evidence.preferences())
 
+    def other_world(self, query: Query, outcome: Outcome) -> World | None:
+        return OtherOutcomeSearch(self, query, outcome, {}).other_world()
+
+    def is_open(self, query: Query, outcome: Outcome, hints: Hints) -> bool:
+        return OtherOutcomeSearch(self, query, outcome, hints).is_open()
+
+    @property
+    def needs_confirming(self) -> bool:
+        return self.evidence.needs_confirming
+
+    def confirm(self, rounds: Sequence[Round]) -> None:
+        self.evidence.confirm(rounds)
+
     def behind(self, leader: int) -> int:
-        """Those who are behind `leader` in every world: whom no peeling places while she waits."""
-        mark, ahead = len(self.trail.changes), self._ahead[leader]
-        passing = self.place(self.order[ahead.bit_count() + 1 :], ahead)
-        self.trail.undo(mark)
+        """Return those behind `leader` in every world: all who cannot be placed while she waits."""
+        ahead = self._ahead[leader]
+        with self.trail.trial():
+            passing = self.place(self.order[ahead.bit_count() + 1 :], ahead)
         everyone = (1 << len(self.order)) - 1
         return everyone ^ ahead ^ self._bits[leader] ^ mask_of(passing)
 
     def place(self, buyers: Iterable[int], placed: int) -> list[int]:
-        """Those of `buyers` who can follow the set `placed`, in turn. It adds to the trail."""
+        """Return those of `buyers` who can follow the set `placed`, in turn.
+
+        It changes their preferences to suit, which the caller must take back.
+        """
         needs, refit, order = self.evidence.needs, self.evidence.refit, []
-        waiting, before = dict.fromkeys(buyers, -1), -1
+        waiting = dict.fromkeys(buyers, _UNTRIED)
+        before = None
         while placed != before:
             before = placed
             for buyer, blockers in list(waiting.items()):
-                if blockers & placed or blockers == -1:
+                if blockers == _UNTRIED or blockers & placed:
                     waiting[buyer] = 0 if needs[buyer] | placed == placed else refit(buyer, placed)
                     if not waiting[buyer]:
                         del waiting[buyer]
@@ -72,17 +121,17 @@ class Peeling:
 
     def _repair(self, buyers: tuple[int, ...]) -> None:
         needs, ahead = self.evidence.needs, self._ahead
-        # Front to back, so that all who stand before the one under repair already fit.
+        # Work from front to back, so that all who stand before the one under repair already fit.
         while unfit := [buyer for buyer in buyers if needs[buyer] | ahead[buyer] != ahead[buyer]]:
             first = min(unfit, key=ahead.__getitem__)
             if self.evidence.refit(first, ahead[first]) and not self._pull_ahead(first):
                 self._peel_from(first)
 
     def _pull_ahead(self, buyer: int) -> bool:
-        """The quick repair: moves those whom she needs, and whom they need, to just before her."""
+        """Try a quick repair: move those whom she needs, and whom they need, to just before her."""
         needs, ahead, bits = self.evidence.needs, self._ahead, self._bits
         wanted = needs[buyer] & ~ahead[buyer]
-        if wanted >= self.evidence.nobody:
+        if wanted & self.evidence.nobody:
             return False
         start = ahead[buyer].bit_count()
         end = max(map(ahead.__getitem__, members(wanted))).bit_count() + 1
@@ -93,7 +142,7 @@ class Peeling:
                 pulled.append(other)
             else:
                 passed.append(other)
-        # Someone pulled may be unfit herself: pulling on could then go round in circles.
+        # A buyer who is moved may not fit either. Moving more could then go round in circles.
         if wanted & ~(ahead[buyer] | mask_of(pulled)) or wanted & bits[buyer]:
             return False
         placed = ahead[buyer]
@@ -105,7 +154,7 @@ class Peeling:
         return True
 
     def _peel_from(self, first: int) -> None:
-        """The exact repair: places buyers from her place on, until nobody is kept waiting."""
+        """Make the exact repair: place buyers from her place on, until nobody is kept waiting."""
         evidence, bits = self.evidence, self._bits
         placed = self._ahead[first]
         start = placed.bit_count()
@@ -116,16 +165,17 @@ class Peeling:
             ready = [arrival]
             while ready:
                 buyer = ready.pop()
-                if evidence.needs[buyer] | placed != placed and (
-                    blockers := evidence.refit(buyer, placed)
-                ):
+                fits = evidence.needs[buyer] | placed == placed
+                blockers = 0 if fits else evidence.refit(buyer, placed)
+                if blockers:
                     waiting[buyer] = blockers
                     awaited |= blockers
                     if blockers == evidence.nobody:
                         raise Stuck({buyer: blockers})
                     continue
                 sequence.append(buyer)
-                placed |= (bit := bits[buyer])
+                bit = bits[buyer]
+                placed |= bit
                 if awaited & bit:
                     woken = [other for other, blockers in waiting.items() if blockers & bit]
                     for other in reversed(woken):
@@ -140,7 +190,7 @@ class Peeling:
         ahead, bits = self._ahead, self._bits
         placed = ahead[self.order[start]]
         self.trail.set(self.order, slice(start, start + len(sequence)), sequence)
-        # One slice, from the lowest number to the highest, is far quicker to log than each buyer.
+        # Logging one slice that spans these buyers is far quicker than logging each of them.
         span = slice(min(sequence), max(sequence) + 1)
         self.trail.changes.append((ahead, span, ahead[span]))
         for buyer in sequence:

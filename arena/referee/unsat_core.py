@@ -3,80 +3,44 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
-from arena.game.game import Game, rule_of
-from arena.game.values import Outcome, Query
+from arena.game.game import Game
+from arena.game.values import Query
+from arena.referee.choose_search import new_search
 from arena.referee.errors import Impossible
 from arena.referee.peeling import Peeling, Stuck
-from arena.support.bitsets import mask_of, members
-
-
-class Round(NamedTuple):
-    number: int
-    query: Query
-    outcome: Outcome
-
-
-def _is_hard(game: Game) -> bool:
-    return rule_of(game).winners_only and game.items is not None
-
-
-def new_search(game: Game) -> Peeling:
-    """The exact search for a world of this game."""
-    if _is_hard(game):
-        from arena.referee.sat import Cover  # loads the SAT solver
-
-        return Cover(game)
-    return Peeling(game)
-
-
-def waiting_cycle(waiting: dict[int, int], nobody: int) -> list[int]:
-    """Buyers who each wait for the next, the last for the first; or one who waits in vain."""
-    path: dict[int, None] = {}
-    buyer = min(waiting)
-    while buyer not in path:
-        path[buyer] = None
-        blocker = members(waiting[buyer])[0]
-        if blocker == nobody:
-            return [buyer]
-        buyer = blocker
-    walked = list(path)
-    return walked[walked.index(buyer) :]
-
-
-def stuck_together(waiting: dict[int, int], nobody: int) -> list[int]:
-    """A few of the waiting buyers who wait only for each other."""
-    stuck = waiting_cycle(waiting, nobody)
-    known = mask_of(stuck) | 1 << nobody
-    for buyer in stuck:
-        stuck += members(waiting[buyer] & ~known)
-        known |= waiting[buyer]
-    return stuck
+from arena.referee.rounds import Round
+from arena.referee.search import WorldSearch
 
 
 def minimal_core(game: Game, honest: Sequence[Round], lie: Round, why: Impossible) -> list[Round]:
-    """The lie and as few of the honest rounds as contradict it."""
-    if isinstance(why, Stuck) and not _is_hard(game):
-        # What the stuck buyers alone went through is enough, and far quicker to search.
-        focus = set(stuck_together(why.waiting, game.buyers))
-        whole = {round_.number: round_ for round_ in honest}
-        *theirs, their_lie = (
-            round_._replace(query=Query(present, round_.query.prices))
-            for round_ in (*honest, lie)
-            if (present := focus.intersection(round_.query.buyers))
-        )
-        honest = [whole[round_.number] for round_ in _shrunk(game, theirs, their_lie)[:-1]]
-    return _shrunk(game, honest, lie)
-
-
-def _shrunk(game: Game, honest: Sequence[Round], lie: Round) -> list[Round]:
-    """A core, by Junker's QuickXplain.
-
-    Rounds are added and taken back in halves, so even a core of thousands costs only
-    O(log) passes over them.
-    """
+    """Return as few of the honest rounds as contradict the lie, and then the lie."""
     search = new_search(game)
+    if isinstance(why, Stuck) and type(search) is Peeling:
+        # Peeling judges each buyer alone. So what the stuck buyers went through is already a
+        # contradiction, and is far quicker to search than the whole rounds.
+        stuck = set(why.deadlock(game.buyers))
+        *theirs, their_lie = _parts_of(stuck, [*honest, lie])
+        needed = {round_.number for round_ in _shrunk(search, theirs, their_lie)}
+        honest = [round_ for round_ in honest if round_.number in needed]
+    return _shrunk(search, honest, lie)
+
+
+def _parts_of(buyers: set[int], rounds: Sequence[Round]) -> list[Round]:
+    """Return the rounds that any of these buyers came to, with only them left in each query."""
+    parts = []
+    for round_ in rounds:
+        if present := buyers.intersection(round_.query.buyers):
+            parts.append(round_._replace(query=Query(present, round_.query.prices)))
+    return parts
+
+
+def _shrunk(search: WorldSearch, honest: Sequence[Round], lie: Round) -> list[Round]:
+    """Find a core by Junker's QuickXplain, and leave the search as empty as it came.
+
+    Rounds are added and taken back in halves, so even a core of thousands costs only a
+    logarithmic number of passes over them.
+    """
 
     def explained(rounds: Sequence[Round]) -> bool:
         try:
@@ -87,9 +51,8 @@ def _shrunk(game: Game, honest: Sequence[Round], lie: Round) -> list[Round]:
         return True
 
     def needed(given: Sequence[Round], candidates: Sequence[Round]) -> list[Round]:
-        """The candidates that it takes to contradict `given` and what the search holds."""
-        mark = len(search.trail.changes)
-        try:
+        """Return the candidates that it takes to contradict `given` and what the search holds."""
+        with search.trail.trial():
             if not explained(given):
                 return []
             if len(candidates) <= 1:
@@ -97,7 +60,5 @@ def _shrunk(game: Game, honest: Sequence[Round], lie: Round) -> list[Round]:
             half = len(candidates) // 2
             late = needed(candidates[:half], candidates[half:])
             return needed(late, candidates[:half]) + late
-        finally:
-            search.trail.undo(mark)
 
     return [*needed([lie], honest), lie]

@@ -1,11 +1,23 @@
-"""Sets of buyers or items as the bits of an int."""
+"""Sets of buyers or items as the bits of an int.
+
+Hot loops use three idioms in place of calls: `mask >> n & 1` says whether n is in the set,
+`a | b == b` whether a is a subset of b, and `a & ~b` gives those of a that are not in b.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
 
+EVERYTHING = -1  # In Python's integers, this has every bit set.
+
+
+def lowest_bit(mask: int) -> int:
+    """Return the set that holds only the lowest number in `mask`."""
+    return mask & -mask
+
 
 def mask_of(numbers: Iterable[int]) -> int:
+    """Return the set of these numbers."""
     mask = 0
     for number in numbers:
         mask |= 1 << number
@@ -13,7 +25,7 @@ def mask_of(numbers: Iterable[int]) -> int:
 
 
 def members(mask: int) -> list[int]:
-    """The numbers in `mask`, from the lowest."""
+    """Return the numbers in `mask`, from the lowest."""
     found = []
     while mask:
         highest = mask.bit_length() - 1

@@ -14,7 +14,7 @@ from arena.beliefs import CountedOrders, CountedWorlds, count_worlds, too_large_
 from arena.beliefs.counted import census
 from arena.beliefs.counted.by_preference import AnyChooser
 from arena.beliefs.counted.majority import majority_candidate
-from arena.beliefs.counted.menu import menu_of
+from arena.game.choices import choice_table
 from tests import oracle
 from tests.beliefs.uniformity import looks_uniform
 from tests.helpers import games, worlds
@@ -48,7 +48,7 @@ def test_counts_and_majorities_equal_brute_force(name, data):
     game, rng = tiny(data, name)
     counted, alive = CountedWorlds(game), oracle.all_worlds(game)
     # The path that any rule can take, and in whole numbers.
-    generic = census.Tally([AnyChooser.unknown(menu_of(game))] * game.buyers, object)
+    generic = census.Tally([AnyChooser.unknown(choice_table(game))] * game.buyers, object)
     ledgers = counted._census, census.Census(game, generic)
     for _ in range(6):
         asked = some_query(game, rng)

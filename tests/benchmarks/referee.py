@@ -7,8 +7,8 @@ from pathlib import Path
 import z3
 
 from arena import Game, Outcome, Query, Referee, World
+from arena.game.choices import choice_table
 from arena.match.transcript import TranscriptWriter
-from arena.referee.evidence.agreement import agreement_of
 from tests.benchmarks.measure import arena, seconds, show, side_by_side
 from tests.fixtures.rules import TopTwo
 
@@ -106,7 +106,7 @@ def any_rule():
     rounds = [(query, game.outcome(world, query)) for query in queries]
 
     def referee():
-        agreement_of.cache_clear()
+        choice_table.cache_clear()
         judge = Referee(game)
         for round_ in rounds:
             judge.record(*round_)

@@ -9,9 +9,9 @@ import pytest
 from arena import Game, Outcome, Query, World
 from arena.beliefs import CountedWorlds
 from arena.game.names import NUMBERS
-from arena.knowledge import cursor, other_outcomes, possible_choices
-from arena.knowledge.other_outcomes import another_outcome
+from arena.knowledge import cursor
 from arena.knowledge.timeline import Timeline, knowledge_of
+from arena.referee import other_outcomes, possible_choices
 from arena.referee.ledger import Ledger
 from tests import oracle
 
@@ -70,7 +70,7 @@ def test_another_outcome_is_found_whenever_there_is_one(game):
     for seed in range(8):
         ledger = Ledger(game)
         for (query, outcome), before, after in tiny_match(game, seed):
-            other = another_outcome(ledger, query, outcome)
+            other = ledger.another_outcome(query, outcome)
             assert (other is None) == (before == after)
             assert other is None or (other != outcome and ledger.allows(query, other))
             ledger.record(query, outcome)
@@ -94,7 +94,9 @@ def test_a_round_is_open_just_when_the_exact_count_falls(game):
 
 @pytest.mark.parametrize("game", LARGER[1:5], ids=str)
 def test_the_search_for_a_rule_that_is_only_listed_agrees(game, monkeypatch):
-    monkeypatch.setattr(possible_choices.Takings, "others", lambda self, *_: iter(self._listed))
+    monkeypatch.setattr(
+        possible_choices.PossibleChoices, "others", lambda self, *_: iter(self._listed)
+    )
     rounds = honest_match(game, 5, 40)
     found = [each["open"] for each in knowledge_of(game, rounds)]
     assert found == list(counts_fall(game, rounds))

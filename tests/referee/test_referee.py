@@ -11,6 +11,7 @@ import arena
 from arena import Game, Inconsistent, Query, Referee, Undecided, World
 from arena.game.validation import check_world
 from arena.referee import sat
+from arena.referee.ledger import Ledger
 from tests import oracle
 from tests.helpers import cli, games, worlds, write
 
@@ -78,7 +79,7 @@ def test_agrees_with_brute_force_on_honest_and_lying_rounds(game, seed):
         left = oracle.survivors(game, [*accepted, round_])
         move, before = (Query(buyers, prices), oracle.as_move(game, outcome)), referee.witness()
         assert referee.allows(*move) == bool(left)
-        assert referee._ledger.search.witness() == before
+        assert referee._ledger._search.witness() == before
         if left:
             referee.record(*move)
             alive = left
@@ -87,7 +88,7 @@ def test_agrees_with_brute_force_on_honest_and_lying_rounds(game, seed):
             continue
         with pytest.raises(Inconsistent) as lie:
             referee.record(*move)
-        assert referee._ledger.search.witness() == before
+        assert referee._ledger._search.witness() == before
         assert lie.value.round == len(accepted) + 1 == lie.value.core[-1]
         assert f"round {lie.value.round}" in str(lie.value)
         if not core_checked:
@@ -115,7 +116,7 @@ def test_larger_honest_histories_are_accepted_and_their_witness_replays(name, da
 def test_games_too_large_for_packed_evidence_are_refereed_alike(game, monkeypatch):
     monkeypatch.setattr("arena.referee.evidence.rankings._MOST_PACKED_BITS", 0)
     check = test_agrees_with_brute_force_on_honest_and_lying_rounds.hypothesis.inner_test
-    assert not Referee(game)._ledger.search.evidence._stride
+    assert not Referee(game)._ledger._search.evidence._stride
     for seed in range(20):
         check(game, seed)
 
@@ -220,5 +221,27 @@ def test_repeated_rounds_take_no_more_room(name):
     for _ in range(2):
         for query in oracle.queries(game):
             referee.record(Query(*query), game.outcome(world, Query(*query)))
-        kept.append(len(referee._ledger.telling))
+        kept.append(len(referee._ledger.informative_rounds))
     assert kept[0] == kept[1]
+
+
+@pytest.mark.parametrize("name", arena.GAMES)
+def test_a_rollback_restores_the_verdicts_of_its_checkpoint(name):
+    game = next(game for game in TINY if game.name == name)
+    rng, ledger = random.Random(0), Ledger(game)
+    queries = [Query(*query) for query in oracle.queries(game)]
+    truth, *others = (World(*world) for world in rng.sample(oracle.all_worlds(game), 4))
+    probes = [(query, game.outcome(world, query)) for query in queries[-12:] for world in others]
+    history = []
+    for query in rng.sample(queries, 6):
+        history.append((ledger.checkpoint(), [ledger.allows(*probe) for probe in probes]))
+        ledger.record(query, game.outcome(truth, query))
+    assert history[0][1] != history[-1][1]
+    ledger.forget_before(history[1][0])
+    for rounds in (5, 3, 1):
+        checkpoint, verdicts = history[rounds]
+        ledger.rollback(checkpoint)
+        assert ledger.rounds == rounds
+        assert [ledger.allows(*probe) for probe in probes] == verdicts
+    with pytest.raises(ValueError, match="rolled back"):
+        ledger.rollback(history[5][0])

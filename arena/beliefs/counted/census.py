@@ -13,14 +13,16 @@ from numpy.typing import DTypeLike
 from arena.beliefs.counted.buyer import Buyer, Turn
 from arena.beliefs.counted.by_item import AdditiveBuyer
 from arena.beliefs.counted.by_preference import AnyChooser, OneItemChooser
-from arena.beliefs.counted.cost import factors_by_item, fits_floats
+from arena.beliefs.counted.cost import fits_floats
 from arena.beliefs.counted.majority import majority_candidate
-from arena.beliefs.counted.menu import menu_of
 from arena.beliefs.counted.presumed import PresumedBuyer
 from arena.beliefs.counted.subsets import Table, count_ways, draw_order
+from arena.game.built_in import decides_by_item
+from arena.game.choices import choice_table
 from arena.game.game import Game, rule_of
 from arena.game.values import Outcome, Preference, Query
-from arena.support.bitsets import mask_of
+from arena.referee.errors import Impossible
+from arena.referee.stock import Stock
 from arena.support.errors import InputError
 
 Turns = list[tuple[int, Preference]]  # a world: each buyer with her preference, first to last
@@ -56,12 +58,12 @@ class Tally:
 @lru_cache(maxsize=2)
 def all_worlds(game: Game) -> Tally:
     buyer: Buyer
-    if factors_by_item(game):
+    if decides_by_item(rule_of(game)):
         buyer = AdditiveBuyer.unknown(game)
     elif rule_of(game).one_item_each:
-        buyer = OneItemChooser.unknown(menu_of(game))
+        buyer = OneItemChooser.unknown(choice_table(game))
     else:
-        buyer = AnyChooser.unknown(menu_of(game))
+        buyer = AnyChooser.unknown(choice_table(game))
     return Tally([buyer] * game.buyers, float if fits_floats(game) else object)
 
 
@@ -74,7 +76,7 @@ class Census:
     """Takes well-formed moves of a game that shows the allocation."""
 
     def __init__(self, game: Game, tally: Tally) -> None:
-        self._game = game
+        self._game, self._stock = game, Stock(game)
         self._asked: Query | None = None
         self._branches: dict[Outcome, Tally] = {}  # of that query, as one of them may come true
         self._move_to(tally)
@@ -132,18 +134,15 @@ class Census:
         )
 
     def _branch(self, query: Query, outcome: Outcome) -> Tally:
-        tally, takers = self.tally, dict[int, list[int]]()
-        for buyer, items in outcome.items():
-            for item in items:
-                takers.setdefault(item, []).append(buyer)
-        sold_out = {}
-        for item, group in takers.items():
-            if len(group) > min(self._game.supply(item), len(set(group))):
-                return Tally(tally.buyers, tally.dtype, np.zeros_like(tally.ways))
-            if len(group) == self._game.supply(item):
-                sold_out[item] = mask_of(group)
+        tally = self.tally
+        try:
+            sold_out = self._stock.sold_out(outcome)
+        except Impossible:
+            return Tally(tally.buyers, tally.dtype, np.zeros_like(tally.ways))
+        if not tally.total:
+            return tally
         buyers = list(tally.buyers)
-        for buyer in query.buyers if tally.total else ():
+        for buyer in query.buyers:
             others = {item: group for item, group in sold_out.items() if not group >> buyer & 1}
             buyers[buyer] = buyers[buyer].after(Turn(outcome[buyer], others, query.prices))
         return tally if buyers == tally.buyers else Tally(buyers, tally.dtype)

@@ -6,10 +6,10 @@ import math
 from typing import NamedTuple
 
 from arena.beliefs.sizes import log2_worlds, refusal
-from arena.game.built_in import Additive, AdditivePrices
+from arena.game.built_in import decides_by_item
 from arena.game.game import Game, rule_of
+from arena.game.limits import MAX_CHOICE_BYTES
 
-MENU_BYTES = 2**28  # The most memory for remembering what each preference takes.
 _MOST_SECONDS, _MOST_BYTES = 5, 2 * 10**9
 _COUNTS_A_ROUND = 3
 _HOPELESS = 40  # No list of over 2^40 entries can be built, and estimating one could overflow.
@@ -18,11 +18,6 @@ _HOPELESS = 40  # No list of over 2^40 entries can be built, and estimating one 
 class Cost(NamedTuple):
     seconds: float  # For a round that shows something new, on an ordinary processor.
     bytes: float
-
-
-def factors_by_item(game: Game) -> bool:
-    """Whether a buyer decides on each item separately, so her preferences need not be listed."""
-    return type(rule_of(game)) in (Additive, AdditivePrices)  # a subclass may choose otherwise
 
 
 def fits_floats(game: Game) -> bool:
@@ -67,7 +62,9 @@ def estimate(game: Game, orders_only: bool = False) -> Cost:
         digits = log2_worlds(game) / 30  # Python's integers have 30 bits to a digit.
         seconds += cells * (40 + digits**2 / game.buyers) * 1e-9 * _COUNTS_A_ROUND
     size += (80 + log2_worlds(game) / 3) * 2**game.buyers  # This holds the exact counts.
-    buyers = _by_item(game, cells) if factors_by_item(game) else _by_preference(game, cells)
+    buyers = (
+        _by_item(game, cells) if decides_by_item(rule_of(game)) else _by_preference(game, cells)
+    )
     return Cost(seconds + buyers.seconds, size + buyers.bytes)
 
 
@@ -97,7 +94,7 @@ def _by_preference(game: Game, cells: int) -> Cost:
         seconds = classes * 2e-7
     every_table = 1 << min(items, _HOPELESS)
     calls = preferences * min(tables, every_table) / 2
-    if not game.priced and every_table * preferences <= MENU_BYTES:
+    if not game.priced and every_table * preferences <= MAX_CHOICE_BYTES:
         calls /= 10  # each table is worked out once, so many rounds share the work
     seconds += calls * (3e-7 + 8e-8 * items * game.priced)
-    return Cost(seconds, size + MENU_BYTES + preferences * (150 + 8 * items))
+    return Cost(seconds, size + MAX_CHOICE_BYTES + preferences * (150 + 8 * items))

@@ -114,9 +114,7 @@ class Ensemble:
 
     def record(self, query: Query, outcome: Outcome) -> bool:
         """Takes in a round without looking at the chains, and says whether it was news."""
-        known = len(self._ledger.telling)
-        self._ledger.record(query, outcome)
-        if len(self._ledger.telling) == known:
+        if not self._ledger.record(query, outcome):
             return False
         self._outdated.update(query.buyers)
         return True
@@ -152,7 +150,7 @@ class Ensemble:
         else:
             for buyer in self._outdated:
                 clauses = Clauses()
-                model.add_clauses(clauses, self._ledger.search.evidence, buyer)
+                model.add_clauses(clauses, self._ledger, buyer)
                 self._packs[buyer] = clauses.packed()
             self._outdated.clear()
             chains.mix([*self._packs, self._assumed], self._sweeps)
@@ -162,12 +160,12 @@ class Ensemble:
         self._answered = None
 
     def _mix_by_replay(self) -> None:
-        chains, model, telling = self._chains, self._model, self._ledger.telling
-        rounds = np.zeros((len(telling), self.game.buyers), np.uint8)
-        for row, (_, query, outcome) in zip(rounds, telling, strict=True):
+        chains, model, informative = self._chains, self._model, self._ledger.informative_rounds
+        rounds = np.zeros((len(informative), self.game.buyers), np.uint8)
+        for row, (_, query, outcome) in zip(rounds, informative, strict=True):
             row[list(query.buyers)] = 1
             row[list(outcome)] = 2
-        affordable = _MOST_REPLAY_WORK // (len(telling) + self.game.buyers + model.width)
+        affordable = _MOST_REPLAY_WORK // (len(informative) + self.game.buyers + model.width)
         moves = max(self.game.buyers, min(self._sweeps * self.game.buyers, affordable)) // 4 + 1
         for _ in range(4):
             self._prior.redraw(chains.x[model.first :], np.ones(model.size, bool))

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from arena.game.game import Game
 from arena.game.values import Outcome, Preference, Query, World
-from arena.referee.evidence.listed import Listed
+from arena.referee.evidence.listed import ListedPreferences
 from arena.referee.ledger import Ledger
 
 if TYPE_CHECKING:
@@ -31,18 +31,15 @@ class ListedEnsemble:
         self._dice = Random(int(rng.integers(2**62)))
         self._sweeps = max(2, min(sweeps, _MOST_SWAPS // (count * game.buyers)))
         self._ledger = Ledger(game)
-        evidence = self._ledger.search.evidence
-        assert isinstance(evidence, Listed)
-        self._evidence = evidence
+        self._evidence = self._ledger.evidence(ListedPreferences)
         self._rivals = [0] * game.buyers
         self._fits: list[dict[int, tuple[int, int]]] = [{} for _ in range(game.buyers)]
         self._orders = [self._dice.sample(range(game.buyers), game.buyers) for _ in range(count)]
         self.mix()
 
     def record(self, query: Query, outcome: Outcome) -> bool:
-        known = len(self._ledger.telling)
-        self._ledger.record(query, outcome)
-        if is_news := len(self._ledger.telling) > known:
+        is_news = self._ledger.record(query, outcome)
+        if is_news:
             for buyer in query.buyers:
                 self._rivals[buyer], self._fits[buyer] = self._evidence.rivals(buyer), {}
         return is_news
@@ -115,8 +112,7 @@ class ListedEnsemble:
         """Her preferences behind these buyers, and how many they are."""
         known, key = self._fits[buyer], ahead & self._rivals[buyer]
         if key not in known:
-            agreement = self._evidence.agreement
-            if len(known) * math.isqrt(len(agreement.preferences)) > _MOST_REMEMBERED:
+            if len(known) * math.isqrt(len(self._evidence.table.preferences)) > _MOST_REMEMBERED:
                 known.clear()
             bits = self._evidence.fitting(buyer, key)
             known[key] = bits, bits.bit_count()
@@ -137,7 +133,7 @@ class ListedEnsemble:
         ahead = 0
         for buyer in order:
             number = _any_bit(*self._fitting(buyer, ahead), self._dice)
-            wishes[buyer] = self._evidence.agreement.preferences[number]
+            wishes[buyer] = self._evidence.table.preferences[number]
             ahead |= 1 << buyer
         return World(order, [wishes[buyer] for buyer in range(len(order))])
 

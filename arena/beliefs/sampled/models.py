@@ -7,7 +7,7 @@ the preferences: `width` coordinates for each buyer.
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
@@ -17,8 +17,14 @@ from arena.game import built_in
 from arena.game.game import Game, rule_of
 from arena.game.rule import Rule
 from arena.game.values import Preference, World
-from arena.referee.evidence.conflicts import bundles_of
-from arena.referee.evidence.differences import NOTHING
+from arena.referee.evidence.bundles import Bundles
+from arena.referee.evidence.conflicts import Conflicts, bundles_of
+from arena.referee.evidence.differences import NOTHING, Differences
+from arena.referee.evidence.losses import Losses
+from arena.referee.evidence.rankings import ItemRankings
+from arena.referee.evidence.value_bounds import ValueBounds
+from arena.referee.evidence.wants import Wants
+from arena.referee.ledger import Ledger
 from arena.support.bitsets import members
 from arena.support.relations import close, directly_below
 
@@ -41,7 +47,7 @@ class Model:
     def at(self, buyer: int, item: int) -> int:
         return self.first + buyer * self.width + item
 
-    def add_clauses(self, clauses: Clauses, evidence: Any, buyer: int) -> None:
+    def add_clauses(self, clauses: Clauses, ledger: Ledger, buyer: int) -> None:
         """All that one buyer's rounds say, unless the model is sampled by replay."""
 
     def embed(self, world: World) -> Table:
@@ -72,17 +78,17 @@ class OneItem(Model):
         super().__init__(game)
         self.lowest = 1
 
-    def add_clauses(self, clauses: Clauses, evidence: Any, buyer: int) -> None:
-        direct = evidence.needs[buyer]
-        for other in members(direct):
-            direct &= ~evidence.needs[other]
+    def add_clauses(self, clauses: Clauses, ledger: Ledger, buyer: int) -> None:
+        evidence = ledger.evidence(Losses)
+        direct = directly_below(evidence.needs, buyer, members(evidence.needs[buyer]))
         self.require_behind(clauses, buyer, direct)
 
 
 class WantedItems(Model):
     kind = ways_to_choose.EACH_GAIN
 
-    def add_clauses(self, clauses: Clauses, evidence: Any, buyer: int) -> None:
+    def add_clauses(self, clauses: Clauses, ledger: Ledger, buyer: int) -> None:
+        evidence = ledger.evidence(Wants)
         wanted, spurned, needs = (
             evidence.wanted[buyer],
             evidence.spurned[buyer],
@@ -102,7 +108,8 @@ class WantedItems(Model):
 class SeenBundles(Model):
     kind = ways_to_choose.BUNDLE
 
-    def add_clauses(self, clauses: Clauses, evidence: Any, buyer: int) -> None:
+    def add_clauses(self, clauses: Clauses, ledger: Ledger, buyer: int) -> None:
+        evidence = ledger.evidence(Bundles)
         bundle, start = evidence.bundles[buyer], self.at(buyer, 0)
         if bundle:
             for item in range(self.width):
@@ -134,7 +141,8 @@ class ConflictGraph(Model):
         later = max(buyer, item)
         return self.first + later * (later - 1) // 2 + min(buyer, item)
 
-    def add_clauses(self, clauses: Clauses, evidence: Any, buyer: int) -> None:
+    def add_clauses(self, clauses: Clauses, ledger: Ledger, buyer: int) -> None:
+        evidence = ledger.evidence(Conflicts)
         friends, proved = evidence.friends[buyer], evidence.proved_rivals[buyer]
         for friend in members(friends & (1 << buyer) - 1):
             clauses.require((0, self.at(buyer, friend), 0))
@@ -190,7 +198,8 @@ class Utilities(Model):
         super().__init__(game)
         self.lowest, self.highest = 1, TOP
 
-    def add_clauses(self, clauses: Clauses, evidence: Any, buyer: int) -> None:
+    def add_clauses(self, clauses: Clauses, ledger: Ledger, buyer: int) -> None:
+        evidence = ledger.evidence(ItemRankings)
         beats, rivals = dict(evidence.beats[buyer]), evidence.rivals[buyer]
         start, behind = self.at(buyer, 0), 0
         if not self.game.opt_out and beats.pop(evidence.nothing, 0):
@@ -200,7 +209,9 @@ class Utilities(Model):
         below = {choice: beaten ^ 1 << choice for choice, beaten in beats.items()}
         close(below)
         for choice, beaten in below.items():
-            for other in members(directly_below(below, choice)):  # the rest follow from these
+            for other in members(
+                directly_below(below, choice, below)
+            ):  # the rest follow from these
                 clauses.require((start + choice, start + other, 1))
             for item, takers in rivals[choice].items():
                 if not beaten >> item & 1:
@@ -228,7 +239,8 @@ class Values(Model):
         super().__init__(game)
         self.highest = game.value_count - 1
 
-    def add_clauses(self, clauses: Clauses, evidence: Any, buyer: int) -> None:
+    def add_clauses(self, clauses: Clauses, ledger: Ledger, buyer: int) -> None:
+        evidence = ledger.evidence(ValueBounds)
         for item, value in evidence.values[buyer].items():
             clauses.require((self.at(buyer, item), 0, value))
         for item, lowest in evidence.missed[buyer].items():
@@ -251,7 +263,8 @@ class Values(Model):
 class UnitValues(Values):
     kind = ways_to_choose.BEST_GAIN
 
-    def add_clauses(self, clauses: Clauses, evidence: Any, buyer: int) -> None:
+    def add_clauses(self, clauses: Clauses, ledger: Ledger, buyer: int) -> None:
+        evidence = ledger.evidence(Differences)
         for (*choices, taker), gap in evidence.gaps[buyer].items():
             took, other = (0 if item == NOTHING else self.at(buyer, item) for item in choices)
             self._require(clauses, (took, other, gap), buyer, taker)

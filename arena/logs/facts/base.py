@@ -10,9 +10,9 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from arena.game.game import Game
 from arena.game.names import Names
 from arena.game.values import World
+from arena.referee.ledger import Ledger
 from arena.support.bitsets import members
 from arena.support.text import listed
 
@@ -33,13 +33,14 @@ class Wording(NamedTuple):
 class Facts(ABC):
     """Of one buyer. `ahead` is everyone who may be ahead of her."""
 
-    def __init__(self, game: Game, evidence: Any, buyer: int, ahead: int, wording: Wording) -> None:
-        self.game, self.buyer, self.names, self.open_top = game, buyer, *wording
-        self.everything = (1 << game.item_count) - 1
-        self.read(evidence, ahead)
+    def __init__(self, ledger: Ledger, buyer: int, ahead: int, wording: Wording) -> None:
+        self.game, self.buyer = ledger.game, buyer
+        self.names, self.open_top = wording
+        self.everything = (1 << self.game.item_count) - 1
+        self.read(ledger, ahead)
 
     @abstractmethod
-    def read(self, evidence: Any, ahead: int) -> None: ...
+    def read(self, ledger: Ledger, ahead: int) -> None: ...
 
     @abstractmethod
     def proved(self) -> dict[str, Any]:

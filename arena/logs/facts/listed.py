@@ -7,6 +7,8 @@ from typing import Any
 
 from arena.game.values import World
 from arena.logs.facts.base import Facts, Shelf
+from arena.referee.evidence.listed import ListedPreferences
+from arena.referee.ledger import Ledger
 from arena.support.bitsets import mask_of, members
 from arena.support.text import listed
 
@@ -15,11 +17,12 @@ _MOST_NAMED, _MOST_IN_JSON = 3, 100
 
 
 class Candidates(Facts):
-    def read(self, evidence: Any, ahead: int) -> None:
-        agreement = evidence.agreement
-        numbers = agreement.numbers(evidence.fitting(self.buyer, ahead))
-        self._left = [agreement.preferences[number] for number in numbers]
-        self._of = len(agreement.preferences)
+    def read(self, ledger: Ledger, ahead: int) -> None:
+        evidence = ledger.evidence(ListedPreferences)
+        table = evidence.table
+        numbers = table.numbers(evidence.fitting(self.buyer, ahead))
+        self._left = [table.preferences[number] for number in numbers]
+        self._of = len(table.preferences)
 
     def proved(self) -> dict[str, Any]:
         few = len(self._left) <= _MOST_IN_JSON

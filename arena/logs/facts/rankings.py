@@ -6,13 +6,16 @@ from typing import Any
 
 from arena.game.values import World
 from arena.logs.facts.base import Facts, Shelf
+from arena.referee.evidence.rankings import ItemRankings
+from arena.referee.ledger import Ledger
 from arena.support.bitsets import mask_of, members
 from arena.support.relations import close, directly_below
 from arena.support.text import listed
 
 
 class Ranking(Facts):
-    def read(self, evidence: Any, ahead: int) -> None:
+    def read(self, ledger: Ledger, ahead: int) -> None:
+        evidence = ledger.evidence(ItemRankings)
         self.nothing = self.game.item_count
         self.below: dict[int, int] = {}
         for choice, beaten in evidence.beats[self.buyer].items():
@@ -29,7 +32,7 @@ class Ranking(Facts):
             "prefers": [
                 [names[a], names[b]]
                 for a in self._choices()
-                for b in members(directly_below(self.below, a))
+                for b in members(directly_below(self.below, a, self.below))
             ]
         }
 
@@ -37,7 +40,7 @@ class Ranking(Facts):
         names, parts = [*self.names.items, "nothing"], []
         choices, last = self.everything | self.game.opt_out << self.nothing, None
         for choice in self._choices():
-            direct = directly_below(self.below, choice)
+            direct = directly_below(self.below, choice, self.below)
             if direct:
                 lower = members(direct)
                 above = mask_of(other for other, below in self.below.items() if below >> choice & 1)

@@ -6,12 +6,16 @@ from typing import Any
 
 from arena.game.values import World
 from arena.logs.facts.base import Facts, Shelf, clauses
+from arena.referee.evidence.bundles import Bundles
+from arena.referee.evidence.conflicts import Conflicts
+from arena.referee.evidence.wants import Wants
+from arena.referee.ledger import Ledger
 from arena.support.bitsets import mask_of, members
 from arena.support.text import listed
 
 
 class OneItem(Facts):
-    def read(self, evidence: Any, ahead: int) -> None:
+    def read(self, ledger: Ledger, ahead: int) -> None:
         pass
 
     def proved(self) -> dict[str, Any]:
@@ -30,9 +34,10 @@ class OneItem(Facts):
 class Rivals(Facts):
     """With copies, no single rival and no single friend is ever proved."""
 
-    def read(self, evidence: Any, ahead: int) -> None:
+    def read(self, ledger: Ledger, ahead: int) -> None:
         self.friends = self.rivals = 0
         if self.game.max_copies == 1:
+            evidence = ledger.evidence(Conflicts)
             self.friends = evidence.friends[self.buyer] ^ 1 << self.buyer
             self.rivals = evidence.proved_rivals[self.buyer]
             for winners in evidence.losses[self.buyer]:
@@ -70,7 +75,8 @@ class Rivals(Facts):
 
 
 class WantedItems(Facts):
-    def read(self, evidence: Any, ahead: int) -> None:
+    def read(self, ledger: Ledger, ahead: int) -> None:
+        evidence = ledger.evidence(Wants)
         missed = evidence.missed[self.buyer].items()
         self.wanted = evidence.wanted[self.buyer]
         self.spurned = evidence.spurned[self.buyer] | mask_of(i for i, by in missed if by & ~ahead)
@@ -95,7 +101,8 @@ class WantedItems(Facts):
 
 
 class Bundle(WantedItems):
-    def read(self, evidence: Any, ahead: int) -> None:
+    def read(self, ledger: Ledger, ahead: int) -> None:
+        evidence = ledger.evidence(Bundles)
         self.wanted = mask_of(evidence.bundles[self.buyer])
         self.spurned = self.everything ^ self.wanted if self.wanted else 0
         for sales in evidence.losses[self.buyer]:

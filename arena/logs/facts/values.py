@@ -6,7 +6,9 @@ from typing import Any
 
 from arena.game.values import World
 from arena.logs.facts.base import Facts, Shelf
-from arena.referee.evidence.differences import NOTHING
+from arena.referee.evidence.differences import NOTHING, Differences
+from arena.referee.evidence.value_bounds import ValueBounds
+from arena.referee.ledger import Ledger
 from arena.support.bitsets import mask_of, members
 
 
@@ -15,7 +17,8 @@ def _label(name: str) -> str:
 
 
 class Ranges(Facts):
-    def read(self, evidence: Any, ahead: int) -> None:
+    def read(self, ledger: Ledger, ahead: int) -> None:
+        evidence = ledger.evidence(ValueBounds)
         items, top = range(self.game.item_count), self.game.value_count - 1
         missed = evidence.missed[self.buyer]
         self.lowest = [evidence.values[self.buyer].get(item, 0) for item in items]
@@ -72,9 +75,10 @@ class Ranges(Facts):
 class Margins(Ranges):
     """`floors[a, b]` is the least that value[a] - value[b] can be. The last is taking nothing."""
 
-    def read(self, evidence: Any, ahead: int) -> None:
+    def read(self, ledger: Ledger, ahead: int) -> None:
         import numpy as np
 
+        evidence = ledger.evidence(Differences)
         size = self.game.item_count + 1
         floors = np.full((size, size), -np.inf)
         floors[:, NOTHING] = 0

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from graphlib import TopologicalSorter
+from itertools import pairwise
 from time import monotonic
 
 from arena.game.values import World
@@ -16,6 +17,7 @@ from arena.logs.fitting.fit import Fit, Tally
 from arena.logs.fitting.hitting_sets import lightest_hitting_set
 from arena.support.bitsets import members
 from arena.support.progress import report
+from arena.support.relations import shortest_path
 
 Arc = tuple[int, int]
 
@@ -107,21 +109,10 @@ class _Cycles:
 
 
 def _cycle_through(arc: Arc, beats: list[int], beaten_by: list[int]) -> list[Arc]:
-    """A shortest one, or nothing."""
+    """Return the arcs of a shortest cycle through this arc, or [] if there is none."""
     winner, loser = arc
-    layers, seen = [1 << loser], 1 << loser
-    while layers[-1] and not layers[-1] & beaten_by[winner]:
-        reached = 0
-        for player in members(layers[-1]):
-            reached |= beats[player]
-        layers.append(reached & ~seen)
-        seen |= reached
-    if not layers[-1]:
+    # Cycles that share few arcs give a better bound, so vary the choice among equal paths.
+    path = shortest_path(winner, loser, beaten_by, beats, variant=winner + loser)
+    if not path:
         return []
-    cycle, player = [arc], winner
-    for layer in reversed(layers):
-        options = members(layer & beaten_by[player])
-        # Cycles that share few arcs give the better bound, so not always the first.
-        cycle.append((options[(winner + loser) % len(options)], player))
-        player = cycle[-1][0]
-    return cycle
+    return [arc, *((earlier, later) for later, earlier in pairwise(path))]

@@ -14,8 +14,8 @@ from time import monotonic
 from arena.game.game import rule_of
 from arena.logs.fitting.fit import Fit, Tally
 from arena.logs.fitting.hitting_sets import lightest_hitting_set
-from arena.referee.errors import Impossible, Undecided
-from arena.referee.unsat_core import Round, minimal_core, new_search
+from arena.referee.errors import Undecided
+from arena.referee.ledger import Checkpoint, Ledger
 from arena.support.progress import report
 
 _SOLVER_SHARE = 0.25  # of the time that is left, for one hitting set
@@ -91,28 +91,20 @@ def _improved(best: Fit, cores: list[list[int]], rng: random.Random, deadline: f
 
 def _disjoint_cores(tally: Tally, turn: list[int], deadline: float) -> list[list[int]]:
     """Takes out every core that it meets, whole: any of its rounds may be the false one."""
-    game, rounds = tally.game, tally.rounds
-    search, cores = new_search(game), []
-    kept: list[tuple[int, int]] = []  # each round that is in, with the trail's length before it
+    ledger, cores = Ledger(tally.game), []
+    kept: list[tuple[int, Checkpoint]] = []  # Each round in the ledger, and the state before it.
     waiting = turn[::-1]
     while waiting and monotonic() < deadline:
-        index, mark = waiting.pop(), len(search.trail.changes)
-        try:
-            search.add(*rounds[index])
-            kept.append((index, mark))
-        except Impossible as failure:
-            ends = [*(start for _, start in kept[1:]), mark]
-            telling = [
-                Round(at, *rounds[at])
-                for (at, start), end in zip(kept, ends, strict=False)
-                if end > start
-            ]
-            core = {
-                r.number for r in minimal_core(game, telling, Round(index, *rounds[index]), failure)
-            }
-            cores.append(sorted(core))
-            first = next((place for place, (at, _) in enumerate(kept) if at in core), len(kept))
-            search.trail.undo(kept[first][1] if first < len(kept) else mark)
-            waiting += [at for at, _ in reversed(kept[first:]) if at not in core]
-            del kept[first:]
+        index = waiting.pop()
+        kept.append((index, ledger.checkpoint()))
+        if ledger.accepts(*tally.rounds[index]):
+            continue
+        places = [round_.number - 1 for round_ in ledger.core_of_refusal()]
+        core = {kept[place][0] for place in places}
+        cores.append(sorted(core))
+        # Go back to before the core's first round, and read the innocent rounds since then again.
+        first = min(places)
+        ledger.rollback(kept[first][1])
+        waiting += [at for at, _ in reversed(kept[first:]) if at not in core]
+        del kept[first:]
     return cores

@@ -55,7 +55,9 @@ class Poll:
             return
         for fit in fits:
             sampler = Sampler(self._game, rng, _WORLDS // len(fits), _SWEEPS)
-            sampler.observe_all((query, outcome) for _, query, outcome in fit.ledger.telling)
+            sampler.observe_all(
+                (query, outcome) for _, query, outcome in fit.ledger.informative_rounds
+            )
             for _ in range(_MIXINGS):
                 report("sampling worlds")
                 sampler.mix()

@@ -6,20 +6,16 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from arena.logs.log import Log
+from arena.support.relations import rank_ranges
 
 Placing = tuple[int, int, int]  # a buyer, and the best and the worst rank of her range
 
 
 def implied_ranks(order: Sequence[int], behind: Sequence[int]) -> Iterator[Placing]:
     """No world has her outside her range, given the sets who are surely behind each."""
-    digits: list[int] = []  # how many are ahead of each, in binary: added up for all at once
-    for carry in behind:
-        for at, digit in enumerate(digits):
-            digits[at], carry = digit ^ carry, digit & carry
-        digits += [carry] * bool(carry)
+    ranges = rank_ranges(behind)
     for buyer in order:
-        ahead = sum((digit >> buyer & 1) << at for at, digit in enumerate(digits))
-        yield buyer, ahead + 1, len(order) - behind[buyer].bit_count()
+        yield buyer, *ranges[buyer]
 
 
 def ranking_rows(log: Log, placings: Sequence[Placing]) -> list[dict[str, Any]]:

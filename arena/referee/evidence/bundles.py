@@ -79,7 +79,7 @@ class Bundles(Evidence):
 
 
 def _within(causes: list[int], buyers: int) -> int:
-    """The first of `causes` that lies wholly in `buyers`, or 0."""
+    """Return the first of `causes` that lies wholly in `buyers`, or 0."""
     for takers in causes:
         if takers | buyers == buyers:
             return takers

@@ -8,7 +8,7 @@ from arena.game.game import Game
 from arena.game.values import Outcome, Preference, Query
 from arena.referee.evidence.base import Evidence
 from arena.referee.trail import Trail
-from arena.support.bitsets import mask_of, members
+from arena.support.bitsets import lowest_bit, mask_of, members
 
 
 class Conflicts(Evidence):
@@ -16,7 +16,8 @@ class Conflicts(Evidence):
 
     def __init__(self, game: Game, ahead: list[int], trail: Trail) -> None:
         super().__init__(game, ahead, trail)
-        self.friends = [1 << buyer for buyer in range(game.buyers)]  # who ever won beside her
+        # Her friends are herself and all who ever won beside her. They share no item with her.
+        self.friends = [1 << buyer for buyer in range(game.buyers)]
         self.proved_rivals = [0] * game.buyers
         # The winners of each round that she lost to no proved rival; a dict keeps their order.
         self.losses: list[dict[int, None]] = [{} for _ in range(game.buyers)]
@@ -39,8 +40,9 @@ class Conflicts(Evidence):
         elif winners not in self.losses[buyer]:
             self.trail.put(self.losses[buyer], winners, None)
         if not suspects & self.needs[buyer]:
+            # Choose a rival, if possible one who is ahead of her already.
             likely = suspects & self.ahead[buyer] or suspects or self.nobody
-            self.need(buyer, likely & -likely)
+            self.need(buyer, lowest_bit(likely))
 
     def refit(self, buyer: int, ahead: int) -> int:
         strangers, needs = ~self.friends[buyer], self.proved_rivals[buyer]
@@ -54,12 +56,12 @@ class Conflicts(Evidence):
                 suspects = winners & possible
                 if not suspects:
                     return winners & strangers or self.nobody
-                needs |= suspects & -suspects
+                needs |= lowest_bit(suspects)
         self.trail.set(self.needs, buyer, needs)
         return 0
 
     def preferences(self) -> list[Preference]:
-        """Covers the chosen conflicts with cliques, greedily, and makes an item of each."""
+        """Cover the chosen conflicts with cliques, greedily, and make an item of each."""
         uncovered = list(self.needs)
         for buyer, rivals in enumerate(self.needs):
             for rival in members(rivals):
@@ -69,7 +71,8 @@ class Conflicts(Evidence):
             while candidates := uncovered[buyer]:
                 clique, possible = [buyer], ~self.friends[buyer]
                 while joining := candidates & possible:
-                    clique.append(newcomer := (joining & -joining).bit_length() - 1)
+                    newcomer = lowest_bit(joining).bit_length() - 1
+                    clique.append(newcomer)
                     possible &= ~self.friends[newcomer]
                     candidates |= uncovered[newcomer]
                 covered = ~mask_of(clique)
@@ -80,7 +83,7 @@ class Conflicts(Evidence):
 
 
 def bundles_of(groups: Iterable[list[int]], buyers: int) -> list[Preference]:
-    """An item for each group, wanted by all in it, and one of her own for whoever is in none."""
+    """Give each group an item that all in it want. A buyer in no group gets one of her own."""
     bundles: list[list[int]] = [[] for _ in range(buyers)]
     items = 0
     for group in groups:

@@ -7,6 +7,7 @@ from arena.game.values import Outcome, Preference, Query
 from arena.referee.errors import Undecided
 from arena.referee.evidence.base import Evidence
 from arena.referee.evidence.conflicts import bundles_of
+from arena.referee.stock import Stock
 from arena.referee.trail import Trail
 from arena.support.bitsets import mask_of, members
 
@@ -19,7 +20,7 @@ class Crowds(Evidence):
 
     def __init__(self, game: Game, ahead: list[int], trail: Trail) -> None:
         super().__init__(game, ahead, trail)
-        self._sizes = sorted(set(self._copies or [game.max_copies]))
+        self._sizes = sorted(set(Stock(game).copies or [game.max_copies]))
         # The lists are replaced, never edited. Wins keep the largest sets of winners and
         # losses the smallest, as those imply the rest.
         self._wins: list[list[int]] = [[]] * game.buyers
@@ -72,8 +73,9 @@ class Crowds(Evidence):
         return 0
 
     def _find_crowd(self, suspects: int, wins: list[int]) -> int:
-        """A crowd among `suspects`, or 0. A larger crowd is easier, so the largest is tried."""
+        """Return a crowd among `suspects`, or 0. Only the largest size, the easiest, is tried."""
         size = max((k for k in self._sizes if k <= suspects.bit_count()), default=0)
+        # Each entry holds those chosen so far, those who may join, and the wins to get out of.
         stack = [(0, suspects, wins)] if size else []
         for _ in range(_MOST_BRANCHES):
             if not stack:

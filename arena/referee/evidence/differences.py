@@ -20,7 +20,8 @@ class Differences(Evidence):
         # (choice, other, taker): value[choice] - value[other] is at least this much, unless the
         # taker of `other` was ahead. With a copy unsold the taker is `nobody`.
         self.gaps: list[dict[tuple[int, int, int], int]] = [{} for _ in range(game.buyers)]
-        self._values = [[0] * (game.item_count + 1)] * game.buyers  # replaced, never edited
+        # A buyer's list is replaced and never edited, so all can start with the same one.
+        self._values = [[0] * (game.item_count + 1)] * game.buyers
 
     def add(self, query: Query, outcome: Outcome) -> None:
         takers = {item: members(mask) for item, mask in self.sold_out(outcome).items()}
@@ -30,6 +31,7 @@ class Differences(Evidence):
             took, gaps, values = outcome[buyer], self.gaps[buyer], self._values[buyer]
             choice = took[0] if took else NOTHING
             for other in range(NOTHING, self.game.item_count):
+                # A tie goes to the lower number, so she must gain 1 more to pass over a lower one.
                 gap = prices[choice] - prices[other] + (other < choice)
                 if other == choice or gap <= gaps.get((choice, other, nobody), no_floor):
                     continue

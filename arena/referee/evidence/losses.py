@@ -7,6 +7,8 @@ from arena.referee.evidence.base import Evidence
 
 
 class Losses(Evidence):
+    """Her `needs` are all who won in a round that she lost."""
+
     def add(self, query: Query, outcome: Outcome) -> None:
         winners = self.sold_out(outcome).get(0, self.nobody)
         needs, taken = self.needs, outcome._taken

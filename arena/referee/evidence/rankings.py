@@ -11,22 +11,26 @@ from arena.support.bitsets import mask_of, members
 _MOST_PACKED_BITS = 50_000
 
 
-class Rankings(Evidence):
-    """A choice is an item or `nothing`. Items that she never took rank last, harming no round."""
+class ItemRankings(Evidence):
+    """Ranks the choices that each buyer was seen to make. A choice is an item or `nothing`.
+
+    Items that she never took rank last, where they contradict no round.
+    """
 
     def __init__(self, game: Game, ahead: list[int], trail: Trail) -> None:
         super().__init__(game, ahead, trail)
         buyers = range(game.buyers)
         self.nothing = game.item_count
-        self._all_choices = (1 << game.item_count + game.opt_out) - 1
-        # For each choice that she made: the choices that were surely open to her then,
+        self._all_choices = (1 << (game.item_count + game.opt_out)) - 1
+        # For each choice that she made, the choices that were surely open to her then.
         self.beats: list[dict[int, int]] = [{} for _ in buyers]
-        # and the items that sold out then, each with all who took it.
+        # For each choice that she made, the items that sold out then, each with all its takers.
         self.rivals: list[dict[int, dict[int, int]]] = [{} for _ in buyers]
         # Her ranking: the choices that she made, best first, each with the set above it.
         self._above: list[dict[int, int]] = [{} for _ in buyers]
-        # The same knowledge packed into one number, so that one test dismisses a stale round:
-        # a bit for each unsold choice, then `_stride` bits for the takers of each item.
+        # `_seen` packs the same knowledge into one number, so that one test dismisses a round
+        # with nothing new. Its low bits are the unsold choices. Above them, each item has a field
+        # of `_stride` bits for its takers. A stride of 0 turns this off, for very large games.
         self._stride = game.buyers if game.buyers * game.item_count <= _MOST_PACKED_BITS else 0
         self._seen: list[dict[int, int]] = [{} for _ in buyers]
 
@@ -35,8 +39,8 @@ class Rankings(Evidence):
         unsold, sales = self._all_choices, 0
         for item, takers in gone.items():
             unsold ^= 1 << item
-            sales |= takers << item * stride
-        shown = sales << self.nothing + 1 | unsold
+            sales |= takers << (item * stride)
+        shown = sales << (self.nothing + 1) | unsold
         empty_handed, seen = (self.nothing,), self._seen
         for buyer in query.buyers:
             choice = taken.get(buyer, empty_handed)[0]
@@ -57,19 +61,25 @@ class Rankings(Evidence):
                 known |= self._covering(item)
             put(self._seen[buyer], choice, known | shown)
         if unsold | beats != beats:
-            put(self.beats[buyer], choice, beats := beats | unsold)
+            beats |= unsold
+            put(self.beats[buyer], choice, beats)
             if beats & above:
                 self.need(buyer, self.nobody)
         rivals = self.rivals[buyer][choice]
         for item, takers in gone.items():
-            if not beats >> item & 1 and takers & ~(known := rivals.get(item, 0)):
+            if beats >> item & 1:
+                continue
+            known = rivals.get(item, 0)
+            if takers & ~known:
                 put(rivals, item, known | takers)
                 if above >> item & 1:
                     self.need(buyer, takers)
 
     def _covering(self, item: int) -> int:
-        """All that a round could show of an item, none of it news once her choice beats it."""
-        return (self.nobody - 1) << item * self._stride + self.nothing + 1 | 1 << item
+        """Return all the bits of `_seen` for an item. None is news once her choice beats it."""
+        everyone = self.nobody - 1
+        field_start = self.nothing + 1 + item * self._stride
+        return everyone << field_start | 1 << item
 
     def _first_choice(self, buyer: int, choice: int) -> None:
         self.trail.put(self.beats[buyer], choice, 1 << choice)
@@ -119,7 +129,7 @@ class Rankings(Evidence):
         return 0
 
     def _blockers(self, buyer: int, choices: list[int], among: int, behind: int) -> int:
-        """The buyers behind her who took one of `among` when she made one of `choices`."""
+        """Return the buyers behind her who took one of `among` when she made one of `choices`."""
         blockers = 0
         for choice in choices:
             open_items = among & ~self.beats[buyer][choice]

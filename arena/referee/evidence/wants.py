@@ -10,12 +10,16 @@ from arena.support.bitsets import mask_of, members
 
 
 class Wants(Evidence):
+    """Holds only the items that she was seen to take, as that asks the least of the order."""
+
     def __init__(self, game: Game, ahead: list[int], trail: Trail) -> None:
         super().__init__(game, ahead, trail)
         self._all_items = (1 << game.item_count) - 1
         self.wanted = [0] * game.buyers
-        self.spurned = [0] * game.buyers  # items that she left although a copy went unsold
-        self.missed: list[dict[int, int]] = [{} for _ in range(game.buyers)]  # item: its takers
+        # The items that she left although a copy went unsold.
+        self.spurned = [0] * game.buyers
+        # For each item that sold out without her, all who ever took it then.
+        self.missed: list[dict[int, int]] = [{} for _ in range(game.buyers)]
 
     def add(self, query: Query, outcome: Outcome) -> None:
         gone = self.sold_out(outcome)
@@ -27,14 +31,19 @@ class Wants(Evidence):
             if took & ~wanted:
                 for item in members(took & ~wanted):
                     self.need(buyer, missed.get(item, 0))
-                trail.set(self.wanted, buyer, wanted := wanted | took)
+                wanted |= took
+                trail.set(self.wanted, buyer, wanted)
             if unsold & ~took & ~spurned:
-                trail.set(self.spurned, buyer, spurned := spurned | unsold & ~took)
+                spurned |= unsold & ~took
+                trail.set(self.spurned, buyer, spurned)
             if wanted & spurned:
                 self.need(buyer, self.nobody)
             settled = took | spurned
             for item, takers in gone.items():
-                if not settled >> item & 1 and takers & ~(known := missed.get(item, 0)):
+                if settled >> item & 1:
+                    continue
+                known = missed.get(item, 0)
+                if takers & ~known:
                     trail.put(missed, item, known | takers)
                     if wanted >> item & 1:
                         self.need(buyer, takers)

@@ -5,17 +5,21 @@ from __future__ import annotations
 from collections.abc import Iterator
 from functools import cached_property
 
-from arena.beliefs.counted.cost import factors_by_item
-from arena.game.built_in import SingleMindedBundles
+from arena.game.built_in import SingleMindedBundles, decides_by_item
 from arena.game.game import Game, rule_of
 from arena.game.values import Outcome, Query
 from arena.referee.evidence.base import Evidence
+from arena.referee.stock import Stock
 
 Items = tuple[int, ...]
 
 
-class Takings:
-    """If a buyer can take something else, she can take one of these or cannot take what she did."""
+class PossibleChoices:
+    """Candidates for another choice.
+
+    If a buyer can take anything else, then either she can take one of these candidates, or she
+    can stand where she would not take what she did.
+    """
 
     def __init__(self, game: Game, query: Query, outcome: Outcome) -> None:
         self._game, self._query, self._outcome = game, query, outcome
@@ -23,21 +27,20 @@ class Takings:
         self.winners_only = self._rule.winners_only
         # Whether a candidate also stands for its parts, as a bundle that was never shown does.
         self.may_shrink = type(self._rule) is SingleMindedBundles
-        self.by_item = factors_by_item(game)
+        self.by_item = decides_by_item(self._rule)
         # Whether she may have to find several items left at once, which makes the search hard.
         self.needs_all = not (self._rule.one_item_each or self.by_item)
-        takers: dict[int, int] = {}
-        for buyer, items in outcome.items():
-            for item in items:
-                takers[item] = takers.get(item, 0) | 1 << buyer
-        self.sold_out = {i: by for i, by in takers.items() if by.bit_count() == game.supply(i)}
+        self.sold_out = Stock(game).sold_out(outcome)
 
     def others(self, buyer: int, evidence: Evidence) -> Iterator[Items]:
+        """Yield the candidates for this buyer."""
         took, items = self._outcome[buyer], range(self._game.item_count)
         if self._rule.one_item_each:
-            yield from (other for other in ((), *zip(items)) if other != took)
+            nothing_or_one = [(), *((item,) for item in items)]
+            yield from (other for other in nothing_or_one if other != took)
         elif self.by_item:
-            yield from (tuple(sorted({item}.symmetric_difference(took))) for item in items)
+            for item in items:  # Her decision on this one item is reversed.
+                yield tuple(sorted({item}.symmetric_difference(took)))
         elif self.may_shrink:
             largest = evidence.preferences()[buyer]
             yield from (other for other in ((), largest) if other != took)

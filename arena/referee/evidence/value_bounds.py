@@ -9,7 +9,7 @@ from arena.referee.trail import Trail
 from arena.support.bitsets import members
 
 
-class Intervals(Evidence):
+class ValueBounds(Evidence):
     """Holds the lowest values that explain her purchases, as they ask the least of the order."""
 
     def __init__(self, game: Game, ahead: list[int], trail: Trail) -> None:
@@ -26,7 +26,8 @@ class Intervals(Evidence):
             took, values, missed = set(outcome[buyer]), self.values[buyer], self.missed[buyer]
             for item, price in enumerate(query.prices or ()):
                 if item not in missed:
-                    missed[item] = {nobody: top}  # no value is above the top: true of any round
+                    # No value is above the top. That always holds, so it need not go on the trail.
+                    missed[item] = {nobody: top}
                 lowest = missed[item]
                 if item in took:
                     if price >= values.get(item, 0):

@@ -1,0 +1,15 @@
+"""A round as the referee keeps it."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from arena.game.values import Outcome, Query
+
+
+class Round(NamedTuple):
+    """A query and its outcome, with the round's number, counted from 1."""
+
+    number: int
+    query: Query
+    outcome: Outcome
