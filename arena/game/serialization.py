@@ -19,23 +19,32 @@ from arena.support.errors import InputError, brief
 
 
 def with_its_rule(game: Game) -> dict[str, Any]:
-    """For `sent_game`. Unlike `to_json`, it says how to load a rule, so it is never stored."""
+    """Describe a game to another process, which reads it with `sent_game`.
+
+    Unlike `to_json`, this says how to load a user's rule, so it must never be stored in a file.
+    """
     origin = origin_of(game.name)
     return game.to_json() | ({"rule": origin} if origin else {})
 
 
 def sent_game(keys: Mapping[str, Any]) -> Game:
-    return Game.from_json({**keys, "game": name_from(keys["rule"])} if "rule" in keys else keys)
+    """Return the game that `with_its_rule` described, loading its rule if need be."""
+    if "rule" in keys:
+        keys = {**keys, "game": name_from(keys["rule"])}
+    return Game.from_json(keys)
 
 
 def with_its_version(game: Game) -> dict[str, Any]:
-    """For a file or a store, where an edited rule must be known from the old."""
+    """Describe a game for a file or a store, where an edited rule must differ from the old one."""
     version = rule_of(game).version
     return game.to_json() | ({"rule_version": version} if version else {})
 
 
 def recorded_game(keys: Mapping[str, Any], given: str | None) -> Game:
-    """The game of a file. Only the user's own `given` can bring in a rule that is not installed."""
+    """Return the game of a transcript or a world file.
+
+    A file never causes code to run, so a rule that is not installed must be `given` by the user.
+    """
     if isinstance(given, RuleName) and keys.get("game") == given:
         keys = {**keys, "game": given}
     try:
@@ -47,13 +56,13 @@ def recorded_game(keys: Mapping[str, Any], given: str | None) -> Game:
 
 
 def stored_game(keys: Mapping[str, Any]) -> Game:
-    """The game of a store, with its rule only if that very version is installed."""
+    """Return a game from a store. It has its rule only if that very version is installed."""
     if (version := keys.get("rule_version")) is None:
         return Game.from_json(keys)
     try:
         if keys["game"] in installed_games() and rule_named(keys["game"]).version == version:
             return Game.from_json(keys)
     except InputError:
-        pass  # it no longer loads, which takes nothing from its results
+        pass  # The rule no longer loads, but its stored results can still be shown.
     absent = Absent(keys["game"], keys["max_value"] is not None, version)
     return Game.from_json({**keys, "game": RuleName(absent)})

@@ -2,29 +2,22 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Container, Iterator, Sequence
 from copy import copy
 from functools import cached_property, lru_cache
 from itertools import islice
 from typing import TYPE_CHECKING, Any
 
+from arena.game.definition import Definition
 from arena.game.limits import MAX_PREFERENCES
 from arena.game.peelability import Proof, examine
-from arena.game.rule import FullRule, Prices, Rule, RuleError, Sizes, Wish, WrongSize
+from arena.game.rule import FullRule, Prices, RuleError, Sizes, Wish, WrongSize
 from arena.game.values import Preference
-from arena.support.code import place_of
-from arena.support.errors import InputError, Malformed, brief
+from arena.support.errors import Malformed, brief
 from arena.support.numbers import whole_numbers
 
 if TYPE_CHECKING:
     from numpy.random import Generator
-
-Origin = dict[str, Any]  # what another process needs to load the same rule
-
-
-class Crashed(RuleError):
-    """The rule raised."""
 
 
 class IllFormed(RuleError):
@@ -38,29 +31,15 @@ class Contributed(FullRule):
     proof: Proof
     _game: Sizes
 
-    def __init__(self, cls: type[Rule], origin: Origin | None) -> None:
-        name = getattr(cls, "name", None)
-        if not isinstance(name, str) or not re.fullmatch(r"\w[\w+-]{0,59}", name):
-            raise RuleError(
-                f"the rule {cls.__name__} needs a name such as 'top-two', not {brief(name)}"
-            )
-        self.name, self.priced = name, bool(cls.priced)
-        self.spelling = origin["spelling"] if origin else None  # how `--game` names it, if it can
-        self.version = origin["version"] if origin else "unknown"
-        self.summary = (cls.__doc__ or "").strip().partition("\n")[0]
+    def __init__(self, definition: Definition) -> None:
+        self.definition = definition
+        self.name, self.summary = definition.name, definition.summary
+        self.spelling, self.version = definition.spelling, definition.version
+        self.priced = bool(definition.cls.priced)
         self.default_size = (6, 3) if self.priced else (8, 4)
         self.tournament_size = (4, 3) if self.priced else (7, 3)
-        self._unsized, self._origin = self, origin
-        try:
-            self._rule = cls()
-        except Exception as error:
-            raise self._crash(error, "when it was built") from None
-
-    @property
-    def origin(self) -> Origin:
-        if self._origin is None:
-            raise InputError(f"the rule {self.name} cannot be pickled, so it plays only in process")
-        return self._origin
+        self._unsized = self
+        self._rule = definition.create()
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Contributed) and self._unsized is other._unsized
@@ -78,7 +57,7 @@ class Contributed(FullRule):
         try:
             given = list(islice(self._rule.preferences(game), MAX_PREFERENCES + 1))
         except Exception as error:
-            raise self._crash(error, f"for the preferences of {game}") from None
+            raise self.definition.crash(error, f"for the preferences of {game}") from None
         if not 0 < len(given) <= MAX_PREFERENCES:
             count = f"over {MAX_PREFERENCES:,} preferences" if given else "no preference"
             raise WrongSize(f"{game} has {count}; a rule must have from 1 to {MAX_PREFERENCES:,}")
@@ -101,7 +80,7 @@ class Contributed(FullRule):
             asked = self._asked(wish, gone, prices)
             if isinstance(error, Malformed):
                 raise IllFormed(f"in the rule {self.name}, {asked}: {error}") from None
-            raise self._crash(error, asked) from None
+            raise self.definition.crash(error, asked) from None
         if taken and not (taken[0] >= 0 and taken[-1] < items):
             flaw = f"and the items are 0 to {items - 1}"
         elif not gone.isdisjoint(taken) or len(set(taken)) < len(taken):
@@ -124,12 +103,6 @@ class Contributed(FullRule):
             raise Malformed(f"{brief(prices)} are no prices of {self._game}") from None
         at = f" at prices {brief(tuple(prices))}" if prices else ""
         return f"for the preference {brief(tuple(wish))} with {sorted(gone)} sold out{at}"
-
-    def _crash(self, error: Exception, when: str) -> BaseException:
-        if isinstance(error, MemoryError):
-            return error
-        words = f"{type(error).__name__}: {error}"[:300]
-        return Crashed(f"the rule {self.name} raised {words}{place_of(error)}, {when}")
 
     def draw(self, game: Sizes, rng: Generator) -> Preference:
         return self.listed[rng.integers(len(self.listed))]

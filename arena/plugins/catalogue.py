@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from arena.game.registry import GAMES, installed_games, plays_any_game, rule_named
-from arena.game.spec import Request
+from arena.game.spec import GameSpec
 from arena.plugins.discovery import find_plugin
 from arena.plugins.plugin import PROMISES, Plugin, Role
 from arena.plugins.specs import LISTING_LIMITS, installed
@@ -13,21 +13,22 @@ from arena.support.errors import InputError
 from arena.support.faults import Fault
 
 
-def game_catalogue(flags: Request) -> list[dict[str, Any]]:
-    """The games that the flags fit, and those that are installed but broken."""
+def game_catalogue(flags: GameSpec) -> list[dict[str, Any]]:
+    """Describe the games that the flags fit, and those that are installed but broken."""
     names, broken = [], []
-    for name in [*GAMES, *sorted(installed_games())] if flags.name is None else [flags.name]:
+    asked_for = [*GAMES, *sorted(installed_games())] if flags.name is None else [flags.name]
+    for name in asked_for:
         try:
             rule_named(name)
             names.append(name)
         except InputError as error:
             broken.append({"name": name, "summary": "", "broken": str(error)})
-    fitting = names if flags == Request() else flags.fitting(names)
+    fitting = names if flags == GameSpec() else flags.fitting(names)
     return [{"name": n, "summary": rule_named(n).summary, "broken": None} for n in fitting] + broken
 
 
-def catalogue(role: Role, flags: Request) -> list[dict[str, Any]]:
-    """Each installed plugin, with its promise in the first game that it plays at this size."""
+def catalogue(role: Role, flags: GameSpec) -> list[dict[str, Any]]:
+    """Describe each installed plugin, with its promise in the first game that it plays."""
     entries = []
     for name in sorted(installed(role)):
         entry: dict[str, Any] = {
@@ -36,9 +37,11 @@ def catalogue(role: Role, flags: Request) -> list[dict[str, Any]]:
             "games": [],
             "any_game": False,
             "broken": None,
+            "example": None,
+            PROMISES[role]: None,
         }
-        entry |= {"example": None, PROMISES[role]: None}
-        entry |= {"risk": 0.0} if role == "learner" else {}
+        if role == "learner":
+            entry["risk"] = 0.0
         try:
             with find_plugin(role, name, LISTING_LIMITS) as plugin:
                 if flags.name is not None and flags.name not in plugin.games:
@@ -52,13 +55,15 @@ def catalogue(role: Role, flags: Request) -> list[dict[str, Any]]:
     return entries
 
 
-def _example(plugin: Plugin, flags: Request) -> dict[str, Any]:
-    for name in plugin.games if flags.name is None else (flags.name,):
+def _example(plugin: Plugin, flags: GameSpec) -> dict[str, Any]:
+    names = plugin.games if flags.name is None else (flags.name,)
+    for name in names:
         try:
             game = next(flags.games(name))
         except InputError:
-            continue  # the flags do not fit this game, but may fit the next
-        if not (terms := plugin.terms(game)).declined:
+            continue  # The flags do not fit this game, but they may fit the next.
+        terms = plugin.terms(game)
+        if not terms.declined:
             risk = {"risk": terms.risk} if plugin.role == "learner" else {}
             return {"example": game.to_json(), PROMISES[plugin.role]: terms.promise} | risk
     return {}

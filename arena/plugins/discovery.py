@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-import json
 from collections.abc import Callable
 from typing import Any
 
 from arena.plugins.base import Adversary
 from arena.plugins.blame import Broken
-from arena.plugins.loading import class_and_options, load_plugin
+from arena.plugins.loading import load_plugin
 from arena.plugins.plugin import ClassPlugin, Plugin, Role
 from arena.plugins.specs import Limits, Spec, parse_spec
 from arena.support.errors import brief
+from arena.usercode.naming import split_partial, with_options
 
 DEFAULT_LIMITS = Limits()
 
@@ -19,15 +19,16 @@ DEFAULT_LIMITS = Limits()
 def find_plugin(
     role: Role | None, named: str | Spec | Callable[..., Any], limits: Limits = DEFAULT_LIMITS
 ) -> Plugin:
-    """The plugin that a name or a class stands for. Use it in a `with`, which ends its child."""
+    """Return the plugin that a name, a class or a partial stands for.
+
+    Use it in a `with` statement, which ends its child process if it has one.
+    """
     if not isinstance(named, str | Spec):
-        cls, options = class_and_options(named)
+        cls, options = split_partial(named)
         is_adversary = isinstance(cls, type) and issubclass(cls, Adversary)
         role = role or ("adversary" if is_adversary else "learner")
-        spelled = (f"{key}={_option_text(value)}" for key, value in options.items())
-        return ClassPlugin(
-            role, ",".join([getattr(cls, "__name__", brief(cls)), *spelled]), cls, options
-        )
+        name = with_options(getattr(cls, "__name__", brief(cls)), options)
+        return ClassPlugin(role, name, cls, options)
     spec = parse_spec(role, named) if isinstance(named, str) else named
     if spec.flaw:
         raise Broken(f"'{spec.text}' {spec.flaw}")
@@ -36,14 +37,3 @@ def find_plugin(
     from arena.plugins.protocol.child_plugin import ChildPlugin
 
     return ChildPlugin(spec, limits)
-
-
-def _option_text(value: object) -> str:
-    """As on the command line, and never with an address that would differ from run to run."""
-    if isinstance(value, str):
-        return value
-    try:
-        return json.dumps(value)
-    except (TypeError, ValueError):
-        words = getattr(value, "__name__", None) or str(value)
-        return type(value).__name__ if " at 0x" in words else words[:40]

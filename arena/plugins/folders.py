@@ -7,10 +7,12 @@ from pathlib import Path
 
 
 def is_clutter(path: Path) -> bool:
+    """Say whether a file or a folder is hidden, or made by a tool, as `__pycache__` is."""
     return path.name.startswith((".", "__"))
 
 
 def files_in(folder: Path, pattern: str = "*") -> list[Path]:
+    """Return the files in a folder and its subfolders, without the clutter."""
     return [
         file
         for file in sorted(folder.rglob(pattern))
@@ -19,10 +21,11 @@ def files_in(folder: Path, pattern: str = "*") -> list[Path]:
 
 
 def plugin_files(folder: Path) -> list[Path]:
-    """The Python files that look most like a plugin."""
+    """Return the Python files of a folder that look most like a plugin."""
     files = files_in(folder, "*.py")
-    for surest in (_extends_a_player, _has_a_move):
-        if found := [file for file in files if any(map(surest, _classes(file)))]:
+    for looks_like_a_plugin in (_extends_a_player, _has_a_move):  # The surer sign comes first.
+        found = [file for file in files if any(map(looks_like_a_plugin, _classes(file)))]
+        if found:
             return found
     return files
 

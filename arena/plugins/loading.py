@@ -2,34 +2,38 @@
 
 from __future__ import annotations
 
-import inspect
 import sys
-from functools import partial, reduce
 from importlib import import_module
 from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from arena.game.rule import Rule
+from arena.game.user_games import GAME_BASES, is_game
 from arena.plugins.blame import Broken, IsAGame, mishap_behind
 from arena.plugins.plugin import BASES, ROLES, ClassPlugin, Role
 from arena.plugins.specs import Spec
-from arena.support.code import classes_in, place_of, run_file, search_also, unpacked
-from arena.support.errors import InputError, unknown_name
 from arena.support.faults import Fault
-from arena.support.sources import defining_file
+from arena.usercode.classes import class_named, classes_in, likely_classes
+from arena.usercode.importing import import_from, run_file
+from arena.usercode.installed import place_of
+from arena.usercode.naming import split_partial
+from arena.usercode.sources import defining_file
 
 
 def load_plugin(spec: Spec, anew: bool = False) -> ClassPlugin:
-    """A file is always run anew. With `anew` a module is too, though not what it imports."""
+    """Load a plugin here, with no limits.
+
+    A file is run again at each call. With `anew` a module is too, though not what it imports.
+    """
     if anew and spec.kind == "module":
         sys.modules.pop(spec.target, None)
     try:
         if spec.kind == "class":
-            return ClassPlugin(
-                spec.role or "learner", spec.text, *class_and_options(unpacked(spec.target))
-            )
-        module = run_file(Path(spec.target)) if spec.kind == "file" else _import(spec)
+            from arena.usercode.pickling import unpack
+
+            cls, options = split_partial(unpack(spec.target))
+            return ClassPlugin(spec.role or "learner", spec.text, cls, options)
+        module = _import(spec)
     except (Exception, SystemExit) as error:
         if mishap := mishap_behind(error):
             raise mishap from None
@@ -37,26 +41,21 @@ def load_plugin(spec: Spec, anew: bool = False) -> ClassPlugin:
         raise Broken(
             f"'{spec.text}' is broken: importing it {cause}{place_of(error, at_top_level=True)}"
         ) from None
-    cls = _only_plugin(module, spec) if spec.attribute is None else _named(module, spec)
-    role = spec.role or _role_of(cls) or "learner"
-    if isinstance(cls, type) and issubclass(cls, Rule):
+    if spec.attribute is None:
+        cls = _only_plugin(module, spec)
+    else:
+        cls = class_named(module, spec.attribute, spec.text, *_bases_for(spec.role))
+    if is_game(cls):
         raise IsAGame(f"'{spec.text}' is a game, so give it with --game")
+    role = spec.role or _role_of(cls) or "learner"
     return ClassPlugin(role, spec.text, cls, spec.options, defining_file(module))
 
 
-def class_and_options(player: Any) -> tuple[Any, dict[str, Any]]:
-    if not isinstance(player, partial):
-        return player, {}
-    if player.args:
-        raise InputError(
-            "a partial gives a player its options by keyword, as in partial(Mine, k=2)"
-        )
-    return player.func, player.keywords
-
-
 def _import(spec: Spec) -> ModuleType:
+    if spec.kind == "file":
+        return run_file(Path(spec.target))
     if spec.kind == "module":
-        search_also(Path.cwd())
+        return import_from(Path.cwd(), spec.target)
     return import_module(spec.target)
 
 
@@ -66,32 +65,21 @@ def _role_of(value: object) -> Role | None:
     return None
 
 
-def _plugins_in(module: ModuleType, role: Role | None) -> dict[str, type[Any]]:
-    return classes_in(module, *(BASES[each] for each in ROLES if role in (None, each)))
+def _bases_for(role: Role | None) -> list[type[Any]]:
+    return [BASES[role]] if role else list(BASES.values())
 
 
 def _only_plugin(module: ModuleType, spec: Spec) -> type[Any]:
-    found, noun = _plugins_in(module, spec.role), spec.role or "plugin"
-    ready = {n: c for n, c in found.items() if not inspect.isabstract(c) and n[0] != "_"} or found
-    if not ready:
-        if rules := classes_in(module, Rule):
-            return next(iter(rules.values()))
-        others = ", ".join(_plugins_in(module, None))
-        hint = (
-            f"{others} has the other role" if others else "extend arena.Learner or arena.Adversary"
-        )
-        raise Broken(f"'{spec.text}' has no {noun}: {hint}")
-    if len(ready) > 1:
+    """Return the one plugin of a module, or if it has none, a game that it defines."""
+    found = likely_classes(module, *_bases_for(spec.role))
+    if len(found) > 1:
         raise Broken(
-            f"'{spec.text}' has several plugins: {', '.join(ready)};"
-            f" name one, as in {Path(spec.target).name}:{next(iter(ready))}"
+            f"'{spec.text}' has several plugins: {', '.join(found)};"
+            f" name one, as in {Path(spec.target).name}:{next(iter(found))}"
         )
-    return next(iter(ready.values()))
-
-
-def _named(module: ModuleType, spec: Spec) -> Any:
-    try:
-        return reduce(getattr, (spec.attribute or "").split("."), module)
-    except AttributeError:
-        known = list(_plugins_in(module, spec.role)) or ["nothing"]
-        raise unknown_name(f"class in '{spec.text}':", spec.attribute, known) from None
+    found = found or classes_in(module, *GAME_BASES)
+    if found:
+        return next(iter(found.values()))
+    others = ", ".join(classes_in(module, *BASES.values()))
+    hint = f"{others} has the other role" if others else "extend arena.Learner or arena.Adversary"
+    raise Broken(f"'{spec.text}' has no {spec.role or 'plugin'}: {hint}")

@@ -19,11 +19,13 @@ from arena.plugins.blame import Broken, mishap_behind
 from arena.support.errors import InputError, brief, unknown_name
 from arena.support.faults import Fault
 from arena.support.numbers import bounded
+from arena.usercode.classes import summary_of
+from arena.usercode.sources import python_sources
 
 Role: TypeAlias = Literal["learner", "adversary"]
 ROLES: tuple[Role, ...] = ("learner", "adversary")
 PROMISES: dict[Role, str] = {"learner": "bound", "adversary": "forces"}
-NEGLIGIBLE_RISK = 2.0**-30  # the most at which a bound still counts as a ceiling
+NEGLIGIBLE_RISK = 2.0**-30  # A bound that fails more often than this is no ceiling.
 BASES: dict[Role, type[Any]] = {"learner": Learner, "adversary": Adversary}
 
 
@@ -32,20 +34,22 @@ class Terms:
     """What a plugin says of one game before it plays."""
 
     declined: str | None = None
-    promise: int | None = None  # a learner's bound, or what an adversary forces
+    promise: int | None = None  # A learner's bound, or what an adversary forces.
     round_limit: int | None = None
-    risk: float = 0.0  # the probability that a learner passes its bound
+    risk: float = 0.0  # The probability that a learner passes its bound.
 
 
 class Plugin(ABC):
+    """A learner or an adversary as arena handles it, in this process or in a child."""
+
     role: Role
-    name: str  # as the user gave it, with its options
+    name: str  # As the user gave it, with its options.
     summary: str
     games: tuple[str, ...]
     takes_world: bool
     tags: tuple[str, ...] = ()
-    match_seconds: float = 0  # its limit, if it has one
-    failure: Fault | None = None  # if it hung or died before it could describe itself
+    match_seconds: float = 0  # Its time for a whole match, or 0 for no limit.
+    failure: Fault | None = None  # Set if it hung or died before it could describe itself.
 
     def __enter__(self) -> Self:
         return self
@@ -55,27 +59,27 @@ class Plugin(ABC):
 
     @abstractmethod
     def close(self) -> None:
-        """Ends any child process. The plugin can still be used, and then starts another."""
+        """End any child process. The plugin can still be used, and then starts another."""
 
     def dismiss(self) -> None:
-        """`close`, without waiting for the child."""
+        """Close the plugin without waiting for its child to exit."""
         self.close()
 
     def understudy(self) -> Plugin:
-        """The same plugin, to play one rehearsal after another while this one is busy."""
+        """Return a copy that plays one rehearsal after another while this one is in a match."""
         return self
 
     @abstractmethod
     def sources(self) -> list[Path]:
-        """The files that it is made of."""
+        """Return the files that the plugin is made of."""
 
     @abstractmethod
     def terms(self, game: Game) -> Terms:
-        """Raises Fault if the plugin fails to answer."""
+        """Ask the plugin about a game. Raises Fault if it fails to answer."""
 
     @abstractmethod
     def start(self, game: Game, seed: int, world: World | None) -> AbstractContextManager[Any]:
-        """A new Learner or Adversary for one match. `seed` is this player's own.
+        """Build a new Learner or Adversary for one match. `seed` is this player's own.
 
         Raises InputError if the plugin refuses its options, and Fault if it fails.
         """
@@ -101,21 +105,19 @@ class ClassPlugin(Plugin):
         self.role, self.name = role, name
         self.cls: Any = cls
         self.options = dict(options or {})
-        self.summary = (cls.__doc__ or "").strip().partition("\n")[0]
+        self.summary = summary_of(cls)
         self.games = declared_games(getattr(cls, "games", ()), f"{role} '{name}'")
         self.tags = declared_tags(getattr(cls, "tags", ()))
         self.takes_world = "world" in inspect.signature(cls).parameters
         self.source = source
         self._check_options()
-        if slip := self._slip():
-            raise Broken(f"{role} '{name}': {slip}")
+        if mistake := self._layout_mistake():
+            raise Broken(f"{role} '{name}': {mistake}")
 
     def close(self) -> None:
         pass
 
     def sources(self) -> list[Path]:
-        from arena.support.sources import python_sources
-
         return python_sources(self.source) if self.source else []
 
     def _check_options(self) -> None:
@@ -131,16 +133,16 @@ class ClassPlugin(Plugin):
                 if option not in known:
                     raise unknown_name(f"option of '{self.name}':", option, known)
 
-    def _slip(self) -> str | None:
-        """A mistake in the class's layout that would otherwise fail obscurely, or not at all."""
+    def _layout_mistake(self) -> str | None:
+        """Describe a mistake in the class that would otherwise fail obscurely, or not at all."""
         for name in ("play", "predict", "observe"):
             method = getattr(self.cls, name, None)
             if inspect.iscoroutinefunction(method) or inspect.isasyncgenfunction(method):
                 return f"{name} is async, so its body would never run"
             if name != "predict" and inspect.isgeneratorfunction(method):
                 return f"{name} has a yield, so its body would never run"
-        owned = ("bound",) if self.role == "learner" else ("forces", "round_limit")
-        for name in ("declines", *owned):
+        promises = ("bound",) if self.role == "learner" else ("forces", "round_limit")
+        for name in ("declines", *promises):
             if not _accepts(getattr(self.cls, name), "game"):
                 return f"{name} must be a @classmethod that takes the game"
         world = {"world": None} if self.takes_world else {}
@@ -174,9 +176,10 @@ class ClassPlugin(Plugin):
             raise InputError(f"{self.role} '{self.name}': {error}") from None
         except (Exception, SystemExit) as error:
             raise mishap_behind(error) or Fault.from_exception(error) from None
-        if isinstance(getattr(player, "__dict__", None), dict):  # if it skipped super().__init__
-            for name, value in (("game", game), ("rng", rng)):
-                player.__dict__.setdefault(name, value)
+        # A constructor may skip `super().__init__`, and its player still gets these two.
+        if isinstance(getattr(player, "__dict__", None), dict):
+            player.__dict__.setdefault("game", game)
+            player.__dict__.setdefault("rng", rng)
         yield player
 
 
@@ -194,7 +197,7 @@ def _accepts(function: Any, /, *arguments: object, **keywords: object) -> bool:
 
 
 def declared_games(games: object, owner: str) -> tuple[str, ...]:
-    """A plugin's `games`, checked. One name alone is taken as a tuple with its comma left out."""
+    """Check a plugin's `games`. One name alone is taken as a tuple with its comma left out."""
     if plays_any_game(games):
         return ANY_GAME
     names = (games,) if isinstance(games, str | type) else games
@@ -209,7 +212,7 @@ def declared_games(games: object, owner: str) -> tuple[str, ...]:
 
 
 def declared_tags(tags: object) -> tuple[str, ...]:
-    """A plugin's `tags`. Whatever else it may keep under that name is none."""
+    """Read a plugin's `tags`. If it uses that name for something else, it has no tags."""
     names = (tags,) if isinstance(tags, str) else tags
     if not isinstance(names, tuple | list | set | frozenset):
         return ()
@@ -225,7 +228,7 @@ def declared_risk(risk: Any) -> float:
 
 
 def declared_count(count: object, what: str) -> int | None:
-    """A plugin's `bound`, `forces` or `round_limit`, checked."""
+    """Check a plugin's `bound`, `forces` or `round_limit`."""
     try:
         return None if count is None else bounded(count, what, 0, 10**300)
     except InputError:

@@ -19,7 +19,7 @@ _GROUPS = {str(role): group for role, group in GROUPS.items()} | {"game": GROUP}
 
 
 def write_plugin(role: str, name: str, package: bool) -> list[Path]:
-    """Writes `NAME.py`, or a folder `NAME` that pip installs. It overwrites nothing."""
+    """Write `NAME.py`, or a folder `NAME` that pip installs. It overwrites nothing."""
     if role not in _GROUPS:
         raise unknown_name("role", role, _GROUPS)
     if not re.fullmatch(r"[A-Za-z][A-Za-z0-9]{0,40}([-_][A-Za-z0-9]{1,40}){0,4}", name):

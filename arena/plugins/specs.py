@@ -2,11 +2,7 @@
 
 from __future__ import annotations
 
-import json
 import math
-import re
-import warnings
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cache
 from importlib.metadata import EntryPoint, entry_points
@@ -15,14 +11,13 @@ from typing import Any, Literal
 
 from arena.plugins.folders import plugin_files
 from arena.plugins.plugin import ROLES, Role
-from arena.support.code import FILE, MODULE
-from arena.support.errors import InputError, InputWarning, brief, unknown_name
+from arena.support.errors import InputError, brief, unknown_name
 from arena.support.textfile import FileError
+from arena.usercode.naming import FILE, MODULE, split_options, warn_of_near_misses
 
 GROUPS: dict[Role, str] = {"learner": "arena.learners", "adversary": "arena.adversaries"}
 
 _OWN_PACKAGES = ("arena_learners.", "arena_adversaries.", "arena.human.")
-_LAST_OPTION = re.compile(r",\s*([A-Za-z_]\w*)\s*=([^,]*)$")
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,9 +27,9 @@ class Limits:
     move_seconds: float = 30.0
     startup_seconds: float = 60.0
     megabytes: float = 2048
-    match_seconds: float = 0  # for all its moves in a match together
-    in_process: bool = False  # for debuggers: no child, and so no limit
-    echo: bool = False  # whether to pass on what the child prints
+    match_seconds: float = 0  # For all its moves in a match together.
+    in_process: bool = False  # For debuggers: there is no child, and so no limit.
+    echo: bool = False  # Whether to pass on what the child prints.
     # Whether one child may play match after match: with its plugin's file run anew, or as it is.
     reuse: Literal["never", "reloaded", "as-is"] = "never"
 
@@ -42,7 +37,7 @@ class Limits:
     def given(
         cls, move: float | None, startup: float | None, match: float | None, memory: float | None
     ) -> Limits:
-        """With a default for each None."""
+        """Return the limits that a user gave, with the default in place of each None."""
         flags = {"move_seconds": move, "startup_seconds": startup, "match_seconds": match}
         chosen: dict[str, Any] = flags | {"megabytes": memory}
         return cls(**{key: value for key, value in chosen.items() if value is not None})
@@ -58,7 +53,7 @@ class Limits:
                 raise InputError(f"{what} must be a number from 0, not {brief(limit)}")
 
 
-# For asking every installed plugin about itself, where one that hangs must not hold up the rest.
+# When every installed plugin is asked about itself, one that hangs must not hold up the rest.
 LISTING_LIMITS = Limits(startup_seconds=10)
 
 
@@ -67,19 +62,19 @@ class Spec:
     """A plugin's name, taken apart."""
 
     text: str
-    role: Role | None  # None until a file or a command has said which it is
+    role: Role | None  # None until the file or the command has said which it is.
     kind: Literal["built-in", "module", "file", "exec", "class"]
-    target: str  # a module, a path, a command, or a class that was packed
+    target: str  # A module, a path, a command, or a class as `pack` wrote it.
     attribute: str | None = None
     options: dict[str, Any] = field(default_factory=dict)
     # A submission runs in its folder. If that is its own, all the files there are a part of it.
     home: Literal["own", "shared"] | None = None
-    flaw: str | None = None  # what is known to be wrong with it before it is loaded
+    flaw: str | None = None  # What is known to be wrong with it before it is loaded.
 
 
 @cache
 def installed(role: Role) -> dict[str, EntryPoint]:
-    """The entry points of one role, by name, unloaded. No other can take a built-in's name."""
+    """Return the plugins of one role by name, not yet loaded. A built-in one wins its name."""
     points = sorted(entry_points(group=GROUPS[role]), key=is_built_in)
     return {point.name: point for point in points}
 
@@ -89,16 +84,14 @@ def is_built_in(point: EntryPoint) -> bool:
 
 
 def parse_spec(role: Role | None, text: str) -> Spec:
-    """Reads `NAME`, `FILE.py`, `FILE.py:Class`, `module:Class` or `exec:COMMAND`, with options."""
+    """Read `NAME`, `FILE.py`, `FILE.py:Class`, `module:Class` or `exec:COMMAND`, with options."""
     name, options = split_options(text)
-    for key, value in options.items():
-        if isinstance(value, str) and (meant := _as_json(value)) and f'"{value}"' not in text:
-            words = f"the option {key}={value} arrives as text; did you mean {key}={meant}?"
-            warnings.warn(words, InputWarning, stacklevel=2)
+    warn_of_near_misses(text, options)
     if name.startswith("exec:"):
-        if not name[5:].strip():
+        command = name.removeprefix("exec:")
+        if not command.strip():
             raise InputError("exec: needs a command, as in 'exec:node learner.js'")
-        return Spec(text, role, "exec", name[5:], None, options)
+        return Spec(text, role, "exec", command, None, options)
     if found := FILE.fullmatch(name):
         if not Path(found[1]).is_file():
             raise FileError(found[1], None, "there is no such file")
@@ -107,7 +100,8 @@ def parse_spec(role: Role | None, text: str) -> Spec:
         return Spec(text, role, "module", found[1], found[2], options)
     if "," in name:
         raise InputError(f"an option is KEY=VALUE, not {brief(name.rpartition(',')[2])}")
-    for candidate in ROLES if role is None else (role,):
+    roles = ROLES if role is None else (role,)
+    for candidate in roles:
         if point := installed(candidate).get(name):
             module, _, attribute = (part.strip() for part in point.value.partition(":"))
             kind: Any = "built-in" if is_built_in(point) else "module"
@@ -116,41 +110,16 @@ def parse_spec(role: Role | None, text: str) -> Spec:
         return in_folder(Spec(text, role, "file", str(Path(name).absolute()), None, options))
     if any(name in installed(other) for other in ROLES):
         raise InputError(f"'{name}' is no {role}: the learner comes first, then the adversary")
-    known = [known for other in ROLES if role in (None, other) for known in installed(other)]
+    known = [each for candidate in roles for each in installed(candidate)]
     raise unknown_name(role or "plugin", name, sorted(known))
 
 
 def in_folder(spec: Spec) -> Spec:
-    """For a spec whose target is a folder: the one file there with a plugin."""
+    """Turn a spec that names a folder into one for the file there that holds a plugin."""
     folder = Path(spec.target)
-    if len(files := plugin_files(folder)) == 1:
+    files = plugin_files(folder)
+    if len(files) == 1:
         return replace(spec, target=str(files[0]), home="own")
     names = ", ".join(file.relative_to(folder).as_posix() for file in files[:5])
     flaw = f"needs just one file with a plugin, and has {names}" if files else "has no .py file"
     return replace(spec, home="own", flaw=flaw)
-
-
-def _as_json(text: str) -> str | None:
-    """How JSON spells what Python would read as a number, a truth value or None."""
-    with suppress(ValueError):
-        number = float(text)
-        if math.isfinite(number):
-            return json.dumps(
-                int(number) if text.strip().lstrip("+-").replace("_", "").isdigit() else number
-            )
-    word = text.strip().lower()
-    return {"none": "null"}.get(word, word) if word in ("true", "false") or text == "None" else None
-
-
-def split_options(text: str) -> tuple[str, dict[str, Any]]:
-    """Options are taken from the end, as a path or a command may have commas of its own."""
-    options: dict[str, Any] = {}
-    while found := _LAST_OPTION.search(text):
-        if found[1] in options:
-            raise InputError(f"the option {found[1]} is given twice")
-        try:
-            options[found[1]] = json.loads(found[2])
-        except (ValueError, RecursionError):
-            options[found[1]] = found[2]
-        text = text[: found.start()]
-    return text, dict(reversed(options.items()))

@@ -1,4 +1,4 @@
-"""A folder or a pattern, as the plugins in it."""
+"""Finds the submissions in a class's folder, or those that a pattern matches."""
 
 from __future__ import annotations
 
@@ -9,13 +9,13 @@ from pathlib import Path
 
 from arena.plugins.folders import is_clutter
 from arena.plugins.plugin import ROLES, Role
-from arena.plugins.specs import Spec, in_folder, installed, parse_spec, split_options
-from arena.support.code import FILE
+from arena.plugins.specs import Spec, in_folder, installed, parse_spec
 from arena.support.errors import InputError
+from arena.usercode.naming import FILE, split_options
 
 
 def specs_named(role: Role | None, text: str) -> list[Spec]:
-    """One for a plugin's name; for a folder or a pattern, one for each file or folder in it."""
+    """Return the spec of one plugin, or for a folder or a pattern, that of each submission."""
     name, options = split_options(text)
     if not names_many(text):
         return [parse_spec(role, text)]
@@ -31,14 +31,17 @@ def specs_named(role: Role | None, text: str) -> list[Spec]:
     specs = []
     for path in paths:
         spec = Spec(path.as_posix() + suffix, role, "file", str(path.absolute()), None, options)
-        alone = neighbours[path.parent] == 1 < len(neighbours)
-        specs.append(
-            in_folder(spec) if path.is_dir() else replace(spec, home="own" if alone else "shared")
-        )
+        if path.is_dir():
+            specs.append(in_folder(spec))
+        elif neighbours[path.parent] == 1 and len(neighbours) > 1:  # As in class/*/main.py.
+            specs.append(replace(spec, home="own"))
+        else:
+            specs.append(replace(spec, home="shared"))
     return specs
 
 
 def names_many(text: str) -> bool:
+    """Say whether a name is a folder or a pattern, and so may stand for several plugins."""
     name, _ = split_options(text)
     if name.startswith("exec:") or any(name in installed(role) for role in ROLES):
         return False

@@ -17,7 +17,6 @@ from arena.plugins.specs import Limits
 from arena.processes.channel import Channel
 from arena.processes.forkserver import nursery
 from arena.stress.trials import Trial, fixture_of, run_trial
-from arena.support import code
 from arena.support.cancellation import cancel_at
 from arena.support.errors import InputError, MachineError
 from arena.support.progress import reporting_to
@@ -70,7 +69,7 @@ class TrialRunner:
 
 def unpacked(answer: dict[str, Any]) -> Trial | str:
     """Unpickle a trial. That is safe only because the answer comes from our own worker."""
-    trial: Trial | str = code.unpacked(answer["trial"])
+    trial: Trial | str = pickle.loads(base64.b64decode(answer["trial"]))
     return trial
 
 

@@ -93,7 +93,7 @@ def test_it_gives_the_same_results_and_survives_the_loss_of_a_worker(dask):
     [
         (WITHOUT_ARENA, "a Dask worker cannot import arena"),
         (
-            "import arena.support.sources as s; s.arena_fingerprint = lambda: 'old'",
+            "import arena.usercode.sources as s; s.arena_fingerprint = lambda: 'old'",
             "another version of arena",
         ),
     ],

@@ -48,7 +48,8 @@ class Server:
         seed_globals(0)
         started = perf_counter()
         self._plugin = load_plugin(self._spec, anew)
-        # Its libraries are loaded by now, so this was the time of its own code.
+        # A plugin that is slow to load is not loaded again for each rehearsal. The first load
+        # does not count, since it also imports the plugin's libraries.
         self._reloads = not anew or perf_counter() - started < _QUICK_SECONDS
         return self._plugin
 
@@ -98,7 +99,11 @@ class Server:
 
 
 def _mishap(error: BaseException) -> Message | None:
-    """The answer if it is no fault. With no cap on memory, to run out is to ask too much."""
+    """Return the answer for an error that is not the player's fault, or None if it is.
+
+    A MemoryError is excused only when the machine caps this process's memory. Without a cap, it
+    means that the player asked for an absurd amount.
+    """
     mishap = mishap_behind(error)
     if isinstance(mishap, MemoryError) and _memory_is_capped():
         return {"machine": OUT_OF_MEMORY}
@@ -117,7 +122,7 @@ def _memory_is_capped() -> bool:
 
 
 def main() -> None:
-    sys.dont_write_bytecode = True  # leaves no __pycache__ beside a user's files
+    sys.dont_write_bytecode = True  # This leaves no __pycache__ beside a user's files.
     channel = Channel()
     server = Server(channel)
     while request := channel.receive():

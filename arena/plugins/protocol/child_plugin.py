@@ -32,18 +32,22 @@ from arena.plugins.specs import Limits, Spec
 from arena.processes.child import Child, python_child, spawned, steady_environment
 from arena.support.errors import InputError, brief
 from arena.support.faults import Fault
-from arena.support.sources import python_sources
+from arena.usercode.sources import python_sources
 
 PROTOCOL = 1
 
 
 class ChildPlugin(Plugin):
-    """The child that answers questions about the plugin plays its next match, and only that."""
+    """A plugin that runs in a child process.
+
+    The child that answered questions about the plugin also plays its next match. Each later match
+    gets a new child, unless the limits allow one to be used again.
+    """
 
     def __init__(self, spec: Spec, limits: Limits) -> None:
         self.name, self._spec, self._limits = spec.text, spec, limits
         self.match_seconds = limits.match_seconds
-        self._has_played = False  # the present child
+        self._has_played = False  # Whether the present child has played a match.
         self._child: Child | None = None
         self._terms: dict[Game, Terms] = {}
         self._about: Message = {}
@@ -88,7 +92,8 @@ class ChildPlugin(Plugin):
         try:
             child = self._idle_child()
             request: Message = {"type": "start", "game": self._described(game), "seed": seed}
-            request |= {"world": world.to_json()} if world else {}
+            if world:
+                request["world"] = world.to_json()
             if self._has_played and self._limits.reuse == "reloaded":
                 request["reload"] = True
             self._ask(request)
@@ -118,7 +123,7 @@ class ChildPlugin(Plugin):
         paths = [Path(shutil.which(words[0]) or words[0]), *map(Path, words[1:])]
         files = []
         for path in paths:
-            with suppress(OSError):  # a word may be too long for a file's name
+            with suppress(OSError):  # A word may be too long for a file's name.
                 if path.is_file():
                     files += python_sources(path) if path.suffix == ".py" else [path]
         return files
@@ -163,16 +168,26 @@ class ChildPlugin(Plugin):
         try:
             answer = self._child.exchange(request, self._limits.startup_seconds, "to start")
             if "refuses" in answer:
-                kind = IsAGame if answer.get("game") is True else InputError
-                raise (Broken if answer.get("broken") else kind)(str(answer["refuses"]))
+                raise _refusal(answer)
             return unless_error(answer)
         except BaseException:
             self.close(graceful=False)
             raise
 
 
+def _refusal(answer: Message) -> InputError:
+    """Return the error with which a child refused to load or to start."""
+    reason = str(answer["refuses"])
+    if answer.get("broken"):
+        return Broken(reason)
+    return IsAGame(reason) if answer.get("game") is True else InputError(reason)
+
+
 def command_words(command: str, windows: bool) -> list[str]:
-    """On Windows a backslash escapes nothing, and `shlex` then leaves the quotes on."""
+    """Split a command into words.
+
+    On Windows a backslash escapes nothing. In that mode `shlex` leaves the quotes on a word.
+    """
     return [
         word.strip('"') if windows else word for word in shlex.split(command, posix=not windows)
     ]

@@ -21,12 +21,13 @@ from arena.plugins.plugin import ROLES, Plugin
 from arena.plugins.specs import Limits, Spec
 from arena.processes.channel import Channel
 from arena.processes.forkserver import nursery
-from arena.support.code import stand_unchanged, write_files
 from arena.support.errors import OUT_OF_MEMORY, InputError, MachineError
-from arena.support.sources import arena_fingerprint, fingerprint
+from arena.usercode.snapshot import Snapshot
+from arena.usercode.sources import arena_fingerprint, fingerprint
 from arena.worlds.scenario import Scenario
 
-# A finished match; or why it could not be played, under "refused", or "fatal" if no other can.
+# A report holds a finished match. Or it says why the match could not be played: under "refused",
+# or under "fatal" if no other match can be played either.
 Report = dict[str, Any]
 
 
@@ -41,8 +42,9 @@ def play_job(job: dict[str, Any]) -> Report:
             return {"fatal": "a worker has another version of arena"}
         game, world = sent_game(job["game"]), job["world"] and World(**job["world"])
         scenario = Scenario(game, world, Names.from_json(job["names"], game))
+        limits = Limits(**job["limits"])
         with ExitStack() as stack:
-            learner, adversary = (_seat(job[r], Limits(**job["limits"]), stack) for r in ROLES)
+            learner, adversary = (_load_entrant(job[role], limits, stack) for role in ROLES)
             fixture = Fixture(learner, adversary, scenario, job["seed"], job["rounds"])
             return report_of(run_match(fixture, (), job["transcript"] and Path(job["transcript"])))
     except RuleError as error:
@@ -54,20 +56,20 @@ def play_job(job: dict[str, Any]) -> Report:
 
 
 def play_text(job: str) -> str:
-    """`play_job` on a Dask worker."""
+    """Play a job on a Dask worker, where the job and the report travel as JSON text."""
     _keep_nursery_open()
     return json.dumps(play_job(json.loads(job)))
 
 
 @cache
 def _keep_nursery_open() -> ExitStack:
-    """For the worker's life: the template ends by itself when this process does."""
+    """Keep the fork server for this worker's whole life. It ends when this process does."""
     stack = ExitStack()
     stack.enter_context(nursery.open())
     return stack
 
 
-def _seat(entrant: dict[str, Any], limits: Limits, stack: ExitStack) -> Plugin:
+def _load_entrant(entrant: dict[str, Any], limits: Limits, stack: ExitStack) -> Plugin:
     spec = Spec(**entrant["spec"])
     if spec.kind == "built-in":
         plugin, version = _built_in(json.dumps(entrant["spec"]))
@@ -75,11 +77,9 @@ def _seat(entrant: dict[str, Any], limits: Limits, stack: ExitStack) -> Plugin:
         return _file_as_scheduled(spec, entrant["files"], limits, stack)
     else:
         plugin = stack.enter_context(find_plugin(spec.role, spec, limits))
-        version = (
-            entrant["version"]
-            if plugin.failure or spec.kind == "class"
-            else fingerprint(plugin.sources())
-        )
+        if plugin.failure or spec.kind == "class":
+            return plugin
+        version = fingerprint(plugin.sources())
     if version != entrant["version"]:
         raise InputError(f"the worker has another version of {spec.text}")
     return plugin
@@ -94,15 +94,16 @@ def _built_in(spec: str) -> tuple[Plugin, str]:
 def _file_as_scheduled(
     spec: Spec, files: dict[str, str], limits: Limits, stack: ExitStack
 ) -> Plugin:
-    """The plugin where it stands, or if it is missing or edited, the copy sent with the job."""
-    home = Path(spec.target).parent
+    """Load a file where it stands, or if it is missing or edited, from the copy in the job."""
+    path = Path(spec.target)
+    snapshot = Snapshot(path.parent, files)
     with suppress(InputError):
-        if stand_unchanged(files, home):
+        if snapshot.is_in_place():
             plugin = stack.enter_context(find_plugin(spec.role, spec, limits))
-            if stand_unchanged(files, home):  # it may have been saved while it was loading
+            if snapshot.is_in_place():  # It may have been saved while it was loading.
                 return plugin
     folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="arena-")))
-    copy = replace(spec, target=str(write_files(files, folder)))
+    copy = replace(spec, target=str(snapshot.copy_to(folder) / path.name))
     return stack.enter_context(find_plugin(spec.role, copy, limits))
 
 

@@ -1,4 +1,4 @@
-"""Who has been entered: by name, by the folder, or from Python by the class."""
+"""Loads the players that were entered in a tournament: by name, by folder, or as classes."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ from arena.tournament.scheduling.pairings import Entrant
 
 
 class Candidate(NamedTuple):
-    """With its plugin, or else with why that cannot be loaded."""
+    """An entrant with its plugin, or else with the reason why that cannot be loaded."""
 
     entrant: Entrant
     plugin: Plugin | None
@@ -26,7 +26,10 @@ class Candidate(NamedTuple):
 
 
 def candidates(role: Role, named: Sequence[str | Spec], limits: Limits) -> Iterator[Candidate]:
-    """Those named, or else all installed. Each is open only until the next: they may be many."""
+    """Yield the players that are named, or if none is, all that are installed.
+
+    There may be many, so each one's child process ends when the next one is asked for.
+    """
     for spec in _specs(role, named):
         report(f"loading {spec.text}")
         try:
@@ -53,13 +56,18 @@ def _specs(role: Role, named: Sequence[str | Spec]) -> list[Spec]:
     specs: dict[str, Spec] = {}
     for each in named:
         for spec in specs_named(role, each) if isinstance(each, str) else [each]:
-            if replace(specs.setdefault(spec.text, spec), home=spec.home) != spec:
+            earlier = specs.setdefault(spec.text, spec)
+            if replace(earlier, home=spec.home) != spec:
                 raise InputError(f"two {role}s are called {spec.text}; give a dict by label")
     return list(specs.values())
 
 
 def _broken(role: Role, spec: Spec, flaw: str) -> Candidate:
-    """Without this machine's paths, as the reason goes into a table of grades."""
-    home = str(Path(spec.target).parent) if spec.kind == "file" else None
-    flaw = flaw.replace(f"{home}/", "") if home and home != "/" else flaw
+    """Return a candidate that cannot be loaded.
+
+    Its reason goes into a table of grades, so this machine's paths are taken out of it.
+    """
+    folder = str(Path(spec.target).parent)
+    if spec.kind == "file" and folder != "/":
+        flaw = flaw.replace(f"{folder}/", "")
     return Candidate(Entrant(role, spec, Entrant.BROKEN), None, flaw)

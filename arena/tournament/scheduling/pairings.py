@@ -14,11 +14,12 @@ from arena.game.serialization import with_its_rule, with_its_version
 from arena.plugins.folders import files_in
 from arena.plugins.plugin import Plugin, Role
 from arena.plugins.specs import Limits, Spec
-from arena.support.code import files_as_text
-from arena.support.sources import arena_fingerprint, fingerprint
+from arena.usercode.snapshot import Snapshot
+from arena.usercode.sources import arena_fingerprint, fingerprint
 from arena.worlds.scenario import Scenario
 
-_MOST_BYTES_SENT = 1_000_000  # with each match; a larger folder must be on the workers already
+# A submission's folder is sent with each match. A larger one must be on the workers already.
+_MOST_BYTES_SENT = 1_000_000
 
 
 def digest(*parts: Any) -> str:
@@ -29,29 +30,28 @@ def digest(*parts: Any) -> str:
 class Entrant:
     """A plugin at one version."""
 
-    BROKEN: ClassVar[str] = "broken"  # the version of one that cannot be loaded
+    BROKEN: ClassVar[str] = "broken"  # The version of a plugin that cannot be loaded.
 
     role: Role
     spec: Spec
     version: str
-    files: dict[str, str] = field(default_factory=dict)  # a file plugin's source, in base 64
+    files: dict[str, str] = field(default_factory=dict)  # Its source, as a Snapshot holds it.
     tags: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, plugin: Plugin, spec: Spec) -> Entrant:
+        if spec.kind == "class":
+            return cls(plugin.role, spec, digest(spec.target)[:16], tags=plugin.tags)
         if spec.kind != "file":
-            version = (
-                digest(spec.target)[:16] if spec.kind == "class" else fingerprint(plugin.sources())
-            )
-            return cls(plugin.role, spec, version, tags=plugin.tags)
-        home = Path(spec.target).parent
+            return cls(plugin.role, spec, fingerprint(plugin.sources()), tags=plugin.tags)
+        folder = Path(spec.target).parent
         sources = plugin.sources() or [Path(spec.target)]
-        everything = list(
-            dict.fromkeys([*sources, *(files_in(home) if spec.home == "own" else ())])
-        )
-        portable = sum(file.stat().st_size for file in everything) <= _MOST_BYTES_SENT
-        files = files_as_text(everything if portable else sources, home)
-        return cls(plugin.role, spec, fingerprint(everything), files, plugin.tags)
+        everything = sources
+        if spec.home == "own":
+            everything = list(dict.fromkeys([*sources, *files_in(folder)]))
+        is_small = sum(file.stat().st_size for file in everything) <= _MOST_BYTES_SENT
+        snapshot = Snapshot.take(folder, everything if is_small else sources)
+        return cls(plugin.role, spec, fingerprint(everything), snapshot.files, plugin.tags)
 
     @property
     def name(self) -> str:
@@ -75,8 +75,9 @@ class Setting:
         if world_file is None:
             return cls(game)
         # A pipe cannot be read twice, so its worlds are told apart by the pairing's key alone.
-        version = fingerprint([world_file] * world_file.is_file())
-        return cls(game, world_file.name + " (sampled)" * sample, version)
+        version = fingerprint([world_file] if world_file.is_file() else [])
+        name = f"{world_file.name} (sampled)" if sample else world_file.name
+        return cls(game, name, version)
 
     def __str__(self) -> str:
         return f"{self.game}, world {self.world_name}" if self.world_name else str(self.game)
@@ -104,8 +105,9 @@ class Pairing:
 
     @cached_property
     def key(self) -> str:
-        """Changes with anything that could change the result."""
+        """The match's identity in the store. It changes with anything that changes the result."""
         entrants, limits = (self.learner, self.adversary), self.limits
+        # Built-in plugins run without limits, so a change of limits leaves their results valid.
         limited = any(entrant.spec.kind != "built-in" for entrant in entrants)
         return digest(
             # A label may come to stand for another plugin, or for the same with other options.
@@ -122,7 +124,7 @@ class Pairing:
         return "slow-start" in self.learner.tags or "slow-start" in self.adversary.tags
 
     def conditions(self) -> dict[str, Any]:
-        """All that it takes to play the match again, besides the two players."""
+        """Return all that it takes to play the match again, besides the two players."""
         game, world, names = self.scenario.game, self.scenario.world, self.scenario.names
         return {
             "arena": arena_fingerprint(),
@@ -134,7 +136,7 @@ class Pairing:
         }
 
     def job(self, transcript: Path | None) -> dict[str, Any]:
-        """What a worker is sent."""
+        """Return what a worker is sent to play this match."""
         return self.conditions() | {
             "game": with_its_rule(self.scenario.game),
             "learner": self.learner.as_json,

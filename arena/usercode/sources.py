@@ -1,4 +1,4 @@
-"""The files that a plugin or a rule is made of, so that a changed one is known from the old."""
+"""Finds the files that a plugin or a rule is made of, and gives them a version."""
 
 from __future__ import annotations
 
@@ -10,24 +10,44 @@ from functools import lru_cache
 from pathlib import Path
 from types import ModuleType
 
+_MATCH_LAYERS = (
+    "support",
+    "usercode",
+    "game",
+    "worlds",
+    "referee",
+    "beliefs",
+    "processes",
+    "plugins",
+    "match",
+)
+
 
 def python_sources(path: Path) -> list[Path]:
-    """A file, and all that it imports from its own folder. An `__init__.py` is its package."""
+    """Return a file, followed by all that it imports from its own folder, directly or not.
+
+    An `__init__.py` stands for its whole package.
+    """
     if path.name == "__init__.py":
         return sorted(path.parent.rglob("*.py"))
     found = [path]
-    for file in found:
+    for file in found:  # The list grows as the loop runs.
         for name in _imported_names(file):
-            module, package = path.parent / f"{name}.py", path.parent / name
-            # Among installed packages every library is a neighbour, and no part of the plugin.
-            local = package.is_dir() and not path.parent.name.endswith("-packages")
-            more = sorted(package.rglob("*.py")) if local and name != "arena" else []
-            found += [new for new in (module, *more) if new.is_file() and new not in found]
+            found += [new for new in _files_of(name, path.parent) if new not in found]
     return found
 
 
+def _files_of(name: str, folder: Path) -> list[Path]:
+    """Return the files in a folder that make up the module or the package of this name."""
+    files = [folder / f"{name}.py"]
+    # In site-packages every library stands beside the plugin, and none is a part of it.
+    if name != "arena" and not folder.name.endswith("-packages"):
+        files += sorted((folder / name).rglob("*.py"))
+    return [file for file in files if file.is_file()]
+
+
 def defining_file(module: ModuleType) -> Path | None:
-    """For `python_sources`: a module that is part of a package stands for all of it."""
+    """Return a module's file, or if it is part of a package, that package's `__init__.py`."""
     top = sys.modules.get(module.__name__.partition(".")[0], module)
     file = getattr(top, "__file__", None) or getattr(module, "__file__", None)
     return Path(file) if file else None
@@ -51,6 +71,7 @@ def _imported_names(file: Path) -> Iterator[str]:
 
 
 def fingerprint(files: Iterable[Path]) -> str:
+    """Return a short text that changes whenever the content of one of these files does."""
     digest = hashlib.sha256()
     for file in files:
         with file.open("rb") as source:
@@ -60,7 +81,8 @@ def fingerprint(files: Iterable[Path]) -> str:
 
 @lru_cache(maxsize=1)
 def arena_fingerprint() -> str:
-    """Of all that can change how a match goes, and so not of the commands or their views."""
-    layers = ("support", "game", "worlds", "referee", "beliefs", "processes", "plugins", "match")
+    """Return the version of those parts of arena that can change how a match goes."""
     root = Path(__file__).parents[1]
-    return fingerprint(file for layer in layers for file in sorted((root / layer).rglob("*.py")))
+    return fingerprint(
+        file for layer in _MATCH_LAYERS for file in sorted((root / layer).rglob("*.py"))
+    )

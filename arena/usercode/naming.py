@@ -1,0 +1,90 @@
+"""How a user names her code and gives it options, on the command line and in Python."""
+
+from __future__ import annotations
+
+import json
+import math
+import re
+import warnings
+from collections.abc import Mapping
+from functools import partial
+from typing import Any
+
+from arena.support.errors import InputError, InputWarning
+
+FILE = re.compile(r"(.+\.py)(?::([\w.]+))?")  # FILE.py or FILE.py:Class
+MODULE = re.compile(r"(\w[\w.]*):([\w.]+)")  # module:Class
+
+_LAST_OPTION = re.compile(r",\s*([A-Za-z_]\w*)\s*=([^,]*)$")
+
+
+def split_options(text: str) -> tuple[str, dict[str, Any]]:
+    """Split `NAME,key=value,...` into the name and its options.
+
+    The options are taken from the end, because a path or a command may have commas of its own.
+    """
+    options: dict[str, Any] = {}
+    while found := _LAST_OPTION.search(text):
+        key, value = found.groups()
+        if key in options:
+            raise InputError(f"the option {key} is given twice")
+        try:
+            options[key] = json.loads(value)
+        except (ValueError, RecursionError):
+            options[key] = value
+        text = text[: found.start()]
+    return text, dict(reversed(options.items()))
+
+
+def warn_of_near_misses(text: str, options: Mapping[str, Any]) -> None:
+    """Warn of each option in `text` that Python would read as a value, but JSON reads as text."""
+    for key, value in options.items():
+        if not isinstance(value, str) or f'"{value}"' in text:
+            continue
+        if meant := _json_spelling(value):
+            words = f"the option {key}={value} arrives as text; did you mean {key}={meant}?"
+            warnings.warn(words, InputWarning, stacklevel=2)
+
+
+def _json_spelling(text: str) -> str | None:
+    """Return how JSON spells what Python would read as a number, a truth value or None."""
+    word = text.strip()
+    if word.lower() in ("true", "false"):
+        return word.lower()
+    if text == "None":
+        return "null"
+    try:
+        number = float(word)
+    except ValueError:
+        return None
+    if not math.isfinite(number):
+        return None
+    is_whole = word.lstrip("+-").replace("_", "").isdigit()
+    return json.dumps(int(number) if is_whole else number)
+
+
+def split_partial(given: Any) -> tuple[Any, dict[str, Any]]:
+    """Split a `functools.partial` into its class and its options. A bare class has no options."""
+    if not isinstance(given, partial):
+        return given, {}
+    if given.args:
+        raise InputError(
+            "a partial gives a player its options by keyword, as in partial(Mine, k=2)"
+        )
+    return given.func, given.keywords
+
+
+def with_options(name: str, options: Mapping[str, Any]) -> str:
+    """Write a name and its options as they would stand on the command line."""
+    return ",".join([name, *(f"{key}={_option_text(value)}" for key, value in options.items())])
+
+
+def _option_text(value: object) -> str:
+    if isinstance(value, str):
+        return value
+    try:
+        return json.dumps(value)
+    except (TypeError, ValueError):
+        words = getattr(value, "__name__", None) or str(value)
+        # An address in memory would give the same object another name in each run.
+        return type(value).__name__ if " at 0x" in words else words[:40]
