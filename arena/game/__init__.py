@@ -1,1 +1,1 @@
-"""The games, their values and their mechanism."""
+"""The games, their rules, and the values that players exchange."""

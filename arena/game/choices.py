@@ -54,11 +54,7 @@ class ChoiceTable:
     def taken(self, which: Numbers, sold_out: frozenset[int], prices: Prices | None) -> Numbers:
         """Return the number of the choice of each of these preferences."""
         prices = prices or ()
-        row = self._rows.get((sold_out, prices))
-        if row is None:
-            row = np.zeros(len(self.preferences), self._type)
-            self._make_room(row.nbytes)
-            self._rows[sold_out, prices] = row
+        row = self._row(sold_out, prices)
         numbers: Numbers = row.take(which)
         if np.count_nonzero(numbers) == len(numbers):
             return numbers
@@ -77,10 +73,12 @@ class ChoiceTable:
         question = items, sold_out, prices
         tried, agreed = self._agreed.get(question) or (0, 0)
         if among | tried != tried:
-            agreed |= self._try(items, frozenset(members(sold_out)), prices, among & ~tried)
             if not tried:
                 self._make_room(len(self.preferences) // 4)
-            self._agreed[question] = tried | among, agreed
+            gone = frozenset(members(sold_out))
+            more_tried, more_agreed = self._try(items, gone, prices, among & ~tried)
+            tried, agreed = tried | more_tried, agreed | more_agreed
+            self._agreed[question] = tried, agreed
         return agreed & among
 
     def numbers(self, preferences: int) -> list[int]:
@@ -90,16 +88,29 @@ class ChoiceTable:
         listed: list[int] = bit_array(preferences, preferences.bit_length()).nonzero()[0].tolist()
         return listed
 
-    def _try(self, items: Items, sold_out: frozenset[int], prices: Prices, asked: int) -> int:
+    def _try(
+        self, items: Items, sold_out: frozenset[int], prices: Prices, asked: int
+    ) -> tuple[int, int]:
+        """Return a set of preferences that includes those asked, and those of it that agree."""
         if asked.bit_count() < _FEW:
             choose, preferences = self.rule.choose, self.preferences
-            return mask_of(
-                [n for n in members(asked) if choose(preferences[n], sold_out, prices) == items]
-            )
-        flags = bit_array(asked, asked.bit_length())
-        which = flags.nonzero()[0]
-        flags[which] = self.taking(items, which, sold_out, prices)
-        return packed_bits(flags)
+            agreed = [
+                n for n in members(asked) if choose(preferences[n], sold_out, prices) == items
+            ]
+            return asked, mask_of(agreed)
+        row = self._row(sold_out, prices)
+        if missing := asked & packed_bits(row == _NOT_WORKED_OUT):
+            self._work_out(row, bit_array(missing, len(row)).nonzero()[0], sold_out, prices)
+        worked_out = packed_bits(row != _NOT_WORKED_OUT)
+        return worked_out, packed_bits(row == self._numbers.get(items, -1))
+
+    def _row(self, sold_out: frozenset[int], prices: Prices) -> Numbers:
+        row = self._rows.get((sold_out, prices))
+        if row is None:
+            row = np.zeros(len(self.preferences), self._type)
+            self._make_room(row.nbytes)
+            self._rows[sold_out, prices] = row
+        return row
 
     def _work_out(
         self, row: Numbers, asked: Numbers, sold_out: frozenset[int], prices: Prices

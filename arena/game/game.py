@@ -21,10 +21,31 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, slots=True, init=False)
 class Game:
-    """A game at one size: by its name, or as a subclass of Rule.
+    """A game at one size. It cannot be changed, and can be hashed and pickled.
 
-    `copies` is kept as a tuple with an entry for each item, or as one number when `items`
-    is None, which only `single-minded` allows.
+    Buyers and items are numbered from 0. In each round some buyers arrive, and choose one after
+    another in a hidden order of priority, each by her hidden preference.
+
+    Args:
+        name: One of `arena.GAMES`, the name of an installed game, or a subclass of `Rule`.
+        buyers: The number of buyers.
+        items: The number of items. `single-item` needs none, and in `single-minded` None leaves
+            the number open.
+        copies: The copies of each item, as one number for all or a number for each. The
+            attribute is always a tuple, except that it is one number when `items` is None.
+        max_value: The highest value and the highest price. Only games with prices take it, and
+            they need it.
+        opt_out: In `unit-demand`, whether a buyer may prefer nothing to some of the items.
+
+    Raises:
+        InputError: The name is unknown, or the sizes do not suit the game.
+
+    Example:
+        >>> import arena
+        >>> game = arena.Game("unit-demand", buyers=2, items=2)
+        >>> world = arena.World(order=[1, 0], preferences=[(0, 1), (0, 1)])
+        >>> game.outcome(world, [0, 1])
+        Outcome({0: (1,), 1: (0,)})
     """
 
     name: str
@@ -74,6 +95,7 @@ class Game:
 
     @property
     def priced(self) -> bool:
+        """Whether each query sets a price for each item."""
         return self.max_value is not None
 
     @property
@@ -88,22 +110,47 @@ class Game:
 
     @property
     def max_copies(self) -> int:
+        """The most copies of any item."""
         return self.copies if isinstance(self.copies, int) else max(self.copies)
 
     def supply(self, item: int) -> int:
-        """The copies of one item."""
+        """Count the copies of one item.
+
+        Args:
+            item: The item's number.
+
+        Returns:
+            How many copies are on offer in each round.
+        """
         return self.copies if isinstance(self.copies, int) else self.copies[item]
 
     def choose(
         self, preference: Wish, sold_out: Container[int] = (), prices: Sequence[int] | None = None
     ) -> tuple[int, ...]:
-        """What a buyer with this preference takes when the items in `sold_out` are gone."""
+        """Work out what one buyer takes.
+
+        Args:
+            preference: Her preference, in the form that a `World` holds.
+            sold_out: The items of which no copy is left at her turn.
+            prices: The price of each item, in a game with prices.
+
+        Returns:
+            The items that she takes, sorted.
+        """
         return self._rule.choose(preference, sold_out, prices or ())
 
     def serve(
         self, turns: Iterable[tuple[int, Wish]], prices: Sequence[int] | None = None
     ) -> Outcome:
-        """The outcome when each `(buyer, preference)` chooses in the order given."""
+        """Let buyers choose one after another.
+
+        Args:
+            turns: Pairs of a buyer and her preference, in the order in which they choose.
+            prices: The price of each item, in a game with prices.
+
+        Returns:
+            The outcome that the game shows.
+        """
         rule = self._rule
         choose, prices = rule.choose, prices or ()
         sold: dict[int, int] = {}
@@ -114,14 +161,23 @@ class Game:
             if items:
                 taken.append((buyer, () if hidden else items))
                 for item in items:
-                    sold[item] = count = sold.get(item, 0) + 1
+                    count = sold.get(item, 0) + 1
+                    sold[item] = count
                     if count == (copies if isinstance(copies, int) else copies[item]):
                         sold_out.add(item)
         taken.sort()
         return trusted_outcome(dict(taken))
 
     def outcome(self, world: World, query: QueryLike) -> Outcome:
-        """What `world` answers to `query`."""
+        """Work out what a world answers to a query.
+
+        Args:
+            world: A world of this game.
+            query: A `Query`, or a collection of buyers in a game without prices.
+
+        Returns:
+            The outcome that the game shows.
+        """
         if not isinstance(query, Query):
             query = Query(query)
         preferences = world.preferences
@@ -129,11 +185,22 @@ class Game:
         return self.serve([(buyer, preferences[buyer]) for buyer in ranked], query.prices)
 
     def random_preference(self, rng: Generator) -> Preference:
-        """A preference drawn so that buyers get in each other's way, but not always."""
+        """Draw a preference such that buyers get in each other's way often, but not always.
+
+        Args:
+            rng: The NumPy generator to draw from.
+
+        Returns:
+            A preference, in the form that a `World` holds.
+        """
         return self._rule.draw(self, rng)
 
     def to_json(self) -> dict[str, Any]:
-        """The keys that describe this game in a transcript's header."""
+        """Describe this game in plain values.
+
+        Returns:
+            The keys that a transcript's header has for the game.
+        """
         return {
             "game": self.name,
             "buyers": self.buyers,
@@ -145,7 +212,17 @@ class Game:
 
     @classmethod
     def from_json(cls, keys: Mapping[str, Any]) -> Game:
-        """The inverse of `to_json`. Other keys are ignored."""
+        """Build the game that `to_json` describes.
+
+        Args:
+            keys: What `to_json` gives, or a transcript's header. Other keys are ignored.
+
+        Returns:
+            The game.
+
+        Raises:
+            InputError: A key is missing, or the keys describe no game.
+        """
         for needed in ("game", "buyers"):
             if needed not in keys:
                 raise InputError(f"the key '{needed}' is missing")
@@ -178,17 +255,20 @@ def _from_six_fields(game: Game, state: list[Any]) -> None:
     Game.__init__(game, *state)
 
 
-# For a Game that was pickled before it held its rule. In the class, the dataclass would replace it.
+# Early releases pickled a Game as a list of its six fields. This method reads those pickles. It is
+# set here because the dataclass decorator would overwrite it if it stood in the class.
 Game.__setstate__ = _from_six_fields  # type: ignore[attr-defined]
 
 
 def rule_of(game: Game) -> FullRule:
+    """Return the rule that a game is played by."""
     return game._rule
 
 
 def _items_and_copies(
     rule: FullRule, items: int | None, copies: Any
 ) -> tuple[int | None, tuple[int, ...] | int]:
+    """Check a game's items and copies, and return them as its attributes hold them."""
     listed = None
     if isinstance(copies, Iterable) and not isinstance(copies, str | Set):
         listed = whole_numbers(copies, "the copies")

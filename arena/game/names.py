@@ -14,21 +14,22 @@ from arena.support.text import printable
 
 @dataclass(frozen=True, slots=True)
 class Names:
-    """Names by number, as the user wrote them. Whoever has none goes by number."""
+    """Names by number, as the user wrote them. Without names, the numbers are shown."""
 
     buyers: tuple[str, ...] = ()
     items: tuple[str, ...] = ()
-    places: int = 0  # one step of a price is 10^-places
+    places: int = 0  # The decimal places of a price. One step is 10 ** -places.
 
     def buyer(self, number: int) -> str:
-        """A buyer's name, safe to print."""
+        """Return a buyer's name, safe to print."""
         return printable(self.buyers[number]) if number < len(self.buyers) else str(number)
 
     def item(self, number: int) -> str:
-        """An item's name, safe to print."""
+        """Return an item's name, safe to print."""
         return printable(self.items[number]) if number < len(self.items) else str(number)
 
     def price(self, steps: int) -> str:
+        """Write a whole number of steps in the user's own unit."""
         return f"{Decimal(steps).scaleb(-self.places):f}"
 
     def to_json(self) -> dict[str, list[str]]:

@@ -1,4 +1,7 @@
-"""The property that peeling needs: to lose an item that she did not take changes nothing."""
+"""Tries a rule for the property that peeling needs.
+
+The property is that losing an item which a buyer did not take never changes what she takes.
+"""
 
 from __future__ import annotations
 
@@ -10,9 +13,12 @@ from typing import NamedTuple
 
 from arena.game.rule import FullRule, Prices, RuleError
 from arena.game.values import Preference
+from arena.support.bitsets import members
+from arena.support.cancellation import stop_if_cancelled
 from arena.support.progress import report
 
-_MOST_CHOICES = 200_000  # if a game has no more, all are tried; otherwise some, at random
+# If a game has no more choices than this, all are tried. Otherwise a random sample is.
+_MOST_CHOICES = 200_000
 _SAMPLES = 4_000
 
 
@@ -25,15 +31,17 @@ class Unpeelable(RuleError):
 
 
 class Proof(NamedTuple):
-    complete: bool  # if not, the referee must try what it relies on before it calls a lie
-    choices: int  # how many were tried
-    takings: int  # how many different ones came of them
+    """How thoroughly a rule was tried."""
+
+    complete: bool  # If not, the referee tries the choices that it relies on before it calls a lie.
+    choices: int  # How many choices were tried.
+    takings: int  # How many different sets of items were taken in them, if all were tried.
 
 
 def require_property(
     rule: FullRule, preference: Preference, fewer: frozenset[int], more: frozenset[int], at: Prices
 ) -> None:
-    """With `more` sold out she must take what she does with `fewer`, if that is still there."""
+    """Raise a RuleError if her choice changes although `more` leaves her all that she took."""
     answers = [rule.choose(preference, gone, at) for gone in (fewer, more, fewer, more)]
     whose = f"the preference {preference}" + (f" at prices {tuple(at)}" if at else "")
     for gone, first, again in zip((fewer, more), answers[:2], answers[2:], strict=True):
@@ -54,9 +62,12 @@ def require_property(
 def examine(
     rule: FullRule, preferences: tuple[Preference, ...], items: int, max_value: int | None
 ) -> Proof:
-    """Raises a RuleError with a counterexample, if it meets one."""
+    """Try the rule, and raise a RuleError with a counterexample if one turns up."""
     report(f"examining the rule {rule.name}")
-    choices = len(preferences) * (2 if max_value is None else 2 * (max_value + 1)) ** items
+    stop_if_cancelled()
+    # Each item is sold out or not, and has one of the prices.
+    prices = 1 if max_value is None else max_value + 1
+    choices = len(preferences) * (2 * prices) ** items
     complete = choices <= _MOST_CHOICES
     takings = _try_all(rule, preferences, items, max_value) if complete else 0
     samples = min(choices, _SAMPLES // 10 if complete else _SAMPLES)
@@ -68,10 +79,13 @@ def examine(
 def _try_all(
     rule: FullRule, preferences: tuple[Preference, ...], items: int, max_value: int | None
 ) -> int:
-    sets = [frozenset(i for i in range(items) if bits >> i & 1) for bits in range(1 << items)]
+    """Try every choice, and count the different sets of items that are taken."""
+    sets = [frozenset(members(bits)) for bits in range(1 << items)]
+    # Each step goes from a set of sold-out items, by one more item, to a larger set.
     steps = [(a, item, a | 1 << item) for a in range(len(sets)) for item in sets[-1] - sets[a]]
+    every_prices = [()] if max_value is None else product(range(max_value + 1), repeat=items)
     takings = set()
-    for prices in [()] if max_value is None else product(range(max_value + 1), repeat=items):
+    for prices in every_prices:
         for preference in preferences:
             taken = [rule.choose(preference, gone, prices) for gone in sets]
             takings.update(taken)

@@ -12,15 +12,36 @@ from arena.support.errors import InputError
 if TYPE_CHECKING:
     from numpy.random import Generator
 
-# Any, because a learner may hold real-valued estimates where a world holds whole values.
+# A preference, or a learner's estimate of one, which may hold floats where a world holds integers.
 Wish = Sequence[Any]
 Prices = Sequence[int]
 
 
 class Rule(ABC):
-    """A game of your own. The first line of a subclass's docstring shows in `arena list`.
+    """A game of your own, in which buyers still choose one after another in a hidden order.
 
-    To lose an item that she did not take must never change what a buyer takes.
+    Subclass it, and pass the class to `Game` or its file to `--game`. The first line of the
+    subclass's docstring shows in `arena list`.
+
+    Losing an item that a buyer did not take must never change what she takes. arena tries this
+    when it builds the game, and gives a counterexample if it finds one.
+
+    Attributes:
+        name: What the game is called, such as "top-two".
+        priced: Whether each query sets a price for each item.
+
+    Example:
+        >>> import arena
+        >>> class Favourite(arena.Rule):
+        ...     name = "favourite"
+        ...
+        ...     def preferences(self, game):
+        ...         return [(item,) for item in range(game.items)]
+        ...
+        ...     def choose(self, preference, sold_out, prices):
+        ...         return [item for item in preference if item not in sold_out]
+        >>> arena.play("consistent", "random", arena.Game(Favourite, 4, 2), rounds=20).verdict
+        'ok'
     """
 
     name: str
@@ -28,11 +49,27 @@ class Rule(ABC):
 
     @abstractmethod
     def preferences(self, game: Any) -> Iterable[Iterable[int]]:
-        """Every preference that a buyer may have in this Game, each a tuple of integers."""
+        """List every preference that a buyer may have.
+
+        Args:
+            game: The `Game`, for its sizes.
+
+        Returns:
+            At most 100,000 preferences, each a tuple of integers that `choose` gives a meaning.
+        """
 
     @abstractmethod
     def choose(self, preference: Any, sold_out: Any, prices: Any) -> Iterable[int]:
-        """The items that she takes when those in the set `sold_out` are gone."""
+        """Say what a buyer takes. The same arguments must always give the same answer.
+
+        Args:
+            preference: One of those that `preferences` lists.
+            sold_out: The frozenset of items of which no copy is left at her turn.
+            prices: The price of each item, or () in a game without prices.
+
+        Returns:
+            The items that she takes, none of them sold out.
+        """
 
 
 class RuleError(InputError):
@@ -62,49 +99,54 @@ class Sizes(Protocol):
 
 
 class FullRule(Rule):
-    """All that arena asks of a rule. The built-in ones say it by formula, and others by listing."""
+    """All that arena asks of a rule.
+
+    The built-in rules answer by formula. A user's rule is wrapped in a subclass that answers by
+    listing its preferences.
+    """
 
     summary: str
-    # Buyers and items when no flag gives them: in a match, and so that a tournament is quick.
+    # The buyers and items when no flag gives them. A tournament uses fewer, to be quick.
     default_size: tuple[int, int | None]
     tournament_size: tuple[int, int] = (7, 3)
     fixed_items: ClassVar[int | None] = None
-    winners_only: ClassVar[bool] = False  # no item is shown, so their number may be left open
+    # Whether outcomes show no items, so that the number of items may be left open.
+    winners_only: ClassVar[bool] = False
     one_item_each: ClassVar[bool] = False
     has_opt_out: ClassVar[bool] = False
-    version = ""  # of a rule that is not arena's own: it changes with its code
+    version = ""  # A user's rule has one, which changes with its code.
 
     @abstractmethod
     def choose(self, wish: Wish, sold_out: Container[int], prices: Prices) -> tuple[int, ...]:
-        """The items that she takes, sorted."""
+        """Return the items that she takes, sorted."""
 
     @abstractmethod
     def draw(self, game: Sizes, rng: Generator) -> Preference:
-        """A random preference, such that buyers get in each other's way, but not always."""
+        """Draw a preference such that buyers get in each other's way, but not always."""
 
     @abstractmethod
     def preferences(self, game: Sizes) -> Iterator[Preference]:
-        """Every preference of a game with a stated number of items."""
+        """Yield every preference of a game with a stated number of items."""
 
     @abstractmethod
     def count_preferences(self, game: Sizes) -> int:
-        """How many `preferences` yields."""
+        """Count what `preferences` yields."""
 
     def count_takings(self, game: Sizes) -> int:
-        """At most how many different things buyers take."""
+        """Return an upper bound on the number of different choices that buyers make."""
         return self.count_preferences(game)
 
     def for_game(self, game: Sizes) -> FullRule:
-        """The rule as this game holds it."""
+        """Return the rule as this game holds it."""
         return self
 
     def flaw(self, game: Sizes, preference: Preference) -> str | None:
-        """Why this is no preference of the game, or None if it is one."""
+        """Say why this is no preference of the game, or return None if it is one."""
         for item in preference:
             if item < 0 or (game.items is not None and item >= game.items):
                 return f"names the unknown item {item}"
         return "names an item twice" if len(set(preference)) < len(preference) else None
 
     def describe(self, preference: Preference, item_names: Sequence[str]) -> str:
-        """The preference in a few words."""
+        """Describe the preference in a few words."""
         return "wants " + (", ".join(item_names[item] for item in preference) or "nothing")

@@ -12,7 +12,7 @@ from arena.support.numbers import are_ints
 
 
 def check_query(game: Game, query: QueryLike) -> Query:
-    """`query` as a Query of this game, or Malformed."""
+    """Return `query` as a Query of this game, or raise Malformed."""
     if type(query) is not Query:
         query = Query(query.buyers, query.prices) if isinstance(query, Query) else Query(query)
     buyers, prices = query.buyers, query.prices
@@ -30,27 +30,31 @@ def check_query(game: Game, query: QueryLike) -> Query:
 
 
 def asked_query(game: Game, buyers: QueryLike, prices: Iterable[int] | None) -> Query:
-    """The query of `match.ask(buyers, prices)`."""
+    """Check the arguments of `match.ask(buyers, prices)`, and return their query."""
     if not isinstance(buyers, Query):
         return check_query(game, Query(buyers, prices))
     return check_query(game, buyers if prices is None else Query(buyers.buyers, prices))
 
 
 def offered_outcomes(game: Game, query: Query, outcomes: Iterable[OutcomeLike]) -> list[Outcome]:
-    """The outcomes of `match.contradict(buyers, outcomes)`."""
-    if type(outcomes) is not list and not (
-        isinstance(outcomes, Iterable)
-        and not isinstance(outcomes, Outcome)
-        and (not isinstance(outcomes, Mapping) or all(isinstance(o, Outcome) for o in outcomes))
-    ):
+    """Check and return the outcomes of `match.contradict(buyers, outcomes)`."""
+    if type(outcomes) is not list and not _holds_outcomes(outcomes):
         raise Malformed(f"expected a list of outcomes, not {brief(outcomes)}")
-    if not (offered := [check_outcome(game, query, outcome) for outcome in outcomes]):
+    offered = [check_outcome(game, query, outcome) for outcome in outcomes]
+    if not offered:
         raise Malformed("there is no outcome to choose from")
     return offered
 
 
+def _holds_outcomes(given: object) -> bool:
+    """Tell a collection of outcomes from a single one, which can be iterated over too."""
+    if isinstance(given, Mapping):  # For example, the votes of a sampler, keyed by outcome.
+        return all(isinstance(key, Outcome) for key in given)
+    return isinstance(given, Iterable) and not isinstance(given, Outcome)
+
+
 def check_outcome(game: Game, query: Query, shown: OutcomeLike) -> Outcome:
-    """`shown` as this game's Outcome for `query`, or Malformed."""
+    """Return `shown` as this game's Outcome for `query`, or raise Malformed."""
     if type(shown) is set and (plain := _plain_winners(game, query, shown)) is not None:
         return plain
     outcome = shown if type(shown) is Outcome else Outcome(shown)
@@ -78,7 +82,7 @@ def check_outcome(game: Game, query: Query, shown: OutcomeLike) -> Outcome:
 
 
 def _plain_winners(game: Game, query: Query, shown: set[Any]) -> Outcome | None:
-    """The quick way, for a well-formed set of winners where that is the whole outcome."""
+    """Read a set of winners quickly, or return None if it needs the full check."""
     rule = game._rule
     if not rule.winners_only and rule.fixed_items != 1:
         return None
@@ -88,7 +92,7 @@ def _plain_winners(game: Game, query: Query, shown: set[Any]) -> Outcome | None:
 
 
 def check_world(game: Game, world: World) -> None:
-    """Raises Malformed unless `world` is one of this game's."""
+    """Raise Malformed unless `world` is one of this game's."""
     if not isinstance(world, World):
         raise Malformed(f"a world must be an arena.World, not {brief(world)}")
     if len(world.order) != game.buyers:
@@ -132,7 +136,7 @@ _BUYER_KEYS = {str(buyer): buyer for buyer in range(1_000)}
 
 
 def _plain_allocation(game: Game, query: Query, shown: dict[str, Any]) -> Outcome | None:
-    """The quick way, for an allocation that is sorted and well formed, as arena writes them."""
+    """Read an allocation as arena writes it quickly, or return None if it needs the full check."""
     taken, last_buyer, limit = {}, -1, game.items
     if limit is None or game._rule.winners_only:
         return None
@@ -144,5 +148,6 @@ def _plain_allocation(game: Game, query: Query, shown: dict[str, Any]) -> Outcom
             if type(item) is not int or not last_item < item < limit:
                 return None
             last_item = item
-        taken[last_buyer := buyer] = tuple(items)
+        taken[buyer] = tuple(items)
+        last_buyer = buyer
     return None if taken.keys() - query.buyers else trusted_outcome(taken)

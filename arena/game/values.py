@@ -24,7 +24,20 @@ def _distinct_buyers(values: Any, what: str) -> tuple[int, ...]:
 
 @dataclass(frozen=True, slots=True, init=False)
 class Query:
-    """The buyers who arrive, sorted by number, and in a priced game the price of each item."""
+    """What the adversary asks in a round. It cannot be changed, and can be hashed.
+
+    Args:
+        buyers: The buyers who arrive, in any order. The attribute is a sorted tuple.
+        prices: The price of each item, in a game with prices. The attribute is a tuple or None.
+
+    Raises:
+        InputError: There is no buyer, one is named twice, or something is no whole number.
+
+    Example:
+        >>> import arena
+        >>> arena.Query({2, 0}, prices=[3, 1])
+        Query(buyers=(0, 2), prices=(3, 1))
+    """
 
     buyers: tuple[int, ...]
     prices: tuple[int, ...] | None
@@ -42,10 +55,24 @@ class Query:
 
 
 class Outcome:
-    """Who won what. Build one from `{buyer: items}` or from a collection of winners.
+    """Who won what in a round. It cannot be changed, and can be hashed.
 
-    It iterates over the winners by number. In `single-minded` no items are shown, so
-    `outcome[buyer]` is empty for all, and `buyer in outcome` says who won.
+    `outcome[buyer]` gives her items, sorted, and `buyer in outcome` says whether she won. It
+    iterates over the winners by number. In `single-minded` no items are shown, so
+    `outcome[buyer]` is empty for winners too. It compares equal to a dict, set or list that it
+    could have been built from.
+
+    Args:
+        shown: `{buyer: items}`, or a collection of winners.
+
+    Raises:
+        InputError: A winner is named twice, or a buyer or an item is no whole number.
+
+    Example:
+        >>> import arena
+        >>> outcome = arena.Outcome({2: [1, 0], 0: []})
+        >>> list(outcome), outcome[2], outcome[0]
+        ([2], (0, 1), ())
     """
 
     __slots__ = ("_taken",)
@@ -67,11 +94,17 @@ class Outcome:
 
     @property
     def winners(self) -> frozenset[int]:
-        # Filled in order of number: a set's own order can betray the order of insertion.
+        """The buyers who won something."""
+        # A set's order of iteration can depend on the order of insertion. The winners go in by
+        # number, so that it cannot give away the order in which they were served.
         return frozenset(self._taken)
 
     def items(self) -> ItemsView[int, tuple[int, ...]]:
-        """Each winner with her items, by number."""
+        """List who took what.
+
+        Returns:
+            Pairs of a winner and her sorted items, in order of the winners' numbers.
+        """
         return self._taken.items()
 
     def __getitem__(self, buyer: int) -> tuple[int, ...]:
@@ -89,7 +122,8 @@ class Outcome:
     def __eq__(self, other: object) -> bool:
         if isinstance(other, Outcome):
             return self._taken == other._taken
-        if isinstance(other, set | list):  # only what cannot be hashed, so hashes still agree
+        # Of other types, only unhashable ones may be equal, since equal values must hash alike.
+        if isinstance(other, set | list):
             return self._taken.keys() == set(other)
         if isinstance(other, dict):
             with suppress(Malformed):
@@ -117,7 +151,7 @@ OutcomeLike: TypeAlias = Outcome | Mapping[int, Iterable[int]] | Iterable[int]
 
 
 def trusted_outcome(taken: dict[int, tuple[int, ...]]) -> Outcome:
-    """An Outcome that owns `taken`, which is already sorted by buyer and by item."""
+    """Wrap `taken` without checking or copying it. It must be sorted by buyer and by item."""
     outcome = object.__new__(Outcome)
     object.__setattr__(outcome, "_taken", taken)
     return outcome
@@ -125,7 +159,22 @@ def trusted_outcome(taken: dict[int, tuple[int, ...]]) -> Outcome:
 
 @dataclass(frozen=True, slots=True, init=False)
 class World:
-    """A priority order, first in priority first, and each buyer's preference, by number."""
+    """All that is hidden from the learner. It cannot be changed, and can be hashed.
+
+    Args:
+        order: Every buyer once, the first in priority first.
+        preferences: Each buyer's preference, by her number. It is a tuple of integers: the items
+            that she wants, her ranking of the items, or in a game with prices her value for each.
+
+    Raises:
+        InputError: The order does not name each buyer once, or a buyer has no preference.
+
+    Example:
+        >>> import arena
+        >>> world = arena.World(order=[1, 0], preferences=[(0,), (0, 1)])
+        >>> arena.Game("additive", 2, 2).outcome(world, [0, 1])
+        Outcome({1: (0, 1)})
+    """
 
     order: tuple[int, ...]
     preferences: tuple[Preference, ...]
@@ -146,4 +195,9 @@ class World:
         object.__setattr__(self, "_place", tuple(place))
 
     def to_json(self) -> dict[str, Any]:
+        """Describe this world in plain values.
+
+        Returns:
+            The lists `order` and `preferences`, which `World(**keys)` takes back.
+        """
         return {"order": list(self.order), "preferences": [list(p) for p in self.preferences]}
