@@ -11,8 +11,8 @@ from arena.game.game import Game
 from arena.game.names import Names
 from arena.knowledge.cursor import Cursor, Shown
 from arena.knowledge.entropy import bits_left, can_count
-from arena.logs.facts.base import Wording
-from arena.logs.proofs import Proofs
+from arena.proofs.preferences.base import Wording
+from arena.proofs.proofs import Proofs
 from arena.referee.errors import Undecided
 from arena.referee.ledger import Hints, Ledger
 from arena.support.relations import rank_ranges

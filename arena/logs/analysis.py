@@ -14,16 +14,16 @@ from arena.game.game import rule_of
 from arena.game.values import World
 from arena.logs.choose_game import choose_game
 from arena.logs.contradiction import contradiction_in
-from arena.logs.facts.base import Wording
 from arena.logs.fewest_items import fewest_items
 from arena.logs.fitting.fit import Fit
 from arena.logs.fitting.search import best_fit, equal_fits
 from arena.logs.forecasts.polls import Poll, with_rivals
 from arena.logs.log import Log, Shown
-from arena.logs.proofs import Proofs
 from arena.logs.ranks.ranking import Placing, implied_ranks, ranking_rows
 from arena.logs.reading.possible_games import Reading
 from arena.logs.reading.read_log import read_log
+from arena.proofs.preferences.base import Wording
+from arena.proofs.proofs import Proofs
 from arena.support.errors import InputError, brief
 from arena.support.textfile import warn_of
 

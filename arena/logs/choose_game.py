@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import random
 
-from arena.logs.fitting.fit import Tally
+from arena.logs.fitting.fit import RoundTally
 from arena.logs.log import Log
 from arena.referee.ledger import Ledger
 from arena.referee.lies import Inconsistent
@@ -14,14 +14,14 @@ _TRIAL_ROUNDS = 400  # The games are compared on this many rounds.
 _SHUFFLED_TRIALS = 5
 
 
-def choose_game(log: Log) -> tuple[Tally, Ledger, Inconsistent | None]:
+def choose_game(log: Log) -> tuple[RoundTally, Ledger, Inconsistent | None]:
     """Take the first game that explains the whole log, or else the one that does clearly best.
 
     Returns:
         The log's rounds in that game, a ledger of the rounds before the first contradiction, and
         that contradiction if there is one.
     """
-    tallies = [Tally(game, log.distinct, log.weights) for game in log.games]
+    tallies = [RoundTally(game, log.distinct, log.weights) for game in log.games]
     attempts = {}
     for index, tally in enumerate(tallies):
         # A game with fewer copies than some round sold cannot explain the whole log.
@@ -34,7 +34,7 @@ def choose_game(log: Log) -> tuple[Tally, Ledger, Inconsistent | None]:
     return tallies[best], ledger, lie
 
 
-def _clearly_best(tallies: list[Tally]) -> int:
+def _clearly_best(tallies: list[RoundTally]) -> int:
     """Return the index of the first game that no other beats by more than 1 round in 20."""
     if len(tallies) == 1:
         return 0
@@ -44,7 +44,7 @@ def _clearly_best(tallies: list[Tally]) -> int:
     return next(index for index, missed in enumerate(misses) if missed <= min(misses) + slack)
 
 
-def _fewest_misses(tally: Tally, trial: range, slack: int) -> int:
+def _fewest_misses(tally: RoundTally, trial: range, slack: int) -> int:
     """Try the rounds in a few orders, since one wrong round met early shuts out many right ones."""
     fewest = len(tally.greedy(trial).dropped)
     if fewest > slack:
@@ -54,7 +54,7 @@ def _fewest_misses(tally: Tally, trial: range, slack: int) -> int:
     return fewest
 
 
-def _record_until_refuted(tally: Tally) -> tuple[Ledger, Inconsistent | None]:
+def _record_until_refuted(tally: RoundTally) -> tuple[Ledger, Inconsistent | None]:
     ledger = Ledger(tally.game)
     try:
         for query, outcome in tally.rounds:

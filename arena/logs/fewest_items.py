@@ -7,8 +7,8 @@ from time import monotonic
 
 from arena.game.limits import MAX_ITEMS
 from arena.game.values import World
-from arena.logs.facts.sets import Rivals
-from arena.logs.proofs import Proofs
+from arena.proofs.preferences.item_sets import ConflictFacts
+from arena.proofs.proofs import Proofs
 from arena.referee.errors import Impossible, Undecided
 from arena.referee.ledger import Ledger
 from arena.support.bitsets import members
@@ -23,17 +23,18 @@ def item_count(world: World) -> int:
 
 
 def fewest_items(ledger: Ledger, proofs: Proofs, seconds: float) -> tuple[World, int]:
-    """The world with the fewest items found in the time, and a count that no world is below."""
+    """Return the world with the fewest items found in the time, and a lower bound on the count."""
     from arena.referee.item_formula import Formula
 
     deadline, best = monotonic() + seconds, ledger.witness()
     rounds = [(query, outcome) for _, query, outcome in ledger.informative_rounds]
-    apart = _needing_their_own_items([facts for facts in proofs.facts if isinstance(facts, Rivals)])
+    conflicts = [facts for facts in proofs.facts if isinstance(facts, ConflictFacts)]
+    apart = _needing_their_own_items(conflicts)
     least = max(1, len(apart))
     pairs = sum(len(outcome) * (len(query.buyers) - len(outcome) + 1) for query, outcome in rounds)
-    while least < (count := item_count(best)) <= min(MAX_ITEMS, _MOST_LITERALS // (pairs + 1)):
-        if monotonic() > deadline:
-            break
+    most_items = min(MAX_ITEMS, _MOST_LITERALS // (pairs + 1))
+    while least < item_count(best) <= most_items and monotonic() <= deadline:
+        count = item_count(best)
         report(f"{count:,} items do, and no fewer than {least:,} can")
         formula = Formula(replace(ledger.game, items=count - 1, copies=ledger.game.max_copies))
         for item, buyers in enumerate(apart):
@@ -51,8 +52,12 @@ def fewest_items(ledger: Ledger, proofs: Proofs, seconds: float) -> tuple[World,
     return best, least
 
 
-def _needing_their_own_items(facts: list[Rivals]) -> list[list[int]]:
-    """Proved conflicts, and buyers, of which no two can share an item, as friends never do."""
+def _needing_their_own_items(facts: list[ConflictFacts]) -> list[list[int]]:
+    """Pick groups that each need an item of their own, so that their number is a lower bound.
+
+    A group is two proved rivals, who share an item, or one buyer, who wants at least one. Two
+    groups need different items if someone in one is a proved friend of someone in the other.
+    """
     groups = [[f.buyer, rival] for f in facts for rival in members(f.rivals) if rival < f.buyer]
     groups += [[f.buyer] for f in facts]
 

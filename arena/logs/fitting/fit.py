@@ -14,7 +14,7 @@ from arena.support.progress import report
 
 
 @dataclass(frozen=True)
-class Tally:
+class RoundTally:
     """Distinct rounds, and how often each occurs."""
 
     game: Game
@@ -57,7 +57,7 @@ class Fit:
     when that is needed. `cost` is the number of rounds dropped, counting repeats.
     """
 
-    def __init__(self, tally: Tally, dropped: frozenset[int], basis: Ledger | World) -> None:
+    def __init__(self, tally: RoundTally, dropped: frozenset[int], basis: Ledger | World) -> None:
         self.tally, self.dropped, self._basis = tally, dropped, basis
         self.cost = sum(tally.weights[index] for index in dropped)
 

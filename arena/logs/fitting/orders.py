@@ -1,7 +1,8 @@
 """The order with the fewest upsets: a minimum feedback arc set.
 
-Annealing finds orders. Every cycle of wins must lose one, so the lightest set that hits all the
-cycles known is a lower bound, and if it leaves no cycle it is the answer.
+Annealing finds good orders. Any order goes against at least one win in each cycle of wins, so the
+lightest set of wins that hits all the known cycles is a lower bound. If that set leaves no cycle,
+it is the answer.
 """
 
 from __future__ import annotations
@@ -13,7 +14,7 @@ from time import monotonic
 
 from arena.game.values import World
 from arena.logs.fitting.annealing import Annealer
-from arena.logs.fitting.fit import Fit, Tally
+from arena.logs.fitting.fit import Fit, RoundTally
 from arena.logs.fitting.hitting_sets import lightest_hitting_set
 from arena.support.bitsets import members
 from arena.support.progress import report
@@ -27,14 +28,16 @@ _DESCENTS = 4
 _MOST_NEW_CYCLES = 3_000
 
 
-def best_order(tally: Tally, seconds: float) -> tuple[Fit, int]:
-    """For contests: the best fit found in the time, and the fewest unexplained of any."""
+def best_order(tally: RoundTally, seconds: float) -> tuple[Fit, int]:
+    """For contests, return the best fit found in the time, and a lower bound on any fit's cost."""
     assert tally.pairs is not None
     wins = dict(zip(tally.pairs, tally.weights, strict=True))
-    margins = {(a, b): lead for (a, b), n in wins.items() if (lead := n - wins.get((b, a), 0)) > 0}
-    forced = (sum(tally.weights) - sum(margins.values())) // 2  # between pairs who beat each other
+    leads = {(a, b): count - wins.get((b, a), 0) for (a, b), count in wins.items()}
+    margins = {pair: lead for pair, lead in leads.items() if lead > 0}
+    # Where two have beaten each other, the smaller number of wins is unexplained in any order.
+    forced = (sum(tally.weights) - sum(margins.values())) // 2
     annealer = Annealer(tally.game.buyers, margins)
-    deadline = monotonic() + seconds  # from now, so that compiling costs none of it
+    deadline = monotonic() + seconds  # The clock starts here, after any compiling.
     annealer.cool(seconds / 5, _FIRST_SWEEPS)
 
     def tell(least: int) -> None:
@@ -58,14 +61,15 @@ def best_order(tally: Tally, seconds: float) -> tuple[Fit, int]:
     return Fit(tally, upsets, world), max(forced + least, min(tally.weights))
 
 
-def likely_upsets(tally: Tally, seconds: float) -> set[int]:
-    """With one item and rounds of any size, those that an order good for their pairs fails."""
+def likely_upsets(tally: RoundTally, seconds: float) -> set[int]:
+    """Guess which rounds of `single-item` to drop, by ordering their winner-loser pairs."""
     leads: dict[Arc, float] = defaultdict(float)
     for (query, outcome), weight in zip(tally.rounds, tally.weights, strict=True):
         losers = [buyer for buyer in query.buyers if buyer not in outcome]
         for winner in outcome:
             for loser in losers:
-                leads[winner, loser] += (share := weight / (len(outcome) * len(losers)))
+                share = weight / (len(outcome) * len(losers))
+                leads[winner, loser] += share
                 leads[loser, winner] -= share
     annealer = Annealer(tally.game.buyers, {arc: n for arc, n in leads.items() if n > 1e-9})
     annealer.cool(seconds, _FIRST_SWEEPS)
@@ -86,14 +90,14 @@ class _Cycles:
         self._bound = 0
 
     def tighten(self, deadline: float) -> tuple[int, list[int] | None]:
-        """A lower bound, and an order that meets it if one has turned up."""
+        """Find more cycles. Return the lower bound, and an order that meets it if there is one."""
         beats, beaten_by = [0] * len(self._order), [0] * len(self._order)
         for at, (winner, loser) in enumerate(self._arcs):
             if at not in self._hit:
                 beats[winner] |= 1 << loser
                 beaten_by[loser] |= 1 << winner
         found = 0
-        for at in self._upsets:  # every cycle has one of them
+        for at in self._upsets:  # Every cycle includes an upset of the first order.
             if found == _MOST_NEW_CYCLES or monotonic() > deadline:
                 break
             if at not in self._hit and (cycle := _cycle_through(self._arcs[at], beats, beaten_by)):

@@ -1,7 +1,8 @@
-"""Fits any game, by implicit hitting sets and by local search.
+"""Finds the best fit in any game, by implicit hitting sets and by local search.
 
-Every core must lose a round, so the lightest set that hits all cores known is a lower bound. If
-what it leaves is consistent it is the answer, and if not, that gives more cores.
+A core is a set of rounds that contradict each other, so any fit drops one round of each core. The
+lightest set of rounds that hits all the known cores is therefore a lower bound. If the rounds that
+it leaves are consistent it is the answer, and otherwise they give more cores.
 """
 
 from __future__ import annotations
@@ -12,19 +13,19 @@ from collections.abc import Iterator, Set
 from time import monotonic
 
 from arena.game.game import rule_of
-from arena.logs.fitting.fit import Fit, Tally
+from arena.logs.fitting.fit import Fit, RoundTally
 from arena.logs.fitting.hitting_sets import lightest_hitting_set
 from arena.referee.errors import Undecided
 from arena.referee.ledger import Checkpoint, Ledger
 from arena.support.progress import report
 
-_SOLVER_SHARE = 0.25  # of the time that is left, for one hitting set
+_SOLVER_SHARE = 0.25  # One hitting set may take this share of the time that is left.
 
 
-def best_fit(tally: Tally, seconds: float) -> tuple[Fit, int]:
-    """The best fit found in about this time, and the fewest unexplained that any could leave.
+def best_fit(tally: RoundTally, seconds: float) -> tuple[Fit, int]:
+    """Return the best fit found in about this time, and a lower bound on the cost of any fit.
 
-    One pass over the rounds is made however short the time.
+    One pass over the rounds is made, however short the time.
     """
     if tally.pairs is not None:
         from arena.logs.fitting.orders import best_order
@@ -50,19 +51,20 @@ def best_fit(tally: Tally, seconds: float) -> tuple[Fit, int]:
             found = _disjoint_cores(tally, [at for at in heaviest if at not in hit], deadline)
             cores += found
             best = better_without(hit.union(*found))
-            allowed = _SOLVER_SHARE * (deadline - (started := monotonic()))
+            started = monotonic()
+            allowed = _SOLVER_SHARE * (deadline - started)
             hit, bound = lightest_hitting_set(cores, tally.weights, allowed)
             least = max(least, bound)
             # Once the solver is out of its depth, the time is better spent on the fit itself.
             if least < best.cost and monotonic() - started > allowed / 4:
                 best = _improved(best, cores, rng, min(deadline, monotonic() + allowed))
     except Undecided:
-        pass  # what has been found stands, unproved
+        pass  # The fit found so far is still valid, though it is not proved to be the best.
     return best, least
 
 
 def equal_fits(best: Fit, seconds: float) -> Iterator[Fit]:
-    """Some other fits that are as good: each keeps a round that `best` drops."""
+    """Yield some other fits that are as good. Each keeps a round that `best` drops."""
     tally, deadline, seen = best.tally, monotonic() + seconds, {best.dropped}
     turn = sorted(tally.heaviest, key=best.dropped.__contains__)
     for rescued in sorted(best.dropped):
@@ -75,7 +77,7 @@ def equal_fits(best: Fit, seconds: float) -> Iterator[Fit]:
 
 
 def _improved(best: Fit, cores: list[list[int]], rng: random.Random, deadline: float) -> Fit:
-    """Forces in a round that is dropped, and lets those go that are in the most cores."""
+    """Search locally: force a dropped round in, and try last the rounds in the most cores."""
     tally, blame = best.tally, Counter(index for core in cores for index in core)
     while monotonic() < deadline:
         turn = sorted(
@@ -89,8 +91,8 @@ def _improved(best: Fit, cores: list[list[int]], rng: random.Random, deadline: f
     return best
 
 
-def _disjoint_cores(tally: Tally, turn: list[int], deadline: float) -> list[list[int]]:
-    """Takes out every core that it meets, whole: any of its rounds may be the false one."""
+def _disjoint_cores(tally: RoundTally, turn: list[int], deadline: float) -> list[list[int]]:
+    """Find cores that share no round, by reading the rounds and taking out each core whole."""
     ledger, cores = Ledger(tally.game), []
     kept: list[tuple[int, Checkpoint]] = []  # Each round in the ledger, and the state before it.
     waiting = turn[::-1]

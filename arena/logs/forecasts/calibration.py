@@ -19,7 +19,7 @@ import numpy as np
 from arena.beliefs.jit.compiled import Array
 from arena.game.game import Game, rule_of
 from arena.game.values import Outcome
-from arena.logs.fitting.fit import Tally
+from arena.logs.fitting.fit import RoundTally
 from arena.logs.fitting.search import best_fit
 from arena.logs.forecasts.disputes import lowered_whole
 from arena.logs.forecasts.polls import LikeliestOutcome, Poll, with_rivals
@@ -35,7 +35,7 @@ _CAUTION = 4.0  # the precision of the prior that keeps each coefficient near 0
 
 
 class Calibration:
-    def __init__(self, tally: Tally, seconds: float) -> None:
+    def __init__(self, tally: RoundTally, seconds: float) -> None:
         self._blind = blind = _blind(tally.game)
         wholes, parts = list[Trial](), list[Trial]()
         for verdict, truth in _trials(tally, seconds):
@@ -70,7 +70,7 @@ def _blind(game: Game) -> float:
     return 1 / (game.item_count + 1) if rule.one_item_each else 0.5**game.item_count
 
 
-def _trials(tally: Tally, seconds: float) -> Iterator[tuple[LikeliestOutcome, Outcome]]:
+def _trials(tally: RoundTally, seconds: float) -> Iterator[tuple[LikeliestOutcome, Outcome]]:
     """Forecasts of held-out rounds, each with what really happened."""
     total = sum(tally.weights)
     kinds = range(len(tally.rounds))
@@ -81,7 +81,7 @@ def _trials(tally: Tally, seconds: float) -> Iterator[tuple[LikeliestOutcome, Ou
         report(f"testing the fit on rounds that it has not seen, {fold + 1} of {folds}")
         unseen = Counter(held[fold::folds])
         left = [(at, n) for at in kinds if (n := tally.weights[at] - unseen[at])]
-        rest = Tally(tally.game, [tally.rounds[at] for at, _ in left], [n for _, n in left])
+        rest = RoundTally(tally.game, [tally.rounds[at] for at, _ in left], [n for _, n in left])
         fit = best_fit(rest, seconds / folds)[0] if left else rest.greedy(())
         poll = Poll(with_rivals(fit, seconds / folds / 4), fold)
         for at, count in unseen.items():

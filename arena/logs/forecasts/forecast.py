@@ -13,6 +13,7 @@ from arena.logs.amounts import decimals, in_units, one_amount
 from arena.logs.analysis import Analysis
 from arena.logs.forecasts.polls import LikeliestOutcome
 from arena.logs.reading.columns.cells import number_of, tidy
+from arena.proofs.certain_outcomes import certain_buyers
 from arena.support.errors import InputError, brief
 from arena.support.numbers import bounded
 
@@ -102,7 +103,7 @@ class Forecaster:
             ), set()
         if analysis.lie is not None:
             return analysis.calibration.applied(analysis.poll(seed).verdict(query)), set()
-        certain = analysis.proofs.certain(query)
+        certain = certain_buyers(analysis.proofs, query)
         if len(certain) == len(query.buyers):
             outcome = self._game.outcome(analysis.fit.world, query)
             return LikeliestOutcome(outcome, 1.0, dict.fromkeys(query.buyers, 1.0), 0), certain

@@ -1,7 +1,8 @@
-"""What a log proves of each buyer's preference, and what she may then take in a new round.
+"""What the rounds prove of a buyer's preference, and what she may then take in a new round.
 
-A buyer can stand behind everyone except those who are proved to be behind her, and no place asks
-less of her preference than that one. So what holds there holds in every world.
+The more buyers are ahead of her, the more preferences explain her rounds. She can stand behind
+everyone except those who are proved to be behind her. So whatever is true of all the preferences
+that fit in that last place is true in every world.
 """
 
 from __future__ import annotations
@@ -18,20 +19,22 @@ from arena.support.text import listed
 
 
 class Shelf(NamedTuple):
-    """What is known of the items when her turn comes, as sets."""
+    """What is known of the items when a buyer's turn comes."""
 
-    gone: int
-    doubtful: int
+    gone: int  # The items that are surely sold out, as bits.
+    doubtful: int  # Those that may be.
     prices: Sequence[int]
 
 
 class Wording(NamedTuple):
+    """What is needed to put facts into the user's words."""
+
     names: Names
-    open_top: bool = False  # whether the highest value is only our own choice
+    open_top: bool = False  # Whether arena chose the highest value, so that it is no real limit.
 
 
 class Facts(ABC):
-    """Of one buyer. `ahead` is everyone who may be ahead of her."""
+    """What is proved of one buyer's preference. `ahead` holds all who may be ahead of her."""
 
     def __init__(self, ledger: Ledger, buyer: int, ahead: int, wording: Wording) -> None:
         self.game, self.buyer = ledger.game, buyer
@@ -40,21 +43,23 @@ class Facts(ABC):
         self.read(ledger, ahead)
 
     @abstractmethod
-    def read(self, ledger: Ledger, ahead: int) -> None: ...
+    def read(self, ledger: Ledger, ahead: int) -> None:
+        """Work out the facts from the referee's evidence."""
 
     @abstractmethod
     def proved(self) -> dict[str, Any]:
-        """For JSON."""
+        """Return the facts as plain data, for JSON."""
 
     @abstractmethod
-    def words(self) -> str: ...
+    def words(self) -> str:
+        """Return the facts as a phrase, which is empty if there are none."""
 
     @abstractmethod
     def options(self, shelf: Shelf) -> tuple[int, int]:
-        """The items that she may take, and those that she must."""
+        """Return the items that she may take from this shelf and those that she must, as bits."""
 
     def fitted(self, world: World) -> list[Any]:
-        """Her preference in one world, for JSON."""
+        """Return her preference in one world as plain data, for JSON."""
         return [self.names.items[item] for item in world.preferences[self.buyer]]
 
     def fitted_words(self, world: World) -> str:
@@ -65,6 +70,7 @@ class Facts(ABC):
 
 
 def clauses(**parts: Sequence[str]) -> str:
+    """Turn `wants=["tea"], does_not_want=["jam"]` into "wants tea; does not want jam"."""
     return "; ".join(
         f"{verb.replace('_', ' ')} {listed(each, most=None)}"
         for verb, each in parts.items()

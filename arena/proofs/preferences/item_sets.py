@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from arena.game.values import World
-from arena.logs.facts.base import Facts, Shelf, clauses
+from arena.proofs.preferences.base import Facts, Shelf, clauses
 from arena.referee.evidence.bundles import Bundles
 from arena.referee.evidence.conflicts import Conflicts
 from arena.referee.evidence.wants import Wants
@@ -14,7 +14,9 @@ from arena.support.bitsets import mask_of, members
 from arena.support.text import listed
 
 
-class OneItem(Facts):
+class SingleItemFacts(Facts):
+    """Everyone wants the one item, so there is nothing to prove."""
+
     def read(self, ledger: Ledger, ahead: int) -> None:
         pass
 
@@ -31,8 +33,11 @@ class OneItem(Facts):
         return list(self.names.items)
 
 
-class Rivals(Facts):
-    """With copies, no single rival and no single friend is ever proved."""
+class ConflictFacts(Facts):
+    """Her proved `rivals`, who want one of her items, and her proved `friends`, who want none.
+
+    With several copies of each item, neither is ever proved of any one buyer.
+    """
 
     def read(self, ledger: Ledger, ahead: int) -> None:
         self.friends = self.rivals = 0
@@ -74,7 +79,9 @@ class Rivals(Facts):
         return [self.names.buyers[buyer] for buyer in members(buyers)]
 
 
-class WantedItems(Facts):
+class AdditiveFacts(Facts):
+    """The items that she is proved to want, and those that she is proved not to want."""
+
     def read(self, ledger: Ledger, ahead: int) -> None:
         evidence = ledger.evidence(Wants)
         missed = evidence.missed[self.buyer].items()
@@ -89,10 +96,9 @@ class WantedItems(Facts):
 
     def words(self) -> str:
         if self.wanted | self.spurned == self.everything:
-            return (
-                f"wants {listed(self.item_names(self.wanted), most=None) or 'nothing'}"
-                + ", and no more" * bool(self.wanted)
-            )
+            if not self.wanted:
+                return "wants nothing"
+            return f"wants {listed(self.item_names(self.wanted), most=None)}, and no more"
         return clauses(**self.proved())
 
     def options(self, shelf: Shelf) -> tuple[int, int]:
@@ -100,7 +106,9 @@ class WantedItems(Facts):
         return may, self.wanted & may & ~shelf.doubtful
 
 
-class Bundle(WantedItems):
+class BundleFacts(AdditiveFacts):
+    """A win shows her whole bundle. A loss shows an item of it if only that one can be to blame."""
+
     def read(self, ledger: Ledger, ahead: int) -> None:
         evidence = ledger.evidence(Bundles)
         self.wanted = mask_of(evidence.bundles[self.buyer])

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from arena.game.values import World
-from arena.logs.facts.base import Facts, Shelf
+from arena.proofs.preferences.base import Facts, Shelf
 from arena.referee.evidence.differences import NOTHING, Differences
 from arena.referee.evidence.value_bounds import ValueBounds
 from arena.referee.ledger import Ledger
@@ -16,7 +16,9 @@ def _label(name: str) -> str:
     return f"item {name}:" if name.isdigit() else f"{name}:"
 
 
-class Ranges(Facts):
+class ValueRangeFacts(Facts):
+    """The `lowest` and the `highest` that her value for each item can be, in price steps."""
+
     def read(self, ledger: Ledger, ahead: int) -> None:
         evidence = ledger.evidence(ValueBounds)
         items, top = range(self.game.item_count), self.game.value_count - 1
@@ -28,7 +30,7 @@ class Ranges(Facts):
         ]
 
     def _amount(self, steps: int) -> float:
-        """In the user's own unit. A float prints its ten digits or fewer exactly."""
+        """Convert steps to the user's unit. A float is exact here, with ten digits at most."""
         return float(self.names.price(steps)) if self.names.places else steps
 
     def _ranges(self) -> dict[str, tuple[Any, Any]]:
@@ -49,13 +51,18 @@ class Ranges(Facts):
         return {"values": {name: list(ends) for name, ends in self._ranges().items()}}
 
     def words(self) -> str:
-        places = self.names.places
-        return ", ".join(
-            f"{_label(name)} {low:.{places}f}"
-            + (" or more" if high is None else f" to {high:.{places}f}" * (high != low))
-            for name, (low, high) in self._ranges().items()
-            if low or not (high is None or high == self._amount(self.game.value_count - 1))
-        )
+        places, top = self.names.places, self._amount(self.game.value_count - 1)
+        parts = []
+        for name, (low, high) in self._ranges().items():
+            if low == 0 and high in (None, top):
+                continue  # Nothing is known of this value.
+            part = f"{_label(name)} {low:.{places}f}"
+            if high is None:
+                part += " or more"
+            elif high != low:
+                part += f" to {high:.{places}f}"
+            parts.append(part)
+        return ", ".join(parts)
 
     def options(self, shelf: Shelf) -> tuple[int, int]:
         may, must = (
@@ -72,8 +79,11 @@ class Ranges(Facts):
         return ", ".join(f"{_label(name)} {value:.{self.names.places}f}" for name, value in values)
 
 
-class Margins(Ranges):
-    """`floors[a, b]` is the least that value[a] - value[b] can be. The last is taking nothing."""
+class ValueGapFacts(ValueRangeFacts):
+    """For a buyer who takes one item: `floors[a, b]` is the least that value[a] - value[b] can be.
+
+    The last row and column stand for taking nothing, whose value is 0.
+    """
 
     def read(self, ledger: Ledger, ahead: int) -> None:
         import numpy as np
@@ -87,12 +97,17 @@ class Margins(Ranges):
             if not ahead >> taker & 1:
                 floors[choice, other] = max(floors[choice, other], gap)
         choices = {NOTHING, *(choice for choice, _, _ in evidence.gaps[self.buyer])}
-        for capped in (False, True):
-            if capped:
-                self._open = np.isinf(floors[NOTHING])
-                floors[NOTHING] = np.maximum(floors[NOTHING], 1 - self.game.value_count)
+
+        def add_what_follows() -> None:
+            """Floyd and Warshall's method. Only a choice that she made can lie on a path."""
             for between in sorted(choices):
-                floors = np.maximum(floors, floors[:, [between]] + floors[[between]])
+                np.maximum(floors, floors[:, [between]] + floors[[between]], out=floors)
+
+        add_what_follows()
+        # Note which values her choices leave unbounded, before the game's own limit is applied.
+        self._open = np.isinf(floors[NOTHING])
+        floors[NOTHING] = np.maximum(floors[NOTHING], 1 - self.game.value_count)
+        add_what_follows()
         self.floors = floors
         self.lowest = [int(floor) for floor in floors[:NOTHING, NOTHING]]
         self.highest = [-int(floor) for floor in floors[NOTHING, :NOTHING]]

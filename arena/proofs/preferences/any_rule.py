@@ -1,4 +1,4 @@
-"""Any rule: the listed preferences that she may still have."""
+"""Facts under a user's own rule: the list of the preferences that a buyer may still have."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ from itertools import combinations
 from typing import Any
 
 from arena.game.values import World
-from arena.logs.facts.base import Facts, Shelf
+from arena.proofs.preferences.base import Facts, Shelf
 from arena.referee.evidence.listed import ListedPreferences
 from arena.referee.ledger import Ledger
 from arena.support.bitsets import mask_of, members
@@ -16,13 +16,13 @@ _MOST_CHOICES = 200_000
 _MOST_NAMED, _MOST_IN_JSON = 3, 100
 
 
-class Candidates(Facts):
+class AnyRuleFacts(Facts):
     def read(self, ledger: Ledger, ahead: int) -> None:
         evidence = ledger.evidence(ListedPreferences)
         table = evidence.table
         numbers = table.numbers(evidence.fitting(self.buyer, ahead))
         self._left = [table.preferences[number] for number in numbers]
-        self._of = len(table.preferences)
+        self._total = len(table.preferences)
 
     def proved(self) -> dict[str, Any]:
         few = len(self._left) <= _MOST_IN_JSON
@@ -31,8 +31,8 @@ class Candidates(Facts):
     def words(self) -> str:
         if len(self._left) <= _MOST_NAMED:
             return f"has the preference {listed(map(str, self._left), 'or')}"
-        is_news = len(self._left) < self._of
-        return f"has one of {len(self._left):,} preferences, of {self._of:,}" if is_news else ""
+        is_news = len(self._left) < self._total
+        return f"has one of {len(self._left):,} preferences, of {self._total:,}" if is_news else ""
 
     def options(self, shelf: Shelf) -> tuple[int, int]:
         gone, doubtful = members(shelf.gone), members(shelf.doubtful & ~shelf.gone)

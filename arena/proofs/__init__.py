@@ -1,0 +1,1 @@
+"""What holds in every world that explains some rounds: priorities, preferences and outcomes."""
