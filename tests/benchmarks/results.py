@@ -1,4 +1,4 @@
-"""The tables of docs/results.md, and the targets for the strongest players"""
+"""The tables of docs/background/results.md, and the targets for the strongest players"""
 
 import json
 

@@ -12,6 +12,7 @@ from arena.plugins.discovery import find_plugin
 from arena.plugins.plugin import ROLES
 from arena.plugins.specs import installed
 
+MODULES = ("arena", "arena.beliefs", "arena.testing")
 NOT_BUILT_BY_USERS = {"Check", "Explanation", "Match", "Rehearsal", "Result", "Tournament"}
 NOT_BUILT_BY_USERS |= {"Inconsistent", "RehearsalOver", "Undecided"}
 
@@ -28,7 +29,7 @@ def parameters(function):
 
 def python_names():
     found = {}
-    for module in map(import_module, ("arena", "arena.beliefs", "arena.testing")):
+    for module in map(import_module, MODULES):
         for name in module.__all__:
             value, path = getattr(module, name), f"{module.__name__}.{name}"
             found[path] = parameters(value) if inspect.isfunction(value) else []

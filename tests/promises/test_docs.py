@@ -6,10 +6,11 @@ import pytest
 from tests.helpers import ROOT, cli, write
 from tests.promises.pages import BLOCK, commands, without_times
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.slow
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
 def test_each_example_runs_and_prints_what_the_page_shows(page):
     text = page.read_text("utf-8")
     if "exec:node" in text and "```javascript" in text and not shutil.which("node"):
@@ -27,6 +28,13 @@ def test_each_example_runs_and_prints_what_the_page_shows(page):
                 assert without_times(printed) == without_times(shown)
     for line in re.findall(r"\| `arena (match [a-z][^`]+)` \|", text):
         assert cli(line).code == 0
-    for target, anchor in re.findall(r"\]\(([\w/.]+)#?([\w-]*)\)", BLOCK.sub("", text)):
-        headings = re.findall(r"^#+ (.+)", (page.parent / target).read_text("utf-8"), re.MULTILINE)
-        assert not anchor or anchor in [heading.lower().replace(" ", "-") for heading in headings]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
+def test_each_link_leads_somewhere(page):
+    text = page.read_text("utf-8")
+    for target, anchor in re.findall(r"\]\(([\w/.-]*)#?([\w-]*)\)", BLOCK.sub("", text)):
+        linked = page.parent / target if target else page
+        headings = re.findall(r"^#+ (.+)", linked.read_text("utf-8"), re.MULTILINE)
+        anchors = [re.sub(r"[^\w -]", "", name.lower()).replace(" ", "-") for name in headings]
+        assert not anchor or anchor in anchors, f"{target}#{anchor}"

@@ -1,11 +1,12 @@
 """What has been released keeps working. The fixtures here are added to, and never changed."""
 
 import json
+import pickle
 import shutil
 
 import pytest
 
-from arena import Game, World
+from arena import Game, Outcome, Query, World, play
 from tests.helpers import FIXTURES, cli, write
 from tests.promises import surface
 from tests.worlds.test_worlds import load
@@ -49,6 +50,21 @@ def test_json_keys_only_grow(line, pinned):
     shutil.copytree(RELEASED, ".", dirs_exist_ok=True)
     write("log.csv", "round,buyer,won\n1,a,1\n1,b,0\n2,a,0\n2,b,1\n")
     assert set(pinned.split()) <= key_paths(cli(f"{line} --json").json)
+
+
+def test_pickled_values_still_load():
+    values = pickle.loads((RELEASED / "values.pickle").read_bytes())
+    assert values == {
+        "game": Game("unit-demand-prices", 3, 2, (2, 1), 9),
+        "open game": Game("single-minded", 4),
+        "query": Query([0, 2], [1, 3]),
+        "outcome": Outcome({0: [1], 2: [0]}),
+        "winners": Outcome([1, 3]),
+        "world": World([2, 0, 1], [[3, 9], [7, 7], [0, 4]]),
+        "result": play("levels", "merge-sort", Game("single-item", 4)),
+    }
+    assert values["result"].to_json()["mistakes"] == 4
+    assert values["game"].outcome(values["world"], values["query"]) == {0: [0], 2: [1]}
 
 
 def test_a_transcript_of_version_1_opens():

@@ -1,1 +1,1 @@
-"""Plugins that play in a child process: both sides of the protocol in docs/protocol.md."""
+"""Plugins that play in a child process: both sides of docs/reference/protocol.md."""
