@@ -17,7 +17,17 @@ MOST_PRICED_WORLDS, MOST_PRICED_ANSWERS = 10_000, 1_600_000
 
 
 def count_worlds(game: Game) -> int:
-    """Orders times preferences. With items left open, any k + 1 buyers may share an item or not."""
+    """Counts the worlds of a game before the first round.
+
+    If the number of items is left open, a world says which groups of buyers want an item that has
+    one copy too few for them.
+
+    Args:
+        game: The game in question.
+
+    Returns:
+        The number of orders, times the number of ways to give each buyer a preference.
+    """
     if game.items is None:
         profiles = 1 << math.comb(game.buyers, game.max_copies + 1)
     else:
@@ -35,23 +45,41 @@ def log2_worlds(game: Game) -> float:
 
 
 def count_queries(game: Game) -> int:
+    """The number of sets of buyers, times the number of lists of prices."""
     return int(((1 << game.buyers) - 1) * game.value_count**game.item_count)
 
 
 def too_large_to_list(game: Game) -> str | None:
-    """Why this game's worlds cannot all be listed, and what would fit; or None."""
+    """Says whether `AllWorlds` can list the worlds of a game.
+
+    Args:
+        game: The game in question.
+
+    Returns:
+        None if it can. Otherwise the reason and a size that would fit, which a plugin's
+        `declines` can return.
+    """
     return refusal(game, _can_list, f"at most {MOST_WORLDS_LISTED:,} can be listed")
 
 
 def too_large_to_solve(game: Game) -> str | None:
-    """Why this game's exact value is out of reach, and what would fit; or None."""
+    """Says whether `ExactPlay` can solve a game.
+
+    Args:
+        game: The game in question.
+
+    Returns:
+        None if it can. Otherwise the reason and a size that would fit, which a plugin's
+        `declines` can return.
+    """
     return refusal(game, _can_solve, "too many for an exact search of all its queries")
 
 
 def _can_list(game: Game) -> bool:
     if log2_worlds(game) > math.log2(MOST_WORLDS_LISTED):
         return False
-    rule = rule_of(game)  # an answer is coded in one word, with a digit for each buyer's takings
+    # An answer must fit in one integer, with a digit for what each buyer takes.
+    rule = rule_of(game)
     return rule.winners_only or int((rule.count_takings(game) + 2) ** game.buyers) < 2**40
 
 
@@ -59,7 +87,7 @@ def _can_solve(game: Game) -> bool:
     if not _can_list(game):
         return False
     worlds = count_worlds(game)
-    if game.priced:  # prices multiply the queries, and the positions far more
+    if game.priced:  # Prices multiply the queries, and so the positions to search.
         return worlds <= MOST_PRICED_WORLDS and worlds * count_queries(game) <= MOST_PRICED_ANSWERS
     return worlds <= MOST_WORLDS_SOLVED
 

@@ -84,17 +84,29 @@ class Sizes(Protocol):
     """What a rule reads of a Game."""
 
     @property
-    def buyers(self) -> int: ...
+    def buyers(self) -> int:
+        """The number of buyers."""
+
     @property
-    def items(self) -> int | None: ...
+    def items(self) -> int | None:
+        """The number of items, or None if it is left open."""
+
     @property
-    def item_count(self) -> int: ...
+    def item_count(self) -> int:
+        """The number of items, or 0 if it is left open."""
+
     @property
-    def value_count(self) -> int: ...
+    def value_count(self) -> int:
+        """The number of values that a buyer may give an item."""
+
     @property
-    def max_value(self) -> int | None: ...
+    def max_value(self) -> int | None:
+        """The highest value, or None in a game without prices."""
+
     @property
-    def opt_out(self) -> bool: ...
+    def opt_out(self) -> bool:
+        """Whether a buyer may rank only some of the items."""
+
     def __hash__(self) -> int: ...
 
 

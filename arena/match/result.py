@@ -128,6 +128,7 @@ class MistakeCurve:
         self._points: list[tuple[int, int]] = []
 
     def add(self, round_number: int) -> None:
+        """Counts a mistake in this round."""
         self.count += 1
         self.last_round = round_number
         if self.count % self._stride == 0:

@@ -68,6 +68,7 @@ def notebook(monkeypatch):
     manager.shutdown_kernel(now=True)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")  # Jupyter's own
 def test_a_learner_in_a_notebook_ranks_as_it_does_in_a_file(notebook):
     notebook(LEARNER)
@@ -98,6 +99,7 @@ def test_a_forfeit_is_never_a_score(capsys):
     assert not Path(".arena").exists()
 
 
+@pytest.mark.slow
 def test_a_store_never_serves_a_class_the_result_of_what_it_was():
     def worst(at):
         class Mine(arena.Learner):

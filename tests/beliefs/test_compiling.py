@@ -68,6 +68,7 @@ def saved():
     return [file for file in Path("cache").rglob("*") if file.is_file()]
 
 
+@pytest.mark.slow
 def test_an_edit_to_any_compiled_source_compiles_anew(copy):
     assert [python(CALL), python(CALL)] == ["22 compiled", "22 loaded"]
     inner = Path("arena/beliefs/inner.py")
@@ -103,6 +104,7 @@ def test_the_installed_numba_needs_no_fallback():
     assert internals_are_as_expected()
 
 
+@pytest.mark.slow
 def test_a_damaged_cache_plays_and_heals(copy):
     python(CALL)
     for damage in (lambda whole: whole[:100], lambda whole: whole[:999] + b"?" * 50 + whole[1049:]):
@@ -119,6 +121,7 @@ def test_a_cache_that_cannot_be_saved_plays(copy):
     assert not saved()
 
 
+@pytest.mark.slow
 @posix_only
 @pytest.mark.parametrize("callback", ["_object_compiled_hook", "_object_getbuffer_hook"])
 def test_ctrl_c_inside_a_callback_of_llvm_arrives_and_spoils_nothing(copy, callback):
@@ -143,6 +146,7 @@ def test_ctrl_c_inside_a_callback_of_llvm_arrives_and_spoils_nothing(copy, callb
     assert python(script) == "interrupted 22 default_int_handler"
 
 
+@pytest.mark.slow
 @posix_only
 def test_ctrl_c_does_not_wait_for_the_compile_to_end(copy):
     script = """if True:
@@ -160,6 +164,7 @@ def test_ctrl_c_does_not_wait_for_the_compile_to_end(copy):
     assert not saved()
 
 
+@pytest.mark.slow
 @posix_only
 def test_ctrl_c_while_a_kernel_runs_arrives_as_itself():
     write(
@@ -193,6 +198,7 @@ def test_an_empty_cache_is_known_without_loading_numba():
     assert python(script + "print(done(), 'numba' in sys.modules)") == "False False"
 
 
+@pytest.mark.slow
 def test_after_warming_up_no_player_needs_another_kernel(monkeypatch):
     warm_up()
     assert is_compiled()

@@ -42,6 +42,7 @@ def tiny(data, name):
     return game, random.Random(data.draw(st.integers(0, 999)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SHOWN)
 @given(data=st.data())
 def test_counts_and_majorities_equal_brute_force(name, data):
@@ -117,6 +118,7 @@ def test_orders_are_counted_under_what_is_presumed(name, data):
         assert counted.count() == len(alive) and world.order in [order for order, _ in alive]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "game",
     [

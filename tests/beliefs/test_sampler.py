@@ -41,6 +41,7 @@ def prior(game, wishes):
     return 1 / math.comb(game.buyers * game.items, sum(map(len, wishes)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("game", TINY, ids=str)
 @pytest.mark.parametrize("seen", [0, 1, 3])
 def test_frequencies_match_the_stated_prior(game, seen):

@@ -125,6 +125,7 @@ def on_terminal(line, **environment):
     return screen.decode()
 
 
+@pytest.mark.slow
 def test_the_live_view_cuts_no_name_that_fits_in_80_columns():
     from rich.text import Text
 

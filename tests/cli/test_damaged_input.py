@@ -69,6 +69,7 @@ def read(path):
     return file.scenario(file.games[0], Request())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", FILES)
 @settings(max_examples=5 * settings.default.max_examples)
 @given(data=st.data())
@@ -123,6 +124,7 @@ class Recording:
         self.lines = iter(())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("role", ANSWERS)
 @settings(max_examples=10 * settings.default.max_examples)
 @given(data=st.data())

@@ -35,6 +35,7 @@ def new_game(old="", new=""):
     return write("duo.py", text.replace(old, new))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "game",
     [Game(TopTwo, 3, 3), Game(EitherBundle, 3, 2, (2, 1)), Game(Budget, 2, 2, 1, 2)],
@@ -63,6 +64,7 @@ def test_a_game_is_a_value_and_follows_what_its_rule_reads():
     assert arena.play("consistent", "random", Game(TopSome, 3, 3), rounds=30).verdict == "ok"
 
 
+@pytest.mark.slow
 def test_a_plugin_plays_it_only_if_it_says_so():
     new_game()
     for games, plays in (("arena.GAMES", False), ("arena.ANY_GAME", True), ("('duo',)", True)):
@@ -73,6 +75,7 @@ def test_a_plugin_plays_it_only_if_it_says_so():
     assert cli("check mine.py --game duo.py").code == 0
 
 
+@pytest.mark.slow
 def test_a_transcript_or_a_world_never_runs_code_by_itself():
     new_game("from arena", "open('ran', 'w').close()\nfrom arena")
     played = cli("match consistent random --game duo.py --rounds 20 --transcript t --json")
@@ -94,6 +97,7 @@ def test_a_transcript_or_a_world_never_runs_code_by_itself():
     assert "another version of the rule" in cli("verify t --game duo.py").err
 
 
+@pytest.mark.slow
 def test_an_edited_rule_is_never_served_an_old_result():
     def played(most):
         new_game("[:2]", f"[:{most}]")
@@ -108,6 +112,7 @@ def test_an_edited_rule_is_never_served_an_old_result():
     assert cli("report").code == 0 and "duo, 3 buyers" in Path("report.html").read_text("utf-8")
 
 
+@pytest.mark.slow
 def test_stress_finds_a_false_bound_in_it_and_prints_a_command_that_works():
     new_game()
     text = PLAYER.format(games="arena.ANY_GAME", wish="wish")
@@ -145,6 +150,7 @@ def test_the_checks_of_a_rule_are_offered_to_pytest():
         arena.testing.check_plugin(f"{RULES}:SecondBest")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "line",
     ["match guess random", "match mine.py random", "tournament --learner guess --adversary random"],
@@ -186,6 +192,7 @@ def test_a_rule_that_cannot_be_loaded_gets_one_line(old, new, words):
     assert cli("match guess random --game", RULES).refused("several rules")
 
 
+@pytest.mark.slow
 def test_an_installed_game_goes_by_its_name_and_a_broken_one_spoils_nothing():
     write("site/own-1.dist-info/METADATA", "Metadata-Version: 2.1\nName: own\nVersion: 1")
     write("site/own-1.dist-info/entry_points.txt", "[arena.games]\nduo = duo:Duo\nlost = none:A")

@@ -55,6 +55,7 @@ def honest_match(game, seed, length):
     return rounds
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("game", TINY, ids=str)
 def test_bits_left_and_open_agree_with_brute_force(game):
     for seed in range(12):

@@ -28,6 +28,7 @@ def transcript_of(game, rounds):
     return write_transcript("t.jsonl", game, lines)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("game", SMALL, ids=str)
 @settings(max_examples=12)
 @given(seed=st.integers(0, 2**32))
@@ -60,6 +61,7 @@ def test_what_is_called_proved_or_certain_holds_in_every_world(game, seed):
         assert {b for b, (may, must) in options.items() if may == must} <= settled
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("game", SMALL, ids=str)
 @settings(max_examples=6)
 @given(seed=st.integers(0, 2**32))
@@ -211,6 +213,7 @@ def test_the_hyenas(shared):
     assert (len(found["unexplained"]), found["fewest_proved"]) == (28, True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("file", "copies"), [("dimacs/games120.col", 1), ("preflib/00009-00000001.soc", 15)]
 )

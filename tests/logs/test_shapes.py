@@ -307,6 +307,7 @@ def test_dates_that_leave_no_doubt_sort_as_dates(dates):
     assert done.json["contradiction"]["core"] == [first.strip('"'), second.strip('"')]
 
 
+@pytest.mark.slow
 def test_the_public_logs_are_read_as_saved(shared):
     lines = (shared / "data/sources.tsv").read_text("utf-8").splitlines()
     logs = [line.split("\t") for line in lines if line.startswith("logs/")]

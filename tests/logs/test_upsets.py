@@ -47,6 +47,7 @@ def test_the_odds_between_two_are_the_models_own(wins, losses):
     assert chance(found, "a", "b") == pytest.approx(exact, abs=0.02)
 
 
+@pytest.mark.slow
 def test_the_model_recovers_the_world_that_made_the_contests():
     rows = contests_with_upsets(random.Random(1), 30, 3_000, depth=4, luck=0.1)
     found = arena.explain(rows[:2_000])
@@ -98,6 +99,7 @@ def test_what_an_equal_fit_reverses_is_neither_proved_nor_certain(text):
         assert not buyer["certain"] and buyer["share"] == pytest.approx(0.5, abs=0.1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("game", [Game("single-minded", 12), Game("unit-demand", 10, 4)], ids=str)
 def test_shares_allow_for_corrupted_rounds(game):
     logged, later = noisy_rounds(game, 0, (300, 1_000), (2, 6))
@@ -219,6 +221,7 @@ main()
 """
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="sends SIGINT")
 def test_ctrl_c_ends_the_command_while_the_solver_runs():
     log = write_contests(contests_with_upsets(random.Random(0), 150, 4_000, depth=0.5, luck=0.5))
@@ -233,6 +236,7 @@ def test_ctrl_c_ends_the_command_while_the_solver_runs():
     assert (process.returncode, out) == (130, b"") and b"Traceback" not in err
 
 
+@pytest.mark.slow
 def test_tennis_is_led_by_its_champions_and_not_by_single_wins(shared):
     found = arena.explain(shared / "data/logs/atp_matches_2019.csv")
     leaders = {row["name"].split()[-1] for row in found.ranking[:3]}

@@ -40,6 +40,7 @@ def interrupted(line, ready):
     return process.returncode
 
 
+@pytest.mark.slow
 @posix
 def test_ctrl_c_inside_the_sat_solver_is_no_result():
     write("hard.py", HARD_FOR_SAT)
@@ -47,6 +48,7 @@ def test_ctrl_c_inside_the_sat_solver_is_no_result():
     assert cli("leaderboard").refused("no results")
 
 
+@pytest.mark.slow
 @posix
 @pytest.mark.parametrize(
     "body",
@@ -80,6 +82,7 @@ def test_a_mishap_behind_an_error_is_raised_and_is_no_verdict(role, move, cause)
         arena.play(**players, game=Game("single-item", 3))
 
 
+@pytest.mark.slow
 @posix
 @pytest.mark.parametrize("how", ["match {} random", "match {} random --in-process", "tournament"])
 def test_running_out_of_memory_under_a_cap_is_one_line_and_no_result(how, monkeypatch):
@@ -116,6 +119,7 @@ def test_a_quoted_path_in_a_windows_command_loses_its_quotes():
     assert command_words(command, windows=True) == words
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="children are forked only on Linux")
 def test_forked_children_start_clean_and_keep_their_limits():
     body = "open('seen', 'a').write(f'{os.getppid()} {len(sys.modules[\"os\"].marks)}\\n')"

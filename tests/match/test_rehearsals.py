@@ -64,6 +64,7 @@ match.reveal({1})
     assert len(Path("t").read_text("utf-8").splitlines()) == 3
 
 
+@pytest.mark.slow
 @both_ways
 def test_a_fault_on_either_side_ends_only_the_rehearsal(how):
     result = play(
@@ -122,6 +123,7 @@ match.reveal({0})
     assert len(set(seeds)) == 41
 
 
+@pytest.mark.slow
 def test_endless_rehearsing_forfeits_on_time():
     result = play("while True: match.rehearse().close()", "--timeout 0.2", code=1)
     assert result["verdict"] == "adversary-fault" and "out of time" in result["message"]

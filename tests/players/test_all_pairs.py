@@ -34,6 +34,7 @@ PAIRS = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("learner", "adversary"), PAIRS)
 def test_mistakes_lie_between_the_two_promises(learner, adversary):
     players = LEARNERS[learner], ADVERSARIES[adversary]

@@ -42,6 +42,7 @@ def shuffled(name, by_its_coins=False):
     return Shuffled
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("learner", "game"),
     [
@@ -96,6 +97,7 @@ def test_a_tie_break_that_is_drawn_anew_for_each_match_is_no_defence(adversary, 
     )
 
 
+@pytest.mark.slow
 @settings(max_examples=8)
 @pytest.mark.parametrize("name", arena.GAMES)
 @given(data=st.data())
@@ -114,6 +116,7 @@ def test_it_plays_the_same_with_either_side_in_a_child_and_when_cut_short():
     assert child == here and short[:6] == here[:6]
 
 
+@pytest.mark.slow
 def test_a_crash_that_it_meets_in_rehearsal_is_repeated_in_the_match():
     body = "    def predict(self, query): return {query.buyers[0] // (query.buyers != (1, 3))}\n"
     write("mine.py", f"import arena\nclass Mine(arena.Learner):\n{body}")

@@ -46,6 +46,7 @@ def _no_child_outlives_its_match():
     assert set(psutil.Process().children(recursive=True)) <= before
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("body", "words"),
     [
@@ -82,6 +83,7 @@ def test_a_failure_in_observe_is_told_alike_in_a_child_and_in_process(last_round
     assert apart.json["message"].startswith(f"in round {last_round}, in observe")
 
 
+@pytest.mark.slow
 def test_an_endless_loop_forfeits_on_time():
     run = cli("match --json --timeout 1", learner("while True: pass"), "merge-sort")
     assert "ran out of time (1 s for a move)" in run.json["message"]
@@ -92,6 +94,7 @@ def test_an_endless_loop_forfeits_on_time():
     )
 
 
+@pytest.mark.slow
 def test_start_up_has_a_time_limit_of_its_own():
     slow = learner(top="time.sleep(2.5)")
     assert cli("match --timeout 2 -n 4", slow, "merge-sort").code == 0
@@ -100,6 +103,7 @@ def test_start_up_has_a_time_limit_of_its_own():
     assert "at start-up the learner ran out of time (1 s to start)" in run.json["message"]
 
 
+@pytest.mark.slow
 def test_stray_prints_and_a_flood_change_nothing():
     quiet = cli("match --json", learner(), "merge-sort")
     noise = "print('{}'); os.write(1, b'{}\\n'); sys.stderr.write('x' * 20_000_000)"
@@ -109,6 +113,7 @@ def test_stray_prints_and_a_flood_change_nothing():
     assert cli("match --json --in-process", learner("print(1)"), "merge-sort").json == quiet.json
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("lines", "words"),
     [
@@ -140,6 +145,7 @@ def test_an_adversary_forfeits_alike_in_a_child_and_in_process(lines, words):
     assert Path("child").read_bytes() == Path("here").read_bytes()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("game", arena.GAMES)
 def test_the_transcript_is_the_same_in_a_child_and_in_process(game):
     players = "arena_learners.guess:Guess arena_adversaries.random_queries:RandomQueries"
@@ -174,6 +180,7 @@ def test_what_a_plugin_is_handed_stays_as_it_was():
     assert cli("match", file, "random", "--rounds", 5).code == 0
 
 
+@pytest.mark.slow
 def test_files_modules_and_options():
     write("helper.py", "LAST = -1")
     write(
@@ -194,6 +201,7 @@ def test_files_modules_and_options():
         assert run.json["world"]["order"] == [0, 1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("text", "spec", "words"),
     [
@@ -222,6 +230,7 @@ def test_a_plugin_that_cannot_be_loaded_gets_one_line(text, spec, words):
     assert cli("match", spec, "random").refused(words)
 
 
+@pytest.mark.slow
 def test_broken_entry_points_show_in_the_list_and_spoil_nothing():
     write("site/bad-1.dist-info/METADATA", "Metadata-Version: 2.1\nName: bad\nVersion: 1")
     points = "good = mine:Mine\nmissing = none:A\ndies = dies:A\nlevels = dies:A"
@@ -276,6 +285,7 @@ def test_what_a_child_started_ends_with_the_match():
     assert eventually(lambda: all(map(is_gone, Path("pids").read_text("utf-8").split())))
 
 
+@pytest.mark.slow
 @posix
 @pytest.mark.parametrize(("blow", "code"), [(signal.SIGINT, 130), (9, -9)])
 def test_no_child_outlives_an_arena_that_is_interrupted_or_killed(blow, code):

@@ -43,6 +43,7 @@ def key_paths(value, path=""):
     return set()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("line", "pinned"), json.loads((RELEASED / "json-keys.json").read_text("utf-8")).items()
 )

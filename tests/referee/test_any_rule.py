@@ -50,6 +50,7 @@ TINY = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("rule", "buyers", "items", "top"), TINY)
 @given(data=st.data())
 def test_the_referee_and_the_counts_agree_with_brute_force(rule, buyers, items, top, data):
@@ -95,6 +96,7 @@ def as_a_users_rule(game):
     return Game(Plain, game.buyers, game.items, game.copies, game.max_value)
 
 
+@pytest.mark.slow
 @settings(max_examples=15)
 @pytest.mark.parametrize("name", [name for name in arena.GAMES if name != "single-minded"])
 @given(data=st.data())

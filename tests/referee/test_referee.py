@@ -68,6 +68,7 @@ def random_outcome(game, buyers, prices, alive, rng):
     return tuple((buyer, rng.choice(oracle.subsets(range(game.items), 1))) for buyer in winners)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("game", TINY, ids=str)
 @given(seed=st.integers(0, 2**32))
 def test_agrees_with_brute_force_on_honest_and_lying_rounds(game, seed):

@@ -63,6 +63,7 @@ def last_line(run):
     return line
 
 
+@pytest.mark.slow
 def test_it_gives_the_same_results_and_survives_the_loss_of_a_worker(dask):
     write("g.col", "p edge 6 0")
     write(
@@ -88,6 +89,7 @@ def test_it_gives_the_same_results_and_survives_the_loss_of_a_worker(dask):
     assert (process.returncode, out) == (0, shell(line).out), err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("on_workers", "words"),
     [
@@ -104,6 +106,7 @@ def test_a_worker_without_this_arena_ends_the_run(dask, on_workers, words):
     assert words in last_line(shell(f"{SMALL} --cluster {dask.address}"))
 
 
+@pytest.mark.slow
 def test_a_scheduler_of_another_version_is_refused(dask):
     older = "lambda names, real=v.get_package_info: real(names) | {'distributed': '2020.12.0'}"
     dask.start(0, on_scheduler=f"import distributed.versions as v; v.get_package_info = {older}")
@@ -111,6 +114,7 @@ def test_a_scheduler_of_another_version_is_refused(dask):
     assert "the scheduler" in line and "Dask 2020.12.0" in line
 
 
+@pytest.mark.slow
 def test_a_scheduler_that_is_lost_ends_the_run_and_costs_no_result(dask):
     dask.start(2)
     line = gated().replace("--adversary random", "").replace("--seeds 2", "--seeds 20")
@@ -126,6 +130,7 @@ def test_a_scheduler_that_is_lost_ends_the_run_and_costs_no_result(dask):
     assert "from the store" in cli(line).err
 
 
+@pytest.mark.slow
 def test_a_class_and_a_rule_from_python_or_from_a_file_reach_the_workers(dask):
     class Nobody(arena.Learner):
         games = arena.ANY_GAME

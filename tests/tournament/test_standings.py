@@ -175,6 +175,7 @@ def test_names_stay_text_in_the_report():
     assert "script" not in tags.names and "<script>$x_$" in tags.text
 
 
+@pytest.mark.slow
 def test_the_leaderboard_and_the_report_show_what_was_played():
     cli("tournament --learner levels --adversary insertion -n 4,6,16 --seeds 2 --jobs 1")
     rows = list(csv.DictReader(io.StringIO(cli("leaderboard --format csv -n 4,6").out)))

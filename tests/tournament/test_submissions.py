@@ -48,6 +48,7 @@ def the_class():
         write(f"class/{name}.py", text)
 
 
+@pytest.mark.slow
 def test_each_submission_has_a_row_and_a_faulty_one_spoils_only_itself():
     the_class()
     graded = rows(f"{GRADE} --learner class --format csv")
@@ -66,6 +67,7 @@ def test_each_submission_has_a_row_and_a_faulty_one_spoils_only_itself():
     assert cli("match class/bo insertion").code == 0
 
 
+@pytest.mark.slow
 def test_a_pattern_takes_options_and_a_file_alone_in_its_folder_runs_there():
     the_class()
     write("class/di/main.py", GOOD.replace("AT", "0"))
@@ -78,6 +80,7 @@ def test_a_pattern_takes_options_and_a_file_alone_in_its_folder_runs_there():
     assert cli(f"{GRADE} --learner class/*.java").refused("holds no submission")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("others", ["--learner levels", ""])
 def test_a_submission_that_has_become_broken_shows_its_old_score_nowhere(others):
     def shown():
@@ -98,6 +101,7 @@ def test_a_submission_that_has_become_broken_shows_its_old_score_nowhere(others)
     assert shown()[-1] == (5, False, True)
 
 
+@pytest.mark.slow
 def test_a_folder_of_adversaries_has_a_csv_of_its_own():
     assert cli("new adversary foe").code == 0
     Path("foe.py").rename(write("class/empty.py", "").with_name("foe.py"))
@@ -117,6 +121,7 @@ def test_a_store_of_version_1_stays_whole_when_it_gains_reasons():
         assert db.execute("PRAGMA user_version").fetchone() == (1,)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("adversary", ["random", "hunt"])
 def test_a_match_has_a_time_limit_and_so_have_its_rehearsals(adversary):
     slow = GOOD.replace("AT", "0").replace("return", "__import__('time').sleep(0.05); return")
@@ -125,6 +130,7 @@ def test_a_match_has_a_time_limit_and_so_have_its_rehearsals(adversary):
     assert "ran out of time (0.5 s for the match)" in run.json["message"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("option", "meant"), [("False", "false"), (".5", "0.5"), ("None", "null"), ("+3", "3")]
 )

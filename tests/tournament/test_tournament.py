@@ -69,6 +69,7 @@ def stored():
         return db.execute("SELECT count(*) FROM matches").fetchone()[0]
 
 
+@pytest.mark.slow
 def test_one_two_and_four_workers_give_the_same_results_and_transcripts():
     line = f"{SMALL} -n 5 --learner {write('mine.py', DECORATED)} --no-record"
     runs = [cli(f"{line} --jobs {jobs} --transcripts t{jobs}") for jobs in (1, 2, 4)]
@@ -190,12 +191,14 @@ def test_a_broken_tournament_file_is_named(text, words):
     assert cli("tournament t.toml").refused("t.toml", words)
 
 
+@pytest.mark.slow
 def test_two_runs_share_a_store():
     with start(SMALL) as first, start(f"{SMALL} -n 6,7") as second:
         assert all(json.loads(process.communicate()[0])["matches"] for process in (first, second))
     assert (first.returncode, second.returncode, stored()) == (0, 0, 24)
 
 
+@pytest.mark.slow
 @posix
 @pytest.mark.parametrize(("blow", "code"), [(signal.SIGINT, 130), (9, -9)])
 def test_a_stopped_run_leaves_no_process_and_resumes_to_the_same_end(blow, code):
@@ -213,6 +216,7 @@ def test_a_stopped_run_leaves_no_process_and_resumes_to_the_same_end(blow, code)
     assert "from the store" in resumed.err and resumed.out == cli(f"{line} --no-record").out
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("victim", ["worker", "player"])
 def test_a_killed_worker_or_player_is_noticed_and_the_run_goes_on(victim):
     with start(f"{gated()} --timeout 0 --jobs 1") as process:
@@ -227,6 +231,7 @@ def test_a_killed_worker_or_player_is_noticed_and_the_run_goes_on(victim):
     assert (len(verdicts), verdicts.count("learner-fault")) == (12, victim == "player")
 
 
+@pytest.mark.slow
 def test_with_an_empty_cache_it_says_that_it_compiles_and_plays_on_meanwhile():
     line = "tournament --game single-item -n 4 --seeds 1 --adversary merge-sort --jobs 1"
     environment = os.environ | {"NUMBA_CACHE_DIR": "empty"}
@@ -236,6 +241,7 @@ def test_with_an_empty_cache_it_says_that_it_compiles_and_plays_on_meanwhile():
         process.terminate()
 
 
+@pytest.mark.slow
 @posix
 @pytest.mark.parametrize("lock", ["BEGIN; SELECT * FROM matches", "BEGIN EXCLUSIVE"])
 def test_a_store_that_is_held_is_named_and_ctrl_c_ends_the_wait(lock):

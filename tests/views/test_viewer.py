@@ -54,6 +54,7 @@ def test_keys_move_through_a_match_and_each_round_shows_what_it_proved():
         assert "\x1b[2J" not in terminal.raw
 
 
+@pytest.mark.slow
 def test_a_lie_shows_its_core_and_no_color_means_no_styles():
     named_transcript([*ROUNDS, LIE, ROUNDS[0]], ["Ada", "Bo", "Cy", "Di"])
     with Terminal("replay t", 140, 30, NO_COLOR="1") as terminal:
@@ -66,6 +67,7 @@ def test_a_lie_shows_its_core_and_no_color_means_no_styles():
         assert set(re.findall(r"\x1b\[([0-9;]*)m", terminal.raw)) == {"0"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["SIGINT", "SIGTERM"])
 def test_a_signal_restores_the_terminal(name):
     named_transcript(ROUNDS)

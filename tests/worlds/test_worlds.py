@@ -166,6 +166,7 @@ def test_a_missing_or_empty_file_or_a_folder():
     assert cli("match guess random --world", write("a.soc", "")).refused("empty")
 
 
+@pytest.mark.slow
 def test_every_public_file_loads_at_its_size_and_plays(shared):
     with (shared / "data" / "sources.tsv").open(encoding="utf-8") as table:
         rows = [row for row in csv.DictReader(table, delimiter="\t") if "logs/" not in row["file"]]

@@ -14,27 +14,27 @@ Prices = tuple[int, ...] | None
 
 
 class Turn(NamedTuple):
-    """Her part in a round. An item that others sold out was gone if they were all ahead of her."""
+    """One buyer's part in a round. A sold-out item was gone if all its takers were ahead of her."""
 
     took: Items
-    takers: dict[int, int]  # of each such item
+    takers: dict[int, int]  # For each item that others sold out, the set of its takers.
     prices: Prices
 
 
 class Buyer(ABC):
-    """The preferences that explain her rounds behind each set of buyers. Never changed."""
+    """The preferences that explain a buyer's rounds behind each set of buyers. It is immutable."""
 
-    fits: Table  # how many there are for each set, exactly
-    depends_on: int = 0  # only these members of a set make a difference
+    fits: Table  # For each set of buyers ahead of her, how many preferences fit.
+    depends_on: int = 0  # The buyers whose place makes a difference to `fits`.
 
     @abstractmethod
     def after(self, turn: Turn) -> Self:
-        """With one more round to explain. The same object if that is no news."""
+        """The same buyer with one more round to explain, or `self` if that round adds nothing."""
 
     @abstractmethod
     def draw(self, ahead: int, dice: Random) -> Preference:
-        """One of them, uniformly."""
+        """A random one of the preferences that fit behind the set `ahead`."""
 
     @abstractmethod
     def commonest(self, ahead: int, sold_out: frozenset[int], prices: Prices) -> tuple[Items, int]:
-        """What most of them take, and how many do."""
+        """What most of the preferences that fit behind `ahead` take, and how many of them do."""

@@ -33,7 +33,7 @@ _MOST_ANSWERS = 10_000
 
 
 class Tally:
-    """The buyers, and the ways to order them. Never changed."""
+    """A set of worlds: what fits each buyer, and the ways to order them. It is immutable."""
 
     def __init__(
         self, buyers: Sequence[Buyer], dtype: DTypeLike, ways: Table | None = None
@@ -73,12 +73,12 @@ def all_orders(bundles: Sequence[Preference]) -> Tally:
 
 
 class Census:
-    """Takes well-formed moves of a game that shows the allocation."""
+    """The worlds that are left in a game that shows the allocation. Moves must be well formed."""
 
     def __init__(self, game: Game, tally: Tally) -> None:
         self._game, self._stock = game, Stock(game)
         self._asked: Query | None = None
-        self._branches: dict[Outcome, Tally] = {}  # of that query, as one of them may come true
+        self._branches: dict[Outcome, Tally] = {}  # Kept, as one of them may come true.
         self._move_to(tally)
 
     def observe(self, query: Query, outcome: Outcome) -> None:
@@ -110,7 +110,8 @@ class Census:
 
     def _search(self, query: Query) -> Outcome:
         counts: dict[Outcome, int] = {}
-        # Where counting is dear, more voters first make it likelier that one count will do.
+        # Sampled worlds propose outcomes to count. In a larger game each count is slow, so all
+        # the voters are asked at once, which makes it likelier that the first count is enough.
         for voters in (1, 5, _MOST_VOTERS) if self._game.buyers <= 12 else (_MOST_VOTERS,):
             votes = self._votes(query, voters).most_common()
             for outcome, backers in votes:
@@ -149,7 +150,7 @@ class Census:
 
     def _move_to(self, tally: Tally) -> None:
         self.tally = tally
-        # Voters only propose, and no promise rests on them, so they need no coins of the caller's.
+        # The voters only propose outcomes, and no bound depends on them, so any fixed seed will do.
         self._dice, self._voters = Random(tally.total), list[Turns]()
         self._answers: dict[Query, Outcome] = {}
         self._branches.clear()

@@ -16,6 +16,8 @@ _HOPELESS = 40  # No list of over 2^40 entries can be built, and estimating one 
 
 
 class Cost(NamedTuple):
+    """The time and the memory that counting would take."""
+
     seconds: float  # For a round that shows something new, on an ordinary processor.
     bytes: float
 
@@ -52,6 +54,7 @@ def too_large_to_count(game: Game, orders_only: bool = False) -> str | None:
 
 
 def estimate(game: Game, orders_only: bool = False) -> Cost:
+    """The cost of counting the worlds of a game, or only its orders."""
     if game.buyers > _HOPELESS:
         return Cost(math.inf, math.inf)
     cells = game.buyers << game.buyers  # The size of `fits`: an entry for each buyer and set.

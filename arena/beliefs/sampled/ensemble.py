@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from arena.beliefs.sampled import metropolis, outcomes, query_search
 from arena.beliefs.sampled.chains import TOP, Chains, Clauses, Table
 from arena.beliefs.sampled.density import BitPrior, OneDensity
-from arena.beliefs.sampled.models import ConflictGraph, HiddenBundles, Model
+from arena.beliefs.sampled.models import ConflictGraphModel, HiddenBundlesModel, Model
 from arena.beliefs.sampled.traits import Traits
 from arena.game.game import rule_of
 from arena.game.values import Outcome, Query, World, trusted_outcome
@@ -20,7 +20,7 @@ from arena.referee.ledger import Ledger
 
 Sales = NDArray[np.uint8]  # [chain, buyer, item]
 
-_PLURALITY = 4  # an outcome is backed whole if over one world in this many gives it
+_PLURALITY = 4  # An outcome is predicted as a whole if over one world in this many gives it.
 _MOST_REPLAY_WORK = 60_000
 
 
@@ -137,7 +137,7 @@ class Ensemble:
 
     def restart(self) -> None:
         """Starts all chains anew from the referee's witness."""
-        self._assumed = Clauses().packed()  # the witness knows nothing of it
+        self._assumed = Clauses().packed()  # The witness may not have the leaders in front.
         self._start_from(self._ledger.witness())
         self.mix()
         self.mix()
@@ -145,7 +145,7 @@ class Ensemble:
     def mix(self) -> None:
         chains, model = self._chains, self._model
         chains.respace(self._scores)
-        if isinstance(model, HiddenBundles):
+        if isinstance(model, HiddenBundlesModel):
             self._mix_by_replay()
         else:
             for buyer in self._outdated:
@@ -188,15 +188,15 @@ class Ensemble:
         self._copies = np.array([self.game.supply(item) for item in range(items)], np.int32)
 
     def _new_prior(self) -> BitPrior:
-        if self._traits and isinstance(self._model, ConflictGraph):
+        if self._traits and isinstance(self._model, ConflictGraphModel):
             return Traits(self.game.buyers, self._traits, self.count, self._rng)
         return OneDensity(self.count, self._rng, self._density)
 
     def _start_from(self, world: World) -> None:
-        if isinstance(self._model, HiddenBundles):
+        if isinstance(self._model, HiddenBundlesModel):
             needed = 1 + max(map(max, world.preferences))
             if needed > self._model.width:  # only with items left open
-                self._use(HiddenBundles(self.game, needed + self.game.buyers))
+                self._use(HiddenBundlesModel(self.game, needed + self.game.buyers))
         x = self._chains.x
         x[1 + np.array(world.order)] = np.arange(self.game.buyers, 0, -1)[:, None]
         x[self._model.first :] = self._model.embed(world)[:, None]

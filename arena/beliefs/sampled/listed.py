@@ -1,4 +1,4 @@
-"""Chains for any rule. Each holds an order; her preference is summed out until one is drawn."""
+"""Chains for a user's rule. A chain holds an order, and draws the preferences afterwards."""
 
 from __future__ import annotations
 
@@ -15,14 +15,14 @@ from arena.referee.ledger import Ledger
 if TYPE_CHECKING:
     from numpy.random import Generator
 
-_MOST_CHAINS = 64  # for a search, where each costs a run of the user's rule for every query
-_MOST_SWAPS = 12_000  # in one mixing, and over all chains; but each gets two sweeps
-_STEPS_A_TRIAL = 10  # of the compiled search, in the time that this one tries a query
+_MOST_CHAINS = 64  # The most that vote in a search, as each vote runs the user's rule.
+_MOST_SWAPS = 12_000  # Over all chains in one mixing, though each gets at least two sweeps.
+_STEPS_A_TRIAL = 10  # The compiled search tries this many queries while this one tries one.
 _MOST_REMEMBERED = 200_000
 
 
 class ListedEnsemble:
-    """Swaps neighbours by how many preferences fit, which keeps the worlds uniform."""
+    """Swaps neighbours in proportion to the preferences that fit, so the worlds stay uniform."""
 
     good_enough = 0.9
 

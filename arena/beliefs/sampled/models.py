@@ -70,7 +70,7 @@ class Model:
             clauses.require(ahead(other, buyer))
 
 
-class OneItem(Model):
+class OneItemModel(Model):
     kind = ways_to_choose.BUNDLE
     bits = False
 
@@ -84,7 +84,7 @@ class OneItem(Model):
         self.require_behind(clauses, buyer, direct)
 
 
-class WantedItems(Model):
+class WantedItemsModel(Model):
     kind = ways_to_choose.EACH_GAIN
 
     def add_clauses(self, clauses: Clauses, ledger: Ledger, buyer: int) -> None:
@@ -105,7 +105,7 @@ class WantedItems(Model):
                 self.require_unless_taken(clauses, (0, start + item, 0), buyer, takers & ~needs)
 
 
-class SeenBundles(Model):
+class SeenBundlesModel(Model):
     kind = ways_to_choose.BUNDLE
 
     def add_clauses(self, clauses: Clauses, ledger: Ledger, buyer: int) -> None:
@@ -125,7 +125,7 @@ class SeenBundles(Model):
             )
 
 
-class ConflictGraph(Model):
+class ConflictGraphModel(Model):
     """A bit for each pair of buyers, in place of items."""
 
     kind = ways_to_choose.GRAPH
@@ -177,7 +177,7 @@ class ConflictGraph(Model):
         return bundles_of(edges.tolist(), self.game.buyers)
 
 
-class HiddenBundles(Model):
+class HiddenBundlesModel(Model):
     """Single-minded buyers with copies, or with a stated number of items. Sampled by replay."""
 
     kind = ways_to_choose.WINNERS
@@ -188,7 +188,7 @@ class HiddenBundles(Model):
         self.size = game.buyers * self.width
 
 
-class Utilities(Model):
+class UtilitiesModel(Model):
     """A ranking is the order of her utilities. With opt-out, taking nothing has one too."""
 
     kind = ways_to_choose.BEST_GAIN
@@ -231,7 +231,7 @@ class Utilities(Model):
             yield tuple(np.argsort(-row, kind="stable")[: (row > floor).sum()].tolist())
 
 
-class Values(Model):
+class ValuesModel(Model):
     kind = ways_to_choose.EACH_GAIN
     bits = False
 
@@ -260,7 +260,7 @@ class Values(Model):
         return map(tuple, wishes.reshape(-1, self.width).tolist())
 
 
-class UnitValues(Values):
+class UnitValuesModel(ValuesModel):
     kind = ways_to_choose.BEST_GAIN
 
     def add_clauses(self, clauses: Clauses, ledger: Ledger, buyer: int) -> None:
@@ -271,19 +271,19 @@ class UnitValues(Values):
 
 
 _MODELS: dict[type[Rule], type[Model]] = {
-    built_in.SingleItem: OneItem,
-    built_in.SingleMinded: ConflictGraph,
-    built_in.SingleMindedBundles: SeenBundles,
-    built_in.Additive: WantedItems,
-    built_in.UnitDemand: Utilities,
-    built_in.AdditivePrices: Values,
-    built_in.UnitDemandPrices: UnitValues,
+    built_in.SingleItem: OneItemModel,
+    built_in.SingleMinded: ConflictGraphModel,
+    built_in.SingleMindedBundles: SeenBundlesModel,
+    built_in.Additive: WantedItemsModel,
+    built_in.UnitDemand: UtilitiesModel,
+    built_in.AdditivePrices: ValuesModel,
+    built_in.UnitDemandPrices: UnitValuesModel,
 }
 
 
 def model_of(game: Game) -> Model | None:
     """None for a rule that has no compiled sampler."""
     model = _MODELS.get(type(rule_of(game)))
-    if model is ConflictGraph and (game.items or game.max_copies > 1):
-        return HiddenBundles(game)
+    if model is ConflictGraphModel and (game.items or game.max_copies > 1):
+        return HiddenBundlesModel(game)
     return model(game) if model else None

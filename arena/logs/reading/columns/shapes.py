@@ -35,7 +35,7 @@ def parse_columns(text: str | None) -> dict[str, str]:
     """Parse `buyer=advertiser,won=shown` into a dict. A heading may contain commas."""
     columns: dict[str, str] = {}
     ours = None
-    for pair in text.split(",") if text else ():
+    for pair in (text or "").split(","):
         if "=" in pair:
             ours, _, theirs = pair.partition("=")
             columns[ours] = theirs
