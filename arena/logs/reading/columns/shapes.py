@@ -34,8 +34,10 @@ _ROLES = tuple(dict.fromkeys(role for shape in (*HEADED, PRICES, OPTIONAL) for r
 def parse_columns(text: str | None) -> dict[str, str]:
     """Parse `buyer=advertiser,won=shown` into a dict. A heading may contain commas."""
     columns: dict[str, str] = {}
+    if not text:
+        return columns
     ours = None
-    for pair in (text or "").split(","):
+    for pair in text.split(","):
         if "=" in pair:
             ours, _, theirs = pair.partition("=")
             columns[ours] = theirs
