@@ -28,6 +28,16 @@ class Names:
         """Return an item's name, safe to print."""
         return printable(self.items[number]) if number < len(self.items) else str(number)
 
+    def filled_in(self, game: Game) -> Names:
+        """Return a name for every buyer and item. Those without one become `b3` and `i2`.
+
+        Where buyers and items stand side by side, bare numbers would look alike.
+        """
+        buyers = map(self.buyer, range(game.buyers)) if self.buyers else _labels("b", game.buyers)
+        count = game.item_count
+        items = map(self.item, range(count)) if self.items else _labels("i", count)
+        return Names(tuple(buyers), tuple(items), self.places)
+
     def price(self, steps: int) -> str:
         """Write a whole number of steps in the user's own unit."""
         return f"{Decimal(steps).scaleb(-self.places):f}"
@@ -47,6 +57,10 @@ class Names:
                 raise InputError(f"'{key}' must have {count} names, not {len(names)}")
             lists.append(tuple(names))
         return cls(lists[0], lists[1])
+
+
+def _labels(letter: str, count: int) -> list[str]:
+    return [f"{letter}{number}" for number in range(count)]
 
 
 NUMBERS = Names()

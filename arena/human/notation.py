@@ -79,6 +79,8 @@ class _Vocabulary:
         if numbers:
             return numbers[0]
         digits = typed.removeprefix("#")
+        if not self._names:  # The board shows these as b3 and i2.
+            digits = digits.removeprefix(self._kind[0])
         if _NUMBER.fullmatch(digits) and int(digits) < self._count:
             return int(digits)
         if self._names:

@@ -43,6 +43,10 @@ class Proved:
         """Return the first and the last place, counted from 1, that she may have in the order."""
         return self._rank_ranges[buyer]
 
+    def is_ahead(self, earlier: int, later: int) -> bool:
+        """Say whether `earlier` is proved to be ahead of `later`."""
+        return bool(self.behind[earlier] >> later & 1)
+
     def words(self, buyer: int) -> str:
         """Return what is proved of her preference, in a game that has such facts."""
         return self._proofs.facts[buyer].words() if self._proofs.facts else ""
@@ -68,21 +72,31 @@ class Timeline:
     def __init__(self, game: Game, names: Names, rounds: Sequence[Shown], seconds: float) -> None:
         """After `seconds` on one round's proofs, it makes do with those that it has."""
         self._cursor, self._seconds = Cursor(game, rounds), seconds
-        self._names = Names(
-            tuple(map(names.buyer, range(game.buyers))),
-            tuple(map(names.item, range(game.item_count))),
-        )
+        self._names = names.filled_in(game)
+        self._hints: Hints = {}
         self._proved_by = lru_cache(_PROOFS_KEPT)(self._prove)
 
     def insights(self, number: int) -> Iterator[Insight]:
         """Yield more and more of what is known of a round. The last insight is whole."""
         insight = Insight(number, _was_open(self._cursor, number))
         yield insight
-        insight = insight._replace(proved=self._proved(number))
+        insight = insight._replace(proved=self.proved(number))
         yield insight
-        yield insight._replace(proved_before=self._proved(number - 1), is_whole=True)
+        yield insight._replace(proved_before=self.proved(number - 1), is_whole=True)
 
-    def _proved(self, number: int) -> Proved | None:
+    def was_open(self, number: int) -> bool | None:
+        """Say whether a round could have had another outcome. It is quickest on rounds in order."""
+        return _was_open(self._cursor, number, self._hints)
+
+    def last_news(self, number: int) -> int:
+        """Return the latest round up to this one that may have shown something new, or 0."""
+        try:
+            self._cursor.seek(number)
+        except Undecided:
+            return number
+        return self._cursor.last_news
+
+    def proved(self, number: int) -> Proved | None:
         """Return what is proved after a round, or None if the referee ran past its budget."""
         try:
             self._cursor.seek(number)

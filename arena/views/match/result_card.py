@@ -12,22 +12,22 @@ from rich.panel import Panel
 from rich.text import Text
 
 from arena.beliefs.sizes import log2_worlds
-from arena.game.game import Game, rule_of
+from arena.game.game import Game
 from arena.game.names import Names
-from arena.game.values import Outcome, Query, World
+from arena.game.values import Outcome, Query
 from arena.knowledge.entropy import FinalCount
 from arena.match.result import Result
 from arena.match.rounds import Played, Watcher
 from arena.referee.messages import describe_outcome, describe_query
 from arena.support.progress import report
-from arena.support.text import counted, listed, printable
+from arena.support.text import counted, printable
+from arena.views.match.witness import witness_lines
 from arena.views.terminal.charts import column_chart
 from arena.views.terminal.console import is_fancy, make_console
 from arena.worlds.scenario import Scenario
 
 _WIDTH = 80
 _CURVE_ROWS = 4
-_BUYERS_SHOWN = 3
 
 
 def round_line(
@@ -98,7 +98,7 @@ def _plain(result: Result, names: Names, bits: float | None) -> list[str]:
     first, *detail = _message(result)
     lines += textwrap.wrap(f"{result.verdict}: {first}", _WIDTH, subsequent_indent="  ") + detail
     if result.world is not None and result.rounds:
-        lines += [_cut(line, _WIDTH) for line in witness_lines(result.game, result.world, names)]
+        lines += witness_lines(result.game, result.world, names, _WIDTH)
     return lines
 
 
@@ -116,8 +116,7 @@ def _card(result: Result, names: Names, bits: float | None, width: int) -> Panel
     parts.append(Text.assemble((f"{mark} {result.verdict}", f"bold {colour}"), f"  {first}"))
     parts += [Text(line, "dim") for line in detail]
     if result.world is not None and result.rounds:
-        for line in witness_lines(result.game, result.world, names):
-            parts.append(Text(line, no_wrap=True, overflow="ellipsis"))
+        parts += map(Text, witness_lines(result.game, result.world, names, inner))
     title = Text(printable(f"{result.learner} vs {result.adversary}"), "bold")
     return Panel(Group(*parts), title=title, title_align="left", width=width, border_style=colour)
 
@@ -180,30 +179,3 @@ def _curve(result: Result, width: int) -> list[Text]:
         return result.curve[passed - 1][1] / result.mistakes if passed else 0
 
     return column_chart(share, result.rounds, f"{result.mistakes:,}", width, _CURVE_ROWS)
-
-
-def witness_lines(game: Game, world: World, names: Names) -> list[str]:
-    """A witness in short: the head of its order, and the preferences of a few buyers."""
-    lines = ["witness: " + " > ".join(map(names.buyer, world.order[:_WIDTH]))]
-    rule = rule_of(game)
-    if rule.fixed_items:
-        return lines
-    items = [names.item(item) for item in range(game.item_count)]
-    for buyer in world.order[:_BUYERS_SHOWN]:
-        wish = world.preferences[buyer]
-        if rule.winners_only:  # the referee made up these items, so name her rivals instead
-            wanted = set(wish)
-            rivals = [
-                names.buyer(other)
-                for other in world.order
-                if other != buyer and not wanted.isdisjoint(world.preferences[other])
-            ]
-            words = f"shares an item with {listed(rivals) or 'nobody'}"
-        else:
-            words = rule.describe(wish, items)
-        lines.append(f"  {'' if names.buyers else 'buyer '}{names.buyer(buyer)} {words}")
-    return lines
-
-
-def _cut(line: str, width: int) -> str:
-    return line if len(line) <= width else f"{line[: width - 4].rpartition(' ')[0]} ..."
