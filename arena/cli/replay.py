@@ -42,7 +42,7 @@ def command(
     ] = None,
     knowledge: Annotated[
         bool,
-        Option("--knowledge", help="Add each round's bits left, and if it had another answer."),
+        Option("--knowledge", help="Mark open rounds and blunders, and add the bits left."),
     ] = False,
     timeout: flags.TimeoutFlag = None,
     startup: flags.StartupFlag = None,
@@ -129,14 +129,19 @@ def _view(recording: Recording) -> Audit:
 
 
 def _with_knowledge(recording: Recording, as_json: bool) -> tuple[Audit, list[dict[str, Any]]]:
+    from arena.knowledge.blunders import blunders
     from arena.knowledge.timeline import knowledge_of
 
     game = recording.audit.game
     with progress(recording.audit.file):
         known = knowledge_of(game, recording.shown())
+        for keys, is_blunder in zip(known, blunders(game, recording.accepted), strict=True):
+            keys["blunder"] = is_blunder
     if not as_json:
         print(game)
         for round_, keys in zip_longest(recording.rounds, known):
             note = knowledge_note(keys["open"], keys["bits_left"]) if keys else ""
+            if keys and keys["blunder"]:
+                note = f" [BLUNDER]{note}"
             print(round_line(game, recording.names, *round_[:4]) + note)
     return recording.audit, known
