@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import base64
 import json
 import sqlite3
 import time
@@ -19,6 +20,7 @@ from arena.tournament.scheduling.pairings import Entrant, Pairing, Setting, Unfi
 from arena.tournament.standings.series import Batch, ByPair, Ending, Excuses, Row, Series, row_of
 from arena.tournament.store.current_versions import CurrentVersions
 from arena.tournament.store.sqlite_retry import PatientConnection
+from arena.tournament.store.stored_match import StoredMatch
 
 VERSION = 1
 
@@ -55,6 +57,10 @@ _STANDINGS_INDEX = f"""CREATE INDEX IF NOT EXISTS matches_for_standings
 _EXCUSES = """CREATE TABLE IF NOT EXISTS excuses (
     setting INTEGER NOT NULL REFERENCES settings, player INTEGER NOT NULL REFERENCES players,
     reason TEXT NOT NULL, PRIMARY KEY (setting, player))"""
+# The rounds of matches that could not be played again without running a user's code. Like the
+# excuses, it is made when first needed, and needed no new version of the format.
+_KEPT_ROUNDS = """CREATE TABLE IF NOT EXISTS kept_rounds (
+    key TEXT PRIMARY KEY REFERENCES details (key), packed BLOB NOT NULL)"""
 _READING_CACHE_KB = 64_000  # without that index, each pair's matches lie all over the file
 _WRITING_CACHE_KB = 512  # a match touches only a few pages
 
@@ -192,6 +198,12 @@ class Store:
                 "INSERT INTO details VALUES (?, ?, ?, ?, ?)",
                 (added.lastrowid, pairing.key, *texts, time.time()),
             )
+            if "kept_rounds" in report:
+                self._db.execute(_KEPT_ROUNDS)
+                self._db.execute(
+                    "INSERT OR REPLACE INTO kept_rounds VALUES (?, ?)",
+                    (pairing.key, base64.b64decode(report["kept_rounds"])),
+                )
 
     def find(self, pairing: Pairing) -> Row | None:
         with self._errors():
@@ -212,6 +224,36 @@ class Store:
                 "SELECT max(result) FROM details WHERE key = ?", pairing.key
             )
         return text
+
+    def in_full(self, setting: Setting, row: Row) -> StoredMatch | None:
+        """Return all that is stored of one of the rows that `matches` gave.
+
+        It is None if another run has replaced that match since.
+        """
+        figures = row.ending.round_limit, row.ending.verdict, row.seed, row.rounds, row.mistakes
+        with self._transaction("DEFERRED"):
+            # Older versions of the players may have the same figures, so the latest come first.
+            candidates = self._db.execute(
+                "SELECT game, key, result, conditions, l.version, a.version"
+                " FROM matches JOIN details USING (id) JOIN settings ON settings.id = setting"
+                " JOIN players l ON l.id = learner JOIN players a ON a.id = adversary"
+                " WHERE (world_name, world_version, l.name, a.name) = (?, ?, ?, ?)"
+                " AND (round_limit, verdict, seed, rounds, mistakes) IS (?, ?, ?, ?, ?)"
+                " ORDER BY l.last_entered DESC, a.last_entered DESC, matches.id DESC",
+                (setting.world_name, setting.world_version, row.learner, row.adversary, *figures),
+            ).fetchall()
+            for game, key, result, conditions, *versions in candidates:
+                if with_its_version(stored_game(json.loads(game))) != with_its_version(
+                    setting.game
+                ):
+                    continue
+                packed = None
+                if self._has_table("kept_rounds"):
+                    packed = self._one("SELECT max(packed) FROM kept_rounds WHERE key = ?", key)
+                return StoredMatch(
+                    json.loads(result), json.loads(conditions), tuple(versions), packed
+                )
+        return None
 
     def names(self, role: str) -> list[str]:
         if self._is_empty:
@@ -237,7 +279,7 @@ class Store:
             ).fetchall()
             latest = {name: version for _, role, name, version in players if role == "game"}
             excuses = []
-            if self._one("SELECT count(*) FROM sqlite_master WHERE name = 'excuses'"):
+            if self._has_table("excuses"):
                 excuses = self._db.execute("SELECT * FROM excuses ORDER BY rowid").fetchall()
             versions = CurrentVersions(players, excuses)
             return {
@@ -283,6 +325,9 @@ class Store:
             series[ending] = Batch(*columns)
             _check_numbers(ending, series[ending])
         return _played_last(series, ids)
+
+    def _has_table(self, name: str) -> bool:
+        return bool(self._one("SELECT count(*) FROM sqlite_master WHERE name = ?", name))
 
     def _one(self, query: str, *values: object) -> Any:
         return self._db.execute(query, values).fetchall()[0][0]
