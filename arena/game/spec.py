@@ -115,9 +115,6 @@ class GameSpec:
         raise InputError(f"{flag} means nothing in {', '.join(names)}")
 
 
-Request = GameSpec
-
-
 def spelling_of(game: Game) -> str:
     """Return what `--game` needs to name this game: for a user's rule, its file or module."""
     return str(getattr(rule_of(game), "spelling", None) or game.name)

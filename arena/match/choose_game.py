@@ -8,7 +8,7 @@ from arena.game.game import Game
 from arena.game.limits import MAX_WANTS
 from arena.game.registry import plays_any_game
 from arena.game.rule import RuleError
-from arena.game.spec import Request
+from arena.game.spec import GameSpec
 from arena.plugins.plugin import Plugin
 from arena.support.errors import InputError
 from arena.support.faults import Fault
@@ -37,7 +37,7 @@ def _declined(player: Plugin, game: Game) -> str | None:
         return None  # The match will meet the same fault, and report it as a forfeit.
 
 
-def arrange(players: Sequence[Plugin], flags: Request, file: WorldFile | None = None) -> Scenario:
+def arrange(players: Sequence[Plugin], flags: GameSpec, file: WorldFile | None = None) -> Scenario:
     """Return the first scenario that suits all the players.
 
     If there is none, it raises InputError with the first objection of a player, or failing that
@@ -60,13 +60,13 @@ def arrange(players: Sequence[Plugin], flags: Request, file: WorldFile | None = 
     raise InputError((refusals + unfit)[0])
 
 
-def _scenarios(name: str, flags: Request, file: WorldFile | None) -> Iterator[Scenario]:
+def _scenarios(name: str, flags: GameSpec, file: WorldFile | None) -> Iterator[Scenario]:
     if file is None:
         return map(Scenario, flags.games(name))
     return iter([file.scenario(name, flags)])
 
 
-def _shared_games(players: Sequence[Plugin], flags: Request, file: WorldFile | None) -> list[str]:
+def _shared_games(players: Sequence[Plugin], flags: GameSpec, file: WorldFile | None) -> list[str]:
     """Return the names of the games to try, the best first."""
     if flags.name is not None:
         return [flags.name]

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from arena.game.limits import MAX_BUYERS, MAX_ITEMS
 from arena.game.names import Names
-from arena.game.spec import Request
+from arena.game.spec import GameSpec
 from arena.game.values import World
 from arena.support.errors import InputError, brief
 from arena.worlds.lines import LineReader, number
@@ -71,5 +71,5 @@ class Cats(LineReader):
                 tuple(f"bid {bid}" for bid in self._bids),
                 tuple(f"{'good' if item < goods else 'dummy'} {item}" for item in items),
             ),
-            Request("single-minded"),
+            GameSpec("single-minded"),
         )

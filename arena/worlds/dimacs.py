@@ -6,7 +6,7 @@ import warnings
 
 from arena.game.limits import MAX_BUYERS
 from arena.game.names import Names
-from arena.game.spec import Request
+from arena.game.spec import GameSpec
 from arena.game.values import World
 from arena.support.errors import InputError, InputWarning, brief
 from arena.worlds.lines import LineReader, number
@@ -61,5 +61,5 @@ class Dimacs(LineReader):
             ("single-minded", "single-minded-bundles"),
             items,
             Names(tuple(f"v{vertex + 1}" for vertex in range(self._vertices))),
-            Request("single-minded"),
+            GameSpec("single-minded"),
         )

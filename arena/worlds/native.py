@@ -10,7 +10,7 @@ from arena.game.limits import MAX_BUYERS
 from arena.game.names import Names
 from arena.game.registry import GAMES
 from arena.game.serialization import recorded_game
-from arena.game.spec import Request
+from arena.game.spec import GameSpec
 from arena.game.validation import check_world
 from arena.game.values import World
 from arena.support.errors import InputError
@@ -46,6 +46,6 @@ def world_from_json(keys: dict[str, Any], given: str | None = None) -> WorldFile
         return WorldFile(world, GAMES, named)
     game = recorded_game({"buyers": buyers} | keys, given)
     check_world(game, world)
-    stated = Request(game.name, buyers, game.items, game.copies, game.max_value, game.opt_out)
+    stated = GameSpec(game.name, buyers, game.items, game.copies, game.max_value, game.opt_out)
     names = Names.from_json(keys, game)
     return WorldFile(world, (game.name,), game.items or named, names, stated)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from arena.game.limits import MAX_BUYERS, MAX_ITEMS
 from arena.game.names import Names
-from arena.game.spec import Request
+from arena.game.spec import GameSpec
 from arena.game.values import World
 from arena.support.errors import InputError, brief
 from arena.worlds.lines import LineReader, number
@@ -114,7 +114,7 @@ class PrefLib(LineReader):
                 tuple(f"voter {voter + 1}" for voter in voters),
                 tuple(self._names.get(item, str(item)) for item in self._numbers),
             ),
-            Request(game),
+            GameSpec(game),
             buyers - len(voters),
         )
 

@@ -9,7 +9,7 @@ from arena.game.game import Game
 from arena.game.limits import MAX_BUYERS
 from arena.game.names import NUMBERS, Names
 from arena.game.registry import RuleName, rule_named
-from arena.game.spec import Request
+from arena.game.spec import GameSpec
 from arena.game.validation import check_world
 from arena.game.values import Preference, World
 from arena.support.errors import InputError
@@ -35,7 +35,7 @@ class WorldFile:
     games: tuple[str, ...]  # the games that it suits without --game, the file's own first
     items: int  # the number of items that its preferences may mention
     names: Names = NUMBERS
-    stated: Request = field(default_factory=Request)  # what the file says of its own game
+    stated: GameSpec = field(default_factory=GameSpec)  # what the file says of its own game
     left_out: int = 0  # how many buyers were dropped because a game cannot have so many
     is_shuffled: bool = False
 
@@ -55,7 +55,7 @@ class WorldFile:
             is_shuffled=True,
         )
 
-    def scenario(self, name: str, flags: Request) -> Scenario:
+    def scenario(self, name: str, flags: GameSpec) -> Scenario:
         """Fit this world to the game `name`. Asked for fewer buyers or items, keep the first."""
         rule, stated = rule_named(name), self.stated
         if stated.name and rule.priced != rule_named(stated.name).priced and not rule.fixed_items:

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import arena
 from arena import Game, InputError, InputWarning
-from arena.game.spec import Request
+from arena.game.spec import GameSpec
 from arena.match.play import Fixture, run_match
 from arena.match.verify import audit
 from arena.plugins.discovery import find_plugin
@@ -66,7 +66,7 @@ def read(path):
     if path.suffix == ".toml":
         return read_plan(path)
     file = read_world_file(path, 0)
-    return file.scenario(file.games[0], Request())
+    return file.scenario(file.games[0], GameSpec())
 
 
 @pytest.mark.slow

@@ -7,7 +7,7 @@ import pytest
 
 from arena import Game, World
 from arena.game.names import Names
-from arena.game.spec import Request
+from arena.game.spec import GameSpec
 from arena.worlds import read_world_file
 from arena.worlds.native import world_text
 from tests.helpers import cli, write
@@ -41,7 +41,7 @@ SAMPLES = {
 
 def load(path, seed=0, **flags):
     file = read_world_file(Path(path), seed)
-    return file.scenario(flags.get("name") or file.games[0], Request(**flags))
+    return file.scenario(flags.get("name") or file.games[0], GameSpec(**flags))
 
 
 def conflicts(world):
@@ -137,7 +137,7 @@ def test_a_poll_of_millions_plays_its_first_voters_or_a_draw():
 
     def drawn(seed, sample):
         file = read_world_file(Path("p.soc"), seed, sample)
-        scenario = file.scenario("unit-demand", Request(buyers=600))
+        scenario = file.scenario("unit-demand", GameSpec(buyers=600))
         voters = [int(name.split()[1]) for name in scenario.names.buyers]
         assert [wish == (1, 0) for wish in scenario.world.preferences] == [v > 2e6 for v in voters]
         return voters
@@ -155,7 +155,7 @@ def test_a_draw_keeps_the_order_and_is_of_one_game_for_every_seed():
     write("w.json", json.dumps(keys))
     for seed in range(5):
         file = read_world_file(Path("w.json"), seed, True)
-        scenario = file.scenario("unit-demand", Request(buyers=3))
+        scenario = file.scenario("unit-demand", GameSpec(buyers=3))
         ranked = [int(scenario.names.buyers[buyer]) for buyer in scenario.world.order]
         assert ranked == sorted(ranked, reverse=True) and scenario.game.opt_out
 

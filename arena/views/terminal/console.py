@@ -12,7 +12,7 @@ from typing import TextIO
 from rich.console import Console
 from rich.text import Text
 
-from arena.support.progress import Reporter, watching
+from arena.support.progress import Reporter, reporting_to
 from arena.support.text import printable
 from arena.views.terminal.throttle import throttled
 
@@ -72,12 +72,8 @@ def progress(title: str, total: float | None = None) -> Iterator[Reporter]:
 
     A terminal gets a bar, and anything else gets a line every few seconds.
     """
-    with _display(title, total) as reporter:
-        token = watching.set(reporter)
-        try:
-            yield reporter
-        finally:
-            watching.reset(token)
+    with _display(title, total) as reporter, reporting_to(reporter):
+        yield reporter
 
 
 @contextmanager
