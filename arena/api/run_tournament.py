@@ -13,7 +13,7 @@ from arena.api.tournament import Tournament
 from arena.game.rule import Rule
 from arena.plugins.discovery import find_plugin
 from arena.plugins.plugin import Role
-from arena.plugins.specs import Spec, parse_spec
+from arena.plugins.specs import Spec, class_spec, parse_spec
 from arena.support.errors import InputError, brief
 from arena.support.text import counted
 from arena.tournament import run
@@ -21,7 +21,6 @@ from arena.tournament.engines.choose import engine_for
 from arena.tournament.scheduling.plan import Plan, full_key, plan_value
 from arena.tournament.scheduling.schedule import Schedule
 from arena.tournament.store.database import Store
-from arena.usercode.pickling import pack
 from arena.views.terminal.console import tell
 from arena.views.tournament.notebook_progress import notebook_view
 
@@ -190,4 +189,4 @@ def _spec(role: Role, player: Any) -> Spec:
     if not callable(player):
         raise InputError(f"a {role} is a name, a class or a partial of one, not {brief(player)}")
     name = find_plugin(role, player).name  # this also checks the class and its options
-    return Spec(name, role, "class", pack(player, f"the {role} {name}").text)
+    return class_spec(role, name, player)

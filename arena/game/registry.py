@@ -2,18 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from arena.game.built_in import BUILT_IN
 from arena.game.definition import Definition
-from arena.game.rule import FullRule, Rule, RuleError
-from arena.game.user_games import is_game, rule_from, rule_in_module, rule_of_class
+from arena.game.rule import FullRule, RuleError
+from arena.game.user_games import importing_game, is_game, rule_from, rule_of_class
 from arena.support.errors import InputError, unknown_name
 from arena.support.textfile import FileError
-from arena.usercode.naming import FILE, MODULE
+from arena.usercode.naming import (
+    FILE,
+    MODULE,
+    refuse_a_stray_comma,
+    split_options,
+    warn_of_near_misses,
+    without_options,
+)
 from arena.usercode.origin import Origin
 
 if TYPE_CHECKING:
@@ -45,6 +53,18 @@ class RuleName(str):
 
 class UnknownGame(InputError):
     """No game of that name is built in or installed."""
+
+
+class GameNames(tuple[str, ...]):
+    """The games that a player plays. A name without options stands for that game with any."""
+
+    def __contains__(self, name: object) -> bool:
+        return any(is_named_by(str(name), each) for each in self)
+
+
+def is_named_by(name: str, given: str) -> bool:
+    """Say whether `given` is the name of this game, with its options or without them."""
+    return given in (name, without_options(name))
 
 
 class _AnyGame(tuple[str, ...]):
@@ -89,8 +109,11 @@ def rule_named(name: Any) -> FullRule:
     if isinstance(name, str):
         if name in _BUILT_IN_RULES:
             return _BUILT_IN_RULES[name]
-        if name in installed_games():
-            return _installed_rule(name)
+        bare_name, options = split_options(name)
+        if bare_name in installed_games():
+            return _installed_rule(bare_name, options)
+        if bare_name in _BUILT_IN_RULES:
+            raise InputError(f"the game {bare_name} takes no options")
     elif isinstance(name, type) and issubclass(name, FullRule):
         return _built_in_rule(name)
     elif is_game(name):
@@ -98,10 +121,12 @@ def rule_named(name: Any) -> FullRule:
     raise UnknownGame(str(unknown_name("game", name, [*GAMES, *installed_games()])))
 
 
-def _installed_rule(name: str) -> FullRule:
+def _installed_rule(name: str, options: dict[str, Any]) -> FullRule:
     point = installed_games()[name]
-    rule = rule_in_module(point.module, point.attr, name)
-    if rule.name != name:
+    with importing_game(f"'{name}'"):
+        origin = Origin.of_installed(point.module, point.attr, name)
+    rule = rule_from(replace(origin, options=options))
+    if not is_named_by(rule.name, name):
         raise RuleError(f"the game installed as '{name}' calls itself '{rule.name}'")
     return rule
 
@@ -111,19 +136,31 @@ def name_of(rule: FullRule) -> str:
     return rule.name if _BUILT_IN_RULES.get(rule.name) is rule else RuleName(rule)
 
 
-def find_game(named: str | type[Rule]) -> str:
-    """Return the name of the game that a user asks for, also as FILE.py or module:Class."""
+def find_game(named: str | Callable[..., Any]) -> str:
+    """Return the name of the game that a user asks for.
+
+    Besides all that `rule_named` takes, she may give FILE.py, FILE.py:Class or module:Class,
+    with options after commas.
+    """
     if not isinstance(named, str) or isinstance(named, RuleName):
         return name_of(rule_named(named))
-    if found := FILE.fullmatch(named):
+    spelling, options = split_options(named)
+    warn_of_near_misses(named, options)
+    if found := FILE.fullmatch(spelling):
         file, attribute = found.groups()
         if not Path(file).is_file():
             raise FileError(file, None, "there is no such file")
-        return name_of(rule_from(Origin.of_file(Path(file).absolute(), attribute, named)))
-    if found := MODULE.fullmatch(named):
-        module, attribute = found.groups()
-        return name_of(rule_in_module(module, attribute, named, Path.cwd()))
-    return name_of(rule_named(named))
+        try:
+            origin = Origin.of_file(Path(file).absolute(), attribute, spelling)
+        except OSError as error:
+            raise FileError(file, None, f"cannot be read: {error.strerror}") from None
+    elif found := MODULE.fullmatch(spelling):
+        with importing_game(f"'{spelling}'"):
+            origin = Origin.of_module(found[1], found[2], spelling)
+    else:
+        refuse_a_stray_comma(spelling)
+        return name_of(rule_named(named))
+    return name_of(rule_from(replace(origin, options=dict(sorted(options.items())))))
 
 
 def definition_of(name: str) -> Definition | None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -9,13 +10,18 @@ from arena.game.game import Game, rule_of
 from arena.game.registry import (
     RuleName,
     UnknownGame,
+    definition_of,
     installed_games,
+    is_named_by,
     name_from,
+    name_of,
     origin_of,
     rule_named,
 )
+from arena.game.user_games import rule_with_options
 from arena.game.user_rule import Absent
 from arena.support.errors import InputError, brief
+from arena.usercode.naming import split_options, without_options
 
 
 def with_its_rule(game: Game) -> dict[str, Any]:
@@ -44,9 +50,10 @@ def recorded_game(keys: Mapping[str, Any], given: str | None) -> Game:
     """Return the game of a transcript or a world file.
 
     A file never causes code to run, so a rule that is not installed must be `given` by the user.
+    If she gives it no options, it gets those of the file.
     """
-    if isinstance(given, RuleName) and keys.get("game") == given:
-        keys = {**keys, "game": given}
+    if isinstance(given, RuleName) and is_named_by(str(keys.get("game")), given):
+        keys = {**keys, "game": _as_recorded(given, keys["game"])}
     try:
         return Game.from_json(keys)
     except UnknownGame as error:
@@ -55,12 +62,22 @@ def recorded_game(keys: Mapping[str, Any], given: str | None) -> Game:
         raise UnknownGame(f"{error} (a game of your own needs --game FILE.py)") from None
 
 
+def _as_recorded(given: RuleName, recorded: str) -> str:
+    definition = definition_of(given)
+    if definition is None or recorded == given:
+        return given
+    if re.search(r"#\w+$", recorded):  # See `Definition.name`.
+        raise UnknownGame(f"its game is {brief(recorded)}, whose options only a partial can give")
+    return name_of(rule_with_options(definition, split_options(recorded)[1]))
+
+
 def stored_game(keys: Mapping[str, Any]) -> Game:
     """Return a game from a store. It has its rule only if that very version is installed."""
     if (version := keys.get("rule_version")) is None:
         return Game.from_json(keys)
     try:
-        if keys["game"] in installed_games() and rule_named(keys["game"]).version == version:
+        is_installed = without_options(keys["game"]) in installed_games()
+        if is_installed and rule_named(keys["game"]).version == version:
             return Game.from_json(keys)
     except InputError:
         pass  # The rule no longer loads, but its stored results can still be shown.

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from arena.game.game import Game, rule_of
 from arena.game.names import Names
-from arena.game.registry import UnknownGame
+from arena.game.registry import UnknownGame, is_named_by
 from arena.game.rule import RuleError, WrongSize
 from arena.game.serialization import recorded_game, with_its_version
 from arena.game.validation import outcome_from_json, outcome_to_json, query_from_json, query_to_json
@@ -110,7 +110,7 @@ class Transcript:
             raise FileError(path, number, error) from None
         except InputError as error:
             raise FileError(path, number, f"not a transcript's header: {error}") from None
-        if game not in (None, self.game.name):
+        if game is not None and not is_named_by(self.game.name, game):
             raise FileError(path, number, f"its game is {self.game.name}, and --game is {game}")
         if (
             "rule_version" in self.header

@@ -7,6 +7,7 @@ from typing import Any
 
 from arena.plugins.base import Adversary
 from arena.plugins.blame import Broken
+from arena.plugins.in_process import InProcessPlugin
 from arena.plugins.loading import load_plugin
 from arena.plugins.plugin import ClassPlugin, Plugin, Role
 from arena.plugins.specs import Limits, Spec, parse_spec
@@ -32,8 +33,10 @@ def find_plugin(
     spec = parse_spec(role, named) if isinstance(named, str) else named
     if spec.flaw:
         raise Broken(f"'{spec.text}' {spec.flaw}")
-    if spec.kind == "built-in" or (limits.in_process and spec.kind != "exec"):
+    if spec.kind == "built-in":
         return load_plugin(spec)
+    if limits.in_process and spec.kind != "exec":
+        return InProcessPlugin(spec)
     from arena.plugins.protocol.child_plugin import ChildPlugin
 
     return ChildPlugin(spec, limits)

@@ -5,6 +5,8 @@ from __future__ import annotations
 import ast
 from pathlib import Path
 
+from arena.usercode.sources import python_sources
+
 
 def is_clutter(path: Path) -> bool:
     """Say whether a file or a folder is hidden, or made by a tool, as `__pycache__` is."""
@@ -26,8 +28,20 @@ def plugin_files(folder: Path) -> list[Path]:
     for looks_like_a_plugin in (_extends_a_player, _has_a_move):  # The surer sign comes first.
         found = [file for file in files if any(map(looks_like_a_plugin, _classes(file)))]
         if found:
-            return found
-    return files
+            return _without_helpers(found)
+    return _without_helpers(files)
+
+
+def holds_a_player_class(folder: Path) -> bool:
+    """Say whether any file of a folder has a class that looks like a learner or an adversary."""
+    classes = (node for file in files_in(folder, "*.py") for node in _classes(file))
+    return any(_extends_a_player(node) or _has_a_move(node) for node in classes)
+
+
+def _without_helpers(files: list[Path]) -> list[Path]:
+    """Leave out the files that another of them imports, such as one with a base class."""
+    helpers = {helper for file in files for helper in python_sources(file)[1:]}
+    return [file for file in files if file not in helpers] or files
 
 
 def _classes(file: Path) -> list[ast.ClassDef]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 import sys
 from importlib import import_module
 from pathlib import Path
@@ -12,28 +13,35 @@ from arena.game.user_games import GAME_BASES, is_game
 from arena.plugins.blame import Broken, IsAGame, mishap_behind
 from arena.plugins.plugin import BASES, ROLES, ClassPlugin, Role
 from arena.plugins.specs import Spec
+from arena.support.caches import digest
 from arena.support.faults import Fault
 from arena.usercode.classes import class_named, classes_in, likely_classes
-from arena.usercode.importing import import_from, run_file
+from arena.usercode.importing import Importer, search_also
 from arena.usercode.installed import place_of
 from arena.usercode.naming import split_partial
 from arena.usercode.sources import defining_file
 
 
-def load_plugin(spec: Spec, anew: bool = False) -> ClassPlugin:
+class NoPlugin(Broken):
+    """A file that runs, but defines nothing that could play."""
+
+
+def load_plugin(spec: Spec, anew: bool = False, private: bool = False) -> ClassPlugin:
     """Load a plugin here, with no limits.
 
     A file is run again at each call. With `anew` a module is too, though not what it imports.
+    With `private`, its helper modules are kept apart from all other code in this process.
     """
     if anew and spec.kind == "module":
         sys.modules.pop(spec.target, None)
     try:
         if spec.kind == "class":
-            from arena.usercode.pickling import unpack
+            from arena.usercode.unpickling import unpack
 
-            cls, options = split_partial(unpack(spec.target))
+            search_also(*spec.path)
+            cls, options = split_partial(unpack(spec.target, private))
             return ClassPlugin(spec.role or "learner", spec.text, cls, options)
-        module = _import(spec)
+        module = _import(spec, private)
     except (Exception, SystemExit) as error:
         if mishap := mishap_behind(error):
             raise mishap from None
@@ -47,16 +55,23 @@ def load_plugin(spec: Spec, anew: bool = False) -> ClassPlugin:
         cls = class_named(module, spec.attribute, spec.text, *_bases_for(spec.role))
     if is_game(cls):
         raise IsAGame(f"'{spec.text}' is a game, so give it with --game")
+    if spec.attribute is None and inspect.isabstract(cls):
+        missing = ", ".join(sorted(cls.__abstractmethods__))
+        raise NoPlugin(f"{_role_of(cls)} '{spec.text}' lacks the method {missing}")
     role = spec.role or _role_of(cls) or "learner"
     return ClassPlugin(role, spec.text, cls, spec.options, defining_file(module))
 
 
-def _import(spec: Spec) -> ModuleType:
+def _import(spec: Spec, private: bool) -> ModuleType:
+    folder = spec.code_folder()
+    if folder is None:
+        return import_module(spec.target)
+    # All its files are read now, so that an edit during the match cannot reach a late import.
+    sources = {path: path.read_bytes() for path in spec.own_sources()}
+    importer = Importer(folder, sources, digest(spec.role, spec.text) if private else None)
     if spec.kind == "file":
-        return run_file(Path(spec.target))
-    if spec.kind == "module":
-        return import_from(Path.cwd(), spec.target)
-    return import_module(spec.target)
+        return importer.run_file(Path(spec.target))
+    return importer.import_module(spec.target)
 
 
 def _role_of(value: object) -> Role | None:
@@ -82,4 +97,4 @@ def _only_plugin(module: ModuleType, spec: Spec) -> type[Any]:
         return next(iter(found.values()))
     others = ", ".join(classes_in(module, *BASES.values()))
     hint = f"{others} has the other role" if others else "extend arena.Learner or arena.Adversary"
-    raise Broken(f"'{spec.text}' has no {spec.role or 'plugin'}: {hint}")
+    raise NoPlugin(f"'{spec.text}' has no {spec.role or 'plugin'}: {hint}")

@@ -12,14 +12,14 @@ from pathlib import Path
 from typing import Any, Literal, Self, TypeAlias
 
 from arena.game.game import Game
-from arena.game.registry import ANY_GAME, name_of, plays_any_game, rule_named
+from arena.game.registry import ANY_GAME, GameNames, name_of, plays_any_game, rule_named
 from arena.game.values import World
 from arena.plugins.base import Adversary, Learner
 from arena.plugins.blame import Broken, mishap_behind
-from arena.support.errors import InputError, brief, unknown_name
+from arena.support.errors import InputError, brief
 from arena.support.faults import Fault
 from arena.support.numbers import bounded
-from arena.usercode.classes import summary_of
+from arena.usercode.classes import check_options, summary_of
 from arena.usercode.sources import python_sources
 
 Role: TypeAlias = Literal["learner", "adversary"]
@@ -121,17 +121,16 @@ class ClassPlugin(Plugin):
         return python_sources(self.source) if self.source else []
 
     def _check_options(self) -> None:
-        signature = inspect.signature(self.cls)
         if "world" in self.options:
             raise InputError("a world is no option; give it with --world")
-        parameters = list(signature.parameters.values())[2:]
-        known = [p.name for p in parameters if p.name != "world" and p.kind != p.VAR_POSITIONAL]
-        if all(p.kind != p.VAR_KEYWORD for p in signature.parameters.values()):
-            for option in self.options:
-                if not known:
-                    raise InputError(f"{self.role} '{self.name}' takes no options")
-                if option not in known:
-                    raise unknown_name(f"option of '{self.name}':", option, known)
+        parameters = list(inspect.signature(self.cls).parameters.values())
+        # The first two are the game and the generator, unless `**keywords` stands among them.
+        for_options = [
+            parameter
+            for place, parameter in enumerate(parameters)
+            if parameter.kind == parameter.VAR_KEYWORD or (place >= 2 and parameter.name != "world")
+        ]
+        check_options(for_options, self.options, self.role, self.name)
 
     def _layout_mistake(self) -> str | None:
         """Describe a mistake in the class that would otherwise fail obscurely, or not at all."""
@@ -200,7 +199,7 @@ def declared_games(games: object, owner: str) -> tuple[str, ...]:
     """Check a plugin's `games`. One name alone is taken as a tuple with its comma left out."""
     if plays_any_game(games):
         return ANY_GAME
-    names = (games,) if isinstance(games, str | type) else games
+    names = (games,) if isinstance(games, str) or callable(games) else games
     if not isinstance(names, tuple | list | set | frozenset) or not names:
         raise Broken(f"{owner}: games must list at least one game, not {brief(games)}")
     try:
@@ -208,7 +207,7 @@ def declared_games(games: object, owner: str) -> tuple[str, ...]:
         checked = [name if isinstance(name, str) else name_of(rule_named(name)) for name in names]
     except InputError as error:
         raise Broken(f"{owner}: {error}") from None
-    return tuple(checked if isinstance(names, tuple | list) else sorted(checked))
+    return GameNames(checked if isinstance(names, tuple | list) else sorted(checked))
 
 
 def declared_tags(tags: object) -> tuple[str, ...]:

@@ -3,17 +3,27 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
 from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 from typing import Any, Literal
 
-from arena.plugins.folders import plugin_files
+from arena.plugins.folders import files_in, plugin_files
 from arena.plugins.plugin import ROLES, Role
 from arena.support.errors import InputError, brief, unknown_name
 from arena.support.textfile import FileError
-from arena.usercode.naming import FILE, MODULE, split_options, warn_of_near_misses
+from arena.usercode.installed import folder_of_module, own_path
+from arena.usercode.mentions import paths_named, texts_in
+from arena.usercode.naming import (
+    FILE,
+    MODULE,
+    refuse_a_stray_comma,
+    split_options,
+    warn_of_near_misses,
+)
+from arena.usercode.sources import module_sources, python_sources
 
 GROUPS: dict[Role, str] = {"learner": "arena.learners", "adversary": "arena.adversaries"}
 
@@ -67,9 +77,45 @@ class Spec:
     target: str  # A module, a path, a command, or a class as `pack` wrote it.
     attribute: str | None = None
     options: dict[str, Any] = field(default_factory=dict)
-    # A submission runs in its folder. If that is its own, all the files there are a part of it.
+    # Set for a submission. If its folder is its own, all the files there are a part of it.
     home: Literal["own", "shared"] | None = None
     flaw: str | None = None  # What is known to be wrong with it before it is loaded.
+    cwd: str | None = None  # Where it runs. For a file, None means the file's own folder.
+    # The user's folders from which it imports. For a module, the one that the module stands in.
+    path: Sequence[str] = ()
+    version: str = ""  # Of a class. Any other plugin gets its version from its files.
+
+    def working_folder(self) -> Path:
+        """Return the folder in which the plugin runs, as far as this machine has it."""
+        if self.cwd and Path(self.cwd).is_dir():
+            return Path(self.cwd)
+        folder = self.code_folder()
+        return folder if folder and folder.is_dir() else Path.cwd()
+
+    def code_folder(self) -> Path | None:
+        """Return the folder of a user's file, or of her module unless that is installed."""
+        if self.kind == "file":
+            return Path(self.target).parent
+        return Path(self.path[0]) if self.kind == "module" and self.path else None
+
+    def own_sources(self) -> list[Path]:
+        """Return the Python files in `code_folder` that the plugin is made of."""
+        folder = self.code_folder()
+        if folder is None:
+            return []
+        if self.kind == "file":
+            return python_sources(Path(self.target))
+        return module_sources(self.target, folder)
+
+    def moved_to(self, folder: Path) -> Spec:
+        """Return the spec for a copy of its `code_folder`."""
+        if self.kind == "file":
+            return replace(self, target=str(folder / Path(self.target).name))
+        return replace(self, path=[str(folder)])
+
+    def program(self) -> str:
+        """Return what the plugin finds in `sys.argv[0]`."""
+        return self.target if self.kind == "file" else self.text
 
 
 @cache
@@ -95,17 +141,21 @@ def parse_spec(role: Role | None, text: str) -> Spec:
     if found := FILE.fullmatch(name):
         if not Path(found[1]).is_file():
             raise FileError(found[1], None, "there is no such file")
-        return Spec(text, role, "file", str(Path(found[1]).absolute()), found[2], options)
+        file = Path(found[1]).absolute()
+        cwd = str(Path.cwd()) if _needs_this_folder(file, options) else None
+        return Spec(text, role, "file", str(file), found[2], options, cwd=cwd)
     if found := MODULE.fullmatch(name):
-        return Spec(text, role, "module", found[1], found[2], options)
-    if "," in name:
-        raise InputError(f"an option is KEY=VALUE, not {brief(name.rpartition(',')[2])}")
+        folder = folder_of_module(found[1])
+        path = [str(folder)] if folder else []
+        cwd = str(Path.cwd())
+        return Spec(text, role, "module", found[1], found[2], options, cwd=cwd, path=path)
+    refuse_a_stray_comma(name)
     roles = ROLES if role is None else (role,)
     for candidate in roles:
         if point := installed(candidate).get(name):
             module, _, attribute = (part.strip() for part in point.value.partition(":"))
-            kind: Any = "built-in" if is_built_in(point) else "module"
-            return Spec(text, candidate, kind, module, attribute or None, options)
+            spec = Spec(text, candidate, "built-in", module, attribute or None, options)
+            return spec if is_built_in(point) else replace(spec, kind="module", cwd=str(Path.cwd()))
     if name and Path(name).is_dir():
         return in_folder(Spec(text, role, "file", str(Path(name).absolute()), None, options))
     if any(name in installed(other) for other in ROLES):
@@ -114,12 +164,41 @@ def parse_spec(role: Role | None, text: str) -> Spec:
     raise unknown_name(role or "plugin", name, sorted(known))
 
 
+def _needs_this_folder(file: Path, options: dict[str, Any]) -> bool:
+    """Say whether a plugin names a file that is found from the current folder, and not its own.
+
+    A file runs in its own folder, as it does when it is entered with the rest of a class. Only one
+    that could not work there, such as `agents/mine.py,weights=data/w.npy`, stays where we are.
+    """
+    if file.parent == Path.cwd():
+        return False
+    texts = texts_in(python_sources(file))
+    texts.update(value for value in options.values() if isinstance(value, str))
+    beside_it = paths_named(texts, file.parent)
+    only_here = paths_named(texts, Path.cwd()) - beside_it
+    # An ordinary word may be the name of a folder by chance, so that is a weaker sign.
+    return any(path.is_file() or not beside_it for path in only_here)
+
+
+def class_spec(role: Role, name: str, player: object) -> Spec:
+    """Pack a class, or a partial of one, so that it can play in another process."""
+    from arena.usercode.pickling import pack
+
+    text, version = pack(player, f"the {role} {name}")
+    return Spec(name, role, "class", text, cwd=str(Path.cwd()), path=own_path(), version=version)
+
+
 def in_folder(spec: Spec) -> Spec:
     """Turn a spec that names a folder into one for the file there that holds a plugin."""
     folder = Path(spec.target)
     files = plugin_files(folder)
     if len(files) == 1:
         return replace(spec, target=str(files[0]), home="own")
-    names = ", ".join(file.relative_to(folder).as_posix() for file in files[:5])
-    flaw = f"needs just one file with a plugin, and has {names}" if files else "has no .py file"
+    names = ", ".join(
+        file.relative_to(folder).as_posix() for file in (files or files_in(folder))[:5]
+    )
+    if files:
+        flaw = f"needs just one file with a plugin, and has {names}"
+    else:
+        flaw = f"has no .py file, only {names}" if names else "has no .py file"
     return replace(spec, home="own", flaw=flaw)

@@ -9,13 +9,14 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from arena.game.game import Game
-from arena.game.registry import find_game
+from arena.game.registry import GameNames, find_game
 from arena.plugins.plugin import ROLES
 from arena.support.errors import InputError, unknown_name
 from arena.support.gc_pause import without_collection
 from arena.tournament.standings.proved_bounds import installed_promises
 from arena.tournament.standings.ranking import Board, boards_of
 from arena.tournament.store.database import Store
+from arena.usercode.naming import without_options
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,10 +50,10 @@ def _passes(value: object, wanted: Sequence[object]) -> bool:
 @without_collection()
 def read_boards(path: Path, only: Filter) -> list[Board]:
     with closing(Store(path, writing=False)) as store:
-        own = store.names("game")
-        only = replace(
-            only, games=[name if name in own else find_game(name) for name in only.games]
-        )
+        stored_games = store.names("game")
+        own = {*stored_games, *map(without_options, stored_games)}
+        games = GameNames(name if name in own else find_game(name) for name in only.games)
+        only = replace(only, games=games)
         known = {role: store.names(role) for role in ROLES}
         for role, names in zip(ROLES, (only.learners, only.adversaries), strict=True):
             for name in names:

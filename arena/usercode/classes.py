@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import inspect
 import sys
+from collections.abc import Iterable, Sequence
 from functools import reduce
 from types import ModuleType
 from typing import Any
 
-from arena.support.errors import unknown_name
+from arena.support.errors import InputError, unknown_name
 
 
 def classes_in(module: ModuleType, *bases: type[Any]) -> dict[str, type[Any]]:
@@ -41,6 +42,20 @@ def class_named(module: ModuleType, attribute: str, called: str, *bases: type[An
     except AttributeError:
         known = list(classes_in(module, *bases)) or ["nothing"]
         raise unknown_name(f"class in '{called}':", attribute, known) from None
+
+
+def check_options(
+    parameters: Sequence[inspect.Parameter], options: Iterable[str], kind: str, called: str
+) -> None:
+    """Raise InputError for an option that none of a constructor's `parameters` takes."""
+    if any(parameter.kind == parameter.VAR_KEYWORD for parameter in parameters):
+        return
+    known = [each.name for each in parameters if each.kind != each.VAR_POSITIONAL]
+    for option in options:
+        if not known:
+            raise InputError(f"{kind} '{called}' takes no options")
+        if option not in known:
+            raise unknown_name(f"option of '{called}':", option, known)
 
 
 def summary_of(cls: type[Any]) -> str:

@@ -1,33 +1,154 @@
-"""Runs a user's file or module in this process."""
+"""Runs a user's file or module, so that it imports its own helpers at the right version.
+
+Python keeps one module of each name in a process. That suits a player's child process, which
+holds one plugin for a short time. But arena's own process, a notebook or a Dask worker may hold
+two rules that each have a `settings.py`, or one rule before and after an edit. There the code is
+loaded *privately*: its `import settings` gives a module that is filed under a name of its own.
+"""
 
 from __future__ import annotations
 
+import builtins
+import importlib
 import sys
-from importlib import import_module
-from importlib.util import module_from_spec, spec_from_file_location
+from collections.abc import Callable, Mapping, Sequence
+from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
+from importlib.util import module_from_spec, resolve_name, spec_from_file_location
 from pathlib import Path
-from types import ModuleType
+from types import CodeType, ModuleType
+from typing import Any
+
+from arena.usercode.installed import is_own_module
+
+# Given a module's full name and what is imported from it, it returns the module if it has it.
+Finder = Callable[[str, Sequence[str]], ModuleType | None]
 
 
-def run_file(path: Path) -> ModuleType:
-    """Run a file under a name of its own, so that it may be called learners.py, or json.py."""
-    _search_also(path.parent)
-    name = f"arena_plugin_{path.stem}".replace(".", "_")
-    found = spec_from_file_location(name, path)
-    assert found is not None
-    module = sys.modules[name] = module_from_spec(found)
-    # Cached bytecode is not used, because it can miss an edit made within the same second.
-    exec(compile(path.read_bytes(), str(path), "exec", dont_inherit=True), module.__dict__)
-    return module
+class Importer:
+    """Imports the modules of one folder.
+
+    `sources` has the content of its files by path. They are run as given, even if a file is
+    edited before it is first imported. With a `private_name`, the modules are private, and
+    replace any that were loaded under that name before.
+    """
+
+    def __init__(
+        self, folder: Path, sources: Mapping[Path, bytes], private_name: str | None = None
+    ) -> None:
+        self.folder, self.sources = folder, sources
+        self._package = f"arena_code_{private_name}" if private_name else ""
+        self._is_own: dict[str, bool] = {}
+        self.builtins = private_builtins(self.find_private) if private_name else vars(builtins)
+        if self._package:
+            self._start_package()
+        sys.path_importer_cache.pop(str(folder), None)  # Its list of files may be out of date.
+        search_also(str(folder))  # For what a library imports by name, as `pickle` does.
+        _IMPORTERS[self._package] = self
+        if _Dispatcher not in sys.meta_path:
+            sys.meta_path.insert(0, _Dispatcher)
+
+    def _start_package(self) -> None:
+        for name in list(sys.modules):
+            if name.partition(".")[0] == self._package:
+                del sys.modules[name]
+        spec = ModuleSpec(self._package, None, is_package=True)
+        spec.submodule_search_locations = [str(self.folder)]
+        sys.modules[self._package] = module_from_spec(spec)
+
+    def run_file(self, path: Path) -> ModuleType:
+        """Run a file under a name of its own, so that it may be called learners.py, or json.py."""
+        name = f"arena_plugin_{path.stem}".replace(".", "_")
+        loader = _Loader(name, str(path), self)
+        spec = spec_from_file_location(name, path, loader=loader)
+        assert spec is not None
+        module = sys.modules[name] = module_from_spec(spec)
+        loader.exec_module(module)
+        return module
+
+    def import_module(self, name: str) -> ModuleType:
+        private = self.find_private(name, ()) if self._package else None
+        return private or importlib.import_module(name)
+
+    def find_private(self, name: str, members: Sequence[str]) -> ModuleType | None:
+        """Import a module privately, or return None if it is not one of this folder's."""
+        if not self._owns(name):
+            return None
+        try:
+            __import__(f"{self._package}.{name}", fromlist=members)
+        except ImportError as error:
+            error.msg = str(error).replace(f"{self._package}.", "")
+            raise
+        return sys.modules[f"{self._package}.{name}"]
+
+    def _owns(self, name: str) -> bool:
+        package = name.partition(".")[0]
+        if package not in self._is_own:
+            self._is_own[package] = is_own_module(package, self.folder)
+        return self._is_own[package]
+
+    def find_spec(self, name: str, path: Sequence[str] | None) -> ModuleSpec | None:
+        if not self._package and not self._owns(name):
+            return None
+        spec = PathFinder.find_spec(name, path or [str(self.folder)])
+        if spec and isinstance(spec.loader, SourceFileLoader):
+            spec.loader = _Loader(name, spec.loader.path, self)
+        return spec
 
 
-def import_from(folder: Path, name: str) -> ModuleType:
-    """Import a module that is installed, or else stands in `folder`."""
-    _search_also(folder)
-    return import_module(name)
+_IMPORTERS: dict[str, Importer] = {}  # By private package. The one that is not private is at "".
 
 
-def _search_also(folder: Path) -> None:
-    """Put the folder last on the path, so that a user's files hide no installed module."""
-    if str(folder) not in sys.path:
-        sys.path.append(str(folder))
+class _Dispatcher:
+    """The entry in `sys.meta_path` that passes each import on to its Importer."""
+
+    @staticmethod
+    def find_spec(name: str, path: Sequence[str] | None, target: Any = None) -> ModuleSpec | None:
+        importer = _IMPORTERS.get(name.partition(".")[0]) or _IMPORTERS.get("")
+        return importer.find_spec(name, path) if importer else None
+
+
+class _Loader(SourceFileLoader):
+    def __init__(self, name: str, path: str, importer: Importer) -> None:
+        super().__init__(name, path)
+        self._importer = importer
+
+    def get_code(self, fullname: str) -> CodeType:
+        # Cached bytecode is not used, because it can miss an edit made within the same second.
+        source = self._importer.sources.get(Path(self.path))
+        if source is None:
+            source = self.get_data(self.path)
+        return compile(source, self.path, "exec", dont_inherit=True)
+
+    def exec_module(self, module: ModuleType) -> None:
+        vars(module)["__builtins__"] = self._importer.builtins
+        exec(self.get_code(self.name), vars(module))
+
+
+def search_also(*folders: str) -> None:
+    """Put folders last on the path, so that a user's files hide no installed module."""
+    sys.path += [folder for folder in folders if folder not in sys.path]
+
+
+def private_builtins(find: Finder) -> dict[str, Any]:
+    """Return Python's built-in names, for code whose imports should try `find` first."""
+
+    def import_module(name: str, package: str | None = None) -> ModuleType:
+        return find(resolve_name(name, package), ()) or importlib.import_module(name, package)
+
+    own_importlib = ModuleType("importlib")
+    vars(own_importlib).update(
+        import_module=import_module, __getattr__=lambda name: getattr(importlib, name)
+    )
+
+    def import_statement(
+        name: str, globals: Any = None, locals: Any = None, fromlist: Any = (), level: int = 0
+    ) -> ModuleType:
+        # C code passes an empty list, and then looks for the module in `sys.modules` itself.
+        if fromlist != []:
+            full_name = resolve_name("." * level + name, (globals or {}).get("__package__"))
+            if module := find(full_name, fromlist or ()):
+                return module if fromlist else import_module(full_name.partition(".")[0])
+        module = builtins.__import__(name, globals, locals, fromlist, level)
+        return own_importlib if module is importlib else module
+
+    return vars(builtins) | {"__import__": import_statement}

@@ -1,22 +1,40 @@
-"""Sends a class from a script or a notebook to another process, with all that it uses."""
+"""Packs a class from a script or a notebook for another process, with all that it uses.
+
+Whatever is installed goes by name. The user's own functions, classes and modules go by value,
+as they are at this moment. That includes a module that a method imports only when it runs.
+"""
 
 from __future__ import annotations
 
 import base64
-import hashlib
+import dis
 import io
-import pickle
 import sys
+import threading
+from collections.abc import Iterator
+from contextlib import closing, suppress
 from functools import lru_cache
-from types import ModuleType
+from importlib.util import resolve_name
+from types import CodeType, FunctionType, ModuleType
 from typing import Any, NamedTuple
 
 import cloudpickle
 
 from arena.support.errors import InputError
-from arena.usercode.installed import is_installed
+from arena.usercode import unpickling
+from arena.usercode.digest import stable_digest
+from arena.usercode.installed import folder_of_module, is_installed
+from arena.usercode.mentions import IMPORT_FUNCTIONS
+from arena.usercode.naming import split_partial
+from arena.usercode.snapshot import Snapshot
+from arena.usercode.sources import fingerprint, installed_sources, module_sources
 
 _CACHED_FUNCTION = type(lru_cache(len))
+_LOCK, _REENTRANT_LOCK = type(threading.Lock()), type(threading.RLock())
+# Their functions are methods of one hidden generator, which a child seeds for each match.
+_RANDOM_MODULES = ("random", "numpy.random")
+_IMPORT_MACHINERY = ("__builtins__", "__cached__", "__loader__", "__spec__", "__warningregistry__")
+_packing = threading.RLock()  # cloudpickle has one list, for the process, of what goes by value.
 
 
 class Packed(NamedTuple):
@@ -25,53 +43,154 @@ class Packed(NamedTuple):
 
 
 def pack(value: object, called: str) -> Packed:
-    """Pickle a value as text, with everything that it uses and that is not installed."""
-    content = io.BytesIO()
-    packer = _Packer(content)
+    """Pack a class, or a partial of one, as text for `unpickling.unpack`."""
     try:
-        packer.dump(value)
+        with _packing:
+            try:
+                return _pack(value, imports_as_files=False)
+            except Exception:
+                # A module that a method imports may hold what cannot be pickled.
+                return _pack(value, imports_as_files=True)
     except Exception as error:
         raise InputError(f"{called} cannot be sent to another process: {error}") from None
-    finally:
-        for module in packer.local_modules:
-            cloudpickle.unregister_pickle_by_value(module)
-    version = hashlib.sha256(content.getvalue()).hexdigest()[:16]
-    return Packed(base64.b64encode(content.getvalue()).decode(), version)
 
 
-def unpack(text: str) -> Any:
-    """Undo `pack`. This runs code, so it is never given text from a transcript or a store."""
-    return _Unpacker(io.BytesIO(base64.b64decode(text))).load()
+def _pack(value: object, imports_as_files: bool) -> Packed:
+    imports: dict[str, ModuleType | Snapshot] = {}
+    tried: set[str] = set()
+    while True:  # A module that is added may import more in its own functions.
+        content = io.BytesIO()
+        with closing(_Packer(content)) as packer:
+            packer.dump((value, imports))
+            count = len(imports)
+            for name in sorted(packer.imported_names - tried):
+                imports |= _modules_behind(name, imports_as_files)
+            tried |= packer.imported_names
+            if len(imports) == count:
+                everything = value, imports, _installed_versions(value)
+                version = stable_digest(everything, packer.pieces_of)
+                return Packed(base64.b64encode(content.getvalue()).decode(), version)
+
+
+def _modules_behind(name: str, as_files: bool) -> dict[str, ModuleType | Snapshot]:
+    """Return what must be sent for `import name` to work, where `name` may end in an attribute."""
+    package = name.partition(".")[0]
+    if not _is_local(sys.modules.get(package)) and folder_of_module(name) is None:
+        return {}
+    if not as_files:
+        with suppress(Exception):  # If it fails here, it is sent as files, to fail there as well.
+            parent, _, attribute = name.rpartition(".")
+            __import__(parent or name, fromlist=[attribute])
+            parts = name.split(".")
+            names = (".".join(parts[:count]) for count in range(1, len(parts) + 1))
+            return {each: sys.modules[each] for each in names if each in sys.modules}
+    folder = folder_of_module(name)
+    return {package: Snapshot.take(folder, module_sources(name, folder))} if folder else {}
+
+
+def _installed_versions(value: object) -> list[str]:
+    """Return the versions of the installed plugins and rules that a class is, or extends."""
+    cls, _ = split_partial(value)
+    versions = []
+    for base in getattr(cls, "__mro__", ()):
+        home, package = _home_of(base), base.__module__.partition(".")[0]
+        is_a_plugin = package != "arena" and package not in sys.stdlib_module_names
+        if home and is_a_plugin and is_installed(getattr(home, "__file__", None) or ""):
+            versions.append(fingerprint(installed_sources(home)))
+    return versions
 
 
 class _Packer(cloudpickle.Pickler):  # type: ignore[misc]
     def __init__(self, file: io.BytesIO) -> None:
         super().__init__(file)
-        self.local_modules: list[ModuleType] = []
+        self.imported_names: set[str] = set()
+        self._registered: list[ModuleType] = []
+
+    def close(self) -> None:
+        for module in self._registered:
+            cloudpickle.unregister_pickle_by_value(module)
 
     def reducer_override(self, part: Any) -> Any:
-        home = part if isinstance(part, ModuleType) else _home_of(part)
-        file = getattr(home, "__file__", None)
-        installed = bool(file and is_installed(file))
-        is_local = file and file.endswith(".py") and not installed
-        if home and is_local and home not in self.local_modules:
-            cloudpickle.register_pickle_by_value(home)
-            self.local_modules.append(home)
-        if type(part) is _CACHED_FUNCTION and not installed:
-            return _cached, (part.__wrapped__, *part.cache_parameters().values())
-        return super().reducer_override(part)
+        if isinstance(part, ModuleType):
+            return self._module_by_value(part) if _is_local(part) else NotImplemented
+        home = _home_of(part)
+        if home and _is_local(home):
+            self._send_by_value(home)
+        if type(part) is _CACHED_FUNCTION and not is_installed(getattr(home, "__file__", "")):
+            return unpickling.cached_function, (part.__wrapped__, *part.cache_parameters().values())
+        if type(part) in (_LOCK, _REENTRANT_LOCK):  # `functools.cached_property` holds one.
+            return unpickling.new_lock, (type(part) is _REENTRANT_LOCK,)
+        if by_name := _random_function(part):
+            return by_name
+        pieces = super().reducer_override(part)
+        if isinstance(part, FunctionType) and pieces is not NotImplemented:
+            package = part.__globals__.get("__package__")
+            self.imported_names.update(_names_imported_by(part.__code__, package))
+        return pieces
 
+    def pieces_of(self, part: Any) -> str | tuple[Any, ...]:
+        """Return what this pickler stores for an object: its pieces, or else its name."""
+        pieces = self.reducer_override(part)
+        if pieces is NotImplemented:
+            if isinstance(part, type | FunctionType):
+                return f"{part.__module__}.{part.__qualname__}"
+            reduce = self.dispatch_table.get(type(part))
+            pieces = reduce(part) if reduce else part.__reduce_ex__(4)
+        if isinstance(pieces, str):
+            return f"{getattr(part, '__module__', '')}.{pieces}"
+        return tuple(pieces)
 
-class _Unpacker(pickle.Unpickler):
-    def find_class(self, module: str, name: str) -> Any:
-        if (module, name) == ("arena.support.code", "_cached"):  # as older pickles name it
-            return _cached
-        return super().find_class(module, name)
+    def _send_by_value(self, module: ModuleType) -> None:
+        if module.__name__ not in cloudpickle.list_registry_pickle_by_value():
+            cloudpickle.register_pickle_by_value(module)
+            self._registered.append(module)
+
+    def _module_by_value(self, module: ModuleType) -> tuple[Any, ...]:
+        """Reduce a module so that its functions share its variables, and cycles do no harm."""
+        variables = {k: v for k, v in vars(module).items() if k not in _IMPORT_MACHINERY}
+        if "__path__" in variables:
+            variables["__path__"] = list(variables["__path__"])
+        namespace = self.globals_ref.setdefault(id(vars(module)), {})
+        namespace["__name__"] = module.__name__
+        return unpickling.empty_module, (namespace,), variables, None, None, unpickling.fill_module
 
 
 def _home_of(part: object) -> ModuleType | None:
-    return sys.modules.get(getattr(part, "__module__", None) or "")
+    name = getattr(part, "__module__", None)
+    return sys.modules.get(name) if isinstance(name, str) else None
 
 
-def _cached(function: Any, maxsize: int | None, typed: bool) -> Any:
-    return lru_cache(maxsize, typed)(function)
+def _is_local(module: ModuleType | None) -> bool:
+    """Say whether a module is made of Python files of the user's own."""
+    variables = getattr(module, "__dict__", {})
+    if file := variables.get("__file__"):
+        return bool(file.endswith(".py")) and not is_installed(file)
+    folders = list(variables.get("__path__", ()))  # A package may have no `__init__.py`.
+    return bool(folders) and not any(map(is_installed, folders))
+
+
+def _random_function(part: Any) -> tuple[Any, ...] | None:
+    """Reduce a function such as `random.choice` to its name, and not to its generator's state."""
+    if callable(part) and hasattr(type(part), "__self__"):
+        for module in filter(None, map(sys.modules.get, _RANDOM_MODULES)):
+            name = getattr(part, "__name__", "")
+            if vars(module).get(name) is part:
+                return getattr, (module, name)
+    return None
+
+
+def _names_imported_by(code: CodeType, package: str | None) -> Iterator[str]:
+    """Yield the full names that a function imports. For `from a import b`, that is `a.b`."""
+    steps = [step for step in dis.get_instructions(code) if step.opname != "EXTENDED_ARG"]
+    for at, step in enumerate(steps):
+        if step.opname == "IMPORT_NAME":
+            level, members = steps[at - 2].argval, steps[at - 1].argval
+            with suppress(ImportError):  # A relative import outside a package fails anywhere.
+                name = resolve_name("." * level + step.argval, package)
+                yield name
+                yield from (f"{name}.{member}" for member in members or ())
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from _names_imported_by(constant, package)
+    if any(name in code.co_names for name in IMPORT_FUNCTIONS):
+        yield from (constant for constant in code.co_consts if isinstance(constant, str))

@@ -3,21 +3,47 @@
 from __future__ import annotations
 
 import base64
-from collections.abc import Callable, Iterable
+import tempfile
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
+
+from arena.usercode.mentions import paths_named, texts_in
+from arena.usercode.sources import fingerprint
+
+# Files are sent with each match. Larger data must be on the workers already.
+MOST_BYTES_SENT = 1_000_000
 
 
 @dataclass(frozen=True)
 class Snapshot:
-    """Some files of one folder. `files` has each one's name there, and its content in base 64."""
+    """Some files of one folder, each by its name there, with its content in base 64.
+
+    `files` are the ones that the code's version depends on. `data` are other files that the code
+    names, for a machine that does not have them.
+    """
 
     folder: Path = Path()
     files: dict[str, str] = field(default_factory=dict)
+    data: dict[str, str] = field(default_factory=dict)
 
     @classmethod
-    def take(cls, folder: Path, paths: Iterable[Path]) -> Snapshot:
-        return cls(folder, {path.relative_to(folder).as_posix(): _read(path) for path in paths})
+    def take(cls, folder: Path, paths: Sequence[Path]) -> Snapshot:
+        """Read these files, and as much of the data that they name as may be sent."""
+        files = {path.relative_to(folder).as_posix(): _read(path) for path in paths}
+        data, room = {}, MOST_BYTES_SENT
+        for path in _data_named_in(path for path in paths if path.suffix == ".py"):
+            name = path.relative_to(folder).as_posix()
+            with suppress(OSError):
+                if name not in files and name not in data and path.stat().st_size <= room:
+                    data[name] = _read(path)
+                    room -= path.stat().st_size
+        return cls(folder, files, data)
+
+    def version(self) -> str:
+        return fingerprint(self.contents(self.folder).values())
 
     def is_in_place(self) -> bool:
         """Say whether this machine has these very files, in the same folder."""
@@ -26,17 +52,54 @@ class Snapshot:
         except OSError:
             return False
 
-    def locate(self, new_folder: Callable[[], Path]) -> Path:
-        """Return a folder that holds these files: their own if it still does, or else a copy."""
-        return self.folder if self.is_in_place() else self.copy_to(new_folder())
+    def locate(self) -> Path:
+        """Return a folder with these files: their own, or a copy that is removed at exit."""
+        if self.is_in_place():
+            return self.folder
+        return self.copy_to(Path(tempfile.mkdtemp(dir=_scratch().name)))
+
+    def contents(self, folder: Path) -> dict[Path, bytes]:
+        """Return each file's content, by the path that it has in `folder`."""
+        return {folder / name: base64.b64decode(text) for name, text in self.files.items()}
 
     def copy_to(self, folder: Path) -> Path:
-        """Write the files into a folder, and return it."""
-        for name, text in self.files.items():
-            (folder / name).parent.mkdir(parents=True, exist_ok=True)
-            (folder / name).write_bytes(base64.b64decode(text))
+        """Write the files into an empty folder, and return it.
+
+        If this machine has the original folder, the copy gets a link to all else that is there.
+        """
+        for path, content in self.contents(folder).items():
+            _write(path, content)
+        for subfolder in {parent for name in self.files for parent in Path(name).parents}:
+            with suppress(OSError):  # The folder is on another machine, or links are not allowed.
+                for original in (self.folder / subfolder).iterdir():
+                    if not (folder / subfolder / original.name).exists():
+                        (folder / subfolder / original.name).symlink_to(original)
+        for name, text in self.data.items():
+            # To write through a link would change the user's own folder.
+            path = folder / name
+            if not path.exists() and path.resolve().is_relative_to(folder.resolve()):
+                _write(path, base64.b64decode(text))
         return folder
+
+
+def _data_named_in(sources: Iterable[Path]) -> Iterator[Path]:
+    """Yield the files beside the sources that they name, and those in folders that they name."""
+    for source in sources:
+        for name in sorted(paths_named(texts_in([source]), source.parent)):
+            if ".." not in name.parts:
+                path = source.parent / name
+                yield from (file for file in (path, *sorted(path.glob("*"))) if file.is_file())
 
 
 def _read(path: Path) -> str:
     return base64.b64encode(path.read_bytes()).decode()
+
+
+def _write(path: Path, content: bytes) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(content)
+
+
+@cache
+def _scratch() -> tempfile.TemporaryDirectory[str]:
+    return tempfile.TemporaryDirectory(prefix="arena-")

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-import ast
 import hashlib
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from functools import lru_cache
 from pathlib import Path
 from types import ModuleType
+
+from arena.usercode.installed import is_own_module
+from arena.usercode.mentions import mentions_in
 
 _MATCH_LAYERS = (
     "support",
@@ -30,19 +32,33 @@ def python_sources(path: Path) -> list[Path]:
     """
     if path.name == "__init__.py":
         return sorted(path.parent.rglob("*.py"))
-    found = [path]
+    return _with_imports([path], path.parent)
+
+
+def module_sources(module: str, folder: Path) -> list[Path]:
+    """Return the files of a module's whole package in a folder, and all that they import there."""
+    return _with_imports(_files_of(module.partition(".")[0], folder), folder)
+
+
+def installed_sources(module: ModuleType) -> list[Path]:
+    """Return the files of a module that has been imported, or of the package that it is in."""
+    file = defining_file(module)
+    return python_sources(file) if file else []
+
+
+def _with_imports(files: list[Path], folder: Path) -> list[Path]:
+    found, names = list(files), set()
     for file in found:  # The list grows as the loop runs.
-        for name in _imported_names(file):
-            found += [new for new in _files_of(name, path.parent) if new not in found]
+        for name in mentions_in(file).modules:
+            if name not in names and is_own_module(name, folder):
+                found += [new for new in _files_of(name, folder) if new not in found]
+            names.add(name)
     return found
 
 
 def _files_of(name: str, folder: Path) -> list[Path]:
     """Return the files in a folder that make up the module or the package of this name."""
-    files = [folder / f"{name}.py"]
-    # In site-packages every library stands beside the plugin, and none is a part of it.
-    if name != "arena" and not folder.name.endswith("-packages"):
-        files += sorted((folder / name).rglob("*.py"))
+    files = [folder / f"{name}.py", *sorted((folder / name).rglob("*.py"))]
     return [file for file in files if file.is_file()]
 
 
@@ -53,29 +69,15 @@ def defining_file(module: ModuleType) -> Path | None:
     return Path(file) if file else None
 
 
-def module_sources(module: ModuleType) -> list[Path]:
-    file = defining_file(module)
-    return python_sources(file) if file else []
-
-
-def _imported_names(file: Path) -> Iterator[str]:
-    try:
-        tree = ast.parse(file.read_bytes())
-    except (OSError, SyntaxError, ValueError):
-        return
-    for node in ast.walk(tree):
-        if isinstance(node, ast.ImportFrom) and node.module:
-            yield node.module.partition(".")[0]
-        elif isinstance(node, ast.Import | ast.ImportFrom):
-            yield from (alias.name.partition(".")[0] for alias in node.names)
-
-
-def fingerprint(files: Iterable[Path]) -> str:
-    """Return a short text that changes whenever the content of one of these files does."""
+def fingerprint(files: Iterable[Path | bytes]) -> str:
+    """Return a short text that changes whenever one of these files, or contents, does."""
     digest = hashlib.sha256()
     for file in files:
-        with file.open("rb") as source:
-            digest.update(hashlib.file_digest(source, "sha256").digest())
+        if isinstance(file, bytes):
+            digest.update(hashlib.sha256(file).digest())
+        else:
+            with file.open("rb") as source:
+                digest.update(hashlib.file_digest(source, "sha256").digest())
     return digest.hexdigest()[:16]
 
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 import os
 import sys
 from contextlib import ExitStack
-from pathlib import Path
 from time import perf_counter
 
 from arena.game import validation
@@ -15,7 +14,7 @@ from arena.game.serialization import sent_game
 from arena.game.values import Query, World
 from arena.plugins.base import RehearsalOver
 from arena.plugins.blame import Broken, IsAGame, mishap_behind
-from arena.plugins.loading import load_plugin
+from arena.plugins.loading import NoPlugin, load_plugin
 from arena.plugins.plugin import PROMISES, ClassPlugin
 from arena.plugins.protocol.remote_match import Message, RemoteMatch, error_message
 from arena.plugins.specs import Spec
@@ -23,6 +22,7 @@ from arena.processes.channel import Channel
 from arena.support.errors import OUT_OF_MEMORY, InputError, MachineError, Malformed
 from arena.support.faults import Fault
 from arena.support.seeds import seed_globals
+from arena.usercode.streams import begin_as_a_script
 
 _QUICK_SECONDS = 0.05
 
@@ -36,8 +36,6 @@ class Server:
 
     def hello(self, request: Message) -> Message:
         self._spec = Spec(role=request["role"], options=request["options"], **request["python"])
-        if self._spec.home:
-            os.chdir(Path(self._spec.target).parent)
         plugin = self._load(anew=False)
         about: Message = {"role": plugin.role, "games": plugin.games, "summary": plugin.summary}
         about["any_game"] = plays_any_game(plugin.games)
@@ -45,6 +43,8 @@ class Server:
         return about | {"takes_world": plugin.takes_world, "tags": plugin.tags, "source": source}
 
     def _load(self, anew: bool) -> ClassPlugin:
+        os.chdir(self._spec.working_folder())
+        begin_as_a_script(self._spec.program())
         seed_globals(0)
         started = perf_counter()
         self._plugin = load_plugin(self._spec, anew)
@@ -134,6 +134,7 @@ def main() -> None:
             if refusal and request["type"] in ("hello", "start"):
                 answer = {"refuses": str(error), "broken": isinstance(error, Broken)}
                 answer["game"] = isinstance(error, IsAGame)
+                answer["empty"] = isinstance(error, NoPlugin)
         try:
             channel.send(answer)
         except BrokenPipeError:

@@ -17,6 +17,7 @@ from arena.game.registry import ANY_GAME, GAMES
 from arena.game.serialization import with_its_rule
 from arena.game.values import World
 from arena.plugins.blame import Broken, IsAGame
+from arena.plugins.loading import NoPlugin
 from arena.plugins.plugin import (
     PROMISES,
     ROLES,
@@ -142,7 +143,7 @@ class ChildPlugin(Plugin):
             hello = {"type": "hello", "protocol": PROTOCOL, "role": spec.role}
             request: Message = hello | {"options": spec.options}
             if spec.kind != "exec":
-                keys = ("text", "kind", "target", "attribute", "home")
+                keys = ("text", "kind", "target", "attribute", "cwd", "path")
                 request["python"] = {key: getattr(spec, key) for key in keys}
             self._child = child = self._launch()
             self._has_played = False
@@ -179,7 +180,7 @@ def _refusal(answer: Message) -> InputError:
     """Return the error with which a child refused to load or to start."""
     reason = str(answer["refuses"])
     if answer.get("broken"):
-        return Broken(reason)
+        return NoPlugin(reason) if answer.get("empty") is True else Broken(reason)
     return IsAGame(reason) if answer.get("game") is True else InputError(reason)
 
 

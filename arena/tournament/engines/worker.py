@@ -5,7 +5,6 @@ from __future__ import annotations
 import json
 import tempfile
 from contextlib import ExitStack, suppress
-from dataclasses import replace
 from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
@@ -73,8 +72,9 @@ def _load_entrant(entrant: dict[str, Any], limits: Limits, stack: ExitStack) -> 
     spec = Spec(**entrant["spec"])
     if spec.kind == "built-in":
         plugin, version = _built_in(json.dumps(entrant["spec"]))
-    elif spec.kind == "file":
-        return _file_as_scheduled(spec, entrant["files"], limits, stack)
+    elif folder := spec.code_folder():
+        snapshot = Snapshot(folder, entrant["files"], entrant.get("data", {}))
+        return _as_scheduled(spec, snapshot, limits, stack)
     else:
         plugin = stack.enter_context(find_plugin(spec.role, spec, limits))
         if plugin.failure or spec.kind == "class":
@@ -91,19 +91,15 @@ def _built_in(spec: str) -> tuple[Plugin, str]:
     return plugin, fingerprint(plugin.sources())
 
 
-def _file_as_scheduled(
-    spec: Spec, files: dict[str, str], limits: Limits, stack: ExitStack
-) -> Plugin:
-    """Load a file where it stands, or if it is missing or edited, from the copy in the job."""
-    path = Path(spec.target)
-    snapshot = Snapshot(path.parent, files)
+def _as_scheduled(spec: Spec, snapshot: Snapshot, limits: Limits, stack: ExitStack) -> Plugin:
+    """Load a plugin where it stands, or if it is missing or edited, from the copy in the job."""
     with suppress(InputError):
         if snapshot.is_in_place():
             plugin = stack.enter_context(find_plugin(spec.role, spec, limits))
             if snapshot.is_in_place():  # It may have been saved while it was loading.
                 return plugin
     folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="arena-")))
-    copy = replace(spec, target=str(snapshot.copy_to(folder) / path.name))
+    copy = spec.moved_to(snapshot.copy_to(folder))
     return stack.enter_context(find_plugin(spec.role, copy, limits))
 
 

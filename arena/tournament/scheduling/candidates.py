@@ -57,9 +57,14 @@ def _specs(role: Role, named: Sequence[str | Spec]) -> list[Spec]:
     for each in named:
         for spec in specs_named(role, each) if isinstance(each, str) else [each]:
             earlier = specs.setdefault(spec.text, spec)
-            if replace(earlier, home=spec.home) != spec:
+            if not _is_same_plugin(earlier, spec):
                 raise InputError(f"two {role}s are called {spec.text}; give a dict by label")
     return list(specs.values())
+
+
+def _is_same_plugin(one: Spec, other: Spec) -> bool:
+    """Say whether two specs are one plugin, perhaps named once alone and once by its folder."""
+    return replace(one, home=other.home, cwd=other.cwd) == other
 
 
 def _broken(role: Role, spec: Spec, flaw: str) -> Candidate:

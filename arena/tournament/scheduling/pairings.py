@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import json
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any, ClassVar, NamedTuple
@@ -14,12 +14,9 @@ from arena.game.serialization import with_its_rule, with_its_version
 from arena.plugins.folders import files_in
 from arena.plugins.plugin import Plugin, Role
 from arena.plugins.specs import Limits, Spec
-from arena.usercode.snapshot import Snapshot
+from arena.usercode.snapshot import MOST_BYTES_SENT, Snapshot
 from arena.usercode.sources import arena_fingerprint, fingerprint
 from arena.worlds.scenario import Scenario
-
-# A submission's folder is sent with each match. A larger one must be on the workers already.
-_MOST_BYTES_SENT = 1_000_000
 
 
 def digest(*parts: Any) -> str:
@@ -35,23 +32,23 @@ class Entrant:
     role: Role
     spec: Spec
     version: str
-    files: dict[str, str] = field(default_factory=dict)  # Its source, as a Snapshot holds it.
+    snapshot: Snapshot | None = None  # Its files, unless it is installed or a class.
     tags: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, plugin: Plugin, spec: Spec) -> Entrant:
         if spec.kind == "class":
-            return cls(plugin.role, spec, digest(spec.target)[:16], tags=plugin.tags)
-        if spec.kind != "file":
+            return cls(plugin.role, spec, spec.version, tags=plugin.tags)
+        folder = spec.code_folder()
+        if folder is None:
             return cls(plugin.role, spec, fingerprint(plugin.sources()), tags=plugin.tags)
-        folder = Path(spec.target).parent
-        sources = plugin.sources() or [Path(spec.target)]
-        everything = sources
+        sources = everything = spec.own_sources()
         if spec.home == "own":
             everything = list(dict.fromkeys([*sources, *files_in(folder)]))
-        is_small = sum(file.stat().st_size for file in everything) <= _MOST_BYTES_SENT
+        is_small = sum(file.stat().st_size for file in everything) <= MOST_BYTES_SENT
         snapshot = Snapshot.take(folder, everything if is_small else sources)
-        return cls(plugin.role, spec, fingerprint(everything), snapshot.files, plugin.tags)
+        version = snapshot.version() if is_small else fingerprint(everything)
+        return cls(plugin.role, spec, version, snapshot, plugin.tags)
 
     @property
     def name(self) -> str:
@@ -59,7 +56,20 @@ class Entrant:
 
     @cached_property
     def as_json(self) -> dict[str, Any]:
-        return asdict(self)
+        """What the store keeps of this player."""
+        files = self.snapshot.files if self.snapshot else {}
+        about = {"role": self.role, "spec": asdict(self.spec), "version": self.version}
+        return about | {"files": files, "tags": self.tags}
+
+    def for_a_worker(self) -> dict[str, Any]:
+        """Return `as_json` with the data files that the player names, which are never stored."""
+        return self.as_json | {"data": self.snapshot.data if self.snapshot else {}}
+
+    def identity(self) -> tuple[Any, ...]:
+        """Return all about the player that can change a result, however it was entered."""
+        # A label may come to stand for another plugin, or for the same one with other options.
+        spec = self.spec
+        return self.name, self.version, spec.attribute, spec.options, spec.cwd is None
 
 
 @dataclass(frozen=True, slots=True)
@@ -110,8 +120,7 @@ class Pairing:
         # Built-in plugins run without limits, so a change of limits leaves their results valid.
         limited = any(entrant.spec.kind != "built-in" for entrant in entrants)
         return digest(
-            # A label may come to stand for another plugin, or for the same with other options.
-            [(e.name, e.version, e.spec.attribute, e.spec.options, e.spec.home) for e in entrants],
+            [entrant.identity() for entrant in entrants],
             (self.setting.world_name, self.setting.world_version),
             self.conditions(),
             limited
@@ -139,8 +148,8 @@ class Pairing:
         """Return what a worker is sent to play this match."""
         return self.conditions() | {
             "game": with_its_rule(self.scenario.game),
-            "learner": self.learner.as_json,
-            "adversary": self.adversary.as_json,
+            "learner": self.learner.for_a_worker(),
+            "adversary": self.adversary.for_a_worker(),
             "limits": asdict(self.limits),
             "transcript": transcript and str(transcript.absolute()),
         }

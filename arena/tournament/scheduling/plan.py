@@ -15,6 +15,7 @@ from arena.plugins.specs import Limits, Spec
 from arena.support.errors import InputError, brief, unknown_name
 from arena.support.numbers import bounded
 from arena.support.textfile import FileError, read_lines
+from arena.usercode.naming import split_options
 
 _LONGEST_FILE = 1_000_000
 
@@ -182,8 +183,13 @@ def plan_value(key: str, value: Any, folder: Path = Path()) -> Any:
     if not values or any(type(each) not in kind.types for each in values):
         raise InputError(f"'{key}' must be {kind.description}, not {brief(value)}")
     if kind is _NAMES:
-        values = [
-            os.path.normpath(folder / name) if key == "worlds" or _PATH.match(name) else name
-            for name in values
-        ]
+        values = [_found_from(folder, key, name) for name in values]
     return tuple(values) if kind.takes_list else value
+
+
+def _found_from(folder: Path, key: str, text: str) -> str:
+    """Return a name with any path in it taken from `folder`. Its options are left as they are."""
+    if key == "worlds":
+        return os.path.normpath(folder / text)
+    name, _ = split_options(text)
+    return os.path.normpath(folder / name) + text.removeprefix(name) if _PATH.match(name) else text
