@@ -1,43 +1,36 @@
-"""Finds the submissions in a class's folder, or those that a pattern matches."""
+"""Finds the submissions in a class's folder, or those that a pattern matches.
+
+Every file is accounted for. Either it is a submission, perhaps one that cannot play, or a warning
+names it.
+"""
 
 from __future__ import annotations
 
 import glob
+import warnings
 from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 
-from arena.plugins.folders import is_clutter
+from arena.plugins.blame import IsAGame
+from arena.plugins.discovery import find_plugin
+from arena.plugins.folders import files_in, holds_a_player_class, is_clutter
+from arena.plugins.loading import NoPlugin
 from arena.plugins.plugin import ROLES, Role
-from arena.plugins.specs import Spec, in_folder, installed, parse_spec
-from arena.support.errors import InputError
+from arena.plugins.specs import LISTING_LIMITS, Spec, in_folder, installed, parse_spec
+from arena.support.errors import InputError, InputWarning
+from arena.usercode.mentions import paths_named, texts_in
 from arena.usercode.naming import FILE, split_options
 
-
-def specs_named(role: Role | None, text: str) -> list[Spec]:
-    """Return the spec of one plugin, or for a folder or a pattern, that of each submission."""
-    name, options = split_options(text)
-    if not names_many(text):
-        return [parse_spec(role, text)]
-    if Path(name).is_dir():
-        paths = [path for path in Path(name).iterdir() if not is_clutter(path)]
-    else:
-        paths = list(map(Path, glob.glob(str(Path(name).expanduser()), recursive=True)))  # noqa: PTH207
-        paths = [path for path in paths if not is_clutter(path)]
-    paths = sorted(path for path in paths if path.is_dir() or path.suffix == ".py")
-    if not paths:
-        raise InputError(f"'{name}' holds no submission: a .py file, or a folder with one")
-    neighbours, suffix = Counter(path.parent for path in paths), text[len(name) :]
-    specs = []
-    for path in paths:
-        spec = Spec(path.as_posix() + suffix, role, "file", str(path.absolute()), None, options)
-        if path.is_dir():
-            specs.append(in_folder(spec))
-        elif neighbours[path.parent] == 1 and len(neighbours) > 1:  # As in class/*/main.py.
-            specs.append(replace(spec, home="own"))
-        else:
-            specs.append(replace(spec, home="shared"))
-    return specs
+_WILDCARDS = "*?["
+_ARCHIVES = (".zip", ".tar", ".gz", ".tgz", ".bz2", ".xz", ".7z", ".rar")
+# A student hands these in by mistake. Each gets a row, which says what to do about it.
+_WRONG_FORMATS = {".ipynb": "is a notebook; save its code as a .py file"} | dict.fromkeys(
+    _ARCHIVES, "is an archive; unpack it into a folder"
+)
+# What systems and tools leave in any folder.
+_TOOLS_OWN = ("__pycache__", "__init__.py", "__MACOSX", ".DS_Store", ".ipynb_checkpoints", ".arena")
+_TOOLS_PREFIXES = ("._", ".git")
 
 
 def names_many(text: str) -> bool:
@@ -48,4 +41,99 @@ def names_many(text: str) -> bool:
     file = FILE.fullmatch(name)
     if file and Path(file[1]).is_file():
         return False
-    return bool(name) and (Path(name).is_dir() or any(char in name for char in "*?["))
+    return bool(name) and (Path(name).is_dir() or _is_a_pattern(name))
+
+
+def specs_named(role: Role | None, text: str) -> list[Spec]:
+    """Return the spec of one plugin, or for a folder or a pattern, that of each submission."""
+    if not names_many(text):
+        return [parse_spec(role, text)]
+    name, options = split_options(text)
+    is_a_folder = Path(name).is_dir()
+    found = _without_tools_files(list(Path(name).iterdir()) if is_a_folder else _matches(name))
+    paths = [path for path in found if _may_be_a_submission(path)]
+    if not paths:
+        raise InputError(f"'{name}' holds no submission: a .py file, or a folder with one")
+    in_each_folder = Counter(path.parent for path in paths)
+    specs = {}
+    for path in paths:
+        label = path.as_posix() + text.removeprefix(name)
+        spec = Spec(label, role, "file", str(path.absolute()), None, options, home="shared")
+        if path.is_dir():
+            spec = in_folder(spec)
+        elif path.suffix != ".py":
+            spec = replace(spec, flaw=_WRONG_FORMATS[path.suffix.lower()])
+        elif in_each_folder[path.parent] == 1 and len(in_each_folder) > 1:  # class/*/main.py
+            spec = replace(spec, home="own")
+        specs[path] = spec
+    helpers = _helpers_among(specs)
+    _warn_of(helpers, "left out, as submissions use them and they hold no player")
+    others = [path for path in found if path not in specs]
+    _warn_of(others, "left out, as a submission is a .py file or a folder that is not hidden")
+    if not is_a_folder:
+        _warn_of(_folders_missed(name, found), f"left out, as nothing there matches {name}")
+    return [spec for path, spec in specs.items() if path not in helpers]
+
+
+def _is_a_pattern(name: str) -> bool:
+    return any(character in name for character in _WILDCARDS)
+
+
+def _matches(pattern: str) -> list[Path]:
+    return list(map(Path, glob.glob(str(Path(pattern).expanduser()), recursive=True)))  # noqa: PTH207
+
+
+def _without_tools_files(paths: list[Path]) -> list[Path]:
+    return sorted(
+        path
+        for path in paths
+        if path.name not in _TOOLS_OWN and not path.name.startswith(_TOOLS_PREFIXES)
+    )
+
+
+def _may_be_a_submission(path: Path) -> bool:
+    if is_clutter(path):
+        return False
+    return path.is_dir() or path.suffix == ".py" or path.suffix.lower() in _WRONG_FORMATS
+
+
+def _helpers_among(specs: dict[Path, Spec]) -> list[Path]:
+    """Return the files and folders that some other submission uses, and that hold no player.
+
+    One that does hold a player keeps its row, so nobody can remove a rival by importing her file.
+    """
+    used: set[Path] = set()
+    for path, spec in specs.items():
+        if not path.is_dir() and not spec.flaw:
+            folder, sources = Path(spec.target).parent, spec.own_sources()
+            names = [source.relative_to(folder) for source in sources]
+            names += paths_named(texts_in(sources), folder)
+            used |= {path.parent / name.parts[0] for name in names} - {path}
+    return [path for path, spec in specs.items() if path in used and _has_no_player(path, spec)]
+
+
+def _has_no_player(path: Path, spec: Spec) -> bool:
+    if path.is_dir() and not holds_a_player_class(path):
+        return not any(file.suffix.lower() in _WRONG_FORMATS for file in files_in(path))
+    try:
+        find_plugin(spec.role, spec, LISTING_LIMITS).dismiss()
+    except InputError as error:
+        return isinstance(error, NoPlugin) or (isinstance(error, IsAGame) and bool(spec.role))
+    return False
+
+
+def _folders_missed(pattern: str, found: list[Path]) -> list[Path]:
+    """Return the students' folders in which a pattern such as class/*/main.py finds nothing."""
+    parts = Path(pattern).parts
+    first = next(place for place, part in enumerate(parts) if _is_a_pattern(part))
+    if first == len(parts) - 1:
+        return []
+    students = _matches(str(Path(*parts[:first], parts[first].replace("**", "*"))))
+    reached = {place for path in found for place in (path, *path.parents)}
+    return [path for path in _without_tools_files(students) if path not in reached]
+
+
+def _warn_of(paths: list[Path], words: str) -> None:
+    if paths:
+        names = ", ".join(path.as_posix() for path in paths)
+        warnings.warn(f"{words}: {names}", InputWarning, stacklevel=1)
