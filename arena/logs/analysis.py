@@ -6,6 +6,7 @@ The views and the commands work on an `Analysis`. Users get an `Explanation`, wh
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cached_property
 from time import monotonic
 from typing import TYPE_CHECKING, Any
@@ -34,7 +35,7 @@ if TYPE_CHECKING:
 DEFAULT_BUDGET = 10.0
 
 _MOST_ROUNDS_REFITTED = 20_000
-_LEAST_PROVING_SECONDS = 10.0
+_LEAST_PROVING_SECONDS = 0.5
 
 
 def analyse(
@@ -43,7 +44,9 @@ def analyse(
     """Read a log from a path, a DataFrame or dicts, and start its analysis."""
     if not budget >= 0:
         raise InputError(f"the budget must be from 0 seconds, not {brief(budget)}")
-    return Analysis(read_log(source, reading), budget, with_fewest_items)
+    started = monotonic()
+    log = read_log(source, reading)
+    return Analysis(log, budget, with_fewest_items, seconds_spent=monotonic() - started)
 
 
 class Analysis:
@@ -51,6 +54,9 @@ class Analysis:
 
     Buyers and items go by number here. Where the fit leaves some rounds unexplained, `proofs`
     holds what follows from the others.
+
+    All parts draw on one budget of seconds. A part that finds it spent still gets a fraction of it,
+    so that the whole stays within twice the budget.
 
     Attributes:
         tally: The log's distinct rounds, in the game that was chosen for it.
@@ -60,21 +66,35 @@ class Analysis:
             lower bound on that number.
     """
 
-    def __init__(self, log: Log, budget: float, with_fewest_items: bool = False) -> None:
+    def __init__(
+        self, log: Log, budget: float, with_fewest_items: bool = False, seconds_spent: float = 0.0
+    ) -> None:
         if with_fewest_items and not rule_of(log.games[0]).winners_only:
             raise InputError("--fewest-items is for logs that show winners only (single-minded)")
         if with_fewest_items and log.games[0].items is not None:
             raise InputError("--fewest-items needs a log that leaves the number of items open")
         self.log, self.budget = log, budget
-        self.tally, self._ledger, self.lie = choose_game(log)
-        self.game = self.tally.game
-        self.contradiction = contradiction_in(log, self.lie) if self.lie else None
+        self._seconds_spent = seconds_spent
+        with self._spending():
+            self.tally, self._ledger, self.lie = choose_game(log)
+            self.game = self.tally.game
+            self.contradiction = contradiction_in(log, self.game, self.lie) if self.lie else None
         self._hierarchies: dict[int, Hierarchy] = {}
-        self._sampling_seconds = 0.0
         self._polls: dict[int, Poll] = {}
         self.fewest_items: tuple[World, int] | None = None
         if with_fewest_items:
             self.fewest_items = fewest_items(self.fit.ledger, self.proofs, budget)
+
+    def seconds_left(self, least_share: float) -> float:
+        """Return what is left of the budget, but no less than the given share of it."""
+        return max(self.budget - self._seconds_spent, least_share * self.budget)
+
+    @contextmanager
+    def _spending(self) -> Iterator[None]:
+        """Charge a block to the budget. Time between two calls from Python is not charged."""
+        started, before = monotonic(), self._seconds_spent
+        yield
+        self._seconds_spent = before + monotonic() - started
 
     @property
     def consistent(self) -> bool:
@@ -95,8 +115,8 @@ class Analysis:
     def _search(self) -> tuple[Fit, int]:
         if self.consistent:
             return Fit(self.tally, frozenset(), self._ledger), 0
-        # A ranking that was sampled first has spent part of the wait that the user allowed.
-        return best_fit(self.tally, max(self.budget / 2, self.budget - self._sampling_seconds))
+        with self._spending():
+            return best_fit(self.tally, self.seconds_left(1 / 2))
 
     @property
     def fit(self) -> Fit:
@@ -113,19 +133,25 @@ class Analysis:
         """Whether it is proved that no world leaves fewer rounds unexplained than the fit."""
         return self.least >= self.fit.cost
 
-    @property
+    @cached_property
     def world(self) -> World:
         """The one world that is shown as the fit."""
+        if self.log.turn_order is not None:
+            return World(self.log.turn_order, self.fit.world.preferences)
         return self.fewest_items[0] if self.fewest_items else self.fit.world
 
     @cached_property
-    def unexplained(self) -> tuple[int | str, ...]:
-        """The labels of the rounds that the fit does not explain."""
+    def unexplained_indices(self) -> list[int]:
+        """The places in the log of the rounds that the fit does not explain."""
         dropped = self._dropped_ids()
         if not dropped:
-            return ()
-        rounds = zip(self.log.labels, self.log.rounds, strict=True)
-        return tuple(label for label, round_ in rounds if id(round_) in dropped)
+            return []
+        return [index for index, round_ in enumerate(self.log.rounds) if id(round_) in dropped]
+
+    @cached_property
+    def unexplained(self) -> tuple[int | str, ...]:
+        """The labels of those rounds."""
+        return tuple(self.log.labels[index] for index in self.unexplained_indices)
 
     def explained_rounds(self) -> Iterator[Shown]:
         """Return the rounds that the fit explains, in the log's order and with repeats."""
@@ -140,13 +166,15 @@ class Analysis:
     def has_equal_fit(self) -> bool:
         """Whether a short search finds another fit that is as good."""
         is_quick = len(self.tally.rounds) <= _MOST_ROUNDS_REFITTED
-        return is_quick and any(equal_fits(self.fit, min(0.5, self.budget)))
+        return is_quick and any(equal_fits(self.fit, min(0.5, self.budget / 10)))
 
     @cached_property
     def proofs(self) -> Proofs:
         """What holds in every world that explains the same rounds as the fit."""
         wording = Wording(self.log.names, self.log.open_top)
-        return Proofs(wording, self.fit.ledger, max(self.budget, _LEAST_PROVING_SECONDS))
+        with self._spending():
+            ledger = self.fit.ledger
+            return Proofs(wording, ledger, max(self.seconds_left(1 / 3), _LEAST_PROVING_SECONDS))
 
     @cached_property
     def placings(self) -> list[Placing]:
@@ -178,9 +206,8 @@ class Analysis:
         assert pairs is not None
         if seed not in self._hierarchies:
             wins = [log.worth[round_] for round_ in log.distinct] if log.worth else log.weights
-            started = monotonic()
-            self._hierarchies = {seed: Hierarchy(pairs, wins, log.groups, seed)}
-            self._sampling_seconds = monotonic() - started
+            with self._spending():
+                self._hierarchies = {seed: Hierarchy(pairs, wins, log.groups, seed)}
             if self._hierarchies[seed].is_unsettled:
                 cause = "the model has not settled in the steps that it has"
                 warn_of(log.name, None, f"{cause}; take its ranges, odds and strictness as rough")

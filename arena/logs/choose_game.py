@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import random
 
 from arena.logs.fitting.fit import RoundTally
@@ -10,7 +11,10 @@ from arena.referee.ledger import Ledger
 from arena.referee.lies import Inconsistent
 from arena.support.progress import report
 
-_TRIAL_ROUNDS = 400  # The games are compared on this many rounds.
+# The games are compared on a trial of the first rounds. The work for a round grows with the number
+# of pairs of buyers in it, so crowded rounds make the trial shorter, and it is not repeated.
+_MOST_TRIAL_ROUNDS = 400
+_MOST_TRIAL_PAIRS = 500_000
 _SHUFFLED_TRIALS = 5
 
 
@@ -29,27 +33,37 @@ def choose_game(log: Log) -> tuple[RoundTally, Ledger, Inconsistent | None]:
             ledger, lie = attempts[index] = _record_until_refuted(tally)
             if lie is None:
                 return tally, ledger, None
-    best = _clearly_best(tallies)
+    best = _clearly_best(tallies, log.has_turns)
     ledger, lie = attempts.get(best) or _record_until_refuted(tallies[best])
     return tallies[best], ledger, lie
 
 
-def _clearly_best(tallies: list[RoundTally]) -> int:
+def _clearly_best(tallies: list[RoundTally], has_turns: bool) -> int:
     """Return the index of the first game that no other beats by more than 1 round in 20."""
     if len(tallies) == 1:
         return 0
-    trial = range(min(len(tallies[0].rounds), _TRIAL_ROUNDS))
+    queries = [query for query, _ in tallies[0].rounds]
+    candidates = list(range(len(queries)))
+    if has_turns:  # Only the picks of one buyer can contradict each other, so keep them together.
+        candidates.sort(key=lambda index: queries[index].buyers)
+    trial, pairs = [], 0
+    for index in candidates[:_MOST_TRIAL_ROUNDS]:
+        trial.append(index)
+        pairs += math.comb(len(queries[index].buyers), 2)
+        if pairs > _MOST_TRIAL_PAIRS:
+            break
     slack = len(trial) // 20
-    misses = [_fewest_misses(tally, trial, slack) for tally in tallies]
+    shuffles = _SHUFFLED_TRIALS if pairs <= _MOST_TRIAL_PAIRS else 0
+    misses = [_fewest_misses(tally, trial, slack, shuffles) for tally in tallies]
     return next(index for index, missed in enumerate(misses) if missed <= min(misses) + slack)
 
 
-def _fewest_misses(tally: RoundTally, trial: range, slack: int) -> int:
+def _fewest_misses(tally: RoundTally, trial: list[int], slack: int, shuffles: int) -> int:
     """Try the rounds in a few orders, since one wrong round met early shuts out many right ones."""
     fewest = len(tally.greedy(trial).dropped)
     if fewest > slack:
         rng = random.Random(0)
-        for _ in range(_SHUFFLED_TRIALS):
+        for _ in range(shuffles):
             fewest = min(fewest, len(tally.greedy(rng.sample(trial, len(trial))).dropped))
     return fewest
 

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from arena.game.game import Game
 from arena.logs.log import Log
+from arena.logs.picks import describe_conflict
 from arena.referee.lies import Inconsistent, explain_lie
 from arena.support.text import printable
 
@@ -27,7 +29,7 @@ class Contradiction:
     message: str
 
 
-def contradiction_in(log: Log, lie: Inconsistent) -> Contradiction:
+def contradiction_in(log: Log, game: Game, lie: Inconsistent) -> Contradiction:
     """Translate the referee's proof into the log's terms.
 
     The referee saw each distinct round once, and numbered them from 1. The user knows a round by
@@ -44,9 +46,13 @@ def contradiction_in(log: Log, lie: Inconsistent) -> Contradiction:
         return printable(f"{log.unit} {log.labels[indices[number - 1]]}")
 
     core = [indices[number - 1] for number in lie.core]
+    if log.has_turns:
+        message = describe_conflict(log, core, game)
+    else:
+        message = explain_lie(lie, log.names, name_round)
     return Contradiction(
         log.labels[core[-1]],
         tuple(log.labels[index] for index in core),
         tuple(sorted({line for index in core for line in log.lines_of(index)})),
-        explain_lie(lie, log.names, name_round),
+        message,
     )

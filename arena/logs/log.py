@@ -58,6 +58,9 @@ class Log:
         draws: The number of draws of each player.
         absent: The players who appear only in what was left out.
         worth: The weight of each distinct round as evidence, where that is not its count.
+        last_offer: The copies of each item in the last round, if the user gave the offers.
+        turn_order: If the turns are known, the one order of the buyers that is nearest to them.
+            Each pick is then a round of its own, with one buyer and an offer of what was left.
     """
 
     name: str
@@ -74,6 +77,20 @@ class Log:
     draws: Mapping[str, int] = field(default_factory=dict)
     absent: tuple[str, ...] = ()
     worth: Mapping[Shown, float] = field(default_factory=dict)
+    last_offer: tuple[int, ...] | None = None
+    turn_order: tuple[int, ...] | None = None
+
+    @property
+    def has_turns(self) -> bool:
+        """Whether the log says in which order the buyers chose."""
+        return self.turn_order is not None
+
+    @property
+    def round_noun(self) -> str:
+        """The word for one of `rounds`, which may be only a part of what a label names."""
+        if self.has_turns:
+            return "pick"
+        return "pair" if self.unit == "race" else self.unit
 
     def lines_of(self, index: int) -> list[int]:
         lines = self.lines[index]
@@ -106,6 +123,8 @@ class Log:
 
         This is union-find, with the lowest number in each group as its leader.
         """
+        if self.has_turns:  # Nothing is inferred about the order, so nobody needs a link.
+            return [0] * self.games[0].buyers
         leaders = list(range(self.games[0].buyers))
 
         def leader(buyer: int) -> int:

@@ -5,7 +5,9 @@ from __future__ import annotations
 from typing import Any
 
 from arena.logs.analysis import Analysis
+from arena.logs.cautions import cautions
 from arena.logs.fewest_items import item_count
+from arena.logs.picks import pick_json
 from arena.worlds.native import world_text
 
 
@@ -39,6 +41,21 @@ def fewest_items_json(analysis: Analysis) -> dict[str, Any]:
     }
 
 
+def unexplained_picks(analysis: Analysis, most: int | None = None) -> list[dict[str, Any]]:
+    """In a log with known turns, describe the first `most` picks that go against the fit."""
+    indices = analysis.unexplained_indices[:most]
+    return [pick_json(analysis.log, index, analysis.game, analysis.world) for index in indices]
+
+
+def notes_json(analysis: Analysis) -> dict[str, Any]:
+    """Return the keys that `explain` and `predict` both print about the log itself."""
+    return {
+        "left_out": dict(analysis.log.left_out),
+        "assumed": list(analysis.log.assumed),
+        "cautions": cautions(analysis),
+    }
+
+
 def explanation_json(analysis: Analysis) -> dict[str, Any]:
     """Return the object that `arena explain --json` prints."""
     log = analysis.log
@@ -47,7 +64,7 @@ def explanation_json(analysis: Analysis) -> dict[str, Any]:
     keys = {
         "game": analysis.game.to_json(),
         "items": list(log.names.items),
-        "rounds": len(log.rounds),
+        "rounds": len(set(log.labels)) if log.has_turns else len(log.rounds),
         "consistent": analysis.consistent,
         "contradiction": _contradiction_json(analysis),
         "unexplained": list(analysis.unexplained),
@@ -58,8 +75,11 @@ def explanation_json(analysis: Analysis) -> dict[str, Any]:
         "proved": proved_facts(analysis),
         "ranking": ranking,
         "strictness": analysis.strictness,
-        "left_out": dict(log.left_out),
+        **notes_json(analysis),
     }
+    if log.has_turns:
+        keys["picks"] = len(log.rounds)
+        keys["unexplained_picks"] = unexplained_picks(analysis)
     if analysis.fewest_items:
         keys["fewest_items"] = fewest_items_json(analysis)
     return keys

@@ -2,33 +2,41 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections.abc import Iterable, Sequence
 from itertools import combinations, product
-from math import prod
+from math import inf, prod
+from time import monotonic
 
 from arena.game.game import Game, rule_of
+from arena.game.offers import offer_of, split_into_picks, turns_of
 from arena.game.validation import check_outcome
-from arena.game.values import Query
+from arena.game.values import Outcome, Query
 from arena.proofs.preferences.base import Shelf
 from arena.proofs.proofs import Proofs
 from arena.referee.errors import Undecided
 from arena.referee.ledger import Ledger
-from arena.support.bitsets import mask_of, members
+from arena.support.bitsets import mask_of, members, membership_counts
 
 Taking = tuple[int, ...]  # The items that one buyer takes.
 
 _MOST_OUTCOMES_TRIED = 2_000
 
 
-def certain_buyers(proofs: Proofs, query: Query) -> set[int]:
-    """Return the buyers who get the same in every world. In a large query, it may miss some."""
-    ledger = proofs.ledger
-    options = narrowed_options(proofs, query)
+def certain_buyers(proofs: Proofs, query: Query, seconds: float = inf) -> set[int]:
+    """Return the buyers who get the same in every world.
+
+    It may miss some in a large query, or if the time runs out.
+    """
+    ledger, deadline = proofs.ledger, monotonic() + seconds
+    options = narrowed_options(proofs, query, deadline)
+    settled = {buyer for buyer, (may, must) in options.items() if may == must}
     choices = [_takings(ledger.game, *options[buyer]) for buyer in query.buyers]
     if not 0 < prod(len(each) for each in choices) <= _MOST_OUTCOMES_TRIED:
-        return {buyer for buyer, (may, must) in options.items() if may == must}
+        return settled
     possible: dict[int, set[Taking]] = {buyer: set() for buyer in query.buyers}
     for takings in product(*choices):
+        if monotonic() > deadline:
+            return settled
         outcome = dict(zip(query.buyers, takings, strict=True))
         is_news = any(took not in possible[buyer] for buyer, took in outcome.items())
         if is_news and _may_happen(ledger, query, outcome):
@@ -37,37 +45,60 @@ def certain_buyers(proofs: Proofs, query: Query) -> set[int]:
     return {buyer for buyer, takings in possible.items() if len(takings) == 1}
 
 
-def narrowed_options(proofs: Proofs, query: Query) -> dict[int, tuple[int, int]]:
+def narrowed_options(
+    proofs: Proofs, query: Query, deadline: float = inf
+) -> dict[int, tuple[int, int]]:
     """For each buyer, return the items that she may take and those that she must, as bits.
 
     What one buyer must take limits those behind her, so this repeats until nothing changes. Where
     only winners are shown, a single bit stands for winning.
     """
-    game, behind = proofs.ledger.game, proofs.behind
+    game = proofs.ledger.game
+    offer, behind = offer_of(game, query), _behind_today(proofs, query)
     winners_only = rule_of(game).winners_only
     anything = 1 if winners_only else (1 << game.item_count) - 1
     options = dict.fromkeys(query.buyers, (anything, 0))
     before = None
     while options != before:
         before = dict(options)
-        for buyer in query.buyers:
+        for buyer in turns_of(query) or query.buyers:
+            if monotonic() > deadline:
+                return options
             maybe_ahead = [b for b in query.buyers if b != buyer and not behind[buyer] >> b & 1]
             surely_ahead = [b for b in maybe_ahead if behind[b] >> buyer & 1]
             if winners_only:
                 gone = mask_of(b for b in surely_ahead if options[b][1])
                 doubtful = mask_of(b for b in maybe_ahead if options[b][0])
             else:
-                gone = _sold_out(game, [options[b][1] for b in surely_ahead])
-                doubtful = _sold_out(game, [options[b][0] for b in maybe_ahead])
+                gone = _sold_out(offer, [options[b][1] for b in surely_ahead])
+                doubtful = _sold_out(offer, [options[b][0] for b in maybe_ahead])
             may, must = proofs.facts[buyer].options(Shelf(gone, doubtful, query.prices or ()))
             options[buyer] = may & before[buyer][0], must | before[buyer][1]
     return options
 
 
+def _behind_today(proofs: Proofs, query: Query) -> list[int]:
+    """For each buyer, return those who surely choose after her: by the turns, if they are known."""
+    turns = turns_of(query)
+    if turns is None:
+        return proofs.behind
+    behind, later = [0] * len(proofs.behind), 0
+    for buyer in reversed(turns):
+        behind[buyer] = later
+        later |= 1 << buyer
+    return behind
+
+
 def _may_happen(ledger: Ledger, query: Query, outcome: dict[int, Taking]) -> bool:
-    shown = check_outcome(ledger.game, query, outcome)  # This hides the items, if the game does.
+    game = ledger.game
+    rounds: Iterable[tuple[Query, Outcome]]
+    if turns := turns_of(query):
+        picks = [(buyer, outcome[buyer]) for buyer in turns]
+        rounds = split_into_picks(offer_of(game, query), query.prices, picks)
+    else:
+        rounds = [(query, check_outcome(game, query, outcome))]  # This hides any unseen items.
     try:
-        return ledger.allows(query, shown)
+        return all(ledger.allows(*round_) for round_ in rounds)
     except Undecided:
         return True  # It was not ruled out, so nothing may be called certain against it.
 
@@ -83,6 +114,6 @@ def _takings(game: Game, may: int, must: int) -> list[Taking]:
     return [sure + extra for size in sizes for extra in combinations(optional, size)]
 
 
-def _sold_out(game: Game, takings: list[int]) -> int:
-    sold = Counter(item for took in takings for item in members(took))
-    return mask_of(item for item, count in sold.items() if count >= game.supply(item))
+def _sold_out(offer: Sequence[int], takings: list[int]) -> int:
+    sold = membership_counts(takings, len(offer))
+    return mask_of(item for item, copies in enumerate(offer) if sold[item] >= copies)

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from arena.game.game import Game, rule_of
-from arena.game.values import Outcome
+from arena.game.offers import OfferedQuery
+from arena.game.values import Outcome, Query
 from arena.referee.errors import Impossible
 
 
@@ -15,8 +18,11 @@ class Stock:
         self._one_item_each = rule_of(game).one_item_each
         self._one_copy_each = game.max_copies == 1
 
-    def sold_out(self, outcome: Outcome) -> dict[int, int]:
+    def sold_out(self, outcome: Outcome, query: Query | None = None) -> dict[int, int]:
         """Map each item with no copy left to the set of buyers who took it, as bits.
+
+        The query matters only if it brings its own offer. An item that was not on offer then maps
+        to the empty set, so that it is gone for every buyer.
 
         Raises:
             Impossible: The outcome sells more than there is, or more than one buyer may take.
@@ -35,9 +41,14 @@ class Stock:
                     takers[item] |= bit
         if self._one_item_each and sales > len(outcome._taken):
             raise Impossible("a buyer takes more than one item")
-        if self._one_copy_each and sales == len(takers):
+        copies: Sequence[int] = self.copies
+        absent: dict[int, int] = {}
+        if type(query) is OfferedQuery:
+            copies = query.offer
+            absent = {item: 0 for item, count in enumerate(copies) if not count}
+        elif self._one_copy_each and sales == len(takers):
             return takers
-        copies = self.copies
         if any(holders.bit_count() > copies[item] for item, holders in takers.items()):
             raise Impossible("more copies of an item are sold than exist")
-        return {item: held for item, held in takers.items() if held.bit_count() == copies[item]}
+        gone = {item: held for item, held in takers.items() if held.bit_count() == copies[item]}
+        return gone | absent if absent else gone

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from arena.game.game import Game
-from arena.game.values import Query
+from arena.game.offers import with_buyers
 from arena.referee.choose_search import new_search
 from arena.referee.errors import Impossible
 from arena.referee.peeling import Peeling, Stuck
@@ -31,7 +31,7 @@ def _parts_of(buyers: set[int], rounds: Sequence[Round]) -> list[Round]:
     parts = []
     for round_ in rounds:
         if present := buyers.intersection(round_.query.buyers):
-            parts.append(round_._replace(query=Query(present, round_.query.prices)))
+            parts.append(round_._replace(query=with_buyers(round_.query, present)))
     return parts
 
 

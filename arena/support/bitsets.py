@@ -33,3 +33,19 @@ def members(mask: int) -> list[int]:
         mask ^= 1 << highest
     found.reverse()
     return found
+
+
+def membership_counts(masks: Iterable[int], size: int) -> list[int]:
+    """For each number below `size`, count the masks that hold it."""
+    # Add the masks up as binary numbers, all at once: `digits[k]` holds bit k of every count.
+    digits: list[int] = []
+    for carry in masks:
+        for at, digit in enumerate(digits):
+            digits[at], carry = digit ^ carry, digit & carry
+        if carry:
+            digits.append(carry)
+    counts = [0] * size
+    for at, digit in enumerate(digits):
+        for number in members(digit):
+            counts[number] += 1 << at
+    return counts

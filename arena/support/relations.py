@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
-from arena.support.bitsets import members
+from arena.support.bitsets import members, membership_counts
 
 
 def close(below: dict[int, int]) -> None:
@@ -45,19 +45,11 @@ def direct_pairs(below: Sequence[int], order: Sequence[int]) -> Iterator[tuple[i
 
 def rank_ranges(below: Sequence[int]) -> list[tuple[int, int]]:
     """Return the best and the worst rank, from 1, that a closed relation leaves each element."""
-    # Count how many are above each element, for all elements at once: add up the sets as binary
-    # numbers, where `digits[k]` holds bit k of every element's count.
-    digits: list[int] = []
-    for carry in below:
-        for at, digit in enumerate(digits):
-            digits[at], carry = digit ^ carry, digit & carry
-        if carry:
-            digits.append(carry)
-    ranges = []
-    for element, lower in enumerate(below):
-        above = sum((digit >> element & 1) << at for at, digit in enumerate(digits))
-        ranges.append((above + 1, len(below) - lower.bit_count()))
-    return ranges
+    above = membership_counts(below, len(below))
+    return [
+        (higher + 1, len(below) - lower.bit_count())
+        for higher, lower in zip(above, below, strict=True)
+    ]
 
 
 def shortest_path(

@@ -10,6 +10,7 @@ from arena.game.game import Game, rule_of
 from arena.game.values import World
 from arena.logs.log import Shown
 from arena.referee.ledger import Ledger
+from arena.support.cancellation import stop_if_cancelled
 from arena.support.progress import report
 
 
@@ -43,6 +44,7 @@ class RoundTally:
         """Go through the rounds in the order given, and keep each that agrees with those kept."""
         ledger, dropped = Ledger(self.game), set()
         for count, index in enumerate(indices):
+            stop_if_cancelled()
             if not ledger.accepts(*self.rounds[index]):
                 dropped.add(index)
             if count % 512 == 511:

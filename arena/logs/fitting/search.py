@@ -10,16 +10,20 @@ from __future__ import annotations
 import random
 from collections import Counter
 from collections.abc import Iterator, Set
+from contextlib import suppress
 from time import monotonic
 
 from arena.game.game import rule_of
+from arena.logs.fitting.by_buyer import best_fit_by_buyer
 from arena.logs.fitting.fit import Fit, RoundTally
 from arena.logs.fitting.hitting_sets import lightest_hitting_set
 from arena.referee.errors import Undecided
 from arena.referee.ledger import Checkpoint, Ledger
+from arena.support.cancellation import cancel_at
 from arena.support.progress import report
 
 _SOLVER_SHARE = 0.25  # One hitting set may take this share of the time that is left.
+_OVERTIME = 0.2
 
 
 def best_fit(tally: RoundTally, seconds: float) -> tuple[Fit, int]:
@@ -31,36 +35,51 @@ def best_fit(tally: RoundTally, seconds: float) -> tuple[Fit, int]:
         from arena.logs.fitting.orders import best_order
 
         return best_order(tally, seconds)
-    started, heaviest = monotonic(), tally.heaviest
-    deadline, best = started + seconds, tally.greedy(heaviest)
-
-    def better_without(doubtful: Set[int]) -> Fit:
-        fit = tally.greedy(sorted(heaviest, key=doubtful.__contains__))
-        return fit if fit.cost < best.cost else best
-
-    if best.cost and rule_of(tally.game).fixed_items and monotonic() - started < seconds:
+    deadline = monotonic() + seconds
+    first = tally.greedy(tally.heaviest)
+    if tally.game.buyers > 1 and all(len(query.buyers) == 1 for query, _ in tally.rounds):
+        return best_fit_by_buyer(first, best_fit, deadline)
+    if first.cost and rule_of(tally.game).fixed_items and monotonic() < deadline:
         from arena.logs.fitting.orders import likely_upsets
 
-        best = better_without(likely_upsets(tally, seconds / 3))
+        first = _better_without(first, likely_upsets(tally, seconds / 3))
+    best, least = first, min(first.cost, *tally.weights)
+    # A step that is under way at the deadline gets a little longer. If it must be abandoned, or
+    # the referee cannot decide it, the fit and the bound found so far still hold.
+    with cancel_at(deadline + _OVERTIME * seconds), suppress(Undecided):
+        for progress in _steps(first, least, deadline):
+            best, least = progress
+    return best, least
+
+
+def _steps(best: Fit, least: int, deadline: float) -> Iterator[tuple[Fit, int]]:
+    """Yield the best fit and the lower bound after each step, until they meet or time is up."""
+    tally, rng = best.tally, random.Random(0)
     cores: list[list[int]] = []
     hit: set[int] = set()
-    least, rng = min(best.cost, *tally.weights), random.Random(0)
-    try:
-        while least < best.cost and monotonic() < deadline:
-            report(f"{best.cost:,} unexplained, and no fewer than {least:,} can be")
-            found = _disjoint_cores(tally, [at for at in heaviest if at not in hit], deadline)
-            cores += found
-            best = better_without(hit.union(*found))
-            started = monotonic()
-            allowed = _SOLVER_SHARE * (deadline - started)
-            hit, bound = lightest_hitting_set(cores, tally.weights, allowed)
-            least = max(least, bound)
-            # Once the solver is out of its depth, the time is better spent on the fit itself.
-            if least < best.cost and monotonic() - started > allowed / 4:
-                best = _improved(best, cores, rng, min(deadline, monotonic() + allowed))
-    except Undecided:
-        pass  # The fit found so far is still valid, though it is not proved to be the best.
-    return best, least
+    while least < best.cost and monotonic() < deadline:
+        report(f"{best.cost:,} unexplained, and no fewer than {least:,} can be")
+        found = _disjoint_cores(tally, [at for at in tally.heaviest if at not in hit], deadline)
+        cores += found
+        # These cores share no round, so each costs at least its lightest.
+        least = max(least, sum(min(tally.weights[at] for at in core) for core in found))
+        yield best, least
+        best = _better_without(best, hit.union(*found))
+        started = monotonic()
+        allowed = _SOLVER_SHARE * (deadline - started)
+        hit, bound = lightest_hitting_set(cores, tally.weights, allowed)
+        least = max(least, bound)
+        yield best, least
+        # Once the solver is out of its depth, the time is better spent on the fit itself.
+        if least < best.cost and monotonic() - started > allowed / 4:
+            best = _improved(best, cores, rng, min(deadline, monotonic() + allowed))
+            yield best, least
+
+
+def _better_without(best: Fit, doubtful: Set[int]) -> Fit:
+    """Try the doubtful rounds last, and return that fit if it is better."""
+    fit = best.tally.greedy(sorted(best.tally.heaviest, key=doubtful.__contains__))
+    return fit if fit.cost < best.cost else best
 
 
 def equal_fits(best: Fit, seconds: float) -> Iterator[Fit]:
@@ -68,9 +87,11 @@ def equal_fits(best: Fit, seconds: float) -> Iterator[Fit]:
     tally, deadline, seen = best.tally, monotonic() + seconds, {best.dropped}
     turn = sorted(tally.heaviest, key=best.dropped.__contains__)
     for rescued in sorted(best.dropped):
-        if monotonic() > deadline:
+        fit = None
+        with cancel_at(deadline):
+            fit = tally.greedy([rescued, *(at for at in turn if at != rescued)])
+        if fit is None:
             return
-        fit = tally.greedy([rescued, *(at for at in turn if at != rescued)])
         if fit.cost <= best.cost and fit.dropped not in seen:
             seen.add(fit.dropped)
             yield fit
@@ -86,8 +107,10 @@ def _improved(best: Fit, cores: list[list[int]], rng: random.Random, deadline: f
         )
         first_dropped = len(turn) - len(best.dropped)
         turn.insert(0, turn.pop(first_dropped + int(len(best.dropped) * rng.random() ** 2)))
-        if (fit := tally.greedy(turn)).cost <= best.cost:
-            best = fit
+        with cancel_at(deadline):
+            fit = tally.greedy(turn)
+            if fit.cost <= best.cost:
+                best = fit
     return best
 
 

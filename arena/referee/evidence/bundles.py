@@ -23,7 +23,7 @@ class Bundles(Evidence):
         self._surely_ahead = [0] * game.buyers
 
     def add(self, query: Query, outcome: Outcome) -> None:
-        gone = self.sold_out(outcome)
+        gone = self.sold_out(outcome, query)
         sales = frozenset(gone.items())
         all_takers = sorted(set(gone.values()))
         for buyer in query.buyers:
@@ -64,6 +64,8 @@ class Bundles(Evidence):
     def refit(self, buyer: int, ahead: int) -> int:
         needs = 0
         for causes in self.losses[buyer].values():
+            if 0 in causes:
+                continue  # An item was not on offer, which explains the loss wherever she stands.
             cause = _within(causes, needs) or _within(causes, ahead)
             if not cause:
                 for takers in causes:

@@ -24,7 +24,7 @@ class Differences(Evidence):
         self._values = [[0] * (game.item_count + 1)] * game.buyers
 
     def add(self, query: Query, outcome: Outcome) -> None:
-        takers = {item: members(mask) for item, mask in self.sold_out(outcome).items()}
+        takers = {item: members(mask) for item, mask in self.sold_out(outcome, query).items()}
         prices = (*(query.prices or ()), 0)
         nobody, no_floor = self.game.buyers, 1 - self.game.value_count
         for buyer in query.buyers:

@@ -70,7 +70,7 @@ class ListedPreferences(Evidence):
 
     def _visits(self, query: Query, outcome: Outcome) -> Iterable[tuple[int, Visit]]:
         sales: dict[int, int] = {}
-        for item, takers in self.sold_out(outcome).items():
+        for item, takers in self.sold_out(outcome, query).items():
             sales[takers] = sales.get(takers, 0) | 1 << item
         groups, prices = sorted(sales.items()), query.prices or ()
         for buyer in query.buyers:

@@ -10,7 +10,7 @@ class Losses(Evidence):
     """Her `needs` are all who won in a round that she lost."""
 
     def add(self, query: Query, outcome: Outcome) -> None:
-        winners = self.sold_out(outcome).get(0, self.nobody)
+        winners = self.sold_out(outcome, query).get(0, self.nobody)
         needs, taken = self.needs, outcome._taken
         for buyer in query.buyers:
             if winners | needs[buyer] != needs[buyer] and buyer not in taken:

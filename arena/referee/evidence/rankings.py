@@ -9,6 +9,7 @@ from arena.referee.trail import Trail
 from arena.support.bitsets import mask_of, members
 
 _MOST_PACKED_BITS = 50_000
+_MANY_ITEMS = 64
 
 
 class ItemRankings(Evidence):
@@ -35,25 +36,29 @@ class ItemRankings(Evidence):
         self._seen: list[dict[int, int]] = [{} for _ in buyers]
 
     def add(self, query: Query, outcome: Outcome) -> None:
-        gone, taken, stride = self.sold_out(outcome), outcome._taken, self._stride
+        gone, taken, stride = self.sold_out(outcome, query), outcome._taken, self._stride
         unsold, sales = self._all_choices, 0
+        sold = {}  # This leaves out the items that are gone because they were not on offer.
         for item, takers in gone.items():
             unsold ^= 1 << item
-            sales |= takers << (item * stride)
+            if takers:
+                sold[item] = takers
+                sales |= takers << (item * stride)
         shown = sales << (self.nothing + 1) | unsold
         empty_handed, seen = (self.nothing,), self._seen
         for buyer in query.buyers:
             choice = taken.get(buyer, empty_handed)[0]
             known = seen[buyer].get(choice, 0)
             if shown | known != known or not stride:
-                self._learn(buyer, choice, unsold, gone, shown)
+                self._learn(buyer, choice, unsold, sold, shown)
 
     def _learn(
         self, buyer: int, choice: int, unsold: int, gone: dict[int, int], shown: int
     ) -> None:
         put, stride = self.trail.put, self._stride
-        if choice not in self.beats[buyer]:
-            self._first_choice(buyer, choice)
+        is_first = choice not in self.beats[buyer]
+        if is_first:
+            self._first_choice(buyer, choice, gone)
         beats, above = self.beats[buyer][choice], self._above[buyer][choice]
         if stride:
             known = self._seen[buyer].get(choice) or self._covering(choice)
@@ -66,6 +71,10 @@ class ItemRankings(Evidence):
             if beats & above:
                 self.need(buyer, self.nobody)
         rivals = self.rivals[buyer][choice]
+        if is_first:
+            for item in members(above):
+                self.need(buyer, rivals.get(item, 0))
+            return
         for item, takers in gone.items():
             if beats >> item & 1:
                 continue
@@ -81,9 +90,12 @@ class ItemRankings(Evidence):
         field_start = self.nothing + 1 + item * self._stride
         return everyone << field_start | 1 << item
 
-    def _first_choice(self, buyer: int, choice: int) -> None:
+    def _first_choice(self, buyer: int, choice: int, gone: dict[int, int]) -> None:
+        # In a round with hundreds of sales, one copy is far quicker than an entry at a time.
+        rivals = gone.copy()
+        rivals.pop(choice, None)
         self.trail.put(self.beats[buyer], choice, 1 << choice)
-        self.trail.put(self.rivals[buyer], choice, {})
+        self.trail.put(self.rivals[buyer], choice, rivals)
         self._rank(buyer, [*self._above[buyer], choice])
 
     def _rank(self, buyer: int, choices: list[int]) -> None:
@@ -97,7 +109,7 @@ class ItemRankings(Evidence):
         self.trail.set(self._above, buyer, above)
 
     def refit(self, buyer: int, ahead: int) -> int:
-        rivals, behind = self.rivals[buyer], ~ahead
+        rivals, behind = self._rivals_that_count(buyer), ~ahead
         beats = {}
         for choice in self._above[buyer]:
             beaten = self.beats[buyer][choice]
@@ -106,7 +118,7 @@ class ItemRankings(Evidence):
                     beaten |= 1 << item
             beats[choice] = beaten ^ 1 << choice
         if not self.game.opt_out and beats.get(self.nothing):
-            return self._blockers(buyer, [self.nothing], self._all_choices, behind)
+            return self._blockers(buyer, rivals, [self.nothing], self._all_choices, behind)
         # Fill the ranking from the bottom, keeping to the old one where there is a choice.
         unranked, ranking = list(beats), []
         left = mask_of(unranked)
@@ -115,7 +127,7 @@ class ItemRankings(Evidence):
                 if not beats[choice] & left:
                     break
             else:
-                return self._blockers(buyer, unranked, left, behind)
+                return self._blockers(buyer, rivals, unranked, left, behind)
             unranked.remove(choice)
             left ^= 1 << choice
             ranking.append(choice)
@@ -128,12 +140,33 @@ class ItemRankings(Evidence):
         self.trail.set(self.needs, buyer, needs)
         return 0
 
-    def _blockers(self, buyer: int, choices: list[int], among: int, behind: int) -> int:
+    def _rivals_that_count(self, buyer: int) -> dict[int, dict[int, int]]:
+        """Return her `rivals`, where the items are many without those that she never took.
+
+        Such an item ranks last, so it is above no choice of hers but a forced `nothing`.
+        """
+        rivals = self.rivals[buyer]
+        if self.nothing < _MANY_ITEMS:
+            return rivals
+        forced = None if self.game.opt_out else self.nothing
+        return {
+            choice: sold if choice == forced else {i: sold[i] for i in sold.keys() & rivals.keys()}
+            for choice, sold in rivals.items()
+        }
+
+    def _blockers(
+        self,
+        buyer: int,
+        rivals: dict[int, dict[int, int]],
+        choices: list[int],
+        among: int,
+        behind: int,
+    ) -> int:
         """Return the buyers behind her who took one of `among` when she made one of `choices`."""
         blockers = 0
         for choice in choices:
             open_items = among & ~self.beats[buyer][choice]
-            for item, takers in self.rivals[buyer][choice].items():
+            for item, takers in rivals[choice].items():
                 if open_items >> item & 1:
                     blockers |= takers
         return blockers & behind or self.nobody

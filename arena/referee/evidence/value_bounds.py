@@ -20,7 +20,7 @@ class ValueBounds(Evidence):
         self.missed: list[dict[int, dict[int, int]]] = [{} for _ in range(game.buyers)]
 
     def add(self, query: Query, outcome: Outcome) -> None:
-        takers = {item: members(mask) for item, mask in self.sold_out(outcome).items()}
+        takers = {item: members(mask) for item, mask in self.sold_out(outcome, query).items()}
         nobody, top = self.game.buyers, self.game.value_count - 1
         for buyer in query.buyers:
             took, values, missed = set(outcome[buyer]), self.values[buyer], self.missed[buyer]

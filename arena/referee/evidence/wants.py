@@ -22,7 +22,7 @@ class Wants(Evidence):
         self.missed: list[dict[int, int]] = [{} for _ in range(game.buyers)]
 
     def add(self, query: Query, outcome: Outcome) -> None:
-        gone = self.sold_out(outcome)
+        gone = self.sold_out(outcome, query)
         unsold = self._all_items ^ mask_of(gone)
         trail = self.trail
         for buyer in query.buyers:

@@ -13,17 +13,14 @@ if TYPE_CHECKING:
     from arena.logs.analysis import Analysis
 
 
-def round_noun(log: Log) -> str:
-    """Return the word for one round. A race is labelled as a whole, but counted in pairs."""
-    return "pair" if log.unit == "race" else log.unit
-
-
 def headline(analysis: Analysis) -> str:
     log = analysis.log
-    races = f" in {counted(len(set(log.labels)), 'race')}," if log.unit == "race" else ""
+    size = counted(len(log.rounds), log.round_noun)
+    if log.round_noun != log.unit:
+        size += f" in {counted(len(set(log.labels)), log.unit)},"
     # Leave out the game's highest value. It is counted in price steps, and seldom the user's own.
     game = str(analysis.game).partition(", values to")[0]
-    return f"{log.name}: {counted(len(log.rounds), round_noun(log))}{races} of {game}"
+    return f"{log.name}: {size} of {game}"
 
 
 def reading_notes(log: Log) -> list[str]:
@@ -70,8 +67,9 @@ def model_notes(analysis: Analysis) -> list[str]:
 def fit_line(analysis: Analysis) -> str:
     log = analysis.log
     if analysis.consistent:
-        return f"One world explains every {log.unit}."
-    share = f"{analysis.fit.cost:,} of {len(log.rounds):,} unexplained"
+        return f"One world explains every {'pick' if log.has_turns else log.unit}."
+    picks = " picks" if log.has_turns else ""
+    share = f"{analysis.fit.cost:,} of {len(log.rounds):,}{picks} unexplained"
     if not analysis.fewest_proved:
         return f"The best fit found leaves {share}; none is below {analysis.least:,}"
     if analysis.has_equal_fit:
