@@ -7,7 +7,6 @@ from typing import Any
 
 from arena.game.values import World
 from arena.proofs.preferences.base import Facts, Shelf
-from arena.referee.evidence.listed import ListedPreferences
 from arena.referee.ledger import Ledger
 from arena.support.bitsets import mask_of, members
 from arena.support.text import listed
@@ -18,6 +17,8 @@ _MOST_NAMED, _MOST_IN_JSON = 3, 100
 
 class AnyRuleFacts(Facts):
     def read(self, ledger: Ledger, ahead: int) -> None:
+        from arena.referee.evidence.listed import ListedPreferences  # This loads NumPy.
+
         evidence = ledger.evidence(ListedPreferences)
         table = evidence.table
         numbers = table.numbers(evidence.fitting(self.buyer, ahead))
