@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from arena.game.game import Game
+from arena.game.names import NUMBERS, Names
 from arena.game.validation import check_world
 from arena.game.values import World
 from arena.match.choose_game import objection
@@ -90,13 +91,13 @@ def play(
         return run_match(fixture, transcript=None if transcript is None else Path(transcript))
 
 
-def checked_scenario(game: Game, world: World | None) -> Scenario:
+def checked_scenario(game: Game, world: World | None, names: Names = NUMBERS) -> Scenario:
     """Check the game and the world that a user has passed, and return them as a scenario."""
     if not isinstance(game, Game):
         raise InputError(f"the game must be an arena.Game, not {brief(game)}")
     if world is not None:
         check_world(game, world)
-    return Scenario(game, world)
+    return Scenario(game, world, names=names)
 
 
 def run_match(
@@ -199,6 +200,7 @@ class MatchRun:
         seconds = fixture.rehearsal_seconds or fixture.learner.match_seconds or None
         rehearsals = Rehearsals(match, fixture.learner, game, self._seed, rehearsal_limit, seconds)
         self._cleanup.callback(rehearsals.close)
+        self._rehearsals = rehearsals
         match.new_rehearsal = rehearsals.open
         return match
 
@@ -230,4 +232,5 @@ class MatchRun:
             last_mistake=mistakes.last_round,
             curve=mistakes.points(),
             learner_seconds=match.learner_seconds,
+            rehearsal_predictions=self._rehearsals.predictions,
         )

@@ -16,6 +16,7 @@ from arena.match.rounds import LiveMatch, Played
 from arena.plugins.base import DistantLearner, Learner, MatchOver, Rehearsal, RehearsalOver
 from arena.plugins.blame import mishap_behind
 from arena.plugins.plugin import Plugin
+from arena.support.cancellation import stop_if_cancelled
 from arena.support.errors import InputError
 from arena.support.faults import Fault
 from arena.support.progress import report
@@ -42,6 +43,7 @@ class Rehearsals:
     ) -> None:
         self.real, self.game, self.limit = real, game, limit
         self.count = 0
+        self.predictions = 0  # by the learner's copies, in rounds and in peeks
         self._seconds, self._deadline = seconds, inf
         self._learner, self._seed = learner, seed
         self._open: dict[LiveRehearsal, tuple[Plugin, ExitStack]] = {}
@@ -51,6 +53,8 @@ class Rehearsals:
         """Start a rehearsal, or raise RehearsalOver if there can be none."""
         if "interactive" in self._learner.tags:
             raise RehearsalOver("a person cannot be copied")
+        if "costly" in self._learner.tags:
+            raise RehearsalOver("the learner is tagged costly, so it is never rehearsed")
         if self._seconds is not None and not self.count:
             self._deadline = monotonic() + self._seconds
         self.check_clock()
@@ -80,6 +84,7 @@ class Rehearsals:
 
     def report(self, _: Played | None = None) -> None:
         report(f"rehearsal {self.count:,}")
+        stop_if_cancelled()
 
     def abort(self, ending: Abort) -> NoReturn:
         """End the real match as well, since a failure that is no player's spoils it too."""
@@ -110,7 +115,9 @@ class LiveRehearsal(LiveMatch, Rehearsal):
 
     def ask(self, buyers: QueryLike, prices: Iterable[int] | None = None) -> Outcome:
         self._owner.check_clock()
-        return super().ask(buyers, prices)
+        prediction = super().ask(buyers, prices)
+        self._owner.predictions += 1
+        return prediction
 
     def peek(self, queries: Iterable[QueryLike]) -> list[Outcome]:
         if self.ending is not None:
@@ -120,6 +127,7 @@ class LiveRehearsal(LiveMatch, Rehearsal):
         if self._open is not None:
             raise InputError("the last query has not been revealed")
         asked = [check_query(game, query) for query in queries]
+        self._owner.predictions += len(asked)
         try:
             self._owner.report()
             if isinstance(learner, DistantLearner):
@@ -146,5 +154,5 @@ class LiveRehearsal(LiveMatch, Rehearsal):
         if isinstance(ending, Finished):
             raise RehearsalOver(f"it was closed, or {MOST_OPEN} later ones were opened")
         if isinstance(ending, RoundLimit):
-            raise RehearsalOver(f"it reached the limit of {self._limit:,} rounds")
+            raise RehearsalOver(f"it reached the limit of {self.limit:,} rounds")
         raise RehearsalOver("the referee did not accept its last round")

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import Any, Literal, TypeAlias
 
 from arena.game.game import Game
@@ -46,6 +46,8 @@ class Result:
         curve: Up to 512 pairs of a round and the mistakes made by then. They are taken at evenly
             spaced mistakes, and include the last one.
         learner_seconds: The time that the learner took. Results that differ only in this are equal.
+        rehearsal_predictions: How many predictions the adversary had copies of the learner make in
+            rehearsals, apart from the one for each round.
     """
 
     game: Game
@@ -66,6 +68,7 @@ class Result:
     last_mistake: int = 0
     curve: tuple[tuple[int, int], ...] = field(default=(), repr=False)
     learner_seconds: float = field(default=0.0, compare=False)
+    rehearsal_predictions: int = 0
 
     @property
     def score(self) -> int | None:
@@ -100,6 +103,15 @@ class Result:
         return keys
 
 
+def _set_state(result: Result, state: list[Any]) -> None:
+    """Unpickle a result. One from an earlier release lacks the last fields, which get defaults."""
+    for place, each in enumerate(fields(result)):
+        object.__setattr__(result, each.name, state[place] if place < len(state) else each.default)
+
+
+# This is set outside the class, because in some Python versions `dataclass` would replace it there.
+Result.__setstate__ = _set_state  # type: ignore[attr-defined]
+
 _PLAIN_KEYS = (
     "learner",
     "adversary",
@@ -112,6 +124,7 @@ _PLAIN_KEYS = (
     "ended_by",
     "message",
     "risk",
+    "rehearsal_predictions",
 )
 
 

@@ -57,7 +57,8 @@ class LiveMatch(Match):
         self, game: Game, learner: Learner, limit: int, watchers: Sequence[Watcher] = ()
     ) -> None:
         self.new_rehearsal: Callable[[], Rehearsal] = super().rehearse
-        self._game, self._learner, self._limit, self._watchers = game, learner, limit, watchers
+        self._game, self._learner, self._watchers = game, learner, watchers
+        self.limit = limit
         self._ledger = Ledger(game)
         self._open: tuple[Query, Outcome] | None = None  # asked and predicted, but not revealed
         self._observed: Query | None = None  # the last query whose outcome the learner was sent
@@ -72,7 +73,7 @@ class LiveMatch(Match):
             self._unwind()
         if self._open is not None:
             self._reject("ask", Malformed("the last query has not been revealed"))
-        if self.rounds >= self._limit or self.mistakes.count > self.most_mistakes:
+        if self.rounds >= self.limit or self.mistakes.count > self.most_mistakes:
             self._stop(RoundLimit())
         try:
             query = asked_query(self._game, buyers, prices)
@@ -144,6 +145,13 @@ class LiveMatch(Match):
         if self.ending is not None:
             self._unwind()
         return self.new_rehearsal()
+
+    def is_possible(self, query: Query, outcome: Outcome) -> bool | None:
+        """Like `allows`, for a well-formed round, but return None where that would be undecided."""
+        try:
+            return self._ledger.allows(query, outcome)
+        except Undecided:
+            return None
 
     def end(self, ending: MatchEnding) -> None:
         """End the match, unless it has ended already in a way that stands against this one."""

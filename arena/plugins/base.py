@@ -56,8 +56,9 @@ class Learner(Player, ABC):
     Attributes:
         games: The names of the games that it plays. The default is the built-in ones, and
             `ANY_GAME` adds users' own.
-        tags: Words that tell arena how to plan its matches: "baseline", "exhaustive",
-            "interactive", "slow" or "slow-start".
+        tags: Words that tell arena how to plan its matches: "baseline", "costly", "exhaustive",
+            "interactive", "slow" or "slow-start". A costly learner, such as one that pays for each
+            prediction, is never rehearsed.
 
     Example:
         >>> import arena
@@ -293,7 +294,8 @@ class Match(ABC):
             The rehearsal. At most 16 are open at once, and one more closes the oldest.
 
         Raises:
-            RehearsalOver: If the learner cannot be copied, or the time for rehearsals is up.
+            RehearsalOver: If the learner is a person or is tagged "costly", if its copy fails to
+                start, or if the time for rehearsals is up.
         """
         raise RehearsalOver("this match offers no rehearsals")
 
@@ -344,4 +346,7 @@ class RehearsalOver(Exception):
 
 
 class MatchOver(BaseException):
-    """Ends an adversary's `play`. It is not an Exception, so `except Exception` lets it pass."""
+    """Raised by a move in a match that is over. It ends an adversary's `play` or `with` block.
+
+    It is not an `Exception`, so that `except Exception` lets it pass.
+    """

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from arena.game.game import Game
 from arena.game.validation import check_outcome, check_query
-from arena.game.values import OutcomeLike, QueryLike, World
+from arena.game.values import Outcome, OutcomeLike, QueryLike, World
 from arena.referee.ledger import Ledger
 
 
@@ -71,6 +71,23 @@ class Referee:
         """
         asked = check_query(self._game, query)
         return self._ledger.allows(asked, check_outcome(self._game, asked, outcome))
+
+    def another_outcome(self, query: QueryLike, outcome: OutcomeLike) -> Outcome | None:
+        """Look for a possible outcome of a query, other than the one that is given.
+
+        Args:
+            query: The query, as for `record`.
+            outcome: The outcome to differ from, as for `record`.
+
+        Returns:
+            An outcome that `allows` accepts. None proves that `outcome` is the only possible one.
+
+        Raises:
+            InputError: The query or the outcome is malformed.
+            Undecided: The search ran past its budget.
+        """
+        asked = check_query(self._game, query)
+        return self._ledger.another_outcome(asked, check_outcome(self._game, asked, outcome))
 
     def witness(self) -> World:
         """Give a world that explains every recorded round.

@@ -169,3 +169,27 @@ def test_a_program_rehearses_through_the_protocol():
         {"type": "predictions", "predictions": [{"0": [0]}]},
     ]
     assert [reply["type"] for reply in heard[2:]] == ["revealed", "over", "over"]
+
+
+class Metered(arena.Learner):
+    calls = 0
+
+    def predict(self, query):
+        Metered.calls += 1
+        return {query.buyers[0]}
+
+
+@pytest.mark.parametrize("tags", [(), ("costly",)])
+def test_every_call_is_accounted_for_and_a_costly_learner_is_never_rehearsed(tags, monkeypatch):
+    monkeypatch.setattr(Metered, "calls", 0)
+    monkeypatch.setattr(Metered, "tags", tags)
+    result = arena.play(Metered, "hunt,effort=0.02", Game("single-item", 4), rounds=15)
+    assert result.verdict == "ok" and result.rounds > 0
+    assert Metered.calls == result.rounds + result.rehearsal_predictions
+    assert (result.rehearsal_predictions == 0) == bool(tags)
+
+
+@both_ways
+def test_the_json_counts_the_predictions_of_rounds_and_peeks_in_rehearsals(how):
+    lines = "aside = match.rehearse()\naside.peek([[0, 1], [2, 3]])\naside.contradict([0], [{0}])"
+    assert play(lines, how)["rehearsal_predictions"] == 3

@@ -92,6 +92,8 @@ class Card:
 
 def _plain(result: Result, names: Names, bits: float | None) -> list[str]:
     lines = [printable(f"{result.learner} vs {result.adversary}"), _setting(result), _score(result)]
+    if result.rehearsal_predictions:
+        lines.append(_rehearsed(result))
     lines.append(f"{_forced(result)}; {_guaranteed(result)}")
     if bits is not None:
         lines.append(_bits_left(result, bits))
@@ -106,6 +108,8 @@ def _card(result: Result, names: Names, bits: float | None, width: int) -> Panel
     inner = width - 4
     colour = {"ok": "green", "undecided": "yellow"}.get(result.verdict, "red")
     parts = [Text(_setting(result), "dim"), Text(), Text(_score(result), "bold")]
+    if result.rehearsal_predictions:
+        parts.append(Text(_rehearsed(result), "dim"))
     parts += [*_gauge(result, inner), Text()]
     if result.mistakes:
         parts += [*_curve(result, inner), Text()]
@@ -132,6 +136,10 @@ def _score(result: Result) -> str:
     if 0 < result.last_mistake < result.rounds:
         score += f", the last in round {result.last_mistake:,}"
     return score
+
+
+def _rehearsed(result: Result) -> str:
+    return f"{counted(result.rehearsal_predictions, 'more prediction')} went to rehearsals"
 
 
 def _bits_left(result: Result, bits: float) -> str:
