@@ -6,8 +6,6 @@ from itertools import combinations, cycle, product
 
 from arena import ANY_GAME, Adversary, Game, Match, Query
 
-from .random_queries import random_world
-
 _MOST_BUYERS, _MOST_QUERIES = 4, 150
 _CLEAN_ROUNDS = 200
 
@@ -20,7 +18,7 @@ class Drill(Adversary):
 
     def play(self, match: Match) -> None:
         game, rng, everyone = self.game, self.rng, range(self.game.buyers)
-        world = random_world(game, rng)
+        world = game.random_world(rng)
         prices = product(range(game.value_count), repeat=game.item_count) if game.priced else [None]
         groups = [group for size in everyone for group in combinations(everyone, size + 1)]
         queries = [Query(group, each) for each in prices for group in groups]

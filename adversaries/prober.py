@@ -18,7 +18,8 @@ class Prober(SearchingAdversary):
         self._match = match
         self._settled: list[tuple[Query, Outcome]] = []
         if self._slips():
-            self._widest_pairs_first()
+            if "order" in self.game.abilities:
+                self._widest_pairs_first()
             # A nearly settled query teaches next to nothing, yet sooner or later draws a mistake.
             while query := self.open_query(_LOPSIDED):
                 likeliest = next(iter(self.sampler.votes(query)))

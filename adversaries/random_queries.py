@@ -19,7 +19,7 @@ class RandomQueries(Adversary):
 
     def __init__(self, game: Game, rng: Generator, world: World | None = None) -> None:
         super().__init__(game, rng)
-        self._world = world or random_world(game, rng)
+        self._world = game.random_world(rng) if world is None else world
 
     def play(self, match: Match) -> None:
         dice = Random(int(self.rng.integers(2**62)))  # far quicker than NumPy for single numbers
@@ -31,11 +31,6 @@ class RandomQueries(Adversary):
     @classmethod
     def round_limit(cls, game: Game) -> int:
         return 2_000
-
-
-def random_world(game: Game, rng: Generator) -> World:
-    order = rng.permutation(game.buyers)
-    return World(order, [game.random_preference(rng) for _ in range(game.buyers)])
 
 
 def random_query(game: Game, world: World, dice: Random) -> Query:
@@ -51,10 +46,11 @@ def random_query(game: Game, world: World, dice: Random) -> Query:
     del buyers[size:]
     if game.max_value is None:
         return Query(buyers)
-    prices = []
+    prices, has_values = [], not game.lacks("order")
     for item in range(game.item_count):
         # In a game of someone's own, a preference need not be a value for each item.
-        values = world.preferences[buyers[int(size * roll())]] if roll() < 0.75 else ()
+        is_near_a_value = has_values and roll() < 0.75
+        values = world.preferences[buyers[int(size * roll())]] if is_near_a_value else ()
         if item < len(values):
             price = values[item] - 2 + int(4 * roll())
         else:

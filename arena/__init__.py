@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from arena.api.run_tournament import run_tournament
     from arena.api.tournament import Tournament
     from arena.game.game import Game
+    from arena.game.mechanism import Mechanism
     from arena.game.registry import ANY_GAME, GAMES
     from arena.game.rule import Rule
     from arena.game.values import Outcome, Query, World
@@ -35,6 +36,7 @@ __all__ = [
     "InputWarning",
     "Learner",
     "Match",
+    "Mechanism",
     "Outcome",
     "Query",
     "Referee",
@@ -54,6 +56,7 @@ __all__ = [
 # Each is loaded on first use: the command, and every plugin's process, import this package first.
 _HOMES = {
     "game.game": ("Game",),
+    "game.mechanism": ("Mechanism",),
     "game.registry": ("ANY_GAME", "GAMES"),
     "game.rule": ("Rule",),
     "game.values": ("Outcome", "Query", "World"),

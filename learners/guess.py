@@ -12,6 +12,8 @@ class Guess(Learner):
     tags = ("baseline",)
 
     def predict(self, query: Query) -> Outcome:
+        if self.game.lacks("order"):
+            return self.game.outcome(self.game.random_world(self.rng), query)
         # Absent buyers change nothing, so only those present are drawn.
         order = self.rng.permutation(query.buyers).tolist()
         turns = [(buyer, self.game.random_preference(self.rng)) for buyer in order]

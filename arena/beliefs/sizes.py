@@ -7,6 +7,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from arena.game.game import Game, rule_of
+from arena.game.rule import ORDER
 from arena.game.spec import size_flags
 from arena.support.errors import InputError
 
@@ -14,6 +15,8 @@ MOST_WORLDS_LISTED = 500_000
 # Solving lists the answer of every world to every query, and then searches sets of worlds.
 MOST_WORLDS_SOLVED = 50_000
 MOST_PRICED_WORLDS, MOST_PRICED_ANSWERS = 10_000, 1_600_000
+MOST_MECHANISM_ANSWERS = 1_000_000
+_ANSWERS_A_QUERY = 20  # Besides its answers, each query costs about as much as so many more.
 
 
 def count_worlds(game: Game) -> int:
@@ -26,17 +29,16 @@ def count_worlds(game: Game) -> int:
         game: The game in question.
 
     Returns:
-        The number of orders, times the number of ways to give each buyer a preference.
+        The number of orders, times the number of ways to give each buyer a preference. For a
+        `Mechanism`, the number of different worlds that it lists.
     """
-    if game.items is None:
-        profiles = 1 << math.comb(game.buyers, game.max_copies + 1)
-    else:
-        profiles = rule_of(game).count_preferences(game) ** game.buyers
-    return math.factorial(game.buyers) * profiles
+    return rule_of(game).count_worlds(game)
 
 
 def log2_worlds(game: Game) -> float:
     """log₂ of `count_worlds`, without building a number of millions of digits."""
+    if game.lacks(ORDER):
+        return math.log2(count_worlds(game))
     orders = math.lgamma(game.buyers + 1) / math.log(2)
     if game.items is None:
         groups = math.comb(game.buyers, game.max_copies + 1)
@@ -76,6 +78,8 @@ def too_large_to_solve(game: Game) -> str | None:
 
 
 def _can_list(game: Game) -> bool:
+    if game.lacks(ORDER):
+        return True  # Its worlds were listed when it was built.
     if log2_worlds(game) > math.log2(MOST_WORLDS_LISTED):
         return False
     # An answer must fit in one integer, with a digit for what each buyer takes.
@@ -87,6 +91,9 @@ def _can_solve(game: Game) -> bool:
     if not _can_list(game):
         return False
     worlds = count_worlds(game)
+    if game.lacks(ORDER):  # It may have few worlds and yet very many queries.
+        answers = (worlds + _ANSWERS_A_QUERY) * count_queries(game)
+        return worlds <= MOST_WORLDS_SOLVED and answers <= MOST_MECHANISM_ANSWERS
     if game.priced:  # Prices multiply the queries, and so the positions to search.
         return worlds <= MOST_PRICED_WORLDS and worlds * count_queries(game) <= MOST_PRICED_ANSWERS
     return worlds <= MOST_WORLDS_SOLVED

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Container, Iterable, Mapping, Sequence, Set
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from arena.game.limits import MAX_BUYERS, MAX_COPIES, MAX_ITEMS, MAX_VALUE
+from arena.game.mechanism import Mechanism
 from arena.game.registry import name_of, rule_named
-from arena.game.rule import FullRule, Rule, Wish
-from arena.game.values import Outcome, Preference, Query, QueryLike, World, trusted_outcome
-from arena.support.errors import InputError, InputWarning, brief
+from arena.game.rule import ABILITIES, FullRule, Rule, Wish
+from arena.game.values import AnyWorld, Outcome, Preference, Query, QueryLike, trusted_outcome
+from arena.support.bitsets import members
+from arena.support.errors import InputError, InputWarning, brief, unknown_name
 from arena.support.numbers import bounded, whole_numbers
 from arena.support.text import counted
 
@@ -24,13 +26,15 @@ class Game:
     """A game at one size. It cannot be changed, and can be hashed and pickled.
 
     Buyers and items are numbered from 0. In each round some buyers arrive, and choose one after
-    another in a hidden order of priority, each by her hidden preference.
+    another in a hidden order of priority, each by her hidden preference. A `Mechanism` may hide
+    anything else, and answer in any way.
 
     Args:
-        name: One of `arena.GAMES`, the name of an installed game, or a subclass of `Rule`.
+        name: One of `arena.GAMES`, the name of an installed game, or a subclass of `Rule` or
+            of `Mechanism`.
         buyers: The number of buyers.
         items: The number of items. `single-item` needs none, and in `single-minded` None leaves
-            the number open.
+            the number open. A `Mechanism` has one item unless its `default_size` says otherwise.
         copies: The copies of each item, as one number for all or a number for each. The
             attribute is always a tuple, except that it is one number when `items` is None.
         max_value: The highest value and the highest price. Only games with prices take it, and
@@ -58,7 +62,7 @@ class Game:
 
     def __init__(
         self,
-        name: str | type[Rule],
+        name: str | type[Rule | Mechanism],
         buyers: int,
         items: int | None = None,
         copies: int | Iterable[int] = 1,
@@ -112,6 +116,33 @@ class Game:
     def max_copies(self) -> int:
         """The most copies of any item."""
         return self.copies if isinstance(self.copies, int) else max(self.copies)
+
+    @property
+    def abilities(self) -> frozenset[str]:
+        """What players and tools can rely on in this game.
+
+        With "order", each world is a `World`, and `serve`, `choose` and `random_preference` work.
+        With "peeling", buyers can be reasoned about one at a time, which counting, proofs and
+        `explain` need. A `Mechanism` has neither. A `Rule` lacks "peeling" if losing an item that
+        a buyer did not take can change her choice. All other games have both.
+        """
+        return frozenset(ABILITIES).difference(self._rule.lacking)
+
+    def lacks(self, ability: str) -> str | None:
+        """Ask for one of the `abilities`.
+
+        Args:
+            ability: "order" or "peeling".
+
+        Returns:
+            None if the game has it. Otherwise the reason, which a plugin's `declines` can return.
+
+        Raises:
+            InputError: There is no such ability.
+        """
+        if ability not in ABILITIES:
+            raise unknown_name("ability", ability, ABILITIES)
+        return self._rule.lacking.get(ability)
 
     def supply(self, item: int) -> int:
         """Count the copies of one item.
@@ -168,7 +199,7 @@ class Game:
         taken.sort()
         return trusted_outcome(dict(taken))
 
-    def outcome(self, world: World, query: QueryLike) -> Outcome:
+    def outcome(self, world: AnyWorld, query: QueryLike) -> Outcome:
         """Work out what a world answers to a query.
 
         Args:
@@ -178,11 +209,46 @@ class Game:
         Returns:
             The outcome that the game shows.
         """
+        if not self._rule.has_order:
+            return self._rule.outcome(world, query)
         if not isinstance(query, Query):
             query = Query(query)
         preferences = world.preferences
         ranked = sorted(query.buyers, key=world._place.__getitem__)
         return self.serve([(buyer, preferences[buyer]) for buyer in ranked], query.prices)
+
+    def worlds(self) -> Iterator[AnyWorld]:
+        """Go through every world. Only in a tiny game is that quick.
+
+        Returns:
+            An iterator of `World`s, or of the tuples that a `Mechanism` lists.
+        """
+        return self._rule.worlds(self)
+
+    def queries(self) -> Iterator[Query]:
+        """Go through every query. Only in a tiny game is that quick.
+
+        Returns:
+            An iterator with every set of buyers, at each list of prices in turn.
+        """
+        price_lists: Iterable[tuple[int, ...] | None] = [None]
+        if self.priced:
+            price_lists = _price_lists(self.value_count, self.item_count)
+        for prices in price_lists:
+            for present in range(1, 1 << self.buyers):
+                yield Query(members(present), prices)
+
+    def random_world(self, rng: Generator) -> AnyWorld:
+        """Draw a world, as the `random` adversary does.
+
+        Args:
+            rng: The NumPy generator to draw from.
+
+        Returns:
+            A `World` with a uniform order and a `random_preference` for each buyer, or one of
+            a `Mechanism`'s worlds, each as likely as any other.
+        """
+        return self._rule.random_world(self, rng)
 
     def random_preference(self, rng: Generator) -> Preference:
         """Draw a preference such that buyers get in each other's way often, but not always.
@@ -251,6 +317,12 @@ class Game:
         return ", ".join(parts)
 
 
+def _price_lists(values: int, items: int) -> Iterator[tuple[int, ...]]:
+    """Do what `product(range(values), repeat=items)` does, without first listing the values."""
+    for number in range(values**items):
+        yield tuple(number // values**place % values for place in reversed(range(items)))
+
+
 def _from_six_fields(game: Game, state: list[Any]) -> None:
     Game.__init__(game, *state)
 
@@ -273,7 +345,7 @@ def _items_and_copies(
     if isinstance(copies, Iterable) and not isinstance(copies, str | Set):
         listed = whole_numbers(copies, "the copies")
     if items is None:
-        items = rule.fixed_items or (None if listed is None else len(listed))
+        items = rule.fixed_items or (rule.default_items if listed is None else len(listed))
     if items is None:
         if not rule.winners_only:
             raise InputError(f"{rule.name} needs a number of items")

@@ -10,3 +10,6 @@ MAX_VALUE = 1_000_000_000
 MAX_PREFERENCES = 100_000
 # The memory for remembering what each preference takes.
 MAX_CHOICE_BYTES = 2**28
+# The worlds of a game that is refereed by listing them, and the memory for their answers.
+MAX_WORLDS = 1_200_000
+MAX_ANSWER_BYTES = 2**28

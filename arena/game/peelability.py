@@ -11,7 +11,8 @@ from itertools import product
 from random import Random
 from typing import NamedTuple
 
-from arena.game.rule import FullRule, Prices, RuleError
+from arena.game.limits import MAX_WORLDS
+from arena.game.rule import FullRule, Prices, RuleError, WrongSize
 from arena.game.values import Preference
 from arena.support.bitsets import members
 from arena.support.cancellation import stop_if_cancelled
@@ -28,6 +29,23 @@ class Unrepeatable(RuleError):
 
 class Unpeelable(RuleError):
     """The rule lacks the property."""
+
+    def __init__(self, name: str, counterexample: str) -> None:
+        super().__init__(name, counterexample)
+        self.name, self.counterexample = name, counterexample
+
+    def __str__(self) -> str:
+        return (
+            f"the rule {self.name} cannot be refereed: {self.counterexample};"
+            " to lose an item that she did not take must change nothing"
+        )
+
+
+class TooLargeToList(Unpeelable, WrongSize):
+    """The rule lacks the property, and has too many worlds at this size to do without it."""
+
+    def __str__(self) -> str:
+        return f"{super().__str__()}, unless the game has at most {MAX_WORLDS:,} worlds"
 
 
 class Proof(NamedTuple):
@@ -52,9 +70,9 @@ def require_property(
             )
     if answers[0] != answers[1] and more.isdisjoint(answers[0]):
         raise Unpeelable(
-            f"the rule {rule.name} cannot be refereed: {whose} takes {list(answers[0])} with"
-            f" {sorted(fewer)} sold out, but {list(answers[1])} with {sorted(more)} sold out;"
-            " to lose an item that she did not take must change nothing"
+            rule.name,
+            f"{whose} takes {list(answers[0])} with {sorted(fewer)} sold out,"
+            f" but {list(answers[1])} with {sorted(more)} sold out",
         )
 
 

@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
-from collections.abc import Container, Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
+from itertools import permutations, product
+from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, ClassVar, Protocol
 
-from arena.game.values import Preference
+from arena.game.values import AnyWorld, Outcome, Preference, QueryLike, World
+from arena.game.worlds import open_profiles
 from arena.support.errors import InputError
 
 if TYPE_CHECKING:
@@ -16,6 +20,10 @@ if TYPE_CHECKING:
 Wish = Sequence[Any]
 Prices = Sequence[int]
 
+# What a game may be able to do. `Game.abilities` explains them.
+ORDER, PEELING = "order", "peeling"
+ABILITIES = (ORDER, PEELING)
+
 
 class Rule(ABC):
     """A game of your own, in which buyers still choose one after another in a hidden order.
@@ -23,8 +31,9 @@ class Rule(ABC):
     Subclass it, and pass the class to `Game` or its file to `--game`. The first line of the
     subclass's docstring shows in `arena list`.
 
-    Losing an item that a buyer did not take must never change what she takes. arena tries this
-    when it builds the game, and gives a counterexample if it finds one.
+    Losing an item that a buyer did not take should never change what she takes. arena tries this
+    when it builds the game. If it finds a counterexample, the referee has to list every world, so
+    only small sizes can be played.
 
     Attributes:
         name: What the game is called, such as "top-two".
@@ -77,7 +86,7 @@ class RuleError(InputError):
 
 
 class WrongSize(InputError):
-    """A rule has too many preferences at this size, or none."""
+    """A game has too many preferences or worlds at this size, or none."""
 
 
 class Sizes(Protocol):
@@ -107,6 +116,10 @@ class Sizes(Protocol):
     def opt_out(self) -> bool:
         """Whether a buyer may rank only some of the items."""
 
+    @property
+    def max_copies(self) -> int:
+        """The most copies of any item."""
+
     def __hash__(self) -> int: ...
 
 
@@ -114,18 +127,21 @@ class FullRule(Rule):
     """All that arena asks of a rule.
 
     The built-in rules answer by formula. A user's rule is wrapped in a subclass that answers by
-    listing its preferences.
+    listing its preferences, and a mechanism in one that has worlds but no preferences.
     """
 
     summary: str
     # The buyers and items when no flag gives them. A tournament uses fewer, to be quick.
     default_size: tuple[int, int | None]
     tournament_size: tuple[int, int] = (7, 3)
+    default_items: int | None = None  # The items of a Game that is given none.
     fixed_items: ClassVar[int | None] = None
     # Whether outcomes show no items, so that the number of items may be left open.
     winners_only: ClassVar[bool] = False
     one_item_each: ClassVar[bool] = False
     has_opt_out: ClassVar[bool] = False
+    has_order: ClassVar[bool] = True  # Whether its worlds are Worlds, which `choose` serves.
+    lacking: Mapping[str, str] = MappingProxyType({})  # Each ability that it lacks, and why.
     version = ""  # A user's rule has one, which changes with its code.
 
     @abstractmethod
@@ -147,6 +163,38 @@ class FullRule(Rule):
     def count_takings(self, game: Sizes) -> int:
         """Return an upper bound on the number of different choices that buyers make."""
         return self.count_preferences(game)
+
+    def worlds(self, game: Sizes) -> Iterator[AnyWorld]:
+        """Yield every world."""
+        for order in permutations(range(game.buyers)):
+            profiles: Iterable[Sequence[Preference]]
+            if game.items is None:
+                profiles = open_profiles(game.buyers, game.max_copies)
+            else:
+                profiles = product(self.preferences(game), repeat=game.buyers)
+            for profile in profiles:
+                yield World(order, profile)
+
+    def count_worlds(self, game: Sizes) -> int:
+        """Count what `worlds` yields."""
+        if game.items is None:
+            profiles = 1 << math.comb(game.buyers, game.max_copies + 1)
+        else:
+            profiles = self.count_preferences(game) ** game.buyers
+        return math.factorial(game.buyers) * profiles
+
+    def random_world(self, game: Sizes, rng: Generator) -> AnyWorld:
+        """Draw a uniform order, and each preference as `draw` does."""
+        order = rng.permutation(game.buyers)
+        return World(order, [self.draw(game, rng) for _ in range(game.buyers)])
+
+    def outcome(self, world: AnyWorld, query: QueryLike) -> Outcome:
+        """Say what a world answers. Only a game without an order needs this."""
+        raise NotImplementedError
+
+    def checked_world(self, world: Any) -> AnyWorld:
+        """Return a listed world, or raise Malformed. Only a game without an order needs this."""
+        raise NotImplementedError
 
     def for_game(self, game: Sizes) -> FullRule:
         """Return the rule as this game holds it."""

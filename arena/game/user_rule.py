@@ -9,9 +9,9 @@ from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 from arena.game.definition import Definition
-from arena.game.limits import MAX_PREFERENCES
-from arena.game.peelability import Proof, examine
-from arena.game.rule import FullRule, Prices, RuleError, Sizes, Wish, WrongSize
+from arena.game.limits import MAX_PREFERENCES, MAX_WORLDS
+from arena.game.peelability import Proof, TooLargeToList, Unpeelable, examine
+from arena.game.rule import PEELING, FullRule, Prices, RuleError, Sizes, Wish, WrongSize
 from arena.game.values import Preference
 from arena.support.errors import Malformed, brief
 from arena.support.numbers import whole_numbers
@@ -126,7 +126,14 @@ class Contributed(FullRule):
 @lru_cache(maxsize=16)
 def _sized(game: Sizes, rule: Contributed) -> Contributed:
     sized = rule.listing(game)
-    sized.proof = examine(sized, tuple(sized.listed), game.item_count, game.max_value)
+    try:
+        sized.proof = examine(sized, tuple(sized.listed), game.item_count, game.max_value)
+    except Unpeelable as error:
+        if sized.count_worlds(game) > MAX_WORLDS:
+            raise TooLargeToList(error.name, error.counterexample) from None
+        sized.proof = Proof(complete=False, choices=0, takings=0)
+        reason = f"in {rule.name}, losing an item that a buyer did not take can change her choice"
+        sized.lacking = {PEELING: f"{reason}: {error.counterexample}"}
     return sized
 
 

@@ -3,12 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from arena.game.game import Game
-from arena.game.values import Outcome, OutcomeLike, Query, QueryLike, World, trusted_outcome
+from arena.game.values import (
+    AnyWorld,
+    Outcome,
+    OutcomeLike,
+    Query,
+    QueryLike,
+    World,
+    trusted_outcome,
+)
 from arena.support.errors import Malformed, brief
-from arena.support.numbers import are_ints
+from arena.support.numbers import are_ints, whole_number
+
+if TYPE_CHECKING:
+    from arena.game.game import Game
+
+_DEEPEST_WORLD = 20
 
 
 def check_query(game: Game, query: QueryLike) -> Query:
@@ -72,6 +84,10 @@ def check_outcome(game: Game, query: Query, shown: OutcomeLike) -> Outcome:
         if items[0] < 0 or (limit is not None and items[-1] >= limit):
             raise Malformed(f"there is no item {brief(items[0] if items[0] < 0 else items[-1])}")
     rule = game._rule
+    if not rule.has_order:
+        return outcome  # A mechanism may show items, winners alone, or neither.
+    if outcome.signal:
+        raise Malformed(f"an outcome of {game.name} has no signal")
     if rule.winners_only:
         return trusted_outcome(dict.fromkeys(taken, ())) if shows_items else outcome
     if shows_items or not taken:
@@ -91,8 +107,10 @@ def _plain_winners(game: Game, query: Query, shown: set[Any]) -> Outcome | None:
     return trusted_outcome(taken) if len(taken) == len(shown) and are_ints(shown) else None
 
 
-def check_world(game: Game, world: World) -> None:
-    """Raise Malformed unless `world` is one of this game's."""
+def check_world(game: Game, world: AnyWorld) -> AnyWorld:
+    """Return `world` as this game holds it, or raise Malformed if it is none of its worlds."""
+    if not game._rule.has_order:
+        return game._rule.checked_world(world)
     if not isinstance(world, World):
         raise Malformed(f"a world must be an arena.World, not {brief(world)}")
     if len(world.order) != game.buyers:
@@ -100,6 +118,33 @@ def check_world(game: Game, world: World) -> None:
     for buyer, preference in enumerate(world.preferences):
         if flaw := game._rule.flaw(game, preference):
             raise Malformed(f"the preference of buyer {buyer} {flaw}")
+    return world
+
+
+def plain_world(world: Any, depth: int = 0) -> tuple[Any, ...]:
+    """Return a world of a mechanism with tuples for its lists, and ints for its NumPy integers."""
+    if not isinstance(world, tuple | list) or depth > _DEEPEST_WORLD:
+        raise Malformed(
+            f"a world must be a tuple of integers or of such tuples, not {brief(world)}"
+        )
+    return tuple(
+        plain_world(part, depth + 1)
+        if isinstance(part, tuple | list)
+        else whole_number(part, "each part of a world that is no tuple")
+        for part in world
+    )
+
+
+def world_to_json(world: AnyWorld) -> Any:
+    """Return an object for a World, and nested lists for a world of a mechanism."""
+    if isinstance(world, World):
+        return world.to_json()
+    return [world_to_json(part) if isinstance(part, tuple) else part for part in world]
+
+
+def world_from_json(keys: Any) -> AnyWorld:
+    """Return the world that `world_to_json` wrote."""
+    return World(**keys) if isinstance(keys, dict) else plain_world(keys)
 
 
 def query_to_json(query: Query) -> dict[str, Any]:
@@ -114,13 +159,34 @@ def query_from_json(game: Game, keys: Mapping[str, Any]) -> Query:
     return check_query(game, Query(keys["buyers"], keys.get("prices")))
 
 
-def outcome_to_json(game: Game, outcome: Outcome) -> list[int] | dict[str, list[int]]:
-    if game._rule.winners_only:
-        return list(outcome)
-    return {str(buyer): list(items) for buyer, items in outcome.items()}
+def outcome_to_json(game: Game, outcome: Outcome) -> list[int] | dict[str, Any]:
+    """Return the winners as a list, or the allocation as an object with a key for each winner.
+
+    If there is a signal, that stands under "allocation", and the signal under "signal". A reader
+    that knows nothing of signals finds no buyers' numbers there, and so cannot overlook one.
+    """
+    rule = game._rule
+    shown: list[int] | dict[str, list[int]]
+    if rule.winners_only or (not rule.has_order and () in outcome._taken.values()):
+        shown = list(outcome)
+    else:
+        shown = {str(buyer): list(items) for buyer, items in outcome.items()}
+    return {"allocation": shown, "signal": list(outcome.signal)} if outcome.signal else shown
 
 
 def outcome_from_json(game: Game, query: Query, shown: Any) -> Outcome:
+    """Read what `outcome_to_json` writes, or raise Malformed."""
+    if type(shown) is not dict or not ("signal" in shown or "allocation" in shown):
+        return _allocation_from_json(game, query, shown)
+    if others := shown.keys() - {"allocation", "signal"}:
+        raise Malformed(
+            f"beside a signal, the winners go under 'allocation', not under {brief(min(others))}"
+        )
+    allocation = _allocation_from_json(game, query, shown.get("allocation", {}))
+    return check_outcome(game, query, Outcome(allocation, shown.get("signal", ())))
+
+
+def _allocation_from_json(game: Game, query: Query, shown: Any) -> Outcome:
     if type(shown) is not dict:
         return check_outcome(game, query, shown)
     if (outcome := _plain_allocation(game, query, shown)) is not None:

@@ -54,9 +54,19 @@ class Query:
         object.__setattr__(self, "prices", prices)
 
 
-class Outcome:
-    """Who won what in a round. It cannot be changed, and can be hashed.
+_NO_SIGNAL: tuple[int, ...] = ()
 
+
+def _signal(values: Any) -> tuple[int, ...]:
+    numbers = whole_numbers(values, "the signal")
+    # A set has no order of its own, and equal sets must give equal signals.
+    return tuple(sorted(numbers)) if type(values) in (set, frozenset) else numbers
+
+
+class Outcome:
+    """What a round shows: who won what, and perhaps a signal.
+
+    It cannot be changed, and can be hashed.
     `outcome[buyer]` gives her items, sorted, and `buyer in outcome` says whether she won. It
     iterates over the winners by number. In `single-minded` no items are shown, so
     `outcome[buyer]` is empty for winners too. It compares equal to a dict, set or list that it
@@ -64,9 +74,11 @@ class Outcome:
 
     Args:
         shown: `{buyer: items}`, or a collection of winners.
+        signal: Whatever else a `Mechanism` shows, such as a price, as whole numbers. The attribute
+            is a tuple, and is empty in all other games. Outcomes with different signals differ.
 
     Raises:
-        InputError: A winner is named twice, or a buyer or an item is no whole number.
+        InputError: A winner is named twice, or something is no whole number.
 
     Example:
         >>> import arena
@@ -75,12 +87,14 @@ class Outcome:
         ([2], (0, 1), ())
     """
 
-    __slots__ = ("_taken",)
+    __slots__ = ("_taken", "signal")
     _taken: dict[int, tuple[int, ...]]
+    signal: tuple[int, ...]
 
-    def __init__(self, shown: OutcomeLike = ()) -> None:
+    def __init__(self, shown: OutcomeLike = (), signal: Iterable[int] = _NO_SIGNAL) -> None:
+        numbers = () if signal is _NO_SIGNAL else _signal(signal)
         if isinstance(shown, Outcome):
-            taken = shown._taken
+            taken, numbers = shown._taken, numbers or shown.signal
         elif type(shown) is dict or isinstance(shown, Mapping):
             pairs = [
                 (whole_number(buyer, "a buyer"), whole_numbers(items, "a buyer's items"))
@@ -90,7 +104,8 @@ class Outcome:
             taken = {buyer: tuple(sorted(items)) for buyer, items in pairs if items}
         else:
             taken = dict.fromkeys(_distinct_buyers(shown, "the winners"), ())
-        object.__setattr__(self, "_taken", taken)
+        _set_taken(self, taken)
+        _set_signal(self, numbers)
 
     @property
     def winners(self) -> frozenset[int]:
@@ -121,23 +136,28 @@ class Outcome:
 
     def __eq__(self, other: object) -> bool:
         if isinstance(other, Outcome):
-            return self._taken == other._taken
+            return self._taken == other._taken and self.signal == other.signal
         # Of other types, only unhashable ones may be equal, since equal values must hash alike.
         if isinstance(other, set | list):
-            return self._taken.keys() == set(other)
+            return self._taken.keys() == set(other) and not self.signal
         if isinstance(other, dict):
             with suppress(Malformed):
                 return self == Outcome(other)
         return NotImplemented
 
     def __hash__(self) -> int:
-        return hash(tuple(self._taken.items()))
+        return hash((*self._taken.items(), *self.signal))
 
     def __repr__(self) -> str:
-        return f"Outcome({self._taken if any(self._taken.values()) else list(self._taken)})"
+        shown = self._taken if any(self._taken.values()) else list(self._taken)
+        if not self.signal:
+            return f"Outcome({shown})"
+        if not shown:
+            return f"Outcome(signal={self.signal})"
+        return f"Outcome({shown}, signal={self.signal})"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return trusted_outcome, (self._taken,)
+        return trusted_outcome, (self._taken, self.signal) if self.signal else (self._taken,)
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
         raise AttributeError("an Outcome cannot be changed")
@@ -146,14 +166,19 @@ class Outcome:
         raise AttributeError("an Outcome cannot be changed")
 
 
+# These write the slots past `__setattr__`, and are quicker than `object.__setattr__`.
+_set_taken = vars(Outcome)["_taken"].__set__
+_set_signal = vars(Outcome)["signal"].__set__
+
 QueryLike: TypeAlias = Query | Iterable[int]
 OutcomeLike: TypeAlias = Outcome | Mapping[int, Iterable[int]] | Iterable[int]
 
 
-def trusted_outcome(taken: dict[int, tuple[int, ...]]) -> Outcome:
+def trusted_outcome(taken: dict[int, tuple[int, ...]], signal: tuple[int, ...] = ()) -> Outcome:
     """Wrap `taken` without checking or copying it. It must be sorted by buyer and by item."""
     outcome = object.__new__(Outcome)
-    object.__setattr__(outcome, "_taken", taken)
+    _set_taken(outcome, taken)
+    _set_signal(outcome, signal)
     return outcome
 
 
@@ -201,3 +226,14 @@ class World:
             The lists `order` and `preferences`, which `World(**keys)` takes back.
         """
         return {"order": list(self.order), "preferences": [list(p) for p in self.preferences]}
+
+
+# A World, or the plain tuple that is a world of a Mechanism. The tuple is typed as Any, so that
+# code which knows that its game has an order can use a World's members without a cast.
+AnyWorld: TypeAlias = World | Any
+
+
+def describe_question(world: AnyWorld, query: Query) -> str:
+    """Name a world and a query, for an error message."""
+    prices = "" if query.prices is None else f" at prices {brief(query.prices)}"
+    return f"for the world {brief(world)} and the buyers {brief(query.buyers)}{prices}"

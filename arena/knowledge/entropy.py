@@ -8,8 +8,9 @@ from time import monotonic
 
 from arena.beliefs.counted.cost import estimate, too_large_to_count
 from arena.beliefs.listed.all_worlds import AllWorlds
-from arena.beliefs.sizes import log2_worlds, too_large_to_list
+from arena.beliefs.sizes import count_worlds, log2_worlds, too_large_to_list
 from arena.game.game import Game
+from arena.game.rule import ORDER
 from arena.game.values import Outcome, Query
 from arena.knowledge.cursor import Shown
 from arena.match.rounds import Played
@@ -20,6 +21,7 @@ _ROUNDING = 1e-10
 _CHEAP_SECONDS = 0.2
 # This is compared with an estimate, since a count cannot be stopped once it has begun.
 _CHEAP_ROUND_SECONDS = 0.05
+_CHEAP_WORLDS = 5_000  # Of a mechanism, where each world's answer is a call of the user's code.
 _MOST_ROUNDS_KEPT = 20_000
 
 
@@ -63,6 +65,8 @@ class FinalCount:
 
     @staticmethod
     def is_worth_trying(game: Game) -> bool:
+        if game.lacks(ORDER):
+            return count_worlds(game) <= _CHEAP_WORLDS
         if too_large_to_count(game):
             return not too_large_to_list(game)
         return estimate(game).seconds <= _CHEAP_ROUND_SECONDS

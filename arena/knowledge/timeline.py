@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from arena.game.game import Game
 from arena.game.names import Names
+from arena.game.rule import PEELING
 from arena.knowledge.cursor import Cursor, Shown
 from arena.knowledge.entropy import bits_left, can_count
 from arena.proofs.preferences.base import Wording
@@ -55,7 +56,8 @@ class Proved:
 class Insight(NamedTuple):
     """What is known of one round.
 
-    A field that is None is still being worked out, or is undecided if `is_whole` is true.
+    A field that is None is still being worked out, or is undecided if `is_whole` is true. In a
+    game without peeling, nothing is ever proved.
     """
 
     number: int
@@ -98,6 +100,8 @@ class Timeline:
 
     def proved(self, number: int) -> Proved | None:
         """Return what is proved after a round, or None if the referee ran past its budget."""
+        if self._cursor.game.lacks(PEELING):
+            return None
         try:
             self._cursor.seek(number)
         except Undecided:

@@ -9,7 +9,8 @@ from typing import Any
 
 from arena.game.game import Game
 from arena.game.names import Names
-from arena.game.values import Outcome, Query, World
+from arena.game.validation import world_to_json
+from arena.game.values import AnyWorld, Outcome, Query
 from arena.match.transcript import Recorded, Transcript
 from arena.referee.errors import Undecided
 from arena.referee.ledger import Ledger
@@ -28,14 +29,14 @@ class Audit:
     game: Game
     consistent: bool | None  # None if the referee could not decide
     message: str
-    world: World | None = None
+    world: AnyWorld | None = None
     round: int | None = None
     core: tuple[int, ...] | None = None
 
     def to_json(self) -> dict[str, Any]:
         keys: dict[str, Any] = {"file": self.file, "consistent": self.consistent}
         if self.world is not None:
-            return keys | {"world": self.world.to_json()}
+            return keys | {"world": world_to_json(self.world)}
         keys["round"] = self.round
         if self.core is not None:
             keys["core"] = list(self.core)

@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeVar
 
 from arena.game.game import Game
 from arena.game.rule import RuleError
-from arena.game.values import Outcome, Query, World
+from arena.game.values import AnyWorld, Outcome, Query
 from arena.referee.choose_search import new_search
 from arena.referee.errors import Impossible, Undecided
 from arena.referee.evidence.base import Evidence
@@ -44,7 +44,9 @@ class Ledger:
         self._search = new_search(game)
         self._trail = self._search.trail
         self._informative: list[Round] = []
-        self._witness: World | None = None
+        self._witness: AnyWorld | None = None
+        # The last world that was tried on the informative rounds, and on how many of them.
+        self._confirmed: tuple[AnyWorld | None, int] = None, 0
         # Until a checkpoint is taken, the changes of an accepted round are dropped at once.
         self._keeps_changes = False
         self._changes_dropped = 0
@@ -101,7 +103,7 @@ class Ledger:
         """Return a minimal core for the round that `accepts` has just refused, which comes last."""
         return minimal_core(self.game, self._informative, *self._refusal)
 
-    def witness(self) -> World:
+    def witness(self) -> AnyWorld:
         """Return a world that explains every recorded round."""
         if self._witness is None:
             world = self._search.witness()
@@ -110,11 +112,14 @@ class Ledger:
             self._witness = world
         return self._witness
 
-    def _confirm_witness(self, world: World) -> None:
-        for round_ in self._informative:
+    def _confirm_witness(self, world: AnyWorld) -> None:
+        last, count = self._confirmed
+        untried = self._informative[count:] if world == last else self._informative
+        for round_ in untried:
             if self.game.outcome(world, round_.query) != round_.outcome:
                 self._search.confirm([round_])
                 raise RuleError(f"the rule {self.game.name} is not repeatable")
+        self._confirmed = world, len(self._informative)
 
     def another_outcome(self, query: Query, outcome: Outcome) -> Outcome | None:
         """Return an allowed outcome other than this allowed one, or None if there is none."""
@@ -145,7 +150,7 @@ class Ledger:
         self._trail.undo(self._mark_of(checkpoint))
         self.rounds = checkpoint.rounds
         del self._informative[checkpoint.informative_rounds :]
-        self._witness = None
+        self._witness, self._confirmed = None, (None, 0)
 
     def forget_before(self, checkpoint: Checkpoint) -> None:
         """Free the memory that only a rollback to an earlier checkpoint would need."""

@@ -18,9 +18,24 @@ Label = Callable[[int], str]  # It gives the words for the round of this number.
 
 
 def describe_outcome(game: Game, outcome: Outcome, names: Names) -> str:
+    """Say who won what, and give the signal if there is one."""
+    if not outcome.signal:
+        return _describe_winners(game, outcome, names)
+    signal = f"the signal is {describe_signal(outcome)}"
+    return f"{_describe_winners(game, outcome, names)}, and {signal}" if outcome else signal
+
+
+def describe_signal(outcome: Outcome) -> str:
+    """Write a signal of one number as that number, and a longer one in brackets."""
+    numbers = ", ".join(map(str, outcome.signal))
+    return numbers if len(outcome.signal) == 1 else f"({numbers})"
+
+
+def _describe_winners(game: Game, outcome: Outcome, names: Names) -> str:
     if not outcome:
-        return "nobody wins"
-    if rule_of(game).winners_only or rule_of(game).fixed_items == 1:
+        return "nobody wins" if rule_of(game).has_order else "nothing is shown"
+    shows_no_items = not any(items for _, items in outcome.items())
+    if shows_no_items or rule_of(game).fixed_items == 1:
         verb = "wins" if len(outcome) == 1 else "win"
         return f"{listed(map(names.buyer, outcome))} {verb}"
     noun = "" if names.items else "item "

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import TypeAlias
 
 from arena.game.game import Game
-from arena.game.values import Outcome, Query, World
+from arena.game.values import AnyWorld, Outcome, Query
 from arena.referee.rounds import Round
 from arena.referee.trail import Trail
 
@@ -35,11 +35,11 @@ class WorldSearch(ABC):
         """
 
     @abstractmethod
-    def witness(self) -> World:
+    def witness(self) -> AnyWorld:
         """Return a world that explains every round that was added."""
 
     @abstractmethod
-    def other_world(self, query: Query, outcome: Outcome) -> World | None:
+    def other_world(self, query: Query, outcome: Outcome) -> AnyWorld | None:
         """Return a world that explains the rounds and does not give this allowed outcome."""
 
     def is_open(self, query: Query, outcome: Outcome, hints: Hints) -> bool:
@@ -48,7 +48,7 @@ class WorldSearch(ABC):
 
     @property
     def needs_confirming(self) -> bool:
-        """Whether its verdicts rest on a property of the rule that was tried only on a sample."""
+        """Whether its verdicts rest on a property of the game that was tried only on a sample."""
         return False
 
     def confirm(self, rounds: Sequence[Round]) -> None:

@@ -140,10 +140,10 @@ def test_the_sampler_is_uniform():
             assert abs(seen[key] - expected) < 4 * math.sqrt(expected)
 
 
-def test_to_take_her_second_best_is_refused_with_a_counterexample():
+def test_to_take_her_second_best_is_refused_in_a_large_game_with_a_counterexample():
     words = r"\(0, 1, 2\) takes \[1\] with \[\] sold out, but \[2\] with \[0\] sold out"
     with pytest.raises(arena.InputError, match=words):
-        Game(SecondBest, 4, 3)
+        Game(SecondBest, 8, 3)
 
 
 class RarelyOdd(arena.Rule):

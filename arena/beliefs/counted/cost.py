@@ -9,6 +9,7 @@ from arena.beliefs.sizes import log2_worlds, refusal
 from arena.game.built_in import decides_by_item
 from arena.game.game import Game, rule_of
 from arena.game.limits import MAX_CHOICE_BYTES
+from arena.game.rule import PEELING
 
 _MOST_SECONDS, _MOST_BYTES = 5, 2 * 10**9
 _COUNTS_A_ROUND = 3
@@ -37,6 +38,8 @@ def too_large_to_count(game: Game, orders_only: bool = False) -> str | None:
     Returns:
         None if they can. Otherwise the reason, which a plugin's `declines` can return.
     """
+    if reason := game.lacks(PEELING):
+        return reason
     if orders_only and game.name not in ("single-minded", "single-minded-bundles"):
         return "orders alone are counted only for single-minded buyers"
     if rule_of(game).winners_only:

@@ -9,7 +9,7 @@ from arena.game.validation import check_outcome, check_query
 from arena.game.values import Outcome, OutcomeLike, Query, QueryLike
 
 if TYPE_CHECKING:
-    from arena.beliefs.listed.enumeration import Numbers
+    from arena.game.answers import Numbers
 
 
 class AllWorlds:
@@ -34,9 +34,9 @@ class AllWorlds:
     def __init__(self, game: Game) -> None:
         import numpy as np
 
-        from arena.beliefs.listed.enumeration import Enumeration
+        from arena.beliefs.listed.enumeration import listed_worlds
 
-        self._game, self._worlds = game, Enumeration(game)
+        self._game, self._worlds = game, listed_worlds(game)
         self._alive = np.arange(self._worlds.count)
         self._last: tuple[Query, dict[Outcome, Numbers]] | None = None
 
@@ -78,8 +78,5 @@ class AllWorlds:
 
     def _split(self, query: Query) -> dict[Outcome, Numbers]:
         if self._last is None or self._last[0] != query:
-            from arena.beliefs.listed.enumeration import split
-
-            parts = split(self._alive, self._worlds.answers(query, self._alive))
-            self._last = query, {self._worlds.decode(code): part for code, part in parts.items()}
+            self._last = query, self._worlds.split(query, self._alive)
         return self._last[1]

@@ -2,30 +2,38 @@
 
 from __future__ import annotations
 
-from itertools import combinations, permutations, product
-from typing import TypeAlias
+from itertools import permutations, product
 
 import numpy as np
-from numpy.typing import NDArray
 
 from arena.beliefs.sizes import too_large_to_list
+from arena.game.answers import AnswerTable, Numbers, grouped
 from arena.game.game import Game, rule_of
+from arena.game.listing import answer_table
+from arena.game.rule import ORDER
 from arena.game.values import Outcome, Preference, Query, trusted_outcome
+from arena.game.worlds import open_profiles
 from arena.support.errors import InputError
-
-Numbers: TypeAlias = NDArray[np.int64]
 
 # A buyer's digit in a coded answer. Digits from 2 up stand for the items that she took.
 _ABSENT, _EMPTY_HANDED = 0, 1
 _MOST_PRICE_LISTS = 64
 
 
+def listed_worlds(game: Game) -> Enumeration | AnswerTable:
+    """Return the worlds of a tiny game by number, with their `count` and a way to `split` them."""
+    if reason := too_large_to_list(game):
+        raise InputError(f"{game} is too large: {reason}")
+    return answer_table(game) if game.lacks(ORDER) else Enumeration(game)
+
+
 class Enumeration:
-    """The worlds, by number. An answer is coded as an integer, with a digit for each buyer."""
+    """The worlds of a game with an order, by number.
+
+    An answer is coded as an integer, with a digit for each buyer.
+    """
 
     def __init__(self, game: Game) -> None:
-        if reason := too_large_to_list(game):
-            raise InputError(f"{game} is too large: {reason}")
         self.game = game
         self._preferences, profiles = _profiles(game)
         orders = np.array(list(permutations(range(game.buyers))))
@@ -38,7 +46,19 @@ class Enumeration:
         self._digits: dict[Preference, int] = {}
         self._markets: dict[tuple[int, ...] | None, _Market] = {}
 
-    def answers(self, query: Query, worlds: Numbers | slice = slice(None)) -> Numbers:
+    def split(self, query: Query, worlds: Numbers) -> dict[Outcome, Numbers]:
+        """Group these worlds by their outcomes."""
+        parts = grouped(worlds, self._answers(query, worlds))
+        return {self._decode(code): part for code, part in parts.items()}
+
+    def digits(self, query: Query, outcome: Outcome) -> list[int]:
+        """Return each buyer's digit in an outcome that `split` has given."""
+        digits = [_ABSENT] * self.game.buyers
+        for buyer in query.buyers:
+            digits[buyer] = self._digits[outcome[buyer]] if buyer in outcome else _EMPTY_HANDED
+        return digits
+
+    def _answers(self, query: Query, worlds: Numbers) -> Numbers:
         """The coded answer of each of these worlds."""
         if query.prices not in self._markets:
             if len(self._markets) >= _MOST_PRICE_LISTS:
@@ -56,7 +76,7 @@ class Enumeration:
             codes += weight * digits
         return codes  # type: ignore[no-any-return,unused-ignore]
 
-    def decode(self, code: int) -> Outcome:
+    def _decode(self, code: int) -> Outcome:
         """The outcome that a coded answer stands for."""
         takings = list(self._digits)
         taken = {}
@@ -117,23 +137,9 @@ def _profiles(game: Game) -> tuple[list[Preference], Numbers]:
         preferences = list(rule_of(game).preferences(game))
         rows = product(range(len(preferences)), repeat=game.buyers)
         return preferences, np.array(list(rows))
-    # With the number of items left open, all that matters is which groups want an item that is
-    # one copy short for them. A buyer who is in no such group gets an item of her own.
-    groups = list(combinations(range(game.buyers), game.max_copies + 1))
     numbers: dict[Preference, int] = {}
-    profiles = []
-    for shared in product((False, True), repeat=len(groups)):
-        bundles = (
-            tuple(item for item, group in enumerate(groups) if shared[item] and buyer in group)
-            or (len(groups) + buyer,)
-            for buyer in range(game.buyers)
-        )
-        profiles.append([numbers.setdefault(bundle, len(numbers)) for bundle in bundles])
+    profiles = [
+        [numbers.setdefault(bundle, len(numbers)) for bundle in bundles]
+        for bundles in open_profiles(game.buyers, game.max_copies)
+    ]
     return list(numbers), np.array(profiles)
-
-
-def split(members: Numbers, answers: NDArray[np.integer]) -> dict[int, Numbers]:
-    """`members`, grouped by their answers."""
-    order = np.argsort(answers, kind="stable")
-    codes, starts = np.unique(answers[order], return_index=True)
-    return dict(zip(codes.tolist(), np.split(members[order], starts[1:]), strict=False))

@@ -14,8 +14,8 @@ from arena.support.errors import InputError
 from arena.support.numbers import whole_number
 
 if TYPE_CHECKING:
-    from arena.beliefs.listed.enumeration import Numbers
     from arena.beliefs.listed.solver import Solver
+    from arena.game.answers import Numbers
 
 
 class ExactPlay:

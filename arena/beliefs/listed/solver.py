@@ -8,16 +8,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import lru_cache
-from hashlib import blake2b
-from itertools import product
 from typing import Any
 
 import numpy as np
 
-from arena.beliefs.listed.enumeration import Enumeration, Numbers, split
+from arena.beliefs.listed.positions import Behaviours
+from arena.game.answers import Numbers, grouped
 from arena.game.game import Game
-from arena.game.values import Outcome, Query
-from arena.support.bitsets import members
+from arena.game.values import Outcome
 from arena.support.cancellation import stop_if_cancelled
 from arena.support.progress import report
 
@@ -25,39 +23,13 @@ _ANY = 1 << 30
 
 
 class Solver:
-    """Searches sets of behaviours. A behaviour is a class of worlds that answer every query alike.
-
-    Each pair of a query and one of its outcomes has a number, and is called a cell.
-    `cells[behaviour, query]` is the cell of the outcome that this behaviour gives.
-    """
+    """Searches sets of behaviours, which are given by their numbers in a `Behaviours` table."""
 
     def __init__(self, game: Game) -> None:
-        self._worlds = worlds = Enumeration(game)
-        price_lists = product(range(game.value_count), repeat=game.item_count)
-        self.queries = [
-            Query(members(present), prices)
-            for prices in (price_lists if game.priced else [None])
-            for present in range(1, 1 << game.buyers)
-        ]
+        self._behaviours = behaviours = Behaviours(game)
+        self.queries, self.cells = behaviours.queries, behaviours.cells
+        self._outcomes, self._query_of = behaviours.outcomes, behaviours.query_of
         self.numbers = {query: number for number, query in enumerate(self.queries)}
-        self._codes: list[int] = []
-        columns, query_of = [], []
-        for number, query in enumerate(self.queries):
-            stop_if_cancelled()
-            report(f"listing query {number + 1:,} of {len(self.queries):,}")
-            codes, column = np.unique(worlds.answers(query), return_inverse=True)
-            columns.append((column + len(self._codes)).astype(np.int32))
-            self._codes += codes.tolist()
-            query_of += [number] * len(codes)
-        rows = np.stack(columns, axis=1)
-        self.cells = rows[list({row.tobytes(): at for at, row in enumerate(rows)}.values())]
-        self._query_of = np.array(query_of)
-        self._powers = worlds.base ** np.arange(game.buyers)
-        self._digits = np.array(self._codes)[:, None] // self._powers % worlds.base
-        self._price_of = self._query_of // ((1 << game.buyers) - 1) * worlds.base**game.buyers
-        # What a cell says of each buyer, in terms that do not depend on how buyers are numbered.
-        shape = np.sort(self._digits, axis=1) @ self._powers + self._price_of
-        self._roles = _scrambled(_scrambled(shape)[:, None] + self._digits)
         self._known: dict[bytes, list[int]] = {}  # the least and the most that a set is worth
 
     def everything(self) -> Numbers:
@@ -66,8 +38,8 @@ class Solver:
 
     def parts(self, alive: Numbers, query: int) -> dict[Outcome, Numbers]:
         """Splits a set of behaviours by their outcomes for the query of this number."""
-        cells = split(alive, self.cells[alive, query])
-        return {self._worlds.decode(self._codes[cell]): part for cell, part in cells.items()}
+        cells = grouped(alive, self.cells[alive, query])
+        return {self._outcomes[cell]: part for cell, part in cells.items()}
 
     def value(self, alive: Numbers) -> int:
         value = 0
@@ -82,7 +54,7 @@ class Solver:
         if target <= 1:
             return True
         table, counts = self._count(alive)
-        known = self._known.setdefault(self._key(counts), [1, _ANY])
+        known = self._known.setdefault(self._behaviours.key(counts), [1, _ANY])
         if known[0] < target <= known[1]:
             if len(self._known) % 64 == 0:
                 stop_if_cancelled()
@@ -100,7 +72,7 @@ class Solver:
     def _count(self, alive: Numbers) -> tuple[Numbers, Numbers]:
         """The cells of these behaviours, and how many of them give each cell."""
         table: Any = self.cells[alive]
-        return table, np.bincount(table.ravel(), minlength=len(self._codes))
+        return table, np.bincount(table.ravel(), minlength=len(self._outcomes))
 
     def _forcing(
         self, alive: Numbers, target: int, table: Numbers, counts: Numbers
@@ -132,27 +104,6 @@ class Solver:
                 if not needed:
                     yield query
                     break
-
-    def _key(self, counts: Numbers) -> bytes:
-        """A key under which to remember the value of a set.
-
-        A set is determined by the cells that it can still give, and renumbering the buyers does not
-        change its value. So the buyers are first sorted by their roles in those cells. Most sets
-        that differ only in the numbering then share a key, and no others do.
-        """
-        possible = np.flatnonzero(counts)
-        roles = _scrambled(counts[possible]) @ self._roles[possible]
-        weights = np.empty_like(self._powers)
-        weights[np.argsort(roles, kind="stable")] = self._powers
-        renumbered = self._digits[possible] @ weights + self._price_of[possible]
-        renumbered.sort()
-        return blake2b(renumbered.tobytes(), digest_size=16).digest()
-
-
-def _scrambled(numbers: Numbers) -> Numbers:
-    """A cheap hash of each number."""
-    mixed = (numbers + 1) * 0x2545F4914F6CDD1D
-    return (mixed ^ (mixed >> 29)) * 0x1B03738712FAD5C9
 
 
 @lru_cache(maxsize=2)

@@ -7,6 +7,7 @@ from collections import Counter
 from random import Random
 from typing import TYPE_CHECKING
 
+from arena.beliefs.sampled.climbing import VotingEnsemble
 from arena.game.game import Game
 from arena.game.values import Outcome, Preference, Query, World
 from arena.referee.evidence.listed import ListedPreferences
@@ -15,20 +16,15 @@ from arena.referee.ledger import Ledger
 if TYPE_CHECKING:
     from numpy.random import Generator
 
-_MOST_CHAINS = 64  # The most that vote in a search, as each vote runs the user's rule.
 _MOST_SWAPS = 12_000  # Over all chains in one mixing, though each gets at least two sweeps.
-_STEPS_A_TRIAL = 10  # The compiled search tries this many queries while this one tries one.
 _MOST_REMEMBERED = 200_000
 
 
-class ListedEnsemble:
+class ListedEnsemble(VotingEnsemble):
     """Swaps neighbours in proportion to the preferences that fit, so the worlds stay uniform."""
 
-    good_enough = 0.9
-
     def __init__(self, game: Game, rng: Generator, count: int, sweeps: int) -> None:
-        self.game, self.count = game, count
-        self._dice = Random(int(rng.integers(2**62)))
+        super().__init__(game, Random(int(rng.integers(2**62))), count)
         self._sweeps = max(2, min(sweeps, _MOST_SWAPS // (count * game.buyers)))
         self._ledger = Ledger(game)
         self._evidence = self._ledger.evidence(ListedPreferences)
@@ -71,42 +67,6 @@ class ListedEnsemble:
     def votes(self, query: Query, chains: int | None = None) -> dict[Outcome, int]:
         outcomes = (self.game.outcome(world, query) for world in self._worlds[:chains])
         return dict(Counter(outcomes).most_common())
-
-    def likeliest(self, query: Query) -> Outcome:
-        return next(iter(self.votes(query)))
-
-    def improve(self, query: Query, share: float, steps: int) -> tuple[float, Query]:
-        """The best query that a short climb from `query` finds, and its merit."""
-        best = self._merit(query, share)
-        for _ in range(1 + steps // _STEPS_A_TRIAL):
-            if best > self.good_enough:
-                break
-            if (merit := self._merit(trial := self._neighbour(query), share)) >= best:
-                best, query = merit, trial
-        return best, query
-
-    def _merit(self, query: Query, share: float) -> float:
-        counts = list(self.votes(query, _MOST_CHAINS).values())
-        if len(counts) < 2:
-            return 0
-        minority, scatter = counts[1] / sum(counts), sum(counts[2:]) / sum(counts)
-        return min(minority / share, share / minority) * (1 - 0.5 * scatter)
-
-    def _neighbour(self, query: Query) -> Query:
-        dice, game = self._dice, self.game
-        if query.prices and dice.random() < 0.6:
-            prices = list(query.prices)
-            price = dice.choice(
-                [0, game.value_count - 1, *dice.choices(range(game.value_count), k=3)]
-            )
-            prices[dice.randrange(len(prices))] = price
-            return Query(query.buyers, prices)
-        buyers = set(query.buyers)
-        if dice.random() < 0.6:
-            buyers.remove(dice.choice(query.buyers))
-        if not buyers or dice.random() < 0.7:
-            buyers.add(dice.randrange(game.buyers))
-        return Query(buyers, query.prices)
 
     def _fitting(self, buyer: int, ahead: int) -> tuple[int, int]:
         """Her preferences behind these buyers, and how many they are."""

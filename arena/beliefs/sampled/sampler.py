@@ -6,8 +6,9 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from arena.game.game import Game
+from arena.game.rule import PEELING
 from arena.game.validation import check_outcome, check_query
-from arena.game.values import Outcome, OutcomeLike, Query, QueryLike, World
+from arena.game.values import AnyWorld, Outcome, OutcomeLike, Query, QueryLike
 from arena.support.errors import InputError
 from arena.support.numbers import bounded
 
@@ -51,7 +52,8 @@ class Sampler:
 
     Before any round, all orders, rankings and values are equally likely. With opt-out, taking
     nothing has a uniformly random place in each ranking. In a game of your own, all worlds are
-    equally likely, and `leaders`, `density` and `traits` have no effect.
+    equally likely, and `leaders`, `density` and `traits` have no effect. If the game is refereed
+    by listing its worlds, as a `Mechanism` is, the sample is exactly uniform.
 
     Args:
         game: The game whose worlds are sampled.
@@ -89,6 +91,7 @@ class Sampler:
         density: float | None = None,
         traits: int = 0,
     ) -> None:
+        from arena.beliefs.sampled.drawn import DrawnEnsemble
         from arena.beliefs.sampled.ensemble import Ensemble
         from arena.beliefs.sampled.listed import ListedEnsemble
         from arena.beliefs.sampled.models import model_of
@@ -104,8 +107,10 @@ class Sampler:
         traits = bounded(traits, "traits", 0, _MOST_TRAITS)
         if traits and density is not None:
             raise InputError("give traits or a density, not both")
-        self._ensemble: Ensemble | ListedEnsemble
-        if model := model_of(game):
+        self._ensemble: Ensemble | ListedEnsemble | DrawnEnsemble
+        if game.lacks(PEELING):
+            self._ensemble = DrawnEnsemble(game, rng, chains)
+        elif model := model_of(game):
             self._ensemble = Ensemble(model, rng, chains, sweeps, leaders, density, traits)
         else:
             self._ensemble = ListedEnsemble(game, rng, chains, sweeps)
@@ -144,7 +149,7 @@ class Sampler:
         """Runs the chains further, which gives a fresh sample."""
         self._ensemble.mix()
 
-    def worlds(self) -> list[World]:
+    def worlds(self) -> list[AnyWorld]:
         """Returns the sampled worlds, one for each chain."""
         return [self._ensemble.world(chain) for chain in range(self._ensemble.count)]
 

@@ -9,7 +9,7 @@ from typing import Any, NoReturn, TypeVar
 
 from arena.game import validation
 from arena.game.game import Game
-from arena.game.values import Outcome, OutcomeLike, Query, QueryLike, World
+from arena.game.values import AnyWorld, Outcome, OutcomeLike, Query, QueryLike
 from arena.plugins.base import Match, MatchOver, Rehearsal, RehearsalOver
 from arena.processes.channel import Channel
 from arena.referee.ledger import Ledger
@@ -55,8 +55,8 @@ class RemoteMatch(Match):
             self._move("allows", validation.query_to_json(asked) | {"outcome": shown})["allowed"]
         )
 
-    def witness(self) -> World:
-        return World(**self._move("witness", {})["world"])
+    def witness(self) -> AnyWorld:
+        return validation.world_from_json(self._move("witness", {})["world"])
 
     def contradict(
         self,

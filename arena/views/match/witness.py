@@ -6,18 +6,20 @@ from rich.cells import cell_len, set_cell_size
 
 from arena.game.game import Game, rule_of
 from arena.game.names import Names
-from arena.game.values import World
+from arena.game.values import AnyWorld, World
 from arena.support.text import counted, listed
 
 _BUYERS_SHOWN = 3
 _ELLIPSIS = " ..."
 
 
-def witness_lines(game: Game, world: World, names: Names, width: int) -> list[str]:
+def witness_lines(game: Game, world: AnyWorld, names: Names, width: int) -> list[str]:
     """Return the order and the first buyers' preferences, on lines of at most `width` cells."""
-    whole = ["witness: " + " > ".join(map(names.buyer, world.order))]
+    has_order = "order" in game.abilities
+    shown = " > ".join(map(names.buyer, world.order)) if has_order else str(world)
+    whole = [f"witness: {shown}"]
     left_out = 0
-    if not rule_of(game).fixed_items:
+    if has_order and not rule_of(game).fixed_items:
         whole += [_preference(game, world, names, buyer) for buyer in world.order[:_BUYERS_SHOWN]]
         left_out = max(0, game.buyers - _BUYERS_SHOWN)
     lines = [_cut(line, width) for line in whole]

@@ -1,0 +1,182 @@
+"""Wraps a user's Mechanism: lists its worlds, and checks each answer that it gives."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sized
+from copy import copy
+from functools import cached_property, lru_cache
+from itertools import chain, islice
+from random import Random
+from typing import TYPE_CHECKING, Any, NoReturn
+
+from arena.game.definition import Definition
+from arena.game.limits import MAX_WORLDS
+from arena.game.rule import ORDER, PEELING, FullRule, Sizes, WrongSize
+from arena.game.user_rule import IllFormed
+from arena.game.validation import check_outcome, check_query, plain_world
+from arena.game.values import AnyWorld, Outcome, Query, QueryLike, describe_question
+from arena.support.errors import InputError, Malformed, brief
+
+if TYPE_CHECKING:
+    from numpy.random import Generator
+
+    from arena.game.answers import AnswerTable
+
+_SAMPLED_ANSWERS = 32
+
+
+class UserMechanism(FullRule):
+    """`for_game` gives a copy that knows its game. The copies of one mechanism are equal."""
+
+    has_order = False
+    listed: list[tuple[Any, ...]]
+    _numbers: dict[AnyWorld, int]
+    _game: Any
+
+    def __init__(self, definition: Definition) -> None:
+        self.definition = definition
+        self.name, self.summary = definition.name, definition.summary
+        self.spelling, self.version = definition.spelling, definition.version
+        self._unsized = self
+        # Second opinions also come from a second instance. That shows up a mechanism which draws
+        # something at random when it is built, and so would differ from one process to the next.
+        self._instances = definition.create(), definition.create()
+        self.priced = bool(self._instances[0].priced)
+        self.default_size = self.tournament_size = self._stated_size()
+        self.default_items = self.default_size[1]
+        reason = f"{self.name} is a mechanism, which has no priority order and preferences"
+        self.lacking = {ORDER: reason, PEELING: reason}
+
+    def _stated_size(self) -> tuple[int, int]:
+        match self._instances[0].default_size:
+            case (int(buyers), int(items)):
+                return buyers, items
+            case other:
+                raise IllFormed(
+                    f"in the mechanism {self.name}, default_size must be the numbers of buyers"
+                    f" and of items, such as (4, 1), not {brief(other)}"
+                )
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, UserMechanism) and self._unsized is other._unsized
+
+    def __hash__(self) -> int:
+        return id(self._unsized)
+
+    def for_game(self, game: Sizes) -> UserMechanism:
+        return _sized(game, self._unsized)
+
+    def listing(self, game: Sizes, instance: int = 0) -> UserMechanism:
+        """Do the work of `for_game`, without its cache."""
+        sized = copy(self._unsized)
+        sized._game = game
+        worlds = self._given_worlds(game, instance)
+        if not _are_plain(worlds):
+            try:
+                worlds = list(map(plain_world, worlds))
+            except Malformed as error:
+                raise IllFormed(f"in the mechanism {self.name}, {error}") from None
+        sized._numbers = dict(zip(worlds, range(len(worlds)), strict=True))
+        if len(sized._numbers) < len(worlds):  # A world that is listed twice counts once.
+            worlds = list(sized._numbers)
+            sized._numbers = dict(zip(worlds, range(len(worlds)), strict=True))
+        sized.listed = worlds
+        return sized
+
+    def _given_worlds(self, game: Sizes, instance: int) -> list[Any]:
+        try:
+            given = self._instances[instance].worlds(game)
+            is_too_long = isinstance(given, Sized) and len(given) > MAX_WORLDS
+            worlds = [] if is_too_long else list(islice(given, MAX_WORLDS + 1))
+        except Exception as error:
+            raise self.definition.crash(error, f"for the worlds of {game}") from None
+        if is_too_long or len(worlds) > MAX_WORLDS:
+            raise WrongSize(f"{game} has over {MAX_WORLDS:,} worlds, the most that can be listed")
+        if not worlds:
+            raise WrongSize(f"{game} has no world")
+        return worlds
+
+    @cached_property
+    def answers(self) -> AnswerTable:
+        """The answers that have been worked out, which all players in this process share."""
+        from arena.game.answers import AnswerTable  # loads NumPy
+
+        return AnswerTable(f"the mechanism {self.name}", self.listed, self._ask, self._check)
+
+    def _ask(self, world: AnyWorld, query: Query, instance: int) -> Outcome:
+        try:
+            shown = self._instances[instance].outcome(self._game, world, query)
+        except Exception as error:
+            raise self.definition.crash(error, describe_question(world, query)) from None
+        if type(shown) is Outcome:
+            return shown
+        return self._check(world, query, shown)
+
+    def _check(self, world: AnyWorld, query: Query, shown: Any) -> Outcome:
+        asked = describe_question(world, query)
+        if not isinstance(shown, Iterable):
+            words = f"`outcome` must return an arena.Outcome, not {brief(shown)}"
+            raise IllFormed(f"in the mechanism {self.name}, {asked}, {words}")
+        try:
+            return check_outcome(self._game, query, shown)
+        except Malformed as error:
+            raise IllFormed(f"in the mechanism {self._game}, {asked}: {error}") from None
+        except Exception as error:  # A generator runs the user's code as it is read.
+            raise self.definition.crash(error, asked) from None
+
+    def outcome(self, world: AnyWorld, query: QueryLike) -> Outcome:
+        return self.answers.answer(self.number_of(world), check_query(self._game, query))
+
+    def number_of(self, world: AnyWorld) -> int:
+        """Return a world's place in the list, or raise Malformed if it is not there."""
+        try:
+            return self._numbers[world]
+        except (KeyError, TypeError):
+            number = self._numbers.get(plain_world(world))
+        if number is None:
+            raise Malformed(f"{brief(world)} is no world of {self._game}")
+        return number
+
+    def checked_world(self, world: Any) -> AnyWorld:
+        return self.listed[self.number_of(plain_world(world))]
+
+    def worlds(self, game: Sizes) -> Iterator[AnyWorld]:
+        return iter(self.listed)
+
+    def count_worlds(self, game: Sizes) -> int:
+        return len(self.listed)
+
+    def random_world(self, game: Sizes, rng: Generator) -> AnyWorld:
+        return self.listed[rng.integers(len(self.listed))]
+
+    def sample(self, count: int = _SAMPLED_ANSWERS) -> Iterator[tuple[int, Query]]:
+        """Yield numbers of worlds, each with a query. They are the same in every process."""
+        game, dice = self._game, Random(0)
+        for _ in range(count):
+            buyers = dice.sample(range(game.buyers), dice.randint(1, game.buyers))
+            prices = None
+            if self.priced:
+                prices = [dice.randrange(game.value_count) for _ in range(game.item_count)]
+            yield dice.randrange(len(self.listed)), Query(buyers, prices)
+
+    def _has_no_order(self, *_: object) -> NoReturn:
+        raise InputError(f"{self.lacking[ORDER]}; use game.random_world and game.outcome")
+
+    choose = draw = preferences = count_preferences = _has_no_order  # type: ignore[assignment]
+
+
+@lru_cache(maxsize=8)
+def _sized(game: Sizes, mechanism: UserMechanism) -> UserMechanism:
+    return mechanism.listing(game)
+
+
+def _are_plain(tuples: list[Any]) -> bool:
+    """Say quickly whether these are all tuples of plain ints, or of such tuples."""
+    if set(map(type, tuples)) != {tuple}:
+        return False
+    kinds = set(map(type, chain.from_iterable(tuples)))
+    if tuple not in kinds:
+        return kinds <= {int}
+    # Worlds share most of their parts, so each distinct object is looked at only once.
+    parts = {id(part): part for part in chain.from_iterable(tuples) if type(part) is tuple}
+    return kinds <= {int, tuple} and _are_plain(list(parts.values()))
