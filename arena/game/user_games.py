@@ -13,7 +13,9 @@ from typing import Any
 
 from arena.game.built_in import BUILT_IN
 from arena.game.definition import Definition
+from arena.game.mechanism import Mechanism
 from arena.game.rule import FullRule, Rule, RuleError
+from arena.game.user_mechanism import UserMechanism
 from arena.game.user_rule import Contributed
 from arena.support.errors import InputError, brief
 from arena.usercode.classes import class_named, likely_classes
@@ -22,7 +24,10 @@ from arena.usercode.naming import split_partial
 from arena.usercode.origin import Origin, OtherVersion
 
 # For each base class that a user may extend, what makes a FullRule of her subclass.
-_WRAPPERS: dict[type[Any], Callable[[Definition], FullRule]] = {Rule: Contributed}
+_WRAPPERS: dict[type[Any], Callable[[Definition], FullRule]] = {
+    Rule: Contributed,
+    Mechanism: UserMechanism,
+}
 GAME_BASES = tuple(_WRAPPERS)
 
 _MOST_CLASSES_KEPT = 64

@@ -23,7 +23,7 @@ def objection(players: Sequence[Plugin], scenario: Scenario) -> str | None:
     for player in players:
         if game.name not in player.games:
             return f"{player.name} does not play {game.name}; it plays {', '.join(player.games)}"
-        if scenario.world and player.role == "adversary" and not player.takes_world:
+        if scenario.world is not None and player.role == "adversary" and not player.takes_world:
             return f"{player.name} takes no world, as it makes up its own; 'random' takes one"
         if reason := _declined(player, game):
             return f"{player.name} declines {game}: {reason}"

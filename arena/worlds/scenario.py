@@ -9,9 +9,10 @@ from arena.game.game import Game
 from arena.game.limits import MAX_BUYERS
 from arena.game.names import NUMBERS, Names
 from arena.game.registry import RuleName, rule_named
+from arena.game.rule import ORDER
 from arena.game.spec import GameSpec
 from arena.game.validation import check_world
-from arena.game.values import Preference, World
+from arena.game.values import AnyWorld, Preference, World
 from arena.support.errors import InputError
 
 if TYPE_CHECKING:
@@ -23,7 +24,7 @@ class Scenario:
     """What a match is played on: a game, and perhaps a hidden world with its names."""
 
     game: Game
-    world: World | None = None
+    world: AnyWorld | None = None
     names: Names = NUMBERS
 
 
@@ -58,6 +59,8 @@ class WorldFile:
     def scenario(self, name: str, flags: GameSpec) -> Scenario:
         """Fit this world to the game `name`. Asked for fewer buyers or items, keep the first."""
         rule, stated = rule_named(name), self.stated
+        if not rule.has_order:
+            raise InputError(f"a world file cannot be played, as {rule.lacking[ORDER]}")
         if stated.name and rule.priced != rule_named(stated.name).priced and not rule.fixed_items:
             raise InputError(f"a world of {stated.name} cannot be played as {name}")
         if self.left_out and (flags.buyers is None or flags.buyers > MAX_BUYERS):

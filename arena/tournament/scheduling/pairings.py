@@ -11,6 +11,7 @@ from typing import Any, ClassVar, NamedTuple
 
 from arena.game.game import Game
 from arena.game.serialization import with_its_rule, with_its_version
+from arena.game.validation import world_to_json
 from arena.plugins.folders import files_in
 from arena.plugins.plugin import Plugin, Role
 from arena.plugins.specs import Limits, Spec
@@ -138,7 +139,7 @@ class Pairing:
         return {
             "arena": arena_fingerprint(),
             "game": with_its_version(game),
-            "world": world and world.to_json(),
+            "world": None if world is None else world_to_json(world),
             "names": names.to_json(),
             "seed": self.seed,
             "rounds": self.rounds,
