@@ -4,13 +4,17 @@ from __future__ import annotations
 
 import sys
 from contextlib import redirect_stdout
+from itertools import product
 from typing import Annotated
 
 from typer import Argument, Exit
 
 from arena.cli.common import exit_codes, flags
-from arena.cli.common.flag_values import games_of, jobs_of, limits_of
+from arena.cli.common.flag_values import games_of, jobs_of, limits_of, number_list
 from arena.cli.common.output import print_json
+from arena.game.limits import MAX_BUYERS, MAX_ITEMS
+from arena.game.spec import GameSpec
+from arena.support.numbers import bounded
 from arena.views.findings import show_check_table, show_checks
 from arena.views.terminal.console import progress
 
@@ -20,6 +24,8 @@ def command(
         list[str], Argument(metavar="PLUGIN...", help=f"{flags.PLUGIN_HELP} Or a folder of them.")
     ],
     games: flags.GamesFlag = None,
+    buyers: flags.BuyerListFlag = None,
+    items: flags.ItemListFlag = None,
     timeout: flags.TimeoutFlag = None,
     startup: flags.StartupFlag = None,
     match_timeout: flags.MatchTimeoutFlag = None,
@@ -42,15 +48,17 @@ def command(
     # The name of an installed game means the game, even if a folder here has the same name.
     many = set(filter(names_many, plugins)) - {*GAMES, *installed_games()}
     rules, alone = games_of(games), len(plugins) == 1 and not many
+    sizes = _sizes_of(buyers, items)
     if alone:
         with redirect_stdout(sys.stderr), progress(plugins[0]):
-            reports = [CheckReport(plugins[0], list(run_all(checks_of(plugins[0], limits, rules))))]
+            checks = checks_of(plugins[0], limits, rules, sizes)
+            reports = [CheckReport(plugins[0], list(run_all(checks)))]
     else:
         named: list[str | Spec] = []
         for plugin in plugins:
             named += specs_named(None, plugin) if plugin in many else [plugin]
         with redirect_stdout(sys.stderr), progress("checking", len(named)):
-            reports = check_all(named, limits, games or (), jobs_of(jobs, limits))
+            reports = check_all(named, limits, games or (), sizes, jobs_of(jobs, limits))
     passed = all(checked.passed for checked in reports)
     if as_json:
         keys = [checked.to_json() for checked in reports]
@@ -61,3 +69,16 @@ def command(
         show_check_table(reports)
     if not passed:
         raise Exit(exit_codes.FINDING)
+
+
+def _sizes_of(buyers: str | None, items: str | None) -> list[GameSpec]:
+    """Return each combination of -n and -m, or no size at all if neither is given."""
+    if buyers is None and items is None:
+        return []
+    buyer_counts = _counts(buyers, "-n", "the number of buyers", MAX_BUYERS)
+    item_counts = _counts(items, "-m", "the number of items", MAX_ITEMS)
+    return [GameSpec(buyers=n, items=m) for n, m in product(buyer_counts, item_counts)]
+
+
+def _counts(text: str | None, flag: str, what: str, most: int) -> list[int | None]:
+    return [bounded(count, what, 1, most) for count in number_list(text, flag)] or [None]

@@ -8,6 +8,7 @@ from dataclasses import asdict
 from typing import Any, NamedTuple
 
 from arena.game.registry import find_game
+from arena.game.spec import GameSpec
 from arena.plugins.specs import Limits, Spec
 from arena.processes.channel import Channel
 from arena.processes.dispatcher import Dispatcher
@@ -40,10 +41,14 @@ class CheckReport(NamedTuple):
 
 
 def check_all(
-    plugins: Sequence[str | Spec], limits: Limits, games: Sequence[str], jobs: int
+    plugins: Sequence[str | Spec],
+    limits: Limits,
+    games: Sequence[str],
+    sizes: Sequence[GameSpec],
+    jobs: int,
 ) -> list[CheckReport]:
     """Check each plugin on `jobs` cores. `games` holds the games as the user named them."""
-    shared = {"limits": asdict(limits), "games": list(games)}
+    shared = {"limits": asdict(limits), "games": list(games), "sizes": list(map(asdict, sizes))}
     answers: dict[int, dict[str, Any]] = {}
 
     def report_progress() -> None:
@@ -70,7 +75,8 @@ def _work(job: dict[str, Any]) -> dict[str, Any]:
     plugin = job["plugin"] if isinstance(job["plugin"], str) else Spec(**job["plugin"])
     try:
         games = list(map(find_game, job["games"]))
-        return {"results": list(run_all(checks_of(plugin, Limits(**job["limits"]), games)))}
+        sizes = [GameSpec(**size) for size in job["sizes"]]
+        return {"results": list(run_all(checks_of(plugin, Limits(**job["limits"]), games, sizes)))}
     except (InputError, MachineError) as error:
         return {"refused": str(error)}
 

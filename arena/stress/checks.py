@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import inspect
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import chain, zip_longest
+from itertools import chain, product, zip_longest
 from typing import Any, NamedTuple, TypeAlias
 
 from arena.game.game import Game, rule_of
-from arena.game.registry import GAMES, find_game, installed_games
-from arena.game.rule import Rule
+from arena.game.registry import GAMES, find_game, installed_games, rule_named
+from arena.game.rule import WrongSize
 from arena.game.spec import GameSpec
+from arena.game.user_games import is_game
 from arena.match.choose_game import objection
 from arena.plugins.blame import IsAGame
 from arena.plugins.discovery import find_plugin
@@ -26,6 +28,7 @@ from arena.support.faults import Fault
 from arena.support.progress import report, reporting_to
 from arena.support.seeds import seeded_globals
 from arena.support.text import counted
+from arena.usercode.naming import without_options
 from arena.worlds.scenario import Scenario
 
 Named: TypeAlias = str | Spec | type[Any]
@@ -38,10 +41,17 @@ _SMALL_SIZES = ((2, 2, 3), (3, 2, 1), (4, 2, 1))  # buyers, items and max value
 class Examination:
     """Plays the matches of one check. The plugin keeps its process from one match to the next."""
 
-    def __init__(self, name: str, named: Named, limits: Limits, games: Sequence[str]) -> None:
-        self._name, self._limits = name, limits
+    def __init__(
+        self,
+        name: str,
+        named: Named,
+        limits: Limits,
+        games: Sequence[str],
+        sizes: Sequence[GameSpec],
+    ) -> None:
+        self._name, self._limits, self._sizes = name, limits, sizes
         self.plugin = find_plugin(None, named, replace(limits, reuse="as-is"))
-        self._games = games or self.plugin.games
+        self._games, self._games_are_named = games or self.plugin.games, bool(games)
         self._spelling = self.plugin.name if isinstance(named, str | Spec) else _spelling(named)
         other: Role = "adversary" if self.plugin.role == "learner" else "learner"
         built_in = (name for name, point in sorted(installed(other).items()) if is_built_in(point))
@@ -87,11 +97,11 @@ class Examination:
     def smallest_sizes(self) -> None:
         for name in self._games:
             sizes = [(n, m, value) for n in (1, 2) for m in (1, 2) for value in (0, 1)]
-            for game in sized(name, *sizes):
+            for game in self._sized(name, sizes):
                 self._without_fault(self._play(game, rounds=40))
 
     def keeps_its_promise(self) -> None:
-        small = [game for name in self._games for game in sized(name, *_SMALL_SIZES)]
+        small = [game for name in self._games for game in self._sized(name, _SMALL_SIZES)]
         for game in dict.fromkeys([*small, *self._usual_games()]):
             try:
                 if self.plugin.terms(game).promise is None:
@@ -104,14 +114,36 @@ class Examination:
                     raise self._failed(trial, trial.message)
 
     def _usual_games(self) -> Iterator[Game]:
-        """Yield each of the plugin's games, at the first of the default sizes that it accepts."""
+        """Yield each of the plugin's games at the sizes asked for, as a tournament plays them.
+
+        If none were asked for, take the first of the default sizes that the plugin accepts.
+        """
         for name in self._games:
+            if self._sizes:
+                games = (size.tournament_game(name) for size in self._sizes_for(name))
+                yield from filter(self._accepts, dict.fromkeys(games))
+                continue
             larger = (game for n in (8, 16, 64) for game in sized(name, (n, n // 2, 100)))
             for game in chain(GameSpec().games(name), larger):
                 variant = next(filter(self._accepts, _variants(game)), None)
                 if variant:
                     yield variant
                     break
+
+    def _sizes_for(self, name: str) -> list[GameSpec]:
+        sizes = [size.applicable_to(name) for size in self._sizes]
+        # As in a tournament, -m reaches a game that shows no items only if --game names it.
+        if rule_named(name).winners_only and not self._games_are_named:
+            return [size.without_items() for size in sizes]
+        return sizes
+
+    def _sized(self, name: str, sizes: Sequence[tuple[int, int, int]]) -> list[Game]:
+        """Return a game at these sizes, with the buyers or items asked for in place of theirs."""
+        games = []
+        for asked, size in product(self._sizes_for(name) or [GameSpec()], sizes):
+            with suppress(WrongSize):
+                games.append(asked.game(name, *size))
+        return list(dict.fromkeys(games))
 
     def _accepts(self, game: Game) -> bool:
         return objection([self.plugin], Scenario(game)) is None
@@ -206,6 +238,7 @@ class Check:
     _plugin: Named
     _limits: Limits
     _games: Sequence[str] = ()
+    _sizes: Sequence[GameSpec] = ()
 
     def __call__(self) -> str:
         """Run the check.
@@ -220,9 +253,11 @@ class Check:
         """
         if self.name in RULE_CHECKS:
             named = self._plugin.text if isinstance(self._plugin, Spec) else self._plugin
-            return check_rule(find_game(named), self.name)
+            return check_rule(find_game(named), self.name, self._sizes)
         with nursery.open():
-            examination = Examination(self.name, self._plugin, self._limits, self._games)
+            examination = Examination(
+                self.name, self._plugin, self._limits, self._games, self._sizes
+            )
             with examination.plugin as plugin:
                 examination.start_up()
                 _CHECKS[self.name](examination)
@@ -235,18 +270,21 @@ class Check:
         return self.name
 
 
-def checks_of(plugin: Named, limits: Limits, games: Sequence[str] = ()) -> list[Check]:
+def checks_of(
+    plugin: Named, limits: Limits, games: Sequence[str] = (), sizes: Sequence[GameSpec] = ()
+) -> list[Check]:
+    """Return the checks of a player or a rule. `sizes` are what -n and -m ask for, if anything."""
     names = RULE_CHECKS if _is_a_game(plugin, limits) else _CHECKS
-    return [Check(name, plugin, limits, games) for name in names]
+    return [Check(name, plugin, limits, games, sizes) for name in names]
 
 
 def _is_a_game(named: Named, limits: Limits) -> bool:
     if not isinstance(named, str | Spec):
-        return isinstance(named, type) and issubclass(named, Rule)
+        return is_game(named)
     name = named if isinstance(named, str) else named.text
     if any(name in installed(role) for role in ROLES):
         return False
-    if name in (*GAMES, *installed_games()):
+    if without_options(name) in (*GAMES, *installed_games()):
         return True
     try:
         find_plugin(None, named, limits).close()

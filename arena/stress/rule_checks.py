@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from itertools import product
 
-from arena.game.game import Game, rule_of
+from arena.game.game import rule_of
 from arena.game.peelability import Unpeelable, Unrepeatable
 from arena.game.registry import rule_named
 from arena.game.rule import RuleError, WrongSize
+from arena.game.spec import GameSpec
 from arena.game.user_rule import Contributed, IllFormed
 from arena.stress.trials import Failed
 from arena.support.text import counted
@@ -22,16 +24,20 @@ RULE_CHECKS: dict[str, type[RuleError]] = {
 _ITEMS, _VALUES = (1, 2, 3, 4, 5, 6), (1, 3, 15)
 
 
-def check_rule(name: str, check: str) -> str:
-    """Run one check of a rule, and say what was tried.
+def check_rule(name: str, check: str, asked: Sequence[GameSpec] = ()) -> str:
+    """Run one check of a rule, and say what was tried. `asked` are the sizes of -n and -m.
 
     Raises Failed if the rule fails the check, and InputError if its code crashes.
     """
     values = _VALUES if rule_named(name).priced else [None]
     sizes = choices = complete = 0
-    for items, value in product(_ITEMS, values):
+    specs = dict.fromkeys(
+        GameSpec(buyers=size.buyers, items=size.items or items, max_value=value)
+        for size, items, value in product(asked or [GameSpec()], _ITEMS, values)
+    )
+    for spec in specs:
         try:
-            game = Game(name, 3, items, 1, value)
+            game = spec.game(name, 3, None, 0)
             rule = rule_of(game)
             if isinstance(rule, Contributed) and rule.listing(game).listed != rule.listed:
                 raise Unrepeatable(f"the preferences of {game} differ from one call to the next")
@@ -50,5 +56,5 @@ def check_rule(name: str, check: str) -> str:
         else:
             return "it is built in, and held against brute force in arena's own tests"
     if not sizes:
-        raise Failed(f"it has no preference, or too many, at up to {_ITEMS[-1]} items")
+        raise Failed("it has no preference, or too many, at every size that was tried")
     return f"{counted(choices, 'choice')} at {counted(sizes, 'size')}; at {complete} of them, all"
