@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from arena.game.limits import MAX_BUYERS, MAX_COPIES, MAX_ITEMS, MAX_VALUE
 from arena.game.mechanism import Mechanism
+from arena.game.offers import OfferedQuery
 from arena.game.registry import name_of, rule_named
 from arena.game.rule import ABILITIES, FullRule, Rule, Wish
 from arena.game.values import AnyWorld, Outcome, Preference, Query, QueryLike, trusted_outcome
@@ -182,11 +183,19 @@ class Game:
         Returns:
             The outcome that the game shows.
         """
+        return self._serve(turns, prices, self.copies, set())
+
+    def _serve(
+        self,
+        turns: Iterable[tuple[int, Wish]],
+        prices: Sequence[int] | None,
+        copies: Sequence[int] | int,
+        sold_out: set[int],
+    ) -> Outcome:
         rule = self._rule
         choose, prices = rule.choose, prices or ()
         sold: dict[int, int] = {}
-        sold_out: set[int] = set()
-        taken, copies, hidden = [], self.copies, rule.winners_only
+        taken, hidden = [], rule.winners_only
         for buyer, preference in turns:
             items = choose(preference, sold_out, prices)
             if items:
@@ -215,7 +224,12 @@ class Game:
             query = Query(query)
         preferences = world.preferences
         ranked = sorted(query.buyers, key=world._place.__getitem__)
-        return self.serve([(buyer, preferences[buyer]) for buyer in ranked], query.prices)
+        if type(query) is OfferedQuery:
+            turns = [(buyer, preferences[buyer]) for buyer in query.turns or ranked]
+            absent = {item for item, copies in enumerate(query.offer) if not copies}
+            return self._serve(turns, query.prices, query.offer, absent)
+        turns = [(buyer, preferences[buyer]) for buyer in ranked]
+        return self._serve(turns, query.prices, self.copies, set())
 
     def worlds(self) -> Iterator[AnyWorld]:
         """Go through every world. Only in a tiny game is that quick.

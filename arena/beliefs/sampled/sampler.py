@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from arena.game.game import Game
+from arena.game.offers import OfferedQuery
 from arena.game.rule import PEELING
 from arena.game.validation import check_outcome, check_query
 from arena.game.values import AnyWorld, Outcome, OutcomeLike, Query, QueryLike
@@ -217,5 +218,5 @@ class Sampler:
         return Query(rng.permutation(game.buyers)[:size], prices)
 
     def _checked(self, query: QueryLike, outcome: OutcomeLike) -> tuple[Query, Outcome]:
-        asked = check_query(self._game, query)
+        asked = query if type(query) is OfferedQuery else check_query(self._game, query)
         return asked, check_outcome(self._game, asked, outcome)
