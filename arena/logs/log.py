@@ -56,6 +56,7 @@ class Log:
         assumed: Sentences that tell the user how the log was read.
         left_out: How much was left out, for each reason in `LEFT_OUT`.
         draws: The number of draws of each player.
+        drawn_pairs: The number of draws between each two players who drew.
         absent: The players who appear only in what was left out.
         worth: The weight of each distinct round as evidence, where that is not its count.
         last_offer: The copies of each item in the last round, if the user gave the offers.
@@ -75,6 +76,7 @@ class Log:
     assumed: tuple[str, ...] = ()
     left_out: Mapping[str, int] = field(default_factory=lambda: dict.fromkeys(LEFT_OUT, 0))
     draws: Mapping[str, int] = field(default_factory=dict)
+    drawn_pairs: Mapping[frozenset[str], int] = field(default_factory=dict)
     absent: tuple[str, ...] = ()
     worth: Mapping[Shown, float] = field(default_factory=dict)
     last_offer: tuple[int, ...] | None = None

@@ -18,11 +18,13 @@ from arena.logs.log import LEFT_OUT, Log, left_out_words
 from arena.logs.reading.columns.cells import number_of, tidy
 from arena.logs.reading.columns.layout import Layout, lay_out, other_headings
 from arena.logs.reading.columns.shapes import (
+    CLAIMS,
     HEADED,
     ITEMS,
     MATRIX,
     PAIRED,
     PLACES,
+    POINTS,
     SCORES,
     WINS,
     checked_columns,
@@ -32,11 +34,13 @@ from arena.logs.reading.columns.shapes import (
 from arena.logs.reading.files.opening import is_transcript, open_grids, path_of
 from arena.logs.reading.files.source import Source
 from arena.logs.reading.files.table import Table
+from arena.logs.reading.parsers.claims import read_claims
 from arena.logs.reading.parsers.contests import read_contests
 from arena.logs.reading.parsers.matrix import read_matrix, rows_are_losers
 from arena.logs.reading.parsers.prices import Prices, read_prices
+from arena.logs.reading.parsers.races import read_races
 from arena.logs.reading.parsers.round_labels import natural
-from arena.logs.reading.parsers.rounds import read_races, read_rounds
+from arena.logs.reading.parsers.rounds import read_rounds
 from arena.logs.reading.parsers.rows import Rows
 from arena.logs.reading.possible_games import Reading, by_name, games_for
 from arena.logs.reading.warnings.suspect_readings import (
@@ -64,14 +68,19 @@ def read_log(log: object, how: Reading) -> Log:
                 raise FileError(path, None, "there are no rounds in it")
             return found
         layout = _layout(log, how, stack)
+        name = layout.table.source.name
+        if layout.shape == CLAIMS and (how.by_items or how.game == "single-minded"):
+            lost = f"{name} has lost claims, so it is read as contests and its game is single-item"
+            raise InputError(f"{lost}; for a game of items, leave the lost claims' items empty")
         if layout.shape != ITEMS and how.by_items:
-            name = layout.table.source.name
             raise InputError(f"{name} shows no items, so its game is single-item or single-minded")
         if how.max_value is not None and how.prices is None:
             raise InputError("--max-value needs --prices")
         rows, prices = _rows(layout, how), None
+        # If the log has no round column, a file that goes with it needs none either.
+        side_columns = {**how.columns, "round": ""} if layout.is_one_round else how.columns
         if how.prices is not None:
-            prices = read_prices(how.prices, how.columns, how.max_value, stack)
+            prices = read_prices(how.prices, side_columns, how.max_value, stack)
         return _from_rows(layout, rows, prices, how)
 
 
@@ -104,8 +113,10 @@ def _rows(layout: Layout, how: Reading) -> Rows:
         rows = read_matrix(table, columns["names"], how.missing)
     elif shape in PAIRED:
         rows = read_contests(table, shape, columns, how.missing)
-    elif shape == PLACES:
-        rows = read_races(table, list(columns.values()), how.missing)
+    elif shape in (PLACES, POINTS):
+        rows = read_races(table, shape, list(columns.values()), how.missing)
+    elif shape == CLAIMS:
+        rows = read_claims(table, list(columns.values()), how.missing)
     else:
         rows = read_rounds(table, shape, list(columns.values()), how.missing)
     table.source.settle(how.skip_bad_rows)
@@ -194,27 +205,36 @@ def _from_rows(layout: Layout, rows: Rows, prices: Prices | None, how: Reading) 
         [kinds[kind] for kind in rows.rounds],
         rows.labels,
         rows.lines,
-        unit={WINS: "round", ITEMS: "round", PLACES: "race"}.get(shape, "contest"),
+        unit={WINS: "round", ITEMS: "round", PLACES: "race", POINTS: "race"}.get(shape, "contest"),
         open_top=how.max_value is None,
         guessed_supply=tuple(guessed),
-        assumed=_assumed(layout, how),
+        assumed=_assumed(layout, how, rows),
         left_out={why: rows.left_out[why] for why in LEFT_OUT},
         draws=rows.draws,
+        drawn_pairs=rows.drawn_pairs,
         absent=absent,
         worth={kinds[kind]: worth for kind, worth in rows.worth.items()},
     )
 
 
-def _assumed(layout: Layout, how: Reading) -> tuple[str, ...]:
+def _assumed(layout: Layout, how: Reading, rows: Rows) -> tuple[str, ...]:
     """Return sentences that tell the user what was assumed in reading her table."""
     if layout.shape == MATRIX:
         verb = "lost to" if rows_are_losers(layout.table, layout.columns["names"]) else "beat"
-        return (f"Read as a matrix of how often each row {verb} each column.",)
+        halves = ", with half a point for a draw" if rows.left_out["draws"] else ""
+        return (f"Read as a matrix of how often each row {verb} each column{halves}.",)
     others = other_headings(layout.columns)
     sentences = []
+    if layout.is_one_round:
+        del others["round"]
+        sentences.append("It has no round column, so it is read as one round.")
     if others.keys() - how.columns.keys():
         sentences.append(f"Read with {columns_flag(others)}.")
-    if layout.shape == SCORES:
+    if layout.shape == CLAIMS:
+        sentences.append(
+            "Read as claims: in each round, an item goes to its first claimant in priority."
+        )
+    if layout.shape in (SCORES, POINTS):
         sentences.append("The higher score wins.")
     return tuple(sentences)
 

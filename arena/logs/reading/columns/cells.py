@@ -11,6 +11,7 @@ from arena.support.errors import unknown_name
 
 _TRUTH = dict.fromkeys(("y", "yes", "t", "true"), True)
 _TRUTH |= dict.fromkeys(("n", "no", "f", "false"), False)
+_WON = {"won": True, "win": True, "lost": False, "loss": False, "lose": False}
 _MISSING = {"na", "n/a", "<na>", "nan", "null", "none", "-", "–", "\u2014", "\\n"}
 _MISSING |= {"#n/a", "#value!", "#ref!", "#div/0!", "#name?", "#num!", "#null!"}
 _DRAW = re.compile(
@@ -56,9 +57,18 @@ def truth_of(cell: str) -> bool | None:
     return bool(number) if number in (0, 1) else None
 
 
+def won_of(cell: str) -> bool | None:
+    """Read a cell of the `won` column, which may also say `won` or `lost`."""
+    return _WON.get(folded(cell), truth_of(cell))
+
+
+def words_in_order(heading: str) -> tuple[str, ...]:
+    return tuple(word.casefold() for word in _WORD.findall(heading[:200]))
+
+
 def words_of(heading: str) -> frozenset[str]:
     """Split a heading into words: `HomeTeam`, `home_team` and `home team` give the same two."""
-    return frozenset(word.casefold() for word in _WORD.findall(heading[:200]))
+    return frozenset(words_in_order(heading))
 
 
 def is_missing(cell: object) -> bool:

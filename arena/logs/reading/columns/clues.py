@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 
 from arena.logs.amounts import plain_number
-from arena.logs.reading.columns.cells import folded
+from arena.logs.reading.columns.cells import folded, won_of
 from arena.logs.reading.files.table import Column
 
 NEARLY_ALL = 0.9
@@ -16,9 +17,10 @@ PLACE_WORDS = {"place", "placing", "position", "pos", "rank", "finish", "finishi
 SCORE_WORDS = {"score", "scores", "goals", "points", "pts", "runs"}
 # The side that takes more sets, frames, legs or maps wins, even if it has fewer points.
 DECIDING_WORDS = {"sets", "frames", "legs", "maps"}
+NAMING_WORDS = {"name", "id", "team", "player", "model"}
 FILLERS = {"num", "number", "no", "nr", "of", "is", "was", "flag"}
 
-_OPPOSITES = (
+OPPOSITES = (
     {"home", "away"},
     {"home", "visitor"},
     {"left", "right"},
@@ -50,9 +52,35 @@ def says_outright(column: Column) -> bool:
     return folded(column.heading) in ("won", "item")
 
 
+def firsts(when: Column, place: Column) -> list[str]:
+    """Return the round of each row whose place is 1."""
+    numbers = (re.search("[0-9]{1,9}", cell) for cell in place.cells)
+    return [label for label, n in zip(when.cells, numbers, strict=True) if n and int(n[0]) == 1]
+
+
+def has_firsts(when: Column, place: Column) -> bool:
+    """Whether most rounds have a first place, as races do."""
+    return 2 * len(set(firsts(when, place))) > len(when.values)
+
+
+def are_claims(when: Column, item: Column, won: Column) -> bool:
+    """Return whether most rows that lost an item lost it to another row of the same round.
+
+    That is not so if `won` is about something else, such as a game played with the item.
+    """
+    claims = [
+        ((label, name), won_of(cell))
+        for label, name, cell in zip(when.cells, item.cells, won.cells, strict=True)
+        if name in item.values
+    ]
+    granted = {contest for contest, has_won in claims if has_won}
+    lost = [contest for contest, has_won in claims if has_won is False]
+    return bool(lost) and 2 * sum(contest in granted for contest in lost) >= len(lost)
+
+
 def are_opposite(first: Column, second: Column) -> bool:
     """Whether the headings differ only as `home_team` and `away_team` do."""
-    return len(first.words) == len(second.words) and first.words ^ second.words in _OPPOSITES
+    return len(first.words) == len(second.words) and first.words ^ second.words in OPPOSITES
 
 
 def acts_on(first: Column, second: Column) -> bool:

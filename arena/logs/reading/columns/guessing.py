@@ -6,7 +6,6 @@ names. Any other guess carries a condition, and is only suggested to the user in
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain, combinations, product, starmap
@@ -15,6 +14,7 @@ from arena.logs.reading.columns.cells import folded, is_draw, side_words, squeez
 from arena.logs.reading.columns.clues import (
     DECIDING_WORDS,
     LOSING,
+    NAMING_WORDS,
     NEARLY_ALL,
     PLACE_WORDS,
     RESULT_WORDS,
@@ -22,6 +22,8 @@ from arena.logs.reading.columns.clues import (
     WINNING,
     acts_on,
     are_opposite,
+    firsts,
+    has_firsts,
     is_number,
     mostly,
     says_outright,
@@ -31,6 +33,7 @@ from arena.logs.reading.columns.shapes import (
     ITEMS,
     OPTIONAL,
     PLACES,
+    POINTS,
     SCORES,
     SIDES,
     WINS,
@@ -44,7 +47,6 @@ Pair = tuple[Column, Column]
 _FAILING = {"lost", "lose", "loss", "loser", "rejected", "denied", "failed", "blocked", "not"}
 _PARTIAL = {"ht", "half", "halftime", "period", "quarter"}
 _CHOICE_WORDS = {"won", "choice", "chosen", "preferred", "preference", "vote", "pick", "label"}
-_NAMING = {"name", "id", "team", "player", "model"}
 _ROUND_WORDS = {"round", "race", "heat", "event", "game", "match", "contest", "auction", "date"}
 _BUYER_WORDS = {"buyer", "driver", "runner", "rider", "athlete", "horse", "competitor", "bidder"}
 _BUYER_WORDS |= {"player", "team", "name"}
@@ -60,6 +62,10 @@ class ShapeGuess:
     columns: tuple[Column, ...]
     condition: str | None = None  # what the user has to confirm; None if the guess is safe
 
+    @property
+    def roles(self) -> dict[str, Column]:
+        return dict(zip(self.shape, self.columns, strict=True))
+
 
 def guesses(columns: Sequence[Column], given: Mapping[str, Column]) -> Iterator[ShapeGuess]:
     """Yield the guesses that agree with the columns that the user mapped, likeliest first."""
@@ -69,10 +75,10 @@ def guesses(columns: Sequence[Column], given: Mapping[str, Column]) -> Iterator[
         _winner_and_loser(named),
         _sides(named, pairs, given),
         _scores(named, pairs),
-        _row_for_each_buyer(named, given),
+        _row_for_each_buyer(named, pairs, given),
         _first_beat_second([column for column in columns if column.heading], pairs),
     ):
-        roles = dict(zip(guess.shape, guess.columns, strict=True))
+        roles = guess.roles
         if given.items() <= roles.items() and len(set(guess.columns)) == len(roles):
             yield guess
 
@@ -96,7 +102,7 @@ def _player_pairs(columns: Sequence[Column], given: Mapping[str, Column]) -> lis
         if (first.words | second.words) & RESULT_WORDS:
             return False
         if {first, second} & numeric:
-            named = first.words & second.words <= _NAMING and are_opposite(first, second)
+            named = first.words & second.words <= NAMING_WORDS and are_opposite(first, second)
             return {first, second} <= numeric and (named or len(columns) == 2)
         return are_opposite(first, second) or bool(first.values & second.values)
 
@@ -107,7 +113,7 @@ def _player_pairs(columns: Sequence[Column], given: Mapping[str, Column]) -> lis
 
 def _is_named(pair: Pair) -> bool:
     """Return whether the headings clearly name two sides, as `home_team` and `away_team` do."""
-    return are_opposite(*pair) and pair[0].words & pair[1].words <= _NAMING
+    return are_opposite(*pair) and pair[0].words & pair[1].words <= NAMING_WORDS
 
 
 def _winner_and_loser(columns: Sequence[Column]) -> Iterator[ShapeGuess]:
@@ -115,7 +121,7 @@ def _winner_and_loser(columns: Sequence[Column]) -> Iterator[ShapeGuess]:
     pairs = [
         (winner, loser)
         for winner in columns
-        if winner.words & WINNING and winner.words - WINNING <= _NAMING
+        if winner.words & WINNING and winner.words - WINNING <= NAMING_WORDS
         for loser in columns
         if loser.words & LOSING and loser.words - LOSING == winner.words - WINNING
     ]
@@ -136,7 +142,9 @@ def _sides(
     columns: Sequence[Column], pairs: list[Pair], given: Mapping[str, Column]
 ) -> Iterator[ShapeGuess]:
     """Guess from a column that says which of two sides won in nearly every row."""
-    plain = [c for c in columns if c.words & RESULT_WORDS and c.words <= RESULT_WORDS | _NAMING]
+    plain = [
+        c for c in columns if c.words & RESULT_WORDS and c.words <= RESULT_WORDS | NAMING_WORDS
+    ]
     results = [given["winner"]] if "winner" in given else plain
     others = [c for c in columns if c.words & _CHOICE_WORDS and c not in results]
     for result in (*results, *others):
@@ -194,9 +202,9 @@ def _scores(columns: Sequence[Column], pairs: list[Pair]) -> Iterator[ShapeGuess
 
 
 def _row_for_each_buyer(
-    columns: Sequence[Column], given: Mapping[str, Column]
+    columns: Sequence[Column], pairs: list[Pair], given: Mapping[str, Column]
 ) -> Iterator[ShapeGuess]:
-    """Guess the shapes that have a row for each buyer in each round: places, wins or items."""
+    """Guess the shapes that have a row for each buyer in each round."""
 
     def headed(role: str, words: set[str]) -> list[Column]:
         if role in given:
@@ -211,15 +219,19 @@ def _row_for_each_buyer(
     places = [
         c for c in headed("place", PLACE_WORDS) if "place" in given or mostly(c, _has_digit, 0.5)
     ]
+    scores = [c for c in headed("score", SCORE_WORDS) if mostly(c, is_number, 0.5)]
+    if pairs:
+        scores = []  # Beside an opponent, a score counts only against that opponent.
     is_said = "place" not in given and any(map(says_outright, columns))
     for shape, lasts, meaning in (
         (PLACES, places, "is the place of {} in each {}, with 1 the best"),
         (WINS, headed("won", {"won"}) or yes_or_no, "says whether {} won in each {}"),
         (ITEMS, headed("item", _ITEM_WORDS), "is what {} received in each {}"),
+        (POINTS, scores, "is the score of {} in each {}, and the higher score wins"),
     ):
         for last in lasts:
             rounds, buyers = headed("round", _ROUND_WORDS), headed("buyer", _BUYER_WORDS)
-            sure = shape == PLACES and len(rounds) == len(buyers) == len(lasts) == 1
+            sure = shape in (PLACES, POINTS) and len(rounds) == len(buyers) == len(lasts) == 1
             spare = [column for column in columns if column not in (last, *rounds, *buyers)]
             # If there is exactly one spare column for each unfilled role, they fill them in order.
             if len(spare) == [rounds, buyers].count([]):
@@ -228,10 +240,10 @@ def _row_for_each_buyer(
             if shape == PLACES:
                 rounds = _races(rounds, last)
             for when, who in product(rounds, buyers):
-                is_clear = sure and ("place" in given or _has_firsts(when, last))
+                is_clear = sure and (shape == POINTS or "place" in given or has_firsts(when, last))
                 if shape == PLACES and is_said and not is_clear:
                     continue
-                if _groups(when, who, may_repeat=is_clear or shape == ITEMS):
+                if _groups(when, who, may_repeat=shape == ITEMS or (is_clear and shape == PLACES)):
                     what = meaning.format(brief(who.heading), brief(when.heading))
                     condition = None if is_clear else f"{brief(last.heading)} {what}"
                     yield ShapeGuess(shape, (when, who, last), condition)
@@ -245,16 +257,10 @@ def _races(rounds: list[Column], place: Column) -> list[Column]:
     """
 
     def shared_firsts(when: Column) -> int:
-        firsts = _firsts(when, place)
-        return len(firsts) - len(set(firsts))
+        rounds_won = firsts(when, place)
+        return len(rounds_won) - len(set(rounds_won))
 
     return sorted([*rounds, *starmap(joined, combinations(rounds[:5], 2))], key=shared_firsts)
-
-
-def _firsts(when: Column, place: Column) -> list[str]:
-    """Return the round of each row whose place is 1."""
-    numbers = (re.search("[0-9]{1,9}", cell) for cell in place.cells)
-    return [label for label, n in zip(when.cells, numbers, strict=True) if n and int(n[0]) == 1]
 
 
 def _is_yes_or_no(column: Column) -> bool:
@@ -263,11 +269,6 @@ def _is_yes_or_no(column: Column) -> bool:
 
 def _has_digit(cell: str) -> bool:
     return any(map(str.isdigit, cell))
-
-
-def _has_firsts(when: Column, place: Column) -> bool:
-    """Whether most rounds have a first place, as races do."""
-    return 2 * len(set(_firsts(when, place))) > len(when.values)
 
 
 def _groups(when: Column, who: Column, may_repeat: bool) -> bool:

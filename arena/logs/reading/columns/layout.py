@@ -5,21 +5,33 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from arena.logs.reading.columns.cells import folded
+from arena.logs.reading.columns.cells import folded, won_of
+from arena.logs.reading.columns.clues import (
+    RESULT_WORDS,
+    SCORE_WORDS,
+    are_claims,
+    has_firsts,
+    mostly,
+)
 from arena.logs.reading.columns.guessing import guesses, likely_sides
 from arena.logs.reading.columns.shapes import (
+    CLAIMS,
     CONTESTS,
     HEADED,
     ITEMS,
     MATRIX,
     OPTIONAL,
     PAIRED,
+    PLACES,
+    POINTS,
     WINS,
     Shape,
     columns_flag,
     fitting,
     headings_of,
 )
+from arena.logs.reading.columns.teams import team_columns
+from arena.logs.reading.files.source import NEVER_CALCULATED
 from arena.logs.reading.files.table import Column, Table, joined
 from arena.logs.reading.parsers.contests import count_of, drawn
 from arena.logs.reading.parsers.matrix import names_column
@@ -38,6 +50,17 @@ class Layout:
     shape: Shape
     columns: dict[str, Column]  # the shape's roles in order, then any optional roles
 
+    @property
+    def is_one_round(self) -> bool:
+        """Whether its shape has rounds, but no column labels them."""
+        return self.columns.get("round") is self.table.one_round
+
+    @property
+    def unused(self) -> list[Column]:
+        """The table's columns that have no role."""
+        read = {place for column in self.columns.values() for place in column.places}
+        return [column for column in self.table.columns if column.place not in read]
+
 
 def lay_out(table: Table, mapped: Mapping[str, str], by_items: bool | None) -> Layout:
     """Find the table's layout, or raise an error that suggests a `--columns` flag.
@@ -45,28 +68,100 @@ def lay_out(table: Table, mapped: Mapping[str, str], by_items: bool | None) -> L
     `mapped` is the user's `--columns`. `by_items` is whether her other flags require a log that
     shows items, or None if they do not say.
     """
-    if shapes := fitting(HEADED, mapped, [column.heading for column in table.columns]):
-        shape = _chosen(table, shapes, mapped, by_items)
-        columns = {role: column_for(table, role, mapped) for role in shape}
-    elif not mapped and (names := names_column(table)):
+    layout = _by_headings(table, mapped, by_items)
+    if layout is None and not mapped and (names := names_column(table)):
         return Layout(table, MATRIX, {"names": names})
+    layout = layout or _guessed(table, mapped, by_items)
+    if layout.shape in PAIRED:
+        optional = _optional(table, mapped, list(layout.columns.values()))
+        return Layout(table, layout.shape, layout.columns | optional)
+    return _with_points_checked(layout) if layout.shape == PLACES else layout
+
+
+def _by_headings(table: Table, mapped: Mapping[str, str], by_items: bool | None) -> Layout | None:
+    """Return the layout whose roles are all headings or mapped to headings, if there is one."""
+    # An unmapped `score` column may stand beside a better result, so it is left to a guess.
+    known = [POINTS] if "score" in mapped else HEADED
+    shapes = fitting(known, mapped, [column.heading for column in table.columns])
+    if not shapes:
+        return None
+    if ITEMS in shapes and (claims := _claims(table, mapped, by_items)):
+        return claims
+    shape = _chosen(table, shapes, mapped, by_items)
+    return Layout(table, shape, {role: column_for(table, role, mapped) for role in shape})
+
+
+def _claims(table: Table, mapped: Mapping[str, str], by_items: bool | None) -> Layout | None:
+    """Return the layout of a table of items, if a further column says which were not received."""
+    if mapped.get("won") == "":
+        return None
+    when, buyer, item = (column_for(table, role, mapped) for role in ITEMS)
+    if "won" in mapped:
+        results = [column_for(table, "won", mapped)]
     else:
-        roles = [role for role in mapped if role not in (*OPTIONAL, "price")]
-        given = {role: column_for(table, role, mapped) for role in roles}
-        guess = next(guesses(table.columns, given), None)
+        results = [c for c in table.columns if c.words and c.words <= RESULT_WORDS | {"won"}]
+    for won in results:
+        if not mostly(won, lambda cell: won_of(cell) is not None):
+            continue
+        if ("won" in mapped and "item" in mapped) or are_claims(when, item, won):
+            wishes = set(zip(buyer.cells, item.cells, strict=True))
+            is_single_minded = len(wishes) == len(set(buyer.cells))
+            asks_for_wins = by_items is False or "won" in mapped
+            if is_single_minded and asks_for_wins and "item" not in mapped:
+                return None  # Each buyer always wants the same item, so who won says it all.
+            return Layout(table, CLAIMS, dict(zip(CLAIMS, (when, buyer, item, won), strict=True)))
+    return None
+
+
+def _guessed(table: Table, mapped: Mapping[str, str], by_items: bool | None) -> Layout:
+    roles = [role for role in mapped if role not in (*OPTIONAL, "price")]
+    given = {role: column_for(table, role, mapped) for role in roles if mapped[role]}
+    if not given and (team := team_columns(table.columns)):
+        headings = listed(brief(column.heading) for column in team)
+        cause = f"{headings} seem to name two players on each side, and teams are not supported"
+        advice = "to rank each team as one player, give each side a single column"
+        raise table.source.error(table.line, f"{cause}; {advice}")
+    if mapped.get("round") == "":
+        given["round"] = table.one_round
+    guess = next(guesses(table.columns, given), None)
+    if guess and not guess.condition:
+        return Layout(table, guess.shape, guess.roles)
+    if "round" not in mapped and (single := _by_headings(table, {**mapped, "round": ""}, by_items)):
+        if not any(_may_label_rounds(column) for column in single.unused):
+            return single
         if guess is None:
-            raise no_shape(table, HEADED, _open_advice(table, mapped))
-        shape, columns = guess.shape, dict(zip(guess.shape, guess.columns, strict=True))
-        if guess.condition:
-            flag = columns_flag({**other_headings(columns), **mapped})
-            raise no_shape(table, (), f"if {guess.condition}, try {flag}")
-    if shape in PAIRED:
-        columns |= _optional(table, mapped, list(columns.values()))
-    return Layout(table, shape, columns)
+            named, absent = (columns_flag({**mapped, "round": each}) for each in ("HEADING", ""))
+            raise no_shape(table, (), f"name the round with {named}, or for one round try {absent}")
+    if guess is None:
+        raise no_shape(table, HEADED, _open_advice(table, mapped))
+    flag = columns_flag({**other_headings(guess.roles), **mapped})
+    raise no_shape(table, (), f"if {guess.condition}, try {flag}")
+
+
+def _may_label_rounds(column: Column) -> bool:
+    """A column that has another value in every row, such as an id, cannot group the rows."""
+    return bool(column.values) and len(set(column.cells)) < len(column.cells)
+
+
+def _with_points_checked(layout: Layout) -> Layout:
+    """Catch a column of scores that was mapped as `place`, which would reverse the order."""
+    when, buyer, place = layout.columns.values()
+    if not place.words & SCORE_WORDS or has_firsts(when, place):
+        return layout
+    heading, flag = brief(place.heading), columns_flag({"score": place.heading})
+    if not place.words & {"points", "pts"}:  # In golf, the lowest score does win.
+        cause = f"the lowest {heading} is taken to win; if the highest does, give {flag}"
+        layout.table.source.warn(None, cause)
+        return layout
+    cause = f"{heading} holds points and not places, so it is read as with {flag}"
+    layout.table.source.warn(None, f"{cause}; if the fewest points win, head the column 'place'")
+    return Layout(layout.table, POINTS, dict(zip(POINTS, (when, buyer, place), strict=True)))
 
 
 def column_for(table: Table, role: str, mapped: Mapping[str, str]) -> Column:
     """Return the column for a role: the one that the user mapped, or else the one so headed."""
+    if role == "round" and mapped.get(role) == "":
+        return table.one_round
     found = []
     for heading in headings_of(role, mapped, {folded(c.heading) for c in table.columns}):
         if not (column := table.find(heading)):
@@ -74,7 +169,7 @@ def column_for(table: Table, role: str, mapped: Mapping[str, str]) -> Column:
             cause = f"--columns {role}: {unknown_name('heading', heading, known)}"
             raise table.source.error(table.line, cause)
         found.append(column)
-    return joined(*found) if len(found) > 1 else found[0]
+    return joined(*found, role=role) if len(found) > 1 else found[0]
 
 
 def other_headings(columns: Mapping[str, Column]) -> dict[str, str]:
@@ -84,6 +179,8 @@ def other_headings(columns: Mapping[str, Column]) -> dict[str, str]:
 
 def no_shape(table: Table, shapes: Sequence[Shape], advice: str) -> InputError:
     """Build the error for a table whose headings fit none of the shapes."""
+    if table.has_uncalculated:
+        return table.source.error(None, NEVER_CALCULATED)
     headings = (brief(column.heading) for column in table.columns if column.heading)
     found = listed(headings, most=_MOST_HEADINGS_SHOWN) or "(none)"
     known = f"; expected {' or '.join(map(','.join, shapes))}" if shapes else ""
@@ -127,7 +224,7 @@ def _optional(table: Table, mapped: Mapping[str, str], used: list[Column]) -> di
                     parsed += 1
                 except BadRow:
                     continue
-            if column not in used and 2 * parsed >= len(column.cells):
+            if column not in used and (2 * parsed >= len(column.cells) or column.is_uncalculated):
                 found.setdefault(role, column)
     return found
 

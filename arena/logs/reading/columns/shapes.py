@@ -20,6 +20,8 @@ CONTESTS: Shape = ("winner", "loser")
 SIDES: Shape = ("a", "b", "winner")
 SCORES: Shape = ("a", "b", "score_a", "score_b")
 PLACES: Shape = ("round", "buyer", "place")
+POINTS: Shape = ("round", "buyer", "score")
+CLAIMS: Shape = ("round", "buyer", "item", "won")
 MATRIX: Shape = ()
 PRICES: Shape = ("round", "item", "price")
 
@@ -28,7 +30,13 @@ PAIRED = (CONTESTS, SIDES, SCORES)
 # The optional roles in a log of contests, each with the headings that are recognized unmapped.
 OPTIONAL = {"count": ("count", "freq", "frequency"), "draw": ("draw",)}
 
-_ROLES = tuple(dict.fromkeys(role for shape in (*HEADED, PRICES, OPTIONAL) for role in shape))
+_ROLES = tuple(
+    dict.fromkeys(role for shape in (*HEADED, POINTS, PRICES, OPTIONAL) for role in shape)
+)
+# An empty heading for one of these roles says that the log has no such column.
+_MAY_BE_ABSENT = (*OPTIONAL, "round", "won")
+# These roles may be read from several columns, joined with `+`.
+_JOINABLE = ("round", "buyer", "item")
 
 
 def parse_columns(text: str | None) -> dict[str, str]:
@@ -57,7 +65,7 @@ def checked_columns(columns: Mapping[str, str]) -> dict[str, str]:
         if (role := folded(str(name))) not in _ROLES:
             raise unknown_name("column", name, _ROLES)
         checked[role] = "" if heading is None else str(heading).strip()
-        if not checked[role] and role not in OPTIONAL:
+        if not checked[role] and role not in _MAY_BE_ABSENT:
             raise InputError(f"--columns takes pairs such as buyer=advertiser, not '{role}='")
     return checked
 
@@ -69,6 +77,8 @@ def fitting(
     present = set(map(folded, headings))
 
     def has(role: str) -> bool:
+        if columns.get(role) == "":
+            return role == "round"  # Only the round can be done without.
         return present.issuperset(map(folded, headings_of(role, columns, present)))
 
     return [shape for shape in shapes if all(map(has, shape))]
@@ -80,7 +90,7 @@ def headings_of(role: str, columns: Mapping[str, str], present: Container[str]) 
     `present` holds the table's headings, `folded`.
     """
     heading = columns.get(role, role)
-    return heading.split("+") if role == "round" and folded(heading) not in present else [heading]
+    return heading.split("+") if role in _JOINABLE and folded(heading) not in present else [heading]
 
 
 def columns_flag(columns: Mapping[str, str]) -> str:

@@ -14,7 +14,6 @@ from arena.logs.reading.files.records import (
     json_lines_grid,
     json_list_grid,
     memory_grid,
-    sheet_grids,
 )
 from arena.logs.reading.files.source import Grid, IsHeader, Source
 from arena.support.errors import InputError, InputWarning
@@ -51,6 +50,8 @@ def open_grids(log: object, sheet: str | None, is_header: IsHeader, stack: ExitS
     path = path_of(log)
     signature = _signature(path) if path else b""
     if path and signature == _ZIP:
+        from arena.logs.reading.files.workbooks import sheet_grids
+
         return sheet_grids(path, sheet, is_header, stack)
     if path and signature == _OLD_OFFICE:
         cause = "it is an xls workbook, or has a password; save it as plain xlsx, or as CSV"

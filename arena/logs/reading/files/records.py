@@ -1,29 +1,20 @@
-"""Reads the formats whose cells have types: JSON records, dicts, DataFrames and workbooks."""
+"""Reads the formats whose cells have types: JSON records, dicts and DataFrames."""
 
 from __future__ import annotations
 
 import sys
-import warnings
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager
 from datetime import datetime
-from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
 from arena.logs.reading.files.source import (
-    MOST_TITLE_LINES,
     NESTED,
     ROWS_PER_REPORT,
     Grid,
-    IsHeader,
-    Row,
     Source,
-    doubt_titles,
-    filled,
-    likeliest_header,
 )
-from arena.support.errors import InputError, brief, unknown_name
+from arena.support.errors import InputError, brief
 from arena.support.progress import report
 from arena.support.textfile import FileError, NotJSON, parse_object
 
@@ -102,66 +93,3 @@ def memory_grid(table: Any) -> Grid:
         raise InputError(f"expected a path, a DataFrame or a list of dicts, not {brief(table)}")
     rows = ((line, list(map(cell_text, cells))) for line, cells in enumerate(values, 1))
     return Grid(Source("the DataFrame", "row"), None, list(map(cell_text, headings)), rows)
-
-
-def sheet_grids(path: Path, sheet: str | None, is_header: IsHeader, stack: ExitStack) -> list[Grid]:
-    """Return a grid for the named sheet, or else for each visible sheet that is not empty."""
-    from openpyxl import load_workbook
-
-    with _as_workbook(path):
-        # An open file, since openpyxl would judge a path by its ending.
-        file = stack.enter_context(path.open("rb"))
-        pages = load_workbook(file, read_only=True, data_only=True).worksheets
-    if sheet is None:
-        pages = [page for page in pages if page.sheet_state == "visible"]
-    else:
-        titles = [page.title for page in pages]
-        pages = [page for page in pages if page.title.casefold() == str(sheet).casefold()]
-        if not pages:
-            raise FileError(path, None, unknown_name("sheet", sheet, titles))
-    grids = []
-    for page in pages:
-        source, rows = Source(f"{path}, sheet {brief(page.title)}", "row"), _sheet_rows(path, page)
-        if top := list(islice(rows, MOST_TITLE_LINES)):
-            at = next((at for at, (_, cells) in enumerate(top) if is_header(cells)), None)
-            at = likeliest_header(top) if at is None else at
-            line, headings = top[at][0], list(top[at][1])
-            doubt_titles(source, top[:at], max(3, filled(headings)))
-            body = _as_wide(chain(top[at + 1 :], rows), headings)
-            grids.append(Grid(source, line, headings, body, sheet=page.title))
-    if not grids:
-        raise FileError(path, None, f"the {'workbook' if sheet is None else 'sheet'} is empty")
-    return grids
-
-
-def _as_wide(rows: Iterable[Row], headings: list[str]) -> Iterator[Row]:
-    """Pad or cut each row to the header's width. In a sheet, cells beyond it are only notes."""
-    width = len(headings)
-    return ((line, [*cells, *[""] * (width - len(cells))][:width]) for line, cells in rows)
-
-
-def _sheet_rows(path: Path, page: Any) -> Iterator[Row]:
-    page.reset_dimensions()  # some programs state too few rows
-    values = enumerate(page.iter_rows(values_only=True), 1)
-    while True:
-        with _as_workbook(path):
-            batch = [(line, list(map(cell_text, cells))) for line, cells in islice(values, 1024)]
-        if not batch:
-            return
-        yield from (row for row in batch if any(row[1]))
-
-
-@contextmanager
-def _as_workbook(path: Path) -> Iterator[None]:
-    """Turn the many errors that a damaged workbook can raise into one FileError."""
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", module="openpyxl")  # of styles and extensions
-        try:
-            yield
-        except MemoryError:
-            raise
-        except Exception as error:
-            cause = (
-                f"cannot be read as an xlsx workbook ({str(error)[:100]}); save it as one, or CSV"
-            )
-            raise FileError(path, None, cause) from None

@@ -15,6 +15,13 @@ IsHeader = Callable[[Sequence[str]], bool]
 MOST_TITLE_LINES = 100
 ROWS_PER_REPORT = 16_384
 NESTED = "\0"  # This stands for a cell that holds a list or a dict. No text file can contain it.
+# This stands for a formula that has no result. `str.strip` removes these control characters, so
+# the cell counts as empty wherever nothing checks for it.
+UNCALCULATED = "\x1c\x1d\x1e\x1f"
+NEVER_CALCULATED = (
+    "its formulas were never calculated; open the workbook in a spreadsheet program, "
+    "recalculate it, and save it"
+)
 
 _MOST_CAUSE_CHARACTERS = 300
 _MOST_RUNS = 100

@@ -2,14 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
-from itertools import chain, islice
+from functools import cached_property, lru_cache
+from itertools import accumulate, chain, islice
 from operator import itemgetter
 
 from arena.logs.reading.columns.cells import folded, is_missing, tidy, words_of
-from arena.logs.reading.files.source import NESTED, ROWS_PER_REPORT, Grid, Row
+from arena.logs.reading.files.source import (
+    NESTED,
+    NEVER_CALCULATED,
+    ROWS_PER_REPORT,
+    UNCALCULATED,
+    Grid,
+    Row,
+)
 from arena.logs.reading.parsers.round_labels import round_label
 from arena.support.errors import brief
 from arena.support.progress import report
@@ -24,11 +31,15 @@ class Column:
     place: int
     heading: str
     _sample: list[Sequence[str]]
-    parts: tuple[Column, ...] = ()  # the columns that it joins, such as a season and a race
+
+    @property
+    def parts(self) -> tuple[Column, ...]:
+        """The table's own columns that this one is read from."""
+        return (self,)
 
     @cached_property
     def places(self) -> list[int]:
-        return [part.place for part in self.parts or [self]]
+        return [part.place for part in self.parts]
 
     @cached_property
     def words(self) -> frozenset[str]:
@@ -37,25 +48,55 @@ class Column:
     @cached_property
     def cells(self) -> list[str]:
         """The column's cells in the table's first rows."""
-        if self.parts:
-            return list(map(_as_one, zip(*(part.cells for part in self.parts), strict=True)))
-        return [tidy(row[self.place]) for row in self._sample]
+        return [tidy(self.joined_cell([row[at] for at in self.places])) for row in self._sample]
 
     @cached_property
     def values(self) -> frozenset[str]:
         """The distinct values among `cells`, without blank or missing ones."""
         return frozenset(cell for cell in self.cells if cell and not is_missing(cell))
 
+    @property
+    def is_uncalculated(self) -> bool:
+        """Whether its first rows have a formula that was never calculated."""
+        return any(row[at] == UNCALCULATED for row in self._sample for at in self.places)
 
-def joined(*parts: Column) -> Column:
+    def joined_cell(self, cells: Sequence[str], missing: Container[str] = ()) -> str:
+        """Return this column's cell, given the cells of its `parts`."""
+        return cells[0]
+
+
+@dataclass(frozen=True, eq=False)
+class _JoinedName(Column):
+    """Several columns that name one buyer or item together. Some of them may be empty."""
+
+    _parts: tuple[Column, ...]
+
+    @property
+    def parts(self) -> tuple[Column, ...]:
+        return self._parts
+
+    def joined_cell(self, cells: Sequence[str], missing: Container[str] = ()) -> str:
+        names = [name for name in map(tidy, cells) if name]
+        if names and all(name in missing or is_missing(name) for name in names):
+            return names[0]
+        return " ".join(name for name in names if name not in missing)
+
+
+class _JoinedRound(_JoinedName):
+    """Columns that label a round together. With no columns at all, every row is in round 1."""
+
+    def joined_cell(self, cells: Sequence[str], missing: Container[str] = ()) -> str:
+        labels = [str(round_label(cell)) for cell in cells]
+        for label in labels:
+            if not label or is_missing(label):
+                return label
+        return " ".join(labels) or "1"
+
+
+def joined(*parts: Column, role: str = "round") -> Column:
     """Return a column that reads several columns as one."""
-    return Column(parts[0].place, "+".join(part.heading for part in parts), [], parts)
-
-
-def _as_one(cells: Sequence[str]) -> str:
-    """Join the cells of a joined column. If any of them is missing, so is the result."""
-    labels = [str(round_label(cell)) for cell in cells]
-    return next((each for each in labels if not each or is_missing(each)), " ".join(labels))
+    kind = _JoinedRound if role == "round" else _JoinedName
+    return kind(parts[0].place, "+".join(part.heading for part in parts), parts[0]._sample, parts)
 
 
 class Table:
@@ -73,20 +114,39 @@ class Table:
             if "".join(cells).strip() and not self._is_header(cells)
         ]
         self.columns = [Column(at, tidy(text), sample) for at, text in enumerate(grid.headings)]
+        self.one_round: Column = _JoinedRound(-1, "", sample, ())  # for a log with no round column
+        self.has_uncalculated = UNCALCULATED in chain(grid.headings, *(cells for _, cells in top))
 
     def find(self, heading: str) -> Column | None:
         key = folded(heading)
         return self.columns[self._keys.index(key)] if key in self._keys else None
 
-    def rows(self, columns: Sequence[Column]) -> Iterator[tuple[int, tuple[str, ...]]]:
-        """Yield each row's line number, and its raw cells in these columns."""
-        return self._joined_rows(*columns) if columns[0].parts else self._rows(columns)
+    def rows(
+        self, columns: Sequence[Column], missing: Container[str] = ()
+    ) -> Iterator[tuple[int, tuple[str, ...]]]:
+        """Yield each row's line number, and its raw cells in these columns.
 
-    def _joined_rows(self, first: Column, *others: Column) -> Iterator[tuple[int, tuple[str, ...]]]:
-        count = len(first.parts)
-        for line, cells in self._rows([*first.parts, *others]):
-            yield line, (_as_one(cells[:count]), *cells[count:])
-        self.broken = [(_as_one(cells[:count]), *cells[count:]) for cells in self.broken]
+        `missing` holds the words that stand for no value in a part of a joined name.
+        """
+        if any(isinstance(column, _JoinedName) for column in columns):
+            return self._joined_rows(columns, missing)
+        return self._rows(columns)
+
+    def _joined_rows(
+        self, columns: Sequence[Column], missing: Container[str]
+    ) -> Iterator[tuple[int, tuple[str, ...]]]:
+        ends = list(accumulate(len(column.parts) for column in columns))
+        spans = list(zip(columns, [0, *ends], ends, strict=False))
+        joined_cell = lru_cache(_SAMPLE_ROWS)(
+            lambda column, cells: column.joined_cell(cells, missing)
+        )
+
+        def join(cells: tuple[str, ...]) -> tuple[str, ...]:
+            return tuple([joined_cell(column, cells[start:end]) for column, start, end in spans])
+
+        for line, cells in self._rows([part for column in columns for part in column.parts]):
+            yield line, join(cells)
+        self.broken = list(map(join, self.broken))
 
     def _rows(self, columns: Sequence[Column]) -> Iterator[tuple[int, tuple[str, ...]]]:
         places = [column.place for column in columns]
@@ -113,6 +173,10 @@ class Table:
             if NESTED in cells:
                 heading = columns[cells.index(NESTED)].heading
                 self.source.reject(line, f"{brief(heading)} holds several values, not one")
+                self.broken.append(cells)
+            elif UNCALCULATED in cells:
+                heading = columns[cells.index(UNCALCULATED)].heading
+                self.source.reject(line, f"in the column {brief(heading)}, {NEVER_CALCULATED}")
                 self.broken.append(cells)
             elif cells[0] == lead:
                 yield line, cells

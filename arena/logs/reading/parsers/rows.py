@@ -31,6 +31,7 @@ class Rows:
     lines: list[Any] = field(default_factory=list)
     left_out: Counter[str] = field(default_factory=Counter)
     draws: Counter[str] = field(default_factory=Counter)  # by player
+    drawn_pairs: Counter[frozenset[str]] = field(default_factory=Counter)
     seen: set[str] = field(default_factory=set)  # players who may be in no round that is kept
     worth: dict[int, float] = field(default_factory=dict)  # by kind, of the pairs in races
     _pairs: dict[tuple[str, str], int] = field(default_factory=dict)
@@ -44,5 +45,6 @@ class Rows:
 
     def draw(self, first: str, second: str, count: int = 1) -> None:
         self.left_out["draws"] += count
+        self.drawn_pairs[frozenset((first, second))] += count
         self.draws[first] += count
         self.draws[second] += count

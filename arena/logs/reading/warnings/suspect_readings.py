@@ -28,6 +28,7 @@ from arena.logs.reading.columns.shapes import (
     MATRIX,
     PAIRED,
     PLACES,
+    POINTS,
     SCORES,
     SIDES,
     columns_flag,
@@ -60,16 +61,17 @@ def doubt_columns(layout: Layout, mapped: Mapping[str, str], has_prices: bool) -
         return
     warn, used = table.source.warn, layout.columns
     for idle in sorted(mapped.keys() - used.keys() - ({"price"} if has_prices else set())):
-        if mapped[idle]:
+        is_read_as_score = idle == "place" and shape == POINTS  # That has a warning of its own.
+        if mapped[idle] and not is_read_as_score:
             warn(None, f"--columns {idle} is ignored: a log of {','.join(shape)} has no use for it")
-    read = {place for column in used.values() for place in column.places}
-    unused = [column for column in table.columns if column.place not in read]
+    unused = layout.unused
     for column in unused:
         name = f"its column {brief(column.heading)} is ignored"
         if shape == ITEMS and folded(column.heading) == "price" and not has_prices:
             warn(None, f"{name}; prices come from --prices FILE")
-        elif shape == ITEMS and _may_withhold(column, used["item"]):
-            cure = "if it says who got the item, leave the others' items empty"
+        elif shape == ITEMS and "won" not in mapped and _may_withhold(column, used["item"]):
+            flag = columns_flag({"item": used["item"].heading, "won": column.heading})
+            cure = f"if it says whose claim won, write won or lost in it and give {flag}"
             warn(None, f"{name}, and every item counts as received; {cure}")
         elif (role := _look(column, shape in PAIRED)) and role not in mapped and role not in used:
             if shape in PAIRED:
@@ -140,9 +142,7 @@ def _doubt_result(layout: Layout, unused: list[Column]) -> None:
             break
     else:
         return
-    flag = columns_flag(
-        {role: c.heading for role, c in zip(guess.shape, guess.columns, strict=True)}
-    )
+    flag = columns_flag({role: column.heading for role, column in guess.roles.items()})
     cause = f"its column {brief(result.heading)} is ignored; if it decides who won, give {flag}"
     layout.table.source.warn(None, cause)
 
