@@ -90,6 +90,8 @@ def _as_dates(texts: list[str]) -> set[tuple[datetime, ...]]:
 def _date(text: str, day: str) -> datetime | None:
     plain = _ORNAMENTS.sub("", _MONTH.sub(lambda month: month[0][:3], text[:60].casefold()))
     plain = " ".join(re.findall(r"[a-z]+|[0-9:]+", plain))
+    if "%y" not in day.lower():  # Any leap year will do, so that 29 February is a date too.
+        plain, day = f"2000 {plain}", f"%Y {day}"
     for clock in _CLOCKS:
         try:
             return datetime.strptime(plain, day + clock)
