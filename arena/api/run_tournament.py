@@ -52,6 +52,7 @@ def run_tournament(
     jobs: int | None = None,
     cluster: Any = None,
     db: _Path | None = None,
+    retry_forfeits: bool = False,
     **keys: Any,
 ) -> Tournament:
     """Play every learner against every adversary, as `arena tournament` does.
@@ -86,6 +87,8 @@ def run_tournament(
         cluster: The address of a Dask scheduler, or a Dask cluster, to play on instead.
         db: The file of a results store. Results are kept there, and those that it has already are
             not played again. By default, nothing is stored.
+        retry_forfeits: Whether to play again the matches that `db` holds as forfeits, as after an
+            outage of a service that a player calls.
         **keys: The options above as their flags spell them: `game`, `learner`, `adversary`,
             `world`, `n` and `m`.
 
@@ -130,7 +133,9 @@ def run_tournament(
     engine = engine_for(jobs, getattr(cluster, "scheduler_address", cluster), limits)
     with closing(engine), closing(Store(None if db is None else Path(db))) as store:
         with notebook_view() as show:
-            played = run.run_tournament(schedule, store, engine, show)
+            played = run.run_tournament(
+                schedule, store, engine, show, retry_forfeits=retry_forfeits
+            )
         tournament = Tournament(played, store)
     if played.troubled:
         tell(f"{counted(played.troubled, 'match')} went wrong: {played.findings[0]}", "warning")

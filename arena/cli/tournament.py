@@ -12,6 +12,7 @@ from typer import Argument, Exit, Option
 from arena.cli.common import exit_codes, flags
 from arena.cli.common.flag_values import number_list
 from arena.cli.common.store import store_path
+from arena.support.text import counted
 from arena.views.terminal.console import progress, tell
 
 
@@ -42,6 +43,9 @@ def command(
         Path | None, Option(metavar="FOLDER", help="Write each match's transcript here.")
     ] = None,
     fresh: Annotated[bool, Option("--fresh", help="Replay what the store has, too.")] = False,
+    retry_forfeits: Annotated[
+        bool, Option("--retry-forfeits", help="Play the store's forfeits again.")
+    ] = False,
     db: flags.DbFlag = None,
     no_record: flags.NoRecordFlag = False,
     timeout: flags.TimeoutFlag = None,
@@ -103,7 +107,9 @@ def command(
     with closing(engine), closing(Store(None if no_record else store_path(db))) as store:
         try:
             with redirect_stdout(sys.stderr), live_view() as show:
-                played = run_tournament(schedule, store, engine, show, transcripts, fresh)
+                played = run_tournament(
+                    schedule, store, engine, show, transcripts, fresh, retry_forfeits
+                )
         except KeyboardInterrupt:
             tell("interrupted" + ("" if no_record else "; finished matches are kept for a rerun"))
             raise
@@ -123,5 +129,8 @@ def command(
         for finding in played.findings:
             tell(finding, "warning")
     tell(status(played))
+    if played.reused_forfeits:
+        stored = counted(played.reused_forfeits, "forfeit")
+        tell(f"{stored} came from the store; --retry-forfeits plays such matches again")
     if played.troubled or schedule.has_broken:
         raise Exit(exit_codes.FINDING)

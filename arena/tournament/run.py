@@ -37,6 +37,7 @@ class Progress:
     started: float = field(default_factory=monotonic)
     played: int = 0
     reused: int = 0  # matches whose result was found in the store
+    reused_forfeits: int = 0
     lost: int = 0  # matches that could not be played
     compiling: bool = False
     cells: dict[Setting, dict[tuple[str, str], Cell]] = field(default_factory=dict)
@@ -69,8 +70,12 @@ def run_tournament(
     show: Callable[[Progress], None],
     transcripts: Path | None = None,
     fresh: bool = False,
+    retry_forfeits: bool = False,
 ) -> Progress:
-    """Play the missing matches, or with `fresh` all of them, and add each to the store."""
+    """Play the matches that the store lacks, and add each to it.
+
+    With `retry_forfeits` the stored forfeits are played again too, and with `fresh` all matches.
+    """
     _enter_players_and_games(schedule, store)
     schedule.require_a_pair()
     if transcripts:
@@ -80,7 +85,7 @@ def run_tournament(
             raise FileError(transcripts, None, f"cannot be made: {error.strerror}") from None
     # Only local workers share this machine's cache of compiled code.
     with closing(SlowStart(wanted=isinstance(engine, Workers))) as slow_start:
-        run = _Run(schedule, store, engine, slow_start, show, transcripts, fresh)
+        run = _Run(schedule, store, engine, slow_start, show, transcripts, fresh, retry_forfeits)
         run.play_all()
     return run.progress
 
@@ -109,10 +114,12 @@ class _Run:
         show: Callable[[Progress], None],
         transcripts: Path | None,
         fresh: bool,
+        retry_forfeits: bool,
     ) -> None:
         self.progress = Progress(schedule)
         self._schedule, self._store, self._slow_start = schedule, store, slow_start
         self._show, self._transcripts, self._fresh = show, transcripts, fresh
+        self._retry_forfeits = retry_forfeits
         self._dispatcher = Dispatcher(engine, self._record, self._refresh)
 
     def play_all(self) -> None:
@@ -138,13 +145,18 @@ class _Run:
         transcript = self._transcript(pairing)
         if self._fresh or (transcript and not transcript.exists()):
             return None
-        return self._store.find(pairing)
+        row = self._store.find(pairing)
+        return None if row and row.ending.is_forfeit and self._retry_forfeits else row
 
     def _reuse(self, pairing: Pairing, row: Row) -> None:
         self.progress.reused += 1
         self.progress.note(pairing, row)
         if row.ending.verdict != "ok":
-            self.progress.note_trouble(pairing, f"{row.ending.verdict}, in an earlier run")
+            words = f"{row.ending.verdict}, in an earlier run"
+            if row.ending.is_forfeit:
+                self.progress.reused_forfeits += 1
+                words += f": {row.cause}"
+            self.progress.note_trouble(pairing, words)
         self._refresh()
 
     def _submit(self, pairing: Pairing) -> None:

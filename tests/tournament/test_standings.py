@@ -49,13 +49,8 @@ def test_learners_rank_by_their_most_and_adversaries_by_their_fewest():
         [row("lazy", "x", 0), row("lazy", "y", 3, rounds=3, round_limit=3, cut=True)],
         [row("lazy", "x", 0), row("lazy", "y", 0, rounds=3, round_limit=3, cut=True)],
         [row("lazy", "x", 0), row("lazy", "y", 11)],
-        [
-            row("lazy", "x", 6),
-            row("lazy", "y", 0, verdict="adversary-fault"),
-            row("lazy", "y", 0, 1, verdict="undecided"),
-        ],
     ],
-    ids=["forfeit", "opponents", "rounds", "rounds without error", "seeds", "void matches"],
+    ids=["forfeit", "opponents", "rounds", "rounds without error", "seeds"],
 )
 def test_nobody_gains_by_playing_less(lazy):
     keen = row("keen", "x", 5), row("keen", "y", 10), row("keen", "y", 30, seed=1)

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from collections import Counter
 from dataclasses import dataclass
+from math import inf
+from typing import NamedTuple
 
 from arena.match.result import COMPLETED
-from arena.tournament.standings.series import Row, Series
+from arena.tournament.standings.series import Ending, Row, Series
 
 
 @dataclass(slots=True)
@@ -28,6 +30,15 @@ class Cell:
             self.still_erring = True
 
 
+class Coverage(NamedTuple):
+    """How much was played, whatever came of it. More is better, field by field in this order."""
+
+    opponents: int = 0
+    seeds: int = 0  # summed over the opponents, as are the next two
+    unlimited_seeds: int = 0  # those played with no round limit of the user's
+    round_limits: int = 0  # the sum of the user's round limits in the others
+
+
 class HeadToHead:
     """One pair's matches, by seed. `longest` is the most rounds that the adversary ever played."""
 
@@ -37,11 +48,10 @@ class HeadToHead:
         # By seed, the most mistakes in matches that ran their course, and in those cut short.
         self.full, self.short = _most_by_seed(full), _most_by_seed(short)
         self.verdicts = Counter[str]()
-        self.void: set[int] = set()  # the seeds with a match that was not completed
         for ending, batch in self.batches:
             self.verdicts[ending.verdict] += len(batch.seeds)
-            if ending.verdict not in COMPLETED:
-                self.void.update(batch.seeds)
+        # Unlike the figures above, these two do not depend on `longest`, and so on other learners.
+        self.coverage, self.ranked_mistakes = _least_limited(series)
         self.cell = Cell(
             self.verdicts.total(),
             max([*self.full.values(), *self.short.values()], default=None),
@@ -49,9 +59,26 @@ class HeadToHead:
             max(self.verdicts.keys() - COMPLETED, default=None),
         )
 
-    def mistakes_on(self, seeds: set[int]) -> list[int]:
-        """Return the mistakes in each full match that has one of these seeds."""
-        return [mistakes for seed, mistakes in self.full.items() if seed in seeds]
+
+def _least_limited(series: Series) -> tuple[Coverage, int | None]:
+    """Keep each seed's match with the highest round limit, and return their extent and worst count.
+
+    A match counts as played even if the opponent's fault ended it, but it then has no count.
+    """
+    limits: dict[int, float] = {}
+    mistakes: dict[int, int] = {}
+    for ending in sorted(series, key=_round_limit):
+        batch = series[ending]
+        limits.update(dict.fromkeys(batch.seeds, _round_limit(ending)))
+        if ending.verdict in COMPLETED:
+            mistakes.update(zip(batch.seeds, batch.mistakes, strict=True))
+    given = [int(limit) for limit in limits.values() if limit != inf]
+    coverage = Coverage(1, len(limits), len(limits) - len(given), sum(given))
+    return coverage, max(mistakes.values(), default=None)
+
+
+def _round_limit(ending: Ending) -> float:
+    return inf if ending.round_limit is None else ending.round_limit
 
 
 def _full_and_short(series: Series, longest: int) -> tuple[Series, Series]:

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from contextlib import suppress
 from typing import NamedTuple, TypeAlias
 
-from arena.game.game import rule_of
+from arena.beliefs.sizes import log2_worlds
+from arena.game.game import Game, rule_of
 from arena.game.user_rule import Absent
 from arena.plugins.discovery import find_plugin
 from arena.plugins.plugin import ROLES, Plugin, Role
@@ -37,6 +39,22 @@ def installed_promises(settings: Iterable[Setting]) -> Promises:
                 for setting, promises in found.items():
                     promises += _promised(plugin, setting)
     return found
+
+
+def counting_bound(game: Game) -> int | None:
+    """Return log₂ of the number of worlds, rounded up, or None if they cannot be counted.
+
+    A learner that follows the majority of the worlds that are left halves them with each mistake.
+    So this bounds the game's value, even where no learner can afford to take that vote.
+    """
+    if isinstance(rule_of(game), Absent):
+        return None
+    try:
+        bits = log2_worlds(game)
+    except InputError:  # A user's rule may refuse this size, or fail at it.
+        return None
+    # Past 2⁴⁰ or so, rounding could make the float too low by a whole unit.
+    return math.ceil(bits) if bits < 2**40 else None
 
 
 def _promised(plugin: Plugin, setting: Setting) -> list[Promise]:

@@ -1,4 +1,8 @@
-"""Ranks learners by their most mistakes, and adversaries by the fewest that they drew."""
+"""Ranks learners by their most mistakes, and adversaries by the fewest that they drew.
+
+A player's place in the order is worked out from its own matches alone. So no third player, and
+nothing that befalls one, can change the order of two others on its side.
+"""
 
 from __future__ import annotations
 
@@ -11,8 +15,8 @@ from typing import Any
 from arena.game.registry import GAMES
 from arena.plugins.plugin import NEGLIGIBLE_RISK, PROMISES, ROLES, Role
 from arena.tournament.scheduling.pairings import Setting
-from arena.tournament.standings.head_to_head import Cell, HeadToHead
-from arena.tournament.standings.proved_bounds import Promise, Promises
+from arena.tournament.standings.head_to_head import Cell, Coverage, HeadToHead
+from arena.tournament.standings.proved_bounds import Promise, Promises, counting_bound
 from arena.tournament.standings.series import Batch, ByPair, Ending, Excuses
 from arena.tournament.standings.statistics import mean_and_margin
 
@@ -37,10 +41,11 @@ class Standing:
     matches: int
     forfeits: int
     still_erring: bool  # against the adversary that drew its worst
-    unmet: list[str]  # opponents whom others met, and it did not, or not for as long
+    unmet: list[str]  # opponents whom another met on more seeds, or with a higher round limit
     seconds_per_move: float | None
     risk: float = 0.0
     reason: str | None = None  # why it did not play
+    forfeit_cause: str | None = None  # of the first, by opponent and then by seed
     rank: int = 0
 
     def to_json(self, setting: Setting) -> dict[str, Any]:
@@ -53,6 +58,7 @@ class Standing:
         if self.role == "learner":
             keys["risk"] = self.risk
         keys["reason"] = self.reason
+        keys["forfeit_cause"] = self.forfeit_cause
         return keys
 
 
@@ -90,6 +96,12 @@ class Board:
         return min(sure, key=_MISTAKES, default=None)
 
     @property
+    def counting_bound(self) -> int | None:
+        """The bound on the game's value that counting its worlds gives, if it beats the ceiling."""
+        bound, ceiling = counting_bound(self.setting.game), self.ceiling
+        return None if bound is None or (ceiling and ceiling.mistakes <= bound) else bound
+
+    @property
     def best(self) -> Standing | None:
         return next((s for s in self.learners[:1] if s.worst is not None), None)
 
@@ -112,6 +124,7 @@ class Board:
             "upper": ceiling and ceiling.mistakes,
             "upper_by": ceiling and ceiling.name,
             "upper_risk": ceiling and ceiling.risk,
+            "counting_bound": self.counting_bound,
         }
 
     def _standing_promises(self, role: Role) -> list[Promise]:
@@ -173,7 +186,7 @@ def _add_absentees(board: Board, excuses: Excuses) -> None:
         last = len(standings) + 1
         for (side, name), reason in sorted(excuses.items()):
             if side == role:
-                standings.append(replace(_standing(role, name, {}, []), reason=reason, rank=last))
+                standings.append(replace(_standing(role, name, {}, {}), reason=reason, rank=last))
 
 
 def _ranked(role: Role, pairs: dict[tuple[str, str], HeadToHead]) -> list[Standing]:
@@ -181,43 +194,39 @@ def _ranked(role: Role, pairs: dict[tuple[str, str], HeadToHead]) -> list[Standi
     met: dict[str, dict[str, HeadToHead]] = {}
     for (name, opponent), pair in pairs.items():
         met.setdefault(name, {})[opponent] = pair
-    opponents = sorted({opponent for _, opponent in pairs})
-    standings = [_standing(role, name, met[name], opponents) for name in sorted(met)]
-    common_seeds = {}
-    for opponent in opponents:
-        rivals = [s for s in standings if not s.forfeits and opponent not in s.unmet]
-        common_seeds[opponent] = _common_seeds([met[s.name][opponent] for s in rivals])
-    keys = {s.name: _rank_key(s, met[s.name], common_seeds) for s in standings}
+    widest: dict[str, Coverage] = {}
+    for (_, opponent), pair in pairs.items():
+        widest[opponent] = max(widest.get(opponent, Coverage()), pair.coverage)
+    standings = [_standing(role, name, met[name], widest) for name in sorted(met)]
+    keys = {s.name: _rank_key(s, list(met[s.name].values())) for s in standings}
     for standing in standings:
         standing.rank = 1 + sum(key < keys[standing.name] for key in keys.values())
     return sorted(standings, key=lambda s: (s.rank, _SIGN[role] * (s.mean or 0), s.name))
 
 
-def _common_seeds(pairs: list[HeadToHead]) -> set[int]:
-    """Return the seeds that all these pairs completed, or if they share none, that any did."""
-    if not pairs:
-        return set()
-    played = [pair.full.keys() | pair.void for pair in pairs]
-    seeds = set.intersection(*played) or set.union(*played)
-    return seeds.difference(*(pair.void for pair in pairs))
-
-
-def _rank_key(
-    standing: Standing, met: dict[str, HeadToHead], common_seeds: dict[str, set[int]]
-) -> tuple[int, ...]:
+def _rank_key(standing: Standing, pairs: list[HeadToHead]) -> tuple[int, ...]:
     """Return what a player is ranked by, where lower is better.
 
-    Those who forfeited come last, and above them those who missed an opponent. The rest are
-    compared only on the seeds that all of them completed, so that playing less never helps.
+    Those who forfeited come last, and just above them those with no completed match. Among the
+    rest, whoever played more comes first, since a missing match might have been the worst one.
     """
-    if standing.worst is None:
-        return 1, standing.forfeits > 0
-    counts = [n for name, pair in met.items() for n in pair.mistakes_on(common_seeds[name])]
-    worst = _WORSE[standing.role](counts) if counts else standing.worst
-    return 0, len(standing.unmet), _SIGN[standing.role] * worst
+    if standing.forfeits:
+        return (2,)
+    if standing.role == "learner":
+        counts = (pair.ranked_mistakes for pair in pairs)
+        score = max((count for count in counts if count is not None), default=None)
+    else:
+        score = standing.worst
+    if score is None:
+        return (1,)
+    played = [sum(field) for field in zip(*(pair.coverage for pair in pairs), strict=True)]
+    return 0, *(-amount for amount in played), _SIGN[standing.role] * score
 
 
-def _standing(role: Role, name: str, met: dict[str, HeadToHead], opponents: list[str]) -> Standing:
+def _standing(
+    role: Role, name: str, met: dict[str, HeadToHead], widest: dict[str, Coverage]
+) -> Standing:
+    """Sum up a player's matches. `widest` is the most that anyone played against each opponent."""
     sign = _SIGN[role]
     by_seed: dict[int, int] = {}
     worst: tuple[int, str] | None = None
@@ -251,10 +260,22 @@ def _standing(role: Role, name: str, met: dict[str, HeadToHead], opponents: list
         matches=sum(pair.cell.matches for pair in met.values()),
         forfeits=forfeits,
         still_erring=bool(role == "learner" and worst and met[worst[1]].cell.still_erring),
-        unmet=[o for o in opponents if o not in met or not (met[o].full or met[o].void)],
+        unmet=[o for o in sorted(widest) if o not in met or met[o].coverage < widest[o]],
         seconds_per_move=_seconds_per_move(batches) if role == "learner" else None,
         risk=max((ending.risk for ending, _ in batches), default=0.0) if role == "learner" else 0.0,
+        forfeit_cause=_first_forfeit(role, met) if forfeits else None,
     )
+
+
+def _first_forfeit(role: Role, met: dict[str, HeadToHead]) -> str:
+    opponent, seed, cause = min(
+        (opponent, seed, cause)
+        for opponent, pair in met.items()
+        for ending, batch in pair.batches
+        if ending.verdict == f"{role}-fault"
+        for seed, cause in zip(batch.seeds, batch.causes, strict=True)
+    )
+    return f"against {opponent}, seed {seed}: {cause}"
 
 
 def _seconds_per_move(batches: Iterable[tuple[Ending, Batch]]) -> float | None:

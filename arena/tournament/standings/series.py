@@ -20,6 +20,10 @@ class Ending(NamedTuple):
     forces: str | None
     risk: float = 0.0
 
+    @property
+    def is_forfeit(self) -> bool:
+        return self.verdict in ("learner-fault", "adversary-fault")
+
 
 class Row(NamedTuple):
     learner: str
@@ -29,6 +33,7 @@ class Row(NamedTuple):
     rounds: int
     mistakes: int
     seconds: float
+    cause: str = ""  # of a forfeit
 
 
 class Batch(NamedTuple):
@@ -38,6 +43,7 @@ class Batch(NamedTuple):
     rounds: list[int]
     mistakes: list[int]
     seconds: list[float]
+    causes: list[str]
 
     def only(self, kept: list[bool]) -> Batch:
         return Batch._make(list(compress(column, kept)) for column in self)
@@ -50,11 +56,12 @@ Excuses: TypeAlias = dict[tuple[Role, str], str]  # by role and name: why it has
 
 def add_row(played: ByPair, row: Row) -> None:
     series = played.setdefault((row.learner, row.adversary), {})
-    batch = series.setdefault(row.ending, Batch([], [], [], []))
+    batch = series.setdefault(row.ending, Batch([], [], [], [], []))
     batch.seeds.append(row.seed)
     batch.rounds.append(row.rounds)
     batch.mistakes.append(row.mistakes)
     batch.seconds.append(row.seconds)
+    batch.causes.append(row.cause)
 
 
 def row_of(pairing: Pairing, report: dict[str, Any]) -> Row:
@@ -68,4 +75,9 @@ def row_of(pairing: Pairing, report: dict[str, Any]) -> Row:
         pairing.rounds, result["verdict"], still_erring, cut, bound, forces, result["risk"]
     )
     figures = pairing.seed, result["rounds"], result["mistakes"], report["seconds"]
-    return Row(result["learner"], result["adversary"], ending, *figures)
+    return Row(result["learner"], result["adversary"], ending, *figures, cause_in(ending, result))
+
+
+def cause_in(ending: Ending, result: dict[str, Any]) -> str:
+    """Return the cause of a forfeit from a match's JSON, without the traceback that may follow."""
+    return str(result["message"]).partition("\n")[0] if ending.is_forfeit else ""

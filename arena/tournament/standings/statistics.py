@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from functools import cache
-from statistics import NormalDist, fmean, pvariance
+from statistics import NormalDist, fmean, pstdev
 
 
 def mean_and_margin(values: Sequence[float]) -> tuple[float, float | None]:
@@ -51,16 +51,60 @@ _SHAPES: dict[str, Callable[[int], float]] = {
     "{0}³": lambda n: n**3,
     "{0}⁴": lambda n: n**4,
 }
+_SMALLEST_SIZE = 4  # Below this, terms of lower order decide which shape fits.
+_LEAST_SPAN = 4  # the largest size, divided by the smallest
+_MOST_MISFIT = 0.12  # the standard deviation of log(mistakes / shape)
+_LEAST_LEAD = 2  # the next shape's misfit, divided by the best one's
+_MOST_DRIFT = 0.15  # how far the slope on logarithmic axes may differ from the shape's
 
 
 def growth_fit(points: Sequence[tuple[int, float]]) -> tuple[str, Callable[[int], float]] | None:
-    """The shape of which a multiple fits best, by least squares on logarithms; and that multiple.
+    """Return the shape with which mistakes grow with size, and its best multiple; or None.
 
-    Any two sizes fit something, so it takes three.
+    Over a narrow range of sizes some shape always fits, and often the wrong one. So a shape is
+    named only if the sizes span enough, it fits closely and far better than any other, it still
+    fits among the larger sizes, and an added constant would not explain the points better.
     """
-    usable = [(size, mistakes) for size, mistakes in points if size > 1 and mistakes > 0]
-    if len({size for size, _ in usable}) < 3:
+    counts = {size: mistakes for size, mistakes in points if size >= _SMALLEST_SIZE}
+    if len(counts) < 3 or max(counts) < _LEAST_SPAN * min(counts) or min(counts.values()) <= 0:
         return None
-    gaps = {name: [math.log(y / shape(x)) for x, y in usable] for name, shape in _SHAPES.items()}
-    best = min(gaps, key=lambda name: pvariance(gaps[name]))
-    return best, lambda size: math.exp(fmean(gaps[best])) * _SHAPES[best](size)
+    # Growth shows best at the largest sizes, so keep just enough of them to span that much.
+    sizes = sorted(counts)
+    smallest = max(size for size in sizes[:-2] if _LEAST_SPAN * size <= sizes[-1])
+    counts = {size: mistakes for size, mistakes in counts.items() if size >= smallest}
+    gaps = {
+        name: {size: math.log(mistakes / shape(size)) for size, mistakes in counts.items()}
+        for name, shape in _SHAPES.items()
+    }
+    misfits = {name: pstdev(gaps[name].values()) for name in _SHAPES}
+    best = _clear_winner(misfits)
+    if best is None or misfits[best] > _MOST_MISFIT:
+        return None
+    low, *inner, high = sorted(counts)
+    middle = min(inner, key=lambda size: abs(math.log(size * size / (low * high))))
+    drift = (gaps[best][high] - gaps[best][middle]) / math.log(high / middle)
+    if abs(drift) > _MOST_DRIFT or _shape_of_increases(counts, low, middle, high) != best:
+        return None
+    multiple = math.exp(fmean(gaps[best].values()))
+    return best, lambda size: multiple * _SHAPES[best](size)
+
+
+def _shape_of_increases(counts: dict[int, float], low: int, middle: int, high: int) -> str | None:
+    """Return the shape that clearly fits how the counts rise, which no added constant affects."""
+    first, second = counts[middle] - counts[low], counts[high] - counts[middle]
+    if first == second == 0:
+        return "1"
+    if first <= 0 or second <= 0:
+        return None
+
+    def misfit(name: str) -> float:
+        shape = _SHAPES[name]
+        ratio = (shape(high) - shape(middle)) / (shape(middle) - shape(low))
+        return abs(math.log(second / first / ratio))
+
+    return _clear_winner({name: misfit(name) for name in _SHAPES if name != "1"})
+
+
+def _clear_winner(misfits: dict[str, float]) -> str | None:
+    best, second = sorted(misfits, key=misfits.__getitem__)[:2]
+    return best if misfits[second] >= _LEAST_LEAD * misfits[best] else None

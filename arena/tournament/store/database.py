@@ -17,7 +17,16 @@ from arena.game.registry import origin_of
 from arena.game.serialization import stored_game, with_its_version
 from arena.support.textfile import FileError
 from arena.tournament.scheduling.pairings import Entrant, Pairing, Setting, Unfit
-from arena.tournament.standings.series import Batch, ByPair, Ending, Excuses, Row, Series, row_of
+from arena.tournament.standings.series import (
+    Batch,
+    ByPair,
+    Ending,
+    Excuses,
+    Row,
+    Series,
+    cause_in,
+    row_of,
+)
 from arena.tournament.store.current_versions import CurrentVersions
 from arena.tournament.store.sqlite_retry import PatientConnection
 from arena.tournament.store.stored_match import StoredMatch
@@ -208,14 +217,24 @@ class Store:
     def find(self, pairing: Pairing) -> Row | None:
         with self._errors():
             found = self._db.execute(
-                f"SELECT {_ENDING}, {_RISK}, {_FIGURES} FROM details JOIN matches USING (id)"
-                " WHERE key = ?",
+                f"SELECT {_ENDING}, {_RISK}, {_FIGURES}, id"
+                " FROM details JOIN matches USING (id) WHERE key = ?",
                 (pairing.key,),
             ).fetchall()
-        if not found:
-            return None
-        ending, figures = found[0][: len(Ending._fields)], found[0][len(Ending._fields) :]
-        return Row(pairing.learner.name, pairing.adversary.name, Ending(*ending), *figures)
+            if not found:
+                return None
+            ending = Ending(*found[0][: len(Ending._fields)])
+            seed, rounds, mistakes, seconds, number = found[0][len(Ending._fields) :]
+            (cause,) = self._causes(ending, [number])
+        names = pairing.learner.name, pairing.adversary.name
+        return Row(*names, ending, seed, rounds, mistakes, seconds, cause)
+
+    def _causes(self, ending: Ending, ids: list[int]) -> list[str]:
+        """Return the cause of each of these matches if they are forfeits, and else empty texts."""
+        if not ending.is_forfeit:
+            return [""] * len(ids)
+        query = "SELECT max(result) FROM details WHERE id = ?"
+        return [cause_in(ending, json.loads(self._one(query, number))) for number in ids]
 
     def result_text(self, pairing: Pairing) -> str | None:
         """Return the stored match as `arena match --json` prints it."""
@@ -322,7 +341,7 @@ class Store:
                 risk = self._one(f"SELECT total({_RISK}) FROM details WHERE id = ?", max(numbers))
                 ending = ending._replace(risk=risk)
             ids[ending] = numbers
-            series[ending] = Batch(*columns)
+            series[ending] = Batch._make([*columns, self._causes(ending, numbers)])
             _check_numbers(ending, series[ending])
         return _played_last(series, ids)
 

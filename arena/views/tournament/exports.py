@@ -36,12 +36,16 @@ def flat_standings(boards: Sequence[Board], role: Role) -> list[dict[str, Any]]:
     rows = []
     for board in boards:
         bracket = {key: board.bracket()[key] for key in ("lower", "upper")}
+        counting = {"counting_bound": board.counting_bound}
         for standing in board.learners if role == "learner" else board.adversaries:
             keys = standing.to_json(board.setting)
             # These go last, since a user's program may read the other columns by position.
-            newer = {key: keys.pop(key) for key in ("risk", "reason") if key in keys}
+            newer = {
+                key: keys.pop(key) for key in ("risk", "reason", "forfeit_cause") if key in keys
+            }
             keys = keys.pop("game") | keys | {"seconds_per_move": standing.seconds_per_move}
-            rows.append({key: _flat(value) for key, value in (keys | bracket | newer).items()})
+            keys |= bracket | newer | counting
+            rows.append({key: _flat(value) for key, value in keys.items()})
     return rows
 
 

@@ -150,14 +150,15 @@ def _heat_map(board: Board, axes: Any) -> None:
 def _curve(standings: list[tuple[int, Standing]], marker: str, axes: Any) -> tuple[Any, str]:
     """Draw one learner's points and intervals, and return the line and a note for its label.
 
-    The line is the growth curve that fits best. If none was fitted, it joins the points.
+    The line is the growth curve, if one shape clearly fits. Otherwise it joins the points.
     """
     points = [(size, standing.mean or 0) for size, standing in standings]
     # The count of a match that was cut short measures the round limit, not the learner.
     cut = any(standing.still_erring for _, standing in standings)
     fit = None if cut else growth_fit(points)
     above = [standing.margin or 0 for _, standing in standings]
-    below = [min(margin, 0.9 * mean) for margin, (_, mean) in zip(above, points, strict=True)]
+    # No count is negative. On a logarithmic axis, a bar that reaches zero runs off the bottom.
+    below = [min(margin, mean) for margin, (_, mean) in zip(above, points, strict=True)]
     style = {"marker": marker, "markersize": 4, "capsize": 2, "linestyle": "" if fit else "-"}
     line = axes.errorbar(*zip(*points, strict=True), [below, above], **style)
     if fit is None:
@@ -198,6 +199,6 @@ def _growth(axis: str, series: list[Board], axes: Any) -> None:
         scale.set_major_formatter(ScalarFormatter())
         scale.set_minor_formatter(NullFormatter())
     axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-    axes.yaxis.set_major_formatter("{x:,.0f}")
+    axes.yaxis.set_major_formatter("{x:,.12g}")
     axes.grid(alpha=0.25)
     axes.legend(lines, labels, loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=8)

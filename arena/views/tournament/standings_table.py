@@ -61,6 +61,10 @@ def show_winners(boards: Sequence[Board]) -> None:
         if len(tied) > 1:
             winner += f" +{len(tied) - 1}"
         rows.append([_short(board.setting), winner, floor, best, ceiling])
+    bounds = [standings_text.counting_text(board) for board in boards]
+    if any(bounds):
+        for row, cell in zip(rows, ["counting", *bounds], strict=True):
+            row.append(cell)
     console.print()
     for number, line in enumerate(aligned(rows, left=(0, 1))):
         console.print(Text(line, "" if number else "bold"), soft_wrap=True)

@@ -40,8 +40,12 @@ def mean_text(standing: Standing, plus_minus: str) -> str:
     if standing.mean is None:
         return ""
     digits = 1 if standing.mean < 100 else 0
-    margin = "" if standing.margin is None else f" {plus_minus} {standing.margin:,.{digits}f}"
-    return f"{standing.mean:,.{digits}f}{margin}"
+    mean = f"{standing.mean:,.{digits}f}"
+    if standing.margin is None:
+        return mean
+    if standing.margin > standing.mean:  # A count of mistakes is never negative.
+        return f"{mean} (0 to {standing.mean + standing.margin:,.{digits}f})"
+    return f"{mean} {plus_minus} {standing.margin:,.{digits}f}"
 
 
 def duration_text(seconds: float | None) -> str:
@@ -109,9 +113,17 @@ def bracket_cells(board: Board) -> list[tuple[str, str] | None]:
     ]
 
 
+def counting_text(board: Board) -> str:
+    """Return the counting bound's figure, or nothing if the ceiling is as low."""
+    bound = board.counting_bound
+    return "" if bound is None else proved_text(bound, 0)
+
+
 def bracket_text(board: Board) -> str:
     cells = zip(("floor", "best", "ceiling"), bracket_cells(board), strict=True)
     parts = [f"{word} {cell[0]} ({cell[1]})" for word, cell in cells if cell]
+    if bound := counting_text(board):
+        parts.append(f"game's value at most {bound} (counting)")
     return f"bracket: {', '.join(parts) or 'none'}"
 
 
@@ -124,6 +136,11 @@ def legend(boards: Sequence[Board]) -> list[str]:
         lines.append(f"{AT_RISK}: the learner's own coins may break it, with probability {odds}.")
     if any(board.untested for board in boards):
         lines.append("untested: below the floor, so an adversary that it has not met draws more.")
+    if any(map(counting_text, boards)):
+        lines.append(
+            "counting: log2 of the number of worlds, rounded up. It bounds the game's value,"
+            " but no learner here promises it."
+        )
     return lines
 
 
@@ -142,12 +159,14 @@ def notes(board: Board) -> list[str]:
                 standing.reason if name in standing.reason else f"{name}: {standing.reason}"
             )
         elif standing.forfeits:
-            found.append(
-                f"{name} forfeited {standing.forfeits:,} of {counted(standing.matches, 'match')}"
-            )
+            share = f"{standing.forfeits:,} of {counted(standing.matches, 'match')}"
+            found.append(f"{name} forfeited {share}; {standing.forfeit_cause}")
         elif standing.unmet:
             unmet = ", ".join(standing.unmet)
-            found.append(f"{name} ranks lower until it has met {unmet} for as long as others")
+            found.append(
+                f"{name} ranks lower until it has met {unmet} on as many seeds, and with as high"
+                " a round limit, as others"
+            )
         if standing.promise_broken and standing.role == "adversary":
             found.append(
                 f"{name} fell short of {counted(standing.promise or 0, 'promised mistake')}"
