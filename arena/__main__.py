@@ -19,13 +19,20 @@ def _spare_bytecode() -> None:
 def main() -> None:
     watch_for_interrupts()
     _spare_bytecode()
+    from arena.support.machine import shortage_in_words
+
     try:
         from arena.cli.app import main as run_command
 
         run_command()
-    except BaseException:
+    except BaseException as error:
         if not interrupted.is_set():
-            raise
+            # Any library may fail to load or to start a thread, and so may the command's imports.
+            shortage = shortage_in_words(error) if isinstance(error, Exception) else None
+            if shortage is None:
+                raise
+            print(f"error: {shortage}", file=sys.stderr)
+            sys.exit(2)
     finally:
         signal.signal(signal.SIGINT, signal.SIG_IGN)  # all that is left is to exit
     sys.exit(130)

@@ -9,6 +9,10 @@ import sys
 from collections.abc import Callable
 from typing import Any
 
+from arena.support.clock import report_compiling_to
+
+READY = b"arena is ready\n"  # A child's first line, which says that Python has started.
+
 
 class Channel:
     """Takes over standard input and output for messages. Whatever is printed goes to stderr."""
@@ -23,6 +27,9 @@ class Channel:
         os.dup2(2, 1)
         sys.stdout = sys.stderr
         faulthandler.enable()
+        report_compiling_to(os.dup(2))
+        self._answers.write(READY)
+        self._answers.flush()
 
     def receive(self) -> dict[str, Any] | None:
         """Return the next request, or None once the parent has closed the pipe."""

@@ -2,69 +2,98 @@
 
 from __future__ import annotations
 
+import errno
 import json
 import os
 import signal
 import subprocess
 import sys
 import threading
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
-from time import monotonic
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
-import psutil
-
+from arena.processes.channel import READY
+from arena.processes.compile_allowance import CompileAllowance
+from arena.processes.family import Family
 from arena.processes.forkserver import Forked, nursery
-from arena.support.errors import InputError, MachineError, brief
+from arena.support.clock import TICK_SECONDS, match_clock
+from arena.support.errors import OUT_OF_MEMORY, InputError, MachineError, brief
 from arena.support.faults import Fault
+from arena.support.machine import CannotStart, start_thread
 from arena.support.text import printable
 from arena.support.textfile import MAX_LINE_LENGTH, parse_object
 
-_WATCH_SECONDS = 0.05
-_WATCHES_PER_SEARCH = 10  # looking for its descendants is slow
+_TICKS_PER_SEARCH = 10  # Looking for descendants, and for the pages that they share, is slow.
 _GRACE_SECONDS = 1.0
+_INTERPRETER_SECONDS = 120  # for Python to start, before it runs any code of a player's
 _LAST_BYTES, _LAST_LINES = 4096, 12  # how much of its standard error a Fault quotes
 _POSIX = sys.platform != "win32"
 
 Process: TypeAlias = "subprocess.Popen[bytes] | Forked"
 
 
-class Child:
-    """Reads and writes block. A watchdog thread ends the wait by killing the child."""
+class Deadline(NamedTuple):
+    """When an answer is due, and the words for the limit that sets this time."""
 
-    def __init__(self, process: Process, megabytes: float = 0, echo: bool = False) -> None:
+    due: float  # by the child's clock
+    seconds: float
+    purpose: str
+
+
+class Child:
+    """Reads and writes block. A watchdog thread ends the wait by killing the child.
+
+    `is_python` says that it runs one of our modules, and so has a `Channel` at its end.
+    """
+
+    def __init__(
+        self, process: Process, megabytes: float = 0, echo: bool = False, is_python: bool = False
+    ) -> None:
+        self.clock = match_clock()
         self._process = process
-        self._guard = _guard(self._process.pid)
-        self._input: Any = self._process.stdin
-        self._output: Any = self._process.stdout
-        self._family = set()
-        with suppress(psutil.Error):  # it may have ended already
-            self._family.add(psutil.Process(self._process.pid))
-        self._megabytes, self._echo = megabytes, echo
-        self._deadline: tuple[float, float, str] | None = None
+        self._input: Any = process.stdin
+        self._output: Any = process.stdout
+        self._megabytes, self._echo, self._is_python = megabytes, echo, is_python
+        self._is_ready = not is_python
+        self._family = Family(process.pid)
+        self._allowance = CompileAllowance(self.clock, self._family)
+        self._deadline: Deadline | None = None
         self._broken_limit: str | None = None  # which limit it passed, in words
+        self._our_failure: MachineError | None = None  # why we could not go on watching it
         self._killed = False
         self._last_words = b""
         self._closed = threading.Event()
-        self._drain = threading.Thread(target=self._drain_errors, daemon=True)
-        self._watchdog = threading.Thread(target=self._watch, daemon=True)
-        self._drain.start()
-        self._watchdog.start()
+        self._guard: subprocess.Popen[bytes] | None = None
+        self._drain: threading.Thread | None = None
+        self._watchdog: threading.Thread | None = None
+        try:
+            self._guard = _guard(process.pid)
+            self._drain = start_thread(self._run_or_kill, self._drain_errors)
+            self._watchdog = start_thread(self._run_or_kill, self._watch)
+        except BaseException:
+            self.close(graceful=False)
+            raise
+
+    def deadline(self, seconds: float, purpose: str, spent: float = 0) -> Deadline | None:
+        """Return the deadline for a limit of which `spent` seconds are gone. 0 is no limit."""
+        return Deadline(self.clock.now() + seconds - spent, seconds, purpose) if seconds else None
 
     def exchange(
-        self, message: dict[str, Any], seconds: float = 0, of: str = "", since: float | None = None
+        self, message: dict[str, Any], seconds: float = 0, purpose: str = ""
     ) -> dict[str, Any]:
-        """Sends a line and returns the answer, due `seconds` from `since`. Raises Fault."""
-        since = since or monotonic()
-        self.send(message, seconds, of, since)
-        return self.receive(seconds, of, since)
+        """Send a line and return the answer.
 
-    def send(
-        self, message: dict[str, Any], seconds: float, of: str, since: float | None = None
-    ) -> None:
+        It raises Fault if the child fails, and CannotStart if its interpreter never started.
+        """
+        self._await_interpreter()
+        deadline = self.deadline(seconds, purpose)
+        self.send(message, deadline)
+        return self.receive(deadline)
+
+    def send(self, message: dict[str, Any], deadline: Deadline | None) -> None:
         """Send a line. If the child has died this raises nothing, and the next `receive` tells."""
-        self._deadline = ((since or monotonic()) + seconds, seconds, of) if seconds else None
+        self._deadline = deadline
         try:
             self._input.write(json.dumps(message).encode() + b"\n")
             self._input.flush()
@@ -73,59 +102,80 @@ class Child:
         finally:
             self._deadline = None
 
-    def receive(self, seconds: float, of: str, since: float | None = None) -> dict[str, Any]:
-        self._deadline = ((since or monotonic()) + seconds, seconds, of) if seconds else None
-        try:
-            line = self._output.readline(MAX_LINE_LENGTH + 1)
-            self._check_clock()
-        finally:
-            self._deadline = None
-        if len(line) > MAX_LINE_LENGTH:
-            raise self._fault(f"wrote a line of over {MAX_LINE_LENGTH:,} bytes")
-        if self._broken_limit or not line.endswith(b"\n"):
-            raise self._fault(self._broken_limit or self._cause_of_death())
-        text = line.decode(errors="replace")
+    def receive(self, deadline: Deadline | None) -> dict[str, Any]:
+        text = self._read_line(deadline).decode(errors="replace")
         try:
             return parse_object(text)
         except InputError:
             raise self._fault(f"wrote {brief(text.strip())}, which is no JSON object") from None
 
     def close(self, graceful: bool = True) -> None:
-        """Ends the child and all that it started. If `graceful`, it first gets a moment to exit."""
+        """End the child and all that it started. If `graceful`, it first gets a moment to exit."""
         if self._closed.is_set():
             return
         try:
             if graceful:
-                self._find_descendants()
+                self._family.find_descendants()
                 with suppress(OSError):
                     self._input.close()
                 with suppress(subprocess.TimeoutExpired):
                     self._process.wait(_GRACE_SECONDS)
         finally:
             self._closed.set()
-            self._watchdog.join()
+            self._allowance.close()
+            if self._watchdog:
+                self._watchdog.join()
             self.kill()
             self._process.wait()
             if self._guard:
                 self._guard.kill()
                 self._guard.communicate()
-            self._drain.join(_GRACE_SECONDS)
-            for stream in (self._input, self._output):
+            streams = [self._input, self._output]
+            if self._drain:
+                self._drain.join(_GRACE_SECONDS)
+            else:
+                streams.append(self._process.stderr)
+            for stream in streams:
                 with suppress(OSError):
                     stream.close()
 
     def kill(self) -> None:
         """Kill it and its descendants, from any thread. A waiting `exchange` then raises Fault."""
         if self._killed:
-            return  # its process id may since have been given to another process
-        self._find_descendants()
-        if sys.platform != "win32":
-            with suppress(OSError):
-                os.killpg(self._process.pid, signal.SIGKILL)
-        for member in self._family:
-            with suppress(psutil.Error):
-                member.kill()
-        self._killed = True
+            return  # Its process id may since have been given to another process.
+        try:
+            self._family.find_descendants()
+        finally:
+            if sys.platform != "win32":
+                with suppress(OSError):
+                    os.killpg(self._process.pid, signal.SIGKILL)
+            self._family.kill()
+            self._killed = True
+
+    def _await_interpreter(self) -> None:
+        """Wait until Python has loaded our module. No failure before that is a player's."""
+        deadline = self.deadline(_INTERPRETER_SECONDS, "to start")
+        try:
+            while not self._is_ready:
+                self._is_ready = self._read_line(deadline).endswith(READY)
+        except Fault as fault:
+            raise CannotStart.process(f"Python {fault.with_last_line()}") from None
+
+    def _read_line(self, deadline: Deadline | None) -> bytes:
+        self._deadline = deadline
+        try:
+            line: bytes = self._output.readline(MAX_LINE_LENGTH + 1)
+            self._check_clock()
+        finally:
+            self._deadline = None
+        if self._our_failure:
+            self.close(graceful=False)
+            raise self._our_failure
+        if len(line) > MAX_LINE_LENGTH:
+            raise self._fault(f"wrote a line of over {MAX_LINE_LENGTH:,} bytes")
+        if self._broken_limit or not line.endswith(b"\n"):
+            raise self._fault(self._broken_limit or self._cause_of_death())
+        return line
 
     def _fault(self, cause: str) -> Fault:
         self.close(graceful=False)
@@ -139,45 +189,49 @@ class Child:
             return "closed its standard output"
         return f"was killed by signal {-code}" if code < 0 else f"exited with code {code}"
 
-    def _check_clock(self) -> None:
-        if (deadline := self._deadline) and monotonic() > deadline[0]:
-            self._broken_limit = (
-                self._broken_limit or f"ran out of time ({deadline[1]:g} s {deadline[2]})"
-            )
+    def _run_or_kill(self, task: Callable[[], None]) -> None:
+        """Run one of our two threads. Without either, the wait for an answer might never end."""
+        try:
+            task()
+        except (MemoryError, OSError) as error:
+            cause = OUT_OF_MEMORY if isinstance(error, MemoryError) else error
+            self._our_failure = MachineError(f"a child process cannot be watched: {cause}")
+            with suppress(MemoryError, OSError):
+                self.kill()
 
     def _watch(self) -> None:
-        watches = 0
-        while not self._closed.wait(_WATCH_SECONDS):
-            watches += 1
-            if watches % _WATCHES_PER_SEARCH == 0:
-                self._find_descendants()
+        ticks = 0
+        while not self._closed.wait(TICK_SECONDS):
+            ticks += 1
+            thorough = ticks % _TICKS_PER_SEARCH == 0
+            if thorough:
+                self._family.find_descendants()
+            self._allowance.tick()
             self._check_clock()
-            if self._megabytes and self._resident_bytes() > self._megabytes * 2**20:
-                self._broken_limit = f"ran out of memory ({self._megabytes:g} MB)"
+            self._check_memory(thorough)
             # Its own children could hold the pipe open after it has died.
             if self._broken_limit or self._process.poll() is not None:
                 self.kill()
+                self._allowance.close()
                 return
 
-    def _find_descendants(self) -> None:
-        family = set()
-        for member in self._family:
-            with suppress(psutil.Error):
-                if member not in family and member.is_running():
-                    family |= {member, *member.children(recursive=True)}
-        self._family = family
+    def _check_clock(self) -> None:
+        now, deadline = self.clock.now(), self._deadline
+        if deadline and now > deadline.due and not self._broken_limit:
+            self._broken_limit = f"ran out of time ({deadline.seconds:g} s {deadline.purpose})"
 
-    def _resident_bytes(self) -> int:
-        total = 0
-        for member in self._family:
-            with suppress(psutil.Error):
-                total += member.memory_info().rss
-        return total
+    def _check_memory(self, thorough: bool) -> None:
+        limit = self._megabytes * 2**20 + self._allowance.extra_bytes
+        if self._megabytes and self._family.uses_more_than(limit, thorough):
+            self._broken_limit = f"ran out of memory ({self._megabytes:g} MB)"
 
     def _drain_errors(self) -> None:
         errors: Any = self._process.stderr
         with errors:
+            # Each read empties the pipe, so it never ends in the middle of a marker.
             while chunk := errors.read1(1 << 16):
+                if self._is_python:
+                    chunk = self._allowance.take_markers(chunk)
                 self._last_words = (self._last_words + chunk)[-_LAST_BYTES:]
                 if self._echo:
                     lines = chunk.decode(errors="replace").replace("\r\n", "\n").split("\n")
@@ -189,13 +243,16 @@ def _guard(group: int) -> subprocess.Popen[bytes] | None:
     """Start a shell that kills the child's process group when we end, even by SIGKILL."""
     if not _POSIX:
         return None
-    return subprocess.Popen(
-        ["/bin/sh", "-c", f"read line; kill -s KILL -- -{group}"],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.DEVNULL,
-        stderr=subprocess.DEVNULL,
-        start_new_session=True,
-    )
+    try:
+        return subprocess.Popen(
+            ["/bin/sh", "-c", f"read line; kill -s KILL -- -{group}"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+            start_new_session=True,
+        )
+    except OSError as error:
+        raise CannotStart.process(error) from None
 
 
 def spawned(command: list[str] | str, environment: Mapping[str, str]) -> Process:
@@ -216,8 +273,19 @@ def python_child(
     """Run one of our modules in a new interpreter, which imports nothing from the user's folder."""
     environment = {"OPENBLAS_NUM_THREADS": "1", "PYTHONIOENCODING": "utf-8"} | steady_environment()
     try:
-        process = nursery.fork(module, environment) if fork else None
-        command = [sys.executable, "-P", "-m", module]
-        return Child(process or spawned(command, environment), megabytes, echo)
+        forked = nursery.fork(module, environment) if fork else None
+        process = forked or spawned([sys.executable, "-P", "-m", module], environment)
     except OSError as error:
-        raise MachineError(f"no process can be started: {error.strerror or error}") from None
+        raise CannotStart.process(error) from None
+    return Child(process, megabytes, echo, is_python=True)
+
+
+def program_child(command: list[str] | str, megabytes: float, echo: bool) -> Child:
+    """Run a user's program. It raises CannotStart for the machine's failure, and else OSError."""
+    try:
+        process = spawned(command, steady_environment())
+    except OSError as error:
+        if error.errno in (errno.EAGAIN, errno.ENOMEM, errno.EMFILE, errno.ENFILE):
+            raise CannotStart.process(error) from None
+        raise
+    return Child(process, megabytes, echo)

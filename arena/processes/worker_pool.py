@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from arena.support.errors import InputWarning
 from arena.support.faults import Fault
+from arena.support.machine import start_thread
 from arena.support.numbers import bounded
 
 if TYPE_CHECKING:
@@ -44,7 +45,8 @@ class Pool(ABC, Generic[Ticket]):
     def collect(self, seconds: float) -> tuple[Ticket, Message] | None:
         """Return a finished job's ticket and answer, or None if none finishes within `seconds`.
 
-        The answer to a job that was lost has the reason under the key "refused".
+        The answer to a job that was lost has the reason under the key "refused". If no worker can
+        be started, this raises CannotStart.
         """
 
     @abstractmethod
@@ -82,7 +84,7 @@ class Workers(Pool[Ticket]):
         self._module, self._count = module, count
         self.capacity = count * jobs_each
         self._jobs: SimpleQueue[tuple[Ticket, Message] | None] = SimpleQueue()
-        self._finished: SimpleQueue[tuple[Ticket, Message]] = SimpleQueue()
+        self._finished: SimpleQueue[tuple[Ticket, Message] | BaseException] = SimpleQueue()
         self._workers: dict[int, Child] = {}  # by the number of the thread that serves it
         self._threads: list[Thread] = []
         self._closing = False
@@ -90,15 +92,16 @@ class Workers(Pool[Ticket]):
     def submit(self, ticket: Ticket, job: Message) -> None:
         self._jobs.put((ticket, job))
         if len(self._threads) < self._count:
-            thread = Thread(target=self._serve, args=[len(self._threads)], daemon=True)
-            self._threads.append(thread)
-            thread.start()
+            self._threads.append(start_thread(self._serve, len(self._threads)))
 
     def collect(self, seconds: float) -> tuple[Ticket, Message] | None:
         try:
-            return self._finished.get(timeout=seconds)
+            finished = self._finished.get(timeout=seconds)
         except Empty:
             return None
+        if isinstance(finished, BaseException):
+            raise finished
+        return finished
 
     def close(self) -> None:
         self._closing = True
@@ -119,6 +122,8 @@ class Workers(Pool[Ticket]):
                     return
                 ticket, job = task
                 self._finished.put((ticket, self._work(number, ticket, job)))
+        except BaseException as error:  # `collect` raises it, or it would wait for ever.
+            self._finished.put(error)
         finally:
             if worker := self._workers.pop(number, None):
                 worker.close(graceful=False)
@@ -131,10 +136,9 @@ class Workers(Pool[Ticket]):
                 if number not in self._workers:
                     self._workers[number] = python_child(self._module)
                 return self._workers[number].exchange(job)
-            except (Fault, OSError) as fault:
-                self._workers.pop(number, None)
-                last_line = getattr(fault, "detail", "").rpartition("\n")[2]
-                cause = f"its worker {fault}" + (f": {last_line}" if last_line else "")
+            except Fault as fault:
+                del self._workers[number]
+                cause = f"its worker {fault.with_last_line()}"
             if self._closing or attempt == _ATTEMPTS:
                 break
             warnings.warn(f"{ticket}: {cause}; playing it again", InputWarning, stacklevel=1)

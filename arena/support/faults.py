@@ -20,6 +20,11 @@ class Fault(Exception):
     def __str__(self) -> str:
         return self.cause
 
+    def with_last_line(self) -> str:
+        """Return the cause, and after it the last line of the detail if there is one."""
+        last_line = self.detail.rpartition("\n")[2]
+        return f"{self.cause}: {last_line}" if last_line else self.cause
+
     @classmethod
     def malformed(cls, error: Exception, move: str | None = None) -> Fault:
         return cls(f"made a malformed move: {error}", move=move)

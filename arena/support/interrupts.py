@@ -10,11 +10,13 @@ import _thread
 import signal
 import sys
 import threading
+from contextlib import suppress
 from typing import Any
 
 _RETRY_SECONDS = 0.01
 
 interrupted = threading.Event()
+watching = threading.Event()  # It is set if `interrupted` can be relied on.
 
 
 def watch_for_interrupts() -> None:
@@ -30,12 +32,14 @@ def watch_for_interrupts() -> None:
             return
         retry = threading.Timer(_RETRY_SECONDS, _interrupt_main)
         retry.daemon = True
-        retry.start()
+        with suppress(RuntimeError):  # Without a thread, `interrupted` alone must do.
+            retry.start()
 
     # Whoever started us may have asked that SIGINT be ignored, as a shell does for `command &`.
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         signal.signal(signal.SIGINT, interrupt)
         sys.unraisablehook = raise_again
+        watching.set()
 
 
 def _interrupt_main() -> None:

@@ -1,6 +1,5 @@
 """What is the machine's doing, or the user's, is never a player's forfeit."""
 
-import errno
 import signal
 import subprocess
 import sys
@@ -64,21 +63,32 @@ def test_ctrl_c_that_a_library_mislays_still_ends_the_command(body):
     assert cli("leaderboard").refused("no results")
 
 
+def press_ctrl_c():
+    signal.default_int_handler(signal.SIGINT, None)
+
+
+def run_out_of_memory():
+    return bytearray(1 << 60)
+
+
 @pytest.mark.parametrize("role", ["learner", "adversary"])
 @pytest.mark.parametrize("move", ["bound", "__init__", "move"])
 @pytest.mark.parametrize(
-    "cause", [KeyboardInterrupt(), MemoryError(), OSError(errno.ENOSPC, "full")]
+    ("mishap", "raised"), [(press_ctrl_c, KeyboardInterrupt), (run_out_of_memory, MemoryError)]
 )
-def test_a_mishap_behind_an_error_is_raised_and_is_no_verdict(role, move, cause):
+def test_a_mishap_behind_an_error_is_raised_and_is_no_verdict(role, move, mishap, raised):
     def fail(*_):
-        raise RuntimeError("a library's own words") from cause
+        try:
+            mishap()
+        except BaseException as cause:
+            raise RuntimeError("a library's own words") from cause
 
     names = {"bound": ("bound", "forces"), "move": ("predict", "play")}.get(move, (move,))
     members = {"predict": lambda *_: (), "play": lambda *_: None}
     members |= dict.fromkeys(names, classmethod(fail) if move == "bound" else fail)
     player = type("Unlucky", (getattr(arena, role.title()),), members)
     players = {"learner": "levels", "adversary": "random"} | {role: player}
-    with pytest.raises(type(cause)):
+    with pytest.raises(raised):
         arena.play(**players, game=Game("single-item", 3))
 
 

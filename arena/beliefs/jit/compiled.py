@@ -11,6 +11,7 @@ from typing import Any, TypeVar, cast
 from arena.beliefs.jit.interrupts import interrupts_at_safe_points
 from arena.beliefs.jit.kernel_cache import KernelCache
 from arena.beliefs.jit.numba_internals import internals_are_as_expected
+from arena.support.clock import not_charged
 
 Array = Any  # Numba infers the types of arrays for itself.
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -33,7 +34,7 @@ class Kernel:
 
     def __call__(self, *arguments: Any, **keywords: Any) -> Any:
         if self._entry is None:
-            with interrupts_at_safe_points():
+            with not_charged(), interrupts_at_safe_points():
                 self._entry = self._new_entry()
         try:
             return self._entry(*arguments, **keywords)
@@ -61,7 +62,8 @@ class Kernel:
             return self._plain
         entry = self._jit()
         entry._cache = self.cache
-        entry._compile_for_args = interrupts_at_safe_points()(entry._compile_for_args)
+        interruptible = interrupts_at_safe_points()(entry._compile_for_args)
+        entry._compile_for_args = not_charged()(interruptible)
         return entry
 
     @cached_property

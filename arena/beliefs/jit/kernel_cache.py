@@ -8,7 +8,6 @@ only cost is another compile.
 from __future__ import annotations
 
 import ast
-import hashlib
 import pickle
 import re
 import shutil
@@ -18,14 +17,12 @@ from functools import cache
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any
-from uuid import uuid4
 
-from arena.support.caches import cache_folder, digest
+from arena.support.caches import cache_folder, digest, read_cached, write_cached
 from arena.support.cancellation import stop_if_cancelled
 from arena.support.progress import report
 
 _ARENA = Path(__file__).parents[2]
-_CHECKSUM_BYTES = 32
 _KERNEL = re.compile(rb"@[\w.]*compiled\b|[ .]compiled\(")
 
 
@@ -43,7 +40,7 @@ class KernelCache:
 
     def is_saved(self) -> bool:
         files = self.cache_path.glob(f"{self._stem}-*.bin") if self.cache_path else ()
-        return any(map(_intact, files))
+        return any(map(read_cached, files))
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         from numba.core.compiler import CompileResult
@@ -51,7 +48,7 @@ class KernelCache:
         with suppress(Exception):  # Whatever cannot be loaded is compiled again.
             context.refresh()
             file = self._file(signature, context.codegen())
-            if file and (saved := _intact(file)):
+            if file and (saved := read_cached(file)):
                 return CompileResult._rebuild(context, *pickle.loads(saved))  # type: ignore[no-untyped-call]
         stop_if_cancelled()
         report("compiling, which later runs will skip")
@@ -69,27 +66,14 @@ class KernelCache:
         if file is None or result.library.has_dynamic_globals:
             return
         saved = dumps(result._reduce())  # type: ignore[no-untyped-call]
-        draft = file.with_name(f"{uuid4().hex}.tmp")
         if not file.parent.is_dir():
             for outdated in set(file.parent.parent.glob("*")) - {file.parent}:
                 shutil.rmtree(outdated, ignore_errors=True)
-            file.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            draft.write_bytes(hashlib.sha256(saved).digest() + saved)
-            draft.replace(file)
-        finally:
-            draft.unlink(missing_ok=True)
+        write_cached(file, saved)
 
     def _file(self, signature: Any, codegen: Any) -> Path | None:
         target = digest(str(signature), codegen.magic_tuple())
         return self.cache_path and self.cache_path / f"{self._stem}-{target}.bin"
-
-
-def _intact(file: Path) -> bytes | None:
-    """What a file holds, unless it is damaged. Damaged machine code could crash, or miscount."""
-    whole = _read(file)
-    checksum, saved = whole[:_CHECKSUM_BYTES], whole[_CHECKSUM_BYTES:]
-    return saved if hashlib.sha256(saved).digest() == checksum else None
 
 
 @cache

@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
 from functools import cache, lru_cache
 from pathlib import Path
 
 from arena.game.game import Game
 from arena.game.registry import RuleName
-from arena.support.caches import cache_folder, digest
-from arena.support.errors import InputError
-from arena.support.textfile import write_whole
+from arena.support.caches import cache_folder, digest, read_cached, write_cached
+from arena.support.clock import not_charged
 
 
 @lru_cache(maxsize=1_024)
@@ -18,18 +16,15 @@ def game_value(game: Game) -> int:
     # A user's rule may read what its version does not cover, so its values are not kept.
     folder = None if isinstance(game.name, RuleName) else cache_folder("values")
     key = digest(_solver_version(), game.to_json())
-    if folder:
-        with suppress(OSError, ValueError):
-            value, _, checksum = (folder / key).read_text("ascii").partition(" ")
-            if checksum == digest(key, value):
-                return int(value)
+    if folder and (saved := read_cached(folder / key)):
+        return int(saved)
     from arena.beliefs.listed.solver import solver_of
 
-    solver = solver_of(game)
-    solved = solver.value(solver.everything())
+    with not_charged():
+        solver = solver_of(game)
+        solved = solver.value(solver.everything())
     if folder:
-        with suppress(InputError):
-            write_whole(folder / key, f"{solved} {digest(key, str(solved))}".encode())
+        write_cached(folder / key, str(solved).encode())
     return solved
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import sys
 from contextlib import ExitStack
+from importlib import import_module
 from time import perf_counter
 
 from arena.game import validation
@@ -13,13 +14,13 @@ from arena.game.rule import RuleError
 from arena.game.serialization import sent_game
 from arena.game.values import Query, World
 from arena.plugins.base import RehearsalOver
-from arena.plugins.blame import Broken, IsAGame, mishap_behind
+from arena.plugins.blame import Broken, IsAGame, accident_report, is_made_up
 from arena.plugins.loading import NoPlugin, load_plugin
 from arena.plugins.plugin import PROMISES, ClassPlugin
 from arena.plugins.protocol.remote_match import Message, RemoteMatch, error_message
 from arena.plugins.specs import Spec
 from arena.processes.channel import Channel
-from arena.support.errors import OUT_OF_MEMORY, InputError, MachineError, Malformed
+from arena.support.errors import InputError, Malformed
 from arena.support.faults import Fault
 from arena.support.seeds import seed_globals
 from arena.usercode.streams import begin_as_a_script
@@ -91,6 +92,8 @@ class Server:
         try:
             self._player.play(match)
         except RehearsalOver as over:
+            if is_made_up(over) and not match.over:
+                raise
             return {"move": "done", "stranded": str(over)}
         except BaseException:
             if not match.over:
@@ -98,43 +101,30 @@ class Server:
         return {"move": "done"}
 
 
-def _mishap(error: BaseException) -> Message | None:
-    """Return the answer for an error that is not the player's fault, or None if it is.
-
-    A MemoryError is excused only when the machine caps this process's memory. Without a cap, it
-    means that the player asked for an absurd amount.
-    """
-    mishap = mishap_behind(error)
-    if isinstance(mishap, MemoryError) and _memory_is_capped():
-        return {"machine": OUT_OF_MEMORY}
-    if isinstance(mishap, RuleError):
-        return {"rule": str(mishap)}
-    return {"machine": str(mishap)} if isinstance(mishap, MachineError) else None
-
-
-def _memory_is_capped() -> bool:
-    if sys.platform == "win32":
-        return False
-    import resource
-
-    limits = (resource.RLIMIT_AS, resource.RLIMIT_DATA)
-    return any(resource.getrlimit(limit)[0] != resource.RLIM_INFINITY for limit in limits)
+def _failure(error: BaseException, request: Message) -> Message:
+    """Return the answer to a request that raised `error`."""
+    is_refusal = isinstance(error, InputError) and not isinstance(error, RuleError)
+    if is_refusal and request["type"] in ("hello", "start"):
+        return {
+            "refuses": str(error),
+            "broken": isinstance(error, Broken),
+            "game": isinstance(error, IsAGame),
+            "empty": isinstance(error, NoPlugin),
+        }
+    return error_message(Fault.from_exception(error)) | {"accident": accident_report(error)}
 
 
 def main() -> None:
     sys.dont_write_bytecode = True  # This leaves no __pycache__ beside a user's files.
+    # Every match needs NumPy. Until the channel says that we are ready, a failure is no player's.
+    import_module("numpy.random")
     channel = Channel()
     server = Server(channel)
     while request := channel.receive():
         try:
             answer = getattr(server, request["type"])(request)
         except BaseException as error:
-            answer = _mishap(error) or error_message(Fault.from_exception(error))
-            refusal = isinstance(error, InputError) and not isinstance(error, RuleError)
-            if refusal and request["type"] in ("hello", "start"):
-                answer = {"refuses": str(error), "broken": isinstance(error, Broken)}
-                answer["game"] = isinstance(error, IsAGame)
-                answer["empty"] = isinstance(error, NoPlugin)
+            answer = _failure(error, request)
         try:
             channel.send(answer)
         except BrokenPipeError:

@@ -16,7 +16,7 @@ from arena.game.game import Game
 from arena.game.registry import ANY_GAME, GAMES
 from arena.game.serialization import with_its_rule
 from arena.game.values import World
-from arena.plugins.blame import Broken, IsAGame
+from arena.plugins.blame import Broken, IsAGame, Shortage
 from arena.plugins.loading import NoPlugin
 from arena.plugins.plugin import (
     PROMISES,
@@ -30,9 +30,10 @@ from arena.plugins.plugin import (
 )
 from arena.plugins.protocol.proxies import STAND_INS, Message, unless_error
 from arena.plugins.specs import Limits, Spec
-from arena.processes.child import Child, python_child, spawned, steady_environment
-from arena.support.errors import InputError, brief
+from arena.processes.child import Child, program_child, python_child
+from arena.support.errors import InputError, MachineError, brief
 from arena.support.faults import Fault
+from arena.support.machine import CannotStart
 from arena.usercode.sources import python_sources
 
 PROTOCOL = 1
@@ -79,7 +80,7 @@ class ChildPlugin(Plugin):
             raise self.failure
         if game not in self._terms:
             self._idle_child()
-            answer = self._ask({"type": "terms", "game": self._described(game)})
+            answer = self._ask({"type": "terms", "game": self._described(game)}, game)
             self._terms[game] = Terms(
                 str(answer["declines"]) if answer.get("declines") else None,
                 declared_count(answer.get(PROMISES[self.role]), PROMISES[self.role]),
@@ -97,7 +98,7 @@ class ChildPlugin(Plugin):
                 request["world"] = world.to_json()
             if self._has_played and self._limits.reuse == "reloaded":
                 request["reload"] = True
-            self._ask(request)
+            self._ask(request, game)
             self._has_played = True
             is_python = self._spec.kind != "exec"
             player = STAND_INS[self.role](child, game, self._limits, is_python)
@@ -159,20 +160,24 @@ class ChildPlugin(Plugin):
             )
         try:
             words = command if sys.platform == "win32" else shlex.split(command)
-            return Child(spawned(words, steady_environment()), limits.megabytes, limits.echo)
+            return program_child(words, limits.megabytes, limits.echo)
+        except CannotStart:
+            raise
         except (OSError, ValueError) as error:
             cause = getattr(error, "strerror", None) or error
             raise InputError(f"'{self.name}' cannot be started: {cause}") from None
 
-    def _ask(self, request: Message) -> Message:
+    def _ask(self, request: Message, game: Game | None = None) -> Message:
         assert self._child is not None
         try:
             answer = self._child.exchange(request, self._limits.startup_seconds, "to start")
-            if "refuses" in answer:
+            if "refuses" in answer and request["type"] != "terms":
                 raise _refusal(answer)
-            return unless_error(answer)
-        except BaseException:
+            return unless_error(answer, self._spec.kind != "exec", game)
+        except BaseException as error:
             self.close(graceful=False)
+            if isinstance(error, Shortage):  # It may end a whole run, so say whose it was.
+                raise MachineError(f"while '{self.name}' was starting, {error}") from None
             raise
 
 

@@ -7,39 +7,39 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from contextlib import suppress
-from time import monotonic
 from typing import Any
 
 from arena.game import validation
 from arena.game.game import Game
-from arena.game.rule import RuleError
 from arena.game.values import Outcome, Query
 from arena.plugins.base import DistantLearner, Match, Rehearsal, RehearsalOver
+from arena.plugins.blame import confirmed_accident
 from arena.plugins.specs import Limits
-from arena.processes.child import Child
+from arena.processes.child import Child, Deadline
 from arena.referee.errors import Undecided
 from arena.referee.lies import Inconsistent
-from arena.support.errors import InputError, MachineError, Malformed, brief
+from arena.support.errors import InputError, Malformed, brief
 from arena.support.faults import Fault
 
 Message = dict[str, Any]
 
-_MOVE = "for a move"
 _MOVES = ("ask", "reveal", "contradict", "allows", "witness", "rehearse", "peek", "done")
 _ROUND_MOVES = ("ask", "reveal", "contradict")
 
 
-def unless_error(answer: Message) -> Message:
-    """Return a child's answer, or raise the failure that it reports."""
-    if "error" in answer:
-        during = answer.get("during")
-        move = during if during in _ROUND_MOVES else None
-        raise Fault(str(answer["error"])[:1_000], str(answer.get("detail") or "")[-10_000:], move)
-    if answer.keys() == {"machine"}:
-        raise MachineError(str(answer["machine"])[:1_000])
-    if answer.keys() == {"rule"}:
-        raise RuleError(str(answer["rule"])[:1_000])
-    return answer
+def unless_error(answer: Message, is_python: bool, game: Game | None) -> Message:
+    """Return a child's answer, or raise the failure that it reports.
+
+    Python's wrapper may add that the failure was an accident. That is checked here, out of the
+    player's reach, and if it is not borne out the failure is the player's fault.
+    """
+    if "error" not in answer:
+        return answer
+    if is_python and (accident := confirmed_accident(answer.get("accident"), game)):
+        raise accident
+    during = answer.get("during")
+    move = during if during in _ROUND_MOVES else None
+    raise Fault(str(answer["error"])[:1_000], str(answer.get("detail") or "")[-10_000:], move)
 
 
 def _required(answer: Message, key: str, kind: type = object) -> Any:
@@ -57,19 +57,21 @@ class _Proxy:
         self._waited = 0.0  # the seconds that we have waited for it in this match
         self._in_step = True  # whether it has answered all that it was asked
 
-    def _exchange(self, message: Message, since: float | None = None) -> Message:
-        self._child.send(message, self._seconds, _MOVE, since)
-        return self._receive(since)
+    def _move_deadline(self, spent: float = 0) -> Deadline | None:
+        return self._child.deadline(self._seconds, "for a move", spent)
 
-    def _receive(self, since: float | None = None) -> Message:
+    def _send(self, message: Message, spent: float = 0) -> None:
+        self._child.send(message, self._move_deadline(spent))
+
+    def _receive(self, spent: float = 0) -> Message:
+        """Return the child's next answer. It has already `spent` some of its time for this move."""
         self._in_step = False
-        started = monotonic()
-        seconds, purpose, since = self._seconds, _MOVE, since or started
-        match_ends = started - self._waited + self._match_seconds
-        if self._match_seconds and (not seconds or match_ends <= since + seconds):
-            seconds, purpose, since = self._match_seconds, "for the match", started - self._waited
-        answer = unless_error(self._child.receive(seconds, purpose, since))
-        self._waited += monotonic() - started
+        started = self._child.clock.now()
+        match_deadline = self._child.deadline(self._match_seconds, "for the match", self._waited)
+        deadlines = filter(None, (match_deadline, self._move_deadline(spent)))
+        answer = self._child.receive(min(deadlines, default=None))
+        answer = unless_error(answer, self._is_python, self._game)
+        self._waited += self._child.clock.now() - started
         self._in_step = True
         return answer
 
@@ -101,13 +103,13 @@ class _LearnerProxy(_Proxy, DistantLearner):
         return [validation.outcome_from_json(self._game, query, shown) for query, shown in pairs]
 
     def _request(self, message: Message) -> Message:
-        self._child.send(message, self._seconds, _MOVE)
+        self._send(message)
         self.catch_up()
         return self._receive()
 
     def observe(self, query: Query, outcome: Outcome) -> None:
         shown = {"outcome": validation.outcome_to_json(self._game, outcome)}
-        self._child.send({"type": "observe"} | self._keys | shown, self._seconds, _MOVE)
+        self._send({"type": "observe"} | self._keys | shown)
         self._observing = True
 
     def catch_up(self) -> None:
@@ -133,9 +135,13 @@ class _AdversaryProxy(_Proxy):
         self._rehearsals: dict[int, Rehearsal] = {}
         self._opened = 0
         reply: Message = {"type": "play"}
-        since = monotonic()
+        now = self._child.clock.now
+        since = now()  # when its present move began
+        has_lost_a_rehearsal = False
         while True:
-            answer, received = self._exchange(reply, since), monotonic()
+            self._send(reply, now() - since)
+            answer = self._receive(now() - since)
+            received = now()
             move, in_rehearsal = answer.get("move"), answer.get("rehearsal") is not None
             if move == "done" and not in_rehearsal:
                 break
@@ -143,13 +149,16 @@ class _AdversaryProxy(_Proxy):
                 reply = self._rehearse(answer) if in_rehearsal else self._carry_out(match, answer)
             except Malformed as error:
                 raise Fault.malformed(error, move if move in _MOVES else None) from None
+            has_lost_a_rehearsal |= reply["type"] == "over" and move != "done"
             # Only a real round restarts its clock, or a loop of other moves would never end.
             if in_rehearsal or move == "rehearse":
-                since += monotonic() - received  # the learner's time is not the adversary's
+                since += now() - received  # the learner's time is not the adversary's
             elif move in _ROUND_MOVES:
-                since = monotonic()
+                since = now()
         self._playing = False
         if self._is_python and "stranded" in answer:
+            if not has_lost_a_rehearsal:
+                raise Fault("raised RehearsalOver, though no rehearsal had ended")
             raise RehearsalOver(str(answer["stranded"]))
 
     def _rehearse(self, answer: Message) -> Message:
@@ -218,7 +227,8 @@ class _AdversaryProxy(_Proxy):
     def stand_down(self) -> bool:
         if self._in_step and self._playing:
             with suppress(Fault):
-                self._exchange({"type": "stop"})
+                self._send({"type": "stop"})
+                self._receive()
         return self._in_step
 
 

@@ -11,12 +11,12 @@ from collections.abc import Callable
 from concurrent.futures import CancelledError, Future
 from contextlib import suppress
 from queue import Empty, SimpleQueue
-from threading import Thread
 from time import monotonic
 from typing import Any
 
 from arena.processes.worker_pool import Pool
 from arena.support.errors import InputError, InputWarning
+from arena.support.machine import CannotStart, shortage_in_words, start_thread
 from arena.tournament.engines.worker import Report
 from arena.tournament.scheduling.pairings import Pairing
 
@@ -121,9 +121,11 @@ def _connected(address: str) -> Any:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # Dask warns of any version that differs
             client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except InputError:
+    except (InputError, CannotStart):
         raise
     except Exception as error:
+        if shortage := shortage_in_words(error):
+            raise CannotStart(shortage) from None
         cause = str(error).partition("\n")[0] or type(error).__name__
         raise InputError(f"no Dask scheduler answers at {address}: {cause}") from None
     try:
@@ -152,7 +154,7 @@ def _scheduler_versions(address: str) -> Any:
     # Ask in another thread. A notebook's main thread runs an event loop already, and Ctrl-C must
     # not have to wait for the scheduler.
     answer = Future[Any]()
-    Thread(target=run, daemon=True).start()
+    start_thread(run)
     return answer.result()
 
 

@@ -6,6 +6,7 @@ import json
 import tempfile
 from contextlib import ExitStack, suppress
 from functools import cache, lru_cache
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -15,12 +16,14 @@ from arena.game.serialization import sent_game
 from arena.game.values import World
 from arena.match.play import Fixture, run_match
 from arena.match.result import Result
+from arena.plugins.blame import ReportedRuleError
 from arena.plugins.discovery import find_plugin
 from arena.plugins.plugin import ROLES, Plugin
 from arena.plugins.specs import Limits, Spec
 from arena.processes.channel import Channel
 from arena.processes.forkserver import nursery
 from arena.support.errors import OUT_OF_MEMORY, InputError, MachineError
+from arena.support.machine import CannotStart
 from arena.usercode.snapshot import Snapshot
 from arena.usercode.sources import arena_fingerprint, fingerprint
 from arena.worlds.scenario import Scenario
@@ -46,7 +49,9 @@ def play_job(job: dict[str, Any]) -> Report:
             learner, adversary = (_load_entrant(job[role], limits, stack) for role in ROLES)
             fixture = Fixture(learner, adversary, scenario, job["seed"], job["rounds"])
             return report_of(run_match(fixture, (), job["transcript"] and Path(job["transcript"])))
-    except RuleError as error:
+    except ReportedRuleError as error:
+        return {"refused": str(error)}
+    except (RuleError, CannotStart) as error:
         return {"fatal": str(error)}
     except (InputError, MachineError) as error:
         return {"refused": str(error)}
@@ -104,6 +109,8 @@ def _as_scheduled(spec: Spec, snapshot: Snapshot, limits: Limits, stack: ExitSta
 
 
 def main() -> None:
+    # Every match needs NumPy, so a worker that cannot load it should not say that it is ready.
+    import_module("numpy.random")
     with nursery.open():
         Channel().serve(play_job)
 

@@ -11,7 +11,8 @@ from typing import NamedTuple
 from arena.game.registry import GAMES, find_game, rule_named
 from arena.game.spec import GameSpec
 from arena.match.choose_game import objection
-from arena.plugins.plugin import ROLES, Role
+from arena.plugins.blame import ReportedRuleError
+from arena.plugins.plugin import ROLES, Plugin, Role
 from arena.plugins.specs import Limits
 from arena.processes.forkserver import nursery
 from arena.support.errors import InputError
@@ -107,7 +108,7 @@ class Schedule:
             if flaw:
                 reasons[lineup.setting] = flaw
             elif plugin and scenario.game.name in plugin.games:
-                if reason := objection([plugin], scenario):
+                if reason := _objection(plugin, scenario):
                     reasons[lineup.setting] = reason
                     self._absent(entrant, lineup.setting, reason)
                 else:
@@ -130,6 +131,13 @@ class Schedule:
     def _absent(self, entrant: Entrant, setting: Setting | None, reason: str) -> None:
         learner, adversary = (entrant.name if entrant.role == role else None for role in ROLES)
         self.absences.append(Absence(learner, adversary, setting, reason))
+
+
+def _objection(plugin: Plugin, scenario: Scenario) -> str | None:
+    try:
+        return objection([plugin], scenario)
+    except ReportedRuleError:
+        return None  # Its matches will meet the same error, and the others' are still played.
 
 
 def _lineups(plan: Plan, names: list[str]) -> Iterator[Lineup]:
