@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from arena.api.explanation import Explanation, explain
+    from arena.api.players import make_adversary, make_learner
     from arena.api.run_tournament import run_tournament
     from arena.api.tournament import Tournament
     from arena.game.game import Game
@@ -15,9 +16,11 @@ if TYPE_CHECKING:
     from arena.game.registry import ANY_GAME, GAMES
     from arena.game.rule import Rule
     from arena.game.values import Outcome, Query, World
+    from arena.match.episode import Episode, Step
+    from arena.match.open_match import OpenMatch, open_match
     from arena.match.play import play
     from arena.match.result import Result
-    from arena.plugins.base import Adversary, Learner, Match, Rehearsal, RehearsalOver
+    from arena.plugins.base import Adversary, Learner, Match, MatchOver, Rehearsal, RehearsalOver
     from arena.referee.errors import Undecided
     from arena.referee.lies import Inconsistent
     from arena.referee.referee import Referee
@@ -29,6 +32,7 @@ __all__ = [
     "ANY_GAME",
     "GAMES",
     "Adversary",
+    "Episode",
     "Explanation",
     "Game",
     "Inconsistent",
@@ -36,7 +40,9 @@ __all__ = [
     "InputWarning",
     "Learner",
     "Match",
+    "MatchOver",
     "Mechanism",
+    "OpenMatch",
     "Outcome",
     "Query",
     "Referee",
@@ -44,11 +50,15 @@ __all__ = [
     "RehearsalOver",
     "Result",
     "Rule",
+    "Step",
     "Tournament",
     "Undecided",
     "World",
     "__version__",
     "explain",
+    "make_adversary",
+    "make_learner",
+    "open_match",
     "play",
     "run_tournament",
 ]
@@ -61,11 +71,14 @@ _HOMES = {
     "game.rule": ("Rule",),
     "game.values": ("Outcome", "Query", "World"),
     "api.explanation": ("Explanation", "explain"),
+    "api.players": ("make_adversary", "make_learner"),
+    "match.episode": ("Episode", "Step"),
+    "match.open_match": ("OpenMatch", "open_match"),
     "match.play": ("play",),
     "match.result": ("Result",),
     "api.tournament": ("Tournament",),
     "api.run_tournament": ("run_tournament",),
-    "plugins.base": ("Adversary", "Learner", "Match", "Rehearsal", "RehearsalOver"),
+    "plugins.base": ("Adversary", "Learner", "Match", "MatchOver", "Rehearsal", "RehearsalOver"),
     "referee.errors": ("Undecided",),
     "referee.lies": ("Inconsistent",),
     "referee.referee": ("Referee",),

@@ -95,7 +95,7 @@ class Notation:
 
     def __init__(self, game: Game, names: Names) -> None:
         self._game, self._names, rule = game, names, rule_of(game)
-        self._shows_items = not (rule.winners_only or rule.fixed_items)
+        self.shows_items = not (rule.winners_only or rule.fixed_items)
         self._buyers = _Vocabulary("buyer", game.buyers, names.buyers)
         self._items = _Vocabulary("item", game.item_count, names.items)
         self._one_item_each = rule.one_item_each
@@ -122,7 +122,7 @@ class Notation:
             return Outcome()
         # Where winners alone would do, the only item may still be named, as in `2:0`.
         names_the_item = self._game.item_count == 1 and any(word in _GIVES for word in words)
-        if not self._shows_items and not names_the_item:
+        if not self.shows_items and not names_the_item:
             return self._checked(query, self._buyer_list(words))
         while _has_more(words):
             if self._gives(words):
@@ -147,7 +147,7 @@ class Notation:
 
     def spell(self, outcome: Outcome) -> str:
         """Return what to type for an outcome."""
-        if not self._shows_items:
+        if not self.shows_items:
             return self.spell_buyers(list(outcome)) or _NOBODY[0]
         each = (
             f"{self._buyers.spell(buyer)}:{'+'.join(map(self._items.spell, items))}"
@@ -158,7 +158,7 @@ class Notation:
     def example(self, query: Query) -> str:
         """Spell a made-up outcome, which shows the notation and gives nothing away."""
         items = range(self._game.item_count)
-        if not self._shows_items:
+        if not self.shows_items:
             return self.spell_buyers(query.buyers[:1])
         takings = [[0], items[1 : 2 if self._one_item_each else 3]]
         return self.spell(Outcome(dict(zip(query.buyers, takings, strict=False))))

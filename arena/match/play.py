@@ -12,7 +12,7 @@ from typing import Any
 from arena.game.game import Game
 from arena.game.names import NUMBERS, Names
 from arena.game.validation import check_world
-from arena.game.values import World
+from arena.game.values import AnyWorld
 from arena.match.choose_game import objection
 from arena.match.endings import Abort, Forfeit, MatchEnding, Refused
 from arena.match.judging import judge
@@ -54,7 +54,7 @@ def play(
     seed: int = 0,
     rounds: int | None = None,
     *,
-    world: World | None = None,
+    world: AnyWorld | None = None,
     transcript: str | os.PathLike[str] | None = None,
 ) -> Result:
     """Play one match, and return its result. Nothing is added to the results store.
@@ -91,12 +91,12 @@ def play(
         return run_match(fixture, transcript=None if transcript is None else Path(transcript))
 
 
-def checked_scenario(game: Game, world: World | None, names: Names = NUMBERS) -> Scenario:
+def checked_scenario(game: Game, world: AnyWorld | None, names: Names = NUMBERS) -> Scenario:
     """Check the game and the world that a user has passed, and return them as a scenario."""
     if not isinstance(game, Game):
         raise InputError(f"the game must be an arena.Game, not {brief(game)}")
     if world is not None:
-        check_world(game, world)
+        world = check_world(game, world)
     return Scenario(game, world, names=names)
 
 

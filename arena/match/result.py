@@ -6,7 +6,8 @@ from dataclasses import dataclass, field, fields
 from typing import Any, Literal, TypeAlias
 
 from arena.game.game import Game
-from arena.game.values import Query, World
+from arena.game.validation import world_to_json
+from arena.game.values import AnyWorld, Query
 from arena.support import html
 
 Verdict: TypeAlias = Literal[
@@ -62,7 +63,7 @@ class Result:
     ended_by: EndedBy
     message: str
     risk: float = 0.0
-    world: World | None = None
+    world: AnyWorld | None = None
     core: tuple[int, ...] | None = None
     unanswered: Query | None = None
     last_mistake: int = 0
@@ -99,7 +100,7 @@ class Result:
         if self.core is not None:
             keys["core"] = list(self.core)
         elif self.world is not None:
-            keys["world"] = self.world.to_json()
+            keys["world"] = world_to_json(self.world)
         return keys
 
 

@@ -11,7 +11,7 @@ from typing import NamedTuple, NoReturn
 
 from arena.game.game import Game
 from arena.game.validation import asked_query, check_outcome, check_query, offered_outcomes
-from arena.game.values import Outcome, OutcomeLike, Query, QueryLike, World
+from arena.game.values import AnyWorld, Outcome, OutcomeLike, Query, QueryLike
 from arena.match.endings import (
     Abort,
     Departure,
@@ -116,7 +116,7 @@ class LiveMatch(Match):
         except BaseException as error:
             self._abort(error)
 
-    def witness(self) -> World:
+    def witness(self) -> AnyWorld:
         return self._ledger.witness()
 
     def contradict(
@@ -208,7 +208,7 @@ class LiveMatch(Match):
         except BaseException as error:
             self._abort(error)
         self.rounds += 1
-        if prediction._taken != truth._taken:
+        if prediction._taken != truth._taken or prediction.signal != truth.signal:
             self.mistakes.add(self.rounds)
         if self._watchers:
             self._show(Played(self.rounds, query, prediction, truth, self.mistakes.count))

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, ClassVar, Self
 
 from arena.game.game import Game
 from arena.game.registry import GAMES
-from arena.game.values import Outcome, OutcomeLike, Query, QueryLike, World
+from arena.game.values import AnyWorld, Outcome, OutcomeLike, Query, QueryLike
 
 if TYPE_CHECKING:
     from numpy.random import Generator
@@ -254,7 +254,7 @@ class Match(ABC):
         """
 
     @abstractmethod
-    def witness(self) -> World:
+    def witness(self) -> AnyWorld:
         """Find a world that explains the match so far.
 
         Returns:

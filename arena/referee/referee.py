@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from arena.game.game import Game
 from arena.game.validation import check_outcome, check_query
-from arena.game.values import Outcome, OutcomeLike, QueryLike, World
+from arena.game.values import AnyWorld, Outcome, OutcomeLike, QueryLike
 from arena.referee.ledger import Ledger
 
 
@@ -89,7 +89,7 @@ class Referee:
         asked = check_query(self._game, query)
         return self._ledger.another_outcome(asked, check_outcome(self._game, asked, outcome))
 
-    def witness(self) -> World:
+    def witness(self) -> AnyWorld:
         """Give a world that explains every recorded round.
 
         Returns:

@@ -14,7 +14,7 @@ from arena.plugins.specs import installed
 
 MODULES = ("arena", "arena.beliefs", "arena.testing")
 NOT_BUILT_BY_USERS = {"Check", "Explanation", "Match", "Rehearsal", "Result", "Tournament"}
-NOT_BUILT_BY_USERS |= {"Inconsistent", "RehearsalOver", "Undecided"}
+NOT_BUILT_BY_USERS |= {"Inconsistent", "MatchOver", "OpenMatch", "RehearsalOver", "Undecided"}
 
 
 def parameters(function):

@@ -1,0 +1,80 @@
+"""Builds a player from its name, for users who want to wrap one in a player of their own."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from arena.game.game import Game
+from arena.match.choose_game import objection
+from arena.match.play import checked_scenario
+from arena.plugins.base import Adversary, Learner
+from arena.plugins.loading import load_plugin
+from arena.plugins.plugin import Role
+from arena.plugins.specs import parse_spec
+from arena.support.errors import InputError, brief
+
+if TYPE_CHECKING:
+    from numpy.random import Generator
+
+
+def make_learner(name: str, game: Game, rng: Generator | int = 0, **options: Any) -> Learner:
+    """Build a learner by its name, in this process.
+
+    Args:
+        name: A name that `arena list` shows, or a Python file or class, as for `play`.
+        game: The game that it is to play.
+        rng: Its NumPy generator, or a seed for a new one.
+        **options: Options for its constructor. They may also follow the name, as in `"name,k=2"`.
+
+    Returns:
+        A new learner, ready for `predict` and `observe`.
+
+    Raises:
+        InputError: If there is no such learner, or it refuses the game or an option.
+
+    Example:
+        >>> import arena
+        >>> learner = arena.make_learner("consistent", arena.Game("single-item", 3))
+        >>> learner.observe(arena.Query([0, 2]), arena.Outcome({2: [0]}))
+        >>> learner.predict(arena.Query([0, 2]))
+        Outcome({2: (0,)})
+    """
+    learner: Learner = _make("learner", name, game, rng, options)
+    return learner
+
+
+def make_adversary(name: str, game: Game, rng: Generator | int = 0, **options: Any) -> Adversary:
+    """Build an adversary by its name, in this process.
+
+    Args:
+        name: A name that `arena list` shows, or a Python file or class, as for `play`.
+        game: The game that it is to play.
+        rng: Its NumPy generator, or a seed for a new one.
+        **options: Options for its constructor. They may also follow the name, as in `"name,k=2"`.
+
+    Returns:
+        A new adversary, whose `play` takes any `Match`.
+
+    Raises:
+        InputError: If there is no such adversary, or it refuses the game or an option.
+    """
+    adversary: Adversary = _make("adversary", name, game, rng, options)
+    return adversary
+
+
+def _make(role: Role, name: str, game: Game, rng: Generator | int, options: dict[str, Any]) -> Any:
+    from numpy.random import default_rng
+
+    if not isinstance(name, str):
+        raise InputError(f"the {role}'s name must be text, not {brief(name)}")
+    scenario = checked_scenario(game, None)
+    spec = parse_spec(role, name)
+    if spec.kind == "exec":
+        raise InputError(f"'{name}' is a program, which cannot be built in this process")
+    if spec.flaw:
+        raise InputError(f"'{name}' {spec.flaw}")
+    plugin = load_plugin(replace(spec, options=spec.options | options))
+    if reason := objection([plugin], scenario):
+        raise InputError(reason)
+    return plugin.cls(game, default_rng(rng), **plugin.options)

@@ -1,0 +1,279 @@
+"""Episodes: matches in which the caller is the learner, and owns the loop.
+
+An adversary's `play` blocks until the match is over. So the whole match runs as a Suspendable,
+whose learner hands each query to the caller and is resumed with the caller's prediction.
+"""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable
+from contextlib import ExitStack
+from functools import partial
+from itertools import count
+from pathlib import Path
+from typing import Any, NamedTuple, NoReturn, Self
+
+from arena.game.game import Game
+from arena.game.names import NUMBERS, Names
+from arena.game.validation import check_outcome
+from arena.game.values import AnyWorld, Outcome, OutcomeLike, Query
+from arena.match.caller import Caller
+from arena.match.endings import Abort, Departure
+from arena.match.play import Fixture, MatchRun, checked_scenario
+from arena.match.result import Result
+from arena.match.rounds import LiveMatch
+from arena.plugins.base import Adversary, MatchOver
+from arena.plugins.discovery import find_plugin
+from arena.support.errors import InputError
+from arena.support.suspendable import Suspendable, suspend
+from arena.worlds.scenario import Scenario
+
+
+class Step(NamedTuple):
+    """One round of an episode, as `Episode.step` returns it.
+
+    Args:
+        round: The number of the round, from 1.
+        query: What was asked.
+        prediction: The caller's prediction, or None if it was malformed.
+        outcome: What happened. It is None if the adversary forfeited or the referee could not
+            decide, and then the round is neither a mistake nor a blunder.
+        mistake: Whether the prediction was wrong.
+        blunder: Whether no world allowed the prediction, given the earlier rounds. Every blunder
+            is a mistake. It is None if the referee's search ran past its budget.
+        invalid: Why the prediction was malformed, or None if it was well formed.
+    """
+
+    round: int
+    query: Query
+    prediction: Outcome | None
+    outcome: Outcome | None
+    mistake: bool
+    blunder: bool | None
+    invalid: str | None
+
+
+class Episode:
+    """A match in which the caller is the learner: read `query`, and pass a prediction to `step`.
+
+    It uses no thread, and any number of episodes can be open at once, also under asyncio. Each must
+    be used in the thread that opened it. An episode that is closed or dropped early ends there.
+
+    Args:
+        game: The game and its size.
+        adversary: A name, a subclass of `Adversary` or a `functools.partial`, as for `play`.
+        seed: Seeds the adversary. The same seed and predictions give the same episode.
+        rounds: The most rounds to play. By default the adversary's `round_limit` applies.
+        transcript: A file to write the rounds to, which `arena verify` and `arena replay` read.
+        world: The hidden world, for an adversary that takes one, as `random` does.
+
+    Raises:
+        InputError: If the adversary cannot be found or does not play this game, or if it rehearses,
+            as `hunt` does. A rehearsal needs a copy of the learner, and an episode has none.
+
+    Example:
+        >>> import arena
+        >>> with arena.Episode(arena.Game("single-item", 2), "merge-sort") as episode:
+        ...     while not episode.done:
+        ...         step = episode.step({min(episode.query.buyers)})
+        >>> step.outcome, step.mistake, step.blunder
+        (Outcome({1: (0,)}), True, False)
+        >>> episode.result.verdict, episode.mistakes, episode.blunders
+        ('ok', 1, 0)
+    """
+
+    _names: Names = NUMBERS  # what the transcript calls the buyers and items
+
+    def __init__(
+        self,
+        game: Game,
+        adversary: str | Callable[..., Adversary] = "exam",
+        seed: int = 0,
+        rounds: int | None = None,
+        transcript: str | os.PathLike[str] | None = None,
+        *,
+        world: AnyWorld | None = None,
+    ) -> None:
+        scenario = checked_scenario(game, world, self._names)
+        path = None if transcript is None else Path(transcript)
+        self._game = game
+        self._query: Query | None = None
+        self._result: Result | None = None
+        self._blunders = 0
+        self._relay = _Relay()
+        self._running = Suspendable(
+            partial(self._relay.play, adversary, scenario, seed, rounds, path)
+        )
+        self._resume()
+
+    @property
+    def game(self) -> Game:
+        """The game that is played."""
+        return self._game
+
+    @property
+    def query(self) -> Query | None:
+        """The query that awaits a prediction, or None once the episode is done."""
+        return self._query
+
+    @property
+    def done(self) -> bool:
+        """Whether the episode is over."""
+        return self._query is None
+
+    @property
+    def rounds(self) -> int:
+        """How many rounds have been played."""
+        return self._relay.match.rounds
+
+    @property
+    def round_limit(self) -> int:
+        """The most rounds that the episode can have. Against `exam` it has exactly so many."""
+        return self._relay.match.limit
+
+    @property
+    def mistakes(self) -> int:
+        """How many predictions were wrong so far."""
+        return self._relay.match.mistakes.count
+
+    @property
+    def blunders(self) -> int:
+        """How many of the mistakes were predictions that no world allowed."""
+        return self._blunders
+
+    @property
+    def result(self) -> Result | None:
+        """The result once the episode is done. It stays None if an error broke the match off."""
+        return self._result
+
+    def step(self, prediction: OutcomeLike) -> Step:
+        """Predict the outcome of `query`, and play on until the next query or the end.
+
+        Args:
+            prediction: An `Outcome` or `{buyer: items}`. In `single-item` and `single-minded`, a
+                collection of the winners also does. Anything malformed counts as a mistake and a
+                blunder, and the episode goes on.
+
+        Returns:
+            The round that was played.
+
+        Raises:
+            InputError: If the episode is done, or was opened in another thread.
+        """
+        query, relay = self._query, self._relay
+        if query is None:
+            raise InputError("the episode is done, so there is no query to predict")
+        self._check_thread()
+        match = relay.match
+        number = match.rounds + 1
+        predicted = invalid = None
+        try:
+            predicted = self._read(prediction, query)
+        except InputError as error:
+            invalid = str(error)
+        possible: bool | None
+        if predicted is None:
+            handed, possible = _impossible_outcome(match, query), False
+        else:
+            handed, possible = predicted, match.is_possible(query, predicted)
+
+        relay.outcome = None
+        self._resume(handed)
+        outcome = relay.outcome
+        if outcome is None or outcome == handed:
+            return Step(number, query, predicted, outcome, False, False, invalid)
+        blunder = None if possible is None else not possible
+        if blunder:
+            self._blunders += 1
+        return Step(number, query, predicted, outcome, True, blunder, invalid)
+
+    def close(self) -> None:
+        """End the episode after its last whole round, and set `result`. If it is done, do nothing.
+
+        Raises:
+            InputError: If the episode was opened in another thread.
+        """
+        if self._query is not None:
+            self._check_thread()
+            self._resume(None)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError("an Episode cannot be copied or pickled; open another with the same seed")
+
+    def _read(self, prediction: Any, query: Query) -> Outcome:
+        """Return what the caller passed to `step` as an Outcome, or raise InputError."""
+        return check_outcome(self._game, query, prediction)
+
+    def _resume(self, *prediction: Outcome | None) -> None:
+        self._query = None  # If the match raises an error, the episode is done.
+        handed_back = self._running.resume(*prediction)
+        if isinstance(handed_back, Query):
+            self._query = handed_back
+        else:
+            self._result = handed_back
+
+    def _check_thread(self) -> None:
+        if not self._running.is_in_its_thread:
+            raise InputError("an episode can be used only in the thread that opened it")
+
+
+class _Relay:
+    """The learner inside an episode's match, which passes each query out to the caller.
+
+    It must not refer to its Episode, or a dropped episode would never be cleaned up.
+    """
+
+    match: LiveMatch
+    outcome: Outcome | None = None
+
+    def play(
+        self,
+        adversary: str | Callable[..., Adversary],
+        scenario: Scenario,
+        seed: int,
+        rounds: int | None,
+        transcript: Path | None,
+    ) -> Result:
+        with find_plugin("adversary", adversary) as opponent, ExitStack() as cleanup:
+            fixture = Fixture(Caller("learner", self), opponent, scenario, seed, rounds)
+            run = MatchRun(fixture, cleanup, transcript=transcript)
+            self.match = run.match
+            self.match.new_rehearsal = partial(self._refuse_rehearsal, opponent.name)
+            return run.finish(run.let_adversary_play())
+
+    def predict(self, query: Query) -> Outcome:
+        prediction: Outcome | None = suspend(query)
+        if prediction is None:
+            raise Departure("learner")
+        return prediction
+
+    def observe(self, query: Query, outcome: Outcome) -> None:
+        self.outcome = outcome
+
+    def _refuse_rehearsal(self, adversary: str) -> NoReturn:
+        words = (
+            f"{adversary} rehearses against copies of the learner, and an episode has none;"
+            " choose another adversary, or write an arena.Learner and use arena.play"
+        )
+        self.match.end(Abort(InputError(words)))
+        raise MatchOver
+
+
+def _impossible_outcome(match: LiveMatch, query: Query) -> Outcome:
+    """Return a well-formed outcome that cannot happen, to stand for a malformed prediction.
+
+    The adversary, the transcript and `arena replay` then all see a mistake and a blunder.
+    """
+    nobody = Outcome()
+    if match.is_possible(query, nobody) is False:
+        return nobody
+    # No rule lets a buyer take two copies of an item. A mechanism may, but not any number of them.
+    greedy = (Outcome({query.buyers[0]: [0] * copies}) for copies in count(2))
+    return next(outcome for outcome in greedy if not match.is_possible(query, outcome))
