@@ -58,7 +58,7 @@ def screen():
         Path("world.json").write_text(json.dumps(WORLD), "utf-8")
         run([*MATCH.split(), "--no-record", "--transcript", "match.jsonl"])
         recording = read_recording("match.jsonl")
-    with Background(recording.audit.game, recording.names, recording.shown()) as known:
+    with Background(recording) as known:
         viewer = Viewer(recording, known)
         for key in KEYS:
             viewer.press(key)

@@ -12,7 +12,7 @@ from typer import Argument, Exit, Option
 
 from arena.cli.common import exit_codes, flags
 from arena.cli.common.flag_values import game_of, limits_of
-from arena.cli.common.output import print_json
+from arena.cli.common.output import print_json, refuse_to_overwrite, require_folder_of
 from arena.human.seating import attended
 from arena.match.play import Fixture, run_match
 from arena.match.scripted import Relapses, Script
@@ -21,10 +21,13 @@ from arena.match.verify import Audit, Recording, audit, read_recording
 from arena.plugins.discovery import find_plugin
 from arena.support.errors import InputError
 from arena.support.text import counted, printable
+from arena.support.textfile import write_whole
 from arena.views.match.result_card import Card, knowledge_note, round_line, round_watcher
 from arena.views.terminal.console import progress, tell
 from arena.views.terminal.keyboard import is_keyboard
 from arena.worlds.scenario import Scenario
+
+_PAGE_SECONDS = 30.0
 
 
 def command(
@@ -44,6 +47,14 @@ def command(
         bool,
         Option("--knowledge", help="Mark open rounds and blunders, and add the bits left."),
     ] = False,
+    output: Annotated[
+        Path | None,
+        Option("--output", "-o", metavar="FILE.html", help="Write the match as a web page."),
+    ] = None,
+    budget: Annotated[
+        float | None,
+        Option(metavar="SECONDS", help="For each kind of fact on that page, such as proofs: 30."),
+    ] = None,
     timeout: flags.TimeoutFlag = None,
     startup: flags.StartupFlag = None,
     match_timeout: flags.MatchTimeoutFlag = None,
@@ -52,18 +63,27 @@ def command(
     verbose: flags.VerboseFlag = False,
     as_json: flags.JsonFlag = False,
 ) -> None:
-    """Step through a transcript, or put another learner through its rounds.
+    """Step through a transcript, write it as a web page, or put another learner through it.
 
     Example: arena replay match.jsonl --learner consistent
     """
     game = game_of(game)
+    if budget is not None and output is None:
+        raise InputError("--budget limits the work on a page, so it needs -o")
     if learner is None:
         if seed is not None or most_relapses is not None:
             raise InputError("--seed and --most-relapses need --learner")
-        found = _step_through(file, game, knowledge, as_json)
+        if output is None:
+            found = _step_through(file, game, knowledge, as_json)
+        elif knowledge or as_json:
+            raise InputError("-o writes a page, so it takes no --knowledge or --json")
+        else:
+            found = _write_page(file, game, output, _PAGE_SECONDS if budget is None else budget)
         raise Exit(0 if found.consistent else exit_codes.FINDING)
     if knowledge:
         raise InputError("--knowledge is the same for every learner, so it takes no --learner")
+    if output is not None:
+        raise InputError("-o shows the transcript's own predictions, so it takes no --learner")
     transcript = Transcript(Path(file), game)
     if seed is None:
         stated = transcript.header.get("seed")
@@ -107,6 +127,23 @@ def _step_through(file: str, game: str | None, knowledge: bool, as_json: bool) -
     else:
         print(printable(found.message))
     return found
+
+
+def _write_page(file: str, game: str | None, output: Path, seconds: float) -> Audit:
+    from arena.views.pages.replay_page import replay_page
+
+    if output.suffix.lower() not in ("", ".html", ".htm"):
+        raise InputError(f"the page must end in .html, not in {output.suffix}")
+    if not seconds >= 0:  # This refuses nan too.
+        raise InputError(f"--budget must be a number of seconds from 0, not {seconds:g}")
+    refuse_to_overwrite(output, Path(file))
+    require_folder_of(output)
+    with redirect_stdout(sys.stderr), progress(file):
+        recording = read_recording(file, game)
+        page = replay_page(recording, seconds)
+    write_whole(output, page.encode())
+    print(printable(f"Wrote {output}: {recording.audit.message}"))
+    return recording.audit
 
 
 def _print_round(transcript: Transcript, round_: Recorded) -> None:

@@ -21,8 +21,9 @@ from arena.match.rounds import Played
 from arena.plugins.plugin import Role
 from arena.support.errors import InputError
 from arena.support.text import printable
-from arena.views.board.layout import Moment, RoundScreen, score
+from arena.views.board.layout import Moment, RoundScreen, styled
 from arena.views.board.painter import Painter
+from arena.views.board.wording import score
 from arena.views.terminal.text_width import Scroll, wrapped
 
 Move = TypeVar("Move")
@@ -81,7 +82,7 @@ class Desk:
         width, height = self._size()
         *_, insight = self._timeline.insights(number)
         played = Played(number, query, prediction, outcome, self._mistakes)
-        heading = Text(f"Round {number:,}  ") + score(prediction != outcome, self._mistakes)
+        heading = Text(f"Round {number:,}  ") + styled(score(prediction != outcome, self._mistakes))
         moment = Moment(played, max(number, _LEAST_CURVE), insight, self._bits)
         room = min(self._room, max(_LEAST_ROWS, height - _ROWS_KEPT_FREE))
         board = self._board.lines(moment, width, room, Scroll())

@@ -19,7 +19,7 @@ from arena.referee.ledger import Ledger
 from arena.referee.lies import Inconsistent, explain_lie
 from arena.support.errors import InputError
 from arena.support.text import counted, listed
-from arena.views.board.round_table import price_list
+from arena.views.board.wording import price_list
 
 if TYPE_CHECKING:
     from numpy.random import Generator
@@ -71,7 +71,7 @@ class LearnerDialogue(_Dialogue):
         verb = "comes" if len(query.buyers) == 1 else "come"
         line = f"{self._round}: {came} {verb}."
         if query.prices is not None:
-            line += f" {price_list(query.prices, self._names)}"
+            line += f" {price_list(query.prices, self._names.filled_in(self._game))}"
         self._desk.say(line)
         return self._desk.ask(
             "prediction",

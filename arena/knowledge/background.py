@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from threading import Event, Thread
 from typing import Self
 
-from arena.game.game import Game
-from arena.game.names import Names
-from arena.knowledge.cursor import Shown
+from arena.knowledge.blunders import blunders
 from arena.knowledge.entropy import bits_left, can_count
 from arena.knowledge.timeline import Insight, Timeline
+from arena.match.verify import Recording
 from arena.support.cancellation import cancel_when, stop_if_cancelled
 from arena.support.progress import reporting_to
 
@@ -21,13 +20,17 @@ class Background:
     """Studies a match while a `with` block is open.
 
     `bits` holds the bits left at the start and after each round, and grows as they are counted.
-    It is None if the game is too large to count.
+    It is None if the game is too large to count. `blunders` holds the numbers of the rounds with a
+    blunder, and grows until `has_all_blunders` is true.
     """
 
-    def __init__(self, game: Game, names: Names, rounds: Sequence[Shown]) -> None:
-        self._game, self._rounds = game, rounds
-        self._timeline = Timeline(game, names, rounds, _PROOF_SECONDS)
+    def __init__(self, recording: Recording) -> None:
+        game = recording.audit.game
+        self._game, self._accepted, self._rounds = game, recording.accepted, recording.shown()
+        self._timeline = Timeline(game, recording.names, self._rounds, _PROOF_SECONDS)
         self.bits: list[float] | None = [] if can_count(game) else None
+        self.blunders: list[int] = []
+        self.has_all_blunders = False
         self._wanted: int | None = None
         self._finished: int | None = None
         self._latest: Insight | None = None
@@ -36,7 +39,7 @@ class Background:
         self._progress, self._closed = "", False
 
     def __enter__(self) -> Self:
-        for job in (self._follow, self._count):
+        for job in (self._follow, self._count, self._find_blunders):
             Thread(target=self._run, args=[job], daemon=True).start()
         return self
 
@@ -47,7 +50,7 @@ class Background:
     @property
     def is_busy(self) -> bool:
         counting = self.bits is not None and len(self.bits) <= len(self._rounds)
-        return counting or self._wanted != self._finished
+        return counting or not self.has_all_blunders or self._wanted != self._finished
 
     def insight(self, number: int, patience: float) -> Insight:
         """Return as much as is known of a round after waiting at most so many seconds."""
@@ -74,6 +77,13 @@ class Background:
                 if self._closed:
                     break
                 self.bits.append(bits)
+
+    def _find_blunders(self) -> None:
+        with cancel_when(lambda: self._closed):
+            for number, is_blunder in enumerate(blunders(self._game, self._accepted), 1):
+                if is_blunder:
+                    self.blunders.append(number)
+            self.has_all_blunders = True
 
     def _follow(self) -> None:
         while self._asked.wait() and not self._closed:

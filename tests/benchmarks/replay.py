@@ -24,7 +24,7 @@ STEPS = ["right"] * 5 + ["left"] * 10
 def step_times(file):
     """For each step in the middle of a match: until it is drawn, and until all of it is known."""
     recording, painter = read_recording(file), Painter(sys.stdout)
-    with Background(recording.audit.game, recording.names, recording.shown()) as known:
+    with Background(recording) as known:
         viewer = Viewer(recording, known)
         for key in f"{ROUNDS // 2}g":
             viewer.press(key)

@@ -38,7 +38,7 @@ def test_keys_move_through_a_match_and_each_round_shows_what_it_proved():
         assert "Another answer was possible" in terminal.screen
         terminal.press(" ", "Round 3 of 4", "No other answer was possible")
         terminal.press("m", "Round 4 of 4  ✗ mistake 2", "6 of 6 pairs", "0.0 bits left")
-        assert re.findall(r"● +(\w+|\[)", terminal.screen) == ["Ada", "[", "李雷", "Di"]
+        assert "Ada → [red]Bo → 李雷\\x1b[2J → Di" in terminal.screen
         terminal.press("m", "There is no later mistake")
         terminal.press("M", "Round 2 of 4", "3 of 6 pairs")
         terminal.press(LEFT + LEFT, "Round 1 of 4", "1 of 6 pairs")
@@ -68,6 +68,22 @@ def test_a_lie_shows_its_core_and_no_color_means_no_styles():
 
 
 @pytest.mark.slow
+@pytest.mark.slow
+def test_blunders_are_marked_and_the_legend_explains_the_screen():
+    blunder = {"buyers": [0, 2], "prediction": [2], "outcome": [0]}
+    write_transcript("t", Game("single-item", 4), [*ROUNDS, blunder, ROUNDS[0]])
+    with Terminal("replay t") as terminal:
+        terminal.press("", "Round 1 of 6", "b0 → b1", "b B blunders", "? legend")
+        terminal.press("m", "Round 2 of 6  ✗ mistake 1 of 3")
+        assert "a blunder" not in terminal.screen
+        terminal.press("b", "Round 5 of 6  ✗ mistake 3 of 3  a blunder")
+        terminal.press("B", "There is no earlier blunder")
+        terminal.press("?", "A is proved to be ahead of B", "no world allowed", "Buyer 3")
+        terminal.press("q", "Round 5 of 6")  # This closes only the legend.
+        terminal.press("q")
+        assert terminal.exit_code() == 0
+
+
 @pytest.mark.parametrize("name", ["SIGINT", "SIGTERM"])
 def test_a_signal_restores_the_terminal(name):
     named_transcript(ROUNDS)
@@ -84,9 +100,9 @@ def test_a_thousand_buyers_and_ten_thousand_rounds():
     write_transcript("t", Game("single-item", 1000), [*chain, crowd])
     with Terminal("replay t") as terminal:
         terminal.press("", "Round 1 of 10,000", "Too many worlds to count")
-        terminal.press("G", "499,500 of 499,500 pairs", "✗ 998", "1 to 15 of 500", " 501 ┊ 500")
+        terminal.press("G", "499,500 of 499,500 pairs", "✗ b998", "1 to 15 of 500", "b500 ")
         terminal.press(DOWN * 3, "4 to 18 of 500")
-        terminal.press("3\n", "Round 3 of 10,000", "6 of 499,500 pairs (+3)", "3–999 ┊ 2")
+        terminal.press("3\n", "Round 3 of 10,000", "6 of 499,500 pairs (+3)", "3–999")
 
 
 def test_the_card_shows_the_bits_left_on_a_terminal_alone():

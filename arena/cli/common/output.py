@@ -16,5 +16,11 @@ def refuse_to_overwrite(output: Path | None, *inputs: Path | None) -> None:
             raise InputError(f"{output} is also an input; write to another file")
 
 
+def require_folder_of(output: Path) -> None:
+    """Refuse an output file whose folder is missing, before long work is spent on it."""
+    if not output.parent.is_dir():
+        raise InputError(f"{output} cannot be written: there is no folder {output.parent}")
+
+
 def print_json(value: Any) -> None:
     print(json.dumps(value))

@@ -1,4 +1,4 @@
-"""What is proved: the order as a diagram, and beside each buyer what is proved of her."""
+"""What is proved: the order as chains of arrows, and a table of what is proved of each buyer."""
 
 from __future__ import annotations
 
@@ -8,73 +8,82 @@ from rich.text import Text
 
 from arena.game.names import Names
 from arena.knowledge.timeline import Insight, Proved
-from arena.support.text import counted
-from arena.views.board.rails import Rails, draw_rails
+from arena.views.board import wording
+from arena.views.board.chains import chain_lines, chains_of
 from arena.views.terminal.text_width import Scroll, fitted, wrapped
 
 _MOST_LINES_EACH = 4
+_MOST_BUYERS_DRAWN = 200  # with more, finding the chains would delay each key
+_WIDEST_BAR = 20
 
 
 class KnownPane:
-    """Draws the order as a diagram if it fits, and otherwise each buyer's range of places."""
+    """Draws what is proved in `room` lines of `width` cells.
+
+    The table lists the buyers by number, never by rank, since the order of its rows would
+    otherwise suggest more than is proved.
+    """
 
     def __init__(self, names: Names, name_width: int, width: int, room: int) -> None:
         self._names, self._width, self._room = names, width, room
-        self._name_width = min(name_width, width // 4)
+        self._name_width = max(len("buyer"), min(name_width, width // 4))
 
     def lines(self, insight: Insight, came: Collection[int], scroll: Scroll) -> list[Text]:
-        proved = insight.proved
+        proved, before = insight.proved, insight.proved_before
         if proved is None:
             working = f"{insight.progress.capitalize()}…"
-            why = "The referee ran past its budget." if insight.is_whole else working
-            return [Text(why, "dim")]
-        room, present = self._room - 2, set(came)
-        rows = self._rails(proved, room)
-        if rows:
-            legend, more = "each is ahead of all down her lines", list[Text]()
-        else:
-            legend = "the range proved for each one's place"
-            buyers = list(proved.order)
-            if len(buyers) > room:
-                buyers.sort(key=lambda buyer: buyer not in present)
-            shown, more = scroll.window(buyers, room)
-            rows = {buyer: Rails(self._bar(proved, buyer), "") for buyer in shown}
-        lines = [_heading(proved, insight.proved_before), Text(legend, "dim")]
-        each = max(1, min(_MOST_LINES_EACH, room // len(rows)))
-        indent = max(len(row.beside.rstrip()) for row in rows.values()) + 1
-        for buyer, row in rows.items():
-            weight = "bold" if buyer in present else ""
+            return [Text(wording.OVER_BUDGET if insight.is_whole else working, "dim")]
+        pairs, gained = wording.pairs_text(proved, before)
+        lines = [Text.assemble((pairs, "bold"), " ", (gained, "green"))]
+        drawing = self._chains(proved, before)
+        if drawing:
+            # The chains get the room that the table does not need, and at least half.
+            spare = self._room - 3
+            shown, more = scroll.window(drawing, max(2, spare // 2, spare - len(proved.order)))
+            lines += [*shown, *more, Text()]
+        return lines + self._table(proved, before, set(came), self._room - len(lines), scroll)
+
+    def _chains(self, proved: Proved, before: Proved | None) -> list[Text]:
+        if len(proved.order) > _MOST_BUYERS_DRAWN:
+            return []
+
+        def is_new(earlier: int, later: int) -> bool:
+            return before is not None and before.complete and not before.is_ahead(earlier, later)
+
+        chains = chains_of(proved.order, proved.direct_pairs)
+        return [
+            line
+            for chain in chains
+            for line in chain_lines(chain, self._names, self._width, is_new)
+        ]
+
+    def _table(
+        self, proved: Proved, before: Proved | None, came: set[int], room: int, scroll: Scroll
+    ) -> list[Text]:
+        """If not everyone fits, those who came in this round are listed first."""
+        buyers = list(range(len(proved.order)))
+        if len(buyers) >= room:
+            buyers.sort(key=lambda buyer: buyer not in came)
+        shown, more = scroll.window(buyers, max(1, room - 1))
+        facts = {buyer: proved.words(buyer) for buyer in shown}
+        places_width = max(len("place"), len(self._places(proved, 0)))
+        heading = f"{'buyer':{self._name_width}} {'place':{places_width}} "
+        lines = [Text(heading + ("preference" if any(facts.values()) else ""), "dim")]
+        lines_each = max(1, min(_MOST_LINES_EACH, (room - 1) // len(shown)))
+        for buyer, words in facts.items():
+            weight = "bold" if buyer in came else ""
             name = fitted(self._names.buyer(buyer), self._name_width, weight)
-            words, before = proved.words(buyer), insight.proved_before
+            places = fitted(self._places(proved, buyer), places_width, "cyan")
             style = "green" if before and before.words(buyer) != words else ""
-            facts = wrapped(words, self._width - indent - self._name_width - 2, each, style)
-            if each > 1 and len(facts) == 1 and row.below.strip():  # room to show the rails
-                facts.append(Text())
-            for at, fact in enumerate(facts):
-                drawing = (row.below if at else row.beside).rstrip().ljust(indent)
-                label = " " * self._name_width if at else name
-                lines.append(Text.assemble((drawing, "cyan"), label, "  ", fact))
+            first, *others = wrapped(words, self._width - len(heading), lines_each, style)
+            lines.append(Text(" ").join([name, places, first]))
+            lines += [Text(" " * len(heading)) + line for line in others]
         return lines + more
 
-    def _rails(self, proved: Proved, room: int) -> dict[int, Rails]:
-        if not proved.complete or len(proved.order) > room:
-            return {}
-        rails = draw_rails(proved.order, proved.direct_pairs)
-        return rails if max(len(row.beside) for row in rails.values()) <= self._width // 2 else {}
-
-    def _bar(self, proved: Proved, buyer: int) -> str:
-        size, (first, last) = len(proved.order), proved.places(buyer)
-        cells = max(1, min(size, self._width // 5))
-        start, end = ((place - 1) * cells // size for place in (first, last))
+    def _places(self, proved: Proved, buyer: int) -> str:
+        """Draw the places that a buyer may have as a bar, and give them in figures."""
+        size = len(proved.order)
+        cells = max(1, min(size, self._width // 5, _WIDEST_BAR))
+        start, end = ((place - 1) * cells // size for place in proved.places(buyer))
         bar = "·" * start + "━" * (end - start + 1) + "·" * (cells - end - 1)
-        places = f"{first}" if first == last else f"{first}–{last}"
-        return f"{bar} {places:>{2 * len(str(size)) + 1}} ┊"
-
-
-def _heading(proved: Proved, before: Proved | None) -> Text:
-    size = len(proved.order)
-    pairs = f"{proved.pairs:,} of {counted(size * (size - 1) // 2, 'pair')}"
-    heading = Text.assemble(("Proved: ", "bold"), pairs if proved.complete else f"at least {pairs}")
-    if before and before.complete and proved.complete and proved.pairs > before.pairs:
-        heading.append(f" (+{proved.pairs - before.pairs:,})", "green")
-    return heading
+        return f"{bar} {wording.places_text(proved, buyer):{2 * len(str(size)) + 1}} "

@@ -14,19 +14,17 @@ from arena.game.names import Names
 from arena.knowledge.timeline import Insight
 from arena.match.rounds import Played
 from arena.match.transcript import Recorded
+from arena.views.board import wording
 from arena.views.board.known import KnownPane
-from arena.views.board.round_table import RoundTable, price_list
+from arena.views.board.round_table import RoundTable
+from arena.views.board.wording import Phrase, RoundWording
 from arena.views.terminal.charts import column_chart
 from arena.views.terminal.text_width import Scroll, fitted, wrapped
 
 _NARROWEST_SIDE_BY_SIDE = 64
 _NARROWEST_LEFT = 32
-_MOST_PRICE_LINES = 3
-_OPENNESS = {
-    True: ("Another answer was possible.", "yellow"),
-    False: ("No other answer was possible.", "dim"),
-    None: ("Another answer? Undecided.", "yellow"),
-}
+_MOST_NOTE_LINES = 3
+_STYLES = {"": "", "good": "green", "bad": "bold red", "warn": "yellow", "quiet": "dim"}
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,10 +42,15 @@ class RoundScreen:
     """Draws the round on the left and what is proved on the right, or below on a narrow screen."""
 
     def __init__(self, game: Game, names: Names) -> None:
-        self._game, self._names, self._table = game, names, RoundTable(game, names)
+        self._game, self._words = game, RoundWording(game, names)
+        self._table = RoundTable(game, self._words)
 
     def lines(self, moment: Moment, width: int, height: int, scroll: Scroll) -> list[Text]:
         """Return at most `height` lines."""
+        no_proofs = wording.why_no_proofs(self._game)
+        if no_proofs and not moment.objection:  # The round and the curve get the whole width.
+            lines = self._round(moment, width, height - 2, scroll)
+            return [Text("─" * width, "dim"), *lines, fitted(no_proofs, width, "dim")][:height]
         if width < _NARROWEST_SIDE_BY_SIDE:
             upper = self._round(moment, width, height // 2, scroll)
             lower = self._known(moment, width, height - len(upper) - 1, scroll)
@@ -63,17 +66,18 @@ class RoundScreen:
         return [Text(f"{'─' * left}─┬─{'─' * right}", "dim"), *rows][:height]
 
     def _round(self, moment: Moment, width: int, room: int, scroll: Scroll) -> list[Text]:
-        asked = moment.round.query.prices
-        prices = wrapped(price_list(asked, self._names), width, _MOST_PRICE_LINES) if asked else []
+        notes = []
+        for note in self._words.notes(moment.round):
+            notes += wrapped(note, width, _MOST_NOTE_LINES)
         lesson = [] if moment.objection else _lesson(moment, width, room)
-        room = max(2, min(room - len(prices) - len(lesson), self._game.buyers + 1))
+        room = max(2, min(room - len(notes) - len(lesson), self._table.most_lines))
         table = self._table.lines(moment.round, width, room, scroll)
         blank = [Text() for _ in range(room - len(table))]
-        return [*table, *blank, *prices, *lesson]
+        return [*table, *blank, *notes, *lesson]
 
     def _known(self, moment: Moment, width: int, room: int, scroll: Scroll) -> list[Text]:
         if not moment.objection:
-            pane = KnownPane(self._names, self._table.name_width, width, room)
+            pane = KnownPane(self._words.names, self._table.name_width, width, room)
             return pane.lines(moment.insight, moment.round.query.buyers, scroll)
         heading, *paragraphs = moment.objection
         lines = wrapped(heading, width, room, "bold red")
@@ -83,24 +87,21 @@ class RoundScreen:
         return [*shown, *more]
 
 
-def score(erred: bool, mistakes: int) -> Text:
-    """Say whether a prediction was right. `mistakes` includes this round's."""
-    if erred:
-        return Text(f"✗ mistake {mistakes:,}", "bold red")
-    return Text.assemble(("✓ right", "green"), (f", mistakes so far: {mistakes:,}", "dim"))
+def styled(phrase: Phrase) -> Text:
+    return Text(phrase.words, _STYLES[phrase.tone])
 
 
 def _lesson(moment: Moment, width: int, room: int) -> list[Text]:
     """Say what the round taught: whether it could have gone otherwise, and the bits left."""
     insight, bits, number = moment.insight, moment.bits, moment.round.number
     is_pending = insight.is_open is None and not insight.is_whole
-    lines = [Text(), Text("…", "dim") if is_pending else Text(*_OPENNESS[insight.is_open])]
+    lines = [Text(), Text("…", "dim") if is_pending else styled(wording.OPENNESS[insight.is_open])]
     if bits is None:
-        return [*lines, Text("Too many worlds to count.", "dim")]
+        return [*lines, Text(wording.TOO_MANY_WORLDS, "dim")]
     counted = len(bits)  # read once, as another thread may be adding to them
     if number < counted:
-        drop = _drop_text(bits[number - 1] - bits[number])
-        lines.append(Text.assemble((f"{bits[number]:,.1f} bits left", "bold"), (drop, "green")))
+        left, drop = wording.bits_text(bits, number)
+        lines.append(Text.assemble((left, "bold"), " ", (drop, "green")))
     else:
         lines.append(Text(f"Counting round {counted:,}…", "dim"))
     top = max(1, math.ceil(bits[0])) if counted else 1
@@ -112,10 +113,3 @@ def _lesson(moment: Moment, width: int, room: int) -> list[Text]:
         return bits[round_] / top if round_ < counted else 0
 
     return lines + column_chart(share, moment.rounds, f"{top:,}", width, rows, number, first=0)
-
-
-def _drop_text(bits: float) -> str:
-    """Say how many bits the round removed."""
-    if bits < 0.005:
-        return " (a little less)" if bits else ""
-    return f" (−{bits:,.1f})" if bits >= 0.995 else f" (−{bits:.2f})"

@@ -12,7 +12,7 @@ from arena.views.terminal.console import make_console
 from arena.views.terminal.text_width import fitted
 
 # Each character and its replacement are one cell wide, so the layout stays the same.
-_IN_ASCII = str.maketrans("─━–−│┊┬┼┤├╮╭●○✗✓▲·…←→↑↓▁▂▃▄▅▆▇█", "-=--|:++++++*ox+^.~hlkj__..::##")
+_IN_ASCII = str.maketrans("─━–−│┬✗✓▲·…←→↑↓₂▁▂▃▄▅▆▇█", "-=--|+x+^.~<>kj2__..::##")
 
 
 class Painter:

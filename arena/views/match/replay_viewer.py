@@ -12,9 +12,11 @@ from rich.text import Text
 from arena.knowledge.background import Background
 from arena.knowledge.timeline import Insight
 from arena.match.verify import Recording
-from arena.support.text import listed, plural, printable
-from arena.views.board.layout import Moment, RoundScreen, score
+from arena.support.text import printable
+from arena.views.board.layout import Moment, RoundScreen, styled
 from arena.views.board.painter import Painter
+from arena.views.match.legend import legend_lines
+from arena.views.match.story import Story
 from arena.views.terminal.keyboard import full_screen, read_keys
 from arena.views.terminal.text_width import Scroll
 
@@ -27,10 +29,12 @@ _PAGE = 100
 _STEPS = {
     "right": 1,
     "l": 1,
+    ">": 1,
     "space": 1,
     "enter": 1,
     "left": -1,
     "h": -1,
+    "<": -1,
     "backspace": -1,
     "page-down": _PAGE,
     "page-up": -_PAGE,
@@ -45,18 +49,18 @@ class Viewer:
     def __init__(self, recording: Recording, known: Background) -> None:
         self._recording, self._known = recording, known
         self._board = RoundScreen(recording.audit.game, recording.names)
-        self._mistakes = [
-            round_.number
-            for round_ in recording.accepted  # a round with a lie in it is no mistake
-            if round_.prediction is not None and round_.prediction != round_.outcome
-        ]
-        self._core = recording.audit.core or ()
+        self._story = Story(recording)
         self.number, self._scroll = 1, Scroll()
         self._digits = self._notice = ""
+        self.shows_legend = False
 
     def press(self, key: str) -> None:
         typed, self._digits, self._notice = self._digits, "", ""
-        if key.isascii() and key.isdigit():
+        if key in _SCROLLS:
+            self._scroll.move(_SCROLLS[key])
+        elif self.shows_legend or key == "?":
+            self.shows_legend, self._scroll = not self.shows_legend, Scroll()
+        elif key.isascii() and key.isdigit():
             self._digits = (typed + key)[:12]
         elif typed and key == "backspace":
             self._digits = typed[:-1]
@@ -64,88 +68,87 @@ class Viewer:
             self._go(int(typed))
         elif key in _STEPS:
             self._go(self.number + _STEPS[key])
-        elif key in _SCROLLS:
-            self._scroll.move(_SCROLLS[key])
         elif key in ("home", "g"):
             self._go(1)
         elif key in ("end", "G"):
             self._go(len(self._recording.rounds))
         elif key in ("m", "M"):
-            self._find_mistake(later=key == "m")
-        elif key == "c" and self._core:
-            self._go(self._core[bisect_right(self._core, self.number) % len(self._core)])
+            self._jump("mistake", self._story.mistakes, later=key == "m")
+        elif key in ("b", "B"):
+            is_whole = self._known.has_all_blunders
+            self._jump("blunder", self._known.blunders, key == "b", is_whole)
+        elif key == "c" and self._story.core:
+            core = self._story.core
+            self._go(core[bisect_right(core, self.number) % len(core)])
 
     def lines(self, width: int, height: int, patience: float = _PATIENCE) -> list[Text]:
-        """The whole screen."""
-        honest = len(self._recording.accepted)
-        is_refused = self.number > honest
-        moment = Moment(
-            self._recording.rounds[self.number - 1],
-            honest,
-            Insight(self.number) if is_refused else self._known.insight(self.number, patience),
-            self._known.bits,
-            self._objection() if is_refused else (),
-        )
+        """Return the whole screen."""
         room = max(1, height - _FRAME_ROWS)
-        board = self._board.lines(moment, width, room, self._scroll)
-        blank = [Text()] * (room - len(board))
-        return [self._title(), self._status(), *board, *blank, self._footer()][:height]
+        if self.shows_legend:
+            shown, more = self._scroll.window(legend_lines(width), room + 1)
+            body = [*shown, *more]
+        else:
+            board = self._board.lines(self._moment(patience), width, room, self._scroll)
+            body = [self._status(), *board]
+        blank = [Text() for _ in range(room + 1 - len(body))]
+        return [self._title(), *body, *blank, self._footer(width)][:height]
+
+    def _moment(self, patience: float) -> Moment:
+        round_, honest = self._recording.rounds[self.number - 1], len(self._recording.accepted)
+        if self._story.is_refused(self.number):
+            return Moment(round_, honest, Insight(self.number), None, self._story.objection())
+        insight = self._known.insight(self.number, patience)
+        return Moment(round_, honest, insight, self._known.bits)
 
     def _go(self, number: int) -> None:
         self.number, self._scroll = min(max(1, number), len(self._recording.rounds)), Scroll()
 
-    def _find_mistake(self, later: bool) -> None:
-        mistakes = self._mistakes
-        if later:
-            at = bisect_right(mistakes, self.number)
+    def _jump(self, what: str, rounds: Sequence[int], later: bool, is_whole: bool = True) -> None:
+        """Go to the next or the previous of `rounds`, a list that grows until `is_whole`."""
+        here = self.number
+        at = bisect_right(rounds, here) if later else bisect_left(rounds, here) - 1
+        if 0 <= at < len(rounds):
+            self._go(rounds[at])
+        elif is_whole:
+            self._notice = f"There is no {'later' if later else 'earlier'} {what}."
         else:
-            at = bisect_left(mistakes, self.number) - 1
-        if 0 <= at < len(mistakes):
-            self._go(mistakes[at])
-        else:
-            self._notice = f"There is no {'later' if later else 'earlier'} mistake."
-
-    def _objection(self) -> list[str]:
-        heading, _, why = printable(self._recording.audit.message).partition(": ")
-        if self._core:
-            rounds = listed(map(str, self._core), most=None)
-            heading += f". Its core is {plural('round', len(self._core))} {rounds}"
-        return [f"{words[:1].upper()}{words[1:]}." for words in (heading, *why.split("; "))]
+            self._notice = f"No {what} was found yet. The rounds are still being checked."
 
     def _title(self) -> Text:
         game = self._recording.audit.game
         return Text.assemble((printable(self._recording.title), "bold"), (f"  {game}", "dim"))
 
     def _status(self) -> Text:
-        recording, mistakes = self._recording, self._mistakes
-        line = Text(f"Round {self.number:,} of {len(recording.rounds):,}  ")
-        so_far = bisect_right(mistakes, self.number)
-        if self.number > len(recording.accepted):
-            return line.append("✗ a lie" if self._core else "undecided", "bold red")
-        round_ = recording.rounds[self.number - 1]
-        if round_.prediction is not None:
-            line += score(round_.prediction != round_.outcome, so_far)
-            line.append(f" of {len(mistakes):,}" if mistakes else "", "dim")
-        if self.number in self._core:
-            line.append(f"  in the core of the lie in round {self._core[-1]:,}", "yellow")
-        return line
+        is_blunder = self.number in self._known.blunders
+        parts = [
+            Text(f"Round {self.number:,} of {len(self._recording.rounds):,}"),
+            styled(self._story.score(self.number)),
+            styled(self._story.remark(self.number, is_blunder)),
+        ]
+        return Text("  ").join(part for part in parts if part)
 
-    def _footer(self) -> Text:
+    def _footer(self, width: int) -> Text:
         if self._digits or self._notice:
             return Text(self._notice or f"Enter goes to round {self._digits}", "yellow")
-        keys = {"← →": "step", "m M": "mistakes", "g G": "ends", "0-9": "go to", "↑ ↓": "scroll"}
-        if self._core:
+        if self.shows_legend:
+            return Text("↑ ↓ scroll, and any other key goes back to the match", "dim")
+        keys = {"← →": "step", "m M": "mistakes"}
+        if self._known.blunders:
+            keys["b B"] = "blunders"
+        if self._story.core:
             keys["c"] = "core"
-        keys["q"] = "quit"
-        return Text("  ").join(
-            Text.assemble((key, "bold"), (f" {job}", "dim")) for key, job in keys.items()
-        )
+        keys |= {"↑ ↓": "scroll", "?": "legend", "q": "quit"}
+        hints = [Text.assemble((key, "bold"), (f" {job}", "dim")) for key, job in keys.items()]
+        # The legend lists every key, so on a narrow screen its own hint and the last are kept.
+        while len(hints) > 2 and Text("  ").join(hints).cell_len > width:
+            del hints[-3]
+        return Text("  ").join(hints)
 
 
 def view(recording: Recording) -> None:
     """Show a recording until the reader quits."""
     painter, display = Painter(sys.stdout), _Display()
-    known = Background(recording.audit.game, recording.names, recording.shown())
+    known = Background(recording)
     with known, full_screen(display.forget):
         viewer = Viewer(recording, known)
         keys: list[str] = []
@@ -161,7 +164,8 @@ def view(recording: Recording) -> None:
                 display.show(size, lines)
             keys = read_keys(_BUSY_SECONDS if was_busy else _IDLE_SECONDS)
             for key in keys:
-                if key in _QUIT:
+                closes_legend = viewer.shows_legend and key != "end-of-input"
+                if key in _QUIT and not closes_legend:
                     return
                 viewer.press(key)
 

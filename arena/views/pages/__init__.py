@@ -1,0 +1,1 @@
+"""Web pages that need nothing beside them: the replay of a match, and the site for a class."""

@@ -1,0 +1,158 @@
+"""All that the replay page shows of a match, as data for its script, `templates/replay.js`."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any
+
+from arena.game.values import Outcome
+from arena.knowledge.blunders import blunders
+from arena.knowledge.entropy import bits_left, can_count
+from arena.knowledge.survey import Snapshot, snapshots, within
+from arena.knowledge.timeline import Proved, Timeline
+from arena.match.transcript import Recorded
+from arena.match.verify import Recording
+from arena.views.board import wording
+from arena.views.board.wording import Phrase, RoundWording
+from arena.views.match.story import Story
+
+_OUT_OF_TIME = "Not worked out in the time allowed."
+
+
+def replay_data(recording: Recording, seconds: float) -> dict[str, Any]:
+    """Study a match, spending about `seconds` at most on each of four kinds of facts.
+
+    Those are the blunders, whether other answers were possible, the bits left, and the proofs.
+    """
+    game, shown = recording.audit.game, recording.shown()
+    story, words = Story(recording), RoundWording(game, recording.names)
+    rounds = [_round(round_, story, words) for round_ in recording.rounds]
+    accepted = rounds[: len(shown)]
+
+    checked = within(seconds, blunders(game, recording.accepted), "checking")
+    _add_judgements(accepted, story, checked)
+
+    timeline = Timeline(game, words.names, shown, seconds)
+    openness = within(seconds, map(timeline.was_open, range(1, len(shown) + 1)), "studying")
+    phrases = [*wording.OPENNESS.values(), Phrase(f"Another answer? {_OUT_OF_TIME}", "quiet")]
+    for at, keys in enumerate(accepted):
+        phrase = wording.OPENNESS[openness[at]] if at < len(openness) else phrases[-1]
+        keys["openness"] = phrases.index(phrase)
+
+    bits = within(seconds, bits_left(game, shown), "counting") if can_count(game) else None
+    _add_bits(accepted, bits)
+
+    proofs = _ProofHistory(game.buyers)
+    if not wording.why_no_proofs(game):
+        proofs.follow(accepted, Timeline(game, words.names, shown, seconds), seconds)
+    return {
+        "buyers": words.names.buyers,
+        "nothing": wording.NOTHING,
+        "rounds": rounds,
+        "phrases": phrases,
+        "bits": bits and [round(left, 3) for left in bits],
+        "bits_at_start": bits and f"{bits[0]:,.1f} bits",
+        "proofs": proofs.summaries,
+        "history": proofs.by_buyer,
+        "no_proofs": wording.why_no_proofs(game) or wording.OVER_BUDGET,
+        "core": story.core,
+        "objection": story.objection(),
+    }
+
+
+def _round(round_: Recorded, story: Story, words: RoundWording) -> dict[str, Any]:
+    """Return what the transcript itself says of a round. Empty keys are left out, to save room."""
+
+    def takings(outcome: Outcome) -> dict[int, str]:
+        return {buyer: words.taking(outcome, buyer) for buyer in outcome}
+
+    keys: dict[str, Any] = {
+        "came": round_.query.buyers,
+        "happened": takings(round_.outcome),
+        "score": story.score(round_.number),
+    }
+    if round_.prediction is not None:
+        keys["predicted"] = takings(round_.prediction)
+    optional = {
+        "wrong": sorted(wording.mispredicted(round_)),
+        "signal": wording.signals(round_),
+        "notes": words.notes(round_),
+        "refused": story.is_refused(round_.number),
+    }
+    return keys | {key: value for key, value in optional.items() if value}
+
+
+def _add_judgements(
+    rounds: Sequence[dict[str, Any]], story: Story, checked: Sequence[bool | None]
+) -> None:
+    """Mark the mistakes, the blunders and a lie's core. `checked` may end before the rounds do."""
+    for number in story.mistakes:
+        rounds[number - 1]["mistake"] = True
+    for number, keys in enumerate(rounds, 1):
+        if number <= len(checked) and checked[number - 1]:
+            keys["blunder"] = True
+        remark = story.remark(number, "blunder" in keys)
+        if remark.words:
+            keys["remark"] = remark
+        elif number > len(checked) and "mistake" in keys:
+            keys["remark"] = Phrase(f"A blunder? {_OUT_OF_TIME}", "quiet")
+
+
+def _add_bits(rounds: Sequence[dict[str, Any]], bits: Sequence[float] | None) -> None:
+    for number, keys in enumerate(rounds, 1):
+        if bits is None:
+            keys["bits"] = wording.TOO_MANY_WORLDS
+        elif number < len(bits):
+            keys["bits"], keys["drop"] = wording.bits_text(bits, number)
+        else:
+            keys["bits"] = f"Bits left? {_OUT_OF_TIME}"
+
+
+class _ProofHistory:
+    """What is proved as a match goes on. For each buyer, only the changes are kept."""
+
+    def __init__(self, buyers: int) -> None:
+        self.summaries: list[dict[str, Any] | None] = []  # one for each snapshot
+        self.by_buyer: list[list[dict[str, Any]]] = [[] for _ in range(buyers)]
+
+    def follow(self, rounds: Sequence[dict[str, Any]], timeline: Timeline, seconds: float) -> None:
+        """Go through the match, and give each round the index of its summary, as `proof`."""
+        latest: Snapshot | None = None
+        has_gap = False  # whether a round with news was skipped since `latest`
+        for number, snapshot in enumerate(snapshots(timeline, len(rounds), seconds)):
+            if snapshot is None:
+                has_gap = True
+            elif snapshot is not latest:
+                self._add(snapshot, latest.proved if latest and not has_gap else None)
+                latest, has_gap = snapshot, False
+            if number:
+                rounds[number - 1]["proof"] = len(self.summaries) - 1
+                if has_gap:
+                    rounds[number - 1]["proof_is_old"] = True
+
+    def _add(self, snapshot: Snapshot, before: Proved | None) -> None:
+        """Add a snapshot. `before` is what was proved one round earlier, if that is known."""
+        number, proved = snapshot
+        if proved is None:
+            self.summaries.append(None)
+            return
+        heading, gained = wording.pairs_text(proved, before)
+        follows_on = before is not None and before.complete
+        self.summaries.append(
+            {"round": number, "heading": heading, "gained": gained, "follows_on": follows_on}
+        )
+        ahead_of = defaultdict(list)
+        for earlier, later in proved.direct_pairs:
+            ahead_of[earlier].append(later)
+        for buyer, entries in enumerate(self.by_buyer):
+            first, last = proved.places(buyer)
+            facts = {
+                "first": first,
+                "last": last,
+                "places": wording.places_text(proved, buyer),
+                "ahead_of": sorted(ahead_of[buyer]),
+                "words": proved.words(buyer),
+            }
+            if not entries or any(entries[-1][key] != facts[key] for key in facts):
+                entries.append({"round": number} | facts)
