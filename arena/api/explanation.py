@@ -36,6 +36,7 @@ def explain(
     sheet: str | None = None,
     missing: Iterable[str] = (),
     skip_bad_rows: bool = False,
+    offers: Rows | None = None,
 ) -> Explanation:
     """Find the priorities and preferences behind a log of who came and what they got.
 
@@ -50,12 +51,15 @@ def explain(
         prices: A table with the columns `round`, `item` and `price`, in any form that `log` takes.
         max_value: The most that an item can be worth to a buyer, in the unit of the prices.
         opt_out: Whether a `unit-demand` buyer may prefer nothing to an item that is left.
-        columns: The log's own heading for each role, such as `{"buyer": "advertiser"}`.
+        columns: The log's own heading for each role, such as `{"buyer": "advertiser"}`. If the
+            order of choosing is known, map `turn` to the column that holds it, lowest first.
         budget: The seconds allowed for each search.
         fewest_items: Whether to search for the fewest items that explain a log of winners.
         sheet: The sheet to read from a workbook. By default it is the first that holds a log.
         missing: The words that stand for no value, such as `"NA"`.
         skip_bad_rows: Whether to go on without the rows that cannot be read, and count them.
+        offers: A table with the columns `round`, `item` and `copies`, in any form that `log` takes.
+            Without it, each item is assumed to be on offer in every round.
 
     Returns:
         The explanation.
@@ -82,6 +86,7 @@ def explain(
         sheet=sheet,
         missing=frozenset(missing_words),
         skip_bad_rows=skip_bad_rows,
+        offers=offers,
     )
     return Explanation(analyse(log, reading, budget, fewest_items))
 
@@ -113,7 +118,7 @@ class Explanation:
 
     @property
     def unexplained(self) -> tuple[int | str, ...]:
-        """The labels of the rounds that the fit does not explain."""
+        """The labels of the rounds that the fit fails. With known turns, there is one per pick."""
         return self._analysis.unexplained
 
     @property
@@ -163,23 +168,31 @@ class Explanation:
         return self._analysis.strictness
 
     def predict(
-        self, buyers: Iterable[str], prices: Mapping[str, float | str] | None = None, seed: int = 0
+        self,
+        buyers: Iterable[str],
+        prices: Mapping[str, float | str] | None = None,
+        seed: int = 0,
+        *,
+        offer: Mapping[str, int] | Iterable[str] | None = None,
     ) -> Forecast:
         """Forecast the likeliest outcome of a new round.
 
         Args:
-            buyers: The names of the buyers who arrive.
+            buyers: The names of the buyers who arrive. If the log has turns, they choose in
+                this order.
             prices: New prices by item. Any other item keeps its price from the log's last round.
             seed: The seed for sampling worlds.
+            offer: All that is on offer: the copies of each item by name, or a list of names for one
+                copy of each. By default it is the same as in the log's last round.
 
         Returns:
             A forecast. Its `buyers` maps each name to `won`, `items`, `certain` and `share`, the
             probability of that part. Its own `share` is the probability of the whole outcome.
 
         Raises:
-            InputError: If a name is unknown or repeated, or a price does not suit the log.
+            InputError: If a name is unknown or repeated, or a price or the offer is invalid.
         """
-        return Forecaster(self._analysis).forecast(buyers, prices or {}, seed)
+        return Forecaster(self._analysis).forecast(buyers, prices or {}, seed, offer)
 
     def replay(self, learner: str | type[Learner], seed: int = 0) -> Result:
         """Put a learner through the explained rounds, in the log's order.
@@ -192,7 +205,8 @@ class Explanation:
             The result of that match, with the learner's mistakes.
 
         Raises:
-            InputError: If there is no such learner, or it does not play this game.
+            InputError: If there is no such learner, it does not play this game, or the log has
+                changing offers or known turns, which a learner cannot be shown.
         """
         with find_plugin("learner", learner) as plugin:
             return replay_log(self._analysis, plugin, seed)

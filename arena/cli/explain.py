@@ -30,6 +30,7 @@ def command(
     game: log_flags.GameFlag = None,
     copies: log_flags.CopiesFlag = None,
     prices: log_flags.PricesFlag = None,
+    offers: log_flags.OffersFlag = None,
     max_value: log_flags.MaxValueFlag = None,
     opt_out: flags.OptOutFlag = False,
     columns: log_flags.ColumnsFlag = None,
@@ -40,7 +41,7 @@ def command(
     fewest_items: Annotated[
         bool, Option("--fewest-items", help="For winners only: the fewest items that explain it.")
     ] = False,
-    whole: Annotated[bool, Option("--all", help="The whole ranking, however long.")] = False,
+    whole: log_flags.AllFlag = False,
     form: Annotated[
         str, Option("--format", metavar="FORMAT", help="table, json, or csv for the ranking.")
     ] = "table",
@@ -65,6 +66,7 @@ def command(
     Example: arena explain ads.csv --columns buyer=advertiser,won=shown
     """
     from arena.logs.analysis import analyse
+    from arena.logs.cautions import cautions
     from arena.logs.replay import replay_log
     from arena.logs.to_json import explanation_json, world_file
     from arena.views.logs.explanation import explanation_text
@@ -74,13 +76,14 @@ def command(
     form = _checked_format(form, as_json, learner is not None or fewest_items)
     draw = _drawer(plot) if plot else None
     for output in (save_world, plot):
-        refuse_to_overwrite(output, log, prices)
+        refuse_to_overwrite(output, log, prices, offers)
     reading = log_flags.reading_of(
         copies,
         columns,
         missing,
         game=game,
         prices=prices,
+        offers=offers,
         max_value=max_value,
         opt_out=opt_out,
         sheet=sheet,
@@ -110,7 +113,7 @@ def command(
         sys.stdout.reconfigure(encoding="utf-8")
     print(text, end="")
     if form == "csv":
-        for note in reading_notes(analysis.log):
+        for note in (*cautions(analysis), *reading_notes(analysis.log)):
             tell(note, "note")
     for path, content in ((plot, picture), (save_world, world)):
         if path:

@@ -34,14 +34,28 @@ CopiesFlag = Annotated[
 PricesFlag = Annotated[
     Path | None, Option("--prices", metavar="FILE", help="A CSV of round,item,price.")
 ]
+OffersFlag = Annotated[
+    Path | None,
+    Option("--offers", metavar="FILE", help="What was on offer: a CSV of round,item,copies."),
+]
 MaxValueFlag = Annotated[
     str | None, Option("--max-value", metavar="V", help="The highest value, in the prices' unit.")
 ]
 ColumnsFlag = Annotated[
-    str | None, Option("--columns", metavar="MAP", help="Other headings: buyer=ad,won=shown.")
+    str | None,
+    Option(
+        "--columns",
+        metavar="MAP",
+        help="Other headings: buyer=ad,won=shown. For a known order, turn=HEADING.",
+    ),
 ]
 BudgetFlag = Annotated[
-    float, Option("--budget", metavar="SECONDS", help="For each search for the fewest.")
+    float,
+    Option(
+        "--budget",
+        metavar="SECONDS",
+        help="For the search. All of the work takes at most about twice this.",
+    ),
 ]
 SheetFlag = Annotated[
     str | None, Option("--sheet", metavar="NAME", help="In a workbook, the sheet to read.")
@@ -50,6 +64,7 @@ MissingFlag = Annotated[
     list[str] | None,
     Option("--missing", metavar="WORDS", help="What stands for no value: NA,?,BYE. Repeatable."),
 ]
+AllFlag = Annotated[bool, Option("--all", help="Show everything, however long.")]
 SkipFlag = Annotated[
     bool, Option("--skip-bad-rows", help="Go on without rows that cannot be read, and count them.")
 ]
@@ -84,9 +99,21 @@ def reading_of(
 def _copies(text: str | None) -> int | tuple[int, ...] | dict[str, int] | None:
     if text is None or "=" not in text:
         return copies_of(text)
+    return _named_counts("--copies", text, "numbers, or pairs such as tea=2,jam=1")
+
+
+def parse_offer(texts: list[str] | None) -> dict[str, int] | None:
+    """Parse the values of `--offer`. An item that is named with no count has one copy."""
+    if not texts:
+        return None
+    pairs = ",".join(text if "=" in text else f"{text}=1" for text in texts)
+    return _named_counts("--offer", pairs, "an item, or pairs such as tea=2,jam=1")
+
+
+def _named_counts(flag: str, text: str, expected: str) -> dict[str, int]:
     if not re.fullmatch(f"(?:{_NAMED_COUNT})+", text):
-        raise InputError(f"--copies takes numbers, or pairs such as tea=2,jam=1, not {brief(text)}")
+        raise InputError(f"{flag} takes {expected}, not {brief(text)}")
     pairs = [(item.strip(), int(count)) for item, count in re.findall(_NAMED_COUNT, text)]
     if len(dict(pairs)) < len(pairs):
-        raise InputError(f"--copies names an item twice in {brief(text)}")
+        raise InputError(f"{flag} names an item twice in {brief(text)}")
     return dict(pairs)

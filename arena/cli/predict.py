@@ -19,9 +19,17 @@ def command(
         list[str] | None,
         Option(metavar="ITEM=AMOUNT", help="A new price; by default the log's last. Repeatable."),
     ] = None,
+    offer: Annotated[
+        list[str] | None,
+        Option(
+            metavar="ITEM=COPIES",
+            help="All that is on offer today; by default as in the last round. Repeatable.",
+        ),
+    ] = None,
     game: log_flags.GameFlag = None,
     copies: log_flags.CopiesFlag = None,
     prices: log_flags.PricesFlag = None,
+    offers: log_flags.OffersFlag = None,
     max_value: log_flags.MaxValueFlag = None,
     opt_out: flags.OptOutFlag = False,
     columns: log_flags.ColumnsFlag = None,
@@ -29,16 +37,20 @@ def command(
     missing: log_flags.MissingFlag = None,
     skip_bad_rows: log_flags.SkipFlag = False,
     budget: log_flags.BudgetFlag = 10,
+    whole: log_flags.AllFlag = False,
     seed: flags.SeedFlag = 0,
     as_json: flags.JsonFlag = False,
 ) -> None:
     """Give the likeliest outcome if these buyers arrive, and how sure it is for each.
 
+    With --columns turn=HEADING, the buyers choose in the order in which they are named.
+
     Example: arena predict ads.csv Acme Bolt Cobalt
     """
     from arena.logs.analysis import analyse
     from arena.logs.forecasts.forecast import Forecaster
-    from arena.views.logs.forecast import show_forecast
+    from arena.logs.to_json import notes_json
+    from arena.views.logs.forecast import forecast_text
 
     tariff = {}
     for pair in price or ():
@@ -46,12 +58,14 @@ def command(
         if not equals:
             raise InputError(f"--price takes ITEM=AMOUNT, not {brief(pair)}")
         tariff[item] = amount
+    todays_offer = log_flags.parse_offer(offer)
     reading = log_flags.reading_of(
         copies,
         columns,
         missing,
         game=game,
         prices=prices,
+        offers=offers,
         max_value=max_value,
         opt_out=opt_out,
         sheet=sheet,
@@ -59,11 +73,12 @@ def command(
     )
     with log_flags.working_on(log):
         analysis = analyse(log, reading, budget)
-        forecast = Forecaster(analysis).forecast(buyers, tariff, seed)
-        # Only the JSON lists the unexplained rounds. For contests, nothing else needs the fit.
-        unexplained = list(analysis.unexplained) if as_json else None
+        forecast = Forecaster(analysis).forecast(buyers, tariff, seed, todays_offer)
+        if as_json:
+            about = {"unexplained": list(analysis.unexplained), **notes_json(analysis)}
+        else:
+            text = forecast_text(forecast, analysis, whole)
     if as_json:
-        about = {"unexplained": unexplained, "left_out": dict(analysis.log.left_out)}
         print_json(forecast.to_json() | about)
     else:
-        show_forecast(forecast, analysis)
+        print(text, end="")

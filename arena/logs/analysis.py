@@ -12,6 +12,7 @@ from time import monotonic
 from typing import TYPE_CHECKING, Any
 
 from arena.game.game import rule_of
+from arena.game.rule import PEELING
 from arena.game.values import World
 from arena.logs.choose_game import choose_game
 from arena.logs.contradiction import contradiction_in
@@ -69,6 +70,8 @@ class Analysis:
     def __init__(
         self, log: Log, budget: float, with_fewest_items: bool = False, seconds_spent: float = 0.0
     ) -> None:
+        if reason := log.games[0].lacks(PEELING):
+            raise InputError(reason)
         if with_fewest_items and not rule_of(log.games[0]).winners_only:
             raise InputError("--fewest-items is for logs that show winners only (single-minded)")
         if with_fewest_items and log.games[0].items is not None:

@@ -12,10 +12,13 @@ from arena.game.values import Outcome, Query
 from arena.logs.amounts import decimals, in_units, one_amount
 from arena.logs.analysis import Analysis
 from arena.logs.forecasts.polls import LikeliestOutcome
+from arena.logs.forecasts.today import Offer, todays_offer, todays_query
 from arena.logs.reading.columns.cells import number_of, tidy
 from arena.proofs.certain_outcomes import certain_buyers
 from arena.support.errors import InputError, brief
 from arena.support.numbers import bounded
+
+_LEAST_SECONDS = 0.5  # For proving outcomes, however small the budget is.
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,6 +48,7 @@ class Forecast:
         worlds: How many worlds were sampled. It is 0 if the whole outcome is certain.
         prices: The price of each item, or None if the log has no prices.
         unlinked: The buyers in groups that no chain of rounds links, or nothing if all are linked.
+        offer: The copies of each item on offer, or None if no offers were given.
     """
 
     buyers: dict[str, Prospect]
@@ -52,6 +56,7 @@ class Forecast:
     worlds: int
     prices: dict[str, float] | None
     unlinked: tuple[tuple[str, ...], ...] = ()
+    offer: dict[str, int] | None = None
 
     def to_json(self) -> dict[str, Any]:
         """Convert the forecast to plain lists and dicts.
@@ -67,11 +72,18 @@ class Forecaster:
     def __init__(self, analysis: Analysis) -> None:
         self._analysis, self._log, self._game = analysis, analysis.log, analysis.tally.game
 
-    def forecast(self, buyers: Iterable[str], prices: Mapping[str, object], seed: int) -> Forecast:
+    def forecast(
+        self,
+        buyers: Iterable[str],
+        prices: Mapping[str, object],
+        seed: int,
+        offer: Offer | None = None,
+    ) -> Forecast:
         seed = bounded(seed, "the seed", 0, 2**63 - 1)
         names = self._log.names
         present = self._present(buyers)
-        query = Query(present, self._prices(prices))
+        copies = todays_offer(self._analysis, offer)
+        query = todays_query(self._analysis, present, self._prices(prices), copies)
         verdict, certain = self._verdict(query, seed)
         prospects = {
             names.buyers[buyer]: Prospect(
@@ -88,7 +100,12 @@ class Forecaster:
         for buyer in present:
             groups.setdefault(self._log.groups[buyer], []).append(names.buyers[buyer])
         unlinked = tuple(map(tuple, groups.values())) if len(groups) > 1 else ()
-        return Forecast(prospects, verdict.share, verdict.worlds, tariff, unlinked)
+        offered = None
+        if copies is not None:
+            offered = {
+                name: count for name, count in zip(names.items, copies, strict=True) if count
+            }
+        return Forecast(prospects, verdict.share, verdict.worlds, tariff, unlinked, offered)
 
     def _verdict(self, query: Query, seed: int) -> tuple[LikeliestOutcome, set[int]]:
         """Return the likeliest outcome, and the buyers whose part in it is proved."""
@@ -103,7 +120,7 @@ class Forecaster:
             ), set()
         if analysis.lie is not None:
             return analysis.calibration.applied(analysis.poll(seed).verdict(query)), set()
-        certain = certain_buyers(analysis.proofs, query)
+        certain = certain_buyers(analysis.proofs, query, max(analysis.budget / 4, _LEAST_SECONDS))
         if len(certain) == len(query.buyers):
             outcome = self._game.outcome(analysis.fit.world, query)
             return LikeliestOutcome(outcome, 1.0, dict.fromkeys(query.buyers, 1.0), 0), certain

@@ -9,6 +9,7 @@ from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 from arena.beliefs import Sampler, too_large_to_sample
+from arena.game.offers import OfferedQuery
 from arena.game.values import Outcome, Query
 from arena.logs.fitting.fit import Fit
 from arena.logs.fitting.search import equal_fits
@@ -66,7 +67,10 @@ class Poll:
     def verdict(self, query: Query) -> LikeliestOutcome:
         votes = Counter[Outcome]()
         for sampler in self._samplers:
-            votes.update(sampler.votes(query))
+            if isinstance(query, OfferedQuery):  # The sampler itself knows only the full supply.
+                votes.update(self._game.outcome(world, query) for world in sampler.worlds())
+            else:
+                votes.update(sampler.votes(query))
         votes = votes or Counter(self._game.outcome(fit.world, query) for fit in self._fits)
         total, tallies = votes.total(), {buyer: Counter[Any]() for buyer in query.buyers}
         for outcome, count in votes.items():

@@ -35,6 +35,7 @@ class Reading:
     sheet: str | None = None
     missing: frozenset[str] = frozenset()
     skip_bad_rows: bool = False
+    offers: object = None
 
     @property
     def by_items(self) -> bool | None:

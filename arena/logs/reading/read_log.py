@@ -34,9 +34,11 @@ from arena.logs.reading.columns.shapes import (
 from arena.logs.reading.files.opening import is_transcript, open_grids, path_of
 from arena.logs.reading.files.source import Source
 from arena.logs.reading.files.table import Table
+from arena.logs.reading.offered_rounds import with_offers, with_turns
 from arena.logs.reading.parsers.claims import read_claims
 from arena.logs.reading.parsers.contests import read_contests
 from arena.logs.reading.parsers.matrix import read_matrix, rows_are_losers
+from arena.logs.reading.parsers.offers import Offers, read_offers
 from arena.logs.reading.parsers.prices import Prices, read_prices
 from arena.logs.reading.parsers.races import read_races
 from arena.logs.reading.parsers.round_labels import natural
@@ -76,12 +78,34 @@ def read_log(log: object, how: Reading) -> Log:
             raise InputError(f"{name} shows no items, so its game is single-item or single-minded")
         if how.max_value is not None and how.prices is None:
             raise InputError("--max-value needs --prices")
-        rows, prices = _rows(layout, how), None
+        how = _checked_for_offers(layout, how)
+        rows, prices, offers = _rows(layout, how), None, None
         # If the log has no round column, a file that goes with it needs none either.
         side_columns = {**how.columns, "round": ""} if layout.is_one_round else how.columns
         if how.prices is not None:
             prices = read_prices(how.prices, side_columns, how.max_value, stack)
-        return _from_rows(layout, rows, prices, how)
+        if how.offers is not None:
+            headings = other_headings(layout.columns) | dict(side_columns)
+            offers = read_offers(how.offers, headings, how.missing, stack)
+            prices = prices.with_gaps_filled(rows.labels, offers) if prices else None
+        found = _from_rows(layout, rows, prices, offers, how)
+        if offers:
+            found = with_offers(found, offers, layout.table.source)
+        return with_turns(found, rows.turns) if rows.turns else found
+
+
+def _checked_for_offers(layout: Layout, how: Reading) -> Reading:
+    """Refuse offers and turns where they mean nothing. Offers make a log of wins `single-item`."""
+    if how.offers is None and "turn" not in layout.columns:
+        return how
+    if how.game == "single-minded":
+        raise InputError("single-minded shows no items, so it takes no --offers and no turns")
+    if how.offers is not None and how.copies is not None:
+        raise InputError("--offers says how many copies there are, so --copies cannot be given too")
+    if layout.shape not in (ITEMS, WINS):
+        name = layout.table.source.name
+        raise InputError(f"{name} is read as contests, which take no --offers")
+    return replace(how, game="single-item") if layout.shape == WINS else how
 
 
 def _layout(log: object, how: Reading, stack: ExitStack) -> Layout:
@@ -108,7 +132,8 @@ def _layout(log: object, how: Reading, stack: ExitStack) -> Layout:
 def _rows(layout: Layout, how: Reading) -> Rows:
     """Parse the table's rows as its shape requires."""
     table, shape, columns = layout.table, layout.shape, layout.columns
-    doubt_columns(layout, how.columns, how.prices is not None)
+    side_files = {"price": how.prices, "copies": how.offers}
+    doubt_columns(layout, how.columns, {r for r, file in side_files.items() if file is not None})
     if shape == MATRIX:
         rows = read_matrix(table, columns["names"], how.missing)
     elif shape in PAIRED:
@@ -131,6 +156,8 @@ def _rows(layout: Layout, how: Reading) -> Rows:
 def _from_transcript(path: Path, how: Reading) -> Log:
     transcript = Transcript(path, how.game if isinstance(how.game, RuleName) else None)
     game = transcript.game
+    if how.offers is not None:
+        raise InputError("a transcript takes no --offers")
     if how.prices is not None or how.columns or how.max_value is not None:
         raise InputError("a transcript takes no --prices, --max-value or --columns")
     if how.sheet is not None or how.missing or how.skip_bad_rows:
@@ -161,14 +188,19 @@ def _distinct(names: tuple[str, ...], count: int) -> tuple[str, ...]:
     return names if len(set(names)) == count else tuple(map(str, range(count)))
 
 
-def _from_rows(layout: Layout, rows: Rows, prices: Prices | None, how: Reading) -> Log:
+def _from_rows(
+    layout: Layout, rows: Rows, prices: Prices | None, offers: Offers | None, how: Reading
+) -> Log:
     """Number the buyers and items, and build the log. Equal rounds share one object."""
     source, shape = layout.table.source, layout.shape
     buyers = _numbered(source, set().union(*rows.kinds), "buyers", MAX_BUYERS)
     received: set[str] = set()
     if shape == ITEMS:
         received = {item for takings in rows.kinds for took in takings.values() for item in took}
-    items = _numbered(source, received | (prices.items if prices else set()), "items", MAX_ITEMS)
+    listed_items = [side.items for side in (prices, offers) if side]
+    items = _numbered(source, received.union(*listed_items), "items", MAX_ITEMS)
+    if offers and shape == WINS and len(items) > 1:
+        raise InputError(f"{source.name} shows no items, so {offers.name} must offer only one")
     absent = tuple(sorted(rows.seen - buyers.keys(), key=natural))
     doubt_names(source, [*buyers, *absent], "buyers")
     doubt_names(source, items, "items")
@@ -234,6 +266,8 @@ def _assumed(layout: Layout, how: Reading, rows: Rows) -> tuple[str, ...]:
         sentences.append(
             "Read as claims: in each round, an item goes to its first claimant in priority."
         )
+    if layout.shape == ITEMS and how.offers is None and how.game != "single-minded":
+        sentences.append("Each item is assumed to be on offer in every round. Or give --offers.")
     if layout.shape in (SCORES, POINTS):
         sentences.append("The higher score wins.")
     return tuple(sentences)

@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING
 
 from rich.text import Text
 
+from arena.logs.cautions import cautions
 from arena.support.text import counted, listed, printable
+from arena.views.logs.page import Page
 from arena.views.logs.summary import percent, reading_notes, supply_notes
-from arena.views.terminal.console import make_console, paragraph
 from arena.views.terminal.text_table import GAP, padded
 
 if TYPE_CHECKING:
@@ -16,31 +17,57 @@ if TYPE_CHECKING:
     from arena.logs.forecasts.forecast import Forecast, Prospect
     from arena.logs.log import Log
 
+_LINES_OF_NOTES = 6
+_OTHER_COLUMNS_WIDTH = 20
 
-def show_forecast(forecast: Forecast, analysis: Analysis) -> None:
-    console, log = make_console(), analysis.log
+
+def forecast_text(forecast: Forecast, analysis: Analysis, whole: bool) -> str:
+    """Return the output as text, to be worked out behind a progress bar and printed after it."""
+    page, log = Page(whole), analysis.log
+    for caution in cautions(analysis):
+        page.paragraph(caution, "bold yellow", "")
+    for condition in _conditions(forecast, log):
+        page.paragraph(page.clipped(condition, 3), "", "")
+    _show_prospects(page, forecast, analysis)
+    if forecast.unlinked:
+        first, *others = (listed(group, "or", 4) for group in forecast.unlinked)
+        apart = page.clipped(f"No {log.unit}s link {first} to {listed(others, 'or')}", 3)
+        page.paragraph(f"{apart}, even through others: between them this is a guess.", "yellow", "")
+    for note in (*_basis(forecast, analysis), *reading_notes(log), *supply_notes(analysis)):
+        page.paragraph(page.clipped(note, 4), "dim", "")
+    return page.finished()
+
+
+def _conditions(forecast: Forecast, log: Log) -> list[str]:
+    """Say what the forecast takes the new round to be."""
+    conditions = []
+    if forecast.offer is not None:
+        offered = (f"{count:,} of {item}" for item, count in forecast.offer.items())
+        conditions.append(f"On offer: {listed(offered, most=None) or 'nothing'}.")
+    if log.has_turns and len(forecast.buyers) > 1:
+        conditions.append("They choose in the order in which you named them.")
     if forecast.prices:
         places = log.names.places
         tariff = ", ".join(f"{item} {price:.{places}f}" for item, price in forecast.prices.items())
-        paragraph(console, f"At prices {tariff}:", "", "")
-    prospects = forecast.buyers
-    rows = [[printable(name), _result(each, analysis)] for name, each in prospects.items()]
+        conditions.append(f"At prices {tariff}:")
+    return conditions
+
+
+def _show_prospects(page: Page, forecast: Forecast, analysis: Analysis) -> None:
+    shown = page.first(list(forecast.buyers.items()), page.room() - _LINES_OF_NOTES)
+    rows = [
+        [printable(name), page.clipped(_result(prospect, analysis), 1, _OTHER_COLUMNS_WIDTH)]
+        for name, prospect in shown
+    ]
     basis = "of sampled worlds" if analysis.consistent else "likely"
-    for cells, prospect in zip(padded(rows, left=(0, 1)), prospects.values(), strict=True):
+    for cells, (_, prospect) in zip(padded(rows, left=(0, 1)), shown, strict=True):
         line = Text(GAP.join(cells) + GAP)
         if prospect.certain:
             line.append("certain", "green")
         else:
             line.append(f"{percent(prospect.share)} {basis}", "yellow")
-        console.print(line, soft_wrap=True)
-    if forecast.unlinked:
-        first, *others = (listed(group, "or", 4) for group in forecast.unlinked)
-        apart = f"No {log.unit}s link {first} to {listed(others, 'or')}"
-        paragraph(
-            console, f"{apart}, even through others: between them this is a guess.", "yellow", ""
-        )
-    for note in (*_basis(forecast, analysis), *reading_notes(log), *supply_notes(analysis)):
-        paragraph(console, note, "dim", "")
+        page.line(line)
+    page.more(len(forecast.buyers) - len(shown))
 
 
 def _result(prospect: Prospect, analysis: Analysis) -> str:
@@ -70,7 +97,7 @@ def _basis(forecast: Forecast, analysis: Analysis) -> list[str]:
         met = _head_to_head(list(forecast.buyers), analysis.log)
         return ["The log has upsets, so these are odds from a model of skill and luck.", *met]
     tested = analysis.calibration
-    missed = f"{tested.missed:,} of {counted(tested.rounds, analysis.log.unit)} held out"
+    missed = f"{tested.missed:,} of {counted(tested.rounds, analysis.log.round_noun)} held out"
     return [
         f"This whole outcome is {share} likely.",
         f"The log contradicts itself. These odds allow for that: the fit missed {missed}.",

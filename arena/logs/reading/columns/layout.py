@@ -17,6 +17,7 @@ from arena.logs.reading.columns.guessing import guesses, likely_sides
 from arena.logs.reading.columns.shapes import (
     CLAIMS,
     CONTESTS,
+    EXTRA_ROLES,
     HEADED,
     ITEMS,
     MATRIX,
@@ -75,6 +76,8 @@ def lay_out(table: Table, mapped: Mapping[str, str], by_items: bool | None) -> L
     if layout.shape in PAIRED:
         optional = _optional(table, mapped, list(layout.columns.values()))
         return Layout(table, layout.shape, layout.columns | optional)
+    if layout.shape == ITEMS and mapped.get("turn"):
+        return Layout(table, ITEMS, layout.columns | {"turn": column_for(table, "turn", mapped)})
     return _with_points_checked(layout) if layout.shape == PLACES else layout
 
 
@@ -114,7 +117,7 @@ def _claims(table: Table, mapped: Mapping[str, str], by_items: bool | None) -> L
 
 
 def _guessed(table: Table, mapped: Mapping[str, str], by_items: bool | None) -> Layout:
-    roles = [role for role in mapped if role not in (*OPTIONAL, "price")]
+    roles = [role for role in mapped if role not in EXTRA_ROLES]
     given = {role: column_for(table, role, mapped) for role in roles if mapped[role]}
     if not given and (team := team_columns(table.columns)):
         headings = listed(brief(column.heading) for column in team)
@@ -123,11 +126,12 @@ def _guessed(table: Table, mapped: Mapping[str, str], by_items: bool | None) -> 
         raise table.source.error(table.line, f"{cause}; {advice}")
     if mapped.get("round") == "":
         given["round"] = table.one_round
-    guess = next(guesses(table.columns, given), None)
+    turn = column_for(table, "turn", mapped) if mapped.get("turn") else None
+    guess = next(guesses([c for c in table.columns if c is not turn], given), None)
     if guess and not guess.condition:
         return Layout(table, guess.shape, guess.roles)
     if "round" not in mapped and (single := _by_headings(table, {**mapped, "round": ""}, by_items)):
-        if not any(_may_label_rounds(column) for column in single.unused):
+        if not any(_may_label_rounds(column) for column in single.unused if column is not turn):
             return single
         if guess is None:
             named, absent = (columns_flag({**mapped, "round": each}) for each in ("HEADING", ""))

@@ -24,17 +24,20 @@ POINTS: Shape = ("round", "buyer", "score")
 CLAIMS: Shape = ("round", "buyer", "item", "won")
 MATRIX: Shape = ()
 PRICES: Shape = ("round", "item", "price")
+OFFERS: Shape = ("round", "item", "copies")
 
 HEADED = (WINS, ITEMS, CONTESTS, SIDES, SCORES, PLACES)
 PAIRED = (CONTESTS, SIDES, SCORES)
 # The optional roles in a log of contests, each with the headings that are recognized unmapped.
 OPTIONAL = {"count": ("count", "freq", "frequency"), "draw": ("draw",)}
 
-_ROLES = tuple(
-    dict.fromkeys(role for shape in (*HEADED, POINTS, PRICES, OPTIONAL) for role in shape)
-)
+# The roles that may be mapped although they are part of no shape of a log.
+EXTRA_ROLES = (*OPTIONAL, "turn", "price", "copies")
+
+_SHAPE_ROLES = (role for shape in (*HEADED, POINTS) for role in shape)
+_ROLES = tuple(dict.fromkeys([*_SHAPE_ROLES, *EXTRA_ROLES]))
 # An empty heading for one of these roles says that the log has no such column.
-_MAY_BE_ABSENT = (*OPTIONAL, "round", "won")
+_MAY_BE_ABSENT = (*OPTIONAL, "round", "won", "turn")
 # These roles may be read from several columns, joined with `+`.
 _JOINABLE = ("round", "buyer", "item")
 

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 
 from arena.game.limits import MAX_VALUE
@@ -15,6 +15,7 @@ from arena.logs.reading.columns.shapes import PRICES, fitting
 from arena.logs.reading.files.opening import open_grids
 from arena.logs.reading.files.source import Source
 from arena.logs.reading.files.table import Table
+from arena.logs.reading.parsers.offers import Offers
 from arena.logs.reading.parsers.round_labels import round_label
 from arena.support.errors import brief
 
@@ -40,6 +41,22 @@ class Prices:
                 f"{self.name} has no price for {brief(missing.args[0][1])} in round {brief(label)}"
             )
             raise log.error(lines[0], cause) from None
+
+    def with_gaps_filled(self, labels: Iterable[int | str], offers: Offers) -> Prices:
+        """Give an item that is not on offer, and so needs no price, the last one that it had.
+
+        Before its first price, it gets that one.
+        """
+        steps = dict(self.steps)
+        latest = {item: price for (_, item), price in reversed(self.steps.items())}
+        for label in labels:
+            on_offer = offers.copies.get(label, {})
+            for item in self.items:
+                if (label, item) in steps:
+                    latest[item] = steps[label, item]
+                elif not on_offer.get(item):
+                    steps[label, item] = latest[item]
+        return replace(self, steps=steps)
 
     def top(self, items: int) -> int:
         """Return the highest value that a buyer may have, in steps.

@@ -10,13 +10,14 @@ from arena.logs.reading.columns.shapes import WINS, Shape
 from arena.logs.reading.files.table import Column, Table
 from arena.logs.reading.parsers.round_labels import Label, in_order, round_label
 from arena.logs.reading.parsers.rows import UNNAMED, Rows, Takings
+from arena.logs.reading.parsers.turns import Turns
 from arena.support.errors import brief
 
 
 def read_rounds(
     table: Table, shape: Shape, columns: Sequence[Column], missing: Container[str]
 ) -> Rows:
-    """Parse a table of wins or of items.
+    """Parse a table of wins or of items. A fourth column, if there is one, holds the turns.
 
     If a row is left out and its buyer may have taken something, her whole round is left out too.
     Otherwise the other buyers' losses would be blamed on the wrong cause.
@@ -24,6 +25,7 @@ def read_rounds(
     rows, source = Rows(), table.source
     rounds: dict[Label, tuple[Takings, list[int]]] = {}
     spoiled: set[Label] = set()
+    turns = rows.turns = Turns(table) if len(columns) > len(shape) else None
 
     @cache
     def took_of(cell: str) -> tuple[str, ...] | None:
@@ -37,11 +39,14 @@ def read_rounds(
         return UNNAMED if won else ()
 
     repeats = []
-    for line, label, buyer, (what,) in buyer_rows(table, columns, missing, rows):
-        took = took_of(what)
+    for line, label, buyer, cells in buyer_rows(table, columns, missing, rows):
+        took = took_of(cells[0])
         if buyer and took is None:
-            leave_out_unread_win(table, line, what, missing, rows)
-        if took is None or not buyer:
+            leave_out_unread_win(table, line, cells[0], missing, rows)
+        is_read = took is not None and bool(buyer)
+        if is_read and turns:
+            is_read = turns.add(line, label, buyer, took or (), cells[1])
+        if took is None or not is_read:
             if took != ():
                 spoiled.add(label)
             continue

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from arena.logs.reading.parsers.round_labels import Label
+from arena.logs.reading.parsers.turns import Turns
 
 Takings = dict[str, tuple[str, ...]]  # each buyer present, with the names of her items
 
@@ -34,6 +35,7 @@ class Rows:
     drawn_pairs: Counter[frozenset[str]] = field(default_factory=Counter)
     seen: set[str] = field(default_factory=set)  # players who may be in no round that is kept
     worth: dict[int, float] = field(default_factory=dict)  # by kind, of the pairs in races
+    turns: Turns | None = None  # The picks of each round, if the table has a turn column.
     _pairs: dict[tuple[str, str], int] = field(default_factory=dict)
 
     def contest(self, winner: str, loser: str) -> int:

@@ -5,12 +5,13 @@ from __future__ import annotations
 import re
 import shlex
 import unicodedata
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Set
 
 from arena.logs.reading.columns.cells import folded, is_draw, is_missing, tidy, truth_of
 from arena.logs.reading.columns.clues import (
     DECIDING_WORDS,
     FILLERS,
+    NEARLY_ALL,
     PLACE_WORDS,
     RESULT_WORDS,
     WINNING,
@@ -45,34 +46,41 @@ _COUNT_WORDS |= {"qty", "total", "occurrences", "repeats", "games", "matches", "
 _TALLY_WORDS = {"size", "len", "0", "value", "votes", "encounters", "bouts", "fights", "contests"}
 _GRANT_WORDS = {"won", "success", "successful", "accepted", "admitted", "approved", "awarded"}
 _GRANT_WORDS |= {"granted", "allocated", "assigned", "enrolled", "received", "rejected", "sold"}
+_TURN_WORDS = {"turn", "order", "priority", "seniority", "pick", "lottery", "draw", "queue"}
+_TURN_WORDS |= {"rank", "position", "pos", "sequence", "seq", "ticket", "prio"}
 _DRAW_WORDS = {"draw", "draws", "drawn", "tie", "ties", "tied"}
 _NOBODY = {"bye", "unknown", "unk", "tbd", "tba", "nobody", "missing", "total", "(blank)"}
 _MOST_VERDICTS = 6  # A column with more values, such as `date_sold`, is not a result.
 _ZERO_DECIMALS = re.compile(r"(?<=\d)[.,]0+$")
 
 
-def doubt_columns(layout: Layout, mapped: Mapping[str, str], has_prices: bool) -> None:
+def doubt_columns(layout: Layout, mapped: Mapping[str, str], side_roles: Set[str]) -> None:
     """Warn of unused columns that seem to matter.
 
     Call this before reading the rows, because some of its checks run as the rows are read.
+    `side_roles` are the roles that a file of prices or offers uses.
     """
     table, shape = layout.table, layout.shape
     if shape == MATRIX:
         return
     warn, used = table.source.warn, layout.columns
-    for idle in sorted(mapped.keys() - used.keys() - ({"price"} if has_prices else set())):
+    for idle in sorted(mapped.keys() - used.keys() - side_roles):
         is_read_as_score = idle == "place" and shape == POINTS  # That has a warning of its own.
         if mapped[idle] and not is_read_as_score:
             warn(None, f"--columns {idle} is ignored: a log of {','.join(shape)} has no use for it")
     unused = layout.unused
     for column in unused:
         name = f"its column {brief(column.heading)} is ignored"
-        if shape == ITEMS and folded(column.heading) == "price" and not has_prices:
+        if shape == ITEMS and folded(column.heading) == "price" and "price" not in side_roles:
             warn(None, f"{name}; prices come from --prices FILE")
         elif shape == ITEMS and "won" not in mapped and _may_withhold(column, used["item"]):
             flag = columns_flag({"item": used["item"].heading, "won": column.heading})
             cure = f"if it says whose claim won, write won or lost in it and give {flag}"
             warn(None, f"{name}, and every item counts as received; {cure}")
+        elif shape == ITEMS and "turn" not in mapped and _looks_like_turns(column, layout):
+            flag = columns_flag({"turn": column.heading})
+            cure = f"if it is the order of choosing, lowest first, give {flag}"
+            warn(None, f"{name}; {cure} (if not, --columns turn=)")
         elif (role := _look(column, shape in PAIRED)) and role not in mapped and role not in used:
             if shape in PAIRED:
                 meaning = "says how often" if role == "count" else "marks draws"
@@ -101,6 +109,16 @@ def _look(column: Column, is_paired: bool) -> str | None:
     # A column headed `n°` numbers the rows, and does not count them.
     is_count = bool(words) and words <= counting and "°" not in column.heading
     return "count" if is_count and mostly(column, is_number) else None
+
+
+def _looks_like_turns(column: Column, layout: Layout) -> bool:
+    """Whether a column is headed like an order, and numbers the buyers of a round differently."""
+    if not column.words & _TURN_WORDS or "id" in column.words or not mostly(column, is_number):
+        return False
+    rounds, buyers = layout.columns["round"].cells, layout.columns["buyer"].cells
+    numbered = {row for row in zip(rounds, column.cells, buyers, strict=True) if row[1]}
+    turns = {(label, cell) for label, cell, _ in numbered}
+    return len(turns) >= NEARLY_ALL * len(numbered)
 
 
 def _may_withhold(column: Column, items: Column) -> bool:
