@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from arena.game.mechanism import Mechanism
 from arena.game.rule import Rule
 from arena.plugins.base import Adversary, Learner
 from arena.plugins.specs import Limits
@@ -10,7 +11,7 @@ from arena.stress.checks import Check, checks_of, run_all
 __all__ = ["Check", "check_plugin", "checks"]
 
 
-def checks(plugin: str | type[Learner] | type[Adversary] | type[Rule]) -> list[Check]:
+def checks(plugin: str | type[Learner] | type[Adversary] | type[Rule | Mechanism]) -> list[Check]:
     """List the checks of a player or a rule, without running them.
 
     To make each check a test of its own, pass the list to `pytest.mark.parametrize` with
@@ -31,7 +32,7 @@ def checks(plugin: str | type[Learner] | type[Adversary] | type[Rule]) -> list[C
     return checks_of(plugin, Limits())
 
 
-def check_plugin(plugin: str | type[Learner] | type[Adversary] | type[Rule]) -> None:
+def check_plugin(plugin: str | type[Learner] | type[Adversary] | type[Rule | Mechanism]) -> None:
     """Run every check of a player or a rule.
 
     Args:

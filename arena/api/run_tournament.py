@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from arena.api.tournament import Tournament
+from arena.game.mechanism import Mechanism
 from arena.game.rule import Rule
 from arena.plugins.discovery import find_plugin
 from arena.plugins.plugin import Role
@@ -25,7 +26,7 @@ from arena.views.terminal.console import tell
 from arena.views.tournament.notebook_progress import notebook_view
 
 _Path: TypeAlias = str | os.PathLike[str]
-_Game: TypeAlias = _Path | Callable[..., Rule]
+_Game: TypeAlias = _Path | Callable[..., Rule | Mechanism]
 _Player: TypeAlias = _Path | Callable[..., Any]
 _Players: TypeAlias = _Player | Iterable[_Player] | Mapping[Any, _Player]
 
@@ -61,8 +62,8 @@ def run_tournament(
     standings, and a warning on standard error.
 
     Args:
-        games: A game or a list of games, each a name, a rule's file or a `Rule` class. By default,
-            all the built-in games.
+        games: A game or a list of games, each a name, a file, or a `Rule` or `Mechanism` class.
+            By default, all the built-in games.
         learners: A learner, a list of learners, or a dict of them by label. Each is a name as the
             command line takes it (such as "levels", "mine.py" or a folder of submissions), a
             class, or a `functools.partial` of a class. By default, all that are installed.

@@ -10,7 +10,9 @@ from arena.plugins.scaffold import write_plugin
 
 
 def command(
-    role: Annotated[str, Argument(metavar="learner|adversary|game", help="Which kind of plugin.")],
+    role: Annotated[
+        str, Argument(metavar="learner|adversary|game|mechanism", help="Which kind of plugin.")
+    ],
     name: Annotated[str, Argument(metavar="NAME", help="Such as my-idea.")],
     package: Annotated[
         bool, Option("--package", help="Write an installable package, with a test.")
@@ -26,7 +28,7 @@ def command(
     print(f"Wrote {', '.join(map(str, paths))}. Try:")
     if package:
         print(f"  pip install -e ./{name}")
-    if role == "game":
+    if role in ("game", "mechanism"):
         print(f"  arena check {plugin}\n  arena match halving hunt --game {plugin}")
         print(f"  arena solve --game {plugin}")
     else:

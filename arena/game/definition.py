@@ -85,7 +85,7 @@ class Definition:
         except Exception as error:
             raise self.crash(error, "when it was built") from None
 
-    def crash(self, error: Exception, when: str) -> BaseException:
+    def crash(self, error: BaseException, when: str) -> BaseException:
         """Return the error to raise when the user's code raised `error`."""
         if isinstance(error, MemoryError):
             return error

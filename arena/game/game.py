@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from arena.game.limits import MAX_BUYERS, MAX_COPIES, MAX_ITEMS, MAX_VALUE
 from arena.game.mechanism import Mechanism
 from arena.game.offers import OfferedQuery
-from arena.game.registry import name_of, rule_named
+from arena.game.registry import definition_of, name_of, rule_named
 from arena.game.rule import ABILITIES, FullRule, Rule, Wish
 from arena.game.values import AnyWorld, Outcome, Preference, Query, QueryLike, trusted_outcome
 from arena.support.bitsets import members
@@ -92,7 +92,11 @@ class Game:
     def __init_subclass__(cls) -> None:
         if ignored := [name for name in ("choose", "serve", "outcome") if name in vars(cls)]:
             words = f"the referee ignores {cls.__name__}.{ignored[0]}"
-            warnings.warn(f"{words}; a new game is a subclass of arena.Rule", InputWarning, 2)
+            warnings.warn(
+                f"{words}; a new game is a subclass of arena.Rule or arena.Mechanism",
+                InputWarning,
+                2,
+            )
 
     def __reduce__(self) -> tuple[Any, ...]:
         sizes = self.buyers, self.items, self.copies, self.max_value, self.opt_out
@@ -117,6 +121,12 @@ class Game:
     def max_copies(self) -> int:
         """The most copies of any item."""
         return self.copies if isinstance(self.copies, int) else max(self.copies)
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """The options that a `Rule` or a `Mechanism` was given. A built-in game has none."""
+        definition = definition_of(self.name)
+        return dict(definition.options) if definition else {}
 
     @property
     def abilities(self) -> frozenset[str]:

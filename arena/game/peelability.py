@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import lru_cache
-from itertools import product
+from itertools import chain, product
 from random import Random
 from typing import NamedTuple
 
@@ -21,6 +21,9 @@ from arena.support.progress import report
 # If a game has no more choices than this, all are tried. Otherwise a random sample is.
 _MOST_CHOICES = 200_000
 _SAMPLES = 4_000
+
+# A preference, a set of sold-out items, a larger such set, and the prices.
+_Question = tuple[Preference, frozenset[int], frozenset[int], Prices]
 
 
 class Unrepeatable(RuleError):
@@ -54,6 +57,7 @@ class Proof(NamedTuple):
     complete: bool  # If not, the referee tries the choices that it relies on before it calls a lie.
     choices: int  # How many choices were tried.
     takings: int  # How many different sets of items were taken in them, if all were tried.
+    violation: Unpeelable | None  # The first counterexample to the property, if one turned up.
 
 
 def require_property(
@@ -80,43 +84,49 @@ def require_property(
 def examine(
     rule: FullRule, preferences: tuple[Preference, ...], items: int, max_value: int | None
 ) -> Proof:
-    """Try the rule, and raise a RuleError with a counterexample if one turns up."""
+    """Try the rule for the property, and raise a RuleError if it has any other fault."""
     report(f"examining the rule {rule.name}")
     stop_if_cancelled()
     # Each item is sold out or not, and has one of the prices.
     prices = 1 if max_value is None else max_value + 1
     choices = len(preferences) * (2 * prices) ** items
     complete = choices <= _MOST_CHOICES
-    takings = _try_all(rule, preferences, items, max_value) if complete else 0
+    takings, suspects = _try_all(rule, preferences, items, max_value) if complete else (0, [])
     samples = min(choices, _SAMPLES // 10 if complete else _SAMPLES)
-    for question in _samples(preferences, items, max_value, samples):
-        require_property(rule, *question)
-    return Proof(complete, choices if complete else samples, takings)
+    violation = None
+    for question in chain(suspects, _samples(preferences, items, max_value, samples)):
+        try:
+            require_property(rule, *question)
+        except Unpeelable as error:
+            violation = violation or error.with_traceback(None)
+    if suspects and violation is None:  # What looked like a counterexample did not happen again.
+        raise Unrepeatable(f"the rule {rule.name} is not repeatable for {suspects[0][0]}")
+    return Proof(complete, choices if complete else samples, takings, violation)
 
 
 def _try_all(
     rule: FullRule, preferences: tuple[Preference, ...], items: int, max_value: int | None
-) -> int:
-    """Try every choice, and count the different sets of items that are taken."""
+) -> tuple[int, list[_Question]]:
+    """Try every choice. Count the sets of items taken, and list the first counterexample."""
     sets = [frozenset(members(bits)) for bits in range(1 << items)]
     # Each step goes from a set of sold-out items, by one more item, to a larger set.
     steps = [(a, item, a | 1 << item) for a in range(len(sets)) for item in sets[-1] - sets[a]]
     every_prices = [()] if max_value is None else product(range(max_value + 1), repeat=items)
     takings = set()
+    suspects: list[_Question] = []
     for prices in every_prices:
         for preference in preferences:
             taken = [rule.choose(preference, gone, prices) for gone in sets]
             takings.update(taken)
             for fewer, item, more in steps:
-                if taken[fewer] != taken[more] and item not in taken[fewer]:
-                    require_property(rule, preference, sets[fewer], sets[more], prices)
-                    raise Unrepeatable(f"the rule {rule.name} is not repeatable for {preference}")
-    return len(takings)
+                if taken[fewer] != taken[more] and item not in taken[fewer] and not suspects:
+                    suspects.append((preference, sets[fewer], sets[more], prices))
+    return len(takings), suspects
 
 
 def _samples(
     preferences: tuple[Preference, ...], items: int, max_value: int | None, count: int
-) -> Iterator[tuple[Preference, frozenset[int], frozenset[int], Prices]]:
+) -> Iterator[_Question]:
     dice = Random(0)
     for _ in range(count):
         share, dearest = dice.random() ** 2, dice.randint(0, max_value or 0)

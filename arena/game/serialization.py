@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from arena.game.game import Game, rule_of
+from arena.game.peelability import Unrepeatable
 from arena.game.registry import (
     RuleName,
     UnknownGame,
@@ -19,6 +20,7 @@ from arena.game.registry import (
     rule_named,
 )
 from arena.game.user_games import rule_with_options
+from arena.game.user_mechanism import UserMechanism
 from arena.game.user_rule import Absent
 from arena.support.errors import InputError, brief
 from arena.usercode.naming import split_options, without_options
@@ -30,14 +32,24 @@ def with_its_rule(game: Game) -> dict[str, Any]:
     Unlike `to_json`, this says how to load a user's rule, so it must never be stored in a file.
     """
     origin = origin_of(game.name)
-    return game.to_json() | ({"rule": origin} if origin else {})
+    keys = game.to_json() | ({"rule": origin} if origin else {})
+    rule = rule_of(game)
+    if isinstance(rule, UserMechanism):
+        keys["answers"] = rule.fingerprint
+    return keys
 
 
 def sent_game(keys: Mapping[str, Any]) -> Game:
     """Return the game that `with_its_rule` described, loading its rule if need be."""
     if "rule" in keys:
         keys = {**keys, "game": name_from(keys["rule"])}
-    return Game.from_json(keys)
+    game = Game.from_json(keys)
+    rule = rule_of(game)
+    if isinstance(rule, UserMechanism) and rule.fingerprint != keys["answers"]:
+        raise Unrepeatable(
+            f"the mechanism {game.name} is not repeatable: another process gets other answers"
+        )
+    return game
 
 
 def with_its_version(game: Game) -> dict[str, Any]:

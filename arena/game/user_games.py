@@ -113,7 +113,7 @@ def _class_in(module: ModuleType, attribute: str | None, spelling: str) -> Any:
         return class_named(module, attribute, spelling, *GAME_BASES)
     found = likely_classes(module, *GAME_BASES)
     if not found:
-        raise InputError(f"'{spelling}' has no game: extend arena.Rule")
+        raise InputError(f"'{spelling}' has no game: extend arena.Rule or arena.Mechanism")
     if len(found) > 1:
         example = f"{spelling}:{next(iter(found))}"
         raise InputError(
@@ -124,7 +124,9 @@ def _class_in(module: ModuleType, attribute: str | None, spelling: str) -> Any:
 
 def _wrap(cls: Any, options: dict[str, Any], called: str, origin: Origin | None) -> FullRule:
     if not (isinstance(cls, type) and is_game(cls)):
-        raise InputError(f"'{called}' is {brief(cls)}, and no subclass of arena.Rule")
+        raise InputError(
+            f"'{called}' is {brief(cls)}, and no subclass of arena.Rule or arena.Mechanism"
+        )
     if inspect.isabstract(cls):
         missing = ", ".join(sorted(getattr(cls, "__abstractmethods__", ())))
         raise InputError(f"the game '{called}' lacks the method {missing}")

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sized
 from copy import copy
 from functools import cached_property, lru_cache
+from hashlib import sha256
 from itertools import chain, islice
 from random import Random
 from typing import TYPE_CHECKING, Any, NoReturn
@@ -88,7 +89,7 @@ class UserMechanism(FullRule):
             given = self._instances[instance].worlds(game)
             is_too_long = isinstance(given, Sized) and len(given) > MAX_WORLDS
             worlds = [] if is_too_long else list(islice(given, MAX_WORLDS + 1))
-        except Exception as error:
+        except (Exception, SystemExit) as error:
             raise self.definition.crash(error, f"for the worlds of {game}") from None
         if is_too_long or len(worlds) > MAX_WORLDS:
             raise WrongSize(f"{game} has over {MAX_WORLDS:,} worlds, the most that can be listed")
@@ -106,7 +107,7 @@ class UserMechanism(FullRule):
     def _ask(self, world: AnyWorld, query: Query, instance: int) -> Outcome:
         try:
             shown = self._instances[instance].outcome(self._game, world, query)
-        except Exception as error:
+        except (Exception, SystemExit) as error:
             raise self.definition.crash(error, describe_question(world, query)) from None
         if type(shown) is Outcome:
             return shown
@@ -158,6 +159,12 @@ class UserMechanism(FullRule):
             if self.priced:
                 prices = [dice.randrange(game.value_count) for _ in range(game.item_count)]
             yield dice.randrange(len(self.listed)), Query(buyers, prices)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A digest of a few answers, by which two processes can tell that they agree."""
+        answers = [(self.listed[n], self.answers.answer(n, query)) for n, query in self.sample()]
+        return sha256(repr((len(self.listed), answers)).encode()).hexdigest()[:16]
 
     def _has_no_order(self, *_: object) -> NoReturn:
         raise InputError(f"{self.lacking[ORDER]}; use game.random_world and game.outcome")

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from arena.game.definition import Definition
 from arena.game.limits import MAX_PREFERENCES, MAX_WORLDS
-from arena.game.peelability import Proof, TooLargeToList, Unpeelable, examine
+from arena.game.peelability import Proof, TooLargeToList, examine
 from arena.game.rule import PEELING, FullRule, Prices, RuleError, Sizes, Wish, WrongSize
 from arena.game.values import Preference
 from arena.support.errors import Malformed, brief
@@ -126,12 +126,10 @@ class Contributed(FullRule):
 @lru_cache(maxsize=16)
 def _sized(game: Sizes, rule: Contributed) -> Contributed:
     sized = rule.listing(game)
-    try:
-        sized.proof = examine(sized, tuple(sized.listed), game.item_count, game.max_value)
-    except Unpeelable as error:
+    sized.proof = examine(sized, tuple(sized.listed), game.item_count, game.max_value)
+    if error := sized.proof.violation:
         if sized.count_worlds(game) > MAX_WORLDS:
-            raise TooLargeToList(error.name, error.counterexample) from None
-        sized.proof = Proof(complete=False, choices=0, takings=0)
+            raise TooLargeToList(error.name, error.counterexample)
         reason = f"in {rule.name}, losing an item that a buyer did not take can change her choice"
         sized.lacking = {PEELING: f"{reason}: {error.counterexample}"}
     return sized

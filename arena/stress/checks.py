@@ -20,6 +20,7 @@ from arena.plugins.discovery import find_plugin
 from arena.plugins.plugin import PROMISES, ROLES, Plugin, Role, refuse_a_person
 from arena.plugins.specs import Limits, Spec, installed, is_built_in
 from arena.processes.forkserver import nursery
+from arena.stress.mechanism_checks import MECHANISM_CHECKS, check_mechanism
 from arena.stress.repro_commands import match_command
 from arena.stress.rule_checks import RULE_CHECKS, check_rule
 from arena.stress.trials import Failed, Trial, fixture_of, is_tiny, run_trial, sized, suits
@@ -251,9 +252,11 @@ class Check:
                 command that shows it again, where there is one.
             InputError: If the plugin cannot be found, or is a person.
         """
-        if self.name in RULE_CHECKS:
+        if self.name in (*RULE_CHECKS, *MECHANISM_CHECKS):
             named = self._plugin.text if isinstance(self._plugin, Spec) else self._plugin
-            return check_rule(find_game(named), self.name, self._sizes)
+            game = find_game(named)
+            check = check_rule if rule_named(game).has_order else check_mechanism
+            return check(game, self.name, self._sizes)
         with nursery.open():
             examination = Examination(
                 self.name, self._plugin, self._limits, self._games, self._sizes
@@ -274,8 +277,16 @@ def checks_of(
     plugin: Named, limits: Limits, games: Sequence[str] = (), sizes: Sequence[GameSpec] = ()
 ) -> list[Check]:
     """Return the checks of a player or a rule. `sizes` are what -n and -m ask for, if anything."""
-    names = RULE_CHECKS if _is_a_game(plugin, limits) else _CHECKS
+    names = _game_checks(plugin) if _is_a_game(plugin, limits) else _CHECKS
     return [Check(name, plugin, limits, games, sizes) for name in names]
+
+
+def _game_checks(named: Named) -> Iterable[str]:
+    try:
+        game = find_game(named.text if isinstance(named, Spec) else named)
+    except InputError:  # Each check will meet this error again, and report it.
+        return RULE_CHECKS
+    return RULE_CHECKS if rule_named(game).has_order else MECHANISM_CHECKS
 
 
 def _is_a_game(named: Named, limits: Limits) -> bool:

@@ -6,9 +6,10 @@ from collections.abc import Sequence
 from itertools import product
 
 from arena.game.game import rule_of
-from arena.game.peelability import Unpeelable, Unrepeatable
+from arena.game.limits import MAX_WORLDS
+from arena.game.peelability import TooLargeToList, Unpeelable, Unrepeatable
 from arena.game.registry import rule_named
-from arena.game.rule import RuleError, WrongSize
+from arena.game.rule import PEELING, RuleError, WrongSize
 from arena.game.spec import GameSpec
 from arena.game.user_rule import Contributed, IllFormed
 from arena.stress.trials import Failed
@@ -31,6 +32,8 @@ def check_rule(name: str, check: str, asked: Sequence[GameSpec] = ()) -> str:
     """
     values = _VALUES if rule_named(name).priced else [None]
     sizes = choices = complete = 0
+    only_listed: str | None = None  # Why some size is refereed by listing its worlds.
+    too_large: TooLargeToList | None = None
     specs = dict.fromkeys(
         GameSpec(buyers=size.buyers, items=size.items or items, max_value=value)
         for size, items, value in product(asked or [GameSpec()], _ITEMS, values)
@@ -41,6 +44,9 @@ def check_rule(name: str, check: str, asked: Sequence[GameSpec] = ()) -> str:
             rule = rule_of(game)
             if isinstance(rule, Contributed) and rule.listing(game).listed != rule.listed:
                 raise Unrepeatable(f"the preferences of {game} differ from one call to the next")
+        except TooLargeToList as error:
+            too_large = too_large or error
+            continue
         except WrongSize:
             continue
         except tuple(RULE_CHECKS.values()) as error:
@@ -53,8 +59,16 @@ def check_rule(name: str, check: str, asked: Sequence[GameSpec] = ()) -> str:
         if isinstance(rule, Contributed):
             sizes, choices = sizes + 1, choices + rule.proof.choices
             complete += rule.proof.complete
+            only_listed = only_listed or game.lacks(PEELING)
         else:
             return "it is built in, and held against brute force in arena's own tests"
+    if check == "can-be-refereed" and only_listed:
+        return f"only by listing at most {MAX_WORLDS:,} worlds, since {only_listed}"
+    if check == "can-be-refereed" and too_large:
+        raise Failed(str(too_large))
+    if too_large and not sizes:
+        return "no fault before a later check failed"
     if not sizes:
         raise Failed("it has no preference, or too many, at every size that was tried")
-    return f"{counted(choices, 'choice')} at {counted(sizes, 'size')}; at {complete} of them, all"
+    extent = "all" if complete == sizes else "a sample of"
+    return f"tried {extent} {counted(choices, 'choice')}, at {counted(sizes, 'game size')}"

@@ -128,7 +128,6 @@ def test_stress_finds_a_false_bound_in_it_and_prints_a_command_that_works():
     ("old", "new", "check", "words"),
     [
         ("", "", None, ""),
-        ("[:2]", "[1:2]", "can-be-refereed", "but [] with [0] sold out"),
         (" if item not in sold_out", "", "well-formed-choices", "only what is left"),
         ("[:2]", "[:2] + [99]", "well-formed-choices", "the items are 0 to 0"),
         ("return [item", "return 'ab' or [item", "well-formed-choices", "whole numbers"),
@@ -146,8 +145,17 @@ def test_check_examines_a_rule(old, new, check, words):
 def test_the_checks_of_a_rule_are_offered_to_pytest():
     assert len(arena.testing.checks(EitherBundle)) == 3
     arena.testing.check_plugin(f"{RULES}:TopTwo")
-    with pytest.raises(AssertionError, match="can-be-refereed"):
-        arena.testing.check_plugin(f"{RULES}:SecondBest")
+    with pytest.raises(AssertionError, match="well-formed-choices"):
+        arena.testing.check_plugin(str(new_game(" if item not in sold_out", "")))
+
+
+def test_a_rule_without_the_property_passes_only_at_sizes_that_can_be_listed():
+    small, large = (cli(f"check --json -m {items} {RULES}:SecondBest") for items in (2, 6))
+    assert (small.code, large.code) == (0, 1)
+    assert "but [] with [0] sold out" in small.json["checks"][-1]["message"]
+    assert [each["name"] for each in large.json["checks"] if not each["passed"]] == [
+        "can-be-refereed"
+    ]
 
 
 @pytest.mark.slow

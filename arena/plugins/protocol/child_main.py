@@ -12,7 +12,7 @@ from arena.game import validation
 from arena.game.registry import plays_any_game
 from arena.game.rule import RuleError
 from arena.game.serialization import sent_game
-from arena.game.values import Query, World
+from arena.game.values import Query
 from arena.plugins.base import RehearsalOver
 from arena.plugins.blame import Broken, IsAGame, accident_report, is_made_up
 from arena.plugins.loading import NoPlugin, load_plugin
@@ -61,7 +61,7 @@ class Server:
 
     def start(self, request: Message) -> Message:
         self._game = sent_game(request["game"])
-        world = World(**request["world"]) if request.get("world") else None
+        world = validation.world_from_json(request["world"]) if "world" in request else None
         self._seat.close()
         if request.get("reload") and self._reloads:
             self._load(anew=True)

@@ -15,6 +15,7 @@ from typing import Any
 from arena.game.game import Game
 from arena.game.registry import ANY_GAME, GAMES
 from arena.game.serialization import with_its_rule
+from arena.game.validation import world_to_json
 from arena.game.values import World
 from arena.plugins.blame import Broken, IsAGame, Shortage
 from arena.plugins.loading import NoPlugin
@@ -94,8 +95,8 @@ class ChildPlugin(Plugin):
         try:
             child = self._idle_child()
             request: Message = {"type": "start", "game": self._described(game), "seed": seed}
-            if world:
-                request["world"] = world.to_json()
+            if world is not None:
+                request["world"] = world_to_json(world)
             if self._has_played and self._limits.reuse == "reloaded":
                 request["reload"] = True
             self._ask(request, game)

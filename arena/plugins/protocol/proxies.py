@@ -187,7 +187,7 @@ class _AdversaryProxy(_Proxy):
         if move == "peek":
             return {"type": "predictions", "predictions": self._peek(match, answer)}
         if move == "witness":
-            return {"type": "witness", "world": match.witness().to_json()}
+            return {"type": "witness", "world": validation.world_to_json(match.witness())}
         if move == "reveal":
             query = self._asked.get(match) or Query([0])
             match.reveal(validation.outcome_from_json(game, query, _required(answer, "outcome")))

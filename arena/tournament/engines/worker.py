@@ -13,7 +13,7 @@ from typing import Any
 from arena.game.names import Names
 from arena.game.rule import RuleError
 from arena.game.serialization import sent_game
-from arena.game.values import World
+from arena.game.validation import world_from_json
 from arena.match.play import Fixture, run_match
 from arena.match.result import Result
 from arena.plugins.blame import ReportedRuleError
@@ -42,7 +42,10 @@ def play_job(job: dict[str, Any]) -> Report:
     try:
         if job["arena"] != arena_fingerprint():
             return {"fatal": "a worker has another version of arena"}
-        game, world = sent_game(job["game"]), job["world"] and World(**job["world"])
+        game, world = (
+            sent_game(job["game"]),
+            None if job["world"] is None else world_from_json(job["world"]),
+        )
         scenario = Scenario(game, world, Names.from_json(job["names"], game))
         limits = Limits(**job["limits"])
         with ExitStack() as stack:
