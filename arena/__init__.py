@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from arena.api.explanation import Explanation, explain
     from arena.api.players import make_adversary, make_learner
+    from arena.api.probe import probe
     from arena.api.run_tournament import run_tournament
     from arena.api.tournament import Tournament
     from arena.game.game import Game
@@ -60,6 +61,7 @@ __all__ = [
     "make_learner",
     "open_match",
     "play",
+    "probe",
     "run_tournament",
 ]
 
@@ -76,6 +78,7 @@ _HOMES = {
     "match.open_match": ("OpenMatch", "open_match"),
     "match.play": ("play",),
     "match.result": ("Result",),
+    "api.probe": ("probe",),
     "api.tournament": ("Tournament",),
     "api.run_tournament": ("run_tournament",),
     "plugins.base": ("Adversary", "Learner", "Match", "MatchOver", "Rehearsal", "RehearsalOver"),

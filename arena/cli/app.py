@@ -33,6 +33,7 @@ COMMANDS = (
     "solve",
     "explain",
     "predict",
+    "probe",
 )
 
 

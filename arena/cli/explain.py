@@ -54,6 +54,9 @@ def command(
     learner: Annotated[
         str | None, Option("--learner", metavar="LEARNER", help="Count its mistakes on the log.")
     ] = None,
+    suggest: Annotated[
+        bool, Option("--suggest", help="List the most informative runs to make next.")
+    ] = False,
     seed: flags.SeedFlag = 0,
     timeout: flags.TimeoutFlag = None,
     as_json: flags.JsonFlag = False,
@@ -70,10 +73,11 @@ def command(
     from arena.logs.replay import replay_log
     from arena.logs.to_json import explanation_json, world_file
     from arena.views.logs.explanation import explanation_text
+    from arena.views.logs.probe import suggestions_text
     from arena.views.logs.ranking import ranking_csv
     from arena.views.logs.summary import reading_notes
 
-    form = _checked_format(form, as_json, learner is not None or fewest_items)
+    form = _checked_format(form, as_json, learner is not None or fewest_items or suggest)
     draw = _drawer(plot) if plot else None
     for output in (save_world, plot):
         refuse_to_overwrite(output, log, prices, offers)
@@ -97,15 +101,24 @@ def command(
             )
             analysis = analyse(log, reading, budget, fewest_items)
             replayed = replay_log(analysis, plugin, seed) if plugin else None
+        suggestions = None
+        if suggest:
+            from arena.probing.suggestions import suggest_runs  # This loads NumPy.
+
+            suggestions = suggest_runs(analysis, seed)
         if form == "json":
             keys = explanation_json(analysis)
             if replayed:
                 keys["learner"] = replayed.to_json()
+            if suggestions:
+                keys |= {"suggested": suggestions.runs, "settled": suggestions.settled}
             text = json.dumps(keys) + "\n"
         elif form == "csv":
             text = ranking_csv(analysis)
         else:
             text = explanation_text(analysis, replayed, whole)
+            if suggestions:
+                text += suggestions_text(suggestions, analysis.consistent)
         picture = draw(analysis, whole=whole) if draw else b""
         world = world_file(analysis) if save_world else b""
     if form == "csv" and isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
@@ -127,7 +140,7 @@ def _checked_format(form: str, as_json: bool, asks_more: bool) -> str:
         raise unknown_name("format", form, _FORMATS)
     if form == "csv" and (as_json or asks_more):
         raise InputError(
-            "--format csv is the ranking alone: no --json, --learner or --fewest-items"
+            "--format csv is the ranking alone: no --json, --learner, --fewest-items or --suggest"
         )
     return "json" if as_json else form
 

@@ -93,10 +93,12 @@ def reading_of(
     from arena.logs.reading.possible_games import Reading
 
     words = frozenset(word for text in missing or () for word in text.split(","))
-    return Reading(copies=_copies(copies), columns=parse_columns(columns), missing=words, **others)
+    return Reading(
+        copies=named_copies_of(copies), columns=parse_columns(columns), missing=words, **others
+    )
 
 
-def _copies(text: str | None) -> int | tuple[int, ...] | dict[str, int] | None:
+def named_copies_of(text: str | None) -> int | tuple[int, ...] | dict[str, int] | None:
     if text is None or "=" not in text:
         return copies_of(text)
     return _named_counts("--copies", text, "numbers, or pairs such as tea=2,jam=1")

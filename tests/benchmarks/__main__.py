@@ -14,6 +14,7 @@ NAMES = (
     "tournaments",
     "logs",
     "forecasts",
+    "probing",
     "counting",
     "replay",
     "results",

@@ -15,6 +15,8 @@ def test_each_example_runs_and_prints_what_the_page_shows(page):
     text = page.read_text("utf-8")
     if "exec:node" in text and "```javascript" in text and not shutil.which("node"):
         pytest.skip("needs Node.js")
+    if "openssl req" in text and not shutil.which("openssl"):
+        pytest.skip("needs openssl")
     for language, title, body in BLOCK.findall(text):
         if title:
             write(title, body)

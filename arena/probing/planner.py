@@ -1,0 +1,127 @@
+"""Chooses the query whose answer is expected to teach the most."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from itertools import islice
+
+import numpy as np
+
+from arena.beliefs.sampled.ensemble import Ensemble
+from arena.beliefs.sampled.models import model_of
+from arena.beliefs.sampled.sampler import too_large_to_sample
+from arena.game.game import Game, rule_of
+from arena.game.registry import GAMES, rule_named
+from arena.game.values import Outcome, Query
+from arena.probing.open_queries import OpenQueries
+from arena.referee.ledger import Ledger
+from arena.support.errors import InputError
+from arena.support.text import listed
+
+UNPRICED_GAMES = tuple(name for name in GAMES if not rule_named(name).priced)
+
+_SAMPLED_WORLDS, _SWEEPS = 64, 30
+_CLIMBING_PASSES = 3
+_RANDOM_STARTS = 50
+_MOST_PAIRS_COMPARED = 200
+
+
+def require_unpriced(name: object) -> None:
+    """Refuse a game for which there is no proof that everything is settled."""
+    if name not in UNPRICED_GAMES:
+        raise InputError(f"runs can be chosen in {listed(UNPRICED_GAMES)}, but not in {name}")
+
+
+class Planner:
+    """Keeps what some rounds have shown, and says what to ask next."""
+
+    def __init__(self, game: Game, rng: np.random.Generator) -> None:
+        require_unpriced(game.name)
+        if reason := too_large_to_sample(game):
+            raise InputError(f"{game} is too large: {reason}")
+        self.game, self._rng = game, rng
+        self.ledger = Ledger(game)
+        self._open = OpenQueries(self.ledger)
+        self._sample: Ensemble | None = None
+
+    @property
+    def settled(self) -> bool:
+        """Whether the last search for a query proved that none has two possible answers."""
+        return self._open.settled
+
+    def record(self, query: Query, outcome: Outcome) -> None:
+        """Take in a round, or raise Inconsistent and stay as it was."""
+        self.ledger.record(query, outcome)
+        if self._sample:
+            self._sample.observe(query, outcome)
+
+    def next_query(self) -> Query | None:
+        """Return an informative query that is proved to be open, or None if none was found."""
+        start = next(self._open.search(), None)
+        if start is None:
+            return None if self.settled else self._most_uncertain(self._random_queries())
+        if rule_of(self.game).fixed_items == 1:
+            return self._contest_for_the_next_place()
+        return self._most_uncertain([self._climb(start)]) or start
+
+    def next_pair(self) -> Query | None:
+        """Like `next_query`, for a user who can only hold contests between two."""
+        pairs = list(islice(self._open.search(), _MOST_PAIRS_COMPARED))
+        return self._most_uncertain(pairs) or next(iter(pairs), None)
+
+    def _contest_for_the_next_place(self) -> Query:
+        """With one item, ask all whose place is unknown. The winner has the first of those places.
+
+        With k copies, k - 1 of the leaders come too, so that only one copy is contested.
+        """
+        order, behind = self.ledger.witness().order, self._open.proved_behind()
+        copies = self.game.max_copies
+        for place in range(len(order)):
+            # The first k always win, so they only need to be ahead of all the others.
+            others = order[max(place + 1, copies) :]
+            if not all(behind[order[place]] >> other & 1 for other in others):
+                break
+        return Query(order if place < copies else order[: copies - 1] + order[place:])
+
+    def _climb(self, start: Query) -> Query:
+        """Add or remove one buyer at a time, for as long as that makes the answer less certain."""
+        present, best = set(start.buyers), self._entropy(start)
+        for _ in range(_CLIMBING_PASSES):
+            before = best
+            for buyer in self._rng.permutation(self.game.buyers).tolist():
+                trial = present ^ {buyer}
+                if trial and (entropy := self._entropy(Query(trial))) > best:
+                    present, best = trial, entropy
+            if best == before:
+                break
+        return Query(present)
+
+    def _most_uncertain(self, queries: Iterable[Query]) -> Query | None:
+        """Return the query on which the sampled worlds disagree most, if they disagree on any."""
+        best = max(queries, key=self._entropy, default=None)
+        return best if best and self._entropy(best) > 0 else None
+
+    def _random_queries(self) -> Iterable[Query]:
+        for _ in range(_RANDOM_STARTS):
+            size = self._rng.integers(1, self.game.buyers + 1)
+            yield self._climb(Query(self._rng.permutation(self.game.buyers)[:size]))
+
+    def _entropy(self, query: Query) -> float:
+        """Sum, over buyers and items, the entropy of whether she takes it in a sampled world."""
+        shares = self._sampled_worlds().answers(query).mean(axis=0)
+        shares = shares[(shares > 0) & (shares < 1)]
+        return float(-(shares * np.log2(shares) + (1 - shares) * np.log2(1 - shares)).sum())
+
+    def _sampled_worlds(self) -> Ensemble:
+        """The sampler starts only when it is first needed, as it may have to be compiled."""
+        if self._sample is None:
+            model = model_of(self.game)
+            assert model is not None
+            self._sample = Ensemble(
+                model, self._rng, _SAMPLED_WORLDS, _SWEEPS, leaders=0, density=None, traits=0
+            )
+            if self.ledger.informative_rounds:
+                for _, query, outcome in self.ledger.informative_rounds:
+                    self._sample.record(query, outcome)
+                self._sample.restart()
+        return self._sample
