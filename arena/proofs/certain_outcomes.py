@@ -110,8 +110,8 @@ def _takings(game: Game, may: int, must: int) -> list[Taking]:
         return [sure, *((item,) for item in optional)]
     if 1 << len(optional) > _MOST_OUTCOMES_TRIED:
         return []
-    sizes = range(len(optional) + 1)
-    return [sure + extra for size in sizes for extra in combinations(optional, size)]
+    extras = (extra for size in range(len(optional) + 1) for extra in combinations(optional, size))
+    return [tuple(sorted(sure + extra)) for extra in extras]
 
 
 def _sold_out(offer: Sequence[int], takings: list[int]) -> int:
