@@ -56,6 +56,13 @@ def insertion_comparisons(count: int) -> int:
 
 def contest(game: Game, match: Match) -> Compare:
     """Compares two buyers in any game, by having both go for item 0."""
+
+    def compare_winners(first: int, second: int) -> bool:
+        return first in match.contradict((first, second), [{first}, {second}])
+
+    if game.name in ("single-item", "single-minded"):  # The winner is the whole outcome.
+        return compare_winners
+
     wish: tuple[int, ...] = (0,)
     prices = None
     if game.max_value is not None:

@@ -9,10 +9,11 @@ from __future__ import annotations
 import os
 from collections.abc import Callable
 from contextlib import ExitStack
-from functools import partial
+from dataclasses import dataclass
+from functools import cache, partial
 from itertools import count
 from pathlib import Path
-from typing import Any, NamedTuple, NoReturn, Self
+from typing import Any, NoReturn, Self
 
 from arena.game.game import Game
 from arena.game.names import NUMBERS, Names
@@ -25,12 +26,15 @@ from arena.match.result import Result
 from arena.match.rounds import LiveMatch
 from arena.plugins.base import Adversary, MatchOver
 from arena.plugins.discovery import find_plugin
+from arena.plugins.plugin import Plugin
+from arena.plugins.specs import installed, is_built_in
 from arena.support.errors import InputError
 from arena.support.suspendable import Suspendable, suspend
 from arena.worlds.scenario import Scenario
 
 
-class Step(NamedTuple):
+@dataclass(slots=True)
+class Step:
     """One round of an episode, as `Episode.step` returns it.
 
     Args:
@@ -241,7 +245,7 @@ class _Relay:
         rounds: int | None,
         transcript: Path | None,
     ) -> Result:
-        with find_plugin("adversary", adversary) as opponent, ExitStack() as cleanup:
+        with _find_adversary(adversary) as opponent, ExitStack() as cleanup:
             fixture = Fixture(Caller("learner", self), opponent, scenario, seed, rounds)
             run = MatchRun(fixture, cleanup, transcript=transcript)
             self.match = run.match
@@ -264,6 +268,19 @@ class _Relay:
         )
         self.match.end(Abort(InputError(words)))
         raise MatchOver
+
+
+def _find_adversary(adversary: str | Callable[..., Adversary]) -> Plugin:
+    entry_point = installed("adversary").get(adversary) if isinstance(adversary, str) else None
+    if entry_point is not None and is_built_in(entry_point):
+        return _built_in_adversary(entry_point.name)
+    return find_plugin("adversary", adversary)
+
+
+@cache
+def _built_in_adversary(name: str) -> Plugin:
+    """Find it only once, since that takes as long as a short episode. The plugin has no state."""
+    return find_plugin("adversary", name)
 
 
 def _impossible_outcome(match: LiveMatch, query: Query) -> Outcome:

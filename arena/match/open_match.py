@@ -126,8 +126,8 @@ class OpenMatch(Match):
         if not self._done:
             self._done = True
             with self._cleanup:
-                ending = self._match.adversary_ended(Departure("adversary"))
-                self._result = self._run.finish(ending)
+                self._match.end(Departure("adversary"))
+                self._result = self._run.finish(self._match.adversary_ended(None))
 
     def __enter__(self) -> Self:
         return self

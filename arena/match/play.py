@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
+from time import monotonic
 from typing import Any
 
 from arena.game.game import Game
@@ -24,6 +25,7 @@ from arena.plugins.base import Adversary, Learner
 from arena.plugins.discovery import find_plugin
 from arena.plugins.plugin import ROLES, Plugin, Role, Terms
 from arena.referee.lies import Inconsistent
+from arena.support.clock import match_clock
 from arena.support.errors import InputError, brief
 from arena.support.faults import Fault
 from arena.support.numbers import bounded
@@ -198,7 +200,11 @@ class MatchRun:
         # would have, and so a short match is the start of the full one.
         rehearsal_limit = max(limit, own_limit)
         seconds = fixture.rehearsal_seconds or fixture.learner.match_seconds or None
-        rehearsals = Rehearsals(match, fixture.learner, game, self._seed, rehearsal_limit, seconds)
+        # The learner's own allowance is not used up while arena is stopped or compiling.
+        clock = monotonic if fixture.rehearsal_seconds else match_clock().now
+        rehearsals = Rehearsals(
+            match, fixture.learner, game, self._seed, rehearsal_limit, seconds, clock
+        )
         self._cleanup.callback(rehearsals.close)
         self._rehearsals = rehearsals
         match.new_rehearsal = rehearsals.open

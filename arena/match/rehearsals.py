@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import ExitStack
 from math import inf
-from time import monotonic
 from typing import NoReturn
 
 from arena.game.game import Game
@@ -40,11 +39,12 @@ class Rehearsals:
         seed: int,
         limit: int,
         seconds: float | None,
+        clock: Callable[[], float],
     ) -> None:
         self.real, self.game, self.limit = real, game, limit
         self.count = 0
         self.predictions = 0  # by the learner's copies, in rounds and in peeks
-        self._seconds, self._deadline = seconds, inf
+        self._seconds, self._clock, self._deadline = seconds, clock, inf
         self._learner, self._seed = learner, seed
         self._open: dict[LiveRehearsal, tuple[Plugin, ExitStack]] = {}
         self._idle: list[Plugin] = []
@@ -56,7 +56,7 @@ class Rehearsals:
         if "costly" in self._learner.tags:
             raise RehearsalOver("the learner is tagged costly, so it is never rehearsed")
         if self._seconds is not None and not self.count:
-            self._deadline = monotonic() + self._seconds
+            self._deadline = self._clock() + self._seconds
         self.check_clock()
         if len(self._open) >= MOST_OPEN:
             oldest = next(iter(self._open))
@@ -79,7 +79,7 @@ class Rehearsals:
         return rehearsal
 
     def check_clock(self) -> None:
-        if monotonic() > self._deadline:
+        if self._seconds is not None and self._clock() > self._deadline:
             raise RehearsalOver(f"the {self._seconds:g} s for rehearsals are up")
 
     def report(self, _: Played | None = None) -> None:

@@ -25,7 +25,7 @@ from arena.match.endings import (
 )
 from arena.match.result import MistakeCurve
 from arena.plugins.base import DistantLearner, Learner, Match, MatchOver, Rehearsal, RehearsalOver
-from arena.plugins.blame import mishap_behind
+from arena.plugins.blame import is_made_up, mishap_behind
 from arena.referee.errors import Undecided
 from arena.referee.ledger import Ledger
 from arena.referee.lies import Inconsistent
@@ -173,9 +173,10 @@ class LiveMatch(Match):
 
     def _adversarys_ending(self, error: BaseException | None) -> MatchEnding:
         """Return the ending of a match that was still going when the adversary left `play`."""
-        if isinstance(error, RehearsalOver):
+        # A player that raises one of these by hand, to get out of its promise, forfeits.
+        if isinstance(error, RehearsalOver) and not is_made_up(error):
             return Stranded(str(error))
-        if isinstance(error, Departure):
+        if isinstance(error, Departure) and not is_made_up(error):
             return error
         if error is not None:
             fault = Fault.from_exception(error)
@@ -237,7 +238,7 @@ class LiveMatch(Match):
         raise error
 
     def _learner_failed(self, move: str, query: Query | None, error: BaseException) -> NoReturn:
-        if isinstance(error, Departure):
+        if isinstance(error, Departure) and not is_made_up(error):
             self._stop(error)
         mishap = mishap_behind(error)
         if mishap is not None or _out_of_stack(error):

@@ -122,8 +122,14 @@ class Peeling(WorldSearch):
     def _repair(self, buyers: tuple[int, ...]) -> None:
         needs, ahead = self.evidence.needs, self._ahead
         # Work from front to back, so that all who stand before the one under repair already fit.
-        while unfit := [buyer for buyer in buyers if needs[buyer] | ahead[buyer] != ahead[buyer]]:
-            first = min(unfit, key=ahead.__getitem__)
+        while True:
+            first = None
+            for buyer in buyers:
+                is_unfit = needs[buyer] | ahead[buyer] != ahead[buyer]
+                if is_unfit and (first is None or ahead[buyer] < ahead[first]):
+                    first = buyer
+            if first is None:
+                return
             if self.evidence.refit(first, ahead[first]) and not self._pull_ahead(first):
                 self._peel_from(first)
 

@@ -87,6 +87,10 @@ def test_a_liar_who_catches_the_exception_has_still_lost():
     assert (result.core, result.world, result.rounds, result.mistakes) == ((1, 2), None, 2, 0)
 
 
+def slip_away(match):
+    raise arena.RehearsalOver("there was none")
+
+
 def dive(match):
     match.ask((0, 1))
     match.reveal({0})
@@ -108,6 +112,7 @@ def dive(match):
         (lambda match: match.contradict((0, 1), [{0, 1}]), "lied in round 1"),
         (lambda match: 1 / 0, "ZeroDivisionError"),
         (dive, "RecursionError"),
+        (slip_away, "RehearsalOver"),
     ],
 )
 def test_an_adversarys_faults_are_its_own(script, words):
