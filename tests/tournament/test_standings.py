@@ -1,9 +1,13 @@
 import csv
 import io
+import math
 from html.parser import HTMLParser
+from itertools import permutations
 from pathlib import Path
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from arena import Game
 from arena.tournament.scheduling.pairings import Setting
@@ -55,6 +59,61 @@ def test_learners_rank_by_their_most_and_adversaries_by_their_fewest():
 def test_nobody_gains_by_playing_less(lazy):
     keen = row("keen", "x", 5), row("keen", "y", 10), row("keen", "y", 30, seed=1)
     assert ranks(*keen, *lazy) == [("keen", 1), ("lazy", 2)]
+
+
+def test_an_opponents_forfeit_lowers_no_other_players_rank():
+    crash = row("good", "y", 0, verdict="adversary-fault")
+    assert ranks(row("good", "x", 4), crash, row("poor", "x", 9), row("poor", "y", 2)) == [
+        ("good", 1),
+        ("poor", 2),
+    ]
+
+
+@st.composite
+def stores(draw):
+    """Matches of four learners and three adversaries, with any of them missing, cut or spoilt."""
+    conditions = st.tuples(
+        st.sampled_from("abcd"),
+        st.sampled_from("xyz"),
+        st.integers(0, 2),
+        st.sampled_from([None, None, 5, 8]),
+    )
+    verdicts = ["ok"] * 12 + ["learner-fault", "adversary-fault", "undecided", "bound-broken"]
+    rows = []
+    for learner, adversary, seed, limit in draw(st.lists(conditions, min_size=8, unique=True)):
+        verdict, rounds = draw(st.sampled_from(verdicts)), draw(st.integers(1, limit or 12))
+        cut = verdict == "ok" and rounds == (limit or 12)
+        ending = {"verdict": verdict, "round_limit": limit, "cut": cut, "still_erring": cut}
+        rows.append(row(learner, adversary, draw(st.integers(0, rounds)), seed, rounds, **ending))
+    return rows
+
+
+def places(rows, role):
+    standings = board(*rows).learners if role == "learner" else board(*rows).adversaries
+    return {standing.name: standing.rank for standing in standings}
+
+
+@settings(max_examples=150)
+@given(stores(), st.sampled_from(["learner", "adversary"]))
+def test_adding_or_removing_a_player_never_changes_the_order_of_two_others(rows, role):
+    before = places(rows, role)
+    for leaver in before if len(before) > 1 else ():
+        after = places([one for one in rows if getattr(one, role) != leaver], role)
+        for first, second in permutations(after, 2):
+            assert (after[first] < after[second]) == (before[first] < before[second])
+
+
+@settings(max_examples=100)
+@given(stores())
+def test_a_learner_never_passes_another_by_leaving_a_completed_match_out(rows):
+    before = places(rows, "learner")
+    for dropped in rows:
+        after = places([one for one in rows if one is not dropped], "learner")
+        name = dropped.learner
+        if dropped.ending.verdict != "learner-fault" and name in after:
+            assert all(
+                after[name] > after[rival] for rival in after if before[name] > before[rival]
+            )
 
 
 def test_a_trial_run_is_superseded_by_the_full_match():
@@ -128,6 +187,62 @@ def test_growth_is_named_by_the_theorys_shapes(sizes, shape, count):
     name, curve = growth_fit([(n, count(n)) for n in sizes])
     assert name.format("n") == shape and curve(sizes[1]) == pytest.approx(count(sizes[1]), rel=0.1)
     assert growth_fit([(n, count(n)) for n in sizes[:2]]) is None
+
+
+@pytest.mark.parametrize(
+    ("sizes", "count"),
+    [
+        (range(2, 8), lambda n: int(math.log2(math.factorial(n)))),
+        (range(2, 8), lambda n: n * (n - 1) // 2),
+        ((30, 40, 50, 60), lambda n: n * n),
+        ((4, 8, 16), lambda n: n - 2),
+        ((4, 8, 16), lambda n: n * n + 10 * n),
+        ((8, 16, 32, 64), lambda n: n**1.5),
+        ((4, 8, 16), lambda n: 2**n - n - 1),
+        ((8, 16, 32), lambda n: 0),
+    ],
+)
+def test_no_shape_is_named_unless_the_sizes_can_tell_it_from_the_next(sizes, count):
+    assert growth_fit([(n, count(n)) for n in sizes]) is None
+
+
+def test_the_exact_values_of_small_games_are_not_called_quadratic():
+    cli("tournament --learner optimal --adversary minimax --game single-item -n 2,3,4,5 --seeds 1")
+    assert cli("report -o r.svg").code == 0
+    text = Tags(Path("r.svg").read_text("utf-8")).text
+    assert "optimal" in text and "~" not in text
+
+
+def test_no_interval_goes_below_zero():
+    from arena.views.tournament.plots import figure_of, plots_of
+
+    played = {}
+    for buyers in (4, 8):
+        for seed, mistakes in enumerate((1, 9)):
+            pairs = played.setdefault(Setting(Game("single-item", buyers)), {})
+            add_row(pairs, row("a", "x", mistakes, seed))
+    boards = boards_of(played)
+    assert standings_text.mean_text(boards[0].learners[0], "±") == "5.0 (0 to 55.8)"
+    (axes,) = figure_of(plots_of(boards)[-1:]).axes
+    (bars,) = axes.containers[0].lines[2]
+    assert [low for (_, low), _ in bars.get_segments()] == [0, 0]
+
+
+def test_the_counting_bound_is_shown_in_every_format_where_it_beats_the_ceiling():
+    cli("match guess random --game unit-demand-prices -n 8 -m 6 --max-value 100 --rounds 1")
+    (bracket,) = cli("leaderboard --json").json["brackets"]
+    assert bracket["counting_bound"] == math.ceil(math.log2(math.factorial(8) * 101**48)) == 335
+    assert bracket["upper"] > 335
+    for shape in ("table", "markdown", "latex"):
+        shown = " ".join(cli(f"leaderboard --format {shape}").out.split())
+        assert "game's value at most 335 (counting)" in shown
+    (cells,) = csv.DictReader(io.StringIO(cli("leaderboard --format csv").out))
+    assert cells["counting_bound"] == "335"
+    cli("report -o r.html")
+    assert "value at most 335" in Tags(Path("r.html").read_text("utf-8")).text
+
+    cli("match guess random --game single-item -n 4 --rounds 1")
+    assert cli("leaderboard -n 4 --json").json["brackets"][0]["counting_bound"] is None
 
 
 NASTY = "=1+1|<script>$x_$ \\input{a} [b](c) *d* & 100%\x1b"
