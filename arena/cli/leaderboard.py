@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from arena.cli.common import flags
 from arena.cli.common.output import print_json
-from arena.cli.common.store import stored_boards
+from arena.cli.common.store import stored_results
 
 
 def command(
@@ -27,7 +27,7 @@ def command(
     from arena.views.tournament.standings_table import show_boards
 
     export = exporter(shape, of)
-    boards = stored_boards(db, games, learners, adversaries, buyers, items)
+    boards = stored_results(db, games, learners, adversaries, buyers, items).boards()
     if as_json or shape == "json":
         print_json(standings_json(boards, timed=True))
     elif export:

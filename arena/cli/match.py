@@ -78,6 +78,8 @@ def command(
                 stack.callback(recorder.close)
         card = Card(scenario, on_terminal)
         watchers = [round_watcher(scenario, rounds_stream if verbose else None), *card.watchers]
+        if recorder:
+            watchers += recorder.watchers
         with redirect_stdout(sys.stderr), attended(players, scenario.names, title, rounds):
             result = run_match(fixture, watchers, transcript)
         try:

@@ -11,7 +11,7 @@ from typing import Annotated, Any
 from typer import Argument, Exit, Option
 
 from arena.cli.common import exit_codes, flags
-from arena.cli.common.flag_values import game_of, limits_of
+from arena.cli.common.flag_values import game_of, limits_of, seconds_of
 from arena.cli.common.output import print_json, refuse_to_overwrite, require_folder_of
 from arena.human.seating import attended
 from arena.match.play import Fixture, run_match
@@ -78,7 +78,8 @@ def command(
         elif knowledge or as_json:
             raise InputError("-o writes a page, so it takes no --knowledge or --json")
         else:
-            found = _write_page(file, game, output, _PAGE_SECONDS if budget is None else budget)
+            seconds = _PAGE_SECONDS if budget is None else seconds_of(budget, "--budget")
+            found = _write_page(file, game, output, seconds)
         raise Exit(0 if found.consistent else exit_codes.FINDING)
     if knowledge:
         raise InputError("--knowledge is the same for every learner, so it takes no --learner")
@@ -134,13 +135,11 @@ def _write_page(file: str, game: str | None, output: Path, seconds: float) -> Au
 
     if output.suffix.lower() not in ("", ".html", ".htm"):
         raise InputError(f"the page must end in .html, not in {output.suffix}")
-    if not seconds >= 0:  # This refuses nan too.
-        raise InputError(f"--budget must be a number of seconds from 0, not {seconds:g}")
     refuse_to_overwrite(output, Path(file))
     require_folder_of(output)
     with redirect_stdout(sys.stderr), progress(file):
         recording = read_recording(file, game)
-        page = replay_page(recording, seconds)
+        page = replay_page(recording, seconds, str(recording.audit.game))
     write_whole(output, page.encode())
     print(printable(f"Wrote {output}: {recording.audit.message}"))
     return recording.audit

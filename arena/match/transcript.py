@@ -29,6 +29,21 @@ from arena.support.textfile import (
 FORMAT, VERSION = "arena-transcript", 1
 
 
+def header_of(game: Game) -> dict[str, Any]:
+    """Return the keys that the first line of every transcript of this game has."""
+    return {"format": FORMAT, "version": VERSION} | with_its_version(game)
+
+
+def round_to_json(
+    game: Game, query: Query, prediction: Outcome | None, outcome: Outcome
+) -> dict[str, Any]:
+    keys = query_to_json(query)
+    if prediction is not None:
+        keys["prediction"] = outcome_to_json(game, prediction)
+    keys["outcome"] = outcome_to_json(game, outcome)
+    return keys
+
+
 class TranscriptWriter:
     """Writes a transcript without buffering, so that even a killed match leaves all its rounds."""
 
@@ -39,9 +54,7 @@ class TranscriptWriter:
         except OSError as error:
             raise self._unwritable(error) from None
         try:
-            self._write(
-                {"format": FORMAT, "version": VERSION} | with_its_version(game) | dict(about)
-            )
+            self._write(header_of(game) | dict(about))
         except FileError:
             self.close()
             raise
@@ -50,11 +63,7 @@ class TranscriptWriter:
         self.write(played.query, played.prediction, played.outcome)
 
     def write(self, query: Query, prediction: Outcome | None, outcome: Outcome) -> None:
-        keys = query_to_json(query)
-        if prediction is not None:
-            keys["prediction"] = outcome_to_json(self._game, prediction)
-        keys["outcome"] = outcome_to_json(self._game, outcome)
-        self._write(keys)
+        self._write(round_to_json(self._game, query, prediction, outcome))
 
     def write_result(self, result: Result) -> None:
         # These keys are left out: the header has most, and `arena verify` can find a world again.

@@ -5,16 +5,18 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import closing
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from arena.game.game import Game
-from arena.game.registry import GameNames, find_game
-from arena.plugins.plugin import ROLES
+from arena.game.registry import GameNames, RuleName, find_game
+from arena.plugins.plugin import ROLES, Role
 from arena.support.errors import InputError, unknown_name
 from arena.support.gc_pause import without_collection
-from arena.tournament.standings.proved_bounds import installed_promises
+from arena.tournament.scheduling.pairings import Setting
+from arena.tournament.standings.proved_bounds import Promises, installed_promises
 from arena.tournament.standings.ranking import Board, boards_of
+from arena.tournament.standings.series import ByPair, Excuses, Row
 from arena.tournament.store.database import Store
 from arena.usercode.naming import without_options
 
@@ -47,8 +49,34 @@ def _passes(value: object, wanted: Sequence[object]) -> bool:
     return not wanted or value in wanted
 
 
+@dataclass(frozen=True)
+class Results:
+    """The stored matches that pass a filter, under the names by which they are shown."""
+
+    path: Path
+    played: dict[Setting, ByPair]
+    excuses: dict[Setting, Excuses]
+    promises: Promises  # of the installed plugins
+    rules: list[str]  # the games of the user's own that the filter has loaded
+    # What the store calls each setting, and each player who is shown under another name.
+    stored_settings: dict[Setting, Setting]
+    stored_names: dict[tuple[Role, str], str] = field(default_factory=dict)
+    is_anonymous: bool = False
+
+    @without_collection()
+    def boards(self) -> list[Board]:
+        return boards_of(self.played, self.promises, self.excuses)
+
+    def as_stored(self, setting: Setting, row: Row) -> tuple[Setting, Row]:
+        """Return a match under the names by which the store knows it."""
+        return self.stored_settings[setting], row._replace(
+            learner=self.stored_names.get(("learner", row.learner), row.learner),
+            adversary=self.stored_names.get(("adversary", row.adversary), row.adversary),
+        )
+
+
 @without_collection()
-def read_boards(path: Path, only: Filter) -> list[Board]:
+def read_results(path: Path, only: Filter) -> Results:
     with closing(Store(path, writing=False)) as store:
         stored_games = store.names("game")
         own = {*stored_games, *map(without_options, stored_games)}
@@ -62,17 +90,20 @@ def read_boards(path: Path, only: Filter) -> list[Board]:
         stored = store.matches(only.passes_game)
     # Two versions of one world file are two settings, so their titles must differ too.
     namesakes = Counter((setting.game, setting.world_name) for setting in stored)
-    chosen, excuses = {}, {}
-    for setting, (played, excused) in stored.items():
+    chosen, excuses, stored_settings = {}, {}, {}
+    for original, (played, excused) in stored.items():
+        setting = original
         if namesakes[setting.game, setting.world_name] > 1:
             name = f"{setting.world_name} ({setting.world_version[:6]})"
             setting = replace(setting, world_name=name)
+        stored_settings[setting] = original
         chosen[setting] = {pair: played[pair] for pair in played if only.passes_pair(*pair)}
         kept = {who: reason for who, reason in excused.items() if only.passes_player(*who)}
         if kept:
             excuses[setting] = kept
-    if not (boards := boards_of(chosen, installed_promises(chosen), excuses)):
+    if not (excuses or any(chosen.values())):
         raise InputError(
             f"{path} has no results" + (" that pass these filters" if known["learner"] else "")
         )
-    return boards
+    rules: list[str] = [name for name in games if isinstance(name, RuleName)]
+    return Results(path, chosen, excuses, installed_promises(chosen), rules, stored_settings)

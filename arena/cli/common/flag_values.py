@@ -20,6 +20,12 @@ def number_list(text: str | None, flag: str) -> tuple[int, ...]:
         raise InputError(f"{flag} takes whole numbers, as in 2,1,3, not {brief(text)}") from None
 
 
+def seconds_of(given: float, flag: str) -> float:
+    if not given >= 0:  # This refuses nan too.
+        raise InputError(f"{flag} must be a number of seconds from 0, not {given:g}")
+    return given
+
+
 def copies_of(text: str | None) -> int | tuple[int, ...] | None:
     """Read `--copies`, which is one count for all items or a count for each."""
     if text is None:

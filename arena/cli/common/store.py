@@ -1,4 +1,4 @@
-"""Finds the results store that a command means, and reads standings from it."""
+"""Finds the results store that a command means, and reads matches from it."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from arena.cli.common.flag_values import number_list
 
 if TYPE_CHECKING:
-    from arena.tournament.standings.ranking import Board
+    from arena.tournament.leaderboard import Results
 
 DEFAULT_STORE = Path(".arena") / "results.db"
 
@@ -18,18 +18,18 @@ def store_path(db: Path | None) -> Path:
     return db or Path(os.environ.get("ARENA_DB") or DEFAULT_STORE)
 
 
-def stored_boards(
+def stored_results(
     db: Path | None,
     games: list[str] | None,
     learners: list[str] | None,
     adversaries: list[str] | None,
     buyers: str | None,
     items: str | None,
-) -> list[Board]:
-    """Return the standings of the stored matches that the filter flags select."""
-    from arena.tournament.leaderboard import Filter, read_boards
+) -> Results:
+    """Return the stored matches that the filter flags select."""
+    from arena.tournament.leaderboard import Filter, read_results
 
     sizes = number_list(buyers, "-n"), number_list(items, "-m")
-    return read_boards(
+    return read_results(
         store_path(db), Filter(games or (), learners or (), adversaries or (), *sizes)
     )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import base64
 import json
 import tempfile
 from contextlib import ExitStack, suppress
@@ -24,6 +25,7 @@ from arena.processes.channel import Channel
 from arena.processes.forkserver import nursery
 from arena.support.errors import OUT_OF_MEMORY, InputError, MachineError
 from arena.support.machine import CannotStart
+from arena.tournament.store.kept_rounds import KeptRounds, must_keep_rounds
 from arena.usercode.snapshot import Snapshot
 from arena.usercode.sources import arena_fingerprint, fingerprint
 from arena.worlds.scenario import Scenario
@@ -33,8 +35,10 @@ from arena.worlds.scenario import Scenario
 Report = dict[str, Any]
 
 
-def report_of(result: Result) -> Report:
-    extras = {"last_mistake": result.last_mistake, "seconds": result.learner_seconds}
+def report_of(result: Result, kept: KeptRounds | None = None) -> Report:
+    extras: Report = {"last_mistake": result.last_mistake, "seconds": result.learner_seconds}
+    if kept is not None:
+        extras["kept_rounds"] = base64.b64encode(kept.packed()).decode()
     return {"result": result.to_json()} | extras
 
 
@@ -51,7 +55,10 @@ def play_job(job: dict[str, Any]) -> Report:
         with ExitStack() as stack:
             learner, adversary = (_load_entrant(job[role], limits, stack) for role in ROLES)
             fixture = Fixture(learner, adversary, scenario, job["seed"], job["rounds"])
-            return report_of(run_match(fixture, (), job["transcript"] and Path(job["transcript"])))
+            specs = [Spec(**job[role]["spec"]) for role in ROLES]
+            kept = KeptRounds(game) if must_keep_rounds(specs) else None
+            transcript = job["transcript"] and Path(job["transcript"])
+            return report_of(run_match(fixture, [kept] if kept else [], transcript), kept)
     except ReportedRuleError as error:
         return {"refused": str(error)}
     except (RuleError, CannotStart) as error:

@@ -249,6 +249,7 @@ class Store:
 
         It is None if another run has replaced that match since.
         """
+        wanted = with_its_version(setting.game)
         figures = row.ending.round_limit, row.ending.verdict, row.seed, row.rounds, row.mistakes
         with self._transaction("DEFERRED"):
             # Older versions of the players may have the same figures, so the latest come first.
@@ -262,9 +263,7 @@ class Store:
                 (setting.world_name, setting.world_version, row.learner, row.adversary, *figures),
             ).fetchall()
             for game, key, result, conditions, *versions in candidates:
-                if with_its_version(stored_game(json.loads(game))) != with_its_version(
-                    setting.game
-                ):
+                if with_its_version(stored_game(json.loads(game))) != wanted:
                     continue
                 packed = None
                 if self._has_table("kept_rounds"):

@@ -9,11 +9,13 @@ from pathlib import Path
 
 from arena.match.play import Fixture
 from arena.match.result import Result
+from arena.match.rounds import Watcher
 from arena.plugins.specs import Limits, Spec
 from arena.support.errors import InputWarning
 from arena.tournament.engines.worker import report_of
 from arena.tournament.scheduling.pairings import Entrant, Pairing, Setting
 from arena.tournament.store.database import Store, Unwritable
+from arena.tournament.store.kept_rounds import KeptRounds, must_keep_rounds
 
 
 class Recorder:
@@ -42,6 +44,8 @@ class Recorder:
             fixture.rounds,
             limits,
         )
+        self._kept = KeptRounds(fixture.scenario.game) if must_keep_rounds(specs) else None
+        self.watchers: list[Watcher] = [self._kept] if self._kept else []  # for the match to call
         self._store: Store | None = None
         with self._if_possible():
             self._store = Store(path)
@@ -51,7 +55,7 @@ class Recorder:
             if self._store:
                 self._store.enter(self._pairing.learner, self._pairing.adversary)
                 self._store.enter_games([self._pairing.setting.game])
-                self._store.add(self._pairing, report_of(result))
+                self._store.add(self._pairing, report_of(result, self._kept))
 
     def close(self) -> None:
         if self._store:

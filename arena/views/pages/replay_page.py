@@ -34,9 +34,16 @@ class Link(NamedTuple):
 
 
 def replay_page(
-    recording: Recording, seconds: float, notes: Sequence[str] = (), back: Link | None = None
+    recording: Recording,
+    seconds: float,
+    setting: str,
+    notes: Sequence[str] = (),
+    back: Link | None = None,
 ) -> str:
-    """Return the page. `seconds` is as for `replay_data`, and `notes` go under the title."""
+    """Return the page. `seconds` is as for `replay_data`.
+
+    `setting` says what was played. It goes under the title, followed by the `notes`.
+    """
     script = asset("order_diagram.js", "replay.js")
     # The page's content security policy lets the browser run only the script with this hash.
     digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
@@ -44,7 +51,7 @@ def replay_page(
     data = json.dumps(replay_data(recording, seconds), separators=(",", ":"))
     data = data.replace("<", "\\u003c")
     verdict = recording.audit.message.partition(": ")[0]
-    summary = [f"{recording.audit.game}: {verdict}.", *notes]
+    summary = [f"{setting}: {verdict}.", *notes]
     back_link = ""
     if back:
         back_link = html.element("a", f"← {back.text}", f' href="{escape(back.address)}"')

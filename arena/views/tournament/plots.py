@@ -34,6 +34,7 @@ _STYLE: Any = {
 _SYMBOLS = {"buyers": "n", "items": "m"}
 _MARKERS = "os^Dv<>Ph"  # so that curves differ in print too
 _WIDTH, _HEIGHT = 6.2, 3.6
+_ROW_HEIGHT = 0.2
 # Without a date in it, the same plot always gives the same file.
 _UNDATED = {
     "svg": {"Date": None, "Creator": None, "Format": None, "Type": None},
@@ -47,13 +48,15 @@ class Plot:
     kind: str
     title: str
     draw: Callable[[Any], None]
+    height: float = _HEIGHT  # in inches
 
 
 def plots_of(boards: Sequence[Board]) -> list[Plot]:
-    plots = [
-        Plot(board.setting.game.name, "heat", printable(board.setting), partial(_heat_map, board))
-        for board in boards
-    ]
+    plots = []
+    for board in boards:
+        name, title = board.setting.game.name, printable(board.setting)
+        height = max(_HEIGHT, 1 + _ROW_HEIGHT * len(board.learners))  # A class has many rows.
+        plots.append(Plot(name, "heat", title, partial(_heat_map, board), height))
     for axis, series in _families(boards):
         setting = printable(series[0].setting).split(", ")
         fixed = [part for part in setting if not part.endswith((f" {axis}", f" {axis[:-1]}"))]
@@ -96,8 +99,9 @@ def figure_of(plots: Sequence[Plot]) -> Figure:
     """Return the plots as one picture, in two columns."""
     columns = min(2, len(plots)) or 1
     rows = math.ceil(len(plots) / columns) or 1
+    height = max((plot.height for plot in plots), default=_HEIGHT)
     with _style():
-        figure = _Picture((_WIDTH * columns, _HEIGHT * rows), layout="constrained")
+        figure = _Picture((_WIDTH * columns, height * rows), layout="constrained")
         for number, plot in enumerate(plots, 1):
             axes = figure.add_subplot(rows, columns, number)
             axes.set_title(textwrap.fill(plot.title, 60), loc="left", fontweight="bold", fontsize=9)

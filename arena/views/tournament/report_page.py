@@ -2,19 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from importlib.resources import files
+from collections.abc import Mapping, Sequence
 
-from jinja2 import Environment, StrictUndefined
-
-from arena.support.text import printable
 from arena.tournament.standings.ranking import Board
+from arena.views.pages.jinja import rendered
+from arena.views.pages.site_folder import Player
 from arena.views.tournament import standings_text
 from arena.views.tournament.plots import Plot, render
 
 
-def page(boards: Sequence[Board], plots: Sequence[Plot]) -> str:
-    """Return the page. `plots` must start with the heat map of each board, in the same order."""
+def page(
+    boards: Sequence[Board], plots: Sequence[Plot], pages: Mapping[Player, str] | None = None
+) -> str:
+    """Return the page. `plots` must start with the heat map of each board, in the same order.
+
+    In a site, `pages` has the address of each player's own page.
+    """
     pictures = [_inline(plot) for plot in plots]
     games = [
         {
@@ -28,15 +31,13 @@ def page(boards: Sequence[Board], plots: Sequence[Plot]) -> str:
         }
         for name in dict.fromkeys(board.setting.game.name for board in boards)
     ]
-    environment = Environment(autoescape=True, trim_blocks=True, undefined=StrictUndefined)
-    environment.filters["printable"] = printable
-    template = (
-        files("arena.views.tournament").joinpath("templates", "report.html").read_text("utf-8")
-    )
     matches = sum(standing.matches for board in boards for standing in board.learners)
-    return environment.from_string(template).render(
+    return rendered(
+        "report.html",
+        pages=pages or {},
         games=games,
         figures=standings_text,
+        has_counting_bound=any(map(standings_text.counting_text, boards)),
         legend=standings_text.legend(boards),
         matches=f"{matches:,}",
     )

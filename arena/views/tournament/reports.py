@@ -23,10 +23,14 @@ def needing_plots(what: str) -> Iterator[None]:
         ) from None
 
 
-def report_format(output: Path) -> str:
-    """Return the file's ending. A report that cannot be made is refused before any work is done."""
+def require_plots() -> None:
     with needing_plots("a report"):
         import arena.views.tournament.report_page  # noqa: F401
+
+
+def report_format(output: Path) -> str:
+    """Return the file's ending. A report that cannot be made is refused before any work is done."""
+    require_plots()
     ending = output.suffix.lower()[1:]
     if ending not in ("", "html", "htm", *PICTURES):
         raise InputError(f"the report must end in .html, .svg, .png or .pdf, not in .{ending}")

@@ -5,7 +5,7 @@
 
 const BOX_HEIGHT = 28;
 const ROW_HEIGHT = 58;
-const GAP = 14;
+const GAP = 20;
 const MARGIN = 14;
 const HEAD_LENGTH = 8;
 const LONGEST_LABEL = 20;

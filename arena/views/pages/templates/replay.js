@@ -1,5 +1,5 @@
 // Shows one round of the match at a time. Every figure and every sentence about the match comes
-// from the data that replay_data.py wrote, and is put on the page as text, never as markup.
+// from the data in the page, which arena worked out, and is shown as text, never as markup.
 "use strict";
 
 const byId = (id) => document.getElementById(id);
@@ -91,6 +91,8 @@ function showOrder(proof, came, isNews) {
   if (drawing) {
     caption = "A buyer is ahead of all whom her arrows lead to. Height alone proves nothing.";
     const left = match.buyers.length - drawing.querySelectorAll("[data-buyer]").length;
+    const { scrollHeight, clientHeight, scrollWidth, clientWidth } = byId("drawing");
+    if (scrollHeight > clientHeight || scrollWidth > clientWidth) caption += " Scroll to see it all.";
     if (left) caption += ` Not drawn: ${count(left)} whose place could be anywhere.`;
   }
   byId("caption").textContent = caption;
@@ -129,7 +131,8 @@ function drawCurve() {
   }
   const tick = points.length ? "92v8" : "25v50";
   draw(".mistakes", mistakes.map((number) => `M${curveX(number)} ${tick}`).join(""));
-  byId("axis-start").textContent = points.length ? `${match.bits_at_start} at the start` : "start";
+  const start = points.length ? `${match.bits_at_start} at the start` : "start";
+  byId("axis-start").textContent = mistakes.length ? `${start}; mistakes in red` : start;
   byId("axis-end").textContent = `round ${count(total)}`;
 }
 

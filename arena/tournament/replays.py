@@ -1,0 +1,115 @@
+"""Gets back the rounds of a stored match, without running any player's code from the store."""
+
+from __future__ import annotations
+
+import json
+import sys
+import tempfile
+from collections.abc import Sequence
+from contextlib import ExitStack, redirect_stdout
+from pathlib import Path
+
+from arena.game.game import Game, rule_of
+from arena.game.names import Names
+from arena.game.registry import is_named_by
+from arena.game.serialization import recorded_game
+from arena.game.user_rule import Absent
+from arena.game.validation import world_from_json
+from arena.match.play import Fixture, run_match
+from arena.match.transcript import header_of
+from arena.match.verify import Recording, read_recording
+from arena.plugins.discovery import find_plugin
+from arena.plugins.plugin import ROLES, Plugin, Role
+from arena.plugins.specs import installed, is_built_in, parse_spec
+from arena.support.errors import InputError
+from arena.tournament.scheduling.pairings import Entrant
+from arena.tournament.store.kept_rounds import KeptRounds, unpacked
+from arena.tournament.store.stored_match import StoredMatch
+from arena.usercode.naming import without_options
+from arena.usercode.sources import arena_fingerprint
+from arena.worlds.scenario import Scenario
+
+_PLAY_AGAIN = "Run the tournament again to get one."
+
+
+class NoReplay(Exception):
+    """The match cannot be shown. The message says why, and never holds a name or a path."""
+
+
+def recording_of(
+    stored: StoredMatch, game: Game, rules: Sequence[str], with_names: bool
+) -> Recording:
+    """Return the rounds of this very match, or of its start if it was very long.
+
+    `rules` are the games that the user has loaded with `--game`. Without `with_names`, the names
+    that a world file gave to buyers and items are left out.
+    """
+    if not stored.result["rounds"]:
+        raise NoReplay("The match ended before its first round was finished.")
+    game = _with_its_rule(game, stored, rules)
+    packed = stored.packed_rounds
+    if packed is None:
+        packed = _played_again(stored, game)
+    header = header_of(game) | (stored.conditions["names"] if with_names else {})
+    with tempfile.TemporaryDirectory(prefix="arena-") as folder:
+        file = Path(folder) / "match.jsonl"
+        try:
+            file.write_bytes(f"{json.dumps(header)}\n".encode() + unpacked(packed))
+            recording = read_recording(str(file), game.name)
+        except ValueError:
+            raise NoReplay("Its rounds are damaged in the store.") from None
+    if not recording.rounds:
+        raise NoReplay("Its rounds were too large to keep.")
+    return recording
+
+
+def _with_its_rule(game: Game, stored: StoredMatch, rules: Sequence[str]) -> Game:
+    """A store never causes code to run, so a rule that is not installed must be in `rules`."""
+    if not isinstance(rule_of(game), Absent):
+        return game
+    for given in rules:
+        if is_named_by(game.name, given):
+            try:
+                loaded = recorded_game(stored.conditions["game"], given)
+            except InputError:
+                continue
+            if rule_of(loaded).version == rule_of(game).version:
+                return loaded
+    raise NoReplay(
+        "A replay needs the game's own code, as it was when the match was played."
+        " Name its file with --game when you write the report."
+    )
+
+
+def _played_again(stored: StoredMatch, game: Game) -> bytes:
+    """Play a match of two built-in players again, and return its packed rounds.
+
+    With the same source and the same seed, they play the same rounds. The result is checked too.
+    """
+    conditions, result = stored.conditions, stored.result
+    if conditions["arena"] != arena_fingerprint():
+        raise NoReplay(f"Another version of arena played it, and kept no rounds. {_PLAY_AGAIN}")
+    world = None if conditions["world"] is None else world_from_json(conditions["world"])
+    scenario = Scenario(game, world, Names.from_json(conditions["names"], game))
+    kept = KeptRounds(game)
+    with ExitStack() as stack, redirect_stdout(sys.stderr):
+        learner, adversary = (
+            _built_in(role, result[role], version, stack)
+            for role, version in zip(ROLES, stored.versions, strict=True)
+        )
+        fixture = Fixture(learner, adversary, scenario, conditions["seed"], conditions["rounds"])
+        again = run_match(fixture, [kept])
+    if json.loads(json.dumps(again.to_json())) != result:
+        raise NoReplay("Its rounds were not kept, and playing it again gave another result.")
+    return kept.packed()
+
+
+def _built_in(role: Role, name: str, version: str, stack: ExitStack) -> Plugin:
+    point = installed(role).get(without_options(name))
+    if point is None or not is_built_in(point):
+        raise NoReplay("Its rounds were not kept, and its players cannot be found by their labels.")
+    spec = parse_spec(role, name)
+    plugin = stack.enter_context(find_plugin(role, spec))
+    if Entrant.of(plugin, spec).version != version:
+        raise NoReplay(f"Its rounds were not kept, and a player has changed since. {_PLAY_AGAIN}")
+    return plugin

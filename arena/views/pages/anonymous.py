@@ -1,0 +1,134 @@
+"""Replaces every name in the stored results that could tell whose submission it is.
+
+This happens before the standings are drawn up, so that no view ever sees such a name, and so that
+ties are not listed in the order of the hidden names.
+"""
+
+from __future__ import annotations
+
+import builtins
+import re
+from dataclasses import replace
+
+from arena.game.game import Game, rule_of
+from arena.game.registry import RuleName
+from arena.game.user_rule import Absent
+from arena.plugins.plugin import ROLES, Role
+from arena.plugins.specs import installed, is_built_in
+from arena.tournament.leaderboard import Results
+from arena.tournament.scheduling.pairings import Setting
+from arena.tournament.standings.series import Series
+from arena.usercode.naming import without_options
+from arena.views.pages.key_file import Key
+
+# A name whose options are all numbers or truth values. Other options could hold a path.
+_HARMLESS_OPTIONS = re.compile(r"[^,]*(,\w+=(-?[\d.]+(e-?\d+)?|true|false|null))*")
+
+# A cause of a forfeit can quote anything that the player wrote, so it is never filtered. Only the
+# parts that these patterns match are used, and they match nothing but arena's own words.
+_WHEN = re.compile(
+    r"at start-up|in round \d+, in (predict|observe|play|ask|reveal)"
+    r"|the adversary lied in round \d+"
+)
+_WHAT = re.compile(
+    r"(?:^at start-up|,) the (?:learner|adversary) (?:raised (?P<error>\w+)|(?P<deed>"
+    r"ran out of time|ran out of memory|made a malformed move|exited|was killed"
+    r"|closed its standard output|returned without revealing its last query))?"
+)
+_EXCUSES = {
+    " is broken": "it could not be loaded",
+    " does not play ": "it does not play this game",
+    " declines ": "it declined this game",
+    " takes no world": "it takes no world from a file",
+}
+
+
+def anonymous(results: Results, key: Key) -> Results:
+    """Return the results with labels from `key` in place of names, and with no user's text."""
+    labels = {role: _player_labels(results, role, key) for role in ROLES}
+    settings = _hidden_settings(list(results.played), key)
+    return replace(
+        results,
+        played={
+            settings[setting]: {
+                (labels["learner"][learner], labels["adversary"][adversary]): _scrubbed(series)
+                for (learner, adversary), series in played.items()
+            }
+            for setting, played in results.played.items()
+        },
+        excuses={
+            settings[setting]: {
+                (role, labels[role][name]): _safe_excuse(reason)
+                for (role, name), reason in excuses.items()
+            }
+            for setting, excuses in results.excuses.items()
+        },
+        promises={
+            settings[setting]: [each._replace(name=labels[each.role][each.name]) for each in made]
+            for setting, made in results.promises.items()
+        },
+        stored_settings={settings[shown]: real for shown, real in results.stored_settings.items()},
+        stored_names={
+            (role, label): name for role in ROLES for name, label in labels[role].items()
+        },
+        is_anonymous=True,
+    )
+
+
+def _player_labels(results: Results, role: Role, key: Key) -> dict[str, str]:
+    """Label every player on one side. A built-in one keeps its name."""
+    side = ROLES.index(role)
+    names = {pair[side] for played in results.played.values() for pair in played}
+    names |= {name for each in results.excuses.values() for whose, name in each if whose == role}
+    names |= {each.name for made in results.promises.values() for each in made if each.role == role}
+
+    def is_ours(name: str) -> bool:
+        point = installed(role).get(without_options(name))
+        return bool(point and is_built_in(point) and _HARMLESS_OPTIONS.fullmatch(name))
+
+    hidden = key.labels_for(role, (name for name in names if not is_ours(name)))
+    return {name: hidden.get(name, name) for name in names}
+
+
+def _hidden_settings(settings: list[Setting], key: Key) -> dict[Setting, Setting]:
+    """Label each world file, and each game of a user's own that has text among its options."""
+    worlds = key.labels_for("world", (each.world_name for each in settings if each.world_name))
+    names = {str(setting.game.name) for setting in settings}
+    games = key.labels_for("game", (n for n in names if not _HARMLESS_OPTIONS.fullmatch(n)))
+    hidden = {}
+    for setting in settings:
+        game = setting.game
+        if game.name in games:
+            rule = Absent(games[game.name], game.priced, rule_of(game).version)
+            game = Game.from_json(game.to_json() | {"game": RuleName(rule)})
+        hidden[setting] = replace(setting, game=game, world_name=worlds.get(setting.world_name, ""))
+    return hidden
+
+
+def _scrubbed(series: Series) -> Series:
+    return {
+        ending: batch._replace(causes=[cause and safe_cause(cause) for cause in batch.causes])
+        for ending, batch in series.items()
+    }
+
+
+def safe_cause(cause: str) -> str:
+    """Say when and how a player forfeited, in arena's own words alone."""
+    when = _WHEN.match(cause)
+    if when is None:
+        return "it broke the rules of a match"
+    if "lied" in when[0]:
+        return when[0]
+    what = _WHAT.search(cause)
+    deed = what["deed"] if what and what["deed"] else "broke the rules of a match"
+    if what and what["error"]:
+        # The name of a student's own class of errors could identify her. Python's cannot.
+        kind = getattr(builtins, what["error"], None)
+        is_pythons = isinstance(kind, type) and issubclass(kind, BaseException)
+        deed = f"raised {what['error'] if is_pythons else 'an error'}"
+    return f"{when[0]}, it {deed}"
+
+
+def _safe_excuse(reason: str) -> str:
+    known = (words for sign, words in _EXCUSES.items() if sign in reason)
+    return next(known, "it holds no plugin that could play")
