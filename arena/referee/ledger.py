@@ -180,10 +180,14 @@ class Ledger:
         The set is None where the search was undecided. The quickest buyers come first.
         """
         peeling = self._peeling()
+        needed = 0
+        for needs in peeling.evidence.needs:
+            needed |= needs
         for buyer in peeling.order[::-1]:
             behind: int | None
             try:
-                behind = peeling.behind(buyer)
+                # If the witness needs her ahead of nobody, she can just as well go last.
+                behind = peeling.behind(buyer) if needed >> buyer & 1 else 0
             except Undecided:
                 behind = None
             yield buyer, behind

@@ -1,6 +1,7 @@
 """Explaining logs"""
 
 import random
+import time
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from tests.logs.generated import (
     honest_rounds,
     write_contests,
     write_log,
+    write_room_draw,
 )
 from tests.worlds.test_worlds import load
 
@@ -54,7 +56,24 @@ def from_a_real_world(path, copies):
     )
 
 
+def room_draws():
+    """Logs of 11 rounds, each of 450 buyers and 500 items, at the default budget of 10 seconds."""
+    for what, newcomers, is_steady in (
+        ("nobody returns", 450, False),
+        ("changing tastes", 0, False),
+        ("one world", 30, True),
+    ):
+        write_room_draw("draw.csv", newcomers, is_steady)
+        for flags in ("", "--columns turn=number"):
+            started = time.perf_counter()
+            lines = measure.arena(f"explain draw.csv {flags}").count("\n")
+            turns = ", known turns" if flags else ""
+            show(f"a room draw, {what}{turns}: seconds", time.perf_counter() - started, "<=", 20)
+            show("  lines", lines, "<=", 99)
+
+
 def main():
+    room_draws()
     for game, sizes in (
         (Game("single-minded", 120), (5, 30)),
         (Game("unit-demand", 146, 9, 15), (5, 30)),

@@ -114,3 +114,25 @@ def noisy_rounds(game, seed, counts, sizes, rate=0.05):
     world = World(draws.permutation(game.buyers), wishes)
     runs = [honest_rounds(game, world, rng, count, sizes) for count in counts]
     return [corrupted(game, rounds, rng, round(rate * len(rounds))) for rounds in runs]
+
+
+def write_room_draw(name, newcomers, is_steady, rounds=11, buyers=450, items=500):
+    """A draw in which `newcomers` replace as many buyers in each round. Its turns are `number`.
+
+    All have much the same taste. Unless `is_steady`, the order and the tastes change each round.
+    """
+    rng, tastes, lines = random.Random(0), {}, ["round,buyer,item,number"]
+    for label in range(rounds):
+        order = list(range(label * newcomers, label * newcomers + buyers))
+        if not is_steady:
+            rng.shuffle(order)
+            tastes.clear()
+        left = set(range(items))
+        for turn, buyer in enumerate(order):
+            if buyer not in tastes:
+                tastes[buyer] = sorted(range(items), key=lambda item: item + 200 * rng.random())
+            item = next(item for item in tastes[buyer] if item in left)
+            left.remove(item)
+            lines.append(f"{label},b{buyer},i{item},{turn}")
+    Path(name).write_text("\n".join(lines), "utf-8")
+    return Path(name)

@@ -23,13 +23,14 @@ class RankingFacts(Facts):
         evidence = ledger.evidence(ItemRankings)
         self.nothing = self.game.item_count
         self._opting_out = 1 << self.nothing if self.game.opt_out else 0
-        behind = ~ahead
+        behind = ((1 << self.game.buyers) - 1) & ~ahead & ~(1 << self.buyer)
         self.below: dict[int, int] = {}
         for choice, beaten in evidence.beats[self.buyer].items():
             # An item that sold out was still there for her if one of its takers is behind her.
-            rivals = evidence.rivals[self.buyer][choice].items()
-            still_there = mask_of(item for item, takers in rivals if takers & behind)
-            self.below[choice] = (beaten | still_there) & ~(1 << choice)
+            if behind:
+                rivals = evidence.rivals[self.buyer][choice].items()
+                beaten |= mask_of(item for item, takers in rivals if takers & behind)
+            self.below[choice] = beaten & ~(1 << choice)
         close(self.below)
 
     def proved(self) -> dict[str, Any]:
