@@ -84,11 +84,12 @@ class Tournament:
         return figure_of([plot for plot in plots if plot.kind == "growth"] or plots)
 
     def report(self, path: str | os.PathLike[str]) -> None:
-        """Write the report that `arena report -o PATH` would, of these matches alone.
+        """Write the page or picture that `arena report -o PATH` would, of these matches alone.
 
         Args:
             path: The file to write. It is a page with standings and plots if its name ends in
                 `.html`, and one picture of all the plots if it ends in `.svg`, `.png` or `.pdf`.
+                For a site, give `run_tournament` a `db`, and run `arena report` on that.
 
         Raises:
             InputError: If the file cannot be written, or the extra "plot" is not installed.

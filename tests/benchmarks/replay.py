@@ -1,7 +1,8 @@
-"""The replay viewer, and what is known of a match"""
+"""The replay viewer and page, and what is known of a match"""
 
 import sys
 import time
+from pathlib import Path
 from statistics import median
 
 from arena.knowledge.background import Background
@@ -9,6 +10,7 @@ from arena.match.verify import read_recording
 from arena.views.board.painter import Painter
 from arena.views.match.replay_viewer import Viewer
 from tests.benchmarks.measure import arena, seconds, show
+from tests.browser import chromium, find_browser, opened
 
 MATCHES = {
     "unit-demand 12 × 6": "guess random --game unit-demand -n 12 -m 6",
@@ -39,6 +41,28 @@ def step_times(file):
                 yield drawn, time.perf_counter() - started
 
 
+def page_times(file):
+    """Return the seconds until the page shows its first round, and then until it shows its last."""
+    with chromium() as browser:
+        started = time.perf_counter()
+        with opened(browser, file) as page:
+            page.wait_for_selector("#turns tr")
+            first = time.perf_counter()
+            page.keyboard.press("End")
+            page.get_by_text(f"Round {ROUNDS:,} of").wait_for()
+            return first - started, time.perf_counter() - first
+
+
+def measure_page(name):
+    taken = seconds(lambda: arena("replay t.jsonl -o page.html"), 1)
+    size = f"{Path('page.html').stat().st_size / 1e6:.1f} MB"
+    show(f"{name}: writing the page, seconds", taken, "<=", 90, size)
+    if find_browser():
+        opening, jump = page_times("page.html")
+        detail = f"the last round after {1000 * jump:.0f} ms more"
+        show(f"{name}: opening the page, seconds", opening, "<=", 3, detail)
+
+
 def main():
     for name, match in MATCHES.items():
         arena(f"match {match} --rounds {ROUNDS} --no-record --transcript t.jsonl")
@@ -47,3 +71,4 @@ def main():
         show(f"{name}: slowest step, ms", 1000 * max(drawn), "<=", 100, detail)
         taken = seconds(lambda: arena("replay t.jsonl --knowledge --json"), 1)
         show(f"{name}: --knowledge, seconds", taken)
+        measure_page(name)
