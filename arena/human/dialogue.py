@@ -12,14 +12,15 @@ from arena.game.names import Names
 from arena.game.values import Outcome, Query
 from arena.human.console import Desk
 from arena.human.notation import Notation
+from arena.human.replies import read_outcome
+from arena.human.wording import round_in_words, rules_in_words
 from arena.plugins.base import Match
 from arena.plugins.plugin import Role
 from arena.referee.errors import Undecided
 from arena.referee.ledger import Ledger
 from arena.referee.lies import Inconsistent, explain_lie
 from arena.support.errors import InputError
-from arena.support.text import counted, listed
-from arena.views.board.wording import price_list
+from arena.support.text import counted
 
 if TYPE_CHECKING:
     from numpy.random import Generator
@@ -36,13 +37,7 @@ class _Dialogue:
         self._game, self._names, self._ledger = game, names, Ledger(game)
         self._desk, self._notation = Desk(role, game, names), Notation(game, names)
         self._desk.say(f"You are the {role} in {game}.", "bold")
-        for kind, given in (("buyers", names.buyers), ("items", names.items)):
-            if given:
-                self._desk.say(f"The {kind} are {listed(given, most=_NAMES_LISTED)}.")
-
-    @property
-    def _round(self) -> str:
-        return f"Round {self._ledger.rounds + 1:,}"
+        self._desk.say(" ".join(rules_in_words(game, names, _NAMES_LISTED)))
 
     def _usage(self, query: Query) -> str:
         return f"Type who gets what, as in '{self._notation.example(query)}', or '-' for nobody."
@@ -67,15 +62,10 @@ class LearnerDialogue(_Dialogue):
         super().__init__("learner", game, names)
 
     def predict(self, query: Query) -> Outcome:
-        came = listed(map(self._names.buyer, query.buyers), most=None)
-        verb = "comes" if len(query.buyers) == 1 else "come"
-        line = f"{self._round}: {came} {verb}."
-        if query.prices is not None:
-            line += f" {price_list(query.prices, self._names.filled_in(self._game))}"
-        self._desk.say(line)
+        self._desk.say(round_in_words(self._game, self._names, self._ledger.rounds + 1, query))
         return self._desk.ask(
             "prediction",
-            lambda line: self._notation.outcome(line, query),
+            lambda line: read_outcome(self._notation, line, query),
             self._usage(query),
             lambda: self._hint(query),
         )
@@ -107,7 +97,7 @@ class AdversaryDialogue(_Dialogue):
         self._rng = rng
 
     def play_round(self, match: Match) -> None:
-        self._desk.say(f"{self._round}.")
+        self._desk.say(f"Round {self._ledger.rounds + 1:,}.")
         query = self._query()
         prediction = match.ask(query)
         self._desk.say(f"The learner predicts '{self._notation.spell(prediction)}'.", "bold")
@@ -135,7 +125,7 @@ class AdversaryDialogue(_Dialogue):
         )
 
     def _answer(self, line: str, query: Query) -> Outcome:
-        outcome = self._notation.outcome(line, query)
+        outcome = read_outcome(self._notation, line, query)
         try:
             objection = self._objection(query, outcome)
         except Undecided as undecided:

@@ -77,6 +77,13 @@ def test_the_end_of_input_is_nobodys_forfeit(typing, players, lines, rounds, end
     assert cli("verify t").code == 0
 
 
+def test_a_person_is_told_the_rules_and_may_answer_in_words(typing):
+    line = "match human random --game unit-demand -n 1 -m 1 --rounds 1 --json"
+    run = typing(line, "Buyer 0 takes item 0.")
+    assert "takes the best item in her ranking" in " ".join(run.err.split())
+    assert (run.json["rounds"], run.json["mistakes"]) == (1, 0)
+
+
 def test_hints_force_mistakes_with_prices(typing):
     match, lines = "match consistent human --game unit-demand-prices -n 3 -m 2 --json", []
     for mistakes in range(1, 4):

@@ -12,7 +12,7 @@ from arena.plugins.discovery import find_plugin
 from arena.plugins.plugin import ROLES
 from arena.plugins.specs import installed
 
-MODULES = ("arena", "arena.beliefs", "arena.testing")
+MODULES = ("arena", "arena.beliefs", "arena.envs", "arena.testing")
 NOT_BUILT_BY_USERS = {"Check", "Explanation", "Match", "Rehearsal", "Result", "Tournament"}
 NOT_BUILT_BY_USERS |= {"Inconsistent", "MatchOver", "OpenMatch", "RehearsalOver", "Undecided"}
 

@@ -1,0 +1,156 @@
+"""The Gymnasium environment `arena/Learner-v0`."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Callable, Sequence
+from typing import Any, TypeAlias
+
+import gymnasium
+import numpy as np
+from gymnasium.error import ResetNeeded
+from gymnasium.utils import EzPickle
+from numpy.typing import NDArray
+
+from arena.envs.arrays import Actions, Observations
+from arena.envs.settings import game_from
+from arena.game.game import Game
+from arena.game.rule import Rule
+from arena.match.episode import Episode
+from arena.match.play import MAX_SEED
+from arena.plugins.base import Adversary
+from arena.support.errors import InputError
+
+Observation: TypeAlias = NDArray[np.float32]
+Info: TypeAlias = dict[str, Any]
+
+
+class LearnerEnv(gymnasium.Env[Observation, NDArray[np.int64]], EzPickle):
+    """An `arena.Episode` as a Gymnasium environment. The agent is the learner.
+
+    Args:
+        game: A game's name, a `Rule` or its file, or a whole `Game`.
+        buyers: The number of buyers, by default 6.
+        items: The number of items, by default 3 in a game that needs one.
+        adversary: A name, a subclass of `Adversary` or a `functools.partial`, as for `play`.
+        copies: The copies of every item, or of each. The default is 1.
+        max_value: The highest value and price, by default 7 in a game with prices.
+        opt_out: Whether buyers in `unit-demand` may leave items out of their rankings.
+        rounds: The most rounds of an episode. By default the adversary's `round_limit` applies.
+        memory: Whether an observation sums up the earlier rounds, for an agent with no memory.
+        render_mode: Must be None, as the environment draws nothing.
+
+    Attributes:
+        game: The `Game` that is played.
+        episode: The `Episode` since the last `reset`, with its `query`, `blunders` and `result`.
+        observation_parts: The named parts of an observation, for `gymnasium.spaces.unflatten`.
+    """
+
+    def __init__(
+        self,
+        game: Game | str | type[Rule] = "single-item",
+        buyers: int | None = None,
+        items: int | None = None,
+        adversary: str | Callable[..., Adversary] = "exam",
+        copies: int | Sequence[int] | None = None,
+        max_value: int | None = None,
+        opt_out: bool = False,
+        rounds: int | None = None,
+        memory: bool = True,
+        render_mode: None = None,
+    ) -> None:
+        self.game = game_from(game, buyers, items, copies, max_value, opt_out)
+        EzPickle.__init__(self, self.game, adversary=adversary, rounds=rounds, memory=memory)
+        if reason := self.game.lacks("order"):
+            raise InputError(f"the Gymnasium environment cannot serve this game: {reason}")
+        if render_mode is not None:
+            raise InputError(
+                "the environment has no render mode; `arena replay` shows a transcript"
+            )
+        self._adversary, self._rounds = adversary, rounds
+        self._actions = Actions(self.game)
+        self._observations = Observations(self.game, memory)
+        self.action_space = self._actions.space
+        self.observation_space = self._observations.space
+        self.observation_parts = self._observations.parts
+        self.episode: Episode | None = None
+
+    def reset(
+        self, *, seed: int | None = None, options: Info | None = None
+    ) -> tuple[Observation, Info]:
+        """Start a new episode.
+
+        Args:
+            seed: The seed of this episode, as `arena.Episode` takes it. It also seeds the later
+                episodes that are given none.
+            options: May have `"transcript"`, a file to write this episode's rounds to.
+
+        Returns:
+            The first observation, and an info dict with its `"action_mask"`.
+
+        Raises:
+            InputError: If the adversary cannot play this game, rehearses, or asks no query.
+        """
+        super().reset(seed=seed)
+        self.close()
+        if seed is None:
+            seed = int(self.np_random.integers(MAX_SEED))
+        transcript = (options or {}).get("transcript")
+        self.episode = episode = Episode(self.game, self._adversary, seed, self._rounds, transcript)
+        if episode.result is not None:
+            raise InputError(f"the episode ended before its first round: {episode.result.message}")
+        self._observations.clear()
+        return self._observations.observation(episode.query), self._info(episode)
+
+    def step(self, action: NDArray[np.int64]) -> tuple[Observation, float, bool, bool, Info]:
+        """Predict the outcome of the present query.
+
+        Args:
+            action: The prediction, with a row of entries for each buyer. Those of absent buyers
+                are ignored.
+
+        Returns:
+            The next observation; a reward of −1 for a mistake and otherwise 0; whether the
+            adversary has finished; whether the round limit or a fault has cut the episode short;
+            and an info dict. That has the next `"action_mask"`, whether this prediction was a
+            `"blunder"`, and the episode's `"mistakes"` and `"blunders"` so far.
+
+        Raises:
+            InputError: If the action is not in the action space.
+            gymnasium.error.ResetNeeded: If no episode is going on.
+        """
+        episode = self.episode
+        if episode is None or episode.query is None:
+            raise ResetNeeded("no episode is going on, so call reset first")
+        step = episode.step(self._actions.prediction(action, episode.query))
+        if step.outcome is not None:
+            self._observations.add_round(step.query, step.outcome)
+        result = episode.result
+        if result is not None and result.ended_by == "fault":
+            warnings.warn(f"the episode was cut short: {result.message}", RuntimeWarning, 2)
+        terminated = result is not None and result.ended_by == "adversary"
+        truncated = result is not None and not terminated
+        reward = -1.0 if step.mistake else 0.0
+        info = self._info(episode) | {"blunder": bool(step.blunder)}
+        return self._observations.observation(episode.query), reward, terminated, truncated, info
+
+    def action_masks(self) -> NDArray[np.bool_]:
+        """Give the action mask in the form that sb3-contrib's `MaskablePPO` asks for.
+
+        Returns:
+            The rows of `info["action_mask"]`, joined into one array of booleans.
+        """
+        query = None if self.episode is None else self.episode.query
+        return self._actions.mask(query).ravel().astype(bool)
+
+    def close(self) -> None:
+        """End the episode that is going on, if there is one."""
+        if self.episode is not None:
+            self.episode.close()
+
+    def _info(self, episode: Episode) -> Info:
+        return {
+            "action_mask": tuple(self._actions.mask(episode.query)),
+            "mistakes": episode.mistakes,
+            "blunders": episode.blunders,
+        }
