@@ -41,7 +41,7 @@ def test_without_offers_the_assumption_is_stated():
     ("offers", "columns"),
     [
         ("round,item,copies\n1,early,1\n2,early,1\n2,late,1\n", {}),
-        ("Copies;Item;Round\n1,0;late;02\n1;early;2\n1;early;1\n5;late;3\n", {}),
+        ("Copies;Item;Round\n1,0;late;02\n1;early;2\n1;early;1\n", {}),
         (OFFERS.replace("copies", "places"), {"copies": "places"}),
     ],
 )
@@ -69,6 +69,7 @@ def test_the_offers_may_have_the_headings_of_the_log_or_the_plain_ones(headings)
         ("round,item,copies\n1,early,1\n", ["does not say what was on offer in round 2"]),
         (OFFERS + "2,late,1\n", ["line 6", "'late' is listed twice"]),
         (OFFERS + "3,late,1.5\n", ["whole number", "'1.5'"]),
+        (OFFERS + "3,late,1.000\n", ["'1.000' can be read in two ways"]),
         (OFFERS + "3,late,-1\n", ["whole number", "'-1'"]),
         (OFFERS + "3,late,\n", ["whole number"]),
         (OFFERS + ",late,1\n", ["the round is missing"]),
@@ -81,6 +82,12 @@ def test_offers_that_cannot_be_right_are_refused(offers, words):
     write("o.csv", offers)
     run = cli("explain l.csv --offers o.csv --skip-bad-rows")
     assert run.code == 2 and all(word in run.err.splitlines()[-1] for word in words), run.err
+
+
+def test_offers_for_a_round_that_is_not_in_the_log_get_a_warning():
+    write("o.csv", OFFERS + "2b,night,1\n")
+    run = cli("explain l.csv --offers o.csv")
+    assert run.code == 0 and "round '2b' match no round" in run.err
 
 
 def test_flags_that_do_not_go_with_offers_are_refused():

@@ -14,10 +14,18 @@ from arena.logs.log import Log, Shown
 from arena.logs.reading.files.source import Source
 from arena.logs.reading.parsers.offers import Offers
 from arena.logs.reading.parsers.turns import Turns
+from arena.support.errors import brief
+from arena.support.text import listed
+from arena.support.textfile import warn_of
 
 
 def with_offers(log: Log, offers: Offers, source: Source) -> Log:
     """Return the log with an offer in each round. The game's supply is the most ever offered."""
+    logged = set(log.labels)
+    if unused := [brief(label) for label in offers.copies if label not in logged]:
+        # A mistyped label would otherwise take an item off the offer in silence.
+        rounds_named = f"{'rounds' if len(unused) > 1 else 'round'} {listed(unused)}"
+        warn_of(offers.name, None, f"its rows for {rounds_named} match no round read from the log")
     each_offer = []
     for index, (_, outcome) in enumerate(log.rounds):
         sold = Counter(item for _, items in outcome.items() for item in items)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Container, Mapping, Sequence
 from contextlib import ExitStack
@@ -18,6 +19,8 @@ from arena.logs.reading.files.table import Table
 from arena.logs.reading.parsers.round_labels import Label, round_label
 from arena.support.errors import brief
 from arena.support.text import counted
+
+_MAYBE_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 
 
 @dataclass(frozen=True, slots=True)
@@ -77,6 +80,8 @@ def read_offers(
             source.reject(line, "the round is missing")
         elif not item or item in missing:
             source.reject(line, "the item is missing")
+        elif _MAYBE_THOUSANDS.fullmatch(tidy(how_many)):
+            source.reject(line, f"{brief(how_many)} can be read in two ways; write only digits")
         elif count is None or not 0 <= count <= MAX_COPIES or count != int(count):
             cause = f"copies must be a whole number from 0 to {MAX_COPIES:,}, not {brief(how_many)}"
             source.reject(line, cause)
