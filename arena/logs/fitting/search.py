@@ -23,7 +23,7 @@ from arena.support.cancellation import cancel_at
 from arena.support.progress import report
 
 _SOLVER_SHARE = 0.25  # One hitting set may take this share of the time that is left.
-_OVERTIME = 0.2
+_LEAST_OVERTIME, _MOST_OVERTIME = 0.2, 0.5  # As shares of the time allowed.
 
 
 def best_fit(tally: RoundTally, seconds: float) -> tuple[Fit, int]:
@@ -35,8 +35,10 @@ def best_fit(tally: RoundTally, seconds: float) -> tuple[Fit, int]:
         from arena.logs.fitting.orders import best_order
 
         return best_order(tally, seconds)
-    deadline = monotonic() + seconds
+    started = monotonic()
+    deadline = started + seconds
     first = tally.greedy(tally.heaviest)
+    pass_seconds = monotonic() - started
     if tally.game.buyers > 1 and all(len(query.buyers) == 1 for query, _ in tally.rounds):
         return best_fit_by_buyer(first, best_fit, deadline)
     if first.cost and rule_of(tally.game).fixed_items and monotonic() < deadline:
@@ -44,9 +46,10 @@ def best_fit(tally: RoundTally, seconds: float) -> tuple[Fit, int]:
 
         first = _better_without(first, likely_upsets(tally, seconds / 3))
     best, least = first, min(first.cost, *tally.weights)
-    # A step that is under way at the deadline gets a little longer. If it must be abandoned, or
-    # the referee cannot decide it, the fit and the bound found so far still hold.
-    with cancel_at(deadline + _OVERTIME * seconds), suppress(Undecided):
+    # The cores found by the deadline need one more pass to become a better fit, so allow for it. If
+    # a step is abandoned or the referee cannot decide it, the fit and bound so far still hold.
+    overtime = min(max(_LEAST_OVERTIME * seconds, 2 * pass_seconds), _MOST_OVERTIME * seconds)
+    with cancel_at(deadline + overtime), suppress(Undecided):
         for progress in _steps(first, least, deadline):
             best, least = progress
     return best, least
