@@ -7,12 +7,13 @@ from typing import TYPE_CHECKING, Any
 
 from arena.game.game import Game
 from arena.match.choose_game import objection
-from arena.match.play import checked_scenario
+from arena.match.play import MAX_SEED, checked_scenario
 from arena.plugins.base import Adversary, Learner
 from arena.plugins.loading import load_plugin
 from arena.plugins.plugin import Role
 from arena.plugins.specs import parse_spec
 from arena.support.errors import InputError, brief
+from arena.support.numbers import bounded
 
 if TYPE_CHECKING:
     from numpy.random import Generator
@@ -52,6 +53,7 @@ def make_adversary(name: str, game: Game, rng: Generator | int = 0, **options: A
         game: The game that it is to play.
         rng: Its NumPy generator, or a seed for a new one.
         **options: Options for its constructor. They may also follow the name, as in `"name,k=2"`.
+            `world` is the hidden world, for an adversary that takes one.
 
     Returns:
         A new adversary, whose `play` takes any `Match`.
@@ -64,11 +66,14 @@ def make_adversary(name: str, game: Game, rng: Generator | int = 0, **options: A
 
 
 def _make(role: Role, name: str, game: Game, rng: Generator | int, options: dict[str, Any]) -> Any:
-    from numpy.random import default_rng
+    from numpy.random import Generator, default_rng
 
     if not isinstance(name, str):
         raise InputError(f"the {role}'s name must be text, not {brief(name)}")
-    scenario = checked_scenario(game, None)
+    world = options.pop("world", None) if role == "adversary" else None
+    scenario = checked_scenario(game, world)
+    if not isinstance(rng, Generator):
+        rng = default_rng(bounded(rng, "the seed", 0, MAX_SEED))
     spec = parse_spec(role, name)
     if spec.kind == "exec":
         raise InputError(f"'{name}' is a program, which cannot be built in this process")
@@ -77,4 +82,6 @@ def _make(role: Role, name: str, game: Game, rng: Generator | int, options: dict
     plugin = load_plugin(replace(spec, options=spec.options | options))
     if reason := objection([plugin], scenario):
         raise InputError(reason)
-    return plugin.cls(game, default_rng(rng), **plugin.options)
+    if scenario.world is not None:
+        return plugin.cls(game, rng, world=scenario.world, **plugin.options)
+    return plugin.cls(game, rng, **plugin.options)

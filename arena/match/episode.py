@@ -1,12 +1,13 @@
 """Episodes: matches in which the caller is the learner, and owns the loop.
 
-An adversary's `play` blocks until the match is over. So the whole match runs as a Suspendable,
-whose learner hands each query to the caller and is resumed with the caller's prediction.
+An adversary's `play` blocks until the match is over. So it runs as a Suspendable, against a
+learner that hands each query to the caller and is resumed with the caller's prediction.
 """
 
 from __future__ import annotations
 
 import os
+import weakref
 from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import dataclass
@@ -20,7 +21,7 @@ from arena.game.names import NUMBERS, Names
 from arena.game.validation import check_outcome
 from arena.game.values import AnyWorld, Outcome, OutcomeLike, Query
 from arena.match.caller import Caller
-from arena.match.endings import Abort, Departure
+from arena.match.endings import Abort, Departure, MatchEnding
 from arena.match.play import Fixture, MatchRun, checked_scenario
 from arena.match.result import Result
 from arena.match.rounds import LiveMatch
@@ -30,7 +31,6 @@ from arena.plugins.plugin import Plugin
 from arena.plugins.specs import installed, is_built_in
 from arena.support.errors import InputError
 from arena.support.suspendable import Suspendable, suspend
-from arena.worlds.scenario import Scenario
 
 
 @dataclass(slots=True)
@@ -62,7 +62,7 @@ class Episode:
     """A match in which the caller is the learner: read `query`, and pass a prediction to `step`.
 
     It uses no thread, and any number of episodes can be open at once, also under asyncio. Each must
-    be used in the thread that opened it. An episode that is closed or dropped early ends there.
+    be played in the thread that opened it. An episode that is closed or dropped early ends there.
 
     Args:
         game: The game and its size.
@@ -106,9 +106,15 @@ class Episode:
         self._result: Result | None = None
         self._blunders = 0
         self._relay = _Relay()
-        self._running = Suspendable(
-            partial(self._relay.play, adversary, scenario, seed, rounds, path)
-        )
+        with ExitStack() as cleanup:
+            opponent = cleanup.enter_context(_find_adversary(adversary))
+            fixture = Fixture(Caller("learner", self._relay), opponent, scenario, seed, rounds)
+            self._run = MatchRun(fixture, cleanup, transcript=path)
+            self._cleanup = cleanup.pop_all()
+        weakref.finalize(self, self._cleanup.close)  # A dropped episode leaves no process behind.
+        self._match = self._run.match
+        self._match.new_rehearsal = partial(_refuse_rehearsal, self._match, opponent.name)
+        self._playing = Suspendable(self._run.let_adversary_play)
         self._resume()
 
     @property
@@ -129,17 +135,17 @@ class Episode:
     @property
     def rounds(self) -> int:
         """How many rounds have been played."""
-        return self._relay.match.rounds
+        return self._match.rounds
 
     @property
     def round_limit(self) -> int:
         """The most rounds that the episode can have. Against `exam` it has exactly so many."""
-        return self._relay.match.limit
+        return self._match.limit
 
     @property
     def mistakes(self) -> int:
         """How many predictions were wrong so far."""
-        return self._relay.match.mistakes.count
+        return self._match.mistakes.count
 
     @property
     def blunders(self) -> int:
@@ -165,11 +171,11 @@ class Episode:
         Raises:
             InputError: If the episode is done, or was opened in another thread.
         """
-        query, relay = self._query, self._relay
+        query, match, relay = self._query, self._match, self._relay
         if query is None:
             raise InputError("the episode is done, so there is no query to predict")
-        self._check_thread()
-        match = relay.match
+        if not self._playing.is_in_its_thread:
+            raise InputError("an episode can be played only in the thread that opened it")
         number = match.rounds + 1
         predicted = invalid = None
         try:
@@ -193,14 +199,15 @@ class Episode:
         return Step(number, query, predicted, outcome, True, blunder, invalid)
 
     def close(self) -> None:
-        """End the episode after its last whole round, and set `result`. If it is done, do nothing.
-
-        Raises:
-            InputError: If the episode was opened in another thread.
-        """
-        if self._query is not None:
-            self._check_thread()
+        """End the episode after its last whole round and set `result`, unless it is done."""
+        if self._query is None:
+            return
+        if self._playing.is_in_its_thread:
             self._resume(None)
+        else:  # The adversary cannot be resumed from here, but the match can end without it.
+            self._query = None
+            self._match.end(Departure("learner"))
+            self._finish(self._match.adversary_ended(None))
 
     def __enter__(self) -> Self:
         return self
@@ -216,16 +223,17 @@ class Episode:
         return check_outcome(self._game, query, prediction)
 
     def _resume(self, *prediction: Outcome | None) -> None:
-        self._query = None  # If the match raises an error, the episode is done.
-        handed_back = self._running.resume(*prediction)
+        """Let the adversary play until it asks its next query, or the match ends."""
+        self._query = None
+        handed_back = self._playing.resume(*prediction)
         if isinstance(handed_back, Query):
             self._query = handed_back
         else:
-            self._result = handed_back
+            self._finish(handed_back)
 
-    def _check_thread(self) -> None:
-        if not self._running.is_in_its_thread:
-            raise InputError("an episode can be used only in the thread that opened it")
+    def _finish(self, ending: MatchEnding) -> None:
+        with self._cleanup:
+            self._result = self._run.finish(ending)
 
 
 class _Relay:
@@ -234,23 +242,7 @@ class _Relay:
     It must not refer to its Episode, or a dropped episode would never be cleaned up.
     """
 
-    match: LiveMatch
     outcome: Outcome | None = None
-
-    def play(
-        self,
-        adversary: str | Callable[..., Adversary],
-        scenario: Scenario,
-        seed: int,
-        rounds: int | None,
-        transcript: Path | None,
-    ) -> Result:
-        with _find_adversary(adversary) as opponent, ExitStack() as cleanup:
-            fixture = Fixture(Caller("learner", self), opponent, scenario, seed, rounds)
-            run = MatchRun(fixture, cleanup, transcript=transcript)
-            self.match = run.match
-            self.match.new_rehearsal = partial(self._refuse_rehearsal, opponent.name)
-            return run.finish(run.let_adversary_play())
 
     def predict(self, query: Query) -> Outcome:
         prediction: Outcome | None = suspend(query)
@@ -261,13 +253,14 @@ class _Relay:
     def observe(self, query: Query, outcome: Outcome) -> None:
         self.outcome = outcome
 
-    def _refuse_rehearsal(self, adversary: str) -> NoReturn:
-        words = (
-            f"{adversary} rehearses against copies of the learner, and an episode has none;"
-            " choose another adversary, or write an arena.Learner and use arena.play"
-        )
-        self.match.end(Abort(InputError(words)))
-        raise MatchOver
+
+def _refuse_rehearsal(match: LiveMatch, adversary: str) -> NoReturn:
+    words = (
+        f"{adversary} rehearses against copies of the learner, and an episode has none;"
+        " choose another adversary, or write an arena.Learner and use arena.play"
+    )
+    match.end(Abort(InputError(words)))
+    raise MatchOver
 
 
 def _find_adversary(adversary: str | Callable[..., Adversary]) -> Plugin:

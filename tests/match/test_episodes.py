@@ -139,7 +139,7 @@ def opened(role):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("role", ["learner", "adversary"])
-@pytest.mark.parametrize("way_out", ["return", "drop", ValueError, KeyboardInterrupt])
+@pytest.mark.parametrize("way_out", ["return", "drop", "elsewhere", ValueError, KeyboardInterrupt])
 def test_no_way_out_leaves_a_process_a_thread_or_an_open_file(role, way_out):
     threads = threading.active_count()
     match = opened(role)
@@ -148,6 +148,10 @@ def test_no_way_out_leaves_a_process_a_thread_or_an_open_file(role, way_out):
     if way_out == "drop":
         del match
         gc.collect()
+    elif way_out == "elsewhere":
+        with ThreadPoolExecutor(1) as pool:
+            pool.submit(match.close).result()
+        assert match.result.verdict == "ok"
     elif way_out == "return":
         match.close()
     else:
@@ -253,6 +257,10 @@ def test_a_built_in_player_is_made_by_name_with_its_options():
             return self.inner.predict(query)
 
     assert arena.play(Wrapper, "exam", GAME).curve == arena.play("guess", "exam", GAME).curve
+    world = arena.World([2, 0, 3, 1], [[0]] * 4)
+    with arena.open_match("levels", GAME, rounds=200) as match:
+        arena.make_adversary("random", GAME, world=world).play(match)
+    assert match.result.world == world
     with pytest.raises(InputError, match="effort must be"):
         arena.make_adversary("hunt", GAME, effort=-1)
     with pytest.raises(InputError, match="did you mean 'levels'"):
