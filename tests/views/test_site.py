@@ -88,6 +88,13 @@ def data_of(page):
     return json.loads(found[1])
 
 
+def assert_no_secret_in(folder):
+    for file in Path(folder).iterdir():
+        # The hash of a page's script is random letters.
+        content = re.sub(r"sha256-\S+", "", f"{file.name} {file.read_text('utf-8')}")
+        assert not re.search(r"zq|\.py\b|Traceback", content, re.IGNORECASE), file
+
+
 def change_store(statement):
     with closing(sqlite3.connect(".arena/results.db")) as db, db:
         db.execute(statement)
@@ -144,10 +151,7 @@ def test_an_anonymous_site_has_no_name_and_its_key_keeps_the_labels(graded):
     assert cli("match guess random --world zqworld.json --rounds 9").code == 0
     assert cli("report -o site").code == 0  # These pages must not be left behind.
     assert "site-key.csv" in cli("report -o site --anonymous").out
-    for file in Path("site").iterdir():
-        # The hash of a page's script is random letters.
-        content = re.sub(r"sha256-\S+", "", f"{file.name} {file.read_text('utf-8')}")
-        assert not re.search(r"zq|\.py\b|Traceback", content, re.IGNORECASE), file
+    assert_no_secret_in("site")
 
     key = Path("site-key.csv").read_text("utf-8")
     labels = {row["name"]: row["label"] for row in csv.DictReader(key.splitlines())}
@@ -163,6 +167,44 @@ def test_an_anonymous_site_has_no_name_and_its_key_keeps_the_labels(graded):
     assert cli("report -o page.html --anonymous --key site-key.csv").code == 0
     assert Path("site-key.csv").read_text("utf-8") == key
     assert "zq" not in Path("page.html").read_text("utf-8").lower()
+
+
+@pytest.mark.slow
+def test_an_anonymous_site_hides_a_games_options_and_a_lying_adversary():
+    source = """
+        import arena
+
+        class ZqFirst(arena.Mechanism):
+            name = "first"
+
+            def __init__(self, table=""):
+                self.table = table
+
+            def worlds(self, game):
+                return [(buyer,) for buyer in range(game.buyers)]
+
+            def outcome(self, game, world, query):
+                return arena.Outcome(signal=[int(world[0] in query.buyers)])
+        """
+    liar = """
+        import arena
+
+        class ZqLiar(arena.Adversary):
+            games = arena.ANY_GAME
+
+            def play(self, match):
+                for signal in (0, 1):
+                    match.ask([0])
+                    match.reveal(arena.Outcome(signal=[signal]))
+        """
+    write("zqgame.py", source)
+    write("zqliar.py", liar)
+    assert cli("match guess zqliar.py -n 2 --game zqgame.py,table=zq/data.csv").code == 1
+    assert cli("report -o site --anonymous --game zqgame.py").code == 0
+    assert_no_secret_in("site")
+    assert "Game 1, 2 buyers" in text_of("site/index.html")
+    assert "the adversary lied in round 2" in text_of("site/adversary-1.html")
+    assert data_of("site/replay-adversary-1.html")["core"] == [1, 2]
 
 
 @pytest.mark.parametrize(

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from contextlib import closing
+from contextlib import AbstractContextManager, closing
+from contextvars import copy_context
 from dataclasses import replace
 from pathlib import Path
 
-from arena.support.progress import report
+from arena.support.progress import report, reporting_to
 from arena.support.textfile import write_whole
 from arena.tournament.leaderboard import Results
 from arena.tournament.replays import NoReplay, recording_of
@@ -39,16 +40,22 @@ def write_site(
     replays: list[Replay | None] = []
     with closing(Store(results.path, writing=False)) as store:
         for player, entries in players.items():
-            report(f"player {len(replays) + 1:,} of {len(players):,}")
             found, replay = worst_match(results, entries), None
             if found is not None:
                 owner = Link(player[1], pages[player])
-                replay = _write_replay(results, store, found, owner, folder, seconds)
+                with _progress_of(f"player {len(replays) + 1:,} of {len(players):,}"):
+                    replay = _write_replay(results, store, found, owner, folder, seconds)
             replays.append(replay)
             text = player_page(results, entries, replay, pages)
             write_whole(folder / pages[player], text.encode())
     write_whole(folder / site_folder.INDEX, index.encode())
     return replays
+
+
+def _progress_of(part: str) -> AbstractContextManager[None]:
+    """Put the name of this part of the work before each note of progress that it reports."""
+    outside = copy_context()
+    return reporting_to(lambda _, note: outside.run(report, f"{part}, {note}"))
 
 
 def _write_replay(

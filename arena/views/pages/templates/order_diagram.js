@@ -9,7 +9,7 @@ const GAP = 20;
 const MARGIN = 14;
 const HEAD_LENGTH = 8;
 const LONGEST_LABEL = 20;
-const MOST_POINTS = 1500; // boxes and bends; more would be slow to draw and impossible to read
+const MOST_POINTS = 1000; // boxes and bends; more would be slow to draw and impossible to read
 const SORTING_PASSES = 6;
 
 const ruler = document.createElement("canvas").getContext("2d");

@@ -223,6 +223,7 @@ function start() {
   if (!match.history.some((entries) => entries.some((entry) => entry.words))) {
     byId("preference").textContent = "";
   }
+  document.querySelector("main").classList.toggle("without-order", !match.proofs.length);
   fill("objection", match.objection.map((words, at) => element(at ? "p" : "h2", "", words)));
   for (const [id, move] of Object.entries(MOVES)) byId(id).onclick = () => go(move());
   byId("slider").oninput = (event) => go(Number(event.target.value));
