@@ -122,6 +122,13 @@ def test_a_turn_that_cannot_be_ordered_spoils_its_round(turn, words):
         assert (keys["picks"], keys["left_out"]["incomplete_rounds"]) == (1, 1)
 
 
+def test_a_missing_turn_spoils_its_round_only_if_she_took_something():
+    write("l.csv", DRAW + "1,Dan,,NA\n2,Ada,loft,NA\n2,Ben,porch,1\n")
+    keys = cli(f"explain l.csv {FLAG} --missing NA --json").json
+    assert keys["picks"] == 3
+    assert (keys["left_out"]["missing"], keys["left_out"]["incomplete_rounds"]) == (2, 1)
+
+
 @pytest.mark.parametrize("heading", ["lottery", "Seniority", "pick_no", "turn", "Draft Order"])
 def test_an_unused_column_that_looks_like_an_order_gets_a_warning(heading):
     write("l.csv", DRAW.replace("lottery", heading))

@@ -44,7 +44,10 @@ def read_rounds(
         if buyer and took is None:
             leave_out_unread_win(table, line, cells[0], missing, rows)
         is_read = took is not None and bool(buyer)
-        if is_read and turns:
+        if is_read and turns and tidy(cells[1]) in missing:
+            rows.left_out["missing"] += 1
+            is_read = False
+        elif is_read and turns:
             is_read = turns.add(line, label, buyer, took or (), cells[1])
         if took is None or not is_read:
             if took != ():
