@@ -1,15 +1,18 @@
 """The referee, beside Z3 and beside the bare mechanism"""
 
 import random
+import time
 from contextlib import closing
 from pathlib import Path
 
 import z3
 
 from arena import Game, Outcome, Query, Referee, World
+from arena.beliefs import ExactPlay
 from arena.game.choices import choice_table
 from arena.match.transcript import TranscriptWriter
 from tests.benchmarks.measure import arena, seconds, show, side_by_side
+from tests.fixtures.mechanisms import DeferredAcceptance, SecondPrice
 from tests.fixtures.rules import TopTwo
 
 
@@ -116,7 +119,22 @@ def any_rule():
     )
 
 
+def a_mechanism():
+    started = time.perf_counter()
+    referee = Referee(Game(SecondPrice, 10))
+    show("second price, 1,048,576 worlds: seconds to list", time.perf_counter() - started, "<=", 5)
+    referee.record([0, 1], Outcome({0: [0]}, signal=[0]))
+    lie = [1, 2], Outcome({2: [0]}, signal=[1])
+    started = time.perf_counter()
+    assert not referee.allows(*lie)
+    show("the same: seconds to prove a lie", time.perf_counter() - started, "<=", 15)
+    started = time.perf_counter()
+    assert ExactPlay(Game(DeferredAcceptance, 3, 3)).value() == 6
+    show("deferred acceptance 3 × 3: seconds to solve", time.perf_counter() - started, "<=", 10)
+
+
 def main():
     any_rule()
+    a_mechanism()
     compare(Game("unit-demand", 32, 16))
     compare(Game("single-item", 256))
