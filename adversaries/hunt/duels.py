@@ -1,13 +1,15 @@
-"""Finds the order that a learner likes least, however it breaks its ties."""
+"""Duels between two buyers, which find the order that a learner expects least."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 
-from arena import Game, Match, Outcome, Query, Rehearsal
+from arena import Game, Match, Outcome, Query
 
 from .._shared.sorting import insertion_sort
 from .plans import wrongly_served
+
+Peek = Callable[[Sequence[Query]], list[Outcome]]
 
 
 class Duels:
@@ -16,31 +18,39 @@ class Duels:
     def __init__(self, game: Game, wish: Sequence[int]) -> None:
         self._game, self._wish = game, wish
         self._prices = [0] * game.item_count if game.priced else None
-        self._ahead = [0] * game.buyers  # of each buyer, as bits, closed under transitivity
+        # For each buyer, a bitset of all those whom the duels so far put ahead of her.
+        self._ahead = [0] * game.buyers
         self.played: list[Query] = []
         self.mistakes = 0
 
     def teach(self, match: Match, buyers: Sequence[int]) -> None:
-        """Shows what each wants, as a learner may serve nobody until it has seen that."""
+        """Show what each buyer wants, as a learner may serve nobody until it has seen that."""
         for buyer in buyers:
             outcome = self._game.serve([(buyer, self._wish)], self._prices)
             self._contradict(match, Query([buyer], self._prices), [outcome])
 
-    def reversed_order(self, rehearsal: Rehearsal) -> list[int]:
-        """The reverse of the order in which the learner would serve them just now.
+    def query(self, buyers: Iterable[int]) -> Query:
+        return Query(buyers, self._prices)
 
-        Those in front are served in a crowd as they would be alone.
+    def believed_order(
+        self, peek: Peek, buyers: Sequence[int], leaders: Sequence[int] = ()
+    ) -> list[int]:
+        """Return the order in which the learner would serve these buyers just now.
+
+        The first is whoever it has served the longest in the crowd as it would serve her alone.
+        The `leaders` join every crowd, to take the spare copies.
         """
-        left, order = list(range(self._game.buyers)), list[int]()
-        alone = rehearsal.peek(Query([buyer], self._prices) for buyer in left)
-        waited = [0] * len(left)
+        left, order = list(buyers), list[int]()
+        alone = dict(zip(left, peek([self.query([buyer]) for buyer in left]), strict=True))
+        served = dict.fromkeys(left, 0)
         while left:
-            (guess,) = rehearsal.peek([Query(left, self._prices)])
+            (guess,) = peek([self.query([*leaders, *left])])
             for buyer in left:
-                waited[buyer] += not wrongly_served([buyer], guess, alone[buyer])
-            order.append(max(left, key=waited.__getitem__))
+                if not wrongly_served([buyer], guess, alone[buyer]):
+                    served[buyer] += 1
+            order.append(max(left, key=served.__getitem__))
             left.remove(order[-1])
-        return order[::-1]
+        return order
 
     def selection_sort(self, match: Match) -> list[int]:
         """Plays for each place in turn, and lets whoever was predicted to lose go on.
@@ -67,6 +77,7 @@ class Duels:
         return spare + insertion_sort(rest, lambda a, b: self._fight(match, spare, a, b)[0] == a)
 
     def _fight(self, match: Match, leaders: list[int], *pair: int) -> tuple[int, int]:
+        """Play a duel against the prediction if earlier duels allow. Return winner and loser."""
         ahead = self._ahead
         query, outcomes = self._duel(leaders, *pair)
         results = zip(outcomes, (pair, pair[::-1]), strict=True)
@@ -78,7 +89,7 @@ class Duels:
         return winner, loser
 
     def _duel(self, leaders: list[int], first: int, second: int) -> tuple[Query, list[Outcome]]:
-        """Leaders take the spare copies. The outcomes are with `first` ahead, and with `second`."""
+        """Return the query, in which leaders take the spare copies, and its outcome either way."""
         spare = leaders[: self._game.max_copies - 1]
         lines = [*spare, first, second], [*spare, second, first]
         served = [self._game.serve([(b, self._wish) for b in line], self._prices) for line in lines]
@@ -86,7 +97,9 @@ class Duels:
 
     def _contradict(self, match: Match, query: Query, outcomes: list[Outcome]) -> Outcome:
         guess = match.ask(query)
-        match.reveal(outcome := next((o for o in outcomes if o != guess), guess))
+        outcome = next((each for each in outcomes if each != guess), guess)
+        match.reveal(outcome)
         self.played.append(query)
-        self.mistakes += outcome != guess
+        if outcome != guess:
+            self.mistakes += 1
         return outcome

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from itertools import combinations
-from math import comb
+from math import ceil, comb
 from typing import TYPE_CHECKING, Any
 
 from arena import Game, Query
@@ -14,7 +14,7 @@ from .plans import Answers, QueryMenu
 if TYPE_CHECKING:
     from numpy.random import Generator
 
-Places = tuple[int, ...]  # of a query's buyers in the true order, ascending
+Places = tuple[int, ...]  # where a query's buyers stand in the true order, ascending
 
 _MOST_PAIRS, _MOST_TRIPLES, _MOST_CROWDS = 20_000, 120, 1_500
 _MOST_PRICE_STEPS, _MIXED_PRICES = 6_000, 12
@@ -22,18 +22,18 @@ _ALL_SUBSETS_UP_TO = 5
 
 
 def _drip(places: Places, answers: Answers, query: Query) -> Any:
-    """Buyer by buyer, and first the queries that show the least of her."""
-    last = answers.world.order[places[-1]]
+    """Go buyer by buyer, starting with the queries in which she takes the fewest items."""
+    last = answers.order[places[-1]]
     return places[-1], len(answers[query][last]) or answers.game.item_count + 1, len(places)
 
 
 def _murky(places: Places, answers: Answers, query: Query) -> Any:
-    """First the losses that could be either of two winners' doing, so that it blames wrongly."""
+    """Start with losses that either of two winners may have caused, to invite wrong blame."""
     return not (len(places) == 3 and len(answers[query]) == 2), len(places), places
 
 
-# Most put small queries first, as those give away the least. "neighbours" then has each buyer
-# pass the others one at a time, so that no mistake implies another.
+# Each style is a key to sort a menu by. Most put small queries first, as those give away the least.
+# "neighbours" then has each buyer pass the others one at a time, so no mistake implies another.
 STYLES: dict[str, Callable[[Places, Answers, Query], Any]] = {
     "neighbours": lambda places, *_: (len(places), places),
     "drip": _drip,
@@ -45,14 +45,11 @@ STYLES: dict[str, Callable[[Places, Answers, Query], Any]] = {
 
 
 def menu_of(answers: Answers, groups: list[Places], style: str, rng: Generator) -> QueryMenu:
-    """These groups of places as queries of this world. A style that is none of STYLES shuffles."""
-    order = answers.world.order
-    entries = [
-        (places, Query(buyers, prices))
-        for places in groups
-        for buyers in [[order[place] for place in places]]
-        for prices in _price_lists(answers, buyers, rng)
-    ]
+    """Turn these groups of places into a menu. Any style that is not in STYLES shuffles it."""
+    entries = []
+    for places in groups:
+        buyers = [answers.order[place] for place in places]
+        entries += [(places, Query(buyers, each)) for each in _price_lists(answers, buyers, rng)]
     if style in STYLES:
         entries.sort(key=lambda entry: STYLES[style](entry[0], answers, entry[1]))
     else:
@@ -60,8 +57,13 @@ def menu_of(answers: Answers, groups: list[Places], style: str, rng: Generator) 
     return QueryMenu(tuple(dict.fromkeys(query for _, query in entries)))
 
 
+def is_small(game: Game, query: Query) -> bool:
+    """Whether the query has no more buyers than it takes to contest the last copy of an item."""
+    return len(query.buyers) <= game.max_copies + 1
+
+
 def groups_of(game: Game, rng: Generator) -> list[Places]:
-    """Each buyer alone, pairs, triples, and either behind a crowd that thins out the supply."""
+    """List singles, pairs and triples, and some behind a crowd that uses up part of the supply."""
     count = game.buyers
     if count <= _ALL_SUBSETS_UP_TO:
         return [group for size in range(count) for group in combinations(range(count), size + 1)]
@@ -86,17 +88,21 @@ def groups_of(game: Game, rng: Generator) -> list[Places]:
 
 
 def _behind(crowd: int, group: Places) -> Places:
-    """`group` with the first `crowd` of the others."""
+    """Add to `group` the first `crowd` places that are not in it."""
     others = [place for place in range(crowd + len(group)) if place not in group]
     return tuple(sorted([*others[:crowd], *group]))
 
 
 def _price_lists(answers: Answers, buyers: list[int], rng: Generator) -> Iterator[list[int] | None]:
+    """Yield the prices to try on these buyers, or in a game without prices None."""
     game, top = answers.game, answers.game.max_value
     if top is None:
         yield None
         return
     items = range(game.item_count)
+    if game.lacks("order"):  # Nobody knows what a mechanism's worlds make of prices.
+        yield from rng.integers(top + 1, size=(_MIXED_PRICES, len(items))).tolist()
+        return
     values = values_of(answers, buyers[-1])
 
     def only(item: int, price: int) -> list[int]:
@@ -111,28 +117,28 @@ def _price_lists(answers: Answers, buyers: list[int], rng: Generator) -> Iterato
     most = max(4, _MOST_PRICE_STEPS // (game.buyers * len(items)))
     for item in items:
         yield from (only(item, price) for price in _closing_in(values[item], top, most))
-    for _ in range(_MIXED_PRICES * (len(items) > 1)):
-        yield prices_near(values, top, rng)
+    if len(items) > 1:
+        for _ in range(_MIXED_PRICES):
+            yield prices_near(values, top, rng)
 
 
 def values_of(answers: Answers, buyer: int) -> list[int]:
-    """Her preference, read as a value for each item. It only guides the choice of prices."""
+    """Read her preference as a value for each item. This only guides the choice of prices."""
     game, wish = answers.game, answers.world.preferences[buyer]
-    return [min(game.value_count - 1, max(0, value)) for value in wish[: game.item_count]] + [1] * (
-        game.item_count - len(wish)
-    )
+    values = [min(game.value_count - 1, max(0, value)) for value in wish[: game.item_count]]
+    return values + [1] * (game.item_count - len(values))
 
 
 def prices_near(values: list[int], top: int, rng: Generator) -> list[int]:
-    """Prices at which she is about torn between the items."""
+    """Draw prices at which a buyer with these values gains about as much from every item."""
     gain = int(rng.integers(max(values) + 1))
     slack = rng.integers(-1, 2, len(values)).tolist()
     return [min(top, max(0, value - gain + by)) for value, by in zip(values, slack, strict=True)]
 
 
 def _closing_in(value: int, top: int, most: int) -> list[int]:
-    """About `most` prices, from the farthest from `value`, since those teach the least."""
-    prices = set(range(0, max(1, top), max(1, -(-top // most))))
+    """Return about `most` prices, the farthest from `value` first, as those teach the least."""
+    prices = set(range(0, max(1, top), max(1, ceil(top / most))))
     if len(prices) < top:
         for bit in range(min(most, top.bit_length())):
             prices |= {value - (1 << bit), value - 1 + (1 << bit)}

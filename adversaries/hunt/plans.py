@@ -1,22 +1,30 @@
-"""What `hunt` searches: a world, and the queries to try in it. And how a plan is played."""
+"""A plan for a match, which is a world and the queries to try in it, and how one is played."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import islice
+from math import inf
+from typing import Any
 
-from arena import Game, Match, Outcome, Query, Rehearsal, World
+from arena import Game, Match, Outcome, Query, Rehearsal
 
+# Work is counted in steps and not in seconds, so that a seed plays the same on any machine.
+# A peek at one query is one step.
+STEPS_PER_ROUND = 3
+_STEPS_PER_FINGERPRINT = 5
 _LONGEST_PEEK = 32
-_PEEKS_PER_ROUND = 3  # what a round costs, with its referee and the learning
 
 
 class Answers(dict[Query, Outcome]):
-    """What one world answers, worked out as it is needed."""
+    """What one world answers to each query, worked out when it is first needed."""
 
-    def __init__(self, game: Game, world: World) -> None:
+    def __init__(self, game: Game, world: Any) -> None:
         self.game, self.world = game, world
+        # A mechanism's world has no order of priority, so the buyers' numbers stand in for one.
+        self.order: Sequence[int] = range(game.buyers) if game.lacks("order") else world.order
 
     def __missing__(self, query: Query) -> Outcome:
         self[query] = outcome = self.game.outcome(self.world, query)
@@ -25,20 +33,25 @@ class Answers(dict[Query, Outcome]):
 
 @dataclass(frozen=True)
 class QueryMenu:
-    """Queries in the order in which they are tried. Sets of them are the bits of an int."""
+    """Queries in the order in which they are tried.
+
+    A subset of the menu is an int, whose bit i stands for the query at position i.
+    """
 
     queries: tuple[Query, ...]
 
     @cached_property
     def with_buyer(self) -> dict[int, int]:
-        sets: dict[int, int] = {}
+        """For each buyer, the subset of the queries that include her."""
+        subsets: dict[int, int] = {}
         for at, query in enumerate(self.queries):
             for buyer in query.buyers:
-                sets[buyer] = sets.get(buyer, 0) | 1 << at
-        return sets
+                subsets[buyer] = subsets.get(buyer, 0) | 1 << at
+        return subsets
 
     @cached_property
     def smaller_than(self) -> dict[int, int]:
+        """For each size of query, the subset of the queries that have fewer buyers."""
         sizes: dict[int, int] = {}
         for at, query in enumerate(self.queries):
             sizes[len(query.buyers)] = sizes.get(len(query.buyers), 0) | 1 << at
@@ -47,15 +60,25 @@ class QueryMenu:
 
 @dataclass(frozen=True)
 class MatchPlan:
-    """Its opening is played as it stands. After that it plays whatever the learner errs on."""
+    """How to play one match. The parts are played in the order in which they are listed here."""
 
     answers: Answers
-    menu: QueryMenu
-    style: str  # how the menu was ordered
-    eager: bool = False  # whether a mistake sends it back to queries of any size, or only smaller
+    # These queries are played whatever the learner predicts.
     opening: tuple[Query, ...] = ()
-    detour: tuple[QueryMenu, int] | None = None  # next, so many mistakes from another menu
-    ending: tuple[Query, ...] = ()  # and then each of these, if the learner errs on it
+    # These are played over and over, for as long as each lap draws a mistake.
+    loop: tuple[Query, ...] = ()
+    # This many mistakes are drawn from another menu.
+    detour: tuple[QueryMenu, int] | None = None
+    # Each of these is played once, if the learner gets it wrong.
+    ending: tuple[Query, ...] = ()
+    # Whatever it gets wrong here is played, until it gets everything right.
+    menu: QueryMenu = QueryMenu(())
+    style: str = "neighbours"  # the name of the menu's order
+    eager: bool = False  # whether a mistake leads back to queries of any size, or only smaller ones
+
+    def scripted(self, opening: Iterable[Query], loop: Iterable[Query] = ()) -> MatchPlan:
+        """Return a plan that plays these queries, and then goes through the same menu."""
+        return replace(self, opening=tuple(opening), loop=tuple(loop), detour=None, ending=())
 
 
 class OutOfSteps(Exception):
@@ -64,80 +87,120 @@ class OutOfSteps(Exception):
 
 @dataclass
 class Run:
-    """One plan, played in one match. Unless it `peeks`, to try a query is to play it."""
+    """The rounds of one match or rehearsal, all in the world of one plan.
+
+    With `peeks`, it looks at the learner's predictions first and plays only the wrong ones.
+    Without, the only way to try a query is to play it.
+    """
 
     match: Match
     plan: MatchPlan
     peeks: bool = False
-    most_steps: float = float("inf")
+    most_steps: float = inf
     steps: int = 0
-    mistakes: int = 0
-    finished: bool = False
     played: list[Query] = field(default_factory=list)
     predictions: list[Outcome] = field(default_factory=list)
+    missed: list[Query] = field(default_factory=list)  # the queries of the learner's mistakes
+    peeking_at: Sequence[Query] = ()  # the queries of a peek that has not returned
+    looping: bool = False
+    finished: bool = False
+
+    @property
+    def mistakes(self) -> int:
+        return len(self.missed)
 
     def play(self) -> None:
+        """Play the whole plan."""
         self.open()
         self.finish()
 
-    def script(self) -> MatchPlan:
-        """The plan that opens with all that was played here."""
-        return replace(self.plan, opening=tuple(self.played), detour=None, ending=())
-
     def open(self) -> None:
+        """Play the plan's opening and its loop."""
         for query in self.plan.opening:
-            self._play(query)
+            self.play_round(query)
+        self.looping = bool(self.plan.loop)
+        while self.looping:
+            before = self.mistakes
+            for query in self.plan.loop:
+                self.play_round(query)
+            self.looping = self.mistakes > before
 
     def finish(self) -> None:
+        """Play the rest of the plan."""
         plan = self.plan
         if plan.detour:
-            self._sweep(plan.detour[0], self.mistakes + plan.detour[1])
+            menu, mistakes = plan.detour
+            self._sweep(menu, self.mistakes + mistakes)
         for query in plan.ending:
-            if self._first_wrong([query]) is not None and self.peeks:
-                self._play(query)
-        self._sweep(plan.menu, float("inf"))
+            self.draw_a_mistake([query])
+        self._sweep(plan.menu, inf)
         self.finished = True
 
+    def script(self) -> MatchPlan:
+        """Return a plan that repeats this run without peeking."""
+        return self.plan if self.looping else self.plan.scripted(self.played)
+
+    def play_round(self, query: Query) -> bool:
+        """Play one round, and say whether the learner erred."""
+        self._spend(STEPS_PER_ROUND)
+        self.played.append(query)
+        prediction, truth = self.match.ask(query), self.plan.answers[query]
+        self.predictions.append(prediction)
+        self.match.reveal(truth)
+        if prediction == truth:
+            return False
+        self.missed.append(query)
+        return True
+
+    def peek(self, queries: Sequence[Query]) -> list[Outcome]:
+        assert isinstance(self.match, Rehearsal)
+        self._spend(len(queries))
+        self.peeking_at = queries
+        predictions = self.match.peek(queries)
+        self.peeking_at = ()
+        return predictions
+
+    def fingerprint(self) -> str | None:
+        assert isinstance(self.match, Rehearsal)
+        self._spend(_STEPS_PER_FINGERPRINT)
+        return self.match.fingerprint()
+
+    def draw_a_mistake(self, queries: Iterable[Query]) -> int | None:
+        """Play the first query that the learner gets wrong, and return its position, or None."""
+        if not self.peeks:
+            return next((at for at, query in enumerate(queries) if self.play_round(query)), None)
+        # Peeks go in batches that grow, since each batch is one message to a child process.
+        remaining, position, size = iter(queries), 0, 2
+        while batch := list(islice(remaining, size)):
+            for query, prediction in zip(batch, self.peek(batch), strict=True):
+                if prediction != self.plan.answers[query]:
+                    self.play_round(query)
+                    return position
+                position += 1
+            size = min(2 * size, _LONGEST_PEEK)
+        return None
+
     def _sweep(self, menu: QueryMenu, enough: float) -> None:
-        """Goes through the menu until a whole pass draws no mistake."""
+        """Go through the menu until a whole pass draws no mistake, or there are `enough`."""
         before = -1
         while before < self.mistakes < enough:
-            before, untried, reach = self.mistakes, (1 << len(menu.queries)) - 1, 1
-            while untried and self.mistakes < enough:
-                turns = _lowest(untried, reach)
-                found = self._first_wrong([menu.queries[at] for at in turns])
+            before = self.mistakes
+            untried = (1 << len(menu.queries)) - 1
+            while self.mistakes < enough:
+                found = self.draw_a_mistake(menu.queries[at] for at in _members(untried))
                 if found is None:
-                    untried &= -2 << turns[-1]
-                    reach = min(2 * reach, _LONGEST_PEEK)
-                    continue
-                query = menu.queries[turns[found]]
-                if self.peeks:
-                    self._play(query)
-                untried, reach = untried & -1 << turns[found] | self._shaken(menu, query), 2
+                    break
+                at = next(islice(_members(untried), found, None))
+                from_there_on = untried >> at << at
+                untried = from_there_on | self._unsettled(menu, menu.queries[at])
 
-    def _shaken(self, menu: QueryMenu, query: Query) -> int:
-        """The queries that the last mistake may have made the learner unlearn."""
+    def _unsettled(self, menu: QueryMenu, query: Query) -> int:
+        """Return the subset of the menu that the mistake on `query` may have made it unlearn."""
         predicted, truth = self.predictions[-1], self.plan.answers[query]
-        shaken = 0
+        subset = 0
         for buyer in wrongly_served(query.buyers, predicted, truth):
-            shaken |= menu.with_buyer[buyer]
-        return shaken if self.plan.eager else shaken & menu.smaller_than[len(query.buyers)]
-
-    def _first_wrong(self, queries: Sequence[Query]) -> int | None:
-        wrong: Iterable[bool] = map(self._play, queries)
-        if self.peeks and isinstance(self.match, Rehearsal):
-            self._spend(len(queries))
-            truths = map(self.plan.answers.__getitem__, queries)
-            wrong = map(Outcome.__ne__, self.match.peek(queries), truths)
-        return next((at for at, is_wrong in enumerate(wrong) if is_wrong), None)
-
-    def _play(self, query: Query) -> bool:
-        self._spend(_PEEKS_PER_ROUND)
-        self.played.append(query)
-        self.predictions.append(self.match.ask(query))
-        self.match.reveal(truth := self.plan.answers[query])
-        self.mistakes += (wrong := self.predictions[-1] != truth)
-        return wrong
+            subset |= menu.with_buyer[buyer]
+        return subset if self.plan.eager else subset & menu.smaller_than[len(query.buyers)]
 
     def _spend(self, steps: int) -> None:
         self.steps += steps
@@ -146,12 +209,13 @@ class Run:
 
 
 def wrongly_served(buyers: Iterable[int], predicted: Outcome, truth: Outcome) -> list[int]:
+    """Return those of the buyers on whom the two outcomes differ."""
     return [b for b in buyers if predicted[b] != truth[b] or (b in predicted) != (b in truth)]
 
 
-def _lowest(bits: int, count: int) -> list[int]:
-    found: list[int] = []
-    while bits and len(found) < count:
-        found.append((bits & -bits).bit_length() - 1)
-        bits &= bits - 1
-    return found
+def _members(subset: int) -> Iterator[int]:
+    """Yield the positions of the bits that are set, from the lowest."""
+    while subset:
+        lowest = subset & -subset
+        yield lowest.bit_length() - 1
+        subset ^= lowest

@@ -14,6 +14,7 @@ from arena.match.endings import Abort, Finished, Forfeit, RoundLimit
 from arena.match.rounds import LiveMatch, Played
 from arena.plugins.base import DistantLearner, Learner, MatchOver, Rehearsal, RehearsalOver
 from arena.plugins.blame import mishap_behind
+from arena.plugins.fingerprint import fingerprint
 from arena.plugins.plugin import Plugin
 from arena.support.cancellation import stop_if_cancelled
 from arena.support.errors import InputError
@@ -135,6 +136,16 @@ class LiveRehearsal(LiveMatch, Rehearsal):
             return [check_outcome(game, query, learner.predict(query)) for query in asked]
         except BaseException as error:
             self._learner_failed("predict", None, error)
+
+    def fingerprint(self) -> str | None:
+        if self.ending is not None:
+            self._unwind()
+        try:
+            if isinstance(self._learner, DistantLearner):
+                return self._learner.fingerprint()
+            return fingerprint(self._learner)
+        except BaseException as error:
+            self._learner_failed("observe", None, error)
 
     def rehearse(self) -> Rehearsal:
         return self._owner.real.rehearse()

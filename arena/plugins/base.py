@@ -137,6 +137,10 @@ class DistantLearner(ABC):
             A prediction for each query.
         """
 
+    @abstractmethod
+    def fingerprint(self) -> str | None:
+        """Return a digest of the learner's state, or None if its process cannot give one."""
+
 
 class Adversary(Player, ABC):
     """The base class of an adversary, which picks the queries and their answers.
@@ -326,6 +330,20 @@ class Rehearsal(Match):
             InputError: If a query is malformed, or the last round has not been revealed.
             RehearsalOver: If the learner fails, or the rehearsal has ended.
         """
+
+    def fingerprint(self) -> str | None:
+        """Tell the learner's states apart, even those in which it predicts alike.
+
+        Returns:
+            A digest of the attributes of this copy of the learner, and of all that they hold.
+            Equal states give equal digests. Its random generator is left out, and so is whatever
+            it keeps in a class, a module or a closure. None if the learner is not written in
+            Python, or keeps more than a few thousand values.
+
+        Raises:
+            RehearsalOver: If the learner has failed, or the rehearsal has ended.
+        """
+        return None
 
     @abstractmethod
     def close(self) -> None:

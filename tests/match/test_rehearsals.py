@@ -32,11 +32,11 @@ class Mine(arena.Learner):
 GAME = Game("single-item", 50)
 
 
-def play(lines, how="", code=0):
+def play(lines, how="", code=0, learner="mine.py"):
     body = "".join(f"        {line}\n" for line in lines.strip("\n").split("\n"))
     head = "import arena, pytest\nclass Foe(arena.Adversary):\n    def play(self, match):\n"
     write("foe.py", head + body), write("mine.py", LEARNER)
-    run = cli(f"match mine.py foe.py -n 50 --json --transcript t --no-record {how}")
+    run = cli(f"match {learner} foe.py -n 50 --json --transcript t --no-record {how}")
     assert run.code == code, run.out
     return run.json
 
@@ -193,3 +193,19 @@ def test_every_call_is_accounted_for_and_a_costly_learner_is_never_rehearsed(tag
 def test_the_json_counts_the_predictions_of_rounds_and_peeks_in_rehearsals(how):
     lines = "aside = match.rehearse()\naside.peek([[0, 1], [2, 3]])\naside.contradict([0], [{0}])"
     assert play(lines, how)["rehearsal_predictions"] == 3
+
+
+@both_ways
+def test_a_fingerprint_tells_apart_states_that_predict_alike(how):
+    lines = """
+def after(rounds):
+    with match.rehearse() as rehearsal:
+        for _ in range(rounds):
+            rehearsal.ask((0, 1))
+            rehearsal.reveal({0})
+        return rehearsal.peek([(0, 1)]), rehearsal.fingerprint()
+(guess, once), (same_guess, twice) = after(1), after(2)
+assert guess == same_guess and once != twice and after(1) == (guess, once)
+"""
+    write("steady.py", LEARNER.replace("int(rng.integers(2**40))", "0"))
+    assert play(lines, how, learner="steady.py")["verdict"] == "ok"

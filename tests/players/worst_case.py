@@ -2,6 +2,7 @@
 
 import pickle
 from functools import cache
+from math import inf
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from arena.game.validation import check_outcome
 from tests import oracle
 
 # What a learner holds that cannot change its later play, and would keep states from merging.
-IDLE = ("rng", "_rng", "_prediction", "rounds", "telling", "_witness", "_last")
+IDLE = ("rng", "_rng", "_prediction", "rounds", "telling", "_witness", "_last", "guess")
 
 
 def essence(value):
@@ -29,7 +30,8 @@ def essence(value):
     return value
 
 
-def worst_case(learner_class, game):
+def worst_case(learner_class, game, worlds=None):
+    """The most mistakes in any of `worlds` (by default all), or inf if they never stop."""
     queries = oracle.queries(game)
     states, numbers = [], {}
 
@@ -48,13 +50,26 @@ def worst_case(learner_class, game):
         return wrong, number_of(learner)
 
     def worst_in(answers):
-        @cache
-        def most(state):
-            moves = {step(state, *round_) for round_ in zip(queries, answers, strict=True)}
-            return max((wrong + most(to) for wrong, to in moves - {(False, state)}), default=0)
-
-        return most(start)
+        """Raises each state's count until all agree. A count above the states' shows a cycle."""
+        reached, moves = [start], {}
+        for state in reached:
+            if state not in moves:
+                moves[state] = {
+                    step(state, *round_) for round_ in zip(queries, answers, strict=True)
+                }
+                reached += [to for _, to in moves[state]]
+        most, changed = dict.fromkeys(moves, 0), True
+        while changed:
+            changed = False
+            for state in reversed(moves):
+                count = max(wrong + most[to] for wrong, to in moves[state])
+                if count >= len(moves):
+                    return inf
+                changed |= count > most[state]
+                most[state] = count
+        return most[start]
 
     start = number_of(learner_class(game, None))
-    worlds = oracle.all_worlds(game)
+    if worlds is None:
+        worlds = oracle.all_worlds(game)
     return max(map(worst_in, {tuple(oracle.answer(game, *w, *q) for q in queries) for w in worlds}))

@@ -15,6 +15,7 @@ from arena.game.serialization import sent_game
 from arena.game.values import Query
 from arena.plugins.base import RehearsalOver
 from arena.plugins.blame import Broken, IsAGame, accident_report, is_made_up
+from arena.plugins.fingerprint import fingerprint
 from arena.plugins.loading import NoPlugin, load_plugin
 from arena.plugins.plugin import PROMISES, ClassPlugin
 from arena.plugins.protocol.remote_match import Message, RemoteMatch, error_message
@@ -81,6 +82,9 @@ class Server:
 
     def peek(self, request: Message) -> Message:
         return {"predictions": [self.predict(keys)["prediction"] for keys in request["queries"]]}
+
+    def fingerprint(self, request: Message) -> Message:
+        return {"fingerprint": fingerprint(self._player)}
 
     def observe(self, request: Message) -> Message:
         outcome = validation.outcome_from_json(self._game, self._query, request["outcome"])

@@ -23,8 +23,8 @@ from arena.support.faults import Fault
 
 Message = dict[str, Any]
 
-_MOVES = ("ask", "reveal", "contradict", "allows", "witness", "rehearse", "peek", "done")
 _ROUND_MOVES = ("ask", "reveal", "contradict")
+_MOVES = (*_ROUND_MOVES, "allows", "witness", "rehearse", "peek", "fingerprint", "done")
 
 
 def unless_error(answer: Message, is_python: bool, game: Game | None) -> Message:
@@ -101,6 +101,12 @@ class _LearnerProxy(_Proxy, DistantLearner):
         )
         pairs = zip(queries, answer["predictions"], strict=True)
         return [validation.outcome_from_json(self._game, query, shown) for query, shown in pairs]
+
+    def fingerprint(self) -> str | None:
+        if not self._is_python:
+            return None
+        digest = self._request({"type": "fingerprint"}).get("fingerprint")
+        return digest if isinstance(digest, str) else None
 
     def _request(self, message: Message) -> Message:
         self._send(message)
@@ -186,6 +192,10 @@ class _AdversaryProxy(_Proxy):
             return self._open_rehearsal()
         if move == "peek":
             return {"type": "predictions", "predictions": self._peek(match, answer)}
+        if move == "fingerprint":
+            if not isinstance(match, Rehearsal):
+                raise Malformed("only a rehearsal gives a fingerprint")
+            return {"type": "fingerprint", "fingerprint": match.fingerprint()}
         if move == "witness":
             return {"type": "witness", "world": validation.world_to_json(match.witness())}
         if move == "reveal":

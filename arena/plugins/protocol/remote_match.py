@@ -113,6 +113,10 @@ class RemoteRehearsal(RemoteMatch, Rehearsal):
         pairs = zip(asked, answer["predictions"], strict=True)
         return [validation.outcome_from_json(self._game, query, shown) for query, shown in pairs]
 
+    def fingerprint(self) -> str | None:
+        digest: str | None = self._move("fingerprint", {})["fingerprint"]
+        return digest
+
     def rehearse(self) -> Rehearsal:
         return self._real.rehearse()
 

@@ -1,0 +1,199 @@
+"""Searches a deterministic learner's states for the longest chain of mistakes, or for a cycle.
+
+Two states can look alike and still differ inside, so the graph only proposes matches. Each one is
+then rehearsed, and counts for the mistakes that it really draws.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import suppress
+from enum import Enum, auto
+from typing import TYPE_CHECKING
+
+from arena import Query
+
+from .longest_path import worst_path
+from .menus import is_small
+from .plans import Answers, MatchPlan, QueryMenu
+from .rehearser import Rehearser
+from .state_graph import Exploration, Lens, NoFingerprint, StateGraph
+from .worlds import fresh_worlds, nearby_world
+
+if TYPE_CHECKING:
+    from numpy.random import Generator
+
+_FEW_QUERIES = 15  # With no more than this, nothing is saved by trying the small ones first.
+_SPOT_CHECKS, _ROUNDS_PER_CHECK = 100, 3
+_STEPS_PER_TRY = 25  # about what it costs to try one round, with the way there
+_STEPS_PER_WORLD = 5
+
+
+class View(Enum):
+    """What one lens showed."""
+
+    ALL_SEEN = auto()
+    TOO_MANY_STATES = auto()
+    HIDDEN_STATE = auto()  # States that looked alike behaved differently.
+    LARGE_QUERIES_MATTER = auto()
+
+
+class StateSearch:
+    """One search, which may spend `steps`. Whatever it finds becomes the rehearser's best run."""
+
+    def __init__(self, rehearser: Rehearser, rng: Generator, steps: float) -> None:
+        self._rehearser, self._rng = rehearser, rng
+        self._game = rehearser.best.plan.answers.game
+        self._last_step = rehearser.spent + steps
+
+    def search_small_game(self, queries: Sequence[Query], patience: float) -> None:
+        """Find a lens that shows all that matters, and then look at other worlds through it.
+
+        `queries` are all those of the game. `patience` is how many steps may go on other worlds
+        without a gain.
+        """
+        every = tuple(sorted(queries, key=lambda query: len(query.buyers)))
+        if len(every) > _FEW_QUERIES:
+            if exploration := self._cheapest_full_view(every):
+                self._try_other_worlds(exploration, patience)
+            return
+        for fingerprints in (False, True):
+            with suppress(NoFingerprint):
+                lens = Lens(every, right_rounds=True, fingerprints=fingerprints)
+                exploration = self._begin(lens, QueryMenu(every))
+                self._explore(exploration)
+                self._try_other_worlds(exploration, patience)
+
+    def look_for_a_cycle(self, plan: MatchPlan, queries: Sequence[Query]) -> None:
+        """Explore a few queries of one world, which is enough to meet most cycles."""
+        lens = Lens(tuple(queries), right_rounds=False, fingerprints=False)
+        self._explore(self._begin(lens, plan.menu, plan.answers), gives_up=False)
+
+    def _cheapest_full_view(self, every: tuple[Query, ...]) -> Exploration | None:
+        """Explore the best world through ever finer lenses, until one passes the spot checks."""
+        small = tuple(query for query in every if is_small(self._game, query))
+        lenses = [
+            Lens(small, right_rounds=False, fingerprints=False),
+            Lens(small, right_rounds=True, fingerprints=True),
+            Lens(every, right_rounds=True, fingerprints=True),
+            Lens(every, right_rounds=True, fingerprints=False),
+        ]
+        while lenses:
+            lens = lenses.pop(0)
+            try:
+                exploration = self._begin(lens, QueryMenu(every))
+                view = self._explore(exploration)
+                if view is View.ALL_SEEN:
+                    view = self._spot_check(exploration)
+            except NoFingerprint:
+                view = View.TOO_MANY_STATES
+            if view is View.ALL_SEEN:
+                return exploration
+            if view is View.LARGE_QUERIES_MATTER:
+                lenses = [other for other in lenses if other.queries == every]
+            elif view is View.TOO_MANY_STATES:
+                if not lens.fingerprints:
+                    break  # A finer lens would only show more states.
+                lenses = [other for other in lenses if not other.fingerprints]
+        return None
+
+    def _begin(self, lens: Lens, menu: QueryMenu, answers: Answers | None = None) -> Exploration:
+        """Start a new graph, by default in the world of the best run so far."""
+        if answers is None:
+            answers = self._rehearser.best.plan.answers
+        graph, plan = StateGraph(lens), MatchPlan(answers, menu=menu)
+        with self._rehearser.rehearse(plan) as run:
+            first = graph.state_of(run)
+        return Exploration(graph, first, plan)
+
+    def _explore(self, exploration: Exploration, gives_up: bool = True) -> View:
+        """Try rounds until all are known or the steps run out, and propose paths on the way.
+
+        If it `gives_up`, it also stops once the graph is seen to be wrong, or too large to finish.
+        """
+        rehearser, graph = self._rehearser, exploration.graph
+        next_proposal = 2 * exploration.tried + 20
+        while exploration.untried and rehearser.spent < self._last_step:
+            with rehearser.rehearse(exploration.plan) as run:
+                exploration.walk(run)
+            if exploration.tried >= next_proposal:
+                self._propose(exploration)
+                next_proposal = 2 * exploration.tried
+            is_hopeless = rehearser.spent + _STEPS_PER_TRY * exploration.untried > self._last_step
+            if gives_up and (graph.is_misleading or is_hopeless):
+                break
+        self._propose(exploration)
+        if graph.is_misleading:
+            return View.HIDDEN_STATE
+        return View.TOO_MANY_STATES if exploration.untried else View.ALL_SEEN
+
+    def _propose(self, exploration: Exploration) -> None:
+        """Rehearse the worst path that is known in this world, if it promises a gain."""
+        rehearser, worst = self._rehearser, worst_path(exploration.edges)
+        rehearser.spent += exploration.tried // 2  # for the work on the graph itself
+        exploration.most_from = worst.most_from
+        opening, loop = exploration.queries(worst.opening), exploration.queries(worst.loop)
+        plan = exploration.plan.scripted(opening, loop)
+        if loop:
+            rehearser.attempt_loop(plan)
+            exploration.graph.is_misleading = True  # A true cycle would have ended the search.
+        elif exploration.most_mistakes > rehearser.best.mistakes:
+            run = rehearser.attempt(plan)
+            if run.mistakes < exploration.most_mistakes:
+                exploration.graph.is_misleading = True
+
+    def _spot_check(self, exploration: Exploration) -> View:
+        """Test a finished exploration with the rounds that its lens leaves out."""
+        lens, every = exploration.graph.lens, exploration.plan.menu.queries
+        large = [query for query in every if query not in lens.queries]
+        if large and not self._holds_for(exploration, large, only_mistakes=True):
+            return View.LARGE_QUERIES_MATTER
+        if not self._holds_for(exploration, every, only_mistakes=False):
+            return View.HIDDEN_STATE
+        return View.ALL_SEEN
+
+    def _holds_for(
+        self, exploration: Exploration, queries: Sequence[Query], only_mistakes: bool
+    ) -> bool:
+        """Play some of these queries from random states, and say whether the graph holds.
+
+        Each round must lead to a known state, and open no way to more mistakes than were counted.
+        """
+        most_from = exploration.most_from
+        for state in self._rng.integers(len(most_from), size=_SPOT_CHECKS).tolist():
+            with self._rehearser.rehearse(exploration.plan) as run:
+                if not exploration.go_to(state, run):
+                    return False
+                for _ in range(_ROUNDS_PER_CHECK):
+                    shuffled = [queries[at] for at in self._rng.permutation(len(queries))]
+                    allowed = run.mistakes + most_from[state]
+                    if only_mistakes:
+                        run.draw_a_mistake(shuffled)
+                    else:
+                        run.play_round(shuffled[0])
+                    state = exploration.numbers.get(exploration.graph.state_of(run))
+                    if state is None or run.mistakes + most_from[state] > allowed:
+                        return False
+        return True
+
+    def _try_other_worlds(self, first: Exploration, patience: float) -> None:
+        """Take turns between a fresh world and one near the best so far.
+
+        Each world needs only those rounds tried that no earlier world has needed.
+        """
+        game, rehearser, graph = self._game, self._rehearser, first.graph
+        best, seen, started = first, {first.truths}, rehearser.spent
+        for fresh in fresh_worlds(game, self._rng):
+            for world in (nearby_world(game, best.plan.answers.world, self._rng), fresh):
+                idle = rehearser.spent - max(started, rehearser.spent_at_gain)
+                if idle > patience or rehearser.spent > self._last_step:
+                    return
+                answers = Answers(game, world)
+                truths = graph.truths(answers)
+                rehearser.spent += _STEPS_PER_WORLD + len(truths)
+                if truths not in seen:
+                    seen.add(truths)
+                    exploration = first.in_world(answers)
+                    self._explore(exploration)
+                    if exploration.most_mistakes >= best.most_mistakes:
+                        best = exploration

@@ -1,0 +1,74 @@
+"""The worlds that `hunt` tries: small changes to one, and fresh ones."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from typing import TYPE_CHECKING, Any
+
+from arena import GAMES, Game, World
+
+if TYPE_CHECKING:
+    from numpy.random import Generator
+
+Wish = tuple[int, ...]  # one buyer's preference
+Cast = Sequence[Wish]  # a preference for each place in the order
+
+_MOST_LISTED = 5_000
+
+
+def world_of(order: Sequence[int], cast: Cast) -> World:
+    wishes = dict(zip(order, cast, strict=True))
+    return World(order, [wishes[buyer] for buyer in sorted(order)])
+
+
+def fresh_worlds(game: Game, rng: Generator) -> Iterator[Any]:
+    """Yield every world once, in a random order. If they are too many, draw them without end."""
+    worlds = list(islice(game.worlds(), _MOST_LISTED + 1))
+    if len(worlds) <= _MOST_LISTED:
+        yield from (worlds[at] for at in rng.permutation(len(worlds)))
+        return
+    while True:
+        yield game.random_world(rng)
+
+
+def nearby_world(game: Game, world: Any, rng: Generator) -> Any:
+    """Move one buyer, or change a preference. A mechanism's worlds have no known neighbours."""
+    if game.lacks("order"):
+        return game.random_world(rng)
+    order = list(world.order)
+    cast = [world.preferences[buyer] for buyer in order]
+    place, other = int(rng.integers(game.buyers)), int(rng.integers(game.buyers))
+    roll = rng.random()
+    if roll < 0.25 or game.name == "single-item":
+        order.insert(other, order.pop(place))
+        if rng.random() < 0.5:
+            cast.insert(other, cast.pop(place))
+    elif roll < 0.5:  # All who share her preference change alike.
+        wish = _nudged(game, cast[place], rng)
+        cast = [wish if each == cast[place] else each for each in cast]
+    elif roll < 0.75:
+        cast[place] = _nudged(game, cast[place], rng)
+    elif roll < 0.9:
+        cast[place] = game.random_preference(rng)
+    else:
+        cast[place] = cast[other]
+    return world_of(order, cast)
+
+
+def _nudged(game: Game, wish: Wish, rng: Generator) -> Wish:
+    """Return a preference that differs in one item, or in a user's game a random one."""
+    if game.name not in GAMES:
+        return game.random_preference(rng)
+    item = int(rng.integers(game.items or game.buyers + 1))
+    if game.max_value is not None:
+        value = rng.choice([0, game.max_value, wish[item] - 1, wish[item] + 1])
+        return (*wish[:item], min(game.max_value, max(0, int(value))), *wish[item + 1 :])
+    others = tuple(other for other in wish if other != item)
+    if game.name == "unit-demand":
+        places = len(others) + (2 if game.opt_out else 1)  # The extra place leaves the item out.
+        at = int(rng.integers(places))
+        return others if at > len(others) else (*others[:at], item, *others[at:])
+    if item not in wish:
+        return (*wish, item)
+    return others if others or game.name == "additive" else wish

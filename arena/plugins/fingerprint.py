@@ -1,0 +1,78 @@
+"""A digest of everything that a Python learner keeps, so that two states can be told apart."""
+
+from __future__ import annotations
+
+from collections import OrderedDict, deque
+from hashlib import blake2b
+from types import FunctionType, MemberDescriptorType, MethodType, ModuleType
+from typing import Any
+
+from arena.game.game import Game
+from arena.game.values import Outcome, Query
+
+_MOST_VALUES = 5_000
+_PLAIN = frozenset({int, float, bool, str, bytes, type(None), Query, Outcome})
+_CONSTANT = (Game, type, ModuleType, FunctionType, MethodType)
+
+
+class _TooLarge(Exception):
+    pass
+
+
+def fingerprint(learner: object) -> str | None:
+    """Digest the learner's attributes and all that they hold, or return None if that is too much.
+
+    Equal states give equal digests, in any process. What Python cannot see into, such as a random
+    generator or a closure, is left out. So is the order of a set or of a plain dict.
+    """
+    try:
+        text = _Describer().describe(learner)
+    except Exception:  # It is too large or too deep, or its own code failed, which is no fault.
+        return None
+    return blake2b(text.encode(errors="replace"), digest_size=12).hexdigest()
+
+
+class _Describer:
+    def __init__(self) -> None:
+        self._values = 0
+        self._open: set[int] = set()  # the ids of the objects that are being described
+
+    def describe(self, value: Any) -> str:
+        if type(value) in _PLAIN:
+            return repr(value)
+        if isinstance(value, _CONSTANT) or id(value) in self._open:
+            return "..."
+        self._open.add(id(value))
+        text = self._contents(value)
+        self._open.remove(id(value))
+        return text
+
+    def _contents(self, value: Any) -> str:
+        if isinstance(value, list | tuple | deque):
+            self._count(len(value))
+            if _PLAIN.issuperset(map(type, value)):
+                return repr(list(value))
+            return f"[{', '.join(map(self.describe, value))}]"
+        if isinstance(value, dict):
+            self._count(len(value))
+            parts = [f"{self.describe(key)}: {self.describe(each)}" for key, each in value.items()]
+            return str(parts if isinstance(value, OrderedDict) else sorted(parts))
+        if isinstance(value, set | frozenset):
+            self._count(len(value))
+            return str(sorted(map(self.describe, value)))
+        if hasattr(type(value), "tolist"):  # an array, or one of NumPy's numbers
+            self._count(getattr(value, "size", 1))
+            return self.describe(value.tolist())
+        if isinstance(value, int | float | str | bytearray):
+            return repr(value)
+        attributes = dict(getattr(value, "__dict__", {}))
+        for cls in type(value).__mro__:
+            for name, member in vars(cls).items():
+                if isinstance(member, MemberDescriptorType):  # one of its __slots__
+                    attributes[name] = getattr(value, name, None)
+        return self._contents(attributes)
+
+    def _count(self, values: int) -> None:
+        self._values += values
+        if self._values > _MOST_VALUES:
+            raise _TooLarge
