@@ -8,6 +8,7 @@ from importlib import import_module
 NAMES = (
     "referee",
     "matches",
+    "episodes",
     "hunting",
     "classes",
     "commands",
