@@ -36,7 +36,7 @@ class Tournament:
     """
 
     def __init__(self, played: Progress, store: Store) -> None:
-        self._boards, self._findings = final_boards(played.schedule, store), played.findings
+        self._boards, self._findings = final_boards(played, store), played.findings
         self._text = "".join(json_pieces(played, store, self._boards))
         pairings = filter(store.result_text, played.schedule)
         self._matches = [

@@ -114,7 +114,7 @@ def command(
             tell("interrupted" + ("" if no_record else "; finished matches are kept for a rerun"))
             raise
         with redirect_stdout(sys.stderr), progress("ranking"):
-            boards = final_boards(schedule, store)
+            boards = final_boards(played, store)
         if as_json or shape == "json":
             sys.stdout.writelines(json_pieces(played, store, boards))
             print()

@@ -34,7 +34,13 @@ class IsAGame(InputError):
     """A rule was named where a player belongs."""
 
 
-class Shortage(MachineError):
+class Accident(Exception):
+    """A failure in a player's process that was found not to be the player's fault."""
+
+    role: str | None = None  # whose process it was, if it happened during a move
+
+
+class Shortage(MachineError, Accident):
     """The machine was found to lack something that a player needed."""
 
     def __init__(self, message: str, lacks: str, folders: list[str]) -> None:
@@ -42,7 +48,7 @@ class Shortage(MachineError):
         self.lacks, self.folders = lacks, folders
 
 
-class ReportedRuleError(RuleError):
+class ReportedRuleError(RuleError, Accident):
     """A player's process says that the user's rule failed there.
 
     Only that process has seen it, so it spoils that player's match and ends no tournament.

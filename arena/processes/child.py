@@ -16,7 +16,7 @@ from typing import Any, NamedTuple, TypeAlias
 from arena.processes.channel import READY
 from arena.processes.compile_allowance import CompileAllowance
 from arena.processes.family import Family
-from arena.processes.forkserver import Forked, nursery
+from arena.processes.forkserver import Forked, fork_server
 from arena.support.clock import TICK_SECONDS, match_clock
 from arena.support.errors import OUT_OF_MEMORY, InputError, MachineError, brief
 from arena.support.faults import Fault
@@ -273,7 +273,7 @@ def python_child(
     """Run one of our modules in a new interpreter, which imports nothing from the user's folder."""
     environment = {"OPENBLAS_NUM_THREADS": "1", "PYTHONIOENCODING": "utf-8"} | steady_environment()
     try:
-        forked = nursery.fork(module, environment) if fork else None
+        forked = fork_server.fork(module, environment) if fork else None
         process = forked or spawned([sys.executable, "-P", "-m", module], environment)
     except OSError as error:
         raise CannotStart.process(error) from None

@@ -176,7 +176,7 @@ class _ForkServer:
         self._server = None
 
 
-nursery = _ForkServer()
+fork_server = _ForkServer()
 
 
 def _serve(requests: socket.socket) -> bool:

@@ -12,7 +12,7 @@ from arena.game.spec import GameSpec
 from arena.plugins.specs import Limits, Spec
 from arena.processes.channel import Channel
 from arena.processes.dispatcher import Dispatcher
-from arena.processes.forkserver import nursery
+from arena.processes.forkserver import fork_server
 from arena.processes.worker_pool import InProcess, Pool, Workers
 from arena.stress.checks import CheckResult, checks_of, run_all
 from arena.support.errors import InputError, MachineError
@@ -82,7 +82,7 @@ def _work(job: dict[str, Any]) -> dict[str, Any]:
 
 
 def main() -> None:
-    with nursery.open():
+    with fork_server.open():
         Channel().serve(_work)
 
 

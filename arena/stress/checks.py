@@ -19,7 +19,7 @@ from arena.plugins.blame import IsAGame
 from arena.plugins.discovery import find_plugin
 from arena.plugins.plugin import PROMISES, ROLES, Plugin, Role, refuse_a_person
 from arena.plugins.specs import Limits, Spec, installed, is_built_in
-from arena.processes.forkserver import nursery
+from arena.processes.forkserver import fork_server
 from arena.stress.mechanism_checks import MECHANISM_CHECKS, check_mechanism
 from arena.stress.repro_commands import match_command
 from arena.stress.rule_checks import RULE_CHECKS, check_rule
@@ -257,7 +257,7 @@ class Check:
             game = find_game(named)
             check = check_rule if rule_named(game).has_order else check_mechanism
             return check(game, self.name, self._sizes)
-        with nursery.open():
+        with fork_server.open():
             examination = Examination(
                 self.name, self._plugin, self._limits, self._games, self._sizes
             )
@@ -314,7 +314,7 @@ class CheckResult(NamedTuple):
 
 
 def run_all(checks: Iterable[Check]) -> Iterator[CheckResult]:
-    with nursery.open():
+    with fork_server.open():
         for check in checks:
             try:
                 yield CheckResult(check.name, True, check())

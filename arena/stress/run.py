@@ -16,7 +16,7 @@ from arena.match.transcript import TranscriptWriter
 from arena.plugins.discovery import find_plugin
 from arena.plugins.plugin import Plugin, Role, refuse_a_person
 from arena.plugins.specs import Limits, installed
-from arena.processes.forkserver import nursery
+from arena.processes.forkserver import fork_server
 from arena.stress.planner import Planner
 from arena.stress.repro_commands import command_line, match_command
 from arena.stress.search import FailureSearch
@@ -95,7 +95,7 @@ def stress(
     if not seconds > 0:
         raise InputError(f"the budget must be more than 0 seconds, not {seconds}")
     started, limits = monotonic(), replace(limits, reuse="reloaded")
-    with nursery.open(), ExitStack() as stack:
+    with fork_server.open(), ExitStack() as stack:
         plugin = stack.enter_context(find_plugin(None, named, limits))
         other: Role = "adversary" if plugin.role == "learner" else "learner"
         if opponents[plugin.role]:

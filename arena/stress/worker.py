@@ -15,7 +15,7 @@ from arena.plugins.discovery import find_plugin
 from arena.plugins.plugin import Plugin, Role
 from arena.plugins.specs import Limits
 from arena.processes.channel import Channel
-from arena.processes.forkserver import nursery
+from arena.processes.forkserver import fork_server
 from arena.stress.trials import Trial, fixture_of, run_trial
 from arena.support.cancellation import cancel_at
 from arena.support.errors import InputError, MachineError
@@ -74,7 +74,7 @@ def unpacked(answer: dict[str, Any]) -> Trial | str:
 
 
 def main() -> None:
-    with nursery.open(), ExitStack() as stack:
+    with fork_server.open(), ExitStack() as stack:
         Channel().serve(TrialRunner(stack).work)
 
 

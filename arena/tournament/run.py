@@ -23,7 +23,7 @@ from arena.tournament.scheduling.schedule import Schedule
 from arena.tournament.standings.head_to_head import Cell
 from arena.tournament.standings.proved_bounds import installed_promises
 from arena.tournament.standings.ranking import Board, boards_of, standings_json
-from arena.tournament.standings.series import ByPair, Excuses, Row, add_row, row_of
+from arena.tournament.standings.series import ByPair, Excuses, Row, Unplayed, add_row, row_of
 from arena.tournament.store.database import Store
 
 _MOST_FINDINGS = 200
@@ -31,7 +31,7 @@ _MOST_FINDINGS = 200
 
 @dataclass
 class Progress:
-    """How far a tournament has come. Its size does not depend on the number of matches."""
+    """How far a tournament has come. It keeps nothing for each match that was played."""
 
     schedule: Schedule
     started: float = field(default_factory=monotonic)
@@ -41,6 +41,7 @@ class Progress:
     lost: int = 0  # matches that could not be played
     compiling: bool = False
     cells: dict[Setting, dict[tuple[str, str], Cell]] = field(default_factory=dict)
+    unplayed: dict[Setting, list[Unplayed]] = field(default_factory=dict)
     troubled: int = 0  # matches that were lost, or whose verdict was not ok
     findings: list[str] = field(default_factory=list)
 
@@ -168,6 +169,9 @@ class _Run:
             raise InputError(report["fatal"])
         if "refused" in report:
             progress.lost += 1
+            if role := report.get("befell"):
+                match = Unplayed(pairing.learner.name, pairing.adversary.name, pairing.rounds, role)
+                progress.unplayed.setdefault(pairing.setting, []).append(match)
             progress.note_trouble(pairing, f"not played: {report['refused']}")
             return
         self._store.add(pairing, report)
@@ -189,8 +193,9 @@ def transcript_name(pairing: Pairing) -> str:
     return f"{'_'.join(plain)}_seed{pairing.seed}_{pairing.key[:10]}.jsonl"
 
 
-def final_boards(schedule: Schedule, store: Store) -> list[Board]:
-    """Return the standings of this schedule's matches alone, whatever else the store holds."""
+def final_boards(progress: Progress, store: Store) -> list[Board]:
+    """Return the standings of this tournament's matches alone, whatever else is stored."""
+    schedule = progress.schedule
     played: dict[Setting, ByPair] = {}
     for pairing in schedule:
         if row := store.find(pairing):
@@ -207,7 +212,7 @@ def final_boards(schedule: Schedule, store: Store) -> list[Board]:
     for entrant, setting, reason in schedule.unfit:
         if setting in played:
             excuses[setting][entrant.role, entrant.name] = reason
-    return boards_of(played, installed_promises(played), excuses)
+    return boards_of(played, installed_promises(played), excuses, progress.unplayed)
 
 
 def json_pieces(played: Progress, store: Store, boards: list[Board]) -> Iterator[str]:

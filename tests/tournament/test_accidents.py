@@ -167,6 +167,17 @@ def test_a_real_accident_is_no_forfeit_and_lowers_only_the_rank_of_whoever_met_i
     assert ranks(run) == ranks(cli(line)) | {"faker.py": 4}
 
 
+@linux
+def test_a_learners_accident_does_not_lower_the_adversary_that_it_was_playing():
+    faker("open('notes', 'wb').write(bytes(2 << 20))", after=12)
+    line = "tournament --json --game single-item -n 8 --seeds 1 --learner levels --learner faker.py"
+    line += " --rounds 14 --adversary insertion --adversary random"
+    run = shell(line, **capped("RLIMIT_FSIZE", 1 << 20))
+    assert run.err.count("not played") == 1 and "faker.py vs insertion" in run.err
+    places = [(s["adversary"], s["rank"], s["unmet"]) for s in run.json["adversaries"]]
+    assert places == [("insertion", 1, []), ("random", 2, [])]
+
+
 def test_a_rule_that_fails_only_in_one_players_process_spoils_only_its_matches():
     rule = """
         import os, arena

@@ -29,7 +29,7 @@ from arena.plugins.plugin import (
     declared_risk,
     declared_tags,
 )
-from arena.plugins.protocol.proxies import STAND_INS, Message, unless_error
+from arena.plugins.protocol.proxies import PROXIES, Message, unless_error
 from arena.plugins.specs import Limits, Spec
 from arena.processes.child import Child, program_child, python_child
 from arena.support.errors import InputError, MachineError, brief
@@ -102,7 +102,7 @@ class ChildPlugin(Plugin):
             self._ask(request, game)
             self._has_played = True
             is_python = self._spec.kind != "exec"
-            player = STAND_INS[self.role](child, game, self._limits, is_python)
+            player = PROXIES[self.role](child, game, self._limits, is_python)
             yield player
         except BaseException:
             self.close(graceful=False)

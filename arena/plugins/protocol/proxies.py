@@ -13,7 +13,7 @@ from arena.game import validation
 from arena.game.game import Game
 from arena.game.values import Outcome, Query
 from arena.plugins.base import DistantLearner, Match, Rehearsal, RehearsalOver
-from arena.plugins.blame import confirmed_accident
+from arena.plugins.blame import Accident, confirmed_accident
 from arena.plugins.specs import Limits
 from arena.processes.child import Child, Deadline
 from arena.referee.errors import Undecided
@@ -51,6 +51,8 @@ def _required(answer: Message, key: str, kind: type = object) -> Any:
 
 
 class _Proxy:
+    _role: str
+
     def __init__(self, child: Child, game: Game, limits: Limits, is_python: bool) -> None:
         self._child, self._game, self._is_python = child, game, is_python
         self._seconds, self._match_seconds = limits.move_seconds, limits.match_seconds
@@ -70,7 +72,11 @@ class _Proxy:
         match_deadline = self._child.deadline(self._match_seconds, "for the match", self._waited)
         deadlines = filter(None, (match_deadline, self._move_deadline(spent)))
         answer = self._child.receive(min(deadlines, default=None))
-        answer = unless_error(answer, self._is_python, self._game)
+        try:
+            answer = unless_error(answer, self._is_python, self._game)
+        except Accident as accident:
+            accident.role = self._role
+            raise
         self._waited += self._child.clock.now() - started
         self._in_step = True
         return answer
@@ -83,6 +89,7 @@ class _Proxy:
 class _LearnerProxy(_Proxy, DistantLearner):
     """Does not wait for the answer to `observe`, so the child learns while the adversary thinks."""
 
+    _role = "learner"
     _observing = False
 
     def predict(self, query: Query) -> Outcome:
@@ -133,6 +140,7 @@ class _LearnerProxy(_Proxy, DistantLearner):
 
 
 class _AdversaryProxy(_Proxy):
+    _role = "adversary"
     _playing = False
 
     def play(self, match: Match) -> None:
@@ -242,4 +250,4 @@ class _AdversaryProxy(_Proxy):
         return self._in_step
 
 
-STAND_INS: dict[str, type[_Proxy]] = {"learner": _LearnerProxy, "adversary": _AdversaryProxy}
+PROXIES: dict[str, type[_Proxy]] = {"learner": _LearnerProxy, "adversary": _AdversaryProxy}

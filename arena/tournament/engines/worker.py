@@ -17,12 +17,12 @@ from arena.game.serialization import sent_game
 from arena.game.validation import world_from_json
 from arena.match.play import Fixture, run_match
 from arena.match.result import Result
-from arena.plugins.blame import ReportedRuleError
+from arena.plugins.blame import Accident
 from arena.plugins.discovery import find_plugin
 from arena.plugins.plugin import ROLES, Plugin
 from arena.plugins.specs import Limits, Spec
 from arena.processes.channel import Channel
-from arena.processes.forkserver import nursery
+from arena.processes.forkserver import fork_server
 from arena.support.errors import OUT_OF_MEMORY, InputError, MachineError
 from arena.support.machine import CannotStart
 from arena.tournament.store.kept_rounds import KeptRounds, must_keep_rounds
@@ -59,8 +59,8 @@ def play_job(job: dict[str, Any]) -> Report:
             kept = KeptRounds(game) if must_keep_rounds(specs) else None
             transcript = job["transcript"] and Path(job["transcript"])
             return report_of(run_match(fixture, [kept] if kept else [], transcript), kept)
-    except ReportedRuleError as error:
-        return {"refused": str(error)}
+    except Accident as accident:
+        return {"refused": str(accident), "befell": accident.role}
     except (RuleError, CannotStart) as error:
         return {"fatal": str(error)}
     except (InputError, MachineError) as error:
@@ -71,15 +71,15 @@ def play_job(job: dict[str, Any]) -> Report:
 
 def play_text(job: str) -> str:
     """Play a job on a Dask worker, where the job and the report travel as JSON text."""
-    _keep_nursery_open()
+    _keep_fork_server_open()
     return json.dumps(play_job(json.loads(job)))
 
 
 @cache
-def _keep_nursery_open() -> ExitStack:
+def _keep_fork_server_open() -> ExitStack:
     """Keep the fork server for this worker's whole life. It ends when this process does."""
     stack = ExitStack()
-    stack.enter_context(nursery.open())
+    stack.enter_context(fork_server.open())
     return stack
 
 
@@ -121,7 +121,7 @@ def _as_scheduled(spec: Spec, snapshot: Snapshot, limits: Limits, stack: ExitSta
 def main() -> None:
     # Every match needs NumPy, so a worker that cannot load it should not say that it is ready.
     import_module("numpy.random")
-    with nursery.open():
+    with fork_server.open():
         Channel().serve(play_job)
 
 

@@ -14,7 +14,7 @@ from arena.match.choose_game import objection
 from arena.plugins.blame import ReportedRuleError
 from arena.plugins.plugin import ROLES, Plugin, Role
 from arena.plugins.specs import Limits
-from arena.processes.forkserver import nursery
+from arena.processes.forkserver import fork_server
 from arena.support.errors import InputError
 from arena.tournament.scheduling.candidates import Candidate, candidates
 from arena.tournament.scheduling.pairings import Entrant, Pairing, Setting, Unfit
@@ -68,7 +68,7 @@ class Schedule:
         self.unfit: list[Unfit] = []  # only of players who were named and are not built in
         self._plays: dict[Role, dict[str, tuple[str, ...]]] = {role: {} for role in ROLES}
         scenarios = [lineup.scenario(plan.seed) for lineup in lineups]
-        with nursery.open():
+        with fork_server.open():
             for role, named in zip(ROLES, (plan.learners, plan.adversaries), strict=True):
                 for candidate in candidates(role, named, limits):
                     self._admit(candidate, lineups, scenarios, bool(named))

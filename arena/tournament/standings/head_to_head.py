@@ -38,6 +38,11 @@ class Coverage(NamedTuple):
     unlimited_seeds: int = 0  # those played with no round limit of the user's
     round_limits: int = 0  # the sum of the user's round limits in the others
 
+    def with_another_seed(self, round_limit: int | None) -> Coverage:
+        """Return the coverage of one opponent, had one more match been played."""
+        unlimited_seeds = self.unlimited_seeds + (round_limit is None)
+        return Coverage(1, self.seeds + 1, unlimited_seeds, self.round_limits + (round_limit or 0))
+
 
 class HeadToHead:
     """One pair's matches, by seed. `longest` is the most rounds that the adversary ever played."""

@@ -17,7 +17,7 @@ from arena.plugins.plugin import NEGLIGIBLE_RISK, PROMISES, ROLES, Role
 from arena.tournament.scheduling.pairings import Setting
 from arena.tournament.standings.head_to_head import Cell, Coverage, HeadToHead
 from arena.tournament.standings.proved_bounds import Promise, Promises, counting_bound
-from arena.tournament.standings.series import Batch, ByPair, Ending, Excuses
+from arena.tournament.standings.series import Batch, ByPair, Ending, Excuses, Unplayed
 from arena.tournament.standings.statistics import mean_and_margin
 
 _BROKEN_PROMISE: dict[Role, str] = {"learner": "bound-broken", "adversary": "force-failed"}
@@ -139,6 +139,7 @@ def boards_of(
     played: dict[Setting, ByPair],
     installed: Promises | None = None,
     excuses: dict[Setting, Excuses] | None = None,
+    unplayed: dict[Setting, list[Unplayed]] | None = None,
 ) -> list[Board]:
     """Return a board for each setting that has matches, by game and then by size."""
 
@@ -159,13 +160,16 @@ def boards_of(
         for setting in sorted(played, key=place)
         if played[setting] or setting in (excuses or ())
     ]
-    boards = [_board(s, played[s], (installed or {}).get(s, [])) for s in settings]
+    installed, unplayed = installed or {}, unplayed or {}
+    boards = [_board(s, played[s], installed.get(s, []), unplayed.get(s, [])) for s in settings]
     for board in boards:
         _add_absentees(board, (excuses or {}).get(board.setting, {}))
     return boards
 
 
-def _board(setting: Setting, played: ByPair, installed: list[Promise]) -> Board:
+def _board(
+    setting: Setting, played: ByPair, installed: list[Promise], unplayed: list[Unplayed]
+) -> Board:
     longest: dict[str, int] = {}
     for (_, adversary), series in played.items():
         for batch in series.values():
@@ -173,8 +177,8 @@ def _board(setting: Setting, played: ByPair, installed: list[Promise]) -> Board:
     pairs = {names: HeadToHead(played[names], longest[names[1]]) for names in sorted(played)}
     return Board(
         setting,
-        _ranked("learner", pairs),
-        _ranked("adversary", {(a, b): pair for (b, a), pair in pairs.items()}),
+        _ranked("learner", pairs, unplayed),
+        _ranked("adversary", {(a, b): pair for (b, a), pair in pairs.items()}, unplayed),
         {names: pair.cell for names, pair in pairs.items()},
         installed,
     )
@@ -186,25 +190,51 @@ def _add_absentees(board: Board, excuses: Excuses) -> None:
         last = len(standings) + 1
         for (side, name), reason in sorted(excuses.items()):
             if side == role:
-                standings.append(replace(_standing(role, name, {}, {}), reason=reason, rank=last))
+                standings.append(replace(_standing(role, name, {}, []), reason=reason, rank=last))
 
 
-def _ranked(role: Role, pairs: dict[tuple[str, str], HeadToHead]) -> list[Standing]:
+def _ranked(
+    role: Role, pairs: dict[tuple[str, str], HeadToHead], unplayed: list[Unplayed]
+) -> list[Standing]:
     """Return one side's standings, best first. `pairs` is keyed by player and then opponent."""
     met: dict[str, dict[str, HeadToHead]] = {}
     for (name, opponent), pair in pairs.items():
         met.setdefault(name, {})[opponent] = pair
-    widest: dict[str, Coverage] = {}
-    for (_, opponent), pair in pairs.items():
-        widest[opponent] = max(widest.get(opponent, Coverage()), pair.coverage)
-    standings = [_standing(role, name, met[name], widest) for name in sorted(met)]
-    keys = {s.name: _rank_key(s, list(met[s.name].values())) for s in standings}
+    coverage = _coverage(role, met, unplayed)
+    widest: dict[str, Coverage] = {}  # the most that anyone has played against each opponent
+    for by_opponent in coverage.values():
+        for opponent, extent in by_opponent.items():
+            widest[opponent] = max(widest.get(opponent, extent), extent)
+    standings, keys = [], {}
+    for name in sorted(met):
+        own = coverage[name]
+        unmet = [other for other in sorted(widest) if own.get(other, Coverage()) < widest[other]]
+        standings.append(_standing(role, name, met[name], unmet))
+        keys[name] = _rank_key(standings[-1], met[name].values(), own.values())
     for standing in standings:
         standing.rank = 1 + sum(key < keys[standing.name] for key in keys.values())
     return sorted(standings, key=lambda s: (s.rank, _SIGN[role] * (s.mean or 0), s.name))
 
 
-def _rank_key(standing: Standing, pairs: list[HeadToHead]) -> tuple[int, ...]:
+def _coverage(
+    role: Role, met: dict[str, dict[str, HeadToHead]], unplayed: list[Unplayed]
+) -> dict[str, dict[str, Coverage]]:
+    """Return how much each player has played against each opponent.
+
+    A match that was lost to the opponent's accident counts as played.
+    """
+    coverage = {name: {other: pair.coverage for other, pair in met[name].items()} for name in met}
+    for learner, adversary, round_limit, befell in unplayed:
+        name, opponent = (learner, adversary) if role == "learner" else (adversary, learner)
+        if befell != role and name in coverage:
+            so_far = coverage[name].get(opponent, Coverage())
+            coverage[name][opponent] = so_far.with_another_seed(round_limit)
+    return coverage
+
+
+def _rank_key(
+    standing: Standing, pairs: Iterable[HeadToHead], coverage: Iterable[Coverage]
+) -> tuple[int, ...]:
     """Return what a player is ranked by, where lower is better.
 
     Those who forfeited come last, and just above them those with no completed match. Among the
@@ -219,14 +249,11 @@ def _rank_key(standing: Standing, pairs: list[HeadToHead]) -> tuple[int, ...]:
         score = standing.worst
     if score is None:
         return (1,)
-    played = [sum(field) for field in zip(*(pair.coverage for pair in pairs), strict=True)]
+    played = [sum(field) for field in zip(*coverage, strict=True)]
     return 0, *(-amount for amount in played), _SIGN[standing.role] * score
 
 
-def _standing(
-    role: Role, name: str, met: dict[str, HeadToHead], widest: dict[str, Coverage]
-) -> Standing:
-    """Sum up a player's matches. `widest` is the most that anyone played against each opponent."""
+def _standing(role: Role, name: str, met: dict[str, HeadToHead], unmet: list[str]) -> Standing:
     sign = _SIGN[role]
     by_seed: dict[int, int] = {}
     worst: tuple[int, str] | None = None
@@ -260,7 +287,7 @@ def _standing(
         matches=sum(pair.cell.matches for pair in met.values()),
         forfeits=forfeits,
         still_erring=bool(role == "learner" and worst and met[worst[1]].cell.still_erring),
-        unmet=[o for o in sorted(widest) if o not in met or met[o].coverage < widest[o]],
+        unmet=unmet,
         seconds_per_move=_seconds_per_move(batches) if role == "learner" else None,
         risk=max((ending.risk for ending, _ in batches), default=0.0) if role == "learner" else 0.0,
         forfeit_cause=_first_forfeit(role, met) if forfeits else None,

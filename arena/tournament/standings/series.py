@@ -49,6 +49,15 @@ class Batch(NamedTuple):
         return Batch._make(list(compress(column, kept)) for column in self)
 
 
+class Unplayed(NamedTuple):
+    """A match that was lost to an accident in the process of the player with the role `befell`."""
+
+    learner: str
+    adversary: str
+    round_limit: int | None
+    befell: str
+
+
 Series: TypeAlias = dict[Ending, Batch]
 ByPair: TypeAlias = dict[tuple[str, str], Series]  # by learner and adversary
 Excuses: TypeAlias = dict[tuple[Role, str], str]  # by role and name: why it has no matches

@@ -234,7 +234,8 @@ class Store:
         if not ending.is_forfeit:
             return [""] * len(ids)
         query = "SELECT max(result) FROM details WHERE id = ?"
-        return [cause_in(ending, json.loads(self._one(query, number))) for number in ids]
+        results = (self._one(query, number) for number in ids)
+        return [cause_in(ending, json.loads(text)) if text else "unknown" for text in results]
 
     def result_text(self, pairing: Pairing) -> str | None:
         """Return the stored match as `arena match --json` prints it."""
