@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Container, Iterable, Iterator, Mapping, Sequence, Set
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -32,7 +32,8 @@ class Game:
 
     Args:
         name: One of `arena.GAMES`, the name of an installed game, or a subclass of `Rule` or
-            of `Mechanism`.
+            of `Mechanism`. A `functools.partial` of such a class gives it options, which become
+            part of the attribute, as in `second-price,top=5`.
         buyers: The number of buyers.
         items: The number of items. `single-item` needs none, and in `single-minded` None leaves
             the number open. A `Mechanism` has one item unless its `default_size` says otherwise.
@@ -63,7 +64,7 @@ class Game:
 
     def __init__(
         self,
-        name: str | type[Rule | Mechanism],
+        name: str | Callable[..., Rule | Mechanism],
         buyers: int,
         items: int | None = None,
         copies: int | Iterable[int] = 1,

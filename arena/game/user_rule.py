@@ -35,11 +35,11 @@ class Contributed(FullRule):
         self.definition = definition
         self.name, self.summary = definition.name, definition.summary
         self.spelling, self.version = definition.spelling, definition.version
-        self.priced = bool(definition.cls.priced)
+        self._rule = definition.create()
+        self.priced = bool(self._rule.priced)
         self.default_size = (6, 3) if self.priced else (8, 4)
         self.tournament_size = (4, 3) if self.priced else (7, 3)
         self._unsized = self
-        self._rule = definition.create()
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Contributed) and self._unsized is other._unsized

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from arena.game.game import Game
 from arena.game.limits import MAX_BUYERS
 from arena.game.names import NUMBERS, Names
-from arena.game.registry import RuleName, rule_named
+from arena.game.registry import RuleName, is_named_by, rule_named
 from arena.game.rule import ORDER
 from arena.game.spec import GameSpec
 from arena.game.validation import check_world
@@ -58,7 +58,10 @@ class WorldFile:
 
     def scenario(self, name: str, flags: GameSpec) -> Scenario:
         """Fit this world to the game `name`. Asked for fewer buyers or items, keep the first."""
-        rule, stated = rule_named(name), self.stated
+        stated = self.stated
+        if stated.name and is_named_by(stated.name, name):
+            name = stated.name  # It has the file's options.
+        rule = rule_named(name)
         if not rule.has_order:
             raise InputError(f"a world file cannot be played, as {rule.lacking[ORDER]}")
         if stated.name and rule.priced != rule_named(stated.name).priced and not rule.fixed_items:

@@ -157,3 +157,62 @@ def test_check_takes_several_and_prints_one_table():
         ["merge-sort", *["pass"] * 5],
     ]
     assert "arena match class/rude.py random" in run.out and "1 of 3 plugins passed" in run.out
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("command", ["tournament", "check"])
+def test_every_file_of_a_class_has_a_row_or_is_named_in_a_warning(command):
+    uses_all = "import base, kit.more, bo, dot, queue\nopen('tables/a.txt')\n"
+    write("class/ada.py", uses_all + GOOD.replace("AT", "0"))
+    write("class/bo.py", GOOD.replace("AT", "-1"))  # To import a rival does not take her row away.
+    write("class/base.py", "import arena\nclass Base(arena.Learner): pass")
+    (
+        write("class/eve/base.py", GOOD),
+        write("class/eve/a.py", "import base\nclass A(base.Mine): pass"),
+    )
+    empty = [
+        "dot.py",
+        "kit/more.py",
+        "tables/a.txt",
+        "queue.py",
+        "cy.ipynb",
+        "di.ZIP",
+        "fay/f.ipynb",
+    ]
+    for name in (*empty, "gus.pdf", "hal.py.txt", ".ivy.py", ".DS_Store", "__pycache__/a.pyc"):
+        write(f"class/{name}", "")
+    if command == "check":
+        run = cli("check class --game single-item -n 2 --json")
+        reasons = {row["plugin"]: row["reason"] for row in run.json["plugins"]}
+    else:
+        run = cli(f"{GRADE} --learner class --json")
+        reasons = {row["learner"]: row["reason"] for row in run.json["standings"]}
+    expected = {"ada.py": "", "bo.py": "", "eve": "", "queue.py": "has no", "fay": "only f.ipynb"}
+    expected |= {"cy.ipynb": "is a notebook", "di.ZIP": "is an archive"}
+    assert reasons.keys() == {f"class/{name}" for name in expected}
+    for name, words in expected.items():
+        assert words in reasons[f"class/{name}"] if words else not reasons[f"class/{name}"]
+    helpers, others = (line for line in run.err.splitlines() if "left out" in line)
+    assert helpers.endswith(": class/base.py, class/dot.py, class/kit, class/tables")
+    assert others.endswith(": class/.ivy.py, class/gus.pdf, class/hal.py.txt")
+
+
+@pytest.mark.slow
+def test_a_pattern_warns_of_a_student_for_whom_it_finds_nothing():
+    write("class/ada/main.py", GOOD.replace("AT", "0")), write("class/bo/Main.py.txt", "")
+    run = cli(f"{GRADE} --learner class/*/main.py")
+    assert "nothing there matches class/*/main.py: class/bo\n" in run.err
+
+
+@pytest.mark.slow
+def test_check_agrees_with_the_tournament_at_the_same_size():
+    text = GOOD.replace("single-item", "additive").replace("{query.buyers[self.at]}", "{}")
+    write("class/large.py", text.replace("AT", "1 / (game.buyers == 21 and game.items == 2)"))
+    write("class/small.py", text.replace("AT", "1 / (game.buyers < 21)"))
+    size = "--game additive -n 21 -m 2"
+    graded = rows(f"tournament {size} --learner class --adversary insertion --seeds 1 --format csv")
+    checked = {row["plugin"]: row for row in cli(f"check class {size} --json").json["plugins"]}
+    for name, passes in (("class/large.py", True), ("class/small.py", False)):
+        assert checked[name]["passed"] == bool(graded[name]["worst"]) == passes
+    assert "-n 21 -m 2" in checked["class/small.py"]["checks"][0]["command"]
+    assert cli("check class -n 0").refused("number of buyers")

@@ -135,7 +135,7 @@ def test_an_unchanged_script_resumes_and_a_changed_one_does_not(monkeypatch):
     top = """
 import dataclasses, enum, functools, re, typing
 from random import choice
-import numpy
+import numpy, settings
 T = typing.TypeVar("T")
 class End(enum.Enum): FIRST = 0; LAST = -1
 @dataclasses.dataclass(frozen=True)
@@ -145,7 +145,6 @@ PATTERN = re.compile("a+")
 @functools.cache
 def known(word): return word in {"a", "b", "x", "y", "z"} and PATTERN.match(word)
 def place():
-    import settings
     with open("moves", "a") as file: file.write(".")
     assert known("a") and WORDS and BOXES and TABLE.any()
     return choice([settings.K])

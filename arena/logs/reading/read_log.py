@@ -12,7 +12,7 @@ from typing import Any
 from arena.game.game import rule_of
 from arena.game.limits import MAX_BUYERS, MAX_ITEMS
 from arena.game.names import Names
-from arena.game.registry import RuleName, find_game, rule_named
+from arena.game.registry import RuleName, find_game, is_named_by, rule_named
 from arena.game.values import Outcome, Query, trusted_outcome
 from arena.logs.log import LEFT_OUT, Log, left_out_words
 from arena.logs.reading.columns.cells import number_of, tidy
@@ -169,7 +169,9 @@ def _from_transcript(path: Path, how: Reading) -> Log:
     copies = how.copies or game.copies
     if isinstance(copies, Mapping):
         copies = by_name(copies, names.items, [game.supply(i) for i in range(game.item_count)])
-    name = how.game or game.name
+    name = game.name  # It has the transcript's options, even if --game gave none.
+    if how.game and not is_named_by(name, how.game):
+        name = how.game
     rule = rule_named(name)
     if rule.winners_only != rule_of(game).winners_only or rule.priced != game.priced:
         raise InputError(f"a transcript of {game.name} cannot be read as {name}")
