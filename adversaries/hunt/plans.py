@@ -14,7 +14,7 @@ from arena import Game, Match, Outcome, Query, Rehearsal
 # Work is counted in steps and not in seconds, so that a seed plays the same on any machine.
 # A peek at one query is one step.
 STEPS_PER_ROUND = 3
-_STEPS_PER_FINGERPRINT = 5
+_STEPS_PER_FINGERPRINT = 8
 _LONGEST_PEEK = 32
 
 

@@ -25,6 +25,7 @@ from .mutations import Breeder
 from .openers import opening_casts
 from .plans import MatchPlan, OutOfSteps, Run
 from .rehearser import PeeksUpsetIt, Rehearser
+from .state_graph import Lens
 from .state_search import StateSearch
 from .tactics import bait, chain_duels
 from .worlds import world_of
@@ -36,8 +37,9 @@ Sort = Callable[[Duels, Match], list[int]]
 
 # The most steps for each stage, at an effort of 1. The openers share the climb's.
 _TACTIC_STEPS = 200_000
-_STATE_STEPS, _OTHER_WORLDS_STEPS = 2_000_000, 100_000
-_CYCLE_STEPS = 8_000
+_FEWEST_STATE_STEPS, _STATE_STEPS_PER_ORDER_AND_QUERY, _MOST_STATE_STEPS = 250_000, 100, 2_000_000
+_OTHER_WORLDS_STEPS = 100_000
+_CYCLE_STEPS = 4_000
 _CLIMB_STEPS, _CLIMB_STEPS_PER_QUERY, _MOST_CLIMB_STEPS = 60_000, 60, 600_000
 _PATIENCE = 0.3  # the share of the climb's steps that may pass without a gain, per unit of effort
 
@@ -48,7 +50,7 @@ _SLOW_SHARE, _SLOW_SHARE_IF_TINY, _TINY_MENU = 1 / 12, 1 / 3, 24
 # All states are searched in a game that has at most so many queries, and so many orders of the
 # buyers for each unit of effort. That is up to 6 buyers by default, and 7 from an effort of 7.
 _SMALL_QUERIES, _SMALL_ORDERS = 255, 720
-_BAIT_QUERIES, _CYCLE_QUERIES = 10, 80
+_QUERIES_OF_FOUR, _QUERIES_OF_TWELVE = 10, 78  # the singles and pairs among so many buyers
 
 
 class WorstCaseSearch:
@@ -163,19 +165,29 @@ class WorstCaseSearch:
         steps = self._scale * _TACTIC_STEPS
         if self._has_order:
             chain_duels(self._rehearser, plan, self._duels(), steps)
-        bait(self._rehearser, plan, self._small_queries(plan)[:_BAIT_QUERIES], steps)
+        bait(self._rehearser, plan, self._small_queries(plan)[:_QUERIES_OF_FOUR], steps)
 
     def _search_states(self) -> None:
         game, rehearser = self._game, self._rehearser
-        has_few_orders = factorial(game.buyers) <= _SMALL_ORDERS * max(1, self._effort)
-        queries = list(islice(game.queries(), _SMALL_QUERIES + 1)) if has_few_orders else []
-        if 0 < len(queries) <= _SMALL_QUERIES:
-            search = StateSearch(rehearser, self._state_rng, self._scale * _STATE_STEPS)
-            search.search_small_game(queries, self._scale * _OTHER_WORLDS_STEPS)
-        elif rehearser.relapse:  # Only a learner that errs twice on one query can have a cycle.
+        orders = factorial(game.buyers)
+        if orders <= _SMALL_ORDERS * max(1, self._effort):
+            queries = list(islice(game.queries(), _SMALL_QUERIES + 1))
+            if len(queries) <= _SMALL_QUERIES:
+                steps = _STATE_STEPS_PER_ORDER_AND_QUERY * orders * len(queries)
+                search = self._state_search(min(_MOST_STATE_STEPS, max(_FEWEST_STATE_STEPS, steps)))
+                search.search_small_game(queries, self._scale * _OTHER_WORLDS_STEPS)
+                return
+        if rehearser.relapse:  # Only a learner that errs twice on one query can have a cycle.
             plan = rehearser.relapse.plan
-            search = StateSearch(rehearser, self._state_rng, self._scale * _CYCLE_STEPS)
-            search.look_for_a_cycle(plan, self._small_queries(plan)[:_CYCLE_QUERIES])
+            small = tuple(self._small_queries(plan))
+            for lens in (
+                Lens(small[:_QUERIES_OF_TWELVE], right_rounds=False, fingerprints=False),
+                Lens(small[:_QUERIES_OF_FOUR], right_rounds=True, fingerprints=True),
+            ):
+                self._state_search(_CYCLE_STEPS).look_for_a_cycle(plan, lens)
+
+    def _state_search(self, steps: float) -> StateSearch:
+        return StateSearch(self._rehearser, self._state_rng, self._scale * steps)
 
     def _climb(self, steps: float) -> None:
         """Vary the best plan at random, and keep each variation that draws at least as much."""

@@ -19,7 +19,7 @@ _LONGEST_WALK = 200  # rounds; well below any round limit
 
 
 class NoFingerprint(Exception):
-    """The learner's state cannot be read, or is too large."""
+    """The learner has no fingerprint, or its fingerprints never come back."""
 
 
 @dataclass(frozen=True)
@@ -62,14 +62,18 @@ class StateGraph:
             if predictions not in self._states:
                 self._states[predictions] = State(predictions)
             return self._states[predictions]
+        fingerprint = self.fingerprint(run)
+        if fingerprint not in self._states:
+            self._states[fingerprint] = State(self._predictions(run))
+        return self._states[fingerprint]
+
+    def fingerprint(self, run: Run) -> str:
         # Many learners keep their last prediction. This makes it the same one every time.
         run.peek(self.lens.queries[:1])
         fingerprint = run.fingerprint()
         if fingerprint is None:
             raise NoFingerprint
-        if fingerprint not in self._states:
-            self._states[fingerprint] = State(self._predictions(run))
-        return self._states[fingerprint]
+        return fingerprint
 
     def _predictions(self, run: Run) -> tuple[int, ...]:
         return tuple(map(self.number, run.peek(self.lens.queries)))

@@ -15,7 +15,7 @@ from arena import Query
 
 from .longest_path import worst_path
 from .menus import is_small
-from .plans import Answers, MatchPlan, QueryMenu
+from .plans import Answers, MatchPlan, QueryMenu, Run
 from .rehearser import Rehearser
 from .state_graph import Exploration, Lens, NoFingerprint, StateGraph
 from .worlds import fresh_worlds, nearby_world
@@ -27,6 +27,7 @@ _FEW_QUERIES = 15  # With no more than this, nothing is saved by trying the smal
 _SPOT_CHECKS, _ROUNDS_PER_CHECK = 100, 3
 _STEPS_PER_TRY = 25  # about what it costs to try one round, with the way there
 _STEPS_PER_WORLD = 5
+_MOST_RESTLESS_ROUNDS = 16
 
 
 class View(Enum):
@@ -64,10 +65,10 @@ class StateSearch:
                 self._explore(exploration)
                 self._try_other_worlds(exploration, patience)
 
-    def look_for_a_cycle(self, plan: MatchPlan, queries: Sequence[Query]) -> None:
+    def look_for_a_cycle(self, plan: MatchPlan, lens: Lens) -> None:
         """Explore a few queries of one world, which is enough to meet most cycles."""
-        lens = Lens(tuple(queries), right_rounds=False, fingerprints=False)
-        self._explore(self._begin(lens, plan.menu, plan.answers), gives_up=False)
+        with suppress(NoFingerprint):
+            self._explore(self._begin(lens, plan.menu, plan.answers), gives_up=False)
 
     def _cheapest_full_view(self, every: tuple[Query, ...]) -> Exploration | None:
         """Explore the best world through ever finer lenses, until one passes the spot checks."""
@@ -104,6 +105,10 @@ class StateSearch:
         graph, plan = StateGraph(lens), MatchPlan(answers, menu=menu)
         with self._rehearser.rehearse(plan) as run:
             first = graph.state_of(run)
+        if lens.fingerprints:
+            with self._rehearser.rehearse(plan) as run:
+                if graph.state_of(run) is not first or not _comes_to_rest(graph, run):
+                    raise NoFingerprint
         return Exploration(graph, first, plan)
 
     def _explore(self, exploration: Exploration, gives_up: bool = True) -> View:
@@ -197,3 +202,15 @@ class StateSearch:
                     self._explore(exploration)
                     if exploration.most_mistakes >= best.most_mistakes:
                         best = exploration
+
+
+def _comes_to_rest(graph: StateGraph, run: Run) -> bool:
+    """Whether repeating a round leads back to a state. If the learner counts, it never does."""
+    seen = set()
+    for _ in range(_MOST_RESTLESS_ROUNDS):
+        run.play_round(graph.lens.queries[-1])
+        fingerprint = graph.fingerprint(run)
+        if fingerprint in seen:
+            return True
+        seen.add(fingerprint)
+    return False

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 from arena import GAMES, Game, World
+from arena.beliefs import count_worlds
 
 if TYPE_CHECKING:
     from numpy.random import Generator
@@ -24,8 +24,8 @@ def world_of(order: Sequence[int], cast: Cast) -> World:
 
 def fresh_worlds(game: Game, rng: Generator) -> Iterator[Any]:
     """Yield every world once, in a random order. If they are too many, draw them without end."""
-    worlds = list(islice(game.worlds(), _MOST_LISTED + 1))
-    if len(worlds) <= _MOST_LISTED:
+    if count_worlds(game) <= _MOST_LISTED:
+        worlds = list(game.worlds())
         yield from (worlds[at] for at in rng.permutation(len(worlds)))
         return
     while True:

@@ -338,7 +338,7 @@ class Rehearsal(Match):
             A digest of the attributes of this copy of the learner, and of all that they hold.
             Equal states give equal digests. Its random generator is left out, and so is whatever
             it keeps in a class, a module or a closure. None if the learner is not written in
-            Python, or keeps more than a few thousand values.
+            Python, or keeps more than 1,000 values.
 
         Raises:
             RehearsalOver: If the learner has failed, or the rehearsal has ended.

@@ -10,7 +10,7 @@ from typing import Any
 from arena.game.game import Game
 from arena.game.values import Outcome, Query
 
-_MOST_VALUES = 5_000
+_MOST_VALUES = 1_000
 _PLAIN = frozenset({int, float, bool, str, bytes, type(None), Query, Outcome})
 _CONSTANT = (Game, type, ModuleType, FunctionType, MethodType)
 

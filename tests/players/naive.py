@@ -263,13 +263,19 @@ class NaiveConflicts(arena.Learner):
 
 
 class SteadyRankings(NaiveRankings):
-    """Sends a buyer to the back if another took her item, and else corrects her ranking."""
+    """Corrects a buyer's ranking a few times, and if that does not help sends her to the back."""
+
+    def __init__(self, game, rng):
+        super().__init__(game, rng)
+        self.corrections = [0] * game.buyers
 
     def correct(self, buyer, guessed, outcome):
-        ranking = self.wishes[buyer]
-        if any(outcome[other] == guessed for other in outcome):
-            self.line.remove(buyer)
-            self.line.append(buyer)
-        else:
+        ranking, enough = self.wishes[buyer], 2**self.game.items - self.game.items - 1
+        if guessed and outcome[buyer] and self.corrections[buyer] < enough:
+            self.corrections[buyer] += 1
             ranking.remove(outcome[buyer][0])
             ranking.insert(ranking.index(guessed[0]), outcome[buyer][0])
+        else:
+            self.corrections[buyer] = 0
+            self.line.remove(buyer)
+            self.line.append(buyer)

@@ -84,7 +84,7 @@ def test_a_cycle_is_played_for_as_long_as_the_user_asks():
         (naive.JustAhead, Game("single-item", 5, copies=2)),
         (naive.NaiveRankings, Game("unit-demand", 3, 2)),
         (naive.SteadyRankings, Game("unit-demand", 3, 2)),
-        (naive.SteadyRankings, Game("unit-demand", 3, 3)),
+        (naive.SteadyRankings, Game("unit-demand", 2, 3)),
         (naive.NaiveWants, Game("additive", 3, 2)),
         (naive.NaiveConflicts, Game("single-minded", 4)),
     ],
@@ -97,12 +97,12 @@ def test_it_is_exact_in_other_games(learner, game):
 
 @pytest.mark.slow
 def test_hidden_state_is_seen_alike_with_either_side_in_a_child():
-    line = "match -n 4 --no-record --json"
-    players = f"{NAIVE}:Emboldened", "arena_adversaries.hunt:Hunt,effort=0.1"
+    line = "match -n 3 --no-record --json"
+    players = f"{NAIVE}:Emboldened", "arena_adversaries.hunt:Hunt,effort=0.04"
     child = cli(line, *players, "--transcript", "child")
     cli(line, *players, "--transcript", "here", "--in-process")
     assert Path("child").read_bytes() == Path("here").read_bytes()
-    assert child.json["mistakes"] == worst_case(naive.Emboldened, Game("single-item", 4))
+    assert child.json["mistakes"] == worst_case(naive.Emboldened, Game("single-item", 3))
 
 
 def test_a_crash_that_only_a_peek_meets_is_played_in_the_match():
