@@ -7,9 +7,11 @@ class's methods whenever another pickle of it is loaded, even if the class is th
 from __future__ import annotations
 
 import base64
+import importlib
 import io
 import pickle
 import sys
+import threading
 from collections.abc import Sequence
 from functools import lru_cache
 from types import CodeType, FunctionType, ModuleType
@@ -81,6 +83,12 @@ class _Unpacker(pickle.Unpickler):
         found = super().find_class(module, name)
         if found is empty_module:
             return self._module_for
+        # The code's own `importlib` must find the same modules as its `import` statements do.
+        own_importlib = self._builtins["__import__"]("importlib")
+        if found is importlib.import_module:
+            return own_importlib.import_module
+        if module.startswith("cloudpickle") and name == "subimport":
+            return lambda name: own_importlib if name == "importlib" else found(name)
         if module.startswith("cloudpickle") and name == "_make_function":
             return self._function
         if module.startswith("cloudpickle") and name in _CLASS_ID_POSITIONS:
@@ -116,6 +124,4 @@ def cached_function(function: Any, maxsize: int | None, typed: bool) -> Any:
 
 
 def new_lock(reentrant: bool) -> Any:
-    import threading
-
     return threading.RLock() if reentrant else threading.Lock()

@@ -1,8 +1,10 @@
 """A packed class is a copy of its own, and its version follows exactly what it can do."""
 
+import importlib
 import random
 import sys
 from functools import partial
+from importlib import import_module
 
 import numpy as np
 import pytest
@@ -84,3 +86,18 @@ def test_a_package_arrives_whole_with_its_cycles_and_its_shared_variables(tmp_pa
     copy = unpack(text)().read()
     copy.counter.bump()
     assert (copy.counter.count, original.counter.count, "kit" in sys.modules) == (3, 0, False)
+
+
+@pytest.mark.parametrize(
+    "read", [lambda: importlib.import_module("dial").K, lambda: import_module("dial").K]
+)
+def test_a_module_that_is_imported_by_its_name_is_sent_as_it_was(read):
+    dial = write("dial.py", "K = 1")
+    sys.path.append(str(dial.absolute().parent))
+    try:
+        text = pack(class_reading(read), "it").text
+    finally:
+        sys.path.pop()
+        sys.modules.pop("dial", None)
+    dial.unlink()
+    assert unpack(text)().read()() == 1
