@@ -9,7 +9,7 @@ the machine again.
 from __future__ import annotations
 
 import errno
-import os
+import io
 import traceback
 from opcode import opmap
 from pathlib import Path
@@ -24,6 +24,7 @@ from arena.support.interrupts import interrupted, watching
 
 _OWN_CODE = Path(__file__).parents[1]
 _TOOLS = ("beliefs", "referee")  # the packages that players call
+_MOST_FOLDERS = 8
 
 
 class Broken(InputError):
@@ -99,6 +100,10 @@ def accident_report(error: BaseException) -> dict[str, Any] | None:
         return {"message": str(mishap), "lacks": "processes"}
     if isinstance(mishap, RuleError):
         return {"message": str(mishap), "rule": True}
+    # The parent has another working folder, so it may find a full disk where we found none.
+    for link in machine.causes_of(error):
+        if _suspected_lack(link) == "disk":
+            return {"message": _run_short(link), "lacks": "disk"}
     return None
 
 
@@ -111,7 +116,7 @@ def confirmed_accident(report: object, game: Game | None) -> Exception | None:
         is_of_this_game = game is not None and game.name not in GAMES and game.name in message
         return ReportedRuleError(message) if is_of_this_game else None
     folders = report.get("folders")
-    folders = list(map(str, folders[:2])) if isinstance(folders, list) else []
+    folders = list(map(str, folders[:_MOST_FOLDERS])) if isinstance(folders, list) else []
     lacks = str(report.get("lacks"))
     return Shortage(message, lacks, folders) if _machine_lacks(lacks, folders) else None
 
@@ -121,13 +126,16 @@ def _shortage_behind(error: BaseException) -> Shortage | None:
     lacks = _suspected_lack(error)
     if lacks is None:
         return None
-    folders = _folders_written(error)
+    folders = _folders_written(error) if lacks == "disk" else []
     if not _machine_lacks(lacks, folders):
         return None
     if lacks == "library":
         return Shortage(f"a library that arena needs has failed: {error}", lacks, folders)
-    cause = getattr(error, "strerror", None) or error
-    return Shortage(f"the machine has run short: {cause}", lacks, folders)
+    return Shortage(_run_short(error), lacks, folders)
+
+
+def _run_short(error: BaseException) -> str:
+    return f"the machine has run short: {getattr(error, 'strerror', None) or error}"
 
 
 def _suspected_lack(error: BaseException) -> str | None:
@@ -158,15 +166,20 @@ def _machine_lacks(lacks: str, folders: list[str]) -> bool:
 
 
 def _folders_written(error: BaseException) -> list[str]:
-    """Guess where a write failed: in the working folder, or beside the file that it names."""
+    """Guess where a write failed, since the error of a failed write seldom names its file.
+
+    The guesses are the working folder, and those of the files that the failing code had in hand.
+    """
+    files = [getattr(error, "filename", None)]
+    for frame, _ in traceback.walk_tb(error.__traceback__):
+        streams = (value for value in frame.f_locals.values() if isinstance(value, io.IOBase))
+        files += (getattr(stream, "name", None) for stream in streams)
     try:
-        folders = [Path.cwd()]
-    except OSError:
+        folders = [Path(file).absolute().parent for file in files if isinstance(file, str | Path)]
+        folders.append(Path.cwd())
+    except OSError:  # The working folder is gone.
         return []
-    file = getattr(error, "filename", None)
-    if isinstance(file, str | os.PathLike):
-        folders.append(Path(file).absolute().parent)
-    return list(map(str, folders))
+    return list(dict.fromkeys(map(str, folders)))[-_MOST_FOLDERS:]
 
 
 def _is_from_our_tools(error: BaseException) -> bool:

@@ -8,6 +8,7 @@ from __future__ import annotations
 import errno
 import sys
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from pathlib import Path
 from threading import Thread
 
@@ -103,14 +104,17 @@ def caps_file_sizes() -> bool:
 
 
 def has_a_full_disk(folders: Iterable[Path]) -> bool:
-    """Say whether a few megabytes do not fit in one of these folders, or in the temporary one."""
+    """Say whether a few megabytes do not fit in one of these folders, or in a usual one."""
     import tempfile
 
     try:
         temporary = Path(tempfile.gettempdir())
     except FileNotFoundError:  # It found no folder in which it could write.
         return True
-    return any(map(_is_full, {*folders, temporary}))
+    usual = [temporary, Path()]
+    with suppress(RuntimeError):  # There may be no home.
+        usual.append(Path.home())
+    return any(map(_is_full, [*folders, *usual]))
 
 
 def has_a_broken_library() -> bool:

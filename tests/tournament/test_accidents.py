@@ -3,14 +3,16 @@
 import csv
 import io
 import json
+import shutil
 import socket
+import subprocess
 import sys
 from pathlib import Path
 
 import pytest
 
 import arena
-from tests.helpers import cli, shell, write
+from tests.helpers import ARENA, cli, shell, write
 
 pytestmark = pytest.mark.slow
 linux = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's limits and devices")
@@ -165,6 +167,29 @@ def test_a_real_accident_is_no_forfeit_and_lowers_only_the_rank_of_whoever_met_i
     unlucky = run.json["standings"][-1]
     assert 0 < unlucky["matches"] < 6 and (unlucky["forfeits"], unlucky["unmet"]) == (0, ["random"])
     assert ranks(run) == ranks(cli(line)) | {"faker.py": 4}
+
+
+@linux
+@pytest.mark.parametrize(
+    ("folder", "deed"),
+    [
+        (".", "__import__('pathlib').Path({file!r}).write_bytes(bytes(1 << 20))"),
+        ("small", "open({file!r}, 'wb').write(bytes(1 << 20))"),
+    ],
+    ids=["the file's disk", "the command's disk"],
+)
+def test_a_disk_that_is_really_full_is_no_forfeit(folder, deed):
+    Path("small").mkdir()
+    mount = "mount -t tmpfs -o size=64k none small"
+    private = ["unshare", "--mount", "sh", "-c"]
+    if not shutil.which("unshare") or subprocess.run([*private, mount]).returncode:
+        pytest.skip("needs the right to mount a small disk of its own")
+    file = faker(deed.format(file=str(Path("small/notes").resolve()))).resolve()
+    match = [*ARENA, "match", str(file), "merge-sort", "--no-record"]
+    command = [*private, f'{mount} && cd {folder} && exec "$@"', "sh", *match]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert done.returncode == 2
+    assert done.stderr.endswith("error: the machine has run short: No space left on device\n")
 
 
 @linux
