@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from arena.game.limits import MAX_ANSWER_BYTES
 from arena.game.peelability import Unrepeatable
 from arena.game.values import AnyWorld, Outcome, Query, describe_question
+from arena.support.caches import SharedCache
 from arena.support.cancellation import stop_if_cancelled
 from arena.support.progress import report
 
@@ -47,7 +48,7 @@ class _Row:
         return int(self.array[number])
 
 
-class AnswerTable:
+class AnswerTable(SharedCache):
     """Remembers what each world, by its number, answers to each query.
 
     The code that answers is a user's, so the table keeps asking some questions again, and raises

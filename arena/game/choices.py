@@ -15,6 +15,7 @@ from arena.game.user_rule import Contributed
 from arena.game.values import Preference
 from arena.support.bit_arrays import bit_array, packed_bits
 from arena.support.bitsets import mask_of, members
+from arena.support.caches import SharedCache
 
 Items = tuple[int, ...]
 Prices = tuple[int, ...]
@@ -25,7 +26,7 @@ _FEW = 16  # For fewer preferences than this, plain Python is quicker than NumPy
 _NOT_WORKED_OUT = 0
 
 
-class ChoiceTable:
+class ChoiceTable(SharedCache):
     """Every preference of a game, and what it takes when certain items are sold out.
 
     Preferences go by their place in `preferences`, and choices by their place in `choices`. Each

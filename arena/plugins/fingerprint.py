@@ -9,10 +9,11 @@ from typing import Any
 
 from arena.game.game import Game
 from arena.game.values import Outcome, Query
+from arena.support.caches import SharedCache
 
 _MOST_VALUES = 1_000
 _PLAIN = frozenset({int, float, bool, str, bytes, type(None), Query, Outcome})
-_CONSTANT = (Game, type, ModuleType, FunctionType, MethodType)
+_CONSTANT = (Game, SharedCache, type, ModuleType, FunctionType, MethodType)
 
 
 class _TooLarge(Exception):

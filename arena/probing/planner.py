@@ -29,7 +29,8 @@ _MOST_PAIRS_COMPARED = 200
 def require_unpriced(name: object) -> None:
     """Refuse a game for which there is no proof that everything is settled."""
     if name not in UNPRICED_GAMES:
-        raise InputError(f"runs can be chosen in {listed(UNPRICED_GAMES)}, but not in {name}")
+        called = getattr(name, "name", name)  # The class of a user's game states its name.
+        raise InputError(f"runs can be chosen in {listed(UNPRICED_GAMES)}, but not in {called}")
 
 
 class Planner:

@@ -78,3 +78,11 @@ def _places() -> Iterator[Path]:
 
 def digest(*parts: object) -> str:
     return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
+
+
+class SharedCache:
+    """Marks a table in memory that all the players in a process share.
+
+    What it holds depends on what was played before. It changes no answer, so it is no part of the
+    state of a learner that refers to it.
+    """

@@ -10,7 +10,8 @@ import pytest
 
 import arena
 from arena import Game, InputError, Outcome, Referee
-from arena.beliefs import CountedWorlds
+from arena.beliefs import AllWorlds, CountedWorlds
+from arena.plugins.fingerprint import fingerprint
 from tests.fixtures.mechanisms import Demand, SecondPrice, SoldOnly, WinnersOnly
 from tests.fixtures.rules import SecondBest
 from tests.helpers import FIXTURES, cli, write, write_transcript
@@ -61,6 +62,22 @@ def test_the_general_players_keep_their_promises(game, learner):
             assert result.mistakes >= result.forces > 0
         if learner in ("halving", "optimal"):
             assert result.mistakes <= result.bound
+
+
+def test_a_learners_state_leaves_out_the_answers_that_all_players_share():
+    game = Game(SecondPrice, 2)
+    worlds = AllWorlds(game)
+    before = fingerprint(worlds)
+    arena.play("halving", "random", game, rounds=5)
+    assert before is not None and fingerprint(worlds) == before
+    worlds.observe([0, 1], Outcome({1: [0]}, signal=[0]))
+    assert fingerprint(worlds) != before
+
+
+@pytest.mark.slow
+def test_hunt_draws_at_least_the_value_of_a_mechanism():
+    result = arena.play("halving", "hunt", Game(SoldOnly, 3, 2))
+    assert result.verdict == "ok" and result.mistakes >= 3
 
 
 def test_a_wrong_signal_alone_is_a_mistake_and_a_given_world_is_played():

@@ -11,7 +11,7 @@ from arena.game.validation import check_outcome
 from tests import oracle
 
 # What a learner holds that cannot change its later play, and would keep states from merging.
-IDLE = ("rng", "_rng", "_prediction", "rounds", "telling", "_witness", "_last", "guess")
+IDLE = ("rng", "_rng", "_prediction", "rounds", "_informative", "_witness", "_last", "guess")
 
 
 def essence(value):
