@@ -8,7 +8,7 @@ from itertools import islice
 import numpy as np
 
 from arena.beliefs.sampled.ensemble import Ensemble
-from arena.beliefs.sampled.models import model_of
+from arena.beliefs.sampled.models import ConflictGraphModel, model_of
 from arena.beliefs.sampled.sampler import too_large_to_sample
 from arena.game.game import Game, rule_of
 from arena.game.registry import GAMES, rule_named
@@ -20,10 +20,14 @@ from arena.support.text import listed
 
 UNPRICED_GAMES = tuple(name for name in GAMES if not rule_named(name).priced)
 
-_SAMPLED_WORLDS, _SWEEPS = 64, 30
-_CLIMBING_PASSES = 3
-_RANDOM_STARTS = 50
-_MOST_PAIRS_COMPARED = 200
+_SAMPLED_WORLDS, _SWEEPS = 256, 30
+# The chance that two buyers conflict. If the sampler learned it, it would expect every buyer to
+# have few rivals in a sparse system, and waste runs on one who has many.
+_CONFLICT_DENSITY = 0.15
+_OPEN_QUERIES_COMPARED = 200
+_MOST_CLIMBS, _CLIMBING_PASSES = 4, 3
+_BUYERS_CLIMBED = 160  # Over all the climbs for one run, so a larger game gets fewer of them.
+_RANDOM_STARTS = 20
 
 
 def require_unpriced(name: object) -> None:
@@ -58,16 +62,20 @@ class Planner:
 
     def next_query(self) -> Query | None:
         """Return an informative query that is proved to be open, or None if none was found."""
-        start = next(self._open.search(), None)
-        if start is None:
+        search = self._open.search()
+        first = next(search, None)
+        if first is None:
             return None if self.settled else self._most_uncertain(self._random_queries())
         if rule_of(self.game).fixed_items == 1:
             return self._contest_for_the_next_place()
-        return self._most_uncertain([self._climb(start)]) or start
+        found = [first, *islice(search, _OPEN_QUERIES_COMPARED)]
+        climbs = max(1, min(_MOST_CLIMBS, _BUYERS_CLIMBED // self.game.buyers))
+        starts = self._rng.permutation(len(found))[:climbs]
+        return self._most_uncertain(self._climb(found[start]) for start in starts) or first
 
     def next_pair(self) -> Query | None:
         """Like `next_query`, for a user who can only hold contests between two."""
-        pairs = list(islice(self._open.search(), _MOST_PAIRS_COMPARED))
+        pairs = list(islice(self._open.search(), _OPEN_QUERIES_COMPARED))
         return self._most_uncertain(pairs) or next(iter(pairs), None)
 
     def _contest_for_the_next_place(self) -> Query:
@@ -118,8 +126,9 @@ class Planner:
         if self._sample is None:
             model = model_of(self.game)
             assert model is not None
+            density = _CONFLICT_DENSITY if isinstance(model, ConflictGraphModel) else None
             self._sample = Ensemble(
-                model, self._rng, _SAMPLED_WORLDS, _SWEEPS, leaders=0, density=None, traits=0
+                model, self._rng, _SAMPLED_WORLDS, _SWEEPS, leaders=0, density=density, traits=0
             )
             if self.ledger.informative_rounds:
                 for _, query, outcome in self.ledger.informative_rounds:

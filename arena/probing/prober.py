@@ -150,17 +150,17 @@ class Prober:
         for _ in range(_DRAWS_FOR_A_CHECK):
             # Small runs test the end of the order, so they are as likely as large ones.
             size = 1 + int(count ** self._rng.random())
-            buyers = self._rng.permutation(count)[:size].tolist()
-            if self._checks < 2:
-                # One check names the likely winner last and one first, which exposes at once a
-                # system that goes by the order of its arguments.
-                order = self._planner.ledger.witness().order
-                buyers.sort(key=order.index, reverse=self._checks == 0)
+            buyers: list[int] = self._rng.permutation(count)[:size].tolist()
             names = self._system.names_of(buyers)
             if frozenset(names) not in sets:
-                return list(buyers)
+                if self._checks < 2:
+                    # One check names the likely winner last and one first, which exposes at once a
+                    # system that goes by the order of its arguments.
+                    order = self._planner.ledger.witness().order
+                    buyers.sort(key=order.index, reverse=self._checks == 0)
+                return buyers
             if tuple(names) not in lists:
-                reordered = list(buyers)
+                reordered = buyers
         return reordered
 
     def _is_flaky(self, index: int) -> bool | None:

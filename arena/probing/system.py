@@ -62,7 +62,10 @@ class System:
         that are still unseen, so nothing is settled while somebody might want such an item. In
         `unit-demand` it allows opt-out, since a real system may refuse what is left.
         """
-        spare = 0 if self._items_are_stated else 1
+        spare = 0
+        if not self._items_are_stated:
+            # A bundle cannot be empty, so with one item in all it would seem to be known already.
+            spare = 1 if self.items else 2
         return self._game(self.items, spare, rule_named(self._game_name).has_opt_out)
 
     def _game(self, items: Sequence[str], spare: int, opt_out: bool) -> Game:

@@ -27,15 +27,19 @@ def findings_json(findings: Findings) -> dict[str, Any]:
 
 
 def findings_text(findings: Findings, whole: bool) -> str:
-    """Return what `explain` would print, and then the verdict on the system."""
+    """Return what `explain` would print, and then the verdict on the system.
+
+    A system that contradicts the game gets the verdict alone, as a best fit would only mislead.
+    """
     console = make_console()
     heading, *details = verdict_lines(findings, whole)
     with console.capture() as verdict:
-        console.print()
         paragraph(console, heading, "bold green" if findings.settled else "bold yellow", "")
         for line in details:
             paragraph(console, line)
-    return explanation_text(findings.analysis, None, whole) + verdict.get()
+    if findings.contradicted is not None:
+        return verdict.get()
+    return f"{explanation_text(findings.analysis, None, whole)}\n{verdict.get()}"
 
 
 def verdict_lines(findings: Findings, whole: bool = False) -> list[str]:
