@@ -37,6 +37,7 @@ Sort = Callable[[Duels, Match], list[int]]
 
 # The most steps for each stage, at an effort of 1. The openers share the climb's.
 _TACTIC_STEPS = 200_000
+_FEWEST_TACTIC_STEPS = 50_000  # at any effort, since they are spent only while mistakes keep coming
 _FEWEST_STATE_STEPS, _STATE_STEPS_PER_ORDER_AND_QUERY, _MOST_STATE_STEPS = 250_000, 100, 2_000_000
 _OTHER_WORLDS_STEPS = 100_000
 _CYCLE_STEPS = 4_000
@@ -162,7 +163,7 @@ class WorstCaseSearch:
             self._rehearser.attempt(plan.scripted(duels.played), steps)
 
     def _try_tactics(self, plan: MatchPlan) -> None:
-        steps = self._scale * _TACTIC_STEPS
+        steps = max(_FEWEST_TACTIC_STEPS, self._scale * _TACTIC_STEPS)
         if self._has_order:
             chain_duels(self._rehearser, plan, self._duels(), steps)
         bait(self._rehearser, plan, self._small_queries(plan)[:_QUERIES_OF_FOUR], steps)

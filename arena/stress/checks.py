@@ -20,10 +20,20 @@ from arena.plugins.discovery import find_plugin
 from arena.plugins.plugin import PROMISES, ROLES, Plugin, Role, refuse_a_person
 from arena.plugins.specs import Limits, Spec, installed, is_built_in
 from arena.processes.forkserver import fork_server
+from arena.stress.growth import Growth
 from arena.stress.mechanism_checks import MECHANISM_CHECKS, check_mechanism
 from arena.stress.repro_commands import match_command
 from arena.stress.rule_checks import RULE_CHECKS, check_rule
-from arena.stress.trials import Failed, Trial, fixture_of, is_tiny, run_trial, sized, suits
+from arena.stress.trials import (
+    SMALL_SIZES,
+    Failed,
+    Trial,
+    fixture_of,
+    is_tiny,
+    run_trial,
+    sized,
+    suits,
+)
 from arena.support.errors import InputError
 from arena.support.faults import Fault
 from arena.support.progress import report, reporting_to
@@ -36,7 +46,9 @@ Named: TypeAlias = str | Spec | type[Any]
 
 _LONG, _SHORT = 5_000, 200  # rounds
 _REHEARSAL_SECONDS = 0.15
-_SMALL_SIZES = ((2, 2, 3), (3, 2, 1), (4, 2, 1))  # buyers, items and max value
+# In small games `hunt` is limited by its effort, so that a busy machine gives the same verdict.
+# Its time limit is only there for learners that are very slow.
+_HUNTER, _HUNTING_SECONDS = "hunt,effort=0.05", 10.0
 
 
 class Examination:
@@ -102,8 +114,8 @@ class Examination:
                 self._without_fault(self._play(game, rounds=40))
 
     def keeps_its_promise(self) -> None:
-        small = [game for name in self._games for game in self._sized(name, _SMALL_SIZES)]
-        for game in dict.fromkeys([*small, *self._usual_games()]):
+        small = {name: self._sized(name, SMALL_SIZES) for name in self._games}
+        for game in dict.fromkeys(chain(*small.values(), self._usual_games())):
             try:
                 if self.plugin.terms(game).promise is None:
                     continue
@@ -111,8 +123,29 @@ class Examination:
                 self._without_fault(self._play(game))
             # In a tiny game `drill` shows whatever random queries could show, and sooner.
             for trial in self._against_rivals(game, _LONG, _SHORT if is_tiny(game) else _LONG):
-                if trial and trial.failure in ("bound-broken", "force-failed"):
-                    raise self._failed(trial, trial.message)
+                self._require_promise_kept(trial)
+            if self.plugin.role == "learner" and game in small[game.name][-1:]:
+                self._hunt_upwards(small[game.name])
+
+    def _hunt_upwards(self, small: list[Game]) -> None:
+        """Hunt in these games, and then in larger ones while the worst case nears the bound."""
+        hunter, growth = find_plugin("adversary", _HUNTER), Growth(self.plugin)
+        # Growth shows only among games that differ in nothing but their buyers.
+        sizes = small[-1].items, small[-1].max_value
+        alike = [game for game in small if (game.items, game.max_value) == sizes]
+        # Sizes that the user has chosen are not exceeded.
+        crossings = () if self._sizes else iter(growth.crossing, None)
+        for game in chain(alike, crossings):
+            trial = self._play(game, hunter, rounds=_LONG, rehearsing=_HUNTING_SECONDS)
+            if trial:
+                self._require_promise_kept(trial)
+                growth.note(game, trial.result.mistakes)
+            elif game not in alike:
+                return
+
+    def _require_promise_kept(self, trial: Trial | None) -> None:
+        if trial and trial.failure in ("bound-broken", "force-failed"):
+            raise self._failed(trial, trial.message)
 
     def _usual_games(self) -> Iterator[Game]:
         """Yield each of the plugin's games at the sizes asked for, as a tournament plays them.
@@ -154,15 +187,19 @@ class Examination:
     ) -> Iterator[Trial | None]:
         for rival in self._rivals:
             if suits(rival, game):
-                yield self._play(
-                    game, rival, 0, baseline_rounds if rival is self._baseline else rounds
-                )
+                length = baseline_rounds if rival is self._baseline else rounds
+                yield self._play(game, rival, rounds=length)
 
     def _play(
-        self, game: Game, opponent: Plugin | None = None, seed: int = 0, rounds: int = _SHORT
+        self,
+        game: Game,
+        opponent: Plugin | None = None,
+        seed: int = 0,
+        rounds: int = _SHORT,
+        rehearsing: float = _REHEARSAL_SECONDS,
     ) -> Trial | None:
         opponent = opponent or self._baseline
-        fixture = fixture_of(self.plugin, opponent, game, seed, rounds, _REHEARSAL_SECONDS)
+        fixture = fixture_of(self.plugin, opponent, game, seed, rounds, rehearsing)
         if fixture is None:
             return None
         self.matches += 1

@@ -10,11 +10,14 @@ from random import Random
 from typing import Any
 
 from arena.game.game import Game
+from arena.stress.ladder import Ladder
 from arena.stress.search_space import Point, SearchSpace
 from arena.support.text import counted, listed
 
 # The share of the time that is spent near the matches that came closest to breaking a promise.
 _PURSUIT_SHARE = 0.4
+# The most of the time that goes to the small games of the ladders, while they last.
+_LADDER_SHARE = 0.5
 # A match that cannot be played is charged this much, as otherwise it would be drawn for ever.
 _NOMINAL_SECONDS = 0.02
 _DRAWS = 50
@@ -33,6 +36,8 @@ class Task:
     seed: int
     rounds: int
     pursuit: bool  # whether it follows up a near miss, rather than widening the coverage
+    ladder: Ladder | None = None  # the one that it is a step of
+    share_of_budget: float = 0  # If that is longer than the usual time for a match, it gets this.
 
     def __str__(self) -> str:
         return f"the match against {self.point['opponent']} in {self.game}, seed {self.seed}"
@@ -41,9 +46,10 @@ class Task:
 class Planner:
     """Gives each value of each axis about the same time: many small matches, and a few large."""
 
-    def __init__(self, space: SearchSpace, seed: int) -> None:
+    def __init__(self, space: SearchSpace, seed: int, ladders: Sequence[Ladder]) -> None:
         self._space, self._seed, self._rng = space, seed, Random(seed)
-        self._seconds_in_pursuit = self._seconds_in_all = 0.0
+        self._ladders = ladders
+        self._seconds_in_pursuit = self._seconds_on_ladders = self._seconds_in_all = 0.0
         self._visits = Counter[tuple[Game, str]]()
         # For each game's name and number of buyers: the nearest miss, and where it happened.
         self._nearest: dict[tuple[str, int], tuple[float, Point]] = {}
@@ -55,15 +61,17 @@ class Planner:
 
     def next(self, allowed: Callable[[str, Game], bool]) -> Task | None:
         """Draw a match whose opponent is `allowed` in its game, or give up after some tries."""
-        pursuit_is_due = self._seconds_in_pursuit < _PURSUIT_SHARE * self._seconds_in_all
+        if task := self._next_step_up(allowed):
+            return task
+        seconds_on_draws = self._seconds_in_all - self._seconds_on_ladders
+        pursuit_is_due = self._seconds_in_pursuit < _PURSUIT_SHARE * seconds_on_draws
         for attempt in range(_DRAWS):
             pursuit = bool(self._nearest) and pursuit_is_due and attempt < _DRAWS // 2
             point = self._near_a_miss() if pursuit else self._neglected_point()
             game, opponent = self._space.game(point), point["opponent"]
             if game and allowed(opponent, game):
-                seed = self._seed + self._visits[game, opponent]
-                self._visits[game, opponent] += 1
-                task = Task(point, game, seed, self._neglected("rounds", _ROUNDS), pursuit)
+                rounds = self._neglected("rounds", _ROUNDS)
+                task = Task(point, game, self._new_seed(game, opponent), rounds, pursuit)
                 self._charge(task, _NOMINAL_SECONDS)
                 return task
             self._seconds["opponent", opponent] += _NOMINAL_SECONDS / _DRAWS
@@ -72,11 +80,41 @@ class Planner:
                     self._seconds[key] += _NOMINAL_SECONDS
         return None
 
-    def note(self, task: Task, seconds: float, ending: str, nearness: float = 0) -> None:
+    def _next_step_up(self, allowed: Callable[[str, Game], bool]) -> Task | None:
+        """Take the next step of a ladder: at a crossing at once, and else if it is their turn."""
+        is_due = self._seconds_on_ladders <= _LADDER_SHARE * self._seconds_in_all
+        ready = [
+            each for each in self._ladders if each.next_buyers and (is_due or each.is_at_a_crossing)
+        ]
+        for ladder in sorted(ready, key=lambda each: (not each.is_at_a_crossing, each.next_buyers)):
+            point = ladder.take()
+            game, opponent = self._space.game(point), point["opponent"]
+            if game and allowed(opponent, game):
+                seed = self._new_seed(game, opponent)
+                rivals_for_time = 1 if ladder.is_at_a_crossing else len(self._ladders)
+                share = _LADDER_SHARE / rivals_for_time
+                return Task(point, game, seed, _ROUNDS[1], False, ladder, share)
+            ladder.step_up(None, None)
+        return None
+
+    def _new_seed(self, game: Game, opponent: str) -> int:
+        self._visits[game, opponent] += 1
+        return self._seed + self._visits[game, opponent] - 1
+
+    def note(
+        self,
+        task: Task,
+        seconds: float,
+        ending: str,
+        nearness: float = 0,
+        mistakes: int | None = None,
+    ) -> None:
         """Record how a match went. `ending` is "finished", "cut" or "declined"."""
         tally = {"finished": self.finished, "cut": self.cut, "declined": self._declined}[ending]
         tally.update(task.point.items())
         self._charge(task, seconds)
+        if task.ladder:
+            task.ladder.step_up(task.game, mistakes)
         place = task.game.name, task.game.buyers
         if nearness > self._nearest.get(place, (0,))[0]:
             self._nearest[place] = nearness, task.point
@@ -95,6 +133,10 @@ class Planner:
                     key = axis, value
                     if self.finished[key] or self.cut[key] or not self._declined[key]:
                         found.setdefault(axis, {})[value] = self.finished[key]
+        # A ladder may have gone to a number of buyers that is not on the axis.
+        sizes = {value: count for (axis, value), count in self.finished.items() if axis == "buyers"}
+        if sizes.keys() - found.get("buyers", {}).keys():
+            found["buyers"] = dict(sorted((found.get("buyers", {}) | sizes).items()))
         return found
 
     def shortfall(self) -> str | None:
@@ -115,6 +157,10 @@ class Planner:
 
     def _charge(self, task: Task, seconds: float) -> None:
         self._seconds_in_all += seconds
+        if task.ladder:
+            self._seconds_on_ladders += seconds
+            self._seconds["opponent", task.point["opponent"]] += seconds
+            return
         self._seconds["rounds", task.rounds] += seconds
         if task.pursuit:
             self._seconds_in_pursuit += seconds
@@ -141,7 +187,8 @@ class Planner:
         _, point = self._rng.choices(misses, weights)[0]
         axes = self._space.axes(point["game"])
         if self._rng.random() < 0.6:
-            at = axes["buyers"].index(point["buyers"]) + self._rng.choice((-1, 1, 1, 2))
-            return point | {"buyers": axes["buyers"][min(max(0, at), len(axes["buyers"]) - 1)]}
+            sizes = sorted({*axes["buyers"], point["buyers"]})
+            at = sizes.index(point["buyers"]) + self._rng.choice((-1, 1, 1, 2))
+            return point | {"buyers": sizes[min(max(0, at), len(sizes) - 1)]}
         axis = self._rng.choice([axis for axis in axes if axis not in ("game", "buyers")])
         return point | {axis: self._rng.choice(axes[axis])}

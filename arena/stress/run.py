@@ -17,12 +17,13 @@ from arena.plugins.discovery import find_plugin
 from arena.plugins.plugin import Plugin, Role, refuse_a_person
 from arena.plugins.specs import Limits, installed
 from arena.processes.forkserver import fork_server
+from arena.stress.ladder import ladders_for
 from arena.stress.planner import Planner
 from arena.stress.repro_commands import command_line, match_command
 from arena.stress.search import FailureSearch
 from arena.stress.search_space import SearchFlags, SearchSpace
 from arena.stress.shrink import Shrinker, case_of, run_case
-from arena.stress.trials import MOST_RELAPSES, Trial, run_trial
+from arena.stress.trials import MOST_RELAPSES, Trial, run_trial, seeks_the_worst_case
 from arena.support.errors import InputError
 from arena.worlds.scenario import Scenario
 
@@ -121,9 +122,9 @@ def stress(
                 refuse_a_person(rival)
         everyone = [rival for rival in rivals.values() if "interactive" not in rival.tags]
         rivals = {rival.name: rival for rival in everyone}
-        search = FailureSearch(
-            plugin, everyone, Planner(SearchSpace(plugin, everyone, aim), seed), limits
-        )
+        space = SearchSpace(plugin, everyone, aim)
+        planner = Planner(space, seed, ladders_for(space, plugin, everyone))
+        search = FailureSearch(plugin, everyone, planner, limits)
         search.run(seconds, jobs)
         search.dropped |= broken
         if not (search.rounds or search.finding or search.planner.cut):
@@ -138,7 +139,8 @@ def stress(
 
 def _likeliest(search: FailureSearch, finder: str, rivals: dict[str, Plugin]) -> list[Plugin]:
     """List the opponents to shrink with, best first. Of slow starters, keep only the finder."""
-    names = dict.fromkeys([finder, *search.planner.strongest(), *rivals])
+    hunters = [name for name, rival in rivals.items() if seeks_the_worst_case(rival)]
+    names = dict.fromkeys([finder, *hunters, *search.planner.strongest(), *rivals])
     return [
         rivals[name]
         for name in names

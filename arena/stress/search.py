@@ -100,6 +100,7 @@ class FailureSearch:
         players = self._plugin, self._rivals[task.point["opponent"]]
         spent = monotonic() - self._started
         share = max(_SHORTEST_CUT, min(spent / 4, self._seconds / 12))
+        share = max(share, task.share_of_budget * self._seconds)
         return {
             "players": [(player.role, player.name) for player in players],
             "limits": asdict(self._limits),
@@ -116,7 +117,8 @@ class FailureSearch:
         if isinstance(trial, str):
             self.planner.note(task, min(answer["seconds"], self._seconds / 12), trial)
             return
-        self.planner.note(task, answer["seconds"], "finished", _nearness(self._plugin, trial))
+        nearness = _nearness(self._plugin, trial)
+        self.planner.note(task, answer["seconds"], "finished", nearness, trial.result.mistakes)
         self.matches += 1
         self.rounds += trial.result.rounds
         self.opponents[opponent] += 1

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import cycle, islice
 from typing import Any, TypeAlias
 
 from arena.game.game import Game, rule_of
 from arena.game.registry import name_of, rule_named
-from arena.game.rule import WrongSize
+from arena.game.rule import ORDER, WrongSize
 from arena.game.spec import GameSpec
 from arena.plugins.plugin import Plugin
 from arena.support.errors import InputError
@@ -26,6 +27,9 @@ _COPIES = (1, 2, UNEVEN, 3)
 _VALUES = (0, 1, 3, 8, 100, 1_000, 10**6)
 # Refereeing a winners-only game with a stated number of items is NP-hard, so it is kept small.
 _MOST_BUYERS_WITH_STATED_ITEMS = 8
+# A mechanism's worlds are listed, so it gets small sizes, and of those only the affordable ones.
+_MECHANISM_SIZES = {"buyers": range(1, 13), "items": range(1, 5), "max_value": (0, 1, 3, 8)}
+_MOST_MECHANISM_WORLDS = 20_000
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,6 +57,8 @@ class SearchSpace:
 
     def __init__(self, plugin: Plugin, opponents: Sequence[Plugin], aim: SearchFlags) -> None:
         self.aim, self._opponents = aim, opponents
+        self._axes: dict[str, dict[str, Sequence[Any]]] = {}
+        self._unplayable: set[GameSpec] = set()
         names = [name_of(rule_named(name)) for name in aim.games or plugin.games]
         aim.spec.require_applicable(names)
         self.games = [name for name in names if any(name in rival.games for rival in opponents)]
@@ -66,6 +72,13 @@ class SearchSpace:
 
     def axes(self, name: str) -> dict[str, Sequence[Any]]:
         """Return the values that each axis takes in this game, the plainest first."""
+        if name not in self._axes:
+            self._axes[name] = self._usual_axes(name)
+            if ORDER in rule_named(name).lacking:
+                self._fit_to_a_mechanism(self._axes[name])
+        return self._axes[name]
+
+    def _usual_axes(self, name: str) -> dict[str, Sequence[Any]]:
         rule, aim = rule_named(name), self.aim
         axes: dict[str, Sequence[Any]] = {
             "game": [name],
@@ -85,6 +98,30 @@ class SearchSpace:
             axes["opt_out"] = [True] if aim.opt_out else [False, True]
         return axes
 
+    def _fit_to_a_mechanism(self, axes: dict[str, Sequence[Any]]) -> None:
+        """Keep the sizes that can be played when the other sizes are small."""
+        aim = self.aim
+        if aim.copies is None:
+            axes["copies"] = [1]
+        is_fixed = {
+            "buyers": bool(aim.buyers),
+            "items": bool(aim.items) or isinstance(aim.copies, tuple),
+            "max_value": aim.max_value is not None or "max_value" not in axes,
+        }
+        _, items = rule_named(axes["game"][0]).default_size
+        small = {"buyers": 2, "items": items, "max_value": 1}
+        point = {axis: values[0] for axis, values in axes.items()}
+        point |= {axis: size for axis, size in small.items() if not is_fixed[axis]}
+        for axis, sizes in _MECHANISM_SIZES.items():
+            if not is_fixed[axis]:
+                playable = []
+                for size in sizes:
+                    if self.game(point | {axis: size}):
+                        playable.append(size)
+                    elif playable:
+                        break
+                axes[axis] = playable or [point[axis]]
+
     def game(self, point: Point) -> Game | None:
         """Return the game at this point, or None if its values do not go together."""
         items, copies = point.get("items"), point["copies"]
@@ -94,13 +131,26 @@ class SearchSpace:
                 return None
             copies = (*islice(cycle((2, 3, 1)), items - 1), 1)
         value, opt_out = point.get("max_value"), point.get("opt_out", False)
-        try:
-            game = Game(point["game"], point["buyers"], items, copies, value, opt_out)
-        except WrongSize:
+        name, buyers = point["game"], point["buyers"]
+        spec = GameSpec(name, buyers, items, copies, value, opt_out)
+        if spec in self._unplayable:  # It can take long to find that out again.
             return None
-        chosen = self.aim.items or isinstance(self.aim.copies, tuple)
-        hard = rule_of(game).winners_only and items and game.buyers > _MOST_BUYERS_WITH_STATED_ITEMS
-        return None if hard and not chosen else game
+        with suppress(WrongSize):
+            game = Game(name, buyers, items, copies, value, opt_out)
+            if not self._is_too_costly(game):
+                return game
+        self._unplayable.add(spec)
+        return None
+
+    def _is_too_costly(self, game: Game) -> bool:
+        """Whether refereeing it would take too long, unless the user asked for its size."""
+        rule = rule_of(game)
+        if game.lacks(ORDER):
+            return not self.aim.buyers and rule.count_worlds(game) > _MOST_MECHANISM_WORLDS
+        if self.aim.items or isinstance(self.aim.copies, tuple):
+            return False
+        has_stated_items = rule.winners_only and game.items is not None
+        return has_stated_items and game.buyers > _MOST_BUYERS_WITH_STATED_ITEMS
 
 
 def _size(value: object) -> int:

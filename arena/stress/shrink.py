@@ -8,14 +8,14 @@ from time import monotonic
 from typing import Any, TypeGuard
 
 from arena.game.game import Game
-from arena.game.rule import WrongSize
+from arena.game.rule import ORDER, WrongSize
 from arena.game.validation import check_world
-from arena.game.values import Outcome, Query, World
+from arena.game.values import AnyWorld, Outcome, Query, World
 from arena.match.choose_game import objection
 from arena.match.play import Fixture
 from arena.match.scripted import Script
 from arena.plugins.plugin import Plugin
-from arena.stress.trials import Trial, run_trial, suits
+from arena.stress.trials import SMALL_SIZES, Trial, run_trial, sized, suits
 from arena.stress.worker import play_within
 from arena.support.cancellation import cancel_at
 from arena.support.errors import InputError
@@ -24,6 +24,7 @@ from arena.worlds.scenario import Scenario
 
 _OTHER_SEEDS = 4
 _MATCH_SECONDS = 2.0
+_FEWEST_ROUNDS = 1_000
 _SIZE_SHARE = 0.7  # the share of the time for smaller games; the rest is for fewer rounds
 
 
@@ -32,7 +33,7 @@ class Case:
     """A match as a world and its queries. Whichever queries are removed, it contains no lie."""
 
     game: Game
-    world: World
+    world: AnyWorld
     queries: tuple[Query, ...]
 
     def rounds(self) -> Iterator[tuple[Query, Outcome]]:
@@ -69,9 +70,7 @@ class Shrinker:
         """Return the smallest trial with the same failure that can be found in this time."""
         started = monotonic()
         self._deadline = started + _SIZE_SHARE * seconds
-        game = self._best.result.game
-        if game.max_copies > 1 or game.opt_out:  # spare copies can hide a fault from a few buyers
-            self._take(self._searches(replace(game, copies=1, opt_out=False), 2))
+        self._try_plain_games()
         for size, least in (("buyers", 1), ("items", 1), ("max_value", 0)):
             self._bisect(size, least, len(self._opponents) if size == "buyers" else 1)
         self._deadline = started + seconds
@@ -82,6 +81,21 @@ class Shrinker:
             ):
                 pass
         return self._best
+
+    def _try_plain_games(self) -> None:
+        """Try the small games of `arena check`, and then the present size with single copies.
+
+        Spare copies can hide a fault from a few buyers, so shrinking size by size may miss it.
+        """
+        game = self._best.result.game
+        is_plain = game.max_copies == 1 and not game.opt_out
+        for small in sized(game.name, *SMALL_SIZES):
+            if small.buyers < game.buyers or (small.buyers == game.buyers and not is_plain):
+                self._take(self._searches(small, len(self._opponents), seed=0))
+            if self._best.result.game != game or monotonic() > self._deadline:
+                return
+        if not is_plain:
+            self._take(self._searches(replace(game, copies=1, opt_out=False), 3))
 
     def _bisect(self, size: str, least: int, opponents: int) -> None:
         while least < (most := getattr(self._best.result.game, size) or 0):
@@ -96,9 +110,12 @@ class Shrinker:
             if not (game and self._take(self._searches(game, opponents))):
                 least = middle + 1
 
-    def _searches(self, game: Game, opponents: int) -> Iterator[Trial | str | None]:
+    def _searches(
+        self, game: Game, opponents: int, seed: int | None = None
+    ) -> Iterator[Trial | str | None]:
+        """Play a game against so many of the opponents, by default with the seed of the finding."""
         for opponent in [rival for rival in self._opponents if suits(rival, game)][:opponents]:
-            trial = self._play(opponent, game, self._best.result.seed)
+            trial = self._play(opponent, game, self._best.result.seed if seed is None else seed)
             if self._is_alike(trial):
                 self._opponents.sort(key=lambda rival: rival is not opponent)
             yield trial
@@ -113,7 +130,8 @@ class Shrinker:
                 yield trial if shorter or game != best.game else None
 
     def _play(self, opponent: Plugin, game: Game, seed: int) -> Trial | str:
-        rounds = 4 * self._best.result.rounds + 200  # a smaller game should fail no later
+        # A smaller game should fail no later, but another opponent may take more rounds over it.
+        rounds = max(_FEWEST_ROUNDS, 4 * self._best.result.rounds)
         return play_within(self._plugin, opponent, game, seed, _MATCH_SECONDS, rounds)
 
     def _take(self, trials: Iterable[Trial | str | None]) -> bool:
@@ -201,6 +219,8 @@ def _within(case: Case, game: Game, buyer: int | None, item: int | None) -> Case
     def capped(values: tuple[int, ...]) -> list[int]:
         return [min(value, game.value_count - 1) for at, value in enumerate(values) if at != item]
 
+    if game.lacks(ORDER):  # Nobody can say which part of a mechanism's world is whose.
+        raise InputError("a world of a mechanism cannot be cut down")
     wishes = [wish for at, wish in enumerate(case.world.preferences) if at != buyer]
     world = World(
         renumbered(case.world.order, buyer),

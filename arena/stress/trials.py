@@ -22,7 +22,11 @@ from arena.worlds.scenario import Scenario
 # mistakes on queries whose answer it has already seen.
 MOST_RELAPSES = 500
 _TINY_QUERIES = 150
-_TESTABLE_BOUND = 3_000  # A higher bound takes too long to break.
+TESTABLE_BOUND = 3_000  # A higher bound takes too long to break.
+# The buyers, items and max value of the small games in which a promise is tested first.
+SMALL_SIZES = ((2, 2, 3), (3, 2, 1), (4, 2, 1))
+# A worst case may need right rounds between its mistakes, so it gets this many rounds for each.
+_ROUNDS_PER_MISTAKE = 4
 _OWN_FAILURES = {
     "learner": ("learner-fault", "bound-broken"),
     "adversary": ("adversary-fault", "force-failed"),
@@ -69,12 +73,34 @@ def suits(opponent: Plugin, game: Game) -> bool:
     return game.name in opponent.games and ("exhaustive" not in opponent.tags or is_tiny(game))
 
 
+def seeks_the_worst_case(opponent: Plugin) -> bool:
+    return "worst-case" in opponent.tags
+
+
+def bound_of(learner: Plugin, game: Game) -> int | None:
+    """Return the learner's bound, unless it admits a real risk of passing it."""
+    terms = _terms(learner, game)
+    return terms.promise if terms.risk <= NEGLIGIBLE_RISK else None
+
+
+def _must_learn(learner: Plugin, game: Game) -> bool:
+    """Whether to count its relapses. Where there is a bound to break, that is the sharper test."""
+    bound = bound_of(learner, game)
+    has_testable_bound = bound is not None and bound <= TESTABLE_BOUND
+    return not has_testable_bound and is_tiny(game) and "baseline" not in learner.tags
+
+
+def _most_mistakes(learner: Plugin, game: Game) -> int | None:
+    """Return the number of mistakes beyond which the learner has failed, if there is one."""
+    return MOST_RELAPSES + _TINY_QUERIES if _must_learn(learner, game) else bound_of(learner, game)
+
+
 def fixture_of(
     plugin: Plugin, opponent: Plugin, game: Game, seed: int, rounds: int, rehearsing: float
 ) -> Fixture | None:
     """Set up their match, or return None if they cannot play this game.
 
-    The match is cut at `rounds`, unless the adversary needs more to force what it promises.
+    The match is cut at `rounds`, unless it takes more to test a promise.
     `rehearsing` is the number of seconds for which an opponent may rehearse.
     """
     players = (plugin, opponent) if plugin.role == "learner" else (opponent, plugin)
@@ -82,10 +108,16 @@ def fixture_of(
         return None
     terms = _terms(players[1], game)
     rounds = max(rounds, 2 * (terms.promise or 0))
-    cut = terms.round_limit is None or terms.round_limit > rounds
-    # An adversary under test gets no such limit, since the printed command would play otherwise.
-    allowance = rehearsing if plugin.role == "learner" else None
-    return Fixture(*players, Scenario(game), seed, rounds if cut else None, allowance)
+    limit = rounds if terms.round_limit is None or terms.round_limit > rounds else None
+    if plugin.role == "adversary":
+        # It may rehearse without a time limit, since the printed command would play otherwise.
+        return Fixture(*players, Scenario(game), seed, limit)
+    most = _most_mistakes(plugin, game)
+    if seeks_the_worst_case(opponent) and most is not None and most <= TESTABLE_BOUND:
+        needed = _ROUNDS_PER_MISTAKE * (most + 1)
+        if needed > (limit or terms.round_limit or 0):
+            limit = needed
+    return Fixture(*players, Scenario(game), seed, limit, rehearsing)
 
 
 def run_trial(plugin: Plugin, fixture: Fixture) -> Trial:
@@ -94,13 +126,8 @@ def run_trial(plugin: Plugin, fixture: Fixture) -> Trial:
     relapses, game = Relapses(), fixture.scenario.game
     bound, must_learn = None, False
     if plugin.role == "learner":
-        terms = _terms(plugin, game)
-        bound = terms.promise if terms.risk <= NEGLIGIBLE_RISK else None
-        # Relapses are counted only if there is no bound to break, as a bound is the sharper test.
-        unbounded = bound is None or bound > _TESTABLE_BOUND
-        must_learn = unbounded and is_tiny(game) and "baseline" not in plugin.tags
-        most = MOST_RELAPSES + _TINY_QUERIES if must_learn else bound
-        fixture = replace(fixture, most_mistakes=most)
+        bound, must_learn = bound_of(plugin, game), _must_learn(plugin, game)
+        fixture = replace(fixture, most_mistakes=_most_mistakes(plugin, game))
 
     def watch(played: Played) -> None:
         rounds.append(played)
