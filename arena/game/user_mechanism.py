@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any, NoReturn
 from arena.game.definition import Definition
 from arena.game.limits import MAX_WORLDS
 from arena.game.rule import ORDER, PEELING, FullRule, Sizes, WrongSize
+from arena.game.size_probe import SizeProbe
 from arena.game.user_rule import IllFormed
 from arena.game.validation import check_outcome, check_query, plain_world
 from arena.game.values import AnyWorld, Outcome, Query, QueryLike, describe_question
@@ -42,6 +43,7 @@ class UserMechanism(FullRule):
         # Second opinions also come from a second instance. That shows up a mechanism which draws
         # something at random when it is built, and so would differ from one process to the next.
         self._instances = definition.create(), definition.create()
+        self._probe = SizeProbe(self._has_too_many)
         self.priced = bool(self._instances[0].priced)
         self.default_size = self.tournament_size = self._stated_size()
         self.default_items = self.default_size[1]
@@ -85,17 +87,32 @@ class UserMechanism(FullRule):
         return sized
 
     def _given_worlds(self, game: Sizes, instance: int) -> list[Any]:
+        too_many = f"{game} has over {MAX_WORLDS:,} worlds, the most that can be listed"
+        if smaller := self._probe.smaller_and_too_large(game):
+            raise WrongSize(f"{too_many}, as has even {smaller}")
         try:
-            given = self._instances[instance].worlds(game)
-            is_too_long = isinstance(given, Sized) and len(given) > MAX_WORLDS
-            worlds = [] if is_too_long else list(islice(given, MAX_WORLDS + 1))
+            worlds = self._read_worlds(game, instance)
         except (Exception, SystemExit) as error:
             raise self.definition.crash(error, f"for the worlds of {game}") from None
-        if is_too_long or len(worlds) > MAX_WORLDS:
-            raise WrongSize(f"{game} has over {MAX_WORLDS:,} worlds, the most that can be listed")
+        if worlds is None:
+            raise WrongSize(too_many)
         if not worlds:
             raise WrongSize(f"{game} has no world")
         return worlds
+
+    def _read_worlds(self, game: Sizes, instance: int) -> list[Any] | None:
+        """Return what the user's code gives, or None if that is too much."""
+        given = self._instances[instance].worlds(game)
+        if isinstance(given, Sized) and len(given) > MAX_WORLDS:
+            return None
+        worlds = list(islice(given, MAX_WORLDS + 1))
+        return worlds if len(worlds) <= MAX_WORLDS else None
+
+    def _has_too_many(self, game: Sizes) -> bool:
+        try:
+            return self._read_worlds(game, 1) is None
+        except (Exception, SystemExit):
+            return False  # Nobody asked for this size, so it need not work.
 
     @cached_property
     def answers(self) -> AnswerTable:

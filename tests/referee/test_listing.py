@@ -225,3 +225,23 @@ def test_too_many_worlds_are_refused_without_asking_any():
 
     with pytest.raises(arena.InputError, match="over 1,200,000 worlds"):
         Game(Endless, 2)
+
+
+@pytest.mark.slow
+def test_a_size_whose_first_world_would_fill_the_memory_is_refused():
+    class Guarded(DeferredAcceptance):
+        def worlds(self, game):
+            if game.buyers > 4:
+                pytest.fail("at 14 buyers, `product` would list 87 billion orders")
+            return super().worlds(game)
+
+    with pytest.raises(arena.InputError, match="even deferred-acceptance, 4 buyers, 4 items"):
+        Game(Guarded, 14, 6)
+
+
+def test_a_mechanism_need_not_work_at_sizes_below_the_one_asked_for():
+    class OnlyLarge(SecondPrice):
+        def worlds(self, game):
+            return [(0,) * 29 + (value // (game.buyers == 30),) for value in range(3)]
+
+    assert count_worlds(Game(OnlyLarge, 30)) == 3
