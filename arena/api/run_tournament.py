@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from arena.api.tournament import Tournament
+from arena.game.game import Game
 from arena.game.mechanism import Mechanism
 from arena.game.rule import Rule
 from arena.plugins.discovery import find_plugin
@@ -26,7 +27,7 @@ from arena.views.terminal.console import tell
 from arena.views.tournament.notebook_progress import notebook_view
 
 _Path: TypeAlias = str | os.PathLike[str]
-_Game: TypeAlias = _Path | Callable[..., Rule | Mechanism]
+_Game: TypeAlias = _Path | Game | Callable[..., Rule | Mechanism]
 _Player: TypeAlias = _Path | Callable[..., Any]
 _Players: TypeAlias = _Player | Iterable[_Player] | Mapping[Any, _Player]
 
@@ -39,6 +40,7 @@ def run_tournament(
     worlds: _Path | Iterable[_Path] | None = None,
     buyers: int | Iterable[int] | None = None,
     items: int | Iterable[int] | None = None,
+    sizes: str | Iterable[str | tuple[int, int]] | None = None,
     copies: int | Iterable[int] | None = None,
     max_value: int | None = None,
     opt_out: bool | None = None,
@@ -63,7 +65,7 @@ def run_tournament(
 
     Args:
         games: A game or a list of games, each a name, a file, or a `Rule` or `Mechanism` class.
-            By default, all the built-in games.
+            A `Game` is played at its own size. By default, all the built-in games.
         learners: A learner, a list of learners, or a dict of them by label. Each is a name as the
             command line takes it (such as "levels", "mine.py" or a folder of submissions), a
             class, or a `functools.partial` of a class. By default, all that are installed.
@@ -72,6 +74,7 @@ def run_tournament(
         buyers: The number of buyers, or a list of numbers to play each of them. By default, one
             small size for each game.
         items: The number of items, or a list of numbers to play each of them.
+        sizes: Paired sizes in place of `buyers` and `items`, such as `["8x4", (16, 8)]`.
         copies: The number of copies of every item, or a list with a number for each item.
         max_value: The highest value that a buyer can give an item, in the games with prices.
         opt_out: Whether a buyer in "unit-demand" may prefer nothing to some items.
@@ -91,7 +94,7 @@ def run_tournament(
         retry_forfeits: Whether to play again the matches that `db` holds as forfeits, as after an
             outage of a service that a player calls.
         **keys: The options above as their flags spell them: `game`, `learner`, `adversary`,
-            `world`, `n` and `m`.
+            `world`, `size`, `n` and `m`.
 
     Returns:
         The matches and the standings.
@@ -116,6 +119,7 @@ def run_tournament(
         "worlds": worlds,
         "buyers": buyers,
         "items": items,
+        "sizes": sizes,
         "copies": copies,
         "max_value": max_value,
         "opt_out": opt_out,
@@ -155,6 +159,9 @@ def _plan(keys: dict[str, Any]) -> Plan:
             values[key] = _players("learner" if key == "learners" else "adversary", value)
         elif key == "games":
             values[key] = tuple(map(_plain, _several(value)))
+        elif key == "sizes":
+            texts = ["x".join(map(str, _several(size))) for size in _several(value)]
+            values[key] = plan_value(key, texts)
         elif _is_collection(value):
             values[key] = plan_value(key, list(map(_plain, value)))
         else:

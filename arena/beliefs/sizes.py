@@ -74,7 +74,24 @@ def too_large_to_solve(game: Game) -> str | None:
         None if it can. Otherwise the reason and a size that would fit, which a plugin's
         `declines` can return.
     """
-    return refusal(game, _can_solve, "too many for an exact search of all its queries")
+    return solving_refusal(game, None)
+
+
+def solving_refusal(game: Game, most_worlds: int | None) -> str | None:
+    """Like `too_large_to_solve`, but a user's own limit on worlds replaces the usual limits."""
+
+    def fits(game: Game) -> bool:
+        if most_worlds is None:
+            return _can_solve(game)
+        return _can_list(game) and count_worlds(game) <= most_worlds
+
+    return refusal(game, fits, "too many for an exact search of all its queries")
+
+
+def worlds_in_words(game: Game) -> str:
+    """The number of worlds, or only its order of magnitude if it is very long."""
+    digits = log2_worlds(game) / math.log2(10)
+    return f"{count_worlds(game):,}" if digits < 12 else f"about 10^{digits:.0f}"
 
 
 def _can_list(game: Game) -> bool:
@@ -103,8 +120,7 @@ def refusal(game: Game, fits: Callable[[Game], bool], limit: str) -> str | None:
     """None if the game `fits`, and otherwise the `limit` that it passes and a size that fits."""
     if fits(game):
         return None
-    digits = log2_worlds(game) / math.log2(10)
-    worlds = f"{count_worlds(game):,}" if digits < 12 else f"about 10^{digits:.0f}"
+    worlds = worlds_in_words(game)
     try:
         flags = " ".join(size_flags(_shrunk(game, fits), copies=False))
         return f"it has {worlds} worlds, {limit}; {flags} would fit"

@@ -3,44 +3,89 @@
 from __future__ import annotations
 
 import sys
+from collections.abc import Sequence
 from contextlib import redirect_stdout
+from dataclasses import replace
+from itertools import product
+from typing import Annotated
 
-from arena.beliefs import ExactPlay, count_worlds, too_large_to_solve
+from typer import Option
+
+from arena.beliefs.listed.known_values import Solution, solve
+from arena.beliefs.sizes import MOST_WORLDS_LISTED, solving_refusal
 from arena.cli.common import flags
-from arena.cli.common.flag_values import request_of
+from arena.cli.common.flag_values import number_list, request_of
 from arena.cli.common.output import print_json
+from arena.game.game import Game
 from arena.game.registry import GAMES
-from arena.support.text import counted
-from arena.views.terminal.console import progress
+from arena.game.spec import GameSpec, parse_sizes, sizes_of
+from arena.support.errors import InputError
+from arena.support.numbers import bounded
+from arena.views.solutions import show_solution, show_table, solution_json
+from arena.views.terminal.console import progress, tell
 
 
 def command(
-    game: flags.GameFlag = None,
-    buyers: flags.BuyersFlag = None,
-    items: flags.ItemsFlag = None,
+    games: Annotated[
+        list[str] | None,
+        Option("--game", metavar="NAME", help="One in `arena list`, or a FILE.py. Repeatable."),
+    ] = None,
+    buyers: flags.BuyerListFlag = None,
+    items: flags.ItemListFlag = None,
+    sizes: flags.SizesFlag = None,
     copies: flags.CopiesFlag = None,
     max_value: flags.MaxValueFlag = None,
     opt_out: flags.OptOutFlag = False,
+    max_worlds: Annotated[
+        int | None,
+        Option("--max-worlds", metavar="COUNT", help="Solve up to so many worlds, however slowly."),
+    ] = None,
     as_json: flags.JsonFlag = False,
 ) -> None:
     """Find the exact value of a tiny game: the fewest mistakes that a learner can guarantee.
 
-    Example: arena solve --game unit-demand -n 3 -m 3
+    With several sizes or games, it prints a table.
+
+    Example: arena solve --game unit-demand -n 2,3,4 -m 2
     """
-    request = request_of(game, buyers, items, copies, max_value, opt_out)
+    if max_worlds is not None:
+        bounded(max_worlds, "--max-worlds", 1, MOST_WORLDS_LISTED)
+    wanted = sizes_of(number_list(buyers, "-n"), number_list(items, "-m"), parse_sizes(sizes or ()))
+    names: Sequence[str | None] = games or [None]
+    requests = [request_of(name, None, None, copies, max_value, opt_out) for name in names]
     with redirect_stdout(sys.stderr):
-        names = GAMES if request.name is None else [request.name]
-        sizes = list(request.games(request.fitting(names)[0]))
-    tiny = next((size for size in sizes if not too_large_to_solve(size)), sizes[-1])
-    with redirect_stdout(sys.stderr), progress("solving"):
-        position = ExactPlay(tiny)
-        value = position.value()
-    worlds = count_worlds(tiny)
+        chosen = [
+            _solvable_game(replace(request, buyers=size[0], items=size[1]), max_worlds)
+            for request, size in product(requests, wanted)
+        ]
+        refusals = {game: _refusal(game, max_worlds) for game in chosen}
+        if all(refusals.values()):
+            raise InputError(refusals[chosen[0]])
+        solutions: dict[Game, Solution | None] = dict.fromkeys(chosen)
+        for game, refusal in refusals.items():
+            if refusal:
+                tell(refusal, "warning")
+            else:
+                with progress(f"solving {game}"):
+                    solutions[game] = solve(game)
+    rows = [solution_json(game, solution) for game, solution in solutions.items()]
     if as_json:
-        found = {"worlds": worlds, "behaviours": position.behaviours, "value": value}
-        print_json(tiny.to_json() | found)
-        return
-    print(f"{tiny}: the value is {value}")
-    print(f"An adversary can force {counted(value, 'mistake')}, and a learner can avoid any more.")
-    behaviours = counted(position.behaviours, "behaviour")
-    print(f"Queries tell apart {behaviours} among {counted(worlds, 'world')}.")
+        print_json(rows if len(chosen) > 1 else rows[0])
+    elif len(chosen) == 1 and (solution := solutions[chosen[0]]):
+        show_solution(chosen[0], solution)
+    else:
+        show_table(solutions)
+
+
+def _solvable_game(request: GameSpec, max_worlds: int | None) -> Game:
+    """Fill in the sizes that the flags leave open, as large as can be solved."""
+    names = GAMES if request.name is None else [request.name]
+    sizes = list(request.games(request.fitting(names)[0]))
+    return next((game for game in sizes if not solving_refusal(game, max_worlds)), sizes[-1])
+
+
+def _refusal(game: Game, max_worlds: int | None) -> str | None:
+    reason = solving_refusal(game, max_worlds)
+    if reason and not solving_refusal(game, MOST_WORLDS_LISTED):
+        reason += ", or raise --max-worlds"
+    return reason and f"{game} is too large: {reason}"

@@ -12,6 +12,7 @@ from typer import Argument, Exit, Option
 from arena.cli.common import exit_codes, flags
 from arena.cli.common.flag_values import number_list
 from arena.cli.common.store import store_path
+from arena.game.spec import parse_sizes
 from arena.support.text import counted
 from arena.views.terminal.console import progress, tell
 
@@ -25,6 +26,7 @@ def command(
     adversaries: flags.AdversariesFlag = None,
     buyers: flags.BuyerListFlag = None,
     items: flags.ItemListFlag = None,
+    sizes: flags.SizesFlag = None,
     copies: flags.CopiesFlag = None,
     max_value: flags.MaxValueFlag = None,
     opt_out: flags.OptOutFlag = False,
@@ -88,6 +90,7 @@ def command(
         worlds=tuple(worlds or ()),
         buyers=number_list(buyers, "-n"),
         items=number_list(items, "-m"),
+        sizes=parse_sizes(sizes or ()),
         copies=number_list(copies, "--copies"),
         max_value=max_value,
         opt_out=opt_out,

@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import product
 
 from arena.game.game import Game, rule_of
 from arena.game.registry import rule_named
 from arena.game.rule import WrongSize
-from arena.support.errors import InputError
+from arena.support.errors import InputError, brief
+
+Size = tuple[int | None, int | None]  # The buyers and the items. None is the game's default.
 
 DEFAULT_MAX_VALUE = 15
 # Smaller than a single match's, so that a tournament of everything takes under a minute.
@@ -113,6 +117,25 @@ class GameSpec:
         else:
             return
         raise InputError(f"{flag} means nothing in {', '.join(names)}")
+
+
+def parse_sizes(texts: Iterable[str]) -> tuple[Size, ...]:
+    """Read sizes such as `8x4`, or `8` for the buyers alone. A text may list several."""
+    sizes: list[Size] = []
+    for word in (word for text in texts for word in text.split(",")):
+        found = re.fullmatch(r" *([0-9]{1,9}) *(?:[xX×] *([0-9]{1,9}) *)?", word)
+        if not found:
+            raise InputError(f"a size is buyers x items, as in 8x4, not {brief(word)}")
+        sizes.append((int(found[1]), int(found[2]) if found[2] else None))
+    return tuple(sizes)
+
+
+def sizes_of(buyers: Sequence[int], items: Sequence[int], paired: Sequence[Size]) -> list[Size]:
+    """Return the paired sizes, or else every number of buyers with every number of items."""
+    if paired and (buyers or items):
+        raise InputError("give either sizes such as 8x4, or numbers of buyers and items, not both")
+    left_open: Sequence[int | None] = [None]
+    return list(paired or product(buyers or left_open, items or left_open))
 
 
 def spelling_of(game: Game) -> str:

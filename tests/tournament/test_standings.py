@@ -61,6 +61,12 @@ def test_nobody_gains_by_playing_less(lazy):
     assert ranks(*keen, *lazy) == [("keen", 1), ("lazy", 2)]
 
 
+def test_an_extra_seed_does_not_lift_a_weak_learner():
+    strong = [row("strong", "x", 4, seed) for seed in range(3)]
+    weak = [row("weak", "x", 40, seed) for seed in range(4)]
+    assert ranks(*strong, *weak) == [("strong", 1), ("weak", 2)]
+
+
 def test_an_opponents_forfeit_lowers_no_other_players_rank():
     crash = row("good", "y", 0, verdict="adversary-fault")
     assert ranks(row("good", "x", 4), crash, row("poor", "x", 9), row("poor", "y", 2)) == [

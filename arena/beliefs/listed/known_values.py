@@ -4,11 +4,25 @@ from __future__ import annotations
 
 from functools import cache, lru_cache
 from pathlib import Path
+from typing import NamedTuple
 
 from arena.game.game import Game
 from arena.game.registry import RuleName
 from arena.support.caches import cache_folder, digest, read_cached, write_cached
 from arena.support.clock import not_charged
+
+
+class Solution(NamedTuple):
+    behaviours: int  # The number of worlds that some query tells apart.
+    value: int
+
+
+def solve(game: Game) -> Solution:
+    """Solve a game whose worlds can be listed, however long that takes."""
+    from arena.beliefs.listed.solver import solver_of
+
+    value = game_value(game)
+    return Solution(len(solver_of(game).everything()), value)
 
 
 @lru_cache(maxsize=1_024)

@@ -58,6 +58,10 @@ BuyerListFlag = Annotated[
 ItemListFlag = Annotated[
     str | None, Option("--items", "-m", metavar="M,...", help="Numbers of items.")
 ]
+SizesFlag = Annotated[
+    list[str] | None,
+    Option("--size", metavar="NxM", help="Buyers and items together: 8x4. Repeatable."),
+]
 JobsFlag = Annotated[int | None, Option("--jobs", metavar="COUNT", help="Processes: all cores.")]
 DbFlag = Annotated[
     Path | None,

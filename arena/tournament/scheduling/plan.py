@@ -9,7 +9,9 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from arena.game.game import Game
 from arena.game.rule import Rule
+from arena.game.spec import Size, parse_sizes
 from arena.match.play import MAX_ROUNDS, MAX_SEED
 from arena.plugins.specs import Limits, Spec
 from arena.support.errors import InputError, brief, unknown_name
@@ -28,7 +30,7 @@ class Plan:
     means each game's default size.
     """
 
-    games: tuple[str | type[Rule], ...] = ()
+    games: tuple[str | type[Rule] | Game, ...] = ()
     learners: tuple[str | Spec, ...] = ()
     adversaries: tuple[str | Spec, ...] = ()
     worlds: tuple[str, ...] = ()
@@ -45,6 +47,7 @@ class Plan:
     memory: float | None = None
     sample: bool = False
     match_timeout: float | None = None
+    sizes: tuple[Size, ...] = ()
 
     def __post_init__(self) -> None:
         bounded(self.seeds, "the number of seeds", 1, 1_000_000)
@@ -62,6 +65,12 @@ class Plan:
             for key, value in flags.items()
             if value is not None and value is not False and value != ()
         }
+        # Sizes that are given in one form also replace those that were given in the other.
+        if "sizes" in given:
+            given.setdefault("buyers", ())
+            given.setdefault("items", ())
+        elif "buyers" in given or "items" in given:
+            given["sizes"] = ()
         return replace(self, **given)
 
 
@@ -75,6 +84,7 @@ class _Kind(NamedTuple):
 
 _NAMES = _Kind((str,), "text, or a list of such", takes_list=True)
 _SIZES = _Kind((int,), "a whole number, or a list of such", takes_list=True)
+_PAIRED_SIZES = _Kind((str,), 'text such as "8x4", or a list of such', takes_list=True)
 _WHOLE_NUMBER = _Kind((int,), "a whole number")
 _NUMBER = _Kind((int, float), "a number")
 _SWITCH = _Kind((bool,), "true or false")
@@ -86,6 +96,7 @@ KEYS = {
     "worlds": _NAMES,
     "buyers": _SIZES,
     "items": _SIZES,
+    "sizes": _PAIRED_SIZES,
     "copies": _SIZES,
     "max_value": _WHOLE_NUMBER,
     "opt_out": _SWITCH,
@@ -105,6 +116,7 @@ _FLAG_SPELLINGS = {
     "learner": "learners",
     "adversary": "adversaries",
     "world": "worlds",
+    "size": "sizes",
     "n": "buyers",
     "m": "items",
 }
@@ -182,6 +194,8 @@ def plan_value(key: str, value: Any, folder: Path = Path()) -> Any:
     values = value if kind.takes_list and isinstance(value, list) else [value]
     if not values or any(type(each) not in kind.types for each in values):
         raise InputError(f"'{key}' must be {kind.description}, not {brief(value)}")
+    if kind is _PAIRED_SIZES:
+        return parse_sizes(values)
     if kind is _NAMES:
         values = [_found_from(folder, key, name) for name in values]
     return tuple(values) if kind.takes_list else value

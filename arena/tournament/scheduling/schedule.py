@@ -8,8 +8,9 @@ from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
+from arena.game.game import Game
 from arena.game.registry import GAMES, find_game, rule_named
-from arena.game.spec import GameSpec
+from arena.game.spec import GameSpec, sizes_of
 from arena.match.choose_game import objection
 from arena.plugins.blame import ReportedRuleError
 from arena.plugins.plugin import ROLES, Plugin, Role
@@ -61,7 +62,9 @@ class Schedule:
         self.plan, self.limits = plan, limits
         self.absences: list[Absence] = []
         self.has_broken = False  # whether a plugin that was asked for by name fails to load
-        self._games = [find_game(named) for named in plan.games]
+        self._games = [
+            find_game(game.name if isinstance(game, Game) else game) for game in plan.games
+        ]
         if len(set(self._games)) < len(set(map(rule_named, self._games))):
             raise InputError("two of these games have one name; give each rule its own")
         lineups = list({lineup.setting: lineup for lineup in _lineups(plan, self._games)}.values())
@@ -141,9 +144,24 @@ def _objection(plugin: Plugin, scenario: Scenario) -> str | None:
 
 
 def _lineups(plan: Plan, names: list[str]) -> Iterator[Lineup]:
+    """Yield a lineup for each Game of the plan, and for each size of each game that it names."""
+    whole_games = [game for game in plan.games if isinstance(game, Game)]
+    if whole_games and plan.worlds:
+        raise InputError("a world file decides the size of its game, so give the game by name")
+    for game in whole_games:
+        yield Lineup(Setting(game), GameSpec(), None)
+    pairs = zip(names, plan.games, strict=True)
+    unsized = [name for name, game in pairs if not isinstance(game, Game)]
+    if unsized or not whole_games:
+        yield from _lineups_by_size(plan, unsized)
+    elif any((plan.buyers, plan.items, plan.sizes, plan.copies, plan.max_value, plan.opt_out)):
+        raise InputError("a Game has its own sizes, so it takes no others beside it")
+
+
+def _lineups_by_size(plan: Plan, names: list[str]) -> Iterator[Lineup]:
     copies = plan.copies if len(plan.copies) > 1 else next(iter(plan.copies), None)
     flags = GameSpec(None, None, None, copies, plan.max_value, plan.opt_out)
-    sizes = product(plan.buyers or [None], plan.items or [None])
+    sizes = sizes_of(plan.buyers, plan.items, plan.sizes)
     requests = [replace(flags, buyers=buyers, items=items) for buyers, items in sizes]
     for path in map(Path, plan.worlds):
         own = next((name for name in names if name not in GAMES), None)

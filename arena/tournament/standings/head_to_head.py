@@ -30,6 +30,11 @@ class Cell:
             self.still_erring = True
 
 
+# Seeds beyond a default tournament's do not count as having played more. Otherwise a single extra
+# match would put a weak learner at the top of a leaderboard.
+_SEEDS_IN_FULL = 3
+
+
 class Coverage(NamedTuple):
     """How much was played, whatever came of it. More is better, field by field in this order."""
 
@@ -40,6 +45,8 @@ class Coverage(NamedTuple):
 
     def with_another_seed(self, round_limit: int | None) -> Coverage:
         """Return the coverage of one opponent, had one more match been played."""
+        if self.seeds >= _SEEDS_IN_FULL:
+            return self
         unlimited_seeds = self.unlimited_seeds + (round_limit is None)
         return Coverage(1, self.seeds + 1, unlimited_seeds, self.round_limits + (round_limit or 0))
 
@@ -77,8 +84,9 @@ def _least_limited(series: Series) -> tuple[Coverage, int | None]:
         limits.update(dict.fromkeys(batch.seeds, _round_limit(ending)))
         if ending.verdict in COMPLETED:
             mistakes.update(zip(batch.seeds, batch.mistakes, strict=True))
-    given = [int(limit) for limit in limits.values() if limit != inf]
-    coverage = Coverage(1, len(limits), len(limits) - len(given), sum(given))
+    highest = sorted(limits.values())[-_SEEDS_IN_FULL:]
+    given = [int(limit) for limit in highest if limit != inf]
+    coverage = Coverage(1, len(highest), len(highest) - len(given), sum(given))
     return coverage, max(mistakes.values(), default=None)
 
 

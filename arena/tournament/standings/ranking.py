@@ -208,12 +208,23 @@ def _ranked(
     standings, keys = [], {}
     for name in sorted(met):
         own = coverage[name]
-        unmet = [other for other in sorted(widest) if own.get(other, Coverage()) < widest[other]]
-        standings.append(_standing(role, name, met[name], unmet))
-        keys[name] = _rank_key(standings[-1], met[name].values(), own.values())
+        lost = _lost_to_own_accident(role, name, unplayed)
+        unmet = {other for other in widest if own.get(other, Coverage()) < widest[other]}
+        standings.append(_standing(role, name, met[name], sorted(unmet.union(lost))))
+        keys[name] = _rank_key(standings[-1], met[name].values(), own.values(), len(lost))
     for standing in standings:
         standing.rank = 1 + sum(key < keys[standing.name] for key in keys.values())
     return sorted(standings, key=lambda s: (s.rank, _SIGN[role] * (s.mean or 0), s.name))
+
+
+def _lost_to_own_accident(role: Role, name: str, unplayed: list[Unplayed]) -> list[str]:
+    """Return the opponent in each match that an accident in this player's process spoiled."""
+    opponents = []
+    for learner, adversary, _, befell in unplayed:
+        player, opponent = (learner, adversary) if role == "learner" else (adversary, learner)
+        if befell == role and player == name:
+            opponents.append(opponent)
+    return opponents
 
 
 def _coverage(
@@ -233,7 +244,7 @@ def _coverage(
 
 
 def _rank_key(
-    standing: Standing, pairs: Iterable[HeadToHead], coverage: Iterable[Coverage]
+    standing: Standing, pairs: Iterable[HeadToHead], coverage: Iterable[Coverage], lost: int
 ) -> tuple[int, ...]:
     """Return what a player is ranked by, where lower is better.
 
@@ -250,7 +261,7 @@ def _rank_key(
     if score is None:
         return (1,)
     played = [sum(field) for field in zip(*coverage, strict=True)]
-    return 0, *(-amount for amount in played), _SIGN[standing.role] * score
+    return 0, lost, *(-amount for amount in played), _SIGN[standing.role] * score
 
 
 def _standing(role: Role, name: str, met: dict[str, HeadToHead], unmet: list[str]) -> Standing:

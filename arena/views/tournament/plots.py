@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
+from operator import attrgetter
 from typing import Any
 
 import matplotlib
@@ -57,29 +58,55 @@ def plots_of(boards: Sequence[Board]) -> list[Plot]:
         name, title = board.setting.game.name, printable(board.setting)
         height = max(_HEIGHT, 1 + _ROW_HEIGHT * len(board.learners))  # A class has many rows.
         plots.append(Plot(name, "heat", title, partial(_heat_map, board), height))
-    for axis, series in _families(boards):
+    for varying, series in _families(boards):
+        endings = tuple(f" {word}" for axis in varying for word in (axis, axis[:-1]))
         setting = printable(series[0].setting).split(", ")
-        fixed = [part for part in setting if not part.endswith((f" {axis}", f" {axis[:-1]}"))]
-        title = f"{', '.join(fixed)}: by {axis}"
+        fixed = [part for part in setting if not part.endswith(endings)]
+        title = f"{', '.join(fixed)}: by {' and '.join(varying)}"
         plots.append(
-            Plot(series[0].setting.game.name, "growth", title, partial(_growth, axis, series))
+            Plot(series[0].setting.game.name, "growth", title, partial(_growth, varying, series))
         )
     return plots
 
 
-def _families(boards: Sequence[Board]) -> Iterator[tuple[str, list[Board]]]:
-    """Yield each series of boards whose games differ in one size only, with that size's name."""
-    for axis in ("buyers", "items"):
-        families: dict[object, list[Board]] = {}
-        for board in boards:
-            keys = board.setting.game.to_json() | {axis: None}
-            if axis == "items":
-                keys["copies"] = board.setting.game.max_copies
-            if getattr(board.setting.game, axis):
-                families.setdefault((str(keys), board.setting.world_name), []).append(board)
-        for series in families.values():
-            if len({getattr(board.setting.game, axis) for board in series}) > 1:
-                yield axis, sorted(series, key=lambda board: getattr(board.setting.game, axis))
+def _families(boards: Sequence[Board]) -> Iterator[tuple[tuple[str, ...], list[Board]]]:
+    """Yield each series of boards that makes a curve, with the names of the sizes that vary in it.
+
+    Sizes such as 8 × 4 and 16 × 8 make one curve, on which buyers and items grow together. A grid
+    of sizes makes a curve for each row and each column instead.
+    """
+    both = ("buyers", "items")
+    paired = [series for series in _alike_but_for(both, boards) if _is_paired(series)]
+    others = [board for board in boards if not any(board in series for series in paired)]
+    alone = list(others)
+    for axis in both:
+        for series in _alike_but_for((axis,), others):
+            alone = [board for board in alone if board not in series]
+            yield (axis,), series
+    for series in paired + _alike_but_for(both, alone):
+        yield both, series
+
+
+def _alike_but_for(sizes: tuple[str, ...], boards: Sequence[Board]) -> list[list[Board]]:
+    """Group the boards that differ only in these sizes, and keep the groups of two or more."""
+    groups: dict[object, list[Board]] = {}
+    for board in boards:
+        game = board.setting.game
+        keys = game.to_json() | dict.fromkeys(sizes)
+        if "items" in sizes:
+            keys["copies"] = game.max_copies
+        if all(getattr(game, size) for size in sizes):
+            groups.setdefault((str(keys), board.setting.world_name), []).append(board)
+    size_of = attrgetter(f"setting.game.{sizes[0]}")
+    return [
+        sorted(group, key=size_of) for group in groups.values() if len(set(map(size_of, group))) > 1
+    ]
+
+
+def _is_paired(series: list[Board]) -> bool:
+    games = [board.setting.game for board in series]
+    has_one_of_each = len({game.buyers for game in games}) == len(games)
+    return has_one_of_each and len({game.items for game in games}) > 1
 
 
 class _Picture(Figure):
@@ -172,7 +199,8 @@ def _curve(standings: list[tuple[int, Standing]], marker: str, axes: Any) -> tup
     return line, f" ~ {fit[0]}"
 
 
-def _growth(axis: str, series: list[Board], axes: Any) -> None:
+def _growth(varying: tuple[str, ...], series: list[Board], axes: Any) -> None:
+    axis = varying[0]
     sizes = [getattr(board.setting.game, axis) for board in series]
     curves: dict[str, list[tuple[int, Standing]]] = {}
     for size, board in zip(sizes, series, strict=True):
@@ -195,13 +223,15 @@ def _growth(axis: str, series: list[Board], axes: Any) -> None:
     axes.set(
         xscale="log",
         yscale="log",
-        xlabel=axis,
+        xlabel=" × ".join(varying),
         ylabel="most mistakes (mean over seeds, 95% interval)",
     )
-    axes.set_xticks(sizes)
     for scale in (axes.xaxis, axes.yaxis):
         scale.set_major_formatter(ScalarFormatter())
         scale.set_minor_formatter(NullFormatter())
+    games = [board.setting.game for board in series]
+    ticks = ["×".join(str(getattr(game, size)) for size in varying) for game in games]
+    axes.set_xticks(sizes, ticks)
     axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     axes.yaxis.set_major_formatter("{x:,.12g}")
     axes.grid(alpha=0.25)
