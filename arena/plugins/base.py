@@ -158,7 +158,7 @@ class Adversary(Player, ABC):
         games: The names of the games that it plays. The default is the built-in ones, and
             `ANY_GAME` adds users' own.
         tags: Words that tell arena how to plan its matches: "baseline", "exhaustive",
-            "interactive", "slow" or "slow-start".
+            "interactive", "slow", "slow-start" or "worst-case".
 
     Example:
         >>> import arena

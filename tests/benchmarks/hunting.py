@@ -2,12 +2,15 @@
 
 import json
 import time
+from itertools import product
 
 from arena import Game, play
 from tests.benchmarks.measure import arena, show
 from tests.fixtures.faulty import FAULTS
 from tests.helpers import FIXTURES, shell
 from tests.players.test_hunt import shuffled
+from tests.players.test_hunt_states import SETTLING
+from tests.players.worst_case import worst_case
 
 # The first seven are the default tournament's settings.
 RECORDS = {
@@ -38,6 +41,14 @@ def main():
             show("  with its ties broken in a shuffled order", drawn, ">=", record)
             if (game, learner) in worst:
                 show("  in the default tournament", worst[game, learner], ">=", 0.85 * record)
+    for learner, (buyers, effort) in product(SETTLING, [(6, 1), (7, 30)]):
+        game = Game("single-item", buyers)
+        world = learner(game, None).line[::-1], [(0,)] * buyers
+        exact = worst_case(learner, game, [world])
+        started = time.perf_counter()
+        drawn = play(learner, f"hunt,effort={effort}", game).mistakes
+        detail = f"{time.perf_counter() - started:.0f} s"
+        show(f"{learner.__name__} at {buyers} buyers", drawn, ">=", exact, detail)
     for fault, needs in FAULTS.items():
         started = time.perf_counter()
         found = shell(f"stress {FIXTURES / 'faulty.py'}:{fault} --json").json["finding"]
