@@ -124,7 +124,8 @@ def _layout(log: object, how: Reading, stack: ExitStack) -> Layout:
         raise FileError(refusals[0].path, refusals[0].line, refusals[0].cause + other)
     source = layouts[0].table.source
     others = [brief(grid.sheet) for grid in grids if grid.source is not source]
-    if others and (len(layouts) > 1 or how.prices is None):
+    has_side_table = how.prices is not None or how.offers is not None  # It may be another sheet.
+    if others and (len(layouts) > 1 or not has_side_table):
         source.warn(None, f"only this sheet is read, not {listed(others)}; choose with --sheet")
     return layouts[0]
 

@@ -119,9 +119,9 @@ def _show_order(page: Page, analysis: Analysis) -> None:
     proofs, names, surely = analysis.proofs, analysis.log.names, _surely(analysis)
     order = tuple(buyer for buyer, _, _ in analysis.placings)
     sure, pairs = sum(map(int.bit_count, proofs.behind)), len(order) * (len(order) - 1) // 2
-    tally = (
-        f"{'' if proofs.complete else 'At least '}{sure:,} of {counted(pairs, 'pair')} {surely}."
-    )
+    tally = f"{sure:,} of {counted(pairs, 'pair')} {surely}."
+    if not proofs.complete:
+        tally = f"At least {tally} A larger --budget may show more."
     page.heading("Priority order")
     if analysis.is_contests and len(order) > _LONGEST_CHAIN and not page.whole:
         page.paragraph(tally)
