@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import chdir
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -9,6 +10,7 @@ from arena.game.game import Game
 from arena.match.choose_game import objection
 from arena.match.play import MAX_SEED, checked_scenario
 from arena.plugins.base import Adversary, Learner
+from arena.plugins.in_process import InProcessPlugin
 from arena.plugins.loading import load_plugin
 from arena.plugins.plugin import Role
 from arena.plugins.specs import parse_spec
@@ -79,9 +81,10 @@ def _make(role: Role, name: str, game: Game, rng: Generator | int, options: dict
         raise InputError(f"'{name}' is a program, which cannot be built in this process")
     if spec.flaw:
         raise InputError(f"'{name}' {spec.flaw}")
-    plugin = load_plugin(replace(spec, options=spec.options | options))
+    spec = replace(spec, options=spec.options | options)
+    plugin = load_plugin(spec) if spec.kind == "built-in" else InProcessPlugin(spec)
     if reason := objection([plugin], scenario):
         raise InputError(reason)
-    if scenario.world is not None:
-        return plugin.cls(game, rng, world=scenario.world, **plugin.options)
-    return plugin.cls(game, rng, **plugin.options)
+    given = {} if scenario.world is None else {"world": scenario.world}
+    with chdir(spec.working_folder()):
+        return plugin.cls(game, rng, **given, **plugin.options)

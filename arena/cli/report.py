@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import sys
 from contextlib import redirect_stdout
 from pathlib import Path
@@ -146,6 +147,7 @@ def _write_plots(boards: list[Board], folder: Path, file_format: str) -> int:
     folder.mkdir(parents=True, exist_ok=True)
     drawn = plots_of(boards)
     for number, plot in enumerate(drawn, 1):
-        name = f"{number:02}-{plot.game}-{plot.kind}.{file_format}"
+        game = re.sub(r"[^\w+-]+", "-", plot.game)[:80]  # Its options may hold any character.
+        name = f"{number:02}-{game}-{plot.kind}.{file_format}"
         write_whole(folder / name, render([plot], file_format))
     return len(drawn)

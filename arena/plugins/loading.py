@@ -68,7 +68,8 @@ def _import(spec: Spec, private: bool) -> ModuleType:
         return import_module(spec.target)
     # All its files are read now, so that an edit during the match cannot reach a late import.
     sources = {path: path.read_bytes() for path in spec.own_sources()}
-    importer = Importer(folder, sources, digest(spec.role, spec.text) if private else None)
+    private_name = digest(spec.role, spec.text, sources) if private else None
+    importer = Importer(folder, sources, private_name)
     if spec.kind == "file":
         return importer.run_file(Path(spec.target))
     return importer.import_module(spec.target)

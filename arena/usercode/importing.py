@@ -96,6 +96,7 @@ class Importer:
 
 
 _IMPORTERS: dict[str, Importer] = {}  # By private package. The one that is not private is at "".
+_LENT: dict[str, ModuleType] = {}
 
 
 class _Dispatcher:
@@ -129,6 +130,15 @@ def search_also(*folders: str) -> None:
     sys.path += [folder for folder in folders if folder not in sys.path]
 
 
+def _lend(name: str, module: ModuleType) -> None:
+    """List a private module under its plain name, where C code looks for what it has imported.
+
+    A module that was imported in the ordinary way keeps its place.
+    """
+    if sys.modules.get(name) is _LENT.get(name) or name not in sys.modules:
+        sys.modules[name] = _LENT[name] = module
+
+
 def private_builtins(find: Finder) -> dict[str, Any]:
     """Return Python's built-in names, for code whose imports should try `find` first."""
 
@@ -143,11 +153,11 @@ def private_builtins(find: Finder) -> dict[str, Any]:
     def import_statement(
         name: str, globals: Any = None, locals: Any = None, fromlist: Any = (), level: int = 0
     ) -> ModuleType:
-        # C code passes an empty list, and then looks for the module in `sys.modules` itself.
-        if fromlist != []:
-            full_name = resolve_name("." * level + name, (globals or {}).get("__package__"))
-            if module := find(full_name, fromlist or ()):
-                return module if fromlist else import_module(full_name.partition(".")[0])
+        full_name = resolve_name("." * level + name, (globals or {}).get("__package__"))
+        if module := find(full_name, fromlist or ()):
+            if fromlist == []:  # Only C code, such as `pickle.load`, passes an empty list.
+                _lend(full_name, module)
+            return module if fromlist else import_module(full_name.partition(".")[0])
         module = builtins.__import__(name, globals, locals, fromlist, level)
         return own_importlib if module is importlib else module
 

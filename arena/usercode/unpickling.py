@@ -37,7 +37,7 @@ def unpack(text: str, private: bool = True) -> Any:
         value, imports = value
         unpacker.provide(imports)
     if not private:
-        sys.modules.update(unpacker.modules)
+        unpacker.publish()
     return value
 
 
@@ -52,7 +52,8 @@ def without_class_id(maker: str, arguments: tuple[Any, ...]) -> tuple[Any, ...]:
 class _Unpacker(pickle.Unpickler):
     def __init__(self, text: str) -> None:
         super().__init__(io.BytesIO(base64.b64decode(text)))
-        self.modules: dict[str, ModuleType] = {}
+        self._modules: dict[str, ModuleType] = {}
+        self._made: list[Any] = []  # The classes and functions.
         self._importers: list[Importer] = []
         self._builtins = private_builtins(self._find)
         # cloudpickle gives all functions of a module one dict. Here it is replaced by a module.
@@ -71,18 +72,26 @@ class _Unpacker(pickle.Unpickler):
                 folder = sent.locate()
                 self._importers.append(Importer(folder, sent.contents(folder), digest(name, sent)))
             else:
-                self.modules[name] = sent
+                self._modules[name] = sent
+
+    def publish(self) -> None:
+        """Let `pickle` and `multiprocessing` find what was unpacked, under its usual name."""
+        sys.modules.update(self._modules)
+        script = vars(sys.modules["__main__"])
+        for made in self._made:
+            if made.__module__ == "__main__":
+                script.setdefault(getattr(made, "__qualname__", made.__name__), made)
 
     def _find(self, name: str, members: Sequence[str]) -> ModuleType | None:
         found = (importer.find_private(name, members) for importer in self._importers)
-        return self.modules.get(name) or next(filter(None, found), None)
+        return self._modules.get(name) or next(filter(None, found), None)
 
     def find_class(self, module: str, name: str) -> Any:
         if (module, name) == ("arena.support.code", "_cached"):  # As the first release named it.
             return cached_function
         found = super().find_class(module, name)
         if found is empty_module:
-            return self._module_for
+            return self._whole_module
         # The code's own `importlib` must find the same modules as its `import` statements do.
         own_importlib = self._builtins["__import__"]("importlib")
         if found is importlib.import_module:
@@ -92,18 +101,28 @@ class _Unpacker(pickle.Unpickler):
         if module.startswith("cloudpickle") and name == "_make_function":
             return self._function
         if module.startswith("cloudpickle") and name in _CLASS_ID_POSITIONS:
-            return lambda *arguments: found(*without_class_id(name, arguments))
+            return lambda *arguments: self._noted(found(*without_class_id(name, arguments)))
         return found
+
+    def _noted(self, made: Any) -> Any:
+        self._made.append(made)
+        return made
+
+    def _whole_module(self, namespace: dict[str, Any]) -> ModuleType:
+        module = self._module_for(namespace)
+        if module.__name__ != "__main__":
+            self._modules[module.__name__] = module
+        return module
 
     def _module_for(self, namespace: dict[str, Any]) -> ModuleType:
         if id(namespace) not in self._namespaces:
             self._namespaces[id(namespace)] = empty_module(namespace), namespace
         return self._namespaces[id(namespace)][0]
 
-    def _function(self, code: CodeType, namespace: dict[str, Any], *rest: Any) -> FunctionType:
+    def _function(self, code: CodeType, namespace: dict[str, Any], *rest: Any) -> Any:
         variables = vars(self._module_for(namespace))
         variables["__builtins__"] = self._builtins
-        return FunctionType(code, variables, *rest)
+        return self._noted(FunctionType(code, variables, *rest))
 
 
 # Pickles name the functions below, so they must keep their names and stay in this module.

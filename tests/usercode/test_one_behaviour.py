@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+import arena
 from tests.helpers import cli, shell, write
 from tests.usercode.scripts import ending, endings, run_script
 
@@ -37,6 +38,9 @@ AWKWARD = {
     "imports_late": "def place():\n    from tools.places import LAST\n    return LAST\n",
     "imports_by_name": "import importlib\n"
     "def place(): return importlib.import_module('helper').place()\n",
+    "unpickles": "import pickle, model\n"
+    "def place():\n    with open('model.pickle', 'rb') as file: loaded = pickle.load(file)\n"
+    "    return -isinstance(loaded, model.Model)\n",
     "defines_types": "from dataclasses import dataclass\nimport enum, functools\n"
     "class End(enum.IntEnum): LAST = -1\n"
     "@dataclass\nclass Place:\n    at: 'int' = End.LAST\n"
@@ -61,7 +65,8 @@ print(json.dumps([match for each in played for match in each["matches"]] + alone
 
 def write_class(*names):
     write("class/at.txt", "-1"), write("class/table-2.txt", "-1"), write("class/data/at.txt", "-1")
-    write("class/helper.py", PLAIN)
+    write("class/helper.py", PLAIN), write("class/model.py", "class Model: pass")
+    write("class/model.pickle", "cmodel\nModel\n)R.")
     write("class/tools/__init__.py", ""), write("class/tools/places.py", "LAST = -1")
     return [write(f"class/{name}.py", AWKWARD[name] + LEARNER).as_posix() for name in names]
 
@@ -133,6 +138,17 @@ def test_each_submission_has_its_own_helpers_even_in_one_process(expected):
         write(f"class/{student}/main.py", AWKWARD["imports"] + LEARNER)
     apart, together = (shell(f"{TOURNAMENT} --learner class {how}") for how in ("", "--in-process"))
     assert apart.json == together.json and endings(apart.json)["class/bo"] == expected
+
+
+def test_a_learner_that_is_built_here_has_its_own_folder_and_helpers_as_they_are_now():
+    (file,) = write_class("opens")
+    write("class/late.py", AWKWARD["imports_late"] + LEARNER)
+    game, query = arena.Game("single-item", 3), arena.Query([0, 1, 2])
+    learners = [arena.make_learner(name, game) for name in (file, "class/late.py")]
+    assert [learner.predict(query) for learner in learners] == [{2}, {2}]
+    write("class/tools/places.py", "LAST = 1")
+    assert arena.make_learner("class/late.py", game).predict(query) == {1}
+    assert learners[1].predict(query) == {2}
 
 
 @pytest.mark.parametrize("damage", ["removed", "edited"])

@@ -180,3 +180,16 @@ def test_a_class_may_import_a_module_beside_the_script_inside_a_method(cluster, 
     last = f"{change}\nprint(json.dumps([played(), played(cluster=sys.argv[1]), alone()]))"
     here, there, alone = run_script(top + LEARNER + last, "project/script.py", cluster)
     assert here == there == alone and alone["verdict"] == "ok"
+
+
+def test_a_class_may_pickle_what_its_script_defines_as_a_process_pool_does():
+    top = """
+import pickle
+class Place: at = -1
+def read(place): return place.at
+def place():
+    function, argument = pickle.loads(pickle.dumps((read, Place())))
+    return function(argument)
+"""
+    there, alone = run_script(top + LEARNER + "print(json.dumps([played(), alone()]))")
+    assert there == alone and alone["verdict"] == "ok"
