@@ -1,6 +1,7 @@
 """Adversarial games in which a learner predicts who gets what, and a referee checks every answer.
 
-The public API is what `__all__` names here, in `arena.beliefs` and in `arena.testing`.
+The public API is what `__all__` names here and in `arena.beliefs`, `arena.envs` and
+`arena.testing`.
 """
 
 from importlib import import_module

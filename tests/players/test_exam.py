@@ -69,8 +69,8 @@ def test_sound_learners_never_blunder_and_err_on_just_the_open_rounds(name, game
         while not episode.done:
             step = episode.step(learner.predict(episode.query))
             learner.observe(step.query, step.outcome)
-            if step.mistake:
-                assert referee.another_outcome(step.query, step.outcome) is not None
+            was_open = referee.another_outcome(step.query, step.outcome) is not None
+            assert step.mistake == was_open
             referee.record(step.query, step.outcome)
     assert episode.blunders == 0 < episode.mistakes
 
