@@ -63,7 +63,6 @@ def test_what_is_called_proved_or_certain_holds_in_every_world(game, seed):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("game", SMALL, ids=str)
-@settings(max_examples=6)
 @given(seed=st.integers(0, 2**32))
 def test_the_fewest_unexplained_is_what_brute_force_finds(game, seed):
     rng, worlds = random.Random(seed), oracle.all_worlds(game)
