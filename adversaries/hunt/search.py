@@ -38,9 +38,9 @@ Sort = Callable[[Duels, Match], list[int]]
 # The most steps for each stage, at an effort of 1. The openers share the climb's.
 _TACTIC_STEPS = 200_000
 _FEWEST_TACTIC_STEPS = 50_000  # at any effort, since they are spent only while mistakes keep coming
-_FEWEST_STATE_STEPS, _STATE_STEPS_PER_ORDER_AND_QUERY, _MOST_STATE_STEPS = 250_000, 100, 2_000_000
+_FEWEST_STATE_STEPS, _STATE_STEPS_PER_ORDER_AND_QUERY, _MOST_STATE_STEPS = 600_000, 100, 2_000_000
 _OTHER_WORLDS_STEPS = 100_000
-_CYCLE_STEPS = 4_000
+_CYCLE_STEPS, _CYCLE_STEPS_IF_FORGETFUL = 4_000, 50_000
 _CLIMB_STEPS, _CLIMB_STEPS_PER_QUERY, _MOST_CLIMB_STEPS = 60_000, 60, 600_000
 _PATIENCE = 0.3  # the share of the climb's steps that may pass without a gain, per unit of effort
 
@@ -131,8 +131,9 @@ class WorstCaseSearch:
         first_plan = self._try_openers(steps)
         spent, idle = rehearser.spent - started, rehearser.spent - rehearser.spent_at_gain
         if rehearser.peeks:
+            before = rehearser.best.mistakes
             self._try_tactics(first_plan)
-            self._search_states()
+            self._search_states(is_forgetful=rehearser.best.mistakes > before)
         rehearser.spent_at_gain = rehearser.spent - idle  # Those stages had steps of their own.
         self._climb(steps - spent)
         rehearser.finish_the_best(steps)
@@ -168,7 +169,8 @@ class WorstCaseSearch:
             chain_duels(self._rehearser, plan, self._duels(), steps)
         bait(self._rehearser, plan, self._small_queries(plan)[:_QUERIES_OF_FOUR], steps)
 
-    def _search_states(self) -> None:
+    def _search_states(self, is_forgetful: bool) -> None:
+        """A learner that the tactics got more out of is forgetful, and likelier to have a cycle."""
         game, rehearser = self._game, self._rehearser
         orders = factorial(game.buyers)
         if orders <= _SMALL_ORDERS * max(1, self._effort):
@@ -176,16 +178,19 @@ class WorstCaseSearch:
             if len(queries) <= _SMALL_QUERIES:
                 steps = _STATE_STEPS_PER_ORDER_AND_QUERY * orders * len(queries)
                 search = self._state_search(min(_MOST_STATE_STEPS, max(_FEWEST_STATE_STEPS, steps)))
-                search.search_small_game(queries, self._scale * _OTHER_WORLDS_STEPS)
+                search.search_small_game(
+                    queries, self._orders[0], self._scale * _OTHER_WORLDS_STEPS
+                )
                 return
         if rehearser.relapse:  # Only a learner that errs twice on one query can have a cycle.
             plan = rehearser.relapse.plan
             small = tuple(self._small_queries(plan))
+            steps = _CYCLE_STEPS_IF_FORGETFUL if is_forgetful else _CYCLE_STEPS
             for lens in (
                 Lens(small[:_QUERIES_OF_TWELVE], right_rounds=False, fingerprints=False),
                 Lens(small[:_QUERIES_OF_FOUR], right_rounds=True, fingerprints=True),
             ):
-                self._state_search(_CYCLE_STEPS).look_for_a_cycle(plan, lens)
+                self._state_search(steps).look_for_a_cycle(plan, lens)
 
     def _state_search(self, steps: float) -> StateSearch:
         return StateSearch(self._rehearser, self._state_rng, self._scale * steps)

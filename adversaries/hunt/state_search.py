@@ -9,16 +9,18 @@ from __future__ import annotations
 from collections.abc import Sequence
 from contextlib import suppress
 from enum import Enum, auto
-from typing import TYPE_CHECKING
+from itertools import chain
+from typing import TYPE_CHECKING, Any
 
-from arena import Query
+from arena import Outcome, Query
+from arena.beliefs import count_worlds
 
 from .longest_path import worst_path
 from .menus import is_small
 from .plans import Answers, MatchPlan, QueryMenu, Run
 from .rehearser import Rehearser
 from .state_graph import Exploration, Lens, NoFingerprint, StateGraph
-from .worlds import fresh_worlds, nearby_world
+from .worlds import fresh_worlds, nearby_world, reordered
 
 if TYPE_CHECKING:
     from numpy.random import Generator
@@ -27,6 +29,7 @@ _FEW_QUERIES = 15  # With no more than this, nothing is saved by trying the smal
 _SPOT_CHECKS, _ROUNDS_PER_CHECK = 100, 3
 _STEPS_PER_TRY = 25  # about what it costs to try one round, with the way there
 _STEPS_PER_WORLD = 5
+_SCREENING_SHARE = 0.3  # of the patience; these steps go on a first, quick look at many worlds
 _MOST_RESTLESS_ROUNDS = 16
 
 
@@ -47,31 +50,54 @@ class StateSearch:
         self._game = rehearser.best.plan.answers.game
         self._last_step = rehearser.spent + steps
 
-    def search_small_game(self, queries: Sequence[Query], patience: float) -> None:
+    def search_small_game(
+        self, queries: Sequence[Query], order: Sequence[int], patience: float
+    ) -> None:
         """Find a lens that shows all that matters, and then look at other worlds through it.
 
-        `queries` are all those of the game. `patience` is how many steps may go on other worlds
-        without a gain.
+        `queries` are all those of the game, and `order` is the one that the learner least expects.
+        `patience` is how many steps may go on other worlds without a gain.
         """
         every = tuple(sorted(queries, key=lambda query: len(query.buyers)))
+        menu = QueryMenu(every)
+        promising = self._screen_worlds(menu, _SCREENING_SHARE * patience)
         if len(every) > _FEW_QUERIES:
-            if exploration := self._cheapest_full_view(every):
-                self._try_other_worlds(exploration, patience)
+            # There may be steps for only one world. Its order had better be the least expected,
+            # even if another has drawn more so far by luck.
+            best = self._rehearser.best.plan.answers.world
+            first = Answers(self._game, reordered(self._game, best, order))
+            if exploration := self._cheapest_full_view(first, every):
+                self._try_other_worlds(exploration, [best, *promising], patience)
             return
         for fingerprints in (False, True):
             with suppress(NoFingerprint):
                 lens = Lens(every, right_rounds=True, fingerprints=fingerprints)
-                exploration = self._begin(lens, QueryMenu(every))
+                exploration = self._begin(lens, menu, self._rehearser.best.plan.answers)
                 self._explore(exploration)
-                self._try_other_worlds(exploration, patience)
+                self._try_other_worlds(exploration, promising, patience)
 
     def look_for_a_cycle(self, plan: MatchPlan, lens: Lens) -> None:
         """Explore a few queries of one world, which is enough to meet most cycles."""
         with suppress(NoFingerprint):
             self._explore(self._begin(lens, plan.menu, plan.answers), gives_up=False)
 
-    def _cheapest_full_view(self, every: tuple[Query, ...]) -> Exploration | None:
-        """Explore the best world through ever finer lenses, until one passes the spot checks."""
+    def _screen_worlds(self, menu: QueryMenu, steps: float) -> list[Any]:
+        """Play the menu in as many worlds as these steps allow, and list them, the worst first."""
+        rehearser, last_step = self._rehearser, self._rehearser.spent + steps
+        runs: dict[tuple[Outcome, ...], Run] = {}
+        for world in fresh_worlds(self._game, self._rng):
+            answers = Answers(self._game, world)
+            truths = tuple(answers[query] for query in menu.queries)
+            rehearser.spent += _STEPS_PER_WORLD + len(truths)
+            if truths not in runs:
+                runs[truths] = rehearser.attempt(MatchPlan(answers, menu=menu, eager=True), steps)
+            if rehearser.spent > last_step:
+                break
+        ranked = sorted(runs.values(), key=lambda run: -run.mistakes)
+        return [run.plan.answers.world for run in ranked]
+
+    def _cheapest_full_view(self, answers: Answers, every: tuple[Query, ...]) -> Exploration | None:
+        """Explore one world through ever finer lenses, until one passes the spot checks."""
         small = tuple(query for query in every if is_small(self._game, query))
         lenses = [
             Lens(small, right_rounds=False, fingerprints=False),
@@ -82,7 +108,7 @@ class StateSearch:
         while lenses:
             lens = lenses.pop(0)
             try:
-                exploration = self._begin(lens, QueryMenu(every))
+                exploration = self._begin(lens, QueryMenu(every), answers)
                 view = self._explore(exploration)
                 if view is View.ALL_SEEN:
                     view = self._spot_check(exploration)
@@ -98,10 +124,8 @@ class StateSearch:
                 lenses = [other for other in lenses if not other.fingerprints]
         return None
 
-    def _begin(self, lens: Lens, menu: QueryMenu, answers: Answers | None = None) -> Exploration:
-        """Start a new graph, by default in the world of the best run so far."""
-        if answers is None:
-            answers = self._rehearser.best.plan.answers
+    def _begin(self, lens: Lens, menu: QueryMenu, answers: Answers) -> Exploration:
+        """Start a new graph in one world. Raise NoFingerprint if the lens is of no use."""
         graph, plan = StateGraph(lens), MatchPlan(answers, menu=menu)
         with self._rehearser.rehearse(plan) as run:
             first = graph.state_of(run)
@@ -181,18 +205,26 @@ class StateSearch:
                         return False
         return True
 
-    def _try_other_worlds(self, first: Exploration, patience: float) -> None:
-        """Take turns between a fresh world and one near the best so far.
+    def _try_other_worlds(self, first: Exploration, promising: list[Any], patience: float) -> None:
+        """Take turns between a world near the best so far, and a promising or else a fresh one.
 
-        Each world needs only those rounds tried that no earlier world has needed.
+        Each world needs only those rounds tried that no earlier world has needed. It stops after
+        `patience` steps without a gain, unless the steps left should be enough for all worlds.
         """
         game, rehearser, graph = self._game, self._rehearser, first.graph
         best, seen, started = first, {first.truths}, rehearser.spent
-        for fresh in fresh_worlds(game, self._rng):
+        worlds = min(count_worlds(game), 10**9)  # The cap keeps the count within a float.
+        for done, fresh in enumerate(chain(promising, fresh_worlds(game, self._rng))):
+            steps_for_all = (rehearser.spent - started) * worlds / max(1, done)
+            can_finish = started + steps_for_all < self._last_step
+            is_idle = rehearser.spent - max(started, rehearser.spent_at_gain) > patience
+            if (
+                graph.is_misleading
+                or rehearser.spent > self._last_step
+                or (is_idle and not can_finish)
+            ):
+                return
             for world in (nearby_world(game, best.plan.answers.world, self._rng), fresh):
-                idle = rehearser.spent - max(started, rehearser.spent_at_gain)
-                if idle > patience or rehearser.spent > self._last_step:
-                    return
                 answers = Answers(game, world)
                 truths = graph.truths(answers)
                 rehearser.spent += _STEPS_PER_WORLD + len(truths)

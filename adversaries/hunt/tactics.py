@@ -26,19 +26,28 @@ _BAITS = (1, 1, 2, 4)  # how often a query is repeated between looks at the lear
 _SHORTEST_TAIL = 30  # rounds that must have repeated themselves before they are tried as a loop
 
 
+def _by_earlier_buyer(line: Sequence[int]) -> Iterator[tuple[int, int]]:
+    return combinations(line, 2)
+
+
+def _by_later_buyer(line: Sequence[int]) -> Iterator[tuple[int, int]]:
+    return ((first, later) for at, later in enumerate(line) for first in line[:at])
+
+
+def _widest_first(line: Sequence[int]) -> Iterator[tuple[int, int]]:
+    return ((first, later) for at, first in enumerate(line) for later in reversed(line[at + 1 :]))
+
+
 @dataclass(frozen=True)
 class DuelOrder:
     """An order in which to look for the next duel that the learner gets wrong."""
 
     by_belief: bool  # whether buyers are ranked as the learner now ranks them, or as they truly are
     from_the_back: bool
-    by_later_buyer: bool  # whether duels are sorted by their later buyer first, or by their earlier
+    pairs_of: Callable[[Sequence[int]], Iterator[tuple[int, int]]]
 
     def pairs(self, ranking: Sequence[int]) -> Iterator[tuple[int, int]]:
-        line = ranking[::-1] if self.from_the_back else ranking
-        if self.by_later_buyer:
-            return ((first, later) for at, later in enumerate(line) for first in line[:at])
-        return combinations(line, 2)
+        return self.pairs_of(ranking[::-1] if self.from_the_back else ranking)
 
 
 def chain_duels(rehearser: Rehearser, plan: MatchPlan, duels: Duels, budget: float) -> None:
@@ -57,13 +66,18 @@ def chain_duels(rehearser: Rehearser, plan: MatchPlan, duels: Duels, budget: flo
                 return
 
     few, drawn = rivals[:_RACE_BUYERS], {}
-    for choices in product((True, False), repeat=3):
+    for choices in product((True, False), (True, False), (_by_later_buyer, _by_earlier_buyer)):
         duel_order = DuelOrder(*choices)
         run = _attempt(rehearser, plan, partial(play_duels, few, duel_order), _TRIAL_STEPS)
         drawn[duel_order] = run.mistakes
-    for duel_order in sorted(drawn, key=drawn.__getitem__, reverse=True)[:3]:
-        if drawn[duel_order] > comb(len(few), 2):
-            _attempt(rehearser, plan, partial(play_duels, rivals, duel_order), budget)
+    best = sorted(drawn, key=drawn.__getitem__, reverse=True)[:3]
+    chosen = [each for each in best if drawn[each] > comb(len(few), 2)]
+    if rehearser.relapse:
+        # A learner that moves a buyer by only a few places is caught by duels between buyers who
+        # are far apart, which a race among a few cannot show.
+        chosen += [DuelOrder(True, from_the_back, _widest_first) for from_the_back in (False, True)]
+    for duel_order in chosen:
+        _attempt(rehearser, plan, partial(play_duels, rivals, duel_order), budget)
 
 
 def bait(rehearser: Rehearser, plan: MatchPlan, queries: Sequence[Query], budget: float) -> None:

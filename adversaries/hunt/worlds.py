@@ -22,6 +22,13 @@ def world_of(order: Sequence[int], cast: Cast) -> World:
     return World(order, [wishes[buyer] for buyer in sorted(order)])
 
 
+def reordered(game: Game, world: Any, order: Sequence[int]) -> Any:
+    """Put other buyers in the places of this world. A mechanism's world has no places."""
+    if game.lacks("order"):
+        return world
+    return world_of(order, [world.preferences[buyer] for buyer in world.order])
+
+
 def fresh_worlds(game: Game, rng: Generator) -> Iterator[Any]:
     """Yield every world once, in a random order. If they are too many, draw them without end."""
     if count_worlds(game) <= _MOST_LISTED:

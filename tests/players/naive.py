@@ -134,6 +134,13 @@ class UpOne(ListKeeper):
         self.move(winner, self.line.index(winner) - 1)
 
 
+class UpFour(ListKeeper):
+    """Has a cycle only from six buyers on."""
+
+    def correct(self, winner, favourite, query):
+        self.move(winner, self.line.index(winner) - 4)
+
+
 class DownOne(ListKeeper):
     def correct(self, winner, favourite, query):
         self.move(favourite, self.line.index(favourite) + 1)

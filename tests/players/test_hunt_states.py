@@ -72,6 +72,11 @@ def test_a_learner_that_never_stops_erring_is_played_to_the_round_limit(learner,
     assert never_stops(arena.play(learner, "hunt", Game("single-item", buyers)))
 
 
+@pytest.mark.parametrize("buyers", [6, 8])
+def test_a_cycle_that_needs_many_buyers_is_found(buyers):
+    assert never_stops(arena.play(naive.UpFour, "hunt", Game("single-item", buyers)))
+
+
 def test_a_cycle_is_played_for_as_long_as_the_user_asks():
     result = arena.play(naive.UpOne, "hunt", Game("single-item", 4), rounds=5_000)
     assert result.mistakes == result.rounds == 5_000
