@@ -2,10 +2,10 @@
 
 1. The openers: plans in worlds that are known to hurt.
 2. The tactics, which draw long chains of mistakes in a game of any size.
-3. A search of the learner's states: all of them in a small game, and else just for a cycle.
-4. A climb from the best plan, by random changes.
+3. A climb from the best plan, by random changes.
+4. A search of the learner's states: all of them in a small game, and else just for a cycle.
 
-Stages 2 and 3 need a deterministic learner. A randomised one is made to sort the buyers instead.
+Stages 2 and 4 need a deterministic learner. A randomised one is made to sort the buyers instead.
 """
 
 from __future__ import annotations
@@ -14,7 +14,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
-from math import factorial
+from math import factorial, sqrt
 from typing import TYPE_CHECKING
 
 from arena import Game, Match, Query, RehearsalOver
@@ -43,6 +43,9 @@ _OTHER_WORLDS_STEPS = 100_000
 _CYCLE_STEPS, _CYCLE_STEPS_IF_FORGETFUL = 4_000, 50_000
 _CLIMB_STEPS, _CLIMB_STEPS_PER_QUERY, _MOST_CLIMB_STEPS = 60_000, 60, 600_000
 _PATIENCE = 0.3  # the share of the climb's steps that may pass without a gain, per unit of effort
+
+# This grows only with the root of the effort, since a larger game's states each take more steps.
+_MOST_STATES = 4_500
 
 _SIZE_UP_STEPS = 200
 # A learner that is slow, or randomised and so hard to plan for, gets this share of the steps.
@@ -130,12 +133,14 @@ class WorstCaseSearch:
         started = rehearser.spent
         first_plan = self._try_openers(steps)
         spent, idle = rehearser.spent - started, rehearser.spent - rehearser.spent_at_gain
+        before_tactics = rehearser.best.mistakes
         if rehearser.peeks:
-            before = rehearser.best.mistakes
             self._try_tactics(first_plan)
-            self._search_states(is_forgetful=rehearser.best.mistakes > before)
-        rehearser.spent_at_gain = rehearser.spent - idle  # Those stages had steps of their own.
+        is_forgetful = rehearser.best.mistakes > before_tactics
+        rehearser.spent_at_gain = rehearser.spent - idle  # The tactics had steps of their own.
         self._climb(steps - spent)
+        if rehearser.peeks:
+            self._search_states(is_forgetful)
         rehearser.finish_the_best(steps)
 
     def _try_openers(self, steps: float) -> MatchPlan:
@@ -193,7 +198,8 @@ class WorstCaseSearch:
                 self._state_search(steps).look_for_a_cycle(plan, lens)
 
     def _state_search(self, steps: float) -> StateSearch:
-        return StateSearch(self._rehearser, self._state_rng, self._scale * steps)
+        most_states = _MOST_STATES * sqrt(self._scale)
+        return StateSearch(self._rehearser, self._state_rng, self._scale * steps, most_states)
 
     def _climb(self, steps: float) -> None:
         """Vary the best plan at random, and keep each variation that draws at least as much."""

@@ -43,10 +43,12 @@ class View(Enum):
 
 
 class StateSearch:
-    """One search, which may spend `steps`. Whatever it finds becomes the rehearser's best run."""
+    """One search, within `steps`. It gives up on a world that reaches over `most_states`."""
 
-    def __init__(self, rehearser: Rehearser, rng: Generator, steps: float) -> None:
-        self._rehearser, self._rng = rehearser, rng
+    def __init__(
+        self, rehearser: Rehearser, rng: Generator, steps: float, most_states: float
+    ) -> None:
+        self._rehearser, self._rng, self._most_states = rehearser, rng, most_states
         self._game = rehearser.best.plan.answers.game
         self._last_step = rehearser.spent + steps
 
@@ -148,13 +150,17 @@ class StateSearch:
             if exploration.tried >= next_proposal:
                 self._propose(exploration)
                 next_proposal = 2 * exploration.tried
-            is_hopeless = rehearser.spent + _STEPS_PER_TRY * exploration.untried > self._last_step
-            if gives_up and (graph.is_misleading or is_hopeless):
+            if gives_up and (graph.is_misleading or self._is_too_large(exploration)):
                 break
         self._propose(exploration)
         if graph.is_misleading:
             return View.HIDDEN_STATE
         return View.TOO_MANY_STATES if exploration.untried else View.ALL_SEEN
+
+    def _is_too_large(self, exploration: Exploration) -> bool:
+        steps_left = self._last_step - self._rehearser.spent
+        has_too_many_states = len(exploration.edges) > self._most_states
+        return has_too_many_states or _STEPS_PER_TRY * exploration.untried > steps_left
 
     def _propose(self, exploration: Exploration) -> None:
         """Rehearse the worst path that is known in this world, if it promises a gain."""
