@@ -5,12 +5,14 @@ The views and the commands work on an `Analysis`. Users get an `Explanation`, wh
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cached_property
 from time import monotonic
 from typing import TYPE_CHECKING, Any
 
+from arena.beliefs import too_large_to_sample
 from arena.game.game import rule_of
 from arena.game.rule import PEELING
 from arena.game.values import World
@@ -19,7 +21,7 @@ from arena.logs.contradiction import contradiction_in
 from arena.logs.fewest_items import fewest_items
 from arena.logs.fitting.fit import Fit
 from arena.logs.fitting.search import best_fit, equal_fits
-from arena.logs.forecasts.polls import Poll, with_rivals
+from arena.logs.forecasts.polls import Poll
 from arena.logs.log import Log, Shown
 from arena.logs.ranks.ranking import Placing, implied_ranks, ranking_rows
 from arena.logs.reading.possible_games import Reading
@@ -30,13 +32,14 @@ from arena.support.errors import InputError, brief
 from arena.support.textfile import warn_of
 
 if TYPE_CHECKING:
-    from arena.logs.forecasts.calibration import Calibration
+    from arena.logs.forecasts.habits.model import HabitModel
     from arena.logs.ranks.hierarchy import Hierarchy
 
 DEFAULT_BUDGET = 10.0
 
 _MOST_ROUNDS_REFITTED = 20_000
 _LEAST_PROVING_SECONDS = 0.5
+_LEAST_MODELLING_SECONDS = 1.0
 
 
 def analyse(
@@ -84,6 +87,7 @@ class Analysis:
             self.contradiction = contradiction_in(log, self.game, self.lie) if self.lie else None
         self._hierarchies: dict[int, Hierarchy] = {}
         self._polls: dict[int, Poll] = {}
+        self._habits: dict[int, HabitModel] = {}
         self.fewest_items: tuple[World, int] | None = None
         if with_fewest_items:
             self.fewest_items = fewest_items(self.fit.ledger, self.proofs, budget)
@@ -216,19 +220,35 @@ class Analysis:
                 warn_of(log.name, None, f"{cause}; take its ranges, odds and strictness as rough")
         return self._hierarchies[seed]
 
+    @cached_property
+    def wins(self) -> Counter[tuple[int, int]]:
+        """For a log of contests, how often each (winner, loser) occurs."""
+        return Counter(dict(zip(self.tally.pairs or (), self.tally.weights, strict=False)))
+
+    @property
+    def can_poll(self) -> bool:
+        """Whether some worlds explain every round, and they are small enough to sample."""
+        return self.consistent and not too_large_to_sample(self.game)
+
     def poll(self, seed: int) -> Poll:
-        """Sample worlds from the best fits. The last sample is kept."""
+        """Sample the worlds that explain a consistent log. The last sample is kept."""
         if seed not in self._polls:
-            self._polls = {seed: Poll(self._fits, seed)}
+            with self._spending():
+                self._polls = {seed: Poll(self.fit, seed, self._seconds_to_model())}
         return self._polls[seed]
 
-    @cached_property
-    def calibration(self) -> Calibration:
-        """How far forecasts can be trusted, judged on rounds that were held out."""
-        from arena.logs.forecasts.calibration import Calibration
+    def habits(self, seed: int) -> HabitModel:
+        """Sample the model of the buyers' habits. The last sample is kept."""
+        from arena.logs.forecasts.habits.model import HabitModel
 
-        return Calibration(self.tally, self.budget)
+        if seed not in self._habits:
+            fit = self.fit
+            with self._spending():
+                self._habits = {seed: HabitModel(fit, seed, self._seconds_to_model())}
+            if self._habits[seed].is_rough:
+                cause = "the model of the buyers has not settled in the steps or time that it has"
+                warn_of(self.log.name, None, f"{cause}; take its odds as rough")
+        return self._habits[seed]
 
-    @cached_property
-    def _fits(self) -> list[Fit]:
-        return with_rivals(self.fit, self.budget / 4)
+    def _seconds_to_model(self) -> float:
+        return max(self.seconds_left(1 / 2), _LEAST_MODELLING_SECONDS)

@@ -10,7 +10,14 @@ import numpy as np
 import arena
 from arena import Game
 from tests.benchmarks.measure import public_data, show
-from tests.logs.generated import contests_with_upsets, noisy_rounds, scored_forecasts, write_log
+from tests.logs.generated import (
+    contests_with_upsets,
+    held_out_losses,
+    mixed_rounds,
+    noisy_rounds,
+    scored_forecasts,
+    write_log,
+)
 
 # With the most that our loss may be of Bradley–Terry's, and the fewest unexplained known.
 REAL = {"atp_matches_2019": (1.01, 595), "llmfao": (1.01, 1_438), "baboons4": (0.95, 264)}
@@ -25,6 +32,15 @@ GENERATED = [
         (Game("additive", 15, 5), (2, 6)),
     )
     for count in (60, 100, 200, 600)
+]
+
+
+# Half of the buyers are steady. Where all come to every round, frequencies are hard to beat.
+MIXED = [
+    (Game("unit-demand", 5, 6), (5, 5)),
+    (Game("unit-demand", 12, 6), (3, 7)),
+    (Game("additive", 8, 4), (2, 6)),
+    (Game("single-minded", 10), (2, 6)),
 ]
 
 
@@ -97,6 +113,20 @@ def generated(rates):
         show_about_ninety(what, each)
 
 
+def mixed():
+    """Five logs of each kind and length, each tested on 200 more rounds."""
+    print("steady and random buyers: log-loss, % of each buyer's smoothed frequencies'")
+    for (game, sizes), count in product(MIXED, (20, 100)):
+        losses = []
+        for seed in range(5):
+            logged, later = mixed_rounds(game, seed, (count, 200), sizes)
+            found = arena.explain(write_log("log.csv", game, logged), game=game.name, budget=4)
+            losses.append(held_out_losses(found, game, logged, later))
+        ours, theirs = np.mean(losses, axis=0)
+        detail = f"{ours:.3f} against {theirs:.3f}"
+        show(f"{game}, {count} rounds", 100 * ours / theirs, "<=", 100, detail)
+
+
 def ranges():
     inside = []
     for seed, (depth, luck) in enumerate([(1, 0), (3, 0.1), (10, 0.05), (30, 0.2)] * 3):
@@ -111,6 +141,7 @@ def main():
     # measure that to half a point only, so there are two hundred.
     generated([0.05] * 10)
     generated([0.01, 0.02, 0.05, 0.1, 0.2])
+    mixed()
     ranges()
     if data := public_data():
         for name, targets in REAL.items():

@@ -3,11 +3,13 @@
 import csv
 import math
 import random
+from collections import Counter
 from pathlib import Path
 
 import numpy as np
 
 from arena import Outcome, Query, World
+from arena.logs.log import part_of
 
 
 def honest_rounds(game, world, rng, count, sizes):
@@ -94,7 +96,8 @@ def scored_forecasts(found, rounds):
     """Each share with whether it came true: for whole outcomes, and for buyers' parts."""
     wholes, parts = [], []
     for query, truth in rounds:
-        forecast = found.predict([f"b{buyer}" for buyer in query.buyers])
+        prices = {f"i{item}": price for item, price in enumerate(query.prices or ())}
+        forecast = found.predict([f"b{buyer}" for buyer in query.buyers], prices)
         rights = [
             (prospect.won, prospect.items) == (buyer in truth, tuple(f"i{i}" for i in truth[buyer]))
             for buyer, prospect in zip(query.buyers, forecast.buyers.values(), strict=True)
@@ -102,6 +105,40 @@ def scored_forecasts(found, rounds):
         wholes.append((forecast.share, all(rights)))
         parts += zip((prospect.share for prospect in forecast.buyers.values()), rights, strict=True)
     return wholes, parts
+
+
+def mixed_rounds(game, seed, counts, sizes, steady=0.5):
+    """Runs of rounds in one order. That share of buyers is steady; the rest choose at random."""
+    draws, rng = np.random.default_rng(seed), random.Random(seed)
+    order = draws.permutation(game.buyers)
+    kept = [game.random_preference(draws) for _ in range(round(steady * game.buyers))]
+
+    def one_round():
+        fresh = [game.random_preference(draws) for _ in range(game.buyers - len(kept))]
+        return honest_rounds(game, World(order, kept + fresh), rng, 1, sizes)[0]
+
+    return [[one_round() for _ in range(count)] for count in counts]
+
+
+def held_out_losses(found, game, logged, later):
+    """The log-loss of buyers' parts in later rounds: the model's, and each buyer's frequencies'.
+
+    The frequencies get the best of three smoothings, in hindsight.
+    """
+    choices = 2 if game.name == "single-minded" else game.items + 1
+    choices = 2**game.items if game.name == "additive" else choices
+    names, model = found._analysis.log.names, found._analysis.habits(0)
+    assert (len(names.buyers), len(names.items)) == (game.buyers, game.item_count)
+    seen = Counter((b, part_of(truth, b)) for query, truth in logged for b in query.buyers)
+    present = Counter(b for query, _ in logged for b in query.buyers)
+    ours, counts = [], []
+    for query, truth in later:
+        odds = model.odds(query)
+        ours += [odds.of_part(buyer, part_of(truth, buyer)) for buyer in query.buyers]
+        counts += [(seen[buyer, part_of(truth, buyer)], present[buyer]) for buyer in query.buyers]
+    same, rounds = np.array(counts).T
+    theirs = [(same + added) / (rounds + added * choices) for added in (0.1, 0.5, 1)]
+    return -np.log(np.clip(ours, 1e-9, 1)).mean(), min(-np.log(each).mean() for each in theirs)
 
 
 def noisy_rounds(game, seed, counts, sizes, rate=0.05):

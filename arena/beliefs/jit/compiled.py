@@ -22,13 +22,27 @@ def compiled(function: Function) -> Function:
     return cast(Function, Kernel(function))
 
 
+def uncounted_compiled(function: Function) -> Function:
+    """The same for a function that makes no array, and so needs no reference counts.
+
+    Numba counts every array in every argument at every call. For small functions that are passed
+    tuples of arrays, that takes most of the time.
+    """
+    return cast(Function, Kernel(function, _nrt=False))
+
+
+def inlined_compiled(function: Function) -> Function:
+    """The same again, and copied into its callers, which spares passing the tuples at all."""
+    return cast(Function, Kernel(function, _nrt=False, forceinline=True))
+
+
 class Kernel:
     """A compiled function, which Python and other kernels can call. The first call loads Numba."""
 
-    def __init__(self, function: Callable[..., Any]) -> None:
+    def __init__(self, function: Callable[..., Any], **options: bool) -> None:
         update_wrapper(self, function)
         self.cache = KernelCache(function)
-        self._function = function
+        self._function, self._options = function, options
         self._entry: Any = None
         self._inner: Any = None
 
@@ -81,4 +95,5 @@ class Kernel:
         return import_module("numba").njit(copy)
 
     def _jit(self, **options: bool) -> Any:
+        options |= self._options
         return import_module("numba").njit(no_cfunc_wrapper=True, **options)(self._function)

@@ -35,7 +35,7 @@ def _dispatcher_is_as_expected() -> bool:
 
     dispatcher = njit(lambda: 0)
     members = ("_cache", "_compile_for_args", "_numba_type_")
-    options = ("no_cfunc_wrapper", "no_cpython_wrapper")
+    options = ("no_cfunc_wrapper", "no_cpython_wrapper", "_nrt", "forceinline")
     has_members = all(hasattr(dispatcher, name) for name in members)
     return has_members and all(hasattr(CPUTargetOptions, name) for name in options)
 

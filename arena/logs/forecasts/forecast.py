@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
-from arena.beliefs import too_large_to_sample
 from arena.game.values import Outcome, Query
 from arena.logs.amounts import decimals, in_units, one_amount
 from arena.logs.analysis import Analysis
 from arena.logs.forecasts.polls import LikeliestOutcome
 from arena.logs.forecasts.today import Offer, todays_offer, todays_query
+from arena.logs.log import part_of
 from arena.logs.reading.columns.cells import number_of, tidy
 from arena.proofs.certain_outcomes import certain_buyers
 from arena.support.errors import InputError, brief
@@ -49,6 +49,9 @@ class Forecast:
         prices: The price of each item, or None if the log has no prices.
         unlinked: The buyers in groups that no chain of rounds links, or nothing if all are linked.
         offer: The copies of each item on offer, or None if no offers were given.
+        draw_rate: If the log has draws, the forecast holds only if the contest is decided. This is
+            then the share of draws among the two players' contests, or among all contests if they
+            never met or more than two are named. It is None if the log has no draws.
     """
 
     buyers: dict[str, Prospect]
@@ -57,6 +60,7 @@ class Forecast:
     prices: dict[str, float] | None
     unlinked: tuple[tuple[str, ...], ...] = ()
     offer: dict[str, int] | None = None
+    draw_rate: float | None = None
 
     def to_json(self) -> dict[str, Any]:
         """Convert the forecast to plain lists and dicts.
@@ -66,6 +70,28 @@ class Forecast:
         """
         buyers = {n: asdict(p) | {"items": list(p.items)} for n, p in self.buyers.items()}
         return asdict(self) | {"buyers": buyers, "unlinked": list(map(list, self.unlinked))}
+
+
+class DrawRecord(NamedTuple):
+    """How many of some contests were drawn: those between two players, or else all in the log."""
+
+    drawn: int
+    contests: int
+    is_head_to_head: bool
+
+
+def draw_record(analysis: Analysis, names: Sequence[str]) -> DrawRecord | None:
+    """Return the draws that bear on a contest between these players, if the log has any draws."""
+    log = analysis.log
+    if not log.left_out["draws"]:
+        return None
+    if len(names) == 2:
+        first, second = map(log.names.buyers.index, names)
+        drawn = log.drawn_pairs.get(frozenset(names), 0)
+        decided = analysis.wins[first, second] + analysis.wins[second, first]
+        if drawn or decided:
+            return DrawRecord(drawn, drawn + decided, True)
+    return DrawRecord(log.left_out["draws"], log.left_out["draws"] + len(log.rounds), False)
 
 
 class Forecaster:
@@ -105,7 +131,11 @@ class Forecaster:
             offered = {
                 name: count for name, count in zip(names.items, copies, strict=True) if count
             }
-        return Forecast(prospects, verdict.share, verdict.worlds, tariff, unlinked, offered)
+        draws = draw_record(self._analysis, list(prospects))
+        draw_rate = draws.drawn / draws.contests if draws else None
+        return Forecast(
+            prospects, verdict.share, verdict.worlds, tariff, unlinked, offered, draw_rate
+        )
 
     def _verdict(self, query: Query, seed: int) -> tuple[LikeliestOutcome, set[int]]:
         """Return the likeliest outcome, and the buyers whose part in it is proved."""
@@ -119,14 +149,15 @@ class Forecaster:
                 Outcome({first: (0,)}), chances[first], shares, len(hierarchy)
             ), set()
         if analysis.lie is not None:
-            return analysis.calibration.applied(analysis.poll(seed).verdict(query)), set()
+            return analysis.habits(seed).odds(query).likeliest({}), set()
         certain = certain_buyers(analysis.proofs, query, max(analysis.budget / 4, _LEAST_SECONDS))
+        outcome = self._game.outcome(analysis.fit.world, query)
         if len(certain) == len(query.buyers):
-            outcome = self._game.outcome(analysis.fit.world, query)
             return LikeliestOutcome(outcome, 1.0, dict.fromkeys(query.buyers, 1.0), 0), certain
-        if reason := too_large_to_sample(self._game):
-            raise InputError(f"the outcome is not certain, and {reason}")
-        return analysis.poll(seed).verdict(query), certain
+        if analysis.can_poll:
+            return analysis.poll(seed).likeliest(query), certain
+        proved = {buyer: part_of(outcome, buyer) for buyer in certain}
+        return analysis.habits(seed).odds(query).likeliest(proved), certain
 
     def _present(self, buyers: Iterable[str]) -> list[int]:
         if isinstance(buyers, str):

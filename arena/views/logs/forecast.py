@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from rich.text import Text
 
 from arena.logs.cautions import cautions
+from arena.logs.forecasts.forecast import draw_record
 from arena.support.text import counted, listed, printable
 from arena.views.logs.page import Page
 from arena.views.logs.summary import percent, reading_notes, supply_notes
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
     from arena.logs.forecasts.forecast import Forecast, Prospect
     from arena.logs.log import Log
 
+_HARDLY_EVER = 0.01
 _LINES_OF_NOTES = 6
 _OTHER_COLUMNS_WIDTH = 20
 
@@ -33,6 +35,13 @@ def forecast_text(forecast: Forecast, analysis: Analysis, whole: bool) -> str:
         first, *others = (listed(group, "or", 4) for group in forecast.unlinked)
         apart = page.clipped(f"No {log.unit}s link {first} to {listed(others, 'or')}", 3)
         page.paragraph(f"{apart}, even through others: between them this is a guess.", "yellow", "")
+    if draws := draw_record(analysis, list(forecast.buyers)):
+        whose = "their" if draws.is_head_to_head else "the log's"
+        drawn = f"{draws.drawn:,} of {whose} {counted(draws.contests, 'contest')}"
+        rate = percent(draws.drawn / draws.contests)
+        page.paragraph(
+            f"This holds if the contest is decided. Draws: {drawn} ({rate}).", "yellow", ""
+        )
     for note in (*_basis(forecast, analysis), *reading_notes(log), *supply_notes(analysis)):
         page.paragraph(page.clipped(note, 4), "dim", "")
     return page.finished()
@@ -59,13 +68,15 @@ def _show_prospects(page: Page, forecast: Forecast, analysis: Analysis) -> None:
         [printable(name), page.clipped(_result(prospect, analysis), 1, _OTHER_COLUMNS_WIDTH)]
         for name, prospect in shown
     ]
-    basis = "of sampled worlds" if analysis.consistent else "likely"
+    basis = "of sampled worlds" if analysis.can_poll else "likely"
     for cells, (_, prospect) in zip(padded(rows, left=(0, 1)), shown, strict=True):
         line = Text(GAP.join(cells) + GAP)
         if prospect.certain:
             line.append("certain", "green")
         else:
             line.append(f"{percent(prospect.share)} {basis}", "yellow")
+        if forecast.draw_rate is not None:
+            line.append(", if decided", "yellow")
         page.line(line)
     page.more(len(forecast.buyers) - len(shown))
 
@@ -78,27 +89,26 @@ def _result(prospect: Prospect, analysis: Analysis) -> str:
     return "loses" if analysis.has_upsets else "gets nothing"
 
 
-def _head_to_head(names: list[str], log: Log) -> list[str]:
-    """Give these players' record against each other, which one strength each cannot show."""
-    wins = dict.fromkeys(map(log.names.buyers.index, names), 0)
-    for (query, outcome), count in zip(log.distinct, log.weights, strict=True):
-        if wins.keys() == set(query.buyers):
-            wins[min(outcome)] += count
-    record = ", ".join(f"{name} {won:,}" for name, won in zip(names, wins.values(), strict=True))
-    return [f"Head to head: {record}."] if any(wins.values()) else []
+def _head_to_head(names: list[str], analysis: Analysis) -> list[str]:
+    """Give two players' record against each other, which one strength each cannot show."""
+    if len(names) != 2:
+        return []
+    first, second = map(analysis.log.names.buyers.index, names)
+    wins, losses = analysis.wins[first, second], analysis.wins[second, first]
+    return [f"Head to head: {names[0]} {wins:,}, {names[1]} {losses:,}."] if wins or losses else []
 
 
 def _basis(forecast: Forecast, analysis: Analysis) -> list[str]:
     share = percent(forecast.share)
-    if analysis.consistent:
-        whole = f"{share} of {forecast.worlds} sampled worlds give this whole outcome."
-        return [whole] if forecast.worlds else []
+    if not forecast.worlds:
+        return []
+    if analysis.can_poll:
+        return [f"{share} of {forecast.worlds} sampled worlds give this whole outcome."]
     if analysis.has_upsets:
-        met = _head_to_head(list(forecast.buyers), analysis.log)
+        met = _head_to_head(list(forecast.buyers), analysis)
         return ["The log has upsets, so these are odds from a model of skill and luck.", *met]
-    tested = analysis.calibration
-    missed = f"{tested.missed:,} of {counted(tested.rounds, analysis.log.round_noun)} held out"
-    return [
-        f"This whole outcome is {share} likely.",
-        f"The log contradicts itself. These odds allow for that: the fit missed {missed}.",
-    ]
+    whole = f"This whole outcome is {share} likely."
+    if forecast.share < _HARDLY_EVER:
+        whole = "Read each line by itself: the whole outcome is under 1% likely."
+    why = "is too large to sample its worlds" if analysis.consistent else "contradicts itself"
+    return [whole, f"The log {why}, so these odds come from a model of each buyer's habits."]

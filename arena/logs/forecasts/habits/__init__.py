@@ -1,0 +1,17 @@
+"""The model of buyers' habits, which gives the forecasts for a log that contradicts itself.
+
+It is arena's game with doubt added in three places, and all of it is learned from the log:
+
+- Buyers choose in one hidden order, each from what the earlier ones left. A buyer has a taste for
+  each option, and a *sharpness*. Her odds of taking an option are exp(sharpness * taste +
+  eagerness) to 1 for taking nothing. A sharp buyer always takes her favourite, and a blunt one
+  picks at random. A price is subtracted from the taste.
+- A buyer may have one *rival*, who sometimes gets ahead of her. When the rival is present and has
+  yet to choose, she misses her first choice with a probability of her own.
+- Some rounds are *sloppy*: a few of their rows are random, as after a slip of the pen, and such a
+  row does not change what the later buyers found.
+
+`options` says what buyers choose among in each game. `situations` works out what was left for each,
+and `likelihood` has the formulas above. `moves` and `chain` hold the priors, and sample the
+unknowns. `outcomes` and `model` turn that sample into forecasts.
+"""

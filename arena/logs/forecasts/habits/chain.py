@@ -1,0 +1,223 @@
+"""Samples the model's unknowns by Markov chains that start from the best fit."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from time import monotonic
+
+import numpy as np
+
+from arena.beliefs.jit.compiled import Array
+from arena.game.values import World
+from arena.logs.fitting.fit import Fit
+from arena.logs.forecasts.habits.likelihood import EAGERNESS, SLIPS, SLOPPY_SHARE, score_rows
+from arena.logs.forecasts.habits.moves import (
+    MOST_TASTE_MOVES,
+    PLACE_MOVES,
+    SHARPNESS,
+    Population,
+    State,
+    move_conflicts,
+    move_order,
+    move_tastes,
+)
+from arena.logs.forecasts.habits.options import WIN, Options, Rounds
+from arena.logs.forecasts.habits.situations import (
+    CAREFUL,
+    SLOPPY,
+    Habits,
+    arrange_all,
+    blank_situations,
+)
+from arena.support.progress import report
+
+# Work is counted in steps, so that a seed gives the same sample on any machine with time enough.
+_STEPS = 60_000_000
+_STEPS_PER_CALL = 5_000_000  # between two looks at the clock
+_LEAST_SWEEPS, _MOST_SWEEPS = 24, 2_000
+_MOST_CHAINS, _SWEEPS_PER_CHAIN = 8, 250
+_MOST_SAMPLES, _MOST_CELLS = 400, 20_000_000
+
+# The priors that are not learned. Rates have Jeffreys's prior, except that rivals are rarer.
+_POPULARITY_SPREAD, _EAGERNESS_SPREAD = 2.0, 5.0  # normal around 0
+_USUAL_SLIPS = 0.5  # log-normal, with a spread of 1
+_RIVALS = (0.5, 1.0)  # the parameters of a Beta distribution
+
+
+def sample_habits(
+    options: Options, fit: Fit, rng: np.random.Generator, seconds: float
+) -> tuple[list[Habits], bool]:
+    """Return a sample from the posterior, and whether it is rough for lack of steps or time."""
+    rounds, logged = options.encode(fit.tally.rounds, fit.tally.weights)
+    start = _habits_like(options, fit.world)
+    own_steps, order_steps = _steps_per_sweep(rounds)
+    # In rounds of hundreds, moving one buyer's place costs too much, so the fit's order is kept.
+    with_order = 0 < order_steps * _LEAST_SWEEPS <= 10 * _STEPS
+    steps = own_steps + (order_steps if with_order else 0)
+    sweeps = min(max(_STEPS // steps, _LEAST_SWEEPS), _MOST_SWEEPS)
+    chains = min(max(sweeps // _SWEEPS_PER_CHAIN, 1), _MOST_CHAINS)
+    most_samples = min(max(_MOST_CELLS // sum(part.size for part in start), 1), _MOST_SAMPLES)
+    length = sweeps // chains
+    warm_up = length // 4
+    interval = math.ceil(chains * (length - warm_up) / most_samples)
+    blocks = np.array_split(np.arange(len(start.places)), math.ceil(steps / _STEPS_PER_CALL))
+    samples: list[Habits] = []
+    deadline = math.inf
+    for number in range(chains):
+        chain = _Chain(rounds, logged, start, with_order, rng)
+        deadline = min(deadline, monotonic() + seconds)  # The first chain may have had to compile.
+        for sweep in range(length):
+            report(f"modelling the buyers: {(number * length + sweep) / sweeps:.0%}")
+            for _ in chain.sweep(blocks):
+                if monotonic() > deadline:
+                    return samples or [_copy(chain.habits)], number == 0
+            if sweep >= warm_up and (length - 1 - sweep) % interval == 0:
+                samples.append(_copy(chain.habits))
+    return samples, sweeps == _LEAST_SWEEPS
+
+
+def _steps_per_sweep(rounds: Rounds) -> tuple[int, int]:
+    """Estimate the work of moving the buyers' own unknowns, and that of moving the order."""
+    rows, options = len(rounds.buyer_of), len(rounds.items_of)
+    per_row = 10 + options
+    meetings = int((np.diff(rounds.starts) ** 2).sum()) - rows
+    return rows * per_row * (min(options, MOST_TASTE_MOVES) + 3), meetings * per_row * (
+        PLACE_MOVES + 1
+    )
+
+
+def _habits_like(options: Options, world: World) -> Habits:
+    """Return habits with which fairly sharp buyers act as they do in this world."""
+    buyers = len(world.order)
+    places = (np.argsort(world.order) + 0.5) / buyers
+    conflicts = np.zeros((buyers, buyers) if options.kind == WIN else (0, 0), bool)
+    if options.kind == WIN:
+        wanting = defaultdict(list)
+        for buyer, bundle in enumerate(world.preferences):
+            for item in bundle:
+                wanting[item].append(buyer)
+        for group in wanting.values():
+            conflicts[np.ix_(group, group)] = True
+        np.fill_diagonal(conflicts, False)
+    tastes = np.array([options.tastes_like(wish) for wish in world.preferences], float)
+    sharpness, rivals = np.full(buyers, SHARPNESS[3]), np.full(buyers, -1.0)
+    shared = np.array([0.0, 0.05, _USUAL_SLIPS])
+    return Habits(places, tastes, sharpness, rivals, np.full(buyers, 0.5), conflicts, shared)
+
+
+def _copy(habits: Habits) -> Habits:
+    return Habits(*(part.copy() for part in habits))
+
+
+class _Chain:
+    def __init__(
+        self,
+        rounds: Rounds,
+        logged: Array,
+        start: Habits,
+        with_order: bool,
+        rng: np.random.Generator,
+    ) -> None:
+        self._rounds, self._rng = rounds, rng
+        self._moves = [move_conflicts, move_tastes] if rounds.kind == WIN else [move_tastes]
+        if with_order:
+            self._moves.append(move_order)
+        self.habits = _copy(start)
+        self._all_rows = np.arange(len(logged))
+        own_counts = np.bincount(rounds.buyer_of, minlength=len(start.places))
+        most_own = own_counts.max()
+        self._state = State(
+            self.habits,
+            blank_situations(rounds, logged),
+            own_rows=rounds.buyer_of.argsort(kind="stable"),
+            own_starts=np.append(0, own_counts.cumsum()),
+            row_scores=np.zeros((len(logged), 2)),
+            round_scores=np.zeros((len(rounds.weights), 2)),
+            trial_scores=np.zeros((len(logged), 2)),
+            touched=np.zeros(most_own, np.int64),
+            rearranged=np.zeros(most_own, np.int64),
+            changed=np.zeros(len(logged), np.int64),
+            met=np.zeros((len(start.conflicts), most_own), bool),
+        )
+        arrange_all(rounds, self.habits, self._state.faced, self._state.changed)
+        self._keep_scores(self._score_all())
+        self._move_buyers(self._population(), self._all_rows[:0])  # This compiles the moves.
+
+    def sweep(self, blocks: list[Array]) -> Iterator[None]:
+        """Move every unknown once, pausing after each block of buyers."""
+        prior = self._population()
+        for buyers in blocks:
+            self._move_buyers(prior, buyers)
+            yield
+        self._move_eagerness_and_slips()
+        self._draw_sloppy_share()
+
+    def _move_buyers(self, prior: Population, buyers: Array) -> None:
+        for move in self._moves:
+            move(self._rounds, self._state, prior, buyers, self._rng)
+
+    def _population(self) -> Population:
+        """Draw the prior of the buyers' unknowns, given their current values."""
+        habits, rng = self.habits, self._rng
+        buyers = len(habits.places)
+        precision = buyers + _POPULARITY_SPREAD**-2
+        popularity = rng.normal(habits.tastes.sum(axis=0) / precision, precision**-0.5)
+        levels = (habits.sharpness[:, None] == SHARPNESS).sum(axis=0)
+        rivalries = np.count_nonzero(habits.rivals >= 0)
+        conflicts = np.count_nonzero(habits.conflicts) / 2
+        return Population(
+            popularity,
+            rng.dirichlet(levels + 0.5).clip(1e-9),
+            self._draw_rate(_RIVALS[0] + rivalries, _RIVALS[1] + buyers - rivalries),
+            self._draw_rate(0.5 + conflicts, 0.5 + math.comb(buyers, 2) - conflicts),
+        )
+
+    def _draw_rate(self, successes: float, failures: float) -> float:
+        return min(max(self._rng.beta(successes, failures), 1e-9), 1 - 1e-9)
+
+    def _move_eagerness_and_slips(self) -> None:
+        shared, rng = self.habits.shared, self._rng
+        old, before = shared.copy(), self._log_posterior(self._state.round_scores)
+        step = rng.standard_normal() * 0.03 ** rng.random()
+        if rng.random() < 0.5:
+            shared[EAGERNESS] += _EAGERNESS_SPREAD * step
+        else:
+            shared[SLIPS] *= math.exp(2 * step)
+        scores = self._score_all()
+        if self._log_posterior(scores) - before > -rng.standard_exponential():
+            self._keep_scores(scores)
+        else:
+            shared[:] = old
+
+    def _draw_sloppy_share(self) -> None:
+        careful, sloppy = self._weighed(self._state.round_scores)
+        weights = self._rounds.weights
+        chances = np.exp(sloppy - np.logaddexp(careful, sloppy))
+        count = self._rng.binomial(weights.astype(int), chances).sum()
+        self.habits.shared[SLOPPY_SHARE] = self._draw_rate(0.5 + count, 0.5 + weights.sum() - count)
+
+    def _log_posterior(self, round_scores: Array) -> float:
+        """Return the terms of the log-posterior that depend on the eagerness and the slips."""
+        shared = self.habits.shared
+        deviations = shared[EAGERNESS] / _EAGERNESS_SPREAD, math.log(shared[SLIPS] / _USUAL_SLIPS)
+        likelihood = self._rounds.weights @ np.logaddexp(*self._weighed(round_scores))
+        return float(likelihood - (deviations[0] ** 2 + deviations[1] ** 2) / 2)
+
+    def _weighed(self, round_scores: Array) -> tuple[Array, Array]:
+        """Return each round's joint log-probability with being careful, and with being sloppy."""
+        share = self.habits.shared[SLOPPY_SHARE]
+        return round_scores[:, CAREFUL] + math.log1p(-share), round_scores[:, SLOPPY] + math.log(
+            share
+        )
+
+    def _score_all(self) -> Array:
+        """Score every row into the scratch space, and return the sums for the rounds."""
+        state = self._state
+        score_rows(self._rounds, self.habits, state.faced, self._all_rows, state.trial_scores)
+        return np.add.reduceat(state.trial_scores, self._rounds.starts[:-1])
+
+    def _keep_scores(self, round_scores: Array) -> None:
+        self._state.row_scores[:] = self._state.trial_scores
+        self._state.round_scores[:] = round_scores

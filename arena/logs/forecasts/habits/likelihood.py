@@ -1,0 +1,120 @@
+"""How likely each choice, row and round is under the model. Calling any of this loads Numba."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from arena.beliefs.jit.compiled import Array, inlined_compiled, uncounted_compiled
+from arena.logs.forecasts.habits.options import EACH_ITEM, WIN, Rounds
+from arena.logs.forecasts.habits.situations import CAREFUL, SLOPPY, Habits, Situations
+
+# The entries of `Habits.shared`: what is added to every option's log-odds against taking nothing,
+# the share of rounds that are sloppy, and the mean number of random rows in such a round.
+EAGERNESS, SLOPPY_SHARE, SLIPS = range(3)
+# The lines of `Situations.chances`.
+CHANCE, _LOG_ODDS, _WEIGHT = range(3)
+
+_MOST_RANDOM = 0.5  # the largest share of a sloppy round's rows that are random
+_NEGLIGIBLE = -25.0  # log-odds below this count as impossible, which saves working them out
+_TINY = 1e-100
+
+
+@inlined_compiled
+def choice_chances(rounds: Rounds, habits: Habits, faced: Situations, way: int, row: int) -> None:
+    """Write the probability that this row's buyer takes each option to `faced.chances[CHANCE]`.
+
+    The last column is for taking nothing, except with EACH_ITEM, where options are independent.
+    """
+    buyer, round_, out = rounds.buyer_of[row], rounds.round_of[row], faced.chances
+    options = len(rounds.items_of)
+    deference = habits.deference[buyer] if faced.wary[row] else 0.0
+    sharpness, eagerness = habits.sharpness[buyer], habits.shared[EAGERNESS]
+    for option in range(options):
+        gain = habits.tastes[buyer, option] - rounds.prices[round_, option]
+        is_left = faced.left[way, row, option]
+        out[_LOG_ODDS, option] = sharpness * gain + eagerness if is_left else -np.inf
+        out[CHANCE, option] = 0.0
+    out[_LOG_ODDS, options] = out[CHANCE, options] = 0.0
+    if rounds.kind == WIN and not faced.left[way, row, 0]:
+        # A blunt buyer does not always want the same things, so she is not always blocked.
+        out[_LOG_ODDS, 0] = -sharpness
+    if rounds.kind == EACH_ITEM:
+        for option in range(options):
+            out[CHANCE, option] = (1 - deference) / (1 + _exp(-out[_LOG_ODDS, option]))
+        return
+    favourite = _add_softmax(out, 1 - deference)
+    if deference:
+        if favourite < options:
+            out[_LOG_ODDS, favourite] = -np.inf
+        _add_softmax(out, deference)
+
+
+@inlined_compiled
+def _exp(log_odds: float) -> float:
+    if log_odds < _NEGLIGIBLE:
+        return 0.0
+    if log_odds > -_NEGLIGIBLE:
+        return np.inf
+    return math.exp(log_odds) if log_odds else 1.0
+
+
+@inlined_compiled
+def _add_softmax(out: Array, share: float) -> int:
+    """Divide `share` among the columns by their log-odds, and return the likeliest column."""
+    best, total = 0, 0.0
+    for column in range(out.shape[1]):
+        if out[_LOG_ODDS, column] > out[_LOG_ODDS, best]:
+            best = column
+    for column in range(out.shape[1]):
+        out[_WEIGHT, column] = _exp(out[_LOG_ODDS, column] - out[_LOG_ODDS, best])
+        total += out[_WEIGHT, column]
+    for column in range(out.shape[1]):
+        out[CHANCE, column] += out[_WEIGHT, column] * (share / total)
+    return best
+
+
+@inlined_compiled
+def slip_chance(rounds: Rounds, habits: Habits, round_: int) -> float:
+    """Return the probability that a row of this round is random, if the round is sloppy."""
+    size = rounds.starts[round_ + 1] - rounds.starts[round_]
+    return min(_MOST_RANDOM, habits.shared[SLIPS] / size)
+
+
+@uncounted_compiled
+def score_rows(rounds: Rounds, habits: Habits, faced: Situations, rows: Array, out: Array) -> None:
+    """Write the log-probabilities of these rows, in a careful and in a sloppy round, to `out`."""
+    for row in rows:
+        round_, is_same = rounds.round_of[row], True
+        chance = _logged_chance(rounds, habits, faced, np.int64(CAREFUL), row)
+        out[row, CAREFUL] = math.log(chance) if chance < 1 else 0.0
+        for option in range(len(rounds.items_of)):
+            is_same &= faced.left[CAREFUL, row, option] == faced.left[SLOPPY, row, option]
+        if not is_same:
+            chance = _logged_chance(rounds, habits, faced, np.int64(SLOPPY), row)
+        slip = slip_chance(rounds, habits, round_)
+        out[row, SLOPPY] = math.log((1 - slip) * chance + slip * rounds.blind[round_])
+
+
+@inlined_compiled
+def _logged_chance(rounds: Rounds, habits: Habits, faced: Situations, way: int, row: int) -> float:
+    """Return the probability that this row's buyer chooses as she is logged to have."""
+    choice_chances(rounds, habits, faced, way, row)
+    options, chances = len(rounds.items_of), faced.chances
+    chance = 1.0 if rounds.kind == EACH_ITEM else chances[CHANCE, options]
+    for option in range(options):
+        each, took = chances[CHANCE, option], faced.took[CAREFUL, row, option]
+        if rounds.kind == EACH_ITEM:
+            chance *= each if took else 1 - each
+        elif took:
+            chance = each
+    return max(chance, _TINY)
+
+
+@inlined_compiled
+def round_score(careful: float, sloppy: float, sloppy_share: float) -> float:
+    """Return a round's log-probability, given the sums of its rows' two scores."""
+    top = max(careful, sloppy)
+    mixed = (1 - sloppy_share) * _exp(careful - top) + sloppy_share * _exp(sloppy - top)
+    return top + math.log(mixed)

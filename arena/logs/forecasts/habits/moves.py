@@ -1,0 +1,234 @@
+"""Metropolis moves for the unknowns of each buyer. Calling any of this loads Numba.
+
+Each kind of move is called from Python for a block of buyers. One compiled function that made them
+all would take twice as long to compile.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from arena.beliefs.jit.compiled import Array, inlined_compiled, uncounted_compiled
+from arena.logs.forecasts.habits.likelihood import SLOPPY_SHARE, round_score, score_rows
+from arena.logs.forecasts.habits.options import WIN, Rounds
+from arena.logs.forecasts.habits.situations import (
+    CAREFUL,
+    SLOPPY,
+    Habits,
+    Situations,
+    arrange,
+    may_win,
+    update_favourite,
+)
+
+if TYPE_CHECKING:
+    from numpy.random import Generator
+
+# A buyer's sharpness is one of these, from one who picks at random to one who never wavers.
+SHARPNESS = np.array([0.1, 0.6, 1.5, 4.0, 12.0, 100.0])
+MOST_TASTE_MOVES = 12
+PLACE_MOVES = 2
+
+# Numba would compile a function again for each literal True or False that it is called with.
+_SAME_ORDER, _NEW_ORDER = np.False_, np.True_
+
+
+class Population(NamedTuple):
+    """The prior for each buyer's unknowns. It is itself learned from all buyers."""
+
+    popularity: Array  # by option: the mean taste, around which tastes are normal with variance 1
+    sharpness: Array  # the probability of each level of SHARPNESS
+    with_rival: float  # the probability of having a rival
+    in_conflict: float  # the probability that two buyers conflict
+
+
+class State(NamedTuple):
+    """A chain's unknowns, and all that is kept up to date with them."""
+
+    habits: Habits
+    faced: Situations
+    own_rows: Array  # all rows, sorted by buyer
+    own_starts: Array  # by buyer: where her rows start in `own_rows`
+    row_scores: Array  # by row: its log-probability in a careful round, and in a sloppy one
+    round_scores: Array  # by round: the sums of those
+    trial_scores: Array  # scratch space, shaped like `row_scores`
+    touched: Array  # scratch space: the rows of one buyer that a move may affect
+    rearranged: Array  # scratch space: those among them whose rounds were arranged again
+    changed: Array  # scratch space: all rows that the move affects
+    met: Array  # scratch space, by buyer and a row of the buyer being moved
+
+
+@uncounted_compiled
+def _try_value(
+    rounds: Rounds,
+    state: State,
+    unknowns: Array,
+    at: int,
+    value: float,
+    rows: Array,
+    moves_order: bool,
+    prior_gain: float,
+    rng: Generator,
+) -> None:
+    """Propose `value` for `unknowns[at]`, which belongs to the buyer of `rows`, and decide on it.
+
+    Only those rows are affected, unless the move changes the order or what she would take. Then
+    their rounds are arranged again, and once more if the move is rejected.
+    """
+    habits, faced, changed = state.habits, state.faced, state.changed
+    old, unknowns[at] = unknowns[at], value
+    count = rearranged = np.int64(0)
+    for row in rows:
+        if moves_order or _is_stale(rounds, habits, faced, row):
+            count = arrange(rounds, habits, faced, row, changed, count)
+            state.rearranged[rearranged] = row
+            rearranged += 1
+        else:
+            changed[count] = row
+            count += 1
+    old_scores, new_scores = state.row_scores, state.trial_scores
+    score_rows(rounds, habits, faced, changed[:count], new_scores)
+    if prior_gain + _gain(rounds, state, changed[:count]) < math.log(1 - rng.random()):
+        unknowns[at] = old
+        for row in state.rearranged[:rearranged]:
+            arrange(rounds, habits, faced, row, changed, np.int64(0))
+        return
+    for row in changed[:count]:
+        for way in range(2):
+            change = new_scores[row, way] - old_scores[row, way]
+            state.round_scores[rounds.round_of[row], way] += change
+            old_scores[row, way] = new_scores[row, way]
+
+
+@inlined_compiled
+def _is_stale(rounds: Rounds, habits: Habits, faced: Situations, row: int) -> bool:
+    """Return whether this row's buyer is now blocked differently, or has another favourite."""
+    if rounds.kind == WIN:
+        for way in range(2):
+            if may_win(rounds, habits, faced, way, row) != faced.left[way, row, 0]:
+                return True
+    return update_favourite(rounds, habits, faced, row)
+
+
+@inlined_compiled
+def _gain(rounds: Rounds, state: State, rows: Array) -> float:
+    """Return what the trial scores add to the log-likelihood. A round's rows must be adjacent."""
+    old, new, totals = state.row_scores, state.trial_scores, state.round_scores
+    round_of, share = rounds.round_of, state.habits.shared[SLOPPY_SHARE]
+    gain, careful, sloppy = 0.0, 0.0, 0.0
+    for at, row in enumerate(rows):
+        round_ = round_of[row]
+        careful += new[row, CAREFUL] - old[row, CAREFUL]
+        sloppy += new[row, SLOPPY] - old[row, SLOPPY]
+        is_last_of_round = at + 1 == len(rows) or round_of[rows[at + 1]] != round_
+        if is_last_of_round and (careful or sloppy):
+            before = totals[round_, CAREFUL], totals[round_, SLOPPY]
+            after = round_score(before[0] + careful, before[1] + sloppy, share)
+            gain += rounds.weights[round_] * (after - round_score(before[0], before[1], share))
+            careful, sloppy = 0.0, 0.0
+    return gain
+
+
+@uncounted_compiled
+def _step_size(rng: Generator) -> float:
+    """Return 1 half of the time, and otherwise anything down to 0.01."""
+    return float(min(1.0, 0.01 ** (2 * rng.random() - 1)))
+
+
+@uncounted_compiled
+def move_tastes(
+    rounds: Rounds, state: State, prior: Population, buyers: Array, rng: Generator
+) -> None:
+    """Move the tastes and the sharpness of these buyers."""
+    faced, sharpness, options = state.faced, state.habits.sharpness, len(prior.popularity)
+    for buyer in buyers:
+        tastes = state.habits.tastes[buyer]
+        rows = state.own_rows[state.own_starts[buyer] : state.own_starts[buyer + 1]]
+        for move in range(min(options, MOST_TASTE_MOVES)):
+            option = move if options <= MOST_TASTE_MOVES else _draw_option(faced.took, rows, rng)
+            count = 0
+            for row in rows:
+                if faced.left[CAREFUL, row, option] or faced.left[SLOPPY, row, option]:
+                    state.touched[count] = row
+                    count += 1
+            # This proposal leaves the normal prior unchanged, so only the likelihood decides.
+            mean, step = prior.popularity[option], _step_size(rng)
+            kept = math.sqrt(1 - step**2) * (tastes[option] - mean)
+            taste, touched = mean + kept + step * rng.standard_normal(), state.touched[:count]
+            _try_value(rounds, state, tastes, option, taste, touched, _SAME_ORDER, 0.0, rng)
+        level = 0
+        while SHARPNESS[level] != sharpness[buyer]:
+            level += 1
+        jump = 1 if rng.random() < 0.5 else 1 + int(rng.random() * (len(SHARPNESS) - 1))
+        other = (level + (jump if rng.random() < 0.5 else -jump)) % len(SHARPNESS)
+        gain = math.log(prior.sharpness[other] / prior.sharpness[level])
+        _try_value(rounds, state, sharpness, buyer, SHARPNESS[other], rows, _SAME_ORDER, gain, rng)
+
+
+@uncounted_compiled
+def _draw_option(took: Array, rows: Array, rng: Generator) -> int:
+    """Draw one of many options. Those that she took matter most, so they get half of the draws."""
+    options = took.shape[2]
+    option = int(rng.random() * options)
+    if len(rows) and rng.random() < 0.5:
+        row = rows[int(rng.random() * len(rows))]
+        for _ in range(options):
+            option = (option + 1) % options
+            if took[CAREFUL, row, option]:
+                break
+    return option
+
+
+@uncounted_compiled
+def move_order(
+    rounds: Rounds, state: State, prior: Population, buyers: Array, rng: Generator
+) -> None:
+    """Move the places and the rivals of these buyers."""
+    places, rivals, deference = state.habits.places, state.habits.rivals, state.habits.deference
+    for buyer in buyers:
+        rows = state.own_rows[state.own_starts[buyer] : state.own_starts[buyer + 1]]
+        for _ in range(PLACE_MOVES):
+            place = (places[buyer] + math.sqrt(_step_size(rng)) * (rng.random() - 0.5)) % 1
+            _try_value(rounds, state, places, buyer, place, rows, _NEW_ORDER, 0.0, rng)
+        rival, gain = -1.0, math.log((1 - prior.with_rival) / prior.with_rival)
+        if rivals[buyer] < 0 and len(rows):
+            # In the prior, a rival is anyone from one of her rounds. To be her own has no effect.
+            round_ = rounds.round_of[rows[int(rng.random() * len(rows))]]
+            start, end = rounds.starts[round_], rounds.starts[round_ + 1]
+            rival, gain = rounds.buyer_of[start + int(rng.random() * (end - start))], -gain
+        _try_value(rounds, state, rivals, buyer, rival, rows, _NEW_ORDER, gain, rng)
+        chance = (deference[buyer] + _step_size(rng) * (rng.random() - 0.5)) % 1
+        touched = rows if rivals[buyer] >= 0 else rows[:0]
+        _try_value(rounds, state, deference, buyer, chance, touched, _SAME_ORDER, 0.0, rng)
+
+
+@uncounted_compiled
+def move_conflicts(
+    rounds: Rounds, state: State, prior: Population, buyers: Array, rng: Generator
+) -> None:
+    """Move the conflicts of these buyers with those who are ahead of them."""
+    places, conflicts, met = state.habits.places, state.habits.conflicts, state.met
+    for buyer in buyers:
+        rows = state.own_rows[state.own_starts[buyer] : state.own_starts[buyer + 1]]
+        for other in range(len(places)):
+            for at in range(len(rows)):
+                met[other, at] = False
+        for at, row in enumerate(rows):
+            round_ = rounds.round_of[row]
+            for other_row in range(rounds.starts[round_], rounds.starts[round_ + 1]):
+                met[rounds.buyer_of[other_row], at] = True
+        for other in range(len(places)):
+            proposed = rng.random() < prior.in_conflict
+            if places[other] >= places[buyer] or proposed == conflicts[buyer, other]:
+                continue
+            count = 0
+            for at, row in enumerate(rows):
+                if met[other, at]:
+                    state.touched[count] = row
+                    count += 1
+            hers, touched = conflicts[buyer], state.touched[:count]
+            _try_value(rounds, state, hers, other, proposed, touched, _SAME_ORDER, 0.0, rng)
+            conflicts[other, buyer] = hers[other]
