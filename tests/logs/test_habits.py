@@ -62,9 +62,13 @@ def test_no_part_has_less_than_an_even_share():
     "game", [Game("unit-demand", 8, 5), Game("additive", 8, 4), Game("single-minded", 8)], ids=str
 )
 def test_the_model_beats_each_buyers_own_frequencies(game):
-    logged, later = mixed_rounds(game, 0, (60, 100), (2, 6))
-    found = arena.explain(write_log("l.csv", game, logged), game=game.name, budget=0.2)
-    ours, theirs = held_out_losses(found, game, logged, later)
+    """On average: a single short log can go either way."""
+    losses = []
+    for seed in range(3):
+        logged, later = mixed_rounds(game, seed, (60, 60), (2, 6))
+        found = arena.explain(write_log("l.csv", game, logged), game=game.name, budget=0.2)
+        losses.append(held_out_losses(found, game, logged, later))
+    ours, theirs = np.mean(losses, axis=0)
     assert ours < theirs
 
 

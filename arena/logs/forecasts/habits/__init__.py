@@ -5,7 +5,8 @@ It is arena's game with doubt added in three places, and all of it is learned fr
 - Buyers choose in one hidden order, each from what the earlier ones left. A buyer has a taste for
   each option, and a *sharpness*. Her odds of taking an option are exp(sharpness * taste +
   eagerness) to 1 for taking nothing. A sharp buyer always takes her favourite, and a blunt one
-  picks at random. A price is subtracted from the taste.
+  picks at random. A price is subtracted from the taste. If only winners are shown, a buyer whom an
+  earlier winner blocks has odds of exp(-sharpness) to 1 of winning all the same.
 - A buyer may have one *rival*, who sometimes gets ahead of her. When the rival is present and has
   yet to choose, she misses her first choice with a probability of her own.
 - Some rounds are *sloppy*: a few of their rows are random, as after a slip of the pen, and such a

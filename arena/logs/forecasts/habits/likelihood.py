@@ -87,12 +87,12 @@ def score_rows(rounds: Rounds, habits: Habits, faced: Situations, rows: Array, o
     """Write the log-probabilities of these rows, in a careful and in a sloppy round, to `out`."""
     for row in rows:
         round_, is_same = rounds.round_of[row], True
-        chance = _logged_chance(rounds, habits, faced, np.int64(CAREFUL), row)
+        chance = _logged_chance(rounds, habits, faced, CAREFUL, row)
         out[row, CAREFUL] = math.log(chance) if chance < 1 else 0.0
         for option in range(len(rounds.items_of)):
             is_same &= faced.left[CAREFUL, row, option] == faced.left[SLOPPY, row, option]
         if not is_same:
-            chance = _logged_chance(rounds, habits, faced, np.int64(SLOPPY), row)
+            chance = _logged_chance(rounds, habits, faced, SLOPPY, row)
         slip = slip_chance(rounds, habits, round_)
         out[row, SLOPPY] = math.log((1 - slip) * chance + slip * rounds.blind[round_])
 

@@ -7,7 +7,7 @@ all would take twice as long to compile.
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, cast
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from arena.logs.forecasts.habits.options import WIN, Rounds
 from arena.logs.forecasts.habits.situations import (
     CAREFUL,
     SLOPPY,
+    ZERO,
     Habits,
     Situations,
     arrange,
@@ -33,7 +34,7 @@ MOST_TASTE_MOVES = 12
 PLACE_MOVES = 2
 
 # Numba would compile a function again for each literal True or False that it is called with.
-_SAME_ORDER, _NEW_ORDER = np.False_, np.True_
+_SAME_ORDER, _NEW_ORDER = cast(bool, np.False_), cast(bool, np.True_)
 
 
 class Population(NamedTuple):
@@ -80,7 +81,7 @@ def _try_value(
     """
     habits, faced, changed = state.habits, state.faced, state.changed
     old, unknowns[at] = unknowns[at], value
-    count = rearranged = np.int64(0)
+    count = rearranged = ZERO
     for row in rows:
         if moves_order or _is_stale(rounds, habits, faced, row):
             count = arrange(rounds, habits, faced, row, changed, count)
@@ -94,7 +95,7 @@ def _try_value(
     if prior_gain + _gain(rounds, state, changed[:count]) < math.log(1 - rng.random()):
         unknowns[at] = old
         for row in state.rearranged[:rearranged]:
-            arrange(rounds, habits, faced, row, changed, np.int64(0))
+            arrange(rounds, habits, faced, row, changed, ZERO)
         return
     for row in changed[:count]:
         for way in range(2):

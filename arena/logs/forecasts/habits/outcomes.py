@@ -8,8 +8,6 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from arena.beliefs.jit.compiled import Array, inlined_compiled, uncounted_compiled
 from arena.logs.forecasts.habits.likelihood import (
     CHANCE,
@@ -23,6 +21,7 @@ from arena.logs.forecasts.habits.options import EACH_ITEM, Rounds
 from arena.logs.forecasts.habits.situations import (
     CAREFUL,
     SLOPPY,
+    ZERO,
     Habits,
     Situations,
     arrange,
@@ -52,7 +51,7 @@ def simulate(
     that she would, given the earlier buyers' choices in that play.
     """
     _, rows, options = taken.shape
-    first = np.int64(0)
+    first = ZERO
     blind = 0.5 if round_.kind == EACH_ITEM else round_.blind[first]
     for play in range(len(taken)):
         habits = _member(sample, play % len(sample.places))
@@ -81,7 +80,7 @@ def probability(
 
     `scores` and `changed` are scratch space for each row.
     """
-    total, first = 0.0, np.int64(0)
+    total, first = 0.0, ZERO
     for at in range(len(sample.places)):
         habits = _member(sample, at)
         arrange(round_, habits, faced, first, changed, first)

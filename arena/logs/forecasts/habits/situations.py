@@ -7,14 +7,16 @@ left by taking their favourites.
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from arena.beliefs.jit.compiled import Array, inlined_compiled, uncounted_compiled
 from arena.logs.forecasts.habits.options import EACH_ITEM, WIN, Rounds
 
-CAREFUL, SLOPPY = range(2)
+# These are NumPy's integers, since Numba compiles a function again for each literal that it gets.
+ZERO = cast(int, np.int64(0))
+CAREFUL, SLOPPY = ZERO, ZERO + 1
 
 
 class Habits(NamedTuple):
@@ -57,7 +59,7 @@ def blank_situations(rounds: Rounds, logged: Array) -> Situations:
 def arrange_all(rounds: Rounds, habits: Habits, faced: Situations, scratch: Array) -> None:
     """Work out the situations in every round. `scratch` has room for a round's rows."""
     for first_row in rounds.starts[:-1]:
-        arrange(rounds, habits, faced, first_row, scratch, np.int64(0))
+        arrange(rounds, habits, faced, first_row, scratch, ZERO)
 
 
 @uncounted_compiled
