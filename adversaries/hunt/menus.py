@@ -38,8 +38,6 @@ STYLES: dict[str, Callable[[Places, Answers, Query], Any]] = {
     "neighbours": lambda places, *_: (len(places), places),
     "drip": _drip,
     "murky": _murky,
-    "widest": lambda places, *_: (len(places), places[0] - places[-1], places),
-    "backward": lambda places, *_: (len(places), [-place for place in places]),
     "largest": lambda places, *_: (-len(places), places),
 }
 
