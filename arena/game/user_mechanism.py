@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any, NoReturn
 from arena.game.definition import Definition
 from arena.game.limits import MAX_WORLDS
 from arena.game.rule import ORDER, PEELING, FullRule, Sizes, WrongSize
-from arena.game.size_probe import SizeProbe
+from arena.game.too_many_worlds import SizeProbe
 from arena.game.user_rule import IllFormed
 from arena.game.validation import check_outcome, check_query, plain_world
 from arena.game.values import AnyWorld, Outcome, Query, QueryLike, describe_question

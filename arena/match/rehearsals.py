@@ -14,7 +14,7 @@ from arena.match.endings import Abort, Finished, Forfeit, RoundLimit
 from arena.match.rounds import LiveMatch, Played
 from arena.plugins.base import DistantLearner, Learner, MatchOver, Rehearsal, RehearsalOver
 from arena.plugins.blame import mishap_behind
-from arena.plugins.fingerprint import fingerprint
+from arena.plugins.learner_state import fingerprint
 from arena.plugins.plugin import Plugin
 from arena.support.cancellation import stop_if_cancelled
 from arena.support.errors import InputError

@@ -11,7 +11,7 @@ import pytest
 import arena
 from arena import Game, InputError, Outcome, Referee
 from arena.beliefs import AllWorlds, CountedWorlds
-from arena.plugins.fingerprint import fingerprint
+from arena.plugins.learner_state import fingerprint
 from tests.fixtures.mechanisms import Demand, SecondPrice, SoldOnly, WinnersOnly
 from tests.fixtures.rules import SecondBest
 from tests.helpers import FIXTURES, cli, write, write_transcript

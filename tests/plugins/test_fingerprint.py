@@ -5,7 +5,7 @@ from types import SimpleNamespace
 import numpy as np
 
 from arena import Outcome
-from arena.plugins.fingerprint import fingerprint
+from arena.plugins.learner_state import fingerprint
 
 
 @dataclass(slots=True)

@@ -15,7 +15,7 @@ from arena.game.serialization import sent_game
 from arena.game.values import Query
 from arena.plugins.base import RehearsalOver
 from arena.plugins.blame import Broken, IsAGame, accident_report, is_made_up
-from arena.plugins.fingerprint import fingerprint
+from arena.plugins.learner_state import fingerprint
 from arena.plugins.loading import NoPlugin, load_plugin
 from arena.plugins.plugin import PROMISES, ClassPlugin
 from arena.plugins.protocol.remote_match import Message, RemoteMatch, error_message
