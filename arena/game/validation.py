@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from functools import cache
 from typing import TYPE_CHECKING, Any
 
 from arena.game.values import (
@@ -52,7 +53,9 @@ def offered_outcomes(game: Game, query: Query, outcomes: Iterable[OutcomeLike]) 
     """Check and return the outcomes of `match.contradict(buyers, outcomes)`."""
     if type(outcomes) is not list and not _holds_outcomes(outcomes):
         raise Malformed(f"expected a list of outcomes, not {brief(outcomes)}")
-    offered = [check_outcome(game, query, outcome) for outcome in outcomes]
+    offered = []
+    for outcome in outcomes:  # For a few outcomes, a loop is quicker than a comprehension.
+        offered.append(check_outcome(game, query, outcome))
     if not offered:
         raise Malformed("there is no outcome to choose from")
     return offered
@@ -102,9 +105,25 @@ def _plain_winners(game: Game, query: Query, shown: set[Any]) -> Outcome | None:
     rule = game._rule
     if not rule.winners_only and rule.fixed_items != 1:
         return None
+    if len(shown) == 1:
+        (winner,) = shown
+        if type(winner) is not int or winner not in query.buyers:
+            return None
+        return _bare_winner(winner) if rule.winners_only else _winner_of_the_item(winner)
     items: tuple[int, ...] = () if rule.winners_only else (0,)
-    taken = {buyer: items for buyer in query.buyers if buyer in shown}
+    taken = dict.fromkeys(filter(shown.__contains__, query.buyers), items)
     return trusted_outcome(taken) if len(taken) == len(shown) and are_ints(shown) else None
+
+
+# An Outcome cannot be changed, so the commonest ones are built once. There is one for each buyer.
+@cache
+def _bare_winner(buyer: int) -> Outcome:
+    return trusted_outcome({buyer: ()})
+
+
+@cache
+def _winner_of_the_item(buyer: int) -> Outcome:
+    return trusted_outcome({buyer: (0,)})
 
 
 def check_world(game: Game, world: AnyWorld) -> AnyWorld:

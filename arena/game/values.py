@@ -50,8 +50,8 @@ class Query:
             if isinstance(prices, Set):
                 raise Malformed("the prices must be in the order of the items, not in a set")
             prices = whole_numbers(prices, "the prices")
-        object.__setattr__(self, "buyers", arrivals)
-        object.__setattr__(self, "prices", prices)
+        _set_buyers(self, arrivals)
+        _set_prices(self, prices)
 
 
 _NO_SIGNAL: tuple[int, ...] = ()
@@ -167,6 +167,8 @@ class Outcome:
 
 
 # These write the slots past `__setattr__`, and are quicker than `object.__setattr__`.
+_set_buyers = vars(Query)["buyers"].__set__
+_set_prices = vars(Query)["prices"].__set__
 _set_taken = vars(Outcome)["_taken"].__set__
 _set_signal = vars(Outcome)["signal"].__set__
 
@@ -180,6 +182,15 @@ def trusted_outcome(taken: dict[int, tuple[int, ...]], signal: tuple[int, ...] =
     _set_taken(outcome, taken)
     _set_signal(outcome, signal)
     return outcome
+
+
+def other_outcomes(outcomes: list[Outcome], left_out: Outcome) -> list[Outcome]:
+    """Return those that differ from `left_out`. It is quicker than `!=`, which calls Python."""
+    taken, signal, others = left_out._taken, left_out.signal, []
+    for outcome in outcomes:
+        if outcome._taken != taken or outcome.signal != signal:
+            others.append(outcome)
+    return others
 
 
 @dataclass(frozen=True, slots=True, init=False)

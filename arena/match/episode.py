@@ -113,6 +113,7 @@ class Episode:
             self._cleanup = cleanup.pop_all()
         weakref.finalize(self, self._cleanup.close)  # A dropped episode leaves no process behind.
         self._match = self._run.match
+        self._match.checks_predictions = False
         self._match.new_rehearsal = partial(_refuse_rehearsal, self._match, opponent.name)
         self._playing = Suspendable(self._run.let_adversary_play)
         self._resume()
@@ -139,7 +140,7 @@ class Episode:
 
     @property
     def round_limit(self) -> int:
-        """The most rounds that the episode can have. Against `exam` it has exactly so many."""
+        """The most rounds that it can have. `exam` plays them all, unless `rounds` raised it."""
         return self._match.limit
 
     @property
@@ -191,7 +192,7 @@ class Episode:
         relay.outcome = None
         self._resume(handed)
         outcome = relay.outcome
-        if outcome is None or outcome == handed:
+        if outcome is None or match.mistakes.last_round != number:
             return Step(number, query, predicted, outcome, False, False, invalid)
         blunder = None if possible is None else not possible
         if blunder:

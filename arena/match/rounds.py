@@ -7,11 +7,11 @@ import traceback
 from collections.abc import Callable, Iterable, Sequence
 from math import inf
 from time import perf_counter
-from typing import NamedTuple, NoReturn
+from typing import Any, NamedTuple, NoReturn
 
 from arena.game.game import Game
 from arena.game.validation import asked_query, check_outcome, check_query, offered_outcomes
-from arena.game.values import AnyWorld, Outcome, OutcomeLike, Query, QueryLike
+from arena.game.values import AnyWorld, Outcome, OutcomeLike, Query, QueryLike, other_outcomes
 from arena.match.endings import (
     Abort,
     Departure,
@@ -63,6 +63,7 @@ class LiveMatch(Match):
         self._open: tuple[Query, Outcome] | None = None  # asked and predicted, but not revealed
         self._observed: Query | None = None  # the last query whose outcome the learner was sent
         self.most_mistakes: float = inf
+        self.checks_predictions = True  # An episode has checked each one before it hands it in.
         self.rounds = 0
         self.mistakes = MistakeCurve()
         self.learner_seconds = 0.0
@@ -81,16 +82,17 @@ class LiveMatch(Match):
             self._reject("ask", error)
         started = perf_counter()
         try:
-            guess = self._learner.predict(query)
-            try:
-                prediction = check_outcome(self._game, query, guess)
-            except Malformed as error:
-                raise Fault.malformed(error) from None
+            prediction: Any = self._learner.predict(query)
+            if self.checks_predictions:
+                try:
+                    prediction = check_outcome(self._game, query, prediction)
+                except Malformed as error:
+                    raise Fault.malformed(error) from None
         except BaseException as error:
             self._learner_failed("predict", query, error)
         self.learner_seconds += perf_counter() - started
         self._open = query, prediction
-        return prediction
+        return self._open[1]
 
     def reveal(self, outcome: OutcomeLike) -> None:
         if self.ending is not None:
@@ -135,7 +137,7 @@ class LiveMatch(Match):
         except Malformed as error:
             self._reject(move, error)
         prediction = self.ask(query)
-        others = [other for other in offered if other != prediction]
+        others = other_outcomes(offered, prediction)
         # If none of the others is allowed, the prediction is revealed. If the prediction was not
         # offered either, every offer is a lie, and the first one goes on record as such.
         last_resort = prediction if len(others) < len(offered) else offered[0]

@@ -140,7 +140,10 @@ class Peeling(WorldSearch):
         if wanted & self.evidence.nobody:
             return False
         start = ahead[buyer].bit_count()
-        end = max(map(ahead.__getitem__, members(wanted))).bit_count() + 1
+        if wanted & (wanted - 1):
+            end = max(map(ahead.__getitem__, members(wanted))).bit_count() + 1
+        else:  # She needs just one more, as she does after most rounds.
+            end = ahead[wanted.bit_length() - 1].bit_count() + 1
         pulled, passed = [], []
         for other in reversed(self.order[start:end]):
             if wanted & bits[other]:
@@ -148,9 +151,9 @@ class Peeling(WorldSearch):
                 pulled.append(other)
             else:
                 passed.append(other)
-        # A buyer who is moved may not fit either. Moving more could then go round in circles.
-        if wanted & ~(ahead[buyer] | mask_of(pulled)) or wanted & bits[buyer]:
+        if wanted & bits[buyer]:
             return False
+        # A buyer who is moved may not fit either. Moving more could then go round in circles.
         placed = ahead[buyer]
         for other in reversed(pulled):
             if needs[other] | placed != placed:
