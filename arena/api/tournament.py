@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import json
 import os
+import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from arena.match.result import COMPLETED
 from arena.support import html
+from arena.support.errors import InputError, InputWarning
 from arena.tournament.run import Progress, final_boards, json_pieces
 from arena.tournament.store.database import Store
 from arena.views.tournament import standings_text
@@ -20,6 +22,10 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _MOST_FINDINGS = 5
+_NO_SITE = (
+    "`report` writes one file, such as report.html; for a site, give run_tournament a `db`,"
+    " and run `arena report --db FILE -o FOLDER`"
+)
 
 
 class Tournament:
@@ -89,12 +95,19 @@ class Tournament:
         Args:
             path: The file to write. It is a page with standings and plots if its name ends in
                 `.html`, and one picture of all the plots if it ends in `.svg`, `.png` or `.pdf`.
-                For a site, give `run_tournament` a `db`, and run `arena report` on that.
+                It cannot write a site, whose replays come from a store. For that, give
+                `run_tournament` a `db`, and run `arena report --db FILE -o FOLDER`.
 
         Raises:
-            InputError: If the file cannot be written, or the extra "plot" is not installed.
+            InputError: If `path` is a folder, if the file cannot be written, or if the extra
+                "plot" is not installed.
         """
-        write_report(self._boards, Path(path))
+        file = Path(path)
+        if file.is_dir() or os.fspath(path).endswith(("/", os.sep)):
+            raise InputError(f"{file} names a folder, and {_NO_SITE}")
+        write_report(self._boards, file)
+        if not file.suffix:  # The command would take this name for a folder.
+            warnings.warn(f"{file} was written as a page, since {_NO_SITE}", InputWarning, 2)
 
     def __repr__(self) -> str:
         return "\n\n".join(

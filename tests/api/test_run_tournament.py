@@ -145,3 +145,14 @@ def test_a_rule_defined_here_plays_on_the_workers_and_is_reported():
 def test_bad_keys_are_named(keys, words):
     with pytest.raises(arena.InputError, match=words):
         arena.run_tournament(**SMALL | keys)
+
+
+def test_a_report_says_that_it_cannot_be_a_site():
+    played = arena.run_tournament(learners="levels", adversaries="merge-sort", n=3, seeds=1, jobs=1)
+    for folder in ("site/", Path.cwd()):
+        with pytest.raises(arena.InputError, match="arena report --db"):
+            played.report(folder)
+    assert not Path("site").exists()
+    with pytest.warns(arena.InputWarning, match="written as a page"):
+        played.report("site")
+    assert Path("site").is_file()
