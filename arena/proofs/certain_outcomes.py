@@ -32,6 +32,9 @@ def certain_buyers(proofs: Proofs, query: Query, seconds: float = inf) -> set[in
     settled = {buyer for buyer, (may, must) in options.items() if may == must}
     choices = [_takings(ledger.game, *options[buyer]) for buyer in query.buyers]
     if not 0 < prod(len(each) for each in choices) <= _MOST_OUTCOMES_TRIED:
+        # They are too many to try, but one search shows whether the whole outcome is known.
+        if len(settled) < len(options) and monotonic() <= deadline and _is_closed(ledger, query):
+            return set(query.buyers)
         return settled
     possible: dict[int, set[Taking]] = {buyer: set() for buyer in query.buyers}
     for takings in product(*choices):
@@ -43,6 +46,12 @@ def certain_buyers(proofs: Proofs, query: Query, seconds: float = inf) -> set[in
             for buyer, took in outcome.items():
                 possible[buyer].add(took)
     return {buyer for buyer, takings in possible.items() if len(takings) == 1}
+
+
+def _is_closed(ledger: Ledger, query: Query) -> bool:
+    if type(query) is not Query:
+        return False  # The search knows nothing of offers and turns.
+    return ledger.is_open(query, ledger.game.outcome(ledger.witness(), query)) is False
 
 
 def narrowed_options(

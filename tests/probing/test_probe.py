@@ -195,3 +195,25 @@ def test_a_log_of_contests_gets_pairs_and_a_contradictory_one_gets_none():
     assert suggested and all(len(run) == 2 and "ash" not in run for run in suggested)
     write("log.csv", "round,buyer,won\n1,a,1\n1,b,0\n2,a,0\n2,b,1\n")
     assert "None: the log contradicts itself" in cli("explain log.csv --suggest").out
+
+
+@pytest.mark.slow
+def test_once_it_is_settled_a_forecast_for_many_buyers_is_certain():
+    names, dice = [f"b{n}" for n in range(12)], random.Random(1)
+    wishes = {name: dice.sample("pqrst", dice.randint(1, 5)) for name in dice.sample(names, 12)}
+
+    def ask(present):
+        left, taken = dict.fromkeys("pqrst", 2), {}
+        for name in (name for name in wishes if name in present):
+            if item := next((item for item in wishes[name] if left[item]), None):
+                left[item] -= 1
+                taken[name] = (item,)
+        return taken
+
+    found = arena.probe(ask, names, "unit-demand", copies=2)
+    assert found.settled
+    for size in range(6, 13):
+        present = dice.sample(names, size)
+        prospects = found.predict(present).buyers
+        assert all(prospect.certain for prospect in prospects.values())
+        assert {name: p.items for name, p in prospects.items() if p.won} == ask(present)
