@@ -16,7 +16,8 @@ from arena.game.rule import Sizes
 # Up to these sizes, listing a game is no riskier than the first step towards it would be.
 _SAFE_BUYERS, _SAFE_ITEMS, _SAFE_VALUE = 4, 3, 15
 _FIRST_STEP = 3
-_SMALL_STEPS_UP_TO = 12  # Factorials have passed the limit by then. Larger sizes are doubled.
+# Even 2 to the power of the size has passed the limit by then. Later steps add a quarter each.
+_SMALL_STEPS_UP_TO = 24
 
 
 class SizeProbe:
@@ -43,7 +44,7 @@ def _steps_towards(game: Sizes) -> Iterator[Sizes]:
     limit = _FIRST_STEP
     while limit < max(game.buyers, game.item_count, value):
         yield _capped(game, limit)
-        limit = limit + 1 if limit < _SMALL_STEPS_UP_TO else 2 * limit
+        limit = limit + 1 if limit < _SMALL_STEPS_UP_TO else limit + limit // 4
 
 
 def _capped(game: Any, limit: int) -> Any:

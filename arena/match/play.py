@@ -12,6 +12,8 @@ from typing import Any
 
 from arena.game.game import Game
 from arena.game.names import NUMBERS, Names
+from arena.game.registry import plays_any_game
+from arena.game.rule import ORDER
 from arena.game.validation import check_world
 from arena.game.values import AnyWorld
 from arena.match.choose_game import objection
@@ -22,6 +24,7 @@ from arena.match.result import Result
 from arena.match.rounds import LiveMatch, Watcher
 from arena.match.transcript import TranscriptWriter
 from arena.plugins.base import Adversary, Learner
+from arena.plugins.blame import Unsuited
 from arena.plugins.discovery import find_plugin
 from arena.plugins.plugin import ROLES, Plugin, Role, Terms
 from arena.referee.lies import Inconsistent
@@ -158,10 +161,31 @@ class MatchRun:
         """Return the result and add it to the transcript, or raise what aborted the match."""
         if isinstance(ending, Abort):
             raise ending.error
+        if isinstance(ending, Forfeit):
+            self._excuse_if_unsuited(ending)
         result = self._result(ending)
         if self._writer is not None:
             self._writer.write_result(result)
         return result
+
+    def _excuse_if_unsuited(self, forfeit: Forfeit) -> None:
+        """Raise Unsuited if the player failed at the outset by using an order that the game lacks.
+
+        `ANY_GAME` once meant only games with an order, so such a player broke no promise. A later
+        failure stays a forfeit, or a player could void a match that was going badly.
+        """
+        fixture = self._fixture
+        reason = fixture.scenario.game.lacks(ORDER)
+        plugin = fixture.learner if forfeit.role == "learner" else fixture.adversary
+        # The cause is read as text, since that is all that comes from a player's own process.
+        needed_an_order = reason and forfeit.fault.cause.startswith(f"raised InputError: {reason}")
+        if needed_an_order and plays_any_game(plugin.games) and self.match.rounds <= 1:
+            unsuited = Unsuited(
+                f"{plugin.name} cannot play this game: {reason}; its `declines` can return"
+                ' game.lacks("order") to say so beforehand'
+            )
+            unsuited.role = forfeit.role
+            raise unsuited
 
     def _start(self, plugin: Plugin) -> Forfeit | None:
         """Start one player, and return its forfeit if that fails."""

@@ -7,9 +7,9 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from arena.game.game import Game, rule_of
+from arena.game.game import Game
 from arena.game.names import Names
-from arena.game.registry import UnknownGame, is_named_by
+from arena.game.registry import UnknownGame, definition_of, is_named_by
 from arena.game.rule import RuleError, WrongSize
 from arena.game.serialization import recorded_game, with_its_version
 from arena.game.validation import outcome_from_json, outcome_to_json, query_from_json, query_to_json
@@ -31,7 +31,24 @@ FORMAT, VERSION = "arena-transcript", 1
 
 def header_of(game: Game) -> dict[str, Any]:
     """Return the keys that the first line of every transcript of this game has."""
-    return {"format": FORMAT, "version": VERSION} | with_its_version(game)
+    header = {"format": FORMAT, "version": VERSION} | with_its_version(game)
+    definition = definition_of(game.name)
+    if definition and definition.origin and definition.origin.kind == "class":
+        header["rule_from"] = "class"
+    return header
+
+
+def _was_edited(header: Mapping[str, Any], game: Game) -> bool:
+    """Say whether the game's rule is known to differ from the one that a header records.
+
+    The version of a class that Python passed in cannot be compared with that of a file. The version
+    of a file ends with the name of the class if the user gave one, which is no edit.
+    """
+    present = header_of(game)
+    if "rule_version" not in header or header.get("rule_from") != present.get("rule_from"):
+        return False
+    then, now = str(header["rule_version"]), present.get("rule_version", "")
+    return not (now and (then.startswith(now) or now.startswith(then)))
 
 
 def round_to_json(
@@ -121,10 +138,7 @@ class Transcript:
             raise FileError(path, number, f"not a transcript's header: {error}") from None
         if game is not None and not is_named_by(self.game.name, game):
             raise FileError(path, number, f"its game is {self.game.name}, and --game is {game}")
-        if (
-            "rule_version" in self.header
-            and self.header["rule_version"] != rule_of(self.game).version
-        ):
+        if _was_edited(self.header, self.game):
             warn_of(path, None, f"it was played under another version of the rule {self.game.name}")
 
     def __iter__(self) -> Iterator[Recorded]:

@@ -56,6 +56,10 @@ class ReportedRuleError(RuleError, Accident):
     """
 
 
+class Unsuited(InputError, Accident):
+    """A player for any game turned out to need a priority order, which a mechanism lacks."""
+
+
 def mishap_behind(error: BaseException) -> BaseException | None:
     """Return the cause of `error` if it is Ctrl-C, the machine or the game's rule, or else None."""
     if interrupted.is_set():
