@@ -38,6 +38,7 @@ _STEPS = 60_000_000
 _STEPS_PER_CALL = 5_000_000  # between two looks at the clock
 _LEAST_SWEEPS, _MOST_SWEEPS = 24, 2_000
 _MOST_CHAINS, _SWEEPS_PER_CHAIN = 8, 250
+_FEW_SAMPLES = 10
 _MOST_SAMPLES, _MOST_CELLS = 400, 20_000_000
 
 # The priors that are not learned. Rates have Jeffreys's prior, except that rivals are rarer.
@@ -63,6 +64,9 @@ def sample_habits(
     warm_up = length // 4
     interval = math.ceil(chains * (length - warm_up) / most_samples)
     blocks = np.array_split(np.arange(len(start.places)), math.ceil(steps / _STEPS_PER_CALL))
+    # A long log settles in few sweeps, but only if each of them moves every unknown.
+    skips_some = len(options) > MOST_TASTE_MOVES or (order_steps > 0 and not with_order)
+    is_rough = skips_some and sweeps == _LEAST_SWEEPS
     samples: list[Habits] = []
     deadline = math.inf
     for number in range(chains):
@@ -72,10 +76,10 @@ def sample_habits(
             report(f"modelling the buyers: {(number * length + sweep) / sweeps:.0%}")
             for _ in chain.sweep(blocks):
                 if monotonic() > deadline:
-                    return samples or [_copy(chain.habits)], number == 0
+                    return samples or [_copy(chain.habits)], is_rough or len(samples) < _FEW_SAMPLES
             if sweep >= warm_up and (length - 1 - sweep) % interval == 0:
                 samples.append(_copy(chain.habits))
-    return samples, sweeps == _LEAST_SWEEPS
+    return samples, is_rough
 
 
 def _steps_per_sweep(rounds: Rounds) -> tuple[int, int]:
