@@ -63,7 +63,9 @@ def sample_habits(
     length = sweeps // chains
     warm_up = length // 4
     interval = math.ceil(chains * (length - warm_up) / most_samples)
-    blocks = np.array_split(np.arange(len(start.places)), math.ceil(steps / _STEPS_PER_CALL))
+    # A change of taste can rearrange a whole round too, so that work counts here in any case.
+    calls = min(math.ceil((own_steps + order_steps) / _STEPS_PER_CALL), len(start.places))
+    blocks = np.array_split(np.arange(len(start.places)), calls)
     # A long log settles in few sweeps, but only if each of them moves every unknown.
     skips_some = len(options) > MOST_TASTE_MOVES or (order_steps > 0 and not with_order)
     is_rough = skips_some and sweeps == _LEAST_SWEEPS
