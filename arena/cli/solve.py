@@ -18,6 +18,7 @@ from arena.cli.common.flag_values import number_list, request_of
 from arena.cli.common.output import print_json
 from arena.game.game import Game
 from arena.game.registry import GAMES
+from arena.game.rule import WrongSize
 from arena.game.spec import GameSpec, parse_sizes, sizes_of
 from arena.support.errors import InputError
 from arena.support.numbers import bounded
@@ -54,10 +55,11 @@ def command(
     names: Sequence[str | None] = games or [None]
     requests = [request_of(name, None, None, copies, max_value, opt_out) for name in names]
     with redirect_stdout(sys.stderr):
-        chosen = [
-            _solvable_game(replace(request, buyers=size[0], items=size[1]), max_worlds)
+        sized = [
+            replace(request, buyers=size[0], items=size[1])
             for request, size in product(requests, wanted)
         ]
+        chosen = _games_that_exist(sized, max_worlds)
         refusals = {game: _refusal(game, max_worlds) for game in chosen}
         if all(refusals.values()):
             raise InputError(refusals[chosen[0]])
@@ -70,11 +72,26 @@ def command(
                     solutions[game] = solve(game)
     rows = [solution_json(game, solution) for game, solution in solutions.items()]
     if as_json:
-        print_json(rows if len(chosen) > 1 else rows[0])
-    elif len(chosen) == 1 and (solution := solutions[chosen[0]]):
+        print_json(rows if len(sized) > 1 else rows[0])
+    elif len(sized) == 1 and (solution := solutions[chosen[0]]):
         show_solution(chosen[0], solution)
     else:
         show_table(solutions)
+
+
+def _games_that_exist(requests: list[GameSpec], max_worlds: int | None) -> list[Game]:
+    """Leave out, with a warning, the sizes at which a user's game cannot even be built."""
+    games, refusals = [], []
+    for request in requests:
+        try:
+            games.append(_solvable_game(request, max_worlds))
+        except WrongSize as refusal:
+            refusals.append(refusal)
+    if not games:
+        raise refusals[0]
+    for reason in refusals:
+        tell(str(reason), "warning")
+    return games
 
 
 def _solvable_game(request: GameSpec, max_worlds: int | None) -> Game:

@@ -9,7 +9,7 @@ from typing import NoReturn
 
 from arena.game.game import Game
 from arena.game.validation import check_outcome, check_query
-from arena.game.values import Outcome, QueryLike
+from arena.game.values import Outcome, Query, QueryLike
 from arena.match.endings import Abort, Finished, Forfeit, RoundLimit
 from arena.match.rounds import LiveMatch, Played
 from arena.plugins.base import DistantLearner, Learner, MatchOver, Rehearsal, RehearsalOver
@@ -114,9 +114,12 @@ class LiveRehearsal(LiveMatch, Rehearsal):
         super().__init__(owner.game, learner, owner.limit, [owner.report])
         self._owner, self.tags = owner, tags
 
-    def ask(self, buyers: QueryLike, prices: Iterable[int] | None = None) -> Outcome:
+    def _begin_round(self) -> None:
         self._owner.check_clock()
-        prediction = super().ask(buyers, prices)
+        super()._begin_round()
+
+    def _prediction_for(self, query: Query) -> Outcome:
+        prediction = super()._prediction_for(query)
         self._owner.predictions += 1
         return prediction
 

@@ -70,16 +70,23 @@ class LiveMatch(Match):
         self.ending: MatchEnding | None = None
 
     def ask(self, buyers: QueryLike, prices: Iterable[int] | None = None) -> Outcome:
+        self._begin_round()
+        try:
+            query = asked_query(self._game, buyers, prices)
+        except Malformed as error:
+            self._reject("ask", error)
+        return self._prediction_for(query)
+
+    def _begin_round(self) -> None:
+        """Raise unless the adversary may ask a query now."""
         if self.ending is not None:
             self._unwind()
         if self._open is not None:
             self._reject("ask", Malformed("the last query has not been revealed"))
         if self.rounds >= self.limit or self.mistakes.count > self.most_mistakes:
             self._stop(RoundLimit())
-        try:
-            query = asked_query(self._game, buyers, prices)
-        except Malformed as error:
-            self._reject("ask", error)
+
+    def _prediction_for(self, query: Query) -> Outcome:
         started = perf_counter()
         try:
             prediction: Any = self._learner.predict(query)
@@ -136,7 +143,8 @@ class LiveMatch(Match):
             offered = offered_outcomes(self._game, query, outcomes)
         except Malformed as error:
             self._reject(move, error)
-        prediction = self.ask(query)
+        self._begin_round()
+        prediction = self._prediction_for(query)
         others = other_outcomes(offered, prediction)
         # If none of the others is allowed, the prediction is revealed. If the prediction was not
         # offered either, every offer is a lie, and the first one goes on record as such.

@@ -1,6 +1,7 @@
 """Where mechanisms meet players written for rules, transcripts, and sizes that are too large."""
 
 import importlib.util
+import json
 from pathlib import Path
 
 import pytest
@@ -111,3 +112,12 @@ def test_only_an_edit_is_called_another_version_of_a_rule():
         assert "another version" not in cli(f"verify {transcript} --game parity.py").err
     file.write_text(PARITY + "\nEDITED = True\n", "utf-8")
     assert "another version" in cli("verify file.jsonl --game parity.py").err
+
+
+def test_a_size_that_a_mechanism_lacks_does_not_spoil_a_table_of_values():
+    only_small = PARITY.replace("game.buyers)", "game.buyers) if game.buyers < 4 else []")
+    Path("parity.py").write_text(only_small, "utf-8")
+    ran = cli("solve --game parity.py -n 2,4 --json")
+    assert [(row["buyers"], row["value"]) for row in json.loads(ran.out)] == [(2, 2)]
+    assert "4 buyers, 1 item has no world" in ran.err
+    assert cli("solve --game parity.py -n 4").code == 2
