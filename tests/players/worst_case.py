@@ -12,6 +12,8 @@ from tests import oracle
 
 # What a learner holds that cannot change its later play, and would keep states from merging.
 IDLE = ("rng", "_rng", "_prediction", "rounds", "_informative", "_witness", "_last", "guess")
+IDLE += ("_changes_dropped", "_confirmed")
+MOST_STATES = 100_000
 
 
 def essence(value):
@@ -25,7 +27,9 @@ def essence(value):
         return tuple(map(essence, value))
     if isinstance(value, set):
         return frozenset(value)
-    if hasattr(value, "__dict__") and not callable(value):
+    if callable(value):  # A bound method is a new object in each copy of the learner.
+        return None
+    if hasattr(value, "__dict__"):
         return essence({key: each for key, each in vars(value).items() if key not in IDLE})
     return value
 
@@ -38,6 +42,7 @@ def worst_case(learner_class, game, worlds=None):
     def number_of(learner):
         if (key := essence(learner)) not in numbers:
             numbers[key] = len(states)
+            assert len(states) < MOST_STATES, "the states do not merge; see IDLE"
             states.append(pickle.dumps(learner))
         return numbers[key]
 
