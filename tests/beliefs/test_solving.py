@@ -94,7 +94,7 @@ def test_eight_buyers_of_one_item_are_worth_fourteen():
 def test_what_is_too_large_is_refused_with_a_size_that_fits(line):
     run = cli(line)
     assert run.refused("worlds", "would fit")
-    advice = run.err.rpartition("; ")[2].removesuffix(" would fit\n")
+    advice = run.err.rpartition("; ")[2].partition(" would fit")[0]
     if "halving" not in line:
         size = dict(zip(*[iter(f"{line} {advice}".split()[1:])] * 2, strict=True))
         name = size.get("--game", "single-item")
