@@ -132,7 +132,8 @@ def test_the_live_view_cuts_no_name_that_fits_in_80_columns():
     screen = on_terminal("tournament --game single-minded -n 7 --seeds 1 --rounds 5 --jobs 1")
     live = Text.from_ansi(screen[: screen.index("The most mistakes")].replace("\r", "")).plain
     (heading,) = [line for line in live.splitlines() if "balancer" in line]
-    assert " ".join(heading.split()) == "balancer hunt merge-sort pairwise-conflict prober random"
+    assert " ".join(heading.split()) == "balancer exam hunt merge-sort conflict prober random"
+    assert "pairwise-" in live and "…" not in live
     assert "conflict-hypergraph " in live and len(heading.rstrip()) <= 80
 
 

@@ -17,6 +17,7 @@ from arena.match.verify import audit
 from arena.plugins.discovery import find_plugin
 from arena.plugins.protocol.child_plugin import ChildPlugin
 from arena.plugins.specs import Limits, parse_spec
+from arena.support.clock import match_clock
 from arena.support.faults import Fault
 from arena.support.textfile import parse_object
 from arena.tournament.scheduling.plan import read_plan
@@ -107,6 +108,10 @@ class Recording:
 
     def __init__(self, content):
         self.lines = iter(content.decode(errors="replace").split("\n"))
+        self.clock = match_clock()
+
+    def deadline(self, *_):
+        return None
 
     def send(self, *_):
         self.asked = True

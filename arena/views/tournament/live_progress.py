@@ -77,7 +77,7 @@ def _screen(progress: Progress, width: int, height: int) -> RenderableType:
     rows = [begun[start : start + across] for start in range(0, len(begun), across)]
     shown: list[RenderableType] = []
     while rows:
-        needed = 4 + max(len(lineup.entrants["learner"]) for lineup in rows[-1])
+        needed = 5 + max(len(lineup.entrants["learner"]) for lineup in rows[-1])
         if shown and needed + min(3, len(rows) - 1) > room:
             break
         grid = Table.grid(*(Column(width=min(width, _TABLE_WIDTH)) for _ in rows[-1]))
@@ -121,7 +121,10 @@ def _matrix(lineup: Lineup, cells: dict[tuple[str, str], Cell], seeds: int, widt
     for (_, name), filled in cells.items():
         needs[name] = max(needs[name], len(cell_text(filled)))
     for name, column in zip(adversaries, _widths([*needs.values()], width - first), strict=True):
-        table.add_column(Text(printable(name)), justify="right", no_wrap=True, width=column)
+        heading = printable(name)
+        if cell_len(heading) > column:  # Breaking it at a hyphen may save cutting it short.
+            heading = heading.replace("-", "-\n", 1)
+        table.add_column(Text(heading), justify="right", no_wrap=True, width=column)
     for learner in learners:
         row = [Text(printable(learner))]
         for adversary in adversaries:
