@@ -70,9 +70,12 @@ class Shrinker:
         """Return the smallest trial with the same failure that can be found in this time."""
         started = monotonic()
         self._deadline = started + _SIZE_SHARE * seconds
+        found_in = self._best.result.game
         self._try_plain_games()
-        for size, least in (("buyers", 1), ("items", 1), ("max_value", 0)):
-            self._bisect(size, least, len(self._opponents) if size == "buyers" else 1)
+        self._bisect("buyers", 1, len(self._opponents))
+        self._trade_items_for_buyers(found_in)
+        self._bisect("items", 1, 1)
+        self._bisect("max_value", 0, 1)
         self._deadline = started + seconds
         learner = self._plugin.role == "learner"
         with cancel_at(self._deadline), reporting_to(None):
@@ -96,6 +99,14 @@ class Shrinker:
                 return
         if not is_plain:
             self._take(self._searches(replace(game, copies=1, opt_out=False), 3))
+
+    def _trade_items_for_buyers(self, found_in: Game) -> None:
+        """Try fewer buyers with the finding's own items, as a plain game may have too few."""
+        best = self._best.result.game
+        if best.buyers > 1 and best.item_count < found_in.item_count:
+            game = _changed(found_in, buyers=best.buyers - 1)
+            if game and self._take(self._searches(game, len(self._opponents))):
+                self._bisect("buyers", 1, len(self._opponents))
 
     def _bisect(self, size: str, least: int, opponents: int) -> None:
         while least < (most := getattr(self._best.result.game, size) or 0):
