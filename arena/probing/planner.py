@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from itertools import islice
 
 import numpy as np
+from numpy.typing import NDArray
 
 from arena.beliefs.sampled.ensemble import Ensemble
 from arena.beliefs.sampled.models import ConflictGraphModel, model_of
@@ -28,6 +29,7 @@ _OPEN_QUERIES_COMPARED = 200
 _MOST_CLIMBS, _CLIMBING_PASSES = 4, 3
 _BUYERS_CLIMBED = 160  # Over all the climbs for one run, so a larger game gets fewer of them.
 _RANDOM_STARTS = 20
+_LEAST_DOUBT = 0.1  # In bits. A buyer who seems settled in the sample may not be.
 
 
 def require_unpriced(name: object) -> None:
@@ -48,6 +50,7 @@ class Planner:
         self.ledger = Ledger(game)
         self._open = OpenQueries(self.ledger)
         self._sample: Ensemble | None = None
+        self._weights = np.ones(game.buyers)
 
     @property
     def settled(self) -> bool:
@@ -68,6 +71,7 @@ class Planner:
             return None if self.settled else self._most_uncertain(self._random_queries())
         if rule_of(self.game).fixed_items == 1:
             return self._contest_for_the_next_place()
+        self._weigh_buyers()
         found = [first, *islice(search, _OPEN_QUERIES_COMPARED)]
         climbs = max(1, min(_MOST_CLIMBS, _BUYERS_CLIMBED // self.game.buyers))
         starts = self._rng.permutation(len(found))[:climbs]
@@ -91,6 +95,15 @@ class Planner:
             if not all(behind[order[place]] >> other & 1 for other in others):
                 break
         return Query(order if place < copies else order[: copies - 1] + order[place:])
+
+    def _weigh_buyers(self) -> None:
+        """Favour those whose conflicts are most in doubt.
+
+        A run tells at most one bit about each buyer, so they decide how many runs are needed.
+        """
+        shares = self._sampled_worlds().conflict_shares()
+        if shares is not None:
+            self._weights = (_LEAST_DOUBT + _binary_entropy(shares).sum(axis=1)) ** 2
 
     def _climb(self, start: Query) -> Query:
         """Add or remove one buyer at a time, for as long as that makes the answer less certain."""
@@ -116,10 +129,9 @@ class Planner:
             yield self._climb(Query(self._rng.permutation(self.game.buyers)[:size]))
 
     def _entropy(self, query: Query) -> float:
-        """Sum, over buyers and items, the entropy of whether she takes it in a sampled world."""
+        """A weighted sum, over buyers and items, of the entropy of whether she takes it."""
         shares = self._sampled_worlds().answers(query).mean(axis=0)
-        shares = shares[(shares > 0) & (shares < 1)]
-        return float(-(shares * np.log2(shares) + (1 - shares) * np.log2(1 - shares)).sum())
+        return float(_binary_entropy(shares).sum(axis=1) @ self._weights)
 
     def _sampled_worlds(self) -> Ensemble:
         """The sampler starts only when it is first needed, as it may have to be compiled."""
@@ -135,3 +147,12 @@ class Planner:
                     self._sample.record(query, outcome)
                 self._sample.restart()
         return self._sample
+
+
+def _binary_entropy(shares: NDArray[np.float64]) -> NDArray[np.float64]:
+    """The entropy in bits of an event with each of these probabilities."""
+    bits = np.zeros(shares.shape)
+    in_doubt = (shares > 0) & (shares < 1)
+    yes = shares[in_doubt]
+    bits[in_doubt] = -yes * np.log2(yes) - (1 - yes) * np.log2(1 - yes)
+    return bits

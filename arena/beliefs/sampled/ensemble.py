@@ -108,6 +108,15 @@ class Ensemble:
             taken[buyer] = () if hidden else (*taken.get(buyer, ()), item)
         return trusted_outcome(taken)
 
+    def conflict_shares(self) -> NDArray[np.float64] | None:
+        """For each two buyers, the share of chains in which they conflict, if that is modelled."""
+        if not isinstance(self._model, ConflictGraphModel):
+            return None
+        shares = np.zeros((self.game.buyers, self.game.buyers))
+        pairs = np.tril_indices(self.game.buyers, -1)
+        shares[pairs] = self._chains.x[self._model.first :].mean(axis=1)
+        return shares + shares.T
+
     def world(self, chain: int) -> World:
         preferences = self._model.preferences(self._chains.x[self._model.first :, chain])
         return World(self._who[:, chain].tolist(), preferences)
