@@ -114,6 +114,7 @@ def test_a_damaged_cache_plays_and_heals(copy):
     assert python(CALL) == "22 loaded"
 
 
+@pytest.mark.slow
 @posix_only
 def test_a_cache_that_cannot_be_saved_plays(copy):
     limit = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (500, 500))"

@@ -68,6 +68,7 @@ def test_counts_and_majorities_equal_brute_force(name, data):
         assert (world.order, world.preferences) in alive
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SHOWN)
 @given(data=st.data())
 def test_any_claimed_outcome_is_counted_rightly_be_it_impossible(name, data):
@@ -154,6 +155,7 @@ def test_the_majority_is_found_when_no_sample_proposes_it(monkeypatch):
     assert counted.likeliest([0, 2]) == {0: [0]}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("game", "query", "outcome"),
     [

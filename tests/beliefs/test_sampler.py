@@ -68,6 +68,7 @@ def test_frequencies_match_the_stated_prior(game, seen):
             )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", arena.GAMES)
 @given(data=st.data())
 def test_every_sampled_world_explains_every_round(name, data):

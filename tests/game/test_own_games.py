@@ -124,6 +124,7 @@ def test_stress_finds_a_false_bound_in_it_and_prints_a_command_that_works():
     assert cli("", *shlex.split(found["command"])[1:]).code == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("old", "new", "check", "words"),
     [

@@ -66,6 +66,7 @@ def test_bits_left_and_open_agree_with_brute_force(game):
         assert [each["bits_left"] for each in known] == pytest.approx(bits, abs=1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("game", TINY, ids=str)
 def test_another_outcome_is_found_whenever_there_is_one(game):
     for seed in range(8):

@@ -123,6 +123,7 @@ def test_the_game_is_inferred_and_the_saved_world_replays_the_log(game):
 CONTESTS = "winner,loser\nann,bob\nbob,cy\nann,bob\ncy,ann\nbob,cy\nann,dee\n"
 
 
+@pytest.mark.slow
 def test_a_contradiction_is_a_result_told_with_its_rows():
     run = cli("explain", write("c.csv", CONTESTS))
     words = " ".join(run.out.split())

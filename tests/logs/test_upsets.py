@@ -90,6 +90,7 @@ def test_players_whom_nothing_links_are_said_to_be_so(more):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "text", ["winner,loser\na,b\nb,a", "round,buyer,won\n1,a,1\n1,b,0\n2,a,0\n2,b,1"]
 )
@@ -119,6 +120,7 @@ def rounds_won(*records):
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("game", [Game("single-minded", 4), Game("unit-demand", 4, 1)], ids=str)
 @pytest.mark.parametrize(("wins", "losses"), [(11, 10), (2, 1), (30, 10)])
 def test_a_close_pair_borrows_no_safety_from_the_rest_of_the_log(game, wins, losses):
@@ -165,6 +167,7 @@ def test_a_sample_that_has_not_settled_is_said_to_be_rough(monkeypatch):
         assert len(found.ranking) == 301
 
 
+@pytest.mark.slow
 def test_a_ranking_is_cut_to_a_screen_unless_asked_for_whole():
     write_contests(contests_with_upsets(random.Random(0), 40, 200, depth=3, luck=0.1))
     cut, whole = (cli(f"explain c.csv --budget 0 {flag}").out for flag in ("", "--all"))

@@ -113,6 +113,7 @@ def test_a_match_too_large_for_memory_is_refused_at_once():
     assert run.refused("buyers × items must be at most 2,000,000")
 
 
+@pytest.mark.slow
 def test_a_plugin_that_draws_from_global_generators_plays_by_the_seed():
     draw = "random.randrange(9) + numpy.random.randint(9) + OFFSET"
     top = "import random, numpy\nOFFSET = random.randrange(999)"

@@ -44,6 +44,7 @@ def play(lines, how="", code=0, learner="mine.py"):
 both_ways = pytest.mark.parametrize("how", ["", "--in-process"])
 
 
+@pytest.mark.slow
 @both_ways
 def test_nothing_in_a_rehearsal_counts_and_each_has_a_learner_of_its_own(how):
     result = play(

@@ -27,6 +27,7 @@ class Rote(arena.Learner):
         self.seen[query] = outcome
 
 
+@pytest.mark.slow
 @every_kind
 def test_reasoning_beats_remembering_and_that_beats_guessing(game):
     totals = [

@@ -71,6 +71,7 @@ def test_in_a_tiny_game_it_finds_the_exact_worst_case(learner, game):
     assert arena.play(learner, "hunt", game).mistakes == worst_case(built_in(learner), game)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("learner", "game", "known"),
     [
@@ -108,6 +109,7 @@ def test_it_never_lies_in_any_variant(name, data):
         assert result.verdict == "ok" and "rehearsal" not in result.message, result.message
 
 
+@pytest.mark.slow
 def test_it_plays_the_same_with_either_side_in_a_child_and_when_cut_short():
     players = "arena_learners.seen_items:SeenItems arena_adversaries.hunt:Hunt,effort=0.05"
     for flags in ("child", "here --in-process", "short --in-process --rounds 5"):

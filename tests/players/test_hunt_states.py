@@ -66,6 +66,7 @@ def test_it_draws_an_exponential_chain_where_the_states_are_too_many(learner, ex
     assert arena.play(learner, "hunt,effort=0.2", Game("single-item", 8)).mistakes == exact
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("buyers", [4, 9])
 @pytest.mark.parametrize("learner", ENDLESS)
 def test_a_learner_that_never_stops_erring_is_played_to_the_round_limit(learner, buyers):

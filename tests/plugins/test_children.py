@@ -72,6 +72,7 @@ def test_a_learner_that_fails_forfeits_even_with_no_time_limit(body, words):
     assert words in run.json["message"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("last_round", [2, 4])
 def test_a_failure_in_observe_is_told_alike_in_a_child_and_in_process(last_round):
     observe = f"    def observe(self, query, outcome): 1 / (self.calls - {last_round})\n"
@@ -161,6 +162,7 @@ def test_a_child_winds_up_as_python_would():
     assert (run.code, Path("notes.txt").read_text("utf-8")) == (0, "third bye ")
 
 
+@pytest.mark.slow
 def test_class_level_state_does_not_reach_the_next_match():
     learner("Mine.calls = 99")
     write(

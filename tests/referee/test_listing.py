@@ -83,6 +83,7 @@ def test_a_built_in_game_as_a_mechanism_gets_the_verdicts_of_its_tuned_referee(g
         assert is_minimal_core(game, [[*accepted, round_][n - 1] for n in lie.value.core])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("game", BUILT_IN, ids=str)
 def test_a_built_in_game_as_a_mechanism_has_the_same_worlds_and_value(game):
     own, rewritten = ExactPlay(game), ExactPlay(as_a_mechanism(game))

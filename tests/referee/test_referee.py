@@ -97,6 +97,7 @@ def test_agrees_with_brute_force_on_honest_and_lying_rounds(game, seed):
             assert is_minimal_core(game, [[*accepted, round_][n - 1] for n in lie.value.core])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", arena.GAMES)
 @given(data=st.data())
 def test_larger_honest_histories_are_accepted_and_their_witness_replays(name, data):
@@ -122,6 +123,7 @@ def test_games_too_large_for_packed_evidence_are_refereed_alike(game, monkeypatc
         check(game, seed)
 
 
+@pytest.mark.slow
 def test_agrees_with_all_expected_cases(shared):
     lines = (shared / "expected" / "referee-cases.jsonl").read_text("utf-8").splitlines()
     cases = [json.loads(line) for line in lines]

@@ -153,6 +153,7 @@ def test_the_printed_additive_variable_shrinks_to_one_buyer_and_one_item():
     assert cli("replay small.jsonl --learner bisection").code == 0
 
 
+@pytest.mark.slow
 def test_the_one_sample_learner_is_caught_passing_twice_log_n_factorial(monkeypatch):
     monkeypatch.setattr("arena.stress.run._SHRINKING_SECONDS", 0.5)
     assert (
@@ -216,6 +217,7 @@ def test_a_learner_that_never_stops_erring_is_found(monkeypatch):
     assert finding("low.py")["kind"] == "never-stops-erring"
 
 
+@pytest.mark.slow
 def test_a_lie_is_shrunk_and_saved():
     found = finding(
         mutant(

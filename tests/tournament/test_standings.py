@@ -99,6 +99,7 @@ def places(rows, role):
     return {standing.name: standing.rank for standing in standings}
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(stores(), st.sampled_from(["learner", "adversary"]))
 def test_adding_or_removing_a_player_never_changes_the_order_of_two_others(rows, role):
@@ -109,6 +110,7 @@ def test_adding_or_removing_a_player_never_changes_the_order_of_two_others(rows,
             assert (after[first] < after[second]) == (before[first] < before[second])
 
 
+@pytest.mark.slow
 @settings(max_examples=100)
 @given(stores())
 def test_a_learner_never_passes_another_by_leaving_a_completed_match_out(rows):
@@ -219,6 +221,7 @@ def test_the_exact_values_of_small_games_are_not_called_quadratic():
     assert "optimal" in text and "~" not in text
 
 
+@pytest.mark.slow
 def test_no_interval_goes_below_zero():
     from arena.views.tournament.plots import figure_of, plots_of
 

@@ -145,6 +145,7 @@ def test_an_option_that_arrives_as_text_by_a_slip_is_warned_of_once(option, mean
         assert cli(f"match mine.py,tag={deliberate} merge-sort -n 2").err == ""
 
 
+@pytest.mark.slow
 def test_check_takes_several_and_prints_one_table():
     write("class/empty.py", "")
     write("class/rude.py", GOOD.replace("AT", "99"))

@@ -104,6 +104,7 @@ def test_a_rerun_plays_only_what_is_missing():
     assert stored() == 24
 
 
+@pytest.mark.slow
 def test_a_changed_plugin_option_or_world_is_never_served_an_old_result():
     def played(spec="mine.py"):
         run = cli(f"tournament --json --seeds 1 --rounds 30 --world g.col --learner {spec}")
@@ -151,6 +152,7 @@ def test_pairs_that_cannot_play_are_listed_with_the_reason():
     assert cli("tournament --learner levls").refused("did you mean")
 
 
+@pytest.mark.slow
 def test_unless_players_are_named_it_opens_with_one_line_and_it_ends_with_the_winners():
     line = "tournament --game single-item --game additive -n 5 --seeds 1 --rounds 12"
     first, *_, head, one, additive = cli(line).out.splitlines()
@@ -161,6 +163,7 @@ def test_unless_players_are_named_it_opens_with_one_line_and_it_ends_with_the_wi
     assert "drill declines single-item" in cli(f"{line} --verbose").out
 
 
+@pytest.mark.slow
 def test_with_no_options_it_covers_all_seven_games():
     run = cli("tournament --json --seeds 1 --rounds 2")
     assert run.code == 0

@@ -84,6 +84,7 @@ def test_blunders_are_marked_and_the_legend_explains_the_screen():
         assert terminal.exit_code() == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["SIGINT", "SIGTERM"])
 def test_a_signal_restores_the_terminal(name):
     named_transcript(ROUNDS)
@@ -94,6 +95,7 @@ def test_a_signal_restores_the_terminal(name):
         assert terminal.exit_code() == 128 + number and terminal.is_restored
 
 
+@pytest.mark.slow
 def test_a_thousand_buyers_and_ten_thousand_rounds():
     chain = [{"buyers": [at % 999, at % 999 + 1], "outcome": [at % 999]} for at in range(9_999)]
     crowd = {"buyers": list(range(500, 1000)), "prediction": [998], "outcome": [500]}

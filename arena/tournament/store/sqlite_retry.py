@@ -16,7 +16,7 @@ _PATIENCE_SECONDS = 120
 
 class PatientConnection(sqlite3.Connection):
     def __init__(self, file: str) -> None:
-        super().__init__(file, _TRY_SECONDS, isolation_level=None)
+        super().__init__(file, timeout=_TRY_SECONDS, isolation_level=None)
         self._file = file
 
     def execute(self, sql: str, parameters: Any = (), /) -> sqlite3.Cursor:
