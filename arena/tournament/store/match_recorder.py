@@ -14,8 +14,9 @@ from arena.plugins.specs import Limits, Spec
 from arena.support.errors import InputWarning
 from arena.tournament.engines.worker import report_of
 from arena.tournament.scheduling.pairings import Entrant, Pairing, Setting
-from arena.tournament.store.database import Store, Unwritable
+from arena.tournament.store.database import Store
 from arena.tournament.store.kept_rounds import KeptRounds, must_keep_rounds
+from arena.tournament.store.store_file import Unwritable
 
 
 class Recorder:

@@ -1,0 +1,116 @@
+"""Reads from a store the matches that standings count."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Callable
+from math import isfinite
+
+from arena.game.game import Game, rule_of
+from arena.game.serialization import stored_game
+from arena.tournament.scheduling.pairings import Setting
+from arena.tournament.standings.series import Batch, ByPair, Ending, Excuses, Series, cause_in
+from arena.tournament.store.current_versions import CurrentVersions
+from arena.tournament.store.store_file import ENDING, FIGURES, RISK, StoreFile
+
+
+def current_matches(
+    file: StoreFile, wanted: Callable[[Game], bool]
+) -> dict[Setting, tuple[ByPair, Excuses]]:
+    """Return the newest run of each match between the players' latest versions, by setting."""
+    if file.is_empty:
+        return {}
+    with file.transaction("DEFERRED"):
+        settings = {
+            number: Setting(stored_game(json.loads(game)), *world)
+            for number, game, *world in file.execute("SELECT * FROM settings")
+        }
+        players = file.execute(
+            "SELECT id, role, name, version FROM players ORDER BY last_entered, id"
+        ).fetchall()
+        latest = {name: version for _, role, name, version in players if role == "game"}
+        excuses = []
+        if file.has_table("excuses"):
+            excuses = file.execute("SELECT * FROM excuses ORDER BY rowid").fetchall()
+        versions = CurrentVersions(players, excuses)
+        return {
+            setting: _current(file, number, versions)
+            for number, setting in settings.items()
+            if wanted(setting.game)
+            and latest.get(setting.game.name, "") == rule_of(setting.game).version
+        }
+
+
+def _current(file: StoreFile, setting: int, versions: CurrentVersions) -> tuple[ByPair, Excuses]:
+    endings: dict[tuple[int, int], list[Ending]] = {}
+    for learner, adversary, *ending in file.execute(
+        f"SELECT DISTINCT learner, adversary, {ENDING} FROM matches WHERE setting = ?",
+        (setting,),
+    ):
+        endings.setdefault((learner, adversary), []).append(Ending(*ending))
+    if not endings:
+        # A broken file has an excuse in every game, but only a game with matches gets a table.
+        return {}, {}
+    names, excuses = versions.in_setting(setting, {player for pair in endings for player in pair})
+    played = {
+        (names[learner], names[adversary]): _series(file, (setting, learner, adversary), found)
+        for (learner, adversary), found in endings.items()
+        if learner in names and adversary in names
+    }
+    return played, excuses
+
+
+def _series(file: StoreFile, pair: tuple[int, int, int], endings: list[Ending]) -> Series:
+    ids, series = {}, {}
+    for ending in endings:
+        rows = file.execute(
+            f"SELECT id, {FIGURES} FROM matches"
+            f" WHERE (setting, learner, adversary, {ENDING}) IS (?{', ?' * 8})",
+            (*pair, *ending[:-1]),
+        )
+        numbers, *columns = map(list, zip(*rows, strict=True))
+        if ending.bound is not None:
+            risk = file.one(f"SELECT total({RISK}) FROM details WHERE id = ?", max(numbers))
+            ending = ending._replace(risk=risk)
+        ids[ending] = numbers
+        series[ending] = Batch._make([*columns, forfeit_causes(file, ending, numbers)])
+        _check_numbers(ending, series[ending])
+    return _played_last(series, ids)
+
+
+def forfeit_causes(file: StoreFile, ending: Ending, ids: list[int]) -> list[str]:
+    """Return the cause of each of these matches if they are forfeits, and else empty texts."""
+    if not ending.is_forfeit:
+        return [""] * len(ids)
+    query = "SELECT max(result) FROM details WHERE id = ?"
+    results = (file.one(query, number) for number in ids)
+    return [cause_in(ending, json.loads(text)) if text else "unknown" for text in results]
+
+
+def _check_numbers(ending: Ending, batch: Batch) -> None:
+    """Raise if a figure has the wrong type, which SQLite allows in any column.
+
+    Summing is the quickest check: the sum of a column is an int only if all its values are.
+    """
+    promises = [int(promise) for promise in (ending.bound, ending.forces) if promise is not None]
+    totals = map(sum, (promises, batch.seeds, batch.rounds, batch.mistakes))
+    if not all(isinstance(total, int) for total in totals) or not isfinite(sum(batch.seconds)):
+        raise ValueError("a figure is not a number of its kind")
+
+
+def _played_last(series: Series, ids: dict[Ending, list[int]]) -> Series:
+    """Keep only the newest match of each seed and round limit: a new release plays it again."""
+    seeds = [seed for batch in series.values() for seed in batch.seeds]
+    if len(set(seeds)) == len(seeds):
+        return series
+    played = sorted(
+        (number, ending.round_limit, seed)
+        for ending, batch in series.items()
+        for number, seed in zip(ids[ending], batch.seeds, strict=True)
+    )
+    last = set({(limit, seed): number for number, limit, seed in played}.values())
+    return {
+        ending: batch.only([number in last for number in ids[ending]])
+        for ending, batch in series.items()
+        if not last.isdisjoint(ids[ending])
+    }
