@@ -25,10 +25,6 @@ Ask = Callable[[list[Any]], Any]
 _DRAWS_FOR_A_CHECK = 200
 
 
-class RunFailed(InputError):
-    """The system could not be run, or its answer could not be used."""
-
-
 @dataclass(frozen=True)
 class Findings:
     """What a probe came to.
@@ -136,7 +132,7 @@ class Prober:
         except InputError as error:
             kept = f"; the earlier runs are in {self._log.path}" if self._log.path else ""
             where = f"run {number:,}, with {listed(names, most=4)}"
-            raise RunFailed(f"{where}: {error}{kept if number > 1 else ''}") from None
+            raise InputError(f"{where}: {error}{kept if number > 1 else ''}") from None
         self._log.add(run)
         return run
 
