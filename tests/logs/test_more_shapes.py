@@ -49,6 +49,25 @@ def test_an_item_or_a_buyer_may_take_several_columns():
     assert run(rows, "--columns buyer=first,item=hall+flor").refused("did you mean 'floor'")
 
 
+@pytest.mark.parametrize(
+    ("role", "first", "second", "warns"),
+    [
+        ("item", "Art 1,2", "Art,1 2", True),
+        ("item", "5,", ",5", True),
+        ("buyer", "A B,C", "A,B C", True),
+        ("round", "1 2,3", "1,2 3", True),
+        ("item", "Art,1", " Art , 1", False),
+        ("item", "Art,?", "Art,", False),
+        ("round", "1,2", "01,2.0", False),
+    ],
+)
+def test_different_cells_that_join_to_one_name_get_a_warning(role, first, second, warns):
+    others = [name for name in ("round", "buyer", "item") if name != role]
+    rows = f"x,y,{','.join(others)}|{first},1,2|{second},3,4"
+    done = run(rows, f"--columns {role}=x+y --missing ?")
+    assert done.code == 0 and ("are both read as" in done.err) == warns
+
+
 CLAIMS = "1,yew,tea,{0}|1,oak,tea,{1}|1,oak,jam,{0}|1,elm,jam,{1}|2,oak,nut,{0}|2,elm,nut,{1}"
 
 

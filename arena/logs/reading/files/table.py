@@ -137,9 +137,21 @@ class Table:
     ) -> Iterator[tuple[int, tuple[str, ...]]]:
         ends = list(accumulate(len(column.parts) for column in columns))
         spans = list(zip(columns, [0, *ends], ends, strict=False))
-        joined_cell = lru_cache(_SAMPLE_ROWS)(
-            lambda column, cells: column.joined_cell(cells, missing)
-        )
+        first_parts: dict[tuple[Column, str], list[str]] = {}
+        warned: set[Column] = set()
+
+        @lru_cache(_SAMPLE_ROWS)
+        def joined_cell(column: Column, cells: tuple[str, ...]) -> str:
+            name = column.joined_cell(cells, missing)
+            if len(cells) > 1 and name and name not in missing and not is_missing(name):
+                parts = ["" if tidy(c) in missing else column.joined_cell([c]) for c in cells]
+                first = first_parts.setdefault((column, name), parts)
+                if first != parts and column not in warned:
+                    warned.add(column)
+                    one, other = ("+".join(map(brief, each)) for each in (first, parts))
+                    cause = f"{one} and {other} are both read as {brief(name)}"
+                    self.source.warn(None, f"in {brief(column.heading)}, {cause}")
+            return name
 
         def join(cells: tuple[str, ...]) -> tuple[str, ...]:
             return tuple([joined_cell(column, cells[start:end]) for column, start, end in spans])
