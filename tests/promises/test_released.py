@@ -3,6 +3,7 @@
 import json
 import pickle
 import shutil
+import sys
 
 import pytest
 
@@ -50,7 +51,8 @@ def key_paths(value, path=""):
 def test_json_keys_only_grow(line, pinned):
     shutil.copytree(RELEASED, ".", dirs_exist_ok=True)
     write("log.csv", "round,buyer,won\n1,a,1\n1,b,0\n2,a,0\n2,b,1\n")
-    assert set(pinned.split()) <= key_paths(cli(f"{line} --json").json)
+    command, *words = (sys.executable if word == "PYTHON" else word for word in line.split())
+    assert set(pinned.split()) <= key_paths(cli(f"{command} --json", *words).json)
 
 
 def test_pickled_values_still_load():
