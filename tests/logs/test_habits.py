@@ -8,6 +8,7 @@ import pytest
 
 import arena
 from arena import Game, Outcome, Query
+from arena.logs.forecasts.habits.chain import _Chain
 from arena.logs.forecasts.habits.model import Odds
 from arena.logs.forecasts.habits.options import Options
 from arena.logs.forecasts.habits.situations import Habits
@@ -134,6 +135,48 @@ def test_the_likelihood_is_a_distribution_and_the_plays_follow_it(game):
     for buyer, choice in itertools.product(range(3), choices):
         exact = sum(chance for each, chance in wholes if each[buyer] == choice)
         assert odds.of_part(buyer, options.as_part(choice)) == pytest.approx(exact, abs=0.03)
+
+
+@pytest.mark.slow
+def test_a_chain_that_is_shown_nothing_samples_the_prior():
+    """A move with a wrong ratio would drift away from these values, which follow from `priors`."""
+    game, rng = Game("unit-demand", 3, 2), np.random.default_rng(0)
+    rounds = [(Query(range(3)), Outcome({}))]
+    unweighted, logged = Options(game, rounds).encode(rounds, [0])
+    start = ([0.2, 0.5, 0.8], np.zeros((3, 2)), [100.0] * 3, [-1.0] * 3, [0.5] * 3)
+    habits = Habits(*map(np.array, start), np.zeros((0, 0), bool), np.array([0, 0.05, 0.5]))
+    chain, seen = _Chain(unweighted, logged, habits, True, rng), []
+    for _ in range(12_000):
+        list(chain.sweep([np.arange(3)]))
+        _, tastes, sharpness, rivals, *_ = chain.habits
+        gaps = tastes[0, 0] - tastes[0, 1], tastes[0, 0] - tastes[1, 0]
+        shares = np.mean(sharpness == 100), np.mean(rivals >= 0)
+        seen.append((*shares, np.mean(tastes**2), *np.square(gaps)))
+    spread = np.mean(np.square([0.1, 0.5, 1, 2]))
+    shares = (1 / 1.1 + 1 / 6) / 2, (0.02 / 1.02 + 0.5 / 1.5) / 2
+    expected = *shares, 9 + spread + 1, 2 * spread + 2, 2
+    assert np.mean(seen, axis=0) == pytest.approx(expected, rel=0.15)
+
+
+@pytest.mark.slow
+def test_slips_of_the_pen_alone_leave_little_doubt_that_buyers_are_steady():
+    game, unsteady = Game("unit-demand", 10, 4), []
+    for seed in range(4):
+        (logged,) = noisy_rounds(game, seed, (60,), (2, 6))
+        sample = arena.explain(write_log("l.csv", game, logged))._analysis.habits(0)._sample
+        unsteady.append(np.mean((sample.sharpness < 100) | (sample.rivals >= 0)))
+    assert np.mean(unsteady) < 0.15
+
+
+@pytest.mark.slow
+def test_where_nobody_ever_passes_few_items_are_thought_worse_than_nothing():
+    """These buyers take any item that is left, but a short log shows that of few items each."""
+    game, refused = Game("unit-demand", 20, 6), []
+    for seed in range(3):
+        (logged,) = noisy_rounds(game, seed, (40,), (2, 6))
+        sample = arena.explain(write_log("l.csv", game, logged))._analysis.habits(0)._sample
+        refused.append(np.mean(sample.tastes < 0))
+    assert np.mean(refused) < 0.035
 
 
 @pytest.mark.slow

@@ -10,20 +10,24 @@ from time import monotonic
 import numpy as np
 
 from arena.beliefs.jit.compiled import Array
-from arena.game.values import World
 from arena.logs.fitting.fit import Fit
 from arena.logs.forecasts.habits.likelihood import EAGERNESS, SLIPS, SLOPPY_SHARE, score_rows
 from arena.logs.forecasts.habits.moves import (
     MOST_TASTE_MOVES,
     PLACE_MOVES,
-    SHARPNESS,
-    Population,
     State,
     move_conflicts,
     move_order,
     move_tastes,
 )
 from arena.logs.forecasts.habits.options import WIN, Options, Rounds
+from arena.logs.forecasts.habits.priors import (
+    MEAN_TASTE_SPREAD,
+    SHARPNESS,
+    Population,
+    draw_population,
+    draw_rate,
+)
 from arena.logs.forecasts.habits.situations import (
     CAREFUL,
     SLOPPY,
@@ -39,12 +43,12 @@ _STEPS_PER_CALL = 5_000_000  # between two looks at the clock
 _LEAST_SWEEPS, _MOST_SWEEPS = 24, 2_000
 _MOST_CHAINS, _SWEEPS_PER_CHAIN = 8, 250
 _FEW_SAMPLES = 10
+_FEW_UNEXPLAINED = 0.1  # as a share of the rounds
 _MOST_SAMPLES, _MOST_CELLS = 400, 20_000_000
 
-# The priors that are not learned. Rates have Jeffreys's prior, except that rivals are rarer.
-_POPULARITY_SPREAD, _EAGERNESS_SPREAD = 2.0, 5.0  # normal around 0
+# The priors of the unknowns that all buyers share.
+_EAGERNESS_SPREAD = 5.0  # normal around 0
 _USUAL_SLIPS = 0.5  # log-normal, with a spread of 1
-_RIVALS = (0.5, 1.0)  # the parameters of a Beta distribution
 
 
 def sample_habits(
@@ -52,7 +56,7 @@ def sample_habits(
 ) -> tuple[list[Habits], bool]:
     """Return a sample from the posterior, and whether it is rough for lack of steps or time."""
     rounds, logged = options.encode(fit.tally.rounds, fit.tally.weights)
-    start = _habits_like(options, fit.world)
+    start = _habits_like(options, fit)
     own_steps, order_steps = _steps_per_sweep(rounds)
     # In rounds of hundreds, moving one buyer's place costs too much, so the fit's order is kept.
     with_order = 0 < order_steps * _LEAST_SWEEPS <= 10 * _STEPS
@@ -94,8 +98,9 @@ def _steps_per_sweep(rounds: Rounds) -> tuple[int, int]:
     )
 
 
-def _habits_like(options: Options, world: World) -> Habits:
-    """Return habits with which fairly sharp buyers act as they do in this world."""
+def _habits_like(options: Options, fit: Fit) -> Habits:
+    """Return habits with which the buyers act as they do in the fit's world."""
+    world = fit.world
     buyers = len(world.order)
     places = (np.argsort(world.order) + 0.5) / buyers
     conflicts = np.zeros((buyers, buyers) if options.kind == WIN else (0, 0), bool)
@@ -108,13 +113,21 @@ def _habits_like(options: Options, world: World) -> Habits:
             conflicts[np.ix_(group, group)] = True
         np.fill_diagonal(conflicts, False)
     tastes = np.array([options.tastes_like(wish) for wish in world.preferences], float)
-    sharpness, rivals = np.full(buyers, SHARPNESS[3]), np.full(buyers, -1.0)
+    # A chain is slow to forget its start, so buyers start sharp only if the fit leaves out little.
+    is_close = fit.cost <= _FEW_UNEXPLAINED * sum(fit.tally.weights)
+    sharpness = np.full(buyers, SHARPNESS[-1 if is_close else 3])
+    rivals = np.full(buyers, -1.0)
     shared = np.array([0.0, 0.05, _USUAL_SLIPS])
     return Habits(places, tastes, sharpness, rivals, np.full(buyers, 0.5), conflicts, shared)
 
 
 def _copy(habits: Habits) -> Habits:
     return Habits(*(part.copy() for part in habits))
+
+
+def _draw_step(rng: np.random.Generator) -> float:
+    """Return a normal step whose scale is anything from 0.03 to 1."""
+    return float(rng.standard_normal() * 0.03 ** rng.random())
 
 
 class _Chain:
@@ -147,16 +160,18 @@ class _Chain:
             changed=np.zeros(len(logged), np.int64),
             met=np.zeros((len(start.conflicts), most_own), bool),
         )
-        arrange_all(rounds, self.habits, self._state.faced, self._state.changed)
+        self._arrange_all()
         self._keep_scores(self._score_all())
-        self._move_buyers(self._population(), self._all_rows[:0])  # This compiles the moves.
+        # Moving no buyers compiles the moves.
+        self._move_buyers(draw_population(self.habits, rng), self._all_rows[:0])
 
     def sweep(self, blocks: list[Array]) -> Iterator[None]:
         """Move every unknown once, pausing after each block of buyers."""
-        prior = self._population()
+        prior = draw_population(self.habits, self._rng)
         for buyers in blocks:
             self._move_buyers(prior, buyers)
             yield
+        self._shift_tastes(prior.mean_taste)
         self._move_eagerness_and_slips()
         self._draw_sloppy_share()
 
@@ -164,29 +179,25 @@ class _Chain:
         for move in self._moves:
             move(self._rounds, self._state, prior, buyers, self._rng)
 
-    def _population(self) -> Population:
-        """Draw the prior of the buyers' unknowns, given their current values."""
-        habits, rng = self.habits, self._rng
-        buyers = len(habits.places)
-        precision = buyers + _POPULARITY_SPREAD**-2
-        popularity = rng.normal(habits.tastes.sum(axis=0) / precision, precision**-0.5)
-        levels = (habits.sharpness[:, None] == SHARPNESS).sum(axis=0)
-        rivalries = np.count_nonzero(habits.rivals >= 0)
-        conflicts = np.count_nonzero(habits.conflicts) / 2
-        return Population(
-            popularity,
-            rng.dirichlet(levels + 0.5).clip(1e-9),
-            self._draw_rate(_RIVALS[0] + rivalries, _RIVALS[1] + buyers - rivalries),
-            self._draw_rate(0.5 + conflicts, 0.5 + math.comb(buyers, 2) - conflicts),
-        )
-
-    def _draw_rate(self, successes: float, failures: float) -> float:
-        return min(max(self._rng.beta(successes, failures), 1e-9), 1 - 1e-9)
+    def _shift_tastes(self, mean_taste: float) -> None:
+        """Move all tastes and their mean together. One at a time, they would not get far."""
+        tastes, rng = self.habits.tastes, self._rng
+        old, before = tastes.copy(), self._log_posterior(self._state.round_scores)
+        shift = MEAN_TASTE_SPREAD * _draw_step(rng)
+        prior_gain = (mean_taste**2 - (mean_taste + shift) ** 2) / (2 * MEAN_TASTE_SPREAD**2)
+        tastes += shift
+        self._arrange_all()
+        scores = self._score_all()
+        if self._log_posterior(scores) - before + prior_gain > -rng.standard_exponential():
+            self._keep_scores(scores)
+        else:
+            tastes[:] = old
+            self._arrange_all()
 
     def _move_eagerness_and_slips(self) -> None:
         shared, rng = self.habits.shared, self._rng
         old, before = shared.copy(), self._log_posterior(self._state.round_scores)
-        step = rng.standard_normal() * 0.03 ** rng.random()
+        step = _draw_step(rng)
         if rng.random() < 0.5:
             shared[EAGERNESS] += _EAGERNESS_SPREAD * step
         else:
@@ -202,10 +213,10 @@ class _Chain:
         weights = self._rounds.weights
         chances = np.exp(sloppy - np.logaddexp(careful, sloppy))
         count = self._rng.binomial(weights.astype(int), chances).sum()
-        self.habits.shared[SLOPPY_SHARE] = self._draw_rate(0.5 + count, 0.5 + weights.sum() - count)
+        self.habits.shared[SLOPPY_SHARE] = draw_rate(count, weights.sum() - count, self._rng)
 
     def _log_posterior(self, round_scores: Array) -> float:
-        """Return the terms of the log-posterior that depend on the eagerness and the slips."""
+        """Return the log-likelihood, plus the log-prior of the eagerness and the slips."""
         shared = self.habits.shared
         deviations = shared[EAGERNESS] / _EAGERNESS_SPREAD, math.log(shared[SLIPS] / _USUAL_SLIPS)
         likelihood = self._rounds.weights @ np.logaddexp(*self._weighed(round_scores))
@@ -214,9 +225,11 @@ class _Chain:
     def _weighed(self, round_scores: Array) -> tuple[Array, Array]:
         """Return each round's joint log-probability with being careful, and with being sloppy."""
         share = self.habits.shared[SLOPPY_SHARE]
-        return round_scores[:, CAREFUL] + math.log1p(-share), round_scores[:, SLOPPY] + math.log(
-            share
-        )
+        careful, sloppy = round_scores[:, CAREFUL], round_scores[:, SLOPPY]
+        return careful + math.log1p(-share), sloppy + math.log(share)
+
+    def _arrange_all(self) -> None:
+        arrange_all(self._rounds, self.habits, self._state.faced, self._state.changed)
 
     def _score_all(self) -> Array:
         """Score every row into the scratch space, and return the sums for the rounds."""

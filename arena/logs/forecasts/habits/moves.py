@@ -14,6 +14,7 @@ import numpy as np
 from arena.beliefs.jit.compiled import Array, inlined_compiled, uncounted_compiled
 from arena.logs.forecasts.habits.likelihood import SLOPPY_SHARE, round_score, score_rows
 from arena.logs.forecasts.habits.options import WIN, Rounds
+from arena.logs.forecasts.habits.priors import SHARPNESS, WITH_RIVAL, WITHOUT_RIVAL, Population
 from arena.logs.forecasts.habits.situations import (
     CAREFUL,
     SLOPPY,
@@ -28,22 +29,11 @@ from arena.logs.forecasts.habits.situations import (
 if TYPE_CHECKING:
     from numpy.random import Generator
 
-# A buyer's sharpness is one of these, from one who picks at random to one who never wavers.
-SHARPNESS = np.array([0.1, 0.6, 1.5, 4.0, 12.0, 100.0])
 MOST_TASTE_MOVES = 12
 PLACE_MOVES = 2
 
 # Numba would compile a function again for each literal True or False that it is called with.
 _SAME_ORDER, _NEW_ORDER = cast(bool, np.False_), cast(bool, np.True_)
-
-
-class Population(NamedTuple):
-    """The prior for each buyer's unknowns. It is itself learned from all buyers."""
-
-    popularity: Array  # by option: the mean taste, around which tastes are normal with variance 1
-    sharpness: Array  # the probability of each level of SHARPNESS
-    with_rival: float  # the probability of having a rival
-    in_conflict: float  # the probability that two buyers conflict
 
 
 class State(NamedTuple):
@@ -165,8 +155,10 @@ def move_tastes(
             level += 1
         jump = 1 if rng.random() < 0.5 else 1 + int(rng.random() * (len(SHARPNESS) - 1))
         other = (level + (jump if rng.random() < 0.5 else -jump)) % len(SHARPNESS)
+        prior.sharpness[level] -= 1
         gain = math.log(prior.sharpness[other] / prior.sharpness[level])
         _try_value(rounds, state, sharpness, buyer, SHARPNESS[other], rows, _SAME_ORDER, gain, rng)
+        prior.sharpness[level if sharpness[buyer] == SHARPNESS[level] else other] += 1
 
 
 @uncounted_compiled
@@ -194,13 +186,16 @@ def move_order(
         for _ in range(PLACE_MOVES):
             place = (places[buyer] + math.sqrt(_step_size(rng)) * (rng.random() - 0.5)) % 1
             _try_value(rounds, state, places, buyer, place, rows, _NEW_ORDER, 0.0, rng)
-        rival, gain = -1.0, math.log((1 - prior.with_rival) / prior.with_rival)
+        counts = prior.rivalries
+        counts[WITH_RIVAL if rivals[buyer] >= 0 else WITHOUT_RIVAL] -= 1
+        rival, gain = -1.0, math.log(counts[WITHOUT_RIVAL] / counts[WITH_RIVAL])
         if rivals[buyer] < 0 and len(rows):
             # In the prior, a rival is anyone from one of her rounds. To be her own has no effect.
             round_ = rounds.round_of[rows[int(rng.random() * len(rows))]]
             start, end = rounds.starts[round_], rounds.starts[round_ + 1]
             rival, gain = rounds.buyer_of[start + int(rng.random() * (end - start))], -gain
         _try_value(rounds, state, rivals, buyer, rival, rows, _NEW_ORDER, gain, rng)
+        counts[WITH_RIVAL if rivals[buyer] >= 0 else WITHOUT_RIVAL] += 1
         chance = (deference[buyer] + _step_size(rng) * (rng.random() - 0.5)) % 1
         touched = rows if rivals[buyer] >= 0 else rows[:0]
         _try_value(rounds, state, deference, buyer, chance, touched, _SAME_ORDER, 0.0, rng)
