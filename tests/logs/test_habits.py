@@ -11,6 +11,7 @@ from arena import Game, Outcome, Query
 from arena.logs.forecasts.habits.chain import _Chain
 from arena.logs.forecasts.habits.model import Odds
 from arena.logs.forecasts.habits.options import Options
+from arena.logs.forecasts.habits.priors import SHARPNESS
 from arena.logs.forecasts.habits.situations import Habits
 from tests.helpers import cli, write
 from tests.logs.generated import (
@@ -143,14 +144,14 @@ def test_a_chain_that_is_shown_nothing_samples_the_prior():
     game, rng = Game("unit-demand", 3, 2), np.random.default_rng(0)
     rounds = [(Query(range(3)), Outcome({}))]
     unweighted, logged = Options(game, rounds).encode(rounds, [0])
-    start = ([0.2, 0.5, 0.8], np.zeros((3, 2)), [100.0] * 3, [-1.0] * 3, [0.5] * 3)
+    start = ([0.2, 0.5, 0.8], np.zeros((3, 2)), [SHARPNESS[-1]] * 3, [-1.0] * 3, [0.5] * 3)
     habits = Habits(*map(np.array, start), np.zeros((0, 0), bool), np.array([0, 0.05, 0.5]))
     chain, seen = _Chain(unweighted, logged, habits, True, rng), []
     for _ in range(12_000):
         list(chain.sweep([np.arange(3)]))
         _, tastes, sharpness, rivals, *_ = chain.habits
         gaps = tastes[0, 0] - tastes[0, 1], tastes[0, 0] - tastes[1, 0]
-        shares = np.mean(sharpness == 100), np.mean(rivals >= 0)
+        shares = np.mean(sharpness == SHARPNESS[-1]), np.mean(rivals >= 0)
         seen.append((*shares, np.mean(tastes**2), *np.square(gaps)))
     spread = np.mean(np.square([0.1, 0.5, 1, 2]))
     shares = (1 / 1.1 + 1 / 6) / 2, (0.02 / 1.02 + 0.5 / 1.5) / 2
@@ -164,8 +165,20 @@ def test_slips_of_the_pen_alone_leave_little_doubt_that_buyers_are_steady():
     for seed in range(4):
         (logged,) = noisy_rounds(game, seed, (60,), (2, 6))
         sample = arena.explain(write_log("l.csv", game, logged))._analysis.habits(0)._sample
-        unsteady.append(np.mean((sample.sharpness < 100) | (sample.rivals >= 0)))
+        unsteady.append(np.mean((sample.sharpness < SHARPNESS[-1]) | (sample.rivals >= 0)))
     assert np.mean(unsteady) < 0.15
+
+
+@pytest.mark.slow
+def test_the_sharpest_buyer_is_not_torn_between_options():
+    """Whatever tastes the prior gives her, she all but surely takes one and the same thing."""
+    game, query, rng = Game("additive", 1, 5), Query([0]), np.random.default_rng(0)
+    options, doubts = Options(game, [(query, Outcome({}))]), []
+    for tastes in rng.normal(0, 1, (200, 1, 5)):
+        habits = ([0.5], tastes, SHARPNESS[-1:], [-1.0], [0.5], [[False]], [0.0, 1e-9, 1.0])
+        odds = Odds(options, Habits(*(np.array([part]) for part in habits)), query, rng)
+        doubts.append(1 - odds.likeliest({}).share)
+    assert np.mean(doubts) < 0.005
 
 
 @pytest.mark.slow

@@ -10,8 +10,9 @@ import numpy as np
 from arena.beliefs.jit.compiled import Array
 from arena.logs.forecasts.habits.situations import Habits
 
-# A buyer's sharpness is one of these, from one who picks at random to one who never wavers.
-SHARPNESS = np.array([0.1, 0.6, 1.5, 4.0, 12.0, 100.0])
+# A buyer's sharpness is one of these, from one who picks at random to one who never wavers. The
+# last is so high because even at 100, a few buyers in a hundred are torn between two options.
+SHARPNESS = np.array([0.1, 0.6, 1.5, 4.0, 12.0, 10_000.0])
 # The entries of `Population.rivalries`.
 WITH_RIVAL, WITHOUT_RIVAL = range(2)
 
