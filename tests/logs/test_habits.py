@@ -154,7 +154,7 @@ def test_a_chain_that_is_shown_nothing_samples_the_prior():
         shares = np.mean(sharpness == SHARPNESS[-1]), np.mean(rivals >= 0)
         seen.append((*shares, np.mean(tastes**2), *np.square(gaps)))
     spread = np.mean(np.square([0.1, 0.5, 1, 2]))
-    shares = (1 / 1.1 + 1 / 6) / 2, (0.02 / 1.02 + 0.5 / 1.5) / 2
+    shares = (1 / 1.1 + 1 / 6) / 2, 0.5 / 1.5
     expected = *shares, 9 + spread + 1, 2 * spread + 2, 2
     assert np.mean(seen, axis=0) == pytest.approx(expected, rel=0.15)
 
@@ -165,7 +165,7 @@ def test_slips_of_the_pen_alone_leave_little_doubt_that_buyers_are_steady():
     for seed in range(4):
         (logged,) = noisy_rounds(game, seed, (60,), (2, 6))
         sample = arena.explain(write_log("l.csv", game, logged))._analysis.habits(0)._sample
-        unsteady.append(np.mean((sample.sharpness < SHARPNESS[-1]) | (sample.rivals >= 0)))
+        unsteady.append(np.mean(sample.sharpness < SHARPNESS[-1]))
     assert np.mean(unsteady) < 0.15
 
 

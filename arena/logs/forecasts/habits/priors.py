@@ -16,12 +16,12 @@ SHARPNESS = np.array([0.1, 0.6, 1.5, 4.0, 12.0, 10_000.0])
 # The entries of `Population.rivalries`.
 WITH_RIVAL, WITHOUT_RIVAL = range(2)
 
-# The shares of the kinds of buyers have one of two Dirichlet priors, with even odds. In the first,
-# nearly all buyers are as in arena's game: they never waver, and have no rival. The second is
-# vague. With that one alone, a short log would be left with doubts of which it shows no sign.
-_RARE, _VAGUE = 0.02, 0.5
-_SHARPNESS_PRIORS = np.array([[_RARE] * (len(SHARPNESS) - 1) + [1.0], [_VAGUE] * len(SHARPNESS)])
-_RIVALRY_PRIORS = np.array([[_RARE, 1.0], [_VAGUE, 1.0]])
+# The shares of the levels have one of two Dirichlet priors, with even odds. In the first, nearly
+# all buyers are as in arena's game, and never waver. The second is vague. With that one alone, a
+# short log would be left with doubts of which it shows no sign.
+_SHARPNESS_PRIORS = np.array([[0.02] * (len(SHARPNESS) - 1) + [1.0], [0.5] * len(SHARPNESS)])
+# Rivals have only a vague prior, as otherwise an upset in a close pair would pass for a slip.
+_RIVALRY_PRIOR = np.array([0.5, 1.0])
 
 # The mean of all tastes is normal around 0. It is high if buyers hardly ever take nothing.
 MEAN_TASTE_SPREAD = 3.0
@@ -51,8 +51,8 @@ def draw_population(habits: Habits, rng: np.random.Generator) -> Population:
     conflicts = np.count_nonzero(habits.conflicts) / 2
     return Population(
         *_draw_popularity(habits.tastes, rng),
-        _add_drawn_prior(levels, _SHARPNESS_PRIORS, rng),
-        _add_drawn_prior(np.array([with_rival, buyers - with_rival]), _RIVALRY_PRIORS, rng),
+        levels + _draw_sharpness_prior(levels, rng),
+        np.array([with_rival, buyers - with_rival]) + _RIVALRY_PRIOR,
         draw_rate(conflicts, math.comb(buyers, 2) - conflicts, rng),
     )
 
@@ -83,10 +83,10 @@ def _draw_popularity(tastes: Array, rng: np.random.Generator) -> tuple[float, Ar
     return mean_taste, rng.normal(centres, precision**-0.5)
 
 
-def _add_drawn_prior(counts: Array, priors: Array, rng: np.random.Generator) -> Array:
-    """Draw one of the Dirichlet priors by how likely it makes the counts, and add it to them."""
-    evidence = [_log_beta(prior + counts) - _log_beta(prior) for prior in priors]
-    return np.add(counts, priors[_draw_index(np.array(evidence), rng)])
+def _draw_sharpness_prior(levels: Array, rng: np.random.Generator) -> Array:
+    """Draw one of the Dirichlet priors, by how likely it makes these counts of buyers."""
+    evidence = [_log_beta(prior + levels) - _log_beta(prior) for prior in _SHARPNESS_PRIORS]
+    return np.array(_SHARPNESS_PRIORS[_draw_index(np.array(evidence), rng)])
 
 
 def _log_beta(weights: Array) -> float:
