@@ -17,7 +17,8 @@ from arena.logs.forecasts.habits.moves import (
     PLACE_MOVES,
     State,
     move_conflicts,
-    move_order,
+    move_places,
+    move_rivals,
     move_tastes,
 )
 from arena.logs.forecasts.habits.options import WIN, Options, Rounds
@@ -80,7 +81,8 @@ def sample_habits(
         deadline = min(deadline, monotonic() + seconds)  # The first chain may have had to compile.
         for sweep in range(length):
             report(f"modelling the buyers: {(number * length + sweep) / sweeps:.0%}")
-            for _ in chain.sweep(blocks):
+            # A buyer who starts too early would get a rival to make up for it, and then stay there.
+            for _ in chain.sweep(blocks, with_rivals=2 * sweep >= warm_up):
                 if monotonic() > deadline:
                     return samples or [_copy(chain.habits)], is_rough or len(samples) < _FEW_SAMPLES
             if sweep >= warm_up and (length - 1 - sweep) % interval == 0:
@@ -142,7 +144,7 @@ class _Chain:
         self._rounds, self._rng = rounds, rng
         self._moves = [move_conflicts, move_tastes] if rounds.kind == WIN else [move_tastes]
         if with_order:
-            self._moves.append(move_order)
+            self._moves += [move_places, move_rivals]
         self.habits = _copy(start)
         self._all_rows = np.arange(len(logged))
         own_counts = np.bincount(rounds.buyer_of, minlength=len(start.places))
@@ -165,19 +167,20 @@ class _Chain:
         # Moving no buyers compiles the moves.
         self._move_buyers(draw_population(self.habits, rng), self._all_rows[:0])
 
-    def sweep(self, blocks: list[Array]) -> Iterator[None]:
+    def sweep(self, blocks: list[Array], with_rivals: bool = True) -> Iterator[None]:
         """Move every unknown once, pausing after each block of buyers."""
         prior = draw_population(self.habits, self._rng)
         for buyers in blocks:
-            self._move_buyers(prior, buyers)
+            self._move_buyers(prior, buyers, with_rivals)
             yield
         self._shift_tastes(prior.mean_taste)
         self._move_eagerness_and_slips()
         self._draw_sloppy_share()
 
-    def _move_buyers(self, prior: Population, buyers: Array) -> None:
+    def _move_buyers(self, prior: Population, buyers: Array, with_rivals: bool = True) -> None:
         for move in self._moves:
-            move(self._rounds, self._state, prior, buyers, self._rng)
+            if with_rivals or move is not move_rivals:
+                move(self._rounds, self._state, prior, buyers, self._rng)
 
     def _shift_tastes(self, mean_taste: float) -> None:
         """Move all tastes and their mean together. One at a time, they would not get far."""

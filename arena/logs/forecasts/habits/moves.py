@@ -176,17 +176,26 @@ def _draw_option(took: Array, rows: Array, rng: Generator) -> int:
 
 
 @uncounted_compiled
-def move_order(
+def move_places(
     rounds: Rounds, state: State, prior: Population, buyers: Array, rng: Generator
 ) -> None:
-    """Move the places and the rivals of these buyers."""
-    places, rivals, deference = state.habits.places, state.habits.rivals, state.habits.deference
+    """Move the places of these buyers."""
+    places = state.habits.places
     for buyer in buyers:
         rows = state.own_rows[state.own_starts[buyer] : state.own_starts[buyer + 1]]
         for _ in range(PLACE_MOVES):
             place = (places[buyer] + math.sqrt(_step_size(rng)) * (rng.random() - 0.5)) % 1
             _try_value(rounds, state, places, buyer, place, rows, _NEW_ORDER, 0.0, rng)
-        counts = prior.rivalries
+
+
+@uncounted_compiled
+def move_rivals(
+    rounds: Rounds, state: State, prior: Population, buyers: Array, rng: Generator
+) -> None:
+    """Move the rivals of these buyers, and how often each gets ahead."""
+    rivals, deference, counts = state.habits.rivals, state.habits.deference, prior.rivalries
+    for buyer in buyers:
+        rows = state.own_rows[state.own_starts[buyer] : state.own_starts[buyer + 1]]
         counts[WITH_RIVAL if rivals[buyer] >= 0 else WITHOUT_RIVAL] -= 1
         rival, gain = -1.0, math.log(counts[WITHOUT_RIVAL] / counts[WITH_RIVAL])
         if rivals[buyer] < 0 and len(rows):
