@@ -159,12 +159,17 @@ def test_a_chain_that_is_shown_nothing_samples_the_prior():
     assert np.mean(seen, axis=0) == pytest.approx(expected, rel=0.15)
 
 
+def sample_after_slips(game, seed, rounds):
+    """The habits sampled for a log of one world, in which a few rows are wrong."""
+    (logged,) = noisy_rounds(game, seed, (rounds,), (2, 6))
+    return arena.explain(write_log("l.csv", game, logged))._analysis.habits(0)._sample
+
+
 @pytest.mark.slow
 def test_slips_of_the_pen_alone_leave_little_doubt_that_buyers_are_steady():
     game, unsteady = Game("unit-demand", 10, 4), []
     for seed in range(4):
-        (logged,) = noisy_rounds(game, seed, (60,), (2, 6))
-        sample = arena.explain(write_log("l.csv", game, logged))._analysis.habits(0)._sample
+        sample = sample_after_slips(game, seed, rounds=60)
         unsteady.append(np.mean(sample.sharpness < SHARPNESS[-1]))
     assert np.mean(unsteady) < 0.15
 
@@ -186,8 +191,7 @@ def test_where_nobody_ever_passes_few_items_are_thought_worse_than_nothing():
     """These buyers take any item that is left, but a short log shows that of few items each."""
     game, refused = Game("unit-demand", 20, 6), []
     for seed in range(3):
-        (logged,) = noisy_rounds(game, seed, (40,), (2, 6))
-        sample = arena.explain(write_log("l.csv", game, logged))._analysis.habits(0)._sample
+        sample = sample_after_slips(game, seed, rounds=40)
         refused.append(np.mean(sample.tastes < 0))
     assert np.mean(refused) < 0.035
 
