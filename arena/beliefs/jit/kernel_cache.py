@@ -10,7 +10,6 @@ from __future__ import annotations
 import ast
 import pickle
 import re
-import shutil
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cache
@@ -65,11 +64,7 @@ class KernelCache:
         # Code with dynamic globals holds addresses that are valid only in this process.
         if file is None or result.library.has_dynamic_globals:
             return
-        saved = dumps(result._reduce())  # type: ignore[no-untyped-call]
-        if not file.parent.is_dir():
-            for outdated in set(file.parent.parent.glob("*")) - {file.parent}:
-                shutil.rmtree(outdated, ignore_errors=True)
-        write_cached(file, saved)
+        write_cached(file, dumps(result._reduce()))  # type: ignore[no-untyped-call]
 
     def _file(self, signature: Any, codegen: Any) -> Path | None:
         target = digest(str(signature), codegen.magic_tuple())
@@ -80,8 +75,7 @@ class KernelCache:
 def _folder() -> Path | None:
     """The folder for today's source, in the first place that can be written."""
     today = digest(*map(_read, compiled_sources()), *map(_version, ("numba", "llvmlite", "numpy")))
-    kernels = cache_folder("kernels")
-    return kernels and kernels / today
+    return cache_folder("kernels", today)
 
 
 def compiled_sources() -> list[Path]:

@@ -28,8 +28,8 @@ def solve(game: Game) -> Solution:
 @lru_cache(maxsize=1_024)
 def game_value(game: Game) -> int:
     # A user's rule may read what its version does not cover, so its values are not kept.
-    folder = None if isinstance(game.name, RuleName) else cache_folder("values")
-    key = digest(_solver_version(), game.to_json())
+    folder = None if isinstance(game.name, RuleName) else cache_folder("values", _solver_version())
+    key = digest(game.to_json())
     if folder and (saved := read_cached(folder / key)):
         return int(saved)
     from arena.beliefs.listed.solver import solver_of
