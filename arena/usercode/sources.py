@@ -12,17 +12,9 @@ from types import ModuleType
 from arena.usercode.installed import is_own_module
 from arena.usercode.mentions import mentions_in
 
-_MATCH_LAYERS = (
-    "support",
-    "usercode",
-    "game",
-    "worlds",
-    "referee",
-    "beliefs",
-    "processes",
-    "plugins",
-    "match",
-)
+# Every other package counts toward the version of a stored match, so a new or renamed one does too.
+_NO_PART_IN_A_MATCH = {"api", "cli", "envs", "human", "knowledge", "logs", "probing", "proofs"}
+_NO_PART_IN_A_MATCH |= {"stress", "tournament", "views"}
 
 
 def python_sources(path: Path) -> list[Path]:
@@ -81,10 +73,14 @@ def fingerprint(files: Iterable[Path | bytes]) -> str:
     return digest.hexdigest()[:16]
 
 
+def match_sources(root: Path = Path(__file__).parents[1]) -> list[Path]:
+    """Return the files of those parts of arena that can change how a match goes."""
+    packages = (marker.parent for marker in sorted(root.glob("*/__init__.py")))
+    counted = (package for package in packages if package.name not in _NO_PART_IN_A_MATCH)
+    return [file for package in counted for file in sorted(package.rglob("*.py"))]
+
+
 @lru_cache(maxsize=1)
 def arena_fingerprint() -> str:
-    """Return the version of those parts of arena that can change how a match goes."""
-    root = Path(__file__).parents[1]
-    return fingerprint(
-        file for layer in _MATCH_LAYERS for file in sorted((root / layer).rglob("*.py"))
-    )
+    """Return the version of the `match_sources`."""
+    return fingerprint(match_sources())
