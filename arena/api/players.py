@@ -84,7 +84,7 @@ def _make(role: Role, name: str, game: Game, rng: Generator | int, options: dict
     spec = replace(spec, options=spec.options | options)
     plugin = load_plugin(spec) if spec.kind == "built-in" else InProcessPlugin(spec)
     if reason := objection([plugin], scenario):
-        raise InputError(reason)
+        raise InputError(reason.words)
     given = {} if scenario.world is None else {"world": scenario.world}
     with chdir(spec.working_folder()):
         return plugin.cls(game, rng, **given, **plugin.options)

@@ -132,7 +132,8 @@ def _match_row(keys: dict[str, Any], world: str) -> dict[str, Any]:
     game = keys.pop("game")
     copies = game["copies"] if isinstance(game["copies"], list) else [game["copies"]]
     game["copies"] = copies[0] if len(set(copies)) == 1 else ",".join(map(str, copies))
-    keys.pop("core", None)
+    for nested in ("core", "fault"):
+        keys.pop(nested, None)
     score = keys["mistakes"] if keys["verdict"] in COMPLETED else None
     row: dict[str, Any] = game | keys | {"world": world or None, "mistakes": score}
     return row

@@ -165,14 +165,11 @@ def _view(recording: Recording) -> Audit:
 
 
 def _with_knowledge(recording: Recording, as_json: bool) -> tuple[Audit, list[dict[str, Any]]]:
-    from arena.knowledge.blunders import blunders
     from arena.knowledge.timeline import knowledge_of
 
     game = recording.audit.game
     with progress(recording.audit.file):
-        known = knowledge_of(game, recording.shown())
-        for keys, is_blunder in zip(known, blunders(game, recording.accepted), strict=True):
-            keys["blunder"] = is_blunder
+        known = knowledge_of(game, recording.shown(), recording.predictions())
     if not as_json:
         print(game)
         for round_, keys in zip_longest(recording.rounds, known):

@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 from arena.game.limits import MAX_ANSWER_BYTES
 from arena.game.peelability import Unrepeatable
 from arena.game.values import AnyWorld, Outcome, Query, describe_question
+from arena.support.budget import stop_if_cancelled
 from arena.support.caches import SharedCache
-from arena.support.cancellation import stop_if_cancelled
 from arena.support.progress import report
 
 Numbers: TypeAlias = NDArray[np.int64]

@@ -327,19 +327,7 @@ class Game:
         )
 
     def __str__(self) -> str:
-        parts = [self.name, counted(self.buyers, "buyer")]
-        if self.items is not None and self._rule.fixed_items is None:
-            parts.append(counted(self.items, "item"))
-        if isinstance(self.copies, tuple) and len(set(self.copies)) > 1:
-            more = ",..." if len(self.copies) > 12 else ""
-            parts.append(f"copies {','.join(map(str, self.copies[:12]))}{more}")
-        elif self.max_copies > 1:
-            parts.append(f"{self.max_copies:,} copies")
-        if self.priced:
-            parts.append(f"values to {self.max_value:,}")
-        if self.opt_out:
-            parts.append("opt-out")
-        return ", ".join(parts)
+        return ", ".join(parts_of(self).values())
 
 
 def _price_lists(values: int, items: int) -> Iterator[tuple[int, ...]]:
@@ -360,6 +348,23 @@ Game.__setstate__ = _from_six_fields  # type: ignore[attr-defined]
 def rule_of(game: Game) -> FullRule:
     """Return the rule that a game is played by."""
     return game._rule
+
+
+def parts_of(game: Game) -> dict[str, str]:
+    """Return the parts of a game's description, each under the attribute that it tells of."""
+    parts = {"name": game.name, "buyers": counted(game.buyers, "buyer")}
+    if game.items is not None and game._rule.fixed_items is None:
+        parts["items"] = counted(game.items, "item")
+    if isinstance(game.copies, tuple) and len(set(game.copies)) > 1:
+        more = ",..." if len(game.copies) > 12 else ""
+        parts["copies"] = f"copies {','.join(map(str, game.copies[:12]))}{more}"
+    elif game.max_copies > 1:
+        parts["copies"] = f"{game.max_copies:,} copies"
+    if game.priced:
+        parts["max_value"] = f"values to {game.max_value:,}"
+    if game.opt_out:
+        parts["opt_out"] = "opt-out"
+    return parts
 
 
 def _items_and_copies(

@@ -15,7 +15,7 @@ from arena.game.limits import MAX_WORLDS
 from arena.game.rule import FullRule, Prices, RuleError, WrongSize
 from arena.game.values import Preference
 from arena.support.bitsets import members
-from arena.support.cancellation import stop_if_cancelled
+from arena.support.budget import stop_if_cancelled
 from arena.support.progress import report
 
 # If a game has no more choices than this, all are tried. Otherwise a random sample is.

@@ -17,7 +17,8 @@ from arena.game.too_many_worlds import SizeProbe
 from arena.game.user_rule import IllFormed
 from arena.game.validation import check_outcome, check_query, plain_world
 from arena.game.values import AnyWorld, Outcome, Query, QueryLike, describe_question
-from arena.support.errors import InputError, Malformed, brief
+from arena.support.errors import Malformed, brief
+from arena.support.faults import NoOrder
 
 if TYPE_CHECKING:
     from numpy.random import Generator
@@ -184,7 +185,7 @@ class UserMechanism(FullRule):
         return sha256(repr((len(self.listed), answers)).encode()).hexdigest()[:16]
 
     def _has_no_order(self, *_: object) -> NoReturn:
-        raise InputError(f"{self.lacking[ORDER]}; use game.random_world and game.outcome")
+        raise NoOrder(f"{self.lacking[ORDER]}; use game.random_world and game.outcome")
 
     choose = draw = preferences = count_preferences = _has_no_order  # type: ignore[assignment]
 

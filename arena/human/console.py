@@ -14,7 +14,6 @@ from arena.game.names import Names
 from arena.game.values import Outcome, Query
 from arena.human.notation import HELP, HINT, QUIT
 from arena.knowledge.cursor import Shown
-from arena.knowledge.entropy import bits_left, can_count
 from arena.knowledge.timeline import Timeline
 from arena.match.endings import Departure
 from arena.match.rounds import Played
@@ -43,7 +42,7 @@ class Desk:
         self._rounds: list[Shown] = []
         self._mistakes, self._room = 0, _LEAST_ROWS + game.buyers
         self._timeline = Timeline(game, names, self._rounds, _PROOF_SECONDS)
-        self._counting = bits_left(game, self._rounds) if can_count(game) else None
+        self._counting = self._timeline.bits()
         self._bits = [next(self._counting)] if self._counting else None
 
     def say(self, words: str, style: str = "") -> None:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from contextlib import suppress
 from itertools import islice
 from typing import TYPE_CHECKING
 
@@ -71,9 +70,8 @@ class LearnerDialogue(_Dialogue):
         )
 
     def observe(self, query: Query, prediction: Outcome, outcome: Outcome) -> None:
-        objection = None
-        with suppress(Undecided):
-            objection = self._objection(query, prediction)
+        is_blunder = self._ledger.is_blunder(query, prediction)
+        objection = self._objection(query, prediction) if is_blunder else None
         self._ledger.record(query, outcome)
         self._desk.show_round(query, prediction, outcome)
         if objection:

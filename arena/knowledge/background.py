@@ -6,11 +6,10 @@ from collections.abc import Callable
 from threading import Event, Thread
 from typing import Self
 
-from arena.knowledge.blunders import blunders
-from arena.knowledge.entropy import bits_left, can_count
+from arena.knowledge.entropy import can_count
 from arena.knowledge.timeline import Insight, Timeline
 from arena.match.verify import Recording
-from arena.support.cancellation import cancel_when, stop_if_cancelled
+from arena.support.budget import cancel_when, stop_if_cancelled
 from arena.support.progress import reporting_to
 
 _PROOF_SECONDS = 20.0
@@ -25,9 +24,8 @@ class Background:
     """
 
     def __init__(self, recording: Recording) -> None:
-        game = recording.audit.game
-        self._game, self._accepted, self._rounds = game, recording.accepted, recording.shown()
-        self._timeline = Timeline(game, recording.names, self._rounds, _PROOF_SECONDS)
+        game, self._predictions = recording.audit.game, recording.predictions()
+        self._timeline = Timeline(game, recording.names, recording.shown(), _PROOF_SECONDS)
         self.bits: list[float] | None = [] if can_count(game) else None
         self.blunders: list[int] = []
         self.has_all_blunders = False
@@ -49,7 +47,7 @@ class Background:
 
     @property
     def is_busy(self) -> bool:
-        counting = self.bits is not None and len(self.bits) <= len(self._rounds)
+        counting = self.bits is not None and len(self.bits) <= len(self._predictions)
         return counting or not self.has_all_blunders or self._wanted != self._finished
 
     def insight(self, number: int, patience: float) -> Insight:
@@ -73,14 +71,14 @@ class Background:
 
     def _count(self) -> None:
         if self.bits is not None:
-            for bits in bits_left(self._game, self._rounds):
+            for bits in self._timeline.bits() or ():
                 if self._closed:
                     break
                 self.bits.append(bits)
 
     def _find_blunders(self) -> None:
         with cancel_when(lambda: self._closed):
-            for number, is_blunder in enumerate(blunders(self._game, self._accepted), 1):
+            for number, is_blunder in enumerate(self._timeline.blunders(self._predictions), 1):
                 if is_blunder:
                     self.blunders.append(number)
             self.has_all_blunders = True

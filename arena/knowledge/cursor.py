@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from arena.game.game import Game
 from arena.game.values import Outcome, Query
 from arena.referee.ledger import Checkpoint, Ledger
-from arena.support.cancellation import stop_if_cancelled
+from arena.support.budget import stop_if_cancelled
 from arena.support.progress import report
 
 Shown = tuple[Query, Outcome]

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Iterator
-from time import monotonic
 
 from arena.beliefs.counted.cost import estimate, too_large_to_count
 from arena.beliefs.listed.all_worlds import AllWorlds
@@ -15,6 +14,7 @@ from arena.game.values import Outcome, Query
 from arena.knowledge.cursor import Shown
 from arena.match.rounds import Played
 from arena.referee.ledger import Ledger
+from arena.support.budget import Budget
 
 # Counts above 2⁵³ are floats, so two equal counts may differ by this many bits.
 _ROUNDING = 1e-10
@@ -77,11 +77,11 @@ class FinalCount:
 
     def after(self, rounds: int) -> float | None:
         """Return the bits left after the first `rounds`, or None if counting would take long."""
-        deadline = monotonic() + _CHEAP_SECONDS
+        budget = Budget(_CHEAP_SECONDS)
         if rounds <= len(self._rounds):
             for number, bits in enumerate(bits_left(self._game, self._rounds)):
                 if number == rounds:
                     return bits
-                if monotonic() > deadline:
+                if budget.is_spent():
                     break
         return None

@@ -1,31 +1,44 @@
-"""What is known after each round of a match."""
+"""Studies a match: what is proved and counted after each round, and which mistakes are blunders.
+
+The viewer asks only about the round on its screen. A page must have all of them ready, which for a
+long match in a large game could take hours, so it gives each kind of work a budget.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property, lru_cache
 from itertools import repeat
-from typing import Any, NamedTuple
+from math import inf
+from typing import Any, NamedTuple, TypeVar
 
 from arena.game.game import Game
-from arena.game.names import Names
+from arena.game.names import NUMBERS, Names
 from arena.game.rule import PEELING
+from arena.game.values import Outcome
 from arena.knowledge.cursor import Cursor, Shown
 from arena.knowledge.entropy import bits_left, can_count
 from arena.proofs.preferences.base import Wording
 from arena.proofs.proofs import Proofs
 from arena.referee.errors import Undecided
 from arena.referee.ledger import Hints, Ledger
+from arena.support.budget import Budget, stop_if_cancelled
+from arena.support.progress import report
 from arena.support.relations import rank_ranges
 
+Value = TypeVar("Value")
+
 _PROOFS_KEPT = 32
+# The share of the time for proofs that may be spent at once, on the first rounds. Most matches
+# prove the most at their start. The rest of the time is spread evenly over the rounds.
+_HEAD_START = 0.5
 
 
 class Proved:
     """What holds in every world after some round. It does not change as the match goes on."""
 
-    def __init__(self, ledger: Ledger, names: Names, seconds: float) -> None:
-        self._proofs = proofs = Proofs(Wording(names), ledger, seconds)
+    def __init__(self, ledger: Ledger, names: Names, budget: Budget) -> None:
+        self._proofs = proofs = Proofs(Wording(names), ledger, budget)
         self.complete, self.behind = proofs.complete, proofs.behind
         followers = [behind.bit_count() for behind in self.behind]
         self.pairs = sum(followers)
@@ -68,29 +81,93 @@ class Insight(NamedTuple):
     progress: str = ""  # A few words on the work that is going on.
 
 
+class ProvedAt(NamedTuple):
+    """What is proved after one round. `proved` is None if the referee ran past its budget."""
+
+    number: int
+    proved: Proved | None
+
+
 class Timeline:
     """Works out what it is asked for, of rounds that one world explains. Their list may grow."""
 
-    def __init__(self, game: Game, names: Names, rounds: Sequence[Shown], seconds: float) -> None:
+    def __init__(
+        self, game: Game, names: Names, rounds: Sequence[Shown], seconds: float = inf
+    ) -> None:
         """After `seconds` on one round's proofs, it makes do with those that it has."""
         self._cursor, self._seconds = Cursor(game, rounds), seconds
         self._names = names.filled_in(game)
-        self._hints: Hints = {}
         self._proved_by = lru_cache(_PROOFS_KEPT)(self._prove)
 
     def insights(self, number: int) -> Iterator[Insight]:
         """Yield more and more of what is known of a round. The last insight is whole."""
-        insight = Insight(number, _was_open(self._cursor, number))
+        insight = Insight(number, self._was_open(number))
         yield insight
         insight = insight._replace(proved=self.proved(number))
         yield insight
         yield insight._replace(proved_before=self.proved(number - 1), is_whole=True)
 
-    def was_open(self, number: int) -> bool | None:
-        """Say whether a round could have had another outcome. It is quickest on rounds in order."""
-        return _was_open(self._cursor, number, self._hints)
+    def openness(self) -> Iterator[bool | None]:
+        """Yield for each round whether it could have had another outcome, or None if undecided."""
+        hints: Hints = {}
+        return (self._was_open(number + 1, hints) for number in range(len(self._cursor.rounds)))
 
-    def last_news(self, number: int) -> int:
+    def bits(self) -> Iterator[float] | None:
+        """Count the bits left at the start and after each round, unless the game is too large."""
+        game = self._cursor.game
+        return bits_left(game, self._cursor.rounds) if can_count(game) else None
+
+    def blunders(self, predictions: Iterable[Outcome | None]) -> Iterator[bool | None]:
+        """Yield for each round whether its prediction was a blunder.
+
+        It is None for a round without a prediction, and where the referee ran past its budget.
+        Like `bits`, this keeps a ledger of its own, and so may run in another thread.
+        """
+        ledger = Ledger(self._cursor.game)
+        for (query, outcome), prediction in zip(self._cursor.rounds, predictions, strict=True):
+            report(f"looking for blunders in round {ledger.rounds + 1:,}")
+            stop_if_cancelled()
+            if prediction is None:
+                yield None
+            else:
+                yield prediction != outcome and ledger.is_blunder(query, prediction)
+            ledger.record(query, outcome)
+
+    def proofs(self, seconds: float) -> Iterator[ProvedAt | None]:
+        """Yield what is proved at the start, and then after each round.
+
+        A round that shows nothing new gets the same object as the round before it. A round gets
+        None if it was skipped to keep within about `seconds`. The last round is never skipped.
+        """
+        rounds, spent = len(self._cursor.rounds), 0.0
+        latest: ProvedAt | None = None
+        for number in range(rounds + 1):
+            if latest is None or self._last_news(number) > latest.number:
+                allowance = seconds * (_HEAD_START + (1 - _HEAD_START) * number / max(1, rounds))
+                if spent > allowance and number < rounds:
+                    yield None
+                    continue
+                report(f"proving round {number:,}")
+                time = Budget()
+                latest = ProvedAt(number, self.proved(number))
+                yield latest
+                # This includes what the caller did with it, which may take as long again.
+                spent += time.seconds_used
+            else:
+                yield latest
+
+    def _was_open(self, number: int, hints: Hints | None = None) -> bool | None:
+        cursor = self._cursor
+        try:
+            cursor.seek(number)
+            if cursor.last_news < number:
+                return False
+            cursor.seek(number - 1)
+        except Undecided:
+            return None
+        return cursor.ledger.is_open(*cursor.rounds[number - 1], hints)
+
+    def _last_news(self, number: int) -> int:
         """Return the latest round up to this one that may have shown something new, or 0."""
         try:
             self._cursor.seek(number)
@@ -110,28 +187,29 @@ class Timeline:
 
     def _prove(self, _last_news: int) -> Proved:
         # The argument is only the key of the cache: later rounds without news prove no more.
-        return Proved(self._cursor.ledger, self._names, self._seconds)
+        return Proved(self._cursor.ledger, self._names, Budget(self._seconds))
 
 
-def _was_open(cursor: Cursor, number: int, hints: Hints | None = None) -> bool | None:
-    """Whether a round could have had another outcome. None if that is undecided."""
-    try:
-        cursor.seek(number)
-        if cursor.last_news < number:
-            return False
-        cursor.seek(number - 1)
-    except Undecided:
-        return None
-    return cursor.ledger.is_open(*cursor.rounds[number - 1], hints)
-
-
-def knowledge_of(game: Game, rounds: Sequence[Shown]) -> list[dict[str, Any]]:
+def knowledge_of(
+    game: Game, rounds: Sequence[Shown], predictions: Iterable[Outcome | None] | None = None
+) -> list[dict[str, Any]]:
     """Return the `knowledge` of `arena replay --json`."""
-    cursor = Cursor(game, rounds)
-    hints: Hints = {}
-    bits = bits_left(game, rounds) if can_count(game) else repeat(None)
+    timeline = Timeline(game, NUMBERS, rounds)
+    bits = timeline.bits() or repeat(None)
     next(bits)
+    blunders = repeat(None) if predictions is None else timeline.blunders(predictions)
     return [
-        {"round": number, "bits_left": next(bits), "open": _was_open(cursor, number, hints)}
-        for number in range(1, len(rounds) + 1)
+        {"round": number, "bits_left": next(bits), "open": is_open, "blunder": next(blunders)}
+        for number, is_open in enumerate(timeline.openness(), 1)
     ]
+
+
+def within(budget: Budget, values: Iterable[Value], doing: str) -> list[Value]:
+    """Collect one value for each round, until they end or the budget is spent."""
+    collected = []
+    for value in values:
+        collected.append(value)
+        report(f"{doing} round {len(collected):,}")
+        if budget.is_spent():
+            break
+    return collected

@@ -9,7 +9,6 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cached_property
-from time import monotonic
 from typing import TYPE_CHECKING, Any
 
 from arena.beliefs import too_large_to_sample
@@ -28,6 +27,7 @@ from arena.logs.reading.possible_games import Reading
 from arena.logs.reading.read_log import read_log
 from arena.proofs.preferences.base import Wording
 from arena.proofs.proofs import Proofs
+from arena.support.budget import Budget
 from arena.support.errors import InputError, brief
 from arena.support.textfile import warn_of
 
@@ -48,9 +48,9 @@ def analyse(
     """Read a log from a path, a DataFrame or dicts, and start its analysis."""
     if not budget >= 0:
         raise InputError(f"the budget must be from 0 seconds, not {brief(budget)}")
-    started = monotonic()
+    reading_time = Budget()
     log = read_log(source, reading)
-    return Analysis(log, budget, with_fewest_items, seconds_spent=monotonic() - started)
+    return Analysis(log, budget, with_fewest_items, reading_time.seconds_used)
 
 
 class Analysis:
@@ -90,7 +90,7 @@ class Analysis:
         self._habits: dict[int, HabitModel] = {}
         self.fewest_items: tuple[World, int] | None = None
         if with_fewest_items:
-            self.fewest_items = fewest_items(self.fit.ledger, self.proofs, budget)
+            self.fewest_items = fewest_items(self.fit.ledger, self.proofs, Budget(budget))
 
     def seconds_left(self, least_share: float) -> float:
         """Return what is left of the budget, but no less than the given share of it."""
@@ -99,9 +99,9 @@ class Analysis:
     @contextmanager
     def _spending(self) -> Iterator[None]:
         """Charge a block to the budget. Time between two calls from Python is not charged."""
-        started, before = monotonic(), self._seconds_spent
+        block, before = Budget(), self._seconds_spent
         yield
-        self._seconds_spent = before + monotonic() - started
+        self._seconds_spent = before + block.seconds_used
 
     @property
     def consistent(self) -> bool:
@@ -123,7 +123,7 @@ class Analysis:
         if self.consistent:
             return Fit(self.tally, frozenset(), self._ledger), 0
         with self._spending():
-            return best_fit(self.tally, self.seconds_left(1 / 2))
+            return best_fit(self.tally, Budget(self.seconds_left(1 / 2)))
 
     @property
     def fit(self) -> Fit:
@@ -173,7 +173,7 @@ class Analysis:
     def has_equal_fit(self) -> bool:
         """Whether a short search finds another fit that is as good."""
         is_quick = len(self.tally.rounds) <= _MOST_ROUNDS_REFITTED
-        return is_quick and any(equal_fits(self.fit, min(0.5, self.budget / 10)))
+        return is_quick and any(equal_fits(self.fit, Budget(min(0.5, self.budget / 10))))
 
     @cached_property
     def proofs(self) -> Proofs:
@@ -181,7 +181,8 @@ class Analysis:
         wording = Wording(self.log.names, self.log.open_top)
         with self._spending():
             ledger = self.fit.ledger
-            return Proofs(wording, ledger, max(self.seconds_left(1 / 3), _LEAST_PROVING_SECONDS))
+            seconds = max(self.seconds_left(1 / 3), _LEAST_PROVING_SECONDS)
+            return Proofs(wording, ledger, Budget(seconds))
 
     @cached_property
     def placings(self) -> list[Placing]:

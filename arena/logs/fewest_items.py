@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from time import monotonic
 
 from arena.game.limits import MAX_ITEMS
 from arena.game.values import World
@@ -12,6 +11,7 @@ from arena.proofs.proofs import Proofs
 from arena.referee.errors import Impossible, Undecided
 from arena.referee.ledger import Ledger
 from arena.support.bitsets import members
+from arena.support.budget import Budget
 from arena.support.progress import report
 
 _CONFLICTS_AT_A_TIME = 5_000
@@ -22,25 +22,25 @@ def item_count(world: World) -> int:
     return 1 + max(map(max, world.preferences))
 
 
-def fewest_items(ledger: Ledger, proofs: Proofs, seconds: float) -> tuple[World, int]:
+def fewest_items(ledger: Ledger, proofs: Proofs, budget: Budget) -> tuple[World, int]:
     """Return the world with the fewest items found in the time, and a lower bound on the count."""
     from arena.referee.item_formula import Formula
 
-    deadline, best = monotonic() + seconds, ledger.witness()
+    best = ledger.witness()
     rounds = [(query, outcome) for _, query, outcome in ledger.informative_rounds]
     conflicts = [facts for facts in proofs.facts if isinstance(facts, ConflictFacts)]
     apart = _needing_their_own_items(conflicts)
     least = max(1, len(apart))
     pairs = sum(len(outcome) * (len(query.buyers) - len(outcome) + 1) for query, outcome in rounds)
     most_items = min(MAX_ITEMS, _MOST_LITERALS // (pairs + 1))
-    while least < item_count(best) <= most_items and monotonic() <= deadline:
+    while least < item_count(best) <= most_items and not budget.is_spent():
         count = item_count(best)
         report(f"{count:,} items do, and no fewer than {least:,} can")
         formula = Formula(replace(ledger.game, items=count - 1, copies=ledger.game.max_copies))
         for item, buyers in enumerate(apart):
             for buyer in buyers:
                 formula.pin(buyer, item)
-        while monotonic() < deadline:
+        while not budget.is_spent():
             try:
                 best = _without_spare_items(formula.solve(rounds, best, _CONFLICTS_AT_A_TIME))
                 break

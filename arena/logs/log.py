@@ -15,13 +15,13 @@ from arena.support.text import counted, listed
 Shown = tuple[Query, Outcome]
 Part = tuple[bool, tuple[int, ...]]  # One buyer's part of an outcome: whether she won, and what.
 
-# The reasons for leaving something out of a log, each with the noun that counts it.
+# The reasons for leaving something out of a log, each with the noun that counts it and what follows.
 LEFT_OUT = {
-    "draws": "draw",
-    "unplaced": "non-finisher",
-    "missing": "row with a missing value",
-    "bad_rows": "bad row",
-    "incomplete_rounds": "incomplete round",
+    "draws": ("draw", ""),
+    "unplaced": ("non-finisher", ""),
+    "missing": ("row", " with a missing value"),
+    "bad_rows": ("bad row", ""),
+    "incomplete_rounds": ("incomplete round", ""),
 }
 
 
@@ -31,12 +31,8 @@ def part_of(outcome: Outcome, buyer: int) -> Part:
 
 def left_out_words(counts: Mapping[str, int]) -> str:
     """Count what was left out, as in "2 draws and 3 rows with a missing value"."""
-    parts = []
-    for reason, phrase in LEFT_OUT.items():
-        if counts[reason]:
-            noun, preposition, rest = phrase.partition(" with ")
-            parts.append(counted(counts[reason], noun) + preposition + rest)
-    return listed(parts)
+    phrases = ((counts[reason], *phrase) for reason, phrase in LEFT_OUT.items())
+    return listed(counted(count, noun) + rest for count, noun, rest in phrases if count)
 
 
 @dataclass(frozen=True)

@@ -11,22 +11,25 @@ from arena.game.rule import RuleError
 from arena.game.spec import GameSpec
 from arena.plugins.plugin import Plugin
 from arena.support.errors import InputError
-from arena.support.faults import Fault
+from arena.support.faults import Cause, Fault
 from arena.worlds.scenario import Scenario, WorldFile
 
 
-def objection(players: Sequence[Plugin], scenario: Scenario) -> str | None:
+def objection(players: Sequence[Plugin], scenario: Scenario) -> Cause | None:
     """Return the reason why these players cannot play this scenario, or None if they can."""
     game = scenario.game
     if game.buyers * game.item_count > MAX_WANTS:
-        return f"in a match, buyers × items must be at most {MAX_WANTS:,}, and this is {game}"
+        limit = f"in a match, buyers × items must be at most {MAX_WANTS:,}"
+        return Cause(f"{limit}, and this is {game}", limit)
     for player in players:
         if game.name not in player.games:
-            return f"{player.name} does not play {game.name}; it plays {', '.join(player.games)}"
+            words = f"{player.name} does not play {game.name}; it plays {', '.join(player.games)}"
+            return Cause(words, "it does not play this game")
         if scenario.world is not None and player.role == "adversary" and not player.takes_world:
-            return f"{player.name} takes no world, as it makes up its own; 'random' takes one"
+            words = f"{player.name} takes no world, as it makes up its own; 'random' takes one"
+            return Cause(words, "it takes no world from a file")
         if reason := _declined(player, game):
-            return f"{player.name} declines {game}: {reason}"
+            return Cause(f"{player.name} declines {game}: {reason}", "it declined this game")
     return None
 
 
@@ -52,7 +55,7 @@ def arrange(players: Sequence[Plugin], flags: GameSpec, file: WorldFile | None =
             for scenario in _scenarios(name, flags, file):
                 if not (reason := objection(players, scenario)):
                     return scenario
-                refusals.append(reason)
+                refusals.append(reason.words)
         except RuleError:
             raise
         except InputError as error:

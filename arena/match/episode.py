@@ -29,6 +29,7 @@ from arena.plugins.base import Adversary, MatchOver
 from arena.plugins.discovery import find_plugin
 from arena.plugins.plugin import Plugin
 from arena.plugins.specs import installed, is_built_in
+from arena.referee.ledger import Ledger
 from arena.support.errors import InputError
 from arena.support.suspendable import Suspendable, suspend
 
@@ -183,18 +184,16 @@ class Episode:
             predicted = self._read(prediction, query)
         except InputError as error:
             invalid = str(error)
-        possible: bool | None
+        blunder: bool | None
         if predicted is None:
-            handed, possible = _impossible_outcome(match, query), False
+            handed, blunder = _impossible_outcome(match.ledger, query), True
         else:
-            handed, possible = predicted, match.is_possible(query, predicted)
-
+            handed, blunder = predicted, match.ledger.is_blunder(query, predicted)
         relay.outcome = None
         self._resume(handed)
         outcome = relay.outcome
         if outcome is None or match.mistakes.last_round != number:
             return Step(number, query, predicted, outcome, False, False, invalid)
-        blunder = None if possible is None else not possible
         if blunder:
             self._blunders += 1
         return Step(number, query, predicted, outcome, True, blunder, invalid)
@@ -277,14 +276,14 @@ def _built_in_adversary(name: str) -> Plugin:
     return find_plugin("adversary", name)
 
 
-def _impossible_outcome(match: LiveMatch, query: Query) -> Outcome:
+def _impossible_outcome(ledger: Ledger, query: Query) -> Outcome:
     """Return a well-formed outcome that cannot happen, to stand for a malformed prediction.
 
     The adversary, the transcript and `arena replay` then all see a mistake and a blunder.
     """
     nobody = Outcome()
-    if match.is_possible(query, nobody) is False:
+    if ledger.is_blunder(query, nobody):
         return nobody
     # No rule lets a buyer take two copies of an item. A mechanism may, but not any number of them.
     greedy = (Outcome({query.buyers[0]: [0] * copies}) for copies in count(2))
-    return next(outcome for outcome in greedy if not match.is_possible(query, outcome))
+    return next(outcome for outcome in greedy if ledger.is_blunder(query, outcome) is not False)

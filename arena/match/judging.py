@@ -15,7 +15,7 @@ from arena.match.endings import (
     RoundLimit,
     Stranded,
 )
-from arena.match.result import EndedBy, Verdict
+from arena.match.result import EndedBy, FaultSummary, Verdict
 from arena.plugins.plugin import Role, Terms
 from arena.referee.lies import Inconsistent, explain_lie
 from arena.referee.messages import describe_query
@@ -23,11 +23,12 @@ from arena.support.text import counted
 
 
 class Judgement(NamedTuple):
-    """The three fields of a Result that say how the match went."""
+    """The fields of a Result that say how the match went."""
 
     verdict: Verdict
     ended_by: EndedBy
     message: str
+    fault: FaultSummary | None = None
 
 
 def judge(
@@ -36,12 +37,15 @@ def judge(
     """Judge a match that was not aborted. A fault counts before a broken promise."""
     if isinstance(ending, Forfeit):
         verdict: Verdict = "learner-fault" if ending.role == "learner" else "adversary-fault"
-        return Judgement(verdict, "fault", _forfeit_message(ending, rounds, names))
+        number = rounds if ending.move in ("start", "observe") else rounds + 1
+        fault = FaultSummary(ending.fault.kind, ending.move, number, ending.fault.error)
+        return Judgement(verdict, "fault", _forfeit_message(ending, number, names), fault)
     if isinstance(ending, Refused):
         reason = ending.reason
         if isinstance(reason, Inconsistent):
             message = f"the adversary lied in round {reason.round}: {explain_lie(reason, names)}"
-            return Judgement("adversary-fault", "fault", message)
+            lie = FaultSummary("lie", "reveal", reason.round)
+            return Judgement("adversary-fault", "fault", message, lie)
         return Judgement("undecided", "fault", f"no verdict on round {rounds + 1}: {reason}")
 
     ended_by, made = _ended_by(ending), counted(mistakes, "mistake")
@@ -67,12 +71,11 @@ def _ended_by(ending: MatchEnding) -> EndedBy:
     return "round-limit" if isinstance(ending, RoundLimit) else "adversary"
 
 
-def _forfeit_message(forfeit: Forfeit, finished: int, names: Names) -> str:
+def _forfeit_message(forfeit: Forfeit, number: int, names: Names) -> str:
     """Describe a forfeit in one line, followed by the plugin's traceback or last output, if any."""
     if forfeit.move == "start":
         when = "at start-up"
     else:
-        number = finished if forfeit.move == "observe" else finished + 1
         asked = f" on buyers {describe_query(forfeit.query, names)}" if forfeit.query else ""
         when = f"in round {number}, in {forfeit.move}{asked},"
     return f"{when} the {forfeit.role} {forfeit.fault.cause}\n{forfeit.fault.detail}".rstrip()

@@ -133,7 +133,7 @@ class MatchRun:
         if fixture.rounds is not None:
             bounded(fixture.rounds, "the number of rounds", 0, MAX_ROUNDS)
         if reason := objection((fixture.learner, fixture.adversary), fixture.scenario):
-            raise InputError(reason)
+            raise InputError(reason.words)
 
         self._terms = dict.fromkeys(ROLES, Terms())
         self._players: dict[Role, Any] = dict.fromkeys(ROLES)
@@ -177,8 +177,7 @@ class MatchRun:
         fixture = self._fixture
         reason = fixture.scenario.game.lacks(ORDER)
         plugin = fixture.learner if forfeit.role == "learner" else fixture.adversary
-        # The cause is read as text, since that is all that comes from a player's own process.
-        needed_an_order = reason and forfeit.fault.cause.startswith(f"raised InputError: {reason}")
+        needed_an_order = reason and forfeit.fault.kind == "no-order"
         if needed_an_order and plays_any_game(plugin.games) and self.match.rounds <= 1:
             unsuited = Unsuited(
                 f"{plugin.name} cannot play this game: {reason}; its `declines` can return"
@@ -253,9 +252,6 @@ class MatchRun:
             bound=terms["learner"].promise,
             risk=terms["learner"].risk,
             forces=terms["adversary"].promise,
-            verdict=judgement.verdict,
-            ended_by=judgement.ended_by,
-            message=judgement.message,
             world=match.witness() if core is None else None,
             core=core,
             unanswered=unanswered,
@@ -263,4 +259,5 @@ class MatchRun:
             curve=mistakes.points(),
             learner_seconds=match.learner_seconds,
             rehearsal_predictions=self._rehearsals.predictions,
+            **judgement._asdict(),
         )

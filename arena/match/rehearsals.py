@@ -16,7 +16,7 @@ from arena.plugins.base import DistantLearner, Learner, MatchOver, Rehearsal, Re
 from arena.plugins.blame import mishap_behind
 from arena.plugins.learner_state import fingerprint
 from arena.plugins.plugin import Plugin
-from arena.support.cancellation import stop_if_cancelled
+from arena.support.budget import stop_if_cancelled
 from arena.support.errors import InputError
 from arena.support.faults import Fault
 from arena.support.progress import report

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, fields
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 from arena.game.game import Game
 from arena.game.validation import world_to_json
@@ -19,6 +19,15 @@ EndedBy: TypeAlias = Literal["adversary", "learner", "round-limit", "fault"]
 COMPLETED = frozenset({"ok", "bound-broken", "force-failed"})
 
 _MOST_POINTS = 512
+
+
+class FaultSummary(NamedTuple):
+    """A forfeit as data. `Result` explains the fields."""
+
+    kind: str
+    move: str
+    round: int
+    error: str | None = None
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -49,6 +58,9 @@ class Result:
         learner_seconds: The time that the learner took. Results that differ only in this are equal.
         rehearsal_predictions: How many predictions the adversary had copies of the learner make in
             rehearsals, apart from the one for each round.
+        fault: After a forfeit, its `kind` (such as `"crash"`, `"time"` or `"lie"`), its `move` and
+            `round` (`"start"` and 0 at start-up), and the name of the `error` that the player
+            raised, if any. Otherwise None.
     """
 
     game: Game
@@ -70,6 +82,7 @@ class Result:
     curve: tuple[tuple[int, int], ...] = field(default=(), repr=False)
     learner_seconds: float = field(default=0.0, compare=False)
     rehearsal_predictions: int = 0
+    fault: FaultSummary | None = field(default=None, compare=False)
 
     @property
     def score(self) -> int | None:
@@ -97,6 +110,8 @@ class Result:
         keys: dict[str, Any] = {"game": self.game.to_json()}
         for key in _PLAIN_KEYS:
             keys[key] = getattr(self, key)
+        if self.fault is not None:
+            keys["fault"] = self.fault._asdict()
         if self.core is not None:
             keys["core"] = list(self.core)
         elif self.world is not None:

@@ -59,7 +59,7 @@ class LiveMatch(Match):
         self.new_rehearsal: Callable[[], Rehearsal] = super().rehearse
         self._game, self._learner, self._watchers = game, learner, watchers
         self.limit = limit
-        self._ledger = Ledger(game)
+        self.ledger = Ledger(game)
         self._open: tuple[Query, Outcome] | None = None  # asked and predicted, but not revealed
         self._observed: Query | None = None  # the last query whose outcome the learner was sent
         self.most_mistakes: float = inf
@@ -119,14 +119,14 @@ class LiveMatch(Match):
         asked = check_query(self._game, query)
         shown = check_outcome(self._game, asked, outcome)
         try:
-            return self._ledger.allows(asked, shown)
+            return self.ledger.allows(asked, shown)
         except Undecided as undecided:
             self._stop(Refused(undecided))
         except BaseException as error:
             self._abort(error)
 
     def witness(self) -> AnyWorld:
-        return self._ledger.witness()
+        return self.ledger.witness()
 
     def contradict(
         self,
@@ -155,13 +155,6 @@ class LiveMatch(Match):
         if self.ending is not None:
             self._unwind()
         return self.new_rehearsal()
-
-    def is_possible(self, query: Query, outcome: Outcome) -> bool | None:
-        """Like `allows`, for a well-formed round, but return None where that would be undecided."""
-        try:
-            return self._ledger.allows(query, outcome)
-        except Undecided:
-            return None
 
     def end(self, ending: MatchEnding) -> None:
         """End the match, unless it has ended already in a way that stands against this one."""
@@ -192,7 +185,7 @@ class LiveMatch(Match):
             fault = Fault.from_exception(error)
             return Forfeit("adversary", fault.move or "play", fault, self._open_query())
         if self._open is not None:
-            fault = Fault("returned without revealing its last query")
+            fault = Fault.of_kind("unrevealed")
             return Forfeit("adversary", "play", fault, self._open_query())
         return Finished()
 
@@ -204,11 +197,11 @@ class LiveMatch(Match):
         truth = last_resort
         try:
             for truth in preferred:
-                if self._ledger.accepts(query, truth):
+                if self.ledger.accepts(query, truth):
                     break
             else:
                 truth = last_resort
-                self._ledger.record(query, truth)
+                self.ledger.record(query, truth)
         except (Inconsistent, Undecided) as reason:
             # The round goes on record, so that anyone can check it, but it counts as no mistake.
             self.end(Refused(reason))

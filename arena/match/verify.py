@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -14,7 +14,7 @@ from arena.game.values import AnyWorld, Outcome, Query
 from arena.match.transcript import Recorded, Transcript
 from arena.referee.errors import Undecided
 from arena.referee.ledger import Ledger
-from arena.referee.lies import Inconsistent, explain_lie
+from arena.referee.lies import Inconsistent, reasons_of
 from arena.support.progress import report
 from arena.support.text import counted
 
@@ -28,10 +28,15 @@ class Audit:
     file: str
     game: Game
     consistent: bool | None  # None if the referee could not decide
-    message: str
+    verdict: str
     world: AnyWorld | None = None
     round: int | None = None
     core: tuple[int, ...] | None = None
+    reasons: Sequence[str] = ()  # why the round was refused
+
+    @property
+    def message(self) -> str:
+        return f"{self.verdict}: {'; '.join(self.reasons)}" if self.reasons else self.verdict
 
     def to_json(self) -> dict[str, Any]:
         keys: dict[str, Any] = {"file": self.file, "consistent": self.consistent}
@@ -57,6 +62,10 @@ class Recording:
     def shown(self) -> list[tuple[Query, Outcome]]:
         """Return the accepted rounds, without their predictions."""
         return [(round_.query, round_.outcome) for round_ in self.accepted]
+
+    def predictions(self) -> list[Outcome | None]:
+        """Return the prediction of each accepted round, where it has one."""
+        return [round_.prediction for round_ in self.accepted]
 
 
 def read_recording(file: str, game: str | None = None) -> Recording:
@@ -87,12 +96,11 @@ def _audit(file: str, transcript: Transcript, show: Show | None) -> Audit:
         try:
             ledger.record(query, outcome)
         except Inconsistent as lie:
-            words = f"round {number} is a lie: {explain_lie(lie, transcript.names)}"
-            return Audit(file, game, False, words, round=number, core=lie.core)
+            words, reasons = f"round {number} is a lie", reasons_of(lie, transcript.names)
+            return Audit(file, game, False, words, None, number, lie.core, reasons)
         except Undecided as undecided:
-            return Audit(
-                file, game, None, f"no verdict on round {number}: {undecided}", round=number
-            )
+            words = f"no verdict on round {number}"
+            return Audit(file, game, None, words, round=number, reasons=[str(undecided)])
         if prediction is not None:
             predicted += 1
             if prediction is not outcome and prediction != outcome:

@@ -35,6 +35,18 @@ class IsAGame(InputError):
     """A rule was named where a player belongs."""
 
 
+class FailsToImport(Broken):
+    """A plugin whose file or module cannot be run to its end."""
+
+
+class NoPlugin(Broken):
+    """A file that runs, but defines nothing that could play."""
+
+
+# The errors with which a child may refuse to load, by the names under which it reports them.
+REFUSALS = {error.__name__: error for error in (Broken, IsAGame, FailsToImport, NoPlugin)}
+
+
 class Accident(Exception):
     """A failure in a player's process that was found not to be the player's fault."""
 

@@ -10,7 +10,7 @@ from types import ModuleType
 from typing import Any
 
 from arena.game.user_games import GAME_BASES, is_game
-from arena.plugins.blame import Broken, IsAGame, mishap_behind
+from arena.plugins.blame import Broken, IsAGame, NoPlugin, mishap_behind
 from arena.plugins.plugin import BASES, ROLES, ClassPlugin, Role
 from arena.plugins.specs import Spec
 from arena.support.caches import digest
@@ -20,10 +20,6 @@ from arena.usercode.importing import Importer, search_also
 from arena.usercode.installed import place_of
 from arena.usercode.naming import split_partial
 from arena.usercode.sources import defining_file
-
-
-class NoPlugin(Broken):
-    """A file that runs, but defines nothing that could play."""
 
 
 def load_plugin(spec: Spec, anew: bool = False, private: bool = False) -> ClassPlugin:

@@ -12,10 +12,9 @@ from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 
-from arena.plugins.blame import IsAGame
+from arena.plugins.blame import IsAGame, NoPlugin
 from arena.plugins.discovery import find_plugin
 from arena.plugins.folders import files_in, holds_a_player_class, is_clutter
-from arena.plugins.loading import NoPlugin
 from arena.plugins.plugin import ROLES, Role
 from arena.plugins.specs import LISTING_LIMITS, Spec, in_folder, installed, parse_spec
 from arena.support.errors import InputError, InputWarning

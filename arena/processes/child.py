@@ -59,7 +59,7 @@ class Child:
         self._family = Family(process.pid)
         self._allowance = CompileAllowance(self.clock, self._family)
         self._deadline: Deadline | None = None
-        self._broken_limit: str | None = None  # which limit it passed, in words
+        self._broken_limit: Fault | None = None
         self._our_failure: MachineError | None = None  # why we could not go on watching it
         self._killed = False
         self._last_words = b""
@@ -107,7 +107,9 @@ class Child:
         try:
             return parse_object(text)
         except InputError:
-            raise self._fault(f"wrote {brief(text.strip())}, which is no JSON object") from None
+            raise self._failed(
+                Fault(f"wrote {brief(text.strip())}, which is no JSON object")
+            ) from None
 
     def close(self, graceful: bool = True) -> None:
         """End the child and all that it started. If `graceful`, it first gets a moment to exit."""
@@ -172,22 +174,25 @@ class Child:
             self.close(graceful=False)
             raise self._our_failure
         if len(line) > MAX_LINE_LENGTH:
-            raise self._fault(f"wrote a line of over {MAX_LINE_LENGTH:,} bytes")
+            raise self._failed(Fault(f"wrote a line of over {MAX_LINE_LENGTH:,} bytes"))
         if self._broken_limit or not line.endswith(b"\n"):
-            raise self._fault(self._broken_limit or self._cause_of_death())
+            raise self._failed(self._broken_limit or self._cause_of_death())
         return line
 
-    def _fault(self, cause: str) -> Fault:
+    def _failed(self, fault: Fault) -> Fault:
+        """End the child, and return the fault with its last words."""
         self.close(graceful=False)
         lines = self._last_words.decode(errors="replace").strip().splitlines()[-_LAST_LINES:]
-        return Fault(cause, "\n".join(line[:500] for line in lines))
+        return Fault(fault.cause, "\n".join(line[:500] for line in lines), kind=fault.kind)
 
-    def _cause_of_death(self) -> str:
+    def _cause_of_death(self) -> Fault:
         try:
             code = self._process.wait(_GRACE_SECONDS)
         except subprocess.TimeoutExpired:
-            return "closed its standard output"
-        return f"was killed by signal {-code}" if code < 0 else f"exited with code {code}"
+            return Fault.of_kind("closed")
+        if code < 0:
+            return Fault.of_kind("signal", f" by signal {-code}")
+        return Fault.of_kind("exit", f" with code {code}")
 
     def _run_or_kill(self, task: Callable[[], None]) -> None:
         """Run one of our two threads. Without either, the wait for an answer might never end."""
@@ -218,12 +223,14 @@ class Child:
     def _check_clock(self) -> None:
         now, deadline = self.clock.now(), self._deadline
         if deadline and now > deadline.due and not self._broken_limit:
-            self._broken_limit = f"ran out of time ({deadline.seconds:g} s {deadline.purpose})"
+            self._broken_limit = Fault.of_kind(
+                "time", f" ({deadline.seconds:g} s {deadline.purpose})"
+            )
 
     def _check_memory(self, thorough: bool) -> None:
         limit = self._megabytes * 2**20 + self._allowance.extra_bytes
         if self._megabytes and self._family.uses_more_than(limit, thorough):
-            self._broken_limit = f"ran out of memory ({self._megabytes:g} MB)"
+            self._broken_limit = Fault.of_kind("memory", f" ({self._megabytes:g} MB)")
 
     def _drain_errors(self) -> None:
         errors: Any = self._process.stderr

@@ -20,10 +20,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from importlib import import_module
 from pathlib import Path
-from time import monotonic, sleep
+from time import sleep
 from typing import Any
 
 import psutil
+
+from arena.support.budget import Budget
 
 _LONGEST_REQUEST = 1 << 16
 _STARTUP_SECONDS = 60
@@ -54,12 +56,12 @@ class Forked:
         return None
 
     def wait(self, timeout: float | None = None) -> int:
-        deadline = None if timeout is None else monotonic() + timeout
+        patience = Budget() if timeout is None else Budget(timeout)
         while self.returncode is None:
             with self._lock:
                 self._listen(0.02 if timeout else 0)
             if self.returncode is None:
-                if deadline is not None and monotonic() >= deadline:
+                if patience.is_spent():
                     raise subprocess.TimeoutExpired("a forked child", timeout or 0)
                 sleep(0.001)
         return self.returncode

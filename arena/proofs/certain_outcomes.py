@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from itertools import combinations, product
-from math import inf, prod
-from time import monotonic
+from math import prod
 
 from arena.game.game import Game, rule_of
 from arena.game.offers import offer_of, split_into_picks, turns_of
@@ -16,29 +15,30 @@ from arena.proofs.proofs import Proofs
 from arena.referee.errors import Undecided
 from arena.referee.ledger import Ledger
 from arena.support.bitsets import mask_of, members, membership_counts
+from arena.support.budget import Budget
 
 Taking = tuple[int, ...]  # The items that one buyer takes.
 
 _MOST_OUTCOMES_TRIED = 2_000
 
 
-def certain_buyers(proofs: Proofs, query: Query, seconds: float = inf) -> set[int]:
+def certain_buyers(proofs: Proofs, query: Query, budget: Budget) -> set[int]:
     """Return the buyers who get the same in every world.
 
     It may miss some in a large query, or if the time runs out.
     """
-    ledger, deadline = proofs.ledger, monotonic() + seconds
-    options = narrowed_options(proofs, query, deadline)
+    ledger = proofs.ledger
+    options = narrowed_options(proofs, query, budget)
     settled = {buyer for buyer, (may, must) in options.items() if may == must}
     choices = [_takings(ledger.game, *options[buyer]) for buyer in query.buyers]
     if not 0 < prod(len(each) for each in choices) <= _MOST_OUTCOMES_TRIED:
         # They are too many to try, but one search shows whether the whole outcome is known.
-        if len(settled) < len(options) and monotonic() <= deadline and _is_closed(ledger, query):
+        if len(settled) < len(options) and not budget.is_spent() and _is_closed(ledger, query):
             return set(query.buyers)
         return settled
     possible: dict[int, set[Taking]] = {buyer: set() for buyer in query.buyers}
     for takings in product(*choices):
-        if monotonic() > deadline:
+        if budget.is_spent():
             return settled
         outcome = dict(zip(query.buyers, takings, strict=True))
         is_news = any(took not in possible[buyer] for buyer, took in outcome.items())
@@ -54,9 +54,7 @@ def _is_closed(ledger: Ledger, query: Query) -> bool:
     return ledger.is_open(query, ledger.game.outcome(ledger.witness(), query)) is False
 
 
-def narrowed_options(
-    proofs: Proofs, query: Query, deadline: float = inf
-) -> dict[int, tuple[int, int]]:
+def narrowed_options(proofs: Proofs, query: Query, budget: Budget) -> dict[int, tuple[int, int]]:
     """For each buyer, return the items that she may take and those that she must, as bits.
 
     What one buyer must take limits those behind her, so this repeats until nothing changes. Where
@@ -71,7 +69,7 @@ def narrowed_options(
     while options != before:
         before = dict(options)
         for buyer in turns_of(query) or query.buyers:
-            if monotonic() > deadline:
+            if budget.is_spent():
                 return options
             maybe_ahead = [b for b in query.buyers if b != buyer and not behind[buyer] >> b & 1]
             surely_ahead = [b for b in maybe_ahead if behind[b] >> buyer & 1]

@@ -3,20 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from time import monotonic
 
 from arena.proofs.preferences import facts_kind
 from arena.proofs.preferences.base import Facts, Wording
 from arena.proofs.preferences.item_sets import ConflictFacts
 from arena.referee.ledger import Ledger
 from arena.support.bitsets import members
-from arena.support.cancellation import stop_if_cancelled
+from arena.support.budget import Budget, stop_if_cancelled
 from arena.support.progress import report
 from arena.support.relations import direct_pairs
 
 
 class Proofs:
-    """What a ledger's rounds prove, worked out in about `seconds`.
+    """What a ledger's rounds prove, worked out within a budget.
 
     Attributes:
         behind: For each buyer, the set of those who are behind her in every world, as bits.
@@ -24,11 +23,10 @@ class Proofs:
         complete: False if the time ran out. Less is then called proved, but nothing falsely.
     """
 
-    def __init__(self, wording: Wording, ledger: Ledger, seconds: float) -> None:
+    def __init__(self, wording: Wording, ledger: Ledger, budget: Budget) -> None:
         game = ledger.game
         self.ledger, self.complete = ledger, True
         self.behind = [0] * game.buyers
-        deadline = monotonic() + seconds
         for count, (buyer, behind) in enumerate(ledger.proved_behind()):
             report(f"proving the place of buyer {count + 1:,} of {game.buyers:,}")
             stop_if_cancelled()
@@ -36,7 +34,7 @@ class Proofs:
                 self.complete = False
             else:
                 self.behind[buyer] = behind
-            if monotonic() > deadline and count + 1 < game.buyers:
+            if count + 1 < game.buyers and budget.is_spent():
                 self.complete = False
                 break
         everyone = (1 << game.buyers) - 1

@@ -99,6 +99,13 @@ class Ledger:
             self._trail.undo(mark)
         return True
 
+    def is_blunder(self, query: Query, prediction: Outcome) -> bool | None:
+        """Say whether the rounds so far rule a prediction out, or None if that is undecided."""
+        try:
+            return not self.allows(query, prediction)
+        except Undecided:
+            return None
+
     def core_of_refusal(self) -> list[Round]:
         """Return a minimal core for the round that `accepts` has just refused, which comes last."""
         return minimal_core(self.game, self._informative, *self._refusal)

@@ -72,9 +72,14 @@ class Inconsistent(Exception):
         return Inconsistent, (self._game, self._honest, self._lie, self._why)
 
 
+def reasons_of(lie: Inconsistent, names: Names, label: Label = "round {}".format) -> list[str]:
+    """Return the core in clauses, with the user's names."""
+    clauses = describe_core(lie._game, lie._proof.rounds, names, label)
+    if not lie._proof.is_minimal:
+        clauses[-1] += " (the search for a smaller core ran past its budget)"
+    return clauses
+
+
 def explain_lie(lie: Inconsistent, names: Names = NUMBERS, label: Label = "round {}".format) -> str:
-    """Return the core in words, with the user's names."""
-    words = describe_core(lie._game, lie._proof.rounds, names, label)
-    if lie._proof.is_minimal:
-        return words
-    return f"{words} (the search for a smaller core ran past its budget)"
+    """Return the core in one sentence."""
+    return "; ".join(reasons_of(lie, names, label))

@@ -50,15 +50,15 @@ def describe_query(query: Query, names: Names) -> str:
     return listed(map(names.buyer, query.buyers)) + prices
 
 
-def describe_core(game: Game, core: Sequence[Round], names: Names, label: Label) -> str:
-    """Say why no world explains the rounds of `core`, of which the last is the lie."""
+def describe_core(game: Game, core: Sequence[Round], names: Names, label: Label) -> list[str]:
+    """Say in clauses why no world explains the rounds of `core`, of which the last is the lie."""
     failure = _failure(game, core)
     cycle = failure.cycle(game.buyers) if isinstance(failure, Stuck) else []
     if rule_of(game).fixed_items == 1 and len(cycle) == len(core) > 1:
-        return _chain(core, cycle, names, label)
+        return [_chain(core, cycle, names, label)]
     focus = failure.deadlock(game.buyers) if isinstance(failure, Stuck) else []
     facts = [f"in {label(round_.number)}, {_told(game, round_, focus, names)}" for round_ in core]
-    return f"{'; '.join(_shortened(facts))}; {_conclusion(game, failure, names)}"
+    return [*_shortened(facts), _conclusion(game, failure, names)]
 
 
 def _told(game: Game, round_: Round, focus: list[int], names: Names) -> str:

@@ -17,7 +17,7 @@ from arena.referee.errors import Impossible, Undecided
 from arena.referee.possible_choices import Items, PossibleChoices
 from arena.referee.search import Hints
 from arena.support.bitsets import EVERYTHING, mask_of, members
-from arena.support.cancellation import stop_if_cancelled
+from arena.support.budget import stop_if_cancelled
 from arena.support.progress import report
 
 if TYPE_CHECKING:

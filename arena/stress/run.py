@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, replace
 from pathlib import Path
-from time import monotonic
 from typing import Any
 
 from arena.game.registry import GAMES
@@ -24,6 +23,7 @@ from arena.stress.search import FailureSearch
 from arena.stress.search_space import SearchFlags, SearchSpace
 from arena.stress.shrink import Shrinker, case_of, run_case
 from arena.stress.trials import MOST_RELAPSES, Trial, run_trial, seeks_the_worst_case
+from arena.support.budget import Budget
 from arena.support.errors import InputError
 from arena.worlds.scenario import Scenario
 
@@ -95,7 +95,7 @@ def stress(
     """Stress-test a plugin against the opponents named for the other role, or all installed."""
     if not seconds > 0:
         raise InputError(f"the budget must be more than 0 seconds, not {seconds}")
-    started, limits = monotonic(), replace(limits, reuse="reloaded")
+    time, limits = Budget(), replace(limits, reuse="reloaded")
     with fork_server.open(), ExitStack() as stack:
         plugin = stack.enter_context(find_plugin(None, named, limits))
         other: Role = "adversary" if plugin.role == "learner" else "learner"
@@ -125,16 +125,16 @@ def stress(
         space = SearchSpace(plugin, everyone, aim)
         planner = Planner(space, seed, ladders_for(space, plugin, everyone))
         search = FailureSearch(plugin, everyone, planner, limits)
-        search.run(seconds, jobs)
+        search.run(Budget(seconds), jobs)
         search.dropped |= broken
         if not (search.rounds or search.finding or search.planner.cut):
             raise InputError(f"{named} played no round: it declines all, or asks nothing")
         finding = None
         if search.finding:
             likeliest = _likeliest(search, getattr(search.finding.result, other), rivals)
-            trial = Shrinker(plugin, likeliest, search.finding).shrink(_SHRINKING_SECONDS)
+            trial = Shrinker(plugin, likeliest, search.finding).shrink(Budget(_SHRINKING_SECONDS))
             finding = _confirmed(plugin, rivals, trial, limits, transcript or _unused_path())
-    return StressReport(named, monotonic() - started, search, finding)
+    return StressReport(named, time.seconds_used, search, finding)
 
 
 def _likeliest(search: FailureSearch, finder: str, rivals: dict[str, Plugin]) -> list[Plugin]:

@@ -6,7 +6,6 @@ from collections import Counter
 from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import asdict
-from time import monotonic
 from typing import Any
 
 from arena.game.game import Game
@@ -19,6 +18,7 @@ from arena.processes.worker_pool import InProcess, Pool, Workers
 from arena.stress.planner import Planner, Task
 from arena.stress.trials import Trial, suits
 from arena.stress.worker import TrialRunner, unpacked
+from arena.support.budget import Budget
 from arena.support.errors import InputError
 from arena.support.progress import report
 from arena.support.text import counted
@@ -44,9 +44,9 @@ class FailureSearch:
         self._slow_start = SlowStart()
         self._awaits_compiler = False  # whether the last draw passed over a slow starter
 
-    def run(self, seconds: float, jobs: int) -> None:
-        """Play matches on `jobs` cores until one shows a failure, or `seconds` have passed."""
-        self._seconds, self._started = seconds, monotonic()
+    def run(self, budget: Budget, jobs: int) -> None:
+        """Play matches on `jobs` cores until one shows a failure, or the budget is spent."""
+        self._budget, self._seconds = budget, budget.seconds
         with ExitStack() as stack:
             pool: Pool[Task]
             if jobs == 1:
@@ -63,7 +63,7 @@ class FailureSearch:
     def _submit_tasks(self, dispatcher: Dispatcher[Task]) -> None:
         idle_draws = 0
         while not self.finding and idle_draws < _MOST_IDLE_DRAWS:
-            if monotonic() - self._started > self._seconds:
+            if self._budget.is_spent():
                 return
             self._report_progress()
             self._awaits_compiler = False
@@ -80,7 +80,7 @@ class FailureSearch:
         status = counted(self.matches, "match")
         if self.worst and (nearness := _nearness(self._plugin, self.worst)):
             status += f", nearest {nearness:.0%}"
-        report(status, min(monotonic() - self._started, self._seconds))
+        report(status, min(self._budget.seconds_used, self._seconds))
 
     def _allows(self, name: str, game: Game) -> bool:
         """Say whether the opponent of this name may be drawn for this game now."""
@@ -90,7 +90,7 @@ class FailureSearch:
         if "slow-start" not in rival.tags:
             return True
         # Most faults need no clever opponent, so the quick ones have the first third of the time.
-        is_early = monotonic() < self._started + self._seconds / 3
+        is_early = self._budget.seconds_used < self._seconds / 3
         if is_early and any("slow-start" not in other.tags for other in self._rivals.values()):
             return False
         self._awaits_compiler = self._slow_start.is_pending()
@@ -98,7 +98,7 @@ class FailureSearch:
 
     def _job(self, task: Task) -> dict[str, Any]:
         players = self._plugin, self._rivals[task.point["opponent"]]
-        spent = monotonic() - self._started
+        spent = self._budget.seconds_used
         share = max(_SHORTEST_CUT, min(spent / 4, self._seconds / 12))
         share = max(share, task.share_of_budget * self._seconds)
         return {

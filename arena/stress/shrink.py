@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from time import monotonic
 from typing import Any, TypeGuard
 
 from arena.game.game import Game
@@ -17,7 +16,7 @@ from arena.match.scripted import Script
 from arena.plugins.plugin import Plugin
 from arena.stress.trials import SMALL_SIZES, Trial, run_trial, sized, suits
 from arena.stress.worker import play_within
-from arena.support.cancellation import cancel_at
+from arena.support.budget import Budget
 from arena.support.errors import InputError
 from arena.support.progress import report, reporting_to
 from arena.worlds.scenario import Scenario
@@ -66,19 +65,18 @@ class Shrinker:
         """`opponents` starts with those who are likeliest to draw the failure."""
         self._plugin, self._opponents, self._best = plugin, list(opponents), finding
 
-    def shrink(self, seconds: float) -> Trial:
+    def shrink(self, budget: Budget) -> Trial:
         """Return the smallest trial with the same failure that can be found in this time."""
-        started = monotonic()
-        self._deadline = started + _SIZE_SHARE * seconds
+        self._budget = budget.part(_SIZE_SHARE)
         found_in = self._best.result.game
         self._try_plain_games()
         self._bisect("buyers", 1, len(self._opponents))
         self._trade_items_for_buyers(found_in)
         self._bisect("items", 1, 1)
         self._bisect("max_value", 0, 1)
-        self._deadline = started + seconds
+        self._budget = budget
         learner = self._plugin.role == "learner"
-        with cancel_at(self._deadline), reporting_to(None):
+        with budget.enforced(), reporting_to(None):
             while self._take(
                 _smaller_for_learner(self._plugin, self._best) if learner else self._replays()
             ):
@@ -95,7 +93,7 @@ class Shrinker:
         for small in sized(game.name, *SMALL_SIZES):
             if small.buyers < game.buyers or (small.buyers == game.buyers and not is_plain):
                 self._take(self._searches(small, len(self._opponents), seed=0))
-            if self._best.result.game != game or monotonic() > self._deadline:
+            if self._best.result.game != game or self._budget.is_spent():
                 return
         if not is_plain:
             self._take(self._searches(replace(game, copies=1, opt_out=False), 3))
@@ -110,7 +108,7 @@ class Shrinker:
 
     def _bisect(self, size: str, least: int, opponents: int) -> None:
         while least < (most := getattr(self._best.result.game, size) or 0):
-            if monotonic() > self._deadline:
+            if self._budget.is_spent():
                 return
             report(f"shrinking {self._best.result.game}")
             # The number of buyers at most doubles at each try, since small matches are quick.
@@ -150,8 +148,8 @@ class Shrinker:
         for trial in trials:
             if self._is_alike(trial):
                 self._best = trial
-                return monotonic() < self._deadline
-            if monotonic() > self._deadline:
+                return not self._budget.is_spent()
+            if self._budget.is_spent():
                 break
         return False
 

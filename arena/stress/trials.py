@@ -14,7 +14,7 @@ from arena.match.result import Result
 from arena.match.rounds import Played
 from arena.match.scripted import Relapses
 from arena.plugins.plugin import NEGLIGIBLE_RISK, Plugin, Terms
-from arena.support.cancellation import stop_if_cancelled
+from arena.support.budget import stop_if_cancelled
 from arena.support.faults import Fault
 from arena.worlds.scenario import Scenario
 

@@ -6,7 +6,6 @@ import base64
 import pickle
 from contextlib import ExitStack
 from dataclasses import replace
-from time import monotonic
 from typing import Any
 
 from arena.game.game import Game
@@ -17,7 +16,7 @@ from arena.plugins.specs import Limits
 from arena.processes.channel import Channel
 from arena.processes.forkserver import fork_server
 from arena.stress.trials import Trial, fixture_of, run_trial
-from arena.support.cancellation import cancel_at
+from arena.support.budget import Budget
 from arena.support.errors import InputError, MachineError
 from arena.support.progress import reporting_to
 
@@ -33,7 +32,7 @@ def play_within(
     rounds: int,
 ) -> Trial | str:
     """Play a trial. Return "declined" if they cannot play, or "cut" if it takes too long."""
-    with cancel_at(monotonic() + seconds), reporting_to(None):
+    with Budget(seconds).enforced(), reporting_to(None):
         fixture = fixture_of(plugin, opponent, game, seed, rounds, _REHEARSING * seconds)
         return run_trial(plugin, fixture) if fixture else "declined"
     return "cut"
@@ -47,7 +46,7 @@ class TrialRunner:
         self._plugins: dict[tuple[Role, str], Plugin] = {}
 
     def work(self, job: dict[str, Any]) -> dict[str, Any]:
-        started, limits = monotonic(), Limits(**job["limits"])
+        time, limits = Budget(), Limits(**job["limits"])
         try:
             plugin, opponent = (self._plugin(role, name, limits) for role, name in job["players"])
             game = sent_game(job["game"])
@@ -59,7 +58,7 @@ class TrialRunner:
         if isinstance(trial, Trial) and not trial.failure:
             trial = replace(trial, rounds=[])
         packed = base64.b64encode(pickle.dumps(trial)).decode()
-        return {"trial": packed, "seconds": monotonic() - started}
+        return {"trial": packed, "seconds": time.seconds_used}
 
     def _plugin(self, role: Role, name: str, limits: Limits) -> Plugin:
         if (role, name) not in self._plugins:

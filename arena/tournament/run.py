@@ -8,13 +8,14 @@ from collections.abc import Callable, Iterator
 from contextlib import closing
 from dataclasses import dataclass, field
 from pathlib import Path
-from time import monotonic
 
 from arena.plugins.plugin import ROLES
 from arena.plugins.slow_start import SlowStart
 from arena.processes.dispatcher import Dispatcher
 from arena.processes.worker_pool import Workers
+from arena.support.budget import Budget
 from arena.support.errors import InputError
+from arena.support.faults import Cause
 from arena.support.textfile import FileError
 from arena.tournament.engines.choose import Engine
 from arena.tournament.engines.worker import Report
@@ -34,7 +35,7 @@ class Progress:
     """How far a tournament has come. It keeps nothing for each match that was played."""
 
     schedule: Schedule
-    started: float = field(default_factory=monotonic)
+    time: Budget = field(default_factory=Budget)
     played: int = 0
     reused: int = 0  # matches whose result was found in the store
     reused_forfeits: int = 0
@@ -52,7 +53,7 @@ class Progress:
     def seconds_left(self) -> float | None:
         if self.played < 5 or self.compiling:
             return None
-        return (monotonic() - self.started) / self.played * (len(self.schedule) - self.done)
+        return self.time.seconds_used / self.played * (len(self.schedule) - self.done)
 
     def note(self, pairing: Pairing, row: Row) -> None:
         cells = self.cells.setdefault(pairing.setting, {})
@@ -204,7 +205,7 @@ def final_boards(progress: Progress, store: Store) -> list[Board]:
     for lineup in schedule.lineups:
         pairs = played.get(lineup.setting, {})
         excuses[lineup.setting] = {
-            (role, entrant.name): "none of its matches could be played"
+            (role, entrant.name): Cause("none of its matches could be played")
             for side, role in enumerate(ROLES)
             for entrant in lineup.entrants[role]
             if all(pair[side] != entrant.name for pair in pairs)

@@ -6,10 +6,10 @@ import pytest
 import arena
 from arena import Game, Query
 from arena.beliefs import AllWorlds, ExactPlay, count_worlds, too_large_to_solve
+from arena.game.spec import game_flags
 from arena.match.choose_game import objection
 from arena.plugins.discovery import find_plugin
 from arena.plugins.specs import installed
-from arena.stress.repro_commands import game_flags
 from arena.worlds.scenario import Scenario
 from tests import oracle
 from tests.helpers import cli

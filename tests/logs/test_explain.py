@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 import arena
 from arena import Game, Query, World
 from arena.proofs.certain_outcomes import certain_buyers, narrowed_options
+from arena.support.budget import Budget
 from tests import oracle
 from tests.helpers import cli, write, write_transcript
 from tests.logs.generated import corrupted, honest_rounds, number_of, true_of, write_log
@@ -56,8 +57,8 @@ def test_what_is_called_proved_or_certain_holds_in_every_world(game, seed):
     for buyers, prices in rng.sample(queries, min(5, len(queries))):
         answers = [dict(oracle.answer(game, *world, buyers, prices)) for world in alive]
         settled = {b for b in buyers if len({answer.get(b) for answer in answers}) == 1}
-        assert certain_buyers(found._analysis.proofs, Query(buyers, prices)) == settled
-        options = narrowed_options(found._analysis.proofs, Query(buyers, prices))
+        assert certain_buyers(found._analysis.proofs, Query(buyers, prices), Budget()) == settled
+        options = narrowed_options(found._analysis.proofs, Query(buyers, prices), Budget())
         assert {b for b, (may, must) in options.items() if may == must} <= settled
 
 

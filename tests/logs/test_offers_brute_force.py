@@ -14,6 +14,7 @@ import arena
 from arena import Game
 from arena.logs.forecasts.today import todays_query
 from arena.proofs.certain_outcomes import certain_buyers
+from arena.support.budget import Budget
 from tests import oracle
 from tests.fixtures.rules import EitherBundle, TopTwo
 from tests.logs.generated import number_of, true_of
@@ -147,7 +148,7 @@ def test_all_that_is_proved_or_certain_holds_in_every_world(game, has_turns, see
         today = random_round(game, rng)
         answers = [answer(game, world, today, has_turns) for world in alive]
         settled = {b for b in today.buyers if len({each.get(b) for each in answers}) == 1}
-        assert certain_buyers(analysis.proofs, todays_query(analysis, *today)) == settled
+        assert certain_buyers(analysis.proofs, todays_query(analysis, *today), Budget()) == settled
 
 
 @pytest.mark.parametrize("has_turns", [False, True])

@@ -9,7 +9,6 @@ import pytest
 
 from arena import Game
 from arena.game.registry import find_game
-from arena.knowledge import survey
 from arena.match.verify import read_recording
 from arena.views.pages.replay_data import replay_data
 from tests.browser import PHONE, chromium, opened, scrolls_sideways
@@ -188,7 +187,7 @@ def test_slow_proofs_are_spread_over_the_match_and_never_shown_too_early(monkeyp
     chain = [{"buyers": [at, at + 1], "outcome": [at]} for at in range(30)]
     recording = read_recording(str(write_transcript("t", Game("single-item", 31), chain)))
     ticks = iter(range(10**6))  # Each look at the clock takes a second.
-    monkeypatch.setattr(survey, "monotonic", lambda: next(ticks))
+    monkeypatch.setattr("arena.support.budget.clock", lambda: next(ticks))
     data = replay_data(recording, seconds=10)
     for number, keys in enumerate(data["rounds"], 1):
         proof = data["proofs"][keys["proof"]]

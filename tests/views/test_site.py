@@ -12,8 +12,8 @@ from pathlib import Path
 import pytest
 
 from arena.tournament import replays
+from arena.tournament.causes import forfeit_cause
 from arena.tournament.store import kept_rounds
-from arena.views.pages.anonymous import safe_cause
 from arena.views.pages.site_folder import page_names
 from tests.browser import PHONE, chromium, opened, scrolls_sideways
 from tests.helpers import FIXTURES, cli, write
@@ -224,8 +224,25 @@ def test_an_anonymous_site_hides_a_games_options_and_a_lying_adversary():
         ("zq", "it broke the rules of a match"),
     ],
 )
-def test_a_safe_cause_has_only_arenas_own_words(cause, safe):
-    assert safe_cause(cause) == safe
+def test_a_forfeit_that_an_early_release_stored_is_told_in_arenas_own_words(cause, safe):
+    assert forfeit_cause({"message": cause}).anonymous == safe
+
+
+@pytest.mark.parametrize(
+    ("deed", "fault", "safe"),
+    [
+        ("raise KeyError('zq')", ("crash", "KeyError"), "raised KeyError"),
+        ("raise type('Zq', (Exception,), {})", ("crash", "Zq"), "raised an error"),
+        ("return 'zq'", ("malformed", None), "made a malformed move"),
+        ("__import__('os')._exit(3)", ("exit", None), "exited"),
+    ],
+)
+def test_a_forfeit_is_told_from_its_kind_whatever_its_message_says(deed, fault, safe):
+    write("zq.py", f"import arena\nclass L(arena.Learner):\n  def predict(self, query): {deed}")
+    result = cli("match zq.py merge-sort -n 3 --json").json
+    assert result["fault"] == {"kind": fault[0], "move": "predict", "round": 1, "error": fault[1]}
+    reworded = forfeit_cause(result | {"message": "zq"})
+    assert reworded.anonymous == f"in round 1, in predict, it {safe}"
 
 
 @pytest.mark.slow

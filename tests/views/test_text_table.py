@@ -15,7 +15,7 @@ def test_redraws_wait_from_the_end_of_the_last_one(monkeypatch):
         drawn.append(label)
         now += 5
 
-    monkeypatch.setattr(throttle, "monotonic", lambda: now)
+    monkeypatch.setattr("arena.support.budget.clock", lambda: now)
     draw = throttle.throttled(slow_draw, every=2, first=1)
     for now in (0.5, 1, 7.5, 8):
         draw(now)

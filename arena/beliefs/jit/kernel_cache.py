@@ -17,8 +17,8 @@ from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any
 
+from arena.support.budget import stop_if_cancelled
 from arena.support.caches import cache_folder, digest, read_cached, write_cached
-from arena.support.cancellation import stop_if_cancelled
 from arena.support.progress import report
 
 _ARENA = Path(__file__).parents[2]

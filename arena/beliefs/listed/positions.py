@@ -10,7 +10,7 @@ from arena.beliefs.listed.enumeration import Enumeration, listed_worlds
 from arena.game.answers import Numbers
 from arena.game.game import Game
 from arena.game.values import Outcome
-from arena.support.cancellation import stop_if_cancelled
+from arena.support.budget import stop_if_cancelled
 from arena.support.progress import report
 
 

@@ -16,8 +16,8 @@ from arena.beliefs.listed.positions import Behaviours
 from arena.game.answers import Numbers, grouped
 from arena.game.game import Game
 from arena.game.values import Outcome
+from arena.support.budget import stop_if_cancelled
 from arena.support.caches import SharedCache
-from arena.support.cancellation import stop_if_cancelled
 from arena.support.progress import report
 
 _ANY = 1 << 30

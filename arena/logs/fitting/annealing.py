@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from time import monotonic
 
 import numpy as np
 
 from arena.beliefs.jit.compiled import Array, compiled
 from arena.logs.springs import at_rest, net
+from arena.support.budget import Budget
 
 # For a pair (winner, loser), the cost of putting the loser ahead of the winner.
 Margins = Mapping[tuple[int, int], float]
@@ -52,13 +52,13 @@ class Annealer:
     def cost(self) -> float:
         return self._cost(self._best)
 
-    def cool(self, seconds: float, sweeps: int | None = None) -> None:
-        """Cool once from hot to cold, within the seconds and, if given, the number of sweeps."""
-        started, done = monotonic(), 0
+    def cool(self, budget: Budget, sweeps: int | None = None) -> None:
+        """Cool once from hot to cold, within the budget and, if given, the number of sweeps."""
+        done = 0
         hot, cold, before = self._hot, _COLD * self._range[1], self.cost
         batch = max(1, min(_STEPS_AT_A_TIME // self._steps_per_sweep, (sweeps or 10**9) // 50))
-        while (elapsed := monotonic() - started) < seconds and done < (sweeps or math.inf):
-            time_used = elapsed / seconds
+        while done < (sweeps or math.inf) and not budget.is_spent():
+            time_used = budget.seconds_used / budget.seconds
             if sweeps is None:
                 part = time_used
             elif time_used < 0.5:

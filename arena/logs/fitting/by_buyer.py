@@ -8,20 +8,20 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
-from time import monotonic
 
 from arena.game.offers import with_buyers
 from arena.game.values import trusted_outcome
 from arena.logs.fitting.fit import Fit, RoundTally
 from arena.logs.log import Shown
+from arena.support.budget import Budget
 from arena.support.progress import report, reporting_to
 
-Search = Callable[[RoundTally, float], tuple[Fit, int]]
+Search = Callable[[RoundTally, Budget], tuple[Fit, int]]
 
 _FAIR_SHARES = 4  # One buyer may take this many times her share of the time that is left.
 
 
-def best_fit_by_buyer(first: Fit, search: Search, deadline: float) -> tuple[Fit, int]:
+def best_fit_by_buyer(first: Fit, search: Search, budget: Budget) -> tuple[Fit, int]:
     """Improve a first fit one buyer at a time. Return it, and a lower bound on any fit's cost."""
     tally = first.tally
     rounds_of: dict[int, list[int]] = {}
@@ -32,14 +32,13 @@ def best_fit_by_buyer(first: Fit, search: Search, deadline: float) -> tuple[Fit,
     dropped, least = set(first.dropped), 0
     for done, hers in enumerate(unsettled):
         weights = [tally.weights[index] for index in hers]
-        seconds = deadline - monotonic()
-        if seconds <= 0:
+        if budget.is_spent():
             least += min(weights)  # Her rounds contradict each other, so one of them must go.
             continue
         report(f"fitting buyer {done + 1:,} of {len(unsettled):,}")
         alone = RoundTally(game, [_as_buyer_zero(tally.rounds[index]) for index in hers], weights)
         with reporting_to(None):
-            fit, bound = search(alone, seconds * min(1, _FAIR_SHARES / (len(unsettled) - done)))
+            fit, bound = search(alone, budget.part(min(1, _FAIR_SHARES / (len(unsettled) - done))))
         dropped.difference_update(hers)
         dropped.update(hers[index] for index in fit.dropped)
         least += bound

@@ -10,7 +10,7 @@ from arena.game.game import Game, rule_of
 from arena.game.values import World
 from arena.logs.log import Shown
 from arena.referee.ledger import Ledger
-from arena.support.cancellation import stop_if_cancelled
+from arena.support.budget import stop_if_cancelled
 from arena.support.progress import report
 
 

@@ -7,13 +7,15 @@ import threading
 from collections.abc import Collection, Sequence
 from typing import Any
 
+from arena.support.budget import Budget
+
 _LEAST_SECONDS = 0.2
 _STOPPING_SECONDS = 0.2
 _THREAD = "HiGHS"
 
 
 def lightest_hitting_set(
-    cores: Collection[Sequence[int]], weights: Sequence[int], seconds: float
+    cores: Collection[Sequence[int]], weights: Sequence[int], budget: Budget
 ) -> tuple[set[int], int]:
     """Return the best set found in the time, and a lower bound on the weight of any such set."""
     import highspy
@@ -24,7 +26,7 @@ def lightest_hitting_set(
         return set(), 0
     column, count = {index: at for at, index in enumerate(rounds)}, len(rounds)
     solver, every = highspy.Highs(), np.arange(count, dtype=np.int32)
-    limit = max(_LEAST_SECONDS, float(seconds))
+    limit = max(_LEAST_SECONDS, budget.seconds_left)
     for option, value in {"output_flag": False, "mip_rel_gap": 0.0, "time_limit": limit}.items():
         solver.setOptionValue(option, value)
     solver.addVars(count, np.zeros(count), np.ones(count))

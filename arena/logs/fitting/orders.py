@@ -10,13 +10,13 @@ from __future__ import annotations
 from collections import defaultdict
 from graphlib import TopologicalSorter
 from itertools import pairwise
-from time import monotonic
 
 from arena.game.values import World
 from arena.logs.fitting.annealing import Annealer
 from arena.logs.fitting.fit import Fit, RoundTally
 from arena.logs.fitting.hitting_sets import lightest_hitting_set
 from arena.support.bitsets import members
+from arena.support.budget import Budget
 from arena.support.progress import report
 from arena.support.relations import shortest_path
 
@@ -37,23 +37,23 @@ def best_order(tally: RoundTally, seconds: float) -> tuple[Fit, int]:
     # Where two have beaten each other, the smaller number of wins is unexplained in any order.
     forced = (sum(tally.weights) - sum(margins.values())) // 2
     annealer = Annealer(tally.game.buyers, margins)
-    deadline = monotonic() + seconds  # The clock starts here, after any compiling.
-    annealer.cool(seconds / 5, _FIRST_SWEEPS)
+    budget = Budget(seconds)  # The clock starts here, after any compiling.
+    annealer.cool(budget.part(1 / 5), _FIRST_SWEEPS)
 
     def tell(least: int) -> None:
         cost = forced + round(annealer.cost)
         report(f"{cost:,} unexplained, and no fewer than {forced + least:,} can be")
 
     cycles, least, order = _Cycles(margins, annealer.order), 0, None
-    proving_ends = monotonic() + _PROVING_SHARE * seconds
-    while least < annealer.cost and order is None and monotonic() < proving_ends:
+    proving = Budget(_PROVING_SHARE * seconds)
+    while least < annealer.cost and order is None and not proving.is_spent():
         tell(least)
-        bound, order = cycles.tighten(proving_ends)
+        bound, order = cycles.tighten(proving)
         least = max(least, bound)
     for left in range(_DESCENTS, 0, -1):
         if least < annealer.cost and order is None:
             tell(least)
-            annealer.cool((deadline - monotonic()) / left)
+            annealer.cool(budget.part(1 / left))
     order = order or annealer.order
     place = {player: at for at, player in enumerate(order)}
     upsets = frozenset(at for at, (a, b) in enumerate(tally.pairs) if place[a] > place[b])
@@ -72,7 +72,7 @@ def likely_upsets(tally: RoundTally, seconds: float) -> set[int]:
                 leads[winner, loser] += share
                 leads[loser, winner] -= share
     annealer = Annealer(tally.game.buyers, {arc: n for arc, n in leads.items() if n > 1e-9})
-    annealer.cool(seconds, _FIRST_SWEEPS)
+    annealer.cool(Budget(seconds), _FIRST_SWEEPS)
     world = World(annealer.order, [(0,)] * tally.game.buyers)
     return {at for at, (q, seen) in enumerate(tally.rounds) if tally.game.outcome(world, q) != seen}
 
@@ -89,7 +89,7 @@ class _Cycles:
         self._hit: set[int] = set()
         self._bound = 0
 
-    def tighten(self, deadline: float) -> tuple[int, list[int] | None]:
+    def tighten(self, budget: Budget) -> tuple[int, list[int] | None]:
         """Find more cycles. Return the lower bound, and an order that meets it if there is one."""
         beats, beaten_by = [0] * len(self._order), [0] * len(self._order)
         for at, (winner, loser) in enumerate(self._arcs):
@@ -98,7 +98,7 @@ class _Cycles:
                 beaten_by[loser] |= 1 << winner
         found = 0
         for at in self._upsets:  # Every cycle includes an upset of the first order.
-            if found == _MOST_NEW_CYCLES or monotonic() > deadline:
+            if found == _MOST_NEW_CYCLES or budget.is_spent():
                 break
             if at not in self._hit and (cycle := _cycle_through(self._arcs[at], beats, beaten_by)):
                 self._known[tuple(sorted(map(self._numbers.__getitem__, cycle)))] = None
@@ -107,7 +107,7 @@ class _Cycles:
             if not found and sum(self._weights[at] for at in self._hit) <= self._bound:
                 graph = {player: members(beaten_by[player]) for player in self._order}
                 return self._bound, list(TopologicalSorter(graph).static_order())
-        self._hit, bound = lightest_hitting_set(self._known, self._weights, deadline - monotonic())
+        self._hit, bound = lightest_hitting_set(self._known, self._weights, budget)
         self._bound = max(self._bound, bound)
         return self._bound, None
 

@@ -11,7 +11,6 @@ import random
 from collections import Counter
 from collections.abc import Iterator, Set
 from contextlib import suppress
-from time import monotonic
 
 from arena.game.game import rule_of
 from arena.logs.fitting.by_buyer import best_fit_by_buyer
@@ -19,14 +18,14 @@ from arena.logs.fitting.fit import Fit, RoundTally
 from arena.logs.fitting.hitting_sets import lightest_hitting_set
 from arena.referee.errors import Undecided
 from arena.referee.ledger import Checkpoint, Ledger
-from arena.support.cancellation import cancel_at
+from arena.support.budget import Budget
 from arena.support.progress import report
 
 _SOLVER_SHARE = 0.25  # One hitting set may take this share of the time that is left.
 _LEAST_OVERTIME, _MOST_OVERTIME = 0.2, 0.5  # As shares of the time allowed.
 
 
-def best_fit(tally: RoundTally, seconds: float) -> tuple[Fit, int]:
+def best_fit(tally: RoundTally, budget: Budget) -> tuple[Fit, int]:
     """Return the best fit found in about this time, and a lower bound on the cost of any fit.
 
     One pass over the rounds is made, however short the time.
@@ -34,14 +33,13 @@ def best_fit(tally: RoundTally, seconds: float) -> tuple[Fit, int]:
     if tally.pairs is not None:
         from arena.logs.fitting.orders import best_order
 
-        return best_order(tally, seconds)
-    started = monotonic()
-    deadline = started + seconds
+        return best_order(tally, budget.seconds_left)
+    seconds = budget.seconds
     first = tally.greedy(tally.heaviest)
-    pass_seconds = monotonic() - started
+    pass_seconds = budget.seconds_used
     if tally.game.buyers > 1 and all(len(query.buyers) == 1 for query, _ in tally.rounds):
-        return best_fit_by_buyer(first, best_fit, deadline)
-    if first.cost and rule_of(tally.game).fixed_items and monotonic() < deadline:
+        return best_fit_by_buyer(first, best_fit, budget)
+    if first.cost and rule_of(tally.game).fixed_items and not budget.is_spent():
         from arena.logs.fitting.orders import likely_upsets
 
         first = _better_without(first, likely_upsets(tally, seconds / 3))
@@ -49,33 +47,32 @@ def best_fit(tally: RoundTally, seconds: float) -> tuple[Fit, int]:
     # The cores found by the deadline need one more pass to become a better fit, so allow for it. If
     # a step is abandoned or the referee cannot decide it, the fit and bound so far still hold.
     overtime = min(max(_LEAST_OVERTIME * seconds, 2 * pass_seconds), _MOST_OVERTIME * seconds)
-    with cancel_at(deadline + overtime), suppress(Undecided):
-        for progress in _steps(first, least, deadline):
+    with Budget(budget.seconds_left + overtime).enforced(), suppress(Undecided):
+        for progress in _steps(first, least, budget):
             best, least = progress
     return best, least
 
 
-def _steps(best: Fit, least: int, deadline: float) -> Iterator[tuple[Fit, int]]:
+def _steps(best: Fit, least: int, budget: Budget) -> Iterator[tuple[Fit, int]]:
     """Yield the best fit and the lower bound after each step, until they meet or time is up."""
     tally, rng = best.tally, random.Random(0)
     cores: list[list[int]] = []
     hit: set[int] = set()
-    while least < best.cost and monotonic() < deadline:
+    while least < best.cost and not budget.is_spent():
         report(f"{best.cost:,} unexplained, and no fewer than {least:,} can be")
-        found = _disjoint_cores(tally, [at for at in tally.heaviest if at not in hit], deadline)
+        found = _disjoint_cores(tally, [at for at in tally.heaviest if at not in hit], budget)
         cores += found
         # These cores share no round, so each costs at least its lightest.
         least = max(least, sum(min(tally.weights[at] for at in core) for core in found))
         yield best, least
         best = _better_without(best, hit.union(*found))
-        started = monotonic()
-        allowed = _SOLVER_SHARE * (deadline - started)
+        allowed = budget.part(_SOLVER_SHARE)
         hit, bound = lightest_hitting_set(cores, tally.weights, allowed)
         least = max(least, bound)
         yield best, least
         # Once the solver is out of its depth, the time is better spent on the fit itself.
-        if least < best.cost and monotonic() - started > allowed / 4:
-            best = _improved(best, cores, rng, min(deadline, monotonic() + allowed))
+        if least < best.cost and allowed.seconds_used > allowed.seconds / 4:
+            best = _improved(best, cores, rng, Budget(min(budget.seconds_left, allowed.seconds)))
             yield best, least
 
 
@@ -85,13 +82,13 @@ def _better_without(best: Fit, doubtful: Set[int]) -> Fit:
     return fit if fit.cost < best.cost else best
 
 
-def equal_fits(best: Fit, seconds: float) -> Iterator[Fit]:
+def equal_fits(best: Fit, budget: Budget) -> Iterator[Fit]:
     """Yield some other fits that are as good. Each keeps a round that `best` drops."""
-    tally, deadline, seen = best.tally, monotonic() + seconds, {best.dropped}
+    tally, seen = best.tally, {best.dropped}
     turn = sorted(tally.heaviest, key=best.dropped.__contains__)
     for rescued in sorted(best.dropped):
         fit = None
-        with cancel_at(deadline):
+        with budget.enforced():
             fit = tally.greedy([rescued, *(at for at in turn if at != rescued)])
         if fit is None:
             return
@@ -100,29 +97,29 @@ def equal_fits(best: Fit, seconds: float) -> Iterator[Fit]:
             yield fit
 
 
-def _improved(best: Fit, cores: list[list[int]], rng: random.Random, deadline: float) -> Fit:
+def _improved(best: Fit, cores: list[list[int]], rng: random.Random, budget: Budget) -> Fit:
     """Search locally: force a dropped round in, and try last the rounds in the most cores."""
     tally, blame = best.tally, Counter(index for core in cores for index in core)
-    while monotonic() < deadline:
+    while not budget.is_spent():
         turn = sorted(
             range(len(tally.rounds)),
             key=lambda at: (at in best.dropped, (blame[at] + rng.random()) / tally.weights[at]),
         )
         first_dropped = len(turn) - len(best.dropped)
         turn.insert(0, turn.pop(first_dropped + int(len(best.dropped) * rng.random() ** 2)))
-        with cancel_at(deadline):
+        with budget.enforced():
             fit = tally.greedy(turn)
             if fit.cost <= best.cost:
                 best = fit
     return best
 
 
-def _disjoint_cores(tally: RoundTally, turn: list[int], deadline: float) -> list[list[int]]:
+def _disjoint_cores(tally: RoundTally, turn: list[int], budget: Budget) -> list[list[int]]:
     """Find cores that share no round, by reading the rounds and taking out each core whole."""
     ledger, cores = Ledger(tally.game), []
     kept: list[tuple[int, Checkpoint]] = []  # Each round in the ledger, and the state before it.
     waiting = turn[::-1]
-    while waiting and monotonic() < deadline:
+    while waiting and not budget.is_spent():
         index = waiting.pop()
         kept.append((index, ledger.checkpoint()))
         if ledger.accepts(*tally.rounds[index]):

@@ -15,6 +15,7 @@ from arena.logs.forecasts.today import Offer, todays_offer, todays_query
 from arena.logs.log import part_of
 from arena.logs.reading.columns.cells import number_of, tidy
 from arena.proofs.certain_outcomes import certain_buyers
+from arena.support.budget import Budget
 from arena.support.errors import InputError, brief
 from arena.support.numbers import bounded
 
@@ -150,7 +151,8 @@ class Forecaster:
             ), set()
         if analysis.lie is not None:
             return analysis.habits(seed).odds(query).likeliest({}), set()
-        certain = certain_buyers(analysis.proofs, query, max(analysis.budget / 4, _LEAST_SECONDS))
+        budget = Budget(max(analysis.budget / 4, _LEAST_SECONDS))
+        certain = certain_buyers(analysis.proofs, query, budget)
         outcome = self._game.outcome(analysis.fit.world, query)
         if len(certain) == len(query.buyers):
             return LikeliestOutcome(outcome, 1.0, dict.fromkeys(query.buyers, 1.0), 0), certain

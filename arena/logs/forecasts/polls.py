@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import Counter
 from dataclasses import dataclass
-from time import monotonic
 from typing import Any
 
 from arena.beliefs import Sampler
@@ -12,6 +11,7 @@ from arena.game.offers import OfferedQuery
 from arena.game.values import Outcome, Query
 from arena.logs.fitting.fit import Fit
 from arena.logs.log import part_of
+from arena.support.budget import Budget
 from arena.support.progress import report
 from arena.support.seeds import derive_seed
 
@@ -39,9 +39,9 @@ class Poll:
         self._sampler.observe_all(
             (query, outcome) for _, query, outcome in fit.ledger.informative_rounds
         )
-        deadline = monotonic() + seconds  # The first sweeps may have had to compile.
+        budget = Budget(seconds)  # The first sweeps may have had to compile.
         for _ in range(_MIXINGS):
-            if monotonic() > deadline:
+            if budget.is_spent():
                 break
             report("sampling worlds")
             self._sampler.mix()

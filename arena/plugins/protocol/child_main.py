@@ -14,9 +14,9 @@ from arena.game.rule import RuleError
 from arena.game.serialization import sent_game
 from arena.game.values import Query
 from arena.plugins.base import RehearsalOver
-from arena.plugins.blame import Broken, IsAGame, accident_report, is_made_up
+from arena.plugins.blame import accident_report, is_made_up
 from arena.plugins.learner_state import fingerprint
-from arena.plugins.loading import NoPlugin, load_plugin
+from arena.plugins.loading import load_plugin
 from arena.plugins.plugin import PROMISES, ClassPlugin
 from arena.plugins.protocol.remote_match import Message, RemoteMatch, error_message
 from arena.plugins.specs import Spec
@@ -109,12 +109,7 @@ def _failure(error: BaseException, request: Message) -> Message:
     """Return the answer to a request that raised `error`."""
     is_refusal = isinstance(error, InputError) and not isinstance(error, RuleError)
     if is_refusal and request["type"] in ("hello", "start"):
-        return {
-            "refuses": str(error),
-            "broken": isinstance(error, Broken),
-            "game": isinstance(error, IsAGame),
-            "empty": isinstance(error, NoPlugin),
-        }
+        return {"refuses": str(error), "kind": type(error).__name__}
     return error_message(Fault.from_exception(error)) | {"accident": accident_report(error)}
 
 

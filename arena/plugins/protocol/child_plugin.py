@@ -17,8 +17,7 @@ from arena.game.registry import ANY_GAME, GAMES
 from arena.game.serialization import with_its_rule
 from arena.game.validation import world_to_json
 from arena.game.values import World
-from arena.plugins.blame import Broken, IsAGame, Shortage
-from arena.plugins.loading import NoPlugin
+from arena.plugins.blame import REFUSALS, Shortage
 from arena.plugins.plugin import (
     PROMISES,
     ROLES,
@@ -173,21 +172,13 @@ class ChildPlugin(Plugin):
         try:
             answer = self._child.exchange(request, self._limits.startup_seconds, "to start")
             if "refuses" in answer and request["type"] != "terms":
-                raise _refusal(answer)
+                raise REFUSALS.get(str(answer.get("kind")), InputError)(str(answer["refuses"]))
             return unless_error(answer, self._spec.kind != "exec", game)
         except BaseException as error:
             self.close(graceful=False)
             if isinstance(error, Shortage):  # It may end a whole run, so say whose it was.
                 raise MachineError(f"while '{self.name}' was starting, {error}") from None
             raise
-
-
-def _refusal(answer: Message) -> InputError:
-    """Return the error with which a child refused to load or to start."""
-    reason = str(answer["refuses"])
-    if answer.get("broken"):
-        return NoPlugin(reason) if answer.get("empty") is True else Broken(reason)
-    return IsAGame(reason) if answer.get("game") is True else InputError(reason)
 
 
 def command_words(command: str, windows: bool) -> list[str]:

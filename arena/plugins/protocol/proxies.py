@@ -19,7 +19,7 @@ from arena.processes.child import Child, Deadline
 from arena.referee.errors import Undecided
 from arena.referee.lies import Inconsistent
 from arena.support.errors import InputError, Malformed, brief
-from arena.support.faults import Fault
+from arena.support.faults import DEEDS, Fault
 
 Message = dict[str, Any]
 
@@ -39,7 +39,11 @@ def unless_error(answer: Message, is_python: bool, game: Game | None) -> Message
         raise accident
     during = answer.get("during")
     move = during if during in _ROUND_MOVES else None
-    raise Fault(str(answer["error"])[:1_000], str(answer.get("detail") or "")[-10_000:], move)
+    cause, detail = str(answer["error"])[:1_000], str(answer.get("detail") or "")[-10_000:]
+    kind, raised = str(answer.get("kind")), answer.get("raised")
+    if is_python and kind in DEEDS:
+        raise Fault(cause, detail, move, kind, None if raised is None else str(raised)[:100])
+    raise Fault(cause, detail, move)
 
 
 def _required(answer: Message, key: str, kind: type = object) -> Any:
@@ -131,7 +135,7 @@ class _LearnerProxy(_Proxy, DistantLearner):
             try:
                 self._receive()
             except Fault as fault:
-                raise Fault(fault.cause, fault.detail, "observe") from None
+                raise Fault(fault.cause, fault.detail, "observe", fault.kind, fault.error) from None
 
     def stand_down(self) -> bool:
         with suppress(Fault):
@@ -172,7 +176,7 @@ class _AdversaryProxy(_Proxy):
         self._playing = False
         if self._is_python and "stranded" in answer:
             if not has_lost_a_rehearsal:
-                raise Fault("raised RehearsalOver, though no rehearsal had ended")
+                raise Fault("raised RehearsalOver, though no rehearsal had ended", kind="crash")
             raise RehearsalOver(str(answer["stranded"]))
 
     def _rehearse(self, answer: Message) -> Message:

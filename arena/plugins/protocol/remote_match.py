@@ -21,7 +21,8 @@ Checked = TypeVar("Checked")
 
 
 def error_message(fault: Fault) -> Message:
-    return {"error": fault.cause, "detail": fault.detail, "during": fault.move}
+    about = {"during": fault.move, "kind": fault.kind, "raised": fault.error}
+    return {"error": fault.cause, "detail": fault.detail} | about
 
 
 class RemoteMatch(Match):

@@ -62,6 +62,10 @@ class Facts(ABC):
         """Return her preference in one world as plain data, for JSON."""
         return [self.names.items[item] for item in world.preferences[self.buyer]]
 
+    def is_whole(self) -> bool:
+        """Say whether `words` lists her whole set of rivals or items, as `fitted_words` would."""
+        return False
+
     def fitted_words(self, world: World) -> str:
         return f"wants {listed(self.fitted(world), most=None) or 'nothing'}"
 

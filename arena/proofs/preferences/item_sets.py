@@ -52,8 +52,14 @@ class ConflictFacts(Facts):
     def proved(self) -> dict[str, Any]:
         return {"conflicts": self._names(self.rivals), "no_conflict": self._names(self.friends)}
 
+    def is_whole(self) -> bool:
+        return self.game.max_copies == 1 and not self._open_pairs()
+
+    def _open_pairs(self) -> int:
+        return self.game.buyers - 1 - (self.rivals | self.friends).bit_count()
+
     def words(self) -> str:
-        rest = self.game.buyers - 1 - (self.rivals | self.friends).bit_count()
+        rest = self._open_pairs()
         conflicts = clauses(conflicts_with=self._names(self.rivals))
         if not rest:
             return f"{conflicts}, and no other" if conflicts else "conflicts with nobody"
@@ -94,8 +100,11 @@ class AdditiveFacts(Facts):
             "does_not_want": self.item_names(self.spurned),
         }
 
+    def is_whole(self) -> bool:
+        return self.wanted | self.spurned == self.everything
+
     def words(self) -> str:
-        if self.wanted | self.spurned == self.everything:
+        if self.is_whole():
             if not self.wanted:
                 return "wants nothing"
             return f"wants {listed(self.item_names(self.wanted), most=None)}, and no more"

@@ -11,10 +11,10 @@ from collections.abc import Callable
 from concurrent.futures import CancelledError, Future
 from contextlib import suppress
 from queue import Empty, SimpleQueue
-from time import monotonic
 from typing import Any
 
 from arena.processes.worker_pool import Pool
+from arena.support.budget import Budget
 from arena.support.errors import InputError, InputWarning
 from arena.support.machine import CannotStart, shortage_in_words, start_thread
 from arena.tournament.engines.worker import Report
@@ -55,7 +55,7 @@ class Cluster(Pool[Pairing]):
         self._finished: SimpleQueue[Any] = SimpleQueue()
         self._pairings: dict[Any, Pairing] = {}  # by future
         self._play = _task_function()
-        self._had_workers, self._next_worker_count = True, 0.0
+        self._had_workers, self._pause = True, Budget(0)
 
     def submit(self, pairing: Pairing, job: dict[str, Any]) -> None:
         try:
@@ -89,8 +89,8 @@ class Cluster(Pool[Pairing]):
             raise InputError(_GONE)
 
     def _warn_if_no_workers(self) -> None:
-        if monotonic() > self._next_worker_count:
-            self._next_worker_count = monotonic() + _SECONDS_BETWEEN_WORKER_COUNTS
+        if self._pause.is_spent():
+            self._pause = Budget(_SECONDS_BETWEEN_WORKER_COUNTS)
             try:
                 workers = self._client.nthreads(callback_timeout=_CONNECT_SECONDS)
             except OSError:

@@ -7,13 +7,15 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from arena.plugins.blame import Broken
+from arena.plugins.blame import Broken, FailsToImport
 from arena.plugins.discovery import find_plugin
 from arena.plugins.plugin import Plugin, Role, refuse_a_person
 from arena.plugins.specs import Limits, Spec, installed, parse_spec
 from arena.plugins.submissions import specs_named
 from arena.support.errors import InputError
+from arena.support.faults import Cause
 from arena.support.progress import report
+from arena.tournament.causes import NO_PLUGIN
 from arena.tournament.scheduling.pairings import Entrant
 
 
@@ -22,7 +24,7 @@ class Candidate(NamedTuple):
 
     entrant: Entrant
     plugin: Plugin | None
-    flaw: str = ""
+    flaw: Cause | None = None
 
 
 def candidates(role: Role, named: Sequence[str | Spec], limits: Limits) -> Iterator[Candidate]:
@@ -37,12 +39,14 @@ def candidates(role: Role, named: Sequence[str | Spec], limits: Limits) -> Itera
         except InputError as error:
             if named and not (isinstance(error, Broken) or spec.home):
                 raise
-            yield _broken(role, spec, str(error))
+            yield _broken(role, spec, error)
             continue
         with plugin:
             if plugin.failure and spec.kind == "file":
                 yield _broken(
-                    role, spec, f"'{spec.text}' is broken: importing it, it {plugin.failure}"
+                    role,
+                    spec,
+                    FailsToImport(f"'{spec.text}' is broken: importing it, it {plugin.failure}"),
                 )
             elif "interactive" not in plugin.tags:
                 yield Candidate(Entrant.of(plugin, spec), plugin)
@@ -67,12 +71,13 @@ def _is_same_plugin(one: Spec, other: Spec) -> bool:
     return replace(one, home=other.home, cwd=other.cwd) == other
 
 
-def _broken(role: Role, spec: Spec, flaw: str) -> Candidate:
+def _broken(role: Role, spec: Spec, error: InputError) -> Candidate:
     """Return a candidate that cannot be loaded.
 
     Its reason goes into a table of grades, so this machine's paths are taken out of it.
     """
-    folder = str(Path(spec.target).parent)
+    flaw, folder = str(error), str(Path(spec.target).parent)
     if spec.kind == "file" and folder != "/":
         flaw = flaw.replace(f"{folder}/", "")
-    return Candidate(Entrant(role, spec, Entrant.BROKEN), None, flaw)
+    anonymous = "it could not be loaded" if isinstance(error, FailsToImport) else NO_PLUGIN
+    return Candidate(Entrant(role, spec, Entrant.BROKEN), None, Cause(flaw, anonymous))

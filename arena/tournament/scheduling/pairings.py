@@ -9,12 +9,13 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, ClassVar, NamedTuple
 
-from arena.game.game import Game
+from arena.game.game import Game, parts_of
 from arena.game.serialization import with_its_rule, with_its_version
 from arena.game.validation import world_to_json
 from arena.plugins.folders import files_in
 from arena.plugins.plugin import Plugin, Role
 from arena.plugins.specs import Limits, Spec
+from arena.support.faults import Cause
 from arena.usercode.snapshot import MOST_BYTES_SENT, Snapshot
 from arena.usercode.sources import arena_fingerprint, fingerprint
 from arena.worlds.scenario import Scenario
@@ -90,8 +91,13 @@ class Setting:
         name = f"{world_file.name} (sampled)" if sample else world_file.name
         return cls(game, name, version)
 
+    def parts(self) -> dict[str, str]:
+        """Return the parts of its description: the game's, and then the world's name if any."""
+        world = {"world": f"world {self.world_name}"} if self.world_name else {}
+        return parts_of(self.game) | world
+
     def __str__(self) -> str:
-        return f"{self.game}, world {self.world_name}" if self.world_name else str(self.game)
+        return ", ".join(self.parts().values())
 
 
 class Unfit(NamedTuple):
@@ -99,7 +105,7 @@ class Unfit(NamedTuple):
 
     entrant: Entrant
     setting: Setting
-    reason: str
+    reason: Cause
 
 
 @dataclass(frozen=True)

@@ -17,6 +17,7 @@ from arena.plugins.plugin import ROLES, Plugin, Role
 from arena.plugins.specs import Limits
 from arena.processes.forkserver import fork_server
 from arena.support.errors import InputError
+from arena.support.faults import Cause
 from arena.tournament.scheduling.candidates import Candidate, candidates
 from arena.tournament.scheduling.pairings import Entrant, Pairing, Setting, Unfit
 from arena.tournament.scheduling.plan import Plan
@@ -98,11 +99,12 @@ class Schedule:
         self, candidate: Candidate, lineups: list[Lineup], scenarios: list[Scenario], named: bool
     ) -> None:
         entrant, plugin, flaw = candidate
-        reasons: dict[Setting, str] = {}
+        reasons: dict[Setting, Cause] = {}
         if plugin:
             self._plays[entrant.role][entrant.name] = plugin.games
             if named and not any(game in plugin.games for game in self._games or GAMES):
-                flaw = f"{plugin.name} plays only {', '.join(plugin.games)}"
+                words = f"{plugin.name} plays only {', '.join(plugin.games)}"
+                flaw = Cause(words, "it does not play this game")
         else:
             self.has_broken |= named
         if flaw:
@@ -131,12 +133,12 @@ class Schedule:
                 reason += f"; {adversary} plays {', '.join(attacks)}"
                 self.absences.append(Absence(learner, adversary, None, reason))
 
-    def _absent(self, entrant: Entrant, setting: Setting | None, reason: str) -> None:
+    def _absent(self, entrant: Entrant, setting: Setting | None, reason: Cause) -> None:
         learner, adversary = (entrant.name if entrant.role == role else None for role in ROLES)
-        self.absences.append(Absence(learner, adversary, setting, reason))
+        self.absences.append(Absence(learner, adversary, setting, reason.words))
 
 
-def _objection(plugin: Plugin, scenario: Scenario) -> str | None:
+def _objection(plugin: Plugin, scenario: Scenario) -> Cause | None:
     try:
         return objection([plugin], scenario)
     except ReportedRuleError:

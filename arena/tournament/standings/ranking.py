@@ -190,7 +190,9 @@ def _add_absentees(board: Board, excuses: Excuses) -> None:
         last = len(standings) + 1
         for (side, name), reason in sorted(excuses.items()):
             if side == role:
-                standings.append(replace(_standing(role, name, {}, []), reason=reason, rank=last))
+                standings.append(
+                    replace(_standing(role, name, {}, []), reason=str(reason), rank=last)
+                )
 
 
 def _ranked(
@@ -307,7 +309,7 @@ def _standing(role: Role, name: str, met: dict[str, HeadToHead], unmet: list[str
 
 def _first_forfeit(role: Role, met: dict[str, HeadToHead]) -> str:
     opponent, seed, cause = min(
-        (opponent, seed, cause)
+        (opponent, seed, cause.words)
         for opponent, pair in met.items()
         for ending, batch in pair.batches
         if ending.verdict == f"{role}-fault"

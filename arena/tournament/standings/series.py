@@ -6,7 +6,11 @@ from itertools import compress
 from typing import Any, NamedTuple, TypeAlias
 
 from arena.plugins.plugin import Role
+from arena.support.faults import Cause
+from arena.tournament.causes import forfeit_cause
 from arena.tournament.scheduling.pairings import Pairing
+
+NO_CAUSE = Cause()
 
 
 class Ending(NamedTuple):
@@ -33,7 +37,7 @@ class Row(NamedTuple):
     rounds: int
     mistakes: int
     seconds: float
-    cause: str = ""  # of a forfeit
+    cause: Cause = NO_CAUSE  # of a forfeit
 
 
 class Batch(NamedTuple):
@@ -43,7 +47,7 @@ class Batch(NamedTuple):
     rounds: list[int]
     mistakes: list[int]
     seconds: list[float]
-    causes: list[str]
+    causes: list[Cause]
 
     def only(self, kept: list[bool]) -> Batch:
         return Batch._make(list(compress(column, kept)) for column in self)
@@ -60,7 +64,7 @@ class Unplayed(NamedTuple):
 
 Series: TypeAlias = dict[Ending, Batch]
 ByPair: TypeAlias = dict[tuple[str, str], Series]  # by learner and adversary
-Excuses: TypeAlias = dict[tuple[Role, str], str]  # by role and name: why it has no matches
+Excuses: TypeAlias = dict[tuple[Role, str], Cause]  # by role and name: why it has no matches
 
 
 def add_row(played: ByPair, row: Row) -> None:
@@ -84,9 +88,5 @@ def row_of(pairing: Pairing, report: dict[str, Any]) -> Row:
         pairing.rounds, result["verdict"], still_erring, cut, bound, forces, result["risk"]
     )
     figures = pairing.seed, result["rounds"], result["mistakes"], report["seconds"]
-    return Row(result["learner"], result["adversary"], ending, *figures, cause_in(ending, result))
-
-
-def cause_in(ending: Ending, result: dict[str, Any]) -> str:
-    """Return the cause of a forfeit from a match's JSON, without the traceback that may follow."""
-    return str(result["message"]).partition("\n")[0] if ending.is_forfeit else ""
+    cause = forfeit_cause(result) if ending.is_forfeit else NO_CAUSE
+    return Row(result["learner"], result["adversary"], ending, *figures, cause)

@@ -8,8 +8,10 @@ from math import isfinite
 
 from arena.game.game import Game, rule_of
 from arena.game.serialization import stored_game
+from arena.support.faults import Cause
+from arena.tournament.causes import early_excuse, forfeit_cause
 from arena.tournament.scheduling.pairings import Setting
-from arena.tournament.standings.series import Batch, ByPair, Ending, Excuses, Series, cause_in
+from arena.tournament.standings.series import NO_CAUSE, Batch, ByPair, Ending, Excuses, Series
 from arena.tournament.store.current_versions import CurrentVersions
 from arena.tournament.store.store_file import ENDING, FIGURES, RISK, StoreFile
 
@@ -29,16 +31,22 @@ def current_matches(
             "SELECT id, role, name, version FROM players ORDER BY last_entered, id"
         ).fetchall()
         latest = {name: version for _, role, name, version in players if role == "game"}
-        excuses = []
-        if file.has_table("excuses"):
-            excuses = file.execute("SELECT * FROM excuses ORDER BY rowid").fetchall()
-        versions = CurrentVersions(players, excuses)
+        versions = CurrentVersions(players, _excuses(file))
         return {
             setting: _current(file, number, versions)
             for number, setting in settings.items()
             if wanted(setting.game)
             and latest.get(setting.game.name, "") == rule_of(setting.game).version
         }
+
+
+def _excuses(file: StoreFile) -> list[tuple[int, int, Cause]]:
+    """Return each excuse with the ids of its setting and its player, in the order of entry."""
+    anonymous = dict(file.rows_of("anonymous_excuses"))
+    return [
+        (setting, player, Cause(reason, anonymous.get(reason) or early_excuse(reason)))
+        for setting, player, reason in file.rows_of("excuses")
+    ]
 
 
 def _current(file: StoreFile, setting: int, versions: CurrentVersions) -> tuple[ByPair, Excuses]:
@@ -78,13 +86,13 @@ def _series(file: StoreFile, pair: tuple[int, int, int], endings: list[Ending]) 
     return _played_last(series, ids)
 
 
-def forfeit_causes(file: StoreFile, ending: Ending, ids: list[int]) -> list[str]:
-    """Return the cause of each of these matches if they are forfeits, and else empty texts."""
+def forfeit_causes(file: StoreFile, ending: Ending, ids: list[int]) -> list[Cause]:
+    """Return the cause of each of these matches if they are forfeits, and else empty ones."""
     if not ending.is_forfeit:
-        return [""] * len(ids)
+        return [NO_CAUSE] * len(ids)
     query = "SELECT max(result) FROM details WHERE id = ?"
     results = (file.one(query, number) for number in ids)
-    return [cause_in(ending, json.loads(text)) if text else "unknown" for text in results]
+    return [forfeit_cause(json.loads(text) if text else {"message": "unknown"}) for text in results]
 
 
 def _check_numbers(ending: Ending, batch: Batch) -> None:

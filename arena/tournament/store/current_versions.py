@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from arena.plugins.plugin import Role
+from arena.support.faults import Cause
 from arena.tournament.scheduling.pairings import Entrant
 from arena.tournament.standings.series import Excuses
 
@@ -14,16 +15,16 @@ class CurrentVersions:
     """
 
     def __init__(
-        self, players: list[tuple[int, Role, str, str]], excuses: list[tuple[int, int, str]]
+        self, players: list[tuple[int, Role, str, str]], excuses: list[tuple[int, int, Cause]]
     ) -> None:
         self._players = players
-        self._excuses: dict[int, dict[int, str]] = {}
+        self._excuses: dict[int, dict[int, Cause]] = {}
         for setting, player, reason in excuses:
             self._excuses.setdefault(setting, {})[player] = reason
         reasons = {player: reason for _, player, reason in excuses}
         latest = {(role, name): (number, version) for number, role, name, version in players}
         self._broken = {
-            who: reasons.get(number, "it is broken")
+            who: reasons.get(number, Cause("it is broken", "it could not be loaded"))
             for who, (number, version) in latest.items()
             if version == Entrant.BROKEN
         }

@@ -16,6 +16,7 @@ from arena.tournament.scheduling.pairings import Entrant, Pairing, Setting, Unfi
 from arena.tournament.standings.series import ByPair, Ending, Excuses, Row, row_of
 from arena.tournament.store.current_matches import current_matches, forfeit_causes
 from arena.tournament.store.store_file import (
+    ANONYMOUS_EXCUSES,
     ENDING,
     EXCUSES,
     FIGURES,
@@ -61,15 +62,12 @@ class Store:
         self.enter(*{(e.role, e.name): e for e, _, _ in unfit}.values())
         with self._file.transaction("IMMEDIATE"):
             self._file.execute(EXCUSES)
-            for entrant, setting, reason in unfit:
-                self._file.execute(
-                    "INSERT OR REPLACE INTO excuses VALUES (?, ?, ?)",
-                    (
-                        self._setting_id(setting),
-                        self._ids[entrant.role, entrant.name],
-                        _storable(reason),
-                    ),
-                )
+            self._file.execute(ANONYMOUS_EXCUSES)
+            for entrant, setting, cause in unfit:
+                whose = self._setting_id(setting), self._ids[entrant.role, entrant.name]
+                words = _storable(cause.words), cause.anonymous
+                self._file.execute("REPLACE INTO excuses VALUES (?, ?, ?)", (*whose, words[0]))
+                self._file.execute("REPLACE INTO anonymous_excuses VALUES (?, ?)", words)
 
     def _setting_id(self, setting: Setting) -> Any:
         game = json.dumps(with_its_version(setting.game))

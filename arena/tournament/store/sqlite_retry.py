@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import sqlite3
 import warnings
-from time import monotonic
 from typing import Any
 
+from arena.support.budget import Budget
 from arena.support.errors import InputWarning
 
 _TRY_SECONDS = 0.2  # how long SQLite itself waits, deaf to Ctrl-C
@@ -20,15 +20,14 @@ class PatientConnection(sqlite3.Connection):
         self._file = file
 
     def execute(self, sql: str, parameters: Any = (), /) -> sqlite3.Cursor:
-        started, warned = monotonic(), False
+        patience, warned = Budget(_PATIENCE_SECONDS), False
         while True:
             try:
                 return super().execute(sql, parameters)
             except sqlite3.OperationalError as error:
-                waited = monotonic() - started
-                if error.sqlite_errorname != "SQLITE_BUSY" or waited > _PATIENCE_SECONDS:
+                if error.sqlite_errorname != "SQLITE_BUSY" or patience.is_spent():
                     raise
-            if waited > _QUIET_SECONDS and not warned:
+            if patience.seconds_used > _QUIET_SECONDS and not warned:
                 warned = True
                 use = "reading" if sql == "COMMIT" else "writing"  # only a commit waits for readers
                 words = f"another program is {use} {self._file}"

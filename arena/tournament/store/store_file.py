@@ -46,6 +46,8 @@ STANDINGS_INDEX = f"""CREATE INDEX IF NOT EXISTS matches_for_standings
 EXCUSES = """CREATE TABLE IF NOT EXISTS excuses (
     setting INTEGER NOT NULL REFERENCES settings, player INTEGER NOT NULL REFERENCES players,
     reason TEXT NOT NULL, PRIMARY KEY (setting, player))"""
+ANONYMOUS_EXCUSES = """CREATE TABLE IF NOT EXISTS anonymous_excuses (
+    reason TEXT PRIMARY KEY, anonymous TEXT NOT NULL)"""
 # The rounds of matches that could not be played again without running a user's code. Like the
 # excuses, it is made when first needed, and needed no new version of the format.
 KEPT_ROUNDS = """CREATE TABLE IF NOT EXISTS kept_rounds (
@@ -116,6 +118,11 @@ class StoreFile:
 
     def has_table(self, name: str) -> bool:
         return bool(self.one("SELECT count(*) FROM sqlite_master WHERE name = ?", name))
+
+    def rows_of(self, table: str) -> list[Any]:
+        """Return all the rows of a table that is made only when it is first needed."""
+        query = f"SELECT * FROM {table} ORDER BY rowid"
+        return self.execute(query).fetchall() if self.has_table(table) else []
 
     def one(self, query: str, *values: object) -> Any:
         """Return the first value that the query gives."""

@@ -158,7 +158,7 @@ def _show_preferences(page: Page, analysis: Analysis) -> None:
         proved, fit = facts.words() or "(no facts)", facts.fitted_words(analysis.world)
         words = page.clipped(proved, 3, len(hang))
         page.paragraph(f"{names.buyer(buyer):{width}}  {label:9}{words}", "", "  ", hang)
-        if proved.removesuffix(", and no other").removesuffix(", and no more") != fit:
+        if proved != fit and not facts.is_whole():
             words = page.clipped(fit, 2, len(hang))
             page.paragraph(f"one fit: {words}", "dim", " " * (width + 4), hang)
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from typing import TYPE_CHECKING, Any
 
-from arena.game.game import rule_of
+from arena.game.game import parts_of, rule_of
 from arena.logs.log import Log, left_out_words
 from arena.support.text import counted, listed, printable
 
@@ -19,7 +19,7 @@ def headline(analysis: Analysis) -> str:
     if log.round_noun != log.unit:
         size += f" in {counted(len(set(log.labels)), log.unit)},"
     # Leave out the game's highest value. It is counted in price steps, and seldom the user's own.
-    game = str(analysis.game).partition(", values to")[0]
+    game = ", ".join(text for part, text in parts_of(analysis.game).items() if part != "max_value")
     return f"{log.name}: {size} of {game}"
 
 

@@ -48,8 +48,8 @@ class Story:
         """Say why the last round was refused, as a heading and paragraphs, or return []."""
         if self._recording.audit.consistent:
             return []
-        heading, _, why = printable(self._recording.audit.message).partition(": ")
+        heading, reasons = self._recording.audit.verdict, self._recording.audit.reasons
         if self.core:
             rounds = listed(map(str, self.core), most=None)
             heading += f". Its core is {plural('round', len(self.core))} {rounds}"
-        return [f"{words[:1].upper()}{words[1:]}." for words in (heading, *why.split("; "))]
+        return [f"{words[:1].upper()}{words[1:]}." for words in (heading, *map(printable, reasons))]

@@ -6,7 +6,6 @@ ties are not listed in the order of the hidden names.
 
 from __future__ import annotations
 
-import builtins
 import re
 from dataclasses import replace
 
@@ -15,6 +14,7 @@ from arena.game.registry import RuleName
 from arena.game.user_rule import Absent
 from arena.plugins.plugin import ROLES, Role
 from arena.plugins.specs import installed, is_built_in
+from arena.support.faults import Cause
 from arena.tournament.leaderboard import Results
 from arena.tournament.scheduling.pairings import Setting
 from arena.tournament.standings.series import Series
@@ -23,24 +23,6 @@ from arena.views.pages.key_file import Key
 
 # A name whose options are all numbers or truth values. Other options could hold a path.
 _HARMLESS_OPTIONS = re.compile(r"[^,]*(,\w+=(-?[\d.]+(e-?\d+)?|true|false|null))*")
-
-# A cause of a forfeit can quote anything that the player wrote, so it is never filtered. Only the
-# parts that these patterns match are used, and they match nothing but arena's own words.
-_WHEN = re.compile(
-    r"at start-up|in round \d+, in (predict|observe|play|ask|reveal)"
-    r"|the adversary lied in round \d+"
-)
-_WHAT = re.compile(
-    r"(?:^at start-up|,) the (?:learner|adversary) (?:raised (?P<error>\w+)|(?P<deed>"
-    r"ran out of time|ran out of memory|made a malformed move|exited|was killed"
-    r"|closed its standard output|returned without revealing its last query))?"
-)
-_EXCUSES = {
-    " is broken": "it could not be loaded",
-    " does not play ": "it does not play this game",
-    " declines ": "it declined this game",
-    " takes no world": "it takes no world from a file",
-}
 
 
 def anonymous(results: Results, key: Key) -> Results:
@@ -58,7 +40,7 @@ def anonymous(results: Results, key: Key) -> Results:
         },
         excuses={
             settings[setting]: {
-                (role, labels[role][name]): _safe_excuse(reason)
+                (role, labels[role][name]): _hidden(reason)
                 for (role, name), reason in excuses.items()
             }
             for setting, excuses in results.excuses.items()
@@ -107,28 +89,10 @@ def _hidden_settings(settings: list[Setting], key: Key) -> dict[Setting, Setting
 
 def _scrubbed(series: Series) -> Series:
     return {
-        ending: batch._replace(causes=[cause and safe_cause(cause) for cause in batch.causes])
+        ending: batch._replace(causes=list(map(_hidden, batch.causes)))
         for ending, batch in series.items()
     }
 
 
-def safe_cause(cause: str) -> str:
-    """Say when and how a player forfeited, in arena's own words alone."""
-    when = _WHEN.match(cause)
-    if when is None:
-        return "it broke the rules of a match"
-    if "lied" in when[0]:
-        return when[0]
-    what = _WHAT.search(cause)
-    deed = what["deed"] if what and what["deed"] else "broke the rules of a match"
-    if what and what["error"]:
-        # The name of a student's own class of errors could identify her. Python's cannot.
-        kind = getattr(builtins, what["error"], None)
-        is_pythons = isinstance(kind, type) and issubclass(kind, BaseException)
-        deed = f"raised {what['error'] if is_pythons else 'an error'}"
-    return f"{when[0]}, it {deed}"
-
-
-def _safe_excuse(reason: str) -> str:
-    known = (words for sign, words in _EXCUSES.items() if sign in reason)
-    return next(known, "it holds no plugin that could play")
+def _hidden(cause: Cause) -> Cause:
+    return Cause(cause.anonymous, cause.anonymous)

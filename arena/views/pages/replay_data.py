@@ -3,16 +3,14 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from arena.game.values import Outcome
-from arena.knowledge.blunders import blunders
-from arena.knowledge.entropy import bits_left, can_count
-from arena.knowledge.survey import Snapshot, snapshots, within
-from arena.knowledge.timeline import Proved, Timeline
+from arena.knowledge.timeline import Proved, ProvedAt, Timeline, within
 from arena.match.transcript import Recorded
 from arena.match.verify import Recording
+from arena.support.budget import Budget
 from arena.views.board import wording
 from arena.views.board.wording import Phrase, RoundWording
 from arena.views.match.story import Story
@@ -30,22 +28,23 @@ def replay_data(recording: Recording, seconds: float) -> dict[str, Any]:
     rounds = [_round(round_, story, words) for round_ in recording.rounds]
     accepted = rounds[: len(shown)]
 
-    checked = within(seconds, blunders(game, recording.accepted), "checking")
+    timeline = Timeline(game, words.names, shown, seconds)
+    checked = within(Budget(seconds), timeline.blunders(recording.predictions()), "checking")
     _add_judgements(accepted, story, checked)
 
-    timeline = Timeline(game, words.names, shown, seconds)
-    openness = within(seconds, map(timeline.was_open, range(1, len(shown) + 1)), "studying")
+    openness = within(Budget(seconds), timeline.openness(), "studying")
     phrases = [*wording.OPENNESS.values(), Phrase(f"Another answer? {_OUT_OF_TIME}", "quiet")]
     for at, keys in enumerate(accepted):
         phrase = wording.OPENNESS[openness[at]] if at < len(openness) else phrases[-1]
         keys["openness"] = phrases.index(phrase)
 
-    bits = within(seconds, bits_left(game, shown), "counting") if can_count(game) else None
+    counting = timeline.bits()
+    bits = within(Budget(seconds), counting, "counting") if counting else None
     _add_bits(accepted, bits)
 
     proofs = _ProofHistory(game.buyers)
     if not wording.why_no_proofs(game):
-        proofs.follow(accepted, Timeline(game, words.names, shown, seconds), seconds)
+        proofs.follow(accepted, timeline.proofs(seconds))
     return {
         "buyers": words.names.buyers,
         "nothing": wording.NOTHING,
@@ -113,27 +112,27 @@ class _ProofHistory:
     """What is proved as a match goes on. For each buyer, only the changes are kept."""
 
     def __init__(self, buyers: int) -> None:
-        self.summaries: list[dict[str, Any] | None] = []  # one for each snapshot
+        self.summaries: list[dict[str, Any] | None] = []  # one for each proof
         self.by_buyer: list[list[dict[str, Any]]] = [[] for _ in range(buyers)]
 
-    def follow(self, rounds: Sequence[dict[str, Any]], timeline: Timeline, seconds: float) -> None:
+    def follow(self, rounds: Sequence[dict[str, Any]], proofs: Iterable[ProvedAt | None]) -> None:
         """Go through the match, and give each round the index of its summary, as `proof`."""
-        latest: Snapshot | None = None
+        latest: ProvedAt | None = None
         has_gap = False  # whether a round with news was skipped since `latest`
-        for number, snapshot in enumerate(snapshots(timeline, len(rounds), seconds)):
-            if snapshot is None:
+        for number, proof in enumerate(proofs):
+            if proof is None:
                 has_gap = True
-            elif snapshot is not latest:
-                self._add(snapshot, latest.proved if latest and not has_gap else None)
-                latest, has_gap = snapshot, False
+            elif proof is not latest:
+                self._add(proof, latest.proved if latest and not has_gap else None)
+                latest, has_gap = proof, False
             if number:
                 rounds[number - 1]["proof"] = len(self.summaries) - 1
                 if has_gap:
                     rounds[number - 1]["proof_is_old"] = True
 
-    def _add(self, snapshot: Snapshot, before: Proved | None) -> None:
-        """Add a snapshot. `before` is what was proved one round earlier, if that is known."""
-        number, proved = snapshot
+    def _add(self, proof: ProvedAt, before: Proved | None) -> None:
+        """Add a proof. `before` is what was proved one round earlier, if that is known."""
+        number, proved = proof
         if proved is None:
             self.summaries.append(None)
             return

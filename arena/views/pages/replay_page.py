@@ -50,8 +50,7 @@ def replay_page(
     # With every "<" written as an escape, no name can end the element that holds the data.
     data = json.dumps(replay_data(recording, seconds), separators=(",", ":"))
     data = data.replace("<", "\\u003c")
-    verdict = recording.audit.message.partition(": ")[0]
-    summary = [f"{setting}: {verdict}.", *notes]
+    summary = [f"{setting}: {recording.audit.verdict}.", *notes]
     back_link = ""
     if back:
         back_link = html.element("a", f"← {back.text}", f' href="{escape(back.address)}"')

@@ -8,8 +8,10 @@ import signal
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from time import monotonic, sleep
+from time import sleep
 from typing import Any
+
+from arena.support.budget import Budget
 
 _ENTER, _LEAVE = "\x1b[?1049h\x1b[?25l", "\x1b[0m\x1b[?25h\x1b[?1049l"  # second screen, no cursor
 _KEY = re.compile(r"\x1b(?:\[[0-9;]*[ -~]|O.)|.", re.DOTALL)
@@ -110,8 +112,8 @@ if sys.platform == "win32":
             kernel.SetConsoleMode(handle, mode)
 
     def _typed(seconds: float) -> str:
-        deadline, typed = monotonic() + seconds, ""
-        while not msvcrt.kbhit() and monotonic() < deadline:
+        wait, typed = Budget(seconds), ""
+        while not msvcrt.kbhit() and not wait.is_spent():
             sleep(0.01)
         while msvcrt.kbhit():
             key = msvcrt.getwch()

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from time import monotonic
 from typing import ParamSpec
+
+from arena.support.budget import Budget
 
 Arguments = ParamSpec("Arguments")
 
@@ -17,12 +18,12 @@ def throttled(
     Nothing is drawn for the `first` seconds, or for `every` seconds after a drawing has ended.
     Counting from the end means that a slow drawing cannot take up all of the time.
     """
-    due = monotonic() + first
+    pause = Budget(first)
 
     def draw_if_due(*args: Arguments.args, **kwargs: Arguments.kwargs) -> None:
-        nonlocal due
-        if monotonic() >= due:
+        nonlocal pause
+        if pause.is_spent():
             draw(*args, **kwargs)
-            due = monotonic() + every
+            pause = Budget(every)
 
     return draw_if_due

@@ -5,7 +5,6 @@ from __future__ import annotations
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from time import monotonic
 
 from rich import box
 from rich.cells import cell_len
@@ -60,7 +59,7 @@ def status(progress: Progress) -> str:
     words = f"{progress.done:,} of {counted(len(progress.schedule), 'match')}"
     if progress.reused:
         words += f" ({progress.reused:,} from the store)"
-    words += f" in {_clock(monotonic() - progress.started)}"
+    words += f" in {_clock(progress.time.seconds_used)}"
     left = progress.seconds_left() if progress.done < len(progress.schedule) else None
     if left is not None:
         words += f", about {_clock(left)} left"

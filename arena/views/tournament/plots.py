@@ -59,9 +59,11 @@ def plots_of(boards: Sequence[Board]) -> list[Plot]:
         height = max(_HEIGHT, 1 + _ROW_HEIGHT * len(board.learners))  # A class has many rows.
         plots.append(Plot(name, "heat", title, partial(_heat_map, board), height))
     for varying, series in _families(boards):
-        endings = tuple(f" {word}" for axis in varying for word in (axis, axis[:-1]))
-        setting = printable(series[0].setting).split(", ")
-        fixed = [part for part in setting if not part.endswith(endings)]
+        fixed = [
+            printable(text)
+            for part, text in series[0].setting.parts().items()
+            if part not in varying
+        ]
         title = f"{', '.join(fixed)}: by {' and '.join(varying)}"
         plots.append(
             Plot(series[0].setting.game.name, "growth", title, partial(_growth, varying, series))

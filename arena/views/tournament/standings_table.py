@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 import sys
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Literal
@@ -23,6 +22,7 @@ if TYPE_CHECKING:
     from arena.tournament.scheduling.schedule import Absence
 
 _MOST_FINDINGS = 8
+_SYMBOLS = {"buyers": "n", "items": "m", "max_value": "V"}
 
 
 def show_boards(boards: Sequence[Board]) -> None:
@@ -72,9 +72,11 @@ def show_winners(boards: Sequence[Board]) -> None:
 
 def _short(setting: Setting) -> str:
     """Name a setting with its sizes as `n=8 m=4`, so that a row fits in 80 columns."""
-    text = re.sub(r", ([\d,]+) buyers?", r" n=\1", str(setting), count=1)
-    text = re.sub(r", ([\d,]+) items?", r" m=\1", text, count=1)
-    return printable(text.replace(", values to ", " V=", 1))
+    (_, text), *others = setting.parts().items()
+    for part, words in others:
+        symbol = _SYMBOLS.get(part)
+        text += f" {symbol}={getattr(setting.game, part):,}" if symbol else f", {words}"
+    return printable(text)
 
 
 def _table(board: Board, width: int) -> Table:

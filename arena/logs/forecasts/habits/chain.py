@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Iterator
-from time import monotonic
 
 import numpy as np
 
@@ -36,6 +35,7 @@ from arena.logs.forecasts.habits.situations import (
     arrange_all,
     blank_situations,
 )
+from arena.support.budget import Budget
 from arena.support.progress import report
 
 # Work is counted in steps, so that a seed gives the same sample on any machine with time enough.
@@ -75,15 +75,15 @@ def sample_habits(
     skips_some = len(options) > MOST_TASTE_MOVES or (order_steps > 0 and not with_order)
     is_rough = skips_some and sweeps == _LEAST_SWEEPS
     samples: list[Habits] = []
-    deadline = math.inf
+    budget = None
     for number in range(chains):
         chain = _Chain(rounds, logged, start, with_order, rng)
-        deadline = min(deadline, monotonic() + seconds)  # The first chain may have had to compile.
+        budget = budget or Budget(seconds)  # The first chain may have had to compile.
         for sweep in range(length):
             report(f"modelling the buyers: {(number * length + sweep) / sweeps:.0%}")
             # A buyer who starts too early would get a rival to make up for it, and then stay there.
             for _ in chain.sweep(blocks, with_rivals=2 * sweep >= warm_up):
-                if monotonic() > deadline:
+                if budget.is_spent():
                     return samples or [_copy(chain.habits)], is_rough or len(samples) < _FEW_SAMPLES
             if sweep >= warm_up and (length - 1 - sweep) % interval == 0:
                 samples.append(_copy(chain.habits))
