@@ -1,7 +1,5 @@
 """An adversary that makes each mistake teach the learner as little as it can."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 
 from arena import Game, Match, Outcome, Query

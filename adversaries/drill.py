@@ -1,7 +1,5 @@
 """The test of whether a learner ever stops erring."""
 
-from __future__ import annotations
-
 from itertools import combinations, cycle, product
 
 from arena import ANY_GAME, Adversary, Game, Match, Query

@@ -1,7 +1,5 @@
 """Lower bounds by binary insertion, which wastes less than a merge does."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from typing import NamedTuple
 

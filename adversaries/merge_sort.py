@@ -1,7 +1,5 @@
 """The lower bound for one item, from "Learning What's Going On"."""
 
-from __future__ import annotations
-
 from arena import Adversary, Game, Match
 
 from ._shared.sorting import contest, merge_comparisons, merge_sort, why_no_contest

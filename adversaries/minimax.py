@@ -1,7 +1,5 @@
 """Perfect play against the standard optimal algorithm, and so against everyone."""
 
-from __future__ import annotations
-
 from arena import ANY_GAME, Adversary, Game, Match
 from arena.beliefs import ExactPlay, too_large_to_solve
 

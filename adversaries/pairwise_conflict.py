@@ -1,7 +1,5 @@
 """The lower bound for single-minded buyers, from "Learning What's Going On"."""
 
-from __future__ import annotations
-
 from itertools import combinations
 from math import comb
 

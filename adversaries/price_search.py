@@ -1,7 +1,5 @@
 """The lower bound for the priced games: a binary search for every value."""
 
-from __future__ import annotations
-
 from arena import Adversary, Game, Match
 
 from ._shared.sorting import contest, insertion_comparisons, insertion_sort

@@ -1,7 +1,5 @@
 """An adversary that punishes forgetting."""
 
-from __future__ import annotations
-
 from arena import Game, Match, Outcome, Query
 
 from ._shared.query_search import SearchingAdversary

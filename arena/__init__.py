@@ -11,8 +11,7 @@ if TYPE_CHECKING:
     from arena.api.explanation import Explanation, explain
     from arena.api.players import make_adversary, make_learner
     from arena.api.probe import probe
-    from arena.api.run_tournament import run_tournament
-    from arena.api.tournament import Tournament
+    from arena.api.tournament import Tournament, run_tournament
     from arena.game.game import Game
     from arena.game.mechanism import Mechanism
     from arena.game.registry import ANY_GAME, GAMES
@@ -80,8 +79,7 @@ _HOMES = {
     "match.play": ("play",),
     "match.result": ("Result",),
     "api.probe": ("probe",),
-    "api.tournament": ("Tournament",),
-    "api.run_tournament": ("run_tournament",),
+    "api.tournament": ("Tournament", "run_tournament"),
     "plugins.base": ("Adversary", "Learner", "Match", "MatchOver", "Rehearsal", "RehearsalOver"),
     "referee.errors": ("Undecided",),
     "referee.lies": ("Inconsistent",),

@@ -1,7 +1,5 @@
 """The checks of `arena check`, for use in a plugin's own tests."""
 
-from __future__ import annotations
-
 from arena.game.mechanism import Mechanism
 from arena.game.rule import Rule
 from arena.plugins.base import Adversary, Learner

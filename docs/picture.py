@@ -13,7 +13,7 @@ from rich.terminal_theme import TerminalTheme
 from arena.cli.app import run
 from arena.knowledge.background import Background
 from arena.match.verify import read_recording
-from arena.views.match.replay_viewer import Viewer
+from arena.views.replay_viewer import Viewer
 
 WORLD = {
     "format": "arena-world",

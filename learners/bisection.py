@@ -1,7 +1,5 @@
 """The `bisection` learner, for additive buyers at changing prices."""
 
-from __future__ import annotations
-
 from arena import Game
 
 from ._blame import BlamingLearner, Items, bound_with_restarts

@@ -7,8 +7,6 @@ only half of that margin. The centre, which chose otherwise, is then always cut 
 ball around w always survives.
 """
 
-from __future__ import annotations
-
 import math
 
 from arena import Game

@@ -1,7 +1,5 @@
 """The baseline that any learner should beat."""
 
-from __future__ import annotations
-
 from arena import ANY_GAME, Learner, Outcome, Query
 
 

@@ -1,7 +1,5 @@
 """The `levels` learner, for buyers who all want the same item."""
 
-from __future__ import annotations
-
 from arena import Game
 
 from ._blame import BlamingLearner, Items, most_demotions

@@ -1,7 +1,5 @@
 """The `linear-extensions` learner, for buyers who all want the same item."""
 
-from __future__ import annotations
-
 from arena import Game
 from arena.beliefs import PartialOrder
 

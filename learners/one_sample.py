@@ -1,7 +1,5 @@
 """The `one-sample` learner, for buyers who all want the same item."""
 
-from __future__ import annotations
-
 import math
 
 from arena import Game, Outcome, Query

@@ -1,7 +1,5 @@
 """The `seen-bundles` learner, for single-minded buyers whose bundles are shown."""
 
-from __future__ import annotations
-
 from arena import Game
 
 from ._blame import BlamingLearner, most_demotions

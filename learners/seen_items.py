@@ -1,7 +1,5 @@
 """The `seen-items` learner, for additive buyers."""
 
-from __future__ import annotations
-
 from arena import Game
 
 from ._blame import BlamingLearner, Items, most_demotions

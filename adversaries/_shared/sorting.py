@@ -1,7 +1,5 @@
 """Sorting in which the adversary picks the result of each comparison."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from functools import cache
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from arena import ANY_GAME, Adversary, Game, InputError, Match, RehearsalOver
 
 from .rehearser import NothingWorse
-from .search import WorstCaseSearch
+from .stages import WorstCaseSearch
 
 if TYPE_CHECKING:
     from numpy.random import Generator

@@ -1,7 +1,5 @@
 """Runs all of `hunt`'s rehearsals, counts their cost, and keeps the worst for the learner."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from math import inf

@@ -15,11 +15,10 @@ from typing import TYPE_CHECKING, Any
 from arena import Outcome, Query
 from arena.beliefs import count_worlds
 
-from .longest_path import worst_path
 from .menus import is_small
 from .plans import Answers, MatchPlan, QueryMenu, Run
 from .rehearser import Rehearser
-from .state_graph import Exploration, Lens, NoFingerprint, StateGraph
+from .state_graph import Exploration, Lens, NoFingerprint, StateGraph, worst_path
 from .worlds import fresh_worlds, nearby_world, reordered
 
 if TYPE_CHECKING:

@@ -8,16 +8,15 @@ from pathlib import Path
 from typing import Any
 
 from arena.game.values import World
-from arena.logs import to_json
-from arena.logs.analysis import DEFAULT_BUDGET, Analysis, analyse
+from arena.logs import findings
+from arena.logs.analysis import DEFAULT_BUDGET, Analysis, analyse, replay_log
 from arena.logs.forecasts.forecast import Forecast, Forecaster
 from arena.logs.reading.possible_games import Reading
-from arena.logs.replay import replay_log
 from arena.match.result import Result
 from arena.plugins.base import Learner
 from arena.plugins.discovery import find_plugin
 from arena.support.textfile import write_whole
-from arena.views.logs.notebook import explanation_html
+from arena.views.logs.explanation import explanation_html
 
 Rows = str | os.PathLike[str] | Iterable[Any]  # A path, a DataFrame, or dicts.
 
@@ -134,12 +133,12 @@ class Explanation:
     @property
     def order(self) -> tuple[str, ...]:
         """The priority order of the fit, starting with the buyer who chooses first."""
-        return tuple(to_json.fitted_order(self._analysis))
+        return tuple(findings.fitted_order(self._analysis))
 
     @property
     def preferences(self) -> dict[str, list[Any]]:
         """Each buyer's preference in the fit: her conflicts, wants, ranking, or item values."""
-        return to_json.fitted_preferences(self._analysis)
+        return findings.fitted_preferences(self._analysis)
 
     @property
     def proved(self) -> dict[str, Any]:
@@ -149,7 +148,7 @@ class Explanation:
         has the facts about each buyer. `complete` is false if time ran out before every proof
         was tried.
         """
-        return to_json.proved_facts(self._analysis)
+        return findings.proved_facts(self._analysis)
 
     @property
     def ranking(self) -> list[dict[str, Any]]:
@@ -220,11 +219,11 @@ class Explanation:
         Raises:
             InputError: If the file cannot be written.
         """
-        write_whole(Path(path), to_json.world_file(self._analysis))
+        write_whole(Path(path), findings.world_file(self._analysis))
 
     def to_json(self) -> dict[str, Any]:
         """Return the object that `arena explain --json` prints."""
-        return to_json.explanation_json(self._analysis)
+        return findings.explanation_json(self._analysis)
 
     def _repr_html_(self) -> str:
         return explanation_html(self._analysis)

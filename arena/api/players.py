@@ -10,12 +10,10 @@ from arena.game.game import Game
 from arena.match.choose_game import objection
 from arena.match.play import MAX_SEED, checked_scenario
 from arena.plugins.base import Adversary, Learner
-from arena.plugins.in_process import InProcessPlugin
-from arena.plugins.loading import load_plugin
+from arena.plugins.discovery import InProcessPlugin, load_plugin
 from arena.plugins.plugin import Role
 from arena.plugins.specs import parse_spec
-from arena.support.errors import InputError, brief
-from arena.support.numbers import bounded
+from arena.support.errors import InputError, bounded, brief
 
 if TYPE_CHECKING:
     from numpy.random import Generator

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from arena.api.explanation import Explanation
-from arena.probing.prober import Findings, Prober
+from arena.probing.session import Findings, ProbeSession
 from arena.probing.system import System
 from arena.support import html
 from arena.views.logs.probe import findings_json, verdict_lines
@@ -61,7 +61,7 @@ def probe(
     """
     system = System(game, buyers, items, copies)
     path = None if log is None else Path(log)
-    return ProbedExplanation(Prober(ask, system, max_runs, checks, path, seed).probe())
+    return ProbedExplanation(ProbeSession(ask, system, max_runs, checks, path, seed).probe())
 
 
 class ProbedExplanation(Explanation):

@@ -1,31 +1,205 @@
-"""`arena.Tournament`: the results of a tournament, for a script or a notebook."""
+"""`arena.run_tournament` and its result: a tournament from a script or a notebook."""
 
 from __future__ import annotations
 
 import json
 import os
 import warnings
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
+from arena.game.game import Game
+from arena.game.mechanism import Mechanism
+from arena.game.rule import Rule
 from arena.match.result import COMPLETED
+from arena.plugins.discovery import find_plugin
+from arena.plugins.plugin import Role
+from arena.plugins.specs import Spec, class_spec, parse_spec
 from arena.support import html
-from arena.support.errors import InputError, InputWarning
-from arena.tournament.run import Progress, final_boards, json_pieces
+from arena.support.errors import InputError, InputWarning, brief
+from arena.support.text import counted
+from arena.tournament import run
+from arena.tournament.run import Progress, engine_for, final_boards, json_pieces
+from arena.tournament.scheduling.plan import KEYS, Plan, full_key, plan_value
+from arena.tournament.scheduling.schedule import Schedule
 from arena.tournament.store.database import Store
+from arena.views.terminal.console import tell
 from arena.views.tournament import standings_text
-from arena.views.tournament.exports import flat_standings
+from arena.views.tournament.live_progress import notebook_view
 from arena.views.tournament.reports import needing_plots, write_report
 from arena.views.tournament.standings_table import plain_table
+from arena.views.tournament.standings_text import flat_standings
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+_Path: TypeAlias = str | os.PathLike[str]
+_Game: TypeAlias = _Path | Game | Callable[..., Rule | Mechanism]
+_Player: TypeAlias = _Path | Callable[..., Any]
+_Players: TypeAlias = _Player | Iterable[_Player] | Mapping[Any, _Player]
 
 _MOST_FINDINGS = 5
 _NO_SITE = (
     "`report` writes one file, such as report.html; for a site, give run_tournament a `db`,"
     " and run `arena report --db FILE -o FOLDER`"
 )
+
+
+def run_tournament(
+    *,
+    games: _Game | Iterable[_Game] | None = None,
+    learners: _Players | None = None,
+    adversaries: _Players | None = None,
+    worlds: _Path | Iterable[_Path] | None = None,
+    buyers: int | Iterable[int] | None = None,
+    items: int | Iterable[int] | None = None,
+    sizes: str | Iterable[str | tuple[int, int]] | None = None,
+    copies: int | Iterable[int] | None = None,
+    max_value: int | None = None,
+    opt_out: bool | None = None,
+    sample: bool | None = None,
+    seeds: int | None = None,
+    seed: int | None = None,
+    rounds: int | None = None,
+    timeout: float | None = None,
+    startup_timeout: float | None = None,
+    match_timeout: float | None = None,
+    memory: float | None = None,
+    jobs: int | None = None,
+    cluster: Any = None,
+    db: _Path | None = None,
+    retry_forfeits: bool = False,
+    **keys: Any,
+) -> Tournament:
+    """Play every learner against every adversary, as `arena tournament` does.
+
+    Matches are played in worker processes. A player's fault raises nothing: it is a forfeit in the
+    standings, and a warning on standard error.
+
+    Args:
+        games: A game or a list of games, each a name, a file, or a `Rule` or `Mechanism` class.
+            A `Game` is played at its own size. By default, all the built-in games.
+        learners: A learner, a list of learners, or a dict of them by label. Each is a name as the
+            command line takes it (such as "levels", "mine.py" or a folder of submissions), a
+            class, or a `functools.partial` of a class. By default, all that are installed.
+        adversaries: The adversaries, given as the learners are.
+        worlds: A world file or a list of them, for the adversaries that take a hidden world.
+        buyers: The number of buyers, or a list of numbers to play each of them. By default, one
+            small size for each game.
+        items: The number of items, or a list of numbers to play each of them.
+        sizes: Paired sizes in place of `buyers` and `items`, such as `["8x4", (16, 8)]`.
+        copies: The number of copies of every item, or a list with a number for each item.
+        max_value: The highest value that a buyer can give an item, in the games with prices.
+        opt_out: Whether a buyer in "unit-demand" may prefer nothing to some items.
+        sample: Whether to draw a world file's buyers at random, instead of taking the first ones.
+        seeds: How many matches each pair plays at each size. By default, 3.
+        seed: The first seed. By default, 0.
+        rounds: The most rounds in a match. By default, each adversary's own limit.
+        timeout: The seconds that a player may take for one move. By default, 30. This and the
+            next three limits do not apply to built-in players, and 0 is no limit.
+        startup_timeout: The seconds that a player may take to start. By default, 60.
+        match_timeout: The seconds for all of a player's moves in a match. By default, no limit.
+        memory: The megabytes that a player may use. By default, 2,048.
+        jobs: The number of worker processes. By default, one for each core.
+        cluster: The address of a Dask scheduler, or a Dask cluster, to play on instead.
+        db: The file of a results store. Results are kept there, and those that it has already are
+            not played again. By default, nothing is stored.
+        retry_forfeits: Whether to play again the matches that `db` holds as forfeits, as after an
+            outage of a service that a player calls.
+        **keys: The options above as their flags spell them: `game`, `learner`, `adversary`,
+            `world`, `size`, `n` and `m`.
+
+    Returns:
+        The matches and the standings.
+
+    Raises:
+        InputError: If an option is unknown, wrong or given twice, if no pair can play, or if the
+            store or the cluster cannot be used.
+
+    Example:
+        >>> import arena
+        >>> played = arena.run_tournament(
+        ...     learners=["levels", "consistent"], adversaries="insertion", games="single-item",
+        ...     buyers=8, seeds=1,
+        ... )
+        >>> [(row["learner"], row["worst"]) for row in played.standings]
+        [('levels', 13), ('consistent', 17)]
+    """
+    given = dict(locals())
+    plan = _plan({key: given[key] for key in KEYS} | keys)
+    limits = plan.limits()
+    schedule = Schedule(plan, limits)
+    engine = engine_for(jobs, getattr(cluster, "scheduler_address", cluster), limits)
+    with closing(engine), closing(Store(None if db is None else Path(db))) as store:
+        with notebook_view() as show:
+            played = run.run_tournament(
+                schedule, store, engine, show, retry_forfeits=retry_forfeits
+            )
+        tournament = Tournament(played, store)
+    if played.troubled:
+        tell(f"{counted(played.troubled, 'match')} went wrong: {played.findings[0]}", "warning")
+    return tournament
+
+
+def _plan(keys: dict[str, Any]) -> Plan:
+    values: dict[str, Any] = {}
+    for spelling, value in keys.items():
+        if value is None:
+            continue
+        key = full_key(spelling)
+        if key in values:
+            raise InputError(f"'{key}' is given twice")
+        if key in ("learners", "adversaries"):
+            values[key] = _players("learner" if key == "learners" else "adversary", value)
+        elif key == "games":
+            values[key] = tuple(map(_plain, _several(value)))
+        elif key == "sizes":
+            texts = ["x".join(map(str, _several(size))) for size in _several(value)]
+            values[key] = plan_value(key, texts)
+        elif _is_collection(value):
+            values[key] = plan_value(key, list(map(_plain, value)))
+        else:
+            values[key] = plan_value(key, _plain(value))
+        if values[key] == ():
+            raise InputError(f"'{key}' is empty; leave it out to play all that there are")
+    return Plan(**values)
+
+
+def _is_collection(value: Any) -> bool:
+    return isinstance(value, Iterable) and not isinstance(value, str)
+
+
+def _several(value: Any) -> list[Any]:
+    return list(value) if _is_collection(value) else [value]
+
+
+def _plain(value: Any) -> Any:
+    """Return a path as text, a NumPy number as a Python number, and anything else as it is."""
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    return value.item() if type(value).__module__ == "numpy" else value
+
+
+def _players(role: Role, given: Any) -> tuple[str | Spec, ...]:
+    if isinstance(given, Mapping):
+        return tuple(
+            replace(_spec(role, player), text=str(label)) for label, player in given.items()
+        )
+    players = map(_plain, _several(given))
+    return tuple(player if isinstance(player, str) else _spec(role, player) for player in players)
+
+
+def _spec(role: Role, player: Any) -> Spec:
+    player = _plain(player)
+    if isinstance(player, str):
+        return parse_spec(role, player)
+    if not callable(player):
+        raise InputError(f"a {role} is a name, a class or a partial of one, not {brief(player)}")
+    name = find_plugin(role, player).name  # this also checks the class and its options
+    return class_spec(role, name, player)
 
 
 class Tournament:
@@ -118,11 +292,7 @@ class Tournament:
     def _repr_html_(self) -> str:
         parts = []
         for board in self._boards:
-            rows = map(standings_text.learner_row, board.learners)
-            parts += [
-                html.heading(board.setting),
-                html.table(standings_text.HEADINGS, rows, (1, 3)),
-            ]
+            parts += [html.heading(board.setting), standings_text.learner_table(board).html()]
             parts += html.paragraphs(standings_text.footnotes(board))
         notes = [*self._findings[:_MOST_FINDINGS], " ".join(standings_text.legend(self._boards))]
         return html.block(*parts, *html.paragraphs(notes))

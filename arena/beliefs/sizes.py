@@ -1,7 +1,5 @@
 """How many worlds a game has, and whether they are few enough to list or to solve."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """Puts the commands together, and turns each way of ending into an exit code."""
 
-from __future__ import annotations
-
 import io
 import os
 import sys
@@ -13,7 +11,9 @@ from typing import Annotated, NoReturn
 import typer
 
 from arena import __version__
-from arena.cli.common.exit_codes import BAD_INPUT, FINDING, INTERRUPTED
+from arena.cli.flags import with_groups
+from arena.cli.output import BAD_INPUT, FINDING, INTERRUPTED
+from arena.game.spec import GameSpec
 from arena.referee.errors import Undecided
 from arena.support.errors import OUT_OF_MEMORY, InputError, InputWarning, MachineError
 from arena.views.terminal.console import is_fancy, tell
@@ -70,14 +70,14 @@ def build_app(arguments: list[str]) -> typer.Typer:
     names_a_command = bool(arguments) and arguments[0] in COMMANDS
     needed = arguments[:1] if names_a_command else COMMANDS
     for name in needed:
-        app.command(name)(import_module(f"arena.cli.{name}").command)
+        app.command(name)(with_groups(import_module(f"arena.cli.{name}").command))
     return app
 
 
 def _dispatch(arguments: list[str]) -> object:
     # A bare `arena list` has nothing to parse, and Typer's parser takes longer than the listing.
     if arguments == ["list"]:
-        return import_module("arena.cli.list").command()
+        return import_module("arena.cli.list").command(request=GameSpec())
     return build_app(arguments)(arguments, prog_name="arena", standalone_mode=False)
 
 

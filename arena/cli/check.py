@@ -1,22 +1,17 @@
 """`arena check`"""
 
-from __future__ import annotations
-
-import sys
-from contextlib import redirect_stdout
 from itertools import product
 from typing import Annotated
 
 from typer import Argument, Exit
 
-from arena.cli.common import exit_codes, flags
-from arena.cli.common.flag_values import games_of, jobs_of, limits_of, number_list
-from arena.cli.common.output import print_json
+from arena.cli import flags
+from arena.cli.flags import games_of, jobs_of, number_list
+from arena.cli.output import FINDING, print_json, working
 from arena.game.limits import MAX_BUYERS, MAX_ITEMS
 from arena.game.spec import GameSpec
-from arena.support.numbers import bounded
+from arena.support.errors import bounded
 from arena.views.findings import show_check_table, show_checks
-from arena.views.terminal.console import progress
 
 
 def command(
@@ -26,12 +21,9 @@ def command(
     games: flags.GamesFlag = None,
     buyers: flags.BuyerListFlag = None,
     items: flags.ItemListFlag = None,
-    timeout: flags.TimeoutFlag = None,
-    startup: flags.StartupFlag = None,
-    match_timeout: flags.MatchTimeoutFlag = None,
-    memory: flags.MemoryFlag = None,
+    *,
+    limits: flags.LimitFlags,
     jobs: flags.JobsFlag = None,
-    in_process: flags.InProcessFlag = False,
     as_json: flags.JsonFlag = False,
 ) -> None:
     """Test a player's conduct, or a game's rule. All checks are run, and all are reported.
@@ -44,20 +36,19 @@ def command(
     from arena.stress.batch_check import CheckReport, check_all
     from arena.stress.checks import checks_of, run_all
 
-    limits = limits_of(timeout, startup, memory, in_process, match_timeout=match_timeout)
     # The name of an installed game means the game, even if a folder here has the same name.
     many = set(filter(names_many, plugins)) - {*GAMES, *installed_games()}
     rules, alone = games_of(games), len(plugins) == 1 and not many
     sizes = _sizes_of(buyers, items)
     if alone:
-        with redirect_stdout(sys.stderr), progress(plugins[0]):
+        with working(plugins[0]):
             checks = checks_of(plugins[0], limits, rules, sizes)
             reports = [CheckReport(plugins[0], list(run_all(checks)))]
     else:
         named: list[str | Spec] = []
         for plugin in plugins:
             named += specs_named(None, plugin) if plugin in many else [plugin]
-        with redirect_stdout(sys.stderr), progress("checking", len(named)):
+        with working("checking", len(named)):
             reports = check_all(named, limits, games or (), sizes, jobs_of(jobs, limits))
     passed = all(checked.passed for checked in reports)
     if as_json:
@@ -68,7 +59,7 @@ def command(
     else:
         show_check_table(reports)
     if not passed:
-        raise Exit(exit_codes.FINDING)
+        raise Exit(FINDING)
 
 
 def _sizes_of(buyers: str | None, items: str | None) -> list[GameSpec]:

@@ -1,7 +1,5 @@
 """`arena explain`"""
 
-from __future__ import annotations
-
 import io
 import json
 import sys
@@ -13,12 +11,12 @@ from typing import Annotated
 
 from typer import Exit, Option
 
-from arena.cli import log_flags
-from arena.cli.common import exit_codes, flags
-from arena.cli.common.flag_values import limits_of
-from arena.cli.common.output import refuse_to_overwrite
+from arena.cli import flags, log_flags
+from arena.cli.output import FINDING, refuse_to_overwrite
 from arena.plugins.discovery import find_plugin
+from arena.plugins.specs import Limits
 from arena.support.errors import InputError, unknown_name
+from arena.support.tables import table_of
 from arena.support.textfile import write_whole
 from arena.views.terminal.console import tell
 
@@ -27,16 +25,8 @@ _FORMATS = ("table", "csv", "json")
 
 def command(
     log: log_flags.LogArgument,
-    game: log_flags.GameFlag = None,
-    copies: log_flags.CopiesFlag = None,
-    prices: log_flags.PricesFlag = None,
-    offers: log_flags.OffersFlag = None,
-    max_value: log_flags.MaxValueFlag = None,
-    opt_out: flags.OptOutFlag = False,
-    columns: log_flags.ColumnsFlag = None,
-    sheet: log_flags.SheetFlag = None,
-    missing: log_flags.MissingFlag = None,
-    skip_bad_rows: log_flags.SkipFlag = False,
+    *,
+    reading: log_flags.ReadingFlags,
     budget: log_flags.BudgetFlag = 10,
     fewest_items: Annotated[
         bool, Option("--fewest-items", help="For winners only: the fewest items that explain it.")
@@ -68,34 +58,19 @@ def command(
 
     Example: arena explain ads.csv --columns buyer=advertiser,won=shown
     """
-    from arena.logs.analysis import analyse
-    from arena.logs.cautions import cautions
-    from arena.logs.replay import replay_log
-    from arena.logs.to_json import explanation_json, world_file
+    from arena.logs.analysis import analyse, replay_log
+    from arena.logs.findings import cautions, explanation_json, world_file
     from arena.views.logs.explanation import explanation_text
     from arena.views.logs.probe import suggestions_text
-    from arena.views.logs.ranking import ranking_csv
     from arena.views.logs.summary import reading_notes
 
     form = _checked_format(form, as_json, learner is not None or fewest_items or suggest)
     draw = _drawer(plot) if plot else None
     for output in (save_world, plot):
-        refuse_to_overwrite(output, log, prices, offers)
-    reading = log_flags.reading_of(
-        copies,
-        columns,
-        missing,
-        game=game,
-        prices=prices,
-        offers=offers,
-        max_value=max_value,
-        opt_out=opt_out,
-        sheet=sheet,
-        skip_bad_rows=skip_bad_rows,
-    )
+        refuse_to_overwrite(output, log, *reading.side_files())
     with log_flags.working_on(log):
         with redirect_stdout(sys.stderr), ExitStack() as stack:
-            limits = limits_of(timeout, None, None, False)
+            limits = Limits.given(timeout, None, None, None)
             plugin = (
                 stack.enter_context(find_plugin("learner", learner, limits)) if learner else None
             )
@@ -103,7 +78,7 @@ def command(
             replayed = replay_log(analysis, plugin, seed) if plugin else None
         suggestions = None
         if suggest:
-            from arena.probing.suggestions import suggest_runs  # This loads NumPy.
+            from arena.probing.query_chooser import suggest_runs  # This loads NumPy.
 
             suggestions = suggest_runs(analysis, seed)
         if form == "json":
@@ -114,7 +89,7 @@ def command(
                 keys |= {"suggested": suggestions.runs, "settled": suggestions.settled}
             text = json.dumps(keys) + "\n"
         elif form == "csv":
-            text = ranking_csv(analysis)
+            text = table_of(analysis.ranking).csv()
         else:
             text = explanation_text(analysis, replayed, whole)
             if suggestions:
@@ -132,7 +107,7 @@ def command(
         if path:
             write_whole(path, content)
     if replayed and replayed.verdict != "ok":
-        raise Exit(exit_codes.FINDING)
+        raise Exit(FINDING)
 
 
 def _checked_format(form: str, as_json: bool, asks_more: bool) -> str:

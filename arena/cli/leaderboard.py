@@ -1,18 +1,13 @@
 """`arena leaderboard`"""
 
-from __future__ import annotations
-
-from arena.cli.common import flags
-from arena.cli.common.output import print_json
-from arena.cli.common.store import stored_results
+from arena.cli import flags
+from arena.cli.flags import stored_results
+from arena.cli.output import print_json
 
 
 def command(
-    games: flags.GamesFlag = None,
-    learners: flags.LearnersFlag = None,
-    adversaries: flags.AdversariesFlag = None,
-    buyers: flags.BuyerListFlag = None,
-    items: flags.ItemListFlag = None,
+    *,
+    chosen: flags.SelectionFlags,
     shape: flags.FormatFlag = "table",
     of: flags.OfFlag = "learners",
     db: flags.DbFlag = None,
@@ -23,11 +18,11 @@ def command(
     Example: arena leaderboard --game unit-demand --format latex
     """
     from arena.tournament.standings.ranking import standings_json
-    from arena.views.tournament.exports import exporter
     from arena.views.tournament.standings_table import show_boards
+    from arena.views.tournament.standings_text import exporter
 
     export = exporter(shape, of)
-    boards = stored_results(db, games, learners, adversaries, buyers, items).boards()
+    boards = stored_results(db, chosen).boards()
     if as_json or shape == "json":
         print_json(standings_json(boards, timed=True))
     elif export:

@@ -1,24 +1,20 @@
 """The flags that say how to read a log."""
 
-from __future__ import annotations
-
 import os
 import re
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated
 
 from typer import Argument, Option
 
-from arena.cli.common.exit_codes import INTERRUPTED
-from arena.cli.common.flag_values import copies_of
+from arena.cli.flags import Group, OptOutFlag, copies_of
+from arena.cli.output import INTERRUPTED
+from arena.logs.reading.possible_games import Reading
 from arena.support.errors import InputError, brief
 from arena.views.terminal.console import progress
-
-if TYPE_CHECKING:
-    from arena.logs.reading.possible_games import Reading
 
 _NAMED_COUNT = r"([^=]+)= *([0-9]{1,18}) *(?:,|$)"
 
@@ -85,17 +81,28 @@ def working_on(log: Path) -> Iterator[None]:
         raise
 
 
-def reading_of(
-    copies: str | None, columns: str | None, missing: list[str] | None, **others: Any
+def _reading(
+    game: GameFlag = None,
+    copies: CopiesFlag = None,
+    prices: PricesFlag = None,
+    offers: OffersFlag = None,
+    max_value: MaxValueFlag = None,
+    opt_out: OptOutFlag = False,
+    columns: ColumnsFlag = None,
+    sheet: SheetFlag = None,
+    missing: MissingFlag = None,
+    skip_bad_rows: SkipFlag = False,
 ) -> Reading:
-    """Parse the flags that say how to read a log. Those in `others` need no parsing."""
     from arena.logs.reading.columns.shapes import parse_columns
-    from arena.logs.reading.possible_games import Reading
 
     words = frozenset(word for text in missing or () for word in text.split(","))
+    supply, roles = named_copies_of(copies), parse_columns(columns)
     return Reading(
-        copies=named_copies_of(copies), columns=parse_columns(columns), missing=words, **others
+        game, supply, prices, max_value, opt_out, roles, sheet, words, skip_bad_rows, offers
     )
+
+
+ReadingFlags = Annotated[Reading, Group(_reading)]
 
 
 def named_copies_of(text: str | None) -> int | tuple[int, ...] | dict[str, int] | None:

@@ -1,37 +1,30 @@
 """`arena match`"""
 
-from __future__ import annotations
-
 import sys
 from contextlib import ExitStack, redirect_stdout
+from dataclasses import replace
 from typing import Annotated
 
 from typer import Argument, Exit
 
-from arena.cli.common import exit_codes, flags
-from arena.cli.common.flag_values import limits_of, request_of
-from arena.cli.common.output import print_json, refuse_to_overwrite
-from arena.cli.common.store import DEFAULT_STORE, store_path
-from arena.human.seating import attended, has_person
+from arena.cli import flags
+from arena.cli.flags import DEFAULT_STORE, store_path
+from arena.cli.output import FINDING, print_json, refuse_to_overwrite, working
+from arena.human.players import attended, has_person
 from arena.match.choose_game import arrange
 from arena.match.play import Fixture, run_match
 from arena.plugins.discovery import find_plugin
 from arena.plugins.specs import parse_spec
 from arena.support.errors import InputError
-from arena.views.match.result_card import Card, round_watcher
-from arena.views.terminal.console import progress
+from arena.views.result_card import Card, round_watcher
 from arena.worlds import read_world_file
 
 
 def command(
     learner: Annotated[str, Argument(metavar="LEARNER", help=flags.PLUGIN_HELP)],
     adversary: Annotated[str, Argument(metavar="ADVERSARY", help="Likewise.")],
-    game: flags.GameFlag = None,
-    buyers: flags.BuyersFlag = None,
-    items: flags.ItemsFlag = None,
-    copies: flags.CopiesFlag = None,
-    max_value: flags.MaxValueFlag = None,
-    opt_out: flags.OptOutFlag = False,
+    *,
+    request: flags.GameFlags,
     seed: flags.SeedFlag = 0,
     rounds: flags.RoundsFlag = None,
     world: flags.WorldFlag = None,
@@ -39,11 +32,7 @@ def command(
     transcript: flags.TranscriptFlag = None,
     db: flags.DbFlag = None,
     no_record: flags.NoRecordFlag = False,
-    timeout: flags.TimeoutFlag = None,
-    startup: flags.StartupFlag = None,
-    match_timeout: flags.MatchTimeoutFlag = None,
-    memory: flags.MemoryFlag = None,
-    in_process: flags.InProcessFlag = False,
+    limits: flags.LimitFlags,
     verbose: flags.VerboseFlag = False,
     as_json: flags.JsonFlag = False,
 ) -> None:
@@ -56,13 +45,12 @@ def command(
     refuse_to_overwrite(transcript, world, store_path(db))
     if sample and not world:
         raise InputError("--sample draws the buyers of a --world, and there is none")
-    request = request_of(game, buyers, items, copies, max_value, opt_out)
-    limits = limits_of(timeout, startup, memory, in_process, verbose, match_timeout)
+    limits = replace(limits, echo=verbose)
     specs = parse_spec("learner", learner), parse_spec("adversary", adversary)
     rounds_stream = sys.stderr if as_json else sys.stdout
     title, on_terminal = f"{learner} vs {adversary}", sys.stdout.isatty() and not as_json
     with ExitStack() as stack:
-        with redirect_stdout(sys.stderr), progress(title, rounds):
+        with working(title, rounds):
             players = [stack.enter_context(find_plugin(spec.role, spec, limits)) for spec in specs]
             for player in players:
                 refuse_to_overwrite(transcript, *player.sources() if transcript else ())
@@ -91,4 +79,4 @@ def command(
             else:
                 card.show(result)
     if result.verdict != "ok":
-        raise Exit(exit_codes.FINDING)
+        raise Exit(FINDING)

@@ -1,7 +1,5 @@
 """`arena new`"""
 
-from __future__ import annotations
-
 from typing import Annotated
 
 from typer import Argument, Option

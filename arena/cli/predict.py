@@ -1,14 +1,11 @@
 """`arena predict`"""
 
-from __future__ import annotations
-
 from typing import Annotated
 
 from typer import Argument, Option
 
-from arena.cli import log_flags
-from arena.cli.common import flags
-from arena.cli.common.output import print_json
+from arena.cli import flags, log_flags
+from arena.cli.output import print_json
 from arena.support.errors import InputError, brief
 
 
@@ -26,16 +23,8 @@ def command(
             help="All that is on offer today; by default as in the last round. Repeatable.",
         ),
     ] = None,
-    game: log_flags.GameFlag = None,
-    copies: log_flags.CopiesFlag = None,
-    prices: log_flags.PricesFlag = None,
-    offers: log_flags.OffersFlag = None,
-    max_value: log_flags.MaxValueFlag = None,
-    opt_out: flags.OptOutFlag = False,
-    columns: log_flags.ColumnsFlag = None,
-    sheet: log_flags.SheetFlag = None,
-    missing: log_flags.MissingFlag = None,
-    skip_bad_rows: log_flags.SkipFlag = False,
+    *,
+    reading: log_flags.ReadingFlags,
     budget: log_flags.BudgetFlag = 10,
     whole: log_flags.AllFlag = False,
     seed: flags.SeedFlag = 0,
@@ -48,8 +37,8 @@ def command(
     Example: arena predict ads.csv Acme Bolt Cobalt
     """
     from arena.logs.analysis import analyse
+    from arena.logs.findings import notes_json
     from arena.logs.forecasts.forecast import Forecaster
-    from arena.logs.to_json import notes_json
     from arena.views.logs.forecast import forecast_text
 
     tariff = {}
@@ -59,18 +48,6 @@ def command(
             raise InputError(f"--price takes ITEM=AMOUNT, not {brief(pair)}")
         tariff[item] = amount
     todays_offer = log_flags.parse_offer(offer)
-    reading = log_flags.reading_of(
-        copies,
-        columns,
-        missing,
-        game=game,
-        prices=prices,
-        offers=offers,
-        max_value=max_value,
-        opt_out=opt_out,
-        sheet=sheet,
-        skip_bad_rows=skip_bad_rows,
-    )
     with log_flags.working_on(log):
         analysis = analyse(log, reading, budget)
         forecast = Forecaster(analysis).forecast(buyers, tariff, seed, todays_offer)

@@ -1,15 +1,12 @@
 """`arena probe`"""
 
-from __future__ import annotations
-
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
 
-from arena.cli import log_flags
-from arena.cli.common import flags
-from arena.cli.common.output import print_json, refuse_to_overwrite
+from arena.cli import flags, log_flags
+from arena.cli.output import print_json, refuse_to_overwrite
 from arena.support.textfile import read_lines
 
 
@@ -56,7 +53,7 @@ def command(
     Example: arena probe --game single-item --buyers ciphers.txt -- python handshake.py
     """
     from arena.probing.command import Command
-    from arena.probing.prober import Prober
+    from arena.probing.session import ProbeSession
     from arena.probing.system import System
     from arena.views.logs.probe import findings_json, findings_text
 
@@ -65,7 +62,7 @@ def command(
     system = System(game, _names_in(buyers), item_names, log_flags.named_copies_of(copies))
     ask = Command(words, timeout, system.shows_items)
     with log_flags.working_on(Path(words[0])):
-        findings = Prober(ask, system, max_runs, checks, log, seed).probe()
+        findings = ProbeSession(ask, system, max_runs, checks, log, seed).probe()
         output = findings_json(findings) if as_json else findings_text(findings, whole)
     if as_json:
         print_json(output)

@@ -1,28 +1,27 @@
 """`arena replay`"""
 
-from __future__ import annotations
-
 import sys
 from contextlib import redirect_stdout
+from dataclasses import replace
 from itertools import zip_longest
 from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Argument, Exit, Option
 
-from arena.cli.common import exit_codes, flags
-from arena.cli.common.flag_values import game_of, limits_of, seconds_of
-from arena.cli.common.output import print_json, refuse_to_overwrite, require_folder_of
-from arena.human.seating import attended
+from arena.cli import flags
+from arena.cli.flags import game_of, seconds_of
+from arena.cli.output import FINDING, print_json, refuse_to_overwrite, require_folder_of, working
+from arena.human.players import attended
 from arena.match.play import Fixture, run_match
-from arena.match.scripted import Relapses, Script
+from arena.match.stand_ins import Relapses, Script
 from arena.match.transcript import Recorded, Transcript
 from arena.match.verify import Audit, Recording, audit, read_recording
 from arena.plugins.discovery import find_plugin
 from arena.support.errors import InputError
 from arena.support.text import counted, printable
 from arena.support.textfile import write_whole
-from arena.views.match.result_card import Card, knowledge_note, round_line, round_watcher
+from arena.views.result_card import Card, knowledge_note, round_line, round_watcher
 from arena.views.terminal.console import progress, tell
 from arena.views.terminal.keyboard import is_keyboard
 from arena.worlds.scenario import Scenario
@@ -55,11 +54,8 @@ def command(
         float | None,
         Option(metavar="SECONDS", help="For each kind of fact on that page, such as proofs: 30."),
     ] = None,
-    timeout: flags.TimeoutFlag = None,
-    startup: flags.StartupFlag = None,
-    match_timeout: flags.MatchTimeoutFlag = None,
-    memory: flags.MemoryFlag = None,
-    in_process: flags.InProcessFlag = False,
+    *,
+    limits: flags.LimitFlags,
     verbose: flags.VerboseFlag = False,
     as_json: flags.JsonFlag = False,
 ) -> None:
@@ -80,7 +76,7 @@ def command(
         else:
             seconds = _PAGE_SECONDS if budget is None else seconds_of(budget, "--budget")
             found = _write_page(file, game, output, seconds)
-        raise Exit(0 if found.consistent else exit_codes.FINDING)
+        raise Exit(0 if found.consistent else FINDING)
     if knowledge:
         raise InputError("--knowledge is the same for every learner, so it takes no --learner")
     if output is not None:
@@ -91,7 +87,7 @@ def command(
         seed = stated if type(stated) is int else 0
     script = Script(file, lambda *_: ((round_.query, round_.outcome) for round_ in transcript))
     scenario, relapses = Scenario(transcript.game, names=transcript.names), Relapses()
-    limits = limits_of(timeout, startup, memory, in_process, verbose, match_timeout)
+    limits = replace(limits, echo=verbose)
     stream = sys.stderr if as_json else sys.stdout
     card = Card(scenario, sys.stdout.isatty() and not as_json)
     watchers = [round_watcher(scenario, stream if verbose else None), *card.watchers]
@@ -111,7 +107,7 @@ def command(
     if relapsed:
         tell(f"it erred {counted(relapses.count, 'time')} on queries that it had already seen")
     if relapsed or result.verdict != "ok":
-        raise Exit(exit_codes.FINDING)
+        raise Exit(FINDING)
 
 
 def _step_through(file: str, game: str | None, knowledge: bool, as_json: bool) -> Audit:
@@ -137,7 +133,7 @@ def _write_page(file: str, game: str | None, output: Path, seconds: float) -> Au
         raise InputError(f"the page must end in .html, not in {output.suffix}")
     refuse_to_overwrite(output, Path(file))
     require_folder_of(output)
-    with redirect_stdout(sys.stderr), progress(file):
+    with working(file):
         recording = read_recording(file, game)
         page = replay_page(recording, seconds, str(recording.audit.game))
     write_whole(output, page.encode())
@@ -157,7 +153,7 @@ def _recording(file: str, game: str | None) -> Recording:
 
 
 def _view(recording: Recording) -> Audit:
-    from arena.views.match.replay_viewer import view
+    from arena.views.replay_viewer import view
 
     if recording.rounds:
         view(recording)

@@ -4,17 +4,14 @@ from __future__ import annotations
 
 import os
 import re
-import sys
-from contextlib import redirect_stdout
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from arena.cli.common import flags
-from arena.cli.common.flag_values import seconds_of
-from arena.cli.common.output import refuse_to_overwrite, require_folder_of
-from arena.cli.common.store import store_path, stored_results
+from arena.cli import flags
+from arena.cli.flags import seconds_of, store_path, stored_results
+from arena.cli.output import refuse_to_overwrite, require_folder_of
 from arena.support.errors import InputError, unknown_name
 from arena.support.text import counted, printable
 from arena.support.textfile import write_whole
@@ -49,11 +46,8 @@ def command(
         Path | None, Option(metavar="FOLDER", help="Also save each plot in this folder.")
     ] = None,
     plot_format: Annotated[str, Option(metavar="svg|png|pdf", help="For --plots.")] = "svg",
-    games: flags.GamesFlag = None,
-    learners: flags.LearnersFlag = None,
-    adversaries: flags.AdversariesFlag = None,
-    buyers: flags.BuyerListFlag = None,
-    items: flags.ItemListFlag = None,
+    *,
+    chosen: flags.SelectionFlags,
     db: flags.DbFlag = None,
 ) -> None:
     """Write the stored standings as one page with plots, or as a site with a page for each player.
@@ -78,8 +72,7 @@ def command(
     if anonymous:
         key = _key_path(key, path, is_site, store_path(db))
 
-    with redirect_stdout(sys.stderr):
-        results = stored_results(db, games, learners, adversaries, buyers, items)
+    results = stored_results(db, chosen)
     if key:
         results = _made_anonymous(results, key)
     boards = results.boards()
@@ -120,8 +113,7 @@ def _key_path(given: Path | None, output: Path, is_site: bool, store: Path) -> P
 
 
 def _made_anonymous(results: Results, key_path: Path) -> Results:
-    from arena.views.pages.anonymous import anonymous
-    from arena.views.pages.key_file import Key
+    from arena.views.pages.anonymous import Key, anonymous
 
     key = Key(key_path)
     results = anonymous(results, key)

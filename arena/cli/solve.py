@@ -1,7 +1,5 @@
 """`arena solve`"""
 
-from __future__ import annotations
-
 import sys
 from collections.abc import Sequence
 from contextlib import redirect_stdout
@@ -13,15 +11,14 @@ from typer import Option
 
 from arena.beliefs.listed.known_values import Solution, solve
 from arena.beliefs.sizes import MOST_WORLDS_LISTED, solving_refusal
-from arena.cli.common import flags
-from arena.cli.common.flag_values import number_list, request_of
-from arena.cli.common.output import print_json
+from arena.cli import flags
+from arena.cli.flags import copies_of, game_of, number_list
+from arena.cli.output import print_json
 from arena.game.game import Game
 from arena.game.registry import GAMES
 from arena.game.rule import WrongSize
 from arena.game.spec import GameSpec, parse_sizes, sizes_of
-from arena.support.errors import InputError
-from arena.support.numbers import bounded
+from arena.support.errors import InputError, bounded
 from arena.views.solutions import show_solution, show_table, solution_json
 from arena.views.terminal.console import progress, tell
 
@@ -53,7 +50,9 @@ def command(
         bounded(max_worlds, "--max-worlds", 1, MOST_WORLDS_LISTED)
     wanted = sizes_of(number_list(buyers, "-n"), number_list(items, "-m"), parse_sizes(sizes or ()))
     names: Sequence[str | None] = games or [None]
-    requests = [request_of(name, None, None, copies, max_value, opt_out) for name in names]
+    requests = [
+        GameSpec(game_of(name), None, None, copies_of(copies), max_value, opt_out) for name in names
+    ]
     with redirect_stdout(sys.stderr):
         sized = [
             replace(request, buyers=size[0], items=size[1])

@@ -1,29 +1,23 @@
 """`arena stress`"""
 
-from __future__ import annotations
-
-import sys
-from contextlib import redirect_stdout
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Exit, Option
 
-from arena.cli.common import exit_codes, flags
-from arena.cli.common.flag_values import copies_of, games_of, jobs_of, limits_of, number_list
-from arena.cli.common.output import print_json
+from arena.cli import flags
+from arena.cli.flags import copies_of, games_of, jobs_of
+from arena.cli.output import FINDING, print_json, working
+from arena.plugins.plugin import Role
 from arena.views.findings import show_stress
-from arena.views.terminal.console import progress
 
 
 def command(
     plugin: Annotated[str, Argument(metavar="PLUGIN", help=flags.PLUGIN_HELP)],
     budget: Annotated[float, Option(metavar="SECONDS", help="How long to search.")] = 30,
-    games: flags.GamesFlag = None,
-    learners: flags.LearnersFlag = None,
-    adversaries: flags.AdversariesFlag = None,
-    buyers: flags.BuyerListFlag = None,
-    items: flags.ItemListFlag = None,
+    *,
+    chosen: flags.SelectionFlags,
     copies: flags.CopiesFlag = None,
     max_value: flags.MaxValueFlag = None,
     opt_out: flags.OptOutFlag = False,
@@ -32,11 +26,7 @@ def command(
     transcript: Annotated[
         Path | None, Option(metavar="FILE", help="Where to save a finding: finding.jsonl.")
     ] = None,
-    timeout: flags.TimeoutFlag = None,
-    startup: flags.StartupFlag = None,
-    match_timeout: flags.MatchTimeoutFlag = None,
-    memory: flags.MemoryFlag = None,
-    in_process: flags.InProcessFlag = False,
+    limits: flags.LimitFlags,
     as_json: flags.JsonFlag = False,
 ) -> None:
     """Hunt for a crash, a lie, a broken promise, or a learner that never stops erring.
@@ -46,24 +36,17 @@ def command(
     from arena.stress.run import stress
     from arena.stress.search_space import SearchFlags
 
-    limits = limits_of(timeout, startup, memory, in_process, match_timeout=match_timeout)
-    sizes = number_list(buyers, "-n"), number_list(items, "-m")
-    aim = SearchFlags(games_of(games), *sizes, copies_of(copies), max_value, opt_out)
-    count = jobs_of(jobs, limits)
-    with redirect_stdout(sys.stderr), progress("searching", budget):
-        report = stress(
-            plugin,
-            {"learner": learners or (), "adversary": adversaries or ()},
-            aim,
-            budget,
-            seed,
-            count,
-            limits,
-            transcript,
-        )
+    sizes = chosen.buyers, chosen.items, copies_of(copies), max_value
+    aim, count = SearchFlags(games_of(chosen.games), *sizes, opt_out), jobs_of(jobs, limits)
+    opponents: dict[Role, Sequence[str]] = {
+        "learner": chosen.learners,
+        "adversary": chosen.adversaries,
+    }
+    with working("searching", budget):
+        report = stress(plugin, opponents, aim, budget, seed, count, limits, transcript)
     if as_json:
         print_json(report.to_json())
     else:
         show_stress(report)
     if report.finding:
-        raise Exit(exit_codes.FINDING)
+        raise Exit(FINDING)

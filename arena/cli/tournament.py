@@ -1,7 +1,5 @@
 """`arena tournament`"""
 
-from __future__ import annotations
-
 import sys
 from contextlib import closing, redirect_stdout
 from pathlib import Path
@@ -9,12 +7,12 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
-from arena.cli.common import exit_codes, flags
-from arena.cli.common.flag_values import number_list
-from arena.cli.common.store import store_path
+from arena.cli import flags
+from arena.cli.flags import number_list, store_path
+from arena.cli.output import FINDING, working
 from arena.game.spec import parse_sizes
 from arena.support.text import counted
-from arena.views.terminal.console import progress, tell
+from arena.views.terminal.console import tell
 
 
 def command(
@@ -51,7 +49,7 @@ def command(
     db: flags.DbFlag = None,
     no_record: flags.NoRecordFlag = False,
     timeout: flags.TimeoutFlag = None,
-    startup: flags.StartupFlag = None,
+    startup_timeout: flags.StartupFlag = None,
     match_timeout: flags.MatchTimeoutFlag = None,
     memory: flags.MemoryFlag = None,
     in_process: flags.InProcessFlag = False,
@@ -68,12 +66,11 @@ def command(
 
     Example: arena tournament --game single-item -n 8,16,32 --seeds 5
     """
-    from arena.tournament.engines.choose import engine_for
-    from arena.tournament.run import final_boards, json_pieces, run_tournament
+    given = dict(locals())  # The flags that a Plan takes have the names of its fields.
+    from arena.tournament.run import engine_for, final_boards, json_pieces, run_tournament
     from arena.tournament.scheduling.plan import Plan, read_plan
     from arena.tournament.scheduling.schedule import Schedule
     from arena.tournament.store.database import Store
-    from arena.views.tournament.exports import exporter
     from arena.views.tournament.live_progress import live_view, status
     from arena.views.tournament.standings_table import (
         show_absences,
@@ -81,30 +78,15 @@ def command(
         show_findings,
         show_winners,
     )
+    from arena.views.tournament.standings_text import exporter
 
     export = exporter(shape, of)
-    plan = (read_plan(file) if file else Plan()).overridden(
-        games=tuple(games or ()),
-        learners=tuple(learners or ()),
-        adversaries=tuple(adversaries or ()),
-        worlds=tuple(worlds or ()),
-        buyers=number_list(buyers, "-n"),
-        items=number_list(items, "-m"),
-        sizes=parse_sizes(sizes or ()),
-        copies=number_list(copies, "--copies"),
-        max_value=max_value,
-        opt_out=opt_out,
-        sample=sample,
-        seeds=seeds,
-        seed=seed,
-        rounds=rounds,
-        timeout=timeout,
-        startup_timeout=startup,
-        match_timeout=match_timeout,
-        memory=memory,
-    )
+    for key, flag in (("buyers", "-n"), ("items", "-m"), ("copies", "--copies")):
+        given[key] = number_list(given[key], flag)
+    given["sizes"] = parse_sizes(sizes or ())
+    plan = (read_plan(file) if file else Plan()).overridden(given)
     limits = plan.limits(in_process)
-    with redirect_stdout(sys.stderr), progress("scheduling"):
+    with working("scheduling"):
         schedule = Schedule(plan, limits)
     engine = engine_for(jobs, cluster, limits)
     with closing(engine), closing(Store(None if no_record else store_path(db))) as store:
@@ -116,7 +98,7 @@ def command(
         except KeyboardInterrupt:
             tell("interrupted" + ("" if no_record else "; finished matches are kept for a rerun"))
             raise
-        with redirect_stdout(sys.stderr), progress("ranking"):
+        with working("ranking"):
             boards = final_boards(played, store)
         if as_json or shape == "json":
             sys.stdout.writelines(json_pieces(played, store, boards))
@@ -136,4 +118,4 @@ def command(
         stored = counted(played.reused_forfeits, "forfeit")
         tell(f"{stored} came from the store; --retry-forfeits plays such matches again")
     if played.troubled or schedule.has_broken:
-        raise Exit(exit_codes.FINDING)
+        raise Exit(FINDING)

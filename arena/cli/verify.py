@@ -1,20 +1,16 @@
 """`arena verify`"""
 
-from __future__ import annotations
-
-import sys
-from contextlib import redirect_stdout
 from typing import Annotated
 
 from typer import Argument, Exit
 
-from arena.cli.common import exit_codes, flags
-from arena.cli.common.flag_values import game_of
-from arena.cli.common.output import print_json
+from arena.cli import flags
+from arena.cli.flags import game_of
+from arena.cli.output import BAD_INPUT, FINDING, print_json, working
 from arena.match.verify import audit
 from arena.support.errors import InputError
 from arena.support.text import printable
-from arena.views.terminal.console import progress, tell
+from arena.views.terminal.console import tell
 
 _WORDS = {True: "consistent", False: "inconsistent", None: "undecided"}
 
@@ -31,16 +27,16 @@ def command(
     code, given = 0, game_of(game)
     for file in files:
         try:
-            with redirect_stdout(sys.stderr), progress(file):
+            with working(file):
                 found = audit(file, game=given)
         except InputError as error:
             tell(error, "error")
-            code = exit_codes.BAD_INPUT
+            code = BAD_INPUT
             continue
         if as_json:
             print_json(found.to_json())
         else:
             print(printable(f"{file}: {_WORDS[found.consistent]} ({found.game}): {found.message}"))
         if not found.consistent:
-            code = max(code, exit_codes.FINDING)
+            code = max(code, FINDING)
     raise Exit(code)

@@ -1,7 +1,5 @@
 """The Inspect task `arena/exam`, which examines a language model in text episodes."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -19,7 +17,7 @@ from arena.match.result import Result
 from arena.plugins.discovery import find_plugin
 from arena.plugins.plugin import NEGLIGIBLE_RISK
 from arena.plugins.specs import installed, is_built_in
-from arena.support.numbers import bounded
+from arena.support.errors import bounded
 from arena.support.text import counted
 
 _MOST_EPISODES = 100_000

@@ -1,7 +1,5 @@
 """Builds a game from the keyword arguments of an environment or a task."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 from arena.game.game import Game

@@ -1,7 +1,5 @@
 """Episodes in words, for language models."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Callable
 from typing import Any

@@ -1,7 +1,5 @@
 """The answers of listed worlds, worked out when first needed. Importing this loads NumPy."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from threading import Lock
 from typing import TypeAlias
@@ -12,9 +10,8 @@ from numpy.typing import NDArray
 from arena.game.limits import MAX_ANSWER_BYTES
 from arena.game.peelability import Unrepeatable
 from arena.game.values import AnyWorld, Outcome, Query, describe_question
-from arena.support.budget import stop_if_cancelled
 from arena.support.caches import SharedCache
-from arena.support.progress import report
+from arena.support.progress import report, stop_if_cancelled
 
 Numbers: TypeAlias = NDArray[np.int64]
 # It runs the game's code. The last argument, 0 or 1, says which of two instances is to answer.

@@ -1,7 +1,5 @@
 """Remembers what each preference of a rule takes. Importing this loads NumPy."""
 
-from __future__ import annotations
-
 from functools import lru_cache
 from threading import Lock
 from typing import Any
@@ -11,13 +9,12 @@ from numpy.typing import NDArray
 
 from arena.game.game import Game, rule_of
 from arena.game.limits import MAX_CHOICE_BYTES
-from arena.game.user_rule import Contributed
-from arena.game.values import Preference
+from arena.game.user_rule import UserRule
+from arena.game.values import Items, Preference
 from arena.support.bit_arrays import bit_array, packed_bits
 from arena.support.bitsets import mask_of, members
 from arena.support.caches import SharedCache
 
-Items = tuple[int, ...]
 Prices = tuple[int, ...]
 Numbers = NDArray[Any]
 
@@ -38,7 +35,7 @@ class ChoiceTable(SharedCache):
         self.rule = rule_of(game)
         self.buyers = game.buyers
         # Whether the property that peeling needs was tried only on a sample of the rule's choices.
-        self.needs_confirming = isinstance(self.rule, Contributed) and not self.rule.proof.complete
+        self.needs_confirming = isinstance(self.rule, UserRule) and not self.rule.trial.complete
         self.preferences: list[Preference] = list(self.rule.preferences(game))
         self.all_preferences = (1 << len(self.preferences)) - 1
         self.count_type = np.min_scalar_type(len(self.preferences))

@@ -4,18 +4,24 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence, Set
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from arena.game.limits import MAX_BUYERS, MAX_COPIES, MAX_ITEMS, MAX_VALUE
 from arena.game.mechanism import Mechanism
 from arena.game.offers import OfferedQuery
 from arena.game.registry import definition_of, name_of, rule_named
-from arena.game.rule import ABILITIES, FullRule, Rule, Wish
+from arena.game.rule import ABILITIES, FullRule, Rule, Sizes, Wish
 from arena.game.values import AnyWorld, Outcome, Preference, Query, QueryLike, trusted_outcome
 from arena.support.bitsets import members
-from arena.support.errors import InputError, InputWarning, brief, unknown_name
-from arena.support.numbers import bounded, whole_numbers
+from arena.support.errors import (
+    InputError,
+    InputWarning,
+    bounded,
+    brief,
+    unknown_name,
+    whole_numbers,
+)
 from arena.support.text import counted
 
 if TYPE_CHECKING:
@@ -23,7 +29,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, slots=True, init=False)
-class Game:
+class Game(Sizes):
     """A game at one size. It cannot be changed, and can be hashed and pickled.
 
     Buyers and items are numbered from 0. In each round some buyers arrive, and choose one after
@@ -53,14 +59,6 @@ class Game:
         >>> game.outcome(world, [0, 1])
         Outcome({0: (1,), 1: (0,)})
     """
-
-    name: str
-    buyers: int
-    items: int | None
-    copies: tuple[int, ...] | int
-    max_value: int | None
-    opt_out: bool
-    _rule: FullRule = field(init=False, repr=False)
 
     def __init__(
         self,
@@ -104,26 +102,6 @@ class Game:
         return type(self), (self.name, *sizes)
 
     @property
-    def priced(self) -> bool:
-        """Whether each query sets a price for each item."""
-        return self.max_value is not None
-
-    @property
-    def item_count(self) -> int:
-        """`items`, or 0 when their number is left open."""
-        return self.items or 0
-
-    @property
-    def value_count(self) -> int:
-        """How many whole values there are: `max_value` + 1, or 1 without prices."""
-        return (self.max_value or 0) + 1
-
-    @property
-    def max_copies(self) -> int:
-        """The most copies of any item."""
-        return self.copies if isinstance(self.copies, int) else max(self.copies)
-
-    @property
     def options(self) -> dict[str, Any]:
         """The options that a `Rule` or a `Mechanism` was given. A built-in game has none."""
         definition = definition_of(self.name)
@@ -155,17 +133,6 @@ class Game:
         if ability not in ABILITIES:
             raise unknown_name("ability", ability, ABILITIES)
         return self._rule.lacking.get(ability)
-
-    def supply(self, item: int) -> int:
-        """Count the copies of one item.
-
-        Args:
-            item: The item's number.
-
-        Returns:
-            How many copies are on offer in each round.
-        """
-        return self.copies if isinstance(self.copies, int) else self.copies[item]
 
     def choose(
         self, preference: Wish, sold_out: Container[int] = (), prices: Sequence[int] | None = None

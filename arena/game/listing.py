@@ -1,13 +1,11 @@
 """The table of answers for a game that is refereed by listing. Importing this loads NumPy."""
 
-from __future__ import annotations
-
 from functools import lru_cache
 
 from arena.game.answers import AnswerTable
 from arena.game.game import Game, rule_of
+from arena.game.rule import NumberedWorlds
 from arena.game.user_mechanism import UserMechanism
-from arena.game.worlds import NumberedWorlds
 
 
 def answer_table(game: Game) -> AnswerTable:

@@ -1,7 +1,5 @@
 """The base class for a game that is given by its worlds and their answers."""
 
-from __future__ import annotations
-
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from typing import Any

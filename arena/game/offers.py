@@ -4,16 +4,11 @@ Only `arena.logs` builds these. They never reach a player or a transcript, so a 
 fixed supply everywhere else.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
-from arena.game.values import Outcome, Query, trusted_outcome
-
-if TYPE_CHECKING:
-    from arena.game.game import Game
+from arena.game.rule import Sizes
+from arena.game.values import Query, Shown, trusted_outcome
 
 
 @dataclass(frozen=True, slots=True, init=False)
@@ -41,7 +36,7 @@ class OfferedQuery(Query):
         object.__setattr__(self, "turns", turns)
 
 
-def offer_of(game: Game, query: Query) -> Sequence[int]:
+def offer_of(game: Sizes, query: Query) -> Sequence[int]:
     """Return the copies of each item that a query has: its own offer, or the game's supply."""
     if isinstance(query, OfferedQuery):
         return query.offer
@@ -62,7 +57,7 @@ def with_buyers(query: Query, buyers: Iterable[int]) -> Query:
 
 def split_into_picks(
     offer: Sequence[int], prices: Sequence[int] | None, picks: Iterable[tuple[int, tuple[int, ...]]]
-) -> Iterator[tuple[Query, Outcome]]:
+) -> Iterator[Shown]:
     """Turn each (buyer, items), given in the order of choosing, into a round of its own.
 
     That round has one buyer, and offers one copy of each item that was left for her. If she picks

@@ -3,8 +3,6 @@
 The property is that losing an item which a buyer did not take never changes what she takes.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from functools import lru_cache
 from itertools import chain, product
@@ -15,8 +13,7 @@ from arena.game.limits import MAX_WORLDS
 from arena.game.rule import FullRule, Prices, RuleError, WrongSize
 from arena.game.values import Preference
 from arena.support.bitsets import members
-from arena.support.budget import stop_if_cancelled
-from arena.support.progress import report
+from arena.support.progress import report, stop_if_cancelled
 
 # If a game has no more choices than this, all are tried. Otherwise a random sample is.
 _MOST_CHOICES = 200_000
@@ -51,7 +48,7 @@ class TooLargeToList(Unpeelable, WrongSize):
         return f"{super().__str__()}, unless the game has at most {MAX_WORLDS:,} worlds"
 
 
-class Proof(NamedTuple):
+class RuleTrial(NamedTuple):
     """How thoroughly a rule was tried."""
 
     complete: bool  # If not, the referee tries the choices that it relies on before it calls a lie.
@@ -83,7 +80,7 @@ def require_property(
 @lru_cache(maxsize=32)
 def examine(
     rule: FullRule, preferences: tuple[Preference, ...], items: int, max_value: int | None
-) -> Proof:
+) -> RuleTrial:
     """Try the rule for the property, and raise a RuleError if it has any other fault."""
     report(f"examining the rule {rule.name}")
     stop_if_cancelled()
@@ -101,7 +98,7 @@ def examine(
             violation = violation or error.with_traceback(None)
     if suspects and violation is None:  # What looked like a counterexample did not happen again.
         raise Unrepeatable(f"the rule {rule.name} is not repeatable for {suspects[0][0]}")
-    return Proof(complete, choices if complete else samples, takings, violation)
+    return RuleTrial(complete, choices if complete else samples, takings, violation)
 
 
 def _try_all(

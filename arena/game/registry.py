@@ -1,33 +1,47 @@
-"""The one way from a name to a rule, for the built-in games and for users' own."""
+"""The one way from a name, a file or a class to a rule, for the built-in games and users' own."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+import threading
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
-from functools import cache
-from pathlib import Path
+from functools import cache, partial
 from typing import TYPE_CHECKING, Any
 
 from arena.game.built_in import BUILT_IN
-from arena.game.definition import Definition
-from arena.game.rule import FullRule, RuleError
-from arena.game.user_games import importing_game, is_game, rule_from, rule_of_class
-from arena.support.errors import InputError, unknown_name
-from arena.support.textfile import FileError
+from arena.game.mechanism import Mechanism
+from arena.game.rule import FullRule, Rule, RuleError
+from arena.game.user_mechanism import UserMechanism
+from arena.game.user_rule import Definition, UserRule
+from arena.support.errors import InputError, brief, unknown_name
+from arena.usercode.code import Code, class_in, import_failure, missing_methods
 from arena.usercode.naming import (
-    FILE,
-    MODULE,
-    refuse_a_stray_comma,
     split_options,
+    split_partial,
     warn_of_near_misses,
     without_options,
 )
-from arena.usercode.origin import Origin
+from arena.usercode.origin import Origin, OtherVersion
 
 if TYPE_CHECKING:
     from importlib.metadata import EntryPoint
 
 GROUP = "arena.games"
+
+# For each base class that a user may extend, what makes a FullRule of her subclass.
+_WRAPPERS: dict[type[Any], Callable[[Definition], FullRule]] = {
+    Rule: UserRule,
+    Mechanism: UserMechanism,
+}
+GAME_BASES = tuple(_WRAPPERS)
+
+_MOST_CLASSES_KEPT = 64
+
+# Two games are equal only if they hold the same rule, so each version is built once.
+_by_origin: dict[str, FullRule] = {}
+_by_class: dict[tuple[type[Any], str], FullRule] = {}
+_loading = threading.RLock()  # A Dask worker may play several matches at once.
 
 
 class RuleName(str):
@@ -123,12 +137,16 @@ def rule_named(name: Any) -> FullRule:
 
 def _installed_rule(name: str, options: dict[str, Any]) -> FullRule:
     point = installed_games()[name]
-    with importing_game(f"'{name}'"):
-        origin = Origin.of_installed(point.module, point.attr, name)
-    rule = rule_from(replace(origin, options=options))
+    rule = _rule_of_code(Code("module", point.module, point.attr, None), name, options)
     if not is_named_by(rule.name, name):
         raise RuleError(f"the game installed as '{name}' calls itself '{rule.name}'")
     return rule
+
+
+def _rule_of_code(code: Code, spelling: str, options: dict[str, Any]) -> FullRule:
+    with importing_game(f"'{spelling}'"):
+        origin = Origin.of(code, spelling)
+    return rule_from(replace(origin, options=dict(sorted(options.items()))))
 
 
 def name_of(rule: FullRule) -> str:
@@ -146,21 +164,8 @@ def find_game(named: str | Callable[..., Any]) -> str:
         return name_of(rule_named(named))
     spelling, options = split_options(named)
     warn_of_near_misses(named, options)
-    if found := FILE.fullmatch(spelling):
-        file, attribute = found.groups()
-        if not Path(file).is_file():
-            raise FileError(file, None, "there is no such file")
-        try:
-            origin = Origin.of_file(Path(file).absolute(), attribute, spelling)
-        except OSError as error:
-            raise FileError(file, None, f"cannot be read: {error.strerror}") from None
-    elif found := MODULE.fullmatch(spelling):
-        with importing_game(f"'{spelling}'"):
-            origin = Origin.of_module(found[1], found[2], spelling)
-    else:
-        refuse_a_stray_comma(spelling)
-        return name_of(rule_named(named))
-    return name_of(rule_from(replace(origin, options=dict(sorted(options.items())))))
+    code = Code.named(spelling)
+    return name_of(_rule_of_code(code, spelling, options) if code else rule_named(named))
 
 
 def definition_of(name: str) -> Definition | None:
@@ -179,4 +184,90 @@ def name_from(origin: Mapping[str, Any]) -> str:
 
     It runs code, so it is never given what a transcript or a store holds.
     """
-    return name_of(rule_from(Origin.from_json(origin)))
+    return name_of(rule_from(Origin(**origin)))
+
+
+def is_game(value: object) -> bool:
+    """Say whether a value is a class that defines a game, or a partial of one."""
+    cls = value.func if isinstance(value, partial) else value
+    return isinstance(cls, type) and issubclass(cls, GAME_BASES)
+
+
+def rule_of_class(given: Any) -> FullRule:
+    """Return the rule of a class in this process, or of a partial of one.
+
+    The class is packed again at each call, because in a notebook it changes with the variables
+    that it reads.
+    """
+    from arena.usercode.pickling import pack
+
+    cls, options = split_partial(given)
+    options = dict(sorted(options.items()))
+    try:
+        origin = Origin("class", *pack(partial(cls, **options) if options else cls, cls.__name__))
+    except InputError:
+        origin = None
+    key = cls, origin.version if origin else repr(options)
+    with _loading:
+        rule = _by_class.pop(key, None) or _wrap(cls, options, cls.__name__, origin)
+        _by_class[key] = rule  # It is now the newest.
+        if len(_by_class) > _MOST_CLASSES_KEPT:
+            del _by_class[next(iter(_by_class))]
+    return rule
+
+
+def rule_from(origin: Origin) -> FullRule:
+    """Return the rule at the version that `origin` describes."""
+    with _loading:
+        if origin.identity not in _by_origin:
+            _by_origin[origin.identity] = _load(origin)
+        return _by_origin[origin.identity]
+
+
+def rule_with_options(definition: Definition, options: dict[str, Any]) -> FullRule:
+    """Return the rule of the same class as `definition`, built with these options."""
+    if definition.origin is None or definition.origin.kind == "class":
+        cls: Any = definition.cls
+        return rule_of_class(partial(cls, **options))
+    return rule_from(replace(definition.origin, options=options))
+
+
+def _load(origin: Origin) -> FullRule:
+    if origin.kind == "class":
+        from arena.usercode.unpickling import unpack
+
+        with importing_game("that was sent"):
+            cls, options = split_partial(unpack(origin.target))
+        return _wrap(cls, options, "the class", origin)
+    spelling = str(origin.spelling)
+    with importing_game(f"'{spelling}'"):
+        module = origin.load_module()
+    cls = class_in(module, origin.attribute, spelling, "rules", *GAME_BASES)
+    if cls is None:
+        raise InputError(f"'{spelling}' has no game: extend arena.Rule or arena.Mechanism")
+    return _wrap(cls, origin.options, spelling, origin)
+
+
+@contextmanager
+def importing_game(called: str) -> Iterator[None]:
+    """Turn whatever goes wrong in the block into a RuleError that names the game."""
+    try:
+        yield
+    except OtherVersion:
+        raise RuleError(f"the worker has another version of the game {called}") from None
+    except (Exception, SystemExit) as error:
+        raise RuleError(import_failure(f"the game {called}", error)) from None
+
+
+def _wrap(cls: Any, options: dict[str, Any], called: str, origin: Origin | None) -> FullRule:
+    if not (isinstance(cls, type) and is_game(cls)):
+        raise InputError(
+            f"'{called}' is {brief(cls)}, and no subclass of arena.Rule or arena.Mechanism"
+        )
+    if missing := missing_methods(cls):
+        raise InputError(f"the game '{called}' lacks the method {missing}")
+    name = getattr(cls, "name", None)
+    if any(name == built_in.name for built_in in BUILT_IN):
+        raise InputError(f"the game '{called}' needs a name of its own, as {name} is built in")
+    base = next(base for base in GAME_BASES if issubclass(cls, base))
+    return _WRAPPERS[base](Definition(cls, origin, dict(options)))

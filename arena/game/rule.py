@@ -5,12 +5,12 @@ from __future__ import annotations
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
-from itertools import permutations, product
+from dataclasses import dataclass, field
+from itertools import combinations, permutations, product
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, ClassVar, Protocol
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from arena.game.values import AnyWorld, Outcome, Preference, QueryLike, World
-from arena.game.worlds import open_profiles
 from arena.support.errors import InputError
 
 if TYPE_CHECKING:
@@ -89,38 +89,48 @@ class WrongSize(InputError):
     """A game has too many preferences or worlds at this size, or none."""
 
 
-class Sizes(Protocol):
-    """What a rule reads of a Game."""
+@dataclass(frozen=True, slots=True, init=False)
+class Sizes:
+    """The fields of a `Game`, and what follows from them. That is all that a rule reads of it."""
+
+    name: str
+    buyers: int
+    items: int | None
+    copies: tuple[int, ...] | int
+    max_value: int | None
+    opt_out: bool
+    _rule: FullRule = field(init=False, repr=False)
 
     @property
-    def buyers(self) -> int:
-        """The number of buyers."""
-
-    @property
-    def items(self) -> int | None:
-        """The number of items, or None if it is left open."""
+    def priced(self) -> bool:
+        """Whether each query sets a price for each item."""
+        return self.max_value is not None
 
     @property
     def item_count(self) -> int:
-        """The number of items, or 0 if it is left open."""
+        """`items`, or 0 when their number is left open."""
+        return self.items or 0
 
     @property
     def value_count(self) -> int:
-        """The number of values that a buyer may give an item."""
-
-    @property
-    def max_value(self) -> int | None:
-        """The highest value, or None in a game without prices."""
-
-    @property
-    def opt_out(self) -> bool:
-        """Whether a buyer may rank only some of the items."""
+        """How many whole values there are: `max_value` + 1, or 1 without prices."""
+        return (self.max_value or 0) + 1
 
     @property
     def max_copies(self) -> int:
         """The most copies of any item."""
+        return self.copies if isinstance(self.copies, int) else max(self.copies)
 
-    def __hash__(self) -> int: ...
+    def supply(self, item: int) -> int:
+        """Count the copies of one item.
+
+        Args:
+            item: The item's number.
+
+        Returns:
+            How many copies are on offer in each round.
+        """
+        return self.copies if isinstance(self.copies, int) else self.copies[item]
 
 
 class FullRule(Rule):
@@ -210,3 +220,37 @@ class FullRule(Rule):
     def describe(self, preference: Preference, item_names: Sequence[str]) -> str:
         """Describe the preference in a few words."""
         return "wants " + (", ".join(item_names[item] for item in preference) or "nothing")
+
+
+def open_profiles(buyers: int, copies: int) -> Iterator[list[Preference]]:
+    """Yield each way to give single-minded buyers bundles, when the number of items is open.
+
+    All that matters then is which groups want an item that is one copy short for them. A buyer
+    who is in no such group gets an item of her own.
+    """
+    groups = list(combinations(range(buyers), copies + 1))
+    for shared in product((False, True), repeat=len(groups)):
+        yield [
+            tuple(item for item, group in enumerate(groups) if shared[item] and buyer in group)
+            or (len(groups) + buyer,)
+            for buyer in range(buyers)
+        ]
+
+
+class NumberedWorlds(Sequence[World]):
+    """Every order with every way to hand out these preferences. Each is built when asked for."""
+
+    def __init__(self, buyers: int, preferences: Sequence[Preference]) -> None:
+        self._buyers, self._preferences = buyers, preferences
+        self._orders = list(permutations(range(buyers)))
+
+    def __len__(self) -> int:
+        return int(len(self._orders) * len(self._preferences) ** self._buyers)
+
+    def __getitem__(self, number: Any) -> Any:
+        # The number is read as digits: one for each buyer's preference, and then the order.
+        profile = []
+        for _ in range(self._buyers):
+            number, digit = divmod(number, len(self._preferences))
+            profile.append(self._preferences[digit])
+        return World(self._orders[number], profile)

@@ -1,7 +1,5 @@
 """A game as it is written down, and as it is sent to a process of arena's own."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Mapping
 from typing import Any
@@ -18,8 +16,8 @@ from arena.game.registry import (
     name_of,
     origin_of,
     rule_named,
+    rule_with_options,
 )
-from arena.game.user_games import rule_with_options
 from arena.game.user_mechanism import UserMechanism
 from arena.game.user_rule import Absent
 from arena.support.errors import InputError, brief

@@ -1,20 +1,23 @@
-"""Wraps a user's Mechanism: lists its worlds, and checks each answer that it gives."""
+"""Wraps a user's Mechanism: lists its worlds, and checks each answer that it gives.
+
+Reading one world more than the limit is not always possible. `itertools.product` builds a list of
+each of its arguments before it yields anything, so `product(permutations(range(14)), ...)` fills
+the memory instead. We assume that a larger game has no fewer worlds than a smaller one.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sized
-from copy import copy
+from collections.abc import Callable, Iterable, Iterator, Sized
+from dataclasses import fields
 from functools import cached_property, lru_cache
 from hashlib import sha256
 from itertools import chain, islice
 from random import Random
 from typing import TYPE_CHECKING, Any, NoReturn
 
-from arena.game.definition import Definition
 from arena.game.limits import MAX_WORLDS
-from arena.game.rule import ORDER, PEELING, FullRule, Sizes, WrongSize
-from arena.game.too_many_worlds import SizeProbe
-from arena.game.user_rule import IllFormed
+from arena.game.rule import ORDER, PEELING, Sizes, WrongSize
+from arena.game.user_rule import Definition, IllFormed, UserGame
 from arena.game.validation import check_outcome, check_query, plain_world
 from arena.game.values import AnyWorld, Outcome, Query, QueryLike, describe_question
 from arena.support.errors import Malformed, brief
@@ -27,20 +30,22 @@ if TYPE_CHECKING:
 
 _SAMPLED_ANSWERS = 32
 
+# Up to these sizes, listing a game is no riskier than the first step towards it would be.
+_SAFE_BUYERS, _SAFE_ITEMS, _SAFE_VALUE = 4, 3, 15
+_FIRST_STEP = 3
+# Even 2 to the power of the size has passed the limit by then. Later steps add a quarter each.
+_SMALL_STEPS_UP_TO = 24
 
-class UserMechanism(FullRule):
-    """`for_game` gives a copy that knows its game. The copies of one mechanism are equal."""
+
+class UserMechanism(UserGame):
+    """Answers for a user's Mechanism by listing its worlds."""
 
     has_order = False
     listed: list[tuple[Any, ...]]
     _numbers: dict[AnyWorld, int]
-    _game: Any
 
     def __init__(self, definition: Definition) -> None:
-        self.definition = definition
-        self.name, self.summary = definition.name, definition.summary
-        self.spelling, self.version = definition.spelling, definition.version
-        self._unsized = self
+        super().__init__(definition)
         # Second opinions also come from a second instance. That shows up a mechanism which draws
         # something at random when it is built, and so would differ from one process to the next.
         self._instances = definition.create(), definition.create()
@@ -61,19 +66,12 @@ class UserMechanism(FullRule):
                     f" and of items, such as (4, 1), not {brief(other)}"
                 )
 
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, UserMechanism) and self._unsized is other._unsized
-
-    def __hash__(self) -> int:
-        return id(self._unsized)
-
     def for_game(self, game: Sizes) -> UserMechanism:
         return _sized(game, self._unsized)
 
     def listing(self, game: Sizes, instance: int = 0) -> UserMechanism:
         """Do the work of `for_game`, without its cache."""
-        sized = copy(self._unsized)
-        sized._game = game
+        sized = self._copy_for(game)
         worlds = self._given_worlds(game, instance)
         if not _are_plain(worlds):
             try:
@@ -205,3 +203,42 @@ def _are_plain(tuples: list[Any]) -> bool:
     # Worlds share most of their parts, so each distinct object is looked at only once.
     parts = {id(part): part for part in chain.from_iterable(tuples) if type(part) is tuple}
     return kinds <= {int, tuple} and _are_plain(list(parts.values()))
+
+
+class SizeProbe:
+    """Remembers, for one mechanism, which smaller games have too many worlds."""
+
+    def __init__(self, has_too_many: Callable[[Sizes], bool]) -> None:
+        self._has_too_many = has_too_many
+        self._known: dict[Sizes, bool] = {}
+
+    def smaller_and_too_large(self, game: Sizes) -> Sizes | None:
+        """Return a game smaller than this one that has too many worlds, if there is one."""
+        for smaller in _steps_towards(game):
+            if smaller not in self._known:
+                self._known[smaller] = self._has_too_many(smaller)
+            if self._known[smaller]:
+                return smaller
+        return None
+
+
+def _steps_towards(game: Sizes) -> Iterator[Sizes]:
+    value = game.max_value or 0
+    if game.buyers <= _SAFE_BUYERS and game.item_count <= _SAFE_ITEMS and value <= _SAFE_VALUE:
+        return
+    limit = _FIRST_STEP
+    while limit < max(game.buyers, game.item_count, value):
+        yield _capped(game, limit)
+        limit = limit + 1 if limit < _SMALL_STEPS_UP_TO else limit + limit // 4
+
+
+def _capped(game: Sizes, limit: int) -> Sizes:
+    """Copy a Game with no size above `limit`. Its constructor would list the copy's worlds."""
+    values = {field.name: getattr(game, field.name) for field in fields(game)}
+    for size in ("buyers", "items", "max_value"):
+        values[size] = values[size] and min(values[size], limit)
+    values["copies"] = values["copies"][:limit]
+    capped = object.__new__(type(game))
+    for name, value in values.items():
+        object.__setattr__(capped, name, value)
+    return capped

@@ -1,59 +1,153 @@
-"""A user's Rule, given all that arena asks of one by listing its preferences. It trusts nothing."""
+"""Wraps a user's class that defines a game, and gives a Rule all that arena asks of one."""
 
 from __future__ import annotations
 
+import inspect
+import re
 from collections.abc import Container, Iterator, Sequence
 from copy import copy
+from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from itertools import islice
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
-from arena.game.definition import Definition
 from arena.game.limits import MAX_PREFERENCES, MAX_WORLDS
-from arena.game.peelability import Proof, TooLargeToList, examine
-from arena.game.rule import PEELING, FullRule, Prices, RuleError, Sizes, Wish, WrongSize
+from arena.game.peelability import RuleTrial, TooLargeToList, examine
+from arena.game.rule import PEELING, FullRule, Prices, Rule, RuleError, Sizes, Wish, WrongSize
 from arena.game.values import Preference
-from arena.support.errors import Malformed, brief
-from arena.support.numbers import whole_numbers
+from arena.support.errors import InputError, Malformed, brief, whole_numbers
+from arena.usercode.code import check_options, summary_of
+from arena.usercode.naming import can_be_written, with_options
+from arena.usercode.origin import Origin
+from arena.usercode.sources import place_of
 
 if TYPE_CHECKING:
     from numpy.random import Generator
 
 
-class IllFormed(RuleError):
-    """The rule gave what is no preference, or no choice."""
+class Crashed(RuleError):
+    """The user's code raised an error."""
 
 
-class Contributed(FullRule):
-    """`for_game` gives a copy that knows its game. The copies of one rule are equal."""
+@dataclass(frozen=True, eq=False)
+class Definition:
+    """A user's class and its options. `origin` is None if the class cannot be pickled."""
 
-    listed: list[Preference]
-    proof: Proof
+    cls: type[Any]
+    origin: Origin | None
+    options: dict[str, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        name = getattr(self.cls, "name", None)
+        if not isinstance(name, str) or not re.fullmatch(r"\w[\w+-]{0,59}", name):
+            raise RuleError(
+                f"the {self.kind} {self.cls.__name__} needs a name such as 'top-two',"
+                f" not {brief(name)}"
+            )
+        if self.options:
+            parameters = list(inspect.signature(self.cls).parameters.values())
+            check_options(parameters, self.options, f"the {self.kind}", name)
+
+    @property
+    def kind(self) -> str:
+        return "rule" if issubclass(self.cls, Rule) else "mechanism"
+
+    @cached_property
+    def name(self) -> str:
+        """The class's name for the game and then its options, as in `second-price,top=5`.
+
+        The name stands for the game in every file, store and table, so no two values of an option
+        may share one. A value that text cannot hold, such as a function, brings the version in.
+        """
+        name = with_options(self.cls.name, dict(sorted(self.options.items())))
+        if not all(map(can_be_written, self.options.values())):
+            name += f"#{self.version[:6]}"
+        return name
+
+    @property
+    def summary(self) -> str:
+        return summary_of(self.cls)
+
+    @property
+    def spelling(self) -> str | None:
+        """How `--game` names this game, if it can."""
+        if self.origin is None or self.origin.spelling is None:
+            return None
+        return with_options(self.origin.spelling, self.options)
+
+    @property
+    def version(self) -> str:
+        return self.origin.version if self.origin else "unknown"
+
+    def require_origin(self) -> Origin:
+        """Return what another process needs to load this game, or raise InputError."""
+        if self.origin is None:
+            raise InputError(
+                f"the {self.kind} {self.name} cannot be pickled, so it plays only in process"
+            )
+        return self.origin
+
+    def create(self) -> Any:
+        """Return an instance of the user's class, built with its options."""
+        try:
+            return self.cls(**self.options)
+        except Exception as error:
+            raise self.crash(error, "when it was built") from None
+
+    def crash(self, error: BaseException, when: str) -> BaseException:
+        """Return the error to raise when the user's code raised `error`."""
+        if isinstance(error, MemoryError):
+            return error
+        words = f"{type(error).__name__}: {error}"[:300]
+        return Crashed(f"the {self.kind} {self.name} raised {words}{place_of(error)}, {when}")
+
+
+class UserGame(FullRule):
+    """Wraps a user's class. `for_game` gives a copy that knows its game. All copies are equal."""
+
     _game: Sizes
 
     def __init__(self, definition: Definition) -> None:
         self.definition = definition
         self.name, self.summary = definition.name, definition.summary
         self.spelling, self.version = definition.spelling, definition.version
-        self._rule = definition.create()
-        self.priced = bool(self._rule.priced)
-        self.default_size = (6, 3) if self.priced else (8, 4)
-        self.tournament_size = (4, 3) if self.priced else (7, 3)
         self._unsized = self
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Contributed) and self._unsized is other._unsized
+        return isinstance(other, UserGame) and self._unsized is other._unsized
 
     def __hash__(self) -> int:
         return id(self._unsized)
 
-    def for_game(self, game: Sizes) -> Contributed:
-        return _sized(game, self._unsized)
-
-    def listing(self, game: Sizes) -> Contributed:
-        """`for_game`, before the rule is examined."""
+    def _copy_for(self, game: Sizes) -> Self:
         sized = copy(self)
         sized._game = game
+        return sized
+
+
+class IllFormed(RuleError):
+    """The rule gave what is no preference, or no choice."""
+
+
+class UserRule(UserGame):
+    """Answers for a user's Rule by listing its preferences."""
+
+    listed: list[Preference]
+    trial: RuleTrial
+
+    def __init__(self, definition: Definition) -> None:
+        super().__init__(definition)
+        self._rule = definition.create()
+        self.priced = bool(self._rule.priced)
+        self.default_size = (6, 3) if self.priced else (8, 4)
+        self.tournament_size = (4, 3) if self.priced else (7, 3)
+
+    def for_game(self, game: Sizes) -> UserRule:
+        return _sized(game, self._unsized)
+
+    def listing(self, game: Sizes) -> UserRule:
+        """`for_game`, before the rule is examined."""
+        sized = self._copy_for(game)
         try:
             given = list(islice(self._rule.preferences(game), MAX_PREFERENCES + 1))
         except Exception as error:
@@ -114,7 +208,7 @@ class Contributed(FullRule):
         return len(self.listed)
 
     def count_takings(self, game: Sizes) -> int:
-        return self.proof.takings if self.proof.complete else 1 << game.item_count
+        return self.trial.takings if self.trial.complete else 1 << game.item_count
 
     def flaw(self, game: Sizes, preference: Preference) -> str | None:
         return None if preference in self.numbers else f"is none of those of {self.name}"
@@ -124,10 +218,10 @@ class Contributed(FullRule):
 
 
 @lru_cache(maxsize=16)
-def _sized(game: Sizes, rule: Contributed) -> Contributed:
+def _sized(game: Sizes, rule: UserRule) -> UserRule:
     sized = rule.listing(game)
-    sized.proof = examine(sized, tuple(sized.listed), game.item_count, game.max_value)
-    if error := sized.proof.violation:
+    sized.trial = examine(sized, tuple(sized.listed), game.item_count, game.max_value)
+    if error := sized.trial.violation:
         if sized.count_worlds(game) > MAX_WORLDS:
             raise TooLargeToList(error.name, error.counterexample)
         reason = f"in {rule.name}, losing an item that a buyer did not take can change her choice"

@@ -1,11 +1,10 @@
 """Checks that a move or a world is well formed in a game. Whether it is true is the referee's."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from arena.game.rule import Sizes
 from arena.game.values import (
     AnyWorld,
     Outcome,
@@ -15,16 +14,12 @@ from arena.game.values import (
     World,
     trusted_outcome,
 )
-from arena.support.errors import Malformed, brief
-from arena.support.numbers import are_ints, whole_number
-
-if TYPE_CHECKING:
-    from arena.game.game import Game
+from arena.support.errors import Malformed, are_ints, brief, whole_number
 
 _DEEPEST_WORLD = 20
 
 
-def check_query(game: Game, query: QueryLike) -> Query:
+def check_query(game: Sizes, query: QueryLike) -> Query:
     """Return `query` as a Query of this game, or raise Malformed."""
     if type(query) is not Query:
         query = Query(query.buyers, query.prices) if isinstance(query, Query) else Query(query)
@@ -42,14 +37,14 @@ def check_query(game: Game, query: QueryLike) -> Query:
     return query
 
 
-def asked_query(game: Game, buyers: QueryLike, prices: Iterable[int] | None) -> Query:
+def asked_query(game: Sizes, buyers: QueryLike, prices: Iterable[int] | None) -> Query:
     """Check the arguments of `match.ask(buyers, prices)`, and return their query."""
     if not isinstance(buyers, Query):
         return check_query(game, Query(buyers, prices))
     return check_query(game, buyers if prices is None else Query(buyers.buyers, prices))
 
 
-def offered_outcomes(game: Game, query: Query, outcomes: Iterable[OutcomeLike]) -> list[Outcome]:
+def offered_outcomes(game: Sizes, query: Query, outcomes: Iterable[OutcomeLike]) -> list[Outcome]:
     """Check and return the outcomes of `match.contradict(buyers, outcomes)`."""
     if type(outcomes) is not list and not _holds_outcomes(outcomes):
         raise Malformed(f"expected a list of outcomes, not {brief(outcomes)}")
@@ -68,7 +63,7 @@ def _holds_outcomes(given: object) -> bool:
     return isinstance(given, Iterable) and not isinstance(given, Outcome)
 
 
-def check_outcome(game: Game, query: Query, shown: OutcomeLike) -> Outcome:
+def check_outcome(game: Sizes, query: Query, shown: OutcomeLike) -> Outcome:
     """Return `shown` as this game's Outcome for `query`, or raise Malformed."""
     if type(shown) is set and (plain := _plain_winners(game, query, shown)) is not None:
         return plain
@@ -100,7 +95,7 @@ def check_outcome(game: Game, query: Query, shown: OutcomeLike) -> Outcome:
     raise Malformed(f"an outcome of {game.name} is {{buyer: items}}, not the winners alone")
 
 
-def _plain_winners(game: Game, query: Query, shown: set[Any]) -> Outcome | None:
+def _plain_winners(game: Sizes, query: Query, shown: set[Any]) -> Outcome | None:
     """Read a set of winners quickly, or return None if it needs the full check."""
     rule = game._rule
     if not rule.winners_only and rule.fixed_items != 1:
@@ -126,7 +121,7 @@ def _winner_of_the_item(buyer: int) -> Outcome:
     return trusted_outcome({buyer: (0,)})
 
 
-def check_world(game: Game, world: AnyWorld) -> AnyWorld:
+def check_world(game: Sizes, world: AnyWorld) -> AnyWorld:
     """Return `world` as this game holds it, or raise Malformed if it is none of its worlds."""
     if not game._rule.has_order:
         return game._rule.checked_world(world)
@@ -172,13 +167,13 @@ def query_to_json(query: Query) -> dict[str, Any]:
     return {"buyers": list(query.buyers), "prices": list(query.prices)}
 
 
-def query_from_json(game: Game, keys: Mapping[str, Any]) -> Query:
+def query_from_json(game: Sizes, keys: Mapping[str, Any]) -> Query:
     if "buyers" not in keys:
         raise Malformed("the key 'buyers' is missing")
     return check_query(game, Query(keys["buyers"], keys.get("prices")))
 
 
-def outcome_to_json(game: Game, outcome: Outcome) -> list[int] | dict[str, Any]:
+def outcome_to_json(game: Sizes, outcome: Outcome) -> list[int] | dict[str, Any]:
     """Return the winners as a list, or the allocation as an object with a key for each winner.
 
     If there is a signal, that stands under "allocation", and the signal under "signal". A reader
@@ -193,7 +188,7 @@ def outcome_to_json(game: Game, outcome: Outcome) -> list[int] | dict[str, Any]:
     return {"allocation": shown, "signal": list(outcome.signal)} if outcome.signal else shown
 
 
-def outcome_from_json(game: Game, query: Query, shown: Any) -> Outcome:
+def outcome_from_json(game: Sizes, query: Query, shown: Any) -> Outcome:
     """Read what `outcome_to_json` writes, or raise Malformed."""
     if type(shown) is not dict or not ("signal" in shown or "allocation" in shown):
         return _allocation_from_json(game, query, shown)
@@ -205,7 +200,7 @@ def outcome_from_json(game: Game, query: Query, shown: Any) -> Outcome:
     return check_outcome(game, query, Outcome(allocation, shown.get("signal", ())))
 
 
-def _allocation_from_json(game: Game, query: Query, shown: Any) -> Outcome:
+def _allocation_from_json(game: Sizes, query: Query, shown: Any) -> Outcome:
     if type(shown) is not dict:
         return check_outcome(game, query, shown)
     if (outcome := _plain_allocation(game, query, shown)) is not None:
@@ -220,7 +215,7 @@ def _allocation_from_json(game: Game, query: Query, shown: Any) -> Outcome:
 _BUYER_KEYS = {str(buyer): buyer for buyer in range(1_000)}
 
 
-def _plain_allocation(game: Game, query: Query, shown: dict[str, Any]) -> Outcome | None:
+def _plain_allocation(game: Sizes, query: Query, shown: dict[str, Any]) -> Outcome | None:
     """Read an allocation as arena writes it quickly, or return None if it needs the full check."""
     taken, last_buyer, limit = {}, -1, game.items
     if limit is None or game._rule.winners_only:

@@ -8,10 +8,10 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any, NoReturn, TypeAlias
 
-from arena.support.errors import Malformed, brief
-from arena.support.numbers import whole_number, whole_numbers
+from arena.support.errors import Malformed, brief, whole_number, whole_numbers
 
 Preference: TypeAlias = tuple[int, ...]
+Items: TypeAlias = tuple[int, ...]  # What one buyer takes, sorted.
 
 
 def _distinct_buyers(values: Any, what: str) -> tuple[int, ...]:
@@ -173,6 +173,7 @@ _set_taken = vars(Outcome)["_taken"].__set__
 _set_signal = vars(Outcome)["signal"].__set__
 
 QueryLike: TypeAlias = Query | Iterable[int]
+Shown: TypeAlias = tuple[Query, Outcome]  # A round without its prediction.
 OutcomeLike: TypeAlias = Outcome | Mapping[int, Iterable[int]] | Iterable[int]
 
 

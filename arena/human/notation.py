@@ -1,7 +1,5 @@
 """Reads and writes moves as a person types them. A line that is not clear raises InputError."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Sequence
 from itertools import takewhile

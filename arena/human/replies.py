@@ -4,8 +4,6 @@ It rewrites the text into the notation of `notation.py`. It never skips a word t
 know, so "Ann does not win" is refused, and not read as a win for Ann.
 """
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator
 

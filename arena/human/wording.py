@@ -1,7 +1,5 @@
 """A game's rules and its rounds in words, for a person or a language model who plays it."""
 
-from __future__ import annotations
-
 from arena.game.game import Game, rule_of
 from arena.game.names import Names
 from arena.game.values import Query

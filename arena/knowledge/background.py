@@ -1,7 +1,5 @@
 """Works out what is known on threads of its own, so that whoever shows it never waits."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from threading import Event, Thread
 from typing import Self
@@ -9,8 +7,7 @@ from typing import Self
 from arena.knowledge.entropy import can_count
 from arena.knowledge.timeline import Insight, Timeline
 from arena.match.verify import Recording
-from arena.support.budget import cancel_when, stop_if_cancelled
-from arena.support.progress import reporting_to
+from arena.support.progress import cancel_when, reporting_to, stop_if_cancelled
 
 _PROOF_SECONDS = 20.0
 

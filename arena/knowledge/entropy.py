@@ -1,7 +1,5 @@
 """The bits left: log₂ of the worlds that still explain a match."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Iterable, Iterator
 
@@ -10,8 +8,7 @@ from arena.beliefs.listed.all_worlds import AllWorlds
 from arena.beliefs.sizes import count_worlds, log2_worlds, too_large_to_list
 from arena.game.game import Game
 from arena.game.rule import ORDER
-from arena.game.values import Outcome, Query
-from arena.knowledge.cursor import Shown
+from arena.game.values import Outcome, Query, Shown
 from arena.match.rounds import Played
 from arena.referee.ledger import Ledger
 from arena.support.budget import Budget

@@ -4,8 +4,7 @@ The viewer asks only about the round on its screen. A page must have all of them
 long match in a large game could take hours, so it gives each kind of work a budget.
 """
 
-from __future__ import annotations
-
+from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property, lru_cache
 from itertools import repeat
@@ -15,16 +14,18 @@ from typing import Any, NamedTuple, TypeVar
 from arena.game.game import Game
 from arena.game.names import NUMBERS, Names
 from arena.game.rule import PEELING
-from arena.game.values import Outcome
-from arena.knowledge.cursor import Cursor, Shown
+from arena.game.values import Outcome, Shown
 from arena.knowledge.entropy import bits_left, can_count
-from arena.proofs.preferences.base import Wording
+from arena.proofs.facts import Wording
 from arena.proofs.proofs import Proofs
 from arena.referee.errors import Undecided
-from arena.referee.ledger import Hints, Ledger
-from arena.support.budget import Budget, stop_if_cancelled
-from arena.support.progress import report
-from arena.support.relations import rank_ranges
+from arena.referee.ledger import Checkpoint, Hints, Ledger
+from arena.support.bitsets import rank_ranges
+from arena.support.budget import Budget
+from arena.support.progress import report, stop_if_cancelled
+
+# Only so many rounds can be undone, as the changes of one may be as large as the whole order.
+_MOST_UNDONE = 256
 
 Value = TypeVar("Value")
 
@@ -32,6 +33,52 @@ _PROOFS_KEPT = 32
 # The share of the time for proofs that may be spent at once, on the first rounds. Most matches
 # prove the most at their start. The rest of the time is spread evenly over the rounds.
 _HEAD_START = 0.5
+
+
+class Cursor:
+    """Moves over rounds that one world explains. The list of them may grow."""
+
+    def __init__(self, game: Game, rounds: Sequence[Shown]) -> None:
+        self.game, self.rounds = game, rounds
+        self._uninformative: set[int] = set()  # These rounds need not be read a second time.
+        self._restart()
+
+    def _restart(self) -> None:
+        self.ledger = Ledger(self.game)
+        self._at = 0
+        # The latest informative rounds, each with the ledger's state just before it.
+        self._undoable: deque[tuple[int, Checkpoint]] = deque()
+        self._earliest = 0  # The round that undoing all of them leads back to.
+
+    @property
+    def last_news(self) -> int:
+        """The latest round so far that showed something new, or 0."""
+        return self._undoable[-1][0] if self._undoable else self._earliest
+
+    def seek(self, number: int) -> None:
+        """Go to the end of a round, by undoing recent rounds or else by starting again."""
+        if number < self._earliest:
+            self._restart()
+        while self.last_news > number:
+            _, before = self._undoable.pop()
+            self.ledger.rollback(before)
+        self._at = min(self._at, number)
+        while self._at < number:
+            if self._at + 1 not in self._uninformative:
+                report(f"reading round {self._at + 1:,}")
+                stop_if_cancelled()
+                self._take_in(self._at + 1)
+            self._at += 1
+
+    def _take_in(self, number: int) -> None:
+        before = self.ledger.checkpoint()
+        if not self.ledger.record(*self.rounds[number - 1]):
+            self._uninformative.add(number)
+            return
+        self._undoable.append((number, before))
+        if len(self._undoable) > _MOST_UNDONE:
+            self._earliest, _ = self._undoable.popleft()
+            self.ledger.forget_before(self._undoable[0][1])
 
 
 class Proved:
@@ -195,7 +242,7 @@ def knowledge_of(
 ) -> list[dict[str, Any]]:
     """Return the `knowledge` of `arena replay --json`."""
     timeline = Timeline(game, NUMBERS, rounds)
-    bits = timeline.bits() or repeat(None)
+    bits: Iterator[float | None] = timeline.bits() or repeat(None)
     next(bits)
     blunders = repeat(None) if predictions is None else timeline.blunders(predictions)
     return [

@@ -1,7 +1,5 @@
 """Prices as people write them, turned into whole numbers without rounding."""
 
-from __future__ import annotations
-
 import re
 import unicodedata
 from collections.abc import Mapping

@@ -6,40 +6,71 @@ The views and the commands work on an `Analysis`. Users get an `Explanation`, wh
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from arena.beliefs import too_large_to_sample
 from arena.game.game import rule_of
+from arena.game.offers import OfferedQuery
 from arena.game.rule import PEELING
-from arena.game.values import World
-from arena.logs.choose_game import choose_game
+from arena.game.values import Shown, World
 from arena.logs.contradiction import contradiction_in
 from arena.logs.fewest_items import fewest_items
-from arena.logs.fitting.fit import Fit
-from arena.logs.fitting.search import best_fit, equal_fits
+from arena.logs.fitting.best_fit import best_fit, equal_fits
+from arena.logs.fitting.fit import Fit, choose_game
 from arena.logs.forecasts.polls import Poll
-from arena.logs.log import Log, Shown
-from arena.logs.ranks.ranking import Placing, implied_ranks, ranking_rows
+from arena.logs.log import Log
 from arena.logs.reading.possible_games import Reading
 from arena.logs.reading.read_log import read_log
-from arena.proofs.preferences.base import Wording
+from arena.match.play import Fixture, run_match
+from arena.match.result import Result
+from arena.match.stand_ins import Script
+from arena.plugins.plugin import Plugin
+from arena.proofs.facts import Wording
 from arena.proofs.proofs import Proofs
+from arena.support.bitsets import rank_ranges
 from arena.support.budget import Budget
 from arena.support.errors import InputError, brief
+from arena.support.progress import report
 from arena.support.textfile import warn_of
+from arena.worlds.scenario import Scenario
 
 if TYPE_CHECKING:
     from arena.logs.forecasts.habits.model import HabitModel
-    from arena.logs.ranks.hierarchy import Hierarchy
+    from arena.logs.hierarchy import Hierarchy
+
+Placing = tuple[int, int, int]  # a buyer, and the best and the worst rank of her range
 
 DEFAULT_BUDGET = 10.0
 
 _MOST_ROUNDS_REFITTED = 20_000
 _LEAST_PROVING_SECONDS = 0.5
 _LEAST_MODELLING_SECONDS = 1.0
+
+
+def implied_ranks(order: Sequence[int], behind: Sequence[int]) -> Iterator[Placing]:
+    """No world has her outside her range, given the sets who are surely behind each."""
+    ranges = rank_ranges(behind)
+    for buyer in order:
+        yield buyer, *ranges[buyer]
+
+
+def ranking_rows(log: Log, placings: Sequence[Placing]) -> list[dict[str, Any]]:
+    return [
+        {
+            "rank": rank,
+            "name": log.names.buyers[buyer],
+            "won": log.records[buyer][0],
+            "lost": log.records[buyer][1],
+            "drawn": log.draws.get(log.names.buyers[buyer], 0),
+            # A long tail can drag a mean rank out of the middle range.
+            "best_rank": min(best, rank),
+            "worst_rank": max(worst, rank),
+        }
+        for rank, (buyer, best, worst) in enumerate(placings, 1)
+    ]
 
 
 def analyse(
@@ -208,7 +239,7 @@ class Analysis:
 
     def hierarchy(self, seed: int) -> Hierarchy:
         """Sample the model of skill and luck, for a log of contests. The last sample is kept."""
-        from arena.logs.ranks.hierarchy import Hierarchy
+        from arena.logs.hierarchy import Hierarchy
 
         log, pairs = self.log, self.tally.pairs
         assert pairs is not None
@@ -253,3 +284,16 @@ class Analysis:
 
     def _seconds_to_model(self) -> float:
         return max(self.seconds_left(1 / 2), _LEAST_MODELLING_SECONDS)
+
+
+def replay_log(analysis: Analysis, learner: Plugin, seed: int) -> Result:
+    """Put the learner through the rounds that the best fit explains, in the log's order."""
+    if any(isinstance(query, OfferedQuery) for query, _ in analysis.log.distinct):
+        raise InputError(
+            "a learner cannot be shown changing offers or known turns, so it cannot play this log"
+        )
+    rounds = analysis.explained_rounds()
+    script = Script("the log", lambda *_: rounds)
+    scenario = Scenario(analysis.game, None, analysis.log.names)
+    watchers = [lambda played: report(f"{learner.name} is at round {played.number:,}")]
+    return run_match(Fixture(learner, script, scenario, seed), watchers)

@@ -1,12 +1,10 @@
 """The fewest items that explain a log of winners: the paper's edge clique cover."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 from arena.game.limits import MAX_ITEMS
 from arena.game.values import World
-from arena.proofs.preferences.item_sets import ConflictFacts
+from arena.proofs.facts import ConflictFacts
 from arena.proofs.proofs import Proofs
 from arena.referee.errors import Impossible, Undecided
 from arena.referee.ledger import Ledger

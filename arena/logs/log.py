@@ -1,21 +1,18 @@
 """A log after reading: its rounds by number, with the user's own names and labels."""
 
-from __future__ import annotations
-
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
 from arena.game.game import Game
 from arena.game.names import Names
-from arena.game.values import Outcome, Query
+from arena.game.values import Outcome, Shown
 from arena.support.text import counted, listed
 
-Shown = tuple[Query, Outcome]
 Part = tuple[bool, tuple[int, ...]]  # One buyer's part of an outcome: whether she won, and what.
 
-# The reasons for leaving something out of a log, each with the noun that counts it and what follows.
+# The reasons for leaving something out of a log, each with its noun and the words after that.
 LEFT_OUT = {
     "draws": ("draw", ""),
     "unplaced": ("non-finisher", ""),
@@ -27,6 +24,12 @@ LEFT_OUT = {
 
 def part_of(outcome: Outcome, buyer: int) -> Part:
     return buyer in outcome, outcome[buyer]
+
+
+def with_equals_shared(rounds: Iterable[Shown]) -> list[Shown]:
+    """Make equal rounds one object, as a Log requires."""
+    distinct: dict[Shown, Shown] = {}
+    return [distinct.setdefault(round_, round_) for round_ in rounds]
 
 
 def left_out_words(counts: Mapping[str, int]) -> str:

@@ -4,8 +4,6 @@ A search that moves one player at a time cannot untangle a long ladder of player
 start from these positions. `ends` is an array with a row of two players for each spring.
 """
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

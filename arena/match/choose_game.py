@@ -1,7 +1,5 @@
 """Chooses a game and a size that the user's flags allow and that all the players can play."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 
 from arena.game.game import Game

@@ -4,34 +4,35 @@ An adversary's `play` blocks until the match is over. So it runs as a Suspendabl
 learner that hands each query to the caller and is resumed with the caller's prediction.
 """
 
-from __future__ import annotations
-
 import os
+import threading
 import weakref
 from collections.abc import Callable
 from contextlib import ExitStack
+from contextvars import copy_context
 from dataclasses import dataclass
 from functools import cache, partial
 from itertools import count
 from pathlib import Path
 from typing import Any, NoReturn, Self
 
+from greenlet import GreenletExit, getcurrent, greenlet
+
 from arena.game.game import Game
 from arena.game.names import NUMBERS, Names
 from arena.game.validation import check_outcome
 from arena.game.values import AnyWorld, Outcome, OutcomeLike, Query
-from arena.match.caller import Caller
 from arena.match.endings import Abort, Departure, MatchEnding
 from arena.match.play import Fixture, MatchRun, checked_scenario
 from arena.match.result import Result
 from arena.match.rounds import LiveMatch
+from arena.match.stand_ins import Caller
 from arena.plugins.base import Adversary, MatchOver
 from arena.plugins.discovery import find_plugin
 from arena.plugins.plugin import Plugin
 from arena.plugins.specs import installed, is_built_in
 from arena.referee.ledger import Ledger
 from arena.support.errors import InputError
-from arena.support.suspendable import Suspendable, suspend
 
 
 @dataclass(slots=True)
@@ -287,3 +288,38 @@ def _impossible_outcome(ledger: Ledger, query: Query) -> Outcome:
     # No rule lets a buyer take two copies of an item. A mechanism may, but not any number of them.
     greedy = (Outcome({query.buyers[0]: [0] * copies}) for copies in count(2))
     return next(outcome for outcome in greedy if ledger.is_blunder(query, outcome) is not False)
+
+
+class Suspendable:
+    """A function that can hand control back from any depth, by calling `suspend`.
+
+    It runs in a greenlet, which has a stack of its own but needs no thread. If this object is
+    dropped while the function is suspended, the function is resumed with None so that it can clean
+    up. For that to work, the function must hold no reference to this object.
+    """
+
+    def __init__(self, function: Callable[[], Any]) -> None:
+        self._greenlet = greenlet(function)
+        self._greenlet.gr_context = copy_context()
+        self._thread = threading.current_thread()
+
+    @property
+    def is_in_its_thread(self) -> bool:
+        """Whether the current thread is the one that made it, which alone can resume it."""
+        return threading.current_thread() is self._thread
+
+    def resume(self, *value: Any) -> Any:
+        """Run until the next `suspend` or the end, and return the value of that, or its error.
+
+        The first call passes no value. Each later one passes what `suspend` is to return.
+        """
+        self._greenlet.parent = getcurrent()  # The caller may be in another greenlet by now.
+        return self._greenlet.switch(*value)
+
+
+def suspend(value: Any) -> Any:
+    """Hand `value` to whoever called `resume`, and return what the next `resume` passes."""
+    try:
+        return getcurrent().parent.switch(value)
+    except GreenletExit:
+        return None

@@ -11,10 +11,10 @@ from typing import Self
 
 from arena.game.game import Game
 from arena.game.values import AnyWorld, Outcome, OutcomeLike, QueryLike
-from arena.match.caller import Caller
 from arena.match.endings import Abort, Departure
 from arena.match.play import Fixture, MatchRun, checked_scenario
 from arena.match.result import Result
+from arena.match.stand_ins import Caller
 from arena.plugins.base import Learner, Match, MatchOver, Rehearsal
 from arena.plugins.discovery import find_plugin
 

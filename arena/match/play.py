@@ -1,7 +1,5 @@
 """Plays a match: starts the players, lets the adversary play, and builds the result."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
@@ -17,8 +15,7 @@ from arena.game.rule import ORDER
 from arena.game.validation import check_world
 from arena.game.values import AnyWorld
 from arena.match.choose_game import objection
-from arena.match.endings import Abort, Forfeit, MatchEnding, Refused
-from arena.match.judging import judge
+from arena.match.endings import Abort, Forfeit, MatchEnding, Refused, judge
 from arena.match.rehearsals import Rehearsals
 from arena.match.result import Result
 from arena.match.rounds import LiveMatch, Watcher
@@ -29,9 +26,8 @@ from arena.plugins.discovery import find_plugin
 from arena.plugins.plugin import ROLES, Plugin, Role, Terms
 from arena.referee.lies import Inconsistent
 from arena.support.clock import match_clock
-from arena.support.errors import InputError, brief
+from arena.support.errors import InputError, bounded, brief
 from arena.support.faults import Fault
-from arena.support.numbers import bounded
 from arena.support.seeds import derive_seed
 from arena.worlds.scenario import Scenario
 

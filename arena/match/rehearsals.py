@@ -14,12 +14,11 @@ from arena.match.endings import Abort, Finished, Forfeit, RoundLimit
 from arena.match.rounds import LiveMatch, Played
 from arena.plugins.base import DistantLearner, Learner, MatchOver, Rehearsal, RehearsalOver
 from arena.plugins.blame import mishap_behind
-from arena.plugins.learner_state import fingerprint
+from arena.plugins.learner_state import state_digest
 from arena.plugins.plugin import Plugin
-from arena.support.budget import stop_if_cancelled
 from arena.support.errors import InputError
 from arena.support.faults import Fault
-from arena.support.progress import report
+from arena.support.progress import report, stop_if_cancelled
 from arena.support.seeds import derive_seed
 
 MOST_OPEN = 16  # Each may hold a process, so opening one more closes the oldest.
@@ -146,7 +145,7 @@ class LiveRehearsal(LiveMatch, Rehearsal):
         try:
             if isinstance(self._learner, DistantLearner):
                 return self._learner.fingerprint()
-            return fingerprint(self._learner)
+            return state_digest(self._learner)
         except BaseException as error:
             self._learner_failed("observe", None, error)
 

@@ -1,7 +1,5 @@
 """The result of a match, and the curve of its mistakes."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field, fields
 from typing import Any, Literal, NamedTuple, TypeAlias
 
@@ -9,6 +7,7 @@ from arena.game.game import Game
 from arena.game.validation import world_to_json
 from arena.game.values import AnyWorld, Query
 from arena.support import html
+from arena.support.tables import Table
 
 Verdict: TypeAlias = Literal[
     "ok", "learner-fault", "adversary-fault", "bound-broken", "force-failed", "undecided"
@@ -95,7 +94,7 @@ class Result:
         if self.score is None:
             cells["mistakes"] = "forfeit" if self.verdict == "learner-fault" else "void"
         row = ["" if cell is None else cell for cell in cells.values()]
-        table = html.table(head, [row], (0, 1, 7))  # These columns hold text, not numbers.
+        table = Table(head, [row], left=(0, 1, 7)).html()
         return html.block(
             html.heading(self.game), table, *html.paragraphs(self.message.split("\n"))
         )

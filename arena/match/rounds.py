@@ -1,7 +1,5 @@
 """The round loop. It passes each move between the players, and decides whose fault a failure is."""
 
-from __future__ import annotations
-
 import sys
 import traceback
 from collections.abc import Callable, Iterable, Sequence

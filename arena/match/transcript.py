@@ -1,7 +1,5 @@
 """Transcripts: JSON Lines with a header, a line for each round, and perhaps a result."""
 
-from __future__ import annotations
-
 import json
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -69,7 +67,7 @@ class TranscriptWriter:
         try:
             self._file = path.open("wb", buffering=0)
         except OSError as error:
-            raise self._unwritable(error) from None
+            raise FileError.cannot_be("written", self._path, error) from None
         try:
             self._write(header_of(game) | dict(about))
         except FileError:
@@ -99,10 +97,7 @@ class TranscriptWriter:
             while unwritten:
                 unwritten = unwritten[self._file.write(unwritten) :]
         except OSError as error:
-            raise self._unwritable(error) from None
-
-    def _unwritable(self, error: OSError) -> FileError:
-        return FileError(self._path, None, f"cannot be written: {error.strerror or error}")
+            raise FileError.cannot_be("written", self._path, error) from None
 
 
 class Recorded(NamedTuple):

@@ -1,7 +1,5 @@
 """Checks a transcript, by giving its rounds to a new referee."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,7 +8,7 @@ from typing import Any
 from arena.game.game import Game
 from arena.game.names import Names
 from arena.game.validation import world_to_json
-from arena.game.values import AnyWorld, Outcome, Query
+from arena.game.values import AnyWorld, Outcome, Shown
 from arena.match.transcript import Recorded, Transcript
 from arena.referee.errors import Undecided
 from arena.referee.ledger import Ledger
@@ -59,7 +57,7 @@ class Recording:
     accepted: list[Recorded]
     audit: Audit
 
-    def shown(self) -> list[tuple[Query, Outcome]]:
+    def shown(self) -> list[Shown]:
         """Return the accepted rounds, without their predictions."""
         return [(round_.query, round_.outcome) for round_ in self.accepted]
 

@@ -6,8 +6,6 @@ machine must be found to be in that state now. For a player in a child process, 
 the machine again.
 """
 
-from __future__ import annotations
-
 import errno
 import io
 import traceback
@@ -19,16 +17,12 @@ from arena.game.game import Game
 from arena.game.registry import GAMES
 from arena.game.rule import RuleError
 from arena.support import machine
-from arena.support.errors import OUT_OF_MEMORY, InputError, MachineError
+from arena.support.errors import OUT_OF_MEMORY, Broken, InputError, MachineError
 from arena.support.interrupts import interrupted, watching
 
 _OWN_CODE = Path(__file__).parents[1]
 _TOOLS = ("beliefs", "referee")  # the packages that players call
 _MOST_FOLDERS = 8
-
-
-class Broken(InputError):
-    """A plugin that exists, but fails to load."""
 
 
 class IsAGame(InputError):

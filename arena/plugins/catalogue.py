@@ -1,7 +1,5 @@
 """What is installed, for `arena list`."""
 
-from __future__ import annotations
-
 from typing import Any
 
 from arena.game.registry import GAMES, installed_games, plays_any_game, rule_named

@@ -1,18 +1,25 @@
-"""Finds a plugin by the name that a user gives it."""
+"""Finds a plugin by the name that a user gives it, and loads it here or in a child process."""
 
-from __future__ import annotations
-
-from collections.abc import Callable
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, chdir, contextmanager
+from pathlib import Path
+from types import ModuleType
 from typing import Any
 
+from arena.game.game import Game
+from arena.game.registry import GAME_BASES, is_game
+from arena.game.values import World
 from arena.plugins.base import Adversary
-from arena.plugins.blame import Broken
-from arena.plugins.in_process import InProcessPlugin
-from arena.plugins.loading import load_plugin
-from arena.plugins.plugin import ClassPlugin, Plugin, Role
+from arena.plugins.blame import FailsToImport, IsAGame, NoPlugin, mishap_behind
+from arena.plugins.plugin import BASES, ROLES, ClassPlugin, Plugin, Role, Terms
 from arena.plugins.specs import Limits, Spec, parse_spec
-from arena.support.errors import brief
+from arena.support.caches import digest
+from arena.support.errors import Broken, brief
+from arena.usercode.code import class_in, classes_in, import_failure, missing_methods
+from arena.usercode.importing import as_a_script, search_also
 from arena.usercode.naming import split_partial, with_options
+from arena.usercode.sources import defining_file
 
 DEFAULT_LIMITS = Limits()
 
@@ -40,3 +47,92 @@ def find_plugin(
     from arena.plugins.protocol.child_plugin import ChildPlugin
 
     return ChildPlugin(spec, limits)
+
+
+def load_plugin(spec: Spec, anew: bool = False, private: bool = False) -> ClassPlugin:
+    """Load a plugin here, with no limits.
+
+    A file is run again at each call. With `anew` a module is too, though not what it imports.
+    With `private`, its helper modules are kept apart from all other code in this process.
+    """
+    if anew and spec.kind == "module":
+        sys.modules.pop(spec.target, None)
+    try:
+        if spec.kind == "class":
+            from arena.usercode.unpickling import unpack
+
+            search_also(*spec.path)
+            cls, options = split_partial(unpack(spec.target, private))
+            return ClassPlugin(spec.role or "learner", spec.text, cls, options)
+        # All its files are read now, so that an edit during the match cannot reach a late import.
+        sources = {path: path.read_bytes() for path in spec.code.sources()}
+        module = spec.code.run(sources, digest(spec.role, spec.text, sources) if private else None)
+    except (Exception, SystemExit) as error:
+        failure = FailsToImport(import_failure(f"'{spec.text}'", error))
+        raise mishap_behind(error) or failure from None
+    cls = _plugin_class(module, spec)
+    role = spec.role or _role_of(cls) or "learner"
+    return ClassPlugin(role, spec.text, cls, spec.options, defining_file(module))
+
+
+def _plugin_class(module: ModuleType, spec: Spec) -> Any:
+    """Return the class that a spec means, or raise the error that says what is there instead."""
+    bases = [BASES[spec.role]] if spec.role else BASES.values()
+    cls = class_in(module, spec.attribute, spec.text, "plugins", *bases)
+    if is_game(cls) or (cls is None and classes_in(module, *GAME_BASES)):
+        raise IsAGame(f"'{spec.text}' is a game, so give it with --game")
+    if cls is None and spec.attribute is None:
+        others = ", ".join(classes_in(module, *BASES.values()))
+        hint = (
+            f"{others} has the other role" if others else "extend arena.Learner or arena.Adversary"
+        )
+        raise NoPlugin(f"'{spec.text}' has no {spec.role or 'plugin'}: {hint}")
+    if spec.attribute is None and (missing := missing_methods(cls)):
+        raise NoPlugin(f"{_role_of(cls)} '{spec.text}' lacks the method {missing}")
+    return cls
+
+
+def _role_of(value: object) -> Role | None:
+    if isinstance(value, type):
+        return next((role for role in ROLES if issubclass(value, BASES[role])), None)
+    return None
+
+
+class InProcessPlugin(ClassPlugin):
+    """It has what its child process would give it: its own folder, and its own helper modules."""
+
+    def __init__(self, spec: Spec) -> None:
+        self._folder = spec.working_folder()
+        with chdir(self._folder), as_a_script(spec.program()):
+            loaded = load_plugin(spec, private=True)
+        super().__init__(loaded.role, loaded.name, loaded.cls, loaded.options, loaded.source)
+
+    def terms(self, game: Game) -> Terms:
+        with chdir(self._folder):
+            return super().terms(game)
+
+    @contextmanager
+    def start(self, game: Game, seed: int, world: World | None) -> Iterator[Any]:
+        with ExitStack() as stack:
+            with chdir(self._folder):
+                player = stack.enter_context(super().start(game, seed, world))
+            yield _PlayerInFolder(player, self._folder)
+
+
+class _PlayerInFolder:
+    """Changes to a folder for each of a player's moves, as its opponent may need another one."""
+
+    def __init__(self, player: Any, folder: Path) -> None:
+        self._player, self._folder = player, folder
+
+    def predict(self, query: Any) -> Any:
+        with chdir(self._folder):
+            return self._player.predict(query)
+
+    def observe(self, query: Any, outcome: Any) -> None:
+        with chdir(self._folder):
+            self._player.observe(query, outcome)
+
+    def play(self, match: Any) -> None:
+        with chdir(self._folder):
+            self._player.play(match)

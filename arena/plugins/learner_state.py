@@ -1,7 +1,5 @@
 """A digest of everything that a Python learner keeps, so that two states can be told apart."""
 
-from __future__ import annotations
-
 from collections import OrderedDict, deque
 from hashlib import blake2b
 from types import FunctionType, MemberDescriptorType, MethodType, ModuleType
@@ -20,7 +18,7 @@ class _TooLarge(Exception):
     pass
 
 
-def fingerprint(learner: object) -> str | None:
+def state_digest(learner: object) -> str | None:
     """Digest the learner's attributes and all that they hold, or return None if that is too much.
 
     Equal states give equal digests, in any process. What Python cannot see into, such as a random

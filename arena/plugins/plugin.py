@@ -15,11 +15,10 @@ from arena.game.game import Game
 from arena.game.registry import ANY_GAME, GameNames, name_of, plays_any_game, rule_named
 from arena.game.values import World
 from arena.plugins.base import Adversary, Learner
-from arena.plugins.blame import Broken, mishap_behind
-from arena.support.errors import InputError, brief
+from arena.plugins.blame import mishap_behind
+from arena.support.errors import Broken, InputError, bounded, brief
 from arena.support.faults import Fault
-from arena.support.numbers import bounded
-from arena.usercode.classes import check_options, summary_of
+from arena.usercode.code import check_options, missing_methods, summary_of
 from arena.usercode.sources import python_sources
 
 Role: TypeAlias = Literal["learner", "adversary"]
@@ -99,8 +98,7 @@ class ClassPlugin(Plugin):
         base = BASES[role]
         if not (isinstance(cls, type) and issubclass(cls, base)):
             raise InputError(f"{role} '{name}' is no subclass of arena.{base.__name__}")
-        if inspect.isabstract(cls):
-            missing = ", ".join(sorted(cls.__abstractmethods__))  # type: ignore[attr-defined]
+        if missing := missing_methods(cls):
             raise Broken(f"{role} '{name}' lacks the method {missing}")
         self.role, self.name = role, name
         self.cls: Any = cls

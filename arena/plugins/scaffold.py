@@ -1,7 +1,5 @@
 """Writes the files of a new plugin."""
 
-from __future__ import annotations
-
 import keyword
 import re
 import sys
@@ -53,5 +51,5 @@ def write_plugin(role: str, name: str, package: bool) -> list[Path]:
             path.parent.mkdir(exist_ok=True)
             path.write_text(Template(text).substitute(words), "utf-8")
         except OSError as error:
-            raise FileError(path, None, f"cannot be written: {error.strerror}") from None
+            raise FileError.cannot_be("written", path, error) from None
     return list(templates)

@@ -4,12 +4,10 @@ Otherwise each worker would compile them for itself. Whoever hands out matches h
 of such players while `SlowStart.is_pending`, and plays the others meanwhile.
 """
 
-from __future__ import annotations
-
 from typing import Literal
 
-from arena.processes.channel import Channel
-from arena.processes.worker_pool import Message, Workers
+from arena.processes.channel import Message
+from arena.processes.worker_pool import Workers
 
 Step = Literal["not begun", "looking in the cache", "compiling", "over"]
 
@@ -18,7 +16,7 @@ class SlowStart:
     """It starts no process until it is first asked, and with `wanted=False` it never does."""
 
     def __init__(self, wanted: bool = True) -> None:
-        self._worker = Workers[str](__name__, 1)
+        self._worker = Workers[str](_work, 1)
         self._step: Step = "not begun" if wanted else "over"
 
     def is_pending(self) -> bool:
@@ -50,13 +48,9 @@ class SlowStart:
 
 
 def _work(job: Message) -> Message:
-    from arena.beliefs.jit.warm_up import is_compiled, warm_up
+    from arena.beliefs.warm_up import is_compiled, warm_up
 
     if job["compile"]:
         warm_up()
         return {}
     return {"missing": not is_compiled()}
-
-
-if __name__ == "__main__":
-    Channel().serve(_work)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import ast
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -10,20 +11,11 @@ from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 from typing import Any, Literal
 
-from arena.plugins.folders import files_in, plugin_files
 from arena.plugins.plugin import ROLES, Role
 from arena.support.errors import InputError, brief, unknown_name
-from arena.support.textfile import FileError
-from arena.usercode.installed import folder_of_module, own_path
-from arena.usercode.mentions import paths_named, texts_in
-from arena.usercode.naming import (
-    FILE,
-    MODULE,
-    refuse_a_stray_comma,
-    split_options,
-    warn_of_near_misses,
-)
-from arena.usercode.sources import module_sources, python_sources
+from arena.usercode.code import Code
+from arena.usercode.naming import split_options, warn_of_near_misses
+from arena.usercode.sources import own_path, paths_named, python_sources, texts_in
 
 GROUPS: dict[Role, str] = {"learner": "arena.learners", "adversary": "arena.adversaries"}
 
@@ -85,30 +77,21 @@ class Spec:
     path: Sequence[str] = ()
     version: str = ""  # Of a class. Any other plugin gets its version from its files.
 
+    @property
+    def code(self) -> Code:
+        """The file or the module that it names. A command or a class has no folder or sources."""
+        if self.kind == "file":
+            return Code("file", self.target, self.attribute, Path(self.target).parent)
+        folder = Path(self.path[0]) if self.kind == "module" and self.path else None
+        return Code("module", self.target, self.attribute, folder)
+
     def working_folder(self) -> Path:
         """Return the folder in which the plugin runs, as far as this machine has it."""
-        if self.cwd and Path(self.cwd).is_dir():
-            return Path(self.cwd)
-        folder = self.code_folder()
-        return folder if folder and folder.is_dir() else Path.cwd()
-
-    def code_folder(self) -> Path | None:
-        """Return the folder of a user's file, or of her module unless that is installed."""
-        if self.kind == "file":
-            return Path(self.target).parent
-        return Path(self.path[0]) if self.kind == "module" and self.path else None
-
-    def own_sources(self) -> list[Path]:
-        """Return the Python files in `code_folder` that the plugin is made of."""
-        folder = self.code_folder()
-        if folder is None:
-            return []
-        if self.kind == "file":
-            return python_sources(Path(self.target))
-        return module_sources(self.target, folder)
+        folders = (self.cwd and Path(self.cwd), self.code.folder)
+        return next((folder for folder in folders if folder and folder.is_dir()), Path.cwd())
 
     def moved_to(self, folder: Path) -> Spec:
-        """Return the spec for a copy of its `code_folder`."""
+        """Return the spec for a copy of its code's folder."""
         if self.kind == "file":
             return replace(self, target=str(folder / Path(self.target).name))
         return replace(self, path=[str(folder)])
@@ -138,18 +121,14 @@ def parse_spec(role: Role | None, text: str) -> Spec:
         if not command.strip():
             raise InputError("exec: needs a command, as in 'exec:node learner.js'")
         return Spec(text, role, "exec", command, None, options)
-    if found := FILE.fullmatch(name):
-        if not Path(found[1]).is_file():
-            raise FileError(found[1], None, "there is no such file")
-        file = Path(found[1]).absolute()
-        cwd = str(Path.cwd()) if _needs_this_folder(file, options) else None
-        return Spec(text, role, "file", str(file), found[2], options, cwd=cwd)
-    if found := MODULE.fullmatch(name):
-        folder = folder_of_module(found[1])
-        path = [str(folder)] if folder else []
-        cwd = str(Path.cwd())
-        return Spec(text, role, "module", found[1], found[2], options, cwd=cwd, path=path)
-    refuse_a_stray_comma(name)
+    if code := Code.named(name):
+        spec = Spec(text, role, code.kind, code.target, code.attribute, options)
+        if code.kind == "module":
+            return replace(
+                spec, cwd=str(Path.cwd()), path=[str(code.folder)] if code.folder else []
+            )
+        is_tied_here = _needs_this_folder(Path(code.target), options)
+        return replace(spec, cwd=str(Path.cwd())) if is_tied_here else spec
     roles = ROLES if role is None else (role,)
     for candidate in roles:
         if point := installed(candidate).get(name):
@@ -202,3 +181,56 @@ def in_folder(spec: Spec) -> Spec:
     else:
         flaw = f"has no .py file, only {names}" if names else "has no .py file"
     return replace(spec, home="own", flaw=flaw)
+
+
+def is_clutter(path: Path) -> bool:
+    """Say whether a file or a folder is hidden, or made by a tool, as `__pycache__` is."""
+    return path.name.startswith((".", "__"))
+
+
+def files_in(folder: Path, pattern: str = "*") -> list[Path]:
+    """Return the files in a folder and its subfolders, without the clutter."""
+    return [
+        file
+        for file in sorted(folder.rglob(pattern))
+        if file.is_file() and not any(is_clutter(Path(p)) for p in file.relative_to(folder).parts)
+    ]
+
+
+def plugin_files(folder: Path) -> list[Path]:
+    """Return the Python files of a folder that look most like a plugin."""
+    files = files_in(folder, "*.py")
+    for looks_like_a_plugin in (_extends_a_player, _has_a_move):  # The surer sign comes first.
+        found = [file for file in files if any(map(looks_like_a_plugin, _classes(file)))]
+        if found:
+            return _without_helpers(found)
+    return _without_helpers(files)
+
+
+def holds_a_player_class(folder: Path) -> bool:
+    """Say whether any file of a folder has a class that looks like a learner or an adversary."""
+    classes = (node for file in files_in(folder, "*.py") for node in _classes(file))
+    return any(_extends_a_player(node) or _has_a_move(node) for node in classes)
+
+
+def _without_helpers(files: list[Path]) -> list[Path]:
+    """Leave out the files that another of them imports, such as one with a base class."""
+    helpers = {helper for file in files for helper in python_sources(file)[1:]}
+    return [file for file in files if file not in helpers] or files
+
+
+def _classes(file: Path) -> list[ast.ClassDef]:
+    try:
+        return [
+            node for node in ast.parse(file.read_bytes()).body if isinstance(node, ast.ClassDef)
+        ]
+    except (OSError, SyntaxError, ValueError, RecursionError):
+        return []
+
+
+def _extends_a_player(node: ast.ClassDef) -> bool:
+    return any(ast.unparse(base).endswith(("Learner", "Adversary")) for base in node.bases)
+
+
+def _has_a_move(node: ast.ClassDef) -> bool:
+    return any(getattr(part, "name", None) in ("predict", "play") for part in node.body)

@@ -4,8 +4,6 @@ Every file is accounted for. Either it is a submission, perhaps one that cannot 
 names it.
 """
 
-from __future__ import annotations
-
 import glob
 import warnings
 from collections import Counter
@@ -14,12 +12,21 @@ from pathlib import Path
 
 from arena.plugins.blame import IsAGame, NoPlugin
 from arena.plugins.discovery import find_plugin
-from arena.plugins.folders import files_in, holds_a_player_class, is_clutter
 from arena.plugins.plugin import ROLES, Role
-from arena.plugins.specs import LISTING_LIMITS, Spec, in_folder, installed, parse_spec
+from arena.plugins.specs import (
+    LISTING_LIMITS,
+    Spec,
+    files_in,
+    holds_a_player_class,
+    in_folder,
+    installed,
+    is_clutter,
+    parse_spec,
+)
 from arena.support.errors import InputError, InputWarning
-from arena.usercode.mentions import paths_named, texts_in
-from arena.usercode.naming import FILE, split_options
+from arena.usercode.code import names_a_file
+from arena.usercode.naming import split_options
+from arena.usercode.sources import paths_named, texts_in
 
 _WILDCARDS = "*?["
 _ARCHIVES = (".zip", ".tar", ".gz", ".tgz", ".bz2", ".xz", ".7z", ".rar")
@@ -35,10 +42,7 @@ _TOOLS_PREFIXES = ("._", ".git")
 def names_many(text: str) -> bool:
     """Say whether a name is a folder or a pattern, and so may stand for several plugins."""
     name, _ = split_options(text)
-    if name.startswith("exec:") or any(name in installed(role) for role in ROLES):
-        return False
-    file = FILE.fullmatch(name)
-    if file and Path(file[1]).is_file():
+    if name.startswith("exec:") or names_a_file(name) or any(name in installed(r) for r in ROLES):
         return False
     return bool(name) and (Path(name).is_dir() or _is_a_pattern(name))
 
@@ -104,7 +108,7 @@ def _helpers_among(specs: dict[Path, Spec]) -> list[Path]:
     used: set[Path] = set()
     for path, spec in specs.items():
         if not path.is_dir() and not spec.flaw:
-            folder, sources = Path(spec.target).parent, spec.own_sources()
+            folder, sources = Path(spec.target).parent, spec.code.sources()
             names = [source.relative_to(folder) for source in sources]
             names += paths_named(texts_in(sources), folder)
             used |= {path.parent / name.parts[0] for name in names} - {path}

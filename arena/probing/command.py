@@ -1,17 +1,13 @@
 """Runs the user's command as the system under test."""
 
-from __future__ import annotations
-
 import os
 import shutil
 import subprocess
 import tempfile
 from collections.abc import Sequence
-from contextlib import suppress
 from typing import IO
 
-import psutil
-
+from arena.processes.family import Family
 from arena.support.errors import InputError, brief
 from arena.support.textfile import MAX_LINE_LENGTH
 
@@ -63,7 +59,10 @@ class Command:
             raise InputError(f"the command ran past the timeout of {self._timeout:g} s") from None
         finally:
             if process.returncode is None:
-                _kill_with_its_children(process)
+                family = Family(process.pid)
+                family.find_descendants()
+                family.kill()
+                process.wait()
 
     def _parse(self, text: str, names: list[str]) -> dict[str, list[str] | bool]:
         items: dict[str, list[str]] = {}
@@ -77,17 +76,6 @@ class Command:
                 items.setdefault(winner, []).extend(filter(str.strip, cells))
         # Where items are shown, a name alone is a buyer who got nothing.
         return {name: got if self._shows_items else True for name, got in items.items()}
-
-
-def _kill_with_its_children(process: subprocess.Popen[bytes]) -> None:
-    children = []
-    with suppress(psutil.Error):
-        children = psutil.Process(process.pid).children(recursive=True)
-    process.kill()
-    for child in children:
-        with suppress(psutil.Error):
-            child.kill()
-    process.wait()
 
 
 def _last_line(errors: IO[bytes]) -> str:

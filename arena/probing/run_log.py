@@ -1,7 +1,5 @@
 """The CSV file to which each run is added as it ends, and from which a probe resumes."""
 
-from __future__ import annotations
-
 import csv
 import io
 import os
@@ -59,7 +57,7 @@ class RunLog:
                     if unwritten:
                         file.truncate(size)
         except OSError as error:
-            raise FileError(path, None, f"cannot be written: {error.strerror or error}") from None
+            raise FileError.cannot_be("written", path, error) from None
 
     def _resume(self, path: Path) -> None:
         try:

@@ -1,7 +1,5 @@
 """The system under test in the user's own names, and how its runs become rounds of a game."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping, Sequence, Set
 from typing import Any, TypeAlias
 
@@ -9,12 +7,12 @@ from arena.game.game import Game
 from arena.game.names import Names
 from arena.game.registry import rule_named
 from arena.game.validation import check_outcome
-from arena.game.values import Outcome, Query
-from arena.logs.log import Log
+from arena.game.values import Query, Shown
+from arena.logs.log import Log, with_equals_shared
 from arena.logs.reading.columns.cells import tidy
 from arena.logs.reading.parsers.round_labels import natural
 from arena.logs.reading.possible_games import Copies, by_name
-from arena.probing.planner import require_unpriced
+from arena.probing.query_chooser import require_unpriced
 from arena.support.errors import InputError, brief, unknown_name
 
 # The buyers of one run, in the order in which they were named, each with the items that she got.
@@ -111,7 +109,7 @@ class System:
             return tuple(_name("item", item) for item in items)
         return WON if items else ()
 
-    def round_of(self, run: Run, game: Game, items: Sequence[str]) -> tuple[Query, Outcome]:
+    def round_of(self, run: Run, game: Game, items: Sequence[str]) -> Shown:
         """Return a run by numbers, in a game whose items are numbered as in `items`."""
         query = Query(self._numbers[name] for name in run)
         taken = {
@@ -128,9 +126,8 @@ class System:
             items = ["any item"]  # Nobody got anything, but a game needs at least one item.
         # The model is the one that the runs were chosen in, so that nothing more is called proved.
         game = self._game(items, 0, rule_named(self._game_name).has_opt_out)
-        distinct: dict[tuple[Query, Outcome], tuple[Query, Outcome]] = {}
         rounds = [self.round_of(run, game, items) for run in runs]
-        rounds = [distinct.setdefault(round_, round_) for round_ in rounds]
+        rounds = with_equals_shared(rounds)
         names = Names(tuple(self._numbers), tuple(items))
         return Log(title, [game], names, rounds, list(range(1, len(runs) + 1)), lines)
 

@@ -1,15 +1,14 @@
 """A Python child's end of the pipes, out of reach of `print` and `input`."""
 
-from __future__ import annotations
-
 import faulthandler
 import json
 import os
 import sys
-from collections.abc import Callable
 from typing import Any
 
 from arena.support.clock import report_compiling_to
+
+Message = dict[str, Any]
 
 READY = b"arena is ready\n"  # A child's first line, which says that Python has started.
 
@@ -31,16 +30,11 @@ class Channel:
         self._answers.write(READY)
         self._answers.flush()
 
-    def receive(self) -> dict[str, Any] | None:
+    def receive(self) -> Message | None:
         """Return the next request, or None once the parent has closed the pipe."""
         line = self._requests.readline()
         return json.loads(line) if line else None
 
-    def send(self, message: dict[str, Any]) -> None:
+    def send(self, message: Message) -> None:
         self._answers.write(json.dumps(message).encode() + b"\n")
         self._answers.flush()
-
-    def serve(self, work: Callable[[dict[str, Any]], dict[str, Any]]) -> None:
-        """Answer each request with what `work` makes of it, until the parent closes the pipe."""
-        while job := self.receive():
-            self.send(work(job))

@@ -1,7 +1,5 @@
 """A child process that exchanges lines under limits, and that never outlives its parent."""
 
-from __future__ import annotations
-
 import errno
 import json
 import os
@@ -14,8 +12,7 @@ from contextlib import suppress
 from typing import Any, NamedTuple, TypeAlias
 
 from arena.processes.channel import READY
-from arena.processes.compile_allowance import CompileAllowance
-from arena.processes.family import Family
+from arena.processes.family import CompileAllowance, Family
 from arena.processes.forkserver import Forked, fork_server
 from arena.support.clock import TICK_SECONDS, match_clock
 from arena.support.errors import OUT_OF_MEMORY, InputError, MachineError, brief
@@ -275,13 +272,13 @@ def steady_environment() -> dict[str, str]:
 
 
 def python_child(
-    module: str, megabytes: float = 0, echo: bool = False, fork: bool = False
+    program: list[str], megabytes: float = 0, echo: bool = False, fork: bool = False
 ) -> Child:
-    """Run one of our modules in a new interpreter, which imports nothing from the user's folder."""
+    """Run one of our modules with its arguments. It imports nothing from the user's folder."""
     environment = {"OPENBLAS_NUM_THREADS": "1", "PYTHONIOENCODING": "utf-8"} | steady_environment()
     try:
-        forked = fork_server.fork(module, environment) if fork else None
-        process = forked or spawned([sys.executable, "-P", "-m", module], environment)
+        forked = fork_server.fork(program[0], environment) if fork else None
+        process = forked or spawned([sys.executable, "-P", "-m", *program], environment)
     except OSError as error:
         raise CannotStart.process(error) from None
     return Child(process, megabytes, echo, is_python=True)

@@ -4,8 +4,6 @@ It imports arena and NumPy, and never a plugin, so each child begins as a new in
 Only on Linux: elsewhere a fork is missing, or unsafe once system libraries are loaded.
 """
 
-from __future__ import annotations
-
 import atexit
 import gc
 import io

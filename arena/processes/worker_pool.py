@@ -1,4 +1,4 @@
-"""Pools that take jobs and give back answers: in worker processes, or in this process."""
+"""Pools that take jobs and give back answers, and the loop that keeps a pool busy."""
 
 from __future__ import annotations
 
@@ -8,20 +8,23 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from queue import Empty, SimpleQueue
 from threading import Thread
-from typing import TYPE_CHECKING, Any, Generic, TypeVar
+from time import sleep
+from typing import TYPE_CHECKING, Generic, TypeVar
 
-from arena.support.errors import InputWarning
+from arena.processes.channel import Message
+from arena.support.errors import OUT_OF_MEMORY, InputError, InputWarning, MachineError, bounded
 from arena.support.faults import Fault
 from arena.support.machine import start_thread
-from arena.support.numbers import bounded
 
 if TYPE_CHECKING:
     from arena.processes.child import Child
 
 Ticket = TypeVar("Ticket")  # names a job in a warning, and comes back with its answer
-Message = dict[str, Any]
+Work = Callable[[Message], Message]
 
 _ATTEMPTS = 2
+
+_TICK_SECONDS = 0.1
 
 
 def job_count(asked: int | None) -> int:
@@ -30,6 +33,16 @@ def job_count(asked: int | None) -> int:
         return bounded(asked, "the number of jobs", 1, 1_024)
     affinity = getattr(os, "sched_getaffinity", None)
     return len(affinity(0)) if affinity else os.cpu_count() or 1
+
+
+def answer_to(job: Message, work: Work) -> Message:
+    """Do a job. If it cannot be done, the answer has the reason under "refused"."""
+    try:
+        return work(job)
+    except (InputError, MachineError) as error:
+        return {"refused": str(error)}
+    except MemoryError:
+        return {"refused": OUT_OF_MEMORY}
 
 
 class Pool(ABC, Generic[Ticket]):
@@ -59,12 +72,12 @@ class InProcess(Pool[Ticket]):
 
     capacity = 1
 
-    def __init__(self, work: Callable[[Message], Message]) -> None:
+    def __init__(self, work: Work) -> None:
         self._work = work
         self._finished: list[tuple[Ticket, Message]] = []
 
     def submit(self, ticket: Ticket, job: Message) -> None:
-        self._finished.append((ticket, self._work(job)))
+        self._finished.append((ticket, answer_to(job, self._work)))
 
     def collect(self, seconds: float) -> tuple[Ticket, Message] | None:
         return self._finished.pop(0) if self._finished else None
@@ -74,14 +87,14 @@ class InProcess(Pool[Ticket]):
 
 
 class Workers(Pool[Ticket]):
-    """Fresh interpreters that run `module`. One that dies is replaced, and its job done again.
+    """Fresh interpreters that import `work`. One that dies is replaced, and its job done again.
 
     Each worker is started only when there is a job for it, and is served by a thread of its own.
     `jobs_each` above 1 queues jobs ahead, so that no worker waits while an answer is handled.
     """
 
-    def __init__(self, module: str, count: int, jobs_each: int = 1) -> None:
-        self._module, self._count = module, count
+    def __init__(self, work: Work, count: int, jobs_each: int = 1) -> None:
+        self._function, self._count = f"{work.__module__}:{work.__name__}", count
         self.capacity = count * jobs_each
         self._jobs: SimpleQueue[tuple[Ticket, Message] | None] = SimpleQueue()
         self._finished: SimpleQueue[tuple[Ticket, Message] | BaseException] = SimpleQueue()
@@ -134,7 +147,7 @@ class Workers(Pool[Ticket]):
         for attempt in range(1, _ATTEMPTS + 1):
             try:
                 if number not in self._workers:
-                    self._workers[number] = python_child(self._module)
+                    self._workers[number] = python_child(["arena.processes.worker", self._function])
                 return self._workers[number].exchange(job)
             except Fault as fault:
                 del self._workers[number]
@@ -143,3 +156,53 @@ class Workers(Pool[Ticket]):
                 break
             warnings.warn(f"{ticket}: {cause}; playing it again", InputWarning, stacklevel=1)
         return {"refused": cause}
+
+
+class Dispatcher(Generic[Ticket]):
+    """Gives a pool no more jobs than it should hold, and hands on each answer as it comes.
+
+    Both callbacks run in the caller's thread. `on_tick` is for showing progress: it is called
+    after each answer, and about ten times a second while nothing finishes.
+    """
+
+    def __init__(
+        self,
+        pool: Pool[Ticket],
+        on_answer: Callable[[Ticket, Message], None],
+        on_tick: Callable[[], None],
+    ) -> None:
+        self._pool, self._on_answer, self._on_tick = pool, on_answer, on_tick
+        self.unfinished = 0
+
+    def submit(self, ticket: Ticket, job: Message) -> None:
+        """Add a job, and return once the pool has room for another."""
+        self._pool.submit(ticket, job)
+        self.unfinished += 1
+        self.wait_while(lambda: self.unfinished >= self._pool.capacity)
+        while self.unfinished and self._collect(0):
+            self._on_tick()
+
+    def wait(self) -> None:
+        """Wait for one answer, or for one tick if none comes."""
+        if self.unfinished:
+            self._collect(_TICK_SECONDS)
+        else:
+            sleep(_TICK_SECONDS)
+        self._on_tick()
+
+    def wait_while(self, condition: Callable[[], bool]) -> None:
+        """Go on handling answers for as long as `condition` holds."""
+        while condition():
+            self.wait()
+
+    def finish(self) -> None:
+        """Wait for every job that was submitted."""
+        self.wait_while(lambda: self.unfinished > 0)
+
+    def _collect(self, seconds: float) -> bool:
+        finished = self._pool.collect(seconds)
+        if finished is None:
+            return False
+        self.unfinished -= 1
+        self._on_answer(*finished)
+        return True

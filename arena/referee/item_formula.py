@@ -1,7 +1,5 @@
 """The rounds of `single-minded`, with a stated number of items, as a formula for a SAT solver."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from functools import lru_cache
@@ -11,15 +9,12 @@ from pysat.card import CardEnc, EncType
 from pysat.solvers import Solver
 
 from arena.game.game import Game
-from arena.game.values import Outcome, Preference, Query, World
+from arena.game.values import Preference, Shown, World
 from arena.referee.errors import Impossible, Undecided
-from arena.support.bitsets import mask_of, members
-from arena.support.relations import shortest_path
+from arena.support.bitsets import mask_of, members, shortest_path
 
 CLAUSE_BUDGET = 3_000_000
 _PROPAGATIONS_AT_A_TIME = 200_000
-
-Shown = tuple[Query, Outcome]
 
 
 class Formula:

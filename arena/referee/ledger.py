@@ -1,7 +1,5 @@
 """The referee's work, for callers inside arena, which have checked each move's form already."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from typing import NamedTuple, TypeVar
@@ -12,10 +10,10 @@ from arena.game.values import AnyWorld, Outcome, Query
 from arena.referee.choose_search import new_search
 from arena.referee.errors import Impossible, Undecided
 from arena.referee.evidence.base import Evidence
+from arena.referee.interface import Hints
 from arena.referee.lies import Inconsistent
 from arena.referee.peeling import Peeling
 from arena.referee.rounds import Round
-from arena.referee.search import Hints
 from arena.referee.unsat_core import minimal_core
 
 __all__ = ["Checkpoint", "Hints", "Ledger"]

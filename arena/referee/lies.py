@@ -1,7 +1,5 @@
 """A round that no world explains, and its proof."""
 
-from __future__ import annotations
-
 from functools import cached_property
 from typing import Any, NamedTuple
 

@@ -1,7 +1,5 @@
 """Rounds and cores, as people read them."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 
 from arena.game.game import Game, rule_of

@@ -6,28 +6,47 @@ then take something else. A larger set never hurts her, unless it sells out what
 the set to try is the largest that peeling can place while she and a taker of each such item wait.
 """
 
-from __future__ import annotations
-
-from collections.abc import Callable
+from abc import abstractmethod
+from collections.abc import Callable, Iterable, Iterator
+from functools import cached_property
 from itertools import combinations
-from typing import TYPE_CHECKING, NamedTuple, TypeVar
+from typing import NamedTuple, TypeVar
 
-from arena.game.values import Outcome, Query, World, trusted_outcome
+from arena.game.built_in import SingleMindedBundles, decides_by_item
+from arena.game.game import Game, rule_of
+from arena.game.values import Items, Outcome, Query, World, trusted_outcome
 from arena.referee.errors import Impossible, Undecided
-from arena.referee.possible_choices import Items, PossibleChoices
-from arena.referee.search import Hints
+from arena.referee.evidence.base import Evidence
+from arena.referee.interface import Hints, WorldSearch
+from arena.referee.stock import Stock
 from arena.support.bitsets import EVERYTHING, mask_of, members
-from arena.support.budget import stop_if_cancelled
-from arena.support.progress import report
-
-if TYPE_CHECKING:
-    from arena.referee.peeling import Peeling
+from arena.support.progress import report, stop_if_cancelled
 
 # The budget counts steps and not seconds, so that the answer is the same everywhere.
 MOST_BRANCHES = 20_000
 _FIRST_SHARE = 200  # The first try at each buyer may use one part in so many of the budget.
 
 Found = TypeVar("Found")
+
+
+class OrderSearch(WorldSearch):
+    """What this module needs of peeling: an order, and evidence for each buyer's place in it."""
+
+    order: list[int]
+    evidence: Evidence
+
+    @abstractmethod
+    def place(self, buyers: Iterable[int], placed: int) -> list[int]:
+        """Return those of `buyers` who can follow the set `placed`, in turn.
+
+        It changes their preferences to suit, which the caller must take back.
+        """
+
+    def other_world(self, query: Query, outcome: Outcome) -> World | None:
+        return OtherOutcomeSearch(self, query, outcome, {}).other_world()
+
+    def is_open(self, query: Query, outcome: Outcome, hints: Hints) -> bool:
+        return OtherOutcomeSearch(self, query, outcome, hints).is_open()
 
 
 class _Attempt(NamedTuple):
@@ -41,7 +60,7 @@ class _Attempt(NamedTuple):
 class OtherOutcomeSearch:
     """Looks for a world that explains a peeling's rounds, and gives a query another outcome."""
 
-    def __init__(self, peeling: Peeling, query: Query, outcome: Outcome, hints: Hints) -> None:
+    def __init__(self, peeling: OrderSearch, query: Query, outcome: Outcome, hints: Hints) -> None:
         self._game, self._query, self._outcome = peeling.game, query, outcome
         self._peeling, self._evidence = peeling, peeling.evidence
         self._trying = peeling.trail.trial
@@ -253,3 +272,55 @@ class OtherOutcomeSearch:
         self._branches_left -= branches
         if self._branches_left < 0:
             raise Undecided(f"the search for another answer passed {MOST_BRANCHES:,} branches")
+
+
+class PossibleChoices:
+    """Candidates for another choice.
+
+    If a buyer can take anything else, then either she can take one of these candidates, or she
+    can stand where she would not take what she did.
+    """
+
+    def __init__(self, game: Game, query: Query, outcome: Outcome) -> None:
+        self._game, self._query, self._outcome = game, query, outcome
+        self._rule = rule_of(game)
+        self.winners_only = self._rule.winners_only
+        # Whether a candidate also stands for its parts, as a bundle that was never shown does.
+        self.may_shrink = type(self._rule) is SingleMindedBundles
+        self.by_item = decides_by_item(self._rule)
+        # Whether she may have to find several items left at once, which makes the search hard.
+        self.needs_all = not (self._rule.one_item_each or self.by_item)
+        self.sold_out = Stock(game).sold_out(outcome)
+
+    def others(self, buyer: int, evidence: Evidence) -> Iterator[Items]:
+        """Yield the candidates for this buyer."""
+        took, items = self._outcome[buyer], range(self._game.item_count)
+        if self._rule.one_item_each:
+            nothing_or_one = [(), *((item,) for item in items)]
+            yield from (other for other in nothing_or_one if other != took)
+        elif self.by_item:
+            for item in items:  # Her decision on this one item is reversed.
+                yield tuple(sorted({item}.symmetric_difference(took)))
+        elif self.may_shrink:
+            largest = evidence.preferences()[buyer]
+            yield from (other for other in ((), largest) if other != took)
+            if largest == took:
+                yield from (took[:at] + took[at + 1 :] for at in range(len(took)))
+        else:
+            yield from (other for other in self._listed if other != took)
+
+    @cached_property
+    def _listed(self) -> list[Items]:
+        """All that any preference takes, whichever of the sold-out items are gone by her turn."""
+        found = set()
+        for preference in self._rule.preferences(self._game):
+            shelves = [frozenset[int]()]
+            seen = set(shelves)
+            for gone in shelves:
+                took = self._game.choose(preference, gone, self._query.prices)
+                found.add(took)
+                # Only the loss of an item that she takes can change her choice.
+                emptier = {gone | {item} for item in took if item in self.sold_out} - seen
+                seen |= emptier
+                shelves += emptier
+        return sorted(found)

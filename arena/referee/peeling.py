@@ -4,17 +4,14 @@ Whether a buyer's rounds can be explained depends only on the set of buyers ahea
 larger set never hurts. So any buyer who fits next may go next, and if nobody does, no order exists.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 
 from arena.game.game import Game
 from arena.game.values import Outcome, Query, World
 from arena.referee.errors import Impossible
 from arena.referee.evidence import evidence_kind
-from arena.referee.other_outcomes import OtherOutcomeSearch
+from arena.referee.other_outcomes import OrderSearch
 from arena.referee.rounds import Round
-from arena.referee.search import Hints, WorldSearch
 from arena.support.bitsets import mask_of, members
 
 _UNTRIED = -1
@@ -54,7 +51,7 @@ class Stuck(Impossible):
         return stuck
 
 
-class Peeling(WorldSearch):
+class Peeling(OrderSearch):
     """Holds an order, and evidence with a preference for each buyer that suits her place in it."""
 
     def __init__(self, game: Game) -> None:
@@ -79,12 +76,6 @@ class Peeling(WorldSearch):
     def witness(self) -> World:
         return World(self.order, self.evidence.preferences())
 
-    def other_world(self, query: Query, outcome: Outcome) -> World | None:
-        return OtherOutcomeSearch(self, query, outcome, {}).other_world()
-
-    def is_open(self, query: Query, outcome: Outcome, hints: Hints) -> bool:
-        return OtherOutcomeSearch(self, query, outcome, hints).is_open()
-
     @property
     def needs_confirming(self) -> bool:
         return self.evidence.needs_confirming
@@ -101,10 +92,6 @@ class Peeling(WorldSearch):
         return everyone ^ ahead ^ self._bits[leader] ^ mask_of(passing)
 
     def place(self, buyers: Iterable[int], placed: int) -> list[int]:
-        """Return those of `buyers` who can follow the set `placed`, in turn.
-
-        It changes their preferences to suit, which the caller must take back.
-        """
         needs, refit, order = self.evidence.needs, self.evidence.refit, []
         waiting = dict.fromkeys(buyers, _UNTRIED)
         before = None

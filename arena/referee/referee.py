@@ -1,7 +1,5 @@
 """The referee as players and programs see it."""
 
-from __future__ import annotations
-
 from arena.game.game import Game
 from arena.game.validation import check_outcome, check_query
 from arena.game.values import AnyWorld, Outcome, OutcomeLike, QueryLike

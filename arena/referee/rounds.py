@@ -1,7 +1,5 @@
 """A round as the referee keeps it."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 from arena.game.values import Outcome, Query

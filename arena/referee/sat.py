@@ -3,10 +3,8 @@
 Sharing out so few items is edge clique cover, which is NP-hard, so a SAT solver does it.
 """
 
-from __future__ import annotations
-
 from arena.game.game import Game
-from arena.game.values import Outcome, Query, World
+from arena.game.values import Outcome, Query, Shown, World
 from arena.referee.errors import Undecided
 from arena.referee.item_formula import Formula
 from arena.referee.peeling import Peeling
@@ -20,7 +18,7 @@ class SatSearch(Peeling):
 
     def __init__(self, game: Game) -> None:
         super().__init__(game)
-        self._rounds: dict[tuple[Query, Outcome], None] = {}
+        self._rounds: dict[Shown, None] = {}
         self._world = World(self.order, [(0,)] * game.buyers)
         self._formula: Formula | None = None
 

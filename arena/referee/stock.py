@@ -1,7 +1,5 @@
 """Which items a round sold out, and to whom."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 from arena.game.game import Game, rule_of

@@ -1,7 +1,5 @@
 """A log of changes, so that a round can be tried and taken back."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any

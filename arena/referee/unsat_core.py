@@ -1,16 +1,14 @@
 """Shrinks rounds that no world explains to a core: drop any one, and the rest are explained."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 from arena.game.game import Game
 from arena.game.offers import with_buyers
 from arena.referee.choose_search import new_search
 from arena.referee.errors import Impossible
+from arena.referee.interface import WorldSearch
 from arena.referee.peeling import Peeling, Stuck
 from arena.referee.rounds import Round
-from arena.referee.search import WorldSearch
 
 
 def minimal_core(game: Game, honest: Sequence[Round], lie: Round, why: Impossible) -> list[Round]:

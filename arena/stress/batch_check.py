@@ -1,7 +1,5 @@
 """Checks many plugins at once, each in a worker. One that cannot be loaded spoils only itself."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import asdict
@@ -10,12 +8,8 @@ from typing import Any, NamedTuple
 from arena.game.registry import find_game
 from arena.game.spec import GameSpec
 from arena.plugins.specs import Limits, Spec
-from arena.processes.channel import Channel
-from arena.processes.dispatcher import Dispatcher
-from arena.processes.forkserver import fork_server
-from arena.processes.worker_pool import InProcess, Pool, Workers
+from arena.processes.worker_pool import Dispatcher, InProcess, Pool, Workers
 from arena.stress.checks import CheckResult, checks_of, run_all
-from arena.support.errors import InputError, MachineError
 from arena.support.progress import report
 
 
@@ -54,7 +48,7 @@ def check_all(
     def report_progress() -> None:
         report(f"{len(answers)} of {len(plugins)} plugins", len(answers))
 
-    pool: Pool[int] = InProcess(_work) if limits.in_process else Workers(__name__, jobs)
+    pool: Pool[int] = InProcess(_work) if limits.in_process else Workers(_work, jobs)
     with closing(pool):
         dispatcher = Dispatcher(pool, answers.__setitem__, report_progress)
         for number, plugin in enumerate(plugins):
@@ -73,18 +67,6 @@ def check_all(
 
 def _work(job: dict[str, Any]) -> dict[str, Any]:
     plugin = job["plugin"] if isinstance(job["plugin"], str) else Spec(**job["plugin"])
-    try:
-        games = list(map(find_game, job["games"]))
-        sizes = [GameSpec(**size) for size in job["sizes"]]
-        return {"results": list(run_all(checks_of(plugin, Limits(**job["limits"]), games, sizes)))}
-    except (InputError, MachineError) as error:
-        return {"refused": str(error)}
-
-
-def main() -> None:
-    with fork_server.open():
-        Channel().serve(_work)
-
-
-if __name__ == "__main__":
-    main()
+    games = list(map(find_game, job["games"]))
+    sizes = [GameSpec(**size) for size in job["sizes"]]
+    return {"results": list(run_all(checks_of(plugin, Limits(**job["limits"]), games, sizes)))}

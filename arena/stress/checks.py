@@ -1,7 +1,5 @@
 """The named checks of `arena check`. They play plain games; `arena stress` tries the variants."""
 
-from __future__ import annotations
-
 import inspect
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
@@ -10,26 +8,24 @@ from itertools import chain, product, zip_longest
 from typing import Any, NamedTuple, TypeAlias
 
 from arena.game.game import Game, rule_of
-from arena.game.registry import GAMES, find_game, installed_games, rule_named
+from arena.game.registry import GAMES, find_game, installed_games, is_game, rule_named
 from arena.game.rule import WrongSize
 from arena.game.spec import GameSpec
-from arena.game.user_games import is_game
 from arena.match.choose_game import objection
 from arena.plugins.blame import IsAGame
 from arena.plugins.discovery import find_plugin
 from arena.plugins.plugin import PROMISES, ROLES, Plugin, Role, refuse_a_person
 from arena.plugins.specs import Limits, Spec, installed, is_built_in
 from arena.processes.forkserver import fork_server
-from arena.stress.growth import Growth
-from arena.stress.mechanism_checks import MECHANISM_CHECKS, check_mechanism
-from arena.stress.repro_commands import match_command
-from arena.stress.rule_checks import RULE_CHECKS, check_rule
+from arena.stress.game_checks import MECHANISM_CHECKS, RULE_CHECKS, check_mechanism, check_rule
+from arena.stress.ladder import Growth
 from arena.stress.trials import (
     SMALL_SIZES,
     Failed,
     Trial,
     fixture_of,
     is_tiny,
+    match_command,
     run_trial,
     sized,
     suits,

@@ -1,7 +1,5 @@
 """Chooses each next match of a stress test, and counts what has been covered."""
 
-from __future__ import annotations
-
 import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
@@ -43,7 +41,7 @@ class Task:
         return f"the match against {self.point['opponent']} in {self.game}, seed {self.seed}"
 
 
-class Planner:
+class TrialPlanner:
     """Gives each value of each axis about the same time: many small matches, and a few large."""
 
     def __init__(self, space: SearchSpace, seed: int, ladders: Sequence[Ladder]) -> None:

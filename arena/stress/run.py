@@ -1,7 +1,5 @@
 """A whole stress test: search, shrink, confirm in a new process, and save."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, replace
@@ -16,13 +14,19 @@ from arena.plugins.discovery import find_plugin
 from arena.plugins.plugin import Plugin, Role, refuse_a_person
 from arena.plugins.specs import Limits, installed
 from arena.processes.forkserver import fork_server
+from arena.stress.find_failure import FailureSearch
 from arena.stress.ladder import ladders_for
-from arena.stress.planner import Planner
-from arena.stress.repro_commands import command_line, match_command
-from arena.stress.search import FailureSearch
+from arena.stress.planner import TrialPlanner
 from arena.stress.search_space import SearchFlags, SearchSpace
 from arena.stress.shrink import Shrinker, case_of, run_case
-from arena.stress.trials import MOST_RELAPSES, Trial, run_trial, seeks_the_worst_case
+from arena.stress.trials import (
+    MOST_RELAPSES,
+    Trial,
+    command_line,
+    match_command,
+    run_trial,
+    seeks_the_worst_case,
+)
 from arena.support.budget import Budget
 from arena.support.errors import InputError
 from arena.worlds.scenario import Scenario
@@ -123,7 +127,7 @@ def stress(
         everyone = [rival for rival in rivals.values() if "interactive" not in rival.tags]
         rivals = {rival.name: rival for rival in everyone}
         space = SearchSpace(plugin, everyone, aim)
-        planner = Planner(space, seed, ladders_for(space, plugin, everyone))
+        planner = TrialPlanner(space, seed, ladders_for(space, plugin, everyone))
         search = FailureSearch(plugin, everyone, planner, limits)
         search.run(Budget(seconds), jobs)
         search.dropped |= broken

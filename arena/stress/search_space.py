@@ -1,7 +1,5 @@
 """Where a stress test can look: games, sizes, variants and opponents."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass

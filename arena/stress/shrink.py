@@ -1,7 +1,5 @@
 """Makes a finding as small as it can be while it still fails in the same way."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, TypeGuard
@@ -9,13 +7,13 @@ from typing import Any, TypeGuard
 from arena.game.game import Game
 from arena.game.rule import ORDER, WrongSize
 from arena.game.validation import check_world
-from arena.game.values import AnyWorld, Outcome, Query, World
+from arena.game.values import AnyWorld, Query, Shown, World
 from arena.match.choose_game import objection
 from arena.match.play import Fixture
-from arena.match.scripted import Script
+from arena.match.stand_ins import Script
 from arena.plugins.plugin import Plugin
+from arena.stress.find_failure import play_within
 from arena.stress.trials import SMALL_SIZES, Trial, run_trial, sized, suits
-from arena.stress.worker import play_within
 from arena.support.budget import Budget
 from arena.support.errors import InputError
 from arena.support.progress import report, reporting_to
@@ -35,7 +33,7 @@ class Case:
     world: AnyWorld
     queries: tuple[Query, ...]
 
-    def rounds(self) -> Iterator[tuple[Query, Outcome]]:
+    def rounds(self) -> Iterator[Shown]:
         return ((query, self.game.outcome(self.world, query)) for query in self.queries)
 
 

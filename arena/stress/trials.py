@@ -1,21 +1,21 @@
-"""Plays one match between a plugin under test and an opponent, and judges the plugin."""
+"""Plays one match of a plugin under test, judges the plugin, and says how to play it again."""
 
-from __future__ import annotations
-
+import shlex
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from arena.game.game import Game
 from arena.game.rule import WrongSize
-from arena.game.spec import GameSpec
+from arena.game.spec import GameSpec, game_flags
 from arena.match.choose_game import objection
 from arena.match.play import Fixture, run_match
 from arena.match.result import Result
 from arena.match.rounds import Played
-from arena.match.scripted import Relapses
+from arena.match.stand_ins import Relapses
 from arena.plugins.plugin import NEGLIGIBLE_RISK, Plugin, Terms
-from arena.support.budget import stop_if_cancelled
+from arena.plugins.specs import Limits
 from arena.support.faults import Fault
+from arena.support.progress import stop_if_cancelled
 from arena.worlds.scenario import Scenario
 
 # In a tiny game, a learner is taken never to stop erring once it has made more than this many
@@ -30,6 +30,13 @@ _ROUNDS_PER_MISTAKE = 4
 _OWN_FAILURES = {
     "learner": ("learner-fault", "bound-broken"),
     "adversary": ("adversary-fault", "force-failed"),
+}
+
+_LIMIT_FLAGS = {
+    "move_seconds": "--timeout",
+    "startup_seconds": "--startup-timeout",
+    "match_seconds": "--match-timeout",
+    "megabytes": "--memory",
 }
 
 
@@ -158,3 +165,28 @@ def sized(name: str, *sizes: tuple[int, int, int]) -> list[Game]:
         with suppress(WrongSize):
             games.append(GameSpec().game(name, *size))
     return list(dict.fromkeys(games))
+
+
+def command_line(limits: Limits, *words: object) -> str:
+    """Return an `arena` command with these words, under these limits, that shows its rounds."""
+    command = ["arena", *map(str, words)]
+    for name, flag in _LIMIT_FLAGS.items():
+        value = getattr(limits, name)
+        if value != getattr(Limits(), name):
+            command += [flag, f"{value:g}"]
+    if limits.in_process:
+        command.append("--in-process")
+    return shlex.join([*command, "--verbose"])
+
+
+def match_command(trial: Trial, limits: Limits, learner: str, adversary: str) -> str:
+    """Return the `arena match` command that plays this trial again."""
+    result, rounds = trial.result, trial.round_limit
+    if trial.failure == "bound-broken":
+        # The command gives the adversary unlimited time to rehearse, so it may break the bound
+        # by another and longer route. Leave it some spare rounds.
+        rounds = min(rounds or 2 * result.rounds, 2 * result.rounds)
+    words = ["match", learner, adversary, *game_flags(result.game), "--seed", result.seed]
+    if rounds is not None:
+        words += ["--rounds", rounds]
+    return command_line(limits, *words, "--no-record")

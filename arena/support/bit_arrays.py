@@ -1,7 +1,5 @@
 """Converts the bits of an int to an array. Importing this loads NumPy."""
 
-from __future__ import annotations
-
 import numpy as np
 from numpy.typing import NDArray
 

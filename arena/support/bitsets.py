@@ -1,12 +1,10 @@
-"""Sets of buyers or items as the bits of an int.
+"""Sets of buyers or items as the bits of an int, and relations that map an element to such a set.
 
 Hot loops use three idioms in place of calls: `mask >> n & 1` says whether n is in the set,
 `a | b == b` whether a is a subset of b, and `a & ~b` gives those of a that are not in b.
 """
 
-from __future__ import annotations
-
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 EVERYTHING = -1  # In Python's integers, this has every bit set.
 
@@ -49,3 +47,72 @@ def membership_counts(masks: Iterable[int], size: int) -> list[int]:
         for number in members(digit):
             counts[number] += 1 << at
     return counts
+
+
+def close(below: dict[int, int]) -> None:
+    """Add all that follows by transitivity. An element that is no key has nothing below it."""
+    for between in below:
+        for element, lower in below.items():
+            if lower >> between & 1:
+                below[element] = lower | below[between]
+
+
+def directly_below(
+    below: Mapping[int, int] | Sequence[int], element: int, candidates: Iterable[int]
+) -> int:
+    """Return those below `element` that are not below any of the `candidates` in between.
+
+    If the relation is closed and the candidates are all who may lie in between, this is a row of
+    its transitive reduction. It is quickest when the highest candidates come first.
+    """
+    direct = unvisited = below[element]
+    for between in candidates:
+        if not unvisited:
+            break
+        if unvisited >> between & 1:
+            direct &= ~below[between]
+            unvisited &= ~(below[between] | 1 << between)
+    return direct
+
+
+def direct_pairs(below: Sequence[int], order: Sequence[int]) -> Iterator[tuple[int, int]]:
+    """Yield the pairs (higher, lower) from which all follow, given an order that respects them."""
+    place = {element: at for at, element in enumerate(order)}
+    for at, element in enumerate(order):
+        direct = members(directly_below(below, element, order[at + 1 :]))
+        for other in sorted(direct, key=place.__getitem__):
+            if place[other] > at:
+                yield element, other
+
+
+def rank_ranges(below: Sequence[int]) -> list[tuple[int, int]]:
+    """Return the best and the worst rank, from 1, that a closed relation leaves each element."""
+    above = membership_counts(below, len(below))
+    return [
+        (higher + 1, len(below) - lower.bit_count())
+        for higher, lower in zip(above, below, strict=True)
+    ]
+
+
+def shortest_path(
+    start: int, goal: int, successors: Sequence[int], predecessors: Sequence[int], variant: int = 0
+) -> list[int]:
+    """Return a shortest path of at least one step, with both its ends, or [] if there is none.
+
+    If `goal` is `start`, that is a shortest cycle through it. Where several next steps are equally
+    good, `variant` picks one, and 0 picks the lowest.
+    """
+    layers, seen = [1 << goal], 1 << goal  # Layer k holds those who are k steps from the goal.
+    while not layers[-1] & successors[start]:
+        reached = 0
+        for element in members(layers[-1]):
+            reached |= predecessors[element]
+        if not reached & ~seen:
+            return []
+        layers.append(reached & ~seen)
+        seen |= reached
+    path = [start]
+    for layer in reversed(layers):
+        options = members(layer & successors[path[-1]])
+        path.append(options[variant % len(options)])
+    return path

@@ -1,23 +1,15 @@
-"""Limits on long work: a `Budget` for it, and a way to abandon it.
-
-The caller wraps the work in `cancel_when` or `Budget.enforced`. The work calls `stop_if_cancelled`
-wherever it can safely be abandoned, and needs to know nothing about who may cancel it or why.
-"""
+"""The one limit on long work: an amount of it, and a time for it."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager
-from contextvars import ContextVar
+from collections.abc import Callable
+from contextlib import AbstractContextManager
 from math import inf
 from time import monotonic
 
-Condition = Callable[[], bool]
+from arena.support.progress import cancel_when
 
 clock: Callable[[], float] = monotonic  # Every budget reads this one, and a test may replace it.
-
-# The conditions of all the enclosing `cancel_when` blocks, from the outermost.
-_conditions: ContextVar[tuple[Condition, ...]] = ContextVar("cancel_conditions", default=())
 
 
 class Budget:
@@ -75,31 +67,3 @@ class Budget:
     def enforced(self) -> AbstractContextManager[None]:
         """Leave the block early, with no error, at its first safe point after this is spent."""
         return cancel_when(self.is_spent)
-
-
-class Cancelled(KeyboardInterrupt):
-    """Unwinds cancelled work. A match treats it as it does Ctrl-C, so no player is blamed."""
-
-    def __init__(self, condition: Condition) -> None:
-        super().__init__()
-        self.condition = condition
-
-
-@contextmanager
-def cancel_when(condition: Condition) -> Iterator[None]:
-    """Leave the block early, with no error, at its first safe point where `condition()` holds."""
-    token = _conditions.set((*_conditions.get(), condition))
-    try:
-        yield
-    except Cancelled as cancelled:
-        if cancelled.condition is not condition:
-            raise  # It was an enclosing block that was cancelled.
-    finally:
-        _conditions.reset(token)
-
-
-def stop_if_cancelled() -> None:
-    """Mark a point at which the running work can safely be abandoned."""
-    for condition in _conditions.get():
-        if condition():
-            raise Cancelled(condition)

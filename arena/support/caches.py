@@ -6,8 +6,6 @@ Loading compiled code runs it, so nothing is read from a file that another user 
 Owners and modes are checked on POSIX only. On Windows, the folders' own permissions must do.
 """
 
-from __future__ import annotations
-
 import hashlib
 import os
 import shutil

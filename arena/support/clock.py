@@ -4,8 +4,6 @@ It leaves out the time for which arena was stopped, as by Ctrl-Z, and the time t
 work that a later run would find in its cache, such as compiling.
 """
 
-from __future__ import annotations
-
 import os
 import threading
 from collections.abc import Iterator

@@ -63,7 +63,7 @@ class Fault(Exception):
         error: str | None = None,
     ) -> None:
         super().__init__(cause, detail, move, kind, error)
-        self.cause, self.detail, self.move, self.kind, self.error = self.args
+        self.cause, self.detail, self.move, self.kind, self.error = cause, detail, move, kind, error
 
     def __str__(self) -> str:
         return self.cause

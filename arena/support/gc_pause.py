@@ -1,7 +1,5 @@
 """Pauses the garbage collector while millions of small objects are built."""
 
-from __future__ import annotations
-
 import gc
 from collections.abc import Iterator
 from contextlib import contextmanager

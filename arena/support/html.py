@@ -1,8 +1,6 @@
-"""HTML paragraphs and tables for Jupyter. All text is escaped."""
+"""Pieces of HTML for Jupyter and for pages. All text is escaped."""
 
-from __future__ import annotations
-
-from collections.abc import Container, Iterable, Sequence
+from collections.abc import Iterable
 from html import escape
 
 from arena.support.text import printable
@@ -18,20 +16,6 @@ def heading(text: object) -> str:
 
 def paragraphs(lines: Iterable[object]) -> list[str]:
     return [element("p", line) for line in lines if line]
-
-
-def table(head: Sequence[str], body: Iterable[Sequence[object]], left: Container[int]) -> str:
-    """Return a table. The columns whose numbers are in `left` are aligned to the left."""
-
-    def row(kind: str, cells: Sequence[object]) -> str:
-        elements = [
-            element(kind, cell, ' style="text-align:left"' if column in left else "")
-            for column, cell in enumerate(cells)
-        ]
-        return f"<tr>{''.join(elements)}</tr>"
-
-    rows = "\n".join(row("td", cells) for cells in body)
-    return f"<table><thead>{row('th', head)}</thead><tbody>\n{rows}\n</tbody></table>"
 
 
 def block(*parts: str) -> str:

@@ -4,8 +4,6 @@ Libraries turn a KeyboardInterrupt into errors of their own, and Python ignores 
 in a finaliser. So the signal is also noted in `interrupted`, and an ignored one is sent again.
 """
 
-from __future__ import annotations
-
 import _thread
 import signal
 import sys

@@ -1,7 +1,5 @@
 """Counts and lists in words, and users' text made safe to print."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable
 

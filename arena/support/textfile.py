@@ -37,6 +37,11 @@ class FileError(InputError):
         where = self.path if self.line is None else f"{self.path}, line {self.line}"
         return f"{where}: {self.cause}"
 
+    @classmethod
+    def cannot_be(cls, done: str, path: Path | str, error: OSError) -> FileError:
+        """Return the error for a file that cannot be "read", "written" or "made"."""
+        return cls(path, None, f"cannot be {done}: {error.strerror or error}")
+
 
 def warn_of(path: Path | str, line: int | None, cause: str) -> None:
     """Issue an InputWarning that names the file and, if there is one, the line."""
@@ -56,7 +61,7 @@ def read_lines(path: Path) -> Generator[tuple[int, str], None, None]:
             with io.TextIOWrapper(raw, encoding, errors) as text:
                 yield from _checked_lines(path, text)
     except OSError as error:
-        raise FileError(path, None, f"cannot be read: {error.strerror or error}") from None
+        raise FileError.cannot_be("read", path, error) from None
 
 
 def _encoding(start: bytes) -> str:
@@ -160,4 +165,4 @@ def write_whole(path: Path, content: bytes) -> None:
         finally:
             draft.unlink(missing_ok=True)
     except OSError as error:
-        raise FileError(path, None, f"cannot be written: {error.strerror or error}") from None
+        raise FileError.cannot_be("written", path, error) from None

@@ -1,35 +1,76 @@
-"""Gets back the rounds of a stored match, without running any player's code from the store."""
+"""Keeps a match's rounds for the store, and gets them back without running any player's code.
 
-from __future__ import annotations
+Only matches with a contributed player are kept. Such a player may not play the same way twice, and
+showing its match should never need its code to run again. Two built-in players can simply replay.
+"""
 
 import json
 import sys
 import tempfile
-from collections.abc import Sequence
+import zlib
+from collections.abc import Iterable, Sequence
 from contextlib import ExitStack, redirect_stdout
 from pathlib import Path
 
 from arena.game.game import Game, rule_of
-from arena.game.names import Names
 from arena.game.registry import is_named_by
 from arena.game.serialization import recorded_game
 from arena.game.user_rule import Absent
-from arena.game.validation import world_from_json
 from arena.match.play import Fixture, run_match
-from arena.match.transcript import header_of
+from arena.match.rounds import Played
+from arena.match.transcript import header_of, round_to_json
 from arena.match.verify import Recording, read_recording
 from arena.plugins.discovery import find_plugin
 from arena.plugins.plugin import ROLES, Plugin, Role
-from arena.plugins.specs import installed, is_built_in, parse_spec
+from arena.plugins.specs import Spec, installed, is_built_in, parse_spec
 from arena.support.errors import InputError
-from arena.tournament.scheduling.pairings import Entrant
-from arena.tournament.store.kept_rounds import KeptRounds, unpacked
-from arena.tournament.store.stored_match import StoredMatch
+from arena.tournament.scheduling.pairings import Entrant, scenario_of
+from arena.tournament.store.database import StoredMatch
 from arena.usercode.naming import without_options
 from arena.usercode.sources import arena_fingerprint
-from arena.worlds.scenario import Scenario
+
+# Of a longer match, only the start is kept.
+_MOST_ROUNDS = 10_000
+_MOST_BYTES = 4_000_000  # before packing
 
 _PLAY_AGAIN = "Run the tournament again to get one."
+
+
+def must_keep_rounds(players: Iterable[Spec]) -> bool:
+    return any(spec.kind != "built-in" for spec in players)
+
+
+class KeptRounds:
+    """Watches a match, and collects its rounds as the lines of a transcript."""
+
+    def __init__(self, game: Game) -> None:
+        self._game = game
+        self._lines = bytearray()
+        self._is_full = False
+
+    def __call__(self, played: Played) -> None:
+        if self._is_full:
+            return
+        keys = round_to_json(self._game, played.query, played.prediction, played.outcome)
+        line = f"{json.dumps(keys)}\n".encode("ascii")
+        self._is_full = played.number > _MOST_ROUNDS or len(self._lines) + len(line) > _MOST_BYTES
+        if not self._is_full:
+            self._lines += line
+
+    def packed(self) -> bytes:
+        return zlib.compress(self._lines)
+
+
+def unpacked(packed: bytes) -> bytes:
+    """Return the lines that were packed, or raise ValueError if they are damaged."""
+    unpacker = zlib.decompressobj()
+    try:
+        lines = unpacker.decompress(packed, _MOST_BYTES + 1)
+    except (zlib.error, TypeError) as error:
+        raise ValueError(str(error)) from None
+    if not unpacker.eof:
+        raise ValueError("they are cut off")
+    return lines
 
 
 class NoReplay(Exception):
@@ -89,8 +130,7 @@ def _played_again(stored: StoredMatch, game: Game) -> bytes:
     conditions, result = stored.conditions, stored.result
     if conditions["arena"] != arena_fingerprint():
         raise NoReplay(f"Another version of arena played it, and kept no rounds. {_PLAY_AGAIN}")
-    world = None if conditions["world"] is None else world_from_json(conditions["world"])
-    scenario = Scenario(game, world, Names.from_json(conditions["names"], game))
+    scenario = scenario_of(conditions, game)
     kept = KeptRounds(game)
     with ExitStack() as stack, redirect_stdout(sys.stderr):
         learner, adversary = (

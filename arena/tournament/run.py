@@ -1,24 +1,22 @@
 """Runs a tournament: plays the matches of a schedule that the store does not have yet."""
 
-from __future__ import annotations
-
 import json
 import re
 from collections.abc import Callable, Iterator
 from contextlib import closing
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TypeAlias
 
 from arena.plugins.plugin import ROLES
 from arena.plugins.slow_start import SlowStart
-from arena.processes.dispatcher import Dispatcher
-from arena.processes.worker_pool import Workers
+from arena.plugins.specs import Limits
+from arena.processes.worker_pool import Dispatcher, InProcess, Pool, Workers, job_count
 from arena.support.budget import Budget
 from arena.support.errors import InputError
 from arena.support.faults import Cause
 from arena.support.textfile import FileError
-from arena.tournament.engines.choose import Engine
-from arena.tournament.engines.worker import Report
+from arena.tournament.jobs import Report, play_job
 from arena.tournament.scheduling.pairings import Pairing, Setting
 from arena.tournament.scheduling.schedule import Schedule
 from arena.tournament.standings.head_to_head import Cell
@@ -27,7 +25,26 @@ from arena.tournament.standings.ranking import Board, boards_of, standings_json
 from arena.tournament.standings.series import ByPair, Excuses, Row, Unplayed, add_row, row_of
 from arena.tournament.store.database import Store
 
+Engine: TypeAlias = Pool[Pairing]
+
+_JOBS_FOR_EACH_WORKER = 4  # so that no worker waits while a result is being stored
+
 _MOST_FINDINGS = 200
+
+
+def engine_for(jobs: int | None, cluster: str | None, limits: Limits) -> Engine:
+    """Return the engine that `--jobs`, `--cluster` and `--in-process` ask for."""
+    if limits.in_process:
+        if jobs not in (None, 1) or cluster:
+            raise InputError(
+                "--in-process plays in this process, so it takes no --jobs or --cluster"
+            )
+        return InProcess(play_job)
+    if cluster is None:
+        return Workers(play_job, job_count(jobs), _JOBS_FOR_EACH_WORKER)
+    from arena.tournament.cluster import Cluster  # it loads asyncio, which is slow
+
+    return Cluster(cluster)
 
 
 @dataclass
@@ -84,7 +101,7 @@ def run_tournament(
         try:
             transcripts.mkdir(parents=True, exist_ok=True)
         except OSError as error:
-            raise FileError(transcripts, None, f"cannot be made: {error.strerror}") from None
+            raise FileError.cannot_be("made", transcripts, error) from None
     # Only local workers share this machine's cache of compiled code.
     with closing(SlowStart(wanted=isinstance(engine, Workers))) as slow_start:
         run = _Run(schedule, store, engine, slow_start, show, transcripts, fresh, retry_forfeits)

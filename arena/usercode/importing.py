@@ -1,24 +1,27 @@
-"""Runs a user's file or module, so that it imports its own helpers at the right version.
+"""Runs a user's file or module as a script would run, with its own helpers at the right version.
 
 Python keeps one module of each name in a process. That suits a player's child process, which
 holds one plugin for a short time. But arena's own process, a notebook or a Dask worker may hold
 two rules that each have a `settings.py`, or one rule before and after an edit. There the code is
 loaded *privately*: its `import settings` gives a module that is filed under a name of its own.
-"""
 
-from __future__ import annotations
+Ordinary scripts reconfigure, wrap or detach `sys.stdout`, and parse `sys.argv`. None of that may
+fail, or break a stream that arena or the next load of the file still needs.
+"""
 
 import builtins
 import importlib
+import io
 import sys
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from importlib.util import module_from_spec, resolve_name, spec_from_file_location
 from pathlib import Path
 from types import CodeType, ModuleType
-from typing import Any
+from typing import Any, TextIO
 
-from arena.usercode.installed import is_own_module
+from arena.usercode.sources import is_own_module
 
 # Given a module's full name and what is imported from it, it returns the module if it has it.
 Finder = Callable[[str, Sequence[str]], ModuleType | None]
@@ -162,3 +165,59 @@ def private_builtins(find: Finder) -> dict[str, Any]:
         return own_importlib if module is importlib else module
 
     return vars(builtins) | {"__import__": import_statement}
+
+
+def begin_as_a_script(program: str) -> None:
+    """Renew the streams of a child process, in which all that is printed goes to stderr.
+
+    A forked child inherits stream objects that describe the fork server's files, not its own.
+    """
+    sys.argv = [program]
+    for name, descriptor, mode in (("stdin", 0, "r"), ("stdout", 2, "w"), ("stderr", 2, "w")):
+        stream = open(  # noqa: SIM115
+            descriptor,
+            mode,
+            buffering=1,
+            encoding="utf-8",
+            errors="backslashreplace",
+            closefd=False,
+        )
+        setattr(sys, name, stream)
+        setattr(sys, f"__{name}__", stream)
+
+
+@contextmanager
+def as_a_script(program: str) -> Iterator[None]:
+    """Lend streams to a file that is imported into arena's own process, and then take them back."""
+    saved = sys.argv, sys.stdout, sys.stderr
+    sys.argv, sys.stdout, sys.stderr = [program], _copy_of(sys.stdout), _copy_of(sys.stderr)
+    try:
+        yield
+    finally:
+        sys.argv, sys.stdout, sys.stderr = saved
+
+
+def _copy_of(stream: TextIO) -> TextIO:
+    return io.TextIOWrapper(_Forwarder(stream), "utf-8", "replace", "\n", write_through=True)
+
+
+class _Forwarder(io.RawIOBase):
+    """Passes what is written on to a text stream, and never closes that stream."""
+
+    name = "<stream>"
+
+    def __init__(self, stream: TextIO) -> None:
+        self._stream = stream
+
+    def writable(self) -> bool:
+        return True
+
+    def write(self, data: Any) -> int:
+        self._stream.write(bytes(data).decode(errors="replace"))
+        return len(data)
+
+    def fileno(self) -> int:
+        return self._stream.fileno()
+
+    def isatty(self) -> bool:
+        return self._stream.isatty()

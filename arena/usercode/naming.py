@@ -1,7 +1,5 @@
 """How a user names her code and gives it options, on the command line and in Python."""
 
-from __future__ import annotations
-
 import json
 import math
 import re
@@ -11,9 +9,6 @@ from functools import partial
 from typing import Any
 
 from arena.support.errors import InputError, InputWarning, brief
-
-FILE = re.compile(r"(.+\.py)(?::([\w.]+))?")  # FILE.py or FILE.py:Class
-MODULE = re.compile(r"(\w[\w.]*):([\w.]+)")  # module:Class
 
 _OPTION_KEY = re.compile(r",\s*([A-Za-z_]\w*)\s*=")
 

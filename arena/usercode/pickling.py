@@ -1,17 +1,22 @@
-"""Packs a class from a script or a notebook for another process, with all that it uses.
+"""Packs a class from a script or a notebook for another process, and gives it a version.
 
 Whatever is installed goes by name. The user's own functions, classes and modules go by value,
 as they are at this moment. That includes a module that a method imports only when it runs.
-"""
 
-from __future__ import annotations
+The bytes of a pickle will not do. They hold random ids for classes, the members of a set in an
+order that differs between processes, and the paths and line numbers of the code. So this takes
+a value apart as the pickler does, and leaves those things out.
+"""
 
 import base64
 import dis
+import hashlib
 import io
+import marshal
 import sys
 import threading
-from collections.abc import Iterator
+from collections import ChainMap
+from collections.abc import Callable, Iterator, MutableMapping
 from contextlib import closing, suppress
 from functools import lru_cache
 from importlib.util import resolve_name
@@ -22,12 +27,17 @@ import cloudpickle
 
 from arena.support.errors import InputError
 from arena.usercode import unpickling
-from arena.usercode.digest import stable_digest
-from arena.usercode.installed import folder_of_module, is_installed
-from arena.usercode.mentions import IMPORT_FUNCTIONS
 from arena.usercode.naming import split_partial
-from arena.usercode.snapshot import Snapshot
-from arena.usercode.sources import fingerprint, installed_sources, module_sources
+from arena.usercode.origin import Snapshot
+from arena.usercode.sources import (
+    IMPORT_FUNCTIONS,
+    fingerprint,
+    folder_of_module,
+    installed_sources,
+    is_installed,
+    module_sources,
+)
+from arena.usercode.unpickling import without_class_id
 
 _CACHED_FUNCTION = type(lru_cache(len))
 _LOCK, _REENTRANT_LOCK = type(threading.Lock()), type(threading.RLock())
@@ -35,6 +45,31 @@ _LOCK, _REENTRANT_LOCK = type(threading.Lock()), type(threading.RLock())
 _RANDOM_MODULES = ("random", "numpy.random")
 _IMPORT_MACHINERY = ("__builtins__", "__cached__", "__loader__", "__spec__", "__warningregistry__")
 _packing = threading.RLock()  # cloudpickle has one list, for the process, of what goes by value.
+
+# Returns the pieces that pickle would store for an object, or the name that it would store.
+Reducer = Callable[[Any], str | tuple[Any, ...]]
+
+_ATOMS = frozenset({type(None), type(...), bool, int, float, complex, str, bytes, bytearray})
+# What Python and cloudpickle note about where code stands, and about how it has been used so far.
+_INCIDENTAL = (
+    "__file__",
+    "__path__",
+    "__firstlineno__",
+    "__slotnames__",
+    "_cloudpickle_submodules",
+)
+_CODE_PARTS = (
+    "co_code",
+    "co_consts",
+    "co_names",
+    "co_varnames",
+    "co_freevars",
+    "co_cellvars",
+    "co_argcount",
+    "co_posonlyargcount",
+    "co_kwonlyargcount",
+    "co_exceptiontable",
+)
 
 
 class Packed(NamedTuple):
@@ -194,3 +229,73 @@ def _names_imported_by(code: CodeType, package: str | None) -> Iterator[str]:
             yield from _names_imported_by(constant, package)
     if any(name in code.co_names for name in IMPORT_FUNCTIONS):
         yield from (constant for constant in code.co_consts if isinstance(constant, str))
+
+
+def stable_digest(value: object, reduce: Reducer) -> str:
+    return _Digest(reduce, {}).of(value).hex()[:16]
+
+
+class _Digest:
+    def __init__(self, reduce: Reducer, seen: MutableMapping[int, tuple[int, object]]) -> None:
+        self._reduce, self._hash = reduce, hashlib.sha256()
+        # Each object that was met, with its number. It is kept so that its id is not used again.
+        self._seen = seen
+
+    def of(self, value: object) -> bytes:
+        waiting = [value]  # A stack, as a long chain of objects is too deep for recursion.
+        while waiting:
+            waiting += self._take_in(waiting.pop())
+        return self._hash.digest()
+
+    def _write(self, *atoms: Any) -> None:
+        # Version 2 of this format does not record which equal strings are one object.
+        self._hash.update(marshal.dumps(atoms, 2))
+
+    def _take_in(self, value: Any) -> list[Any]:
+        """Write what kind of thing a value is, and return the parts that it is made of."""
+        kind = type(value)
+        if kind in _ATOMS:
+            self._write(value)
+            return []
+        if kind not in (tuple, frozenset, CodeType):
+            if id(value) in self._seen:
+                self._write("again", self._seen[id(value)][0])
+                return []
+            self._seen[id(value)] = len(self._seen), value
+        parts = self._parts_of(value)
+        self._write(kind.__name__, len(parts))
+        if _ATOMS.issuperset(map(type, parts)):
+            self._write(*parts)
+            return []
+        return parts
+
+    def _parts_of(self, value: Any) -> list[Any]:
+        kind = type(value)
+        if kind in (tuple, list):
+            return list(value)
+        if kind in (set, frozenset):
+            return sorted(map(self._of_member, value))
+        if kind is dict:
+            return [part for pair in value.items() if not _is_incidental(*pair) for part in pair]
+        if kind is CodeType:
+            return [getattr(value, name) for name in _CODE_PARTS]
+        if kind.__module__.startswith("numba.") and hasattr(value, "py_func"):
+            return [value.py_func, value.targetoptions]  # Numba pickles a random id as well.
+        pieces = self._reduce(value)
+        if isinstance(pieces, str):
+            return [pieces]
+        make, arguments, *rest = pieces
+        arguments = without_class_id(getattr(make, "__name__", ""), arguments)
+        return [make, arguments, *(list(x) if isinstance(x, Iterator) else x for x in rest)]
+
+    def _of_member(self, member: object) -> bytes:
+        """Digest one member of a set, so that it does not matter which members came before it."""
+        if type(member) in _ATOMS:
+            return marshal.dumps(member, 2)  # type: ignore[arg-type]
+        return _Digest(self._reduce, ChainMap({}, self._seen)).of(member)
+
+
+def _is_incidental(key: object, value: object) -> bool:
+    if type(key) is not str:
+        return False
+    return key in _INCIDENTAL or (key == "__annotations__" and not value)

@@ -1,20 +1,30 @@
-"""Finds the files that a plugin or a rule is made of, and gives them a version."""
+"""Finds the files that a user's code is made of, apart from installed ones, and gives a version."""
 
-from __future__ import annotations
-
+import ast
 import hashlib
+import os
+import re
 import sys
+import sysconfig
+import traceback
 from collections.abc import Iterable
-from functools import lru_cache
+from contextlib import suppress
+from functools import cache, lru_cache
+from importlib.machinery import PathFinder
 from pathlib import Path
 from types import ModuleType
-
-from arena.usercode.installed import is_own_module
-from arena.usercode.mentions import mentions_in
+from typing import NamedTuple
 
 # Every other package counts toward the version of a stored match, so a new or renamed one does too.
 _NO_PART_IN_A_MATCH = {"api", "cli", "envs", "human", "knowledge", "logs", "probing", "proofs"}
 _NO_PART_IN_A_MATCH |= {"stress", "tournament", "views"}
+
+IMPORT_FUNCTIONS = ("import_module", "__import__")
+
+_LONGEST_PATH = 200
+_PATTERN_WITH_SUFFIX = re.compile(r"[^*]*\*[^*/]*\.\w+|.*\*.*/[^*/]+\.\w+")
+
+_OWN_PACKAGES = ("arena", "arena_learners", "arena_adversaries")
 
 
 def python_sources(path: Path) -> list[Path]:
@@ -84,3 +94,137 @@ def match_sources(root: Path = Path(__file__).parents[1]) -> list[Path]:
 def arena_fingerprint() -> str:
     """Return the version of the `match_sources`."""
     return fingerprint(match_sources())
+
+
+class Mentions(NamedTuple):
+    modules: tuple[str, ...]  # Only the first part of each dotted name.
+    texts: frozenset[str]  # An f-string has `*` in place of each value.
+
+
+def mentions_in(file: Path) -> Mentions:
+    """Return what a Python file names. A file that cannot be read or parsed names nothing."""
+    try:
+        return _mentions(file.read_bytes())
+    except (OSError, SyntaxError, ValueError, RecursionError, MemoryError):
+        return Mentions((), frozenset())
+
+
+@lru_cache(maxsize=256)
+def _mentions(source: bytes) -> Mentions:
+    modules, texts = [], set()
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.ImportFrom) and node.module:
+            modules.append(node.module)
+        elif isinstance(node, ast.Import | ast.ImportFrom):
+            modules += [alias.name for alias in node.names]
+        elif isinstance(node, ast.Call) and node.args and _is_an_import(node.func):
+            modules.append(_text_of(node.args[0]))
+        elif isinstance(node, ast.Constant | ast.JoinedStr):
+            texts.add(_text_of(node))
+    return Mentions(tuple(name.partition(".")[0] for name in modules), frozenset(texts))
+
+
+def _is_an_import(function: ast.expr) -> bool:
+    return getattr(function, "attr", getattr(function, "id", None)) in IMPORT_FUNCTIONS
+
+
+def _text_of(node: ast.expr) -> str:
+    if isinstance(node, ast.JoinedStr):
+        return re.sub(r"\*+", "*", "".join(map(_text_of, node.values)))
+    if isinstance(node, ast.Constant):
+        return node.value if isinstance(node.value, str) else ""
+    return "*"
+
+
+def texts_in(sources: Iterable[Path]) -> set[str]:
+    return {text for source in sources for text in mentions_in(source).texts}
+
+
+def paths_named(texts: Iterable[str], folder: Path) -> set[Path]:
+    """Return the files and subfolders that these texts name from a folder, as relative paths.
+
+    A text with `*` counts only if it also has a suffix, as in `table-*.csv`.
+    """
+    found: set[Path] = set()
+    for text in texts:
+        if len(text) > _LONGEST_PATH or not text.strip("./\\ ") or os.path.isabs(text):  # noqa: PTH117
+            continue
+        with suppress(OSError, ValueError, NotImplementedError):  # Most texts are no paths.
+            if _PATTERN_WITH_SUFFIX.fullmatch(text):
+                found.update(path.relative_to(folder) for path in folder.glob(text))
+            elif (folder / text).exists():
+                found.add(Path(text))
+    return {path for path in found if path.suffix != ".py"}
+
+
+def is_installed(file: str) -> bool:
+    """Say whether any other process that has arena and the same packages has this file too."""
+    return _is_in_a_library(file) or any(map(Path(file).is_relative_to, _own_folders()))
+
+
+@lru_cache(maxsize=1024)
+def _is_in_a_library(file: str) -> bool:
+    path = Path(file)
+    return path.is_relative_to(_standard_library()) or any(
+        part in ("site-packages", "dist-packages") for part in path.parts
+    )
+
+
+@cache
+def _standard_library() -> str:
+    return sysconfig.get_path("stdlib")
+
+
+def _own_folders() -> list[Path]:
+    packages = (sys.modules.get(name) for name in _OWN_PACKAGES)
+    return [Path(package.__file__).parent for package in packages if package and package.__file__]
+
+
+def is_own_module(name: str, folder: Path) -> bool:
+    """Say whether `import name`, in a file of this folder, means a module in the same folder.
+
+    An installed module comes first, so that a student's `queue.py` hides nothing from the others.
+    """
+    if not name.isidentifier() or name in sys.stdlib_module_names or name in _OWN_PACKAGES:
+        return False
+    try:
+        is_module = (folder / f"{name}.py").is_file() or (folder / name / "__init__.py").is_file()
+        if not is_module and not (folder / name).is_dir():
+            return False
+    except OSError:
+        return False
+    if is_module:
+        libraries = [entry for entry in sys.path if _is_in_a_library(entry)]
+        return PathFinder.find_spec(name, libraries) is None
+    # A folder without `__init__.py` is a package only if there is no real one of its name.
+    found = PathFinder.find_spec(name)
+    return (found is None or found.origin is None) and any((folder / name).rglob("*.py"))
+
+
+def own_path() -> list[str]:
+    """Return the folders of the user's own from which this process imports."""
+    folders = (Path(entry).absolute() for entry in sys.path)
+    return [str(folder) for folder in folders if folder.is_dir() and not is_installed(str(folder))]
+
+
+def folder_of_module(module: str) -> Path | None:
+    """Return the user's folder that has this module, trying the current one first.
+
+    The result is None for a module that is installed, or that cannot be found.
+    """
+    package = module.partition(".")[0]
+    folders = [Path.cwd(), *map(Path, own_path())]
+    return next((folder for folder in folders if is_own_module(package, folder)), None)
+
+
+def place_of(error: BaseException, at_top_level: bool = False) -> str:
+    """Return " (FILE, line N)" for the last line of a user's code that the error passed through.
+
+    With `at_top_level`, it is the last line that ran while a module was being imported.
+    If there is no such line, the result is empty.
+    """
+    for frame in reversed(traceback.extract_tb(error.__traceback__)):
+        is_wanted = frame.name == "<module>" if at_top_level else not is_installed(frame.filename)
+        if is_wanted:
+            return f" ({Path(frame.filename).name}, line {frame.lineno})"
+    return ""

@@ -4,8 +4,6 @@ Left to itself, cloudpickle rebuilds each class only once in a process. It then 
 class's methods whenever another pickle of it is loaded, even if the class is the user's original.
 """
 
-from __future__ import annotations
-
 import base64
 import importlib
 import io
@@ -19,7 +17,7 @@ from typing import Any
 
 from arena.support.caches import digest
 from arena.usercode.importing import Importer, private_builtins
-from arena.usercode.snapshot import Snapshot
+from arena.usercode.origin import Snapshot
 
 # The functions with which cloudpickle makes a class, and which argument is the class's random id.
 _CLASS_ID_POSITIONS = {"_make_skeleton_class": 4, "_make_skeleton_enum": 5, "_make_typevar": 5}

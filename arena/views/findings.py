@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING
 from rich.console import Console
 from rich.text import Text
 
+from arena.support.tables import Table
 from arena.support.text import counted, printable
 from arena.views.terminal.console import make_console, text_width
-from arena.views.terminal.text_table import aligned
 
 if TYPE_CHECKING:
     from arena.stress.batch_check import CheckReport
@@ -55,11 +55,11 @@ def show_check_table(reports: Sequence[CheckReport]) -> None:
     """Print one table with a column for each check, and then each plugin's first failure."""
     console = make_console()
     names = list(dict.fromkeys(result.name for checked in reports for result in checked.results))
-    rows = [["plugin", *(name.rpartition("-")[2] for name in names)]]
+    headings, rows = ["plugin", *(name.rpartition("-")[2] for name in names)], []
     for checked in reports:
         marks = {result.name: "pass" if result.passed else "FAIL" for result in checked.results}
-        rows.append([printable(checked.plugin), *(marks.get(name, "-") for name in names)])
-    for line in aligned(rows, left=range(len(names) + 1)):
+        rows.append([checked.plugin, *(marks.get(name, "-") for name in names)])
+    for line in Table(headings, rows, left=range(len(headings))).lines():
         text = Text(line)
         text.highlight_regex(r"(?<=  )FAIL\b", "bold red")
         console.print(text, soft_wrap=True)

@@ -1,14 +1,12 @@
 """The output of `arena solve`."""
 
-from __future__ import annotations
-
 from typing import Any
 
 from arena.beliefs.listed.known_values import Solution
 from arena.beliefs.sizes import count_worlds, worlds_in_words
 from arena.game.game import Game
+from arena.support.tables import Table
 from arena.support.text import counted, printable
-from arena.views.terminal.text_table import aligned
 
 
 def solution_json(game: Game, solution: Solution | None) -> dict[str, Any]:
@@ -27,10 +25,10 @@ def show_solution(game: Game, solution: Solution) -> None:
 
 
 def show_table(solutions: dict[Game, Solution | None]) -> None:
-    rows = [["game", "worlds", "behaviours", "value"]]
+    rows = []
     for game, solution in solutions.items():
         figures = (
             [f"{solution.behaviours:,}", str(solution.value)] if solution else ["", "too large"]
         )
-        rows.append([printable(game), worlds_in_words(game), *figures])
-    print("\n".join(aligned(rows, left=[0])))
+        rows.append([game, worlds_in_words(game), *figures])
+    print("\n".join(Table(["game", "worlds", "behaviours", "value"], rows, left=[0]).lines()))

@@ -13,10 +13,9 @@ from arena.support.seeds import derive_seed
 from arena.support.textfile import MAX_LINE_LENGTH, FileError, NotJSON, parse_object, read_lines
 from arena.worlds.cats import Cats
 from arena.worlds.dimacs import Dimacs
-from arena.worlds.lines import LineReader
-from arena.worlds.native import world_from_json
+from arena.worlds.native import read_world_json
 from arena.worlds.preflib import LegacyPrefLib, PrefLib
-from arena.worlds.scenario import WorldFile
+from arena.worlds.scenario import LineReader, WorldFile
 
 if TYPE_CHECKING:
     from numpy.random import Generator
@@ -80,7 +79,7 @@ def _read_json(path: Path, lines: Iterable[tuple[int, str]], game: str | None) -
         numbers.append(number)
         parts.append(line)
     try:
-        return world_from_json(parse_object("\n".join(parts)), game)
+        return read_world_json(parse_object("\n".join(parts)), game)
     except NotJSON as error:
         raise FileError(path, numbers[error.line - 1], error) from None
     except InputError as error:

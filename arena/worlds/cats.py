@@ -10,8 +10,7 @@ from arena.game.names import Names
 from arena.game.spec import GameSpec
 from arena.game.values import World
 from arena.support.errors import InputError, brief
-from arena.worlds.lines import LineReader, number
-from arena.worlds.scenario import WorldFile
+from arena.worlds.scenario import LineReader, WorldFile, number
 
 if TYPE_CHECKING:
     from numpy.random import Generator

@@ -1,7 +1,5 @@
 """DIMACS graphs: a vertex is a single-minded buyer, and an edge an item that two of them want."""
 
-from __future__ import annotations
-
 import warnings
 
 from arena.game.limits import MAX_BUYERS
@@ -9,8 +7,7 @@ from arena.game.names import Names
 from arena.game.spec import GameSpec
 from arena.game.values import World
 from arena.support.errors import InputError, InputWarning, brief
-from arena.worlds.lines import LineReader, number
-from arena.worlds.scenario import WorldFile
+from arena.worlds.scenario import LineReader, WorldFile, number
 
 
 class Dimacs(LineReader):

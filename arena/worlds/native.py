@@ -1,7 +1,5 @@
 """Our own world files: one JSON object with a game's keys, an order and preferences."""
 
-from __future__ import annotations
-
 import json
 from typing import Any
 
@@ -13,8 +11,7 @@ from arena.game.serialization import recorded_game
 from arena.game.spec import GameSpec
 from arena.game.validation import check_world
 from arena.game.values import World
-from arena.support.errors import InputError
-from arena.support.numbers import bounded
+from arena.support.errors import InputError, bounded
 from arena.support.textfile import check_format
 from arena.worlds.scenario import WorldFile
 
@@ -29,7 +26,7 @@ def world_text(game: Game, world: World, names: Names) -> str:
     return "{\n" + ",\n".join(lines) + "\n}\n"
 
 
-def world_from_json(keys: dict[str, Any], given: str | None = None) -> WorldFile:
+def read_world_json(keys: dict[str, Any], given: str | None = None) -> WorldFile:
     """Reads a world file, the output of `--json` that has a `world`, or that `world` alone."""
     if "format" in keys:
         check_format(keys, FORMAT, VERSION)

@@ -72,7 +72,7 @@ def notebook(monkeypatch):
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")  # Jupyter's own
 def test_a_learner_in_a_notebook_ranks_as_it_does_in_a_file(notebook):
     notebook(LEARNER)
-    notebook("import arena.views.tournament.notebook_progress as p; p._QUIET_SECONDS = 0")
+    notebook("import arena.views.tournament.live_progress as p; p._QUIET_SECONDS = 0")
     *progress, table = notebook(SWEEP)
     assert "of 24 matches" in progress[0]["text/html"] and "<table>" in table["text/html"]
     assert "image/png" in notebook("result.plot()")[-1]

@@ -89,7 +89,7 @@ def test_solving_and_compiling_write_nothing_into_the_installation(home):
     write(
         "run.py",
         """
-        from arena.beliefs.jit.compiled import compiled
+        from arena.support.jit import compiled
         from arena.cli.app import run
 
         @compiled

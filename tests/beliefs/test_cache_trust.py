@@ -17,7 +17,7 @@ pytestmark = [
 ]
 
 KERNEL = """
-from arena.beliefs.jit.compiled import compiled
+from arena.support.jit import compiled
 @compiled
 def double(x):
     return 2 * x

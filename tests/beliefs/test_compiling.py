@@ -11,9 +11,9 @@ import pytest
 
 import arena
 from arena import Game
-from arena.beliefs.jit.kernel_cache import KernelCache
-from arena.beliefs.jit.numba_internals import internals_are_as_expected
-from arena.beliefs.jit.warm_up import is_compiled, warm_up
+from arena.beliefs.warm_up import is_compiled, warm_up
+from arena.support.jit import internals_are_as_expected
+from arena.support.kernel_cache import KernelCache
 from tests.helpers import ROOT, write
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX limits and signals")
@@ -35,7 +35,7 @@ def copy():
     write(
         "arena/beliefs/inner.py",
         """
-        from arena.beliefs.jit.compiled import compiled
+        from arena.support.jit import compiled
         from arena.support.step import STEP
 
         @compiled
@@ -46,7 +46,7 @@ def copy():
     write(
         "arena/logs/outer.py",
         """
-        from arena.beliefs.jit.compiled import compiled
+        from arena.support.jit import compiled
         from arena.beliefs.inner import inner
 
         @compiled
@@ -173,7 +173,7 @@ def test_ctrl_c_while_a_kernel_runs_arrives_as_itself():
         """
         import signal
         import numpy as np
-        from arena.beliefs.jit.compiled import compiled
+        from arena.support.jit import compiled
 
         @compiled
         def churn(x, steps):
@@ -195,7 +195,7 @@ def test_ctrl_c_while_a_kernel_runs_arrives_as_itself():
 
 
 def test_an_empty_cache_is_known_without_loading_numba():
-    script = "import sys; from arena.beliefs.jit.warm_up import is_compiled as done; "
+    script = "import sys; from arena.beliefs.warm_up import is_compiled as done; "
     assert python(script + "print(done(), 'numba' in sys.modules)") == "False False"
 
 

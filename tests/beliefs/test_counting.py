@@ -12,8 +12,8 @@ import arena
 from arena import Game, Outcome, Query
 from arena.beliefs import CountedOrders, CountedWorlds, count_worlds, too_large_to_count
 from arena.beliefs.counted import census
-from arena.beliefs.counted.by_preference import AnyChooser
-from arena.beliefs.counted.majority import majority_candidate
+from arena.beliefs.counted.buyers import AnyChooser
+from arena.beliefs.counted.census import majority_candidate
 from arena.game.choices import choice_table
 from tests import oracle
 from tests.beliefs.uniformity import looks_uniform

@@ -7,8 +7,8 @@ from statistics import median
 
 from arena.knowledge.background import Background
 from arena.match.verify import read_recording
-from arena.views.board.painter import Painter
-from arena.views.match.replay_viewer import Viewer
+from arena.views.replay_viewer import Viewer
+from arena.views.terminal.text_width import Painter
 from tests.benchmarks.measure import arena, seconds, show
 from tests.browser import chromium, find_browser, opened
 

@@ -11,7 +11,7 @@ import pytest
 import arena
 from arena import Game, InputError, Outcome, Referee
 from arena.beliefs import AllWorlds, CountedWorlds
-from arena.plugins.learner_state import fingerprint
+from arena.plugins.learner_state import state_digest
 from tests.fixtures.mechanisms import Demand, SecondPrice, SoldOnly, WinnersOnly
 from tests.fixtures.rules import SecondBest
 from tests.helpers import FIXTURES, cli, write, write_transcript
@@ -67,11 +67,11 @@ def test_the_general_players_keep_their_promises(game, learner):
 def test_a_learners_state_leaves_out_the_answers_that_all_players_share():
     game = Game(SecondPrice, 2)
     worlds = AllWorlds(game)
-    before = fingerprint(worlds)
+    before = state_digest(worlds)
     arena.play("halving", "random", game, rounds=5)
-    assert before is not None and fingerprint(worlds) == before
+    assert before is not None and state_digest(worlds) == before
     worlds.observe([0, 1], Outcome({1: [0]}, signal=[0]))
-    assert fingerprint(worlds) != before
+    assert state_digest(worlds) != before
 
 
 @pytest.mark.slow

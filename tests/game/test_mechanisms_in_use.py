@@ -9,7 +9,7 @@ import pytest
 import arena
 from arena import Game, InputError
 from arena.game.limits import MAX_WORLDS
-from arena.game.too_many_worlds import SizeProbe
+from arena.game.user_mechanism import SizeProbe
 from tests.fixtures.mechanisms import SecondPrice
 from tests.helpers import cli
 

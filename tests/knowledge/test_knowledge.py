@@ -9,9 +9,8 @@ import pytest
 from arena import Game, Outcome, Query, World
 from arena.beliefs import CountedWorlds
 from arena.game.names import NUMBERS
-from arena.knowledge import cursor
 from arena.knowledge.timeline import Timeline, knowledge_of
-from arena.referee import other_outcomes, possible_choices
+from arena.referee import other_outcomes
 from arena.referee.ledger import Ledger
 from tests import oracle
 
@@ -97,7 +96,7 @@ def test_a_round_is_open_just_when_the_exact_count_falls(game):
 @pytest.mark.parametrize("game", LARGER[1:5], ids=str)
 def test_the_search_for_a_rule_that_is_only_listed_agrees(game, monkeypatch):
     monkeypatch.setattr(
-        possible_choices.PossibleChoices, "others", lambda self, *_: iter(self._listed)
+        other_outcomes.PossibleChoices, "others", lambda self, *_: iter(self._listed)
     )
     rounds = honest_match(game, 5, 40)
     found = [each["open"] for each in knowledge_of(game, rounds)]
@@ -129,7 +128,7 @@ def test_open_is_decided_where_bits_cannot_be_counted():
 def test_the_proved_order_is_that_of_all_worlds_left_in_whichever_order_rounds_are_visited(
     game, monkeypatch
 ):
-    monkeypatch.setattr(cursor, "_MOST_UNDONE", 2)
+    monkeypatch.setattr("arena.knowledge.timeline._MOST_UNDONE", 2)
     match = list(tiny_match(game, 1))
     timeline = Timeline(game, NUMBERS, [shown for shown, _, _ in match], seconds=math.inf)
     for number in Random(0).choices(range(1, len(match) + 1), k=15):

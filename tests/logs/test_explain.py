@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import arena
 from arena import Game, Query, World
-from arena.proofs.certain_outcomes import certain_buyers, narrowed_options
+from arena.proofs.proofs import certain_buyers, narrowed_options
 from arena.support.budget import Budget
 from tests import oracle
 from tests.helpers import cli, write, write_transcript

@@ -10,8 +10,8 @@ import arena
 from arena import Game, Outcome, Query
 from arena.logs.forecasts.habits.chain import _Chain
 from arena.logs.forecasts.habits.model import Odds
+from arena.logs.forecasts.habits.moves import SHARPNESS
 from arena.logs.forecasts.habits.options import Options
-from arena.logs.forecasts.habits.priors import SHARPNESS
 from arena.logs.forecasts.habits.situations import Habits
 from tests.helpers import cli, write
 from tests.logs.generated import (

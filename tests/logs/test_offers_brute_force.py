@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 
 import arena
 from arena import Game
-from arena.logs.forecasts.today import todays_query
-from arena.proofs.certain_outcomes import certain_buyers
+from arena.logs.forecasts.forecast import todays_query
+from arena.proofs.proofs import certain_buyers
 from arena.support.budget import Budget
 from tests import oracle
 from tests.fixtures.rules import EitherBundle, TopTwo

@@ -161,7 +161,7 @@ def test_the_order_leaves_what_it_says_even_on_a_long_ladder():
 
 
 def test_a_sample_that_has_not_settled_is_said_to_be_rough(monkeypatch):
-    monkeypatch.setattr("arena.logs.ranks.hierarchy._PAIR_SWEEPS", 0)  # as in a very large log
+    monkeypatch.setattr("arena.logs.hierarchy._PAIR_SWEEPS", 0)  # as in a very large log
     found = arena.explain(contests(*((n, n + 1, 20) for n in range(300)), (1, 0, 1)))
     with pytest.warns(arena.InputWarning, match="rough"):
         assert len(found.ranking) == 301

@@ -3,7 +3,7 @@ from math import inf
 from hypothesis import given
 from hypothesis import strategies as st
 
-from arena_adversaries.hunt.longest_path import Edge, worst_path
+from arena_adversaries.hunt.state_graph import Edge, worst_path
 
 
 @st.composite

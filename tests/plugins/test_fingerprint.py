@@ -5,7 +5,7 @@ from types import SimpleNamespace
 import numpy as np
 
 from arena import Outcome
-from arena.plugins.learner_state import fingerprint
+from arena.plugins.learner_state import state_digest
 
 
 @dataclass(slots=True)
@@ -14,7 +14,7 @@ class Slotted:
 
 
 def holding(value):
-    return fingerprint(SimpleNamespace(value=value))
+    return state_digest(SimpleNamespace(value=value))
 
 
 def test_a_difference_shows_wherever_it_is_kept():
@@ -44,7 +44,7 @@ def test_order_counts_only_where_it_is_meant_to():
 def test_a_generator_and_a_circular_reference_do_no_harm():
     first, second = (SimpleNamespace(rng=np.random.default_rng(seed)) for seed in (1, 2))
     first.me, second.me = first, second
-    assert fingerprint(first) == fingerprint(second) is not None
+    assert state_digest(first) == state_digest(second) is not None
 
 
 def test_a_large_state_has_none():

@@ -9,8 +9,7 @@ from numpy.random import default_rng
 
 import arena
 from arena import Game, InputError, Query
-from arena.probing.open_queries import OpenQueries
-from arena.probing.planner import UNPRICED_GAMES
+from arena.probing.query_chooser import UNPRICED_GAMES, OpenQueries
 from arena.referee.ledger import Ledger
 from tests.helpers import cli, games, worlds, write
 from tests.probing.systems import Recording, subsets, system_of
@@ -97,7 +96,7 @@ def test_a_repeat_that_differs_shows_a_flaky_system():
 
 
 def test_it_says_so_when_there_are_too_many_queries_for_a_proof(monkeypatch):
-    monkeypatch.setattr("arena.probing.open_queries.MOST_QUERIES_TRIED", 5)
+    monkeypatch.setattr("arena.probing.query_chooser.MOST_QUERIES_TRIED", 5)
     found = arena.probe(lambda names: names, range(6))
     assert (found.settled, found.consistent, found.checks) == (False, True, 10)
     assert "No open query was found" in found._repr_html_()

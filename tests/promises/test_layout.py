@@ -2,8 +2,10 @@
 
 import re
 import tomllib
+from graphlib import TopologicalSorter
 
 from tests.helpers import ROOT
+from tests.promises.imports import imported_by
 
 SETUP = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))
 ARCHITECTURE = (ROOT / "docs" / "architecture.md").read_text("utf-8")
@@ -31,3 +33,9 @@ def test_the_architecture_page_names_every_package_and_only_files_that_exist():
         assert f"`arena/{marker.parent.name}" in ARCHITECTURE
     for path in re.findall(r"`((?:arena|learners|adversaries|tests)/[\w/.]*)`", ARCHITECTURE):
         assert (ROOT / path).exists(), path
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    files = (ROOT / "arena").rglob("*.py")
+    graph = {file: imported_by(file) for file in files}
+    assert len(list(TopologicalSorter(graph).static_order())) == len(graph)

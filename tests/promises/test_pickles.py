@@ -27,3 +27,9 @@ def test_a_result_with_a_rule_of_ones_own_loads_and_its_game_plays(kind, tmp_pat
     assert result.game.choose((2, 1, 0), {1}) == (0, 2)
     again = pickle.loads(pickle.dumps(result.game))
     assert arena.play("consistent", "random", again, rounds=9).mistakes == result.mistakes
+
+
+def test_a_referee_and_a_tournament_load_and_work():
+    referee, played = pickle.loads((RELEASED / "referee-and-tournament.pickle").read_bytes())
+    assert referee.allows([0, 1], {1: [0], 0: [1]}) and not referee.allows([0, 1], {0: [0], 1: [1]})
+    assert [row["worst"] for row in played.standings] == [4] and "levels" in repr(played)

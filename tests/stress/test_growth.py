@@ -7,7 +7,7 @@ import pytest
 
 from arena import Game
 from arena.plugins.discovery import find_plugin
-from arena.stress.growth import Growth
+from arena.stress.ladder import Growth
 from tests.helpers import FIXTURES, cli, write
 from tests.players import naive
 from tests.stress.test_stress import fails, finding

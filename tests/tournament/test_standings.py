@@ -14,7 +14,7 @@ from arena.tournament.scheduling.pairings import Setting
 from arena.tournament.standings.ranking import boards_of
 from arena.tournament.standings.series import Ending, Row, add_row
 from arena.tournament.standings.statistics import growth_fit, mean_and_margin, student_quantile
-from arena.views.tournament import exports, standings_text
+from arena.views.tournament import standings_text
 from tests.helpers import cli, write
 
 
@@ -259,9 +259,9 @@ NASTY = "=1+1|<script>$x_$ \\input{a} [b](c) *d* & 100%\x1b"
 
 def test_names_stay_text_in_every_format():
     boards = [board(row(NASTY, "@foe", 1))]
-    (cells,) = csv.DictReader(io.StringIO(exports.as_csv(boards)))
+    (cells,) = csv.DictReader(io.StringIO(standings_text.as_csv(boards)))
     assert (cells["learner"][:5], cells["against"]) == ("'=1+1", "'@foe")
-    markdown, latex = exports.as_markdown(boards), exports.as_latex(boards)
+    markdown, latex = standings_text.as_markdown(boards), standings_text.as_latex(boards)
     assert r"=1+1\|&lt;script&gt;\$x\_\$ \\input{a} \[b\](c) \*d\* &amp; 100%\\x1b" in markdown
     assert r"\$x\_\$ \textbackslash{}input\{a\} {[}b{]}(c) *d* \& 100\%" in latex
     assert "<script>" not in markdown + latex and r"\input" not in latex
@@ -283,7 +283,7 @@ class Tags(HTMLParser):
 
 def test_names_stay_text_in_the_report():
     from arena.views.tournament.plots import plots_of
-    from arena.views.tournament.report_page import page
+    from arena.views.tournament.reports import page
 
     boards = [
         board(

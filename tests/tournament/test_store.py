@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from arena.tournament.engines.worker import play_job
+from arena.tournament.jobs import play_job
 from tests.helpers import cli, shell, write
 from tests.plugins.test_children import learner, posix
 from tests.worlds.test_worlds import RANKINGS

@@ -14,7 +14,7 @@ import pytest
 import arena
 from arena.plugins.specs import Limits
 from arena.processes.worker_pool import InProcess
-from arena.tournament.engines.worker import play_job
+from arena.tournament.jobs import play_job
 from arena.tournament.run import run_tournament
 from arena.tournament.scheduling.plan import Plan
 from arena.tournament.scheduling.schedule import Schedule
@@ -260,7 +260,7 @@ def test_a_store_that_is_held_is_named_and_ctrl_c_ends_the_wait(lock):
 
 
 def test_a_missing_extra_says_how_to_install_it(monkeypatch):
-    for module in ("distributed", "arena.views.tournament.report_page"):
+    for module in ("distributed", "jinja2"):
         monkeypatch.setitem(sys.modules, module, None)
     assert cli(f"{SMALL} --cluster tcp://127.0.0.1:1").refused('pip install ".[cluster]"')
     assert cli("report").refused('pip install ".[plot]"')

@@ -2,7 +2,7 @@ import re
 
 from markdown_it import MarkdownIt
 
-from arena.views.tournament import exports
+from arena.views.tournament import standings_text
 from tests.tournament.test_standings import board, row
 
 AWKWARD = r"a_b|c & 5% {x} \y"
@@ -27,7 +27,7 @@ FIRST_FIVE_COLUMNS = [
 
 
 def test_a_markdown_parser_reads_the_standings_back():
-    tokens = MarkdownIt().enable("table").parse(exports.as_markdown(BOARDS))
+    tokens = MarkdownIt().enable("table").parse(standings_text.as_markdown(BOARDS))
     rows, outside, cells = [], [], None
     for token in tokens:
         if token.type == "tr_open":
@@ -45,7 +45,7 @@ def test_a_markdown_parser_reads_the_standings_back():
 
 
 def test_the_latex_table_is_well_formed_and_holds_the_standings():
-    latex = exports.as_latex(BOARDS)
+    latex = standings_text.as_latex(BOARDS)
     assert re.findall(r"\\(begin|end)\{(\w+)\}", latex) == [
         ("begin", "table"),
         ("begin", "tabular"),

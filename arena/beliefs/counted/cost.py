@@ -1,7 +1,5 @@
 """Estimates the cost of counting a game from its sizes, so that every machine refuses alike."""
 
-from __future__ import annotations
-
 import math
 from typing import NamedTuple
 

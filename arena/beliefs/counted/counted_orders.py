@@ -1,7 +1,5 @@
 """The orders of single-minded buyers that are still possible, with their bundles presumed."""
 
-from __future__ import annotations
-
 from arena.beliefs.counted.cost import too_large_to_count
 from arena.game.game import Game, rule_of
 from arena.game.validation import check_outcome, check_query

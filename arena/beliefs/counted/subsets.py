@@ -3,8 +3,6 @@
 `fits[buyer][ahead]` is how many of her preferences explain her rounds behind the set `ahead`.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 from functools import cache
 from random import Random

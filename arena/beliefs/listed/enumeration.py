@@ -10,9 +10,8 @@ from arena.beliefs.sizes import too_large_to_list
 from arena.game.answers import AnswerTable, Numbers, grouped
 from arena.game.game import Game, rule_of
 from arena.game.listing import answer_table
-from arena.game.rule import ORDER
+from arena.game.rule import ORDER, open_profiles
 from arena.game.values import Outcome, Preference, Query, trusted_outcome
-from arena.game.worlds import open_profiles
 from arena.support.errors import InputError
 
 # A buyer's digit in a coded answer. Digits from 2 up stand for the items that she took.

@@ -10,8 +10,7 @@ from arena.beliefs.sizes import too_large_to_solve
 from arena.game.game import Game
 from arena.game.validation import check_outcome, check_query
 from arena.game.values import Outcome, OutcomeLike, Query, QueryLike
-from arena.support.errors import InputError
-from arena.support.numbers import whole_number
+from arena.support.errors import InputError, whole_number
 
 if TYPE_CHECKING:
     from arena.beliefs.listed.solver import Solver

@@ -1,7 +1,5 @@
 """Keeps exact values on disk, as all standings ask for them and solving can take many seconds."""
 
-from __future__ import annotations
-
 from functools import cache, lru_cache
 from pathlib import Path
 from typing import NamedTuple

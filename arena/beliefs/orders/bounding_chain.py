@@ -6,16 +6,14 @@ each element at the latest place that it can have, wherever the order began. Ele
 row from the end, and once all are in, it is the order. Elements are numbered in a linear extension.
 """
 
-from __future__ import annotations
-
 import math
 from random import Random
 
 import numpy as np
 
-from arena.beliefs.jit.compiled import Array, compiled
 from arena.beliefs.orders.pieces import Below
 from arena.support.bit_arrays import bit_array
+from arena.support.jit import Array, compiled
 
 _COINS_A_CALL = 1 << 22  # Short calls keep memory flat, and let Ctrl-C through.
 

@@ -9,8 +9,7 @@ from typing import TYPE_CHECKING
 
 from arena.beliefs.orders.pieces import pieces, restricted
 from arena.support.bitsets import mask_of, members
-from arena.support.errors import InputError, brief
-from arena.support.numbers import bounded, whole_number, whole_numbers
+from arena.support.errors import InputError, bounded, brief, whole_number, whole_numbers
 
 if TYPE_CHECKING:
     from fractions import Fraction
@@ -89,7 +88,7 @@ class PartialOrder:
 
     def sample(self) -> tuple[int, ...]:
         """Returns a random linear extension, best first. All of them are equally likely."""
-        from arena.beliefs.orders.uniform import uniform_extension
+        from arena.beliefs.orders.extensions import uniform_extension
 
         return tuple(uniform_extension(self._below, self._related, Random(self._rng.bytes(32))))
 
@@ -128,7 +127,7 @@ class PartialOrder:
         return min(pairs, int(math.log(math.factorial(size)) / -math.log(1 - 1 / math.e)))
 
     def _exact_ranking(self) -> tuple[int, ...]:
-        from arena.beliefs.orders.exact import mean_heights
+        from arena.beliefs.orders.extensions import mean_heights
 
         heights: dict[int, Fraction] = {}
         for piece in pieces((1 << self._size) - 1, self._related):
@@ -139,8 +138,7 @@ class PartialOrder:
     def _sampled_ranking(self) -> tuple[int, ...]:
         import numpy as np
 
-        from arena.beliefs.sampled.chains import TOP, Chains, Clauses
-        from arena.beliefs.sampled.density import OneDensity
+        from arena.beliefs.sampled.chains import TOP, Chains, Clauses, OneDensity
         from arena.support.bit_arrays import bit_array
 
         low, high = np.full((2, self._size + 1), [[1], [TOP]], np.int32)

@@ -3,8 +3,6 @@
 An order is a list: for each element, the set of those below it, closed under transitivity.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 from arena.support.bitsets import members

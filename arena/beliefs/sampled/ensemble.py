@@ -1,7 +1,5 @@
 """Chains of worlds that all explain the rounds seen, kept so from round to round."""
 
-from __future__ import annotations
-
 from collections import Counter
 from typing import Any
 
@@ -9,9 +7,8 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from arena.beliefs.sampled import metropolis, outcomes, query_search
-from arena.beliefs.sampled.chains import TOP, Chains, Clauses, Table
-from arena.beliefs.sampled.density import BitPrior, OneDensity
+from arena.beliefs.sampled import metropolis, outcomes
+from arena.beliefs.sampled.chains import TOP, BitPrior, Chains, Clauses, OneDensity, Table
 from arena.beliefs.sampled.models import ConflictGraphModel, HiddenBundlesModel, Model
 from arena.beliefs.sampled.traits import Traits
 from arena.game.game import rule_of
@@ -25,7 +22,7 @@ _MOST_REPLAY_WORK = 60_000
 
 
 class Ensemble:
-    good_enough = query_search.GOOD_ENOUGH
+    good_enough = outcomes.GOOD_ENOUGH
 
     def __init__(
         self,
@@ -89,7 +86,7 @@ class Ensemble:
         """The best query that annealing from `query` finds, and its merit."""
         (present, prices), top = self.encode(query), self.game.max_value or 0
         streams = self._rng.integers(2**64, size=1, dtype=np.uint64)
-        merit = query_search.improve_query(self.crowd, present, prices, top, share, steps, streams)
+        merit = outcomes.improve_query(self.crowd, present, prices, top, share, steps, streams)
         return merit, Query(
             present.nonzero()[0].tolist(), prices.tolist() if query.prices else None
         )

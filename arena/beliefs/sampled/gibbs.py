@@ -6,11 +6,9 @@ inner axis so that the processor updates several at once. An atom `(a, b, gap)` 
 coordinate may lie anywhere in one interval: Gibbs sampling draws it afresh from there.
 """
 
-from __future__ import annotations
-
 import numpy as np
 
-from arena.beliefs.jit.compiled import Array, compiled
+from arena.support.jit import Array, compiled
 
 _FAR = 2**31 - 1
 

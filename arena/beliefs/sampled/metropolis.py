@@ -4,12 +4,10 @@ The Gibbs sampler's clauses cannot count copies. So here a move changes one buye
 replaying her rounds. `rounds[r, buyer]` is 0 if she was absent, 1 if she lost and 2 if she won.
 """
 
-from __future__ import annotations
-
 import numpy as np
 
-from arena.beliefs.jit.compiled import Array, compiled
 from arena.beliefs.sampled.gibbs import uniform
+from arena.support.jit import Array, compiled
 
 
 @compiled

@@ -4,14 +4,12 @@ Coordinate 0 is zero, then come the buyers' priority scores (the higher, the ear
 the preferences: `width` coordinates for each buyer.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from typing import ClassVar
 
 import numpy as np
 
-from arena.beliefs.sampled import ways_to_choose
+from arena.beliefs.sampled import outcomes
 from arena.beliefs.sampled.chains import TOP, Atom, Clauses, Table
 from arena.game import built_in
 from arena.game.game import Game, rule_of
@@ -25,8 +23,7 @@ from arena.referee.evidence.rankings import ItemRankings
 from arena.referee.evidence.value_bounds import ValueBounds
 from arena.referee.evidence.wants import Wants
 from arena.referee.ledger import Ledger
-from arena.support.bitsets import members
-from arena.support.relations import close, directly_below
+from arena.support.bitsets import close, directly_below, members
 
 
 def ahead(earlier: int, later: int) -> Atom:
@@ -71,7 +68,7 @@ class Model:
 
 
 class OneItemModel(Model):
-    kind = ways_to_choose.BUNDLE
+    kind = outcomes.BUNDLE
     bits = False
 
     def __init__(self, game: Game) -> None:
@@ -85,7 +82,7 @@ class OneItemModel(Model):
 
 
 class WantedItemsModel(Model):
-    kind = ways_to_choose.EACH_GAIN
+    kind = outcomes.EACH_GAIN
 
     def add_clauses(self, clauses: Clauses, ledger: Ledger, buyer: int) -> None:
         evidence = ledger.evidence(Wants)
@@ -106,7 +103,7 @@ class WantedItemsModel(Model):
 
 
 class SeenBundlesModel(Model):
-    kind = ways_to_choose.BUNDLE
+    kind = outcomes.BUNDLE
 
     def add_clauses(self, clauses: Clauses, ledger: Ledger, buyer: int) -> None:
         evidence = ledger.evidence(Bundles)
@@ -128,7 +125,7 @@ class SeenBundlesModel(Model):
 class ConflictGraphModel(Model):
     """A bit for each pair of buyers, in place of items."""
 
-    kind = ways_to_choose.GRAPH
+    kind = outcomes.GRAPH
 
     def __init__(self, game: Game) -> None:
         super().__init__(game)
@@ -180,7 +177,7 @@ class ConflictGraphModel(Model):
 class HiddenBundlesModel(Model):
     """Single-minded buyers with copies, or with a stated number of items. Sampled by replay."""
 
-    kind = ways_to_choose.WINNERS
+    kind = outcomes.WINNERS
 
     def __init__(self, game: Game, items: int | None = None) -> None:
         super().__init__(game)
@@ -191,7 +188,7 @@ class HiddenBundlesModel(Model):
 class UtilitiesModel(Model):
     """A ranking is the order of her utilities. With opt-out, taking nothing has one too."""
 
-    kind = ways_to_choose.BEST_GAIN
+    kind = outcomes.BEST_GAIN
     bits = False
 
     def __init__(self, game: Game) -> None:
@@ -232,7 +229,7 @@ class UtilitiesModel(Model):
 
 
 class ValuesModel(Model):
-    kind = ways_to_choose.EACH_GAIN
+    kind = outcomes.EACH_GAIN
     bits = False
 
     def __init__(self, game: Game) -> None:
@@ -261,7 +258,7 @@ class ValuesModel(Model):
 
 
 class UnitValuesModel(ValuesModel):
-    kind = ways_to_choose.BEST_GAIN
+    kind = outcomes.BEST_GAIN
 
     def add_clauses(self, clauses: Clauses, ledger: Ledger, buyer: int) -> None:
         evidence = ledger.evidence(Differences)

@@ -9,9 +9,8 @@ from arena.game.game import Game
 from arena.game.offers import OfferedQuery
 from arena.game.rule import PEELING
 from arena.game.validation import check_outcome, check_query
-from arena.game.values import AnyWorld, Outcome, OutcomeLike, Query, QueryLike
-from arena.support.errors import InputError
-from arena.support.numbers import bounded
+from arena.game.values import AnyWorld, Outcome, OutcomeLike, Query, QueryLike, Shown
+from arena.support.errors import InputError, bounded
 
 if TYPE_CHECKING:
     from numpy.random import Generator
@@ -92,9 +91,8 @@ class Sampler:
         density: float | None = None,
         traits: int = 0,
     ) -> None:
-        from arena.beliefs.sampled.drawn import DrawnEnsemble
+        from arena.beliefs.sampled.any_rule import DrawnEnsemble, ListedEnsemble
         from arena.beliefs.sampled.ensemble import Ensemble
-        from arena.beliefs.sampled.listed import ListedEnsemble
         from arena.beliefs.sampled.models import model_of
 
         if reason := too_large_to_sample(game):
@@ -217,6 +215,6 @@ class Sampler:
             prices[rng.integers(game.item_count)] = int(rng.integers(game.value_count))
         return Query(rng.permutation(game.buyers)[:size], prices)
 
-    def _checked(self, query: QueryLike, outcome: OutcomeLike) -> tuple[Query, Outcome]:
+    def _checked(self, query: QueryLike, outcome: OutcomeLike) -> Shown:
         asked = query if type(query) is OfferedQuery else check_query(self._game, query)
         return asked, check_outcome(self._game, asked, outcome)

@@ -9,17 +9,15 @@ The bits are the pairs (1, 0), (2, 0), (2, 1) and so on. A set of buyers is a co
 words, and chains are the inner axis.
 """
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from arena.beliefs.jit.compiled import Array, compiled
-from arena.beliefs.sampled.density import MOST_REDRAWS
+from arena.beliefs.sampled.chains import MOST_REDRAWS
 from arena.beliefs.sampled.gibbs import uniform
+from arena.support.jit import Array, compiled
 
 _GOODS, _TEAMS = range(2)
 # The rows of the table of rates: three rates of conflict, and then for each family the rate at

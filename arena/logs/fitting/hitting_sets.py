@@ -1,7 +1,5 @@
 """Finds the lightest set of rounds that includes one from each contradiction, using HiGHS."""
 
-from __future__ import annotations
-
 import math
 import threading
 from collections.abc import Collection, Sequence

@@ -1,25 +1,26 @@
 """Answers `predict` in the user's own names, by the method that suits the log."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any, NamedTuple
 
+from arena.game.game import rule_of
+from arena.game.limits import MAX_COPIES
+from arena.game.offers import OfferedQuery, offer_of
 from arena.game.values import Outcome, Query
 from arena.logs.amounts import decimals, in_units, one_amount
 from arena.logs.analysis import Analysis
 from arena.logs.forecasts.polls import LikeliestOutcome
-from arena.logs.forecasts.today import Offer, todays_offer, todays_query
 from arena.logs.log import part_of
 from arena.logs.reading.columns.cells import number_of, tidy
-from arena.proofs.certain_outcomes import certain_buyers
+from arena.proofs.proofs import certain_buyers
 from arena.support.budget import Budget
-from arena.support.errors import InputError, brief
-from arena.support.numbers import bounded
+from arena.support.errors import InputError, bounded, brief
 
 _LEAST_SECONDS = 0.5  # For proving outcomes, however small the budget is.
+
+Offer = Mapping[str, int] | Iterable[str]  # The copies by name, or a name for each copy.
 
 
 @dataclass(frozen=True, slots=True)
@@ -197,3 +198,33 @@ class Forecaster:
                 )
             prices[number_of("item", item, names.items)] = steps
         return prices
+
+
+def todays_offer(analysis: Analysis, given: Offer | None) -> tuple[int, ...] | None:
+    """Return the copies of each item: as given, or as in the last round if the log has offers."""
+    if given is None:
+        return analysis.log.last_offer
+    items = analysis.log.names.items
+    if not items or analysis.has_upsets or rule_of(analysis.game).winners_only:
+        raise InputError("this log shows only who wins, so a forecast takes no offer")
+    if isinstance(given, str) or not isinstance(given, Iterable):
+        raise InputError(f"the offer must be a dict or a list of items, not {brief(given)}")
+    copies = [0] * len(items)
+    for name, count in (given if isinstance(given, Mapping) else Counter(given)).items():
+        what = f"the copies of {brief(name)}"
+        copies[number_of("item", name, items)] = bounded(count, what, 0, MAX_COPIES)
+    return tuple(copies)
+
+
+def todays_query(
+    analysis: Analysis,
+    buyers: Sequence[int],
+    prices: Sequence[int] | None,
+    offer: tuple[int, ...] | None,
+) -> Query:
+    """Return the query. If the log has turns, the buyers choose in the order given."""
+    plain = Query(buyers, prices)
+    supply = tuple(offer_of(analysis.game, plain))
+    if analysis.log.has_turns:
+        return OfferedQuery(buyers, prices, offer or supply, tuple(buyers))
+    return plain if offer in (None, supply) else OfferedQuery(buyers, prices, offer or supply)

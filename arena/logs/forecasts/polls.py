@@ -1,7 +1,5 @@
 """Samples the worlds that explain a consistent log, and counts their answers to a query."""
 
-from __future__ import annotations
-
 from collections import Counter
 from dataclasses import dataclass
 from typing import Any

@@ -1,10 +1,9 @@
 """The user's options for reading a log, and the games that they and the log's rounds allow."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 from arena.game.game import Game
@@ -12,8 +11,7 @@ from arena.game.registry import rule_named
 from arena.game.values import Outcome
 from arena.logs.reading.columns.cells import number_of
 from arena.logs.reading.columns.shapes import ITEMS, WINS, Shape
-from arena.support.errors import InputError
-from arena.support.numbers import whole_number
+from arena.support.errors import InputError, whole_number
 
 Copies = int | Sequence[int] | Mapping[str, int] | None
 
@@ -43,6 +41,9 @@ class Reading:
         if self.prices is None and self.game is None:
             return None
         return self.prices is not None or self.game not in ("single-item", "single-minded")
+
+    def side_files(self) -> list[Path]:
+        return [table for table in (self.prices, self.offers) if isinstance(table, Path)]
 
 
 def games_for(

@@ -1,7 +1,5 @@
 """Reads a transcript or a table, and numbers its buyers, items and rounds."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping
 from contextlib import ExitStack
 from dataclasses import replace
@@ -13,7 +11,7 @@ from arena.game.game import rule_of
 from arena.game.limits import MAX_BUYERS, MAX_ITEMS
 from arena.game.names import Names
 from arena.game.registry import RuleName, find_game, is_named_by, rule_named
-from arena.game.values import Outcome, Query, trusted_outcome
+from arena.game.values import Query, Shown, trusted_outcome
 from arena.logs.log import LEFT_OUT, Log, left_out_words
 from arena.logs.reading.columns.cells import number_of, tidy
 from arena.logs.reading.columns.layout import Layout, lay_out, other_headings
@@ -31,24 +29,27 @@ from arena.logs.reading.columns.shapes import (
     columns_flag,
     fitting,
 )
-from arena.logs.reading.files.opening import is_transcript, open_grids, path_of
-from arena.logs.reading.files.source import Source
-from arena.logs.reading.files.table import Table
-from arena.logs.reading.offered_rounds import with_offers, with_turns
-from arena.logs.reading.parsers.claims import read_claims
-from arena.logs.reading.parsers.contests import read_contests
-from arena.logs.reading.parsers.matrix import read_matrix, rows_are_losers
-from arena.logs.reading.parsers.offers import Offers, read_offers
-from arena.logs.reading.parsers.prices import Prices, read_prices
-from arena.logs.reading.parsers.races import read_races
-from arena.logs.reading.parsers.round_labels import natural
-from arena.logs.reading.parsers.rounds import read_rounds
-from arena.logs.reading.parsers.rows import Rows
-from arena.logs.reading.possible_games import Reading, by_name, games_for
-from arena.logs.reading.warnings.suspect_readings import (
+from arena.logs.reading.doubts import (
     doubt_columns,
     doubt_names,
     doubt_placeholders,
+)
+from arena.logs.reading.files.opening import is_transcript, open_grids, path_of
+from arena.logs.reading.files.source import Source
+from arena.logs.reading.files.table import Table
+from arena.logs.reading.parsers.contests import read_contests, read_matrix, rows_are_losers
+from arena.logs.reading.parsers.races import read_races
+from arena.logs.reading.parsers.round_labels import natural
+from arena.logs.reading.parsers.rounds import read_claims, read_rounds
+from arena.logs.reading.parsers.rows import Rows
+from arena.logs.reading.possible_games import Reading, by_name, games_for
+from arena.logs.reading.side_tables import (
+    Offers,
+    Prices,
+    read_offers,
+    read_prices,
+    with_offers,
+    with_turns,
 )
 from arena.match.transcript import Transcript
 from arena.support.errors import InputError, brief
@@ -178,7 +179,7 @@ def _from_transcript(path: Path, how: Reading) -> Log:
         raise InputError(f"a transcript of {game.name} cannot be read as {name}")
     opt_out = how.opt_out or (game.opt_out and name == game.name)
     game = replace(game, name=name, copies=copies, opt_out=opt_out)  # type: ignore[arg-type]
-    distinct: dict[tuple[Query, Outcome], tuple[Query, Outcome]] = {}
+    distinct: dict[Shown, Shown] = {}
     rounds, lines = [], []
     for _, query, _, outcome, line in transcript:
         rounds.append(distinct.setdefault((query, outcome), (query, outcome)))
@@ -214,7 +215,7 @@ def _from_rows(
     def bundle(names: tuple[str, ...]) -> tuple[int, ...]:
         return () if hidden else tuple(sorted(items.get(name, 0) for name in names))
 
-    distinct: dict[Any, tuple[Query, Outcome]] = {}
+    distinct: dict[Any, Shown] = {}
     kinds = []
     for at, takings in enumerate(rows.kinds):
         tariff = prices.of(rows.labels[at], items, source, rows.lines[at]) if prices else None

@@ -28,8 +28,9 @@ from arena.plugins.plugin import (
     declared_risk,
     declared_tags,
 )
-from arena.plugins.protocol.proxies import PROXIES, Message, unless_error
+from arena.plugins.protocol.proxies import PROXIES, unless_error
 from arena.plugins.specs import Limits, Spec
+from arena.processes.channel import Message
 from arena.processes.child import Child, program_child, python_child
 from arena.support.errors import InputError, MachineError, brief
 from arena.support.faults import Fault
@@ -156,7 +157,7 @@ class ChildPlugin(Plugin):
         limits, command = self._limits, self._spec.target
         if self._spec.kind != "exec":
             return python_child(
-                "arena.plugins.protocol.child_main", limits.megabytes, limits.echo, fork=True
+                ["arena.plugins.protocol.child_main"], limits.megabytes, limits.echo, fork=True
             )
         try:
             words = command if sys.platform == "win32" else shlex.split(command)

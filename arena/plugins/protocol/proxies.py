@@ -3,8 +3,6 @@
 Each turns a call into messages of the protocol, and trusts nothing that it reads.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
@@ -15,13 +13,12 @@ from arena.game.values import Outcome, Query
 from arena.plugins.base import DistantLearner, Match, Rehearsal, RehearsalOver
 from arena.plugins.blame import Accident, confirmed_accident
 from arena.plugins.specs import Limits
+from arena.processes.channel import Message
 from arena.processes.child import Child, Deadline
 from arena.referee.errors import Undecided
 from arena.referee.lies import Inconsistent
 from arena.support.errors import InputError, Malformed, brief
 from arena.support.faults import DEEDS, Fault
-
-Message = dict[str, Any]
 
 _ROUND_MOVES = ("ask", "reveal", "contradict")
 _MOVES = (*_ROUND_MOVES, "allows", "witness", "rehearse", "peek", "fingerprint", "done")

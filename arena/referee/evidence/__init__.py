@@ -1,14 +1,11 @@
 """Evidence for any rule, and tuned kinds for the built-in ones."""
 
-from __future__ import annotations
-
 from arena.game import built_in
 from arena.game.game import Game, rule_of
 from arena.game.rule import Rule
 from arena.referee.evidence.base import Evidence
 from arena.referee.evidence.bundles import Bundles
-from arena.referee.evidence.conflicts import Conflicts
-from arena.referee.evidence.crowds import Crowds
+from arena.referee.evidence.conflicts import Conflicts, Crowds
 from arena.referee.evidence.differences import Differences
 from arena.referee.evidence.losses import Losses
 from arena.referee.evidence.rankings import ItemRankings
@@ -32,6 +29,6 @@ def evidence_kind(game: Game) -> type[Evidence]:
     """Return the class that keeps what rounds of this game show of each buyer."""
     if tuned := _TUNED.get(type(rule_of(game))):
         return tuned[game.max_copies > 1]
-    from arena.referee.evidence.listed import ListedPreferences  # loads NumPy
+    from arena.referee.evidence.any_rule import ListedPreferences  # loads NumPy
 
     return ListedPreferences

@@ -1,7 +1,5 @@
 """What every kind of evidence offers to the peeling."""
 
-from __future__ import annotations
-
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 

@@ -1,7 +1,5 @@
 """`single-minded-bundles`: whenever she lost, those ahead had sold out a part of her bundle."""
 
-from __future__ import annotations
-
 from arena.game.game import Game
 from arena.game.values import Outcome, Preference, Query
 from arena.referee.errors import Impossible

@@ -1,14 +1,17 @@
-"""`single-minded` with one copy: whenever she lost, a winner ahead of her was her rival."""
-
-from __future__ import annotations
+"""`single-minded`: whenever she lost, winners ahead of her had sold out an item of hers."""
 
 from collections.abc import Iterable
 
 from arena.game.game import Game
 from arena.game.values import Outcome, Preference, Query
+from arena.referee.errors import Undecided
 from arena.referee.evidence.base import Evidence
+from arena.referee.stock import Stock
 from arena.referee.trail import Trail
 from arena.support.bitsets import lowest_bit, mask_of, members
+
+# Finding a crowd is a hitting-set problem: polynomial for a fixed k, but not in k.
+_MOST_BRANCHES = 200_000
 
 
 class Conflicts(Evidence):
@@ -95,3 +98,87 @@ def bundles_of(groups: Iterable[list[int]], buyers: int) -> list[Preference]:
             bundle.append(items)
             items += 1
     return [tuple(bundle) for bundle in bundles]
+
+
+class Crowds(Evidence):
+    """A crowd is k buyers who never all won beside her at once, so they may share her item."""
+
+    def __init__(self, game: Game, ahead: list[int], trail: Trail) -> None:
+        super().__init__(game, ahead, trail)
+        self._sizes = sorted(set(Stock(game).copies or [game.max_copies]))
+        # The lists are replaced, never edited. Wins keep the largest sets of winners and
+        # losses the smallest, as those imply the rest.
+        self._wins: list[list[int]] = [[]] * game.buyers
+        self._losses: list[list[int]] = [[]] * game.buyers
+        self._crowds: list[list[int]] = [[]] * game.buyers
+
+    def add(self, query: Query, outcome: Outcome) -> None:
+        winners = mask_of(outcome)
+        for buyer in query.buyers:
+            if buyer not in outcome:
+                self._lost(buyer, winners)
+            elif len(outcome) > self._sizes[0]:
+                self._won(buyer, winners)
+
+    def _won(self, buyer: int, winners: int) -> None:
+        wins = self._wins[buyer]
+        if any(winners | win == win for win in wins):
+            return
+        kept = [win for win in wins if win | winners != winners]
+        self.trail.set(self._wins, buyer, [*kept, winners])
+        if any(crowd | winners == winners for crowd in self._crowds[buyer]):
+            self.need(buyer, self.nobody)
+
+    def _lost(self, buyer: int, winners: int) -> None:
+        losses = self._losses[buyer]
+        if any(loss | winners == winners for loss in losses):
+            return
+        kept = [loss for loss in losses if loss | winners != loss]
+        self.trail.set(self._losses, buyer, [*kept, winners])
+        if not any(crowd | winners == winners for crowd in self._crowds[buyer]):
+            self.need(buyer, self.nobody)
+
+    def refit(self, buyer: int, ahead: int) -> int:
+        wins = self._wins[buyer]
+        old = [c for c in self._crowds[buyer] if all(c | win != win for win in wins)]
+        crowds: list[int] = []
+        needs = 0
+        for loss in self._losses[buyer]:
+            suspects = loss & ahead
+            if any(crowd | suspects == suspects for crowd in crowds):
+                continue
+            crowd = next((c for c in old if c | suspects == suspects), 0)
+            crowd = crowd or self._find_crowd(suspects, wins)
+            if not crowd:
+                return loss & ~ahead or self.nobody
+            crowds.append(crowd)
+            needs |= crowd
+        self.trail.set(self._crowds, buyer, crowds)
+        self.trail.set(self.needs, buyer, needs)
+        return 0
+
+    def _find_crowd(self, suspects: int, wins: list[int]) -> int:
+        """Return a crowd among `suspects`, or 0. Only the largest size, the easiest, is tried."""
+        size = max((k for k in self._sizes if k <= suspects.bit_count()), default=0)
+        # Each entry holds those chosen so far, those who may join, and the wins to get out of.
+        stack = [(0, suspects, wins)] if size else []
+        for _ in range(_MOST_BRANCHES):
+            if not stack:
+                return 0
+            chosen, open_to, around = stack.pop()
+            around = [win for win in around if chosen | win == win]
+            spare = size - chosen.bit_count()
+            if not around:
+                return chosen | mask_of(members(suspects ^ chosen)[:spare])
+            if spare:
+                # Someone must be chosen from outside each win: branch on the tightest one.
+                for member in members(min((open_to & ~win for win in around), key=int.bit_count)):
+                    open_to ^= 1 << member
+                    stack.append((chosen | 1 << member, open_to, around))
+        raise Undecided(f"the search for {size} buyers who share an item ran past its budget")
+
+    def preferences(self) -> list[Preference]:
+        groups = {
+            crowd | 1 << buyer for buyer, crowds in enumerate(self._crowds) for crowd in crowds
+        }
+        return bundles_of(map(members, sorted(groups)), self.game.buyers)

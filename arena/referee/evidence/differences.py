@@ -1,7 +1,5 @@
 """`unit-demand-prices`: each choice puts a floor under the difference of two of her values."""
 
-from __future__ import annotations
-
 from arena.game.game import Game
 from arena.game.values import Outcome, Preference, Query
 from arena.referee.evidence.base import Evidence

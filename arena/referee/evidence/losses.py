@@ -1,7 +1,5 @@
 """`single-item`: whoever lost stands behind all who won."""
 
-from __future__ import annotations
-
 from arena.game.values import Outcome, Preference, Query
 from arena.referee.evidence.base import Evidence
 

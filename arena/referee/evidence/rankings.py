@@ -1,7 +1,5 @@
 """`unit-demand`: what she took beats all else that those ahead of her left."""
 
-from __future__ import annotations
-
 from arena.game.game import Game
 from arena.game.values import Outcome, Preference, Query
 from arena.referee.evidence.base import Evidence

@@ -1,7 +1,5 @@
 """`additive-prices`: each value lies above the prices that she paid and below those she spurned."""
 
-from __future__ import annotations
-
 from arena.game.game import Game
 from arena.game.values import Outcome, Preference, Query
 from arena.referee.evidence.base import Evidence

@@ -1,7 +1,5 @@
 """`additive`: she wants what she ever took, so whenever she missed it, it was gone."""
 
-from __future__ import annotations
-
 from arena.game.game import Game
 from arena.game.values import Outcome, Preference, Query
 from arena.referee.evidence.base import Evidence

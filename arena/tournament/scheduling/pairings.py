@@ -4,24 +4,25 @@ from __future__ import annotations
 
 import hashlib
 import json
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any, ClassVar, NamedTuple
 
 from arena.game.game import Game, parts_of
+from arena.game.names import Names
 from arena.game.serialization import with_its_rule, with_its_version
-from arena.game.validation import world_to_json
-from arena.plugins.folders import files_in
+from arena.game.validation import world_from_json, world_to_json
 from arena.plugins.plugin import Plugin, Role
-from arena.plugins.specs import Limits, Spec
+from arena.plugins.specs import Limits, Spec, files_in
 from arena.support.faults import Cause
-from arena.usercode.snapshot import MOST_BYTES_SENT, Snapshot
+from arena.usercode.origin import MOST_BYTES_SENT, Snapshot
 from arena.usercode.sources import arena_fingerprint, fingerprint
 from arena.worlds.scenario import Scenario
 
 
-def digest(*parts: Any) -> str:
+def _key_of(*parts: Any) -> str:
     return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:32]
 
 
@@ -41,10 +42,10 @@ class Entrant:
     def of(cls, plugin: Plugin, spec: Spec) -> Entrant:
         if spec.kind == "class":
             return cls(plugin.role, spec, spec.version, tags=plugin.tags)
-        folder = spec.code_folder()
+        folder = spec.code.folder
         if folder is None:
             return cls(plugin.role, spec, fingerprint(plugin.sources()), tags=plugin.tags)
-        sources = everything = spec.own_sources()
+        sources = everything = spec.code.sources()
         if spec.home == "own":
             everything = list(dict.fromkeys([*sources, *files_in(folder)]))
         is_small = sum(file.stat().st_size for file in everything) <= MOST_BYTES_SENT
@@ -126,7 +127,7 @@ class Pairing:
         entrants, limits = (self.learner, self.adversary), self.limits
         # Built-in plugins run without limits, so a change of limits leaves their results valid.
         limited = any(entrant.spec.kind != "built-in" for entrant in entrants)
-        return digest(
+        return _key_of(
             [entrant.identity() for entrant in entrants],
             (self.setting.world_name, self.setting.world_version),
             self.conditions(),
@@ -163,3 +164,9 @@ class Pairing:
 
     def __str__(self) -> str:
         return f"{self.learner.name} vs {self.adversary.name} in {self.setting}, seed {self.seed}"
+
+
+def scenario_of(conditions: Mapping[str, Any], game: Game) -> Scenario:
+    """Return the scenario that `Pairing.conditions` describe, once their game has been loaded."""
+    world = None if conditions["world"] is None else world_from_json(conditions["world"])
+    return Scenario(game, world, Names.from_json(conditions["names"], game))

@@ -5,73 +5,21 @@ from __future__ import annotations
 import os
 import re
 import tomllib
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Annotated, Any, NamedTuple, get_type_hints
 
 from arena.game.game import Game
 from arena.game.rule import Rule
 from arena.game.spec import Size, parse_sizes
 from arena.match.play import MAX_ROUNDS, MAX_SEED
 from arena.plugins.specs import Limits, Spec
-from arena.support.errors import InputError, brief, unknown_name
-from arena.support.numbers import bounded
+from arena.support.errors import InputError, bounded, brief, unknown_name
 from arena.support.textfile import FileError, read_lines
 from arena.usercode.naming import split_options
 
 _LONGEST_FILE = 1_000_000
-
-
-@dataclass(frozen=True, slots=True)
-class Plan:
-    """A tournament's options.
-
-    An empty tuple of games or players means all that are installed, and an empty tuple of sizes
-    means each game's default size.
-    """
-
-    games: tuple[str | type[Rule] | Game, ...] = ()
-    learners: tuple[str | Spec, ...] = ()
-    adversaries: tuple[str | Spec, ...] = ()
-    worlds: tuple[str, ...] = ()
-    buyers: tuple[int, ...] = ()
-    items: tuple[int, ...] = ()
-    copies: tuple[int, ...] = ()
-    max_value: int | None = None
-    opt_out: bool = False
-    seeds: int = 3
-    seed: int = 0
-    rounds: int | None = None
-    timeout: float | None = None
-    startup_timeout: float | None = None
-    memory: float | None = None
-    sample: bool = False
-    match_timeout: float | None = None
-    sizes: tuple[Size, ...] = ()
-
-    def __post_init__(self) -> None:
-        bounded(self.seeds, "the number of seeds", 1, 1_000_000)
-        bounded(self.seed, "the seed", 0, MAX_SEED - self.seeds)
-        bounded(self.rounds or 0, "the number of rounds", 0, MAX_ROUNDS)
-
-    def limits(self, in_process: bool = False) -> Limits:
-        times = self.timeout, self.startup_timeout, self.match_timeout
-        return replace(Limits.given(*times, self.memory), in_process=in_process)
-
-    def overridden(self, **flags: Any) -> Plan:
-        """Return a copy with the values of those flags that the user gave."""
-        given = {
-            key: value
-            for key, value in flags.items()
-            if value is not None and value is not False and value != ()
-        }
-        # Sizes that are given in one form also replace those that were given in the other.
-        if "sizes" in given:
-            given.setdefault("buyers", ())
-            given.setdefault("items", ())
-        elif "buyers" in given or "items" in given:
-            given["sizes"] = ()
-        return replace(self, **given)
 
 
 class _Kind(NamedTuple):
@@ -89,26 +37,63 @@ _WHOLE_NUMBER = _Kind((int,), "a whole number")
 _NUMBER = _Kind((int, float), "a number")
 _SWITCH = _Kind((bool,), "true or false")
 
-KEYS = {
-    "games": _NAMES,
-    "learners": _NAMES,
-    "adversaries": _NAMES,
-    "worlds": _NAMES,
-    "buyers": _SIZES,
-    "items": _SIZES,
-    "sizes": _PAIRED_SIZES,
-    "copies": _SIZES,
-    "max_value": _WHOLE_NUMBER,
-    "opt_out": _SWITCH,
-    "seeds": _WHOLE_NUMBER,
-    "seed": _WHOLE_NUMBER,
-    "rounds": _WHOLE_NUMBER,
-    "timeout": _NUMBER,
-    "startup_timeout": _NUMBER,
-    "memory": _NUMBER,
-    "sample": _SWITCH,
-    "match_timeout": _NUMBER,
+
+@dataclass(frozen=True, slots=True)
+class Plan:
+    """A tournament's options, each with what a file or a keyword may give for it.
+
+    An empty tuple of games or players means all that are installed, and an empty tuple of sizes
+    means each game's default size.
+    """
+
+    games: Annotated[tuple[str | type[Rule] | Game, ...], _NAMES] = ()
+    learners: Annotated[tuple[str | Spec, ...], _NAMES] = ()
+    adversaries: Annotated[tuple[str | Spec, ...], _NAMES] = ()
+    worlds: Annotated[tuple[str, ...], _NAMES] = ()
+    buyers: Annotated[tuple[int, ...], _SIZES] = ()
+    items: Annotated[tuple[int, ...], _SIZES] = ()
+    sizes: Annotated[tuple[Size, ...], _PAIRED_SIZES] = ()
+    copies: Annotated[tuple[int, ...], _SIZES] = ()
+    max_value: Annotated[int | None, _WHOLE_NUMBER] = None
+    opt_out: Annotated[bool, _SWITCH] = False
+    seeds: Annotated[int, _WHOLE_NUMBER] = 3
+    seed: Annotated[int, _WHOLE_NUMBER] = 0
+    rounds: Annotated[int | None, _WHOLE_NUMBER] = None
+    timeout: Annotated[float | None, _NUMBER] = None
+    startup_timeout: Annotated[float | None, _NUMBER] = None
+    memory: Annotated[float | None, _NUMBER] = None
+    sample: Annotated[bool, _SWITCH] = False
+    match_timeout: Annotated[float | None, _NUMBER] = None
+
+    def __post_init__(self) -> None:
+        bounded(self.seeds, "the number of seeds", 1, 1_000_000)
+        bounded(self.seed, "the seed", 0, MAX_SEED - self.seeds)
+        bounded(self.rounds or 0, "the number of rounds", 0, MAX_ROUNDS)
+
+    def limits(self, in_process: bool = False) -> Limits:
+        times = self.timeout, self.startup_timeout, self.match_timeout
+        return replace(Limits.given(*times, self.memory), in_process=in_process)
+
+    def overridden(self, flags: Mapping[str, Any]) -> Plan:
+        """Return a copy with those flags that the user gave. `flags` may hold other keys too."""
+        given: dict[str, Any] = {
+            key: tuple(value) if KEYS[key].takes_list else value
+            for key, value in flags.items()
+            if key in KEYS and value is not None and value is not False and value not in ((), [])
+        }
+        # Sizes that are given in one form also replace those that were given in the other.
+        if "sizes" in given:
+            given.setdefault("buyers", ())
+            given.setdefault("items", ())
+        elif "buyers" in given or "items" in given:
+            given["sizes"] = ()
+        return replace(self, **given)
+
+
+KEYS: dict[str, _Kind] = {
+    key: hint.__metadata__[0] for key, hint in get_type_hints(Plan, include_extras=True).items()
 }
+
 
 # A key may also be spelled as its flag is.
 _FLAG_SPELLINGS = {

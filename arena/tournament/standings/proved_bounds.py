@@ -1,7 +1,5 @@
 """The bounds that the installed plugins prove for a setting, even if they have not played in it."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable
 from contextlib import suppress

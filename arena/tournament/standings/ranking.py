@@ -4,8 +4,6 @@ A player's place in the order is worked out from its own matches alone. So no th
 nothing that befalls one, can change the order of two others on its side.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from operator import attrgetter

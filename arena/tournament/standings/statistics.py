@@ -1,7 +1,5 @@
 """Confidence intervals over seeds, and the shape with which mistakes grow."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Sequence
 from functools import cache

@@ -1,13 +1,11 @@
 """The results store: one SQLite file, to which any number of runs may add at once."""
 
-from __future__ import annotations
-
 import base64
 import json
 import time
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from arena.game.game import Game
 from arena.game.registry import origin_of
@@ -25,7 +23,13 @@ from arena.tournament.store.store_file import (
     STANDINGS_INDEX,
     StoreFile,
 )
-from arena.tournament.store.stored_match import StoredMatch
+
+
+class StoredMatch(NamedTuple):
+    result: dict[str, Any]  # as `arena match --json` prints it
+    conditions: dict[str, Any]  # as `Pairing.conditions` gives them
+    versions: tuple[str, str]  # the learner's and the adversary's
+    packed_rounds: bytes | None  # as `KeptRounds` packs them, if they were kept
 
 
 class Store:

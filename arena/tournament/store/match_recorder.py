@@ -1,7 +1,5 @@
 """Adds a single match to the store, just as a tournament would have."""
 
-from __future__ import annotations
-
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -12,10 +10,10 @@ from arena.match.result import Result
 from arena.match.rounds import Watcher
 from arena.plugins.specs import Limits, Spec
 from arena.support.errors import InputWarning
-from arena.tournament.engines.worker import report_of
+from arena.tournament.jobs import report_of
+from arena.tournament.replays import KeptRounds, must_keep_rounds
 from arena.tournament.scheduling.pairings import Entrant, Pairing, Setting
 from arena.tournament.store.database import Store
-from arena.tournament.store.kept_rounds import KeptRounds, must_keep_rounds
 from arena.tournament.store.store_file import Unwritable
 
 

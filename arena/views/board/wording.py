@@ -1,7 +1,6 @@
-"""What is said about a round. The terminal and the web page both take their words from here."""
+"""What is said about a round and about a replay. The terminal and the page share these words."""
 
-from __future__ import annotations
-
+from bisect import bisect_right
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
@@ -11,8 +10,9 @@ from arena.game.values import Outcome
 from arena.knowledge.timeline import Proved
 from arena.match.rounds import Played
 from arena.match.transcript import Recorded
+from arena.match.verify import Recording
 from arena.referee.messages import describe_signal
-from arena.support.text import counted
+from arena.support.text import counted, listed, plural, printable
 
 NOTHING = "–"  # what a buyer who got nothing is shown to have taken
 TOO_MANY_WORLDS = "Too many worlds to count."
@@ -148,3 +148,49 @@ def places_text(proved: Proved, buyer: int) -> str:
     """Say which places in the order a buyer may have."""
     first, last = proved.places(buyer)
     return f"{first}" if first == last else f"{first}–{last}"
+
+
+class Story:
+    """The facts of a recording that both the terminal's viewer and the replay page show."""
+
+    def __init__(self, recording: Recording) -> None:
+        self._recording = recording
+        self.mistakes = [
+            round_.number
+            for round_ in recording.accepted  # a round with a lie in it is no mistake
+            if round_.prediction is not None and round_.prediction != round_.outcome
+        ]
+        self.core = recording.audit.core or ()
+
+    def is_refused(self, number: int) -> bool:
+        """Say whether the referee did not accept this round."""
+        return number > len(self._recording.accepted)
+
+    def score(self, number: int) -> Phrase:
+        """Say how a round's prediction fared."""
+        if self.is_refused(number):
+            return Phrase("✗ a lie" if self.core else "undecided", "bad")
+        round_ = self._recording.rounds[number - 1]
+        if round_.prediction is None:
+            return Phrase("")
+        so_far = bisect_right(self.mistakes, number)
+        return score(round_.prediction != round_.outcome, so_far, len(self.mistakes))
+
+    def remark(self, number: int, is_blunder: bool) -> Phrase:
+        """Say what else stands out about a round, if anything."""
+        remarks = []
+        if is_blunder:
+            remarks.append("a blunder: no world allowed it")
+        if number in self.core and not self.is_refused(number):
+            remarks.append(f"in the core of the lie in round {self.core[-1]:,}")
+        return Phrase("; ".join(remarks), "bad" if is_blunder else "warn")
+
+    def objection(self) -> list[str]:
+        """Say why the last round was refused, as a heading and paragraphs, or return []."""
+        if self._recording.audit.consistent:
+            return []
+        heading, reasons = self._recording.audit.verdict, self._recording.audit.reasons
+        if self.core:
+            rounds = listed(map(str, self.core), most=None)
+            heading += f". Its core is {plural('round', len(self.core))} {rounds}"
+        return [f"{words[:1].upper()}{words[1:]}." for words in (heading, *map(printable, reasons))]

@@ -1,18 +1,33 @@
-"""The output of `arena explain`."""
+"""The output of `arena explain`, for a terminal and for Jupyter."""
 
 from __future__ import annotations
 
+from dataclasses import replace
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
+from rich.console import Console
+from rich.text import Text
+
 from arena.game.game import rule_of
-from arena.logs.cautions import cautions
+from arena.logs.findings import cautions, fewest_items_json, unexplained_picks
 from arena.logs.reading.files.source import runs
-from arena.logs.to_json import fewest_items_json, unexplained_picks
+from arena.support import html
+from arena.support.tables import GAP, Table
 from arena.support.text import counted, listed
-from arena.views.logs.page import Page
-from arena.views.logs.ranking import show_ranking
-from arena.views.logs.summary import fit_line, headline, model_notes, reading_notes
+from arena.views.logs import summary
+from arena.views.logs.page import Page, shortened
+from arena.views.logs.summary import (
+    fit_line,
+    headline,
+    model_notes,
+    range_meaning,
+    ranking_table,
+    reading_notes,
+    strictness_line,
+)
+from arena.views.terminal.console import paragraph, text_width
+from arena.views.terminal.text_width import fitted
 
 if TYPE_CHECKING:
     from arena.logs.analysis import Analysis
@@ -23,6 +38,13 @@ _MOST_PICKS_LISTED, _MOST_PAIRS_LISTED, _MOST_ITEMS_LISTED = 8, 12, 10
 _LONGEST_CHAIN = 12  # With more players than this, the table of contests replaces the chain.
 _LONGEST_CYCLE = 140  # In characters.
 _PLAIN_HEIGHT = 24
+
+_LEAST_ROWS = 8
+_NAME_COLUMN, _NARROWEST_NAME = 1, 12
+_LINES_AROUND = 4  # The headings, two notes and the next prompt take a line each.
+
+_MOST_ROWS = 60
+_LONGEST_FACTS = 300  # In characters.
 
 
 def explanation_text(analysis: Analysis, replayed: Result | None, whole: bool) -> str:
@@ -178,3 +200,61 @@ def _show_items(page: Page, fewest: dict[str, Any], consistent: bool) -> None:
         buyers = listed(wanting[item], most=None)
         page.paragraph(page.clipped(f"item {item}: wanted by {buyers}", 2))
     page.more(len(wanting) - len(shown))
+
+
+def show_ranking(console: Console, analysis: Analysis, lines: int | None) -> None:
+    """Print the ranking in about `lines` lines, or all of it if that is None."""
+    rows = analysis.ranking
+    most = None if lines is None else max(_LEAST_ROWS, lines - _LINES_AROUND)
+    table = ranking_table(rows, most)
+    if console.file.isatty():
+        table = _with_names_cut(table, text_width(console))
+    for at, (rank, name, *figures) in enumerate(table.padded()):
+        is_heading = at == 0
+        line = Text(GAP + rank + GAP, "bold" if is_heading else "")
+        line.append(name, "" if is_heading else "cyan")
+        line.append(GAP + GAP.join(figures))
+        console.print(line, soft_wrap=True)
+    more = len(rows) - len(table.rows)
+    cut = f"{more:,} more with --all. " if more else ""
+    paragraph(console, cut + range_meaning(analysis), "dim")
+    if strictness := strictness_line(analysis):
+        paragraph(console, strictness)
+
+
+def _with_names_cut(table: Table, width: int) -> Table:
+    """Shorten the names, if the table would be wider than `width`."""
+    widths = table.widths()
+    excess = sum(widths) + len(GAP) * len(widths) - width
+    if excess <= 0:
+        return table
+    room = max(_NARROWEST_NAME, widths[_NAME_COLUMN] - excess)
+    rows = [[rank, fitted(str(name), room).plain, *rest] for rank, name, *rest in table.rows]
+    return replace(table, rows=rows)
+
+
+def explanation_html(analysis: Analysis) -> str:
+    ranking = analysis.ranking
+    table = summary.ranking_table(ranking, _MOST_ROWS)
+    if not rule_of(analysis.game).fixed_items:
+        heading = "proved" if analysis.consistent else "implied by this fit"
+        rows = [
+            [*row, shortened(analysis.proofs.facts[buyer].words(), _LONGEST_FACTS)]
+            for row, buyer in zip(table.rows, analysis.world.order, strict=False)
+        ]
+        table = Table([*table.headings, heading], rows, left=(1, len(table.headings)))
+    above = [
+        *summary.reading_notes(analysis.log),
+        *summary.model_notes(analysis),
+        summary.fit_line(analysis),
+    ]
+    below = [summary.range_meaning(analysis), summary.strictness_line(analysis)]
+    if len(ranking) > len(table.rows):
+        below.insert(0, f"{len(ranking) - len(table.rows):,} more are in .ranking.")
+    return html.block(
+        *map(html.heading, cautions(analysis)),
+        html.heading(summary.headline(analysis)),
+        *html.paragraphs(above),
+        table.html(),
+        *html.paragraphs(below),
+    )

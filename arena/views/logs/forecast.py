@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING
 
 from rich.text import Text
 
-from arena.logs.cautions import cautions
+from arena.logs.findings import cautions
 from arena.logs.forecasts.forecast import draw_record
+from arena.support.tables import GAP, Table
 from arena.support.text import counted, listed, printable
 from arena.views.logs.page import Page
 from arena.views.logs.summary import percent, reading_notes, supply_notes
-from arena.views.terminal.text_table import GAP, padded
 
 if TYPE_CHECKING:
     from arena.logs.analysis import Analysis
@@ -65,11 +65,12 @@ def _conditions(forecast: Forecast, log: Log) -> list[str]:
 def _show_prospects(page: Page, forecast: Forecast, analysis: Analysis) -> None:
     shown = page.first(list(forecast.buyers.items()), page.room() - _LINES_OF_NOTES)
     rows = [
-        [printable(name), page.clipped(_result(prospect, analysis), 1, _OTHER_COLUMNS_WIDTH)]
+        [name, page.clipped(_result(prospect, analysis), 1, _OTHER_COLUMNS_WIDTH)]
         for name, prospect in shown
     ]
     basis = "of sampled worlds" if analysis.can_poll else "likely"
-    for cells, (_, prospect) in zip(padded(rows, left=(0, 1)), shown, strict=True):
+    _, *padded = Table(("", ""), rows, left=(0, 1)).padded()
+    for cells, (_, prospect) in zip(padded, shown, strict=True):
         line = Text(GAP.join(cells) + GAP)
         if prospect.certain:
             line.append("certain", "green")

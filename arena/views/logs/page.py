@@ -1,7 +1,5 @@
 """Writes the sections of an explanation or a forecast, and keeps them to about a screen."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import TypeVar
 

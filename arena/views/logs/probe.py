@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from arena.logs.to_json import explanation_json
+from arena.logs.findings import explanation_json
 from arena.support.text import counted, listed
 from arena.views.logs.explanation import explanation_text
 from arena.views.terminal.console import make_console, paragraph
 
 if TYPE_CHECKING:
-    from arena.probing.prober import Findings
-    from arena.probing.suggestions import Suggestions
+    from arena.probing.query_chooser import Suggestions
+    from arena.probing.session import Findings
     from arena.probing.system import Run
 
 _MOST_RUNS_SHOWN = 8

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from matplotlib.ticker import MaxNLocator
 
-from arena.logs.to_json import proved_facts
+from arena.logs.findings import proved_facts
 from arena.support.text import printable
 from arena.views.logs.summary import range_meaning
 from arena.views.tournament.plots import Plot, render

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from arena.game.game import parts_of, rule_of
 from arena.logs.log import Log, left_out_words
+from arena.support.tables import Table
 from arena.support.text import counted, listed, printable
 
 if TYPE_CHECKING:
@@ -101,14 +102,14 @@ def percent(share: float) -> str:
     return ">99%" if 0.995 <= share < 1 else f"{share:.0%}"
 
 
-def ranking_cells(rows: list[dict[str, Any]], most: int | None = None) -> list[list[str]]:
-    """Return the headings and the first `most` rows. Only the second column is a user's text."""
+def ranking_table(rows: list[dict[str, Any]], most: int | None = None) -> Table:
+    """Return the first `most` rows of a ranking. The names are in the second column."""
     counts = ["won", "lost"]
     if any(row["drawn"] for row in rows):
         counts.append("drawn")
-    cells = [["rank", "name", *counts, "range"]]
+    cells = []
     for row in rows[:most]:
         ends = "-".join(map(str, sorted({row["best_rank"], row["worst_rank"]})))
         record = (f"{row[key]:,}" for key in counts)
         cells.append([str(row["rank"]), printable(row["name"]), *record, ends])
-    return cells
+    return Table(["rank", "name", *counts, "range"], cells, left=[1])

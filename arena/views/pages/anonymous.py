@@ -6,8 +6,13 @@ ties are not listed in the order of the hidden names.
 
 from __future__ import annotations
 
+import csv
+import random
 import re
+from collections.abc import Iterable
 from dataclasses import replace
+from itertools import count
+from pathlib import Path
 
 from arena.game.game import Game, rule_of
 from arena.game.registry import RuleName
@@ -15,14 +20,17 @@ from arena.game.user_rule import Absent
 from arena.plugins.plugin import ROLES, Role
 from arena.plugins.specs import installed, is_built_in
 from arena.support.faults import Cause
+from arena.support.tables import Table, spreadsheet_cell
+from arena.support.textfile import FileError, write_whole
 from arena.tournament.leaderboard import Results
 from arena.tournament.scheduling.pairings import Setting
 from arena.tournament.standings.series import Series
 from arena.usercode.naming import without_options
-from arena.views.pages.key_file import Key
 
 # A name whose options are all numbers or truth values. Other options could hold a path.
 _HARMLESS_OPTIONS = re.compile(r"[^,]*(,\w+=(-?[\d.]+(e-?\d+)?|true|false|null))*")
+
+_HEADINGS = ["label", "kind", "name"]
 
 
 def anonymous(results: Results, key: Key) -> Results:
@@ -96,3 +104,45 @@ def _scrubbed(series: Series) -> Series:
 
 def _hidden(cause: Cause) -> Cause:
     return Cause(cause.anonymous, cause.anonymous)
+
+
+class Key:
+    """Gives out labels such as `Learner 7`.
+
+    If the file exists already, its labels are kept, so that a student has the same one each time.
+    """
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self._labels = _read(path) if path.exists() else {}
+
+    def labels_for(self, kind: str, names: Iterable[str]) -> dict[str, str]:
+        """Return the label of each name. `kind` is what they are names of, such as "learner"."""
+        cells = {name: spreadsheet_cell(name) for name in names}
+        new = [cell for cell in set(cells.values()) if (kind, cell) not in self._labels]
+        # The order of the labels must say nothing about the names, so no seed can be involved.
+        random.SystemRandom().shuffle(new)
+        taken = set(self._labels.values())
+        candidates = (f"{kind.capitalize()} {number}" for number in count(1))
+        for cell in new:
+            self._labels[kind, cell] = next(label for label in candidates if label not in taken)
+        return {name: self._labels[kind, cell] for name, cell in cells.items()}
+
+    def save(self) -> None:
+        rows = [[label, *who] for who, label in sorted(self._labels.items())]
+        write_whole(self.path, Table(_HEADINGS, rows).csv().encode())
+
+
+def _read(path: Path) -> dict[tuple[str, str], str]:
+    try:
+        with path.open(encoding="utf-8-sig", newline="") as file:
+            rows = [row for row in csv.reader(file) if row]
+    except OSError as error:
+        raise FileError.cannot_be("read", path, error) from None
+    except (ValueError, csv.Error):
+        rows = []
+    is_key = rows[:1] == [_HEADINGS] and all(len(row) == len(_HEADINGS) for row in rows)
+    if not is_key or len({row[0] for row in rows}) < len(rows):
+        cause = "this is no key of a report, or it has a label twice; name another file with --key"
+        raise FileError(path, None, cause)
+    return {(kind, name): label for label, kind, name in rows[1:]}

@@ -1,21 +1,24 @@
-"""A match as one web page, which needs no network and no other file."""
-
-from __future__ import annotations
+"""A match as one web page that needs no other file, with the data for its script, `replay.js`."""
 
 import base64
 import hashlib
 import json
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from html import escape
 from string import Template
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from arena.game.values import Outcome
+from arena.knowledge.timeline import Proved, ProvedAt, Timeline, within
+from arena.match.transcript import Recorded
 from arena.match.verify import Recording
 from arena.support import html
+from arena.support.budget import Budget
 from arena.support.text import printable
-from arena.views.board.wording import GLOSSARY
-from arena.views.pages.assets import asset
-from arena.views.pages.replay_data import replay_data
+from arena.views.board import wording
+from arena.views.board.wording import GLOSSARY, Phrase, RoundWording, Story
+from arena.views.pages.rendering import asset
 
 _LEGEND = GLOSSARY | {
     "the diagram": "An arrow means 'is ahead of'. Those who came in this round are blue.",
@@ -26,6 +29,8 @@ _LEGEND = GLOSSARY | {
     "Home, End": "Go to the first or last round. For any other, type its number and Enter.",
     "c": "Go to the next round of a lie's core.",
 }
+
+_OUT_OF_TIME = "Not worked out in the time allowed."
 
 
 class Link(NamedTuple):
@@ -67,3 +72,142 @@ def replay_page(
         script=script,
         script_hash=f"sha256-{digest}",
     )
+
+
+def replay_data(recording: Recording, seconds: float) -> dict[str, Any]:
+    """Study a match, spending about `seconds` at most on each of four kinds of facts.
+
+    Those are the blunders, whether other answers were possible, the bits left, and the proofs.
+    """
+    game, shown = recording.audit.game, recording.shown()
+    story, words = Story(recording), RoundWording(game, recording.names)
+    rounds = [_round(round_, story, words) for round_ in recording.rounds]
+    accepted = rounds[: len(shown)]
+
+    timeline = Timeline(game, words.names, shown, seconds)
+    checked = within(Budget(seconds), timeline.blunders(recording.predictions()), "checking")
+    _add_judgements(accepted, story, checked)
+
+    openness = within(Budget(seconds), timeline.openness(), "studying")
+    phrases = [*wording.OPENNESS.values(), Phrase(f"Another answer? {_OUT_OF_TIME}", "quiet")]
+    for at, keys in enumerate(accepted):
+        phrase = wording.OPENNESS[openness[at]] if at < len(openness) else phrases[-1]
+        keys["openness"] = phrases.index(phrase)
+
+    counting = timeline.bits()
+    bits = within(Budget(seconds), counting, "counting") if counting else None
+    _add_bits(accepted, bits)
+
+    proofs = _ProofHistory(game.buyers)
+    if not wording.why_no_proofs(game):
+        proofs.follow(accepted, timeline.proofs(seconds))
+    return {
+        "buyers": words.names.buyers,
+        "nothing": wording.NOTHING,
+        "rounds": rounds,
+        "phrases": phrases,
+        "bits": bits and [round(left, 3) for left in bits],
+        "bits_at_start": bits and f"{bits[0]:,.1f} bits",
+        "proofs": proofs.summaries,
+        "history": proofs.by_buyer,
+        "no_proofs": wording.why_no_proofs(game) or wording.OVER_BUDGET,
+        "core": story.core,
+        "objection": story.objection(),
+    }
+
+
+def _round(round_: Recorded, story: Story, words: RoundWording) -> dict[str, Any]:
+    """Return what the transcript itself says of a round. Empty keys are left out, to save room."""
+
+    def takings(outcome: Outcome) -> dict[int, str]:
+        return {buyer: words.taking(outcome, buyer) for buyer in outcome}
+
+    keys: dict[str, Any] = {
+        "came": round_.query.buyers,
+        "happened": takings(round_.outcome),
+        "score": story.score(round_.number),
+    }
+    if round_.prediction is not None:
+        keys["predicted"] = takings(round_.prediction)
+    optional = {
+        "wrong": sorted(wording.mispredicted(round_)),
+        "signal": wording.signals(round_),
+        "notes": words.notes(round_),
+        "refused": story.is_refused(round_.number),
+    }
+    return keys | {key: value for key, value in optional.items() if value}
+
+
+def _add_judgements(
+    rounds: Sequence[dict[str, Any]], story: Story, checked: Sequence[bool | None]
+) -> None:
+    """Mark the mistakes, the blunders and a lie's core. `checked` may end before the rounds do."""
+    for number in story.mistakes:
+        rounds[number - 1]["mistake"] = True
+    for number, keys in enumerate(rounds, 1):
+        if number <= len(checked) and checked[number - 1]:
+            keys["blunder"] = True
+        remark = story.remark(number, "blunder" in keys)
+        if remark.words:
+            keys["remark"] = remark
+        elif number > len(checked) and "mistake" in keys:
+            keys["remark"] = Phrase(f"A blunder? {_OUT_OF_TIME}", "quiet")
+
+
+def _add_bits(rounds: Sequence[dict[str, Any]], bits: Sequence[float] | None) -> None:
+    for number, keys in enumerate(rounds, 1):
+        if bits is None:
+            keys["bits"] = wording.TOO_MANY_WORLDS
+        elif number < len(bits):
+            keys["bits"], keys["drop"] = wording.bits_text(bits, number)
+        else:
+            keys["bits"] = f"Bits left? {_OUT_OF_TIME}"
+
+
+class _ProofHistory:
+    """What is proved as a match goes on. For each buyer, only the changes are kept."""
+
+    def __init__(self, buyers: int) -> None:
+        self.summaries: list[dict[str, Any] | None] = []  # one for each proof
+        self.by_buyer: list[list[dict[str, Any]]] = [[] for _ in range(buyers)]
+
+    def follow(self, rounds: Sequence[dict[str, Any]], proofs: Iterable[ProvedAt | None]) -> None:
+        """Go through the match, and give each round the index of its summary, as `proof`."""
+        latest: ProvedAt | None = None
+        has_gap = False  # whether a round with news was skipped since `latest`
+        for number, proof in enumerate(proofs):
+            if proof is None:
+                has_gap = True
+            elif proof is not latest:
+                self._add(proof, latest.proved if latest and not has_gap else None)
+                latest, has_gap = proof, False
+            if number:
+                rounds[number - 1]["proof"] = len(self.summaries) - 1
+                if has_gap:
+                    rounds[number - 1]["proof_is_old"] = True
+
+    def _add(self, proof: ProvedAt, before: Proved | None) -> None:
+        """Add a proof. `before` is what was proved one round earlier, if that is known."""
+        number, proved = proof
+        if proved is None:
+            self.summaries.append(None)
+            return
+        heading, gained = wording.pairs_text(proved, before)
+        follows_on = before is not None and before.complete
+        self.summaries.append(
+            {"round": number, "heading": heading, "gained": gained, "follows_on": follows_on}
+        )
+        ahead_of = defaultdict(list)
+        for earlier, later in proved.direct_pairs:
+            ahead_of[earlier].append(later)
+        for buyer, entries in enumerate(self.by_buyer):
+            first, last = proved.places(buyer)
+            facts = {
+                "first": first,
+                "last": last,
+                "places": wording.places_text(proved, buyer),
+                "ahead_of": sorted(ahead_of[buyer]),
+                "words": proved.words(buyer),
+            }
+            if not entries or any(entries[-1][key] != facts[key] for key in facts):
+                entries.append({"round": number} | facts)

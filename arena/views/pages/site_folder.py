@@ -1,7 +1,5 @@
 """The folder of a site: its pages' file names, and what may be replaced there."""
 
-from __future__ import annotations
-
 import hashlib
 import re
 from collections import Counter
@@ -58,7 +56,7 @@ def make_ready(folder: Path) -> None:
         for path in filter(_is_our_page, _contents(folder)):
             path.unlink()
     except OSError as error:
-        raise FileError(folder, None, f"cannot be written: {error.strerror}") from None
+        raise FileError.cannot_be("written", folder, error) from None
 
 
 def _contents(folder: Path) -> list[Path]:

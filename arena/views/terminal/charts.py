@@ -1,7 +1,5 @@
 """A quantity over the rounds of a match, drawn in block characters."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 

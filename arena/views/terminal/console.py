@@ -1,25 +1,25 @@
 """The terminal: when to draw and when to write plain text, and progress on standard error."""
 
-from __future__ import annotations
-
 import os
 import sys
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import TextIO
+from typing import ParamSpec, TextIO
 
 from rich.console import Console
 from rich.text import Text
 
+from arena.support.budget import Budget
 from arena.support.progress import Reporter, reporting_to
 from arena.support.text import printable
-from arena.views.terminal.throttle import throttled
 
 _REDRAW_SECONDS = 0.1
 _QUIET_SECONDS = 0.3  # quick work shows no progress at all
 _PLAIN_SECONDS = 3.0
 _PLAIN_WIDTH = 80
+
+Arguments = ParamSpec("Arguments")
 
 
 def is_fancy(stream: TextIO) -> bool:
@@ -109,3 +109,22 @@ def _display(title: str, total: float | None) -> Iterator[Reporter]:
     finally:
         if bar.live.is_started:
             bar.stop()
+
+
+def throttled(
+    draw: Callable[Arguments, None], every: float, first: float = 0.0
+) -> Callable[Arguments, None]:
+    """Wrap `draw` so that calls which come too soon are dropped.
+
+    Nothing is drawn for the `first` seconds, or for `every` seconds after a drawing has ended.
+    Counting from the end means that a slow drawing cannot take up all of the time.
+    """
+    pause = Budget(first)
+
+    def draw_if_due(*args: Arguments.args, **kwargs: Arguments.kwargs) -> None:
+        nonlocal pause
+        if pause.is_spent():
+            draw(*args, **kwargs)
+            pause = Budget(every)
+
+    return draw_if_due

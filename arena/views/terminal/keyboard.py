@@ -1,7 +1,5 @@
 """Single keys from a terminal, which is put back as it was however the program ends."""
 
-from __future__ import annotations
-
 import os
 import re
 import signal

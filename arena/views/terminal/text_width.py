@@ -1,14 +1,17 @@
-"""Text cut and wrapped to the cells of a terminal, where some characters take two."""
+"""Text for the cells of a terminal, where some characters take two: cut, wrapped and painted."""
 
-from __future__ import annotations
-
-from collections.abc import Sequence
-from typing import TypeVar
+from collections.abc import Iterable, Sequence
+from typing import TextIO, TypeVar
 
 from rich.cells import cell_len, chop_cells
 from rich.text import Text
 
-Row = TypeVar("Row")
+from arena.views.terminal.console import make_console
+
+Entry = TypeVar("Entry")
+
+# Each character and its replacement are one cell wide, so the layout stays the same.
+_IN_ASCII = str.maketrans("─━–−│┬✗✓▲·…←→↑↓₂▁▂▃▄▅▆▇█", "-=--|+x+^.~<>kj2__..::##")
 
 
 def fitted(text: Text | str, width: int, style: str = "") -> Text:
@@ -42,7 +45,7 @@ class Scroll:
     def move(self, rows: int) -> None:
         self._rows = max(0, min(self._rows + rows, self._most))
 
-    def window(self, rows: Sequence[Row], room: int) -> tuple[Sequence[Row], list[Text]]:
+    def window(self, rows: Sequence[Entry], room: int) -> tuple[Sequence[Entry], list[Text]]:
         """Return the rows that are in view and, if some are not, a line that says so."""
         if len(rows) <= room:
             return rows, []
@@ -51,3 +54,26 @@ class Scroll:
         start = min(self._rows, len(rows) - shown)
         note = f"… {start + 1:,} to {start + shown:,} of {len(rows):,}"
         return rows[start : start + shown], [Text(note, "dim")]
+
+
+class Painter:
+    def __init__(self, stream: TextIO) -> None:
+        self._console = make_console(stream)
+        self._encoding = stream.encoding or "utf-8"
+
+    def paint(self, lines: Iterable[Text], width: int) -> list[str]:
+        """Return the lines ready to print, each cut to at most `width` cells."""
+        with self._console.capture() as captured:
+            for line in lines:
+                cut = fitted(line, width)
+                cut.rstrip()
+                self._console.print(cut, soft_wrap=True)
+        painted = captured.get()
+        if not self._encoding.lower().startswith("utf"):
+            painted = "".join(map(self._encodable, painted.translate(_IN_ASCII)))
+        return painted.split("\n")[:-1]
+
+    def _encodable(self, character: str) -> str:
+        if character.encode(self._encoding, "ignore"):
+            return character
+        return "?" * cell_len(character)

@@ -1,10 +1,9 @@
-"""A tournament as it is played: tables that fill in, or plain lines of progress."""
-
-from __future__ import annotations
+"""A tournament as it is played: tables that fill in, plain lines, or a bar in a notebook."""
 
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import Any
 
 from rich import box
 from rich.cells import cell_len
@@ -14,16 +13,18 @@ from rich.progress_bar import ProgressBar
 from rich.table import Column, Table
 from rich.text import Text
 
+from arena.support import html
 from arena.support.text import counted, printable
 from arena.tournament.run import Progress
 from arena.tournament.scheduling.schedule import Lineup
 from arena.tournament.standings.head_to_head import Cell
-from arena.views.terminal.console import is_fancy, make_console, tell
-from arena.views.terminal.throttle import throttled
+from arena.views.terminal.console import is_fancy, make_console, tell, throttled
 from arena.views.tournament.standings_text import cell_text
 
 _REDRAW_SECONDS, _PLAIN_SECONDS = 0.25, 3.0
 _TABLE_WIDTH, _NARROWEST = 80, 5
+
+_QUIET_SECONDS, _NOTEBOOK_SECONDS = 1.0, 0.5
 
 
 @contextmanager
@@ -162,3 +163,33 @@ def _cell(cell: Cell | None, fewest: int, seeds: int) -> Text:
     else:
         colour = "green"
     return Text(cell_text(cell), f"bold {colour}" if cell.matches >= seeds else colour)
+
+
+@contextmanager
+def notebook_view() -> Iterator[Callable[[Progress], None]]:
+    """Yield a function that shows progress: as a bar in Jupyter, and elsewhere as the command does.
+
+    A tournament that ends within a second shows nothing.
+    """
+    ipython = sys.modules.get("IPython")
+    if not (ipython and hasattr(ipython.get_ipython(), "kernel")):
+        with live_view(_QUIET_SECONDS) as show:
+            yield show
+        return
+    handle: Any = None  # Jupyter's handle on the bar, once it is shown
+
+    def draw(progress: Progress) -> None:
+        nonlocal handle
+        words = status(progress)
+        bar = f'<progress value="{progress.done}" max="{len(progress.schedule)}"></progress>'
+        shown = {"text/plain": words, "text/html": f"{bar} {html.element('span', words)}"}
+        if handle is None:
+            handle = ipython.display.display(shown, raw=True, display_id=True)
+        else:
+            handle.update(shown, raw=True)
+
+    try:
+        yield throttled(draw, every=_NOTEBOOK_SECONDS, first=_QUIET_SECONDS)
+    finally:
+        if handle is not None:
+            handle.update({"text/plain": ""}, raw=True)

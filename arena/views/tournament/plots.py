@@ -1,7 +1,5 @@
 """Heat maps of standings, and mistakes against size. Importing this loads Matplotlib."""
 
-from __future__ import annotations
-
 import io
 import math
 import textwrap

@@ -2,13 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from importlib import import_module
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from arena.support.errors import InputError
 from arena.support.textfile import write_whole
 from arena.tournament.standings.ranking import Board
+from arena.views.pages.rendering import rendered
+from arena.views.pages.site_folder import Player
+from arena.views.tournament import standings_text
+
+if TYPE_CHECKING:
+    from arena.views.tournament.plots import Plot
 
 PICTURES = ("svg", "png", "pdf")
 
@@ -25,7 +33,8 @@ def needing_plots(what: str) -> Iterator[None]:
 
 def require_plots() -> None:
     with needing_plots("a report"):
-        import arena.views.tournament.report_page  # noqa: F401
+        import_module("jinja2")
+        import_module("arena.views.tournament.plots")
 
 
 def report_format(output: Path) -> str:
@@ -41,9 +50,47 @@ def write_report(boards: Sequence[Board], output: Path) -> None:
     """Write a page or, if the file's ending is a picture's, all the plots as one picture."""
     ending = report_format(output)
     from arena.views.tournament.plots import plots_of, render
-    from arena.views.tournament.report_page import page
 
     drawn = plots_of(boards)
     write_whole(
         output, render(drawn, ending) if ending in PICTURES else page(boards, drawn).encode()
     )
+
+
+def page(
+    boards: Sequence[Board], plots: Sequence[Plot], pages: Mapping[Player, str] | None = None
+) -> str:
+    """Return the page. `plots` must start with the heat map of each board, in the same order.
+
+    In a site, `pages` has the address of each player's own page.
+    """
+    pictures = [_inline(plot) for plot in plots]
+    games = [
+        {
+            "name": name,
+            "boards": [
+                (b, pictures[at]) for at, b in enumerate(boards) if b.setting.game.name == name
+            ],
+            "growth": [
+                pictures[at] for at, p in enumerate(plots) if (p.game, p.kind) == (name, "growth")
+            ],
+        }
+        for name in dict.fromkeys(board.setting.game.name for board in boards)
+    ]
+    matches = sum(standing.matches for board in boards for standing in board.learners)
+    return rendered(
+        "report.html",
+        pages=pages or {},
+        games=games,
+        figures=standings_text,
+        has_counting_bound=any(map(standings_text.counting_text, boards)),
+        legend=standings_text.legend(boards),
+        matches=f"{matches:,}",
+    )
+
+
+def _inline(plot: Plot) -> str:
+    from arena.views.tournament.plots import render
+
+    svg = render([plot], "svg").decode()
+    return svg[svg.index("<svg") :]

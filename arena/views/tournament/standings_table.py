@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, Literal
 
 from rich import box
 from rich.cells import cell_len
-from rich.table import Table
+from rich.table import Table as RichTable
 from rich.text import Text
 
+from arena.support.tables import Table
 from arena.support.text import counted, printable
 from arena.tournament.scheduling.pairings import Setting
 from arena.tournament.standings.ranking import Board
 from arena.views.terminal.console import is_fancy, make_console, paragraph
-from arena.views.terminal.text_table import aligned, column_widths
 from arena.views.tournament import standings_text
 
 if TYPE_CHECKING:
@@ -43,8 +43,7 @@ def show_boards(boards: Sequence[Board]) -> None:
 
 
 def plain_table(board: Board) -> list[str]:
-    rows = [standings_text.learner_row(standing, "+-") for standing in board.learners]
-    return aligned([list(standings_text.HEADINGS), *rows], left=(1, 3))
+    return standings_text.learner_table(board, "+-").lines()
 
 
 def show_winners(boards: Sequence[Board]) -> None:
@@ -66,7 +65,7 @@ def show_winners(boards: Sequence[Board]) -> None:
         for row, cell in zip(rows, ["counting", *bounds], strict=True):
             row.append(cell)
     console.print()
-    for number, line in enumerate(aligned(rows, left=(0, 1))):
+    for number, line in enumerate(Table(rows[0], rows[1:], left=(0, 1)).lines()):
         console.print(Text(line, "" if number else "bold"), soft_wrap=True)
 
 
@@ -79,24 +78,26 @@ def _short(setting: Setting) -> str:
     return printable(text)
 
 
-def _table(board: Board, width: int) -> Table:
+def _table(board: Board, width: int) -> RichTable:
     """Return the learners' table, with a column for each adversary too if there is room."""
-    rows = [standings_text.learner_row(standing) for standing in board.learners]
+    learners = standings_text.learner_table(board)
     opponents = [standing.name for standing in board.adversaries]
-    used = sum(column + 2 for column in column_widths([standings_text.HEADINGS, *rows]))
+    used = sum(column + 2 for column in learners.widths())
     if used + sum(max(len("forfeit"), cell_len(name)) + 2 for name in opponents) > width:
         opponents = []
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, padding=(0, 0, 0, 1), header_style="dim")
-    for column, heading in enumerate([*standings_text.HEADINGS, *map(printable, opponents)]):
-        is_name = column in (1, 3)
+    table = RichTable(
+        box=box.SIMPLE_HEAD, show_edge=False, padding=(0, 0, 0, 1), header_style="dim"
+    )
+    for column, heading in enumerate([*learners.headings, *map(printable, opponents)]):
+        is_name = column in learners.left
         justify: Literal["left", "right"] = "left" if is_name else "right"
         table.add_column(Text(heading), justify=justify, no_wrap=not is_name, overflow="fold")
-    for standing, row in zip(board.learners, rows, strict=True):
-        row += [
-            standings_text.cell_text(board.cells.get((standing.name, name))) for name in opponents
-        ]
+    for standing, row in zip(board.learners, learners.rows, strict=True):
+        cells = (board.cells.get((standing.name, name)) for name in opponents)
         style = "red" if standing.worst is None else "bold green" if standing.rank == 1 else None
-        table.add_row(*map(Text, row), style=style)
+        table.add_row(
+            *map(Text, [*map(str, row), *map(standings_text.cell_text, cells)]), style=style
+        )
     return table
 
 

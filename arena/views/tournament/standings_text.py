@@ -1,9 +1,12 @@
-"""Puts the figures of the standings into words, so that every format shows the same."""
+"""Standings in words that every format shares, and as CSV, Markdown and LaTeX."""
 
-from __future__ import annotations
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any
 
-from collections.abc import Sequence
-
+from arena.plugins.plugin import Role
+from arena.support.errors import unknown_name
+from arena.support.tables import Table, markdown_text, table_of
 from arena.support.text import counted, printable
 from arena.tournament.standings.head_to_head import Cell
 from arena.tournament.standings.ranking import Board, Standing
@@ -84,6 +87,11 @@ def learner_row(standing: Standing, plus_minus: str = "±") -> list[str]:
         duration_text(standing.seconds_per_move),
         promise_text(standing),
     ]
+
+
+def learner_table(board: Board, plus_minus: str = "±") -> Table:
+    rows = [learner_row(standing, plus_minus) for standing in board.learners]
+    return Table(HEADINGS, rows, left=(1, 3))
 
 
 def adversaries_text(board: Board) -> str:
@@ -172,3 +180,70 @@ def notes(board: Board) -> list[str]:
                 f"{name} fell short of {counted(standing.promise or 0, 'promised mistake')}"
             )
     return [printable(note) for note in found]
+
+
+def flat_standings(boards: Sequence[Board], role: Role) -> list[dict[str, Any]]:
+    """A row for each player in each setting, with no list or object in any cell."""
+    rows = []
+    for board in boards:
+        bracket = {key: board.bracket()[key] for key in ("lower", "upper")}
+        counting = {"counting_bound": board.counting_bound}
+        for standing in board.learners if role == "learner" else board.adversaries:
+            keys = standing.to_json(board.setting)
+            # These go last, since a user's program may read the other columns by position.
+            newer = {
+                key: keys.pop(key) for key in ("risk", "reason", "forfeit_cause") if key in keys
+            }
+            keys = keys.pop("game") | keys | {"seconds_per_move": standing.seconds_per_move}
+            keys |= bracket | newer | counting
+            rows.append({key: _flat(value) for key, value in keys.items()})
+    return rows
+
+
+def _flat(value: object) -> object:
+    """Turn a list into one cell: its value if all are equal, and otherwise all of them."""
+    if isinstance(value, list):
+        return value[0] if len(set(value)) == 1 else "; ".join(map(str, value))
+    return str(value) if isinstance(value, str) else value
+
+
+def as_csv(boards: Sequence[Board], role: Role = "learner") -> str:
+    return table_of(flat_standings(boards, role)).csv()
+
+
+def as_markdown(boards: Sequence[Board]) -> str:
+    lines = []
+    for board in boards:
+        table = learner_table(board)
+        table = replace(table, headings=["rank", *table.headings[1:]])
+        notes = [f"- {markdown_text(line)}" for line in footnotes(board)]
+        lines += [f"### {markdown_text(board.setting)}", "", *table.markdown(), "", *notes, ""]
+    return "\n".join([*lines, " ".join(legend(boards)), ""])
+
+
+def as_latex(boards: Sequence[Board]) -> str:
+    lines = []
+    for board in boards:
+        caption = f"{board.setting}; {'; '.join(footnotes(board))}."
+        lines += [*learner_table(board).latex(caption), ""]
+    return "\n".join([*lines, *(f"% {line}" for line in legend(boards)), ""])
+
+
+def exporter(shape: str, of: str) -> Callable[[Sequence[Board]], str] | None:
+    """Return the function that writes what `--format` and `--of` ask for.
+
+    It is None for a table or JSON, which each command prints itself.
+    """
+    roles: dict[str, Role] = {"learners": "learner", "adversaries": "adversary"}
+    if of not in roles:
+        raise unknown_name("side for --of:", of, roles)
+    exports: dict[str, Callable[[Sequence[Board]], str] | None] = {
+        "table": None,
+        "csv": lambda boards: as_csv(boards, roles[of]),
+        "json": None,
+        "markdown": as_markdown,
+        "latex": as_latex,
+    }
+    if shape not in exports:
+        raise unknown_name("format", shape, exports)
+    return exports[shape]

@@ -1,33 +1,28 @@
 """Samples the model's unknowns by Markov chains that start from the best fit."""
 
-from __future__ import annotations
-
 import math
 from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
 
-from arena.beliefs.jit.compiled import Array
 from arena.logs.fitting.fit import Fit
 from arena.logs.forecasts.habits.likelihood import EAGERNESS, SLIPS, SLOPPY_SHARE, score_rows
 from arena.logs.forecasts.habits.moves import (
+    MEAN_TASTE_SPREAD,
     MOST_TASTE_MOVES,
     PLACE_MOVES,
+    SHARPNESS,
+    Population,
     State,
+    draw_population,
+    draw_rate,
     move_conflicts,
     move_places,
     move_rivals,
     move_tastes,
 )
 from arena.logs.forecasts.habits.options import WIN, Options, Rounds
-from arena.logs.forecasts.habits.priors import (
-    MEAN_TASTE_SPREAD,
-    SHARPNESS,
-    Population,
-    draw_population,
-    draw_rate,
-)
 from arena.logs.forecasts.habits.situations import (
     CAREFUL,
     SLOPPY,
@@ -36,6 +31,7 @@ from arena.logs.forecasts.habits.situations import (
     blank_situations,
 )
 from arena.support.budget import Budget
+from arena.support.jit import Array
 from arena.support.progress import report
 
 # Work is counted in steps, so that a seed gives the same sample on any machine with time enough.

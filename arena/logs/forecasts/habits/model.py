@@ -7,16 +7,16 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from arena.beliefs.jit.compiled import Array
 from arena.game.offers import turns_of
 from arena.game.values import Outcome, Query, trusted_outcome
 from arena.logs.fitting.fit import Fit
 from arena.logs.forecasts.habits.chain import sample_habits
+from arena.logs.forecasts.habits.likelihood import probability, simulate
 from arena.logs.forecasts.habits.options import EACH_ITEM, ONE_OPTION, Options
-from arena.logs.forecasts.habits.outcomes import probability, simulate
 from arena.logs.forecasts.habits.situations import CAREFUL, Habits, blank_situations
 from arena.logs.forecasts.polls import LikeliestOutcome
 from arena.logs.log import Part
+from arena.support.jit import Array
 from arena.support.seeds import derive_seed
 
 _MOST_PLAYS, _MOST_CELLS = 2_000, 8_000_000

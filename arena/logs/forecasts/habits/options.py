@@ -1,18 +1,16 @@
 """Describes any game as a choice among options, and its rounds as arrays for compiled code."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from arena.beliefs.jit.compiled import Array
 from arena.game.built_in import Additive, AdditivePrices
 from arena.game.game import Game, rule_of
 from arena.game.offers import offer_of
-from arena.game.values import Preference
-from arena.logs.log import Part, Shown
+from arena.game.values import Preference, Shown
+from arena.logs.log import Part
+from arena.support.jit import Array
 
 # How a buyer chooses. With ONE_OPTION she takes one bundle or nothing. With EACH_ITEM she decides
 # on every item separately. With WIN her one option is to win, unless earlier winners block her.

@@ -5,14 +5,12 @@ logged as having left. In a sloppy round their rows may be wrong, so she faces w
 left by taking their favourites.
 """
 
-from __future__ import annotations
-
 from typing import NamedTuple, cast
 
 import numpy as np
 
-from arena.beliefs.jit.compiled import Array, inlined_compiled, uncounted_compiled
 from arena.logs.forecasts.habits.options import EACH_ITEM, WIN, Rounds
+from arena.support.jit import Array, inlined_compiled, uncounted_compiled
 
 # These are NumPy's integers, since Numba compiles a function again for each literal that it gets.
 ZERO = cast(int, np.int64(0))

@@ -1,7 +1,5 @@
 """Interprets the text of a single cell or heading."""
 
-from __future__ import annotations
-
 import re
 import unicodedata
 from collections.abc import Sequence

@@ -4,30 +4,13 @@ A guess is used only if the table leaves no doubt, or if it follows a convention
 names. Any other guess carries a condition, and is only suggested to the user in an error.
 """
 
-from __future__ import annotations
-
-from collections.abc import Iterator, Mapping, Sequence
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain, combinations, product, starmap
 
-from arena.logs.reading.columns.cells import folded, is_draw, side_words, squeezed, truth_of
-from arena.logs.reading.columns.clues import (
-    DECIDING_WORDS,
-    LOSING,
-    NAMING_WORDS,
-    NEARLY_ALL,
-    PLACE_WORDS,
-    RESULT_WORDS,
-    SCORE_WORDS,
-    WINNING,
-    acts_on,
-    are_opposite,
-    firsts,
-    has_firsts,
-    is_number,
-    mostly,
-    says_outright,
-)
+from arena.logs.amounts import plain_number
+from arena.logs.reading.columns.cells import folded, is_draw, side_words, squeezed, truth_of, won_of
 from arena.logs.reading.columns.shapes import (
     CONTESTS,
     ITEMS,
@@ -42,6 +25,33 @@ from arena.logs.reading.columns.shapes import (
 from arena.logs.reading.files.table import Column, joined
 from arena.support.errors import brief
 
+NEARLY_ALL = 0.9
+
+WINNING, LOSING = {"winner", "winning", "w"}, {"loser", "losing", "l"}
+RESULT_WORDS = {"winner", "result", "outcome", "victor", "ftr"}
+PLACE_WORDS = {"place", "placing", "position", "pos", "rank", "finish", "finishing"}
+SCORE_WORDS = {"score", "scores", "goals", "points", "pts", "runs"}
+# The side that takes more sets, frames, legs or maps wins, even if it has fewer points.
+DECIDING_WORDS = {"sets", "frames", "legs", "maps"}
+NAMING_WORDS = {"name", "id", "team", "player", "model"}
+FILLERS = {"num", "number", "no", "nr", "of", "is", "was", "flag"}
+
+OPPOSITES = (
+    {"home", "away"},
+    {"home", "visitor"},
+    {"left", "right"},
+    {"white", "black"},
+    {"red", "blue"},
+    {"first", "second"},
+    {"a", "b"},
+    {"x", "y"},
+    {"1", "2"},
+    {"0", "1"},
+)
+# Studies of animal dominance conventionally list the winner as the one who acts.
+_ACTING = {"initiator", "actor", "aggressor", "dominant"}
+_ACTED_ON = {"recipient", "receiver", "reactor", "victim", "subordinate"}
+
 Pair = tuple[Column, Column]
 
 _FAILING = {"lost", "lose", "loss", "loser", "rejected", "denied", "failed", "blocked", "not"}
@@ -52,6 +62,58 @@ _BUYER_WORDS = {"buyer", "driver", "runner", "rider", "athlete", "horse", "compe
 _BUYER_WORDS |= {"player", "team", "name"}
 _ITEM_WORDS = {"item", "product", "good", "course", "project", "slot", "room", "prize"}
 _MOST_COLUMNS, _LONGEST_HEADING = 200, 60
+
+
+def mostly(column: Column, test: Callable[[str], object], share: float = NEARLY_ALL) -> bool:
+    """Return whether at least `share` of the column's non-missing cells pass the test."""
+    cells = [cell for cell in column.cells if cell in column.values]
+    return bool(cells) and sum(bool(test(cell)) for cell in cells) >= share * len(cells)
+
+
+def is_number(cell: str) -> bool:
+    return plain_number(cell.replace(",", ".")) is not None
+
+
+def says_outright(column: Column) -> bool:
+    """Return whether the column is headed `won` or `item`, which states a result directly."""
+    return folded(column.heading) in ("won", "item")
+
+
+def firsts(when: Column, place: Column) -> list[str]:
+    """Return the round of each row whose place is 1."""
+    numbers = (re.search("[0-9]{1,9}", cell) for cell in place.cells)
+    return [label for label, n in zip(when.cells, numbers, strict=True) if n and int(n[0]) == 1]
+
+
+def has_firsts(when: Column, place: Column) -> bool:
+    """Whether most rounds have a first place, as races do."""
+    return 2 * len(set(firsts(when, place))) > len(when.values)
+
+
+def are_claims(when: Column, item: Column, won: Column) -> bool:
+    """Return whether most rows that lost an item lost it to another row of the same round.
+
+    That is not so if `won` is about something else, such as a game played with the item.
+    """
+    claims = [
+        ((label, name), won_of(cell))
+        for label, name, cell in zip(when.cells, item.cells, won.cells, strict=True)
+        if name in item.values
+    ]
+    granted = {contest for contest, has_won in claims if has_won}
+    lost = [contest for contest, has_won in claims if has_won is False]
+    return bool(lost) and 2 * sum(contest in granted for contest in lost) >= len(lost)
+
+
+def are_opposite(first: Column, second: Column) -> bool:
+    """Whether the headings differ only as `home_team` and `away_team` do."""
+    return len(first.words) == len(second.words) and first.words ^ second.words in OPPOSITES
+
+
+def acts_on(first: Column, second: Column) -> bool:
+    """Whether the headings differ only as `Initiator1` and `Recipient1` do."""
+    own, other = first.words - second.words, second.words - first.words
+    return len(own) == len(other) == 1 and own <= _ACTING and other <= _ACTED_ON
 
 
 @dataclass(frozen=True, slots=True)

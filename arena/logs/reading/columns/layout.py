@@ -1,19 +1,22 @@
 """Decides a table's shape, and which of its columns has each role."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import combinations
 
-from arena.logs.reading.columns.cells import folded, won_of
-from arena.logs.reading.columns.clues import (
+from arena.logs.reading.columns.cells import folded, won_of, words_in_order
+from arena.logs.reading.columns.guessing import (
+    NAMING_WORDS,
+    OPPOSITES,
     RESULT_WORDS,
     SCORE_WORDS,
     are_claims,
+    guesses,
     has_firsts,
+    is_number,
+    likely_sides,
     mostly,
 )
-from arena.logs.reading.columns.guessing import guesses, likely_sides
 from arena.logs.reading.columns.shapes import (
     CLAIMS,
     CONTESTS,
@@ -31,16 +34,19 @@ from arena.logs.reading.columns.shapes import (
     fitting,
     headings_of,
 )
-from arena.logs.reading.columns.teams import team_columns
 from arena.logs.reading.files.source import NEVER_CALCULATED
 from arena.logs.reading.files.table import Column, Table, joined
-from arena.logs.reading.parsers.contests import count_of, drawn
-from arena.logs.reading.parsers.matrix import names_column
+from arena.logs.reading.parsers.contests import count_of, drawn, names_column
 from arena.logs.reading.parsers.rows import BadRow
 from arena.support.errors import InputError, brief, unknown_name
 from arena.support.text import listed
 
 _MOST_HEADINGS_SHOWN = 60
+
+_RESULTS = {"winner", "loser"}
+_COUNTERPARTS = (*OPPOSITES, _RESULTS, {"w", "l"})
+_TEAM_WORDS = NAMING_WORDS.union({"p", "t"}, *_COUNTERPARTS)
+_MOST_COLUMNS = 60
 
 
 @dataclass(frozen=True, slots=True)
@@ -243,3 +249,27 @@ def _open_advice(table: Table, mapped: Mapping[str, str]) -> str:
         return f"for contests try {flag}, or winner=HEADING in place of the scores"
     example = "round=HEADING,buyer=HEADING,won=HEADING"
     return f"map {'the rest' if mapped else 'yours'} to one, as in --columns {example}"
+
+
+def team_columns(columns: Sequence[Column]) -> list[Column]:
+    """Return four columns that name two players on each of two sides, or nothing.
+
+    Their headings differ in just two words, one for the side and one for the member, as in
+    `winner1`, `winner2`, `loser1` and `loser2`.
+    """
+    players = {
+        words_in_order(column.heading): column
+        for column in columns[:_MOST_COLUMNS]
+        if column.words <= _TEAM_WORDS and column.values
+        if column.words & _RESULTS or not mostly(column, is_number)  # W1 and L1 are often scores.
+    }
+    for first, last in combinations(players, 2):
+        if len(first) != len(last):
+            continue
+        differing = [at for at in range(len(first)) if first[at] != last[at]]
+        if len(differing) == 2 and all({first[at], last[at]} in _COUNTERPARTS for at in differing):
+            between = [(*first[:at], last[at], *first[at + 1 :]) for at in differing]
+            if all(words in players for words in between):
+                four = [players[words] for words in (first, *between, last)]
+                return sorted(four, key=lambda column: column.place)
+    return []

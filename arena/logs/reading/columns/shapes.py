@@ -4,8 +4,6 @@ A shape is a tuple of roles, such as `round`, `buyer` and `item`. A column has a
 heading, or if `--columns` maps the role to its heading.
 """
 
-from __future__ import annotations
-
 import shlex
 from collections.abc import Container, Mapping, Sequence
 

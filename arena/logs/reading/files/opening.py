@@ -1,26 +1,41 @@
-"""Recognizes a log's format by its content, and opens it."""
+"""Recognizes a log's format by its content, and opens it. CSV and its like are read here."""
 
-from __future__ import annotations
-
+import csv
 import os
 import re
 import warnings
-from contextlib import ExitStack, closing, suppress
-from itertools import chain
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager, suppress
+from itertools import chain, islice
+from operator import itemgetter
 from pathlib import Path
 
-from arena.logs.reading.files.delimited import delimited_grid, long_cells
 from arena.logs.reading.files.records import (
     json_lines_grid,
     json_list_grid,
     memory_grid,
 )
-from arena.logs.reading.files.source import Grid, IsHeader, Source
+from arena.logs.reading.files.source import (
+    MOST_TITLE_LINES,
+    Grid,
+    IsHeader,
+    NumberedCells,
+    Source,
+    doubt_titles,
+    filled,
+    likeliest_header,
+)
 from arena.support.errors import InputError, InputWarning
-from arena.support.textfile import FileError, parse_object, read_lines
+from arena.support.textfile import MAX_LINE_LENGTH, FileError, parse_object, read_lines
 
 _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _JSON_LIST = re.compile(r"\s*\[\s*(\{|\]|$)")
+
+Line = tuple[int, str]
+
+_DELIMITERS = ",;\t|"
+_MOST_HEADER_LINES = 20
 
 
 def path_of(log: object) -> Path | None:
@@ -81,3 +96,132 @@ def _signature(path: Path) -> bytes:
             with path.open("rb") as file:
                 return file.read(4)
     return b""
+
+
+@contextmanager
+def long_cells() -> Iterator[None]:
+    """Raise the csv module's limit on a cell's length, and restore it, since it is global."""
+    before = csv.field_size_limit(MAX_LINE_LENGTH)
+    try:
+        yield
+    finally:
+        csv.field_size_limit(before)
+
+
+def delimited_grid(source: Source, lines: Iterator[Line], is_header: IsHeader) -> Grid:
+    """Read lines as a grid. The header is the first row that `is_header` accepts, if any."""
+    top = list(islice(lines, MOST_TITLE_LINES + _MOST_HEADER_LINES))
+    texts = [text for _, text in top]
+    if not "".join(texts).strip():
+        raise source.error(None, "the file is empty")
+    known = (
+        (at, delimiter)
+        for at in range(min(len(top), MOST_TITLE_LINES))
+        for delimiter in _DELIMITERS
+        if is_header(_record(texts, at, delimiter)[0])
+    )
+    at, delimiter = next(known, None) or _likeliest(texts)
+    headings, height = _record(texts, at, delimiter)
+    above = [(number, _record([text], 0, delimiter)[0]) for number, text in top[:at]]
+    doubt_titles(source, above, len(headings))
+    below = texts[at + height :]
+    body: Iterable[str] = chain(below, map(itemgetter(1), lines))
+    if _has_row_names(headings, below, delimiter):
+        headings = ["", *headings]
+        body = map(_without_escapes, body)
+    rows = _rows(source, body, delimiter, top[at][0] + height)
+    return Grid(source, top[at][0], headings, rows, delimiter)
+
+
+def _without_escapes(line: str) -> str:
+    """Turn the backslash-escaped quotes that R's `write.table` writes into CSV's doubled quotes."""
+    return line.replace('\\"', '""')
+
+
+def _record(texts: Sequence[str], at: int, delimiter: str) -> tuple[list[str], int]:
+    """Return the cells of the row that starts at `texts[at]`, and how many lines it spans."""
+    for height, strict in ((_MOST_HEADER_LINES, True), (1, False)):
+        part = (text[:1_000_000] for text in texts[at : at + height])
+        reader = csv.reader(part, delimiter=delimiter, skipinitialspace=True, strict=strict)
+        try:
+            return next(reader, []), reader.line_num
+        except csv.Error:
+            continue
+    return [], 1
+
+
+def _records(texts: Sequence[str], delimiter: str) -> list[NumberedCells]:
+    """The rows that are not blank, each with its index in `texts`."""
+    rows, at = list[NumberedCells](), 0
+    while at < len(texts):
+        cells, height = _record(texts, at, delimiter)
+        if filled(cells):
+            rows.append((at, cells))
+        at += height
+    return rows
+
+
+def _likeliest(texts: Sequence[str]) -> tuple[int, str]:
+    """Guess the header's index and the delimiter, when no row has known headings.
+
+    The delimiter is the one that splits the most rows into the same number of cells.
+    """
+
+    def evenness(delimiter: str) -> tuple[bool, int, int]:
+        rows = _records(texts, delimiter)
+        widths = Counter(len(cells) for _, cells in rows if len(cells) > 1)
+        width, count = (widths.most_common(1) or [(0, 0)])[0]
+        # Names often contain spaces, so a space is the delimiter only if nothing else fits.
+        return delimiter != " " and 2 * count >= len(rows) > 0, count, width
+
+    delimiter = max(_DELIMITERS + " ", key=evenness)
+    rows = [row for row in _records(texts, delimiter) if not texts[row[0]].startswith("# ")]
+    return rows[likeliest_header(rows)][0] if rows else 0, delimiter
+
+
+def _has_row_names(headings: list[str], below: Sequence[str], delimiter: str) -> bool:
+    """Return whether each row starts with a unique name that has no heading, as R writes them."""
+    rows = _records([_without_escapes(text) for text in below], delimiter)[:_MOST_HEADER_LINES]
+    if not rows or any(len(cells) != len(headings) + 1 for _, cells in rows):
+        return False
+    names = {cells[0] for _, cells in rows}
+    if len(names) < len(rows) or not any(cells[-1].strip() for _, cells in rows):
+        return False
+    # An extra comma is more often part of a name, so with commas row numbers alone are no proof.
+    numbered = delimiter != "," and all(name.isdigit() for name in names)
+    return numbered or names <= set(headings) or all(below[at].startswith('"') for at, _ in rows)
+
+
+def _rows(
+    source: Source, texts: Iterable[str], delimiter: str, first: int
+) -> Iterator[NumberedCells]:
+    """Yield each row with its line number, and reject those that are not valid CSV."""
+    latest = ""
+
+    def remembering_latest() -> Iterator[str]:
+        nonlocal latest
+        for text in texts:
+            latest = text
+            yield text
+
+    reader = csv.reader(
+        remembering_latest(), delimiter=delimiter, skipinitialspace=True, strict=True
+    )
+    line = first
+    while True:
+        try:
+            for cells in reader:
+                yield line, cells
+                line = first + reader.line_num
+            return
+        except csv.Error as error:
+            cause = f"not valid CSV: {error}; check its quotes"
+            if first + reader.line_num > line + 1:
+                # An open quote has swallowed later rows, so skipping this one would lose them.
+                raise source.error(line, cause) from None
+        try:  # The only fault may be spaces after a closing quote, so try again without them.
+            closed = re.sub(f'" +(?={re.escape(delimiter)}|$)', '"', latest)
+            yield line, next(csv.reader([closed], reader.dialect))
+        except csv.Error:
+            source.reject(line, cause)
+        line += 1

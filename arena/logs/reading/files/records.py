@@ -1,19 +1,12 @@
 """Reads the formats whose cells have types: JSON records, dicts and DataFrames."""
 
-from __future__ import annotations
-
 import sys
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from arena.logs.reading.files.source import (
-    NESTED,
-    ROWS_PER_REPORT,
-    Grid,
-    Source,
-)
+from arena.logs.reading.files.source import NESTED, ROWS_PER_REPORT, Grid, Source
 from arena.support.errors import InputError, brief
 from arena.support.progress import report
 from arena.support.textfile import FileError, NotJSON, parse_object

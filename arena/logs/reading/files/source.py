@@ -1,7 +1,5 @@
 """The origin of a table's rows, which errors and warnings name, and the grid of its cells."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
@@ -9,7 +7,7 @@ from arena.logs.reading.columns.cells import tidy
 from arena.support.text import counted, listed
 from arena.support.textfile import FileError, warn_of
 
-Row = tuple[int, Sequence[str]]  # its line, and its cells
+NumberedCells = tuple[int, Sequence[str]]  # its line, and its cells
 IsHeader = Callable[[Sequence[str]], bool]
 
 MOST_TITLE_LINES = 100
@@ -89,7 +87,7 @@ class Grid:
     source: Source
     line: int | None
     headings: list[str]
-    rows: Iterator[Row]
+    rows: Iterator[NumberedCells]
     delimiter: str = ","
     sheet: str | None = None
 
@@ -110,7 +108,7 @@ def filled(cells: Sequence[str]) -> int:
     return sum(bool(tidy(cell)) for cell in cells)
 
 
-def likeliest_header(rows: Sequence[Row]) -> int:
+def likeliest_header(rows: Sequence[NumberedCells]) -> int:
     """Return the index of the first row that is about as full as most. A title is less full."""
     counts = [filled(cells) for _, cells in rows]
     full = sorted(filter(None, counts)) or [0]
@@ -123,7 +121,7 @@ def likeliest_header(rows: Sequence[Row]) -> int:
     return next(at for at in full_enough if at == full_enough[-1] or ends[at] + 2 > ends[at + 1])
 
 
-def doubt_titles(source: Source, above: Iterable[Row], width: int) -> None:
+def doubt_titles(source: Source, above: Iterable[NumberedCells], width: int) -> None:
     """Warn if a row above the header is as full as the header: it may be data sorted above it."""
     for line, cells in above:
         if filled(cells) >= width and not cells[0].lstrip().startswith("#"):

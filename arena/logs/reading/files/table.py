@@ -15,7 +15,7 @@ from arena.logs.reading.files.source import (
     ROWS_PER_REPORT,
     UNCALCULATED,
     Grid,
-    Row,
+    NumberedCells,
 )
 from arena.logs.reading.parsers.round_labels import round_label
 from arena.support.errors import brief
@@ -106,7 +106,7 @@ class Table:
         self.source, self.line, self.delimiter = grid.source, grid.line, grid.delimiter
         self._keys = list(map(folded, grid.headings))
         top, width = list(islice(grid.rows, _SAMPLE_ROWS)), len(self._keys)
-        self.body: Iterator[Row] = chain(top, grid.rows)
+        self.body: Iterator[NumberedCells] = chain(top, grid.rows)
         self.broken: list[tuple[str, ...]] = []  # the cells of the rows that `rows` rejected
         sample: list[Sequence[str]] = [
             [*cells, *[""] * (width - len(cells))]

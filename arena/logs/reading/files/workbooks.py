@@ -5,8 +5,6 @@ cell far away can cost billions of steps. It also hides merged cells, and which 
 formulas. So this module uses the parser underneath it, and pyproject.toml caps openpyxl's version.
 """
 
-from __future__ import annotations
-
 import re
 import warnings
 from collections import deque
@@ -27,7 +25,7 @@ from arena.logs.reading.files.source import (
     UNCALCULATED,
     Grid,
     IsHeader,
-    Row,
+    NumberedCells,
     Source,
     doubt_titles,
     filled,
@@ -184,7 +182,7 @@ class _FormulaParser(WorkSheetParser):  # type: ignore[misc]
         return cell
 
 
-def _in_columns(rows: Iterable[SparseRow], columns: list[int]) -> Iterator[Row]:
+def _in_columns(rows: Iterable[SparseRow], columns: list[int]) -> Iterator[NumberedCells]:
     return ((line, [cells.get(column, "") for column in columns]) for line, cells in rows)
 
 

@@ -1,7 +1,5 @@
 """Parses races, in which each runner has a place or a score, into contests between pairs."""
 
-from __future__ import annotations
-
 import math
 import re
 from collections import defaultdict

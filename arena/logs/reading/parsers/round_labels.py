@@ -1,7 +1,5 @@
 """Parses the labels of rounds, and sorts them."""
 
-from __future__ import annotations
-
 import re
 import unicodedata
 from collections.abc import Mapping

@@ -1,1 +1,0 @@
-"""Compiling with Numba, and keeping the machine code on disk."""

@@ -1,1 +1,0 @@
-"""What the commands share: flags, exit codes, output and the results store."""

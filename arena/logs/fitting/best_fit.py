@@ -1,0 +1,174 @@
+"""Finds the best fit in any game, by implicit hitting sets and by local search.
+
+A core is a set of rounds that contradict each other, so any fit drops one round of each core. The
+lightest set of rounds that hits all the known cores is therefore a lower bound. If the rounds that
+it leaves are consistent it is the answer, and otherwise they give more cores.
+
+No buyer then bears on another, so the best fit is made of the best fit for each. Many small
+searches prove far more in the same time than one large search does.
+"""
+
+import random
+from collections import Counter
+from collections.abc import Callable, Iterator, Set
+from contextlib import suppress
+from dataclasses import replace
+
+from arena.game.game import rule_of
+from arena.game.offers import with_buyers
+from arena.game.values import Shown, trusted_outcome
+from arena.logs.fitting.fit import Fit, RoundTally
+from arena.logs.fitting.hitting_sets import lightest_hitting_set
+from arena.referee.errors import Undecided
+from arena.referee.ledger import Checkpoint, Ledger
+from arena.support.budget import Budget
+from arena.support.progress import report, reporting_to
+
+_SOLVER_SHARE = 0.25  # One hitting set may take this share of the time that is left.
+_LEAST_OVERTIME, _MOST_OVERTIME = 0.2, 0.5  # As shares of the time allowed.
+
+Search = Callable[[RoundTally, Budget], tuple[Fit, int]]
+
+_FAIR_SHARES = 4  # One buyer may take this many times her share of the time that is left.
+
+
+def best_fit(tally: RoundTally, budget: Budget) -> tuple[Fit, int]:
+    """Return the best fit found in about this time, and a lower bound on the cost of any fit.
+
+    One pass over the rounds is made, however short the time.
+    """
+    if tally.pairs is not None:
+        from arena.logs.fitting.orders import best_order
+
+        return best_order(tally, budget.seconds_left)
+    seconds = budget.seconds
+    first = tally.greedy(tally.heaviest)
+    pass_seconds = budget.seconds_used
+    if tally.game.buyers > 1 and all(len(query.buyers) == 1 for query, _ in tally.rounds):
+        return best_fit_by_buyer(first, best_fit, budget)
+    if first.cost and rule_of(tally.game).fixed_items and not budget.is_spent():
+        from arena.logs.fitting.orders import likely_upsets
+
+        first = _better_without(first, likely_upsets(tally, seconds / 3))
+    best, least = first, min(first.cost, *tally.weights)
+    # The cores found by the deadline need one more pass to become a better fit, so allow for it. If
+    # a step is abandoned or the referee cannot decide it, the fit and bound so far still hold.
+    overtime = min(max(_LEAST_OVERTIME * seconds, 2 * pass_seconds), _MOST_OVERTIME * seconds)
+    with Budget(budget.seconds_left + overtime).enforced(), suppress(Undecided):
+        for progress in _steps(first, least, budget):
+            best, least = progress
+    return best, least
+
+
+def _steps(best: Fit, least: int, budget: Budget) -> Iterator[tuple[Fit, int]]:
+    """Yield the best fit and the lower bound after each step, until they meet or time is up."""
+    tally, rng = best.tally, random.Random(0)
+    cores: list[list[int]] = []
+    hit: set[int] = set()
+    while least < best.cost and not budget.is_spent():
+        report(f"{best.cost:,} unexplained, and no fewer than {least:,} can be")
+        found = _disjoint_cores(tally, [at for at in tally.heaviest if at not in hit], budget)
+        cores += found
+        # These cores share no round, so each costs at least its lightest.
+        least = max(least, sum(min(tally.weights[at] for at in core) for core in found))
+        yield best, least
+        best = _better_without(best, hit.union(*found))
+        allowed = budget.part(_SOLVER_SHARE)
+        hit, bound = lightest_hitting_set(cores, tally.weights, allowed)
+        least = max(least, bound)
+        yield best, least
+        # Once the solver is out of its depth, the time is better spent on the fit itself.
+        if least < best.cost and allowed.seconds_used > allowed.seconds / 4:
+            best = _improved(best, cores, rng, Budget(min(budget.seconds_left, allowed.seconds)))
+            yield best, least
+
+
+def _better_without(best: Fit, doubtful: Set[int]) -> Fit:
+    """Try the doubtful rounds last, and return that fit if it is better."""
+    fit = best.tally.greedy(sorted(best.tally.heaviest, key=doubtful.__contains__))
+    return fit if fit.cost < best.cost else best
+
+
+def equal_fits(best: Fit, budget: Budget) -> Iterator[Fit]:
+    """Yield some other fits that are as good. Each keeps a round that `best` drops."""
+    tally, seen = best.tally, {best.dropped}
+    turn = sorted(tally.heaviest, key=best.dropped.__contains__)
+    for rescued in sorted(best.dropped):
+        fit = None
+        with budget.enforced():
+            fit = tally.greedy([rescued, *(at for at in turn if at != rescued)])
+        if fit is None:
+            return
+        if fit.cost <= best.cost and fit.dropped not in seen:
+            seen.add(fit.dropped)
+            yield fit
+
+
+def _improved(best: Fit, cores: list[list[int]], rng: random.Random, budget: Budget) -> Fit:
+    """Search locally: force a dropped round in, and try last the rounds in the most cores."""
+    tally, blame = best.tally, Counter(index for core in cores for index in core)
+    while not budget.is_spent():
+        turn = sorted(
+            range(len(tally.rounds)),
+            key=lambda at: (at in best.dropped, (blame[at] + rng.random()) / tally.weights[at]),
+        )
+        first_dropped = len(turn) - len(best.dropped)
+        turn.insert(0, turn.pop(first_dropped + int(len(best.dropped) * rng.random() ** 2)))
+        with budget.enforced():
+            fit = tally.greedy(turn)
+            if fit.cost <= best.cost:
+                best = fit
+    return best
+
+
+def _disjoint_cores(tally: RoundTally, turn: list[int], budget: Budget) -> list[list[int]]:
+    """Find cores that share no round, by reading the rounds and taking out each core whole."""
+    ledger, cores = Ledger(tally.game), []
+    kept: list[tuple[int, Checkpoint]] = []  # Each round in the ledger, and the state before it.
+    waiting = turn[::-1]
+    while waiting and not budget.is_spent():
+        index = waiting.pop()
+        kept.append((index, ledger.checkpoint()))
+        if ledger.accepts(*tally.rounds[index]):
+            continue
+        places = [round_.number - 1 for round_ in ledger.core_of_refusal()]
+        core = {kept[place][0] for place in places}
+        cores.append(sorted(core))
+        # Go back to before the core's first round, and read the innocent rounds since then again.
+        first = min(places)
+        ledger.rollback(kept[first][1])
+        waiting += [at for at, _ in reversed(kept[first:]) if at not in core]
+        del kept[first:]
+    return cores
+
+
+def best_fit_by_buyer(first: Fit, search: Search, budget: Budget) -> tuple[Fit, int]:
+    """Improve a first fit one buyer at a time. Return it, and a lower bound on any fit's cost."""
+    tally = first.tally
+    rounds_of: dict[int, list[int]] = {}
+    for index, (query, _) in enumerate(tally.rounds):
+        rounds_of.setdefault(query.buyers[0], []).append(index)
+    unsettled = [hers for hers in rounds_of.values() if not first.dropped.isdisjoint(hers)]
+    game = replace(tally.game, buyers=1)
+    dropped, least = set(first.dropped), 0
+    for done, hers in enumerate(unsettled):
+        weights = [tally.weights[index] for index in hers]
+        if budget.is_spent():
+            least += min(weights)  # Her rounds contradict each other, so one of them must go.
+            continue
+        report(f"fitting buyer {done + 1:,} of {len(unsettled):,}")
+        alone = RoundTally(game, [_as_buyer_zero(tally.rounds[index]) for index in hers], weights)
+        with reporting_to(None):
+            fit, bound = search(alone, budget.part(min(1, _FAIR_SHARES / (len(unsettled) - done))))
+        dropped.difference_update(hers)
+        dropped.update(hers[index] for index in fit.dropped)
+        least += bound
+    if dropped == first.dropped:
+        return first, least
+    return tally.greedy(sorted(tally.heaviest, key=dropped.__contains__)), least
+
+
+def _as_buyer_zero(round_: Shown) -> Shown:
+    query, outcome = round_
+    (buyer,) = query.buyers
+    return with_buyers(query, [0]), trusted_outcome({0: outcome[buyer]} if buyer in outcome else {})

@@ -1,1 +1,0 @@
-"""Ranks the buyers, using a statistical model if the log has upsets."""

@@ -1,1 +1,0 @@
-"""Warns when a log was read, but its owner may have meant something else."""

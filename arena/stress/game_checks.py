@@ -1,0 +1,145 @@
+"""The checks of a user's rule or mechanism, at several sizes."""
+
+from collections.abc import Iterator, Sequence
+from itertools import product
+
+from arena.beliefs.sizes import count_queries
+from arena.game.game import Game, rule_of
+from arena.game.limits import MAX_WORLDS
+from arena.game.peelability import TooLargeToList, Unpeelable, Unrepeatable
+from arena.game.registry import rule_named
+from arena.game.rule import PEELING, RuleError, WrongSize
+from arena.game.spec import GameSpec
+from arena.game.user_mechanism import UserMechanism
+from arena.game.user_rule import IllFormed, UserRule
+from arena.stress.trials import Failed
+from arena.support.text import counted
+
+# Building a game runs all of these checks, in this order, and stops at the first that fails.
+# The kind of error tells which one that was.
+RULE_CHECKS: dict[str, type[RuleError]] = {
+    "well-formed-choices": IllFormed,
+    "repeatable": Unrepeatable,
+    "can-be-refereed": Unpeelable,
+}
+_ITEMS, _VALUES = (1, 2, 3, 4, 5, 6), (1, 3, 15)
+
+MECHANISM_CHECKS = ("well-formed-outcomes", "repeatable", "can-be-refereed")
+_WELL_FORMED, _REPEATABLE, _CAN_BE_REFEREED = MECHANISM_CHECKS
+
+_MOST_ANSWERS = 5_000  # At each size. If there are more, so many are drawn at random.
+_BUYERS, _MECHANISM_VALUES = (2, 3, 4), (1, 3)
+
+
+def check_rule(name: str, check: str, asked: Sequence[GameSpec] = ()) -> str:
+    """Run one check of a rule, and say what was tried. `asked` are the sizes of -n and -m.
+
+    Raises Failed if the rule fails the check, and InputError if its code crashes.
+    """
+    values = _VALUES if rule_named(name).priced else [None]
+    sizes = choices = complete = 0
+    only_listed: str | None = None  # Why some size is refereed by listing its worlds.
+    too_large: TooLargeToList | None = None
+    specs = dict.fromkeys(
+        GameSpec(buyers=size.buyers, items=size.items or items, max_value=value)
+        for size, items, value in product(asked or [GameSpec()], _ITEMS, values)
+    )
+    for spec in specs:
+        try:
+            game = spec.game(name, 3, None, 0)
+            rule = rule_of(game)
+            if isinstance(rule, UserRule) and rule.listing(game).listed != rule.listed:
+                raise Unrepeatable(f"the preferences of {game} differ from one call to the next")
+        except TooLargeToList as error:
+            too_large = too_large or error
+            continue
+        except WrongSize:
+            continue
+        except tuple(RULE_CHECKS.values()) as error:
+            if isinstance(error, RULE_CHECKS[check]):
+                raise Failed(str(error)) from None
+            kinds = list(RULE_CHECKS.values())
+            if kinds.index(type(error)) < kinds.index(RULE_CHECKS[check]):
+                raise Failed("not tried, as an earlier check failed") from None
+            return "no fault before a later check failed"
+        if isinstance(rule, UserRule):
+            sizes, choices = sizes + 1, choices + rule.trial.choices
+            complete += rule.trial.complete
+            only_listed = only_listed or game.lacks(PEELING)
+        else:
+            return "it is built in, and held against brute force in arena's own tests"
+    if check == "can-be-refereed" and only_listed:
+        return f"only by listing at most {MAX_WORLDS:,} worlds, since {only_listed}"
+    if check == "can-be-refereed" and too_large:
+        raise Failed(str(too_large))
+    if too_large and not sizes:
+        return "no fault before a later check failed"
+    if not sizes:
+        raise Failed("it has no preference, or too many, at every size that was tried")
+    extent = "all" if complete == sizes else "a sample of"
+    return f"tried {extent} {counted(choices, 'choice')}, at {counted(sizes, 'game size')}"
+
+
+def check_mechanism(name: str, check: str, asked: Sequence[GameSpec] = ()) -> str:
+    """Run one check of a mechanism, and say what was tried. `asked` are the sizes of -n and -m.
+
+    Raises Failed if the mechanism fails the check, and InputError if its code crashes.
+    """
+    try:
+        games = list(_games(name, asked))
+        if check == _CAN_BE_REFEREED:
+            most = max(len(_mechanism(game).listed) for game in games)
+            return f"listed up to {counted(most, 'world')}, and can list {MAX_WORLDS:,}"
+        tried = [_try_answers(game) for game in games]
+    except (IllFormed, Unrepeatable) as error:
+        if check == (_WELL_FORMED if isinstance(error, IllFormed) else _REPEATABLE):
+            raise Failed(str(error)) from None
+        if isinstance(error, IllFormed):
+            raise Failed("not tried, as an earlier check failed") from None
+        return "no fault before a later check failed"
+    answers = counted(sum(count for count, _ in tried), "answer")
+    extent = "all" if all(is_all for _, is_all in tried) else "a sample of"
+    return f"tried {extent} {answers}, at {counted(len(games), 'game size')}"
+
+
+def _mechanism(game: Game) -> UserMechanism:
+    mechanism = rule_of(game)
+    assert isinstance(mechanism, UserMechanism)
+    return mechanism
+
+
+def _games(name: str, asked: Sequence[GameSpec]) -> Iterator[Game]:
+    """Yield the game at each size that can be listed, or raise Failed if there is none."""
+    rule = rule_named(name)
+    usual_buyers, usual_items = rule.tournament_size
+    buyers, items = sorted({*_BUYERS, usual_buyers}), (usual_items, usual_items + 1)
+    values = _MECHANISM_VALUES if rule.priced else [None]
+    specs = dict.fromkeys(
+        GameSpec(buyers=size.buyers or n, items=size.items or m, max_value=value)
+        for size, n, m, value in product(asked or [GameSpec()], buyers, items, values)
+    )
+    refusals = []
+    for spec in specs:
+        try:
+            yield spec.game(name, usual_buyers, usual_items, 0)
+        except WrongSize as refusal:
+            refusals.append(refusal)
+    if len(refusals) == len(specs):
+        raise Failed(str(refusals[0]))
+
+
+def _try_answers(game: Game) -> tuple[int, bool]:
+    """Ask a game for many answers, and return their number and whether those were all."""
+    # A new listing has a new table, which asks for each of its first answers twice.
+    mechanism = _mechanism(game).listing(game, instance=1)
+    if mechanism.listed != _mechanism(game).listed:
+        raise Unrepeatable(f"the worlds of {game} differ from one call to the next")
+    worlds = len(mechanism.listed)
+    is_all = worlds * count_queries(game) <= _MOST_ANSWERS
+    if is_all:
+        questions = list(product(range(worlds), game.queries()))
+    else:
+        questions = list(mechanism.sample(_MOST_ANSWERS))
+    for number, query in questions:
+        mechanism.answers.answer(number, query)
+    return len(questions), is_all

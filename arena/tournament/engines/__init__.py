@@ -1,1 +1,0 @@
-"""Where matches are played: in this process, in local workers or on a Dask cluster."""

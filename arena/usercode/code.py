@@ -1,0 +1,134 @@
+"""Finds and runs a user's code. Players and games are named, loaded and picked in the same way."""
+
+from __future__ import annotations
+
+import inspect
+import re
+import sys
+from collections.abc import Iterable, Mapping, Sequence
+from functools import reduce
+from importlib import import_module
+from pathlib import Path
+from types import ModuleType
+from typing import Any, Literal, NamedTuple
+
+from arena.support.errors import Broken, InputError, unknown_name
+from arena.support.faults import Fault
+from arena.support.textfile import FileError
+from arena.usercode.importing import Importer
+from arena.usercode.naming import refuse_a_stray_comma, without_options
+from arena.usercode.sources import folder_of_module, module_sources, place_of, python_sources
+
+_FILE = re.compile(r"(.+\.py)(?::([\w.]+))?")
+_MODULE = re.compile(r"(\w[\w.]*):([\w.]+)")
+
+
+class Code(NamedTuple):
+    """A user's file or module. `folder` is where it stands, or None if it is installed."""
+
+    kind: Literal["file", "module"]
+    target: str  # The absolute path of the file, or the name of the module.
+    attribute: str | None  # The name of the class, if the user gave one.
+    folder: Path | None
+
+    @classmethod
+    def named(cls, name: str) -> Code | None:
+        """Read `FILE.py`, `FILE.py:Class` or `module:Class`, and return None for any other name."""
+        if found := _FILE.fullmatch(name):
+            if not Path(found[1]).is_file():
+                raise FileError(found[1], None, "there is no such file")
+            file = Path(found[1]).absolute()
+            return cls("file", str(file), found[2], file.parent)
+        if found := _MODULE.fullmatch(name):
+            return cls("module", found[1], found[2], folder_of_module(found[1]))
+        refuse_a_stray_comma(name)
+        return None
+
+    def sources(self) -> list[Path]:
+        """Return the Python files in `folder` that it is made of."""
+        if self.folder is None:
+            return []
+        if self.kind == "file":
+            return python_sources(Path(self.target))
+        return module_sources(self.target, self.folder)
+
+    def run(self, sources: Mapping[Path, bytes], private_name: str | None) -> ModuleType:
+        """Import it from these contents of its files. The arguments are those of `Importer`."""
+        if self.folder is None:
+            return import_module(self.target)
+        importer = Importer(self.folder, sources, private_name)
+        if self.kind == "file":
+            return importer.run_file(self.folder / Path(self.target).name)
+        return importer.import_module(self.target)
+
+
+def names_a_file(name: str) -> bool:
+    """Say whether a name is `FILE.py` or `FILE.py:Class`, of a file that exists."""
+    found = _FILE.fullmatch(name)
+    return bool(found and Path(found[1]).is_file())
+
+
+def import_failure(called: str, error: BaseException) -> str:
+    """Say that some code cannot be imported, and where it failed."""
+    cause = Fault.from_exception(error).cause
+    return f"{called} is broken: importing it {cause}{place_of(error, at_top_level=True)}"
+
+
+def class_in(
+    module: ModuleType, attribute: str | None, called: str, noun: str, *bases: type[Any]
+) -> Any:
+    """Return the module's `attribute`, or else its one subclass of `bases`, or None if it has none.
+
+    Abstract and private classes are passed over, unless there is no other. `noun` is the plural
+    for the error that there are several.
+    """
+    found = classes_in(module, *bases)
+    if attribute is not None:
+        try:
+            return reduce(getattr, attribute.split("."), module)
+        except AttributeError:
+            raise unknown_name(f"class in '{called}':", attribute, found or ["nothing"]) from None
+    ready = [name for name in found if not inspect.isabstract(found[name]) and name[0] != "_"]
+    names = ready or list(found)
+    if len(names) > 1:
+        example = f"{Path(without_options(called)).name}:{names[0]}"
+        raise Broken(
+            f"'{called}' has several {noun}: {', '.join(names)}; name one, as in {example}"
+        )
+    return found[names[0]] if names else None
+
+
+def missing_methods(cls: type[Any]) -> str:
+    """Return the abstract methods that a class has not defined, as a list in words."""
+    return ", ".join(sorted(getattr(cls, "__abstractmethods__", ())))
+
+
+def classes_in(module: ModuleType, *bases: type[Any]) -> dict[str, type[Any]]:
+    """Return, by name, the subclasses of `bases` that a module makes and does not just import."""
+    names: dict[type[Any], str] = {}
+    for name, value in vars(module).items():
+        if isinstance(value, type) and issubclass(value, bases):
+            home = sys.modules.get(value.__module__)
+            # A class that a decorator made names the decorator's module, but is not found there.
+            if home is module or getattr(home, value.__name__, None) is not value:
+                names.setdefault(value, name)
+    return {name: cls for cls, name in names.items()}
+
+
+def check_options(
+    parameters: Sequence[inspect.Parameter], options: Iterable[str], kind: str, called: str
+) -> None:
+    """Raise InputError for an option that none of a constructor's `parameters` takes."""
+    if any(parameter.kind == parameter.VAR_KEYWORD for parameter in parameters):
+        return
+    known = [each.name for each in parameters if each.kind != each.VAR_POSITIONAL]
+    for option in options:
+        if not known:
+            raise InputError(f"{kind} '{called}' takes no options")
+        if option not in known:
+            raise unknown_name(f"option of '{called}':", option, known)
+
+
+def summary_of(cls: type[Any]) -> str:
+    """Return the first line of a class's docstring."""
+    return (cls.__doc__ or "").strip().partition("\n")[0]

@@ -1,0 +1,231 @@
+"""A match's rounds and its result, for a terminal or as plain text."""
+
+import sys
+import textwrap
+from bisect import bisect_right
+from typing import TextIO
+
+from rich.cells import cell_len, set_cell_size
+from rich.console import Group
+from rich.panel import Panel
+from rich.text import Text
+
+from arena.beliefs.sizes import log2_worlds
+from arena.game.game import Game, rule_of
+from arena.game.names import Names
+from arena.game.values import AnyWorld, Outcome, Query, World
+from arena.knowledge.entropy import FinalCount
+from arena.match.result import Result
+from arena.match.rounds import Played, Watcher
+from arena.referee.messages import describe_outcome, describe_query
+from arena.support.progress import report
+from arena.support.text import counted, listed, printable
+from arena.views.terminal.charts import column_chart
+from arena.views.terminal.console import is_fancy, make_console
+from arena.worlds.scenario import Scenario
+
+_WIDTH = 80
+_CURVE_ROWS = 4
+
+_BUYERS_SHOWN = 3
+_ELLIPSIS = " ..."
+
+
+def round_line(
+    game: Game,
+    names: Names,
+    number: int,
+    query: Query,
+    prediction: Outcome | None,
+    outcome: Outcome,
+) -> str:
+    line = f"round {number}: {describe_query(query, names)} -> "
+    line += describe_outcome(game, outcome, names)
+    if prediction is not None and prediction != outcome:
+        line += f" [MISTAKE: predicted {describe_outcome(game, prediction, names)}]"
+    return line
+
+
+def round_watcher(scenario: Scenario, stream: TextIO | None) -> Watcher:
+    """Return a watcher that prints each round on `stream`, or else reports the score so far."""
+    mistakes = 0
+
+    def print_round(played: Played) -> None:
+        nonlocal mistakes
+        number, query, prediction, outcome, so_far = played
+        shown = prediction if so_far > mistakes else None  # a round with a lie is no mistake
+        print(round_line(scenario.game, scenario.names, number, query, shown, outcome), file=stream)
+        mistakes = so_far
+
+    def report_score(played: Played) -> None:
+        report(f"round {played.number:,}, {counted(played.mistakes, 'mistake')}", played.number)
+
+    return report_score if stream is None else print_round
+
+
+def knowledge_note(is_open: bool | None, bits: float | None) -> str:
+    """Return the note that `--knowledge` adds to a round's line."""
+    note = {True: "open", False: "no other answer", None: "undecided"}[is_open]
+    return f" ({note})" if bits is None else f" ({note}, {bits:,.1f} bits left)"
+
+
+class Card:
+    """Shows a match's result.
+
+    On a terminal it also says how many bits are left. For that, its `watchers` must see the match.
+    """
+
+    def __init__(self, scenario: Scenario, on_terminal: bool) -> None:
+        self._names = scenario.names
+        counts = on_terminal and FinalCount.is_worth_trying(scenario.game)
+        self._count = FinalCount(scenario.game) if counts else None
+        self.watchers: list[Watcher] = [self._count] if self._count else []
+
+    def show(self, result: Result) -> None:
+        # A lie leaves no world to count.
+        bits = self._count.after(result.rounds) if self._count and result.world else None
+        if is_fancy(sys.stdout):
+            console = make_console()
+            console.print(_card(result, self._names, bits, min(_WIDTH, console.width)))
+        else:
+            print("\n".join(_plain(result, self._names, bits)))
+
+
+def _plain(result: Result, names: Names, bits: float | None) -> list[str]:
+    lines = [printable(f"{result.learner} vs {result.adversary}"), _setting(result), _score(result)]
+    if result.rehearsal_predictions:
+        lines.append(_rehearsed(result))
+    lines.append(f"{_forced(result)}; {_guaranteed(result)}")
+    if bits is not None:
+        lines.append(_bits_left(result, bits))
+    first, *detail = _message(result)
+    lines += textwrap.wrap(f"{result.verdict}: {first}", _WIDTH, subsequent_indent="  ") + detail
+    if result.world is not None and result.rounds:
+        lines += witness_lines(result.game, result.world, names, _WIDTH)
+    return lines
+
+
+def _card(result: Result, names: Names, bits: float | None, width: int) -> Panel:
+    inner = width - 4
+    colour = {"ok": "green", "undecided": "yellow"}.get(result.verdict, "red")
+    parts = [Text(_setting(result), "dim"), Text(), Text(_score(result), "bold")]
+    if result.rehearsal_predictions:
+        parts.append(Text(_rehearsed(result), "dim"))
+    parts += [*_gauge(result, inner), Text()]
+    if result.mistakes:
+        parts += [*_curve(result, inner), Text()]
+    if bits is not None:
+        parts.append(Text(_bits_left(result, bits)))
+    first, *detail = _message(result)
+    mark = "✓" if result.verdict == "ok" else "✗"
+    parts.append(Text.assemble((f"{mark} {result.verdict}", f"bold {colour}"), f"  {first}"))
+    parts += [Text(line, "dim") for line in detail]
+    if result.world is not None and result.rounds:
+        parts += map(Text, witness_lines(result.game, result.world, names, inner))
+    title = Text(printable(f"{result.learner} vs {result.adversary}"), "bold")
+    return Panel(Group(*parts), title=title, title_align="left", width=width, border_style=colour)
+
+
+def _setting(result: Result) -> str:
+    return f"{result.game}, seed {result.seed}"
+
+
+def _score(result: Result) -> str:
+    score = f"{counted(result.mistakes, 'mistake')} in {counted(result.rounds, 'round')}"
+    if result.ended_by == "round-limit":
+        score += " (the round limit)"
+    if 0 < result.last_mistake < result.rounds:
+        score += f", the last in round {result.last_mistake:,}"
+    return score
+
+
+def _rehearsed(result: Result) -> str:
+    return f"{counted(result.rehearsal_predictions, 'more prediction')} went to rehearsals"
+
+
+def _bits_left(result: Result, bits: float) -> str:
+    return f"{bits:,.1f} of {log2_worlds(result.game):,.1f} bits left"
+
+
+def _forced(result: Result) -> str:
+    if result.forces is None:
+        return "no proved floor"
+    return f"the adversary forces {result.forces:,}"
+
+
+def _guaranteed(result: Result) -> str:
+    if result.bound is None:
+        return "no proved ceiling"
+    risk = f" (risk {result.risk:.2g})" if result.risk else ""
+    return f"the learner guarantees at most {result.bound:,}{risk}"
+
+
+def _message(result: Result) -> list[str]:
+    return [printable(line) for line in result.message.split("\n")]
+
+
+def _gauge(result: Result, width: int) -> list[Text]:
+    """Draw the mistakes as a mark on the line from the proved floor to the proved ceiling."""
+    left, right = _forced(result), _guaranteed(result)
+    labels = Text(left + right.rjust(max(len(right) + 2, width - len(left))), "dim")
+    if result.bound is None:
+        return [labels]
+    floor = min(result.forces or 0, result.bound)
+    share = (result.mistakes - floor) / max(1, result.bound - floor)
+    place = round(min(1.0, max(0.0, share)) * (width - 3))
+    line = Text.assemble(
+        ("├" + "━" * place, "cyan"), ("●", "bold yellow"), ("─" * (width - 3 - place) + "┤", "dim")
+    )
+    return [line, labels]
+
+
+def _curve(result: Result, width: int) -> list[Text]:
+    """Draw the number of mistakes so far against the round."""
+    rounds = [number for number, _ in result.curve]
+
+    def share(number: int) -> float:
+        passed = bisect_right(rounds, number)
+        return result.curve[passed - 1][1] / result.mistakes if passed else 0
+
+    return column_chart(share, result.rounds, f"{result.mistakes:,}", width, _CURVE_ROWS)
+
+
+def witness_lines(game: Game, world: AnyWorld, names: Names, width: int) -> list[str]:
+    """Return the order and the first buyers' preferences, on lines of at most `width` cells."""
+    has_order = "order" in game.abilities
+    shown = " > ".join(map(names.buyer, world.order)) if has_order else str(world)
+    whole = [f"witness: {shown}"]
+    left_out = 0
+    if has_order and not rule_of(game).fixed_items:
+        whole += [_preference(game, world, names, buyer) for buyer in world.order[:_BUYERS_SHOWN]]
+        left_out = max(0, game.buyers - _BUYERS_SHOWN)
+    lines = [_cut(line, width) for line in whole]
+    if left_out:
+        lines.append(f"  (cut short, with {counted(left_out, 'more buyer')}; --json has it all)")
+    elif lines != whole:
+        lines.append("  (cut short; --json has it all)")
+    return lines
+
+
+def _preference(game: Game, world: World, names: Names, buyer: int) -> str:
+    rule, wish = rule_of(game), world.preferences[buyer]
+    if rule.winners_only:  # the referee made up these items, so name her rivals instead
+        wanted = set(wish)
+        rivals = [
+            names.buyer(other)
+            for other in world.order
+            if other != buyer and not wanted.isdisjoint(world.preferences[other])
+        ]
+        words = f"shares an item with {listed(rivals) or 'nobody'}"
+    else:
+        words = rule.describe(wish, names.filled_in(game).items)
+    who = names.buyer(buyer) if names.buyers else f"buyer {buyer}"
+    return f"  {who} {words}"
+
+
+def _cut(line: str, width: int) -> str:
+    """Cut a line after a whole word, if it is too wide."""
+    if cell_len(line) <= width:
+        return line
+    start = set_cell_size(line, max(1, width - len(_ELLIPSIS)))
+    return start.rpartition(" ")[0] + _ELLIPSIS
