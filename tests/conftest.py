@@ -1,4 +1,7 @@
 import os
+import subprocess
+import sys
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -17,6 +20,15 @@ settings.load_profile("quick")
 _DATA = os.environ.get("ARENA_TEST_DATA")
 _DATA_FOLDER = Path(_DATA).resolve() if _DATA else None
 
+_WARM_UPS = (
+    "from arena.beliefs.warm_up import warm_up; warm_up()",
+    """if True:
+    import arena
+    rows = [{"round": at, "buyer": "Ann", "item": item} for at, item in enumerate("aab")]
+    arena.explain(rows).predict(["Ann"])""",
+)
+_cases_seen = Counter()
+
 
 @pytest.fixture(scope="session")
 def shared():
@@ -30,3 +42,20 @@ def shared():
 def _own_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.delenv("ARENA_DB", raising=False)
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_itemcollected(item):
+    """Mark all but a few cases of a `mostly_slow` test as slow."""
+    if marker := item.get_closest_marker("mostly_slow"):
+        position = _cases_seen[item.function]
+        _cases_seen[item.function] += 1
+        if position not in marker.kwargs["quick"]:
+            item.add_marker("slow")
+
+
+def pytest_xdist_setupnodes():
+    """Compile before the workers start, or each of them would. Two sets compile side by side."""
+    programs = [subprocess.Popen([sys.executable, "-c", script]) for script in _WARM_UPS]
+    for program in programs:
+        program.wait()  # If it failed, the tests will show why.

@@ -99,7 +99,6 @@ def test_a_forfeit_is_never_a_score(capsys):
     assert not Path(".arena").exists()
 
 
-@pytest.mark.slow
 def test_a_store_never_serves_a_class_the_result_of_what_it_was():
     def worst(at):
         class Mine(arena.Learner):
@@ -114,7 +113,6 @@ def test_a_store_never_serves_a_class_the_result_of_what_it_was():
     assert worst(0) != worst(-1)
 
 
-@pytest.mark.slow
 def test_a_rule_defined_here_plays_on_the_workers_and_is_reported():
     class TopOne(TopTwo):
         name = "top-one"

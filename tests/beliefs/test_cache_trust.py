@@ -12,7 +12,6 @@ import pytest
 from tests.helpers import write
 
 pytestmark = [
-    pytest.mark.slow,
     pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX owners and modes"),
 ]
 
@@ -44,6 +43,7 @@ def give_away(path):
     os.chown(path, STRANGER, STRANGER)
 
 
+@pytest.mark.mostly_slow(quick=[0])
 @pytest.mark.parametrize(
     ("expose", "is_loaded"),
     [

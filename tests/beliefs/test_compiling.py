@@ -79,7 +79,7 @@ def test_an_edit_to_any_compiled_source_compiles_anew(copy):
     assert len(saved()) == 1
 
 
-@pytest.mark.slow
+@pytest.mark.mostly_slow(quick=[3])
 @pytest.mark.parametrize(
     "change",
     [
@@ -114,7 +114,6 @@ def test_a_damaged_cache_plays_and_heals(copy):
     assert python(CALL) == "22 loaded"
 
 
-@pytest.mark.slow
 @posix_only
 def test_a_cache_that_cannot_be_saved_plays(copy):
     limit = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (500, 500))"
@@ -122,7 +121,7 @@ def test_a_cache_that_cannot_be_saved_plays(copy):
     assert not saved()
 
 
-@pytest.mark.slow
+@pytest.mark.mostly_slow(quick=[1])
 @posix_only
 @pytest.mark.parametrize("callback", ["_object_compiled_hook", "_object_getbuffer_hook"])
 def test_ctrl_c_inside_a_callback_of_llvm_arrives_and_spoils_nothing(copy, callback):
@@ -147,7 +146,6 @@ def test_ctrl_c_inside_a_callback_of_llvm_arrives_and_spoils_nothing(copy, callb
     assert python(script) == "interrupted 22 default_int_handler"
 
 
-@pytest.mark.slow
 @posix_only
 def test_ctrl_c_does_not_wait_for_the_compile_to_end(copy):
     script = """if True:
@@ -199,7 +197,6 @@ def test_an_empty_cache_is_known_without_loading_numba():
     assert python(script + "print(done(), 'numba' in sys.modules)") == "False False"
 
 
-@pytest.mark.slow
 def test_after_warming_up_no_player_needs_another_kernel(monkeypatch):
     warm_up()
     assert is_compiled()

@@ -42,7 +42,7 @@ def tiny(data, name):
     return game, random.Random(data.draw(st.integers(0, 999)))
 
 
-@pytest.mark.slow
+@pytest.mark.mostly_slow(quick=[1, 4])
 @pytest.mark.parametrize("name", SHOWN)
 @given(data=st.data())
 def test_counts_and_majorities_equal_brute_force(name, data):
@@ -68,7 +68,7 @@ def test_counts_and_majorities_equal_brute_force(name, data):
         assert (world.order, world.preferences) in alive
 
 
-@pytest.mark.slow
+@pytest.mark.mostly_slow(quick=[0, 2, 4])
 @pytest.mark.parametrize("name", SHOWN)
 @given(data=st.data())
 def test_any_claimed_outcome_is_counted_rightly_be_it_impossible(name, data):
@@ -119,7 +119,7 @@ def test_orders_are_counted_under_what_is_presumed(name, data):
         assert counted.count() == len(alive) and world.order in [order for order, _ in alive]
 
 
-@pytest.mark.slow
+@pytest.mark.mostly_slow(quick=[3])
 @pytest.mark.parametrize(
     "game",
     [
@@ -155,7 +155,6 @@ def test_the_majority_is_found_when_no_sample_proposes_it(monkeypatch):
     assert counted.likeliest([0, 2]) == {0: [0]}
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("game", "query", "outcome"),
     [

@@ -99,7 +99,6 @@ def test_samples_are_uniform_where_no_table_is_used():
     assert looks_uniform([order.sample() for _ in range(10 * len(population))], population)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("sweeps", [1, None])
 def test_the_perfect_sampler_is_uniform_however_short_its_first_look(sweeps):
     below, dice = tuple(order_of(5, FENCE)._below), Random(0)
@@ -119,7 +118,6 @@ def test_a_sampler_that_forgets_its_later_coins_is_caught(monkeypatch):
     assert not looks_uniform(samples, extensions(5, FENCE))
 
 
-@pytest.mark.slow
 def test_a_large_order_is_sampled_and_ranked():
     dice = Random(0)
     pairs = [tuple(sorted(dice.sample(range(70), 2), reverse=True)) for _ in range(150)]

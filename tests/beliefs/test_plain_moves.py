@@ -40,7 +40,6 @@ def games_of(owner):
     return [Game(name, 3, 2 if "bundles" in name else None) for name in names]
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(("owner", "name"), METHODS)
 def test_plain_collections_do_as_well(owner, name):
     for game in games_of(owner):

@@ -41,7 +41,7 @@ def prior(game, wishes):
     return 1 / math.comb(game.buyers * game.items, sum(map(len, wishes)))
 
 
-@pytest.mark.slow
+@pytest.mark.mostly_slow(quick=range(2, 36, 3))
 @pytest.mark.parametrize("game", TINY, ids=str)
 @pytest.mark.parametrize("seen", [0, 1, 3])
 def test_frequencies_match_the_stated_prior(game, seen):
@@ -68,7 +68,7 @@ def test_frequencies_match_the_stated_prior(game, seen):
             )
 
 
-@pytest.mark.slow
+@pytest.mark.mostly_slow(quick=[2, 5])
 @pytest.mark.parametrize("name", arena.GAMES)
 @given(data=st.data())
 def test_every_sampled_world_explains_every_round(name, data):

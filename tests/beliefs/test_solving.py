@@ -56,7 +56,6 @@ def test_values_and_votes_agree_with_brute_force(game):
         assert votes == {outcome: len(part) for outcome, part in oracle.parts(game, *query).items()}
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("game", SMALL, ids=str)
 def test_optimal_makes_exactly_the_value_against_minimax_and_nobody_fewer(game):
     value = ExactPlay(game).value()
@@ -67,7 +66,6 @@ def test_optimal_makes_exactly_the_value_against_minimax_and_nobody_fewer(game):
             assert result.mistakes == value if name == "optimal" else result.mistakes >= value
 
 
-@pytest.mark.slow
 def test_solve_matches_every_expected_row(shared):
     lines = (shared / "expected" / "game-values.jsonl").read_text("utf-8").splitlines()
     for row in map(json.loads, lines):
@@ -77,7 +75,6 @@ def test_solve_matches_every_expected_row(shared):
         assert arena.play("posterior", "minimax", game).mistakes <= row["value"] + 2
 
 
-@pytest.mark.slow
 def test_eight_buyers_of_one_item_are_worth_fourteen():
     assert "the value is 14" in cli("solve --game single-item -n 8").out
 

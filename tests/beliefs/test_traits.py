@@ -66,7 +66,7 @@ def conflicts_among(buyers, wishes):
     return frozenset((a, b) for a, b in PAIRS if set(wishes[buyers[a]]) & set(wishes[buyers[b]]))
 
 
-@pytest.mark.slow
+@pytest.mark.mostly_slow(quick=[1])
 @pytest.mark.parametrize(
     ("traits", "seen", "buyers"),
     [
@@ -111,7 +111,7 @@ def test_every_sampled_world_explains_every_round(buyers, traits):
     assert all(sampler.votes(query) == {game.outcome(world, query): 8} for query in queries)
 
 
-@pytest.mark.slow
+@pytest.mark.mostly_slow(quick=[1])
 @pytest.mark.parametrize("teams", [False, True], ids=["four goods", "three teams"])
 def test_traits_save_mistakes_where_conflicts_come_in_groups(teams):
     game, pairs = Game("single-minded", 20), combinations(range(20), 2)

@@ -90,7 +90,6 @@ def test_each_help_has_an_example(command):
     assert f"Example: arena {command}" in cli(f"{command} --help").out
 
 
-@pytest.mark.slow
 def test_version_and_module_work_beside_a_users_own_packages():
     write("learners.py", "raise SystemExit('wrong learners')")
     write("adversaries/__init__.py", "raise SystemExit('wrong adversaries')")
@@ -138,7 +137,6 @@ def test_the_live_view_cuts_no_name_that_fits_in_80_columns():
     assert "conflict-hypergraph " in live and len(heading.rstrip()) <= 80
 
 
-@pytest.mark.slow
 def test_a_terminal_gets_a_card_unless_colour_is_off():
     from rich.text import Text
 

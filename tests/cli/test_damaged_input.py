@@ -70,7 +70,7 @@ def read(path):
     return file.scenario(file.games[0], GameSpec())
 
 
-@pytest.mark.slow
+@pytest.mark.mostly_slow(quick=[5, 11])
 @pytest.mark.parametrize("name", FILES)
 @settings(max_examples=5 * settings.default.max_examples)
 @given(data=st.data())
@@ -129,7 +129,7 @@ class Recording:
         self.lines = iter(())
 
 
-@pytest.mark.slow
+@pytest.mark.mostly_slow(quick=[0])
 @pytest.mark.parametrize("role", ANSWERS)
 @settings(max_examples=10 * settings.default.max_examples)
 @given(data=st.data())

@@ -11,8 +11,6 @@ import pytest
 import arena
 from tests.helpers import ROOT, write
 
-pytestmark = pytest.mark.slow
-
 # The mock model with scripted replies. Each has a usage, or Inspect would fetch a tokenizer.
 MODELS = """
 from inspect_ai.model import ModelOutput, ModelUsage, get_model, modelapi
@@ -56,6 +54,7 @@ def test_a_model_that_reasons_from_the_text_makes_no_blunders():
     assert means["mistakes"] >= means["floor"]
 
 
+@pytest.mark.slow
 def test_a_model_that_a_limit_stops_gains_nothing():
     means = inspect_eval("-T buyers=3 -T episodes=1 --token-limit 45")
     assert means["rounds"] == 15 and means["invalid"] == means["blunders"] == 11

@@ -115,7 +115,6 @@ WORDS = [
 ]
 
 
-@pytest.mark.slow
 @given(st.lists(st.sampled_from(WORDS) | st.text(max_size=3)), st.sampled_from(SMALL[1:7]))
 def test_no_reply_raises(words, game):
     step = answered(game, " ".join(words))

@@ -63,7 +63,6 @@ def test_values_that_text_cannot_hold_still_give_different_names():
     assert run.refused("only a partial can give")
 
 
-@pytest.mark.slow
 def test_each_value_has_its_own_results_in_a_tournament_a_file_and_the_store():
     values = {"top,most=1": 5, "top,most=3": 2}
     run = cli(f"tournament --game top.py,most=1 --game top.py,most=3 {EXACT}")
@@ -81,7 +80,6 @@ def test_each_value_has_its_own_results_in_a_tournament_a_file_and_the_store():
     assert "2 from the store" in cli(f"tournament plans/all.toml {EXACT}").err
 
 
-@pytest.mark.slow
 def test_partials_reach_the_workers_and_a_player_that_names_the_bare_game():
     class Reader(arena.Learner):
         games = ("second-price",)
@@ -113,7 +111,6 @@ def test_a_transcript_carries_the_options():
         assert again.json["game"] == played.json["game"]
 
 
-@pytest.mark.slow
 def test_the_command_that_shows_a_failure_has_the_options():
     write(
         "mine.py",
@@ -130,7 +127,6 @@ def test_the_command_that_shows_a_failure_has_the_options():
     assert "top.py,note=[1, 2]" in words and "ZeroDivisionError" in cli("", *words[1:]).out
 
 
-@pytest.mark.slow
 def test_an_installed_game_takes_options_and_its_transcript_needs_no_flag():
     write("site/own-1.dist-info/METADATA", "Metadata-Version: 2.1\nName: own\nVersion: 1")
     write("site/own-1.dist-info/entry_points.txt", "[arena.games]\ntop = top:Top")

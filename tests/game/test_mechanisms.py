@@ -74,7 +74,6 @@ def test_a_learners_state_leaves_out_the_answers_that_all_players_share():
     assert state_digest(worlds) != before
 
 
-@pytest.mark.slow
 def test_hunt_draws_at_least_the_value_of_a_mechanism():
     result = arena.play("halving", "hunt", Game(SoldOnly, 3, 2))
     assert result.verdict == "ok" and result.mistakes >= 3
@@ -166,7 +165,6 @@ PLAYERS = """
 """
 
 
-@pytest.mark.slow
 def test_signals_and_worlds_pass_to_and_from_child_processes():
     write("players.py", PLAYERS)
     run = cli("match players.py:Remembers players.py:Repeats -n 3 --json --game", AUCTION)
@@ -200,7 +198,6 @@ def test_a_faulty_mechanism_is_its_own_error(fault, command):
     assert cli(f"{command} -n 3 --game", edited_auction(old, new)).refused("mechanism sale", words)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     "new", ["[price + os.getpid()]", "[price // (len(query.buyers) - 2 or 0)]"]
 )
@@ -221,7 +218,6 @@ def test_a_player_that_asks_about_no_world_is_at_fault():
     assert result.verdict == "learner-fault" and "is no world" in result.message
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("fault", "check"),
     [(None, None), ("absent winner", "well-formed-outcomes"), ("in one world", "repeatable")],
@@ -232,7 +228,6 @@ def test_check_examines_a_mechanism(fault, check):
     assert (run.code, failed[:1]) == ((1, [check]) if fault else (0, []))
 
 
-@pytest.mark.slow
 def test_a_tournament_stores_each_option_apart():
     line = "tournament -n 3 --learner halving --adversary minimax --seeds 1 --jobs 1 --json --game"
     for game in (AUCTION, f"{AUCTION},top=1"):

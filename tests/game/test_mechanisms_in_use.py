@@ -74,7 +74,6 @@ def test_needing_an_order_does_not_excuse_a_lie():
     assert result.verdict == "adversary-fault" and "lied" in result.message
 
 
-@pytest.mark.slow
 def test_a_tournament_stores_no_forfeit_for_a_player_that_needs_an_order(capfd):
     Path("serves.py").write_text(SERVES, "utf-8")
     played = arena.run_tournament(

@@ -35,7 +35,7 @@ def new_game(old="", new=""):
     return write("duo.py", text.replace(old, new))
 
 
-@pytest.mark.slow
+@pytest.mark.mostly_slow(quick=[5, 12])
 @pytest.mark.parametrize(
     "game",
     [Game(TopTwo, 3, 3), Game(EitherBundle, 3, 2, (2, 1)), Game(Budget, 2, 2, 1, 2)],
@@ -75,7 +75,6 @@ def test_a_plugin_plays_it_only_if_it_says_so():
     assert cli("check mine.py --game duo.py").code == 0
 
 
-@pytest.mark.slow
 def test_a_transcript_or_a_world_never_runs_code_by_itself():
     new_game("from arena", "open('ran', 'w').close()\nfrom arena")
     played = cli("match consistent random --game duo.py --rounds 20 --transcript t --json")
@@ -112,7 +111,6 @@ def test_an_edited_rule_is_never_served_an_old_result():
     assert cli("report").code == 0 and "duo, 3 buyers" in Path("report.html").read_text("utf-8")
 
 
-@pytest.mark.slow
 def test_stress_finds_a_false_bound_in_it_and_prints_a_command_that_works():
     new_game()
     text = PLAYER.format(games="arena.ANY_GAME", wish="wish")
@@ -124,7 +122,6 @@ def test_stress_finds_a_false_bound_in_it_and_prints_a_command_that_works():
     assert cli("", *shlex.split(found["command"])[1:]).code == 1
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("old", "new", "check", "words"),
     [
@@ -159,7 +156,7 @@ def test_a_rule_without_the_property_passes_only_at_sizes_that_can_be_listed():
     ]
 
 
-@pytest.mark.slow
+@pytest.mark.mostly_slow(quick=[0])
 @pytest.mark.parametrize(
     "line",
     ["match guess random", "match mine.py random", "tournament --learner guess --adversary random"],
@@ -201,7 +198,6 @@ def test_a_rule_that_cannot_be_loaded_gets_one_line(old, new, words):
     assert cli("match guess random --game", RULES).refused("several rules")
 
 
-@pytest.mark.slow
 def test_an_installed_game_goes_by_its_name_and_a_broken_one_spoils_nothing():
     write("site/own-1.dist-info/METADATA", "Metadata-Version: 2.1\nName: own\nVersion: 1")
     write("site/own-1.dist-info/entry_points.txt", "[arena.games]\nduo = duo:Duo\nlost = none:A")

@@ -18,7 +18,7 @@ def any_prediction(game, query):
     return st.sampled_from(answers).map(lambda each: oracle.as_move(game, each)) | wild
 
 
-@pytest.mark.slow
+@pytest.mark.mostly_slow(quick=[3])
 @pytest.mark.parametrize("name", GAMES)
 @given(data=st.data())
 def test_an_episode_and_its_replay_find_the_blunders_that_brute_force_does(name, data):

@@ -54,7 +54,7 @@ def honest_match(game, seed, length):
     return rounds
 
 
-@pytest.mark.slow
+@pytest.mark.mostly_slow(quick=range(2, 17, 3))
 @pytest.mark.parametrize("game", TINY, ids=str)
 def test_bits_left_and_open_agree_with_brute_force(game):
     for seed in range(12):
@@ -65,7 +65,6 @@ def test_bits_left_and_open_agree_with_brute_force(game):
         assert [each["bits_left"] for each in known] == pytest.approx(bits, abs=1e-9)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("game", TINY, ids=str)
 def test_another_outcome_is_found_whenever_there_is_one(game):
     for seed in range(8):

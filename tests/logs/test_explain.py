@@ -29,7 +29,7 @@ def transcript_of(game, rounds):
     return write_transcript("t.jsonl", game, lines)
 
 
-@pytest.mark.slow
+@pytest.mark.mostly_slow(quick=range(3, 23, 4))
 @pytest.mark.parametrize("game", SMALL, ids=str)
 @settings(max_examples=12)
 @given(seed=st.integers(0, 2**32))
@@ -62,7 +62,7 @@ def test_what_is_called_proved_or_certain_holds_in_every_world(game, seed):
         assert {b for b, (may, must) in options.items() if may == must} <= settled
 
 
-@pytest.mark.slow
+@pytest.mark.mostly_slow(quick=[8, 18])
 @pytest.mark.parametrize("game", SMALL, ids=str)
 @given(seed=st.integers(0, 2**32))
 def test_the_fewest_unexplained_is_what_brute_force_finds(game, seed):
@@ -124,7 +124,6 @@ def test_the_game_is_inferred_and_the_saved_world_replays_the_log(game):
 CONTESTS = "winner,loser\nann,bob\nbob,cy\nann,bob\ncy,ann\nbob,cy\nann,dee\n"
 
 
-@pytest.mark.slow
 def test_a_contradiction_is_a_result_told_with_its_rows():
     run = cli("explain", write("c.csv", CONTESTS))
     words = " ".join(run.out.split())

@@ -41,7 +41,6 @@ def steady_first(rounds):
     return rows
 
 
-@pytest.mark.slow
 def test_a_steady_buyer_is_told_from_random_ones():
     forecast = arena.explain(steady_first(11), budget=0.2).predict(["first", *"abcd"])
     first, *others = forecast.buyers.values()
@@ -51,7 +50,6 @@ def test_a_steady_buyer_is_told_from_random_ones():
     assert 0 < forecast.share < min(other.share for other in others)
 
 
-@pytest.mark.slow
 def test_no_part_has_less_than_an_even_share():
     game = Game("unit-demand", 8, 3)
     logged, later = mixed_rounds(game, 1, (40, 30), (2, 8), steady=0.25)
@@ -74,7 +72,6 @@ def test_the_model_beats_each_buyers_own_frequencies(game):
     assert ours < theirs
 
 
-@pytest.mark.slow
 def test_what_was_not_on_offer_says_nothing_against_a_favourite():
     """The oak was offered in 6 rounds of 30, and `first` took it in those."""
     rng, rows, offers = random.Random(0), [], []
@@ -91,7 +88,6 @@ def test_what_was_not_on_offer_says_nothing_against_a_favourite():
     assert other.share < 0.75  # Between the bay and the elm, her record is long and even.
 
 
-@pytest.mark.slow
 def test_with_known_turns_whoever_is_named_first_chooses_first():
     rng, rows = random.Random(0), []
     for number in range(20):
@@ -106,7 +102,7 @@ def test_with_known_turns_whoever_is_named_first_chooses_first():
         assert min(each.share for each in prospects) > 0.85
 
 
-@pytest.mark.slow
+@pytest.mark.mostly_slow(quick=[0])
 @pytest.mark.parametrize("name", ["unit-demand-prices", "additive-prices", "single-minded-bundles"])
 def test_prices_and_bundles_are_learned_despite_wrong_rows(name):
     game = Game(name, 6, 3, max_value=9 if "prices" in name else None)
@@ -118,7 +114,6 @@ def test_prices_and_bundles_are_learned_despite_wrong_rows(name):
     assert true > 0.8 and said == pytest.approx(true, abs=0.1)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     "game", [Game("unit-demand", 3, 2), Game("additive", 3, 2), Game("single-minded", 3)], ids=str
 )
@@ -138,7 +133,6 @@ def test_the_likelihood_is_a_distribution_and_the_plays_follow_it(game):
         assert odds.of_part(buyer, options.as_part(choice)) == pytest.approx(exact, abs=0.03)
 
 
-@pytest.mark.slow
 def test_a_chain_that_is_shown_nothing_samples_the_prior():
     """A move with a wrong ratio would drift away from these values, which follow from `priors`."""
     game, rng = Game("unit-demand", 3, 2), np.random.default_rng(0)
@@ -174,7 +168,6 @@ def test_slips_of_the_pen_alone_leave_little_doubt_that_buyers_are_steady():
     assert np.mean(unsteady) < 0.15
 
 
-@pytest.mark.slow
 def test_the_sharpest_buyer_is_not_torn_between_options():
     """Whatever tastes the prior gives her, she all but surely takes one and the same thing."""
     game, query, rng = Game("additive", 1, 5), Query([0]), np.random.default_rng(0)
@@ -196,7 +189,6 @@ def test_where_nobody_ever_passes_few_items_are_thought_worse_than_nothing():
     assert np.mean(refused) < 0.035
 
 
-@pytest.mark.slow
 def test_a_consistent_log_too_large_to_sample_keeps_what_is_certain(monkeypatch):
     monkeypatch.setattr("arena.beliefs.sampled.sampler.MOST_UNKNOWNS", 1)
     write("l.csv", "round,buyer,item\n1,a,x\n2,a,x\n2,b,y\n3,b,x\n4,c,z\n5,d,x\n")
@@ -206,7 +198,6 @@ def test_a_consistent_log_too_large_to_sample_keeps_what_is_certain(monkeypatch)
     assert "likely" in done.out and "too large to sample" in done.out
 
 
-@pytest.mark.slow
 def test_a_model_that_is_cut_short_says_so(monkeypatch):
     monkeypatch.setattr("arena.logs.analysis._LEAST_MODELLING_SECONDS", 0)
     with pytest.warns(arena.InputWarning, match="rough"):

@@ -12,7 +12,7 @@ from tests.logs.generated import honest_rounds, write_log, write_room_draw
 CUT = "--all shows everything"
 
 
-@pytest.mark.slow
+@pytest.mark.mostly_slow(quick=[0])
 @pytest.mark.parametrize(
     ("newcomers", "flags", "opening"),
     [

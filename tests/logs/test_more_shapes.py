@@ -180,7 +180,7 @@ def test_the_scores_of_two_sets_are_no_teams():
     assert run("winner_name,loser_name,W1,L1,W2,L2|a,b,6,1,6,2").json["order"] == ["a", "b"]
 
 
-@pytest.mark.slow
+@pytest.mark.mostly_slow(quick=[1])
 @pytest.mark.parametrize("skill", [0, 0.05])
 def test_the_winner_of_every_large_race_is_surely_first(skill):
     rng, rows = random.Random(0), []

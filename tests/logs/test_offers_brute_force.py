@@ -19,8 +19,6 @@ from tests import oracle
 from tests.fixtures.rules import EitherBundle, TopTwo
 from tests.logs.generated import number_of, true_of
 
-pytestmark = pytest.mark.slow
-
 OWN_RULES = {"top-two": TopTwo, "either-bundle": EitherBundle}
 GAMES = [
     Game("single-item", 4),
@@ -122,6 +120,7 @@ def as_picks(log):
             left = tuple(copies - (item in took) for item, copies in enumerate(left))
 
 
+@pytest.mark.mostly_slow(quick=range(1, 20, 4))
 @pytest.mark.parametrize("has_turns", [False, True])
 @pytest.mark.parametrize("game", GAMES, ids=str)
 @given(seed=st.integers(0, 2**32))
@@ -151,6 +150,7 @@ def test_all_that_is_proved_or_certain_holds_in_every_world(game, has_turns, see
         assert certain_buyers(analysis.proofs, todays_query(analysis, *today), Budget()) == settled
 
 
+@pytest.mark.mostly_slow(quick=range(1, 20, 4))
 @pytest.mark.parametrize("has_turns", [False, True])
 @pytest.mark.parametrize("game", GAMES, ids=str)
 @given(seed=st.integers(0, 2**32))

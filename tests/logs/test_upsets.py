@@ -47,7 +47,6 @@ def test_the_odds_between_two_are_the_models_own(wins, losses):
     assert chance(found, "a", "b") == pytest.approx(exact, abs=0.02)
 
 
-@pytest.mark.slow
 def test_the_model_recovers_the_world_that_made_the_contests():
     rows = contests_with_upsets(random.Random(1), 30, 3_000, depth=4, luck=0.1)
     found = arena.explain(rows[:2_000])
@@ -90,7 +89,7 @@ def test_players_whom_nothing_links_are_said_to_be_so(more):
     )
 
 
-@pytest.mark.slow
+@pytest.mark.mostly_slow(quick=[0])
 @pytest.mark.parametrize(
     "text", ["winner,loser\na,b\nb,a", "round,buyer,won\n1,a,1\n1,b,0\n2,a,0\n2,b,1"]
 )
@@ -100,7 +99,7 @@ def test_what_an_equal_fit_reverses_is_neither_proved_nor_certain(text):
         assert not buyer["certain"] and buyer["share"] == pytest.approx(0.5, abs=0.1)
 
 
-@pytest.mark.slow
+@pytest.mark.mostly_slow(quick=[1])
 @pytest.mark.parametrize("game", [Game("single-minded", 12), Game("unit-demand", 10, 4)], ids=str)
 def test_shares_allow_for_corrupted_rounds(game):
     logged, later = noisy_rounds(game, 0, (300, 1_000), (2, 6))
@@ -120,7 +119,7 @@ def rounds_won(*records):
     ]
 
 
-@pytest.mark.slow
+@pytest.mark.mostly_slow(quick=[2, 5])
 @pytest.mark.parametrize("game", [Game("single-minded", 4), Game("unit-demand", 4, 1)], ids=str)
 @pytest.mark.parametrize(("wins", "losses"), [(11, 10), (2, 1), (30, 10)])
 def test_a_close_pair_borrows_no_safety_from_the_rest_of_the_log(game, wins, losses):
@@ -167,7 +166,6 @@ def test_a_sample_that_has_not_settled_is_said_to_be_rough(monkeypatch):
         assert len(found.ranking) == 301
 
 
-@pytest.mark.slow
 def test_a_ranking_is_cut_to_a_screen_unless_asked_for_whole():
     write_contests(contests_with_upsets(random.Random(0), 40, 200, depth=3, luck=0.1))
     cut, whole = (cli(f"explain c.csv --budget 0 {flag}").out for flag in ("", "--all"))

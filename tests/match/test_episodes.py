@@ -137,7 +137,7 @@ def opened(role):
     return match
 
 
-@pytest.mark.slow
+@pytest.mark.mostly_slow(quick=[1, 4, 7])
 @pytest.mark.parametrize("role", ["learner", "adversary"])
 @pytest.mark.parametrize("way_out", ["return", "drop", "elsewhere", ValueError, KeyboardInterrupt])
 def test_no_way_out_leaves_a_process_a_thread_or_an_open_file(role, way_out):

@@ -39,7 +39,6 @@ def interrupted(line, ready):
     return process.returncode
 
 
-@pytest.mark.slow
 @posix
 def test_ctrl_c_inside_the_sat_solver_is_no_result():
     write("hard.py", HARD_FOR_SAT)
@@ -47,7 +46,7 @@ def test_ctrl_c_inside_the_sat_solver_is_no_result():
     assert cli("leaderboard").refused("no results")
 
 
-@pytest.mark.slow
+@pytest.mark.mostly_slow(quick=[1])
 @posix
 @pytest.mark.parametrize(
     "body",
@@ -92,7 +91,7 @@ def test_a_mishap_behind_an_error_is_raised_and_is_no_verdict(role, move, mishap
         arena.play(**players, game=Game("single-item", 3))
 
 
-@pytest.mark.slow
+@pytest.mark.mostly_slow(quick=[1])
 @posix
 @pytest.mark.parametrize("how", ["match {} random", "match {} random --in-process", "tournament"])
 def test_running_out_of_memory_under_a_cap_is_one_line_and_no_result(how, monkeypatch):
@@ -113,7 +112,6 @@ def test_a_match_too_large_for_memory_is_refused_at_once():
     assert run.refused("buyers × items must be at most 2,000,000")
 
 
-@pytest.mark.slow
 def test_a_plugin_that_draws_from_global_generators_plays_by_the_seed():
     draw = "random.randrange(9) + numpy.random.randint(9) + OFFSET"
     top = "import random, numpy\nOFFSET = random.randrange(999)"

@@ -44,7 +44,6 @@ def play(lines, how="", code=0, learner="mine.py"):
 both_ways = pytest.mark.parametrize("how", ["", "--in-process"])
 
 
-@pytest.mark.slow
 @both_ways
 def test_nothing_in_a_rehearsal_counts_and_each_has_a_learner_of_its_own(how):
     result = play(
@@ -65,7 +64,7 @@ match.reveal({1})
     assert len(Path("t").read_text("utf-8").splitlines()) == 3
 
 
-@pytest.mark.slow
+@pytest.mark.mostly_slow(quick=[0])
 @both_ways
 def test_a_fault_on_either_side_ends_only_the_rehearsal(how):
     result = play(
@@ -124,7 +123,6 @@ match.reveal({0})
     assert len(set(seeds)) == 41
 
 
-@pytest.mark.slow
 def test_endless_rehearsing_forfeits_on_time():
     result = play("while True: match.rehearse().close()", "--timeout 0.2", code=1)
     assert result["verdict"] == "adversary-fault" and "out of time" in result["message"]

@@ -34,7 +34,7 @@ PAIRS = [
 ]
 
 
-@pytest.mark.slow
+@pytest.mark.mostly_slow(quick=range(0, 161, 9))
 @pytest.mark.parametrize(("learner", "adversary"), PAIRS)
 def test_mistakes_lie_between_the_two_promises(learner, adversary):
     players = LEARNERS[learner], ADVERSARIES[adversary]
@@ -59,7 +59,6 @@ def test_each_learner_plays_with_no_options(learner):
     assert cli(f"match {learner} random --rounds 5 --json").json["verdict"] == "ok"
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("adversary", "game", "forces"),
     [
@@ -84,7 +83,6 @@ def test_the_stronger_constructions_force_their_counts(adversary, game, forces):
         assert result.mistakes == result.rounds
 
 
-@pytest.mark.slow
 def test_prober_draws_far_more_from_a_forgetful_learner_than_a_merge_does():
     result = arena.play("levels", "prober", Game("single-item", 24))
     assert result.ended_by == "adversary"

@@ -83,7 +83,6 @@ def test_halving_allows_for_just_the_worlds_that_no_query_tells_apart(game):
     assert Halving.bound(game) == math.floor(math.log2(len(worlds) / min(alike.values())))
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     "game",
     [

@@ -27,7 +27,6 @@ class Rote(arena.Learner):
         self.seen[query] = outcome
 
 
-@pytest.mark.slow
 @every_kind
 def test_reasoning_beats_remembering_and_that_beats_guessing(game):
     totals = [
@@ -37,7 +36,6 @@ def test_reasoning_beats_remembering_and_that_beats_guessing(game):
     assert all(better < worse for better, worse in pairwise(totals))
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("name", GAMES)
 @given(data=st.data(), seed=st.integers(0, 99))
 def test_its_length_and_its_floor_hold_at_any_small_size(name, data, seed):

@@ -42,7 +42,7 @@ def shuffled(name, by_its_coins=False):
     return Shuffled
 
 
-@pytest.mark.slow
+@pytest.mark.mostly_slow(quick=[3, 12])
 @pytest.mark.parametrize(
     ("learner", "game"),
     [
@@ -71,7 +71,7 @@ def test_in_a_tiny_game_it_finds_the_exact_worst_case(learner, game):
     assert arena.play(learner, "hunt", game).mistakes == worst_case(built_in(learner), game)
 
 
-@pytest.mark.slow
+@pytest.mark.mostly_slow(quick=[2, 6])
 @pytest.mark.parametrize(
     ("learner", "game", "known"),
     [
@@ -98,7 +98,7 @@ def test_a_tie_break_that_is_drawn_anew_for_each_match_is_no_defence(adversary, 
     )
 
 
-@pytest.mark.slow
+@pytest.mark.mostly_slow(quick=[1])
 @settings(max_examples=8)
 @pytest.mark.parametrize("name", arena.GAMES)
 @given(data=st.data())
@@ -118,7 +118,6 @@ def test_it_plays_the_same_with_either_side_in_a_child_and_when_cut_short():
     assert child == here and short[:6] == here[:6]
 
 
-@pytest.mark.slow
 def test_a_crash_that_it_meets_in_rehearsal_is_repeated_in_the_match():
     body = "    def predict(self, query): return {query.buyers[0] // (query.buyers != (1, 3))}\n"
     write("mine.py", f"import arena\nclass Mine(arena.Learner):\n{body}")

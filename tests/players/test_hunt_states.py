@@ -44,7 +44,7 @@ def never_stops(result):
     return (result.verdict, result.ended_by) == ("ok", "round-limit") and still_erring
 
 
-@pytest.mark.slow
+@pytest.mark.mostly_slow(quick=[11])
 @pytest.mark.parametrize("learner", SETTLING)
 def test_it_is_exact_for_a_list_keeper_over_all_worlds(learner):
     game = Game("single-item", 5)
@@ -66,7 +66,7 @@ def test_it_draws_an_exponential_chain_where_the_states_are_too_many(learner, ex
     assert arena.play(learner, "hunt,effort=0.2", Game("single-item", 8)).mistakes == exact
 
 
-@pytest.mark.slow
+@pytest.mark.mostly_slow(quick=range(0, 14, 3))
 @pytest.mark.parametrize("buyers", [4, 9])
 @pytest.mark.parametrize("learner", ENDLESS)
 def test_a_learner_that_never_stops_erring_is_played_to_the_round_limit(learner, buyers):
@@ -83,7 +83,7 @@ def test_a_cycle_is_played_for_as_long_as_the_user_asks():
     assert result.mistakes == result.rounds == 5_000
 
 
-@pytest.mark.slow
+@pytest.mark.mostly_slow(quick=[3])
 @pytest.mark.parametrize(
     ("learner", "game"),
     [
@@ -101,7 +101,6 @@ def test_it_is_exact_in_other_games(learner, game):
     assert never_stops(result) if exact == inf else result.mistakes == exact
 
 
-@pytest.mark.slow
 def test_hidden_state_is_seen_alike_with_either_side_in_a_child():
     line = "match -n 3 --no-record --json"
     players = f"{NAIVE}:Emboldened", "arena_adversaries.hunt:Hunt,effort=0.04"

@@ -18,7 +18,7 @@ LEARNERS = [
 EXHAUSTIVE = ("halving", "optimal")
 
 
-@pytest.mark.slow
+@pytest.mark.mostly_slow(quick=range(4, 39, 5))
 @pytest.mark.parametrize(("name", "game_name"), LEARNERS)
 @given(data=st.data())
 def test_a_learner_keeps_its_bound_and_stops_erring(name, game_name, data):

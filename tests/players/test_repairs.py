@@ -81,7 +81,7 @@ def test_with_two_copies_a_conflict_takes_three_buyers():
     assert math.comb(9, 2) < result.mistakes == math.comb(9, 3) <= result.bound
 
 
-@pytest.mark.slow
+@pytest.mark.mostly_slow(quick=[1, 3])
 @pytest.mark.parametrize("items", [1, 2, 3, 6, 12])
 @given(top=st.sampled_from([1, 7, 1000, 10**6]), seed=st.integers(0, 999))
 def test_the_ellipsoid_never_loses_true_values_however_near_the_prices(items, top, seed):

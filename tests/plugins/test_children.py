@@ -46,7 +46,7 @@ def _no_child_outlives_its_match():
     assert set(psutil.Process().children(recursive=True)) <= before
 
 
-@pytest.mark.slow
+@pytest.mark.mostly_slow(quick=[3])
 @pytest.mark.parametrize(
     ("body", "words"),
     [
@@ -72,7 +72,7 @@ def test_a_learner_that_fails_forfeits_even_with_no_time_limit(body, words):
     assert words in run.json["message"]
 
 
-@pytest.mark.slow
+@pytest.mark.mostly_slow(quick=[1])
 @pytest.mark.parametrize("last_round", [2, 4])
 def test_a_failure_in_observe_is_told_alike_in_a_child_and_in_process(last_round):
     observe = f"    def observe(self, query, outcome): 1 / (self.calls - {last_round})\n"
@@ -84,7 +84,6 @@ def test_a_failure_in_observe_is_told_alike_in_a_child_and_in_process(last_round
     assert apart.json["message"].startswith(f"in round {last_round}, in observe")
 
 
-@pytest.mark.slow
 def test_an_endless_loop_forfeits_on_time():
     run = cli("match --json --timeout 1", learner("while True: pass"), "merge-sort")
     assert "ran out of time (1 s for a move)" in run.json["message"]
@@ -114,7 +113,7 @@ def test_stray_prints_and_a_flood_change_nothing():
     assert cli("match --json --in-process", learner("print(1)"), "merge-sort").json == quiet.json
 
 
-@pytest.mark.slow
+@pytest.mark.mostly_slow(quick=[6])
 @pytest.mark.parametrize(
     ("lines", "words"),
     [
@@ -146,7 +145,7 @@ def test_an_adversary_forfeits_alike_in_a_child_and_in_process(lines, words):
     assert Path("child").read_bytes() == Path("here").read_bytes()
 
 
-@pytest.mark.slow
+@pytest.mark.mostly_slow(quick=[3])
 @pytest.mark.parametrize("game", arena.GAMES)
 def test_the_transcript_is_the_same_in_a_child_and_in_process(game):
     players = "arena_learners.guess:Guess arena_adversaries.random_queries:RandomQueries"
@@ -162,7 +161,6 @@ def test_a_child_winds_up_as_python_would():
     assert (run.code, Path("notes.txt").read_text("utf-8")) == (0, "third bye ")
 
 
-@pytest.mark.slow
 def test_class_level_state_does_not_reach_the_next_match():
     learner("Mine.calls = 99")
     write(
@@ -182,7 +180,6 @@ def test_what_a_plugin_is_handed_stays_as_it_was():
     assert cli("match", file, "random", "--rounds", 5).code == 0
 
 
-@pytest.mark.slow
 def test_files_modules_and_options():
     write("helper.py", "LAST = -1")
     write(
@@ -203,7 +200,7 @@ def test_files_modules_and_options():
         assert run.json["world"]["order"] == [0, 1]
 
 
-@pytest.mark.slow
+@pytest.mark.mostly_slow(quick=[2, 8, 14])
 @pytest.mark.parametrize(
     ("text", "spec", "words"),
     [
@@ -232,7 +229,6 @@ def test_a_plugin_that_cannot_be_loaded_gets_one_line(text, spec, words):
     assert cli("match", spec, "random").refused(words)
 
 
-@pytest.mark.slow
 def test_broken_entry_points_show_in_the_list_and_spoil_nothing():
     write("site/bad-1.dist-info/METADATA", "Metadata-Version: 2.1\nName: bad\nVersion: 1")
     points = "good = mine:Mine\nmissing = none:A\ndies = dies:A\nlevels = dies:A"
@@ -287,7 +283,7 @@ def test_what_a_child_started_ends_with_the_match():
     assert eventually(lambda: all(map(is_gone, Path("pids").read_text("utf-8").split())))
 
 
-@pytest.mark.slow
+@pytest.mark.mostly_slow(quick=[0])
 @posix
 @pytest.mark.parametrize(("blow", "code"), [(signal.SIGINT, 130), (9, -9)])
 def test_no_child_outlives_an_arena_that_is_interrupted_or_killed(blow, code):

@@ -26,7 +26,6 @@ def probe(script, flags="--game single-item", names="a\nb\nc\n"):
     return cli(f"probe --buyers names.txt --log runs.csv {flags} --", sys.executable, "system.py")
 
 
-@pytest.mark.slow
 def test_names_stay_single_arguments_whatever_they_hold():
     names = ["two words", "$(touch x)", "a,b", 'say "hi"', "--help", "tab\there", "Zoë", "*", "NA"]
     run = probe("print(min(sys.argv[1:]))", "--game single-item --json", "\n".join(names))
@@ -55,7 +54,6 @@ def test_a_run_that_fails_is_an_error_and_the_log_is_kept(failure, words):
     assert cli("explain runs.csv --json").json["rounds"] == 1
 
 
-@pytest.mark.slow
 def test_a_run_past_the_timeout_is_ended_with_all_that_it_started():
     script = """
 import pathlib, subprocess
@@ -71,7 +69,6 @@ def test_a_missing_program_is_named():
     assert "cannot be started" in error_of(cli("probe --buyers names.txt -- no-such-program"))
 
 
-@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("openssl"), reason="needs openssl for a certificate")
 def test_it_recovers_the_order_in_which_openssl_picks_ciphers():
     page = (ROOT / "docs" / "tutorials" / "probe.md").read_text("utf-8")
@@ -85,7 +82,6 @@ def test_it_recovers_the_order_in_which_openssl_picks_ciphers():
     assert (found["order"], found["settled"], found["runs"]) == (truth, True, len(truth) + 2)
 
 
-@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("git"), reason="needs git")
 def test_it_recovers_which_of_gits_settings_override_which():
     """Git's manual gives the order: the command line, then local, global and system files."""

@@ -15,7 +15,7 @@ from tests.helpers import cli, games, worlds, write
 from tests.probing.systems import Recording, subsets, system_of
 
 
-@pytest.mark.slow
+@pytest.mark.mostly_slow(quick=[1, 3])
 @pytest.mark.parametrize("name", UNPRICED_GAMES)
 @given(data=st.data())
 def test_once_it_is_settled_every_query_is_predicted_rightly(name, data):
@@ -42,7 +42,7 @@ def test_once_it_is_settled_every_query_is_predicted_rightly(name, data):
             assert set(part.items) == set(truth.get(buyer, ())) or not ask.shows_items
 
 
-@pytest.mark.slow
+@pytest.mark.mostly_slow(quick=[2])
 @pytest.mark.parametrize("name", UNPRICED_GAMES)
 @settings(max_examples=40)
 @given(data=st.data())
@@ -196,7 +196,6 @@ def test_a_log_of_contests_gets_pairs_and_a_contradictory_one_gets_none():
     assert "None: the log contradicts itself" in cli("explain log.csv --suggest").out
 
 
-@pytest.mark.slow
 def test_once_it_is_settled_a_forecast_for_many_buyers_is_certain():
     names, dice = [f"b{n}" for n in range(12)], random.Random(1)
     wishes = {name: dice.sample("pqrst", dice.randint(1, 5)) for name in dice.sample(names, 12)}

@@ -9,7 +9,6 @@ from tests.helpers import ARENA, cli, write
 
 resource = pytest.importorskip("resource")
 pytestmark = [
-    pytest.mark.slow,
     pytest.mark.skipif(sys.platform != "linux", reason="other systems ignore these limits"),
 ]
 
@@ -41,6 +40,7 @@ def run_under(limits, line):
     return done.returncode, [line for line in lines if not any(p in line for p in progress)]
 
 
+@pytest.mark.mostly_slow(quick=[2])
 @pytest.mark.parametrize("learner", ["levels", "mine.py"])
 @pytest.mark.parametrize("kilobytes", [80_000, 200_000])
 def test_a_tournament_under_a_small_cap_on_memory_plays_or_says_why_not(kilobytes, learner):
@@ -50,6 +50,7 @@ def test_a_tournament_under_a_small_cap_on_memory_plays_or_says_why_not(kilobyte
     assert "forfeit" not in cli("leaderboard").out
 
 
+@pytest.mark.mostly_slow(quick=[1])
 @pytest.mark.parametrize(
     "line", [f"{TOURNAMENT} levels", "match mine.py merge-sort", "check mine.py levels"]
 )

@@ -14,7 +14,6 @@ import pytest
 from tests.helpers import ARENA, cli, eventually, shell, write
 
 pytestmark = [
-    pytest.mark.slow,
     pytest.mark.skipif(sys.platform != "linux", reason="needs signals and fork"),
 ]
 
@@ -83,6 +82,7 @@ def verdicts_after_a_pause(line, whole_tree):
     return [match["verdict"] for match in printed.get("matches", [printed])]
 
 
+@pytest.mark.mostly_slow(quick=[1])
 @pytest.mark.parametrize(
     ("line", "whole_tree"),
     [
@@ -109,6 +109,7 @@ def test_a_player_that_stops_itself_runs_out_of_time():
     assert "ran out of time" in cli("match stops.py merge-sort --timeout 0.5 --json").out
 
 
+@pytest.mark.slow
 def test_arenas_compiling_is_not_charged_to_the_player():
     write("sorter.py", SORTER)
     cold = os.environ | {"NUMBA_CACHE_DIR": "empty"}

@@ -8,9 +8,21 @@ from tests.promises.pages import BLOCK, commands, without_times
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
+SLOW_PAGES = {
+    "own-mechanism.md",
+    "first-plugins.md",
+    "README.md",
+    "own-game.md",
+    "probe.md",
+}
 
-@pytest.mark.slow
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
+
+def example_case(page):
+    marks = pytest.mark.slow if page.name in SLOW_PAGES else ()
+    return pytest.param(page, marks=marks, id=page.relative_to(ROOT).as_posix())
+
+
+@pytest.mark.parametrize("page", list(map(example_case, PAGES)))
 def test_each_example_runs_and_prints_what_the_page_shows(page):
     text = page.read_text("utf-8")
     if "exec:node" in text and "```javascript" in text and not shutil.which("node"):

@@ -44,7 +44,6 @@ def test_each_argument_is_explained(name):
     assert set(arguments(PUBLIC[name])) <= set(explained)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("name", [name for name in PUBLIC if ">>>" in str(PUBLIC[name].__doc__)])
 def test_each_example_prints_what_it_shows(name):
     value = PUBLIC[name]

@@ -44,7 +44,7 @@ def key_paths(value, path=""):
     return set()
 
 
-@pytest.mark.slow
+@pytest.mark.mostly_slow(quick=range(1, 15, 2))
 @pytest.mark.parametrize(
     ("line", "pinned"), json.loads((RELEASED / "json-keys.json").read_text("utf-8")).items()
 )

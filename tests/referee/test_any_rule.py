@@ -50,7 +50,7 @@ TINY = [
 ]
 
 
-@pytest.mark.slow
+@pytest.mark.mostly_slow(quick=[0])
 @pytest.mark.parametrize(("rule", "buyers", "items", "top"), TINY)
 @given(data=st.data())
 def test_the_referee_and_the_counts_agree_with_brute_force(rule, buyers, items, top, data):
@@ -96,7 +96,7 @@ def as_a_users_rule(game):
     return Game(Plain, game.buyers, game.items, game.copies, game.max_value)
 
 
-@pytest.mark.slow
+@pytest.mark.mostly_slow(quick=[2])
 @settings(max_examples=15)
 @pytest.mark.parametrize("name", [name for name in arena.GAMES if name != "single-minded"])
 @given(data=st.data())

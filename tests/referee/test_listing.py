@@ -57,7 +57,7 @@ def as_a_mechanism(built_in):
     return Game(Rewritten, built_in.buyers, built_in.items, max_value=built_in.max_value)
 
 
-@pytest.mark.slow
+@pytest.mark.mostly_slow(quick=[3])
 @pytest.mark.parametrize("game", BUILT_IN, ids=str)
 @given(seed=st.integers(0, 2**32))
 def test_a_built_in_game_as_a_mechanism_gets_the_verdicts_of_its_tuned_referee(game, seed):
@@ -83,7 +83,6 @@ def test_a_built_in_game_as_a_mechanism_gets_the_verdicts_of_its_tuned_referee(g
         assert is_minimal_core(game, [[*accepted, round_][n - 1] for n in lie.value.core])
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("game", BUILT_IN, ids=str)
 def test_a_built_in_game_as_a_mechanism_has_the_same_worlds_and_value(game):
     own, rewritten = ExactPlay(game), ExactPlay(as_a_mechanism(game))
@@ -125,6 +124,7 @@ def test_the_value_of_a_mechanism_that_treats_its_buyers_unequally(seed):
     assert ExactPlay(game).value() == brute_force_value(game)
 
 
+@pytest.mark.mostly_slow(quick=[0, 3, 6])
 @pytest.mark.parametrize(
     ("mechanism", "buyers", "items", "worlds", "behaviours", "value"),
     [
@@ -196,7 +196,6 @@ def test_the_sample_is_uniform_over_the_worlds_that_are_left():
     assert all(abs(times - 300) < 60 for times in seen.values())
 
 
-@pytest.mark.slow
 def test_a_million_worlds_are_asked_only_as_needed():
     calls = count()
 
@@ -228,7 +227,6 @@ def test_too_many_worlds_are_refused_without_asking_any():
         Game(Endless, 2)
 
 
-@pytest.mark.slow
 def test_a_size_whose_first_world_would_fill_the_memory_is_refused():
     class Guarded(DeferredAcceptance):
         def worlds(self, game):

@@ -68,7 +68,7 @@ def random_outcome(game, buyers, prices, alive, rng):
     return tuple((buyer, rng.choice(oracle.subsets(range(game.items), 1))) for buyer in winners)
 
 
-@pytest.mark.slow
+@pytest.mark.mostly_slow(quick=range(0, 24, 5))
 @pytest.mark.parametrize("game", TINY, ids=str)
 @given(seed=st.integers(0, 2**32))
 def test_agrees_with_brute_force_on_honest_and_lying_rounds(game, seed):
@@ -97,7 +97,7 @@ def test_agrees_with_brute_force_on_honest_and_lying_rounds(game, seed):
             assert is_minimal_core(game, [[*accepted, round_][n - 1] for n in lie.value.core])
 
 
-@pytest.mark.slow
+@pytest.mark.mostly_slow(quick=[1, 3, 5])
 @pytest.mark.parametrize("name", arena.GAMES)
 @given(data=st.data())
 def test_larger_honest_histories_are_accepted_and_their_witness_replays(name, data):
@@ -123,7 +123,6 @@ def test_games_too_large_for_packed_evidence_are_refereed_alike(game, monkeypatc
         check(game, seed)
 
 
-@pytest.mark.slow
 def test_agrees_with_all_expected_cases(shared):
     lines = (shared / "expected" / "referee-cases.jsonl").read_text("utf-8").splitlines()
     cases = [json.loads(line) for line in lines]

@@ -79,7 +79,6 @@ def test_a_finding_with_spare_copies_shrinks_as_far_as_check_gets():
     assert (game["buyers"], game["copies"]) == (3, [1])
 
 
-@pytest.mark.slow
 def test_a_false_bound_in_a_mechanism_is_found_by_both():
     write(
         "memory.py",

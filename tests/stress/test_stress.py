@@ -40,7 +40,7 @@ def failed_checks(file):
     return {check["name"] for check in run.json["checks"] if not check["passed"]}
 
 
-@pytest.mark.slow
+@pytest.mark.mostly_slow(quick=[1])
 @pytest.mark.parametrize("role", ["learner", "adversary"])
 def test_a_new_plugin_passes_every_check_and_is_never_overwritten(role):
     file = mutant(role, "", "")
@@ -55,7 +55,7 @@ def test_bad_names_are_refused(line):
     assert list(Path().iterdir()) == []
 
 
-@pytest.mark.slow
+@pytest.mark.mostly_slow(quick=[3])
 @pytest.mark.parametrize(
     ("role", "old", "new", "check"),
     [
@@ -91,7 +91,7 @@ def test_each_check_catches_a_plugin_made_to_fail_it(role, old, new, check):
     assert "round 1" in shown.out
 
 
-@pytest.mark.slow
+@pytest.mark.mostly_slow(quick=[2])
 @pytest.mark.parametrize("module", ["random", "__import__('numpy').random"])
 @pytest.mark.parametrize("how", ["", "--in-process"])
 def test_to_draw_from_a_global_generator_fails_no_check(module, how):
@@ -102,7 +102,6 @@ def test_to_draw_from_a_global_generator_fails_no_check(module, how):
             assert check().endswith("matches")
 
 
-@pytest.mark.slow
 def test_check_reports_every_failure_and_exits_1():
     file = mutant("adversary", "        buyers =", "        1 / 0\n        buyers =")
     assert failed_checks(file) == {"well-formed-moves", "smallest-sizes"}
@@ -118,7 +117,6 @@ def test_an_adversary_that_asks_nothing_passes_neither_check_nor_stress():
     assert cli("stress --budget 1 --learner levels", file).refused("played no round")
 
 
-@pytest.mark.slow
 def test_the_same_checks_are_offered_to_pytest():
     class Boaster(LowestWins):
         bound = classmethod(lambda cls, game: 0)
@@ -141,7 +139,6 @@ def finding(plugin, *flags):
     return found
 
 
-@pytest.mark.slow
 def test_the_printed_additive_variable_shrinks_to_one_buyer_and_one_item():
     found = finding(f"{PRINTED}:AdditiveVariable", "--transcript", "small.jsonl")
     assert (found["kind"], found["game"]["buyers"], found["game"]["items"]) == (
@@ -162,14 +159,13 @@ def test_the_one_sample_learner_is_caught_passing_twice_log_n_factorial(monkeypa
     )
 
 
-@pytest.mark.slow
+@pytest.mark.mostly_slow(quick=[2])
 @pytest.mark.parametrize(("fault", "buyers"), FAULTS.items())
 def test_each_fault_is_found_and_shrunk_to_about_the_buyers_that_it_needs(fault, buyers):
     found = finding(f"{FIXTURES / 'faulty.py'}:{fault}", "--in-process")
     assert buyers <= found["game"]["buyers"] <= buyers + 2
 
 
-@pytest.mark.slow
 def test_flags_aim_it_and_it_says_how_far_it_got():
     line = "stress consistent --budget 2 --adversary random --json --game unit-demand"
     run = cli(f"{line} -n 3,5 -m 2 --copies 2 --opt-out --jobs 2")
@@ -187,7 +183,6 @@ def test_flags_aim_it_and_it_says_how_far_it_got():
     assert cli(f"{line} -n 0").refused("number of buyers")
 
 
-@pytest.mark.slow
 def test_it_warns_when_it_did_too_little():
     file = mutant("learner", PREDICT, PREDICT + "        __import__('time').sleep(0.03)\n")
     run = cli("stress --budget 1 --jobs 1 -n 2,40 --adversary merge-sort", file)
@@ -195,7 +190,6 @@ def test_it_warns_when_it_did_too_little():
     assert "too little to mean much: only" in run.out and "40 (0)" in run.out
 
 
-@pytest.mark.slow
 def test_a_bound_with_a_real_risk_is_not_held_against_a_learner():
     risky = "return 0\n    risk = classmethod(lambda cls, game: 0.5)"
     file = mutant("learner", "return game.buyers * (game.buyers - 1) // 2", risky)
@@ -210,14 +204,12 @@ def test_a_crash_in_a_large_game_is_shrunk_to_its_cause():
     assert (found["kind"], found["game"]["buyers"], found["rounds"]) == ("learner-fault", 5, 1)
 
 
-@pytest.mark.slow
 def test_a_learner_that_never_stops_erring_is_found(monkeypatch):
     monkeypatch.setattr("arena.stress.run._SHRINKING_SECONDS", 1)
     write("low.py", "import arena\nclass L(arena.Learner):\n    predict = lambda self, query: {}")
     assert finding("low.py")["kind"] == "never-stops-erring"
 
 
-@pytest.mark.slow
 def test_a_lie_is_shrunk_and_saved():
     found = finding(
         mutant(
@@ -238,7 +230,7 @@ def test_contributed_opponents_are_met_and_their_own_faults_accuse_nobody():
     assert all(words in run.out for words in ("left out  mine.py", "worst", "no finding"))
 
 
-@pytest.mark.slow
+@pytest.mark.mostly_slow(quick=[22])
 @pytest.mark.parametrize(
     "name", sorted({*installed("learner"), *installed("adversary")} - {"human"})
 )

@@ -14,7 +14,6 @@ import pytest
 import arena
 from tests.helpers import ARENA, cli, shell, write
 
-pytestmark = pytest.mark.slow
 linux = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's limits and devices")
 
 # It errs in every round, and does the deed when it has made enough mistakes.
@@ -99,6 +98,7 @@ def test_arenas_own_error_from_a_player_is_a_forfeit_and_everyone_gets_a_grade()
     assert grades == [("levels", 4, 0), ("faker.py", None, 1)]
 
 
+@pytest.mark.mostly_slow(quick=range(0, 20, 3))
 @pytest.mark.parametrize("route", ["", "--in-process"], ids=["child", "in process"])
 @pytest.mark.parametrize("deed", RAISED)
 def test_an_error_that_only_looks_like_an_accident_is_a_forfeit(deed, route):
@@ -111,12 +111,14 @@ def test_a_fake_ctrl_c_in_process_is_a_forfeit():
     assert run.code == 1 and run.json["verdict"] == "learner-fault"
 
 
+@pytest.mark.mostly_slow(quick=[1, 3, 5])
 @pytest.mark.parametrize("message", FORGED)
 def test_a_forged_message_is_a_forfeit(message):
     run = cli(f"match {faker(f'forge({message!r})')} merge-sort -n 4 --json")
     assert (run.code, run.err) == (1, "") and run.json["verdict"] == "learner-fault"
 
 
+@pytest.mark.mostly_slow(quick=[3, 8])
 @pytest.mark.parametrize("answered", range(4), ids=["hello", "terms", "start", "predict"])
 @pytest.mark.parametrize("message", [*FORGED[:2], FORGED[3]])
 def test_no_message_from_a_program_ends_a_tournament_or_drops_its_match(message, answered):
@@ -127,6 +129,7 @@ def test_no_message_from_a_program_ends_a_tournament_or_drops_its_match(message,
     assert [match["verdict"] for match in run.json["matches"]] == ["ok", "learner-fault"]
 
 
+@pytest.mark.mostly_slow(quick=[2])
 @pytest.mark.parametrize("when", ["pass\n{}", "pass\nFaker.bound = classmethod(lambda *_: {})"])
 @pytest.mark.parametrize("error", ["OSError(28, 'full')", "RuleError('single-item')"])
 def test_a_fake_accident_before_the_match_ends_no_tournament(error, when):
@@ -169,6 +172,7 @@ def test_a_real_accident_is_no_forfeit_and_lowers_only_the_rank_of_whoever_met_i
     assert ranks(run) == ranks(cli(line)) | {"faker.py": 4}
 
 
+@pytest.mark.mostly_slow(quick=[1])
 @linux
 @pytest.mark.parametrize(
     ("folder", "deed"),
@@ -192,6 +196,7 @@ def test_a_disk_that_is_really_full_is_no_forfeit(folder, deed):
     assert done.stderr.endswith("error: the machine has run short: No space left on device\n")
 
 
+@pytest.mark.slow
 @linux
 def test_a_learners_accident_does_not_lower_the_adversary_that_it_was_playing():
     faker("open('notes', 'wb').write(bytes(2 << 20))", after=12)
@@ -257,6 +262,7 @@ def test_only_the_forfeits_are_played_again_after_an_outage(service):
     assert [s["forfeits"] for s in cli("leaderboard --json").json["standings"]] == [0, 0]
 
 
+@pytest.mark.slow
 def test_run_tournament_shows_the_cause_and_retries_too(service):
     keys = {"learners": "caller.py", "adversaries": "merge-sort", "n": 4, "seeds": 1, "db": "r.db"}
     arena.run_tournament(**keys)

@@ -106,7 +106,6 @@ def test_a_worker_without_this_arena_ends_the_run(dask, on_workers, words):
     assert words in last_line(shell(f"{SMALL} --cluster {dask.address}"))
 
 
-@pytest.mark.slow
 def test_a_scheduler_of_another_version_is_refused(dask):
     older = "lambda names, real=v.get_package_info: real(names) | {'distributed': '2020.12.0'}"
     dask.start(0, on_scheduler=f"import distributed.versions as v; v.get_package_info = {older}")
@@ -130,7 +129,6 @@ def test_a_scheduler_that_is_lost_ends_the_run_and_costs_no_result(dask):
     assert "from the store" in cli(line).err
 
 
-@pytest.mark.slow
 def test_a_class_and_a_rule_from_python_or_from_a_file_reach_the_workers(dask):
     class Nobody(arena.Learner):
         games = arena.ANY_GAME

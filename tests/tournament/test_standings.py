@@ -110,7 +110,6 @@ def test_adding_or_removing_a_player_never_changes_the_order_of_two_others(rows,
             assert (after[first] < after[second]) == (before[first] < before[second])
 
 
-@pytest.mark.slow
 @settings(max_examples=100)
 @given(stores())
 def test_a_learner_never_passes_another_by_leaving_a_completed_match_out(rows):
@@ -221,7 +220,6 @@ def test_the_exact_values_of_small_games_are_not_called_quadratic():
     assert "optimal" in text and "~" not in text
 
 
-@pytest.mark.slow
 def test_no_interval_goes_below_zero():
     from arena.views.tournament.plots import figure_of, plots_of
 
@@ -294,7 +292,6 @@ def test_names_stay_text_in_the_report():
     assert "script" not in tags.names and "<script>$x_$" in tags.text
 
 
-@pytest.mark.slow
 def test_the_leaderboard_and_the_report_show_what_was_played():
     cli("tournament --learner levels --adversary insertion -n 4,6,16 --seeds 2 --jobs 1")
     rows = list(csv.DictReader(io.StringIO(cli("leaderboard --format csv -n 4,6").out)))

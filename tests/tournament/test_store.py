@@ -96,7 +96,6 @@ def test_an_unwritable_default_store_is_a_warning_and_a_named_one_an_error():
     assert cli("match levels merge-sort -n 4 --db .arena/r.db").refused("cannot be used")
 
 
-@pytest.mark.slow
 @posix
 def test_a_full_disk_loses_no_earlier_result():
     import resource

@@ -48,7 +48,6 @@ def the_class():
         write(f"class/{name}.py", text)
 
 
-@pytest.mark.slow
 def test_each_submission_has_a_row_and_a_faulty_one_spoils_only_itself():
     the_class()
     graded = rows(f"{GRADE} --learner class --format csv")
@@ -67,7 +66,6 @@ def test_each_submission_has_a_row_and_a_faulty_one_spoils_only_itself():
     assert cli("match class/bo insertion").code == 0
 
 
-@pytest.mark.slow
 def test_a_pattern_takes_options_and_a_file_alone_in_its_folder_runs_there():
     the_class()
     write("class/di/main.py", GOOD.replace("AT", "0"))
@@ -101,7 +99,6 @@ def test_a_submission_that_has_become_broken_shows_its_old_score_nowhere(others)
     assert shown()[-1] == (5, False, True)
 
 
-@pytest.mark.slow
 def test_a_folder_of_adversaries_has_a_csv_of_its_own():
     assert cli("new adversary foe").code == 0
     Path("foe.py").rename(write("class/empty.py", "").with_name("foe.py"))
@@ -121,7 +118,7 @@ def test_a_store_of_version_1_stays_whole_when_it_gains_reasons():
         assert db.execute("PRAGMA user_version").fetchone() == (1,)
 
 
-@pytest.mark.slow
+@pytest.mark.mostly_slow(quick=[0])
 @pytest.mark.parametrize("adversary", ["random", "hunt"])
 def test_a_match_has_a_time_limit_and_so_have_its_rehearsals(adversary):
     slow = GOOD.replace("AT", "0").replace("return", "__import__('time').sleep(0.05); return")
@@ -130,7 +127,7 @@ def test_a_match_has_a_time_limit_and_so_have_its_rehearsals(adversary):
     assert "ran out of time (0.5 s for the match)" in run.json["message"]
 
 
-@pytest.mark.slow
+@pytest.mark.mostly_slow(quick=[2])
 @pytest.mark.parametrize(
     ("option", "meant"), [("False", "false"), (".5", "0.5"), ("None", "null"), ("+3", "3")]
 )
@@ -145,7 +142,6 @@ def test_an_option_that_arrives_as_text_by_a_slip_is_warned_of_once(option, mean
         assert cli(f"match mine.py,tag={deliberate} merge-sort -n 2").err == ""
 
 
-@pytest.mark.slow
 def test_check_takes_several_and_prints_one_table():
     write("class/empty.py", "")
     write("class/rude.py", GOOD.replace("AT", "99"))
@@ -160,7 +156,7 @@ def test_check_takes_several_and_prints_one_table():
     assert "arena match class/rude.py random" in run.out and "1 of 3 plugins passed" in run.out
 
 
-@pytest.mark.slow
+@pytest.mark.mostly_slow(quick=[0])
 @pytest.mark.parametrize("command", ["tournament", "check"])
 def test_every_file_of_a_class_has_a_row_or_is_named_in_a_warning(command):
     uses_all = "import base, kit.more, bo, dot, queue\nopen('tables/a.txt')\n"
@@ -198,7 +194,6 @@ def test_every_file_of_a_class_has_a_row_or_is_named_in_a_warning(command):
     assert others.endswith(": class/.ivy.py, class/gus.pdf, class/hal.py.txt")
 
 
-@pytest.mark.slow
 def test_a_pattern_warns_of_a_student_for_whom_it_finds_nothing():
     write("class/ada/main.py", GOOD.replace("AT", "0")), write("class/bo/Main.py.txt", "")
     run = cli(f"{GRADE} --learner class/*/main.py")

@@ -14,7 +14,6 @@ def sizes(rows):
     return [(row["buyers"], row["items"]) for row in rows]
 
 
-@pytest.mark.slow
 def test_paired_sizes_are_played_alike_however_they_are_given():
     printed = cli(f"tournament {FLAGS} --size 4x2 --size 8x4 --json").json
     assert sizes(match["game"] for match in printed["matches"]) == [(4, 2), (8, 4)]
@@ -28,7 +27,6 @@ def test_paired_sizes_are_played_alike_however_they_are_given():
     assert paired.to_json() == printed
 
 
-@pytest.mark.slow
 def test_paired_sizes_give_one_curve_and_a_grid_gives_rows_and_columns():
     paired = arena.run_tournament(games="unit-demand", sizes="4x2,6x2,8x4,12x6", **PLAYERS)
     (axes,) = paired.plot().axes
@@ -57,7 +55,6 @@ def test_solve_prints_a_table_and_marks_what_is_too_large():
     assert run.code == 0 and "9 buyers, 9 items is too large" in run.err
 
 
-@pytest.mark.slow
 def test_the_limit_on_worlds_can_be_raised_or_lowered():
     line = "solve --game unit-demand -n 3 -m 4"
     assert cli(line).refused("82,944 worlds", "--max-worlds")

@@ -12,7 +12,7 @@ import psutil
 import pytest
 
 import arena
-from arena.plugins.specs import Limits
+from arena.plugins.specs import Limits, installed
 from arena.processes.worker_pool import InProcess
 from arena.tournament.jobs import play_job
 from arena.tournament.run import run_tournament
@@ -81,6 +81,7 @@ def test_one_two_and_four_workers_give_the_same_results_and_transcripts():
     assert not Path(".arena").exists()
 
 
+@pytest.mark.slow
 def test_a_run_holds_on_to_nothing_of_the_matches_that_it_has_stored():
     def objects_at_the_end(seeds):
         plan = Plan(("single-item",), ("levels",), ("merge-sort",), buyers=(3,), seeds=seeds)
@@ -104,7 +105,6 @@ def test_a_rerun_plays_only_what_is_missing():
     assert stored() == 24
 
 
-@pytest.mark.slow
 def test_a_changed_plugin_option_or_world_is_never_served_an_old_result():
     def played(spec="mine.py"):
         run = cli(f"tournament --json --seeds 1 --rounds 30 --world g.col --learner {spec}")
@@ -152,8 +152,11 @@ def test_pairs_that_cannot_play_are_listed_with_the_reason():
     assert cli("tournament --learner levls").refused("did you mean")
 
 
-@pytest.mark.slow
-def test_unless_players_are_named_it_opens_with_one_line_and_it_ends_with_the_winners():
+def test_unless_players_are_named_it_opens_with_one_line_and_it_ends_with_the_winners(monkeypatch):
+    def without_hunt(role):  # Its rehearsals would take most of the time, and change no line here.
+        return installed(role).keys() - {"hunt"}
+
+    monkeypatch.setattr("arena.tournament.scheduling.schedule.installed", without_hunt)
     line = "tournament --game single-item --game additive -n 5 --seeds 1 --rounds 12"
     first, *_, head, one, additive = cli(line).out.splitlines()
     assert "sat out some games; --verbose says why" in first
@@ -170,6 +173,7 @@ def test_with_no_options_it_covers_all_seven_games():
     assert [bracket["game"]["game"] for bracket in run.json["brackets"]] == list(arena.GAMES)
 
 
+@pytest.mark.mostly_slow(quick=[1])
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_a_file_says_what_the_flags_say(encoding):
     text = 'game = "single-item"\r\nn = [4, 6]\r\nseeds = 5\r\nrounds = 60\r\n'
@@ -219,7 +223,7 @@ def test_a_stopped_run_leaves_no_process_and_resumes_to_the_same_end(blow, code)
     assert "from the store" in resumed.err and resumed.out == cli(f"{line} --no-record").out
 
 
-@pytest.mark.slow
+@pytest.mark.mostly_slow(quick=[1])
 @pytest.mark.parametrize("victim", ["worker", "player"])
 def test_a_killed_worker_or_player_is_noticed_and_the_run_goes_on(victim):
     with start(f"{gated()} --timeout 0 --jobs 1") as process:
@@ -244,7 +248,7 @@ def test_with_an_empty_cache_it_says_that_it_compiles_and_plays_on_meanwhile():
         process.terminate()
 
 
-@pytest.mark.slow
+@pytest.mark.mostly_slow(quick=[1])
 @posix
 @pytest.mark.parametrize("lock", ["BEGIN; SELECT * FROM matches", "BEGIN EXCLUSIVE"])
 def test_a_store_that_is_held_is_named_and_ctrl_c_ends_the_wait(lock):

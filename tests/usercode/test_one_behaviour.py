@@ -8,8 +8,6 @@ import arena
 from tests.helpers import cli, shell, write
 from tests.usercode.scripts import ending, endings, run_script
 
-pytestmark = pytest.mark.slow
-
 LEARNER = """
 import arena
 class Mine(arena.Learner):
@@ -82,6 +80,7 @@ def expected():
     return plain
 
 
+@pytest.mark.slow
 def test_awkward_plugins_play_alike_by_every_route(cluster, expected):
     files = write_class(*AWKWARD)
     alone = " ".join(f"--learner {file}" for file in files)
@@ -106,12 +105,14 @@ def test_awkward_plugins_play_alike_by_every_route(cluster, expected):
     assert found.json["finding"] is None
 
 
+@pytest.mark.slow
 def test_a_submission_may_reconfigure_its_output(expected):
     (file,) = write_class("reconfigures")
     assert endings(cli(f"{TOURNAMENT} --learner levels --learner {file}").json)[file] == expected
     assert cli(f"check {file}").code == 0
 
 
+@pytest.mark.slow
 def test_a_submission_named_alone_opens_the_file_beside_it_and_keeps_its_grade(expected):
     (file,) = write_class("opens")
     line = TOURNAMENT.removesuffix(" --no-record")
@@ -132,6 +133,7 @@ def test_a_plugin_that_names_a_file_of_the_current_folder_still_finds_it(expecte
         assert ending(cli(f"match {name} insertion {GAME} --json").json) == expected
 
 
+@pytest.mark.slow
 def test_each_submission_has_its_own_helpers_even_in_one_process(expected):
     for student, at in (("ada", "0"), ("bo", "-1")):
         write(f"class/{student}/helper.py", PLAIN.replace("-1", at))
@@ -151,6 +153,7 @@ def test_a_learner_that_is_built_here_has_its_own_folder_and_helpers_as_they_are
     assert learners[1].predict(query) == {2}
 
 
+@pytest.mark.mostly_slow(quick=[1])
 @pytest.mark.parametrize("damage", ["removed", "edited"])
 def test_a_worker_without_the_folder_plays_from_what_it_was_sent(damage, expected):
     """The first match removes or edits the class's folder, so the later ones need their copies."""

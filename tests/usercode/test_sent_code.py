@@ -8,8 +8,6 @@ import pytest
 from tests.helpers import shell, write
 from tests.usercode.scripts import run_script
 
-pytestmark = pytest.mark.slow
-
 RULE = """
 import itertools, json, pickle, sys
 import arena
@@ -54,6 +52,7 @@ def mistakes(run):
     return [match["mistakes"] for match in run.json["matches"]]
 
 
+@pytest.mark.mostly_slow(quick=[3])
 @pytest.mark.parametrize(
     ("game", "imported"),
     [("top.py", how) for how in SETTINGS] + [("top:Top", "at the top")],
@@ -100,6 +99,7 @@ def test_one_script_plays_a_rule_file_before_and_after_its_helper_is_edited():
     assert run_script(script) == [5, 5, 2, 2]
 
 
+@pytest.mark.slow
 def test_a_class_rule_follows_its_global_there_and_back_on_one_cluster(cluster):
     script = """
 keys = dict(games=Top, buyers=4, items=4, learners="consistent", adversaries="random", jobs=1)
@@ -131,6 +131,7 @@ print(json.dumps([own, first.choose((0, 1, 2)), second.choose((0, 1, 2))]))
     assert run_script(READS_K + RULE + script) == [[0, 1], [0], [0, 1]]
 
 
+@pytest.mark.slow
 def test_an_unchanged_script_resumes_and_a_changed_one_does_not(monkeypatch):
     top = """
 import dataclasses, enum, functools, re, typing
@@ -166,6 +167,7 @@ def place():
     assert moves(script, 1) > 0
 
 
+@pytest.mark.mostly_slow(quick=[1])
 @pytest.mark.parametrize(
     ("helper", "change"),
     [
@@ -182,6 +184,7 @@ def test_a_class_may_import_a_module_beside_the_script_inside_a_method(cluster, 
     assert here == there == alone and alone["verdict"] == "ok"
 
 
+@pytest.mark.slow
 def test_a_class_may_pickle_what_its_script_defines_as_a_process_pool_does():
     top = """
 import pickle

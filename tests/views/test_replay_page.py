@@ -49,7 +49,7 @@ def position(page):
     return int(page.inner_text("#position").split()[1])
 
 
-@pytest.mark.slow
+@pytest.mark.mostly_slow(quick=[1])
 @pytest.mark.parametrize(
     "match",
     [
@@ -78,7 +78,6 @@ def test_every_round_agrees_with_the_knowledge_of_the_command_line(browser, matc
             page.keyboard.press("ArrowRight")
 
 
-@pytest.mark.slow
 def test_the_diagram_shows_just_what_holds_in_every_order(browser):
     rounds = write_page("guess random --game single-item -n 6 --rounds 12 --seed 1")
     orders = list(permutations(range(6)))
@@ -107,7 +106,6 @@ def test_the_diagram_shows_just_what_holds_in_every_order(browser):
             page.keyboard.press("l")
 
 
-@pytest.mark.slow
 def test_keys_jump_to_mistakes_blunders_and_a_lies_core(browser):
     blunder = {"buyers": [0, 2], "prediction": [2], "outcome": [0]}
     named_transcript([*ROUNDS, blunder, LIE], ["Ada", "Bo", "Cy", "Di"])
@@ -129,7 +127,6 @@ def test_keys_jump_to_mistakes_blunders_and_a_lies_core(browser):
         assert position(page) == 2
 
 
-@pytest.mark.slow
 def test_on_a_phone_it_works_by_touch_and_names_stay_text(browser):
     names = ["</script><b>Ada</b>", "<!-- $title &amp;", "李雷\x1b\ud800", "D" * 300]
     named_transcript(ROUNDS, names)
@@ -145,7 +142,6 @@ def test_on_a_phone_it_works_by_touch_and_names_stay_text(browser):
         assert position(page) == 1
 
 
-@pytest.mark.slow
 def test_a_mechanism_shows_its_signal_and_no_order(browser):
     game = f"{FIXTURES / 'mechanisms.py'}:SecondPrice"
     played = "match guess random -n 3 --rounds 12 --no-record --transcript t --game"
@@ -162,7 +158,6 @@ def test_a_mechanism_shows_its_signal_and_no_order(browser):
             page.keyboard.press("l")
 
 
-@pytest.mark.slow
 def test_a_page_that_ran_out_of_time_says_what_it_lacks(browser):
     named_transcript(ROUNDS)
     assert cli("replay t -o page.html --budget 0").code == 0
@@ -173,7 +168,6 @@ def test_a_page_that_ran_out_of_time_says_what_it_lacks(browser):
         assert "More may be proved by now" in page.inner_text("#caveat")
 
 
-@pytest.mark.slow
 def test_a_transcript_without_rounds_or_predictions_has_a_page(browser):
     for rounds in ([], [{"buyers": [0, 1], "outcome": [1]}]):
         write_transcript("t", Game("single-item", 2), rounds)

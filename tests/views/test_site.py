@@ -99,7 +99,7 @@ def change_store(statement):
         db.execute(statement)
 
 
-@pytest.mark.slow
+@pytest.mark.mostly_slow(quick=[1])
 @pytest.mark.parametrize(
     ("role", "name"),
     [("learner", "zqclass/zq1_coin.py"), ("learner", "levels"), ("adversary", "merge-sort")],
@@ -122,7 +122,6 @@ def test_a_replay_is_the_very_match_behind_the_worst_figure(graded, role, name):
     ]
 
 
-@pytest.mark.slow
 def test_a_student_finds_her_forfeit_on_a_phone(graded):
     assert "7 players and 6 replays" in cli("report -o site").out
     for file in Path("site").iterdir():
@@ -142,7 +141,6 @@ def test_a_student_finds_her_forfeit_on_a_phone(graded):
         assert "It ended in a forfeit: in round 4" in page.inner_text("header")
 
 
-@pytest.mark.slow
 def test_an_anonymous_site_has_no_name_and_its_key_keeps_the_labels(graded):
     world = {"format": "arena-world", "version": 1, "game": "single-item", "buyers": 2}
     world |= {"order": [1, 0], "preferences": [[0], [0]], "buyer_names": ["Zqa", "Zqb"]}
@@ -168,7 +166,6 @@ def test_an_anonymous_site_has_no_name_and_its_key_keeps_the_labels(graded):
     assert "zq" not in Path("page.html").read_text("utf-8").lower()
 
 
-@pytest.mark.slow
 def test_an_anonymous_site_hides_a_games_options_and_a_lying_adversary():
     source = """
         import arena
@@ -244,7 +241,6 @@ def test_a_forfeit_is_told_from_its_kind_whatever_its_message_says(deed, fault, 
     assert reworded.anonymous == f"in round 1, in predict, it {safe}"
 
 
-@pytest.mark.slow
 def test_a_page_says_why_it_has_no_replay(graded, monkeypatch):
     def page_of(learner):
         assert cli("report -o site --adversary random --learner", learner).code == 0
@@ -261,7 +257,6 @@ def test_a_page_says_why_it_has_no_replay(graded, monkeypatch):
     assert "Another version of arena played it" in page_of("levels")
 
 
-@pytest.mark.slow
 def test_of_a_long_match_the_start_is_kept_and_the_page_says_so(monkeypatch):
     monkeypatch.setattr("arena.tournament.replays._MOST_ROUNDS", 5)
     write("coin.py", CLASS["zq1_coin.py"])
@@ -269,7 +264,6 @@ def test_of_a_long_match_the_start_is_kept_and_the_page_says_so(monkeypatch):
     assert "the first 5 of its 8 rounds" in text_of("site/replay-learner-coin-py.html")
 
 
-@pytest.mark.slow
 def test_a_game_of_ones_own_is_replayed_only_if_its_file_is_named():
     game = f"{FIXTURES / 'mechanisms.py'}:SecondPrice"
     assert cli("match guess random -n 3 --rounds 5 --game", f"{game},top=2").code == 0
@@ -279,7 +273,6 @@ def test_a_game_of_ones_own_is_replayed_only_if_its_file_is_named():
     assert all("signal" in keys for keys in data_of("site/replay-learner-guess.html")["rounds"])
 
 
-@pytest.mark.slow
 def test_nothing_of_the_users_is_replaced_or_published(graded):
     write("mine/index.html", "my own page")
     write("notes/grades.csv", "zq1,9")

@@ -54,7 +54,6 @@ def test_keys_move_through_a_match_and_each_round_shows_what_it_proved():
         assert "\x1b[2J" not in terminal.raw
 
 
-@pytest.mark.slow
 def test_a_lie_shows_its_core_and_no_color_means_no_styles():
     named_transcript([*ROUNDS, LIE, ROUNDS[0]], ["Ada", "Bo", "Cy", "Di"])
     with Terminal("replay t", 140, 30, NO_COLOR="1") as terminal:
@@ -67,8 +66,6 @@ def test_a_lie_shows_its_core_and_no_color_means_no_styles():
         assert set(re.findall(r"\x1b\[([0-9;]*)m", terminal.raw)) == {"0"}
 
 
-@pytest.mark.slow
-@pytest.mark.slow
 def test_blunders_are_marked_and_the_legend_explains_the_screen():
     blunder = {"buyers": [0, 2], "prediction": [2], "outcome": [0]}
     write_transcript("t", Game("single-item", 4), [*ROUNDS, blunder, ROUNDS[0]])
@@ -84,7 +81,7 @@ def test_blunders_are_marked_and_the_legend_explains_the_screen():
         assert terminal.exit_code() == 0
 
 
-@pytest.mark.slow
+@pytest.mark.mostly_slow(quick=[0])
 @pytest.mark.parametrize("name", ["SIGINT", "SIGTERM"])
 def test_a_signal_restores_the_terminal(name):
     named_transcript(ROUNDS)
@@ -95,7 +92,6 @@ def test_a_signal_restores_the_terminal(name):
         assert terminal.exit_code() == 128 + number and terminal.is_restored
 
 
-@pytest.mark.slow
 def test_a_thousand_buyers_and_ten_thousand_rounds():
     chain = [{"buyers": [at % 999, at % 999 + 1], "outcome": [at % 999]} for at in range(9_999)]
     crowd = {"buyers": list(range(500, 1000)), "prediction": [998], "outcome": [500]}

@@ -131,6 +131,7 @@ def test_a_broken_file_is_named_with_its_fault(name, old, new, words):
     assert cli("match guess random --world", path).refused(name, words)
 
 
+@pytest.mark.slow
 def test_a_poll_of_millions_plays_its_first_voters_or_a_draw():
     write("p.soc", "# NUMBER ALTERNATIVES: 2\n# NUMBER VOTERS: 3000000\n2000000: 1,2\n1000000: 2,1")
     assert cli("match consistent random --world p.soc").refused("3,000,000 buyers", "-n")
