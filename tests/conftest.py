@@ -1,11 +1,14 @@
 import os
 import subprocess
 import sys
+import time
 from collections import Counter
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+from arena.support import budget
 
 settings.register_profile(
     "quick",
@@ -59,3 +62,15 @@ def pytest_xdist_setupnodes():
     programs = [subprocess.Popen([sys.executable, "-c", script]) for script in _WARM_UPS]
     for program in programs:
         program.wait()  # If it failed, the tests will show why.
+
+
+@pytest.fixture
+def clock_speed(monkeypatch):
+    """A function that makes the clock of every Budget in this process run so many times as fast."""
+    return lambda speed: monkeypatch.setattr(budget, "clock", lambda: speed * time.monotonic())
+
+
+@pytest.fixture
+def unhurried(clock_speed):
+    """Lets steps alone end the work, however busy the machine is."""
+    clock_speed(1 / 20)

@@ -52,7 +52,8 @@ def explain(
         opt_out: Whether a `unit-demand` buyer may prefer nothing to an item that is left.
         columns: The log's own heading for each role, such as `{"buyer": "advertiser"}`. If the
             order of choosing is known, map `turn` to the column that holds it, lowest first.
-        budget: The seconds allowed for each search.
+        budget: Sets how much work is done. As a last resort, all of it ends after about twice so
+            many seconds, and `cut_short` is then true.
         fewest_items: Whether to search for the fewest items that explain a log of winners.
         sheet: The sheet to read from a workbook. By default it is the first that holds a log.
         missing: The words that stand for no value, such as `"NA"`.
@@ -131,6 +132,11 @@ class Explanation:
         return self._analysis.fewest_proved
 
     @property
+    def cut_short(self) -> bool:
+        """Whether a limit on time has ended some of the work so far, so that it may not repeat."""
+        return self._analysis.cut_short
+
+    @property
     def order(self) -> tuple[str, ...]:
         """The priority order of the fit, starting with the buyer who chooses first."""
         return tuple(findings.fitted_order(self._analysis))
@@ -145,8 +151,8 @@ class Explanation:
         """What holds in every world that fits.
 
         `ahead` lists pairs `[earlier, later]` from which all proved pairs follow. `preferences`
-        has the facts about each buyer. `complete` is false if time ran out before every proof
-        was tried.
+        has the facts about each buyer. `complete` is false if the budget ran out before every
+        proof was tried.
         """
         return findings.proved_facts(self._analysis)
 

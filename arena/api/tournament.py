@@ -306,4 +306,5 @@ def _match_row(keys: dict[str, Any], world: str) -> dict[str, Any]:
         keys.pop(nested, None)
     score = keys["mistakes"] if keys["verdict"] in COMPLETED else None
     row: dict[str, Any] = game | keys | {"world": world or None, "mistakes": score}
+    row["cut_short"] = row.pop("cut_short", False)
     return row

@@ -15,6 +15,7 @@ MOST_WORLDS_SOLVED = 50_000
 MOST_PRICED_WORLDS, MOST_PRICED_ANSWERS = 10_000, 1_600_000
 MOST_MECHANISM_ANSWERS = 1_000_000
 _ANSWERS_A_QUERY = 20  # Besides its answers, each query costs about as much as so many more.
+STEPS_PER_UNKNOWN = 0.03  # What it costs a sampler to mix one number of one world.
 
 
 def count_worlds(game: Game) -> int:
@@ -141,3 +142,10 @@ def _shrunk(game: Game, fits: Callable[[Game], bool]) -> Game:
 
 def _less(size: int) -> int:
     return size - 1 if size <= 24 else max(24, size // 2)
+
+
+def unknowns(game: Game) -> int:
+    """Return about how many numbers a sampler needs for one world."""
+    if game.items is None:
+        return game.buyers**2 // (2 if game.max_copies == 1 else 1)
+    return game.buyers * game.items

@@ -10,6 +10,7 @@ from arena.cli.flags import games_of, jobs_of, number_list
 from arena.cli.output import FINDING, print_json, working
 from arena.game.limits import MAX_BUYERS, MAX_ITEMS
 from arena.game.spec import GameSpec
+from arena.support.budget import cut_short_json
 from arena.support.errors import bounded
 from arena.views.findings import show_check_table, show_checks
 
@@ -53,7 +54,8 @@ def command(
     passed = all(checked.passed for checked in reports)
     if as_json:
         keys = [checked.to_json() for checked in reports]
-        print_json(keys[0] if alone else {"passed": passed, "plugins": keys})
+        cut_short = cut_short_json(any(checked.cut_short for checked in reports))
+        print_json(keys[0] if alone else {"passed": passed, "plugins": keys} | cut_short)
     elif alone:
         show_checks(reports[0])
     else:

@@ -15,6 +15,7 @@ from arena.cli import flags, log_flags
 from arena.cli.output import FINDING, refuse_to_overwrite
 from arena.plugins.discovery import find_plugin
 from arena.plugins.specs import Limits
+from arena.support.budget import CUT_SHORT
 from arena.support.errors import InputError, unknown_name
 from arena.support.tables import table_of
 from arena.support.textfile import write_whole
@@ -103,6 +104,8 @@ def command(
     if form == "csv":
         for note in (*cautions(analysis), *reading_notes(analysis.log)):
             tell(note, "note")
+        if analysis.cut_short:
+            tell(CUT_SHORT, "note")
     for path, content in ((plot, picture), (save_world, world)):
         if path:
             write_whole(path, content)

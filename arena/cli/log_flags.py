@@ -50,7 +50,7 @@ BudgetFlag = Annotated[
     Option(
         "--budget",
         metavar="SECONDS",
-        help="For the search. All of the work takes at most about twice this.",
+        help="More allows more work. It all takes at most about twice this.",
     ),
 ]
 SheetFlag = Annotated[

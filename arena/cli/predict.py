@@ -6,6 +6,7 @@ from typer import Argument, Option
 
 from arena.cli import flags, log_flags
 from arena.cli.output import print_json
+from arena.support.budget import cut_short_json
 from arena.support.errors import InputError, brief
 
 
@@ -50,12 +51,13 @@ def command(
     todays_offer = log_flags.parse_offer(offer)
     with log_flags.working_on(log):
         analysis = analyse(log, reading, budget)
+        analysis.settle_for_a_quick_fit()
         forecast = Forecaster(analysis).forecast(buyers, tariff, seed, todays_offer)
         if as_json:
             about = {"unexplained": list(analysis.unexplained), **notes_json(analysis)}
         else:
             text = forecast_text(forecast, analysis, whole)
     if as_json:
-        print_json(forecast.to_json() | about)
+        print_json(forecast.to_json() | about | cut_short_json(analysis.cut_short))
     else:
         print(text, end="")

@@ -1,6 +1,7 @@
 """`arena stress`"""
 
 from collections.abc import Sequence
+from math import inf
 from pathlib import Path
 from typing import Annotated
 
@@ -12,10 +13,18 @@ from arena.cli.output import FINDING, print_json, working
 from arena.plugins.plugin import Role
 from arena.views.findings import show_stress
 
+_USUAL_SECONDS = 30
+
 
 def command(
     plugin: Annotated[str, Argument(metavar="PLUGIN", help=flags.PLUGIN_HELP)],
-    budget: Annotated[float, Option(metavar="SECONDS", help="How long to search.")] = 30,
+    budget: Annotated[
+        float | None,
+        Option(metavar="SECONDS", help="How long to search: 30, or any with --trials."),
+    ] = None,
+    trials: Annotated[
+        int | None, Option(metavar="COUNT", help="Stop after so many. A seed then repeats exactly.")
+    ] = None,
     *,
     chosen: flags.SelectionFlags,
     copies: flags.CopiesFlag = None,
@@ -42,8 +51,10 @@ def command(
         "learner": chosen.learners,
         "adversary": chosen.adversaries,
     }
-    with working("searching", budget):
-        report = stress(plugin, opponents, aim, budget, seed, count, limits, transcript)
+    if budget is None:
+        budget = _USUAL_SECONDS if trials is None else inf
+    with working("searching", trials or budget):
+        report = stress(plugin, opponents, aim, budget, trials, seed, count, limits, transcript)
     if as_json:
         print_json(report.to_json())
     else:

@@ -10,12 +10,12 @@ from arena.game.game import Game
 from arena.game.rule import ORDER
 from arena.game.values import Outcome, Query, Shown
 from arena.match.rounds import Played
-from arena.referee.ledger import Ledger
-from arena.support.budget import Budget
+from arena.referee.ledger import Ledger, spend_on_round
+from arena.support.budget import Budget, spend
 
 # Counts above 2⁵³ are floats, so two equal counts may differ by this many bits.
 _ROUNDING = 1e-10
-_CHEAP_SECONDS = 0.2
+_CHEAP_STEPS = 300_000
 # This is compared with an estimate, since a count cannot be stopped once it has begun.
 _CHEAP_ROUND_SECONDS = 0.05
 _CHEAP_WORLDS = 5_000  # Of a mechanism, where each world's answer is a call of the user's code.
@@ -32,6 +32,7 @@ def bits_left(game: Game, rounds: Iterable[Shown]) -> Iterator[float]:
     yield bits
     ledger, count_after = Ledger(game), _counter(game)
     for query, outcome in rounds:
+        spend_on_round(game, query)
         # Counting is slow, so let the referee say first whether the round shows anything new.
         if ledger.record(query, outcome):
             left = math.log2(count_after(query, outcome))
@@ -47,6 +48,7 @@ def _counter(game: Game) -> Callable[[Query, Outcome], int]:
     worlds = AllWorlds(game) if too_large_to_count(game) else Census(game, all_worlds(game))
 
     def count_after(query: Query, outcome: Outcome) -> int:
+        spend(len(worlds) / 10 if isinstance(worlds, AllWorlds) else 0)
         worlds.observe(query, outcome)
         return len(worlds) if isinstance(worlds, AllWorlds) else worlds.tally.total
 
@@ -74,7 +76,7 @@ class FinalCount:
 
     def after(self, rounds: int) -> float | None:
         """Return the bits left after the first `rounds`, or None if counting would take long."""
-        budget = Budget(_CHEAP_SECONDS)
+        budget = Budget(steps=_CHEAP_STEPS)
         if rounds <= len(self._rounds):
             for number, bits in enumerate(bits_left(self._game, self._rounds)):
                 if number == rounds:

@@ -19,9 +19,9 @@ from arena.knowledge.entropy import bits_left, can_count
 from arena.proofs.facts import Wording
 from arena.proofs.proofs import Proofs
 from arena.referee.errors import Undecided
-from arena.referee.ledger import Checkpoint, Hints, Ledger
+from arena.referee.ledger import Checkpoint, Hints, Ledger, spend_on_round
 from arena.support.bitsets import rank_ranges
-from arena.support.budget import Budget
+from arena.support.budget import Budget, spend
 from arena.support.progress import report, stop_if_cancelled
 
 # Only so many rounds can be undone, as the changes of one may be as large as the whole order.
@@ -30,8 +30,9 @@ _MOST_UNDONE = 256
 Value = TypeVar("Value")
 
 _PROOFS_KEPT = 32
-# The share of the time for proofs that may be spent at once, on the first rounds. Most matches
-# prove the most at their start. The rest of the time is spread evenly over the rounds.
+_STEPS_TO_SHOW_A_BUYER = 50
+# The share of the budget for proofs that may be spent at once, on the first rounds. Most matches
+# prove the most at their start. The rest is spread evenly over the rounds.
 _HEAD_START = 0.5
 
 
@@ -71,6 +72,7 @@ class Cursor:
             self._at += 1
 
     def _take_in(self, number: int) -> None:
+        spend_on_round(self.game, self.rounds[number - 1][0])
         before = self.ledger.checkpoint()
         if not self.ledger.record(*self.rounds[number - 1]):
             self._uninformative.add(number)
@@ -141,9 +143,9 @@ class Timeline:
     def __init__(
         self, game: Game, names: Names, rounds: Sequence[Shown], seconds: float = inf
     ) -> None:
-        """After `seconds` on one round's proofs, it makes do with those that it has."""
+        """It makes do with those proofs of a round that a budget of `seconds` finds."""
         self._cursor, self._seconds = Cursor(game, rounds), seconds
-        self._names = names.filled_in(game)
+        self._names, self.cut_short = names.filled_in(game), False
         self._proved_by = lru_cache(_PROOFS_KEPT)(self._prove)
 
     def insights(self, number: int) -> Iterator[Insight]:
@@ -174,34 +176,31 @@ class Timeline:
         for (query, outcome), prediction in zip(self._cursor.rounds, predictions, strict=True):
             report(f"looking for blunders in round {ledger.rounds + 1:,}")
             stop_if_cancelled()
+            spend_on_round(ledger.game, query)
             if prediction is None:
                 yield None
             else:
                 yield prediction != outcome and ledger.is_blunder(query, prediction)
             ledger.record(query, outcome)
 
-    def proofs(self, seconds: float) -> Iterator[ProvedAt | None]:
+    def proofs(self, budget: Budget) -> Iterator[ProvedAt | None]:
         """Yield what is proved at the start, and then after each round.
 
         A round that shows nothing new gets the same object as the round before it. A round gets
-        None if it was skipped to keep within about `seconds`. The last round is never skipped.
+        None if it was skipped to keep within the budget. The start and the end never are.
         """
-        rounds, spent = len(self._cursor.rounds), 0.0
+        rounds = len(self._cursor.rounds)
         latest: ProvedAt | None = None
         for number in range(rounds + 1):
             if latest is None or self._last_news(number) > latest.number:
-                allowance = seconds * (_HEAD_START + (1 - _HEAD_START) * number / max(1, rounds))
-                if spent > allowance and number < rounds:
+                share = _HEAD_START + (1 - _HEAD_START) * number / max(1, rounds)
+                is_behind = budget.steps_used > share * budget.steps
+                if 0 < number < rounds and (is_behind or budget.is_spent()):
                     yield None
                     continue
                 report(f"proving round {number:,}")
-                time = Budget()
                 latest = ProvedAt(number, self.proved(number))
-                yield latest
-                # This includes what the caller did with it, which may take as long again.
-                spent += time.seconds_used
-            else:
-                yield latest
+            yield latest
 
     def _was_open(self, number: int, hints: Hints | None = None) -> bool | None:
         cursor = self._cursor
@@ -234,7 +233,11 @@ class Timeline:
 
     def _prove(self, _last_news: int) -> Proved:
         # The argument is only the key of the cache: later rounds without news prove no more.
-        return Proved(self._cursor.ledger, self._names, Budget(self._seconds))
+        budget = Budget.within(self._seconds)
+        proved = Proved(self._cursor.ledger, self._names, budget)
+        self.cut_short |= budget.cut_short
+        spend(_STEPS_TO_SHOW_A_BUYER * len(proved.order))
+        return proved
 
 
 def knowledge_of(

@@ -31,7 +31,7 @@ from arena.plugins.plugin import Plugin
 from arena.proofs.facts import Wording
 from arena.proofs.proofs import Proofs
 from arena.support.bitsets import rank_ranges
-from arena.support.budget import Budget
+from arena.support.budget import STEPS_PER_SECOND, Budget
 from arena.support.errors import InputError, brief
 from arena.support.progress import report
 from arena.support.textfile import warn_of
@@ -46,8 +46,21 @@ Placing = tuple[int, int, int]  # a buyer, and the best and the worst rank of he
 DEFAULT_BUDGET = 10.0
 
 _MOST_ROUNDS_REFITTED = 20_000
-_LEAST_PROVING_SECONDS = 0.5
-_LEAST_MODELLING_SECONDS = 1.0
+
+# The steps of each part of the work: for each second of the budget, and the fewest that it gets.
+_STEPS = {
+    "fit": (250_000, 0),
+    "quick fit": (40_000, 0),
+    "equal fits": (20_000, 0),
+    "proofs": (300_000, 500_000),
+    "fewest items": (300_000, 0),
+    "outcomes": (150_000, 500_000),
+    "poll": (500_000, 500_000),
+    "habits": (500_000, 2_000_000),
+}
+_LEAST_TIME_SHARE = 0.2
+# However small the budget, a part's fewest steps get so many times their usual time.
+_SLOWEST_MACHINE = 5
 
 
 def implied_ranks(order: Sequence[int], behind: Sequence[int]) -> Iterator[Placing]:
@@ -90,8 +103,8 @@ class Analysis:
     Buyers and items go by number here. Where the fit leaves some rounds unexplained, `proofs`
     holds what follows from the others.
 
-    All parts draw on one budget of seconds. A part that finds it spent still gets a fraction of it,
-    so that the whole stays within twice the budget.
+    The `budget` in seconds sets the steps of each part, so no result depends on the machine.
+    As a last resort, all parts also share a time of twice the budget.
 
     Attributes:
         tally: The log's distinct rounds, in the game that was chosen for it.
@@ -99,6 +112,7 @@ class Analysis:
         contradiction: The same in the user's terms.
         fewest_items: If it was asked for, the world with the fewest items that was found, and a
             lower bound on that number.
+        cut_short: Whether that time has ended any of the work so far.
     """
 
     def __init__(
@@ -111,8 +125,8 @@ class Analysis:
         if with_fewest_items and log.games[0].items is not None:
             raise InputError("--fewest-items needs a log that leaves the number of items open")
         self.log, self.budget = log, budget
-        self._seconds_spent = seconds_spent
-        with self._spending():
+        self._seconds_spent, self.cut_short = seconds_spent, False
+        with self.spending():
             self.tally, self._ledger, self.lie = choose_game(log)
             self.game = self.tally.game
             self.contradiction = contradiction_in(log, self.game, self.lie) if self.lie else None
@@ -121,18 +135,23 @@ class Analysis:
         self._habits: dict[int, HabitModel] = {}
         self.fewest_items: tuple[World, int] | None = None
         if with_fewest_items:
-            self.fewest_items = fewest_items(self.fit.ledger, self.proofs, Budget(budget))
-
-    def seconds_left(self, least_share: float) -> float:
-        """Return what is left of the budget, but no less than the given share of it."""
-        return max(self.budget - self._seconds_spent, least_share * self.budget)
+            ledger, proofs = self.fit.ledger, self.proofs
+            with self.spending("fewest items") as part:
+                self.fewest_items = fewest_items(ledger, proofs, part)
 
     @contextmanager
-    def _spending(self) -> Iterator[None]:
-        """Charge a block to the budget. Time between two calls from Python is not charged."""
-        block, before = Budget(), self._seconds_spent
-        yield
-        self._seconds_spent = before + block.seconds_used
+    def spending(self, part: str | None = None) -> Iterator[Budget]:
+        """Charge a block's time, and give it the budget of a part that is named in `_STEPS`.
+
+        Time between two calls from Python is not charged.
+        """
+        per_second, fewest = _STEPS[part] if part else (0, 0)
+        left = max(2 * self.budget - self._seconds_spent, _LEAST_TIME_SHARE * self.budget)
+        least = 1 + _SLOWEST_MACHINE * fewest / STEPS_PER_SECOND
+        budget = Budget(max(left, least), max(per_second * self.budget, fewest))
+        yield budget
+        self._seconds_spent += budget.seconds_used
+        self.cut_short |= budget.cut_short
 
     @property
     def consistent(self) -> bool:
@@ -151,10 +170,22 @@ class Analysis:
 
     @cached_property
     def _search(self) -> tuple[Fit, int]:
+        return self._searched("fit")
+
+    @cached_property
+    def _quick_search(self) -> tuple[Fit, int]:
+        """A model only starts from a fit and then leaves it, so a rough one is good enough."""
+        return self._searched("quick fit")
+
+    def _searched(self, part: str) -> tuple[Fit, int]:
         if self.consistent:
             return Fit(self.tally, frozenset(), self._ledger), 0
-        with self._spending():
-            return best_fit(self.tally, Budget(self.seconds_left(1 / 2)))
+        with self.spending(part) as budget:
+            return best_fit(self.tally, budget)
+
+    def settle_for_a_quick_fit(self) -> None:
+        """Let the fit that forecasts start from serve as `fit` too, where that is only an aside."""
+        self._search = self._quick_search
 
     @property
     def fit(self) -> Fit:
@@ -203,17 +234,17 @@ class Analysis:
     @cached_property
     def has_equal_fit(self) -> bool:
         """Whether a short search finds another fit that is as good."""
-        is_quick = len(self.tally.rounds) <= _MOST_ROUNDS_REFITTED
-        return is_quick and any(equal_fits(self.fit, Budget(min(0.5, self.budget / 10))))
+        fit = self.fit
+        with self.spending("equal fits") as budget:
+            return len(self.tally.rounds) <= _MOST_ROUNDS_REFITTED and any(equal_fits(fit, budget))
 
     @cached_property
     def proofs(self) -> Proofs:
         """What holds in every world that explains the same rounds as the fit."""
         wording = Wording(self.log.names, self.log.open_top)
-        with self._spending():
-            ledger = self.fit.ledger
-            seconds = max(self.seconds_left(1 / 3), _LEAST_PROVING_SECONDS)
-            return Proofs(wording, ledger, Budget(seconds))
+        ledger = self.fit.ledger
+        with self.spending("proofs") as budget:
+            return Proofs(wording, ledger, budget)
 
     @cached_property
     def placings(self) -> list[Placing]:
@@ -245,7 +276,7 @@ class Analysis:
         assert pairs is not None
         if seed not in self._hierarchies:
             wins = [log.worth[round_] for round_ in log.distinct] if log.worth else log.weights
-            with self._spending():
+            with self.spending():
                 self._hierarchies = {seed: Hierarchy(pairs, wins, log.groups, seed)}
             if self._hierarchies[seed].is_unsettled:
                 cause = "the model has not settled in the steps that it has"
@@ -265,8 +296,8 @@ class Analysis:
     def poll(self, seed: int) -> Poll:
         """Sample the worlds that explain a consistent log. The last sample is kept."""
         if seed not in self._polls:
-            with self._spending():
-                self._polls = {seed: Poll(self.fit, seed, self._seconds_to_model())}
+            with self.spending("poll") as budget:
+                self._polls = {seed: Poll(self.fit, seed, budget)}
         return self._polls[seed]
 
     def habits(self, seed: int) -> HabitModel:
@@ -274,16 +305,13 @@ class Analysis:
         from arena.logs.forecasts.habits.model import HabitModel
 
         if seed not in self._habits:
-            fit = self.fit
-            with self._spending():
-                self._habits = {seed: HabitModel(fit, seed, self._seconds_to_model())}
+            fit, _ = self._quick_search
+            with self.spending("habits") as budget:
+                self._habits = {seed: HabitModel(fit, seed, budget)}
             if self._habits[seed].is_rough:
                 cause = "the model of the buyers has not settled in the steps or time that it has"
                 warn_of(self.log.name, None, f"{cause}; take its odds as rough")
         return self._habits[seed]
-
-    def _seconds_to_model(self) -> float:
-        return max(self.seconds_left(1 / 2), _LEAST_MODELLING_SECONDS)
 
 
 def replay_log(analysis: Analysis, learner: Plugin, seed: int) -> Result:

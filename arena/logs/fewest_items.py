@@ -9,10 +9,11 @@ from arena.proofs.proofs import Proofs
 from arena.referee.errors import Impossible, Undecided
 from arena.referee.ledger import Ledger
 from arena.support.bitsets import members
-from arena.support.budget import Budget
+from arena.support.budget import Budget, spend
 from arena.support.progress import report
 
 _CONFLICTS_AT_A_TIME = 5_000
+_STEPS_PER_TRY, _STEPS_PER_CONFLICT = 5_000, 30
 _MOST_LITERALS = 6_000_000
 
 
@@ -21,7 +22,7 @@ def item_count(world: World) -> int:
 
 
 def fewest_items(ledger: Ledger, proofs: Proofs, budget: Budget) -> tuple[World, int]:
-    """Return the world with the fewest items found in the time, and a lower bound on the count."""
+    """Return the world with the fewest items that is found, and a lower bound on the count."""
     from arena.referee.item_formula import Formula
 
     best = ledger.witness()
@@ -39,12 +40,14 @@ def fewest_items(ledger: Ledger, proofs: Proofs, budget: Budget) -> tuple[World,
             for buyer in buyers:
                 formula.pin(buyer, item)
         while not budget.is_spent():
+            spend(_STEPS_PER_TRY + pairs * count)
             try:
                 best = _without_spare_items(formula.solve(rounds, best, _CONFLICTS_AT_A_TIME))
                 break
             except Impossible:
                 return best, count
             except Undecided:
+                spend(_CONFLICTS_AT_A_TIME * (_STEPS_PER_CONFLICT + pairs * count / 1_000))
                 if formula.is_full:
                     return best, least
     return best, least

@@ -5,6 +5,7 @@ from typing import Any
 from arena.logs.analysis import Analysis
 from arena.logs.contradiction import pick_json
 from arena.logs.fewest_items import item_count
+from arena.support.budget import cut_short_json
 from arena.support.text import counted
 from arena.worlds.native import world_text
 
@@ -60,8 +61,6 @@ def notes_json(analysis: Analysis) -> dict[str, Any]:
 def explanation_json(analysis: Analysis) -> dict[str, Any]:
     """Return the object that `arena explain --json` prints."""
     log = analysis.log
-    # The ranking comes first, because the search for a fit gets what it leaves of the budget.
-    ranking = analysis.ranking
     keys = {
         "game": analysis.game.to_json(),
         "items": list(log.names.items),
@@ -74,7 +73,7 @@ def explanation_json(analysis: Analysis) -> dict[str, Any]:
         "order": fitted_order(analysis),
         "preferences": fitted_preferences(analysis),
         "proved": proved_facts(analysis),
-        "ranking": ranking,
+        "ranking": analysis.ranking,
         "strictness": analysis.strictness,
         **notes_json(analysis),
     }
@@ -83,7 +82,7 @@ def explanation_json(analysis: Analysis) -> dict[str, Any]:
         keys["unexplained_picks"] = unexplained_picks(analysis)
     if analysis.fewest_items:
         keys["fewest_items"] = fewest_items_json(analysis)
-    return keys
+    return keys | cut_short_json(analysis.cut_short)
 
 
 def world_file(analysis: Analysis) -> bytes:

@@ -103,7 +103,12 @@ class Judgement(NamedTuple):
 
 
 def judge(
-    ending: MatchEnding, rounds: int, mistakes: int, terms: Mapping[Role, Terms], names: Names
+    ending: MatchEnding,
+    rounds: int,
+    mistakes: int,
+    terms: Mapping[Role, Terms],
+    names: Names,
+    cut_short: bool,
 ) -> Judgement:
     """Judge a match that was not aborted. A fault counts before a broken promise."""
     if isinstance(ending, Forfeit):
@@ -127,7 +132,7 @@ def judge(
         return Judgement("bound-broken", ended_by, message)
     # An adversary is held to its promise only if nothing cut its play short.
     forces = terms["adversary"].promise
-    if forces is not None and mistakes < forces and isinstance(ending, Finished):
+    if forces is not None and mistakes < forces and isinstance(ending, Finished) and not cut_short:
         message = f"the adversary promised {forces:,} and drew {made}"
         return Judgement("force-failed", ended_by, message)
     message = f"one world explains {counted(rounds, 'round')}"

@@ -4,8 +4,8 @@ import os
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
+from math import inf
 from pathlib import Path
-from time import monotonic
 from typing import Any
 
 from arena.game.game import Game
@@ -25,7 +25,6 @@ from arena.plugins.blame import Unsuited
 from arena.plugins.discovery import find_plugin
 from arena.plugins.plugin import ROLES, Plugin, Role, Terms
 from arena.referee.lies import Inconsistent
-from arena.support.clock import match_clock
 from arena.support.errors import InputError, bounded, brief
 from arena.support.faults import Fault
 from arena.support.seeds import derive_seed
@@ -44,7 +43,7 @@ class Fixture:
     scenario: Scenario
     seed: int = 0
     rounds: int | None = None  # None leaves the limit to the adversary.
-    rehearsal_seconds: float | None = None  # This is for all rehearsals together.
+    rehearsal_steps: float = inf  # This is for all rehearsals together.
     most_mistakes: int | None = None  # One more mistake ends the match, as the round limit does.
 
 
@@ -218,12 +217,8 @@ class MatchRun:
         # A lower limit on rounds does not shorten the rehearsals. The adversary then plans as it
         # would have, and so a short match is the start of the full one.
         rehearsal_limit = max(limit, own_limit)
-        seconds = fixture.rehearsal_seconds or fixture.learner.match_seconds or None
-        # The learner's own allowance is not used up while arena is stopped or compiling.
-        clock = monotonic if fixture.rehearsal_seconds else match_clock().now
-        rehearsals = Rehearsals(
-            match, fixture.learner, game, self._seed, rehearsal_limit, seconds, clock
-        )
+        steps = fixture.rehearsal_steps
+        rehearsals = Rehearsals(match, fixture.learner, game, self._seed, rehearsal_limit, steps)
         self._cleanup.callback(rehearsals.close)
         self._rehearsals = rehearsals
         match.new_rehearsal = rehearsals.open
@@ -232,7 +227,8 @@ class MatchRun:
     def _result(self, ending: MatchEnding) -> Result:
         fixture, match, terms = self._fixture, self.match, self._terms
         mistakes = match.mistakes
-        judgement = judge(ending, match.rounds, mistakes.count, terms, fixture.scenario.names)
+        cut_short, names = self._rehearsals.cut_short, fixture.scenario.names
+        judgement = judge(ending, match.rounds, mistakes.count, terms, names, cut_short)
         core = unanswered = None
         if isinstance(ending, Refused) and isinstance(ending.reason, Inconsistent):
             core = ending.reason.core
@@ -255,5 +251,6 @@ class MatchRun:
             curve=mistakes.points(),
             learner_seconds=match.learner_seconds,
             rehearsal_predictions=self._rehearsals.predictions,
+            cut_short=cut_short,
             **judgement._asdict(),
         )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from contextlib import ExitStack
 from math import inf
 from typing import NoReturn
@@ -16,12 +16,20 @@ from arena.plugins.base import DistantLearner, Learner, MatchOver, Rehearsal, Re
 from arena.plugins.blame import mishap_behind
 from arena.plugins.learner_state import state_digest
 from arena.plugins.plugin import Plugin
+from arena.support.budget import STEPS_PER_SECOND, Budget, spend
+from arena.support.clock import TICK_SECONDS, match_clock
 from arena.support.errors import InputError
 from arena.support.faults import Fault
 from arena.support.progress import report, stop_if_cancelled
 from arena.support.seeds import derive_seed
 
 MOST_OPEN = 16  # Each may hold a process, so opening one more closes the oldest.
+
+STEPS_PER_PREDICTION = 40
+# A learner that waits uses no processor time. So all rehearsals together also end after so many
+# times its allowance, which a busy machine alone is unlikely to take.
+_LONGEST_WAIT = 10
+_SLOWEST_STEPS = 30  # Rehearsals with a limit on steps get so many times their usual time.
 
 
 class Rehearsals:
@@ -32,19 +40,15 @@ class Rehearsals:
     """
 
     def __init__(
-        self,
-        real: LiveMatch,
-        learner: Plugin,
-        game: Game,
-        seed: int,
-        limit: int,
-        seconds: float | None,
-        clock: Callable[[], float],
+        self, real: LiveMatch, learner: Plugin, game: Game, seed: int, limit: int, steps: float
     ) -> None:
         self.real, self.game, self.limit = real, game, limit
         self.count = 0
         self.predictions = 0  # by the learner's copies, in rounds and in peeks
-        self._seconds, self._clock, self._deadline = seconds, clock, inf
+        self._steps = steps
+        self._budget: Budget | None = None  # It starts with the first rehearsal.
+        self._started = self._next_look = 0.0  # by the match's clock
+        self._why_over: str | None = None
         self._learner, self._seed = learner, seed
         self._open: dict[LiveRehearsal, tuple[Plugin, ExitStack]] = {}
         self._idle: list[Plugin] = []
@@ -55,9 +59,10 @@ class Rehearsals:
             raise RehearsalOver("a person cannot be copied")
         if "costly" in self._learner.tags:
             raise RehearsalOver("the learner is tagged costly, so it is never rehearsed")
-        if self._seconds is not None and not self.count:
-            self._deadline = self._clock() + self._seconds
-        self.check_clock()
+        if self._budget is None and (self._steps < inf or self._learner.match_seconds):
+            self._budget = Budget(_SLOWEST_STEPS * self._steps / STEPS_PER_SECOND, self._steps)
+            self._started = match_clock().now()
+        self.check_budget()
         if len(self._open) >= MOST_OPEN:
             oldest = next(iter(self._open))
             oldest.close()
@@ -78,9 +83,40 @@ class Rehearsals:
         self._open[rehearsal] = self._idle.pop(), cleanup
         return rehearsal
 
-    def check_clock(self) -> None:
-        if self._seconds is not None and self._clock() > self._deadline:
-            raise RehearsalOver(f"the {self._seconds:g} s for rehearsals are up")
+    @property
+    def cut_short(self) -> bool:
+        return self._budget is not None and self._budget.cut_short
+
+    def check_budget(self) -> None:
+        """Raise RehearsalOver if the steps or the time for rehearsals are used up."""
+        if self._budget is None:
+            return
+        allowance = self._learner.match_seconds
+        if not self._why_over and self._budget.is_spent():
+            self._why_over = "the budget for rehearsals is spent"
+        if not self._why_over and allowance and self._has_used(allowance):
+            self._why_over = f"the {allowance:g} s for rehearsals are up"
+            self._budget.cut()
+        if self._why_over:
+            raise RehearsalOver(self._why_over)
+
+    def _has_used(self, allowance: float) -> bool:
+        """Say whether the learner's copies have had so much processor time, or waited too long."""
+        waited = match_clock().now() - self._started
+        if waited < self._next_look:
+            return False
+        left = allowance - sum(
+            understudy.processor_seconds() for understudy in self._understudies()
+        )
+        self._next_look = waited + max(left, TICK_SECONDS)  # Asking the system is slow.
+        return left <= 0 or waited > _LONGEST_WAIT * allowance
+
+    def _understudies(self) -> list[Plugin]:
+        return self._idle + [understudy for understudy, _ in self._open.values()]
+
+    def count_predictions(self, count: int) -> None:
+        self.predictions += count
+        spend(count * STEPS_PER_PREDICTION)
 
     def report(self, _: Played | None = None) -> None:
         report(f"rehearsal {self.count:,}")
@@ -99,8 +135,7 @@ class Rehearsals:
 
     def close(self) -> None:
         """End all understudies without waiting for them, as the user may have pressed Ctrl-C."""
-        busy = [understudy for understudy, _ in self._open.values()]
-        for understudy in self._idle + busy:
+        for understudy in self._understudies():
             if understudy is not self._learner:
                 understudy.dismiss()
         self._open.clear()
@@ -114,23 +149,23 @@ class LiveRehearsal(LiveMatch, Rehearsal):
         self._owner, self.tags = owner, tags
 
     def _begin_round(self) -> None:
-        self._owner.check_clock()
+        self._owner.check_budget()
         super()._begin_round()
 
     def _prediction_for(self, query: Query) -> Outcome:
         prediction = super()._prediction_for(query)
-        self._owner.predictions += 1
+        self._owner.count_predictions(1)
         return prediction
 
     def peek(self, queries: Iterable[QueryLike]) -> list[Outcome]:
         if self.ending is not None:
             self._unwind()
-        self._owner.check_clock()
+        self._owner.check_budget()
         game, learner = self._game, self._learner
         if self._open is not None:
             raise InputError("the last query has not been revealed")
         asked = [check_query(game, query) for query in queries]
-        self._owner.predictions += len(asked)
+        self._owner.count_predictions(len(asked))
         try:
             self._owner.report()
             if isinstance(learner, DistantLearner):

@@ -1,12 +1,14 @@
 """The result of a match, and the curve of its mistakes."""
 
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 from arena.game.game import Game
 from arena.game.validation import world_to_json
 from arena.game.values import AnyWorld, Query
 from arena.support import html
+from arena.support.budget import cut_short_json
+from arena.support.pickles import loads_older_pickles
 from arena.support.tables import Table
 
 Verdict: TypeAlias = Literal[
@@ -29,6 +31,7 @@ class FaultSummary(NamedTuple):
     error: str | None = None
 
 
+@loads_older_pickles
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Result:
     """The result of one match. Compare learners by `score`, which is None after a forfeit.
@@ -60,6 +63,8 @@ class Result:
         fault: After a forfeit, its `kind` (such as `"crash"`, `"time"` or `"lie"`), its `move` and
             `round` (`"start"` and 0 at start-up), and the name of the `error` that the player
             raised, if any. Otherwise None.
+        cut_short: Whether a limit on time ended the rehearsals. The adversary might then have drawn
+            more mistakes, and the same seed may give another result.
     """
 
     game: Game
@@ -82,6 +87,7 @@ class Result:
     learner_seconds: float = field(default=0.0, compare=False)
     rehearsal_predictions: int = 0
     fault: FaultSummary | None = field(default=None, compare=False)
+    cut_short: bool = False
 
     @property
     def score(self) -> int | None:
@@ -115,17 +121,8 @@ class Result:
             keys["core"] = list(self.core)
         elif self.world is not None:
             keys["world"] = world_to_json(self.world)
-        return keys
+        return keys | cut_short_json(self.cut_short)
 
-
-def _set_state(result: Result, state: list[Any]) -> None:
-    """Unpickle a result. One from an earlier release lacks the last fields, which get defaults."""
-    for place, each in enumerate(fields(result)):
-        object.__setattr__(result, each.name, state[place] if place < len(state) else each.default)
-
-
-# This is set outside the class, because in some Python versions `dataclass` would replace it there.
-Result.__setstate__ = _set_state  # type: ignore[attr-defined]
 
 _PLAIN_KEYS = (
     "learner",

@@ -68,6 +68,10 @@ class Plugin(ABC):
         """Return a copy that plays one rehearsal after another while this one is in a match."""
         return self
 
+    def processor_seconds(self) -> float:
+        """Return the processor time of its children so far, if it has a limit for a match."""
+        return 0.0
+
     @abstractmethod
     def sources(self) -> list[Path]:
         """Return the files that the plugin is made of."""

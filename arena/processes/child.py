@@ -52,7 +52,7 @@ class Child:
         self._input: Any = process.stdin
         self._output: Any = process.stdout
         self._megabytes, self._echo, self._is_python = megabytes, echo, is_python
-        self._is_ready = not is_python
+        self._is_ready, self._seconds_to_start = not is_python, 0.0
         self._family = Family(process.pid)
         self._allowance = CompileAllowance(self.clock, self._family)
         self._deadline: Deadline | None = None
@@ -75,6 +75,11 @@ class Child:
     def deadline(self, seconds: float, purpose: str, spent: float = 0) -> Deadline | None:
         """Return the deadline for a limit of which `spent` seconds are gone. 0 is no limit."""
         return Deadline(self.clock.now() + seconds - spent, seconds, purpose) if seconds else None
+
+    def processor_seconds(self) -> float:
+        """Return the processor time that it has used, apart from starting Python and compiling."""
+        not_its_own = self._seconds_to_start + self._allowance.seconds()
+        return max(0.0, self._family.processor_seconds() - not_its_own)
 
     def exchange(
         self, message: dict[str, Any], seconds: float = 0, purpose: str = ""
@@ -157,6 +162,7 @@ class Child:
         try:
             while not self._is_ready:
                 self._is_ready = self._read_line(deadline).endswith(READY)
+                self._seconds_to_start = self._family.processor_seconds()
         except Fault as fault:
             raise CannotStart.process(f"Python {fault.with_last_line()}") from None
 

@@ -36,6 +36,14 @@ class Family:
             with suppress(psutil.Error):
                 member.kill()
 
+    def processor_seconds(self) -> float:
+        """Return the processor time of the members, and of their children that have ended."""
+        seconds = 0.0
+        for member in self._members:
+            with suppress(psutil.Error):
+                seconds += sum(member.cpu_times()[:4])
+        return seconds
+
     def resident_bytes(self) -> list[int]:
         """Return each member's resident memory. A page that they share is in each figure."""
         sizes = []
@@ -93,6 +101,9 @@ class CompileAllowance:
     def extra_bytes(self) -> int:
         """What the child may use above its limit: the compiler stays in its memory afterwards."""
         return _MOST_BYTES if self._compilers else min(self._bytes_kept, _MOST_BYTES)
+
+    def seconds(self) -> float:
+        return self._spent.now()
 
     def take_markers(self, output: bytes) -> bytes:
         """Act on the markers in a piece of the child's standard error, and return the rest."""

@@ -12,7 +12,7 @@ from arena.proofs.facts import ConflictFacts, Facts, Shelf, Wording, facts_kind
 from arena.referee.errors import Undecided
 from arena.referee.ledger import Ledger
 from arena.support.bitsets import direct_pairs, mask_of, members, membership_counts
-from arena.support.budget import Budget
+from arena.support.budget import Budget, spend
 from arena.support.progress import report, stop_if_cancelled
 
 _MOST_OUTCOMES_TRIED = 2_000
@@ -24,7 +24,7 @@ class Proofs:
     Attributes:
         behind: For each buyer, the set of those who are behind her in every world, as bits.
         facts: For each buyer, what is proved of her preference.
-        complete: False if the time ran out. Less is then called proved, but nothing falsely.
+        complete: False if the budget ran out. Less is then called proved, but nothing falsely.
     """
 
     def __init__(self, wording: Wording, ledger: Ledger, budget: Budget) -> None:
@@ -60,7 +60,7 @@ class Proofs:
 def certain_buyers(proofs: Proofs, query: Query, budget: Budget) -> set[int]:
     """Return the buyers who get the same in every world.
 
-    It may miss some in a large query, or if the time runs out.
+    It may miss some in a large query, or if the budget runs out.
     """
     ledger = proofs.ledger
     options = narrowed_options(proofs, query, budget)
@@ -75,6 +75,7 @@ def certain_buyers(proofs: Proofs, query: Query, budget: Budget) -> set[int]:
     for takings in product(*choices):
         if budget.is_spent():
             return settled
+        spend(10 * len(takings))
         outcome = dict(zip(query.buyers, takings, strict=True))
         is_news = any(took not in possible[buyer] for buyer, took in outcome.items())
         if is_news and _may_happen(ledger, query, outcome):
@@ -106,6 +107,7 @@ def narrowed_options(proofs: Proofs, query: Query, budget: Budget) -> dict[int, 
         for buyer in turns_of(query) or query.buyers:
             if budget.is_spent():
                 return options
+            spend(10 + len(query.buyers) + game.item_count)
             maybe_ahead = [b for b in query.buyers if b != buyer and not behind[buyer] >> b & 1]
             surely_ahead = [b for b in maybe_ahead if behind[b] >> buyer & 1]
             if winners_only:

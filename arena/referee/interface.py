@@ -8,6 +8,7 @@ from arena.game.game import Game
 from arena.game.values import AnyWorld, Outcome, Query
 from arena.referee.rounds import Round
 from arena.referee.trail import Trail
+from arena.support.budget import spend
 
 # What one call of `is_open` found out that may speed up the next. A caller starts with an empty
 # dict, and may pass it again as long as none of the rounds recorded by then is taken back.
@@ -52,3 +53,11 @@ class WorldSearch(ABC):
     def confirm(self, rounds: Sequence[Round]) -> None:
         """Try that property wherever these rounds rely on it, and raise RuleError if it fails."""
         raise NotImplementedError
+
+
+def spend_on_round(game: Game, query: Query) -> None:
+    """Count the usual work of adding a round. A search counts its own repairs.
+
+    Matches add rounds too quickly to count each, so those who have a budget call this.
+    """
+    spend(3 + len(query.buyers) * (1 + game.item_count / 50))

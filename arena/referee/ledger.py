@@ -10,13 +10,13 @@ from arena.game.values import AnyWorld, Outcome, Query
 from arena.referee.choose_search import new_search
 from arena.referee.errors import Impossible, Undecided
 from arena.referee.evidence.base import Evidence
-from arena.referee.interface import Hints
+from arena.referee.interface import Hints, spend_on_round
 from arena.referee.lies import Inconsistent
 from arena.referee.peeling import Peeling
 from arena.referee.rounds import Round
 from arena.referee.unsat_core import minimal_core
 
-__all__ = ["Checkpoint", "Hints", "Ledger"]
+__all__ = ["Checkpoint", "Hints", "Ledger", "spend_on_round"]
 
 Kind = TypeVar("Kind", bound=Evidence)
 

@@ -13,6 +13,7 @@ from arena.referee.evidence import evidence_kind
 from arena.referee.other_outcomes import OrderSearch
 from arena.referee.rounds import Round
 from arena.support.bitsets import mask_of, members
+from arena.support.budget import spend
 
 _UNTRIED = -1
 
@@ -97,6 +98,7 @@ class Peeling(OrderSearch):
         before = None
         while placed != before:
             before = placed
+            spend(len(waiting) / 2)
             for buyer, blockers in list(waiting.items()):
                 if blockers == _UNTRIED or blockers & placed:
                     waiting[buyer] = 0 if needs[buyer] | placed == placed else refit(buyer, placed)
@@ -154,6 +156,7 @@ class Peeling(OrderSearch):
         evidence, bits = self.evidence, self._bits
         placed = self._ahead[first]
         start = placed.bit_count()
+        spend(len(self.order) - start)
         sequence: list[int] = []
         waiting: dict[int, int] = {}
         awaited = 0

@@ -6,9 +6,10 @@ from arena.game.game import Game
 from arena.game.offers import with_buyers
 from arena.referee.choose_search import new_search
 from arena.referee.errors import Impossible
-from arena.referee.interface import WorldSearch
+from arena.referee.interface import WorldSearch, spend_on_round
 from arena.referee.peeling import Peeling, Stuck
 from arena.referee.rounds import Round
+from arena.support.budget import spend
 
 
 def minimal_core(game: Game, honest: Sequence[Round], lie: Round, why: Impossible) -> list[Round]:
@@ -27,6 +28,7 @@ def minimal_core(game: Game, honest: Sequence[Round], lie: Round, why: Impossibl
 def _parts_of(buyers: set[int], rounds: Sequence[Round]) -> list[Round]:
     """Return the rounds that any of these buyers came to, with only them left in each query."""
     parts = []
+    spend(len(rounds))
     for round_ in rounds:
         if present := buyers.intersection(round_.query.buyers):
             parts.append(round_._replace(query=with_buyers(round_.query, present)))
@@ -43,6 +45,7 @@ def _shrunk(search: WorldSearch, honest: Sequence[Round], lie: Round) -> list[Ro
     def explained(rounds: Sequence[Round]) -> bool:
         try:
             for _, query, outcome in rounds:
+                spend_on_round(search.game, query)
                 search.add(query, outcome)
         except Impossible:
             return False

@@ -10,6 +10,7 @@ from arena.game.spec import GameSpec
 from arena.plugins.specs import Limits, Spec
 from arena.processes.worker_pool import Dispatcher, InProcess, Pool, Workers
 from arena.stress.checks import CheckResult, checks_of, run_all
+from arena.support.budget import cut_short_json
 from arena.support.progress import report
 
 
@@ -24,14 +25,18 @@ class CheckReport(NamedTuple):
     def passed(self) -> bool:
         return self.reason is None and all(result.passed for result in self.results)
 
+    @property
+    def cut_short(self) -> bool:
+        return any(result.cut_short for result in self.results)
+
     def to_json(self) -> dict[str, Any]:
-        checks = [result._asdict() for result in self.results]
+        checks = [result.to_json() for result in self.results]
         return {
             "plugin": self.plugin,
             "passed": self.passed,
             "checks": checks,
             "reason": self.reason,
-        }
+        } | cut_short_json(self.cut_short)
 
 
 def check_all(

@@ -1,5 +1,7 @@
 """The named checks of `arena check`. They play plain games; `arena stress` tries the variants."""
 
+from __future__ import annotations
+
 import inspect
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
@@ -30,6 +32,7 @@ from arena.stress.trials import (
     sized,
     suits,
 )
+from arena.support.budget import cut_short_json
 from arena.support.errors import InputError
 from arena.support.faults import Fault
 from arena.support.progress import report, reporting_to
@@ -41,10 +44,10 @@ from arena.worlds.scenario import Scenario
 Named: TypeAlias = str | Spec | type[Any]
 
 _LONG, _SHORT = 5_000, 200  # rounds
-_REHEARSAL_SECONDS = 0.15
-# In small games `hunt` is limited by its effort, so that a busy machine gives the same verdict.
-# Its time limit is only there for learners that are very slow.
-_HUNTER, _HUNTING_SECONDS = "hunt,effort=0.05", 10.0
+_REHEARSAL_STEPS = 150_000
+# In small games `hunt` is limited by its effort. These steps only end a hunt in a much larger one.
+_HUNTER, _HUNTING_STEPS = "hunt,effort=0.05", 5_000_000
+_CUT_SHORT = "; cut short, as a limit on time ended some rehearsals"
 
 
 class Examination:
@@ -70,6 +73,7 @@ class Examination:
         ]
         self._baseline = next(rival for rival in self._rivals if "baseline" in rival.tags)
         self.matches = self._rounds = 0
+        self.cut_short = False
 
     def start_up(self) -> None:
         refuse_a_person(self.plugin)
@@ -132,7 +136,7 @@ class Examination:
         # Sizes that the user has chosen are not exceeded.
         crossings = () if self._sizes else iter(growth.crossing, None)
         for game in chain(alike, crossings):
-            trial = self._play(game, hunter, rounds=_LONG, rehearsing=_HUNTING_SECONDS)
+            trial = self._play(game, hunter, rounds=_LONG, rehearsing=_HUNTING_STEPS)
             if trial:
                 self._require_promise_kept(trial)
                 growth.note(game, trial.result.mistakes)
@@ -192,7 +196,7 @@ class Examination:
         opponent: Plugin | None = None,
         seed: int = 0,
         rounds: int = _SHORT,
-        rehearsing: float = _REHEARSAL_SECONDS,
+        rehearsing: float = _REHEARSAL_STEPS,
     ) -> Trial | None:
         opponent = opponent or self._baseline
         fixture = fixture_of(self.plugin, opponent, game, seed, rounds, rehearsing)
@@ -204,6 +208,7 @@ class Examination:
         with reporting_to(None), seeded_globals(seed):
             trial = run_trial(self.plugin, fixture)
         self._rounds += trial.result.rounds
+        self.cut_short |= trial.result.cut_short
         return trial
 
     def _without_fault(self, *trials: Trial | None) -> None:
@@ -227,7 +232,7 @@ class Examination:
         if self._spelling:
             players[self.plugin.role] = self._spelling
             command = match_command(trial, self._limits, **players)
-        return Failed(f"{trial.setting}: {words}", command)
+        return Failed(f"{trial.setting}: {words}", command, self.cut_short)
 
 
 def _spelling(cls: type[Any]) -> str | None:
@@ -285,11 +290,15 @@ class Check:
                 command that shows it again, where there is one.
             InputError: If the plugin cannot be found, or is a person.
         """
+        return self._passed().message
+
+    def _passed(self) -> CheckResult:
+        """Return the result of the check, or raise Failed."""
         if self.name in (*RULE_CHECKS, *MECHANISM_CHECKS):
             named = self._plugin.text if isinstance(self._plugin, Spec) else self._plugin
             game = find_game(named)
             check = check_rule if rule_named(game).has_order else check_mechanism
-            return check(game, self.name, self._sizes)
+            return CheckResult(self.name, True, check(game, self.name, self._sizes))
         with fork_server.open():
             examination = Examination(
                 self.name, self._plugin, self._limits, self._games, self._sizes
@@ -298,8 +307,9 @@ class Check:
                 examination.start_up()
                 _CHECKS[self.name](examination)
         if not examination.matches and self.name == "keeps-its-promise":
-            return f"it declares no {PROMISES[plugin.role]}"
-        return counted(examination.matches, "match")
+            return CheckResult(self.name, True, f"it declares no {PROMISES[plugin.role]}")
+        words = counted(examination.matches, "match") + _CUT_SHORT * examination.cut_short
+        return CheckResult(self.name, True, words, None, examination.cut_short)
 
     def __repr__(self) -> str:
         """Return the name of the check."""
@@ -344,12 +354,20 @@ class CheckResult(NamedTuple):
     passed: bool
     message: str
     command: str | None = None
+    cut_short: bool = False
+
+    def to_json(self) -> dict[str, Any]:
+        keys = self._asdict()
+        del keys["cut_short"]
+        return keys | cut_short_json(self.cut_short)
 
 
 def run_all(checks: Iterable[Check]) -> Iterator[CheckResult]:
     with fork_server.open():
         for check in checks:
             try:
-                yield CheckResult(check.name, True, check())
+                yield check._passed()
             except Failed as failure:
-                yield CheckResult(check.name, False, failure.words, failure.command)
+                yield CheckResult(
+                    check.name, False, failure.words, failure.command, failure.cut_short
+                )

@@ -1,11 +1,17 @@
-"""Searches for a plugin's failures on all cores, until there is one or the time is up."""
+"""Searches for a plugin's failures on all cores, in a sequence of trials that the seed fixes.
+
+Each trial is chosen from the results of the earlier ones, apart from the last few, which may still
+be in play. The results are read in the order of the sequence, and cost is counted in steps. So
+neither the number of cores nor their speed changes the sequence, but only how far it gets.
+"""
 
 import base64
 import pickle
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import asdict, replace
+from math import inf
 from typing import Any
 
 from arena.game.game import Game
@@ -14,18 +20,23 @@ from arena.plugins.discovery import find_plugin
 from arena.plugins.plugin import Plugin, Role
 from arena.plugins.slow_start import SlowStart
 from arena.plugins.specs import Limits
+from arena.processes.channel import Message
 from arena.processes.worker_pool import Dispatcher, InProcess, Pool, Workers
 from arena.stress.planner import Task, TrialPlanner
-from arena.stress.trials import Trial, fixture_of, run_trial, suits
-from arena.support.budget import Budget
+from arena.stress.trials import Trial, play_within, suits
+from arena.support.budget import STEPS_PER_SECOND, Budget
 from arena.support.errors import InputError
-from arena.support.progress import report, reporting_to
+from arena.support.progress import report
 from arena.support.text import counted
 
-_SHORTEST_CUT = 2.0
+_IN_PLAY = 16  # A trial is chosen without the results of so many before it.
+# The steps for one trial: few at first, and then more as the search goes on.
+_FIRST_STEPS, _USUAL_STEPS, _LADDER_STEPS = 500_000, 2_000_000, 30_000_000
+# Most faults need no clever opponent, so the quick ones have the first steps to themselves.
+_STEPS_BEFORE_SLOW_STARTERS = 8_000_000
+_SLOWEST_TRIAL = 15  # A trial gets so many times the usual time for its steps.
+_LEAST_SECONDS = 0.5
 _MOST_IDLE_DRAWS = 200
-
-_REHEARSING = 0.25  # the share of a match's time in which the opponent may rehearse
 
 
 class FailureSearch:
@@ -35,7 +46,8 @@ class FailureSearch:
         self, plugin: Plugin, opponents: Sequence[Plugin], planner: TrialPlanner, limits: Limits
     ) -> None:
         self.planner = planner
-        self.matches = self.rounds = 0
+        self.trials = self.matches = self.rounds = 0
+        self.cut_short = False  # whether a limit on time ended the search, or one of its trials
         self.opponents = Counter[str]()
         self.dropped: dict[str, str] = {}  # opponents at fault, and why
         self.worst: Trial | None = None
@@ -43,80 +55,94 @@ class FailureSearch:
         self._plugin, self._limits = plugin, limits
         self._rivals = {opponent.name: opponent for opponent in opponents}
         self._slow_start = SlowStart()
-        self._awaits_compiler = False  # whether the last draw passed over a slow starter
+        self._in_play: deque[Task] = deque()
+        self._answers: dict[Task, Message] = {}
 
-    def run(self, budget: Budget, jobs: int) -> None:
-        """Play matches on `jobs` cores until one shows a failure, or the budget is spent."""
-        self._budget, self._seconds = budget, budget.seconds
+    def run(self, budget: Budget, trials: float, jobs: int) -> None:
+        """Play up to so many trials on `jobs` cores, until one fails or the time is up."""
+        self._budget, self._is_timed = budget, trials == inf
         with ExitStack() as stack:
             alone: Pool[Task] = InProcess(TrialRunner(stack).work)
             pool = alone if jobs == 1 else Workers[Task](play_trial, jobs)
             stack.callback(pool.close)
             stack.callback(self._slow_start.close)
-            dispatcher = Dispatcher(pool, self._note, self._report_progress)
-            self._submit_tasks(dispatcher)
+            self._dispatcher = Dispatcher(pool, self._answers.__setitem__, self._report_progress)
+            self._submit_tasks(trials)
             # A move that hangs is a finding, so a match under way may end after the budget.
-            dispatcher.wait_while(lambda: dispatcher.unfinished > 0 and not self.finding)
+            while self._in_play and not self.finding:
+                self._note_oldest()
+        self.cut_short |= budget.cut_short
 
-    def _submit_tasks(self, dispatcher: Dispatcher[Task]) -> None:
+    def _submit_tasks(self, trials: float) -> None:
         idle_draws = 0
-        while not self.finding and idle_draws < _MOST_IDLE_DRAWS:
-            if self._budget.is_spent():
+        while self.trials + len(self._in_play) < trials and idle_draws < _MOST_IDLE_DRAWS:
+            has_failed = any(answer.get("failed") for answer in self._answers.values())
+            if self.finding or has_failed or self._budget.is_spent():
                 return
             self._report_progress()
-            self._awaits_compiler = False
-            if task := self.planner.next(self._allows):
-                idle_draws = 0
-                dispatcher.submit(task, self._job(task))
-            elif dispatcher.unfinished or self._awaits_compiler:
-                idle_draws = 0
-                dispatcher.wait()
-            else:
-                idle_draws += 1
+            task = self.planner.next(self._allows) if len(self._in_play) < _IN_PLAY else None
+            idle_draws = 0 if task or self._in_play else idle_draws + 1
+            if task:
+                self._submit(task)
+            elif self._in_play:
+                self._note_oldest()
+
+    def _submit(self, task: Task) -> None:
+        players = self._plugin, self._rivals[task.point["opponent"]]
+        if "slow-start" in players[1].tags:
+            self._dispatcher.wait_while(
+                lambda: self._slow_start.is_pending() and not self._budget.is_spent()
+            )
+        spent = self.planner.steps_in_all
+        steps = max(_FIRST_STEPS, min(spent / 4, _USUAL_STEPS), spent / 20)
+        steps = max(steps, task.share_of_ladders * _LADDER_STEPS)
+        # Once time has cut a trial, the search cannot be repeated anyway, and need not be patient.
+        seconds = steps / STEPS_PER_SECOND * (1 if self.cut_short else _SLOWEST_TRIAL)
+        job = {
+            "players": [(player.role, player.name) for player in players],
+            "limits": asdict(self._limits),
+            "game": with_its_rule(task.game),
+            "seed": task.seed,
+            "budget": (min(seconds, max(self._budget.seconds_left, _LEAST_SECONDS)), steps),
+            "rounds": task.rounds,
+        }
+        self._in_play.append(task)
+        self._dispatcher.submit(task, job)
 
     def _report_progress(self) -> None:
         status = counted(self.matches, "match")
         if self.worst and (nearness := _nearness(self._plugin, self.worst)):
             status += f", nearest {nearness:.0%}"
-        report(status, min(self._budget.seconds_used, self._seconds))
+        report(status, self._budget.seconds_used if self._is_timed else self.trials)
 
     def _allows(self, name: str, game: Game) -> bool:
         """Say whether the opponent of this name may be drawn for this game now."""
         rival = self._rivals[name]
         if name in self.dropped or not suits(rival, game):
             return False
-        if "slow-start" not in rival.tags:
-            return True
-        # Most faults need no clever opponent, so the quick ones have the first third of the time.
-        is_early = self._budget.seconds_used < self._seconds / 3
-        if is_early and any("slow-start" not in other.tags for other in self._rivals.values()):
-            return False
-        self._awaits_compiler = self._slow_start.is_pending()
-        return not self._awaits_compiler
+        if "slow-start" in rival.tags and self.planner.steps_in_all < _STEPS_BEFORE_SLOW_STARTERS:
+            if self.planner.steps_in_all > _USUAL_STEPS:
+                self._slow_start.is_pending()  # This starts the compiler, to be done by then.
+            others = (other for each, other in self._rivals.items() if each not in self.dropped)
+            return all("slow-start" in other.tags for other in others)
+        return True
 
-    def _job(self, task: Task) -> dict[str, Any]:
-        players = self._plugin, self._rivals[task.point["opponent"]]
-        spent = self._budget.seconds_used
-        share = max(_SHORTEST_CUT, min(spent / 4, self._seconds / 12))
-        share = max(share, task.share_of_budget * self._seconds)
-        return {
-            "players": [(player.role, player.name) for player in players],
-            "limits": asdict(self._limits),
-            "game": with_its_rule(task.game),
-            "seed": task.seed,
-            "seconds": min(share, max(self._seconds - spent, _SHORTEST_CUT / 4)),
-            "rounds": task.rounds,
-        }
-
-    def _note(self, task: Task, answer: dict[str, Any]) -> None:
+    def _note_oldest(self) -> None:
+        task = self._in_play.popleft()
+        self._dispatcher.wait_while(lambda: task not in self._answers)
+        answer = self._answers.pop(task)
         if "refused" in answer:
             raise InputError(f"{task} could not be played: {answer['refused']}")
-        trial, opponent = unpacked(answer), task.point["opponent"]
+        trial, opponent, steps = unpacked(answer), task.point["opponent"], answer["steps"]
+        self.trials += 1
+        self.cut_short |= answer["cut_short"]
+        if self.cut_short:  # The steps say too little of what this plugin's matches cost.
+            steps = max(steps, answer["seconds"] * STEPS_PER_SECOND)
         if isinstance(trial, str):
-            self.planner.note(task, min(answer["seconds"], self._seconds / 12), trial)
+            self.planner.note(task, min(steps, _USUAL_STEPS), trial)
             return
         nearness = _nearness(self._plugin, trial)
-        self.planner.note(task, answer["seconds"], "finished", nearness, trial.result.mistakes)
+        self.planner.note(task, steps, "finished", nearness, trial.result.mistakes)
         self.matches += 1
         self.rounds += trial.result.rounds
         self.opponents[opponent] += 1
@@ -143,21 +169,6 @@ def _nearness(plugin: Plugin, trial: Trial) -> float:
     return (result.forces or 0) / max(1, result.mistakes) if result.ended_by == "adversary" else 0
 
 
-def play_within(
-    plugin: Plugin,
-    opponent: Plugin,
-    game: Game,
-    seed: int,
-    seconds: float,
-    rounds: int,
-) -> Trial | str:
-    """Play a trial. Return "declined" if they cannot play, or "cut" if it takes too long."""
-    with Budget(seconds).enforced(), reporting_to(None):
-        fixture = fixture_of(plugin, opponent, game, seed, rounds, _REHEARSING * seconds)
-        return run_trial(plugin, fixture) if fixture else "declined"
-    return "cut"
-
-
 class TrialRunner:
     """Keeps each plugin, and its process, from one job to the next."""
 
@@ -166,17 +177,19 @@ class TrialRunner:
         self._plugins: dict[tuple[Role, str], Plugin] = {}
 
     def work(self, job: dict[str, Any]) -> dict[str, Any]:
-        time, limits = Budget(), Limits(**job["limits"])
+        limits = Limits(**job["limits"])
+        plugin, opponent = (self._plugin(role, name, limits) for role, name in job["players"])
+        game, budget = sent_game(job["game"]), Budget(*job["budget"])
         try:
-            plugin, opponent = (self._plugin(role, name, limits) for role, name in job["players"])
-            game = sent_game(job["game"])
-            trial = play_within(plugin, opponent, game, job["seed"], job["seconds"], job["rounds"])
+            trial = play_within(plugin, opponent, game, job["seed"], budget, job["rounds"])
         except MemoryError:
             trial = "cut"
-        if isinstance(trial, Trial) and not trial.failure:
+        failed = isinstance(trial, Trial) and trial.failure is not None
+        if isinstance(trial, Trial) and not failed:
             trial = replace(trial, rounds=[])
+        cost = {"steps": min(budget.steps_used, budget.steps), "seconds": budget.seconds_used}
         packed = base64.b64encode(pickle.dumps(trial)).decode()
-        return {"trial": packed, "seconds": time.seconds_used}
+        return {"trial": packed, "failed": failed, "cut_short": budget.cut_short} | cost
 
     def _plugin(self, role: Role, name: str, limits: Limits) -> Plugin:
         if (role, name) not in self._plugins:

@@ -12,14 +12,14 @@ from arena.stress.ladder import Ladder
 from arena.stress.search_space import Point, SearchSpace
 from arena.support.text import counted, listed
 
-# The share of the time that is spent near the matches that came closest to breaking a promise.
+# The share of the work that is spent near the matches that came closest to breaking a promise.
 _PURSUIT_SHARE = 0.4
-# The most of the time that goes to the small games of the ladders, while they last.
+# The most of the work that goes to the small games of the ladders, while they last.
 _LADDER_SHARE = 0.5
 # A match that cannot be played is charged this much, as otherwise it would be drawn for ever.
-_NOMINAL_SECONDS = 0.02
+_NOMINAL_STEPS = 20_000
 _DRAWS = 50
-# A match is cut at one of these lengths, so that an endless opponent does not take all the time.
+# A match is cut at one of these lengths, so that an endless opponent does not take all the work.
 _ROUNDS = (300, 2_000, 30_000)
 _ENOUGH_MATCHES = 30
 _ENOUGH_BUYERS = 12
@@ -35,24 +35,24 @@ class Task:
     rounds: int
     pursuit: bool  # whether it follows up a near miss, rather than widening the coverage
     ladder: Ladder | None = None  # the one that it is a step of
-    share_of_budget: float = 0  # If that is longer than the usual time for a match, it gets this.
+    share_of_ladders: float = 0  # of their steps, which it gets if that is more than the usual
 
     def __str__(self) -> str:
         return f"the match against {self.point['opponent']} in {self.game}, seed {self.seed}"
 
 
 class TrialPlanner:
-    """Gives each value of each axis about the same time: many small matches, and a few large."""
+    """Gives each value of each axis about the same work: many small matches, and a few large."""
 
     def __init__(self, space: SearchSpace, seed: int, ladders: Sequence[Ladder]) -> None:
         self._space, self._seed, self._rng = space, seed, Random(seed)
         self._ladders = ladders
-        self._seconds_in_pursuit = self._seconds_on_ladders = self._seconds_in_all = 0.0
+        self._steps_in_pursuit = self._steps_on_ladders = self.steps_in_all = 0.0
         self._visits = Counter[tuple[Game, str]]()
         # For each game's name and number of buyers: the nearest miss, and where it happened.
         self._nearest: dict[tuple[str, int], tuple[float, Point]] = {}
         # The keys of these four are an axis and one of its values, such as ("buyers", 8).
-        self._seconds: defaultdict[tuple[str, Any], float] = defaultdict(float)
+        self._steps: defaultdict[tuple[str, Any], float] = defaultdict(float)
         self.finished = Counter[tuple[str, Any]]()
         self.cut = Counter[tuple[str, Any]]()
         self._declined = Counter[tuple[str, Any]]()
@@ -61,8 +61,8 @@ class TrialPlanner:
         """Draw a match whose opponent is `allowed` in its game, or give up after some tries."""
         if task := self._next_step_up(allowed):
             return task
-        seconds_on_draws = self._seconds_in_all - self._seconds_on_ladders
-        pursuit_is_due = self._seconds_in_pursuit < _PURSUIT_SHARE * seconds_on_draws
+        steps_on_draws = self.steps_in_all - self._steps_on_ladders
+        pursuit_is_due = self._steps_in_pursuit < _PURSUIT_SHARE * steps_on_draws
         for attempt in range(_DRAWS):
             pursuit = bool(self._nearest) and pursuit_is_due and attempt < _DRAWS // 2
             point = self._near_a_miss() if pursuit else self._neglected_point()
@@ -70,17 +70,17 @@ class TrialPlanner:
             if game and allowed(opponent, game):
                 rounds = self._neglected("rounds", _ROUNDS)
                 task = Task(point, game, self._new_seed(game, opponent), rounds, pursuit)
-                self._charge(task, _NOMINAL_SECONDS)
+                self._charge(task, _NOMINAL_STEPS)
                 return task
-            self._seconds["opponent", opponent] += _NOMINAL_SECONDS / _DRAWS
+            self._steps["opponent", opponent] += _NOMINAL_STEPS / _DRAWS
             if game is None:
                 for key in point.items():
-                    self._seconds[key] += _NOMINAL_SECONDS
+                    self._steps[key] += _NOMINAL_STEPS
         return None
 
     def _next_step_up(self, allowed: Callable[[str, Game], bool]) -> Task | None:
         """Take the next step of a ladder: at a crossing at once, and else if it is their turn."""
-        is_due = self._seconds_on_ladders <= _LADDER_SHARE * self._seconds_in_all
+        is_due = self._steps_on_ladders <= _LADDER_SHARE * self.steps_in_all
         ready = [
             each for each in self._ladders if each.next_buyers and (is_due or each.is_at_a_crossing)
         ]
@@ -89,8 +89,8 @@ class TrialPlanner:
             game, opponent = self._space.game(point), point["opponent"]
             if game and allowed(opponent, game):
                 seed = self._new_seed(game, opponent)
-                rivals_for_time = 1 if ladder.is_at_a_crossing else len(self._ladders)
-                share = _LADDER_SHARE / rivals_for_time
+                rivals_for_steps = 1 if ladder.is_at_a_crossing else len(self._ladders)
+                share = _LADDER_SHARE / rivals_for_steps
                 return Task(point, game, seed, _ROUNDS[1], False, ladder, share)
             ladder.step_up(None, None)
         return None
@@ -102,7 +102,7 @@ class TrialPlanner:
     def note(
         self,
         task: Task,
-        seconds: float,
+        steps: float,
         ending: str,
         nearness: float = 0,
         mistakes: int | None = None,
@@ -110,7 +110,7 @@ class TrialPlanner:
         """Record how a match went. `ending` is "finished", "cut" or "declined"."""
         tally = {"finished": self.finished, "cut": self.cut, "declined": self._declined}[ending]
         tally.update(task.point.items())
-        self._charge(task, seconds)
+        self._charge(task, steps)
         if task.ladder:
             task.ladder.step_up(task.game, mistakes)
         place = task.game.name, task.game.buyers
@@ -153,29 +153,29 @@ class TrialPlanner:
                 gaps.append(f"none finished with {axis.replace('_', '-')} {listed(missed, 'or')}")
         return "; ".join(gaps) or None
 
-    def _charge(self, task: Task, seconds: float) -> None:
-        self._seconds_in_all += seconds
+    def _charge(self, task: Task, steps: float) -> None:
+        self.steps_in_all += steps
         if task.ladder:
-            self._seconds_on_ladders += seconds
-            self._seconds["opponent", task.point["opponent"]] += seconds
+            self._steps_on_ladders += steps
+            self._steps["opponent", task.point["opponent"]] += steps
             return
-        self._seconds["rounds", task.rounds] += seconds
+        self._steps["rounds", task.rounds] += steps
         if task.pursuit:
-            self._seconds_in_pursuit += seconds
+            self._steps_in_pursuit += steps
         else:
             for key in task.point.items():
-                self._seconds[key] += seconds
+                self._steps[key] += steps
 
     def _neglected_point(self) -> Point:
         axes = self._space.axes(self._neglected("game", self._space.games))
         return {axis: self._neglected(axis, values) for axis, values in axes.items()}
 
     def _neglected(self, axis: str, values: Sequence[Any]) -> Any:
-        """Draw one of the values, favouring those that have had the least time."""
+        """Draw one of the values, favouring those that have had the least work."""
         # The first values are the plainest. They get a head start, because most faults show
         # there and are then quick to shrink.
-        spent = (self._seconds[axis, value] + 0.05 + 0.01 * at for at, value in enumerate(values))
-        return self._rng.choices(values, [seconds**-2 for seconds in spent])[0]
+        spent = (self._steps[axis, value] + 50_000 + 10_000 * at for at, value in enumerate(values))
+        return self._rng.choices(values, [1 / (steps * steps) for steps in spent])[0]
 
     def _near_a_miss(self) -> Point:
         """Pick one of the nearest misses, and change it along one axis."""

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, replace
+from math import inf
 from pathlib import Path
 from typing import Any
 
@@ -27,11 +28,12 @@ from arena.stress.trials import (
     run_trial,
     seeks_the_worst_case,
 )
-from arena.support.budget import Budget
-from arena.support.errors import InputError
+from arena.support.budget import Budget, cut_short_json
+from arena.support.errors import InputError, bounded
 from arena.worlds.scenario import Scenario
 
-_SHRINKING_SECONDS = 15.0
+_SHRINKING_STEPS = 12_000_000
+_SHRINKING_SECONDS = 90.0  # a last resort, for a slow plugin
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,6 +64,7 @@ class StressReport:
     seconds: float
     search: FailureSearch
     finding: Finding | None
+    cut_short: bool
 
     @property
     def warning(self) -> str | None:
@@ -72,6 +75,7 @@ class StressReport:
         search = self.search
         return {
             "plugin": self.plugin,
+            "trials": search.trials,
             "matches": search.matches,
             "rounds": search.rounds,
             "opponents": dict(search.opponents),
@@ -83,7 +87,7 @@ class StressReport:
             "dropped": search.dropped,
             "worst": search.worst.result.to_json() if search.worst else None,
             "finding": self.finding.to_json() if self.finding else None,
-        }
+        } | cut_short_json(self.cut_short)
 
 
 def stress(
@@ -91,6 +95,7 @@ def stress(
     opponents: dict[Role, Sequence[str]],
     aim: SearchFlags,
     seconds: float,
+    trials: int | None,
     seed: int,
     jobs: int,
     limits: Limits,
@@ -99,6 +104,7 @@ def stress(
     """Stress-test a plugin against the opponents named for the other role, or all installed."""
     if not seconds > 0:
         raise InputError(f"the budget must be more than 0 seconds, not {seconds}")
+    most_trials = inf if trials is None else bounded(trials, "the number of trials", 1, 10**9)
     time, limits = Budget(), replace(limits, reuse="reloaded")
     with fork_server.open(), ExitStack() as stack:
         plugin = stack.enter_context(find_plugin(None, named, limits))
@@ -129,16 +135,17 @@ def stress(
         space = SearchSpace(plugin, everyone, aim)
         planner = TrialPlanner(space, seed, ladders_for(space, plugin, everyone))
         search = FailureSearch(plugin, everyone, planner, limits)
-        search.run(Budget(seconds), jobs)
+        search.run(Budget(seconds), most_trials, jobs)
         search.dropped |= broken
         if not (search.rounds or search.finding or search.planner.cut):
             raise InputError(f"{named} played no round: it declines all, or asks nothing")
-        finding = None
+        finding, shrinking = None, Budget(_SHRINKING_SECONDS, _SHRINKING_STEPS)
         if search.finding:
             likeliest = _likeliest(search, getattr(search.finding.result, other), rivals)
-            trial = Shrinker(plugin, likeliest, search.finding).shrink(Budget(_SHRINKING_SECONDS))
+            trial = Shrinker(plugin, likeliest, search.finding).shrink(shrinking)
             finding = _confirmed(plugin, rivals, trial, limits, transcript or _unused_path())
-    return StressReport(named, time.seconds_used, search, finding)
+    cut_short = search.cut_short or shrinking.cut_short
+    return StressReport(named, time.seconds_used, search, finding, cut_short)
 
 
 def _likeliest(search: FailureSearch, finder: str, rivals: dict[str, Plugin]) -> list[Plugin]:

@@ -12,17 +12,16 @@ from arena.match.choose_game import objection
 from arena.match.play import Fixture
 from arena.match.stand_ins import Script
 from arena.plugins.plugin import Plugin
-from arena.stress.find_failure import play_within
-from arena.stress.trials import SMALL_SIZES, Trial, run_trial, sized, suits
+from arena.stress.trials import SMALL_SIZES, Trial, play_within, run_trial, sized, suits
 from arena.support.budget import Budget
 from arena.support.errors import InputError
 from arena.support.progress import report, reporting_to
 from arena.worlds.scenario import Scenario
 
 _OTHER_SEEDS = 4
-_MATCH_SECONDS = 2.0
+_MATCH_STEPS = 2_000_000
 _FEWEST_ROUNDS = 1_000
-_SIZE_SHARE = 0.7  # the share of the time for smaller games; the rest is for fewer rounds
+_SIZE_SHARE = 0.7  # the share of the steps for smaller games; the rest is for fewer rounds
 
 
 @dataclass(frozen=True, slots=True)
@@ -64,7 +63,7 @@ class Shrinker:
         self._plugin, self._opponents, self._best = plugin, list(opponents), finding
 
     def shrink(self, budget: Budget) -> Trial:
-        """Return the smallest trial with the same failure that can be found in this time."""
+        """Return the smallest trial with the same failure that can be found in the budget."""
         self._budget = budget.part(_SIZE_SHARE)
         found_in = self._best.result.game
         self._try_plain_games()
@@ -139,10 +138,11 @@ class Shrinker:
     def _play(self, opponent: Plugin, game: Game, seed: int) -> Trial | str:
         # A smaller game should fail no later, but another opponent may take more rounds over it.
         rounds = max(_FEWEST_ROUNDS, 4 * self._best.result.rounds)
-        return play_within(self._plugin, opponent, game, seed, _MATCH_SECONDS, rounds)
+        budget = self._budget.part(min(1, _MATCH_STEPS / max(1, self._budget.steps_left)))
+        return play_within(self._plugin, opponent, game, seed, budget, rounds)
 
     def _take(self, trials: Iterable[Trial | str | None]) -> bool:
-        """Keep the first trial with the same failure, and say whether there is time for more."""
+        """Keep the first trial with the same failure, and say whether there may be more."""
         for trial in trials:
             if self._is_alike(trial):
                 self._best = trial

@@ -9,13 +9,15 @@ from arena.game.rule import WrongSize
 from arena.game.spec import GameSpec, game_flags
 from arena.match.choose_game import objection
 from arena.match.play import Fixture, run_match
+from arena.match.rehearsals import STEPS_PER_PREDICTION
 from arena.match.result import Result
 from arena.match.rounds import Played
 from arena.match.stand_ins import Relapses
 from arena.plugins.plugin import NEGLIGIBLE_RISK, Plugin, Terms
 from arena.plugins.specs import Limits
+from arena.support.budget import Budget, spend
 from arena.support.faults import Fault
-from arena.support.progress import stop_if_cancelled
+from arena.support.progress import reporting_to, stop_if_cancelled
 from arena.worlds.scenario import Scenario
 
 # In a tiny game, a learner is taken never to stop erring once it has made more than this many
@@ -27,6 +29,8 @@ TESTABLE_BOUND = 3_000  # A higher bound takes too long to break.
 SMALL_SIZES = ((2, 2, 3), (3, 2, 1), (4, 2, 1))
 # A worst case may need right rounds between its mistakes, so it gets this many rounds for each.
 _ROUNDS_PER_MISTAKE = 4
+_STEPS_TO_START = 1_000
+_REHEARSING = 0.25  # the share of a trial's steps in which the opponent may rehearse
 _OWN_FAILURES = {
     "learner": ("learner-fault", "bound-broken"),
     "adversary": ("adversary-fault", "force-failed"),
@@ -64,9 +68,9 @@ class Trial:
 class Failed(AssertionError):
     """A check that a plugin did not pass, with what it did and the command that shows it."""
 
-    def __init__(self, words: str, command: str | None = None) -> None:
+    def __init__(self, words: str, command: str | None = None, cut_short: bool = False) -> None:
         super().__init__(f"{words}\n{command}" if command else words)
-        self.words, self.command = words, command
+        self.words, self.command, self.cut_short = words, command, cut_short
 
 
 def is_tiny(game: Game) -> bool:
@@ -108,7 +112,7 @@ def fixture_of(
     """Set up their match, or return None if they cannot play this game.
 
     The match is cut at `rounds`, unless it takes more to test a promise.
-    `rehearsing` is the number of seconds for which an opponent may rehearse.
+    `rehearsing` is the number of steps for which an opponent may rehearse.
     """
     players = (plugin, opponent) if plugin.role == "learner" else (opponent, plugin)
     if objection(players, Scenario(game)):
@@ -117,7 +121,7 @@ def fixture_of(
     rounds = max(rounds, 2 * (terms.promise or 0))
     limit = rounds if terms.round_limit is None or terms.round_limit > rounds else None
     if plugin.role == "adversary":
-        # It may rehearse without a time limit, since the printed command would play otherwise.
+        # It may rehearse without a limit, since the printed command would play otherwise.
         return Fixture(*players, Scenario(game), seed, limit)
     most = _most_mistakes(plugin, game)
     if seeks_the_worst_case(opponent) and most is not None and most <= TESTABLE_BOUND:
@@ -131,6 +135,7 @@ def run_trial(plugin: Plugin, fixture: Fixture) -> Trial:
     """Play the match and judge the plugin. Stop as soon as a learner under test has failed."""
     rounds: list[Played] = []
     relapses, game = Relapses(), fixture.scenario.game
+    steps_per_buyer = 2 + game.item_count * (1.5 if game.priced else 0.5)
     bound, must_learn = None, False
     if plugin.role == "learner":
         bound, must_learn = bound_of(plugin, game), _must_learn(plugin, game)
@@ -138,10 +143,12 @@ def run_trial(plugin: Plugin, fixture: Fixture) -> Trial:
 
     def watch(played: Played) -> None:
         rounds.append(played)
+        spend(STEPS_PER_PREDICTION + len(played.query.buyers) * steps_per_buyer)
         if must_learn:
             relapses(played)
         stop_if_cancelled()
 
+    spend(_STEPS_TO_START)
     result = run_match(fixture, [watch])
     failure: str | None = result.verdict if result.verdict in _OWN_FAILURES[plugin.role] else None
     if failure == "bound-broken" and bound is None:
@@ -149,6 +156,21 @@ def run_trial(plugin: Plugin, fixture: Fixture) -> Trial:
     if not failure and relapses.count > MOST_RELAPSES:
         failure = "never-stops-erring"
     return Trial(result, rounds, failure, fixture.rounds)
+
+
+def play_within(
+    plugin: Plugin, opponent: Plugin, game: Game, seed: int, budget: Budget, rounds: int
+) -> Trial | str:
+    """Play a trial. Return "declined" if they cannot play, or "cut" if it passes its budget."""
+    with budget.enforced(), reporting_to(None):
+        fixture = fixture_of(plugin, opponent, game, seed, rounds, _REHEARSING * budget.steps)
+        if fixture is None:
+            return "declined"
+        trial = run_trial(plugin, fixture)
+        if trial.result.cut_short:
+            budget.cut()
+        return trial
+    return "cut"
 
 
 def _terms(plugin: Plugin, game: Game) -> Terms:
@@ -183,7 +205,7 @@ def match_command(trial: Trial, limits: Limits, learner: str, adversary: str) ->
     """Return the `arena match` command that plays this trial again."""
     result, rounds = trial.result, trial.round_limit
     if trial.failure == "bound-broken":
-        # The command gives the adversary unlimited time to rehearse, so it may break the bound
+        # The command gives the adversary unlimited rehearsals, so it may break the bound
         # by another and longer route. Leave it some spare rounds.
         rounds = min(rounds or 2 * result.rounds, 2 * result.rounds)
     words = ["match", learner, adversary, *game_flags(result.game), "--seed", result.seed]

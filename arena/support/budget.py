@@ -1,69 +1,113 @@
-"""The one limit on long work: an amount of it, and a time for it."""
+"""The one limit on long work: an amount of it in steps, and as a last resort a time.
 
-from __future__ import annotations
+Searches and samplers call `spend` as they go, without knowing which budgets are open. A step stands
+for about a microsecond of an ordinary machine's work, but is counted from the input alone. So work
+that ends for want of steps has the same result on every machine, however busy.
+"""
 
-from collections.abc import Callable
-from contextlib import AbstractContextManager
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
 from math import inf
 from time import monotonic
+from typing import Self
 
 from arena.support.progress import cancel_when
+
+CUT_SHORT = "A limit on time cut some of the work short, so another run may give other results."
+STEPS_PER_SECOND = 1_000_000
+# A user who allows so many seconds gets this share of them in steps, so that the time seldom ends.
+_WORKING_SHARE = 1 / 3
 
 clock: Callable[[], float] = monotonic  # Every budget reads this one, and a test may replace it.
 
 
-class Budget:
-    """An amount of work, counted in steps, and a limit on time that runs from now.
+class _Meter(threading.local):
+    steps = 0  # Whole numbers add up exactly, whatever was counted before.
+    free_seconds = 0.0
 
-    Steps are the same on every machine, so work that they end always has the same result.
+
+_meter = _Meter()
+
+
+def spend(steps: float) -> None:
+    """Count work against every budget that this thread has open."""
+    _meter.steps += int(steps)
+
+
+@contextmanager
+def free_of_charge() -> Iterator[None]:
+    """Leave out of budgets of work what a later run would find in its cache, such as compiling."""
+    started, steps, free_seconds = clock(), _meter.steps, _meter.free_seconds
+    try:
+        yield
+    finally:
+        _meter.steps, _meter.free_seconds = steps, free_seconds + clock() - started
+
+
+class Budget:
+    """A limit on time and on steps, both from now. It belongs to the thread that made it.
 
     Attributes:
-        cut_short: Whether the time ran out while there was still work to do.
+        cut_short: Whether the time ran out, here or in a `part`, while there was work to do.
     """
 
     def __init__(self, seconds: float = inf, steps: float = inf) -> None:
         self.seconds, self.steps = seconds, steps
-        self.steps_used = 0.0
         self.cut_short = False
-        self._started = clock()
+        self._started, self._first_step = self._now(), _meter.steps
         self._whole: Budget | None = None
+
+    @classmethod
+    def within(cls, seconds: float) -> Self:
+        """Return a budget for a user's limit on time. A longer time also allows more work."""
+        return cls(seconds, seconds * _WORKING_SHARE * STEPS_PER_SECOND)
+
+    def _now(self) -> float:
+        return clock() if self.steps == inf else clock() - _meter.free_seconds
 
     @property
     def seconds_used(self) -> float:
-        return clock() - self._started
+        return self._now() - self._started
 
     @property
     def seconds_left(self) -> float:
         return max(0.0, self.seconds - self.seconds_used)
 
     @property
+    def steps_used(self) -> float:
+        return _meter.steps - self._first_step
+
+    @property
     def steps_left(self) -> float:
         return max(0.0, self.steps - self.steps_used)
-
-    def spend(self, steps: float = 1) -> None:
-        self.steps_used += steps
-        if self._whole:
-            self._whole.spend(steps)
 
     def is_spent(self) -> bool:
         """Say whether the work must stop. Ask only if there is more to do."""
         if self.steps_used >= self.steps:
             return True
-        if self.seconds_used >= self.seconds:
-            self._note_cut()
-        return self.cut_short
+        if self.seconds_used < self.seconds:
+            return False
+        self.cut()
+        return True
 
-    def _note_cut(self) -> None:
+    def cut(self) -> None:
+        """Note that a limit on time has ended some of the work."""
         self.cut_short = True
-        if self._whole and self._whole.seconds_used >= self._whole.seconds:
-            self._whole._note_cut()
+        if self._whole:
+            self._whole.cut()
 
-    def part(self, share: float) -> Budget:
-        """Return a budget for a share of what is left. What it spends is spent here too."""
-        part = Budget(share * self.seconds_left, share * self.steps_left)
+    def part(self, share: float) -> "Budget":
+        """Return a budget with a share of the steps that are left, and all the time that is."""
+        part = Budget(self.seconds_left, share * self.steps_left)
         part._whole = self
         return part
 
     def enforced(self) -> AbstractContextManager[None]:
         """Leave the block early, with no error, at its first safe point after this is spent."""
         return cancel_when(self.is_spent)
+
+
+def cut_short_json(cut_short: bool) -> dict[str, bool]:
+    """Return the key that any JSON has if, and only if, a limit on time ended its work."""
+    return {"cut_short": True} if cut_short else {}

@@ -10,6 +10,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from time import monotonic
 
+from arena.support.budget import free_of_charge
+
 TICK_SECONDS = 0.05
 _LONGEST_GAP_SECONDS = 0.25
 
@@ -81,7 +83,8 @@ def not_charged() -> Iterator[None]:
     clock.stop()
     _tell_parent(COMPILING_BEGINS)
     try:
-        yield
+        with free_of_charge():
+            yield
     finally:
         _tell_parent(COMPILING_ENDS)
         clock.resume()

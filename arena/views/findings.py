@@ -10,7 +10,7 @@ from rich.console import Console
 from rich.text import Text
 
 from arena.support.tables import Table
-from arena.support.text import counted, printable
+from arena.support.text import counted, listed, printable
 from arena.views.terminal.console import make_console, text_width
 
 if TYPE_CHECKING:
@@ -69,6 +69,14 @@ def show_check_table(reports: Sequence[CheckReport]) -> None:
             _say(console, "FAIL  ", "bold red", checked.reason)
         else:
             _show_check(console, next(v for v in checked.results if not v.passed))
+    if cut := [checked.plugin for checked in reports if checked.cut_short]:
+        console.print()
+        _say(
+            console,
+            "cut short ",
+            "yellow",
+            f"a limit on time ended some rehearsals with {listed(cut)}",
+        )
     passed = sum(checked.passed for checked in reports)
     print(f"\n{passed} of {counted(len(reports), 'plugin')} passed")
 
@@ -104,6 +112,9 @@ def show_stress(report: StressReport) -> None:
             _say(console, f"{label:10}", "dim", ", ".join(reached))
     for name, reason in search.dropped.items():
         _say(console, "left out  ", "yellow", f"{name}: {reason}")
+    if report.cut_short:
+        ended = f"a limit on time decided how far it got: {counted(search.trials, 'trial')}"
+        _say(console, "cut short ", "dim", f"{ended}. --trials sets a fixed number")
     if found is None:
         if search.worst:
             result = search.worst.result

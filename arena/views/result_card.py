@@ -26,6 +26,7 @@ from arena.worlds.scenario import Scenario
 
 _WIDTH = 80
 _CURVE_ROWS = 4
+_CUT_SHORT = "cut short: --match-timeout ended the rehearsals, so there may be worse"
 
 _BUYERS_SHOWN = 3
 _ELLIPSIS = " ..."
@@ -95,6 +96,8 @@ def _plain(result: Result, names: Names, bits: float | None) -> list[str]:
     lines = [printable(f"{result.learner} vs {result.adversary}"), _setting(result), _score(result)]
     if result.rehearsal_predictions:
         lines.append(_rehearsed(result))
+    if result.cut_short:
+        lines.append(_CUT_SHORT)
     lines.append(f"{_forced(result)}; {_guaranteed(result)}")
     if bits is not None:
         lines.append(_bits_left(result, bits))
@@ -111,6 +114,8 @@ def _card(result: Result, names: Names, bits: float | None, width: int) -> Panel
     parts = [Text(_setting(result), "dim"), Text(), Text(_score(result), "bold")]
     if result.rehearsal_predictions:
         parts.append(Text(_rehearsed(result), "dim"))
+    if result.cut_short:
+        parts.append(Text(_CUT_SHORT, "yellow"))
     parts += [*_gauge(result, inner), Text()]
     if result.mistakes:
         parts += [*_curve(result, inner), Text()]

@@ -115,7 +115,7 @@ def test_stress_finds_a_false_bound_in_it_and_prints_a_command_that_works():
     new_game()
     text = PLAYER.format(games="arena.ANY_GAME", wish="wish")
     write("mine.py", text + "    bound = classmethod(lambda cls, game: 9)\n")
-    found = cli("stress mine.py --game duo.py --adversary random --json --budget 90").json[
+    found = cli("stress mine.py --game duo.py --adversary random --json --trials 5000").json[
         "finding"
     ]
     assert (found["kind"], found["game"]["buyers"]) == ("bound-broken", 1)

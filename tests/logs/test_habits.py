@@ -8,6 +8,7 @@ import pytest
 
 import arena
 from arena import Game, Outcome, Query
+from arena.logs import analysis
 from arena.logs.forecasts.habits.chain import _Chain
 from arena.logs.forecasts.habits.model import Odds
 from arena.logs.forecasts.habits.moves import SHARPNESS
@@ -23,12 +24,6 @@ from tests.logs.generated import (
 )
 
 ROOMS = ["ash", "bay", "elm", "fir", "oak", "yew"]
-
-
-@pytest.fixture(autouse=True)
-def unhurried(monkeypatch):
-    """The fit gets a short budget here, but a busy machine must not cut the model short."""
-    monkeypatch.setattr("arena.logs.analysis._LEAST_MODELLING_SECONDS", 1e9)
 
 
 def steady_first(rounds):
@@ -199,7 +194,7 @@ def test_a_consistent_log_too_large_to_sample_keeps_what_is_certain(monkeypatch)
 
 
 def test_a_model_that_is_cut_short_says_so(monkeypatch):
-    monkeypatch.setattr("arena.logs.analysis._LEAST_MODELLING_SECONDS", 0)
+    monkeypatch.setitem(analysis._STEPS, "habits", (0, 0))
     with pytest.warns(arena.InputWarning, match="rough"):
         assert arena.explain(steady_first(5), budget=0).predict(["a"]).share < 1
 

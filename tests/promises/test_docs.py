@@ -23,7 +23,7 @@ def example_case(page):
 
 
 @pytest.mark.parametrize("page", list(map(example_case, PAGES)))
-def test_each_example_runs_and_prints_what_the_page_shows(page):
+def test_each_example_runs_and_prints_what_the_page_shows(page, unhurried):
     text = page.read_text("utf-8")
     if "exec:node" in text and "```javascript" in text and not shutil.which("node"):
         pytest.skip("needs Node.js")
@@ -37,8 +37,6 @@ def test_each_example_runs_and_prints_what_the_page_shows(page):
         elif language == "console":
             for words, shown in commands(body):
                 printed = cli("", *words).out
-                if words[0] == "stress":  # how far it shrinks depends on the time that it has
-                    printed, shown = (re.search("FINDING +[a-z-]+", s)[0] for s in (printed, shown))
                 assert without_times(printed) == without_times(shown)
     for line in re.findall(r"\| `arena (match [a-z][^`]+)` \|", text):
         assert cli(line).code == 0

@@ -12,6 +12,8 @@ from tests.helpers import FIXTURES, cli, write
 from tests.players import naive
 from tests.stress.test_stress import fails, finding
 
+pytestmark = pytest.mark.usefixtures("unhurried")
+
 
 def claiming(base, bound):
     """A file with one of the naive learners, which declares this bound in terms of n and k."""
@@ -52,14 +54,13 @@ def test_the_crossing_is_where_the_growth_so_far_would_pass_the_bound():
 @pytest.mark.slow
 @pytest.mark.parametrize(("bound", "buyers"), [("2 * n * n", 7), ("n ** 3", 10)])
 def test_stress_goes_to_the_size_where_the_bound_breaks(bound, buyers, monkeypatch):
-    monkeypatch.setattr("arena.stress.run._SHRINKING_SECONDS", 1)
+    monkeypatch.setattr("arena.stress.run._SHRINKING_STEPS", 500_000)
     found = finding(claiming("JustAhead", bound), "--in-process", "--copies", "1")
     assert found["kind"] == "bound-broken" and found["game"]["buyers"] >= buyers
 
 
 @pytest.mark.slow
-def test_check_goes_there_too(monkeypatch):
-    monkeypatch.setattr("arena.stress.checks._HUNTING_SECONDS", 100)  # The machine may be busy.
+def test_check_goes_there_too():
     message = fails(claiming("JustAhead", "2 * n * n"), "keeps-its-promise")
     assert "promised at most" in message
     assert cli("", *shlex.split(message.rpartition("\n")[2])[1:]).code == 1

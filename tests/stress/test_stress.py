@@ -12,6 +12,8 @@ from tests.helpers import FIXTURES, cli, write, write_transcript
 from tests.match.test_match import GAME, LowestWins
 from tests.match.test_transcripts import ROUNDS
 
+pytestmark = pytest.mark.usefixtures("unhurried")
+
 PRINTED = FIXTURES / "printed.py"
 
 
@@ -114,7 +116,7 @@ def test_an_adversary_that_asks_nothing_passes_neither_check_nor_stress():
         "import arena\nclass A(arena.Adversary):\n    play = lambda self, match: None",
     )
     assert "no round" in fails(file, "well-formed-moves")
-    assert cli("stress --budget 1 --learner levels", file).refused("played no round")
+    assert cli("stress --trials 20 --learner levels", file).refused("played no round")
 
 
 def test_the_same_checks_are_offered_to_pytest():
@@ -131,7 +133,7 @@ def test_the_same_checks_are_offered_to_pytest():
 
 
 def finding(plugin, *flags):
-    run = cli("stress --json --budget 150", plugin, *flags)
+    run = cli("stress --json --trials 20000", plugin, *flags)
     found = run.json["finding"]
     assert run.code == 1 and not found["flaky"]
     shown = cli("", *shlex.split(found["command"])[1:])
@@ -152,7 +154,7 @@ def test_the_printed_additive_variable_shrinks_to_one_buyer_and_one_item():
 
 @pytest.mark.slow
 def test_the_one_sample_learner_is_caught_passing_twice_log_n_factorial(monkeypatch):
-    monkeypatch.setattr("arena.stress.run._SHRINKING_SECONDS", 0.5)
+    monkeypatch.setattr("arena.stress.run._SHRINKING_STEPS", 300_000)
     assert (
         finding(f"{PRINTED}:OneSample", "--in-process", "--adversary", "prober")["kind"]
         == "bound-broken"
@@ -167,7 +169,7 @@ def test_each_fault_is_found_and_shrunk_to_about_the_buyers_that_it_needs(fault,
 
 
 def test_flags_aim_it_and_it_says_how_far_it_got():
-    line = "stress consistent --budget 2 --adversary random --json --game unit-demand"
+    line = "stress consistent --trials 8 --adversary random --json --game unit-demand"
     run = cli(f"{line} -n 3,5 -m 2 --copies 2 --opt-out --jobs 2")
     reached = {axis: [c["value"] for c in counts] for axis, counts in run.json["coverage"].items()}
     assert reached == {
@@ -183,17 +185,30 @@ def test_flags_aim_it_and_it_says_how_far_it_got():
     assert cli(f"{line} -n 0").refused("number of buyers")
 
 
-def test_it_warns_when_it_did_too_little():
+def test_a_number_of_trials_is_the_same_search_on_any_number_of_cores():
+    line = "stress levels --trials 40 -n 3,5,8 --adversary random --adversary merge-sort --json"
+    alone, together, other = (
+        cli(line, *more.split()).json for more in ("--jobs 1", "--jobs 3", "--jobs 1 --seed 1")
+    )
+    assert alone == together != other
+    assert alone["trials"] == 40 and "cut_short" not in alone
+    assert cli("stress levels --trials 0").refused("number of trials")
+
+
+def test_it_warns_when_it_did_too_little(clock_speed):
     file = mutant("learner", PREDICT, PREDICT + "        __import__('time').sleep(0.03)\n")
+    clock_speed(1)  # A match of 40 buyers sleeps for five times the budget.
     run = cli("stress --budget 1 --jobs 1 -n 2,40 --adversary merge-sort", file)
     assert run.code == 0
     assert "too little to mean much: only" in run.out and "40 (0)" in run.out
+    assert "cut short" in run.out
 
 
 def test_a_bound_with_a_real_risk_is_not_held_against_a_learner():
     risky = "return 0\n    risk = classmethod(lambda cls, game: 0.5)"
     file = mutant("learner", "return game.buyers * (game.buyers - 1) // 2", risky)
-    assert cli("stress --budget 1 --jobs 1 --adversary merge-sort", file).code == 0
+    run = cli("stress --trials 10 --jobs 1 --adversary merge-sort --json", file)
+    assert (run.code, run.json["trials"]) == (0, 10) and run.json["worst"]["mistakes"] > 0
     result = cli("match --json", file, "merge-sort").json
     assert (result["verdict"], result["risk"]) == ("bound-broken", 0.5)
 
@@ -205,7 +220,7 @@ def test_a_crash_in_a_large_game_is_shrunk_to_its_cause():
 
 
 def test_a_learner_that_never_stops_erring_is_found(monkeypatch):
-    monkeypatch.setattr("arena.stress.run._SHRINKING_SECONDS", 1)
+    monkeypatch.setattr("arena.stress.run._SHRINKING_STEPS", 500_000)
     write("low.py", "import arena\nclass L(arena.Learner):\n    predict = lambda self, query: {}")
     assert finding("low.py")["kind"] == "never-stops-erring"
 
@@ -225,7 +240,7 @@ def test_a_lie_is_shrunk_and_saved():
 @pytest.mark.slow
 def test_contributed_opponents_are_met_and_their_own_faults_accuse_nobody():
     liar = mutant("adversary", "[{a}, {b}]", "[{a, b}]")
-    run = cli("stress levels --budget 3 --adversary merge-sort --adversary", liar)
+    run = cli("stress levels --trials 20 --adversary merge-sort --adversary", liar)
     assert run.code == 0
     assert all(words in run.out for words in ("left out  mine.py", "worst", "no finding"))
 
@@ -235,12 +250,8 @@ def test_contributed_opponents_are_met_and_their_own_faults_accuse_nobody():
     "name", sorted({*installed("learner"), *installed("adversary")} - {"human"})
 )
 def test_no_built_in_plugin_is_accused(name):
-    # A busy machine finishes fewer matches in a second, so the budget grows until enough did.
-    for budget in (1, 4, 16, 64):
-        run = cli(f"stress {name} --budget {budget} --jobs 1 --json")
-        assert (run.code, run.json["dropped"]) == (0, {}), run.out
-        if run.json["matches"] >= 10:
-            break
+    run = cli(f"stress {name} --trials 30 --jobs 1 --json")
+    assert (run.code, run.json["dropped"]) == (0, {}), run.out
     assert run.json["matches"] >= 10 and run.json["rounds"] > 0
 
 

@@ -9,12 +9,14 @@ import pytest
 
 from arena import Game
 from arena.game.registry import find_game
-from arena.knowledge.timeline import Timeline
 from arena.match.verify import read_recording
+from arena.support.budget import Budget
 from arena.views.pages.replay_page import replay_data
 from tests.browser import PHONE, chromium, opened, scrolls_sideways
 from tests.helpers import FIXTURES, cli, write_transcript
 from tests.views.test_viewer import LIE, ROUNDS, named_transcript
+
+pytestmark = pytest.mark.usefixtures("unhurried")
 
 OPENNESS = {True: "Another answer was possible.", False: "No other answer was possible."}
 READ_THE_PAGE = """() => {
@@ -181,9 +183,8 @@ def test_a_transcript_without_rounds_or_predictions_has_a_page(browser):
 def test_slow_proofs_are_spread_over_the_match_and_never_shown_too_early(monkeypatch):
     chain = [{"buyers": [at, at + 1], "outcome": [at]} for at in range(30)]
     recording = read_recording(str(write_transcript("t", Game("single-item", 31), chain)))
-    proofs, prove = [], Timeline.proved
-    monkeypatch.setattr(Timeline, "proved", lambda *call: proofs.append(call) or prove(*call))
-    monkeypatch.setattr("arena.support.budget.clock", lambda: len(proofs))  # Each takes a second.
+    second = Budget.within(1).steps  # Each proof costs what a second allows.
+    monkeypatch.setattr("arena.knowledge.timeline._STEPS_TO_SHOW_A_BUYER", second / 31)
     data = replay_data(recording, seconds=10)
     for number, keys in enumerate(data["rounds"], 1):
         proof = data["proofs"][keys["proof"]]

@@ -30,6 +30,7 @@ from arena.game.game import Game, rule_of
 from arena.game.values import Items, Outcome, Preference, Query
 from arena.referee.errors import Impossible
 from arena.referee.stock import Stock
+from arena.support.budget import spend
 from arena.support.errors import InputError
 
 Turns = list[tuple[int, Preference]]  # a world: each buyer with her preference, first to last
@@ -47,6 +48,7 @@ class Tally:
     def __init__(
         self, buyers: Sequence[Buyer], dtype: DTypeLike, ways: Table | None = None
     ) -> None:
+        spend(len(buyers) * (40 + 2 ** len(buyers) / 25))
         self.buyers, self.dtype = buyers, dtype
         self.fits = [buyer.fits for buyer in buyers]
         self.ways = count_ways(self.fits, dtype) if ways is None else ways

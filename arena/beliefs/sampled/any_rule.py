@@ -15,6 +15,7 @@ from arena.game.listing import answer_table
 from arena.game.values import AnyWorld, Outcome, Preference, Query, World
 from arena.referee.evidence.any_rule import ListedPreferences
 from arena.referee.ledger import Ledger
+from arena.support.budget import spend
 
 if TYPE_CHECKING:
     from numpy.random import Generator
@@ -111,6 +112,7 @@ class ListedEnsemble(VotingEnsemble):
         self.mix()
 
     def mix(self) -> None:
+        spend(self.count * self.game.buyers * (5 + 2 * self._sweeps))
         for order in self._orders:
             for _ in range(self._sweeps):
                 self._sweep(order)

@@ -11,6 +11,7 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from arena.beliefs.sampled import gibbs
+from arena.support.budget import spend
 
 MOST_REDRAWS = 6
 
@@ -22,6 +23,7 @@ Atom: TypeAlias = tuple[int, int, int]
 _FALSE: Atom = (0, 0, 1)
 _MOST_WORK = 400_000  # clause visits in one call: beyond it a large game gets fewer sweeps
 _FEWEST_SWEEPS = 3
+_STEPS_PER_MIX, _VISITS_PER_STEP = 300, 5_000
 
 
 class BitPrior(Protocol):
@@ -128,6 +130,7 @@ class Chains:
         limits = np.empty((np.diff(by_choice[0]).max(), chains), np.int32)
         choices = *by_choice, atoms, true_terms, limits
         sweeps = min(sweeps, max(_FEWEST_SWEEPS, _MOST_WORK // work))
+        spend(_STEPS_PER_MIX + chains * sweeps * work / _VISITS_PER_STEP)
 
         def sweep(coordinates: NDArray[np.bool_], times: int) -> None:
             state = self.x, np.flatnonzero(coordinates), (low, high)

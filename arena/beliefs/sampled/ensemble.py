@@ -11,9 +11,11 @@ from arena.beliefs.sampled import metropolis, outcomes
 from arena.beliefs.sampled.chains import TOP, BitPrior, Chains, Clauses, OneDensity, Table
 from arena.beliefs.sampled.models import ConflictGraphModel, HiddenBundlesModel, Model
 from arena.beliefs.sampled.traits import Traits
+from arena.beliefs.sizes import STEPS_PER_UNKNOWN
 from arena.game.game import rule_of
 from arena.game.values import Outcome, Query, World, trusted_outcome
 from arena.referee.ledger import Ledger
+from arena.support.budget import spend
 
 Sales = NDArray[np.uint8]  # [chain, buyer, item]
 
@@ -85,6 +87,7 @@ class Ensemble:
     def improve(self, query: Query, share: float, steps: int) -> tuple[float, Query]:
         """The best query that annealing from `query` finds, and its merit."""
         (present, prices), top = self.encode(query), self.game.max_value or 0
+        spend(steps * self.count * self.game.buyers / 500)
         streams = self._rng.integers(2**64, size=1, dtype=np.uint64)
         merit = outcomes.improve_query(self.crowd, present, prices, top, share, steps, streams)
         return merit, Query(
@@ -150,6 +153,7 @@ class Ensemble:
 
     def mix(self) -> None:
         chains, model = self._chains, self._model
+        spend(chains.x.size * STEPS_PER_UNKNOWN)
         chains.respace(self._scores)
         if isinstance(model, HiddenBundlesModel):
             self._mix_by_replay()
@@ -173,6 +177,7 @@ class Ensemble:
             row[list(outcome)] = 2
         affordable = _MOST_REPLAY_WORK // (len(informative) + self.game.buyers + model.width)
         moves = max(self.game.buyers, min(self._sweeps * self.game.buyers, affordable)) // 4 + 1
+        spend(self.count * moves * (len(informative) + self.game.buyers) / 50)
         for _ in range(4):
             self._prior.redraw(chains.x[model.first :], np.ones(model.size, bool))
             scores = chains.x[self._scores].T.copy()

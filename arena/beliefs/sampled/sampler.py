@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
+from arena.beliefs.sizes import unknowns
 from arena.game.game import Game
 from arena.game.offers import OfferedQuery
 from arena.game.rule import PEELING
@@ -31,17 +32,9 @@ def too_large_to_sample(game: Game) -> str | None:
     Returns:
         None if it can. Otherwise the reason, which a plugin's `declines` can return.
     """
-    if _unknowns(game) > MOST_UNKNOWNS:
-        return (
-            f"a world has {_unknowns(game):,} unknowns, and at most {MOST_UNKNOWNS:,} are sampled"
-        )
+    if unknowns(game) > MOST_UNKNOWNS:
+        return f"a world has {unknowns(game):,} unknowns, and at most {MOST_UNKNOWNS:,} are sampled"
     return None
-
-
-def _unknowns(game: Game) -> int:
-    if game.items is None:
-        return game.buyers**2 // (2 if game.max_copies == 1 else 1)
-    return game.buyers * game.items
 
 
 class Sampler:
@@ -97,7 +90,7 @@ class Sampler:
 
         if reason := too_large_to_sample(game):
             raise InputError(f"{game} is too large: {reason}")
-        chains = bounded(chains, "chains", 1, min(65_536, _MOST_CELLS // (_unknowns(game) + 1)))
+        chains = bounded(chains, "chains", 1, min(65_536, _MOST_CELLS // (unknowns(game) + 1)))
         self._game, self._rng = game, rng
         sweeps = bounded(sweeps, "sweeps", 1, 10_000)
         leaders = bounded(leaders, "leaders", 0, game.buyers)

@@ -20,48 +20,47 @@ from arena.game.values import Shown, trusted_outcome
 from arena.logs.fitting.fit import Fit, RoundTally
 from arena.logs.fitting.hitting_sets import lightest_hitting_set
 from arena.referee.errors import Undecided
-from arena.referee.ledger import Checkpoint, Ledger
+from arena.referee.ledger import Checkpoint, Ledger, spend_on_round
 from arena.support.budget import Budget
 from arena.support.progress import report, reporting_to
 
-_SOLVER_SHARE = 0.25  # One hitting set may take this share of the time that is left.
-_LEAST_OVERTIME, _MOST_OVERTIME = 0.2, 0.5  # As shares of the time allowed.
+_SOLVER_SHARE = 0.25  # One hitting set may take this share of the steps that are left.
+_MOST_KEPT = 1 / 3
 
 Search = Callable[[RoundTally, Budget], tuple[Fit, int]]
 
-_FAIR_SHARES = 4  # One buyer may take this many times her share of the time that is left.
+_FAIR_SHARES = 4  # One buyer may take this many times her share of the steps that are left.
 
 
 def best_fit(tally: RoundTally, budget: Budget) -> tuple[Fit, int]:
-    """Return the best fit found in about this time, and a lower bound on the cost of any fit.
+    """Return the best fit found within the budget, and a lower bound on the cost of any fit.
 
-    One pass over the rounds is made, however short the time.
+    One pass over the rounds is made, however small that is.
     """
     if tally.pairs is not None:
         from arena.logs.fitting.orders import best_order
 
-        return best_order(tally, budget.seconds_left)
-    seconds = budget.seconds
+        return best_order(tally, budget)
     first = tally.greedy(tally.heaviest)
-    pass_seconds = budget.seconds_used
+    pass_steps = budget.steps_used
     if tally.game.buyers > 1 and all(len(query.buyers) == 1 for query, _ in tally.rounds):
         return best_fit_by_buyer(first, best_fit, budget)
     if first.cost and rule_of(tally.game).fixed_items and not budget.is_spent():
         from arena.logs.fitting.orders import likely_upsets
 
-        first = _better_without(first, likely_upsets(tally, seconds / 3))
+        first = _better_without(first, likely_upsets(tally, budget.part(1 / 3)))
     best, least = first, min(first.cost, *tally.weights)
-    # The cores found by the deadline need one more pass to become a better fit, so allow for it. If
-    # a step is abandoned or the referee cannot decide it, the fit and bound so far still hold.
-    overtime = min(max(_LEAST_OVERTIME * seconds, 2 * pass_seconds), _MOST_OVERTIME * seconds)
-    with Budget(budget.seconds_left + overtime).enforced(), suppress(Undecided):
-        for progress in _steps(first, least, budget):
+    # The last cores need one more pass to become a better fit, so keep steps for it. If a step is
+    # abandoned or the referee cannot decide it, the fit and bound so far still hold.
+    searching = budget.part(1 - min(_MOST_KEPT, 2 * pass_steps / max(1, budget.steps_left)))
+    with budget.enforced(), suppress(Undecided):
+        for progress in _steps(first, least, searching):
             best, least = progress
     return best, least
 
 
 def _steps(best: Fit, least: int, budget: Budget) -> Iterator[tuple[Fit, int]]:
-    """Yield the best fit and the lower bound after each step, until they meet or time is up."""
+    """Yield the best fit and the lower bound after each step, until they meet or budget ends."""
     tally, rng = best.tally, random.Random(0)
     cores: list[list[int]] = []
     hit: set[int] = set()
@@ -77,9 +76,9 @@ def _steps(best: Fit, least: int, budget: Budget) -> Iterator[tuple[Fit, int]]:
         hit, bound = lightest_hitting_set(cores, tally.weights, allowed)
         least = max(least, bound)
         yield best, least
-        # Once the solver is out of its depth, the time is better spent on the fit itself.
-        if least < best.cost and allowed.seconds_used > allowed.seconds / 4:
-            best = _improved(best, cores, rng, Budget(min(budget.seconds_left, allowed.seconds)))
+        # Once the solver is out of its depth, the budget is better spent on the fit itself.
+        if least < best.cost and allowed.steps_used > allowed.steps / 4:
+            best = _improved(best, cores, rng, budget.part(_SOLVER_SHARE))
             yield best, least
 
 
@@ -128,6 +127,7 @@ def _disjoint_cores(tally: RoundTally, turn: list[int], budget: Budget) -> list[
     waiting = turn[::-1]
     while waiting and not budget.is_spent():
         index = waiting.pop()
+        spend_on_round(tally.game, tally.rounds[index][0])
         kept.append((index, ledger.checkpoint()))
         if ledger.accepts(*tally.rounds[index]):
             continue

@@ -11,7 +11,7 @@ from functools import cached_property
 from arena.game.game import Game, rule_of
 from arena.game.values import Shown, World
 from arena.logs.log import Log
-from arena.referee.ledger import Ledger
+from arena.referee.ledger import Ledger, spend_on_round
 from arena.referee.lies import Inconsistent
 from arena.support.progress import report, stop_if_cancelled
 
@@ -53,6 +53,7 @@ class RoundTally:
         ledger, dropped = Ledger(self.game), set()
         for count, index in enumerate(indices):
             stop_if_cancelled()
+            spend_on_round(self.game, self.rounds[index][0])
             if not ledger.accepts(*self.rounds[index]):
                 dropped.add(index)
             if count % 512 == 511:

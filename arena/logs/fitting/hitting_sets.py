@@ -5,9 +5,10 @@ import threading
 from collections.abc import Collection, Sequence
 from typing import Any
 
-from arena.support.budget import Budget
+from arena.support.budget import Budget, spend
 
-_LEAST_SECONDS = 0.2
+_STEPS_TO_START, _STEPS_PER_ENTRY = 2_000, 20
+_FREE_QUESTIONS = 2
 _STOPPING_SECONDS = 0.2
 _THREAD = "HiGHS"
 
@@ -15,7 +16,7 @@ _THREAD = "HiGHS"
 def lightest_hitting_set(
     cores: Collection[Sequence[int]], weights: Sequence[int], budget: Budget
 ) -> tuple[set[int], int]:
-    """Return the best set found in the time, and a lower bound on the weight of any such set."""
+    """Return the best set found in the budget, and a lower bound on the weight of any such set."""
     import highspy
     import numpy as np
 
@@ -24,8 +25,8 @@ def lightest_hitting_set(
         return set(), 0
     column, count = {index: at for at, index in enumerate(rounds)}, len(rounds)
     solver, every = highspy.Highs(), np.arange(count, dtype=np.int32)
-    limit = max(_LEAST_SECONDS, budget.seconds_left)
-    for option, value in {"output_flag": False, "mip_rel_gap": 0.0, "time_limit": limit}.items():
+    options = {"output_flag": False, "mip_rel_gap": 0.0, "threads": 1}
+    for option, value in (options | {"time_limit": budget.seconds_left}).items():
         solver.setOptionValue(option, value)
     solver.addVars(count, np.zeros(count), np.ones(count))
     solver.changeColsCost(count, every, np.array([weights[index] for index in rounds], float))
@@ -33,10 +34,39 @@ def lightest_hitting_set(
     for core in cores:
         members = np.array([column[index] for index in core], np.int32)
         solver.addRow(1, highspy.kHighsInf, len(core), members, np.ones(len(core)))
-    _run_interruptibly(solver)
+    _run_within(solver, budget)
     chosen = zip(rounds, solver.getSolution().col_value, strict=False)
     bound = solver.getInfo().mip_dual_bound
     return {index for index, x in chosen if x > 0.5}, math.ceil(bound - 1e-4) if bound > 0 else 0
+
+
+def _run_within(solver: Any, budget: Budget) -> None:
+    """Run HiGHS until the steps are spent, counting each time that it asks whether to go on.
+
+    It asks at the same points of its search on every machine. Its first questions come before the
+    linear relaxation, which gives most of the bound, so it is always allowed to go on after those.
+    """
+    import highspy
+
+    entries, allowed, questions = solver.getNumNz(), budget.steps_left, 0
+
+    def steps() -> float:
+        relaxation = _STEPS_TO_START + _STEPS_PER_ENTRY * entries + entries**2 / 200
+        per_question = _STEPS_TO_START + entries**2 / 100
+        return float(relaxation + max(0, questions - _FREE_QUESTIONS) * per_question)
+
+    def answer(event: Any) -> None:
+        nonlocal questions
+        questions += 1
+        if questions > _FREE_QUESTIONS and steps() > allowed:
+            questions -= 1
+            event.interrupt()
+
+    solver.cbMipInterrupt.subscribe(answer)
+    _run_interruptibly(solver)
+    spend(steps())
+    if solver.getModelStatus() == highspy.HighsModelStatus.kTimeLimit:
+        budget.cut()
 
 
 def solver_lingers() -> bool:

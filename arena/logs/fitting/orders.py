@@ -18,26 +18,30 @@ from arena.logs.fitting.fit import Fit, RoundTally
 from arena.logs.fitting.hitting_sets import lightest_hitting_set
 from arena.logs.springs import at_rest, net
 from arena.support.bitsets import members, shortest_path
-from arena.support.budget import Budget
+from arena.support.budget import Budget, spend
 from arena.support.jit import Array, compiled
 from arena.support.progress import report
 
 Arc = tuple[int, int]
 
 _FIRST_SWEEPS = 1_000
-_PROVING_SHARE = 0.4
-_DESCENTS = 4
+_PROVING_SHARE, _SHALLOW_SHARE = 0.4, 0.1
+_DESCENTS = 3
 _MOST_NEW_CYCLES = 3_000
 
 # For a pair (winner, loser), the cost of putting the loser ahead of the winner.
 Margins = Mapping[tuple[int, int], float]
 
-_STEPS_AT_A_TIME = 300_000  # Compiled code sees neither Ctrl-C nor the clock, so keep it short.
+_VISITS_AT_A_TIME = 300_000  # Compiled code sees neither Ctrl-C nor the clock, so keep it short.
+
+_VISITS_PER_STEP = 60
+
+
 _HOT, _COLD, _FROZEN = 0.6, 0.13, 1e-3  # Temperatures, as multiples of a margin.
 
 
-def best_order(tally: RoundTally, seconds: float) -> tuple[Fit, int]:
-    """For contests, return the best fit found in the time, and a lower bound on any fit's cost."""
+def best_order(tally: RoundTally, budget: Budget) -> tuple[Fit, int]:
+    """For contests, return the best fit within the budget, and a lower bound on any fit's cost."""
     assert tally.pairs is not None
     wins = dict(zip(tally.pairs, tally.weights, strict=True))
     leads = {(a, b): count - wins.get((b, a), 0) for (a, b), count in wins.items()}
@@ -45,7 +49,6 @@ def best_order(tally: RoundTally, seconds: float) -> tuple[Fit, int]:
     # Where two have beaten each other, the smaller number of wins is unexplained in any order.
     forced = (sum(tally.weights) - sum(margins.values())) // 2
     annealer = Annealer(tally.game.buyers, margins)
-    budget = Budget(seconds)  # The clock starts here, after any compiling.
     annealer.cool(budget.part(1 / 5), _FIRST_SWEEPS)
 
     def tell(least: int) -> None:
@@ -53,7 +56,7 @@ def best_order(tally: RoundTally, seconds: float) -> tuple[Fit, int]:
         report(f"{cost:,} unexplained, and no fewer than {forced + least:,} can be")
 
     cycles, least, order = _Cycles(margins, annealer.order), 0, None
-    proving = Budget(_PROVING_SHARE * seconds)
+    proving = budget.part(_PROVING_SHARE)
     while least < annealer.cost and order is None and not proving.is_spent():
         tell(least)
         bound, order = cycles.tighten(proving)
@@ -69,7 +72,7 @@ def best_order(tally: RoundTally, seconds: float) -> tuple[Fit, int]:
     return Fit(tally, upsets, world), max(forced + least, min(tally.weights))
 
 
-def likely_upsets(tally: RoundTally, seconds: float) -> set[int]:
+def likely_upsets(tally: RoundTally, budget: Budget) -> set[int]:
     """Guess which rounds of `single-item` to drop, by ordering their winner-loser pairs."""
     leads: dict[Arc, float] = defaultdict(float)
     for (query, outcome), weight in zip(tally.rounds, tally.weights, strict=True):
@@ -80,7 +83,7 @@ def likely_upsets(tally: RoundTally, seconds: float) -> set[int]:
                 leads[winner, loser] += share
                 leads[loser, winner] -= share
     annealer = Annealer(tally.game.buyers, {arc: n for arc, n in leads.items() if n > 1e-9})
-    annealer.cool(Budget(seconds), _FIRST_SWEEPS)
+    annealer.cool(budget, _FIRST_SWEEPS)
     world = World(annealer.order, [(0,)] * tally.game.buyers)
     return {at for at, (q, seen) in enumerate(tally.rounds) if tally.game.outcome(world, q) != seen}
 
@@ -99,6 +102,7 @@ class _Cycles:
 
     def tighten(self, budget: Budget) -> tuple[int, list[int] | None]:
         """Find more cycles. Return the lower bound, and an order that meets it if there is one."""
+        spend(len(self._arcs) / 3)
         beats, beaten_by = [0] * len(self._order), [0] * len(self._order)
         for at, (winner, loser) in enumerate(self._arcs):
             if at not in self._hit:
@@ -115,7 +119,9 @@ class _Cycles:
             if not found and sum(self._weights[at] for at in self._hit) <= self._bound:
                 graph = {player: members(beaten_by[player]) for player in self._order}
                 return self._bound, list(TopologicalSorter(graph).static_order())
-        self._hit, bound = lightest_hitting_set(self._known, self._weights, budget)
+        # While new cycles turn up, they raise the bound faster than a deeper search would.
+        solving = budget.part(_SHALLOW_SHARE if found else 1)
+        self._hit, bound = lightest_hitting_set(self._known, self._weights, solving)
         self._bound = max(self._bound, bound)
         return self._bound, None
 
@@ -123,6 +129,7 @@ class _Cycles:
 def _cycle_through(arc: Arc, beats: list[int], beaten_by: list[int]) -> list[Arc]:
     """Return the arcs of a shortest cycle through this arc, or [] if there is none."""
     winner, loser = arc
+    spend(10 + len(beats) / 10)
     # Cycles that share few arcs give a better bound, so vary the choice among equal paths.
     path = shortest_path(winner, loser, beaten_by, beats, variant=winner + loser)
     if not path:
@@ -150,7 +157,7 @@ class Annealer:
         starts = np.searchsorted(own[by_player], np.arange(players + 1))
         self._graph = starts, rivals[by_player], signed[by_player]
         self._best = self._keys.copy()
-        self._steps_per_sweep = players + len(own)
+        self._visits_per_sweep = players + len(own)
         self._range = (self._sizes.mean(), self._sizes.min()) if margins else (1.0, 1.0)
         self._hot = _HOT * self._range[0]
         self._sweep(_FROZEN * self._range[1], 10)
@@ -164,22 +171,17 @@ class Annealer:
     def cost(self) -> float:
         return self._cost(self._best)
 
-    def cool(self, budget: Budget, sweeps: int | None = None) -> None:
-        """Cool once from hot to cold, within the budget and, if given, the number of sweeps."""
-        done = 0
+    def cool(self, budget: Budget, most_sweeps: float = math.inf) -> None:
+        """Cool once from hot to cold, in as many sweeps as the budget allows."""
+        sweeps = int(
+            min(most_sweeps, budget.steps_left * _VISITS_PER_STEP / self._visits_per_sweep)
+        )
         hot, cold, before = self._hot, _COLD * self._range[1], self.cost
-        batch = max(1, min(_STEPS_AT_A_TIME // self._steps_per_sweep, (sweeps or 10**9) // 50))
-        while done < (sweeps or math.inf) and not budget.is_spent():
-            time_used = budget.seconds_used / budget.seconds
-            if sweeps is None:
-                part = time_used
-            elif time_used < 0.5:
-                # The clock is ignored while there is time to spare, so that the result repeats.
-                part = done / sweeps
-            else:
-                part = max(time_used, done / sweeps)
-            self._sweep(hot * (cold / hot) ** part, batch)
-            done += batch
+        batch = max(1, min(_VISITS_AT_A_TIME // self._visits_per_sweep, sweeps // 50))
+        for done in range(0, sweeps, batch):
+            if budget.is_spent():
+                break
+            self._sweep(hot * (cold / hot) ** (done / sweeps), batch)
         self._sweep(_FROZEN * self._range[1], 4)
         if self._cost(self._keys) > 1.02 * before:
             # The heat undid more than there was time to rebuild. Go back, and start cooler.
@@ -189,6 +191,7 @@ class Annealer:
         return float(self._sizes[keys[self._ends[:, 0]] > keys[self._ends[:, 1]]].sum())
 
     def _sweep(self, heat: float, sweeps: int) -> None:
+        spend(sweeps * self._visits_per_sweep / _VISITS_PER_STEP)
         excess = self._cost(self._keys) - self.cost
         chances = self._rng.random((sweeps, len(self._keys), 2))
         _sweep(*self._graph, self._keys, self._best, excess, float(heat), chances)

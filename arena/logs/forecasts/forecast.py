@@ -15,10 +15,9 @@ from arena.logs.forecasts.polls import LikeliestOutcome
 from arena.logs.log import part_of
 from arena.logs.reading.columns.cells import number_of, tidy
 from arena.proofs.proofs import certain_buyers
-from arena.support.budget import Budget
+from arena.support.budget import cut_short_json
 from arena.support.errors import InputError, bounded, brief
-
-_LEAST_SECONDS = 0.5  # For proving outcomes, however small the budget is.
+from arena.support.pickles import loads_older_pickles
 
 Offer = Mapping[str, int] | Iterable[str]  # The copies by name, or a name for each copy.
 
@@ -40,6 +39,7 @@ class Prospect:
     share: float
 
 
+@loads_older_pickles
 @dataclass(frozen=True, slots=True)
 class Forecast:
     """The likeliest outcome for some buyers, as `Explanation.predict` returns it.
@@ -54,6 +54,7 @@ class Forecast:
         draw_rate: If the log has draws, the forecast holds only if the contest is decided. This is
             then the share of draws among the two players' contests, or among all contests if they
             never met or more than two are named. It is None if the log has no draws.
+        cut_short: Whether a limit on time ended some of the work, so that it may not repeat.
     """
 
     buyers: dict[str, Prospect]
@@ -63,6 +64,7 @@ class Forecast:
     unlinked: tuple[tuple[str, ...], ...] = ()
     offer: dict[str, int] | None = None
     draw_rate: float | None = None
+    cut_short: bool = False
 
     def to_json(self) -> dict[str, Any]:
         """Convert the forecast to plain lists and dicts.
@@ -71,7 +73,9 @@ class Forecast:
             The object that `arena predict --json` prints.
         """
         buyers = {n: asdict(p) | {"items": list(p.items)} for n, p in self.buyers.items()}
-        return asdict(self) | {"buyers": buyers, "unlinked": list(map(list, self.unlinked))}
+        keys = asdict(self) | {"buyers": buyers, "unlinked": list(map(list, self.unlinked))}
+        del keys["cut_short"]
+        return keys | cut_short_json(self.cut_short)
 
 
 class DrawRecord(NamedTuple):
@@ -135,9 +139,8 @@ class Forecaster:
             }
         draws = draw_record(self._analysis, list(prospects))
         draw_rate = draws.drawn / draws.contests if draws else None
-        return Forecast(
-            prospects, verdict.share, verdict.worlds, tariff, unlinked, offered, draw_rate
-        )
+        about = tariff, unlinked, offered, draw_rate, self._analysis.cut_short
+        return Forecast(prospects, verdict.share, verdict.worlds, *about)
 
     def _verdict(self, query: Query, seed: int) -> tuple[LikeliestOutcome, set[int]]:
         """Return the likeliest outcome, and the buyers whose part in it is proved."""
@@ -152,8 +155,9 @@ class Forecaster:
             ), set()
         if analysis.lie is not None:
             return analysis.habits(seed).odds(query).likeliest({}), set()
-        budget = Budget(max(analysis.budget / 4, _LEAST_SECONDS))
-        certain = certain_buyers(analysis.proofs, query, budget)
+        proofs = analysis.proofs
+        with analysis.spending("outcomes") as budget:
+            certain = certain_buyers(proofs, query, budget)
         outcome = self._game.outcome(analysis.fit.world, query)
         if len(certain) == len(query.buyers):
             return LikeliestOutcome(outcome, 1.0, dict.fromkeys(query.buyers, 1.0), 0), certain

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from arena.beliefs import Sampler
+from arena.beliefs.sizes import STEPS_PER_UNKNOWN, unknowns
 from arena.game.offers import OfferedQuery
 from arena.game.values import Outcome, Query
 from arena.logs.fitting.fit import Fit
@@ -13,7 +14,8 @@ from arena.support.budget import Budget
 from arena.support.progress import report
 from arena.support.seeds import derive_seed
 
-_WORLDS, _SWEEPS, _MIXINGS = 200, 60, 6
+_FEWEST_WORLDS, _WORLDS, _SWEEPS, _MIXINGS = 20, 200, 60, 6
+_FIRST_MIXINGS = 4  # A sampler mixes so often before it has a sample at all.
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,17 +29,20 @@ class LikeliestOutcome:
 
 
 class Poll:
-    """A sample of the worlds that explain a fit's rounds. It stops mixing when its time is up."""
+    """A sample of the worlds that explain a fit's rounds, as good as the budget allows."""
 
-    def __init__(self, fit: Fit, seed: int, seconds: float) -> None:
+    def __init__(self, fit: Fit, seed: int, budget: Budget) -> None:
         from numpy.random import default_rng
 
         self._game, rng = fit.tally.game, default_rng(derive_seed(seed, "forecast"))
-        self._sampler = Sampler(self._game, rng, _WORLDS, _SWEEPS)
+        affordable = budget.steps / (
+            _FIRST_MIXINGS * STEPS_PER_UNKNOWN * (1 + unknowns(self._game))
+        )
+        worlds = int(min(_WORLDS, max(_FEWEST_WORLDS, affordable)))
+        self._sampler = Sampler(self._game, rng, worlds, _SWEEPS)
         self._sampler.observe_all(
             (query, outcome) for _, query, outcome in fit.ledger.informative_rounds
         )
-        budget = Budget(seconds)  # The first sweeps may have had to compile.
         for _ in range(_MIXINGS):
             if budget.is_spent():
                 break

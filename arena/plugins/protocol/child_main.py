@@ -5,7 +5,7 @@ import sys
 from collections.abc import Callable, Iterable
 from contextlib import ExitStack, suppress
 from importlib import import_module
-from time import perf_counter
+from time import process_time
 from typing import Any, NoReturn, TypeVar
 
 from arena.game import validation
@@ -22,6 +22,7 @@ from arena.plugins.plugin import PROMISES, ClassPlugin
 from arena.plugins.specs import Spec
 from arena.processes.channel import Channel, Message
 from arena.referee.ledger import Ledger
+from arena.support.budget import Budget
 from arena.support.errors import InputError, Malformed
 from arena.support.faults import Fault
 from arena.support.seeds import seed_globals
@@ -29,7 +30,8 @@ from arena.usercode.importing import begin_as_a_script
 
 Checked = TypeVar("Checked")
 
-_QUICK_SECONDS = 0.05
+_QUICK_SECONDS = 0.05  # of processor time, which a busy machine does not change
+_LONGEST_WAIT = 1.0
 
 
 def error_message(fault: Fault) -> Message:
@@ -179,11 +181,12 @@ class Server:
         os.chdir(self._spec.working_folder())
         begin_as_a_script(self._spec.program())
         seed_globals(0)
-        started = perf_counter()
+        time, started = Budget(), process_time()
         self._plugin = load_plugin(self._spec, anew)
         # A plugin that is slow to load is not loaded again for each rehearsal. The first load
         # does not count, since it also imports the plugin's libraries.
-        self._reloads = not anew or perf_counter() - started < _QUICK_SECONDS
+        is_quick = process_time() - started < _QUICK_SECONDS and time.seconds_used < _LONGEST_WAIT
+        self._reloads = not anew or is_quick
         return self._plugin
 
     def terms(self, request: Message) -> Message:

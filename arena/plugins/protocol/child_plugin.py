@@ -52,6 +52,7 @@ class ChildPlugin(Plugin):
         self.match_seconds = limits.match_seconds
         self._has_played = False  # Whether the present child has played a match.
         self._child: Child | None = None
+        self._earlier_seconds = 0.0  # the processor time of the children that have been closed
         self._terms: dict[Game, Terms] = {}
         self._about: Message = {}
         try:
@@ -115,8 +116,14 @@ class ChildPlugin(Plugin):
 
     def understudy(self) -> ChildPlugin:
         other = copy(self)
-        other._child, other._limits = None, replace(self._limits, reuse="reloaded", echo=False)
+        other._child, other._earlier_seconds = None, 0.0
+        other._limits = replace(self._limits, reuse="reloaded", echo=False)
         return other
+
+    def processor_seconds(self) -> float:
+        if self._child is None or not self.match_seconds:
+            return self._earlier_seconds
+        return self._earlier_seconds + self._child.processor_seconds()
 
     def sources(self) -> list[Path]:
         if self._spec.kind != "exec":
@@ -132,6 +139,7 @@ class ChildPlugin(Plugin):
         return files
 
     def close(self, graceful: bool = True) -> None:
+        self._earlier_seconds = self.processor_seconds()
         child, self._child = self._child, None
         if child:
             child.close(graceful)

@@ -5,6 +5,7 @@ from arena.game.values import Outcome, Preference, Query
 from arena.referee.evidence.base import Evidence
 from arena.referee.trail import Trail
 from arena.support.bitsets import mask_of, members
+from arena.support.budget import spend
 
 _MOST_PACKED_BITS = 50_000
 _MANY_ITEMS = 64
@@ -107,6 +108,7 @@ class ItemRankings(Evidence):
         self.trail.set(self._above, buyer, above)
 
     def refit(self, buyer: int, ahead: int) -> int:
+        spend(len(self._above[buyer]) * 4)
         rivals, behind = self._rivals_that_count(buyer), ~ahead
         beats = {}
         for choice in self._above[buyer]:

@@ -62,6 +62,7 @@ class HeadToHead:
         self.verdicts = Counter[str]()
         for ending, batch in self.batches:
             self.verdicts[ending.verdict] += len(batch.seeds)
+        self.cut_short = any(ending.cut_short for ending in series)
         # Unlike the figures above, these two do not depend on `longest`, and so on other learners.
         self.coverage, self.ranked_mistakes = _least_limited(series)
         self.cell = Cell(
@@ -95,11 +96,13 @@ def _round_limit(ending: Ending) -> float:
 
 
 def _full_and_short(series: Series, longest: int) -> tuple[Series, Series]:
-    """A match is short if it might have had more mistakes, had it gone on as long as others."""
+    """A match is short if it might have had more mistakes, with more rounds or more rehearsals."""
     full, short = dict(series), {}
     for ending, batch in series.items():
-        unsettled = ending.cut and (ending.still_erring or ending.round_limit is not None)
-        if unsettled and min(batch.rounds) < longest:
+        may_go_on = ending.still_erring or ending.round_limit is not None
+        if ending.cut_short:
+            short[ending] = full.pop(ending)
+        elif ending.cut and may_go_on and min(batch.rounds) < longest:
             full[ending] = batch.only([rounds >= longest for rounds in batch.rounds])
             short[ending] = batch.only([rounds < longest for rounds in batch.rounds])
     if short:  # a short match is the start of the full one with its seed, and adds nothing to it

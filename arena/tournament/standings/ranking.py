@@ -12,6 +12,7 @@ from typing import Any
 
 from arena.game.registry import GAMES
 from arena.plugins.plugin import NEGLIGIBLE_RISK, PROMISES, ROLES, Role
+from arena.support.budget import cut_short_json
 from arena.tournament.scheduling.pairings import Setting
 from arena.tournament.standings.head_to_head import Cell, Coverage, HeadToHead
 from arena.tournament.standings.proved_bounds import Promise, Promises, counting_bound
@@ -24,7 +25,7 @@ _MISTAKES = attrgetter("mistakes")
 _WORSE: dict[Role, Callable[[Iterable[int]], int]] = {"learner": max, "adversary": min}
 
 
-@dataclass(slots=True)
+@dataclass  # Without slots, a pickle of an earlier release gets the defaults of newer fields.
 class Standing:
     """One player's row. `worst` is a learner's most mistakes, or the fewest an adversary drew."""
 
@@ -45,6 +46,7 @@ class Standing:
     reason: str | None = None  # why it did not play
     forfeit_cause: str | None = None  # of the first, by opponent and then by seed
     rank: int = 0
+    cut_short: tuple[str, ...] = ()  # opponents whose rehearsals a limit on time ended
 
     def to_json(self, setting: Setting) -> dict[str, Any]:
         keys: dict[str, Any] = {"game": setting.game.to_json(), "world": setting.world_name or None}
@@ -57,7 +59,7 @@ class Standing:
             keys["risk"] = self.risk
         keys["reason"] = self.reason
         keys["forfeit_cause"] = self.forfeit_cause
-        return keys
+        return keys | cut_short_json(bool(self.cut_short))
 
 
 _PLAIN_KEYS = (
@@ -261,6 +263,8 @@ def _rank_key(
     if score is None:
         return (1,)
     played = [sum(field) for field in zip(*coverage, strict=True)]
+    # Rehearsals end early for the learner's slowness, so that counts against no adversary.
+    lost += len(standing.cut_short) if standing.role == "learner" else 0
     return 0, lost, *(-amount for amount in played), _SIGN[standing.role] * score
 
 
@@ -302,6 +306,7 @@ def _standing(role: Role, name: str, met: dict[str, HeadToHead], unmet: list[str
         seconds_per_move=_seconds_per_move(batches) if role == "learner" else None,
         risk=max((ending.risk for ending, _ in batches), default=0.0) if role == "learner" else 0.0,
         forfeit_cause=_first_forfeit(role, met) if forfeits else None,
+        cut_short=tuple(opponent for opponent, pair in met.items() if pair.cut_short),
     )
 
 
@@ -326,7 +331,7 @@ def _seconds_per_move(batches: Iterable[tuple[Ending, Batch]]) -> float | None:
     return median(speeds) if speeds else None
 
 
-def standings_json(boards: Sequence[Board], timed: bool) -> dict[str, list[dict[str, Any]]]:
+def standings_json(boards: Sequence[Board], timed: bool) -> dict[str, Any]:
     """Return the standings as JSON. Times differ from run to run, so only `timed` adds them."""
     return {
         "standings": [
@@ -336,4 +341,4 @@ def standings_json(boards: Sequence[Board], timed: bool) -> dict[str, list[dict[
         ],
         "adversaries": [s.to_json(board.setting) for board in boards for s in board.adversaries],
         "brackets": [board.bracket() for board in boards],
-    }
+    } | cut_short_json(any(s.cut_short for board in boards for s in board.learners))

@@ -18,6 +18,8 @@ from arena.support.faults import DEEDS, Cause
 from arena.tournament.scheduling.pairings import Pairing
 
 NO_CAUSE = Cause()
+# What may have ended a match early. A store has both in one column, so its format is unchanged.
+AT_ROUND_LIMIT, CUT_BY_TIME = 1, 2
 
 # Early releases stored only a message. Their wording can no longer change, so it is safe to read.
 _EARLY_FORFEIT = re.compile(
@@ -40,7 +42,7 @@ class Ending(NamedTuple):
     round_limit: int | None  # if the user gave one
     verdict: str
     still_erring: int  # cut at the round limit, with a mistake in the last tenth of its rounds
-    cut: int  # whether it was stopped at the round limit
+    cut: int  # AT_ROUND_LIMIT and CUT_BY_TIME, as bits
     bound: str | None
     forces: str | None
     risk: float = 0.0
@@ -48,6 +50,11 @@ class Ending(NamedTuple):
     @property
     def is_forfeit(self) -> bool:
         return self.verdict in ("learner-fault", "adversary-fault")
+
+    @property
+    def cut_short(self) -> bool:
+        """Whether a limit on time ended the rehearsals."""
+        return bool(self.cut & CUT_BY_TIME)
 
 
 class Row(NamedTuple):
@@ -100,11 +107,12 @@ def add_row(played: ByPair, row: Row) -> None:
 
 def row_of(pairing: Pairing, report: dict[str, Any]) -> Row:
     result = report["result"]
-    cut = result["ended_by"] == "round-limit"
+    at_limit = result["ended_by"] == "round-limit"
+    cut = AT_ROUND_LIMIT * at_limit | CUT_BY_TIME * result.get("cut_short", False)
     bound, forces = (
         None if result[key] is None else str(result[key]) for key in ("bound", "forces")
     )
-    still_erring = cut and report["last_mistake"] > 0.9 * result["rounds"]
+    still_erring = at_limit and report["last_mistake"] > 0.9 * result["rounds"]
     ending = Ending(
         pairing.rounds, result["verdict"], still_erring, cut, bound, forces, result["risk"]
     )

@@ -13,6 +13,7 @@ from arena.game.game import rule_of
 from arena.logs.findings import cautions, fewest_items_json, unexplained_picks
 from arena.logs.reading.files.source import runs
 from arena.support import html
+from arena.support.budget import CUT_SHORT
 from arena.support.tables import GAP, Table
 from arena.support.text import counted, listed
 from arena.views.logs import summary
@@ -50,9 +51,6 @@ _LONGEST_FACTS = 300  # In characters.
 def explanation_text(analysis: Analysis, replayed: Result | None, whole: bool) -> str:
     """Return the output as text, to be worked out behind a progress bar and printed after it."""
     page = Page(whole)
-    if analysis.is_contests:
-        # Rank first, because the search for a fit gets what the ranking leaves of the budget.
-        _ = analysis.placings
     for caution in cautions(analysis):
         page.paragraph(caution, "bold yellow", "")
     page.paragraph(headline(analysis), "bold", "")
@@ -76,7 +74,7 @@ def explanation_text(analysis: Analysis, replayed: Result | None, whole: bool) -
         rounds = counted(replayed.rounds, analysis.log.round_noun)
         score = f"{counted(replayed.mistakes, 'mistake')} in {rounds}"
         page.paragraph(score if replayed.verdict == "ok" else f"{score}: {replayed.message}")
-    return page.finished()
+    return page.finished(analysis.cut_short)
 
 
 def _show_table(page: Page, analysis: Analysis, lines_below: int) -> None:
@@ -249,6 +247,8 @@ def explanation_html(analysis: Analysis) -> str:
         summary.fit_line(analysis),
     ]
     below = [summary.range_meaning(analysis), summary.strictness_line(analysis)]
+    if analysis.cut_short:
+        below.append(CUT_SHORT)
     if len(ranking) > len(table.rows):
         below.insert(0, f"{len(ranking) - len(table.rows):,} more are in .ranking.")
     return html.block(

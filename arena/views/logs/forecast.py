@@ -44,7 +44,7 @@ def forecast_text(forecast: Forecast, analysis: Analysis, whole: bool) -> str:
         )
     for note in (*_basis(forecast, analysis), *reading_notes(log), *supply_notes(analysis)):
         page.paragraph(page.clipped(note, 4), "dim", "")
-    return page.finished()
+    return page.finished(analysis.cut_short)
 
 
 def _conditions(forecast: Forecast, log: Log) -> list[str]:

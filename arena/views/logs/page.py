@@ -5,6 +5,7 @@ from typing import TypeVar
 
 from rich.text import Text
 
+from arena.support.budget import CUT_SHORT
 from arena.support.text import printable
 from arena.views.terminal.console import make_console, paragraph, text_width
 
@@ -74,7 +75,9 @@ class Page:
             self.is_cut = True
             self.paragraph(f"... and {count:,} more", "dim")
 
-    def finished(self) -> str:
+    def finished(self, cut_short: bool) -> str:
+        if cut_short:
+            self.paragraph(CUT_SHORT, "yellow", "")
         if self.is_cut:
             self.paragraph("This is cut to fit a screen. --all shows everything.", "dim", "")
         return self.text

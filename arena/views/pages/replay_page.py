@@ -3,6 +3,7 @@
 import base64
 import hashlib
 import json
+import warnings
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from html import escape
@@ -14,7 +15,8 @@ from arena.knowledge.timeline import Proved, ProvedAt, Timeline, within
 from arena.match.transcript import Recorded
 from arena.match.verify import Recording
 from arena.support import html
-from arena.support.budget import Budget
+from arena.support.budget import CUT_SHORT, Budget, cut_short_json
+from arena.support.errors import InputWarning
 from arena.support.text import printable
 from arena.views.board import wording
 from arena.views.board.wording import GLOSSARY, Phrase, RoundWording, Story
@@ -30,7 +32,7 @@ _LEGEND = GLOSSARY | {
     "c": "Go to the next round of a lie's core.",
 }
 
-_OUT_OF_TIME = "Not worked out in the time allowed."
+_OUT_OF_TIME = "Not worked out within the budget."
 
 
 class Link(NamedTuple):
@@ -52,9 +54,12 @@ def replay_page(
     script = asset("order_diagram.js", "replay.js")
     # The page's content security policy lets the browser run only the script with this hash.
     digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
+    facts = replay_data(recording, seconds)
+    if "cut_short" in facts:
+        notes = [*notes, CUT_SHORT]
+        warnings.warn(CUT_SHORT, InputWarning, stacklevel=1)
     # With every "<" written as an escape, no name can end the element that holds the data.
-    data = json.dumps(replay_data(recording, seconds), separators=(",", ":"))
-    data = data.replace("<", "\\u003c")
+    data = json.dumps(facts, separators=(",", ":")).replace("<", "\\u003c")
     summary = [f"{setting}: {recording.audit.verdict}.", *notes]
     back_link = ""
     if back:
@@ -75,7 +80,7 @@ def replay_page(
 
 
 def replay_data(recording: Recording, seconds: float) -> dict[str, Any]:
-    """Study a match, spending about `seconds` at most on each of four kinds of facts.
+    """Study a match, with a budget of `seconds` for each of four kinds of facts.
 
     Those are the blunders, whether other answers were possible, the bits left, and the proofs.
     """
@@ -84,23 +89,28 @@ def replay_data(recording: Recording, seconds: float) -> dict[str, Any]:
     rounds = [_round(round_, story, words) for round_ in recording.rounds]
     accepted = rounds[: len(shown)]
 
-    timeline = Timeline(game, words.names, shown, seconds)
-    checked = within(Budget(seconds), timeline.blunders(recording.predictions()), "checking")
+    timeline, budgets = Timeline(game, words.names, shown, seconds), []
+
+    def budget() -> Budget:
+        budgets.append(Budget.within(seconds))
+        return budgets[-1]
+
+    checked = within(budget(), timeline.blunders(recording.predictions()), "checking")
     _add_judgements(accepted, story, checked)
 
-    openness = within(Budget(seconds), timeline.openness(), "studying")
+    openness = within(budget(), timeline.openness(), "studying")
     phrases = [*wording.OPENNESS.values(), Phrase(f"Another answer? {_OUT_OF_TIME}", "quiet")]
     for at, keys in enumerate(accepted):
         phrase = wording.OPENNESS[openness[at]] if at < len(openness) else phrases[-1]
         keys["openness"] = phrases.index(phrase)
 
     counting = timeline.bits()
-    bits = within(Budget(seconds), counting, "counting") if counting else None
+    bits = within(budget(), counting, "counting") if counting else None
     _add_bits(accepted, bits)
 
     proofs = _ProofHistory(game.buyers)
     if not wording.why_no_proofs(game):
-        proofs.follow(accepted, timeline.proofs(seconds))
+        proofs.follow(accepted, timeline.proofs(budget()))
     return {
         "buyers": words.names.buyers,
         "nothing": wording.NOTHING,
@@ -113,7 +123,7 @@ def replay_data(recording: Recording, seconds: float) -> dict[str, Any]:
         "no_proofs": wording.why_no_proofs(game) or wording.OVER_BUDGET,
         "core": story.core,
         "objection": story.objection(),
-    }
+    } | cut_short_json(timeline.cut_short or any(each.cut_short for each in budgets))
 
 
 def _round(round_: Recorded, story: Story, words: RoundWording) -> dict[str, Any]:

@@ -90,6 +90,8 @@ def _sentences(board: Board, standing: Standing) -> list[str]:
     if standing.unmet and not standing.forfeits:
         unmet = ", ".join(standing.unmet)
         sentences.append(f"It ranks lower until it has met {unmet} as fully as others have.")
+    if standing.cut_short and is_learner and not standing.forfeits:
+        sentences.append(f"It {standings_text.cut_short_text(standing)}.")
     if standing.promise is not None:
         promise = "at most" if is_learner else "to force"
         ending = ", and broke that promise" if standing.promise_broken else ""

@@ -11,7 +11,7 @@ from arena.support.text import counted, printable
 from arena.tournament.standings.head_to_head import Cell
 from arena.tournament.standings.ranking import Board, Standing
 
-STILL_ERRING, AT_RISK = "+", "*"
+STILL_ERRING, AT_RISK, OUT_OF_TIME = "+", "*", "?"
 HEADINGS = ("#", "learner", "worst", "against", "mean", "move", "bound")
 _LEGEND = (
     "worst: the most mistakes in any match. mean: of each seed's worst, with its 95% interval.",
@@ -36,7 +36,8 @@ def worst_text(standing: Standing) -> str:
         if standing.forfeits:
             return "forfeit"
         return "absent" if standing.reason else "none"
-    return _count_text(standing.worst, standing.still_erring)
+    mark = OUT_OF_TIME if standing.cut_short and standing.role == "learner" else ""
+    return _count_text(standing.worst, standing.still_erring) + mark
 
 
 def mean_text(standing: Standing, plus_minus: str) -> str:
@@ -142,6 +143,8 @@ def legend(boards: Sequence[Board]) -> list[str]:
     if any(risks):
         odds = f"{max(risks):.2g} at most"
         lines.append(f"{AT_RISK}: the learner's own coins may break it, with probability {odds}.")
+    if any(standing.cut_short for board in boards for standing in board.learners):
+        lines.append(f"{OUT_OF_TIME}: cut short by a limit on time, so its worst may be higher.")
     if any(board.untested for board in boards):
         lines.append("untested: below the floor, so an adversary that it has not met draws more.")
     if any(map(counting_text, boards)):
@@ -155,6 +158,13 @@ def legend(boards: Sequence[Board]) -> list[str]:
 def footnotes(board: Board) -> list[str]:
     lines = [bracket_text(board), adversaries_text(board), unfinished_text(board), *notes(board)]
     return [line for line in lines if line]
+
+
+def cut_short_text(learner: Standing) -> str:
+    return (
+        f"ranks lower, as the time for rehearsals cut short its matches with"
+        f" {', '.join(learner.cut_short)}; a higher --match-timeout plays them again"
+    )
 
 
 def notes(board: Board) -> list[str]:
@@ -175,6 +185,8 @@ def notes(board: Board) -> list[str]:
                 f"{name} ranks lower until it has met {unmet} on as many seeds, and with as high"
                 " a round limit, as others"
             )
+        if standing.cut_short and standing.role == "learner" and not standing.forfeits:
+            found.append(f"{name} {cut_short_text(standing)}")
         if standing.promise_broken and standing.role == "adversary":
             found.append(
                 f"{name} fell short of {counted(standing.promise or 0, 'promised mistake')}"
@@ -190,12 +202,13 @@ def flat_standings(boards: Sequence[Board], role: Role) -> list[dict[str, Any]]:
         counting = {"counting_bound": board.counting_bound}
         for standing in board.learners if role == "learner" else board.adversaries:
             keys = standing.to_json(board.setting)
+            keys.pop("cut_short", None)
             # These go last, since a user's program may read the other columns by position.
             newer = {
                 key: keys.pop(key) for key in ("risk", "reason", "forfeit_cause") if key in keys
             }
             keys = keys.pop("game") | keys | {"seconds_per_move": standing.seconds_per_move}
-            keys |= bracket | newer | counting
+            keys |= bracket | newer | counting | {"cut_short": bool(standing.cut_short)}
             rows.append({key: _flat(value) for key, value in keys.items()})
     return rows
 

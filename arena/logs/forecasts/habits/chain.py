@@ -30,13 +30,15 @@ from arena.logs.forecasts.habits.situations import (
     arrange_all,
     blank_situations,
 )
-from arena.support.budget import Budget
+from arena.support.budget import Budget, spend
 from arena.support.jit import Array
 from arena.support.progress import report
 
 # Work is counted in steps, so that a seed gives the same sample on any machine with time enough.
 _STEPS = 60_000_000
 _STEPS_PER_CALL = 5_000_000  # between two looks at the clock
+_MOVES_PER_STEP = 40  # So many of the steps above make one of a Budget's.
+_REARRANGING = 0.08  # The work of keeping the order in step, as a share of that of moving it.
 _LEAST_SWEEPS, _MOST_SWEEPS = 24, 2_000
 _MOST_CHAINS, _SWEEPS_PER_CHAIN = 8, 250
 _FEW_SAMPLES = 10
@@ -49,7 +51,7 @@ _USUAL_SLIPS = 0.5  # log-normal, with a spread of 1
 
 
 def sample_habits(
-    options: Options, fit: Fit, rng: np.random.Generator, seconds: float
+    options: Options, fit: Fit, rng: np.random.Generator, budget: Budget
 ) -> tuple[list[Habits], bool]:
     """Return a sample from the posterior, and whether it is rough for lack of steps or time."""
     rounds, logged = options.encode(fit.tally.rounds, fit.tally.weights)
@@ -70,15 +72,15 @@ def sample_habits(
     # A long log settles in few sweeps, but only if each of them moves every unknown.
     skips_some = len(options) > MOST_TASTE_MOVES or (order_steps > 0 and not with_order)
     is_rough = skips_some and sweeps == _LEAST_SWEEPS
+    cost = (steps + (0 if with_order else _REARRANGING * order_steps)) / _MOVES_PER_STEP
     samples: list[Habits] = []
-    budget = None
     for number in range(chains):
         chain = _Chain(rounds, logged, start, with_order, rng)
-        budget = budget or Budget(seconds)  # The first chain may have had to compile.
         for sweep in range(length):
             report(f"modelling the buyers: {(number * length + sweep) / sweeps:.0%}")
             # A buyer who starts too early would get a rival to make up for it, and then stay there.
             for _ in chain.sweep(blocks, with_rivals=2 * sweep >= warm_up):
+                spend(cost / len(blocks))
                 if budget.is_spent():
                     return samples or [_copy(chain.habits)], is_rough or len(samples) < _FEW_SAMPLES
             if sweep >= warm_up and (length - 1 - sweep) % interval == 0:

@@ -16,6 +16,7 @@ from arena.logs.forecasts.habits.options import EACH_ITEM, ONE_OPTION, Options
 from arena.logs.forecasts.habits.situations import CAREFUL, Habits, blank_situations
 from arena.logs.forecasts.polls import LikeliestOutcome
 from arena.logs.log import Part
+from arena.support.budget import Budget
 from arena.support.jit import Array
 from arena.support.seeds import derive_seed
 
@@ -34,11 +35,11 @@ class HabitModel:
         is_rough: Whether the log is too large, or the time too short, for the sample to settle.
     """
 
-    def __init__(self, fit: Fit, seed: int, seconds: float) -> None:
+    def __init__(self, fit: Fit, seed: int, budget: Budget) -> None:
         tally, self._seed = fit.tally, seed
         self._options = Options(tally.game, tally.rounds)
         rng = np.random.default_rng(derive_seed(seed, "habits"))
-        members, self.is_rough = sample_habits(self._options, fit, rng, seconds)
+        members, self.is_rough = sample_habits(self._options, fit, rng, budget)
         self._sample = Habits(*map(np.stack, zip(*members, strict=True)))
 
     def odds(self, query: Query) -> Odds:
