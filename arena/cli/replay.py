@@ -18,6 +18,7 @@ from arena.match.stand_ins import Relapses, Script
 from arena.match.transcript import Recorded, Transcript
 from arena.match.verify import Audit, Recording, audit, read_recording
 from arena.plugins.discovery import find_plugin
+from arena.referee.ledger import Ledger
 from arena.support.errors import InputError
 from arena.support.text import counted, printable
 from arena.support.textfile import write_whole
@@ -85,6 +86,8 @@ def command(
     if seed is None:
         stated = transcript.header.get("seed")
         seed = stated if type(stated) is int else 0
+    if most_relapses is None and type(stated := transcript.header.get("most_relapses")) is int:
+        most_relapses = stated  # `arena stress` saved it, for a learner that never stops erring.
     script = Script(file, lambda *_: ((round_.query, round_.outcome) for round_ in transcript))
     scenario, relapses = Scenario(transcript.game, names=transcript.names), Relapses()
     limits = replace(limits, echo=verbose)
@@ -141,10 +144,14 @@ def _write_page(file: str, game: str | None, output: Path, seconds: float) -> Au
     return recording.audit
 
 
-def _print_round(transcript: Transcript, round_: Recorded) -> None:
-    if round_.number == 1:
+def _print_round(transcript: Transcript, round_: Recorded, earlier: Ledger) -> None:
+    number, query, prediction, outcome, _ = round_
+    if number == 1:
         print(transcript.game)
-    print(round_line(transcript.game, transcript.names, *round_[:4]))
+    blunder = (
+        prediction is not None and prediction != outcome and earlier.is_blunder(query, prediction)
+    )
+    print(round_line(transcript.game, transcript.names, *round_[:4], blunder))
 
 
 def _recording(file: str, game: str | None) -> Recording:
@@ -170,7 +177,8 @@ def _with_knowledge(recording: Recording, as_json: bool) -> tuple[Audit, list[di
         print(game)
         for round_, keys in zip_longest(recording.rounds, known):
             note = knowledge_note(keys["open"], keys["bits_left"]) if keys else ""
-            if keys and keys["blunder"]:
-                note = f" [BLUNDER]{note}"
-            print(round_line(game, recording.names, *round_[:4]) + note)
+            number, query, prediction, outcome, _ = round_
+            blunder = bool(keys and keys["blunder"])
+            line = round_line(game, recording.names, number, query, prediction, outcome, blunder)
+            print(line + note)
     return recording.audit, known

@@ -59,5 +59,5 @@ def command(
         print_json(report.to_json())
     else:
         show_stress(report)
-    if report.finding:
+    if report.findings:
         raise Exit(FINDING)

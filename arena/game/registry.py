@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import threading
+import warnings
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
@@ -14,8 +15,8 @@ from arena.game.mechanism import Mechanism
 from arena.game.rule import FullRule, Rule, RuleError
 from arena.game.user_mechanism import UserMechanism
 from arena.game.user_rule import Definition, UserRule
-from arena.support.errors import InputError, brief, unknown_name
-from arena.usercode.code import Code, class_in, import_failure, missing_methods
+from arena.support.errors import InputError, InputWarning, brief, unknown_name
+from arena.usercode.code import Code, class_in, import_failure, missing_methods, misspelt_methods
 from arena.usercode.naming import (
     split_options,
     split_partial,
@@ -270,4 +271,6 @@ def _wrap(cls: Any, options: dict[str, Any], called: str, origin: Origin | None)
     if any(name == built_in.name for built_in in BUILT_IN):
         raise InputError(f"the game '{called}' needs a name of its own, as {name} is built in")
     base = next(base for base in GAME_BASES if issubclass(cls, base))
+    for slip in misspelt_methods(cls, base):
+        warnings.warn(f"{called}: {slip}", InputWarning, stacklevel=1)
     return _WRAPPERS[base](Definition(cls, origin, dict(options)))

@@ -106,7 +106,6 @@ class Episode:
         self._game = game
         self._query: Query | None = None
         self._result: Result | None = None
-        self._blunders = 0
         self._relay = _Relay()
         with ExitStack() as cleanup:
             opponent = cleanup.enter_context(_find_adversary(adversary))
@@ -153,7 +152,7 @@ class Episode:
     @property
     def blunders(self) -> int:
         """How many of the mistakes were predictions that no world allowed."""
-        return self._blunders
+        return self._match.blunders[True]
 
     @property
     def result(self) -> Result | None:
@@ -185,19 +184,13 @@ class Episode:
             predicted = self._read(prediction, query)
         except InputError as error:
             invalid = str(error)
-        blunder: bool | None
-        if predicted is None:
-            handed, blunder = _impossible_outcome(match.ledger, query), True
-        else:
-            handed, blunder = predicted, match.ledger.is_blunder(query, predicted)
+        handed = _impossible_outcome(match.ledger, query) if predicted is None else predicted
         relay.outcome = None
         self._resume(handed)
         outcome = relay.outcome
         if outcome is None or match.mistakes.last_round != number:
             return Step(number, query, predicted, outcome, False, False, invalid)
-        if blunder:
-            self._blunders += 1
-        return Step(number, query, predicted, outcome, True, blunder, invalid)
+        return Step(number, query, predicted, outcome, True, match.last_was_blunder, invalid)
 
     def close(self) -> None:
         """End the episode after its last whole round and set `result`, unless it is done."""

@@ -105,6 +105,10 @@ class OpenMatch(Match):
         with self._move():
             return self._match.allows(query, outcome)
 
+    def another_outcome(self, query: QueryLike, outcome: OutcomeLike) -> Outcome | None:  # noqa: D102
+        with self._move():
+            return self._match.another_outcome(query, outcome)
+
     def witness(self) -> AnyWorld:  # noqa: D102
         return self._match.witness()
 

@@ -252,5 +252,8 @@ class MatchRun:
             learner_seconds=match.learner_seconds,
             rehearsal_predictions=self._rehearsals.predictions,
             cut_short=cut_short,
+            blunders=None
+            if match.blunders[None] or not match.counts_blunders
+            else match.blunders[True],
             **judgement._asdict(),
         )

@@ -14,7 +14,6 @@ from arena.match.endings import Abort, Finished, Forfeit, RoundLimit
 from arena.match.rounds import LiveMatch, Played
 from arena.plugins.base import DistantLearner, Learner, MatchOver, Rehearsal, RehearsalOver
 from arena.plugins.blame import mishap_behind
-from arena.plugins.learner_state import state_digest
 from arena.plugins.plugin import Plugin
 from arena.support.budget import STEPS_PER_SECOND, Budget, spend
 from arena.support.clock import TICK_SECONDS, match_clock
@@ -26,6 +25,7 @@ from arena.support.seeds import derive_seed
 MOST_OPEN = 16  # Each may hold a process, so opening one more closes the oldest.
 
 STEPS_PER_PREDICTION = 40
+_MOST_VALUES = 1_000  # in a fingerprint
 # A learner that waits uses no processor time. So all rehearsals together also end after so many
 # times its allowance, which a busy machine alone is unlikely to take.
 _LONGEST_WAIT = 10
@@ -147,6 +147,7 @@ class LiveRehearsal(LiveMatch, Rehearsal):
     def __init__(self, owner: Rehearsals, learner: Learner, tags: tuple[str, ...]) -> None:
         super().__init__(owner.game, learner, owner.limit, [owner.report])
         self._owner, self.tags = owner, tags
+        self.counts_blunders = False
 
     def _begin_round(self) -> None:
         self._owner.check_budget()
@@ -175,14 +176,7 @@ class LiveRehearsal(LiveMatch, Rehearsal):
             self._learner_failed("predict", None, error)
 
     def fingerprint(self) -> str | None:
-        if self.ending is not None:
-            self._unwind()
-        try:
-            if isinstance(self._learner, DistantLearner):
-                return self._learner.fingerprint()
-            return state_digest(self._learner)
-        except BaseException as error:
-            self._learner_failed("observe", None, error)
+        return self.digest_learner(_MOST_VALUES)
 
     def rehearse(self) -> Rehearsal:
         return self._owner.real.rehearse()

@@ -65,6 +65,8 @@ class Result:
             raised, if any. Otherwise None.
         cut_short: Whether a limit on time ended the rehearsals. The adversary might then have drawn
             more mistakes, and the same seed may give another result.
+        blunders: How many of the mistakes were predictions that the earlier rounds had ruled out.
+            None if the referee could not decide for one, or an earlier release played the match.
     """
 
     game: Game
@@ -88,6 +90,7 @@ class Result:
     rehearsal_predictions: int = 0
     fault: FaultSummary | None = field(default=None, compare=False)
     cut_short: bool = False
+    blunders: int | None = field(default=None, compare=False)
 
     @property
     def score(self) -> int | None:
@@ -137,6 +140,7 @@ _PLAIN_KEYS = (
     "message",
     "risk",
     "rehearsal_predictions",
+    "blunders",
 )
 
 

@@ -2,10 +2,11 @@
 
 import sys
 import traceback
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from math import inf
 from time import perf_counter
-from typing import Any, NamedTuple, NoReturn
+from typing import Any, NamedTuple, NoReturn, TypeVar
 
 from arena.game.game import Game
 from arena.game.validation import asked_query, check_outcome, check_query, offered_outcomes
@@ -24,6 +25,7 @@ from arena.match.endings import (
 from arena.match.result import MistakeCurve
 from arena.plugins.base import DistantLearner, Learner, Match, MatchOver, Rehearsal, RehearsalOver
 from arena.plugins.blame import is_made_up, mishap_behind
+from arena.plugins.learner_state import state_digest
 from arena.referee.errors import Undecided
 from arena.referee.ledger import Ledger
 from arena.referee.lies import Inconsistent
@@ -39,9 +41,11 @@ class Played(NamedTuple):
     prediction: Outcome
     outcome: Outcome
     mistakes: int
+    blunder: bool | None = False  # None if the referee could not decide.
 
 
 Watcher = Callable[[Played], None]
+Answer = TypeVar("Answer")
 
 
 class LiveMatch(Match):
@@ -62,8 +66,11 @@ class LiveMatch(Match):
         self._observed: Query | None = None  # the last query whose outcome the learner was sent
         self.most_mistakes: float = inf
         self.checks_predictions = True  # An episode has checked each one before it hands it in.
+        self.counts_blunders = True
         self.rounds = 0
         self.mistakes = MistakeCurve()
+        self.blunders: Counter[bool | None] = Counter()  # each mistake, by whether it was one
+        self.last_was_blunder: bool | None = False
         self.learner_seconds = 0.0
         self.ending: MatchEnding | None = None
 
@@ -112,12 +119,21 @@ class LiveMatch(Match):
         self._settle(query, prediction, [], truth)
 
     def allows(self, query: QueryLike, outcome: OutcomeLike) -> bool:
+        return self._consult(self.ledger.allows, query, outcome)
+
+    def another_outcome(self, query: QueryLike, outcome: OutcomeLike) -> Outcome | None:
+        return self._consult(self.ledger.another_outcome, query, outcome)
+
+    def _consult(
+        self, referee: Callable[[Query, Outcome], Answer], query: QueryLike, outcome: OutcomeLike
+    ) -> Answer:
+        """Put a question about a round to the referee, without playing the round."""
         if self.ending is not None:
             self._unwind()
         asked = check_query(self._game, query)
         shown = check_outcome(self._game, asked, outcome)
         try:
-            return self.ledger.allows(asked, shown)
+            return referee(asked, shown)
         except Undecided as undecided:
             self._stop(Refused(undecided))
         except BaseException as error:
@@ -153,6 +169,17 @@ class LiveMatch(Match):
         if self.ending is not None:
             self._unwind()
         return self.new_rehearsal()
+
+    def digest_learner(self, most_values: int) -> str | None:
+        """Return a digest of the learner's state, or None if it cannot be seen or is too large."""
+        if self.ending is not None:
+            self._unwind()
+        try:
+            if isinstance(self._learner, DistantLearner):
+                return self._learner.fingerprint(most_values)
+            return state_digest(self._learner, most_values)
+        except BaseException as error:
+            self._learner_failed("observe", None, error)
 
     def end(self, ending: MatchEnding) -> None:
         """End the match, unless it has ended already in a way that stands against this one."""
@@ -193,7 +220,11 @@ class LiveMatch(Match):
         """End the round with the first of `preferred` that is allowed, or else `last_resort`."""
         self._open = None
         truth = last_resort
+        blunder: bool | None = False
         try:
+            # Only the earlier rounds may rule the prediction out, so this cannot wait.
+            if self.counts_blunders and (preferred or prediction != truth):
+                blunder = self.ledger.is_blunder(query, prediction)
             for truth in preferred:
                 if self.ledger.accepts(query, truth):
                     break
@@ -212,8 +243,10 @@ class LiveMatch(Match):
         self.rounds += 1
         if prediction._taken != truth._taken or prediction.signal != truth.signal:
             self.mistakes.add(self.rounds)
+            self.blunders[blunder] += 1
+            self.last_was_blunder = blunder
         if self._watchers:
-            self._show(Played(self.rounds, query, prediction, truth, self.mistakes.count))
+            self._show(Played(self.rounds, query, prediction, truth, self.mistakes.count, blunder))
         started = perf_counter()
         self._observed = query
         try:

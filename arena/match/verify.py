@@ -16,7 +16,7 @@ from arena.referee.lies import Inconsistent, reasons_of
 from arena.support.progress import report
 from arena.support.text import counted
 
-Show = Callable[[Transcript, Recorded], None]
+Show = Callable[[Transcript, Recorded, Ledger], None]  # The ledger has the earlier rounds.
 
 
 @dataclass(frozen=True, slots=True)
@@ -70,7 +70,7 @@ def read_recording(file: str, game: str | None = None) -> Recording:
     """Read a transcript into memory, and check it."""
     transcript = Transcript(Path(file), game)
     rounds: list[Recorded] = []
-    found = _audit(file, transcript, lambda _, round_: rounds.append(round_))
+    found = _audit(file, transcript, lambda _, round_, __: rounds.append(round_))
     players = [transcript.header.get(role) for role in ("learner", "adversary")]
     is_match = all(isinstance(player, str) for player in players)
     title = " vs ".join(map(str, players)) if is_match else Path(file).name
@@ -90,7 +90,7 @@ def _audit(file: str, transcript: Transcript, show: Show | None) -> Audit:
     for round_ in transcript:
         number, query, prediction, outcome, _ = round_
         if show:
-            show(transcript, round_)
+            show(transcript, round_, ledger)
         try:
             ledger.record(query, outcome)
         except Inconsistent as lie:

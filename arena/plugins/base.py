@@ -138,8 +138,15 @@ class DistantLearner(ABC):
         """
 
     @abstractmethod
-    def fingerprint(self) -> str | None:
-        """Return a digest of the learner's state, or None if its process cannot give one."""
+    def fingerprint(self, most_values: int) -> str | None:
+        """Digest the learner's state.
+
+        Args:
+            most_values: A state that holds more values than this gets no digest.
+
+        Returns:
+            The digest, or None if its process cannot give one.
+        """
 
 
 class Adversary(Player, ABC):
@@ -257,6 +264,21 @@ class Match(ABC):
             InputError: If the query or the outcome is malformed. That alone is no forfeit.
         """
 
+    def another_outcome(self, query: QueryLike, outcome: OutcomeLike) -> Outcome | None:
+        """Ask the referee for a possible outcome other than a given one, such as the prediction.
+
+        Args:
+            query: A `Query`, or a collection of buyers.
+            outcome: The outcome to differ from.
+
+        Returns:
+            An outcome that `allows` accepts. None proves that `outcome` is the only possible one.
+
+        Raises:
+            InputError: If the query or the outcome is malformed. That alone is no forfeit.
+        """
+        raise NotImplementedError  # It is not abstract, so that users' own subclasses still load.
+
     @abstractmethod
     def witness(self) -> AnyWorld:
         """Find a world that explains the match so far.
@@ -337,7 +359,7 @@ class Rehearsal(Match):
         Returns:
             A digest of the attributes of this copy of the learner, and of all that they hold.
             Equal states give equal digests. Its random generator is left out, and so is whatever
-            it keeps in a class, a module or a closure. None if the learner is not written in
+            it keeps in a class, a module or a file. None if the learner is not written in
             Python, or keeps more than 1,000 values.
 
         Raises:

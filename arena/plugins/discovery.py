@@ -1,6 +1,7 @@
 """Finds a plugin by the name that a user gives it, and loads it here or in a child process."""
 
 import sys
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, chdir, contextmanager
 from pathlib import Path
@@ -15,7 +16,7 @@ from arena.plugins.blame import FailsToImport, IsAGame, NoPlugin, mishap_behind
 from arena.plugins.plugin import BASES, ROLES, ClassPlugin, Plugin, Role, Terms
 from arena.plugins.specs import Limits, Spec, parse_spec
 from arena.support.caches import digest
-from arena.support.errors import Broken, brief
+from arena.support.errors import Broken, InputWarning, brief
 from arena.usercode.code import class_in, classes_in, import_failure, missing_methods
 from arena.usercode.importing import as_a_script, search_also
 from arena.usercode.naming import split_partial, with_options
@@ -31,6 +32,17 @@ def find_plugin(
 
     Use it in a `with` statement, which ends its child process if it has one.
     """
+    plugin = _found(role, named, limits)
+    try:
+        for slip in plugin.slips:
+            warnings.warn(f"{plugin.name}: {slip}", InputWarning, stacklevel=1)
+    except InputWarning:  # The user has turned warnings into errors.
+        plugin.dismiss()
+        raise
+    return plugin
+
+
+def _found(role: Role | None, named: str | Spec | Callable[..., Any], limits: Limits) -> Plugin:
     if not isinstance(named, str | Spec):
         cls, options = split_partial(named)
         is_adversary = isinstance(cls, type) and issubclass(cls, Adversary)

@@ -9,31 +9,30 @@ from arena.game.game import Game
 from arena.game.values import Outcome, Query
 from arena.support.caches import SharedCache
 
-_MOST_VALUES = 1_000
 _PLAIN = frozenset({int, float, bool, str, bytes, type(None), Query, Outcome})
-_CONSTANT = (Game, SharedCache, type, ModuleType, FunctionType, MethodType)
+_CONSTANT = (Game, SharedCache, type, ModuleType)
 
 
 class _TooLarge(Exception):
     pass
 
 
-def state_digest(learner: object) -> str | None:
+def state_digest(learner: object, most_values: int) -> str | None:
     """Digest the learner's attributes and all that they hold, or return None if that is too much.
 
     Equal states give equal digests, in any process. What Python cannot see into, such as a random
-    generator or a closure, is left out. So is the order of a set or of a plain dict.
+    generator, is left out. So are globals, and the order of a set or of a plain dict.
     """
     try:
-        text = _Describer().describe(learner)
+        text = _Describer(most_values).describe(learner)
     except Exception:  # It is too large or too deep, or its own code failed, which is no fault.
         return None
     return blake2b(text.encode(errors="replace"), digest_size=12).hexdigest()
 
 
 class _Describer:
-    def __init__(self) -> None:
-        self._values = 0
+    def __init__(self, most_values: int) -> None:
+        self._values_left = most_values
         self._open: set[int] = set()  # the ids of the objects that are being described
 
     def describe(self, value: Any) -> str:
@@ -59,6 +58,10 @@ class _Describer:
         if isinstance(value, set | frozenset):
             self._count(len(value))
             return str(sorted(map(self.describe, value)))
+        if isinstance(value, MethodType):
+            return self.describe([value.__self__, value.__func__])
+        if isinstance(value, FunctionType):
+            return self.describe([cell.cell_contents for cell in value.__closure__ or ()])
         if hasattr(type(value), "tolist"):  # an array, or one of NumPy's numbers
             self._count(getattr(value, "size", 1))
             return self.describe(value.tolist())
@@ -72,6 +75,6 @@ class _Describer:
         return self._contents(attributes)
 
     def _count(self, values: int) -> None:
-        self._values += values
-        if self._values > _MOST_VALUES:
+        self._values_left -= values
+        if self._values_left < 0:
             raise _TooLarge

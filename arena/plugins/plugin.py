@@ -18,7 +18,7 @@ from arena.plugins.base import Adversary, Learner
 from arena.plugins.blame import mishap_behind
 from arena.support.errors import Broken, InputError, bounded, brief
 from arena.support.faults import Fault
-from arena.usercode.code import check_options, missing_methods, summary_of
+from arena.usercode.code import check_options, missing_methods, misspelt_methods, summary_of
 from arena.usercode.sources import python_sources
 
 Role: TypeAlias = Literal["learner", "adversary"]
@@ -47,6 +47,7 @@ class Plugin(ABC):
     games: tuple[str, ...]
     takes_world: bool
     tags: tuple[str, ...] = ()
+    slips: tuple[str, ...] = ()  # Words on each of its methods that seems to be misspelt.
     match_seconds: float = 0  # Its time for a whole match, or 0 for no limit.
     failure: Fault | None = None  # Set if it hung or died before it could describe itself.
 
@@ -111,7 +112,7 @@ class ClassPlugin(Plugin):
         self.games = declared_games(getattr(cls, "games", ()), f"{role} '{name}'")
         self.tags = declared_tags(getattr(cls, "tags", ()))
         self.takes_world = "world" in inspect.signature(cls).parameters
-        self.source = source
+        self.source, self.slips = source, misspelt_methods(cls, base)
         self._check_options()
         if mistake := self._layout_mistake():
             raise Broken(f"{role} '{name}': {mistake}")

@@ -16,7 +16,7 @@ from arena.support.textfile import FileError
 _GROUPS = {str(role): group for role, group in GROUPS.items()} | {"game": GROUP, "mechanism": GROUP}
 
 
-def write_plugin(role: str, name: str, package: bool) -> list[Path]:
+def write_plugin(role: str, name: str, package: bool, game: str | None = None) -> list[Path]:
     """Write `NAME.py`, or a folder `NAME` that pip installs. It overwrites nothing."""
     if role not in _GROUPS:
         raise unknown_name("role", role, _GROUPS)
@@ -40,16 +40,19 @@ def write_plugin(role: str, name: str, package: bool) -> list[Path]:
     top = Path(name if package else f"{stem}.py")
     if top.exists():
         raise FileError(top, None, "exists already, and was left as it is")
-    templates: dict[Path, str] = {top: role}
+    if game and role not in ROLES:
+        raise InputError(f"--game says what a learner or an adversary plays, and this is a {role}")
+    code = role if game in (None, "single-item") else f"any_{role}"
+    templates: dict[Path, str] = {top: code}
     if package:
-        templates = {top / f"{module}.py": role, top / "pyproject.toml": "pyproject"}
-        templates[top / f"test_{module}.py"] = "test"
+        templates = {top / f"{module}.py": code, top / "pyproject.toml": "pyproject"}
+        templates |= {top / f"test_{module}.py": "test", top / "README.md": "readme"}
     words = {"name": name, "title": title, "module": module, "group": _GROUPS[role]}
     for path, template in templates.items():
         text = files("arena.plugins").joinpath("templates", f"{template}.txt").read_text("utf-8")
         try:
             path.parent.mkdir(exist_ok=True)
-            path.write_text(Template(text).substitute(words), "utf-8")
+            path.write_text(Template(text).substitute(words, game=game), "utf-8")
         except OSError as error:
             raise FileError.cannot_be("written", path, error) from None
     return list(templates)

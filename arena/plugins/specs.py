@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import ast
 import math
+import os
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
@@ -19,6 +20,11 @@ from arena.usercode.sources import own_path, paths_named, python_sources, texts_
 
 GROUPS: dict[Role, str] = {"learner": "arena.learners", "adversary": "arena.adversaries"}
 
+_RUNNERS = {
+    **dict.fromkeys((".js", ".mjs", ".cjs", ".ts"), "node"),
+    **{".rb": "ruby", ".pl": "perl", ".sh": "sh", ".r": "Rscript", ".jl": "julia", ".lua": "lua"},
+    **{".php": "php", ".java": "java", ".jar": "java -jar", ".go": "go run"},
+}
 _OWN_PACKAGES = ("arena_learners.", "arena_adversaries.", "arena.human.")
 
 
@@ -137,10 +143,22 @@ def parse_spec(role: Role | None, text: str) -> Spec:
             return spec if is_built_in(point) else replace(spec, kind="module", cwd=str(Path.cwd()))
     if name and Path(name).is_dir():
         return in_folder(Spec(text, role, "file", str(Path(name).absolute()), None, options))
+    if hint := exec_hint(Path(name)):
+        raise InputError(f"'{name}' is no Python file{hint}")
     if any(name in installed(other) for other in ROLES):
         raise InputError(f"'{name}' is no {role}: the learner comes first, then the adversary")
     known = [each for candidate in roles for each in installed(candidate)]
     raise unknown_name(role or "plugin", name, sorted(known))
+
+
+def exec_hint(*files: Path) -> str:
+    """Return words on how to enter the first of these files that looks like a program, if any."""
+    for file in files:
+        runner = _RUNNERS.get(file.suffix.lower())
+        if file.is_file() and (runner or (not file.suffix and os.access(file, os.X_OK))):
+            start = f"{runner} " if runner else "" if file.parent != Path() else "./"
+            return f"; enter a program with exec:, as in 'exec:{start}{file.as_posix()}'"
+    return ""
 
 
 def _needs_this_folder(file: Path, options: dict[str, Any]) -> bool:
@@ -180,6 +198,7 @@ def in_folder(spec: Spec) -> Spec:
         flaw = f"needs just one file with a plugin, and has {names}"
     else:
         flaw = f"has no .py file, only {names}" if names else "has no .py file"
+        flaw += exec_hint(*files_in(folder))
     return replace(spec, home="own", flaw=flaw)
 
 

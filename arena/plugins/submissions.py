@@ -16,6 +16,7 @@ from arena.plugins.plugin import ROLES, Role
 from arena.plugins.specs import (
     LISTING_LIMITS,
     Spec,
+    exec_hint,
     files_in,
     holds_a_player_class,
     in_folder,
@@ -56,7 +57,9 @@ def specs_named(role: Role | None, text: str) -> list[Spec]:
     found = _without_tools_files(list(Path(name).iterdir()) if is_a_folder else _matches(name))
     paths = [path for path in found if _may_be_a_submission(path)]
     if not paths:
-        raise InputError(f"'{name}' holds no submission: a .py file, or a folder with one")
+        raise InputError(
+            f"'{name}' holds no submission: a .py file, or a folder with one{exec_hint(*found)}"
+        )
     in_each_folder = Counter(path.parent for path in paths)
     specs = {}
     for path in paths:
@@ -72,7 +75,11 @@ def specs_named(role: Role | None, text: str) -> list[Spec]:
     helpers = _helpers_among(specs)
     _warn_of(helpers, "left out, as submissions use them and they hold no player")
     others = [path for path in found if path not in specs]
-    _warn_of(others, "left out, as a submission is a .py file or a folder that is not hidden")
+    _warn_of(
+        others,
+        "left out, as a submission is a .py file or a folder that is not hidden",
+        exec_hint(*others),
+    )
     if not is_a_folder:
         _warn_of(_folders_missed(name, found), f"left out, as nothing there matches {name}")
     return [spec for path, spec in specs.items() if path not in helpers]
@@ -136,7 +143,7 @@ def _folders_missed(pattern: str, found: list[Path]) -> list[Path]:
     return [path for path in _without_tools_files(students) if path not in reached]
 
 
-def _warn_of(paths: list[Path], words: str) -> None:
+def _warn_of(paths: list[Path], words: str, hint: str = "") -> None:
     if paths:
         names = ", ".join(path.as_posix() for path in paths)
-        warnings.warn(f"{words}: {names}", InputWarning, stacklevel=1)
+        warnings.warn(f"{words}: {names}{hint}", InputWarning, stacklevel=1)

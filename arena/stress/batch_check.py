@@ -1,5 +1,6 @@
 """Checks many plugins at once, each in a worker. One that cannot be loaded spoils only itself."""
 
+import warnings
 from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import asdict
@@ -11,6 +12,7 @@ from arena.plugins.specs import Limits, Spec
 from arena.processes.worker_pool import Dispatcher, InProcess, Pool, Workers
 from arena.stress.checks import CheckResult, checks_of, run_all
 from arena.support.budget import cut_short_json
+from arena.support.errors import InputWarning
 from arena.support.progress import report
 
 
@@ -60,6 +62,9 @@ def check_all(
             named = plugin if isinstance(plugin, str) else asdict(plugin)
             dispatcher.submit(number, shared | {"plugin": named})
         dispatcher.finish()
+    for number in sorted(answers):
+        for words in answers[number].get("warnings", ()):
+            warnings.warn(words, InputWarning, stacklevel=1)
     return [
         CheckReport(
             plugin if isinstance(plugin, str) else plugin.text,
@@ -74,4 +79,8 @@ def _work(job: dict[str, Any]) -> dict[str, Any]:
     plugin = job["plugin"] if isinstance(job["plugin"], str) else Spec(**job["plugin"])
     games = list(map(find_game, job["games"]))
     sizes = [GameSpec(**size) for size in job["sizes"]]
-    return {"results": list(run_all(checks_of(plugin, Limits(**job["limits"]), games, sizes)))}
+    with warnings.catch_warnings(record=True) as caught:  # Nobody would see them in a worker.
+        warnings.simplefilter("always", InputWarning)
+        results = list(run_all(checks_of(plugin, Limits(**job["limits"]), games, sizes)))
+    words = (str(each.message) for each in caught if each.category is InputWarning)
+    return {"results": results, "warnings": list(dict.fromkeys(words))}

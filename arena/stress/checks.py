@@ -12,19 +12,23 @@ from typing import Any, NamedTuple, TypeAlias
 from arena.game.game import Game, rule_of
 from arena.game.registry import GAMES, find_game, installed_games, is_game, rule_named
 from arena.game.rule import WrongSize
-from arena.game.spec import GameSpec
+from arena.game.spec import GameSpec, game_flags
 from arena.match.choose_game import objection
 from arena.plugins.blame import IsAGame
 from arena.plugins.discovery import find_plugin
 from arena.plugins.plugin import PROMISES, ROLES, Plugin, Role, refuse_a_person
-from arena.plugins.specs import Limits, Spec, installed, is_built_in
+from arena.plugins.specs import Limits, Spec, installed
 from arena.processes.forkserver import fork_server
 from arena.stress.game_checks import MECHANISM_CHECKS, RULE_CHECKS, check_mechanism, check_rule
 from arena.stress.ladder import Growth
+from arena.stress.laps import lapped
 from arena.stress.trials import (
+    ENDLESS,
     SMALL_SIZES,
     Failed,
     Trial,
+    built_in_plugins,
+    command_line,
     fixture_of,
     is_tiny,
     match_command,
@@ -32,7 +36,7 @@ from arena.stress.trials import (
     sized,
     suits,
 )
-from arena.support.budget import cut_short_json
+from arena.support.budget import Budget, cut_short_json
 from arena.support.errors import InputError
 from arena.support.faults import Fault
 from arena.support.progress import report, reporting_to
@@ -47,7 +51,8 @@ _LONG, _SHORT = 5_000, 200  # rounds
 _REHEARSAL_STEPS = 150_000
 # In small games `hunt` is limited by its effort. These steps only end a hunt in a much larger one.
 _HUNTER, _HUNTING_STEPS = "hunt,effort=0.05", 5_000_000
-_CUT_SHORT = "; cut short, as a limit on time ended some rehearsals"
+_LAP_STEPS, _LAP_SECONDS = 300_000, 20.0
+_CUT_SHORT = "; cut short, as a limit on time ended some rehearsals or laps"
 
 
 class Examination:
@@ -66,13 +71,11 @@ class Examination:
         self._games, self._games_are_named = games or self.plugin.games, bool(games)
         self._spelling = self.plugin.name if isinstance(named, str | Spec) else _spelling(named)
         other: Role = "adversary" if self.plugin.role == "learner" else "learner"
-        built_in = (name for name, point in sorted(installed(other).items()) if is_built_in(point))
-        rivals = (find_plugin(other, name) for name in built_in)
-        self._rivals = [
-            rival for rival in rivals if {"slow-start", "interactive"}.isdisjoint(rival.tags)
-        ]
+        self._rivals = [each for each in built_in_plugins(other) if "slow-start" not in each.tags]
         self._baseline = next(rival for rival in self._rivals if "baseline" in rival.tags)
         self.matches = self._rounds = 0
+        self.has_a_promise = False
+        self.doubt: str | None = None
         self.cut_short = False
 
     def start_up(self) -> None:
@@ -118,9 +121,11 @@ class Examination:
         for game in dict.fromkeys(chain(*small.values(), self._usual_games())):
             try:
                 if self.plugin.terms(game).promise is None:
+                    self._require_settling(game)
                     continue
             except Fault:
                 self._without_fault(self._play(game))
+            self.has_a_promise = True
             # In a tiny game `drill` shows whatever random queries could show, and sooner.
             for trial in self._against_rivals(game, _LONG, _SHORT if is_tiny(game) else _LONG):
                 self._require_promise_kept(trial)
@@ -142,6 +147,24 @@ class Examination:
                 growth.note(game, trial.result.mistakes)
             elif game not in alike:
                 return
+
+    def _require_settling(self, game: Game) -> None:
+        """Put a learner that declares no bound through laps of each rival's queries."""
+        if self.plugin.role == "adversary" or "baseline" in self.plugin.tags:
+            return
+        for trial in filter(None, self._against_rivals(game)):
+            budget = Budget(_LAP_SECONDS, _LAP_STEPS)
+            with seeded_globals(0):
+                laps = lapped(self.plugin, trial, budget)
+            self.cut_short |= budget.cut_short
+            self.doubt = self.doubt or laps.doubt
+            if laps.failure and (laps.source or laps.failure == ENDLESS):
+                aim = "--adversary", trial.result.adversary, *game_flags(game)
+                command = self._spelling and command_line(
+                    self._limits, "stress", self._spelling, *aim
+                )
+                words = [f"{laps.setting}: {laps.message}", *laps.loop_in_words()]
+                raise Failed("\n".join(words), command, self.cut_short)
 
     def _require_promise_kept(self, trial: Trial | None) -> None:
         if trial and trial.failure in ("bound-broken", "force-failed"):
@@ -306,9 +329,13 @@ class Check:
             with examination.plugin as plugin:
                 examination.start_up()
                 _CHECKS[self.name](examination)
-        if not examination.matches and self.name == "keeps-its-promise":
-            return CheckResult(self.name, True, f"it declares no {PROMISES[plugin.role]}")
-        words = counted(examination.matches, "match") + _CUT_SHORT * examination.cut_short
+        words = counted(examination.matches, "match")
+        if self.name == "keeps-its-promise" and not examination.has_a_promise:
+            laps = f", and settled in laps of {words}" if examination.matches else ""
+            if examination.doubt:
+                laps = f"; warning: {examination.doubt}"
+            words = f"it declares no {PROMISES[plugin.role]}{laps}"
+        words += _CUT_SHORT * examination.cut_short
         return CheckResult(self.name, True, words, None, examination.cut_short)
 
     def __repr__(self) -> str:

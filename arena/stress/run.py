@@ -3,25 +3,33 @@
 from collections.abc import Sequence
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, replace
+from itertools import chain, count, filterfalse
 from math import inf
 from pathlib import Path
 from typing import Any
 
+from arena.game.game import Game
 from arena.game.registry import GAMES
 from arena.game.spec import spelling_of
+from arena.game.validation import outcome_to_json, query_to_json, world_to_json
 from arena.match.play import Fixture
 from arena.match.transcript import TranscriptWriter
 from arena.plugins.discovery import find_plugin
 from arena.plugins.plugin import Plugin, Role, refuse_a_person
-from arena.plugins.specs import Limits, installed
+from arena.plugins.specs import Limits, Spec, installed
+from arena.plugins.submissions import names_many, specs_named
 from arena.processes.forkserver import fork_server
+from arena.stress.cases import case_of, run_case
+from arena.stress.comparison import Comparison
 from arena.stress.find_failure import FailureSearch
 from arena.stress.ladder import ladders_for
 from arena.stress.planner import TrialPlanner
 from arena.stress.search_space import SearchFlags, SearchSpace
-from arena.stress.shrink import Shrinker, case_of, run_case
+from arena.stress.shrink import Shrinker
 from arena.stress.trials import (
+    ENDLESS,
     MOST_RELAPSES,
+    LoopStep,
     Trial,
     command_line,
     match_command,
@@ -32,6 +40,7 @@ from arena.support.budget import Budget, cut_short_json
 from arena.support.errors import InputError, bounded
 from arena.worlds.scenario import Scenario
 
+_USUAL_PATH = Path("finding.jsonl")
 _SHRINKING_STEPS = 12_000_000
 _SHRINKING_SECONDS = 90.0  # a last resort, for a slow plugin
 
@@ -47,15 +56,25 @@ class Finding:
     flaky: bool  # whether it passed when it was played again in a new process
 
     def to_json(self) -> dict[str, Any]:
+        result = self.trial.result
         return {
             "kind": self.trial.failure,
             "message": self.trial.message,
-            "game": self.trial.result.game.to_json(),
+            "game": result.game.to_json(),
             "rounds": self.rounds,
             "transcript": str(self.transcript),
             "command": self.command,
             "flaky": self.flaky,
+            "learner": result.learner,
+            "world": None if result.world is None else world_to_json(result.world),
+            "loop": [_step_json(result.game, step) for step in self.trial.steps_of_loop] or None,
         }
+
+
+def _step_json(game: Game, step: LoopStep) -> dict[str, Any]:
+    prediction = None if step.prediction is None else outcome_to_json(game, step.prediction)
+    keys = {"outcome": outcome_to_json(game, step.outcome), "prediction": prediction}
+    return query_to_json(step.query) | keys | {"wrong_share": step.share}
 
 
 @dataclass(frozen=True, slots=True)
@@ -63,13 +82,27 @@ class StressReport:
     plugin: str
     seconds: float
     search: FailureSearch
-    finding: Finding | None
+    findings: list[Finding]  # The plugin's own comes first, and then each exposed learner's.
     cut_short: bool
 
     @property
-    def warning(self) -> str | None:
+    def shortfall(self) -> str | None:
         """Why a run without a finding covered too little to mean much, or None."""
-        return None if self.finding else self.search.planner.shortfall()
+        return None if self.findings else self.search.planner.shortfall()
+
+    @property
+    def doubts(self) -> list[str]:
+        """Words on each learner that had not settled, though nothing shows that it never would."""
+        found = {
+            each.trial.result.learner for each in self.findings if each.trial.culprit == "learner"
+        }
+        return [doubt for learner, doubt in self.search.doubts.items() if learner not in found]
+
+    @property
+    def comparisons(self) -> list[Comparison]:
+        """For an adversary without a failure of its own, how it did against each learner."""
+        by_learner = {} if self.search.finding else self.search.comparisons
+        return [by_learner[learner] for learner in sorted(by_learner)]
 
     def to_json(self) -> dict[str, Any]:
         search = self.search
@@ -83,10 +116,12 @@ class StressReport:
                 axis: [{"value": value, "matches": count} for value, count in counts.items()]
                 for axis, counts in search.planner.coverage().items()
             },
-            "warning": self.warning,
+            "warning": "; ".join(filter(None, [self.shortfall, *self.doubts])) or None,
             "dropped": search.dropped,
             "worst": search.worst.result.to_json() if search.worst else None,
-            "finding": self.finding.to_json() if self.finding else None,
+            "finding": self.findings[0].to_json() if self.findings else None,
+            "findings": [finding.to_json() for finding in self.findings],
+            "comparison": [each.to_json() for each in self.comparisons],
         } | cut_short_json(self.cut_short)
 
 
@@ -119,33 +154,42 @@ def stress(
                     f"{named} does not play {name}; it plays {', '.join(plugin.games)}"
                 )
         rivals, broken = {}, {}
-        for name in opponents[other] or sorted(installed(other)):
+        names = opponents[other] or sorted(installed(other))
+        specs = [spec for name in names if names_many(name) for spec in specs_named(other, name)]
+        entered: list[str | Spec] = [*filterfalse(names_many, names), *specs]
+        for rival in entered:
+            name = rival if isinstance(rival, str) else rival.text
             try:
-                rivals[name] = stack.enter_context(find_plugin(other, name, limits))
+                rivals[name] = stack.enter_context(find_plugin(other, rival, limits))
             except InputError as error:
-                if opponents[other]:
+                if name in opponents[other]:
                     raise
                 broken[name] = str(error)
         refuse_a_person(plugin)
         if opponents[other]:
-            for rival in rivals.values():
-                refuse_a_person(rival)
+            for each in rivals.values():
+                refuse_a_person(each)
         everyone = [rival for rival in rivals.values() if "interactive" not in rival.tags]
         rivals = {rival.name: rival for rival in everyone}
         space = SearchSpace(plugin, everyone, aim)
         planner = TrialPlanner(space, seed, ladders_for(space, plugin, everyone))
-        search = FailureSearch(plugin, everyone, planner, limits)
+        search = FailureSearch(plugin, everyone, planner, limits, specs)
         search.run(Budget(seconds), most_trials, jobs)
         search.dropped |= broken
         if not (search.rounds or search.finding or search.planner.cut):
             raise InputError(f"{named} played no round: it declines all, or asks nothing")
-        finding, shrinking = None, Budget(_SHRINKING_SECONDS, _SHRINKING_STEPS)
-        if search.finding:
-            likeliest = _likeliest(search, getattr(search.finding.result, other), rivals)
-            trial = Shrinker(plugin, likeliest, search.finding).shrink(shrinking)
-            finding = _confirmed(plugin, rivals, trial, limits, transcript or _unused_path())
-    cut_short = search.cut_short or shrinking.cut_short
-    return StressReport(named, time.seconds_used, search, finding, cut_short)
+        findings: list[Finding] = []
+        cut_short = search.cut_short
+        for found in filter(None, [search.finding, *search.exposed.values()]):
+            shrinking = Budget(_SHRINKING_SECONDS, _SHRINKING_STEPS)
+            culprit, finders = rivals.get(found.result.learner, plugin), [plugin]
+            if found is search.finding:
+                culprit, finders = plugin, _likeliest(search, getattr(found.result, other), rivals)
+            trial = Shrinker(culprit, finders, found).shrink(shrinking)
+            path = transcript if transcript and not findings else _unused(transcript or _USUAL_PATH)
+            findings.append(_confirmed(culprit, rivals, trial, limits, path))
+            cut_short |= shrinking.cut_short
+    return StressReport(named, time.seconds_used, search, findings, cut_short)
 
 
 def _likeliest(search: FailureSearch, finder: str, rivals: dict[str, Plugin]) -> list[Plugin]:
@@ -166,6 +210,8 @@ def _confirmed(
     result = trial.result
     plugin.close()  # The printed command will start from a new process, so this should too.
     about = {"learner": result.learner, "seed": result.seed, "finding": trial.failure}
+    if trial.failure == ENDLESS:
+        about["most_relapses"] = MOST_RELAPSES
     with closing(TranscriptWriter(path, result.game, about)) as writer:
         if plugin.role == "learner":
             case = case_of(trial)
@@ -176,7 +222,7 @@ def _confirmed(
             words: list[object] = ["replay", path, "--learner", plugin.name]
             if result.game.name not in GAMES:
                 words += ["--game", spelling_of(result.game)]
-            if trial.failure == "never-stops-erring":
+            if trial.failure == ENDLESS:
                 words += ["--most-relapses", MOST_RELAPSES]
             command = command_line(limits, *words)
         else:
@@ -186,12 +232,12 @@ def _confirmed(
             for played in trial.rounds:
                 writer.write_round(played)
             command = match_command(trial, limits, result.learner, plugin.name)
-    return Finding(trial, rounds, path, command, again is None or again.failure != trial.failure)
+    fails_again = again and (
+        again.relapses > MOST_RELAPSES if trial.loop else again.failure == trial.failure
+    )
+    return Finding(trial, rounds, path, command, not fails_again)
 
 
-def _unused_path() -> Path:
-    path, number = Path("finding.jsonl"), 1
-    while path.exists():
-        number += 1
-        path = Path(f"finding-{number}.jsonl")
-    return path
+def _unused(first: Path) -> Path:
+    numbered = (first.with_stem(f"{first.stem}-{number}") for number in count(2))
+    return next(path for path in chain([first], numbered) if not path.exists())

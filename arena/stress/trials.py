@@ -1,20 +1,26 @@
 """Plays one match of a plugin under test, judges the plugin, and says how to play it again."""
 
 import shlex
+from collections import Counter
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from arena.game.game import Game
+from arena.game.names import NUMBERS
 from arena.game.rule import WrongSize
 from arena.game.spec import GameSpec, game_flags
+from arena.game.values import Outcome, Query
 from arena.match.choose_game import objection
 from arena.match.play import Fixture, run_match
 from arena.match.rehearsals import STEPS_PER_PREDICTION
 from arena.match.result import Result
 from arena.match.rounds import Played
 from arena.match.stand_ins import Relapses
-from arena.plugins.plugin import NEGLIGIBLE_RISK, Plugin, Terms
-from arena.plugins.specs import Limits
+from arena.plugins.discovery import find_plugin
+from arena.plugins.plugin import NEGLIGIBLE_RISK, Plugin, Role, Terms
+from arena.plugins.specs import Limits, installed, is_built_in
+from arena.referee.messages import describe_outcome, describe_query
 from arena.support.budget import Budget, spend
 from arena.support.faults import Fault
 from arena.support.progress import reporting_to, stop_if_cancelled
@@ -24,6 +30,7 @@ from arena.worlds.scenario import Scenario
 # mistakes on queries whose answer it has already seen.
 MOST_RELAPSES = 500
 _TINY_QUERIES = 150
+ENDLESS = "never-stops-erring"
 TESTABLE_BOUND = 3_000  # A higher bound takes too long to break.
 # The buyers, items and max value of the small games in which a promise is tested first.
 SMALL_SIZES = ((2, 2, 3), (3, 2, 1), (4, 2, 1))
@@ -44,20 +51,63 @@ _LIMIT_FLAGS = {
 }
 
 
+class LoopStep(NamedTuple):
+    query: Query
+    outcome: Outcome
+    prediction: Outcome | None  # the learner's usual mistake, if it makes any
+    share: float  # of the laps in which it is wrong
+
+
 @dataclass(frozen=True, slots=True)
 class Trial:
     """A match as it went, and what it shows against the plugin under test."""
 
     result: Result
     rounds: list[Played]
-    failure: str | None  # a verdict, or "never-stops-erring"
+    failure: str | None  # a verdict, or ENDLESS
     round_limit: int | None  # None if the match had the adversary's own limit
+    relapses: int = 0  # mistakes on queries whose answer the learner had seen
+    loop: int = 0  # If its rounds are laps that show an endless failure, the queries in one.
+    circles: bool = False  # whether the learner kept coming back to the same state in them
+    source: Result | None = None  # If its rounds are laps, the match that their queries came from.
+    doubt: str | None = None  # Laps left it open whether the learner settles, as these words say.
+
+    @property
+    def culprit(self) -> Role:
+        """The player whose failure it is."""
+        return "adversary" if self.failure in _OWN_FAILURES["adversary"] else "learner"
+
+    @property
+    def steps_of_loop(self) -> list[LoopStep]:
+        """Each query of the loop, with how the learner did on it in the later half of the laps."""
+        steps = []
+        for at in range(self.loop):
+            visits = self.rounds[at :: self.loop]
+            visits = visits[len(visits) // 2 :]
+            wrong = Counter(each.prediction for each in visits if each.prediction != each.outcome)
+            usual = max(wrong, key=wrong.__getitem__, default=None)
+            steps.append(
+                LoopStep(visits[0].query, visits[0].outcome, usual, wrong.total() / len(visits))
+            )
+        return steps
+
+    def loop_in_words(self) -> list[str]:
+        game, lines = self.result.game, []
+        for query, outcome, prediction, share in self.steps_of_loop:
+            line = f"{describe_query(query, NUMBERS)} -> {describe_outcome(game, outcome, NUMBERS)}"
+            if prediction is not None:
+                often = "every lap" if share == 1 else f"{share:.0%} of laps"
+                predicted = describe_outcome(game, prediction, NUMBERS)
+                line += f" [MISTAKE in {often}: predicted {predicted}]"
+            lines.append(line)
+        return lines
 
     @property
     def message(self) -> str:
-        if self.failure == "never-stops-erring":
-            return f"the learner erred over {MOST_RELAPSES} times on queries that it had seen"
-        return self.result.message
+        if self.failure != ENDLESS:
+            return self.result.message
+        words = f"the learner erred over {MOST_RELAPSES} times on queries that it had seen"
+        return words + ", and kept coming back to the same state" * self.circles
 
     @property
     def setting(self) -> str:
@@ -73,10 +123,11 @@ class Failed(AssertionError):
         self.words, self.command, self.cut_short = words, command, cut_short
 
 
-def is_tiny(game: Game) -> bool:
-    """Whether the game is small enough for every query to be asked many times."""
-    small = game.buyers <= 4 and game.item_count <= 3
-    return small and 2**game.buyers * game.value_count**game.item_count <= _TINY_QUERIES
+def is_tiny(game: Game, buyers: int | None = None) -> bool:
+    """Whether every query of the game, or of so many of its buyers, can be asked many times."""
+    buyers = buyers or game.buyers
+    small = buyers <= 4 and game.item_count <= 3
+    return small and 2**buyers * game.value_count**game.item_count <= _TINY_QUERIES
 
 
 def suits(opponent: Plugin, game: Game) -> bool:
@@ -86,6 +137,13 @@ def suits(opponent: Plugin, game: Game) -> bool:
 
 def seeks_the_worst_case(opponent: Plugin) -> bool:
     return "worst-case" in opponent.tags
+
+
+def built_in_plugins(role: Role) -> list[Plugin]:
+    """Return the built-in players of one role, apart from a person."""
+    names = (name for name, point in sorted(installed(role).items()) if is_built_in(point))
+    plugins = (find_plugin(role, name) for name in names)
+    return [plugin for plugin in plugins if "interactive" not in plugin.tags]
 
 
 def bound_of(learner: Plugin, game: Game) -> int | None:
@@ -136,26 +194,24 @@ def run_trial(plugin: Plugin, fixture: Fixture) -> Trial:
     rounds: list[Played] = []
     relapses, game = Relapses(), fixture.scenario.game
     steps_per_buyer = 2 + game.item_count * (1.5 if game.priced else 0.5)
-    bound, must_learn = None, False
     if plugin.role == "learner":
-        bound, must_learn = bound_of(plugin, game), _must_learn(plugin, game)
         fixture = replace(fixture, most_mistakes=_most_mistakes(plugin, game))
 
     def watch(played: Played) -> None:
         rounds.append(played)
         spend(STEPS_PER_PREDICTION + len(played.query.buyers) * steps_per_buyer)
-        if must_learn:
-            relapses(played)
+        relapses(played)
         stop_if_cancelled()
 
     spend(_STEPS_TO_START)
     result = run_match(fixture, [watch])
     failure: str | None = result.verdict if result.verdict in _OWN_FAILURES[plugin.role] else None
-    if failure == "bound-broken" and bound is None:
-        failure = None  # The learner declared a real risk of passing its bound.
-    if not failure and relapses.count > MOST_RELAPSES:
-        failure = "never-stops-erring"
-    return Trial(result, rounds, failure, fixture.rounds)
+    if result.verdict == "bound-broken":
+        # It is found whichever player is under test, unless the learner declared a real risk.
+        failure = None if bound_of(fixture.learner, game) is None else result.verdict
+    if not failure and relapses.count > MOST_RELAPSES and _must_learn(fixture.learner, game):
+        failure = ENDLESS
+    return Trial(result, rounds, failure, fixture.rounds, relapses.count)
 
 
 def play_within(
@@ -190,7 +246,7 @@ def sized(name: str, *sizes: tuple[int, int, int]) -> list[Game]:
 
 
 def command_line(limits: Limits, *words: object) -> str:
-    """Return an `arena` command with these words, under these limits, that shows its rounds."""
+    """Return an `arena` command with these words, under these limits."""
     command = ["arena", *map(str, words)]
     for name, flag in _LIMIT_FLAGS.items():
         value = getattr(limits, name)
@@ -198,7 +254,7 @@ def command_line(limits: Limits, *words: object) -> str:
             command += [flag, f"{value:g}"]
     if limits.in_process:
         command.append("--in-process")
-    return shlex.join([*command, "--verbose"])
+    return shlex.join(command if words[0] == "stress" else [*command, "--verbose"])
 
 
 def match_command(trial: Trial, limits: Limits, learner: str, adversary: str) -> str:

@@ -23,6 +23,8 @@ def plural(noun: str, count: int) -> str:
     """Return the form of a regular noun that goes with `count`."""
     if count == 1:
         return noun
+    if noun.endswith("ry"):
+        return f"{noun[:-1]}ies"
     return f"{noun}es" if noun.endswith("ch") else f"{noun}s"
 
 

@@ -158,9 +158,9 @@ def _matches(results: Results, entry: Entry) -> Iterator[Found]:
     played = results.played[setting]
     for pair in sorted(pair for pair in played if pair[side] == name):
         rows = [
-            Row(*pair, ending, seed, rounds, mistakes, seconds, cause)
+            Row(*pair, ending, *figures)
             for ending, batch in played[pair].items()
-            for seed, rounds, mistakes, seconds, cause in zip(*batch, strict=True)
+            for figures in zip(*batch, strict=True)
         ]
         for row in sorted(rows, key=lambda row: row.seed):
             yield Found(setting, row)

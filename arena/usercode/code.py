@@ -6,10 +6,11 @@ import inspect
 import re
 import sys
 from collections.abc import Iterable, Mapping, Sequence
+from difflib import get_close_matches
 from functools import reduce
 from importlib import import_module
 from pathlib import Path
-from types import ModuleType
+from types import CodeType, ModuleType
 from typing import Any, Literal, NamedTuple
 
 from arena.support.errors import Broken, InputError, unknown_name
@@ -101,6 +102,29 @@ def class_in(
 def missing_methods(cls: type[Any]) -> str:
     """Return the abstract methods that a class has not defined, as a list in words."""
     return ", ".join(sorted(getattr(cls, "__abstractmethods__", ())))
+
+
+def misspelt_methods(cls: type[Any], base: type[Any]) -> tuple[str, ...]:
+    """Describe each method that nothing calls, and that is named almost as one that `cls` lacks."""
+    own: dict[str, Any] = {}
+    for each in cls.__mro__:
+        if each not in base.__mro__:
+            own |= {name: getattr(value, "__func__", value) for name, value in vars(each).items()}
+    methods = {name: value for name, value in own.items() if inspect.isfunction(value)}
+    used = {name for method in methods.values() for name in _names_in(method.__code__)}
+    called = (name for name in dir(base) if name[0] != "_" and callable(getattr(base, name)))
+    lacking = [name for name in ("__init__", *called) if name not in own]
+    return tuple(
+        f"arena never calls {cls.__name__}.{name}; did you mean {meant}?"
+        for name in methods
+        if name not in used and not hasattr(base, name)
+        for meant in get_close_matches(name.lower(), lacking, n=1, cutoff=0.75)
+    )
+
+
+def _names_in(code: CodeType) -> set[str]:
+    inner = (_names_in(each) for each in code.co_consts if isinstance(each, CodeType))
+    return set(code.co_names).union(*inner)
 
 
 def classes_in(module: ModuleType, *bases: type[Any]) -> dict[str, type[Any]]:

@@ -9,14 +9,17 @@ from typing import TYPE_CHECKING
 from rich.console import Console
 from rich.text import Text
 
+from arena.game.names import NUMBERS
 from arena.support.tables import Table
 from arena.support.text import counted, listed, printable
+from arena.views.result_card import witness_lines
 from arena.views.terminal.console import make_console, text_width
 
 if TYPE_CHECKING:
     from arena.stress.batch_check import CheckReport
     from arena.stress.checks import CheckResult
-    from arena.stress.run import StressReport
+    from arena.stress.comparison import Comparison
+    from arena.stress.run import Finding, StressReport
 
 _AXIS_LABELS = {
     "game": "games",
@@ -27,6 +30,7 @@ _AXIS_LABELS = {
     "opt_out": "opt-out",
     "opponent": "against",
 }
+_WIDEST = 1_000  # Longer lines of a world are cut, and shorter ones are wrapped.
 _NO_BREAK_SPACE = "\xa0"
 
 
@@ -97,7 +101,7 @@ def _value_text(value: object) -> str:
 
 
 def show_stress(report: StressReport) -> None:
-    console, search, found = make_console(), report.search, report.finding
+    console, search, found = make_console(), report.search, report.findings
     tried = f"{counted(search.matches, 'match')} and {counted(search.rounds, 'round')}"
     _say(console, "tried     ", "dim", f"{tried} in {report.seconds:.0f} s")
     coverage = search.planner.coverage()
@@ -115,27 +119,56 @@ def show_stress(report: StressReport) -> None:
     if report.cut_short:
         ended = f"a limit on time decided how far it got: {counted(search.trials, 'trial')}"
         _say(console, "cut short ", "dim", f"{ended}. --trials sets a fixed number")
-    if found is None:
-        if search.worst:
-            result = search.worst.result
-            score = counted(result.mistakes, "mistake")
-            promises = (("bound", result.bound), ("forces", result.forces))
-            score += "".join(f", {word} {count:,}" for word, count in promises if count is not None)
-            _say(console, "worst     ", "dim", f"{score}: {search.worst.setting}")
-        if report.warning:
-            advice = "give a larger --budget, or aim it with -n and the other flags"
-            _say(
-                console,
-                "warning   ",
-                "yellow",
-                f"too little to mean much: {report.warning}; {advice}",
-            )
-        _say(console, "no finding", "bold green", "")
-        return
-    _say(console, "FINDING   ", "bold red", f"{found.trial.failure}: {found.trial.message}")
-    _say(
-        console, "shrunk to ", "dim", f"{found.trial.result.game}, {counted(found.rounds, 'round')}"
-    )
+    _show_comparisons(console, report.comparisons)
+    if search.worst and not found:
+        result = search.worst.result
+        score = counted(result.mistakes, "mistake")
+        promises = (("bound", result.bound), ("forces", result.forces))
+        score += "".join(f", {word} {count:,}" for word, count in promises if count is not None)
+        _say(console, "worst     ", "dim", f"{score}: {search.worst.setting}")
+    if report.shortfall:
+        advice = "give a larger --budget, or aim it with -n and the other flags"
+        words = f"too little to mean much: {report.shortfall}; {advice}"
+        _say(console, "warning   ", "yellow", words)
+    for doubt in report.doubts:
+        _say(console, "warning   ", "yellow", f"{doubt}; it may only be slow to settle")
+    for finding in found:
+        _show_finding(console, finding, report.plugin)
+    if not found:
+        _say(
+            console,
+            "no finding",
+            "yellow" if report.shortfall or report.doubts else "bold green",
+            "",
+        )
+
+
+def _show_comparisons(console: Console, comparisons: Sequence[Comparison]) -> None:
+    rows = []
+    for each in comparisons:
+        best = f"{each.drawn[each.best]:,} by {each.best}" if each.best else "none played"
+        rows.append([each.own.learner, each.own.game, f"{each.own.mistakes:,}", best])
+    if rows:
+        table = Table(["learner", "game", "it drew", "best built-in"], rows, left=(0, 1, 3))
+        for number, line in enumerate(table.lines()):
+            label = " " * 10 if number else "compared  "
+            console.print(Text.assemble((label, "dim"), line), soft_wrap=True)
+
+
+def _show_finding(console: Console, found: Finding, under_test: str) -> None:
+    trial, result = found.trial, found.trial.result
+    is_exposed = trial.culprit == "learner" and result.learner != under_test
+    whose = f" in {result.learner}" if is_exposed else ""
+    _say(console, "FINDING   ", "bold red", f"{trial.failure}{whose}: {trial.message}")
+    length = counted(found.rounds, "round")
+    if trial.loop:
+        length = f"{counted(found.rounds // trial.loop, 'lap')} of {counted(trial.loop, 'query')}"
+    _say(console, "shrunk to ", "dim", f"{result.game}, {length}")
+    if trial.loop and result.world is not None:
+        world = witness_lines(result.game, result.world, NUMBERS, _WIDEST, "", result.game.buyers)
+        for label, lines in (("world", world), ("loop", trial.loop_in_words())):
+            for number, line in enumerate(lines):
+                _say(console, f"{'' if number else label:10}", "dim", line)
     if found.flaky:
         cause = "it did not fail again in a new process: it keeps state, or ignores its seed"
         _say(console, "flaky     ", "yellow", cause)

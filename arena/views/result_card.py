@@ -39,12 +39,13 @@ def round_line(
     query: Query,
     prediction: Outcome | None,
     outcome: Outcome,
+    blunder: bool | None = False,
 ) -> str:
     line = f"round {number}: {describe_query(query, names)} -> "
     line += describe_outcome(game, outcome, names)
     if prediction is not None and prediction != outcome:
         line += f" [MISTAKE: predicted {describe_outcome(game, prediction, names)}]"
-    return line
+    return f"{line} [BLUNDER]" if blunder else line
 
 
 def round_watcher(scenario: Scenario, stream: TextIO | None) -> Watcher:
@@ -53,9 +54,10 @@ def round_watcher(scenario: Scenario, stream: TextIO | None) -> Watcher:
 
     def print_round(played: Played) -> None:
         nonlocal mistakes
-        number, query, prediction, outcome, so_far = played
+        number, query, prediction, outcome, so_far, blunder = played
         shown = prediction if so_far > mistakes else None  # a round with a lie is no mistake
-        print(round_line(scenario.game, scenario.names, number, query, shown, outcome), file=stream)
+        line = round_line(scenario.game, scenario.names, number, query, shown, outcome, blunder)
+        print(line, file=stream)
         mistakes = so_far
 
     def report_score(played: Played) -> None:
@@ -141,6 +143,8 @@ def _score(result: Result) -> str:
         score += " (the round limit)"
     if 0 < result.last_mistake < result.rounds:
         score += f", the last in round {result.last_mistake:,}"
+    if result.mistakes and result.blunders is not None:
+        score += f"; {counted(result.blunders, 'blunder')}"
     return score
 
 
@@ -195,15 +199,22 @@ def _curve(result: Result, width: int) -> list[Text]:
     return column_chart(share, result.rounds, f"{result.mistakes:,}", width, _CURVE_ROWS)
 
 
-def witness_lines(game: Game, world: AnyWorld, names: Names, width: int) -> list[str]:
+def witness_lines(
+    game: Game,
+    world: AnyWorld,
+    names: Names,
+    width: int,
+    label: str = "witness: ",
+    most: int = _BUYERS_SHOWN,
+) -> list[str]:
     """Return the order and the first buyers' preferences, on lines of at most `width` cells."""
     has_order = "order" in game.abilities
     shown = " > ".join(map(names.buyer, world.order)) if has_order else str(world)
-    whole = [f"witness: {shown}"]
+    whole = [label + shown]
     left_out = 0
     if has_order and not rule_of(game).fixed_items:
-        whole += [_preference(game, world, names, buyer) for buyer in world.order[:_BUYERS_SHOWN]]
-        left_out = max(0, game.buyers - _BUYERS_SHOWN)
+        whole += [_preference(game, world, names, buyer) for buyer in world.order[:most]]
+        left_out = max(0, game.buyers - most)
     lines = [_cut(line, width) for line in whole]
     if left_out:
         lines.append(f"  (cut short, with {counted(left_out, 'more buyer')}; --json has it all)")

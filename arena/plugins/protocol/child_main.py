@@ -63,12 +63,17 @@ class RemoteMatch(Match):
 
     def allows(self, query: QueryLike, outcome: OutcomeLike) -> bool:
         asked = validation.check_query(self._game, query)
-        shown = validation.outcome_to_json(
-            self._game, validation.check_outcome(self._game, asked, outcome)
-        )
-        return bool(
-            self._move("allows", validation.query_to_json(asked) | {"outcome": shown})["allowed"]
-        )
+        return bool(self._consult("allows", asked, outcome)["allowed"])
+
+    def another_outcome(self, query: QueryLike, outcome: OutcomeLike) -> Outcome | None:
+        asked = validation.check_query(self._game, query)
+        other = self._consult("another_outcome", asked, outcome)["outcome"]
+        return None if other is None else validation.outcome_from_json(self._game, asked, other)
+
+    def _consult(self, move: str, query: Query, outcome: OutcomeLike) -> Message:
+        checked = validation.check_outcome(self._game, query, outcome)
+        shown = validation.outcome_to_json(self._game, checked)
+        return self._move(move, validation.query_to_json(query) | {"outcome": shown})
 
     def witness(self) -> AnyWorld:
         return validation.world_from_json(self._move("witness", {})["world"])
@@ -173,7 +178,7 @@ class Server:
         self._spec = Spec(role=request["role"], options=request["options"], **request["python"])
         plugin = self._load(anew=False)
         about: Message = {"role": plugin.role, "games": plugin.games, "summary": plugin.summary}
-        about["any_game"] = plays_any_game(plugin.games)
+        about |= {"any_game": plays_any_game(plugin.games), "slips": plugin.slips}
         source = plugin.source and str(plugin.source)
         return about | {"takes_world": plugin.takes_world, "tags": plugin.tags, "source": source}
 
@@ -218,7 +223,7 @@ class Server:
         return {"predictions": [self.predict(keys)["prediction"] for keys in request["queries"]]}
 
     def fingerprint(self, request: Message) -> Message:
-        return {"fingerprint": state_digest(self._player)}
+        return {"fingerprint": state_digest(self._player, request["most_values"])}
 
     def observe(self, request: Message) -> Message:
         outcome = validation.outcome_from_json(self._game, self._query, request["outcome"])

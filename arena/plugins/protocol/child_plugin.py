@@ -74,6 +74,8 @@ class ChildPlugin(Plugin):
         games = ANY_GAME if about.get("any_game") or self.failure else about.get("games", GAMES)
         self.games = declared_games(games, f"{role} '{self.name}'")
         self.tags = declared_tags(about.get("tags"))
+        if self._spec.kind != "exec":
+            self.slips = tuple(map(str, about.get("slips", ())))
         self.summary = str(about.get("summary", ""))
         self.takes_world = bool(about.get("takes_world", self.failure is not None))
 

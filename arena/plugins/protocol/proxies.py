@@ -21,7 +21,8 @@ from arena.support.errors import InputError, Malformed, brief
 from arena.support.faults import DEEDS, Fault
 
 _ROUND_MOVES = ("ask", "reveal", "contradict")
-_MOVES = (*_ROUND_MOVES, "allows", "witness", "rehearse", "peek", "fingerprint", "done")
+_QUESTIONS = ("allows", "another_outcome", "witness")
+_MOVES = (*_ROUND_MOVES, *_QUESTIONS, "rehearse", "peek", "fingerprint", "done")
 
 
 def unless_error(answer: Message, is_python: bool, game: Game | None) -> Message:
@@ -110,10 +111,12 @@ class _LearnerProxy(_Proxy, DistantLearner):
         pairs = zip(queries, answer["predictions"], strict=True)
         return [validation.outcome_from_json(self._game, query, shown) for query, shown in pairs]
 
-    def fingerprint(self) -> str | None:
+    def fingerprint(self, most_values: int) -> str | None:
         if not self._is_python:
             return None
-        digest = self._request({"type": "fingerprint"}).get("fingerprint")
+        digest = self._request({"type": "fingerprint", "most_values": most_values}).get(
+            "fingerprint"
+        )
         return digest if isinstance(digest, str) else None
 
     def _request(self, message: Message) -> Message:
@@ -212,9 +215,13 @@ class _AdversaryProxy(_Proxy):
             match.reveal(validation.outcome_from_json(game, query, _required(answer, "outcome")))
             return {"type": "accepted"}
         query = validation.query_from_json(game, answer)
-        if move == "allows":
+        if move in ("allows", "another_outcome"):
             outcome = validation.outcome_from_json(game, query, _required(answer, "outcome"))
-            return {"type": "allowed", "allowed": match.allows(query, outcome)}
+            if move == "allows":
+                return {"type": "allowed", "allowed": match.allows(query, outcome)}
+            other = match.another_outcome(query, outcome)
+            written = None if other is None else validation.outcome_to_json(game, other)
+            return {"type": "outcome", "outcome": written}
         self._asked[match] = query
         if move == "ask":
             prediction = validation.outcome_to_json(game, match.ask(query))

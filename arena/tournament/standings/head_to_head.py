@@ -72,6 +72,17 @@ class HeadToHead:
             max(self.verdicts.keys() - COMPLETED, default=None),
         )
 
+    def blunders_at_worst(self) -> int | None:
+        """Return the blunders in the match with the most mistakes, or the most if several tie."""
+        counts = (
+            blunders
+            for ending, batch in self.batches
+            if ending.verdict in COMPLETED
+            for mistakes, blunders in zip(batch.mistakes, batch.blunders, strict=True)
+            if mistakes == self.cell.worst and blunders is not None
+        )
+        return max(counts, default=None)
+
 
 def _least_limited(series: Series) -> tuple[Coverage, int | None]:
     """Keep each seed's match with the highest round limit, and return their extent and worst count.

@@ -47,6 +47,7 @@ class Standing:
     forfeit_cause: str | None = None  # of the first, by opponent and then by seed
     rank: int = 0
     cut_short: tuple[str, ...] = ()  # opponents whose rehearsals a limit on time ended
+    blunders: int | None = None  # in a learner's worst match
 
     def to_json(self, setting: Setting) -> dict[str, Any]:
         keys: dict[str, Any] = {"game": setting.game.to_json(), "world": setting.world_name or None}
@@ -56,7 +57,7 @@ class Standing:
         for key in _PLAIN_KEYS:
             keys[key] = getattr(self, key)
         if self.role == "learner":
-            keys["risk"] = self.risk
+            keys |= {"risk": self.risk, "blunders": self.blunders}
         keys["reason"] = self.reason
         keys["forfeit_cause"] = self.forfeit_cause
         return keys | cut_short_json(bool(self.cut_short))
@@ -286,6 +287,7 @@ def _standing(role: Role, name: str, met: dict[str, HeadToHead], unmet: list[str
     mean, margin = (
         mean_and_margin(list(by_seed.values())) if worst and not forfeits else (None, None)
     )
+    is_scored = worst and role == "learner" and not forfeits
     batches = [batch for pair in met.values() for batch in pair.batches]
     promises = {ending.bound if role == "learner" else ending.forces for ending, _ in batches}
     return Standing(
@@ -307,6 +309,7 @@ def _standing(role: Role, name: str, met: dict[str, HeadToHead], unmet: list[str
         risk=max((ending.risk for ending, _ in batches), default=0.0) if role == "learner" else 0.0,
         forfeit_cause=_first_forfeit(role, met) if forfeits else None,
         cut_short=tuple(opponent for opponent, pair in met.items() if pair.cut_short),
+        blunders=met[worst[1]].blunders_at_worst() if worst and is_scored else None,
     )
 
 

@@ -66,6 +66,7 @@ class Row(NamedTuple):
     mistakes: int
     seconds: float
     cause: Cause = NO_CAUSE  # of a forfeit
+    blunders: int | None = None
 
 
 class Batch(NamedTuple):
@@ -76,6 +77,7 @@ class Batch(NamedTuple):
     mistakes: list[int]
     seconds: list[float]
     causes: list[Cause]
+    blunders: list[int | None]
 
     def only(self, kept: list[bool]) -> Batch:
         return Batch._make(list(compress(column, kept)) for column in self)
@@ -97,12 +99,13 @@ Excuses: TypeAlias = dict[tuple[Role, str], Cause]  # by role and name: why it h
 
 def add_row(played: ByPair, row: Row) -> None:
     series = played.setdefault((row.learner, row.adversary), {})
-    batch = series.setdefault(row.ending, Batch([], [], [], [], []))
+    batch = series.setdefault(row.ending, Batch([], [], [], [], [], []))
     batch.seeds.append(row.seed)
     batch.rounds.append(row.rounds)
     batch.mistakes.append(row.mistakes)
     batch.seconds.append(row.seconds)
     batch.causes.append(row.cause)
+    batch.blunders.append(row.blunders)
 
 
 def row_of(pairing: Pairing, report: dict[str, Any]) -> Row:
@@ -118,7 +121,9 @@ def row_of(pairing: Pairing, report: dict[str, Any]) -> Row:
     )
     figures = pairing.seed, result["rounds"], result["mistakes"], report["seconds"]
     cause = forfeit_cause(result) if ending.is_forfeit else NO_CAUSE
-    return Row(result["learner"], result["adversary"], ending, *figures, cause)
+    return Row(
+        result["learner"], result["adversary"], ending, *figures, cause, result.get("blunders")
+    )
 
 
 def forfeit_cause(result: Mapping[str, Any]) -> Cause:

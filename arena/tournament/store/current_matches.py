@@ -80,16 +80,16 @@ def _series(file: StoreFile, pair: tuple[int, int, int], endings: list[Ending]) 
     ids, series = {}, {}
     for ending in endings:
         rows = file.execute(
-            f"SELECT id, {FIGURES} FROM matches"
+            f"SELECT id, {FIGURES}, {file.blunders_column()} FROM matches"
             f" WHERE (setting, learner, adversary, {ENDING}) IS (?{', ?' * 8})",
             (*pair, *ending[:-1]),
         )
-        numbers, *columns = map(list, zip(*rows, strict=True))
+        numbers, *columns, blunders = map(list, zip(*rows, strict=True))
         if ending.bound is not None:
             risk = file.one(f"SELECT total({RISK}) FROM details WHERE id = ?", max(numbers))
             ending = ending._replace(risk=risk)
         ids[ending] = numbers
-        series[ending] = Batch._make([*columns, forfeit_causes(file, ending, numbers)])
+        series[ending] = Batch._make([*columns, forfeit_causes(file, ending, numbers), blunders])
         _check_numbers(ending, series[ending])
     return _played_last(series, ids)
 
@@ -109,7 +109,8 @@ def _check_numbers(ending: Ending, batch: Batch) -> None:
     Summing is the quickest check: the sum of a column is an int only if all its values are.
     """
     promises = [int(promise) for promise in (ending.bound, ending.forces) if promise is not None]
-    totals = map(sum, (promises, batch.seeds, batch.rounds, batch.mistakes))
+    blunders = filter(None, batch.blunders)
+    totals = map(sum, (promises, batch.seeds, batch.rounds, batch.mistakes, blunders))
     if not all(isinstance(total, int) for total in totals) or not isfinite(sum(batch.seconds)):
         raise ValueError("a figure is not a number of its kind")
 

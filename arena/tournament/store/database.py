@@ -20,7 +20,6 @@ from arena.tournament.store.store_file import (
     FIGURES,
     KEPT_ROUNDS,
     RISK,
-    STANDINGS_INDEX,
     StoreFile,
 )
 
@@ -45,7 +44,7 @@ class Store:
     def enter(self, *entrants: Entrant) -> None:
         """Record these players, and make theirs the versions that the leaderboard shows."""
         with self._file.transaction("IMMEDIATE"):
-            self._file.execute(STANDINGS_INDEX)
+            self._file.add_newer_parts()
             for entrant in entrants:
                 entry = json.dumps(entrant.as_json)
                 self._ids[entrant.role, entrant.name] = self._enter(
@@ -101,8 +100,8 @@ class Store:
             for table in ("details", "matches"):
                 self._file.execute(f"DELETE FROM {table} WHERE id = ?", (old,))
             added = self._file.execute(
-                f"INSERT INTO matches (setting, learner, adversary, {ENDING}, {FIGURES})"
-                f" VALUES (?{', ?' * 12})",
+                f"INSERT INTO matches (setting, learner, adversary, {ENDING}, {FIGURES}, blunders)"
+                f" VALUES (?{', ?' * 13})",
                 (
                     where,
                     *players,
@@ -111,6 +110,7 @@ class Store:
                     row.rounds,
                     row.mistakes,
                     row.seconds,
+                    row.blunders,
                 ),
             )
             self._file.execute(
@@ -127,17 +127,17 @@ class Store:
     def find(self, pairing: Pairing) -> Row | None:
         with self._file.errors():
             found = self._file.execute(
-                f"SELECT {ENDING}, {RISK}, {FIGURES}, id"
+                f"SELECT {ENDING}, {RISK}, {FIGURES}, id, {self._file.blunders_column()}"
                 " FROM details JOIN matches USING (id) WHERE key = ?",
                 (pairing.key,),
             ).fetchall()
             if not found:
                 return None
             ending = Ending(*found[0][: len(Ending._fields)])
-            seed, rounds, mistakes, seconds, number = found[0][len(Ending._fields) :]
+            seed, rounds, mistakes, seconds, number, blunders = found[0][len(Ending._fields) :]
             (cause,) = forfeit_causes(self._file, ending, [number])
         names = pairing.learner.name, pairing.adversary.name
-        return Row(*names, ending, seed, rounds, mistakes, seconds, cause)
+        return Row(*names, ending, seed, rounds, mistakes, seconds, cause, blunders)
 
     def result_text(self, pairing: Pairing) -> str | None:
         """Return the stored match as `arena match --json` prints it."""

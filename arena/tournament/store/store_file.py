@@ -43,8 +43,8 @@ FIGURES = "seed, rounds, mistakes, seconds"
 # This index holds every column that standings read, in the order in which they read them. SQLite
 # keeps it up to date whichever release writes, and a store without it gives the same answers, so
 # adding it needed no new version of the format.
-STANDINGS_INDEX = f"""CREATE INDEX IF NOT EXISTS matches_for_standings
-    ON matches (setting, learner, adversary, {ENDING}, {FIGURES})"""
+_STANDINGS_INDEX = f"""CREATE INDEX IF NOT EXISTS matches_with_blunders
+    ON matches (setting, learner, adversary, {ENDING}, {FIGURES}, blunders)"""
 # Why a player has no matches in a setting. It is made when first needed, and an older release can
 # use a store that has it, so it too needed no new version of the format.
 EXCUSES = """CREATE TABLE IF NOT EXISTS excuses (
@@ -143,6 +143,18 @@ class StoreFile:
 
     def has_table(self, name: str) -> bool:
         return bool(self.one("SELECT count(*) FROM sqlite_master WHERE name = ?", name))
+
+    def blunders_column(self) -> str:
+        """Return what a query selects for a match's blunders, which an older store lacks."""
+        query = "SELECT count(*) FROM pragma_table_info('matches') WHERE name = 'blunders'"
+        return "blunders" if self.one(query) else "NULL"
+
+    def add_newer_parts(self) -> None:
+        """Add what the first stores lacked. An older release can still use the store."""
+        if self.blunders_column() == "NULL":
+            self.execute("ALTER TABLE matches ADD COLUMN blunders INTEGER")
+            self.execute("DROP INDEX IF EXISTS matches_for_standings")
+        self.execute(_STANDINGS_INDEX)
 
     def rows_of(self, table: str) -> list[Any]:
         """Return all the rows of a table that is made only when it is first needed."""

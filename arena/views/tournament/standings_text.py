@@ -12,10 +12,11 @@ from arena.tournament.standings.head_to_head import Cell
 from arena.tournament.standings.ranking import Board, Standing
 
 STILL_ERRING, AT_RISK, OUT_OF_TIME = "+", "*", "?"
-HEADINGS = ("#", "learner", "worst", "against", "mean", "move", "bound")
+HEADINGS = ("#", "learner", "worst", "against", "mean", "move", "bound", "blunders")
 _LEGEND = (
     "worst: the most mistakes in any match. mean: of each seed's worst, with its 95% interval.",
     f"move: the median time for a round. {STILL_ERRING}: still erring when cut at the round limit.",
+    "blunders: the mistakes of its worst match that the earlier rounds had ruled out.",
 )
 
 
@@ -87,6 +88,7 @@ def learner_row(standing: Standing, plus_minus: str = "±") -> list[str]:
         mean_text(standing, plus_minus),
         duration_text(standing.seconds_per_move),
         promise_text(standing),
+        "" if standing.blunders is None else f"{standing.blunders:,}",
     ]
 
 
@@ -202,13 +204,15 @@ def flat_standings(boards: Sequence[Board], role: Role) -> list[dict[str, Any]]:
         counting = {"counting_bound": board.counting_bound}
         for standing in board.learners if role == "learner" else board.adversaries:
             keys = standing.to_json(board.setting)
-            keys.pop("cut_short", None)
+            newest = {"cut_short": keys.pop("cut_short", False)}
+            if role == "learner":
+                newest["blunders"] = keys.pop("blunders")
             # These go last, since a user's program may read the other columns by position.
             newer = {
                 key: keys.pop(key) for key in ("risk", "reason", "forfeit_cause") if key in keys
             }
             keys = keys.pop("game") | keys | {"seconds_per_move": standing.seconds_per_move}
-            keys |= bracket | newer | counting | {"cut_short": bool(standing.cut_short)}
+            keys |= bracket | newer | counting | newest
             rows.append({key: _flat(value) for key, value in keys.items()})
     return rows
 
