@@ -1,6 +1,7 @@
 """`exam` rewards memory, and rewards reasoning more."""
 
 from itertools import pairwise
+from statistics import mean
 
 import pytest
 from hypothesis import given
@@ -10,21 +11,9 @@ import arena
 from arena import GAMES, Episode, Game
 from tests.helpers import games
 from tests.match.test_episodes import EVERY_KIND, every_kind
+from tests.players.shortcuts import UNKNOWN_TO_EXAM, Rote, examined_game, marks
 
-
-class Rote(arena.Learner):
-    """Repeats what it has seen, and otherwise guesses."""
-
-    games = arena.ANY_GAME
-
-    def __init__(self, game, rng):
-        self.guess, self.seen = arena.make_learner("guess", game, rng), {}
-
-    def predict(self, query):
-        return self.seen[query] if query in self.seen else self.guess.predict(query)
-
-    def observe(self, query, outcome):
-        self.seen[query] = outcome
+FIXED = "exam,fixed=true"
 
 
 @every_kind
@@ -37,10 +26,10 @@ def test_reasoning_beats_remembering_and_that_beats_guessing(game):
 
 
 @pytest.mark.parametrize("name", GAMES)
-@given(data=st.data(), seed=st.integers(0, 99))
-def test_its_length_and_its_floor_hold_at_any_small_size(name, data, seed):
+@given(data=st.data(), seed=st.integers(0, 99), exam=st.sampled_from(["exam", FIXED]))
+def test_its_length_and_its_floor_hold_at_any_small_size(name, data, seed, exam):
     game = data.draw(games(name))
-    result = arena.play("consistent", "exam", game, seed)
+    result = arena.play("consistent", exam, game, seed)
     assert (result.verdict, result.ended_by) == ("ok", "adversary")
     assert result.rounds == 5 * game.buyers
 
@@ -77,3 +66,48 @@ def test_sound_learners_never_blunder_and_err_on_just_the_open_rounds(name, game
 def test_each_seed_gives_another_exam():
     results = [arena.play("levels", "exam", Game("single-item", 8), seed) for seed in range(8)]
     assert len({result.world for result in results}) == 8
+
+
+@pytest.mark.mostly_slow(quick=[0])
+@pytest.mark.parametrize("exam", [FIXED, "exam"])
+@pytest.mark.parametrize("buyers", [8, 12])
+@pytest.mark.parametrize("name", ["single-item", "single-minded", "unit-demand"])
+def test_shortcuts_miss_a_quarter_of_the_deductions_and_reasoning_misses_none(name, buyers, exam):
+    game = examined_game(name, buyers)
+
+    def deductions(new_learner):
+        exams = [marks(new_learner(), game, exam, seed)["deduction"] for seed in range(10)]
+        assert all(len(each) == 2 * buyers for each in exams)
+        return mean(map(mean, exams))
+
+    for shortcut in UNKNOWN_TO_EXAM:
+        assert deductions(lambda shortcut=shortcut: shortcut(game, None)) <= 0.75, shortcut
+    assert deductions(lambda: arena.make_learner("consistent", game)) == 1
+
+
+def paper(name, game, seed):
+    learner, rounds = arena.make_learner(name, game), []
+    with Episode(game, FIXED, seed) as episode:
+        while not episode.done:
+            step = episode.step(learner.predict(episode.query))
+            learner.observe(step.query, step.outcome)
+            rounds.append((step.query, step.outcome))
+    return rounds
+
+
+@every_kind
+def test_all_learners_sit_the_same_fixed_paper(game):
+    assert paper("guess", game, 1) == paper("consistent", game, 1) != paper("guess", game, 2)
+
+
+def test_a_fixed_exam_forces_no_mistake():
+    game = Game("unit-demand", 4, 2)
+    with Episode(game, FIXED, 1) as episode:
+        for _, outcome in paper("guess", game, 1):
+            episode.step(outcome)
+    assert (episode.mistakes, episode.result.forces, episode.result.verdict) == (0, None, "ok")
+
+
+def test_fixed_is_true_or_false():
+    with pytest.raises(arena.InputError, match="fixed must be true or false, not 'no'"):
+        arena.play("guess", "exam,fixed=no", Game("single-item", 3))
