@@ -4,11 +4,11 @@ import os
 from collections.abc import Callable
 from typing import Any
 
+from arena.envs.replies import read_reply
 from arena.game.game import Game
 from arena.game.names import Names
 from arena.game.values import AnyWorld, Outcome, OutcomeLike, Query
 from arena.human.notation import Notation
-from arena.human.replies import read_reply
 from arena.human.wording import round_in_words, rules_in_words
 from arena.match.episode import Episode, Step
 from arena.match.play import checked_scenario
@@ -90,7 +90,7 @@ class TextEpisode(Episode):
         lines = []
         step = self._last_step
         if step is not None and step.outcome is not None:
-            outcome = self._notation.spell(step.outcome) if step.outcome else "nobody"
+            outcome = self._spell(step.outcome)
             lines.append(f"{_judgement(step)} The outcome of round {step.round:,} was: {outcome}")
         if self.query is None:
             lines.append("The game is over.")
@@ -102,10 +102,9 @@ class TextEpisode(Episode):
         """Answer the `prompt`, and play on until the next one.
 
         Args:
-            prediction: A reply in words. Its answer is what follows the last "ANSWER:", or else its
-                last lines. The answer may be in the notation of the rules, a plain sentence or
-                JSON. A reply with no readable answer is a mistake and a blunder. An `Outcome` is
-                taken as it is.
+            prediction: A reply in words. Its answer is what follows the last "ANSWER:", in the
+                notation of the rules, a plain sentence, a list or JSON. The answer is read whole or
+                not at all, and then it is a mistake and a blunder. An `Outcome` is taken as it is.
 
         Returns:
             The round that was played. If the reply was not understood, `invalid` says why.
@@ -116,9 +115,28 @@ class TextEpisode(Episode):
         self._last_step = super().step(prediction)  # type: ignore[arg-type]
         return self._last_step
 
+    def short_answer(self, reply: str) -> str:
+        """Read a reply to the `prompt` without playing it, so that you can ask again if need be.
+
+        Args:
+            reply: A reply in words, as for `step`.
+
+        Returns:
+            Its answer alone, such as "ANSWER: Bo", which can stand for it in later rounds.
+
+        Raises:
+            InputError: If the reply cannot be read, or the episode is done.
+        """
+        if self.query is None:
+            raise InputError("the episode is done, so there is no query to predict")
+        return f"ANSWER: {self._spell(self._read(reply, self.query))}"
+
+    def _spell(self, outcome: Outcome) -> str:
+        return self._notation.spell(outcome) if outcome else "nobody"
+
     def _read(self, prediction: Any, query: Query) -> Outcome:
         if isinstance(prediction, str):
-            return read_reply(self._notation, prediction, query)
+            return read_reply(self._notation, self._names, prediction, query)
         return super()._read(prediction, query)
 
 

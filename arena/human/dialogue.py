@@ -14,7 +14,7 @@ from arena.game.game import Game
 from arena.game.names import Names
 from arena.game.values import Outcome, Query, Shown
 from arena.human.notation import HELP, HINT, QUIT, Notation
-from arena.human.replies import read_outcome
+from arena.human.sentences import read_outcome
 from arena.human.wording import round_in_words, rules_in_words
 from arena.knowledge.timeline import Timeline
 from arena.match.endings import Departure

@@ -142,3 +142,14 @@ def test_every_buyer_of_a_large_game_has_a_name_and_the_transcript_has_them():
 def test_a_mechanism_is_declined_in_one_line():
     with pytest.raises(InputError, match="an episode in words cannot serve this game"):
         TextEpisode(Game(mechanisms.SecondPrice, 3))
+
+
+def test_a_reply_can_be_read_without_playing_it():
+    with TextEpisode(Game("single-item", 2), "merge-sort") as episode:
+        assert episode.short_answer("Hm.\n**Answer:** bo wins!\nGood luck.") == "ANSWER: Bo"
+        with pytest.raises(InputError, match="unknown buyer 'or'"):
+            episode.short_answer("Ann or Bo")
+        assert episode.rounds == 0
+        episode.step("Bo")
+        with pytest.raises(InputError, match="the episode is done"):
+            episode.short_answer("Bo")
