@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from arena.api.explanation import Explanation, explain
     from arena.api.players import make_adversary, make_learner
-    from arena.api.probe import probe
+    from arena.api.probe import find_conflicts, probe
     from arena.api.tournament import Tournament, run_tournament
     from arena.game.game import Game
     from arena.game.mechanism import Mechanism
@@ -57,6 +57,7 @@ __all__ = [
     "World",
     "__version__",
     "explain",
+    "find_conflicts",
     "make_adversary",
     "make_learner",
     "open_match",
@@ -78,7 +79,7 @@ _HOMES = {
     "match.open_match": ("OpenMatch", "open_match"),
     "match.play": ("play",),
     "match.result": ("Result",),
-    "api.probe": ("probe",),
+    "api.probe": ("find_conflicts", "probe"),
     "api.tournament": ("Tournament", "run_tournament"),
     "plugins.base": ("Adversary", "Learner", "Match", "MatchOver", "Rehearsal", "RehearsalOver"),
     "referee.errors": ("Undecided",),

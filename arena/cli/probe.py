@@ -3,10 +3,11 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument, Exit, Option
 
 from arena.cli import flags, log_flags
-from arena.cli.output import print_json, refuse_to_overwrite
+from arena.cli.output import FINDING, print_json, refuse_to_overwrite
+from arena.support.errors import InputError
 from arena.support.textfile import read_lines
 
 
@@ -17,9 +18,13 @@ def command(
     buyers: Annotated[
         Path, Option("--buyers", metavar="FILE", help="The buyers' names, one on each line.")
     ],
+    pass_fail: Annotated[
+        bool, Option("--pass-fail", help="Find conflicts from the exit code alone.")
+    ] = False,
     game: Annotated[
-        str, Option("--game", metavar="NAME", help="A built-in game without prices.")
-    ] = "single-minded",
+        str | None,
+        Option("--game", metavar="NAME", help="A built-in game without prices: single-minded."),
+    ] = None,
     items: Annotated[
         Path | None,
         Option("--items", metavar="FILE", help="The items' names. By default, any that it prints."),
@@ -36,8 +41,15 @@ def command(
         Option("--max-runs", metavar="COUNT", help="The most runs, with those in the log."),
     ] = None,
     checks: Annotated[
-        int, Option("--checks", metavar="COUNT", help="Random runs that test the result.")
-    ] = 10,
+        int | None,
+        Option("--checks", metavar="COUNT", help="Only so many random runs, and no confirmation."),
+    ] = None,
+    strict: Annotated[
+        bool, Option("--strict", help="Exit with 1 unless it is settled and confirmed.")
+    ] = False,
+    recheck: Annotated[
+        bool, Option("--recheck", help="Make the log's runs again, and say what has changed.")
+    ] = False,
     timeout: Annotated[
         float | None, Option("--timeout", metavar="SECONDS", help="For each run: no limit.")
     ] = None,
@@ -47,27 +59,45 @@ def command(
 ) -> None:
     """Work out a live system's hidden priorities and conflicts, in few runs.
 
-    COMMAND gets the names of some buyers as further arguments. It prints a line for each
-    winner: her name, then any items that she got, separated by tabs.
+    COMMAND gets the names of some buyers as further arguments. With --pass-fail, it exits with 0
+    if they work together. Otherwise it prints a line for each winner: her name, then any items
+    that she got, separated by tabs.
 
-    Example: arena probe --game single-item --buyers ciphers.txt -- python handshake.py
+    Example: arena probe --pass-fail --buyers headers.txt -- sh compile.sh
     """
     from arena.probing.command import Command
-    from arena.probing.session import ProbeSession
-    from arena.probing.system import System
+    from arena.probing.conflicts import ConflictFindings, ConflictSession
+    from arena.probing.priorities import Findings, PrioritySession
+    from arena.probing.session import Options
+    from arena.probing.system import WINNERS_ONLY, Program, System
     from arena.views.logs.probe import findings_json, findings_text
 
     refuse_to_overwrite(log, buyers, items)
-    item_names = _names_in(items) if items else None
-    system = System(game, _names_in(buyers), item_names, log_flags.named_copies_of(copies))
-    ask = Command(words, timeout, system.shows_items)
+    if pass_fail and (game or items or copies != "1"):
+        raise InputError("--pass-fail plays no game, so it takes no --game, --items or --copies")
+    names, options = _names_in(buyers), Options(max_runs, checks, log, seed, recheck)
+    findings: Findings | ConflictFindings
     with log_flags.working_on(Path(words[0])):
-        findings = ProbeSession(ask, system, max_runs, checks, log, seed).probe()
+        if pass_fail:
+            passes = Command(words, timeout, shows_items=False).passes
+            findings = ConflictSession(passes, Program(names), options).probe()
+        else:
+            item_names = _names_in(items) if items else None
+            supply = log_flags.named_copies_of(copies)
+            system = System("single-minded" if game is None else game, names, item_names, supply)
+            ask = Command(words, timeout, system.shows_items)
+            findings = PrioritySession(ask.winners, system, options).probe()
+            wins = sum(won for won, _ in findings.analysis.log.records)
+            if system.shows_items and ask.named_a_winner and findings.verdict.settled and not wins:
+                raise InputError(f"the command printed names, but never an item; {WINNERS_ONLY}")
         output = findings_json(findings) if as_json else findings_text(findings, whole)
     if as_json:
         print_json(output)
     else:
         print(output, end="")
+    verdict = findings.verdict
+    if (strict and not verdict.confirmed) or (verdict.recheck and verdict.recheck.changes):
+        raise Exit(FINDING)
 
 
 def _names_in(path: Path) -> list[str]:

@@ -3,19 +3,25 @@
 import os
 import shutil
 import subprocess
-import tempfile
-from collections.abc import Sequence
-from typing import IO
+import threading
+from collections.abc import Callable, Sequence
 
+from arena.probing.system import Failure
 from arena.processes.family import Family
 from arena.support.errors import InputError, brief
 from arena.support.textfile import MAX_LINE_LENGTH
 
-_LAST_WORDS = 300
+_MOST_UNREAD_BYTES = 256_000_000  # Of a stream whose end is all that is kept.
+_LAST_BYTES, _LAST_LINES, _LAST_WORDS = 2_000, 6, 300
+_CANNOT_RUN = (126, 127)  # A shell exits with these if it cannot start a program, or find it.
 
 
 class Command:
-    """A program that gets the names as further arguments, and prints a line for each winner."""
+    """A program that gets the names as further arguments.
+
+    Attributes:
+        named_a_winner: Whether it has printed a name in any run.
+    """
 
     def __init__(self, words: Sequence[str], timeout: float | None, shows_items: bool) -> None:
         if timeout is not None and not timeout >= 0:
@@ -23,46 +29,65 @@ class Command:
         if os.name == "nt" and (shutil.which(words[0]) or "").lower().endswith((".bat", ".cmd")):
             raise InputError("Windows runs a batch file in a shell, which could misread the names")
         self._words, self._timeout, self._shows_items = list(words), timeout or None, shows_items
+        self.named_a_winner = False
 
-    def __call__(self, names: list[str]) -> dict[str, list[str] | bool]:
-        # Files, unlike pipes, need no reader, and cannot be held open by what the command started.
-        with tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as errors:
-            code = self._run(names, output, errors)
-            if code:
-                ending = f"exited with code {code}" if code > 0 else f"was killed by signal {-code}"
-                raise InputError(f"the command {ending}{_last_line(errors)}")
-            output.seek(0)
-            printed = output.read(MAX_LINE_LENGTH + 1)
-        if len(printed) > MAX_LINE_LENGTH:
-            raise InputError(f"the command printed over {MAX_LINE_LENGTH:,} bytes")
+    def winners(self, names: list[str]) -> dict[str, list[str] | bool]:
+        """Run a program that prints a line for each winner."""
+        code, printed, errors = self._run(names, reads_output=True)
+        if code:
+            advice = " (for a program that just fails on a conflict, use --pass-fail)"
+            raise InputError(_ending(code, errors) + ("" if code in _CANNOT_RUN else advice))
         try:
-            return self._parse(printed.decode("utf-8-sig"), names)
+            winners = self._parse(printed.decode("utf-8-sig"), names)
         except UnicodeDecodeError:
             raise InputError("the command printed text that is not UTF-8") from None
+        self.named_a_winner |= bool(winners)
+        return winners
 
-    def _run(self, names: list[str], output: IO[bytes], errors: IO[bytes]) -> int:
+    def passes(self, names: list[str]) -> bool | Failure:
+        """Run a program whose exit code is its answer."""
+        code, printed, errors = self._run(names, reads_output=False)
+        if code in _CANNOT_RUN:
+            raise InputError(_ending(code, errors))
+        return code == 0 or Failure("\n".join(_last_lines(errors) or _last_lines(printed)))
+
+    def _run(self, names: list[str], reads_output: bool) -> tuple[int, bytes, bytes]:
         environment = {"PYTHONIOENCODING": "utf-8"} | dict(os.environ)
+        output, errors = _Pipe(keeps_all=reads_output), _Pipe(keeps_all=False)
         try:
             process = subprocess.Popen(
                 [*self._words, *names],
                 stdin=subprocess.DEVNULL,
-                stdout=output,
-                stderr=errors,
+                stdout=output.inlet,
+                stderr=errors.inlet,
                 env=environment,
             )
         except (OSError, ValueError) as error:
+            output.discard()
+            errors.discard()
             cause = getattr(error, "strerror", None) or error
             raise InputError(f"{brief(self._words[0])} cannot be started: {cause}") from None
-        try:
-            return process.wait(self._timeout)
-        except subprocess.TimeoutExpired:
-            raise InputError(f"the command ran past the timeout of {self._timeout:g} s") from None
-        finally:
+
+        def stop() -> None:
             if process.returncode is None:
                 family = Family(process.pid)
                 family.find_descendants()
                 family.kill()
-                process.wait()
+
+        output.start(stop)
+        errors.start(stop)
+        try:
+            process.wait(self._timeout)
+        except subprocess.TimeoutExpired:
+            raise InputError(f"the command ran past the timeout of {self._timeout:g} s") from None
+        finally:
+            stop()
+            process.wait()
+            printed, complaints = output.finish(), errors.finish()
+        for pipe in (output, errors):
+            if pipe.size > pipe.limit:
+                raise InputError(f"the command printed over {pipe.limit:,} bytes, the limit")
+        return process.returncode, printed, complaints
 
     def _parse(self, text: str, names: list[str]) -> dict[str, list[str] | bool]:
         items: dict[str, list[str]] = {}
@@ -78,7 +103,55 @@ class Command:
         return {name: got if self._shows_items else True for name, got in items.items()}
 
 
-def _last_line(errors: IO[bytes]) -> str:
-    errors.seek(max(0, errors.seek(0, os.SEEK_END) - _LAST_WORDS))
-    lines = errors.read().decode("utf-8", "replace").strip().splitlines()
-    return f": {lines[-1]}" if lines else ""
+class _Pipe:
+    """One of a command's streams. A file would be emptied by each `> /dev/stdout` in a script.
+
+    A server that the command started may hold the pipe open for ever. So the output is read up to
+    a mark, which is written when the command has ended.
+    """
+
+    def __init__(self, keeps_all: bool) -> None:
+        self._outlet, self.inlet = os.pipe()
+        self.size, self.limit = 0, MAX_LINE_LENGTH if keeps_all else _MOST_UNREAD_BYTES
+        self._kept, self._most_kept = bytearray(), self.limit if keeps_all else _LAST_BYTES
+        self._mark, self._ended = os.urandom(16), threading.Event()
+
+    def start(self, on_flood: Callable[[], None]) -> None:
+        threading.Thread(target=self._read, args=[on_flood], daemon=True).start()
+
+    def _read(self, on_flood: Callable[[], None]) -> None:
+        while chunk := os.read(self._outlet, 1 << 16):
+            if self._ended.is_set():
+                continue  # Such a server would be killed if it wrote to a closed pipe.
+            self._kept += chunk
+            self.size += len(chunk)
+            mark = self._kept.find(self._mark, -len(chunk) - len(self._mark))
+            if mark >= 0:
+                self.size -= len(self._kept) - mark
+                del self._kept[mark:]
+                self._ended.set()
+            elif self.size > self.limit + len(self._mark):
+                on_flood()
+            if not self._ended.is_set():
+                del self._kept[: -self._most_kept - len(self._mark)]
+        os.close(self._outlet)
+
+    def finish(self) -> bytes:
+        os.write(self.inlet, self._mark)
+        os.close(self.inlet)
+        self._ended.wait()
+        return bytes(self._kept)
+
+    def discard(self) -> None:
+        os.close(self.inlet)
+        os.close(self._outlet)
+
+
+def _ending(code: int, errors: bytes) -> str:
+    ending = f"exited with code {code}" if code > 0 else f"was killed by signal {-code}"
+    return ": ".join([f"the command {ending}", *_last_lines(errors[-_LAST_WORDS:])[-1:]])
+
+
+def _last_lines(printed: bytes) -> list[str]:
+    lines = printed[-_LAST_BYTES:].decode("utf-8", "replace").splitlines()
+    return [line.rstrip() for line in lines if line.strip()][-_LAST_LINES:]

@@ -20,8 +20,11 @@ from arena.game.game import Game, rule_of
 from arena.game.registry import GAMES, rule_named
 from arena.game.values import Outcome, Query
 from arena.logs.analysis import Analysis
+from arena.probing.sparse import sparse_query
+from arena.referee.evidence.conflicts import Conflicts
+from arena.referee.evidence.losses import Losses
 from arena.referee.ledger import Ledger
-from arena.support.bitsets import mask_of
+from arena.support.bitsets import mask_of, members
 from arena.support.errors import InputError
 from arena.support.progress import report
 from arena.support.text import listed
@@ -32,6 +35,7 @@ _SAMPLED_WORLDS, _SWEEPS = 256, 30
 # The chance that two buyers conflict. If the sampler learned it, it would expect every buyer to
 # have few rivals in a sparse system, and waste runs on one who has many.
 _CONFLICT_DENSITY = 0.15
+_MOST_BUYERS_SAMPLED = 100  # In a graph of conflicts, a sample's cost grows with their cube.
 _OPEN_QUERIES_COMPARED = 200
 _MOST_CLIMBS, _CLIMBING_PASSES = 4, 3
 _BUYERS_CLIMBED = 160  # Over all the climbs for one run, so a larger game gets fewer of them.
@@ -62,6 +66,7 @@ class QueryChooser:
         self._open = OpenQueries(self.ledger)
         self._sample: Ensemble | None = None
         self._weights = np.ones(game.buyers)
+        self._places_known = 0
 
     @property
     def settled(self) -> bool:
@@ -76,12 +81,16 @@ class QueryChooser:
 
     def next_query(self) -> Query | None:
         """Return an informative query that is proved to be open, or None if none was found."""
+        if self.settled:
+            return None
+        if rule_of(self.game).fixed_items == 1:
+            return self._contest_for_the_next_place()
         search = self._open.search()
         first = next(search, None)
         if first is None:
             return None if self.settled else self._most_uncertain(self._random_queries())
-        if rule_of(self.game).fixed_items == 1:
-            return self._contest_for_the_next_place()
+        if self.game.buyers > _MOST_BUYERS_SAMPLED and _is_graph(self.game):
+            return sparse_query(self.ledger, first, self._rng)
         self._weigh_buyers()
         found = [first, *islice(search, _OPEN_QUERIES_COMPARED)]
         climbs = max(1, min(_MOST_CLIMBS, _BUYERS_CLIMBED // self.game.buyers))
@@ -93,19 +102,24 @@ class QueryChooser:
         pairs = list(islice(self._open.search(), _OPEN_QUERIES_COMPARED))
         return self._most_uncertain(pairs) or next(iter(pairs), None)
 
-    def _contest_for_the_next_place(self) -> Query:
+    def _contest_for_the_next_place(self) -> Query | None:
         """With one item, ask all whose place is unknown. The winner has the first of those places.
 
         With k copies, k - 1 of the leaders come too, so that only one copy is contested.
         """
-        order, behind = self.ledger.witness().order, self._open.proved_behind()
+        order, beaten_by = self.ledger.witness().order, self.ledger.evidence(Losses).needs
         copies = self.game.max_copies
-        for place in range(len(order)):
+        for place in range(self._places_known, len(order)):
             # The first k always win, so they only need to be ahead of all the others.
             others = order[max(place + 1, copies) :]
-            if not all(behind[order[place]] >> other & 1 for other in others):
-                break
-        return Query(order if place < copies else order[: copies - 1] + order[place:])
+            # She is ahead of them all if each has lost to her, or to another of them.
+            group = mask_of(others) | 1 << order[place]
+            if not all(beaten_by[other] & group for other in others):
+                return Query(order if place < copies else order[: copies - 1] + order[place:])
+            if place >= copies:
+                self._places_known = place
+        self._open.settled = True
+        return None
 
     def _weigh_buyers(self) -> None:
         """Favour those whose conflicts are most in doubt.
@@ -160,6 +174,11 @@ class QueryChooser:
         return self._sample
 
 
+def _is_graph(game: Game) -> bool:
+    """Whether all that matters of the buyers' wishes is which pairs of them conflict."""
+    return isinstance(model_of(game), ConflictGraphModel)
+
+
 def _binary_entropy(shares: NDArray[np.float64]) -> NDArray[np.float64]:
     """The entropy in bits of an event with each of these probabilities."""
     bits = np.zeros(shares.shape)
@@ -203,11 +222,12 @@ class OpenQueries:
 
     Attributes:
         settled: Whether the last search proved that no query at all is open.
+        closed: The queries that are known to have only one answer, as bits. They never open again.
     """
 
-    def __init__(self, ledger: Ledger) -> None:
+    def __init__(self, ledger: Ledger, closed: Iterable[int] = ()) -> None:
         self._ledger, self._game = ledger, ledger.game
-        self._closed: set[int] = set()  # A query that has only one answer never opens again.
+        self.closed = set(closed)
         self.settled = False
 
     def search(self) -> Iterator[Query]:
@@ -216,13 +236,13 @@ class OpenQueries:
         witness, candidates = self._ledger.witness(), self._deciding_queries()
         all_closed = True
         for count, buyers in enumerate(islice(candidates, MOST_QUERIES_TRIED)):
-            if mask_of(buyers) in self._closed:
+            if mask_of(buyers) in self.closed:
                 continue
             report(f"looking for an open query, {count:,} tried")
             query = Query(buyers)
             is_open = self._ledger.is_open(query, self._game.outcome(witness, query))
             if is_open is False:  # None means that the referee could not decide.
-                self._closed.add(mask_of(buyers))
+                self.closed.add(mask_of(buyers))
                 continue
             all_closed = False
             if is_open:
@@ -236,9 +256,16 @@ class OpenQueries:
 
     def _deciding_queries(self) -> Iterator[tuple[int, ...]]:
         rule = rule_of(self._game)
+        if _is_graph(self._game):
+            return self._pairs_that_never_both_won()
         if rule.winners_only:
             return self._groups_one_copy_short()
         return self._one_more_buyer() if rule.one_item_each else self._rivals_for_an_item()
+
+    def _pairs_that_never_both_won(self) -> Iterator[tuple[int, ...]]:
+        everyone = (1 << self._game.buyers) - 1
+        for buyer, friends in enumerate(self._ledger.evidence(Conflicts).friends):
+            yield from ((buyer, other) for other in members(everyone & ~friends) if other > buyer)
 
     def _groups_one_copy_short(self) -> Iterator[tuple[int, ...]]:
         """Where only winners are shown: every group with one buyer more than an item has copies."""

@@ -1,168 +1,281 @@
-"""Makes runs until everything is settled, and then tests the model on random ones."""
+"""What every probe does: it settles, tests and confirms a result, and examines contradictions."""
 
-from collections.abc import Callable
+from abc import ABC, abstractmethod
+from collections import Counter
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from numpy.random import default_rng
 
-from arena.logs.analysis import DEFAULT_BUDGET, Analysis
 from arena.match.play import MAX_ROUNDS, MAX_SEED
-from arena.probing.query_chooser import QueryChooser
 from arena.probing.run_log import RunLog
-from arena.probing.system import Run, System
-from arena.referee.lies import Inconsistent
+from arena.probing.shrinking import shrink
+from arena.probing.system import Failure, Program, Run, System, answer_of
 from arena.support.errors import InputError, bounded
 from arena.support.progress import report
 from arena.support.text import counted, listed
 
 Ask = Callable[[list[Any]], Any]
 
-_DRAWS_FOR_A_CHECK = 200
+_RANDOM_CHECKS, _DRAWS_FOR_A_CHECK = 10, 200
+
+
+class Options(NamedTuple):
+    """The arguments that `arena.probe` and `arena.find_conflicts` share."""
+
+    max_runs: int | None
+    checks: int | None
+    log: Path | None
+    seed: int
+    recheck: bool
+
+
+class Change(NamedTuple):
+    """A run of the log to which the live system gave another answer, and again when repeated."""
+
+    number: int
+    before: Run
+    now: Run
+
+
+class Recheck(NamedTuple):
+    """How many of the log's distinct runs were made again, and those whose answers differed."""
+
+    made: int
+    distinct: int
+    changes: list[Change]
+    glitches: list[int]
 
 
 @dataclass(frozen=True)
-class Findings:
-    """What a probe came to.
+class Verdict:
+    """How far a probe's result can be trusted.
 
     Attributes:
-        analysis: The analysis of all the runs, as a log.
-        runs: Every run, including those that the log already held.
+        runs: The number of runs, including those that the log already held.
         resumed: How many runs the log already held.
-        settled: Whether it is proved, in this game, that no query has two possible answers.
-        open_query: Whether a query with two possible answers was found but not run.
+        set_aside: How many more it held, which have a name that is no longer among the buyers.
+        settled: Whether the runs leave one answer to every question, given the probe's assumption.
+        unfinished: Whether a run with two possible answers was found but not made.
+        confirmed: Whether it stays settled, whichever single run is left out.
         checks: How many runs had only one possible answer, and gave it.
-        contradicted: The index of the first run that no world explains, if there is one.
-        flaky: Whether that run had another answer when it was repeated, or None if it was not.
+        glitches: The runs that their repeats disagree with. If there is just one, it is left out.
+        evidence: Runs that contradict each other, by their numbers.
+        flaky: Whether a repeat gave another answer, or None if no contradiction was tested so.
+        recheck: What came of running the live system against the log, if that was asked for.
     """
 
-    analysis: Analysis
-    runs: list[Run]
+    runs: int
     resumed: int
+    set_aside: int
     settled: bool
-    open_query: bool
+    unfinished: bool
+    confirmed: bool
     checks: int
-    contradicted: int | None
+    glitches: list[int]
+    evidence: dict[int, Run]
     flaky: bool | None
+    recheck: Recheck | None
 
 
-class ProbeSession:
-    """One probe of one system. The arguments are those of `arena.probe`."""
+class Session(ABC):
+    """One probe of one system. A subclass says what runs show, and which to make.
 
-    def __init__(
-        self,
-        ask: Ask,
-        system: System,
-        max_runs: int | None,
-        checks: int,
-        log: Path | None,
-        seed: int,
-    ) -> None:
-        self._ask, self._system = ask, system
+    All that it knows follows from the log, so a resumed probe repeats nothing.
+    """
+
+    def __init__(self, ask: Ask, system: System | Program, options: Options) -> None:
+        max_runs, checks, log, seed, self._rechecks = options
+        self._ask, self._subject = ask, system
         self._max_runs = bounded(
             MAX_ROUNDS if max_runs is None else max_runs, "the most runs", 1, MAX_ROUNDS
         )
-        self._checks_wanted = bounded(checks, "the number of checks", 0, MAX_ROUNDS)
+        self._confirms = checks is None
+        self._checks_wanted = bounded(
+            _RANDOM_CHECKS if checks is None else checks, "the number of checks", 0, MAX_ROUNDS
+        )
         self._rng = default_rng(bounded(seed, "the seed", 0, MAX_SEED))
-        self._planner = QueryChooser(system.game(), self._rng)
+        if self._rechecks and not (log and log.is_file()):
+            raise InputError("a recheck needs the log of an earlier probe")
         self._log = RunLog(system, log)
-        self._checks = 0
-        self._contradicted: int | None = None
+        self._left_out: list[int] = []
+        self._core: list[Run] = []
+        self._checks: list[Run] = []
+        self._plan: Iterator[list[str]] = iter(())
+        self._is_open = self._confirmed = False
 
-    def probe(self) -> Findings:
+    @abstractmethod
+    def _forget(self, runs: list[Run]) -> None:
+        """Drop all that was learned, before these runs are learned again."""
+
+    @abstractmethod
+    def _learn(self, run: Run) -> None:
+        """Take in a run. Add it to `_checks` if it was one, and set `_core` if it contradicts."""
+
+    @abstractmethod
+    def _needs_new_start(self, run: Run) -> bool:
+        """Say whether a new run changes how the earlier ones are to be read."""
+
+    @abstractmethod
+    def _core_of(self, runs: list[Run]) -> list[Run]:
+        """Return a few of these runs that contradict each other, or none if they all agree."""
+
+    @abstractmethod
+    def _settling_run(self) -> list[str] | None:
+        """Choose a run that has two possible answers, if one can be found."""
+
+    @abstractmethod
+    def _is_settled(self) -> bool:
+        """Say whether it is proved that no such run is needed."""
+
+    @abstractmethod
+    def _random_run(self) -> list[str] | None:
+        """Choose a random run that has not been made, if one can be found."""
+
+    @abstractmethod
+    def _confirming_runs(self) -> Iterator[list[str]]:
+        """Yield the runs that are still needed, so that nothing rests on a single one."""
+
+    def _probe(self) -> Verdict:
         runs, resumed = self._log.runs, len(self._log.runs)
         self._start_again()
-        query = None
-        while self._contradicted is None:
-            query = self._planner.next_query()
-            if len(runs) >= self._max_runs:
-                break
-            # The order is shuffled, in case the system goes by it and not by a hidden one.
-            buyers = self._rng.permutation(query.buyers).tolist() if query else self._next_check()
-            if buyers is None:
-                break
-            self._run(self._system.names_of(buyers), "run" if query else "check")
-            if self._system.game() == self._planner.game:
-                self._learn(len(runs) - 1)
-            else:
-                self._start_again()
-        is_consistent = self._contradicted is None
-        flaky = None if self._contradicted is None else self._is_flaky(self._contradicted)
-        title = "the runs" if self._log.path is None else str(self._log.path)
-        return Findings(
-            analysis=Analysis(self._system.log_of(runs, title, self._log.lines), DEFAULT_BUDGET),
-            runs=runs,
+        recheck = self._recheck() if self._rechecks else None
+        made = None
+        while made != len(runs):
+            made = len(runs)
+            if self._core:
+                self._examine_contradiction()
+                if len(runs) > made:
+                    self._start_again()
+            elif (names := self._next_run()) is not None and (run := self._run(names)):
+                if self._needs_new_start(run):
+                    self._start_again()
+                else:
+                    self._learn(run)
+        glitches, agrees = self._glitches(), not self._core
+        is_tested = glitches or (self._core and self._are_repeated(self._core))
+        return Verdict(
+            runs=len(runs),
             resumed=resumed,
-            settled=is_consistent and self._planner.settled,
-            open_query=is_consistent and query is not None,
-            checks=self._checks,
-            contradicted=self._contradicted,
-            flaky=flaky,
+            set_aside=self._log.last - len(runs),
+            settled=agrees and self._is_settled(),
+            unfinished=agrees and self._is_open,
+            confirmed=agrees and self._confirmed,
+            checks=len(self._checks),
+            glitches=glitches,
+            evidence={n: run for n, run in runs.items() if any(run is c for c in self._core)},
+            flaky=bool(glitches) if is_tested else None,
+            recheck=recheck,
         )
 
+    def _trusted(self) -> dict[int, Run]:
+        return {n: run for n, run in self._log.runs.items() if n not in self._left_out}
+
     def _start_again(self) -> None:
-        """Go through all the runs in a new game, which has every item that they show."""
-        self._planner, self._checks = QueryChooser(self._system.game(), self._rng), 0
-        for index in range(len(self._log.runs)):
-            if self._contradicted is None:
-                self._learn(index)
+        glitches = self._glitches()
+        self._left_out = glitches if len(glitches) == 1 else []
+        self._core, self._checks, self._plan = [], [], iter(())
+        runs = list(self._trusted().values())
+        self._forget(runs)
+        for run in runs:
+            if not self._core:
+                self._learn(run)
 
-    def _learn(self, index: int) -> None:
-        planner, system = self._planner, self._system
-        query, outcome = system.round_of(self._log.runs[index], planner.game, system.items)
-        expected = planner.game.outcome(planner.ledger.witness(), query)
-        # A check is known by this alone, so a resumed probe need not be told which runs they were.
-        if outcome == expected and planner.ledger.is_open(query, outcome) is False:
-            self._checks += 1
-        try:
-            planner.record(query, outcome)
-        except Inconsistent:
-            self._contradicted = index
+    def _next_run(self) -> list[str] | None:
+        names = self._settling_run()
+        self._is_open, self._confirmed = names is not None, False
+        if names is None and self._random_checks() < self._checks_wanted:
+            names = self._random_run()
+        if names is not None:
+            self._plan = iter(())
+            return names
+        if (names := next(self._plan, None)) is None:
+            # Only a new plan that asks for nothing shows that the result is confirmed.
+            self._plan = self._confirming_runs()
+            names = next(self._plan, None)
+        self._confirmed = names is None and self._is_settled()
+        return names if self._confirms else None
 
-    def _run(self, names: list[str], purpose: str) -> Run:
-        number = len(self._log.runs) + 1
-        report(f"{purpose} {number:,}, with {counted(len(names), 'buyer')}")
-        try:
-            answer = self._ask([self._system.buyers[name] for name in names])
-            run = self._system.run_of(names, answer)
-        except InputError as error:
-            kept = f"; the earlier runs are in {self._log.path}" if self._log.path else ""
-            where = f"run {number:,}, with {listed(names, most=4)}"
-            raise InputError(f"{where}: {error}{kept if number > 1 else ''}") from None
-        self._log.add(run)
-        return run
+    def _random_checks(self) -> int:
+        return sum(len(run) > 1 for run in self._checks)  # A name alone is never drawn at random.
 
-    def _next_check(self) -> list[int] | None:
-        """Choose random buyers whom no run has had together, or failing that, in this order."""
-        if self._checks >= self._checks_wanted:
-            return None
-        lists = {tuple(run) for run in self._log.runs}
-        sets = set(map(frozenset, lists))
-        reordered, count = None, self._planner.game.buyers
+    def _draws(self, count: int) -> Iterator[list[int]]:
+        """Yield random lists of the numbers below `count`, in random orders."""
         for _ in range(_DRAWS_FOR_A_CHECK):
             # Small runs test the end of the order, so they are as likely as large ones.
             size = 1 + int(count ** self._rng.random())
-            buyers: list[int] = self._rng.permutation(count)[:size].tolist()
-            names = self._system.names_of(buyers)
-            if frozenset(names) not in sets:
-                if self._checks < 2:
-                    # One check names the likely winner last and one first, which exposes at once a
-                    # system that goes by the order of its arguments.
-                    order = self._planner.ledger.witness().order
-                    buyers.sort(key=order.index, reverse=self._checks == 0)
-                return buyers
-            if tuple(names) not in lists:
-                reordered = buyers
-        return reordered
+            yield self._rng.permutation(count)[:size].tolist()
 
-    def _is_flaky(self, index: int) -> bool | None:
-        """Repeat a run with its names in the same order, unless the log already has that repeat."""
-        runs = self._log.runs
-        names = list(runs[index])
-        again = next((run for run in runs[index + 1 :] if list(run) == names), None)
-        if again is None and len(runs) < self._max_runs:
-            again = self._run(names, "repeat")
-        if again is None:
+    def _run(self, names: list[str]) -> Run | None:
+        """Make a run and log it, or return None if no more may be made."""
+        if self._rechecks or len(self._log.runs) >= self._max_runs:
             return None
-        return any(set(again[name]) != set(runs[index][name]) for name in names)
+        run, errors = self._answer(names, self._log.last + 1)
+        self._log.add(run, errors)
+        return run
+
+    def _answer(self, names: list[str], number: int) -> tuple[Run, str]:
+        names = list(filter(None, names))
+        report(f"run {number:,}, with {counted(len(names), 'name')}")
+        try:
+            answer = self._ask([self._subject.buyers[name] for name in names])
+            run = self._subject.run_of(names, answer)
+        except InputError as error:
+            has_log = self._log.path and self._log.last and not self._rechecks
+            kept = f"; the earlier runs are in {self._log.path}" if has_log else ""
+            where = f"run {number:,}, with {listed(names, most=4) or 'no names'}"
+            raise InputError(f"{where}: {error}{kept}") from None
+        return run, answer.errors if isinstance(answer, Failure) else ""
+
+    def _examine_contradiction(self) -> None:
+        self._repeat(self._core)
+        if self._are_repeated(self._core) and self._glitches() == self._left_out:
+            smaller = shrink(self._core, self._known_or_new, self._core_of)
+            self._repeat(smaller)
+            if self._are_repeated(smaller):
+                self._core = smaller
+
+    def _repeat(self, runs: list[Run]) -> None:
+        """Make each run twice in all, and a third time if those two answers differ."""
+        for run in runs:
+            same = self._log.repeats[tuple(run)]
+            if len(same) == 1:
+                self._run(list(run))
+            if len(same) == 2 and len({answer_of(self._log.runs[n]) for n in same}) == 2:
+                self._run(list(run))
+
+    def _are_repeated(self, runs: list[Run]) -> bool:
+        return all(len(self._log.repeats[tuple(run)]) > 1 for run in runs)
+
+    def _known_or_new(self, names: list[str]) -> Run | None:
+        known = [n for n in self._log.repeats.get(tuple(names), ()) if n not in self._left_out]
+        return self._log.runs[known[0]] if known else self._run(names)
+
+    def _glitches(self) -> list[int]:
+        """Return the runs whose answer is not that of most runs with the same list of names."""
+        found = []
+        for same in self._log.repeats.values():
+            if len(same) > 1:
+                answers = {number: answer_of(self._log.runs[number]) for number in same}
+                votes = Counter(answers.values())
+                found += [n for n, answer in answers.items() if 2 * votes[answer] <= len(same)]
+        return sorted(found)
+
+    def _recheck(self) -> Recheck:
+        """Make the log's runs again, from the smallest, and add nothing to the log."""
+        distinct = {tuple(run): (n, run) for n, run in reversed(self._trusted().items())}
+        if not distinct:
+            raise InputError(f"{self._log.path} holds no run to recheck")
+        chosen = sorted(distinct.values(), key=lambda each: (len(each[1]), each[0]))
+        del chosen[self._max_runs :]
+        changes, glitches = [], []
+        for number, before in chosen:
+            if answer_of(self._answer(list(before), number)[0]) != answer_of(before):
+                now, _ = self._answer(list(before), number)
+                if answer_of(now) == answer_of(before):
+                    glitches.append(number)
+                else:
+                    changes.append(Change(number, before, now))
+        return Recheck(len(chosen), len(distinct), changes, glitches)
