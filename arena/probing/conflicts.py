@@ -13,11 +13,10 @@ from numpy.typing import NDArray
 
 from arena.probing.session import Ask, Options, Session, Verdict
 from arena.probing.shrinking import with_parts_dropped
+from arena.probing.sparse import EVEN_CHANCE
 from arena.probing.system import Program, Run, passed
 from arena.support.bitsets import mask_of, members
 from arena.support.errors import InputError
-
-_EVEN_CHANCE = math.log(2)  # A run that expects so many conflicts passes half of the time.
 
 
 class ConflictFindings(NamedTuple):
@@ -92,7 +91,7 @@ class ConflictSession(Session):
         if was_settled and passed(run) != is_explained:
             self._checks.append(run)
         for failure in sorted(set(self._unexplained), key=int.bit_count):
-            if all(self._passes_with(failure ^ 1 << name) for name in members(failure)):
+            if failure and all(self._passes_with(failure ^ 1 << n) for n in members(failure)):
                 self._conflicts.append(failure)
                 self._unexplained = [f for f in self._unexplained if f | failure != f]
 
@@ -124,7 +123,7 @@ class ConflictSession(Session):
             return None
         chances = self._chances(self._doubts())
         if not self._unexplained:
-            return self._grow(chances, _EVEN_CHANCE)
+            return self._grow(chances, EVEN_CHANCE)
         failure = min(self._unexplained, key=int.bit_count)
         inside = np.isin(np.arange(len(self._names)), members(failure))
         chances *= np.outer(inside, inside)
@@ -142,7 +141,9 @@ class ConflictSession(Session):
         count, alone = len(self._names), sum(c.bit_count() == 1 for c in self._conflicts)
         names_passed = np.count_nonzero(self._together.diagonal())
         pairs_passed = (np.count_nonzero(self._together) - names_passed) // 2
-        chances = doubts * (len(self._conflicts) - alone + 0.5) / (pairs_passed or count**2 / 2)
+        # The search homes in on a conflict however rare they are, so the first says little.
+        found = max(len(self._conflicts) - alone - 1, 0.1)
+        chances = doubts * found / (pairs_passed or count**2 / 2)
         np.fill_diagonal(chances, doubts.diagonal() * (alone + 0.1) / (names_passed or count))
         return chances
 
@@ -179,5 +180,5 @@ class ConflictSession(Session):
         if (doubts := self._doubts(passes_needed=2)).any():
             # Only a larger conflict can fail this run, so only those limit its size.
             larger = sum(conflict.bit_count() > 2 for conflict in self._conflicts)
-            most = _EVEN_CHANCE * len(self._conflicts) / larger if larger else math.inf
+            most = EVEN_CHANCE * len(self._conflicts) / larger if larger else math.inf
             yield self._grow(self._chances(doubts), most)

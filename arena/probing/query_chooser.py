@@ -35,7 +35,7 @@ _SAMPLED_WORLDS, _SWEEPS = 256, 30
 # The chance that two buyers conflict. If the sampler learned it, it would expect every buyer to
 # have few rivals in a sparse system, and waste runs on one who has many.
 _CONFLICT_DENSITY = 0.15
-_MOST_BUYERS_SAMPLED = 100  # In a graph of conflicts, a sample's cost grows with their cube.
+_MOST_BUYERS_SAMPLED = 100  # With more, a sample of conflicts is slow, and is the last resort.
 _OPEN_QUERIES_COMPARED = 200
 _MOST_CLIMBS, _CLIMBING_PASSES = 4, 3
 _BUYERS_CLIMBED = 160  # Over all the climbs for one run, so a larger game gets fewer of them.
@@ -89,8 +89,9 @@ class QueryChooser:
         first = next(search, None)
         if first is None:
             return None if self.settled else self._most_uncertain(self._random_queries())
-        if self.game.buyers > _MOST_BUYERS_SAMPLED and _is_graph(self.game):
-            return sparse_query(self.ledger, first, self._rng)
+        is_large = self.game.buyers > _MOST_BUYERS_SAMPLED and _is_graph(self.game)
+        if is_large and (query := sparse_query(self.ledger, first, self._rng)):
+            return query
         self._weigh_buyers()
         found = [first, *islice(search, _OPEN_QUERIES_COMPARED)]
         climbs = max(1, min(_MOST_CLIMBS, _BUYERS_CLIMBED // self.game.buyers))

@@ -1,50 +1,57 @@
-"""Probing: the runs that it takes to settle every conflict, and the time to choose one"""
+"""Probing: the runs that it takes to settle and to confirm every conflict, and arena's own time"""
 
 import random
-from itertools import combinations, pairwise
-from time import perf_counter
+from itertools import combinations
+from time import process_time
 
 import arena
 from tests.benchmarks.measure import show
+from tests.probing.systems import failing_on, losing_on
 
-# The buyers, the conflicts, and the most runs that a prototype of the method took.
-CASES = [(20, 12, 14), (40, 19, 25), (40, 151, 85)]
+# The names, the conflicts, and the most runs that a prototype of the method took.
+WINNERS = [(20, 12, 14), (40, 19, 25), (40, 151, 85), (100, 50, None), (100, 500, None)]
+PASS_FAIL = [(40, 1, 16), (40, 5, 49), (100, 3, 43), (100, 23, 224)]
 
 
-def probe(buyers, conflicts, seed):
-    """Return the runs before the checks, and the longest pause between two runs."""
+def probe(by_winners, names, conflicts, seed, checks):
+    """Return the number of runs, and the processor time of the whole probe."""
     rng = random.Random(seed)
-    order = rng.sample(range(buyers), buyers)
-    edges = set(map(frozenset, rng.sample(list(combinations(order, 2)), conflicts)))
-    moments = []
+    order = rng.sample(range(names), names)
+    pairs = rng.sample(list(combinations(order, 2)), conflicts)
+    started = process_time()
+    if by_winners:
+        found = arena.probe(losing_on(order, pairs), range(names), checks=checks, seed=seed)
+    else:
+        found = arena.find_conflicts(failing_on(pairs), range(names), checks=checks, seed=seed)
+        assert set(map(frozenset, found.conflicts)) == {frozenset(map(str, p)) for p in pairs}
+    found.to_json()
+    assert found.confirmed if checks is None else found.settled
+    return found.runs, process_time() - started
 
-    def ask(names):
-        moments.append(perf_counter())
-        winners = []
-        for buyer in sorted(names, key=order.index):
-            if not any({buyer, winner} in edges for winner in winners):
-                winners.append(buyer)
-        return winners
 
-    found = arena.probe(ask, range(buyers), checks=0, seed=seed)
-    assert found.settled
-    return found.runs, max(later - earlier for earlier, later in pairwise(moments))
+def count_runs(by_winners, names, conflicts, prototype):
+    seeds = range(5 if prototype else 1)
+    settled, confirmed = (
+        [probe(by_winners, names, conflicts, seed, checks)[0] for seed in seeds]
+        for checks in (0, None)
+    )
+    case = f"{'winners' if by_winners else 'pass or fail'}, {names} names, {conflicts} conflicts"
+    aim = ("<=", 1.25 * prototype) if prototype else (None, None)
+    show(f"{case}: most runs", max(settled), *aim, str(settled))
+    growth = max(after / before for before, after in zip(settled, confirmed, strict=True))
+    show("  times as many to confirm it", growth, "<=", 3, str(confirmed))
 
 
 def main():
-    for buyers, conflicts, prototype in CASES:
-        runs = [probe(buyers, conflicts, seed)[0] for seed in range(5)]
-        show(
-            f"{buyers} buyers, {conflicts} conflicts: most of {runs}",
-            max(runs),
-            "<=",
-            1.25 * prototype,
-        )
-    for conflicts in (50, 500):
-        runs, pause = probe(100, conflicts, 0)
-        show(
-            f"100 buyers, {conflicts} conflicts, {runs} runs: slowest choice, seconds",
-            pause,
-            "<=",
-            1,
-        )
+    for case in WINNERS:
+        count_runs(True, *case)
+    for case in PASS_FAIL:
+        count_runs(False, *case)
+    for by_winners, method in ((True, "winners"), (False, "pass or fail")):
+        runs, seconds = probe(by_winners, 300, 5, 0, None)
+        show(f"{method}, 300 names, 5 conflicts: seconds", seconds, "<=", 15, f"{runs} runs")
+    started = process_time()
+    found = arena.probe(min, random.Random(0).sample(range(1000), 1000), "single-item")
+    assert found.to_json()["confirmed"]
+    show("one item, 1,000 names: seconds", process_time() - started, "<=", 60, f"{found.runs} runs")
+    show("  times as many runs to confirm it", found.runs / 999, "<=", 3)

@@ -1,6 +1,6 @@
 """Simulated systems for `probe`."""
 
-from itertools import combinations
+from itertools import combinations, count
 
 
 def subsets(names):
@@ -28,3 +28,31 @@ class Recording:
     def __call__(self, names):
         self.asked.append(names)
         return self._ask(names)
+
+
+def failing_on(conflicts):
+    """A program that fails if it has all the names of any of these conflicts."""
+    return lambda names: not any(map(set(names).issuperset, conflicts))
+
+
+def losing_on(order, pairs):
+    """A system in which a buyer loses if she forms one of these pairs with an earlier winner."""
+    rivals = {buyer: set() for buyer in order}
+    for first, second in pairs:
+        rivals[first].add(second)
+        rivals[second].add(first)
+
+    def ask(names):
+        winners = set()
+        for buyer in filter(set(names).__contains__, order):
+            if not rivals[buyer] & winners:
+                winners.add(buyer)
+        return winners
+
+    return ask
+
+
+def wrong_once(ask, number, wrong):
+    """A system that gives the answer of `wrong` in the run with this number, from 1."""
+    calls = count(1)
+    return lambda names: (wrong if next(calls) == number else ask)(names)

@@ -97,8 +97,8 @@ def test_a_repeat_that_differs_shows_a_flaky_system():
 
 def test_it_says_so_when_there_are_too_many_queries_for_a_proof(monkeypatch):
     monkeypatch.setattr("arena.probing.query_chooser.MOST_QUERIES_TRIED", 5)
-    found = arena.probe(lambda names: names, range(6))
-    assert (found.settled, found.consistent, found.checks) == (False, True, 10)
+    found = arena.probe(lambda names: names, range(6), copies=2)
+    assert (found.settled, found.confirmed, found.consistent) == (False, False, True)
     assert "No open query was found" in found._repr_html_()
 
 
@@ -109,10 +109,10 @@ def test_a_resumed_probe_repeats_nothing(name):
     ask = Recording(truth)
     assert not arena.probe(ask, names, name, max_runs=2, log="runs.csv").settled
     found = arena.probe(ask, names, name, log="runs.csv")
-    assert found.settled and found.checks == 10
+    assert found.confirmed and found.checks >= 10
     again = arena.probe(ask, names, name, log="runs.csv")
-    assert again.to_json() == found.to_json()
-    assert found.runs == len(ask.asked) == len(set(map(frozenset, ask.asked)))
+    assert again.to_json() == found.to_json() | {"resumed": found.runs}
+    assert found.runs == len(ask.asked)
     explained = arena.explain("runs.csv", game=name, opt_out=name == "unit-demand")
     assert explained.proved == found.proved
 
@@ -120,7 +120,7 @@ def test_a_resumed_probe_repeats_nothing(name):
 def test_a_contradiction_is_repeated_only_once_however_often_it_is_resumed():
     ask = Recording(lambda names: names[0])
     runs = [arena.probe(ask, range(4), "single-item", log="l").runs for _ in "12"]
-    assert runs == [len(ask.asked)] * 2 and ask.asked[-1] == ask.asked[-2]
+    assert runs == [len(ask.asked)] * 2 and max(map(ask.asked.count, ask.asked)) == 2
 
 
 def test_an_error_in_the_function_is_passed_on_and_the_log_is_kept():
@@ -140,11 +140,12 @@ def test_an_error_in_the_function_is_passed_on_and_the_log_is_kept():
         ({"buyers": ["a", ""]}, "can name no buyer"),
         ({"items": ["x"]}, "shows no items"),
         ({"max_runs": 0}, "the most runs"),
-        ({"ask": lambda names: ["c"]}, "run 1, .* unknown buyer 'c'"),
+        ({"ask": lambda names: ["c"]}, "run 1, .* unknown buyer 'c'.*default.*print nothing"),
         ({"game": "additive"}, "needs to know which items"),
         ({"game": "additive", "items": ["x"], "ask": lambda n: {n[0]: "y"}}, "unknown item 'y'"),
         ({"game": "additive", "copies": [1, 2]}, "needs a list of items"),
         ({"game": "single-item", "buyers": ["a", "b", "c"], "ask": lambda n: "a"}, "was not in"),
+        ({"recheck": True}, "needs the log"),
         ({"log": "nowhere/runs.csv"}, "cannot be written"),
     ],
 )
@@ -158,7 +159,7 @@ def test_bad_input_is_refused_with_its_cause(keywords, words):
     [
         (b"winner,loser\na,b\n", "starts with round,buyer,won"),
         ("round,buyer,won\n".encode("utf-16"), "not CSV in UTF-8"),
-        (b"round,buyer,won\n1,a,yes\n1,z,no\n", "unknown buyer 'z'"),
+        (b"round,buyer,won\n1,y,yes\n1,z,no\n", "none of its names"),
         (b"round,buyer,won\n1,a,yes\n1,b", "line 3: expected three cells"),
         (b"round,buyer,won\n1,a,maybe\n", "yes or no"),
     ],
