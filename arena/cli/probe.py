@@ -88,8 +88,10 @@ def command(
             ask = Command(words, timeout, system.shows_items)
             findings = PrioritySession(ask.winners, system, options).probe()
             wins = sum(won for won, _ in findings.analysis.log.records)
-            if system.shows_items and ask.named_a_winner and findings.verdict.settled and not wins:
-                raise InputError(f"the command printed names, but never an item; {WINNERS_ONLY}")
+            # A log does not tell a name that was printed alone from one that was not printed.
+            may_have_named = ask.named_a_winner or findings.verdict.resumed
+            if system.shows_items and may_have_named and findings.verdict.settled and not wins:
+                raise InputError(f"the runs show names, but never an item; {WINNERS_ONLY}")
         output = findings_json(findings) if as_json else findings_text(findings, whole)
     if as_json:
         print_json(output)

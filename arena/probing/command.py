@@ -122,6 +122,8 @@ class _Pipe:
     def _read(self, on_flood: Callable[[], None]) -> None:
         while chunk := os.read(self._outlet, 1 << 16):
             if self._ended.is_set():
+                if self.size > self.limit:
+                    break
                 continue  # Such a server would be killed if it wrote to a closed pipe.
             self._kept += chunk
             self.size += len(chunk)
@@ -137,6 +139,8 @@ class _Pipe:
         os.close(self._outlet)
 
     def finish(self) -> bytes:
+        if os.name == "posix":
+            os.set_blocking(self.inlet, True)  # The command shares this setting, and may change it.
         os.write(self.inlet, self._mark)
         os.close(self.inlet)
         self._ended.wait()

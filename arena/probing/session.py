@@ -154,7 +154,8 @@ class Session(ABC):
                     self._start_again()
                 else:
                     self._learn(run)
-        glitches, agrees = self._glitches(), not self._core
+        glitches = self._glitches()
+        agrees = not self._core and not (recheck and recheck.changes)
         is_tested = glitches or (self._core and self._are_repeated(self._core))
         return Verdict(
             runs=len(runs),

@@ -16,6 +16,11 @@ from tests.promises.pages import BLOCK
 needs_sh = pytest.mark.skipif(not shutil.which("sh"), reason="needs a POSIX shell")
 
 
+def from_the_tutorial(name):
+    page = (ROOT / "docs" / "tutorials" / "probe.md").read_text("utf-8")
+    return next(body for _, title, body in BLOCK.findall(page) if title == name)
+
+
 def error_of(run):
     """The one error that a run ended with. Lines of progress may come before it."""
     error = run.err.splitlines()[-1]
@@ -95,8 +100,9 @@ def test_a_server_that_the_command_leaves_behind_holds_nothing_up():
 
 
 def test_winners_without_items_get_an_error_that_names_the_likely_game():
-    run = probe("print(min(sys.argv[1:]))", "--game additive --checks 0")
-    assert re.search("never an item.*single-minded or single-item", error_of(run))
+    for _ in range(2):  # The second time, all the runs come from the log.
+        run = probe("print(min(sys.argv[1:]))", "--game additive --checks 0")
+        assert re.search("never an item.*single-minded or single-item", error_of(run))
 
 
 @needs_sh
@@ -133,7 +139,8 @@ def test_only_a_recheck_runs_the_system_against_a_finished_log(flags, before, no
     assert same.code == 0 and "Nothing has changed" in same.out
     changed = cli(f"{line} --recheck -- sh -c", now, "sh")
     assert changed.code == 1 and change in changed.out and "Settled" not in changed.out
-    assert cli(f"{line} --recheck --json -- sh -c", now, "sh").json["changes"]
+    keys = cli(f"{line} --recheck --json -- sh -c", now, "sh").json
+    assert keys["changes"] and not keys["settled"] and not keys["confirmed"]
     assert Path("runs.csv").read_bytes() == log
 
 
@@ -166,8 +173,8 @@ def test_it_finds_the_headers_that_gcc_cannot_compile_together():
     for name, text in headers.items():
         write(name, text + "\n")
     write("names.txt", "\n".join(headers))
-    script = 'for h; do echo "#include \\"$h\\""; done | gcc -fsyntax-only -xc -'
-    run = cli("probe --pass-fail --buyers names.txt --strict --json -- sh -c", script, "sh")
+    write("compile.sh", from_the_tutorial("compile.sh"))
+    run = cli("probe --pass-fail --buyers names.txt --strict --json -- sh compile.sh")
     assert run.json["conflicts"] == [["sized.h"], ["ints.h", "texts.h"], ["max.h", "calls.h"]]
     assert run.code == 0 and "size_t" in run.json["errors"][0]
 
@@ -193,8 +200,7 @@ def test_a_missing_program_is_named():
 
 @pytest.mark.skipif(not shutil.which("openssl"), reason="needs openssl for a certificate")
 def test_it_recovers_the_order_in_which_openssl_picks_ciphers():
-    page = (ROOT / "docs" / "tutorials" / "probe.md").read_text("utf-8")
-    write("handshake.py", next(b for _, title, b in BLOCK.findall(page) if title == "handshake.py"))
+    write("handshake.py", from_the_tutorial("handshake.py"))
     server = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
     truth = [c["name"] for c in server.get_ciphers() if c["name"].startswith("ECDHE-RSA")]
     write("names.txt", "\n".join(sorted(truth)))

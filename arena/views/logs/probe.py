@@ -63,7 +63,7 @@ def findings_text(findings: Findings | ConflictFindings, whole: bool) -> str:
             parts.append(_conflicts_text(findings))
     elif findings.has_order and not has_changed:
         parts.append(explanation_text(findings.analysis, None, whole))
-    style = "bold green" if verdict.confirmed and not has_changed else "bold yellow"
+    style = "bold green" if verdict.confirmed else "bold yellow"
     for heading, *details in sections(findings, whole):
         with console.capture() as text:
             paragraph(console, heading, style, "")
@@ -140,8 +140,8 @@ class _Words:
             doubt = "There were too many queries to prove that none has two possible answers."
             return [f"No open query was found after {runs}", f"{doubt} {basis}"]
         if verdict.confirmed:
-            heading = f"Settled and confirmed in {runs}"
-            heading += ", apart from one flaky run" if verdict.glitches else ""
+            heading = f"Settled in {runs}, and confirmed"
+            heading += " apart from one flaky run" if verdict.glitches else ""
             return [heading, f"{claim} {basis} No result rests on a single run."]
         advice = "To confirm it, probe without --checks or --max-runs."
         return [f"Settled in {runs}, but not confirmed", f"{claim} {basis} {advice}"]
