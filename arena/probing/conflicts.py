@@ -105,7 +105,7 @@ class ConflictSession(Session):
 
     def _doubts(self, passes_needed: int = 1) -> NDArray[np.bool_]:
         """Mark the names and pairs that hold no known conflict, and have passed too seldom."""
-        doubts: NDArray[np.bool_] = np.less(self._together, passes_needed)
+        doubts = self._together < passes_needed
         for first, *others in map(members, self._conflicts):
             if not others:
                 doubts[first] = doubts[:, first] = False
@@ -150,7 +150,7 @@ class ConflictSession(Session):
     def _grow(self, chances: NDArray[np.float64], most: float) -> list[str]:
         """Return a run with no known conflict, and with doubts whose chances add up to `most`."""
         gains = chances.diagonal().copy()  # What each name would add to the run so far.
-        free, chosen = chances.any(axis=1), 0
+        free, chosen = chances.sum(axis=1) > 0, 0
         # Whatever the chances are, the run has one doubt, so that it always teaches something.
         first = int(self._rng.choice(np.flatnonzero(gains if gains.any() else free)))
         needed = [first] if gains.any() else [first, int(chances[first].argmax())]

@@ -12,13 +12,16 @@ from arena.game.values import Shown
 from arena.logs.analysis import DEFAULT_BUDGET, Analysis
 from arena.logs.reading.parsers.round_labels import natural
 from arena.probing.confirmation import confirming_queries
-from arena.probing.query_chooser import QueryChooser
+from arena.probing.query_chooser import QueryChooser, is_graph
 from arena.probing.session import Ask, Options, Session, Verdict
 from arena.probing.system import Run, System
+from arena.referee.evidence.conflicts import Conflicts
 from arena.referee.ledger import Ledger
 from arena.referee.lies import Inconsistent
+from arena.support.bitsets import members
 
-_MOST_NAMES_PAIRED = 10
+_MOST_NAMES_PAIRED = _MOST_CONFLICTS_RUN = 10
+_MOST_GROWTH = 3  # Such tests stop at this many times the runs that it took to settle.
 _LOSSES_BEFORE_RUNNING_ALONE = 8
 
 
@@ -135,8 +138,8 @@ class PrioritySession(Session):
 
     def _confirming_runs(self) -> Iterator[list[str]]:
         names, chooser = list(self._system.buyers), self._chooser
+        made = set(map(frozenset, self._trusted().values()))
         if len(names) <= _MOST_NAMES_PAIRED:
-            made = set(map(frozenset, self._trusted().values()))
             pairs = (pair for pair in combinations(names, 2) if frozenset(pair) not in made)
             yield from ([pair[at] for at in self._rng.permutation(2)] for pair in pairs)
         if chooser.settled:
@@ -149,3 +152,12 @@ class PrioritySession(Session):
             is_tried = self._wins[name] or name in self._run_alone
             if not is_tried or (self._system.loses_only_to_rivals and not is_shown):
                 yield [name]
+        if chooser.settled and is_graph(chooser.game):
+            # A conflict that was found by elimination may really need a third name.
+            rivals = enumerate(chooser.ledger.evidence(Conflicts).needs)
+            conflicts = [(buyer, rival) for buyer, others in rivals for rival in members(others)]
+            most = _MOST_GROWTH * (len(self._rounds) - len(self._checks))
+            for conflict in conflicts[:_MOST_CONFLICTS_RUN]:
+                is_new = frozenset(self._system.names_of(conflict)) not in made
+                if is_new and len(self._rounds) < most:
+                    yield self._shuffled(conflict)

@@ -89,7 +89,7 @@ class QueryChooser:
         first = next(search, None)
         if first is None:
             return None if self.settled else self._most_uncertain(self._random_queries())
-        is_large = self.game.buyers > _MOST_BUYERS_SAMPLED and _is_graph(self.game)
+        is_large = self.game.buyers > _MOST_BUYERS_SAMPLED and is_graph(self.game)
         if is_large and (query := sparse_query(self.ledger, first, self._rng)):
             return query
         self._weigh_buyers()
@@ -175,7 +175,7 @@ class QueryChooser:
         return self._sample
 
 
-def _is_graph(game: Game) -> bool:
+def is_graph(game: Game) -> bool:
     """Whether all that matters of the buyers' wishes is which pairs of them conflict."""
     return isinstance(model_of(game), ConflictGraphModel)
 
@@ -257,7 +257,7 @@ class OpenQueries:
 
     def _deciding_queries(self) -> Iterator[tuple[int, ...]]:
         rule = rule_of(self._game)
-        if _is_graph(self._game):
+        if is_graph(self._game):
             return self._pairs_that_never_both_won()
         if rule.winners_only:
             return self._groups_one_copy_short()

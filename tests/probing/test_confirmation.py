@@ -147,6 +147,13 @@ def test_other_rules_get_a_sentence_too(game, ask, words):
     assert words in found.finding and found.flaky is False and "more" not in found.finding
 
 
+def test_a_conflict_that_needs_three_names_is_not_confirmed_as_a_pair():
+    found = arena.probe(
+        lambda names: set(names) - ({9} if {4, 5} <= set(names) else set()), range(300)
+    )
+    assert not found.settled and "3 runs cannot all be right" in found.finding
+
+
 def test_a_contradiction_that_could_not_be_repeated_calls_nothing_flaky_or_sound():
     found = arena.probe(lambda names: names, range(4), "single-item", max_runs=1)
     assert (found.consistent, found.flaky, found.runs) == (False, None, 1)
