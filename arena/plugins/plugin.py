@@ -161,7 +161,10 @@ class ClassPlugin(Plugin):
                 # A learner written before there was a `risk` may use the name for something else.
                 risk = self.cls.risk(game) if _accepts(self.cls.risk, game) else 0
                 return Terms(promise=bound, risk=declared_risk(risk))
-            forces = declared_count(self.cls.forces(game), "forces")
+            # An option may change the promise, so `forces` gets those that it names after a `*`.
+            keywords = inspect.getfullargspec(self.cls.forces).kwonlyargs
+            options = {key: value for key, value in self.options.items() if key in keywords}
+            forces = declared_count(self.cls.forces(game, **options), "forces")
             return Terms(None, forces, declared_count(self.cls.round_limit(game), "round_limit"))
         except (Exception, SystemExit) as error:
             raise mishap_behind(error) or Fault.from_exception(error) from None

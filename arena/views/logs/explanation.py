@@ -135,8 +135,14 @@ def _surely(analysis: Analysis) -> str:
     return "proved" if analysis.consistent else "implied"
 
 
+def _quoted(name: str) -> str:
+    """Quote a name that holds one of the signs which join the names of an order."""
+    return '"' + name.replace('"', '\\"') + '"' if ">" in name or "~" in name else name
+
+
 def _show_order(page: Page, analysis: Analysis) -> None:
-    proofs, names, surely = analysis.proofs, analysis.log.names, _surely(analysis)
+    proofs, surely = analysis.proofs, _surely(analysis)
+    names = [_quoted(analysis.log.names.buyer(b)) for b in range(analysis.game.buyers)]
     order = tuple(buyer for buyer, _, _ in analysis.placings)
     sure, pairs = sum(map(int.bit_count, proofs.behind)), len(order) * (len(order) - 1) // 2
     tally = f"{sure:,} of {counted(pairs, 'pair')} {surely}."
@@ -146,14 +152,14 @@ def _show_order(page: Page, analysis: Analysis) -> None:
     if analysis.is_contests and len(order) > _LONGEST_CHAIN and not page.whole:
         page.paragraph(tally)
         return
-    chain = names.buyer(order[0]) + "".join(
-        f" {'>' if proofs.behind[earlier] >> later & 1 else '~'} {names.buyer(later)}"
+    chain = names[order[0]] + "".join(
+        f" {'>' if proofs.behind[earlier] >> later & 1 else '~'} {names[later]}"
         for earlier, later in pairwise(order)
     )
     page.paragraph(page.clipped(chain, 4), "cyan")
     place = {buyer: at for at, buyer in enumerate(order)}
     hidden = (
-        f"{names.buyer(earlier)} > {names.buyer(later)}"
+        f"{names[earlier]} > {names[later]}"
         for earlier, later in proofs.direct_pairs(order)
         if place[later] > place[earlier] + 1
     )
