@@ -1,8 +1,8 @@
 """The test of whether a learner ever stops erring."""
 
-from itertools import combinations, cycle, product
+from itertools import cycle
 
-from arena import ANY_GAME, Adversary, Game, Match, Query
+from arena import ANY_GAME, Adversary, Game, Match
 
 _MOST_BUYERS, _MOST_QUERIES = 4, 150
 _CLEAN_ROUNDS = 200
@@ -15,11 +15,11 @@ class Drill(Adversary):
     tags = ("exhaustive",)
 
     def play(self, match: Match) -> None:
-        game, rng, everyone = self.game, self.rng, range(self.game.buyers)
+        game, rng = self.game, self.rng
         world = game.random_world(rng)
-        prices = product(range(game.value_count), repeat=game.item_count) if game.priced else [None]
-        groups = [group for size in everyone for group in combinations(everyone, size + 1)]
-        queries = [Query(group, each) for each in prices for group in groups]
+        queries = sorted(
+            game.queries(), key=lambda query: (query.prices or (), len(query.buyers), query.buyers)
+        )
         # Half the time some queries come far more often, which misleads a learner that counts.
         frequencies = [1, 1, 12] if rng.random() < 0.5 else [1]
         repeats = rng.choice(frequencies, len(queries))

@@ -24,7 +24,7 @@ class RandomQueries(Adversary):
     def play(self, match: Match) -> None:
         dice = Random(int(self.rng.integers(2**62)))  # far quicker than NumPy for single numbers
         while True:
-            query = random_query(self.game, self._world, dice)
+            query = self.game.nearest_query(random_query(self.game, self._world, dice))
             match.ask(query)
             match.reveal(self.game.outcome(self._world, query))
 

@@ -189,6 +189,9 @@ class Exam(Adversary):
 
     def _candidates(self, kind: Kind, newcomers: Sequence[int] = ()) -> Iterator[Query]:
         """Make up queries that may suit a kind of round. Every query of the exam starts here."""
+        return map(self.game.nearest_query, self._ideas(kind, newcomers))
+
+    def _ideas(self, kind: Kind, newcomers: Sequence[int]) -> Iterator[Query]:
         if kind is Kind.DEDUCTION:
             for _ in range(_TRIES):
                 yield Query(*self._related())

@@ -47,7 +47,8 @@ def menu_of(answers: Answers, groups: list[Places], style: str, rng: Generator) 
     entries = []
     for places in groups:
         buyers = [answers.order[place] for place in places]
-        entries += [(places, Query(buyers, each)) for each in _price_lists(answers, buyers, rng)]
+        for prices in _price_lists(answers, buyers, rng):
+            entries.append((places, answers.game.nearest_query(Query(buyers, prices))))
     if style in STYLES:
         entries.sort(key=lambda entry: STYLES[style](entry[0], answers, entry[1]))
     else:

@@ -302,11 +302,12 @@ class Breeder:
         if self._chance(0.5):
             return self._pick(plan.menu.queries)
         buyers = rng.permutation(game.buyers)[: int((game.buyers + 1) ** rng.random())].tolist()
-        if game.max_value is None:
-            return Query(buyers)
-        if game.lacks("order") or self._chance(0.5):
-            return Query(buyers, rng.integers(game.value_count, size=game.item_count).tolist())
-        return Query(buyers, prices_near(values_of(plan.answers, buyers[0]), game.max_value, rng))
+        prices = None
+        if game.priced and (game.lacks("order") or self._chance(0.5)):
+            prices = rng.integers(game.value_count, size=game.item_count).tolist()
+        elif game.max_value is not None:
+            prices = prices_near(values_of(plan.answers, buyers[0]), game.max_value, rng)
+        return game.nearest_query(Query(buyers, prices))
 
     def _menu(self, answers: Answers, style: str) -> QueryMenu:
         return menu_of(answers, self._groups, style, self._rng)

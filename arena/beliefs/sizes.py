@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from arena.game.game import Game, rule_of
 from arena.game.rule import ORDER
-from arena.game.spec import size_flags
+from arena.game.spec import GameSpec, size_flags
 from arena.support.errors import InputError
 
 MOST_WORLDS_LISTED = 500_000
@@ -46,7 +46,9 @@ def log2_worlds(game: Game) -> float:
 
 
 def count_queries(game: Game) -> int:
-    """The number of sets of buyers, times the number of lists of prices."""
+    """The number of sets of buyers, times the number of lists of prices, unless it has its own."""
+    if own := rule_of(game).only_queries:
+        return len(own)
     return int(((1 << game.buyers) - 1) * game.value_count**game.item_count)
 
 
@@ -129,14 +131,21 @@ def refusal(game: Game, fits: Callable[[Game], bool], limit: str) -> str | None:
 
 def _shrunk(game: Game, fits: Callable[[Game], bool]) -> Game:
     """A game that fits, found by taking a little off whichever size is the largest."""
+    buyers, items, value = game.buyers, game.item_count, game.max_value or 0
     while not fits(game):
-        buyers, items, value = game.buyers, game.item_count, game.max_value or 0
-        if value > max(buyers, items, 3) or max(buyers, items) == 1:
-            game = replace(game, max_value=_less(value))
-        elif items >= buyers and isinstance(game.copies, tuple):
-            game = replace(game, items=_less(items), copies=game.copies[: _less(items)])
+        if value > max(buyers, items, 3) or (value and max(buyers, items) == 1):
+            value = _less(value)
+        elif items >= max(2, buyers):
+            items = _less(items)
         else:
-            game = replace(game, buyers=_less(buyers))
+            buyers = _less(buyers)
+        copies = game.copies[:items] if isinstance(game.copies, tuple) else ()
+        spec = GameSpec(
+            copies=copies if len(set(copies)) > 1 else game.supply(0), opt_out=game.opt_out
+        )
+        if rule_of(game).winners_only:
+            spec = replace(spec, items=items or None)
+        game = spec.game(game.name, buyers, items or None, value)
     return game
 
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from contextlib import redirect_stdout
 from dataclasses import replace
 from itertools import product
+from pathlib import Path
 from typing import Annotated
 
 from typer import Option
@@ -13,14 +14,15 @@ from arena.beliefs.listed.known_values import Solution, solve
 from arena.beliefs.sizes import MOST_WORLDS_LISTED, solving_refusal
 from arena.cli import flags
 from arena.cli.flags import copies_of, game_of, number_list
-from arena.cli.output import print_json
+from arena.cli.output import require_folder_of, working
 from arena.game.game import Game
 from arena.game.registry import GAMES
 from arena.game.rule import WrongSize
 from arena.game.spec import GameSpec, parse_sizes, sizes_of
-from arena.support.errors import InputError, bounded
-from arena.views.solutions import show_solution, show_table, solution_json
-from arena.views.terminal.console import progress, tell
+from arena.support.errors import InputError, bounded, unknown_name
+from arena.support.textfile import write_whole
+from arena.views.solutions import FORMATS, plotter, solutions_text
+from arena.views.terminal.console import tell
 
 
 def command(
@@ -38,6 +40,12 @@ def command(
         int | None,
         Option("--max-worlds", metavar="COUNT", help="Solve up to so many worlds, however slowly."),
     ] = None,
+    shape: Annotated[
+        str, Option("--format", metavar="FORMAT", help="table, csv, json, markdown or latex.")
+    ] = "table",
+    plot: Annotated[
+        Path | None, Option(metavar="FILE", help="Draw a curve for each game: .svg, .png or .pdf.")
+    ] = None,
     as_json: flags.JsonFlag = False,
 ) -> None:
     """Find the exact value of a tiny game: the fewest mistakes that a learner can guarantee.
@@ -48,6 +56,13 @@ def command(
     """
     if max_worlds is not None:
         bounded(max_worlds, "--max-worlds", 1, MOST_WORLDS_LISTED)
+    if shape not in FORMATS:
+        raise unknown_name("format", shape, FORMATS)
+    if as_json and shape not in ("table", "json"):
+        raise InputError(f"give --json or --format {shape}, not both")
+    if plot:
+        require_folder_of(plot)
+        draw = plotter(plot)
     wanted = sizes_of(number_list(buyers, "-n"), number_list(items, "-m"), parse_sizes(sizes or ()))
     names: Sequence[str | None] = games or [None]
     requests = [
@@ -62,20 +77,18 @@ def command(
         refusals = {game: _refusal(game, max_worlds) for game in chosen}
         if all(refusals.values()):
             raise InputError(refusals[chosen[0]])
-        solutions: dict[Game, Solution | None] = dict.fromkeys(chosen)
-        for game, refusal in refusals.items():
+    solutions: dict[Game, Solution | None] = {}
+    try:
+        for number, (game, refusal) in enumerate(refusals.items(), 1):
             if refusal:
                 tell(refusal, "warning")
-            else:
-                with progress(f"solving {game}"):
-                    solutions[game] = solve(game)
-    rows = [solution_json(game, solution) for game, solution in solutions.items()]
-    if as_json:
-        print_json(rows if len(sized) > 1 else rows[0])
-    elif len(sized) == 1 and (solution := solutions[chosen[0]]):
-        show_solution(chosen[0], solution)
-    else:
-        show_table(solutions)
+            with working(f"solving {game}" + f" ({number} of {len(refusals)})" * (len(sized) > 1)):
+                solutions[game] = None if refusal else solve(game)
+    finally:  # After an error or Ctrl-C, the rows that took so long are still worth having.
+        if any(solutions.values()):
+            print(solutions_text(solutions, "json" if as_json else shape, len(sized) == 1))
+    if plot:
+        write_whole(plot, draw(solutions))
 
 
 def _games_that_exist(requests: list[GameSpec], max_worlds: int | None) -> list[Game]:

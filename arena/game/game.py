@@ -11,9 +11,8 @@ from arena.game.limits import MAX_BUYERS, MAX_COPIES, MAX_ITEMS, MAX_VALUE
 from arena.game.mechanism import Mechanism
 from arena.game.offers import OfferedQuery
 from arena.game.registry import definition_of, name_of, rule_named
-from arena.game.rule import ABILITIES, FullRule, Rule, Sizes, Wish
+from arena.game.rule import ABILITIES, FullRule, Rule, Sizes, Wish, every_query
 from arena.game.values import AnyWorld, Outcome, Preference, Query, QueryLike, trusted_outcome
-from arena.support.bitsets import members
 from arena.support.errors import (
     InputError,
     InputWarning,
@@ -218,17 +217,26 @@ class Game(Sizes):
         return self._rule.worlds(self)
 
     def queries(self) -> Iterator[Query]:
-        """Go through every query. Only in a tiny game is that quick.
+        """Go through every query that may be asked. Only in a tiny game is that quick.
 
         Returns:
-            An iterator with every set of buyers, at each list of prices in turn.
+            An iterator with every set of buyers, at each list of prices in turn, unless a
+            `Mechanism` lists its own queries.
         """
-        price_lists: Iterable[tuple[int, ...] | None] = [None]
-        if self.priced:
-            price_lists = _price_lists(self.value_count, self.item_count)
-        for prices in price_lists:
-            for present in range(1, 1 << self.buyers):
-                yield Query(members(present), prices)
+        return iter(self._rule.only_queries or every_query(self))
+
+    def nearest_query(self, query: Query) -> Query:
+        """Turn a query that an adversary has made up into one that may be asked.
+
+        Args:
+            query: Any query with this game's buyers, and with prices if it has them.
+
+        Returns:
+            The same query, unless a `Mechanism` does not allow it. Then it is an allowed query
+            with similar buyers and prices.
+        """
+        allowed = self._rule.only_queries
+        return query if allowed is None or query in allowed else self._rule.similar_query(query)
 
     def random_world(self, rng: Generator) -> AnyWorld:
         """Draw a world, as the `random` adversary does.
@@ -295,12 +303,6 @@ class Game(Sizes):
 
     def __str__(self) -> str:
         return ", ".join(parts_of(self).values())
-
-
-def _price_lists(values: int, items: int) -> Iterator[tuple[int, ...]]:
-    """Do what `product(range(values), repeat=items)` does, without first listing the values."""
-    for number in range(values**items):
-        yield tuple(number // values**place % values for place in reversed(range(items)))
 
 
 def _from_six_fields(game: Game, state: list[Any]) -> None:

@@ -4,7 +4,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from typing import Any
 
-from arena.game.values import OutcomeLike, Query
+from arena.game.rule import every_query
+from arena.game.values import OutcomeLike, Query, QueryLike
 
 
 class Mechanism(ABC):
@@ -67,3 +68,26 @@ class Mechanism(ABC):
             An `Outcome` with who took what, or with the winners alone, or with neither. Its
             `signal` holds whatever else is shown. Only buyers who are present can win.
         """
+
+    def queries(self, game: Any) -> Iterable[QueryLike]:
+        """List the queries that may be asked. Any other is a malformed move.
+
+        Args:
+            game: The `Game`, for its sizes.
+
+        Returns:
+            Each as a `Query`, or without prices as a collection of buyers. By default they are all
+            sets of buyers, at any prices. A list of your own may have up to 100,000.
+        """
+        return every_query(game)
+
+    def declines(self, game: Any) -> str | None:
+        """Say why there is no game of this size. Whatever chooses sizes by itself then skips it.
+
+        Args:
+            game: The `Game`, for its sizes.
+
+        Returns:
+            A reason, such as "needs as many items as buyers", or None if the size exists.
+        """
+        return None

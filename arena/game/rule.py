@@ -10,7 +10,8 @@ from itertools import combinations, permutations, product
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, ClassVar
 
-from arena.game.values import AnyWorld, Outcome, Preference, QueryLike, World
+from arena.game.values import AnyWorld, Outcome, Preference, Query, QueryLike, World
+from arena.support.bitsets import members
 from arena.support.errors import InputError
 
 if TYPE_CHECKING:
@@ -89,6 +90,10 @@ class WrongSize(InputError):
     """A game has too many preferences or worlds at this size, or none."""
 
 
+class Declined(WrongSize):
+    """A mechanism says that it has no such size, though it may well have a larger one."""
+
+
 @dataclass(frozen=True, slots=True, init=False)
 class Sizes:
     """The fields of a `Game`, and what follows from them. That is all that a rule reads of it."""
@@ -133,6 +138,15 @@ class Sizes:
         return self.copies if isinstance(self.copies, int) else self.copies[item]
 
 
+def every_query(game: Sizes) -> Iterator[Query]:
+    """Yield every set of buyers, at each list of prices in turn. There may be very many prices."""
+    values, items = game.value_count, game.item_count
+    for number in range(values**items):
+        prices = [number // values**place % values for place in reversed(range(items))]
+        for present in range(1, 1 << game.buyers):
+            yield Query(members(present), prices if game.priced else None)
+
+
 class FullRule(Rule):
     """All that arena asks of a rule.
 
@@ -152,6 +166,7 @@ class FullRule(Rule):
     has_opt_out: ClassVar[bool] = False
     has_order: ClassVar[bool] = True  # Whether its worlds are Worlds, which `choose` serves.
     lacking: Mapping[str, str] = MappingProxyType({})  # Each ability that it lacks, and why.
+    only_queries: Mapping[Query, None] | None = None  # in order, if it does not allow every query
     version = ""  # A user's rule has one, which changes with its code.
 
     @abstractmethod
@@ -204,6 +219,10 @@ class FullRule(Rule):
 
     def checked_world(self, world: Any) -> AnyWorld:
         """Return a listed world, or raise Malformed. Only a game without an order needs this."""
+        raise NotImplementedError
+
+    def similar_query(self, query: Query) -> Query:
+        """Return one of `only_queries` that is like this one. Only a game with those needs this."""
         raise NotImplementedError
 
     def for_game(self, game: Sizes) -> FullRule:

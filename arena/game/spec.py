@@ -4,17 +4,19 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import product
 
 from arena.game.game import Game, rule_of
 from arena.game.registry import rule_named
-from arena.game.rule import WrongSize
+from arena.game.rule import Declined, WrongSize
 from arena.support.errors import InputError, brief
 
 Size = tuple[int | None, int | None]  # The buyers and the items. None is the game's default.
 
 DEFAULT_MAX_VALUE = 15
+_MOST_TRIED = 64  # buyers or items, in the search for a size that a mechanism has
 # Smaller than a single match's, so that a tournament of everything takes under a minute.
 _TOURNAMENT_MAX_VALUE = 7
 # The buyers, items and max value to fall back on when a player declines the default size.
@@ -36,6 +38,7 @@ class GameSpec:
         """Return the game `name`, using the given sizes for whatever is left open.
 
         A given size is ignored if the game has no use for it, such as a max value without prices.
+        If a mechanism declines the given sizes, the nearest that it has take their place.
         """
         rule = rule_named(name)
         if self.items is not None or isinstance(self.copies, tuple) or rule.winners_only:
@@ -48,7 +51,24 @@ class GameSpec:
         if self.buyers is not None:
             buyers = self.buyers
         copies = 1 if self.copies is None else self.copies
-        return Game(name, buyers, items, copies, value, self.opt_out)
+        try:
+            return Game(name, buyers, items, copies, value, self.opt_out)
+        except Declined:
+            for size in self._sizes_near(buyers, items):
+                with suppress(Declined):
+                    return Game(name, *size, copies, value, self.opt_out)
+            raise
+
+    def _sizes_near(self, buyers: int, items: int | None) -> list[tuple[int, int | None]]:
+        """List the buyers and items that the flags allow, the nearest to these first."""
+        nearby = range(1, min(_MOST_TRIED, 2 * max(buyers, items or 1) + 6))
+        is_stated = self.items is not None or items is None
+        sizes = product(
+            nearby if self.buyers is None else [buyers], [items] if is_stated else nearby
+        )
+        return sorted(
+            sizes, key=lambda size: abs(size[0] - buyers) + abs((size[1] or 0) - (items or 0))
+        )
 
     def games(self, name: str) -> Iterator[Game]:
         """Yield the game `name` at the default size of a match, and then at smaller sizes."""

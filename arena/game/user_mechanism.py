@@ -16,12 +16,14 @@ from random import Random
 from typing import TYPE_CHECKING, Any, NoReturn
 
 from arena.game.limits import MAX_WORLDS
-from arena.game.rule import ORDER, PEELING, Sizes, WrongSize
+from arena.game.mechanism import Mechanism
+from arena.game.rule import ORDER, PEELING, Declined, Sizes, WrongSize
 from arena.game.user_rule import Definition, IllFormed, UserGame
 from arena.game.validation import check_outcome, check_query, plain_world
 from arena.game.values import AnyWorld, Outcome, Query, QueryLike, describe_question
 from arena.support.errors import Malformed, brief
 from arena.support.faults import NoOrder
+from arena.usercode.code import accepts
 
 if TYPE_CHECKING:
     from numpy.random import Generator
@@ -29,6 +31,7 @@ if TYPE_CHECKING:
     from arena.game.answers import AnswerTable
 
 _SAMPLED_ANSWERS = 32
+_MOST_QUERIES, _QUERIES_COMPARED = 100_000, 64
 
 # Up to these sizes, listing a game is no riskier than the first step towards it would be.
 _SAFE_BUYERS, _SAFE_ITEMS, _SAFE_VALUE = 4, 3, 15
@@ -43,6 +46,7 @@ class UserMechanism(UserGame):
     has_order = False
     listed: list[tuple[Any, ...]]
     _numbers: dict[AnyWorld, int]
+    _query_list: list[Query]
 
     def __init__(self, definition: Definition) -> None:
         super().__init__(definition)
@@ -71,6 +75,8 @@ class UserMechanism(UserGame):
 
     def listing(self, game: Sizes, instance: int = 0) -> UserMechanism:
         """Do the work of `for_game`, without its cache."""
+        if reason := self._optional("declines", game, instance, lambda reason: reason):
+            raise Declined(f"there is no game of {game}: {reason}")
         sized = self._copy_for(game)
         worlds = self._given_worlds(game, instance)
         if not _are_plain(worlds):
@@ -83,7 +89,44 @@ class UserMechanism(UserGame):
             worlds = list(sized._numbers)
             sized._numbers = dict(zip(worlds, range(len(worlds)), strict=True))
         sized.listed = worlds
+        sized.only_queries = self._given_queries(game, instance)
+        sized._query_list = list(sized.only_queries or ())
         return sized
+
+    def _optional(self, name: str, game: Sizes, instance: int, read: Callable[[Any], Any]) -> Any:
+        """Read what one of the optional methods gives, or return None if it is not defined."""
+        mechanism = self._instances[instance]
+        # Before there were such methods, a mechanism could use their names for anything.
+        method = getattr(mechanism, name)
+        if getattr(type(mechanism), name) is getattr(Mechanism, name) or not accepts(method, game):
+            return None
+        try:
+            return read(method(game))
+        except (Exception, SystemExit) as error:
+            raise self.definition.crash(error, f"in `{name}`, for {game}") from None
+
+    def _given_queries(self, game: Sizes, instance: int) -> dict[Query, None] | None:
+        given = self._optional(
+            "queries", game, instance, lambda q: list(islice(q, _MOST_QUERIES + 1))
+        )
+        if given is None:
+            return None
+        if not given:
+            raise Declined(f"{game} has no query")
+        if len(given) > _MOST_QUERIES:
+            raise WrongSize(f"{game} lists over {_MOST_QUERIES:,} queries, which is too many")
+        try:
+            return dict.fromkeys(check_query(game, query) for query in given)
+        except Malformed as error:
+            raise IllFormed(f"in the queries of the mechanism {game}: {error}") from None
+
+    def similar_query(self, query: Query) -> Query:
+        def distance(other: Query) -> tuple[int, int]:
+            prices = zip(query.prices or (), other.prices or (), strict=True)
+            return len({*query.buyers} ^ {*other.buyers}), sum(abs(a - b) for a, b in prices)
+
+        count = min(len(self._query_list), _QUERIES_COMPARED)
+        return min(Random(repr(query)).sample(self._query_list, count), key=distance)
 
     def _given_worlds(self, game: Sizes, instance: int) -> list[Any]:
         too_many = f"{game} has over {MAX_WORLDS:,} worlds, the most that can be listed"
@@ -109,7 +152,9 @@ class UserMechanism(UserGame):
 
     def _has_too_many(self, game: Sizes) -> bool:
         try:
-            return self._read_worlds(game, 1) is None
+            return (
+                not self._optional("declines", game, 1, bool) and self._read_worlds(game, 1) is None
+            )
         except (Exception, SystemExit):
             return False  # Nobody asked for this size, so it need not work.
 
@@ -174,7 +219,8 @@ class UserMechanism(UserGame):
             prices = None
             if self.priced:
                 prices = [dice.randrange(game.value_count) for _ in range(game.item_count)]
-            yield dice.randrange(len(self.listed)), Query(buyers, prices)
+            query = dice.choice(self._query_list) if self._query_list else Query(buyers, prices)
+            yield dice.randrange(len(self.listed)), query
 
     @cached_property
     def fingerprint(self) -> str:

@@ -34,6 +34,10 @@ def check_query(game: Sizes, query: QueryLike) -> Query:
         raise Malformed(f"a query of {game.name} needs a price for each of {game.items} items")
     elif min(prices) < 0 or max(prices) > game.max_value:
         raise Malformed(f"prices must be from 0 to {game.max_value}, not {brief(prices)}")
+    if (allowed := game._rule.only_queries) and query not in allowed:
+        raise Malformed(
+            f"{game.name} does not allow {brief(query)}; `game.queries()` lists its queries"
+        )
     return query
 
 

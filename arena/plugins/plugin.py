@@ -18,7 +18,13 @@ from arena.plugins.base import Adversary, Learner
 from arena.plugins.blame import mishap_behind
 from arena.support.errors import Broken, InputError, bounded, brief
 from arena.support.faults import Fault
-from arena.usercode.code import check_options, missing_methods, misspelt_methods, summary_of
+from arena.usercode.code import (
+    accepts,
+    check_options,
+    missing_methods,
+    misspelt_methods,
+    summary_of,
+)
 from arena.usercode.sources import python_sources
 
 Role: TypeAlias = Literal["learner", "adversary"]
@@ -145,10 +151,10 @@ class ClassPlugin(Plugin):
                 return f"{name} has a yield, so its body would never run"
         promises = ("bound",) if self.role == "learner" else ("forces", "round_limit")
         for name in ("declines", *promises):
-            if not _accepts(getattr(self.cls, name), "game"):
+            if not accepts(getattr(self.cls, name), "game"):
                 return f"{name} must be a @classmethod that takes the game"
         world = {"world": None} if self.takes_world else {}
-        if not _accepts(self.cls, "game", "rng", **self.options, **world):
+        if not accepts(self.cls, "game", "rng", **self.options, **world):
             return f"it is built as cls(game, rng, **options), not as {inspect.signature(self.cls)}"
         return None
 
@@ -159,7 +165,7 @@ class ClassPlugin(Plugin):
             if self.role == "learner":
                 bound = declared_count(self.cls.bound(game), "bound")
                 # A learner written before there was a `risk` may use the name for something else.
-                risk = self.cls.risk(game) if _accepts(self.cls.risk, game) else 0
+                risk = self.cls.risk(game) if accepts(self.cls.risk, game) else 0
                 return Terms(promise=bound, risk=declared_risk(risk))
             # An option may change the promise, so `forces` gets those that it names after a `*`.
             keywords = inspect.getfullargspec(self.cls.forces).kwonlyargs
@@ -191,14 +197,6 @@ class ClassPlugin(Plugin):
 def refuse_a_person(plugin: Plugin) -> None:
     if "interactive" in plugin.tags:
         raise InputError(f"{plugin.name} is a person, and enters no tournament and no test")
-
-
-def _accepts(function: Any, /, *arguments: object, **keywords: object) -> bool:
-    try:
-        inspect.signature(function).bind(*arguments, **keywords)
-    except (TypeError, ValueError):
-        return False
-    return True
 
 
 def declared_games(games: object, owner: str) -> tuple[str, ...]:

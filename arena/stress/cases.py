@@ -98,8 +98,9 @@ class CaseShrinker:
         for query in dict.fromkeys(queries):
             for buyer in query.buyers if len(query.buyers) > 1 else ():
                 fewer = Query(set(query.buyers) - {buyer}, query.prices)
-                changed = tuple(fewer if other == query else other for other in queries)
-                yield replace(self.case, queries=changed)
+                if self.case.game.nearest_query(fewer) == fewer:
+                    changed = tuple(fewer if other == query else other for other in queries)
+                    yield replace(self.case, queries=changed)
 
 
 def changed_game(game: Game, **sizes: Any) -> Game | None:
@@ -111,24 +112,23 @@ def changed_game(game: Game, **sizes: Any) -> Game | None:
 
 def smaller_games(game: Game) -> Iterator[tuple[Game, int | None, int | None]]:
     """Yield each game that is one step smaller, with the buyer or the item that it leaves out."""
-    if game.buyers > 1:
-        for buyer in reversed(range(game.buyers)):
-            yield replace(game, buyers=game.buyers - 1), buyer, None
+    if game.buyers > 1 and (smaller := changed_game(game, buyers=game.buyers - 1)):
+        yield from ((smaller, buyer, None) for buyer in reversed(range(game.buyers)))
     if isinstance(game.copies, tuple) and game.item_count > 1:
         for item in reversed(range(game.item_count)):
             copies = game.copies[:item] + game.copies[item + 1 :]
             if smaller := changed_game(game, items=len(copies), copies=copies):
                 yield smaller, None, item
-    if game.max_copies > 1:
-        yield replace(game, copies=1), None, None
-    if game.max_copies > 2:
-        yield replace(game, copies=2), None, None
+    changes: list[dict[str, int]] = [
+        {"copies": count} for count in (1, 2) if count < game.max_copies
+    ]
     if game.opt_out:
-        yield replace(game, opt_out=False), None, None
+        changes.append({"opt_out": False})
     if game.max_value:
-        for value in dict.fromkeys((game.max_value // 2, game.max_value - 1)):
-            if smaller := changed_game(game, max_value=value):
-                yield smaller, None, None
+        changes += [{"max_value": top} for top in sorted({game.max_value // 2, game.max_value - 1})]
+    for change in changes:
+        if smaller := changed_game(game, **change):
+            yield smaller, None, None
 
 
 def _within(case: Case, game: Game, buyer: int | None, item: int | None) -> Case:

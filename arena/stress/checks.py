@@ -19,6 +19,7 @@ from arena.plugins.discovery import find_plugin
 from arena.plugins.plugin import PROMISES, ROLES, Plugin, Role, refuse_a_person
 from arena.plugins.specs import Limits, Spec, installed
 from arena.processes.forkserver import fork_server
+from arena.stress.cases import changed_game
 from arena.stress.game_checks import MECHANISM_CHECKS, RULE_CHECKS, check_mechanism, check_rule
 from arena.stress.ladder import Growth
 from arena.stress.laps import lapped
@@ -269,13 +270,14 @@ def _spelling(cls: type[Any]) -> str | None:
 
 def _variants(game: Game) -> Iterator[Game]:
     """Yield the plain game, and then its variants, for a plugin that declines the plain one."""
-    yield from (game, replace(game, copies=2))
+    changes: list[dict[str, Any]] = [{}, {"copies": 2}]
     if game.item_count > 1:
-        yield replace(game, copies=tuple(1 + item % 3 for item in range(game.item_count)))
+        changes.append({"copies": tuple(1 + item % 3 for item in range(game.item_count))})
     if rule_of(game).has_opt_out:
-        yield from (replace(game, opt_out=True), replace(game, opt_out=True, copies=2))
+        changes += [{"opt_out": True}, {"opt_out": True, "copies": 2}]
     if game.items is None and game.buyers <= 8:
-        yield from (replace(game, items=3), replace(game, items=2, copies=(2, 1)))
+        changes += [{"items": 3}, {"items": 2, "copies": (2, 1)}]
+    return filter(None, (changed_game(game, **change) for change in changes))
 
 
 _CHECKS: dict[str, Callable[[Examination], None]] = {

@@ -1,6 +1,6 @@
 """The checks of a user's rule or mechanism, at several sizes."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import product
 
 from arena.beliefs.sizes import count_queries
@@ -86,7 +86,7 @@ def check_mechanism(name: str, check: str, asked: Sequence[GameSpec] = ()) -> st
     Raises Failed if the mechanism fails the check, and InputError if its code crashes.
     """
     try:
-        games = list(_games(name, asked))
+        games = _games(name, asked)
         if check == _CAN_BE_REFEREED:
             most = max(len(_mechanism(game).listed) for game in games)
             return f"listed up to {counted(most, 'world')}, and can list {MAX_WORLDS:,}"
@@ -108,24 +108,21 @@ def _mechanism(game: Game) -> UserMechanism:
     return mechanism
 
 
-def _games(name: str, asked: Sequence[GameSpec]) -> Iterator[Game]:
-    """Yield the game at each size that can be listed, or raise Failed if there is none."""
+def _games(name: str, asked: Sequence[GameSpec]) -> list[Game]:
+    """Return the game at each size that can be listed, or raise Failed if there is none."""
     rule = rule_named(name)
     usual_buyers, usual_items = rule.tournament_size
     buyers, items = sorted({*_BUYERS, usual_buyers}), (usual_items, usual_items + 1)
-    values = _MECHANISM_VALUES if rule.priced else [None]
-    specs = dict.fromkeys(
-        GameSpec(buyers=size.buyers or n, items=size.items or m, max_value=value)
-        for size, n, m, value in product(asked or [GameSpec()], buyers, items, values)
-    )
-    refusals = []
-    for spec in specs:
+    values = _MECHANISM_VALUES if rule.priced else [0]
+    games, refusals = [], []
+    for spec, count, stock, value in product(asked or [GameSpec()], buyers, items, values):
         try:
-            yield spec.game(name, usual_buyers, usual_items, 0)
+            games.append(spec.game(name, count, stock, value))
         except WrongSize as refusal:
             refusals.append(refusal)
-    if len(refusals) == len(specs):
+    if not games:
         raise Failed(str(refusals[0]))
+    return list(dict.fromkeys(games))
 
 
 def _try_answers(game: Game) -> tuple[int, bool]:

@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import cycle, islice
 from typing import Any, TypeAlias
 
 from arena.game.game import Game, rule_of
 from arena.game.registry import name_of, rule_named
-from arena.game.rule import ORDER, WrongSize
+from arena.game.rule import ORDER, Declined, WrongSize
 from arena.game.spec import GameSpec
 from arena.plugins.plugin import Plugin
 from arena.support.errors import InputError
@@ -98,27 +98,32 @@ class SearchSpace:
 
     def _fit_to_a_mechanism(self, axes: dict[str, Sequence[Any]]) -> None:
         """Keep the sizes that can be played when the other sizes are small."""
-        aim = self.aim
+        name, aim = axes["game"][0], self.aim
         if aim.copies is None:
             axes["copies"] = [1]
-        is_fixed = {
-            "buyers": bool(aim.buyers),
-            "items": bool(aim.items) or isinstance(aim.copies, tuple),
-            "max_value": aim.max_value is not None or "max_value" not in axes,
-        }
-        _, items = rule_named(axes["game"][0]).default_size
-        small = {"buyers": 2, "items": items, "max_value": 1}
-        point = {axis: values[0] for axis, values in axes.items()}
-        point |= {axis: size for axis, size in small.items() if not is_fixed[axis]}
-        for axis, sizes in _MECHANISM_SIZES.items():
-            if not is_fixed[axis]:
-                playable = []
-                for size in sizes:
-                    if self.game(point | {axis: size}):
-                        playable.append(size)
-                    elif playable:
-                        break
-                axes[axis] = playable or [point[axis]]
+        fixed = replace(aim.spec.applicable_to(name), buyers=min(aim.buyers, default=None))
+        if aim.items or isinstance(aim.copies, tuple):
+            fixed = replace(fixed, items=axes["items"][0])
+        free = [axis for axis in _MECHANISM_SIZES if axis in axes and getattr(fixed, axis) is None]
+        games: list[Game] = []
+        for axis in free:
+            known = len(games)
+            for size in _MECHANISM_SIZES[axis]:
+                change: dict[str, Any] = {axis: size}
+                with suppress(WrongSize):
+                    try:
+                        game = replace(fixed, **change).game(
+                            name, 2, rule_named(name).default_items, 1
+                        )
+                    except Declined:
+                        continue
+                    if not self._is_too_costly(game):
+                        games.append(game)
+                        continue
+                if len(games) > known:
+                    break
+        for axis in free:
+            axes[axis] = sorted({getattr(game, axis) for game in games}) or [1]
 
     def game(self, point: Point) -> Game | None:
         """Return the game at this point, or None if its values do not go together."""

@@ -62,8 +62,8 @@ class Shrinker:
                 self._take(self._searches(small, len(self._opponents), seed=0))
             if self._best.result.game != game or self._budget.is_spent():
                 return
-        if not is_plain:
-            self._take(self._searches(replace(game, copies=1, opt_out=False), 3))
+        if not is_plain and (plain := changed_game(game, copies=1, opt_out=False)):
+            self._take(self._searches(plain, 3))
 
     def _trade_items_for_buyers(self, found_in: Game) -> None:
         """Try fewer buyers with the finding's own items, as a plain game may have too few."""

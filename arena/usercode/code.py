@@ -104,6 +104,14 @@ def missing_methods(cls: type[Any]) -> str:
     return ", ".join(sorted(getattr(cls, "__abstractmethods__", ())))
 
 
+def accepts(function: Any, /, *arguments: object, **keywords: object) -> bool:
+    try:
+        inspect.signature(function).bind(*arguments, **keywords)
+    except (TypeError, ValueError):
+        return False
+    return True
+
+
 def misspelt_methods(cls: type[Any], base: type[Any]) -> tuple[str, ...]:
     """Describe each method that nothing calls, and that is named almost as one that `cls` lacks."""
     own: dict[str, Any] = {}

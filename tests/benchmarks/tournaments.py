@@ -35,7 +35,7 @@ def main():
             for seed in range(1, 100_000 // len(played))
             for row in played
         )
-        db.executemany(f"INSERT INTO matches VALUES (NULL{', ?' * 13})", copies)
+        db.executemany(f"INSERT INTO matches VALUES (NULL{', ?' * 14})", copies)
     show(
         "the leaderboard of 100,000 matches: seconds",
         seconds(lambda: arena("leaderboard --db big.db")),

@@ -62,7 +62,7 @@ def test_a_match_played_again_by_another_release_counts_once_as_played_last(inde
         execute("UPDATE details SET key = 'old ' || key")
         played = cli(f"{MATCH} --seed {seed} --json").json
     if not indexed:
-        execute("DROP INDEX matches_for_standings")
+        execute("DROP INDEX matches_with_blunders")
     (standing,) = cli("leaderboard --db r.db --json").json["standings"]
     assert execute("SELECT count(*) FROM matches") == [(4,)]
     assert [standing[key] for key in ("matches", "forfeits", "worst")] == [2, 0, played["mistakes"]]

@@ -48,7 +48,8 @@ class VotingEnsemble(ABC):
         for _ in range(1 + steps // _STEPS_A_TRIAL):
             if best > self.good_enough:
                 break
-            if (merit := self._merit(trial := self._neighbour(query), share)) >= best:
+            trial = self.game.nearest_query(self._neighbour(query))
+            if (merit := self._merit(trial, share)) >= best:
                 best, query = merit, trial
         return best, query
 

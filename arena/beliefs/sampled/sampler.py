@@ -206,7 +206,7 @@ class Sampler:
         if game.max_value is not None:
             prices = [game.max_value] * game.item_count
             prices[rng.integers(game.item_count)] = int(rng.integers(game.value_count))
-        return Query(rng.permutation(game.buyers)[:size], prices)
+        return game.nearest_query(Query(rng.permutation(game.buyers)[:size], prices))
 
     def _checked(self, query: QueryLike, outcome: OutcomeLike) -> Shown:
         asked = query if type(query) is OfferedQuery else check_query(self._game, query)

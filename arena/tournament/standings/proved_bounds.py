@@ -3,17 +3,21 @@
 import math
 from collections.abc import Iterable
 from contextlib import suppress
+from dataclasses import replace
 from typing import NamedTuple, TypeAlias
 
 from arena.beliefs.sizes import log2_worlds
 from arena.game.game import Game, rule_of
+from arena.game.registry import GAMES
 from arena.game.user_rule import Absent
 from arena.plugins.discovery import find_plugin
 from arena.plugins.plugin import ROLES, Plugin, Role
-from arena.plugins.specs import LISTING_LIMITS, installed
+from arena.plugins.specs import LISTING_LIMITS, installed, is_built_in
 from arena.support.errors import InputError
 from arena.support.faults import Fault
 from arena.tournament.scheduling.pairings import Setting
+
+_MOST_BUYERS_ASKED = 33  # Beyond this, floors come only from the sizes that are shown.
 
 
 class Promise(NamedTuple):
@@ -23,6 +27,7 @@ class Promise(NamedTuple):
     name: str
     mistakes: int
     risk: float = 0.0
+    buyers: int | None = None  # if it was proved for fewer buyers, so many
 
 
 Promises: TypeAlias = dict[Setting, list[Promise]]
@@ -36,7 +41,32 @@ def installed_promises(settings: Iterable[Setting]) -> Promises:
             with suppress(InputError, Fault), find_plugin(role, name, LISTING_LIMITS) as plugin:
                 for setting, promises in found.items():
                     promises += _promised(plugin, setting)
+    names = [name for name, point in sorted(installed("adversary").items()) if is_built_in(point)]
+    adversaries = [find_plugin("adversary", name) for name in names]
+    sizes = {*range(1, _MOST_BUYERS_ASKED), *(setting.game.buyers for setting in found)}
+    for setting, promises in found.items():
+        # In a user's game, more buyers may change what the same few of them are shown.
+        if setting.game.name in GAMES and not setting.world_name:
+            _add_inherited_floors(promises, setting, sizes, adversaries)
     return found
+
+
+def _add_inherited_floors(
+    promises: list[Promise], setting: Setting, sizes: set[int], adversaries: list[Plugin]
+) -> None:
+    """Add each higher floor that is proved for fewer buyers. An adversary can ignore the rest."""
+    own = {adversary.name for adversary in adversaries}
+    floor = max(
+        (p.mistakes for p in promises if p.role == "adversary" and p.name in own), default=0
+    )
+    for buyers in sorted((size for size in sizes if size < setting.game.buyers), reverse=True):
+        smaller = replace(setting, game=replace(setting.game, buyers=buyers))
+        if (counting_bound(smaller.game) or math.inf) <= floor:
+            return
+        for promise in (each for plugin in adversaries for each in _promised(plugin, smaller)):
+            if promise.mistakes > floor:
+                floor = promise.mistakes
+                promises.append(promise._replace(buyers=buyers))
 
 
 def counting_bound(game: Game) -> int | None:

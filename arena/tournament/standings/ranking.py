@@ -119,6 +119,7 @@ class Board:
             "world": self.setting.world_name or None,
             "lower": floor and floor.mistakes,
             "lower_by": floor and floor.name,
+            "lower_buyers": floor and (floor.buyers or self.setting.game.buyers),
             "best": best and best.worst,
             "best_by": best and best.name,
             "untested": self.untested,
@@ -133,7 +134,11 @@ class Board:
         played = self.learners if role == "learner" else self.adversaries
         refuted = {s.name for s in played if s.promise_broken or s.forfeits or s.reason}
         made = [Promise(role, s.name, s.promise, s.risk) for s in played if s.promise is not None]
-        return [p for p in (*made, *self.installed) if p.role == role and p.name not in refuted]
+        return [
+            p
+            for p in (*made, *self.installed)
+            if p.role == role and (p.buyers or p.name not in refuted)
+        ]
 
 
 def boards_of(

@@ -117,8 +117,9 @@ def bracket_cells(board: Board) -> list[tuple[str, str] | None]:
     """Return the floor, the best result and the ceiling, each as a figure and a player's name."""
     floor, best, ceiling = board.floor, board.best, board.ceiling
     caveat = " untested" if board.untested else ""
+    source = f", at {counted(floor.buyers, 'buyer')}" if floor and floor.buyers else ""
     return [
-        (proved_text(floor.mistakes, 0), printable(floor.name)) if floor else None,
+        (proved_text(floor.mistakes, 0), printable(floor.name) + source) if floor else None,
         (worst_text(best) + caveat, printable(best.name)) if best else None,
         (proved_text(ceiling.mistakes, ceiling.risk), printable(ceiling.name)) if ceiling else None,
     ]
