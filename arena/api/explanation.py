@@ -52,6 +52,7 @@ def explain(
         opt_out: Whether a `unit-demand` buyer may prefer nothing to an item that is left.
         columns: The log's own heading for each role, such as `{"buyer": "advertiser"}`. If the
             order of choosing is known, map `turn` to the column that holds it, lowest first.
+            A minus sign reverses places, scores or turns, as in `{"turn": "-score"}`.
         budget: Sets how much work is done. As a last resort, all of it ends after about twice so
             many seconds, and `cut_short` is then true.
         fewest_items: Whether to search for the fewest items that explain a log of winners.

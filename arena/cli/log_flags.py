@@ -42,7 +42,8 @@ ColumnsFlag = Annotated[
     Option(
         "--columns",
         metavar="MAP",
-        help="Other headings: buyer=ad,won=shown. For a known order, turn=HEADING.",
+        help="Other headings: buyer=ad,won=shown. For a known order, turn=HEADING."
+        " A minus sign reverses an order: turn=-score.",
     ),
 ]
 BudgetFlag = Annotated[

@@ -1,7 +1,6 @@
-"""Prices as people write them, turned into whole numbers without rounding."""
+"""Prices and counts as people write them, read without rounding."""
 
 import re
-import unicodedata
 from collections.abc import Mapping
 from decimal import Decimal
 from pathlib import Path
@@ -12,6 +11,7 @@ from arena.support.textfile import FileError
 _SPACES = "[ '\u2019\u00a0\u202f]"
 _CURRENCY = re.compile(r"^\s*[$€£¥]?\s*|\s*[$€£¥]?\s*$")
 _LONGEST = 40
+_MINUS = ("-", "\u2212", "\u2013")
 _GRAMMARS = {
     point: re.compile(
         rf"\+?([0-9]*|[1-9][0-9]{{0,2}}(?:(?:{re.escape(group)}|{_SPACES})[0-9]{{3}})+)"
@@ -36,7 +36,12 @@ def read_amounts(path: Path | str, lines: Mapping[str, int], delimiter: str) -> 
     """Read a file's prices, all with one decimal mark. `lines` has each text's first line."""
     readings = {text: _readings(text) for text in lines}
     witnesses: dict[str, str] = {}  # For each decimal mark, a price that only it can read.
+    currencies: set[str] = set()
     for text, found in readings.items():
+        currencies |= set(text) & set("$€£¥")
+        if len(currencies) > 1:
+            mixed = " and ".join(sorted(currencies))
+            raise FileError(path, lines[text], f"the prices mix {mixed}; use one currency")
         if not found:
             raise FileError(path, lines[text], f"a price is a number from 0, not {brief(text)}")
         if len(found) == 1:
@@ -64,19 +69,22 @@ def one_amount(value: object) -> Decimal:
     return next(iter(found.values()))
 
 
+def signed_readings(text: str) -> dict[str, Decimal]:
+    """Return the number, with its sign, that `text` means under each mark that can read it."""
+    if text.isdecimal() and len(text) <= _LONGEST:
+        return dict.fromkeys(_GRAMMARS, Decimal(text))
+    if text.startswith(_MINUS) and "+" not in text[:3]:
+        return {point: amount.copy_negate() for point, amount in _readings(text[1:]).items()}
+    return _readings(text)
+
+
 def plain_number(text: str, delimiter: str = ",") -> Decimal | None:
-    """Read a count or a score. Return None unless it is a number with only one meaning."""
-    if text.isascii() and text.isdigit() and len(text) <= _LONGEST:
-        return Decimal(text)
-    text = unicodedata.normalize("NFKC", text) if text.isdecimal() else text
-    is_negative = text.startswith(("-", "−"))
-    found = _readings(text[1:] if is_negative else text)
+    """Read a count or a label. Return None unless it is a number with only one meaning."""
+    found = signed_readings(text)
     if delimiter == "," and "," not in text:
         found.pop(",", None)
     amounts = set(found.values())
-    if len(amounts) != 1:
-        return None
-    return -amounts.pop() if is_negative else amounts.pop()
+    return amounts.pop() if len(amounts) == 1 else None
 
 
 def decimals(amount: Decimal) -> int:

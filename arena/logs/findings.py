@@ -11,6 +11,9 @@ from arena.worlds.native import world_text
 
 _FEWEST_BUYERS = 10  # In a smaller log, she can see for herself who returns.
 _FEWEST_VISITS = 2
+# A fit is poor if it leaves more than one round in so many unexplained. Upsets are expected among
+# contests, and have a model of their own.
+_POOR_FIT, _POOR_FIT_OF_CONTESTS = 5, 3
 
 
 def fitted_order(analysis: Analysis) -> list[str]:
@@ -119,16 +122,12 @@ def _hardly_recurring(analysis: Analysis) -> str | None:
 
 
 def _poor_fit(analysis: Analysis) -> str | None:
-    # Upsets have a model of their own, and some order always explains half of the contests.
-    if analysis.consistent or analysis.has_upsets:
-        return None
-    log = analysis.log
-    explained = len(log.rounds) - analysis.fit.cost
-    if 2 * explained >= len(log.rounds):
+    log, missed = analysis.log, analysis.fit.cost
+    if missed * (_POOR_FIT_OF_CONTESTS if analysis.has_upsets else _POOR_FIT) <= len(log.rounds):
         return None
     fit = "The best fit" if analysis.fewest_proved else "The best fit found"
+    share = f"{len(log.rounds) - missed:,} of {counted(len(log.rounds), log.round_noun)}"
+    if analysis.has_upsets:
+        return f"{fit} explains only {share}. Upsets are so common that an order says little."
     fixed = "preferences" if log.has_turns else "priorities and preferences"
-    return (
-        f"{fit} explains only {explained:,} of {counted(len(log.rounds), log.round_noun)}."
-        f" Fixed {fixed} do not seem to describe this log."
-    )
+    return f"{fit} explains only {share}. Fixed {fixed} do not seem to describe this log."

@@ -14,6 +14,7 @@ from arena.game.registry import RuleName, find_game, is_named_by, rule_named
 from arena.game.values import Query, Shown, trusted_outcome
 from arena.logs.log import LEFT_OUT, Log, left_out_words
 from arena.logs.reading.columns.cells import number_of, tidy
+from arena.logs.reading.columns.guessing import PLACE_WORDS
 from arena.logs.reading.columns.layout import Layout, lay_out, other_headings
 from arena.logs.reading.columns.shapes import (
     CLAIMS,
@@ -23,7 +24,6 @@ from arena.logs.reading.columns.shapes import (
     PAIRED,
     PLACES,
     POINTS,
-    SCORES,
     WINS,
     checked_columns,
     columns_flag,
@@ -139,19 +139,24 @@ def _rows(layout: Layout, how: Reading) -> Rows:
     if shape == MATRIX:
         rows = read_matrix(table, columns["names"], how.missing)
     elif shape in PAIRED:
-        rows = read_contests(table, shape, columns, how.missing)
+        rows = read_contests(table, shape, columns, how.missing, layout.lowest_first)
     elif shape in (PLACES, POINTS):
-        rows = read_races(table, shape, list(columns.values()), how.missing)
+        rows = read_races(layout, how.missing)
     elif shape == CLAIMS:
         rows = read_claims(table, list(columns.values()), how.missing)
     else:
-        rows = read_rounds(table, shape, list(columns.values()), how.missing)
+        rows = read_rounds(layout, how.missing)
     table.source.settle(how.skip_bad_rows)
     rows.left_out["bad_rows"] = len(table.source.bad)
     if not rows.rounds:
         gone = left_out_words(rows.left_out)
         cause = f"there are no rounds in it but {gone}" if gone else "there are no rounds in it"
         raise table.source.error(None, cause)
+    if rows.turns and rows.turns.run_on(rows.labels):
+        cause = "the turns run on across rounds, but each round is read as a fresh start"
+        flag = columns_flag({**how.columns, "round": ""})
+        cure = f"to read it as one draft, give {flag} (for several, round=HEADING of the draft)"
+        table.source.warn(None, f"{cause}, with every item back on offer; {cure}")
     return rows
 
 
@@ -265,16 +270,31 @@ def _assumed(layout: Layout, how: Reading, rows: Rows) -> tuple[str, ...]:
         del others["round"]
         sentences.append("It has no round column, so it is read as one round.")
     if others.keys() - how.columns.keys():
-        sentences.append(f"Read with {columns_flag(others)}.")
+        signed = {role: how.columns[role] for role in layout.ordering if layout.is_reversed}
+        sentences.append(f"Read with {columns_flag(others | signed)}.")
     if layout.shape == CLAIMS:
         sentences.append(
             "Read as claims: in each round, an item goes to its first claimant in priority."
         )
     if layout.shape == ITEMS and how.offers is None and how.game != "single-minded":
         sentences.append("Each item is assumed to be on offer in every round. Or give --offers.")
-    if layout.shape in (SCORES, POINTS):
-        sentences.append("The higher score wins.")
-    return tuple(sentences)
+    return (*sentences, *_direction(layout))
+
+
+def _direction(layout: Layout) -> list[str]:
+    """Say which way the places, scores or turns run, and if that is in doubt, how to reverse it."""
+    if not (columns := layout.ordering):
+        return []
+    role, column = next(iter(columns.items()))
+    if role in ("place", "turn"):
+        end = "lowest" if layout.lowest_first else "highest"
+        said = f"The {end} {brief(column.heading)} {'chooses first' if role == 'turn' else 'wins'}."
+    else:
+        said = f"The {'lower' if layout.lowest_first else 'higher'} score wins."
+    if layout.is_reversed or (role == "place" and column.words & PLACE_WORDS):
+        return [said]
+    flag = columns_flag({role: f"-{column.heading}" for role, column in columns.items()})
+    return [said, f"For the reverse, give {flag}."]
 
 
 def _numbered(source: Source, names: Iterable[str], noun: str, most: int) -> dict[str, int]:

@@ -4,13 +4,13 @@ A guess is used only if the table leaves no doubt, or if it follows a convention
 names. Any other guess carries a condition, and is only suggested to the user in an error.
 """
 
-import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain, combinations, product, starmap
 
 from arena.logs.amounts import plain_number
 from arena.logs.reading.columns.cells import folded, is_draw, side_words, squeezed, truth_of, won_of
+from arena.logs.reading.columns.numbers import readings_of
 from arena.logs.reading.columns.shapes import (
     CONTESTS,
     ITEMS,
@@ -81,8 +81,8 @@ def says_outright(column: Column) -> bool:
 
 def firsts(when: Column, place: Column) -> list[str]:
     """Return the round of each row whose place is 1."""
-    numbers = (re.search("[0-9]{1,9}", cell) for cell in place.cells)
-    return [label for label, n in zip(when.cells, numbers, strict=True) if n and int(n[0]) == 1]
+    cells = zip(when.cells, place.cells, strict=True)
+    return [label for label, cell in cells if set(readings_of(cell).values()) == {1}]
 
 
 def has_firsts(when: Column, place: Column) -> bool:
@@ -281,8 +281,8 @@ def _row_for_each_buyer(
     places = [
         c for c in headed("place", PLACE_WORDS) if "place" in given or mostly(c, _has_digit, 0.5)
     ]
-    scores = [c for c in headed("score", SCORE_WORDS) if mostly(c, is_number, 0.5)]
-    if pairs:
+    scores = [c for c in headed("score", SCORE_WORDS) if mostly(c, readings_of, 0.5)]
+    if pairs and "score" not in given:
         scores = []  # Beside an opponent, a score counts only against that opponent.
     is_said = "place" not in given and any(map(says_outright, columns))
     for shape, lasts, meaning in (

@@ -1,7 +1,7 @@
 """Decides a table's shape, and which of its columns has each role."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from itertools import combinations
 
 from arena.logs.reading.columns.cells import folded, won_of, words_in_order
@@ -25,6 +25,7 @@ from arena.logs.reading.columns.shapes import (
     ITEMS,
     MATRIX,
     OPTIONAL,
+    ORDERING,
     PAIRED,
     PLACES,
     POINTS,
@@ -56,6 +57,17 @@ class Layout:
     table: Table
     shape: Shape
     columns: dict[str, Column]  # the shape's roles in order, then any optional roles
+    is_reversed: bool = False  # Whether the user reversed the order of its places, scores or turns.
+
+    @property
+    def ordering(self) -> dict[str, Column]:
+        """The columns that put people in order, by role."""
+        return {role: column for role, column in self.columns.items() if role in ORDERING}
+
+    @property
+    def lowest_first(self) -> bool:
+        """Whether the lowest number in those columns wins, or chooses first."""
+        return self.ordering.keys().isdisjoint({"place", "turn"}) == self.is_reversed
 
     @property
     def is_one_round(self) -> bool:
@@ -81,9 +93,15 @@ def lay_out(table: Table, mapped: Mapping[str, str], by_items: bool | None) -> L
     layout = layout or _guessed(table, mapped, by_items)
     if layout.shape in PAIRED:
         optional = _optional(table, mapped, list(layout.columns.values()))
-        return Layout(table, layout.shape, layout.columns | optional)
-    if layout.shape == ITEMS and mapped.get("turn"):
-        return Layout(table, ITEMS, layout.columns | {"turn": column_for(table, "turn", mapped)})
+        layout = Layout(table, layout.shape, layout.columns | optional)
+    elif layout.shape == ITEMS and mapped.get("turn"):
+        layout = Layout(table, ITEMS, layout.columns | {"turn": column_for(table, "turn", mapped)})
+    # A column was found under another heading than was mapped only if a minus sign came first.
+    signs = {role in mapped and not table.find(mapped[role]) for role in layout.ordering}
+    if len(signs) > 1:
+        raise InputError("--columns needs a minus sign for both score_a and score_b, or neither")
+    if True in signs:
+        return replace(layout, is_reversed=True)
     return _with_points_checked(layout) if layout.shape == PLACES else layout
 
 
@@ -164,7 +182,8 @@ def _with_points_checked(layout: Layout) -> Layout:
         layout.table.source.warn(None, cause)
         return layout
     cause = f"{heading} holds points and not places, so it is read as with {flag}"
-    layout.table.source.warn(None, f"{cause}; if the fewest points win, head the column 'place'")
+    reverse = columns_flag({"score": f"-{place.heading}"})
+    layout.table.source.warn(None, f"{cause}; if the fewest points win, give {reverse}")
     return Layout(layout.table, POINTS, dict(zip(POINTS, (when, buyer, place), strict=True)))
 
 
@@ -221,7 +240,8 @@ def _optional(table: Table, mapped: Mapping[str, str], used: list[Column]) -> di
     tournament's bracket.
     """
     found: dict[str, Column] = {}
-    for (role, headings), parse in zip(OPTIONAL.items(), (count_of, drawn), strict=True):
+    parsers: list[Callable[[str], object]] = [count_of, drawn]
+    for (role, headings), parse in zip(OPTIONAL.items(), parsers, strict=True):
         if role in mapped:
             if mapped[role]:  # An empty heading says that the log has no such column.
                 found[role] = column_for(table, role, mapped)

@@ -38,6 +38,8 @@ _ROLES = tuple(dict.fromkeys([*_SHAPE_ROLES, *EXTRA_ROLES]))
 _MAY_BE_ABSENT = (*OPTIONAL, "round", "won", "turn")
 # These roles may be read from several columns, joined with `+`.
 _JOINABLE = ("round", "buyer", "item")
+# These roles put people in order. A minus sign before the heading reverses it.
+ORDERING = ("place", "score", "score_a", "score_b", "turn")
 
 
 def parse_columns(text: str | None) -> dict[str, str]:
@@ -91,7 +93,11 @@ def headings_of(role: str, columns: Mapping[str, str], present: Container[str]) 
     `present` holds the table's headings, `folded`.
     """
     heading = columns.get(role, role)
-    return heading.split("+") if role in _JOINABLE and folded(heading) not in present else [heading]
+    if folded(heading) in present:
+        return [heading]
+    if role in ORDERING and heading[1:] and heading[0] in "-\u2212":
+        return [heading[1:]]
+    return heading.split("+") if role in _JOINABLE else [heading]
 
 
 def columns_flag(columns: Mapping[str, str]) -> str:

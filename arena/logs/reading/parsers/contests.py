@@ -23,6 +23,7 @@ from arena.logs.reading.columns.cells import (
     words_of,
 )
 from arena.logs.reading.columns.guessing import NEARLY_ALL, is_number, mostly
+from arena.logs.reading.columns.numbers import Numbers
 from arena.logs.reading.columns.shapes import CONTESTS, SCORES, Shape
 from arena.logs.reading.files.table import Column, Table
 from arena.logs.reading.parsers.rows import MOST_CONTESTS, BadRow, Rows
@@ -48,9 +49,9 @@ class ContestRow(NamedTuple):
     is_draw: bool = False
 
 
-def count_of(cell: str) -> int:
+def count_of(cell: str, delimiter: str = ",") -> int:
     """Parse a cell of the `count` column."""
-    number = plain_number(cell)
+    number = plain_number(cell, delimiter)
     if number is None or number < 0 or number != int(number):
         raise BadRow(f"a count is a whole number from 0, in digits alone, not {brief(cell)}")
     return int(number)
@@ -68,7 +69,11 @@ def drawn(cell: str) -> bool:
 
 
 def read_contests(
-    table: Table, shape: Shape, columns: Mapping[str, Column], missing: Container[str]
+    table: Table,
+    shape: Shape,
+    columns: Mapping[str, Column],
+    missing: Container[str],
+    lowest_wins: bool,
 ) -> Rows:
     """Parse a table of contests. Equal rows are parsed only once, since big logs repeat many."""
     numbers: dict[Cells, int] = {}
@@ -77,7 +82,7 @@ def read_contests(
         lines.append(line)
         order.append(numbers.setdefault(cells, len(numbers)))
     different = [tuple(map(tidy, cells)) for cells in numbers]
-    judge = _judge(table, shape, columns, different)
+    judge = _judge(table, shape, columns, different, lowest_wins)
     roles = list(columns)
     needed = (
         len(roles) - 1 if "draw" in roles else len(roles)
@@ -88,7 +93,7 @@ def read_contests(
         if missing and any(cell in missing for cell in cells[:needed]):
             return None
         try:
-            times = count_of(cells[len(shape)]) if "count" in columns else 1
+            times = count_of(cells[len(shape)], table.delimiter) if "count" in columns else 1
             if "" in cells[:2]:
                 role = roles[cells.index("")]
                 name = f"the {role}" if shape == CONTESTS else brief(columns[role].heading)
@@ -129,7 +134,11 @@ def _warn_if_listed_twice(
 
 
 def _judge(
-    table: Table, shape: Shape, columns: Mapping[str, Column], different: list[Cells]
+    table: Table,
+    shape: Shape,
+    columns: Mapping[str, Column],
+    different: list[Cells],
+    lowest_wins: bool,
 ) -> Judge:
     """Return a function that says which side won a row, for this shape of table."""
     if shape == CONTESTS:
@@ -137,17 +146,18 @@ def _judge(
     if shape != SCORES:
         return _by_winner(columns["a"].heading, columns["b"].heading, different)
 
+    numbers = Numbers({cell for row in different for cell in row[2:4]}, "score", table.delimiter)
+
     @cache
     def score(cell: str) -> Decimal:
-        if (number := plain_number(cell, table.delimiter)) is None:
-            raise BadRow(
-                f"a score is a plain number, not {brief(cell)}" if cell else "a score is empty"
-            )
+        if (number := numbers.get(cell)) is None:
+            cause = f"a score is a plain number, not {brief(cell)}" if cell else "a score is empty"
+            raise BadRow(numbers.doubt(cell) or cause)
         return number
 
     def by_scores(cells: Cells) -> int | None:
         first, second = score(cells[2]), score(cells[3])
-        return None if first == second else int(first < second)
+        return None if first == second else int((first < second) != lowest_wins)
 
     return by_scores
 
@@ -290,7 +300,7 @@ def read_matrix(table: Table, corner: Column, missing: Container[str]) -> Rows:
         )
     for player, (line, results_of_player) in scores.items():
         try:
-            found = list(_wins(player, results_of_player, scores, missing))
+            found = list(_wins(player, results_of_player, scores, missing, table.delimiter))
         except BadRow as fault:
             table.source.reject(line, fault)
             continue
@@ -311,7 +321,7 @@ def read_matrix(table: Table, corner: Column, missing: Container[str]) -> Rows:
 
 
 def _wins(
-    player: str, cells: Mapping[str, str], scores: Scores, missing: Container[str]
+    player: str, cells: Mapping[str, str], scores: Scores, missing: Container[str], delimiter: str
 ) -> Iterator[ContestRow | None]:
     """Yield the contests in one player's row, and None for each cell that is left out."""
     for rival, cell in cells.items():
@@ -331,4 +341,4 @@ def _wins(
             if reply is None or player < rival:  # Both rows show the draw, and it counts once.
                 yield ContestRow(player, rival, 1, is_draw=True)
         else:
-            yield ContestRow(player, rival, count_of(cell))
+            yield ContestRow(player, rival, count_of(cell, delimiter))

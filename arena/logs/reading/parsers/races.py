@@ -1,78 +1,104 @@
 """Parses races, in which each runner has a place or a score, into contests between pairs."""
 
 import math
-import re
+import shlex
 from collections import defaultdict
-from collections.abc import Container, Iterable, Sequence
-from functools import cache
+from collections.abc import Container, Iterable
+from decimal import Decimal
 from itertools import combinations
 
-from arena.logs.amounts import plain_number
 from arena.logs.reading.columns.cells import folded, is_missing, tidy
-from arena.logs.reading.columns.shapes import PLACES, Shape
-from arena.logs.reading.files.table import Column, Table
+from arena.logs.reading.columns.guessing import PLACE_WORDS, SCORE_WORDS
+from arena.logs.reading.columns.layout import Layout
+from arena.logs.reading.columns.numbers import Numbers
+from arena.logs.reading.files.table import Table
 from arena.logs.reading.parsers.round_labels import Label, in_order
 from arena.logs.reading.parsers.rounds import buyer_rows, warn_of_repeats
-from arena.logs.reading.parsers.rows import MOST_CONTESTS, BadRow, Rows
+from arena.logs.reading.parsers.rows import MOST_CONTESTS, Rows
 from arena.support.errors import brief
 from arena.support.progress import report
 
-Results = dict[str, float | None]  # by runner: lower is better, and None is no result
+Results = dict[str, Decimal | None]  # by runner: lower is better, and None is no result
+Entry = tuple[int, Label, str, str]  # a row's line, race, runner and result
 
-_PLACE = re.compile(r"[t=#p]?-? ?([0-9]{1,9})(?:[.,](?:0+|(5)0*))? ?(?:st|nd|rd|th|[.=t])?")
 _UNPLACED = {"", "dnf", "dns", "dnq", "dnp", "dsq", "dq", "nc", "ret", "retired", "wd", "cut", "mc"}
 _UNPLACED |= {"disqualified", "withdrawn", "did not finish", "did not start", "otl", "lap", "pu"}
 _MOST_DIFFERENT_PAIRS = 2_000_000
 
 
-def read_races(
-    table: Table, shape: Shape, columns: Sequence[Column], missing: Container[str]
-) -> Rows:
+def read_races(layout: Layout, missing: Container[str]) -> Rows:
     """Parse a table of races. Each race becomes a contest between every two who were placed."""
-    rows, source, role = Rows(), table.source, shape[-1]
-
-    @cache
-    def result_of(cell: str) -> float | None:
-        if cell in missing or is_missing(cell) or folded(cell) in _UNPLACED:
-            return None
-        if shape == PLACES and (found := _PLACE.fullmatch(folded(cell))):
-            # R gives runners who tie the mean of their places, such as 2.5.
-            return int(found[1]) + (0.5 if found[2] else 0.0)
-        if shape != PLACES and (score := plain_number(cell, table.delimiter)) is not None:
-            return -float(score)
-        raise BadRow(f"{brief(cell)} is no {role} (if it means none, give --missing)")
-
+    table, role = layout.table, layout.shape[-1]
+    rows, source, words = Rows(), table.source, layout.columns[role].words
+    entries = [
+        (line, label, runner, tidy(cell))
+        for line, label, runner, (cell,) in buyer_rows(
+            table, list(layout.columns.values()), missing, rows
+        )
+        if runner
+    ]
+    cells = {cell for *_, cell in entries}
+    placed = {c for c in cells if not (c in missing or is_missing(c) or folded(c) in _UNPLACED)}
+    numbers = Numbers(placed, role, table.delimiter, holds_ranks=bool(words & PLACE_WORDS))
+    values = {cell: value for cell in placed if (value := numbers.get(cell)) is not None}
+    winning_times = _winning_times(entries, values) if layout.lowest_first else {}
     races: dict[Label, tuple[Results, list[int]]] = {}
-    repeats, zeros = [], []
-    for line, label, runner, (cell,) in buyer_rows(table, columns, missing, rows):
-        if not runner:
+    repeats = []
+    for line, label, runner, cell in entries:
+        result = values.get(cell)
+        if result is None and cell in placed:
+            unread = f"{brief(cell)} is no {role} (if it means none, give --missing)"
+            source.reject(line, numbers.doubt(cell) or unread)
             continue
-        try:
-            result = result_of(tidy(cell))
-        except BadRow as fault:
-            source.reject(line, fault)
-            continue
+        if result is not None and not layout.lowest_first:
+            result = result.copy_negate()
+        elif result is not None and cell.startswith("+"):
+            result += winning_times.get(label, 0)
         results, lines = races.setdefault(label, ({}, []))
         if runner not in results:
             results[runner] = result
             lines.append(line)
-            if shape == PLACES and result == 0:
-                zeros.append(line)
         elif results[runner] == result:
             repeats.append(line)
         else:
             source.reject(line, f"{brief(runner)} has two {role}s in round {brief(label)}")
             results[runner] = None
     warn_of_repeats(table, repeats)
-    if zeros:
-        source.warn(zeros[0], "place 0 is taken for the best; if it means none, give --missing 0")
+    if layout.lowest_first and not words & {*SCORE_WORDS, "par"}:
+        _doubt_leaders(table, entries, values, winning_times)
     spreads = _spreads(results for results, _ in races.values())
     for label in in_order(source, {label: lines[0] for label, (_, lines) in races.items()}):
         _add_race(table, rows, label, *races[label], spreads)
     return rows
 
 
-def _placed(results: Results) -> list[tuple[float, str]]:
+def _winning_times(entries: list[Entry], values: dict[str, Decimal]) -> dict[Label, Decimal]:
+    """Return each race's best time such as `1:02.5`. Beside it, `+2` is a gap behind the winner."""
+    best: dict[Label, Decimal] = {}
+    for _, label, _, cell in entries:
+        if ":" in cell and cell in values and not cell.startswith("+"):
+            best[label] = min(values[cell], best.get(label, values[cell]))
+    return best
+
+
+def _doubt_leaders(
+    table: Table, entries: list[Entry], values: dict[str, Decimal], timed: Container[Label]
+) -> None:
+    """Warn of low numbers that may not be good results: a code for none, or a gap."""
+    read = [entry for entry in entries if entry[3] in values]
+    plus = [entry for entry in read if entry[3].startswith("+") and entry[1] not in timed]
+    unsigned = {label for _, label, _, cell in read if cell[0] != "+" and values[cell] > 0}
+    if gap := next((entry for entry in plus if entry[1] in unsigned), None):
+        cause = f"{brief(gap[3])} is read as a number, and not as a gap behind the winner"
+        table.source.warn(gap[0], f"{cause}; if it is a gap, write the winner's result as 0")
+    low = [(line, cell) for line, _, _, cell in read if values[cell] <= 0]
+    if low and not plus:  # Among results with plus signs, zero and less are ordinary.
+        line, cell = min(low, key=lambda found: values[found[1]])
+        cure = f"if it means none, give --missing {shlex.quote(cell)}"
+        table.source.warn(line, f"{brief(cell)} is taken for the best result; {cure}")
+
+
+def _placed(results: Results) -> list[tuple[Decimal, str]]:
     return sorted((result, runner) for runner, result in results.items() if result is not None)
 
 

@@ -1,11 +1,13 @@
 """Parses logs that have a row for each buyer in each round, with her win, her item or her claim."""
 
 from collections import defaultdict
-from collections.abc import Container, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from functools import cache
 
 from arena.logs.reading.columns.cells import is_missing, tidy, won_of
-from arena.logs.reading.columns.shapes import WINS, Shape
+from arena.logs.reading.columns.guessing import PLACE_WORDS
+from arena.logs.reading.columns.layout import Layout
+from arena.logs.reading.columns.shapes import WINS
 from arena.logs.reading.files.table import Column, Table
 from arena.logs.reading.parsers.round_labels import Label, in_order, natural, round_label
 from arena.logs.reading.parsers.rows import UNNAMED, Rows, Takings, Turns
@@ -14,18 +16,23 @@ from arena.support.errors import brief
 Contest = dict[str, tuple[bool, int]]  # for each claimant, whether she won, and her line
 
 
-def read_rounds(
-    table: Table, shape: Shape, columns: Sequence[Column], missing: Container[str]
-) -> Rows:
+def read_rounds(layout: Layout, missing: Container[str]) -> Rows:
     """Parse a table of wins or of items. A fourth column, if there is one, holds the turns.
 
     If a row is left out and its buyer may have taken something, her whole round is left out too.
     Otherwise the other buyers' losses would be blamed on the wrong cause.
     """
+    table, shape, columns = layout.table, layout.shape, list(layout.columns.values())
     rows, source = Rows(), table.source
     rounds: dict[Label, tuple[Takings, list[int]]] = {}
     spoiled: set[Label] = set()
-    turns = rows.turns = Turns(table) if len(columns) > len(shape) else None
+    entries: Iterable[tuple[int, Label, str, list[str]]] = buyer_rows(table, columns, missing, rows)
+    if column := layout.columns.get("turn"):
+        entries = list(entries)
+        texts = {text for *_, cells in entries if (text := tidy(cells[1])) not in missing}
+        holds_ranks = bool(column.words & {*PLACE_WORDS, "turn", "order", "pick"})
+        rows.turns = Turns(table, texts, holds_ranks, layout.lowest_first)
+    turns = rows.turns
 
     @cache
     def took_of(cell: str) -> tuple[str, ...] | None:
@@ -39,7 +46,7 @@ def read_rounds(
         return UNNAMED if won else ()
 
     repeats = []
-    for line, label, buyer, cells in buyer_rows(table, columns, missing, rows):
+    for line, label, buyer, cells in entries:
         took = took_of(cells[0])
         if buyer and took is None:
             leave_out_unread_win(table, line, cells[0], missing, rows)

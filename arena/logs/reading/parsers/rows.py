@@ -1,14 +1,16 @@
 """The result of parsing a table: its rounds and their turns, still in the user's own names."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from decimal import Decimal
+from itertools import pairwise
 from typing import Any, NamedTuple
 
-from arena.logs.amounts import plain_number
 from arena.logs.reading.columns.cells import tidy
+from arena.logs.reading.columns.numbers import Numbers
 from arena.logs.reading.files.table import Table
 from arena.logs.reading.parsers.round_labels import Label
 from arena.support.errors import brief
@@ -17,6 +19,8 @@ Takings = dict[str, tuple[str, ...]]  # each buyer present, with the names of he
 
 UNNAMED = ("",)  # what a winner takes where no item is shown
 MOST_CONTESTS = 10_000_000
+
+_TIME_OF_DAY = re.compile(r"([01]?[0-9]|2[0-3]):[0-5][0-9]")
 
 
 class Pick(NamedTuple):
@@ -30,17 +34,25 @@ class Pick(NamedTuple):
 class Turns:
     """Collects the picks of each round. Rows of one buyer with the same turn are one pick."""
 
-    def __init__(self, table: Table) -> None:
-        self._table = table
+    def __init__(
+        self, table: Table, cells: set[str], holds_ranks: bool, lowest_first: bool
+    ) -> None:
+        self._table, self._lowest_first = table, lowest_first
+        self._numbers = Numbers(cells, "turn", table.delimiter, holds_ranks)
+        self._has_hours = any(cell.count(":") == 2 and "-" not in cell for cell in cells)
         self._picks: dict[Label, dict[Decimal, Pick]] = {}
         self._kind: str | None = None  # How the turns are written, once one has been read.
 
     def add(self, line: int, label: Label, buyer: str, items: Iterable[str], cell: str) -> bool:
         """Take in a row, or reject it and return False."""
         source = self._table.source
-        kind, turn = _turn_of(tidy(cell), self._table.delimiter)
+        kind, turn = _turn_of(tidy(cell), self._numbers)
         if turn is None:
-            source.reject(line, f"a turn is a number, or a date and time, not {brief(cell)}")
+            unread = f"a turn is a number, or a date and time, not {brief(cell)}"
+            source.reject(line, self._numbers.doubt(cell) or unread)
+            return False
+        if self._has_hours and _TIME_OF_DAY.fullmatch(tidy(cell)):
+            source.reject(line, f"{brief(cell)} may start with hours or minutes; write H:MM:SS")
             return False
         self._kind = self._kind or kind
         if kind != self._kind:
@@ -56,14 +68,27 @@ class Turns:
         return True
 
     def of(self, label: Label) -> list[Pick]:
-        """Return a round's picks, from the lowest turn."""
+        """Return a round's picks, in the order in which they were made."""
         picks = self._picks[label]
-        return [picks[turn] for turn in sorted(picks)]
+        return [picks[turn] for turn in sorted(picks, reverse=not self._lowest_first)]
+
+    def run_on(self, labels: list[Label]) -> bool:
+        """Return whether these rounds seem to be parts of one, as the rounds of a draft are.
+
+        Either most take up the count where the last one ended, or each comes after the last and no
+        item is taken twice.
+        """
+        rounds = [self._picks[label] for label in labels]
+        in_order = rounds if self._lowest_first else rounds[::-1]
+        steps = [min(later) - max(earlier) for earlier, later in pairwise(in_order)]
+        taken = [item for picks in rounds for pick in picks.values() for item in pick.items]
+        is_one_stock = all(step > 0 for step in steps) and len(set(taken)) == len(taken)
+        return bool(steps) and (is_one_stock or 3 * steps.count(Decimal(1)) >= 2 * len(steps))
 
 
-def _turn_of(text: str, delimiter: str) -> tuple[str, Decimal | None]:
+def _turn_of(text: str, numbers: Numbers) -> tuple[str, Decimal | None]:
     """Return how a turn is written, and a number that sorts it if it can be read."""
-    number = plain_number(text, delimiter)
+    number = numbers.get(text)
     if number is not None:
         return "a number", number
     try:
