@@ -141,6 +141,8 @@ def run_tournament(
         tournament = Tournament(played, store)
     if played.troubled:
         tell(f"{counted(played.troubled, 'match')} went wrong: {played.findings[0]}", "warning")
+    if played.reused_programs:
+        tell(played.programs_note(), "note")
     return tournament
 
 
@@ -301,8 +303,8 @@ class Tournament:
 def _match_row(keys: dict[str, Any], world: str) -> dict[str, Any]:
     game = keys.pop("game")
     copies = game["copies"] if isinstance(game["copies"], list) else [game["copies"]]
-    game["copies"] = copies[0] if len(set(copies)) == 1 else ",".join(map(str, copies))
-    for nested in ("core", "fault"):
+    game["copies"] = copies[0] if len(set(copies)) == 1 else "; ".join(map(str, copies))
+    for nested in ("core", "fault", "advice"):
         keys.pop(nested, None)
     score = keys["mistakes"] if keys["verdict"] in COMPLETED else None
     row: dict[str, Any] = game | keys | {"world": world or None, "mistakes": score}

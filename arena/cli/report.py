@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -14,7 +13,6 @@ from arena.cli.flags import seconds_of, store_path, stored_results
 from arena.cli.output import refuse_to_overwrite, require_folder_of
 from arena.support.errors import InputError, unknown_name
 from arena.support.text import counted, printable
-from arena.support.textfile import write_whole
 from arena.views.terminal.console import progress
 
 if TYPE_CHECKING:
@@ -54,16 +52,24 @@ def command(
 
     Example: arena report -o site --anonymous
     """
-    from arena.views.pages.site_folder import check_folder
-    from arena.views.tournament.reports import PICTURES, report_format, require_plots, write_report
+    from arena.views.pages.anonymous import Key
+    from arena.views.pages.anonymous import anonymous as made_anonymous
+    from arena.views.pages.report_files import ReportFiles
+    from arena.views.pages.site_folder import INDEX
+    from arena.views.tournament.reports import (
+        PICTURES,
+        report_content,
+        report_format,
+        require_plots,
+    )
 
     path, is_site = Path(output), _means_a_folder(output)
     if is_site:
         require_plots()
-        check_folder(path, anonymous)
     else:
         report_format(path)
         refuse_to_overwrite(path, store_path(db))
+    files = ReportFiles(path if is_site else None, plots, anonymous)
     if plot_format not in PICTURES:
         raise unknown_name("plot format", plot_format, PICTURES)
     if key and not anonymous:
@@ -73,17 +79,22 @@ def command(
         key = _key_path(key, path, is_site, store_path(db))
 
     results = stored_results(db, chosen)
-    if key:
-        results = _made_anonymous(results, key)
+    labels = Key(key) if key else None
+    if labels:
+        results = made_anonymous(results, labels)
     boards = results.boards()
     with progress("drawing"):
+        pictures = _plots(boards, plots, plot_format) if plots else {}
+        files.check([path / INDEX if is_site else path, *pictures])  # Replays can take long.
         if is_site:
-            words = _write_site(results, boards, path, seconds)
+            pages, words = _site(results, boards, path, seconds)
         else:
-            write_report(boards, path)
-            words = f"Wrote {path}"
+            pages, words = {path: report_content(boards, path)}, f"Wrote {path}"
         if plots:
-            words += f", and {_write_plots(boards, plots, plot_format)} plots in {plots}"
+            words += f", and {len(pictures)} plots in {plots}"
+        if labels:
+            labels.save()  # This comes first, so that no page has a label that the key lacks.
+        files.write(pictures | pages)
     print(printable(words))
     if key:
         print(printable(f"The key to its labels is {key}. Keep that to yourself."))
@@ -112,34 +123,26 @@ def _key_path(given: Path | None, output: Path, is_site: bool, store: Path) -> P
     return key
 
 
-def _made_anonymous(results: Results, key_path: Path) -> Results:
-    from arena.views.pages.anonymous import Key, anonymous
-
-    key = Key(key_path)
-    results = anonymous(results, key)
-    key.save()  # This comes first, so that no page has a label that the key lacks.
-    return results
-
-
-def _write_site(results: Results, boards: list[Board], folder: Path, seconds: float) -> str:
-    """Write the site, and say what was written."""
-    from arena.views.pages.site import write_site
+def _site(
+    results: Results, boards: list[Board], folder: Path, seconds: float
+) -> tuple[dict[Path, bytes], str]:
+    """Return the site's files, and the words that tell the user of them."""
+    from arena.views.pages.site import site_pages
     from arena.views.pages.site_folder import INDEX
 
-    replays = write_site(results, boards, folder, seconds)
+    texts, replays = site_pages(results, boards, seconds)
     shown = sum(1 for replay in replays if replay and replay.address)
     pages = f"pages for {counted(len(replays), 'player')} and {counted(shown, 'replay')}"
-    return f"Wrote {folder / INDEX}, with {pages}"
+    contents = {folder / name: text.encode() for name, text in texts.items()}
+    return contents, f"Wrote {folder / INDEX}, with {pages}"
 
 
-def _write_plots(boards: list[Board], folder: Path, file_format: str) -> int:
-    """Save each plot in a file of its own, and return how many there are."""
+def _plots(boards: list[Board], folder: Path, file_format: str) -> dict[Path, bytes]:
+    """Return a file for each plot."""
+    from arena.views.pages.report_files import plot_name
     from arena.views.tournament.plots import plots_of, render
 
-    folder.mkdir(parents=True, exist_ok=True)
-    drawn = plots_of(boards)
-    for number, plot in enumerate(drawn, 1):
-        game = re.sub(r"[^\w+-]+", "-", plot.game)[:80]  # Its options may hold any character.
-        name = f"{number:02}-{game}-{plot.kind}.{file_format}"
-        write_whole(folder / name, render([plot], file_format))
-    return len(drawn)
+    return {
+        folder / plot_name(number, plot.game, plot.kind, file_format): render([plot], file_format)
+        for number, plot in enumerate(plots_of(boards), 1)
+    }

@@ -117,5 +117,7 @@ def command(
     if played.reused_forfeits:
         stored = counted(played.reused_forfeits, "forfeit")
         tell(f"{stored} came from the store; --retry-forfeits plays such matches again")
+    if played.reused_programs:
+        tell(f"{played.programs_note()}; after any other change, give --fresh")
     if played.troubled or schedule.has_broken:
         raise Exit(FINDING)

@@ -26,18 +26,18 @@ def check_query(game: Sizes, query: QueryLike) -> Query:
     buyers, prices = query.buyers, query.prices
     if buyers[0] < 0 or buyers[-1] >= game.buyers:
         stranger = brief(buyers[0] if buyers[0] < 0 else buyers[-1])
-        raise Malformed(f"there is no buyer {stranger}: they are 0 to {game.buyers - 1}")
+        raise Malformed(f"there is no buyer {stranger}: they are 0 to {game.buyers - 1}", "query")
     if game.max_value is None:
         if prices is not None:
-            raise Malformed(f"{game.name} has no prices")
+            raise Malformed(f"{game.name} has no prices", "prices")
     elif prices is None or len(prices) != game.items:
-        raise Malformed(f"a query of {game.name} needs a price for each of {game.items} items")
-    elif min(prices) < 0 or max(prices) > game.max_value:
-        raise Malformed(f"prices must be from 0 to {game.max_value}, not {brief(prices)}")
-    if (allowed := game._rule.only_queries) and query not in allowed:
         raise Malformed(
-            f"{game.name} does not allow {brief(query)}; `game.queries()` lists its queries"
+            f"a query of {game.name} needs a price for each of {game.items} items", "prices"
         )
+    elif min(prices) < 0 or max(prices) > game.max_value:
+        raise Malformed(f"prices must be from 0 to {game.max_value}, not {brief(prices)}", "prices")
+    if (allowed := game._rule.only_queries) and query not in allowed:
+        raise Malformed(f"{game.name} does not allow {brief(query)}; see `game.queries()`")
     return query
 
 
@@ -76,7 +76,7 @@ def check_outcome(game: Sizes, query: Query, shown: OutcomeLike) -> Outcome:
     # A mapping can name an absent buyer even where it gives her nothing.
     named = shown if shown is not outcome and isinstance(shown, Mapping) else taken
     if absent := named.keys() - query.buyers:
-        raise Malformed(f"buyer {brief(min(absent))} is not in the query")
+        raise Malformed(f"buyer {brief(min(absent))} is not in the query", "absent")
     limit = game.items
     shows_items = False
     for items in taken.values():
@@ -84,7 +84,8 @@ def check_outcome(game: Sizes, query: Query, shown: OutcomeLike) -> Outcome:
             break
         shows_items = True
         if items[0] < 0 or (limit is not None and items[-1] >= limit):
-            raise Malformed(f"there is no item {brief(items[0] if items[0] < 0 else items[-1])}")
+            unknown = brief(items[0] if items[0] < 0 else items[-1])
+            raise Malformed(f"there is no item {unknown}", "item")
     rule = game._rule
     if not rule.has_order:
         return outcome  # A mechanism may show items, winners alone, or neither.
@@ -96,7 +97,9 @@ def check_outcome(game: Sizes, query: Query, shown: OutcomeLike) -> Outcome:
         return outcome
     if rule.fixed_items == 1:
         return trusted_outcome(dict.fromkeys(taken, (0,)))
-    raise Malformed(f"an outcome of {game.name} is {{buyer: items}}, not the winners alone")
+    raise Malformed(
+        f"an outcome of {game.name} is {{buyer: items}}, not the winners alone", "allocation"
+    )
 
 
 def _plain_winners(game: Sizes, query: Query, shown: set[Any]) -> Outcome | None:

@@ -18,7 +18,7 @@ def _distinct_buyers(values: Any, what: str) -> tuple[int, ...]:
     buyers = sorted(whole_numbers(values, what))
     if len(set(buyers)) < len(buyers):
         twice = next(a for a, b in pairwise(buyers) if a == b)
-        raise Malformed(f"{what} name buyer {brief(twice)} twice")
+        raise Malformed(f"{what} name buyer {brief(twice)} twice", "twice")
     return tuple(buyers)
 
 
@@ -45,7 +45,7 @@ class Query:
     def __init__(self, buyers: Iterable[int], prices: Iterable[int] | None = None) -> None:
         arrivals = _distinct_buyers(buyers, "the buyers")
         if not arrivals:
-            raise Malformed("a query needs at least one buyer")
+            raise Malformed("a query needs at least one buyer", "query")
         if prices is not None:
             if isinstance(prices, Set):
                 raise Malformed("the prices must be in the order of the items, not in a set")

@@ -100,6 +100,7 @@ class Judgement(NamedTuple):
     ended_by: EndedBy
     message: str
     fault: FaultSummary | None = None
+    advice: str | None = None
 
 
 def judge(
@@ -115,7 +116,8 @@ def judge(
         verdict: Verdict = "learner-fault" if ending.role == "learner" else "adversary-fault"
         number = rounds if ending.move in ("start", "observe") else rounds + 1
         fault = FaultSummary(ending.fault.kind, ending.move, number, ending.fault.error)
-        return Judgement(verdict, "fault", _forfeit_message(ending, number, names), fault)
+        message = _forfeit_message(ending, number, names)
+        return Judgement(verdict, "fault", message, fault, ending.fault.advice)
     if isinstance(ending, Refused):
         reason = ending.reason
         if isinstance(reason, Inconsistent):

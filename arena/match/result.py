@@ -60,6 +60,7 @@ class Result:
         learner_seconds: The time that the learner took. Results that differ only in this are equal.
         rehearsal_predictions: How many predictions the adversary had copies of the learner make in
             rehearsals, apart from the one for each round.
+        advice: After a malformed move, a word for what was wrong, such as `"absent"`, or None.
         fault: After a forfeit, its `kind` (such as `"crash"`, `"time"` or `"lie"`), its `move` and
             `round` (`"start"` and 0 at start-up), and the name of the `error` that the player
             raised, if any. Otherwise None.
@@ -89,6 +90,7 @@ class Result:
     learner_seconds: float = field(default=0.0, compare=False)
     rehearsal_predictions: int = 0
     fault: FaultSummary | None = field(default=None, compare=False)
+    advice: str | None = field(default=None, compare=False, repr=False)
     cut_short: bool = False
     blunders: int | None = field(default=None, compare=False)
 
@@ -120,6 +122,8 @@ class Result:
             keys[key] = getattr(self, key)
         if self.fault is not None:
             keys["fault"] = self.fault._asdict()
+        if self.advice is not None:
+            keys["advice"] = self.advice
         if self.core is not None:
             keys["core"] = list(self.core)
         elif self.world is not None:

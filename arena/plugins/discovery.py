@@ -20,7 +20,7 @@ from arena.support.errors import Broken, InputWarning, brief
 from arena.usercode.code import class_in, classes_in, import_failure, missing_methods
 from arena.usercode.importing import as_a_script, search_also
 from arena.usercode.naming import split_partial, with_options
-from arena.usercode.sources import defining_file
+from arena.usercode.sources import defining_file, failing_line
 
 DEFAULT_LIMITS = Limits()
 
@@ -51,7 +51,7 @@ def _found(role: Role | None, named: str | Spec | Callable[..., Any], limits: Li
         return ClassPlugin(role, name, cls, options)
     spec = parse_spec(role, named) if isinstance(named, str) else named
     if spec.flaw:
-        raise Broken(f"'{spec.text}' {spec.flaw}")
+        raise Broken(f"'{spec.text}' {spec.flaw}", "files")
     if spec.kind == "built-in":
         return load_plugin(spec)
     if limits.in_process and spec.kind != "exec":
@@ -80,7 +80,10 @@ def load_plugin(spec: Spec, anew: bool = False, private: bool = False) -> ClassP
         sources = {path: path.read_bytes() for path in spec.code.sources()}
         module = spec.code.run(sources, digest(spec.role, spec.text, sources) if private else None)
     except (Exception, SystemExit) as error:
-        failure = FailsToImport(import_failure(f"'{spec.text}'", error))
+        file, line = failing_line(error)
+        advice = "helper" if line and Path(file).name != Path(spec.target).name else None
+        message = import_failure(f"'{spec.text}'", error)
+        failure = FailsToImport(message, advice, type(error).__name__, line)
         raise mishap_behind(error) or failure from None
     cls = _plugin_class(module, spec)
     role = spec.role or _role_of(cls) or "learner"
@@ -98,9 +101,9 @@ def _plugin_class(module: ModuleType, spec: Spec) -> Any:
         hint = (
             f"{others} has the other role" if others else "extend arena.Learner or arena.Adversary"
         )
-        raise NoPlugin(f"'{spec.text}' has no {spec.role or 'plugin'}: {hint}")
+        raise NoPlugin(f"'{spec.text}' has no {spec.role or 'plugin'}: {hint}", "base")
     if spec.attribute is None and (missing := missing_methods(cls)):
-        raise NoPlugin(f"{_role_of(cls)} '{spec.text}' lacks the method {missing}")
+        raise NoPlugin(f"{_role_of(cls)} '{spec.text}' lacks the method {missing}", "method")
     return cls
 
 

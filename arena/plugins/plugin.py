@@ -110,7 +110,7 @@ class ClassPlugin(Plugin):
         if not (isinstance(cls, type) and issubclass(cls, base)):
             raise InputError(f"{role} '{name}' is no subclass of arena.{base.__name__}")
         if missing := missing_methods(cls):
-            raise Broken(f"{role} '{name}' lacks the method {missing}")
+            raise Broken(f"{role} '{name}' lacks the method {missing}", "method")
         self.role, self.name = role, name
         self.cls: Any = cls
         self.options = dict(options or {})
@@ -121,7 +121,7 @@ class ClassPlugin(Plugin):
         self.source, self.slips = source, misspelt_methods(cls, base)
         self._check_options()
         if mistake := self._layout_mistake():
-            raise Broken(f"{role} '{name}': {mistake}")
+            raise Broken(f"{role} '{name}': {mistake}", "layout")
 
     def close(self) -> None:
         pass

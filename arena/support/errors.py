@@ -7,6 +7,7 @@ from itertools import islice
 from typing import Any
 
 OUT_OF_MEMORY = "the machine ran out of memory; try fewer buyers or items"
+BROKEN_KEYS = ("advice", "raised", "line")  # what a child process reports of a `Broken`
 
 _LONGEST_ITERATOR = 1_000_000  # so that an endless generator is an error and not a hang
 _PLAIN_COLLECTIONS = frozenset({tuple, list, set, frozenset})
@@ -29,11 +30,32 @@ class InputError(ValueError):
 
 
 class Malformed(InputError):
-    """A move that names an absent buyer or an unknown item, or has the wrong type."""
+    """A move that names an absent buyer or an unknown item, or has the wrong type.
+
+    `advice` is a key of `faults.ADVICE`. Unlike the message, it quotes nothing of the player's.
+    """
+
+    def __init__(self, message: str, advice: str | None = None) -> None:
+        super().__init__(message)
+        self.advice = advice
 
 
 class Broken(InputError):
-    """A player or a game that exists, but fails to load."""
+    """A player or a game that exists, but fails to load.
+
+    `advice` is a key of `faults.ADVICE`. If importing it failed, `raised` is the name of the
+    exception, and `line` is where it came from.
+    """
+
+    def __init__(
+        self,
+        message: str,
+        advice: str | None = None,
+        raised: str | None = None,
+        line: int | None = None,
+    ) -> None:
+        super().__init__(message)
+        self.advice, self.raised, self.line = advice, raised, line
 
 
 class MachineError(OSError):
@@ -88,7 +110,7 @@ def whole_number(value: Any, what: str) -> int:
             return int(operator.index(value))
         except TypeError:
             pass
-    raise Malformed(f"{what} must be a whole number, not {brief(value)}")
+    raise Malformed(f"{what} must be a whole number, not {brief(value)}", "number")
 
 
 def whole_numbers(values: Any, what: str) -> tuple[int, ...]:
@@ -102,7 +124,9 @@ def whole_numbers(values: Any, what: str) -> tuple[int, ...]:
             iterator = None
         if iterator is None:
             given = f"one alone: write [{brief(values)}]" if type(values) is int else brief(values)
-            raise Malformed(f"{what} must be a collection of whole numbers, not {given}")
+            raise Malformed(
+                f"{what} must be a collection of whole numbers, not {given}", "collection"
+            )
         numbers = tuple(islice(iterator, _LONGEST_ITERATOR + 1))
         if len(numbers) > _LONGEST_ITERATOR:
             raise Malformed(f"{what} must be fewer than {_LONGEST_ITERATOR:,} numbers")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import builtins
 import traceback
 from dataclasses import dataclass
 from pathlib import Path
@@ -26,6 +27,36 @@ DEEDS = {
     "lie": "lied",
     "other": "broke the rules of a match",
 }
+# What to mend, in words that quote nothing of a player's own, so that an anonymous page can say it.
+ADVICE = {
+    "number": "buyers, items and prices must be whole numbers",
+    "collection": "buyers and items go in a collection, such as a set or a list, even if only one",
+    "twice": "a buyer may be named only once",
+    "absent": "an outcome may name only the buyers who are in the query",
+    "item": "it named an item that the game lacks; items are numbered from 0",
+    "allocation": "an outcome of this game is {buyer: items}, not the winners alone",
+    "query": "a query needs one or more of the game's buyers, who are numbered from 0",
+    "prices": "a query has a price from 0 to the highest value for each item, if the game has any",
+    "helper": "that line is in a file that it imports",
+    "base": "its class must extend arena.Learner or arena.Adversary, as its role requires",
+    "method": "a learner needs the method predict, and an adversary needs play",
+    "several": "it must define just one player",
+    "layout": "its moves must be plain methods, its promises class methods that take the game,"
+    " and its constructor must take (game, rng)",
+    "files": "hand in a .py file, or a folder with one player, and not a notebook or an archive",
+}
+
+
+def with_advice(words: str, advice: object) -> str:
+    """Add the advice with this key, if there is one. A player's process may send any key."""
+    return f"{words}: {ADVICE[advice]}" if isinstance(advice, str) and advice in ADVICE else words
+
+
+def raising(error: object) -> str | None:
+    """Say "raised KeyError" of one of Python's errors. A student's own class could identify her."""
+    found = getattr(builtins, str(error), None)
+    is_pythons = isinstance(found, type) and issubclass(found, BaseException)
+    return f"raised {error}" if is_pythons else None
 
 
 class NoOrder(InputError):
@@ -52,7 +83,10 @@ class Fault(Exception):
         move: The move that it was making, if the caller cannot know that.
         kind: One of the keys of `DEEDS`.
         error: The name of the exception that it raised, if it raised one.
+        advice: One of the keys of `ADVICE`, if any applies.
     """
+
+    advice: str | None = None
 
     def __init__(
         self,
@@ -80,7 +114,9 @@ class Fault(Exception):
 
     @classmethod
     def malformed(cls, error: Exception, move: str | None = None) -> Fault:
-        return cls.of_kind("malformed", f": {error}", move)
+        fault = cls.of_kind("malformed", f": {error}", move)
+        fault.advice = getattr(error, "advice", None)
+        return fault
 
     @classmethod
     def from_exception(cls, error: BaseException) -> Fault:

@@ -15,6 +15,7 @@ from arena.processes.worker_pool import Dispatcher, InProcess, Pool, Workers, jo
 from arena.support.budget import Budget
 from arena.support.errors import InputError
 from arena.support.faults import Cause
+from arena.support.text import listed
 from arena.support.textfile import FileError
 from arena.tournament.jobs import Report, play_job
 from arena.tournament.scheduling.pairings import Pairing, Setting
@@ -56,6 +57,7 @@ class Progress:
     played: int = 0
     reused: int = 0  # matches whose result was found in the store
     reused_forfeits: int = 0
+    reused_programs: set[str] = field(default_factory=set)  # the `exec:` players in those matches
     lost: int = 0  # matches that could not be played
     compiling: bool = False
     cells: dict[Setting, dict[tuple[str, str], Cell]] = field(default_factory=dict)
@@ -66,6 +68,13 @@ class Progress:
     @property
     def done(self) -> int:
         return self.played + self.reused + self.lost
+
+    def programs_note(self) -> str:
+        """Say how far a stored result of a program can be trusted, since it may run anything."""
+        return (
+            f"stored matches of {listed(sorted(self.reused_programs))} were used again; arena"
+            " compares only the files that a command names, and the code that those name"
+        )
 
     def seconds_left(self) -> float | None:
         if self.played < 5 or self.compiling:
@@ -169,6 +178,8 @@ class _Run:
 
     def _reuse(self, pairing: Pairing, row: Row) -> None:
         self.progress.reused += 1
+        players = (pairing.learner, pairing.adversary)
+        self.progress.reused_programs |= {one.name for one in players if one.spec.kind == "exec"}
         self.progress.note(pairing, row)
         if row.ending.verdict != "ok":
             words = f"{row.ending.verdict}, in an earlier run"

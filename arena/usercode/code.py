@@ -94,7 +94,8 @@ def class_in(
     if len(names) > 1:
         example = f"{Path(without_options(called)).name}:{names[0]}"
         raise Broken(
-            f"'{called}' has several {noun}: {', '.join(names)}; name one, as in {example}"
+            f"'{called}' has several {noun}: {', '.join(names)}; name one, as in {example}",
+            "several",
         )
     return found[names[0]] if names else None
 

@@ -13,6 +13,7 @@ import dis
 import hashlib
 import io
 import marshal
+import re
 import sys
 import threading
 from collections import ChainMap
@@ -57,7 +58,11 @@ _INCIDENTAL = (
     "__firstlineno__",
     "__slotnames__",
     "_cloudpickle_submodules",
+    "__pydantic_parent_namespace__",
 )
+# A pydantic schema refers to a class as `module.Name:ADDRESS`, which differs in each process.
+_SCHEMA_REFERENCES = ("ref", "schema_ref", "cls_ref")
+_ADDRESS = re.compile(r":[0-9]{7,}")
 _CODE_PARTS = (
     "co_code",
     "co_consts",
@@ -276,7 +281,8 @@ class _Digest:
         if kind in (set, frozenset):
             return sorted(map(self._of_member, value))
         if kind is dict:
-            return [part for pair in value.items() if not _is_incidental(*pair) for part in pair]
+            pairs = _without_addresses(value).items()
+            return [part for pair in pairs if not _is_incidental(*pair) for part in pair]
         if kind is CodeType:
             return [getattr(value, name) for name in _CODE_PARTS]
         if kind.__module__.startswith("numba.") and hasattr(value, "py_func"):
@@ -293,6 +299,13 @@ class _Digest:
         if type(member) in _ATOMS:
             return marshal.dumps(member, 2)  # type: ignore[arg-type]
         return _Digest(self._reduce, ChainMap({}, self._seen)).of(member)
+
+
+def _without_addresses(schema: dict[Any, Any]) -> dict[Any, Any]:
+    if "type" not in schema and "cls_ref" not in schema:  # It is neither a schema nor a validator.
+        return schema
+    keys = [key for key in _SCHEMA_REFERENCES if type(schema.get(key)) is str]
+    return schema | {key: _ADDRESS.sub("", schema[key]) for key in keys}
 
 
 def _is_incidental(key: object, value: object) -> bool:

@@ -217,6 +217,15 @@ def folder_of_module(module: str) -> Path | None:
     return next((folder for folder in folders if is_own_module(package, folder)), None)
 
 
+def failing_line(error: BaseException) -> tuple[str, int | None]:
+    """Return the file and the line of a user's code that an error came from, if it has one."""
+    places = [(frame.filename, frame.lineno) for frame in traceback.extract_tb(error.__traceback__)]
+    if isinstance(error, SyntaxError) and error.filename:
+        places.append((error.filename, error.lineno))
+    own = (at for at in reversed(places) if not (at[0].startswith("<") or is_installed(at[0])))
+    return next(own, ("", None))
+
+
 def place_of(error: BaseException, at_top_level: bool = False) -> str:
     """Return " (FILE, line N)" for the last line of a user's code that the error passed through.
 

@@ -11,6 +11,7 @@ from pathlib import Path
 
 import pytest
 
+from arena.support.faults import ADVICE
 from arena.tournament import replays
 from arena.tournament.standings.series import forfeit_cause
 from arena.views.pages.site_folder import page_names
@@ -229,7 +230,7 @@ def test_a_forfeit_that_an_early_release_stored_is_told_in_arenas_own_words(caus
     [
         ("raise KeyError('zq')", ("crash", "KeyError"), "raised KeyError"),
         ("raise type('Zq', (Exception,), {})", ("crash", "Zq"), "raised an error"),
-        ("return 'zq'", ("malformed", None), "made a malformed move"),
+        ("return 'zq'", ("malformed", None), f"made a malformed move: {ADVICE['collection']}"),
         ("__import__('os')._exit(3)", ("exit", None), "exited"),
     ],
 )

@@ -23,7 +23,7 @@ from arena.plugins.specs import Spec
 from arena.processes.channel import Channel, Message
 from arena.referee.ledger import Ledger
 from arena.support.budget import Budget
-from arena.support.errors import InputError, Malformed
+from arena.support.errors import BROKEN_KEYS, Broken, InputError, Malformed
 from arena.support.faults import Fault
 from arena.support.seeds import seed_globals
 from arena.usercode.importing import begin_as_a_script
@@ -35,7 +35,12 @@ _LONGEST_WAIT = 1.0
 
 
 def error_message(fault: Fault) -> Message:
-    about = {"during": fault.move, "kind": fault.kind, "raised": fault.error}
+    about = {
+        "during": fault.move,
+        "kind": fault.kind,
+        "raised": fault.error,
+        "advice": fault.advice,
+    }
     return {"error": fault.cause, "detail": fault.detail} | about
 
 
@@ -248,7 +253,8 @@ def _failure(error: BaseException, request: Message) -> Message:
     """Return the answer to a request that raised `error`."""
     is_refusal = isinstance(error, InputError) and not isinstance(error, RuleError)
     if is_refusal and request["type"] in ("hello", "start"):
-        return {"refuses": str(error), "kind": type(error).__name__}
+        about = {key: getattr(error, key) for key in BROKEN_KEYS if isinstance(error, Broken)}
+        return {"refuses": str(error), "kind": type(error).__name__} | about
     return error_message(Fault.from_exception(error)) | {"accident": accident_report(error)}
 
 

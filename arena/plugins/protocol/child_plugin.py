@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import shlex
-import shutil
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from copy import copy
 from dataclasses import replace
 from pathlib import Path
@@ -32,9 +31,10 @@ from arena.plugins.protocol.proxies import PROXIES, unless_error
 from arena.plugins.specs import Limits, Spec
 from arena.processes.channel import Message
 from arena.processes.child import Child, program_child, python_child
-from arena.support.errors import InputError, MachineError, brief
+from arena.support.errors import BROKEN_KEYS, Broken, InputError, MachineError, brief
 from arena.support.faults import Fault
 from arena.support.machine import CannotStart
+from arena.usercode.programs import program_files
 from arena.usercode.sources import python_sources
 
 PROTOCOL = 1
@@ -131,14 +131,7 @@ class ChildPlugin(Plugin):
         if self._spec.kind != "exec":
             source = self._about.get("source")
             return python_sources(Path(source)) if source else []
-        words = command_words(self._spec.target, windows=sys.platform == "win32")
-        paths = [Path(shutil.which(words[0]) or words[0]), *map(Path, words[1:])]
-        files = []
-        for path in paths:
-            with suppress(OSError):  # A word may be too long for a file's name.
-                if path.is_file():
-                    files += python_sources(path) if path.suffix == ".py" else [path]
-        return files
+        return program_files(command_words(self._spec.target, windows=sys.platform == "win32"))
 
     def close(self, graceful: bool = True) -> None:
         self._earlier_seconds = self.processor_seconds()
@@ -183,7 +176,10 @@ class ChildPlugin(Plugin):
         try:
             answer = self._child.exchange(request, self._limits.startup_seconds, "to start")
             if "refuses" in answer and request["type"] != "terms":
-                raise REFUSALS.get(str(answer.get("kind")), InputError)(str(answer["refuses"]))
+                refusal = REFUSALS.get(str(answer.get("kind")), InputError)(str(answer["refuses"]))
+                if isinstance(refusal, Broken):
+                    refusal.advice, refusal.raised, refusal.line = map(answer.get, BROKEN_KEYS)
+                raise refusal
             return unless_error(answer, self._spec.kind != "exec", game)
         except BaseException as error:
             self.close(graceful=False)

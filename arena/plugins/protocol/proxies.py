@@ -18,7 +18,7 @@ from arena.processes.child import Child, Deadline
 from arena.referee.errors import Undecided
 from arena.referee.lies import Inconsistent
 from arena.support.errors import InputError, Malformed, brief
-from arena.support.faults import DEEDS, Fault
+from arena.support.faults import ADVICE, DEEDS, Fault
 
 _ROUND_MOVES = ("ask", "reveal", "contradict")
 _QUESTIONS = ("allows", "another_outcome", "witness")
@@ -40,7 +40,9 @@ def unless_error(answer: Message, is_python: bool, game: Game | None) -> Message
     cause, detail = str(answer["error"])[:1_000], str(answer.get("detail") or "")[-10_000:]
     kind, raised = str(answer.get("kind")), answer.get("raised")
     if is_python and kind in DEEDS:
-        raise Fault(cause, detail, move, kind, None if raised is None else str(raised)[:100])
+        fault = Fault(cause, detail, move, kind, None if raised is None else str(raised)[:100])
+        fault.advice = advice if (advice := str(answer.get("advice"))) in ADVICE else None
+        raise fault
     raise Fault(cause, detail, move)
 
 

@@ -17,7 +17,7 @@ from arena.plugins.specs import Limits, Spec, installed, parse_spec
 from arena.plugins.submissions import specs_named
 from arena.processes.forkserver import fork_server
 from arena.support.errors import Broken, InputError
-from arena.support.faults import Cause
+from arena.support.faults import Cause, raising, with_advice
 from arena.support.progress import report
 from arena.tournament.scheduling.pairings import Entrant, Pairing, Setting, Unfit
 from arena.tournament.scheduling.plan import Plan
@@ -87,6 +87,11 @@ def _broken(role: Role, spec: Spec, error: InputError) -> Candidate:
     if spec.kind == "file" and folder != "/":
         flaw = flaw.replace(f"{folder}/", "")
     anonymous = "it could not be loaded" if isinstance(error, FailsToImport) else NO_PLUGIN
+    if isinstance(error, Broken):
+        if error.raised:
+            place = f" at line {error.line}" if type(error.line) is int else ""
+            anonymous += f", as it {raising(error.raised) or 'raised an error'}{place}"
+        anonymous = with_advice(anonymous, error.advice)
     return Candidate(Entrant(role, spec, Entrant.BROKEN), None, Cause(flaw, anonymous))
 
 

@@ -6,7 +6,6 @@ from the fault's kind instead.
 
 from __future__ import annotations
 
-import builtins
 import re
 from collections.abc import Mapping
 from itertools import compress
@@ -14,7 +13,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from arena.match.result import FaultSummary
 from arena.plugins.plugin import Role
-from arena.support.faults import DEEDS, Cause
+from arena.support.faults import DEEDS, Cause, raising, with_advice
 from arena.tournament.scheduling.pairings import Pairing
 
 NO_CAUSE = Cause()
@@ -135,11 +134,8 @@ def forfeit_cause(result: Mapping[str, Any]) -> Cause:
     if fault.kind == "lie":
         return Cause(words, f"the adversary lied in round {fault.round}")
     when = "at start-up" if fault.move == "start" else f"in round {fault.round}, in {fault.move}"
-    # The name of a student's own class of errors could identify her. Python's cannot.
-    error = getattr(builtins, fault.error or "", None)
-    is_pythons = isinstance(error, type) and issubclass(error, BaseException)
-    deed = f"raised {fault.error}" if is_pythons else DEEDS.get(fault.kind, DEEDS["other"])
-    return Cause(words, f"{when}, it {deed}")
+    deed = raising(fault.error) or DEEDS.get(fault.kind, DEEDS["other"])
+    return Cause(words, with_advice(f"{when}, it {deed}", result.get("advice")))
 
 
 def _early_fault(message: str) -> FaultSummary | None:

@@ -7,9 +7,10 @@ ties are not listed in the order of the hidden names.
 from __future__ import annotations
 
 import csv
+import os
 import random
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import replace
 from itertools import count
 from pathlib import Path
@@ -119,6 +120,9 @@ class Key:
     def labels_for(self, kind: str, names: Iterable[str]) -> dict[str, str]:
         """Return the label of each name. `kind` is what they are names of, such as "learner"."""
         cells = {name: spreadsheet_cell(name) for name in names}
+        known = [cell for its_kind, cell in self._labels if its_kind == kind]
+        for old, moved in _moves(known, set(cells.values())):
+            self._labels[kind, moved] = self._labels.pop((kind, old))
         new = [cell for cell in set(cells.values()) if (kind, cell) not in self._labels]
         # The order of the labels must say nothing about the names, so no seed can be involved.
         random.SystemRandom().shuffle(new)
@@ -131,6 +135,37 @@ class Key:
     def save(self) -> None:
         rows = [[label, *who] for who, label in sorted(self._labels.items())]
         write_whole(self.path, Table(_HEADINGS, rows).csv().encode())
+
+
+def _moves(known: Collection[str], names: Collection[str]) -> Iterable[tuple[str, str]]:
+    """Return the old and the new name of each submission whose class's folder has moved.
+
+    Their paths end alike, as no other old one and no other new one does, and the old path no longer
+    leads to a file of its own.
+    """
+    olds, news = _by_ending(known), _by_ending(set(names).difference(known))
+    moves = {}
+    for ending, (new, *rivals) in sorted(news.items()):
+        if not rivals and len(olds.get(ending, ())) == 1:
+            (old,) = olds[ending]
+            was, now = (re.sub(r"(?<=\.py):[\w.]+$", "", without_options(n)) for n in (old, new))
+            if os.path.exists(now):  # noqa: PTH110 (A name may be too long for a path.)
+                has_moved = not os.path.exists(was) or Path(was).samefile(now)  # noqa: PTH110
+            else:
+                has_moved = old not in names
+            if has_moved:
+                moves[old] = new
+    return moves.items()
+
+
+def _by_ending(names: Iterable[str]) -> dict[tuple[str, ...], list[str]]:
+    """List each path under its last part, its last two parts, and so on."""
+    found: dict[tuple[str, ...], list[str]] = {}
+    for name in names:
+        parts = tuple(re.split(r"[/\\]", name))
+        for start in range(len(parts)):
+            found.setdefault(parts[start:], []).append(name)
+    return found
 
 
 def _read(path: Path) -> dict[tuple[str, str], str]:

@@ -4,13 +4,11 @@ from collections.abc import Sequence
 from contextlib import AbstractContextManager, closing
 from contextvars import copy_context
 from dataclasses import replace
-from pathlib import Path
 from typing import Any, NamedTuple
 
 from arena.plugins.plugin import Role
 from arena.support.progress import report, reporting_to
 from arena.support.text import counted
-from arena.support.textfile import write_whole
 from arena.tournament.leaderboard import Entry, Found, Results, forfeits, opponent_in, worst_match
 from arena.tournament.replays import NoReplay, recording_of
 from arena.tournament.standings.ranking import Board, Standing
@@ -131,10 +129,10 @@ def _opponents(board: Board, standing: Standing, pages: dict[Player, str]) -> li
     return rows
 
 
-def write_site(
-    results: Results, boards: Sequence[Board], folder: Path, seconds: float
-) -> list[Replay | None]:
-    """Write the site, and return what each player's page says of its worst match.
+def site_pages(
+    results: Results, boards: Sequence[Board], seconds: float
+) -> tuple[dict[str, str], list[Replay | None]]:
+    """Return the site's pages by file name, and what each player's page says of its worst match.
 
     `boards` are those of `results`, and `seconds` limits the work on a replay, as in `replay_data`.
     """
@@ -143,8 +141,7 @@ def write_site(
         for standing in (*board.learners, *board.adversaries):
             players.setdefault((standing.role, standing.name), []).append(Entry(board, standing))
     pages = site_folder.page_names(players)
-    index = page(boards, plots_of(boards), pages)
-    site_folder.make_ready(folder)
+    texts: dict[str, str] = {}
     replays: list[Replay | None] = []
     with closing(Store(results.path, writing=False)) as store:
         for player, entries in players.items():
@@ -152,12 +149,10 @@ def write_site(
             if found is not None:
                 owner = Link(player[1], pages[player])
                 with _progress_of(f"player {len(replays) + 1:,} of {len(players):,}"):
-                    replay = _write_replay(results, store, found, owner, folder, seconds)
+                    replay = _add_replay(results, store, found, owner, texts, seconds)
             replays.append(replay)
-            text = player_page(results, entries, replay, pages)
-            write_whole(folder / pages[player], text.encode())
-    write_whole(folder / site_folder.INDEX, index.encode())
-    return replays
+            texts[pages[player]] = player_page(results, entries, replay, pages)
+    return texts | {INDEX: page(boards, plots_of(boards), pages)}, replays
 
 
 def _progress_of(part: str) -> AbstractContextManager[None]:
@@ -166,10 +161,10 @@ def _progress_of(part: str) -> AbstractContextManager[None]:
     return reporting_to(lambda _, note: outside.run(report, f"{part}, {note}"))
 
 
-def _write_replay(
-    results: Results, store: Store, found: Found, owner: Link, folder: Path, seconds: float
+def _add_replay(
+    results: Results, store: Store, found: Found, owner: Link, texts: dict[str, str], seconds: float
 ) -> Replay:
-    """Write a match's replay page if that is possible. It links back to its `owner`'s page."""
+    """Add a match's replay page to `texts`, if possible. It links back to its `owner`'s page."""
     row, replay = found.row, Replay(match_summary(found))
     setting, stored_row = results.as_stored(*found)
     stored = store.in_full(setting, stored_row)
@@ -188,5 +183,5 @@ def _write_replay(
     recording = replace(recording, title=f"{row.learner} vs {row.adversary}")
     text = replay_page(recording, seconds, f"{found.setting}, seed {row.seed}", notes, owner)
     address = site_folder.replay_name(owner.address)
-    write_whole(folder / address, text.encode())
+    texts[address] = text
     return replay._replace(address=address)

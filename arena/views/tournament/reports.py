@@ -47,14 +47,16 @@ def report_format(output: Path) -> str:
 
 
 def write_report(boards: Sequence[Board], output: Path) -> None:
-    """Write a page or, if the file's ending is a picture's, all the plots as one picture."""
+    write_whole(output, report_content(boards, output))
+
+
+def report_content(boards: Sequence[Board], output: Path) -> bytes:
+    """Return a page or, if the file's ending is a picture's, all the plots as one picture."""
     ending = report_format(output)
     from arena.views.tournament.plots import plots_of, render
 
     drawn = plots_of(boards)
-    write_whole(
-        output, render(drawn, ending) if ending in PICTURES else page(boards, drawn).encode()
-    )
+    return render(drawn, ending) if ending in PICTURES else page(boards, drawn).encode()
 
 
 def page(
