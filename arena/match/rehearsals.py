@@ -45,6 +45,7 @@ class Rehearsals:
         self.real, self.game, self.limit = real, game, limit
         self.count = 0
         self.predictions = 0  # by the learner's copies, in rounds and in peeks
+        self.has_timed_out = False  # whether a copy passed a limit on time within one rehearsal
         self._steps = steps
         self._budget: Budget | None = None  # It starts with the first rehearsal.
         self._started = self._next_look = 0.0  # by the match's clock
@@ -85,7 +86,7 @@ class Rehearsals:
 
     @property
     def cut_short(self) -> bool:
-        return self._budget is not None and self._budget.cut_short
+        return self.has_timed_out or (self._budget is not None and self._budget.cut_short)
 
     def check_budget(self) -> None:
         """Raise RehearsalOver if the steps or the time for rehearsals are used up."""
@@ -192,6 +193,7 @@ class LiveRehearsal(LiveMatch, Rehearsal):
             self._owner.abort(ending)
         self.close()
         if isinstance(ending, Forfeit):
+            self._owner.has_timed_out |= ending.fault.kind == "time"
             raise RehearsalOver(f"in {ending.move}, the {ending.role} {ending.fault.cause}")
         if isinstance(ending, Finished):
             raise RehearsalOver(f"it was closed, or {MOST_OPEN} later ones were opened")

@@ -211,10 +211,10 @@ class FailureSearch:
         nearness = _nearness(self._plugin, trial)
         self.planner.note(task, steps, "finished", nearness, trial.result.mistakes)
         self.matches += 1
-        self.rounds += trial.result.rounds
+        own = trial.source or trial.result
+        self.rounds += own.rounds
         self.opponents[opponent] += 1
         self._judge(trial, opponent)
-        own = trial.source or trial.result
         if self._plugin.role == "adversary" and own.score is not None:
             self.comparisons.setdefault(opponent, Comparison(own)).consider(own)
 

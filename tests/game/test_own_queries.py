@@ -2,60 +2,20 @@
 
 import csv
 from functools import cache
-from itertools import combinations, permutations, product
+from itertools import combinations, permutations
 from pathlib import Path
 
 import pytest
 
 import arena
-from arena import Game, Outcome, Query
+from arena import Game, Query
 from arena.plugins.specs import installed
 from arena.stress.trials import built_in_plugins
-from tests.helpers import cli
+from tests.fixtures.choosy import Duels, EvenPrices, Houses
+from tests.helpers import FIXTURES, cli
 
-
-class Duels(arena.Mechanism):
-    name = "duels"
-
-    def worlds(self, game):
-        return permutations(range(game.buyers))
-
-    def outcome(self, game, world, query):
-        return Outcome({min(query.buyers, key=world.index): [0]})
-
-    def queries(self, game):
-        return combinations(range(game.buyers), 2)
-
-
-class EvenPrices(arena.Mechanism):
-    name, priced, default_size = "even-prices", True, (2, 1)
-
-    def worlds(self, game):
-        return product(range(game.value_count), repeat=game.buyers)
-
-    def outcome(self, game, world, query):
-        return Outcome({b: [0] for b in query.buyers if world[b] >= query.prices[0]})
-
-    def queries(self, game):
-        return (query for query in game.queries() if query.prices[0] % 2 == 0)
-
-
-class Houses(arena.Mechanism):
-    """Each buyer is shown her own house, so it needs as many items as buyers."""
-
-    name, default_size = "houses", (3, 3)
-
-    def declines(self, game):
-        return None if game.items == game.buyers else "needs as many items as buyers"
-
-    def worlds(self, game):
-        return permutations(range(game.items))
-
-    def outcome(self, game, world, query):
-        return Outcome({buyer: [world[buyer]] for buyer in query.buyers})
-
-
-DUELS, HOUSES = f"{__file__}:Duels", f"{__file__}:Houses"
+FILE = FIXTURES / "choosy.py"
+DUELS, HOUSES = f"{FILE}:Duels", f"{FILE}:Houses"
 
 
 def value_of_duels(buyers):
@@ -112,7 +72,7 @@ def test_only_its_own_sizes_are_tried_or_advised():
     assert cli("check --json", HOUSES).json["passed"] and cli("check", DUELS).code == 0
     assert cli("solve -n 4 --json --game", HOUSES).json["items"] == 4
     assert cli("match guess exam -m 2 --json --game", HOUSES).json["game"]["buyers"] == 2
-    assert cli("solve -n 8 --game", HOUSES).refused("-n 6 -m 6 would fit")
+    assert cli("solve -n 8 --game", HOUSES).refused("-n 7 -m 7 would fit")
     assert cli("solve -n 4 -m 3 --game", HOUSES).refused("as many items")
 
 
@@ -136,15 +96,8 @@ def test_solve_writes_a_table_and_a_figure_for_a_paper():
     assert cli("solve --plot v.txt").refused(".svg") and cli("solve --format odt").refused("csv")
 
 
-def test_solve_prints_the_finished_rows_after_ctrl_c(monkeypatch):
-    def outcome(self, game, world, query):
-        if game.buyers == 4:
-            raise KeyboardInterrupt
-        return Outcome({min(query.buyers, key=world.index): [0]})
-
-    monkeypatch.setattr(Duels, "outcome", outcome)
-    monkeypatch.setattr(Duels, "name", "interrupted")
-    run = cli("solve -n 2,3,4 --json --game", f"{__name__}:Duels")
+def test_solve_prints_the_finished_rows_after_ctrl_c():
+    run = cli("solve -n 2,3,4 --json --game", f"{FILE}:Interrupted")
     assert run.code == 130 and [row["value"] for row in run.json] == [1, 2]
 
 

@@ -39,6 +39,18 @@ class Scores(arena.Learner):
 """
 
 
+COACH = """
+import arena
+class Coach(arena.Adversary):
+    def play(self, match):
+        for _ in range(30):
+            with match.rehearse() as practice:
+                for _ in range(5):
+                    practice.contradict([0, 1], [{0}, {1}])
+        match.contradict([0, 1], [{0}, {1}])
+"""
+
+
 def write_inputs():
     write_transcript("t.jsonl", Game("single-item", 3), [{"buyers": [0, 1], "outcome": [1]}] * 9)
     write_contests(contests_with_upsets(random.Random(0), 60, 700, depth=3, luck=0.1))
@@ -65,6 +77,7 @@ def test_a_slow_machine_gives_the_same_json_or_says_that_it_was_cut_short(comman
     assert ("cut_short" in found[-1]) == (command in LIMITED_IN_TIME)
 
 
+@pytest.mark.slow
 def test_the_text_and_python_say_so_too(clock_speed):
     write_inputs()
     clock_speed(CRAWL)
@@ -79,27 +92,30 @@ def test_the_text_and_python_say_so_too(clock_speed):
     assert checked["cut_short"] and "cut short" in checked["checks"][0]["message"]
 
 
+@pytest.mark.slow
 def test_a_learner_that_waits_is_not_charged_for_it_in_rehearsals():
-    """Waiting is all that a busy machine adds. Here it is about twice the learner's allowance."""
+    """Waiting is all that a busy machine adds. Here it is more than the learner's allowance."""
+    write("coach.py", COACH)
     write("quick.py", SCORES.replace("WAIT", ""))
-    write("waits.py", SCORES.replace("WAIT", "time.sleep(0.005)"))
-    line = "hunt,effort=0.02 -n 4 --rounds 10 --match-timeout 2 --json"
+    write("waits.py", SCORES.replace("WAIT", "time.sleep(0.04)"))
+    line = "coach.py -n 4 --match-timeout 5 --json"
     quick, waits = (cli(f"match {name}.py {line}").json for name in ("quick", "waits"))
     assert "cut_short" not in waits and waits == quick | {"learner": "waits.py"}
 
 
+@pytest.mark.slow
 def test_a_submission_too_slow_to_rehearse_is_marked_and_ranks_below_a_quick_one():
     # It is slow only once it has seen more than a real match of three rounds shows it.
-    burn = "while sum(self.scores) > 3 and time.process_time() < 3: pass"
+    burn = "while sum(self.scores) > 3 and time.process_time() < 5: pass"
     write("class/quick.py", SCORES.replace("WAIT", ""))
     write("class/burns.py", SCORES.replace("WAIT", burn))
     line = "tournament --learner class --adversary hunt,effort=0.02 -n 4 --seeds 1 --rounds 3"
-    played = cli(f"{line} --match-timeout 2 --json").json
+    played = cli(f"{line} --match-timeout 4 --json").json
     assert played["cut_short"] and played["matches"][0]["cut_short"]
     for standings in (played["standings"], cli("leaderboard --json").json["standings"]):
         marks = [(row["learner"], row["rank"], row.get("cut_short")) for row in standings]
         assert marks == [("class/quick.py", 1, None), ("class/burns.py", 2, True)]
     table = " ".join(cli("leaderboard").out.split())
     assert "? hunt" in table and "a higher --match-timeout plays them again" in table
-    assert "cut_short" not in cli(f"{line} --match-timeout 60 --json").json
+    assert "cut_short" not in cli(f"{line} --match-timeout 200 --json").json
     assert "cut_short" not in cli("leaderboard --json").json

@@ -31,7 +31,7 @@ def laps(learner, game, adversary=unsettled.Groups, seed=0, steps=2_000_000):
         (unsettled.ShortMemory, Game("single-item", 10), 30),
         (unsettled.FewLevels, Game("single-item", 16), 15),
         (unsettled.JoinedDigits, Game("single-item", 16), 2),
-        (unsettled.ShortMemory, Game("unit-demand", 8, 3), 40),
+        (unsettled.ShortMemory, Game("unit-demand", 12, 3), 40),
         (unsettled.FirstAndLast, Game("single-minded", 12), 2),
         (unsettled.SumOfPrices, Game("additive-prices", 2, 2, max_value=100), None),
     ],
