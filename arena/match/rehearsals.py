@@ -14,6 +14,7 @@ from arena.match.endings import Abort, Finished, Forfeit, RoundLimit
 from arena.match.rounds import LiveMatch, Played
 from arena.plugins.base import DistantLearner, Learner, MatchOver, Rehearsal, RehearsalOver
 from arena.plugins.blame import mishap_behind
+from arena.plugins.learner_state import MOST_VALUES
 from arena.plugins.plugin import Plugin
 from arena.support.budget import STEPS_PER_SECOND, Budget, spend
 from arena.support.clock import TICK_SECONDS, match_clock
@@ -25,7 +26,6 @@ from arena.support.seeds import derive_seed
 MOST_OPEN = 16  # Each may hold a process, so opening one more closes the oldest.
 
 STEPS_PER_PREDICTION = 40
-_MOST_VALUES = 1_000  # in a fingerprint
 # A learner that waits uses no processor time. So all rehearsals together also end after so many
 # times its allowance, which a busy machine alone is unlikely to take.
 _LONGEST_WAIT = 10
@@ -177,7 +177,7 @@ class LiveRehearsal(LiveMatch, Rehearsal):
             self._learner_failed("predict", None, error)
 
     def fingerprint(self) -> str | None:
-        return self.digest_learner(_MOST_VALUES)
+        return self.digest_learner(MOST_VALUES)
 
     def rehearse(self) -> Rehearsal:
         return self._owner.real.rehearse()

@@ -9,6 +9,7 @@ from arena.game.game import Game
 from arena.game.values import Outcome, Query
 from arena.support.caches import SharedCache
 
+MOST_VALUES = 1_000
 _PLAIN = frozenset({int, float, bool, str, bytes, type(None), Query, Outcome})
 _CONSTANT = (Game, SharedCache, type, ModuleType)
 
@@ -17,7 +18,7 @@ class _TooLarge(Exception):
     pass
 
 
-def state_digest(learner: object, most_values: int) -> str | None:
+def state_digest(learner: object, most_values: int = MOST_VALUES) -> str | None:
     """Digest the learner's attributes and all that they hold, or return None if that is too much.
 
     Equal states give equal digests, in any process. What Python cannot see into, such as a random

@@ -52,6 +52,7 @@ def test_two_small_plugins_play():
         "message": "one world explains 6 rounds",
         "risk": 0,
         "rehearsal_predictions": 0,
+        "blunders": 0,
         "world": {"order": [3, 2, 1, 0], "preferences": [[0]] * 4},
     }
 

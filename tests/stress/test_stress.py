@@ -8,6 +8,7 @@ from arena.match.transcript import Transcript
 from arena.plugins.specs import Limits, installed
 from arena.stress.checks import checks_of
 from tests.fixtures.faulty import FAULTS
+from tests.fixtures.unsettled import Perceptron
 from tests.helpers import FIXTURES, cli, write, write_transcript
 from tests.match.test_match import GAME, LowestWins
 from tests.match.test_transcripts import ROUNDS
@@ -127,7 +128,9 @@ def test_the_same_checks_are_offered_to_pytest():
             return {query.buyers[0] + 1 // (self.game.buyers - 1) * 0}
 
     assert len({str(check) for check in arena.testing.checks(LowestWins)}) == 5
-    arena.testing.check_plugin(LowestWins)
+    arena.testing.check_plugin(Perceptron)
+    with pytest.raises(AssertionError, match="kept coming back to the same state"):
+        arena.testing.check_plugin(LowestWins)
     with pytest.raises(AssertionError, match=r"(?s)smallest-sizes.*keeps-its-promise"):
         arena.testing.check_plugin(Boaster)
 
