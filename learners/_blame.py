@@ -11,16 +11,13 @@ one must be ahead of her, and she belongs further down. Nobody ever sinks below 
 which allows at most n(n-1)/2 demotions in all.
 """
 
-from __future__ import annotations
-
 from abc import abstractmethod
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Protocol
+from typing import Protocol
 
 from arena import Game, Learner, Outcome, Query
 
-if TYPE_CHECKING:
-    from numpy.random import Generator
+from . import Generator
 
 Items = tuple[int, ...]
 

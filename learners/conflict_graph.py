@@ -1,15 +1,9 @@
 """The `conflict-graph` learner, for single-minded buyers."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 from arena import Game, Learner, Outcome, Query
 
+from . import Generator
 from ._blame import LevelOrder, most_demotions
-
-if TYPE_CHECKING:
-    from numpy.random import Generator
 
 
 class ConflictGraph(Learner):

@@ -1,17 +1,13 @@
 """The `conflict-hypergraph` learner, for single-minded buyers and several copies."""
 
-from __future__ import annotations
-
 from itertools import combinations
 from math import comb
-from typing import TYPE_CHECKING
 
-from arena import Game, Learner, Outcome, Query
+from arena import Game, Outcome, Query
 
-from ._blame import LevelOrder, most_demotions
-
-if TYPE_CHECKING:
-    from numpy.random import Generator
+from . import Generator
+from ._blame import most_demotions
+from .conflict_graph import ConflictGraph
 
 _MOST_EDGES = 2_000_000
 
@@ -25,39 +21,28 @@ def _edges(game: Game) -> int:
     return sum(comb(game.buyers, size) for size in _edge_sizes(game))
 
 
-class ConflictHypergraph(Learner):
+class ConflictHypergraph(ConflictGraph):
     """Takes any k + 1 buyers to conflict until they all win together.
 
     This is SingleMinded for k copies of each item, from the section on multiple copies in "Learning
     What's Going On".
     """
 
-    games = ("single-minded",)
-
     def __init__(self, game: Game, rng: Generator) -> None:
         super().__init__(game, rng)
-        self._levels = LevelOrder(game.buyers)
         self._sizes = _edge_sizes(game)
         # The groups that have won together, and so are no conflict. A group is the bits of an int.
         self._cleared: set[int] = set()
-        self._prediction = Outcome()
 
     def predict(self, query: Query) -> Outcome:
         winners: list[int] = []
         for buyer in self._levels.sort(query.buyers):
-            if not self._conflicts(buyer, winners):
+            if not self._is_shut_out(buyer, winners):
                 winners.append(buyer)
         self._prediction = Outcome(winners)
         return self._prediction
 
-    def observe(self, query: Query, outcome: Outcome) -> None:
-        if outcome == self._prediction:
-            return
-        if not self._remove_conflicts_among(outcome.winners):
-            blamed = self._levels.first_mistake(query.buyers, self._prediction, outcome)
-            self._levels.demote(blamed)
-
-    def _conflicts(self, buyer: int, winners: list[int]) -> bool:
+    def _is_shut_out(self, buyer: int, winners: list[int]) -> bool:
         """Say whether `buyer` and some of the `winners` form a group that has not been cleared."""
         bits = [1 << winner for winner in winners]
         for size in self._sizes:

@@ -1,14 +1,10 @@
 """The simplest learner that never forgets."""
 
-from __future__ import annotations
-
 from contextlib import suppress
-from typing import TYPE_CHECKING
 
 from arena import ANY_GAME, Game, Learner, Outcome, Query, Referee, Undecided
 
-if TYPE_CHECKING:
-    from numpy.random import Generator
+from . import Generator
 
 
 class Consistent(Learner):

@@ -1,15 +1,9 @@
 """The `ghost-buyers` learner, which reduces unit-demand buyers to single-minded ones."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 from arena import Game, Learner, Outcome, Query
 
+from . import Generator
 from .conflict_graph import ConflictGraph
-
-if TYPE_CHECKING:
-    from numpy.random import Generator
 
 _MOST_GHOSTS = 10_000
 

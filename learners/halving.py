@@ -1,12 +1,9 @@
 """The `halving` learner, for any game whose worlds can be listed or counted."""
 
-from __future__ import annotations
-
 import math
 from bisect import bisect_right
 from functools import lru_cache
 from itertools import accumulate
-from typing import TYPE_CHECKING
 
 from arena import ANY_GAME, Game, Learner, Outcome, Query
 from arena.beliefs import (
@@ -18,8 +15,7 @@ from arena.beliefs import (
     too_large_to_list,
 )
 
-if TYPE_CHECKING:
-    from numpy.random import Generator
+from . import Generator
 
 
 class Halving(Learner):

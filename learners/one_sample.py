@@ -4,7 +4,7 @@ import math
 
 from arena import Game, Outcome, Query
 
-from ._one_item import OrderLearner
+from .linear_extensions import OrderLearner
 
 # The bound is log₂ of the number of orders, plus this many. Each spare mistake halves the risk.
 _SPARE = 30

@@ -1,14 +1,9 @@
 """The `optimal` learner, for games that are small enough to solve."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 from arena import ANY_GAME, Game, Learner, Outcome, Query
 from arena.beliefs import ExactPlay, too_large_to_solve
 
-if TYPE_CHECKING:
-    from numpy.random import Generator
+from . import Generator
 
 
 class Optimal(Learner):

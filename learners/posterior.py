@@ -1,15 +1,11 @@
 """Halving in polynomial time, with sampled worlds in place of all of them."""
 
-from __future__ import annotations
-
 from contextlib import suppress
-from typing import TYPE_CHECKING
 
 from arena import ANY_GAME, Game, Learner, Outcome, Query, Undecided
 from arena.beliefs import Sampler, too_large_to_sample
 
-if TYPE_CHECKING:
-    from numpy.random import Generator
+from . import Generator
 
 
 class Posterior(Learner):

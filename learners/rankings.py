@@ -1,16 +1,10 @@
 """The `rankings` learner, for unit-demand buyers."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 from arena import Game
 from arena.beliefs import PartialOrder
 
+from . import Generator
 from ._blame import BlamingLearner, Items, bound_with_restarts
-
-if TYPE_CHECKING:
-    from numpy.random import Generator
 
 
 def _choices(game: Game) -> int:

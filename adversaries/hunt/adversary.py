@@ -1,18 +1,13 @@
 """An adversary that knows the learner's algorithm, as the paper's does, though not its coins."""
 
-from __future__ import annotations
-
 from contextlib import suppress
 from math import inf
-from typing import TYPE_CHECKING
 
 from arena import ANY_GAME, Adversary, Game, InputError, Match, RehearsalOver
 
-from .rehearser import NothingWorse
+from .._shared import Generator
+from .plans import NothingWorse
 from .stages import WorstCaseSearch
-
-if TYPE_CHECKING:
-    from numpy.random import Generator
 
 _MOST_BUYERS, _MOST_WANTS, _MOST_ITEMS = 1_000, 10_000, 200
 

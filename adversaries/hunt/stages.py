@@ -8,27 +8,22 @@
 Stages 2 and 4 need a deterministic learner. A randomised one is made to sort the buyers instead.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 from math import factorial, sqrt
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 from arena import Game, Match, Query, RehearsalOver
 
+from .._shared import Generator
 from .menus import STYLES, groups_of, is_small, menu_of, prices_near, values_of
-from .plans import Answers, MatchPlan, OutOfSteps, QueryMenu, Run
-from .rehearser import PeeksUpsetIt, Rehearser
+from .plans import Answers, MatchPlan, OutOfSteps, PeeksUpsetIt, QueryMenu, Rehearser, Run
 from .state_graph import Lens
 from .state_search import StateSearch
 from .tactics import Duels, bait, chain_duels
 from .worlds import nearby_world, opening_casts, world_of
-
-if TYPE_CHECKING:
-    from numpy.random import Generator
 
 Sort = Callable[[Duels, Match], list[int]]
 
@@ -182,9 +177,8 @@ class WorstCaseSearch:
             if len(queries) <= _SMALL_QUERIES:
                 steps = _STATE_STEPS_PER_ORDER_AND_QUERY * orders * len(queries)
                 search = self._state_search(min(_MOST_STATE_STEPS, max(_FEWEST_STATE_STEPS, steps)))
-                search.search_small_game(
-                    queries, self._orders[0], self._scale * _OTHER_WORLDS_STEPS
-                )
+                patience = self._scale * _OTHER_WORLDS_STEPS
+                search.search_small_game(queries, self._orders[0], patience)
                 return
         if rehearser.relapse:  # Only a learner that errs twice on one query can have a cycle.
             plan = rehearser.relapse.plan

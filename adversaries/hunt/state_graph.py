@@ -161,21 +161,15 @@ class StateGraph:
 
     def state_of(self, run: Run) -> State:
         """Return the state that the run's learner is in now."""
-        if not self.lens.fingerprints:
-            predictions = self._predictions(run)
-            if predictions not in self._states:
-                self._states[predictions] = State(predictions)
-            return self._states[predictions]
-        fingerprint = self.fingerprint(run)
-        if fingerprint not in self._states:
-            self._states[fingerprint] = State(self._predictions(run))
-        return self._states[fingerprint]
+        key = self.fingerprint(run) if self.lens.fingerprints else self._predictions(run)
+        if key not in self._states:
+            self._states[key] = State(key if isinstance(key, tuple) else self._predictions(run))
+        return self._states[key]
 
     def fingerprint(self, run: Run) -> str:
         # Many learners keep their last prediction. This makes it the same one every time.
         run.peek(self.lens.queries[:1])
-        fingerprint = run.fingerprint()
-        if fingerprint is None:
+        if (fingerprint := run.fingerprint()) is None:
             raise NoFingerprint
         return fingerprint
 

@@ -4,25 +4,20 @@ Two states can look alike and still differ inside, so the graph only proposes ma
 then rehearsed, and counts for the mistakes that it really draws.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from contextlib import suppress
 from enum import Enum, auto
 from itertools import chain
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from arena import Outcome, Query
 from arena.beliefs import count_worlds
 
+from .._shared import Generator
 from .menus import is_small
-from .plans import Answers, MatchPlan, QueryMenu, Run
-from .rehearser import Rehearser
+from .plans import Answers, MatchPlan, QueryMenu, Rehearser, Run
 from .state_graph import Exploration, Lens, NoFingerprint, StateGraph, worst_path
 from .worlds import fresh_worlds, nearby_world, reordered
-
-if TYPE_CHECKING:
-    from numpy.random import Generator
 
 _FEW_QUERIES = 15  # With no more than this, nothing is saved by trying the small ones first.
 _SPOT_CHECKS, _ROUNDS_PER_CHECK = 100, 3
@@ -223,11 +218,8 @@ class StateSearch:
             steps_for_all = (rehearser.spent - started) * worlds / max(1, done)
             can_finish = started + steps_for_all < self._last_step
             is_idle = rehearser.spent - max(started, rehearser.spent_at_gain) > patience
-            if (
-                graph.is_misleading
-                or rehearser.spent > self._last_step
-                or (is_idle and not can_finish)
-            ):
+            is_over = graph.is_misleading or rehearser.spent > self._last_step
+            if is_over or (is_idle and not can_finish):
                 return
             for world in (nearby_world(game, best.plan.answers.world, self._rng), fresh):
                 answers = Answers(game, world)

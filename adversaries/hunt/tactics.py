@@ -5,16 +5,15 @@ does so in a regular way, and then one of these tactics draws its worst case, or
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from functools import partial
 from itertools import combinations, product
 from math import comb
+from typing import NamedTuple
 
 from arena import Game, Match, Outcome, Query
 
 from .._shared.sorting import insertion_sort
-from .plans import MatchPlan, Run, wrongly_served
-from .rehearser import Rehearser
+from .plans import MatchPlan, Rehearser, Run, wrongly_served
 
 Peek = Callable[[Sequence[Query]], list[Outcome]]
 
@@ -40,8 +39,7 @@ class Duels:
     def teach(self, match: Match, buyers: Sequence[int]) -> None:
         """Show what each buyer wants, as a learner may serve nobody until it has seen that."""
         for buyer in buyers:
-            outcome = self._game.serve([(buyer, self._wish)], self._prices)
-            self._contradict(match, Query([buyer], self._prices), [outcome])
+            self._contradict(match, [buyer], [self._serve([buyer])])
 
     def query(self, buyers: Iterable[int]) -> Query:
         return Query(buyers, self._prices)
@@ -93,23 +91,20 @@ class Duels:
     def _fight(self, match: Match, leaders: list[int], *pair: int) -> tuple[int, int]:
         """Play a duel against the prediction if earlier duels allow. Return winner and loser."""
         ahead = self._ahead
-        query, outcomes = self._duel(leaders, *pair)
-        results = zip(outcomes, (pair, pair[::-1]), strict=True)
-        possible = {outcome: (a, b) for outcome, (a, b) in results if not ahead[a] >> b & 1}
-        winner, loser = possible[self._contradict(match, query, list(possible))]
+        spare = leaders[: self._game.max_copies - 1]  # These take the spare copies.
+        results = [(a, b) for a, b in (pair, pair[::-1]) if not ahead[a] >> b & 1]
+        possible = {self._serve([*spare, *result]): result for result in results}
+        winner, loser = possible[self._contradict(match, [*spare, *pair], list(possible))]
         for buyer, theirs in enumerate(ahead):
             if buyer == loser or theirs >> loser & 1:
                 ahead[buyer] |= ahead[winner] | 1 << winner
         return winner, loser
 
-    def _duel(self, leaders: list[int], first: int, second: int) -> tuple[Query, list[Outcome]]:
-        """Return the query, in which leaders take the spare copies, and its outcome either way."""
-        spare = leaders[: self._game.max_copies - 1]
-        lines = [*spare, first, second], [*spare, second, first]
-        served = [self._game.serve([(b, self._wish) for b in line], self._prices) for line in lines]
-        return Query(lines[0], self._prices), served
+    def _serve(self, line: list[int]) -> Outcome:
+        return self._game.serve([(buyer, self._wish) for buyer in line], self._prices)
 
-    def _contradict(self, match: Match, query: Query, outcomes: list[Outcome]) -> Outcome:
+    def _contradict(self, match: Match, buyers: list[int], outcomes: list[Outcome]) -> Outcome:
+        query = self.query(buyers)
         guess = match.ask(query)
         outcome = next((each for each in outcomes if each != guess), guess)
         match.reveal(outcome)
@@ -131,16 +126,12 @@ def _widest_first(line: Sequence[int]) -> Iterator[tuple[int, int]]:
     return ((first, later) for at, first in enumerate(line) for later in reversed(line[at + 1 :]))
 
 
-@dataclass(frozen=True)
-class DuelOrder:
+class DuelOrder(NamedTuple):
     """An order in which to look for the next duel that the learner gets wrong."""
 
     by_belief: bool  # whether buyers are ranked as the learner now ranks them, or as they truly are
     from_the_back: bool
     pairs_of: Callable[[Sequence[int]], Iterator[tuple[int, int]]]
-
-    def pairs(self, ranking: Sequence[int]) -> Iterator[tuple[int, int]]:
-        return self.pairs_of(ranking[::-1] if self.from_the_back else ranking)
 
 
 def chain_duels(rehearser: Rehearser, plan: MatchPlan, duels: Duels, budget: float) -> None:
@@ -150,11 +141,11 @@ def chain_duels(rehearser: Rehearser, plan: MatchPlan, duels: Duels, budget: flo
     leaders, rivals = order[:spare], order[spare:]
 
     def play_duels(buyers: Sequence[int], duel_order: DuelOrder, run: Run) -> None:
+        by_belief, from_the_back, pairs_of = duel_order
         while True:
-            ranking = (
-                duels.believed_order(run.peek, buyers, leaders) if duel_order.by_belief else buyers
-            )
-            queries = (duels.query([*leaders, *pair]) for pair in duel_order.pairs(ranking))
+            ranking = duels.believed_order(run.peek, buyers, leaders) if by_belief else buyers
+            pairs = pairs_of(ranking[::-1] if from_the_back else ranking)
+            queries = (duels.query([*leaders, *pair]) for pair in pairs)
             if run.draw_a_mistake(queries) is None:
                 return
 
