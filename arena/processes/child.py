@@ -109,9 +109,8 @@ class Child:
         try:
             return parse_object(text)
         except InputError:
-            raise self._failed(
-                Fault(f"wrote {brief(text.strip())}, which is no JSON object")
-            ) from None
+            fault = Fault(f"wrote {brief(text.strip())}, which is no JSON object")
+            raise self._failed(fault) from None
 
     def close(self, graceful: bool = True) -> None:
         """End the child and all that it started. If `graceful`, it first gets a moment to exit."""
@@ -226,9 +225,8 @@ class Child:
     def _check_clock(self) -> None:
         now, deadline = self.clock.now(), self._deadline
         if deadline and now > deadline.due and not self._broken_limit:
-            self._broken_limit = Fault.of_kind(
-                "time", f" ({deadline.seconds:g} s {deadline.purpose})"
-            )
+            limit = f" ({deadline.seconds:g} s {deadline.purpose})"
+            self._broken_limit = Fault.of_kind("time", limit)
 
     def _check_memory(self, thorough: bool) -> None:
         limit = self._megabytes * 2**20 + self._allowance.extra_bytes

@@ -44,9 +44,8 @@ class Forked:
         self.returncode: int | None = None
         self.pid = 0
 
-    def await_pid(self) -> bool:
+    def await_pid(self) -> None:
         self.pid = self._read(_STARTUP_SECONDS) or 0
-        return bool(self.pid)
 
     def poll(self) -> int | None:
         with suppress(subprocess.TimeoutExpired):
@@ -117,20 +116,17 @@ class _Server:
         child = Forked(stdin, stdout, stderr, status)
         theirs = [its_stdin, its_stdout, its_stderr, its_status]
         try:
-            try:
-                socket.send_fds(self._socket, [bytes(Path.cwd())], theirs)
-            finally:
-                for end in theirs:
-                    os.close(end)
-            if child.await_pid():
-                return child
-        except OSError:
-            pass
-        except BaseException:
-            child.discard()
-            raise
-        child.discard()
-        return None
+            with suppress(OSError):
+                try:
+                    socket.send_fds(self._socket, [bytes(Path.cwd())], theirs)
+                finally:
+                    for end in theirs:
+                        os.close(end)
+                child.await_pid()
+        finally:
+            if not child.pid:
+                child.discard()
+        return child if child.pid else None
 
     def close(self) -> None:
         self._socket.close()

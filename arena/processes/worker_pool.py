@@ -6,6 +6,7 @@ import os
 import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from dataclasses import dataclass
 from queue import Empty, SimpleQueue
 from threading import Thread
 from time import sleep
@@ -62,7 +63,6 @@ class Pool(ABC, Generic[Ticket]):
         be started, this raises CannotStart.
         """
 
-    @abstractmethod
     def close(self) -> None:
         """Abandon the unfinished jobs, and end any workers."""
 
@@ -81,9 +81,6 @@ class InProcess(Pool[Ticket]):
 
     def collect(self, seconds: float) -> tuple[Ticket, Message] | None:
         return self._finished.pop(0) if self._finished else None
-
-    def close(self) -> None:
-        pass
 
 
 class Workers(Pool[Ticket]):
@@ -129,10 +126,7 @@ class Workers(Pool[Ticket]):
 
     def _serve(self, number: int) -> None:
         try:
-            while True:
-                task = self._jobs.get()
-                if task is None or self._closing:
-                    return
+            while (task := self._jobs.get()) and not self._closing:
                 ticket, job = task
                 self._finished.put((ticket, self._work(number, ticket, job)))
         except BaseException as error:  # `collect` raises it, or it would wait for ever.
@@ -158,6 +152,7 @@ class Workers(Pool[Ticket]):
         return {"refused": cause}
 
 
+@dataclass
 class Dispatcher(Generic[Ticket]):
     """Gives a pool no more jobs than it should hold, and hands on each answer as it comes.
 
@@ -165,44 +160,36 @@ class Dispatcher(Generic[Ticket]):
     after each answer, and about ten times a second while nothing finishes.
     """
 
-    def __init__(
-        self,
-        pool: Pool[Ticket],
-        on_answer: Callable[[Ticket, Message], None],
-        on_tick: Callable[[], None],
-    ) -> None:
-        self._pool, self._on_answer, self._on_tick = pool, on_answer, on_tick
-        self.unfinished = 0
+    pool: Pool[Ticket]
+    on_answer: Callable[[Ticket, Message], None]
+    on_tick: Callable[[], None]
+    unfinished: int = 0
 
     def submit(self, ticket: Ticket, job: Message) -> None:
         """Add a job, and return once the pool has room for another."""
-        self._pool.submit(ticket, job)
+        self.pool.submit(ticket, job)
         self.unfinished += 1
-        self.wait_while(lambda: self.unfinished >= self._pool.capacity)
+        self.wait_while(lambda: self.unfinished >= self.pool.capacity)
         while self.unfinished and self._collect(0):
-            self._on_tick()
-
-    def wait(self) -> None:
-        """Wait for one answer, or for one tick if none comes."""
-        if self.unfinished:
-            self._collect(_TICK_SECONDS)
-        else:
-            sleep(_TICK_SECONDS)
-        self._on_tick()
+            self.on_tick()
 
     def wait_while(self, condition: Callable[[], bool]) -> None:
         """Go on handling answers for as long as `condition` holds."""
         while condition():
-            self.wait()
+            if self.unfinished:
+                self._collect(_TICK_SECONDS)
+            else:
+                sleep(_TICK_SECONDS)
+            self.on_tick()
 
     def finish(self) -> None:
         """Wait for every job that was submitted."""
         self.wait_while(lambda: self.unfinished > 0)
 
     def _collect(self, seconds: float) -> bool:
-        finished = self._pool.collect(seconds)
+        finished = self.pool.collect(seconds)
         if finished is None:
             return False
         self.unfinished -= 1
-        self._on_answer(*finished)
+        self.on_answer(*finished)
         return True

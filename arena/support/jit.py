@@ -1,43 +1,50 @@
 """Compiles a function with Numba when it is first called, and keeps the machine code on disk.
 
-arena uses them to keep machine code on disk, to let Ctrl-C through the compiler, and to put off
-importing Numba. A later Numba may change them. arena then compiles with plain `njit`, which gives
-the same results, but compiles again in each process.
+arena uses private members of Numba to keep machine code on disk, to let Ctrl-C through the
+compiler, and to put off importing Numba. A later Numba may change them. arena then compiles with
+plain `njit`, which gives the same results, but compiles again in each process.
 
 Raised in one of LLVM's callbacks, in a finaliser or in an import, a KeyboardInterrupt is lost or
 leaves the compiler broken. So it is held until the compiler's own Python code runs again.
+
+Numba's cache notices an edit only to a function's own file, and raises an error if it cannot be
+read or written. `KernelCache` is keyed by all the compiled source. If anything goes wrong with it,
+the only cost is another compile.
 """
 
+import ast
 import inspect
+import pickle
+import re
 import signal
 import sys
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache, cached_property, update_wrapper
 from importlib import import_module
+from importlib.metadata import PackageNotFoundError, version
+from pathlib import Path
 from types import FrameType, FunctionType
 from typing import Any, TypeVar, cast
 
+from arena.support.caches import cache_folder, digest, read_cached, write_cached
 from arena.support.clock import not_charged
-from arena.support.kernel_cache import KernelCache
+from arena.support.progress import report, stop_if_cancelled
 
 Array = Any  # Numba infers the types of arrays for itself.
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_KNOWN_CACHE_MEMBERS = {
-    "cache_path",
-    "disable",
-    "enable",
-    "flush",
-    "load_overload",
-    "save_overload",
-}
+_CACHE_MEMBERS = {"cache_path", "disable", "enable", "flush", "load_overload", "save_overload"}
 
 _SAFE = tuple(
     f"numba.core.{name}" for name in ("codegen", "compiler_machinery", "lowering", "typeinfer")
 )
 _UNSAFE = ("llvmlite", "importlib", "weakref")
+
+_ARENA = Path(__file__).parents[1]
+_FIRST_DEFINITION = re.compile(rb"\n\r?\n(?:def |class |@)")
+_KERNEL = re.compile(rb"@[\w.]*compiled\b|[ .]compiled\(")
 
 
 def compiled(function: Function) -> Function:
@@ -148,7 +155,7 @@ def _cache_is_as_expected() -> bool:
 
     cache_members = {name for name in dir(NullCache) if not name.startswith("_")}
     return (
-        cache_members <= _KNOWN_CACHE_MEMBERS
+        cache_members <= _CACHE_MEMBERS
         and len(inspect.signature(NullCache.load_overload).parameters) == 3
         and len(inspect.signature(NullCache.save_overload).parameters) == 3
         and hasattr(CompileResult, "_rebuild")
@@ -199,3 +206,91 @@ def _is_safe(innermost: FrameType) -> bool:
             return False
         frame = frame.f_back
     return frame is not None
+
+
+class KernelCache:
+    """The saved code of one function. Numba calls `load_overload` and `save_overload`."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        source = Path(function.__code__.co_filename)
+        # The source is read now, as it may be edited before the function is first called.
+        self.cache_path = _folder() if source.is_file() else None
+        own = digest(_read(source), function.__code__.co_firstlineno)
+        self._stem = f"{source.stem}.{function.__name__}-{own}"
+
+    def is_saved(self) -> bool:
+        files = self.cache_path.glob(f"{self._stem}-*.bin") if self.cache_path else ()
+        return any(map(read_cached, files))
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        from numba.core.compiler import CompileResult
+
+        with suppress(Exception):  # Whatever cannot be loaded is compiled again.
+            context.refresh()
+            file = self._file(signature, context.codegen())
+            if file and (saved := read_cached(file)):
+                return CompileResult._rebuild(context, *pickle.loads(saved))  # type: ignore[no-untyped-call]
+        stop_if_cancelled()
+        report("compiling, which later runs will skip")
+        return None
+
+    def save_overload(self, signature: Any, result: Any) -> None:
+        with suppress(Exception):  # Whatever cannot be saved is compiled again next time.
+            from numba.core.serialize import dumps
+
+            file = self._file(signature, result.codegen)
+            # Code with dynamic globals holds addresses that are valid only in this process.
+            if file and not result.library.has_dynamic_globals:
+                write_cached(file, dumps(result._reduce()))  # type: ignore[no-untyped-call]
+
+    def _file(self, signature: Any, codegen: Any) -> Path | None:
+        target = digest(str(signature), codegen.magic_tuple())
+        return self.cache_path and self.cache_path / f"{self._stem}-{target}.bin"
+
+
+@cache
+def _folder() -> Path | None:
+    """The folder for today's source, in the first place that can be written."""
+    today = digest(*map(_read, compiled_sources()), *map(_version, ("numba", "llvmlite", "numpy")))
+    return cache_folder("kernels", today)
+
+
+def compiled_sources() -> list[Path]:
+    """The files that have kernels, and all that they import, as constants are compiled in."""
+    found = [file for file in _ARENA.rglob("*.py") if _KERNEL.search(_read(file))]
+    for file in found:
+        found += {imported for imported in _imports(file) if imported not in found}
+    return sorted(found)
+
+
+def _imports(file: Path) -> Iterator[Path]:
+    """The files of arena that this one imports at its top level."""
+    header = _FIRST_DEFINITION.split(_read(file), maxsplit=1)[0]  # Parsing it all would be slow.
+    for node in ast.parse(header).body:
+        if isinstance(node, ast.ImportFrom):
+            names = [f"{node.module}.{alias.name}" for alias in node.names]
+        elif isinstance(node, ast.Import):
+            names = [alias.name for alias in node.names]
+        else:
+            continue
+        for name in names:
+            package, *parts = name.split(".")
+            # The name is either a module, or something inside a module or a package.
+            owner = _ARENA.joinpath(*parts[:-1])
+            for path in (_ARENA.joinpath(*parts), owner, owner / "__init__"):
+                if package == "arena" and path.with_suffix(".py").is_file():
+                    yield path.with_suffix(".py")
+
+
+def _read(file: Path) -> bytes:
+    try:
+        return file.read_bytes()
+    except OSError:
+        return b""
+
+
+def _version(package: str) -> str:
+    try:
+        return version(package)
+    except PackageNotFoundError:
+        return ""

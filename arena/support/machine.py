@@ -3,8 +3,6 @@
 Every process imports this, so what only a check needs is imported in that check.
 """
 
-from __future__ import annotations
-
 import errno
 import sys
 from collections.abc import Callable, Iterable, Iterator
@@ -16,6 +14,7 @@ from arena.support.errors import OUT_OF_MEMORY, MachineError
 
 DISK_IS_FULL = (errno.ENOSPC, errno.EDQUOT)
 
+_NO_THREAD = "no thread can be started: the machine is short of memory or of processes"
 _TRIAL_FILE_BYTES = 4 << 20
 _TRIAL_MEMORY_BYTES = 256 << 20
 _TRIAL_SECONDS = 120
@@ -26,11 +25,7 @@ class CannotStart(MachineError):
     """arena could not start a thread or a process of its own, so it cannot go on."""
 
     @classmethod
-    def thread(cls) -> CannotStart:
-        return cls("no thread can be started: the machine is short of memory or of processes")
-
-    @classmethod
-    def process(cls, cause: object) -> CannotStart:
+    def process(cls, cause: object) -> "CannotStart":
         return cls(f"no process can be started: {getattr(cause, 'strerror', None) or cause}")
 
 
@@ -40,7 +35,7 @@ def start_thread(target: Callable[..., object], *arguments: object) -> Thread:
     try:
         thread.start()
     except (RuntimeError, MemoryError):
-        raise CannotStart.thread() from None
+        raise CannotStart(_NO_THREAD) from None
     return thread
 
 
@@ -58,7 +53,7 @@ def shortage_in_words(error: BaseException) -> str | None:
     """Return one line for an error that a library met for want of memory or threads, or None."""
     for link in causes_of(error):
         if is_thread_failure(link):
-            return str(CannotStart.thread())
+            return _NO_THREAD
         if isinstance(link, MemoryError) or is_mapping_failure(link):
             return OUT_OF_MEMORY
     return None

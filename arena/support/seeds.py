@@ -4,6 +4,12 @@ import hashlib
 import random
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import TYPE_CHECKING, TypeAlias
+
+if TYPE_CHECKING:
+    import numpy as np
+
+Generator: TypeAlias = "np.random.Generator"  # For annotations, which must not load NumPy.
 
 
 def derive_seed(seed: int, purpose: str) -> int:

@@ -12,8 +12,7 @@ import pytest
 import arena
 from arena import Game
 from arena.beliefs.warm_up import is_compiled, warm_up
-from arena.support.jit import internals_are_as_expected
-from arena.support.kernel_cache import KernelCache
+from arena.support.jit import KernelCache, internals_are_as_expected
 from tests.helpers import ROOT, write
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX limits and signals")
