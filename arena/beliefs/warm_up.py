@@ -17,7 +17,7 @@ def is_compiled() -> bool:
         gibbs.index_pairs,
         gibbs.index_choices,
         gibbs.count_true_terms,
-        gibbs.sweep,
+        gibbs.gibbs_sweep,
         outcomes.gather,
         outcomes.workspace,
         outcomes.serve,

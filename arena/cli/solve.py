@@ -10,7 +10,7 @@ from typing import Annotated
 
 from typer import Option
 
-from arena.beliefs.listed.known_values import Solution, solve
+from arena.beliefs.listed.exact_play import Solution, solve
 from arena.beliefs.sizes import MOST_WORLDS_LISTED, solving_refusal
 from arena.cli import flags
 from arena.cli.flags import copies_of, game_of, number_list

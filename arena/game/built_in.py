@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Container, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from itertools import chain, combinations, permutations, product
 from typing import TYPE_CHECKING
 
@@ -178,3 +178,18 @@ BUILT_IN: tuple[type[FullRule], ...] = (
 def decides_by_item(rule: FullRule) -> bool:
     """Say whether a buyer decides on each item separately, so no preference need be listed."""
     return type(rule) in (Additive, AdditivePrices)  # Their subclasses choose in other ways.
+
+
+def bundles_of(groups: Iterable[Iterable[int]], buyers: int) -> list[Preference]:
+    """Give each group an item that all in it want. A buyer in no group gets one of her own."""
+    bundles: list[list[int]] = [[] for _ in range(buyers)]
+    items = 0
+    for group in groups:
+        for buyer in group:
+            bundles[buyer].append(items)
+        items += 1
+    for bundle in bundles:
+        if not bundle:
+            bundle.append(items)
+            items += 1
+    return [tuple(bundle) for bundle in bundles]

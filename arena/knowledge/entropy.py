@@ -1,14 +1,19 @@
 """The bits left: log₂ of the worlds that still explain a match."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 
-from arena.beliefs.counted.cost import estimate, too_large_to_count
 from arena.beliefs.listed.all_worlds import AllWorlds
-from arena.beliefs.sizes import count_worlds, log2_worlds, too_large_to_list
+from arena.beliefs.sizes import (
+    count_worlds,
+    estimate,
+    log2_worlds,
+    too_large_to_count,
+    too_large_to_list,
+)
 from arena.game.game import Game
 from arena.game.rule import ORDER
-from arena.game.values import Outcome, Query, Shown
+from arena.game.values import Shown
 from arena.match.rounds import Played
 from arena.referee.ledger import Ledger, spend_on_round
 from arena.support.budget import Budget, spend
@@ -30,29 +35,20 @@ def bits_left(game: Game, rounds: Iterable[Shown]) -> Iterator[float]:
     """Yield the bits at the start and after each round. One world must explain the rounds."""
     bits = log2_worlds(game)
     yield bits
-    ledger, count_after = Ledger(game), _counter(game)
+    from arena.beliefs.counted.census import Census, all_worlds
+
+    ledger = Ledger(game)
+    worlds = AllWorlds(game) if too_large_to_count(game) else Census(game, all_worlds(game))
     for query, outcome in rounds:
         spend_on_round(game, query)
         # Counting is slow, so let the referee say first whether the round shows anything new.
         if ledger.record(query, outcome):
-            left = math.log2(count_after(query, outcome))
+            spend(len(worlds) / 10 if isinstance(worlds, AllWorlds) else 0)
+            worlds.observe(query, outcome)
+            left = math.log2(len(worlds) if isinstance(worlds, AllWorlds) else worlds.tally.total)
             if left < bits - _ROUNDING:
                 bits = left
         yield bits
-
-
-def _counter(game: Game) -> Callable[[Query, Outcome], int]:
-    """Return a function that takes in the next round and says how many worlds are left."""
-    from arena.beliefs.counted.census import Census, all_worlds
-
-    worlds = AllWorlds(game) if too_large_to_count(game) else Census(game, all_worlds(game))
-
-    def count_after(query: Query, outcome: Outcome) -> int:
-        spend(len(worlds) / 10 if isinstance(worlds, AllWorlds) else 0)
-        worlds.observe(query, outcome)
-        return len(worlds) if isinstance(worlds, AllWorlds) else worlds.tally.total
-
-    return count_after
 
 
 class FinalCount:

@@ -7,7 +7,7 @@ from arena.logs.contradiction import pick_json
 from arena.logs.fewest_items import item_count
 from arena.support.budget import cut_short_json
 from arena.support.text import counted
-from arena.worlds.native import world_text
+from arena.worlds.formats import world_text
 
 _FEWEST_BUYERS = 10  # In a smaller log, she can see for herself who returns.
 _FEWEST_VISITS = 2

@@ -5,8 +5,7 @@ everyone except those who are proved to be behind her. So whatever is true of al
 that fit in that last place is true in every world.
 """
 
-from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import combinations
 from typing import Any, NamedTuple
 
@@ -44,7 +43,7 @@ class Wording(NamedTuple):
     open_top: bool = False  # Whether arena chose the highest value, so that it is no real limit.
 
 
-class Facts(ABC):
+class Facts:
     """What is proved of one buyer's preference. `ahead` holds all who may be ahead of her."""
 
     def __init__(self, ledger: Ledger, buyer: int, ahead: int, wording: Wording) -> None:
@@ -53,21 +52,20 @@ class Facts(ABC):
         self.everything = (1 << self.game.item_count) - 1
         self.read(ledger, ahead)
 
-    @abstractmethod
     def read(self, ledger: Ledger, ahead: int) -> None:
         """Work out the facts from the referee's evidence."""
 
-    @abstractmethod
     def proved(self) -> dict[str, Any]:
         """Return the facts as plain data, for JSON."""
+        return {}
 
-    @abstractmethod
     def words(self) -> str:
         """Return the facts as a phrase, which is empty if there are none."""
+        return ""
 
-    @abstractmethod
     def options(self, shelf: Shelf) -> tuple[int, int]:
         """Return the items that she may take from this shelf and those that she must, as bits."""
+        raise NotImplementedError
 
     def fitted(self, world: World) -> list[Any]:
         """Return her preference in one world as plain data, for JSON."""
@@ -86,30 +84,18 @@ class Facts(ABC):
 
 def clauses(**parts: Sequence[str]) -> str:
     """Turn `wants=["tea"], does_not_want=["jam"]` into "wants tea; does not want jam"."""
-    return "; ".join(
-        f"{verb.replace('_', ' ')} {listed(each, most=None)}"
-        for verb, each in parts.items()
-        if each
-    )
+    lists = {verb.replace("_", " "): each for verb, each in parts.items() if each}
+    return "; ".join(f"{verb} {listed(each, most=None)}" for verb, each in lists.items())
 
 
 class SingleItemFacts(Facts):
     """Everyone wants the one item, so there is nothing to prove."""
 
-    def read(self, ledger: Ledger, ahead: int) -> None:
-        pass
-
-    def proved(self) -> dict[str, Any]:
-        return {}
-
-    def words(self) -> str:
-        return ""
-
     def options(self, shelf: Shelf) -> tuple[int, int]:
         return 1 & ~shelf.gone, 1 & ~(shelf.gone | shelf.doubtful)
 
     def fitted(self, world: World) -> list[Any]:
-        return list(self.names.items)
+        return list(self.names.items)  # A log need not name the item.
 
 
 class ConflictFacts(Facts):
@@ -174,10 +160,8 @@ class AdditiveFacts(Facts):
         self.spurned = evidence.spurned[self.buyer] | mask_of(i for i, by in missed if by & ~ahead)
 
     def proved(self) -> dict[str, Any]:
-        return {
-            "wants": self.item_names(self.wanted),
-            "does_not_want": self.item_names(self.spurned),
-        }
+        wants, spurns = self.item_names(self.wanted), self.item_names(self.spurned)
+        return {"wants": wants, "does_not_want": spurns}
 
     def is_whole(self) -> bool:
         return self.wanted | self.spurned == self.everything
@@ -236,29 +220,19 @@ class RankingFacts(Facts):
     def proved(self) -> dict[str, Any]:
         """List the pairs [better, worse] from which the others follow. None is taking nothing."""
         names = [*self.names.items, None]
-        return {
-            "prefers": [
-                [names[a], names[b]]
-                for a in self._choices()
-                for b in members(directly_below(self.below, a, self.below))
-            ]
-        }
+        pairs = [[names[a], names[b]] for a, direct in self._steps() for b in members(direct)]
+        return {"prefers": pairs}
 
     def words(self) -> str:
         """Write the facts as chains, such as "tea > jam > the rest; oil > jam"."""
         names = [*self.names.items, "nothing"]
         chains: list[str] = []
         chain_end = None  # The choice with which the last chain ends, if it ends with just one.
-        for choice in self._choices():
-            direct = directly_below(self.below, choice, self.below)
-            if not direct:
-                continue
+        for choice, direct in self._steps():
             lower = members(direct)
             above = mask_of(other for other, below in self.below.items() if below >> choice & 1)
-            if (
-                len(lower) > 2
-                and above | direct | 1 << choice == self.everything | self._opting_out
-            ):
+            covers_all = above | direct | 1 << choice == self.everything | self._opting_out
+            if len(lower) > 2 and covers_all:
                 tail = "the rest"
             else:
                 tail = listed([names[item] for item in lower], most=None)
@@ -284,9 +258,11 @@ class RankingFacts(Facts):
     def fitted_words(self, world: World) -> str:
         return " > ".join(self.fitted(world)) or "wants nothing"
 
-    def _choices(self) -> list[int]:
-        """Return the choices that she made, those with the most below them first."""
-        return sorted(self.below, key=lambda choice: (-self.below[choice].bit_count(), choice))
+    def _steps(self) -> Iterator[tuple[int, int]]:
+        """Yield each choice with those directly below it, starting where the most are below."""
+        for choice in sorted(self.below, key=lambda each: (-self.below[each].bit_count(), each)):
+            if direct := directly_below(self.below, choice, self.below):
+                yield choice, direct
 
 
 def _label(name: str) -> str:
@@ -311,13 +287,10 @@ class ValueRangeFacts(Facts):
         return float(self.names.price(steps)) if self.names.places else steps
 
     def _ranges(self) -> dict[str, tuple[Any, Any]]:
-        amount, ranges = self._amount, {}
+        ranges = {}
         for item, name in enumerate(self.names.items):
-            unbounded = self.open_top and self.is_open(item)
-            ranges[name] = (
-                amount(self.lowest[item]),
-                None if unbounded else amount(self.highest[item]),
-            )
+            low, high = self._amount(self.lowest[item]), self._amount(self.highest[item])
+            ranges[name] = low, None if self.open_top and self.is_open(item) else high
         return ranges
 
     def is_open(self, item: int) -> bool:

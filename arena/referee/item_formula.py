@@ -51,13 +51,12 @@ class Formula:
     def solve(self, rounds: list[Shown], near: World, budget: int) -> World:
         """Return a world that explains `rounds`, and start looking for it at `near`."""
         switches = [self._switch(round_) for round_ in rounds]
-        self._solver.set_phases(
-            [
-                self._wants(buyer, item) * (1 if item in bundle else -1)
-                for buyer, bundle in enumerate(near.preferences)
-                for item in self._items
-            ]
-        )
+        phases = [
+            self._wants(buyer, item) * (1 if item in bundle else -1)
+            for buyer, bundle in enumerate(near.preferences)
+            for item in self._items
+        ]
+        self._solver.set_phases(phases)
         limit = self._conflicts() + budget
         for _ in range(budget):
             answer = self._decide(switches, limit)
@@ -104,8 +103,7 @@ class Formula:
             order += ready
             left ^= mask_of(ready)
         for buyer in members(left):
-            cycle = shortest_path(buyer, buyer, ahead, behind)
-            if cycle:
+            if cycle := shortest_path(buyer, buyer, ahead, behind):
                 edges = pairwise(cycle)
                 self._require([-self._before[earlier, later] for later, earlier in edges])
         return None if left else order

@@ -9,12 +9,10 @@ from arena.game.rule import RuleError
 from arena.game.values import AnyWorld, Outcome, Query
 from arena.referee.choose_search import new_search
 from arena.referee.errors import Impossible, Undecided
-from arena.referee.evidence.base import Evidence
-from arena.referee.interface import Hints, spend_on_round
-from arena.referee.lies import Inconsistent
+from arena.referee.interface import Evidence, Hints, spend_on_round
+from arena.referee.lies import Inconsistent, minimal_core
 from arena.referee.peeling import Peeling
 from arena.referee.rounds import Round
-from arena.referee.unsat_core import minimal_core
 
 __all__ = ["Checkpoint", "Hints", "Ledger", "spend_on_round"]
 
@@ -63,7 +61,7 @@ class Ledger:
         if self._search.needs_confirming:
             # An outcome that sells what is not there is a lie whatever the rule does.
             with suppress(Impossible):
-                self._search.confirm(lie._proof.rounds)
+                self._search.confirm(lie._proof)
         raise lie
 
     def accepts(self, query: Query, outcome: Outcome) -> bool:
@@ -189,10 +187,9 @@ class Ledger:
         for needs in peeling.evidence.needs:
             needed |= needs
         for buyer in peeling.order[::-1]:
-            behind: int | None
             try:
                 # If the witness needs her ahead of nobody, she can just as well go last.
-                behind = peeling.behind(buyer) if needed >> buyer & 1 else 0
+                behind: int | None = peeling.behind(buyer) if needed >> buyer & 1 else 0
             except Undecided:
                 behind = None
             yield buyer, behind

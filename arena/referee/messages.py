@@ -64,12 +64,9 @@ def _told(game: Game, round_: Round, focus: list[int], names: Names) -> str:
     _, query, outcome = round_
     present = [buyer for buyer in query.buyers if buyer in focus]
     if len(query.buyers) <= MOST_LISTED or not present:
-        noun = ""
-        if not names.buyers:
-            noun = "buyer " if len(query.buyers) == 1 else "buyers "
-        return (
-            f"with {noun}{describe_query(query, names)}, {describe_outcome(game, outcome, names)}"
-        )
+        noun = "buyer " if len(query.buyers) == 1 else "buyers "
+        who = ("" if names.buyers else noun) + describe_query(query, names)
+        return f"with {who}, {describe_outcome(game, outcome, names)}"
     won = trusted_outcome({buyer: items for buyer, items in outcome.items() if buyer in focus})
     parts = [describe_outcome(game, won, names)] if won else []
     if lost := [names.buyer(buyer) for buyer in present if buyer not in outcome]:

@@ -16,8 +16,7 @@ from arena.game.built_in import SingleMindedBundles, decides_by_item
 from arena.game.game import Game, rule_of
 from arena.game.values import Items, Outcome, Query, World, trusted_outcome
 from arena.referee.errors import Impossible, Undecided
-from arena.referee.evidence.base import Evidence
-from arena.referee.interface import Hints, WorldSearch
+from arena.referee.interface import Evidence, Hints, WorldSearch
 from arena.referee.stock import Stock
 from arena.support.bitsets import EVERYTHING, mask_of, members
 from arena.support.progress import report, stop_if_cancelled
@@ -170,10 +169,8 @@ class OtherOutcomeSearch:
         passed = (taker for taker in members(takers) if self._can_pass(attempt.buyer, taker))
         ways = [attempt._replace(waiting=attempt.waiting | 1 << taker) for taker in passed]
         if self._choices.may_shrink:
-            sold_out = self._choices.sold_out
-            rest = (
-                item for item in attempt.takes or () if sold_out.get(item, EVERYTHING) & ~takers
-            )
+            sold_out, items = self._choices.sold_out, attempt.takes or ()
+            rest = (item for item in items if sold_out.get(item, EVERYTHING) & ~takers)
             ways.append(attempt._replace(takes=tuple(rest)))
         if not self._choices.needs_all:
             return ways

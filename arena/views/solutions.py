@@ -7,7 +7,7 @@ from itertools import cycle
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from arena.beliefs.listed.known_values import Solution
+from arena.beliefs.listed.exact_play import Solution
 from arena.beliefs.sizes import count_worlds, worlds_in_words
 from arena.game.game import Game, parts_of
 from arena.support.errors import InputError

@@ -1,32 +1,16 @@
 """Reads a hidden world from a PrefLib, CATS or DIMACS file, or from our own JSON."""
 
-from __future__ import annotations
-
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from itertools import chain
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from arena.support.errors import InputError
-from arena.support.seeds import derive_seed
+from arena.support.seeds import Generator, derive_seed
 from arena.support.textfile import MAX_LINE_LENGTH, FileError, NotJSON, parse_object, read_lines
-from arena.worlds.cats import Cats
-from arena.worlds.dimacs import Dimacs
-from arena.worlds.native import read_world_json
-from arena.worlds.preflib import LegacyPrefLib, PrefLib
-from arena.worlds.scenario import LineReader, WorldFile
-
-if TYPE_CHECKING:
-    from numpy.random import Generator
-
-# The first line identifies the format, because CATS files have no suffix of their own.
-_OPENINGS: dict[str, type[LineReader]] = {
-    r"#": PrefLib,
-    r"\d+[,\s]*$": LegacyPrefLib,
-    r"%|(goods|bids|dummy)\s": Cats,
-    r"[cpe](\s|$)": Dimacs,
-}
+from arena.worlds.formats import LegacyPrefLib, PrefLib, read_cats, read_dimacs, read_world_json
+from arena.worlds.scenario import WorldFile
 
 
 def read_world_file(
@@ -51,23 +35,28 @@ def _read(path: Path, rng: Generator, sample: bool, game: str | None) -> WorldFi
     lines = (line for line in chain([(number, first)], lines))
     if first.startswith("{"):
         return _read_json(path, lines, game)
-    for opening, kind in _OPENINGS.items():
+
+    def texts() -> Iterator[str]:
+        nonlocal number
+        for number, line in lines:  # noqa: B007 (an error below names the line)
+            yield line
+
+    # The first line identifies the format, because CATS files have no suffix of their own.
+    readers: dict[str, Callable[[Iterable[str]], WorldFile]] = {
+        r"#": PrefLib(path.suffix.lower(), rng, sample).read,
+        r"\d+[,\s]*$": LegacyPrefLib(path.suffix.lower(), rng, sample).read,
+        r"%|(goods|bids|dummy)\s": read_cats,
+        r"[cpe](\s|$)": partial(read_dimacs, rng=rng),
+    }
+    for opening, read in readers.items():
         if re.match(opening, first, re.IGNORECASE):
-            reader = kind(path.suffix.lower(), rng, sample)
-            return _read_with(reader, path, lines)
+            try:
+                return read(texts())
+            except FileError:
+                raise
+            except InputError as error:
+                raise FileError(path, number, error) from None
     raise FileError(path, number, "this is no PrefLib, CATS, DIMACS or JSON world")
-
-
-def _read_with(reader: LineReader, path: Path, lines: Iterable[tuple[int, str]]) -> WorldFile:
-    number = 0
-    try:
-        for number, line in lines:  # noqa: B007 (the error below names the line)
-            reader.read(line)
-        return reader.finish()
-    except FileError:
-        raise
-    except InputError as error:
-        raise FileError(path, number, error) from None
 
 
 def _read_json(path: Path, lines: Iterable[tuple[int, str]], game: str | None) -> WorldFile:

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-from abc import ABC, abstractmethod
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING
 
 from arena.game.game import Game
 from arena.game.limits import MAX_BUYERS
@@ -14,10 +12,8 @@ from arena.game.rule import ORDER
 from arena.game.spec import GameSpec
 from arena.game.validation import check_world
 from arena.game.values import AnyWorld, Preference, World
-from arena.support.errors import InputError, bounded, brief
-
-if TYPE_CHECKING:
-    from numpy.random import Generator
+from arena.support.errors import InputError
+from arena.support.seeds import Generator
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,16 +42,9 @@ class WorldFile:
         world, names = self.world, self.names
         drawn = rng.permutation(len(world.order)).tolist()
         numbers = {buyer: number for number, buyer in enumerate(drawn)}
-        return replace(
-            self,
-            world=World(
-                map(numbers.__getitem__, world.order), [world.preferences[b] for b in drawn]
-            ),
-            names=replace(
-                names, buyers=tuple(names.buyers[b] if names.buyers else str(b) for b in drawn)
-            ),
-            is_shuffled=True,
-        )
+        shuffled = World([numbers[b] for b in world.order], [world.preferences[b] for b in drawn])
+        buyers = tuple(names.buyers[b] if names.buyers else str(b) for b in drawn)
+        return replace(self, world=shuffled, names=replace(names, buyers=buyers), is_shuffled=True)
 
     def scenario(self, name: str, flags: GameSpec) -> Scenario:
         """Fit this world to the game `name`. Asked for fewer buyers or items, keep the first."""
@@ -120,29 +109,3 @@ def _at_most(wanted: int | None, available: int, noun: str) -> int:
 def _cut(preference: Preference, items: int, priced: bool) -> Preference:
     """Restrict a preference to the first `items` items."""
     return preference[:items] if priced else tuple(item for item in preference if item < items)
-
-
-class LineReader(ABC):
-    """Reads a file line by line. The caller adds the file and line to any InputError it raises."""
-
-    def __init__(self, suffix: str, rng: Generator, sample: bool) -> None:
-        self.suffix = suffix
-        self.rng = rng
-        # If there are too many buyers, this says whether to keep a random sample or the first ones.
-        self.sample = sample
-
-    @abstractmethod
-    def read(self, line: str) -> None:
-        """Read one line, which is stripped and not empty."""
-
-    @abstractmethod
-    def finish(self) -> WorldFile:
-        """Check that the file is complete, and return its world."""
-
-
-def number(word: str, what: str, least: int, most: int) -> int:
-    """Parse a whole number from `least` to `most`. `what` names it in the error."""
-    word = word.strip()
-    if not (word.isascii() and word.isdigit() and len(word) < 100):
-        raise InputError(f"{what} must be a whole number, not {brief(word)}")
-    return bounded(int(word), what, least, most)

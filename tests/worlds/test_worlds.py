@@ -9,7 +9,7 @@ from arena import Game, World
 from arena.game.names import Names
 from arena.game.spec import GameSpec
 from arena.worlds import read_world_file
-from arena.worlds.native import world_text
+from arena.worlds.formats import world_text
 from tests.helpers import cli, write
 
 RANKINGS = """# DATA TYPE: toi

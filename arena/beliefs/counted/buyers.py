@@ -15,8 +15,9 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from arena.beliefs.counted.subsets import Table, holding, subset_sums, weight_held
-from arena.game.choices import ChoiceTable
-from arena.game.game import Game
+from arena.game.built_in import decides_by_item
+from arena.game.choices import ChoiceTable, choice_table
+from arena.game.game import Game, rule_of
 from arena.game.values import Items, Preference
 from arena.support.bit_arrays import bit_array, packed_bits
 
@@ -76,22 +77,17 @@ class AnyChooser(ListedBuyer):
     def __init__(
         self, table: ChoiceTable, classes: Table, fitting: list[int], depends_on: int
     ) -> None:
-        self._table, self._classes, self._bits, self.depends_on = (
-            table,
-            classes,
-            fitting,
-            depends_on,
-        )
+        self._table, self._classes, self._bits = table, classes, fitting
+        self.depends_on = depends_on
         self.fits = np.array([bits.bit_count() for bits in fitting], table.count_type)[classes]
 
     @classmethod
     def unknown(cls, table: ChoiceTable) -> AnyChooser:
-        return cls(
-            table, np.zeros(1 << table.buyers, np.int32), [2 ** len(table.preferences) - 1], 0
-        )
+        return cls(table, np.zeros(1 << table.buyers, np.int32), [table.all_preferences], 0)
 
     def after(self, turn: Turn) -> AnyChooser:
         table, depends_on = self._table, self.depends_on
+        preferences = np.arange(len(table.preferences))
         keys = self._classes.astype(np.int64)
         for done, takers in enumerate(set(turn.takers.values()), 1):
             keys = 2 * keys + holding(table.buyers, takers)
@@ -105,10 +101,9 @@ class AnyChooser(ListedBuyer):
         for ahead, old in zip(examples.tolist(), self._classes[examples].tolist(), strict=True):
             gone = frozenset(item for item, takers in turn.takers.items() if not takers & ~ahead)
             if gone not in agreeing:
-                agrees = table.taking(
-                    turn.took, np.arange(len(table.preferences)), gone, turn.prices
+                agreeing[gone] = packed_bits(
+                    table.taking(turn.took, preferences, gone, turn.prices)
                 )
-                agreeing[gone] = packed_bits(agrees)
             bits = self._bits[old] & agreeing[gone]
             news |= bits != self._bits[old]
             classes.append(numbers.setdefault(bits, len(numbers)))
@@ -128,11 +123,6 @@ class OneItemChooser(ListedBuyer):
     def __init__(self, table: ChoiceTable, alive: Table, needs: Table) -> None:
         self._table, self._alive, self._needs = table, alive, needs
         self.depends_on = int(np.bitwise_or.reduce(needs))
-
-    @classmethod
-    def unknown(cls, table: ChoiceTable) -> OneItemChooser:
-        alive = np.arange(len(table.preferences))
-        return cls(table, alive, np.zeros(len(alive), np.int32))
 
     @cached_property
     def fits(self) -> Table:  # type: ignore[override]
@@ -163,10 +153,6 @@ class AdditiveBuyer(Buyer):
     def __init__(self, game: Game, values: list[Runs]) -> None:
         self._game, self._values = game, values
         self.depends_on = reduce(or_, (runs[-1][2] for runs in values if runs), 0)
-
-    @classmethod
-    def unknown(cls, game: Game) -> AdditiveBuyer:
-        return cls(game, [((0, game.value_count if game.priced else 2, 0),)] * game.item_count)
 
     @cached_property
     def fits(self) -> Table:  # type: ignore[override]
@@ -271,3 +257,15 @@ class PresumedBuyer(Buyer):
 
     def commonest(self, ahead: int, sold_out: frozenset[int], prices: Prices) -> tuple[Items, int]:
         return self.bundle if sold_out.isdisjoint(self.bundle) else (), 1
+
+
+def unknown_buyer(game: Game) -> Buyer:
+    """A buyer of whom no round has shown anything, in the quickest form that suits the game."""
+    if decides_by_item(rule_of(game)):
+        any_value = 0, game.value_count if game.priced else 2, 0
+        return AdditiveBuyer(game, [(any_value,)] * game.item_count)
+    table = choice_table(game)
+    if rule_of(game).one_item_each:
+        alive = np.arange(len(table.preferences))
+        return OneItemChooser(table, alive, np.zeros(len(alive), np.int32))
+    return AnyChooser.unknown(table)

@@ -14,19 +14,10 @@ from random import Random
 import numpy as np
 from numpy.typing import DTypeLike
 
-from arena.beliefs.counted.buyers import (
-    AdditiveBuyer,
-    AnyChooser,
-    Buyer,
-    OneItemChooser,
-    PresumedBuyer,
-    Turn,
-)
-from arena.beliefs.counted.cost import fits_floats
+from arena.beliefs.counted.buyers import Buyer, PresumedBuyer, Turn, unknown_buyer
 from arena.beliefs.counted.subsets import Table, count_ways, draw_order, layers
-from arena.game.built_in import decides_by_item
-from arena.game.choices import choice_table
-from arena.game.game import Game, rule_of
+from arena.beliefs.sizes import fits_floats
+from arena.game.game import Game
 from arena.game.values import Items, Outcome, Preference, Query
 from arena.referee.errors import Impossible
 from arena.referee.stock import Stock
@@ -68,14 +59,7 @@ class Tally:
 
 @lru_cache(maxsize=2)
 def all_worlds(game: Game) -> Tally:
-    buyer: Buyer
-    if decides_by_item(rule_of(game)):
-        buyer = AdditiveBuyer.unknown(game)
-    elif rule_of(game).one_item_each:
-        buyer = OneItemChooser.unknown(choice_table(game))
-    else:
-        buyer = AnyChooser.unknown(choice_table(game))
-    return Tally([buyer] * game.buyers, float if fits_floats(game) else object)
+    return Tally([unknown_buyer(game)] * game.buyers, float if fits_floats(game) else object)
 
 
 def all_orders(bundles: Sequence[Preference]) -> Tally:

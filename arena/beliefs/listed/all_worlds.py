@@ -1,7 +1,8 @@
-"""The worlds of a tiny game that are still possible."""
+"""The worlds that are still possible, and the plainest way to hold them: as a list."""
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from typing import TYPE_CHECKING
 
 from arena.game.game import Game
@@ -12,7 +13,32 @@ if TYPE_CHECKING:
     from arena.game.answers import Numbers
 
 
-class AllWorlds:
+class WorldsLeft(ABC):
+    """What the classes that hold the remaining worlds exactly have in common."""
+
+    _game: Game
+
+    def observe(self, query: QueryLike, outcome: OutcomeLike) -> None:
+        """Drops the worlds that would have answered this round differently.
+
+        If no world gives this outcome, none is left afterwards.
+
+        Args:
+            query: A Query, or a collection of buyers.
+            outcome: What happened: an Outcome, `{buyer: items}` or the winners.
+
+        Raises:
+            InputError: If the query or the outcome is not well formed in this game.
+        """
+        asked = check_query(self._game, query)
+        self._keep(asked, check_outcome(self._game, asked, outcome))
+
+    @abstractmethod
+    def _keep(self, query: Query, outcome: Outcome) -> None:
+        """Keeps only the worlds that give this round, which is well formed."""
+
+
+class AllWorlds(WorldsLeft):
     """A list of every world of a tiny game that explains the rounds seen so far.
 
     `len()` gives the number of worlds that are left.
@@ -59,21 +85,8 @@ class AllWorlds:
         counts = {outcome: len(part) for outcome, part in parts.items()}
         return dict(sorted(counts.items(), key=lambda vote: -vote[1]))
 
-    def observe(self, query: QueryLike, outcome: OutcomeLike) -> None:
-        """Drops the worlds that would have answered this round differently.
-
-        If no world gives this outcome, none is left afterwards.
-
-        Args:
-            query: A Query, or a collection of buyers.
-            outcome: What happened: an Outcome, `{buyer: items}` or the winners.
-
-        Raises:
-            InputError: If the query or the outcome is not well formed in this game.
-        """
-        asked = check_query(self._game, query)
-        shown = check_outcome(self._game, asked, outcome)
-        self._alive = self._split(asked).get(shown, self._alive[:0])
+    def _keep(self, query: Query, outcome: Outcome) -> None:
+        self._alive = self._split(query).get(outcome, self._alive[:0])
         self._last = None
 
     def _split(self, query: Query) -> dict[Outcome, Numbers]:

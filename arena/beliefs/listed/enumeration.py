@@ -91,9 +91,6 @@ class Enumeration:
             return _EMPTY_HANDED
         return self._digits.setdefault(() if self._winners_only else items, len(self._digits) + 2)
 
-    def preference(self, number: int) -> Preference:
-        return self._preferences[number]
-
 
 class _Market:
     """A table of what buyers take at one list of prices.
@@ -122,7 +119,7 @@ class _Market:
             return _ABSENT, state
         game, sold = self._worlds.game, self._states[state]
         sold_out = {item for item in sold if sold.count(item) == game.supply(item)}
-        items = game.choose(self._worlds.preference(column - 1), sold_out, self._prices)
+        items = game.choose(self._worlds._preferences[column - 1], sold_out, self._prices)
         after = tuple(sorted(sold + items))
         if after not in self._numbers:
             self._numbers[after] = len(self._states)

@@ -1,15 +1,22 @@
-"""Perfect play of a tiny game, for either side."""
+"""Perfect play of a tiny game, for either side, and its exact value.
+
+Values are kept on disk, as all standings ask for them and solving can take many seconds.
+"""
 
 from __future__ import annotations
 
-from functools import cached_property
-from typing import TYPE_CHECKING
+from functools import cache, cached_property, lru_cache
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
 
-from arena.beliefs.listed.known_values import game_value
+from arena.beliefs.listed.all_worlds import WorldsLeft
 from arena.beliefs.sizes import too_large_to_solve
 from arena.game.game import Game
-from arena.game.validation import check_outcome, check_query
-from arena.game.values import Outcome, OutcomeLike, Query, QueryLike
+from arena.game.registry import RuleName
+from arena.game.validation import check_query
+from arena.game.values import Outcome, Query, QueryLike
+from arena.support.caches import cache_folder, digest, read_cached, write_cached
+from arena.support.clock import not_charged
 from arena.support.errors import InputError, whole_number
 
 if TYPE_CHECKING:
@@ -17,7 +24,7 @@ if TYPE_CHECKING:
     from arena.game.answers import Numbers
 
 
-class ExactPlay:
+class ExactPlay(WorldsLeft):
     """A position in a tiny game, with perfect play for either side.
 
     The value of a position is the number of mistakes still to come if both sides play perfectly.
@@ -41,9 +48,7 @@ class ExactPlay:
 
     @cached_property
     def _solver(self) -> Solver:
-        from arena.beliefs.listed.solver import solver_of
-
-        return solver_of(self._game)
+        return _solver_of(self._game)
 
     @cached_property
     def _alive(self) -> Numbers:
@@ -58,7 +63,7 @@ class ExactPlay:
         """Returns the number of mistakes still to come if both sides play perfectly."""
         if "_alive" not in vars(self):
             # No round has been observed, and the value of the whole game may be on disk.
-            return game_value(self._game)
+            return _game_value(self._game)
         return self._solver.value(self._alive)
 
     def values(self, query: QueryLike) -> dict[Outcome, int]:
@@ -113,21 +118,51 @@ class ExactPlay:
             return None
         return self._solver.queries[self._solver.forcing_query(self._alive, value)]
 
-    def observe(self, query: QueryLike, outcome: OutcomeLike) -> None:
-        """Drops the worlds that would have answered this round differently.
-
-        If no world gives this outcome, none is left afterwards.
-
-        Args:
-            query: A Query, or a collection of buyers.
-            outcome: What happened: an Outcome, `{buyer: items}` or the winners.
-
-        Raises:
-            InputError: If the query or the outcome is not well formed in this game.
-        """
-        asked = check_query(self._game, query)
-        shown = check_outcome(self._game, asked, outcome)
-        self._alive = self._parts(asked).get(shown, self._alive[:0])
+    def _keep(self, query: Query, outcome: Outcome) -> None:
+        self._alive = self._parts(query).get(outcome, self._alive[:0])
 
     def _parts(self, query: QueryLike) -> dict[Outcome, Numbers]:
         return self._solver.parts(self._alive, self._solver.numbers[check_query(self._game, query)])
+
+
+class Solution(NamedTuple):
+    """What `arena solve` says of a game."""
+
+    behaviours: int  # The number of worlds that some query tells apart.
+    value: int
+
+
+def solve(game: Game) -> Solution:
+    """Solve a game whose worlds can be listed, however long that takes."""
+    value = _game_value(game)
+    return Solution(len(_solver_of(game).everything()), value)
+
+
+@lru_cache(maxsize=2)
+def _solver_of(game: Game) -> Solver:
+    """One solver for each game, so that both players gain from what it has already searched."""
+    from arena.beliefs.listed.solver import Solver
+
+    return Solver(game)
+
+
+@lru_cache(maxsize=1_024)
+def _game_value(game: Game) -> int:
+    # A user's rule may read what its version does not cover, so its values are not kept.
+    folder = None if isinstance(game.name, RuleName) else cache_folder("values", _solver_version())
+    key = digest(game.to_json())
+    if folder and (saved := read_cached(folder / key)):
+        return int(saved)
+    with not_charged():
+        solver = _solver_of(game)
+        solved = solver.value(solver.everything())
+    if folder:
+        write_cached(folder / key, str(solved).encode())
+    return solved
+
+
+@cache
+def _solver_version() -> str:
+    here = Path(__file__).parent
+    files = [*here.glob("*.py"), *(here.parents[1] / "game").rglob("*.py")]
+    return digest(*(file.read_bytes() for file in sorted(files)))

@@ -5,7 +5,6 @@ learner must predict one, and the adversary reveals the other.
 """
 
 from collections.abc import Iterator
-from functools import lru_cache
 from hashlib import blake2b
 from typing import Any
 
@@ -21,55 +20,16 @@ from arena.support.progress import report, stop_if_cancelled
 _ANY = 1 << 30
 
 
-class Behaviours:
-    """A behaviour is a class of worlds that answer every query alike.
-
-    Each pair of a query and one of its outcomes has a number, and is called a cell.
-    `cells[behaviour, query]` is the cell of the outcome that this behaviour gives.
-    """
-
-    def __init__(self, game: Game) -> None:
-        worlds = listed_worlds(game)
-        self.queries = list(game.queries())
-        self.outcomes: list[Outcome] = []  # The outcome of each cell.
-        query_of = []
-        everything = np.arange(worlds.count)
-        rows = np.empty((worlds.count, len(self.queries)), np.int32)
-        for number, query in enumerate(self.queries):
-            stop_if_cancelled()
-            report(f"listing query {number + 1:,} of {len(self.queries):,}")
-            for outcome, part in worlds.split(query, everything).items():
-                rows[part, number] = len(self.outcomes)
-                self.outcomes.append(outcome)
-                query_of.append(number)
-        self.cells = rows[list({row.tobytes(): at for at, row in enumerate(rows)}.values())]
-        self.query_of = np.array(query_of)
-        # In a game with an order, all buyers have the same preferences to choose from. In a
-        # mechanism their numbers may matter, as when a tie goes to the lower number.
-        self._renumbering = _Renumbering(worlds, self) if isinstance(worlds, Enumeration) else None
-
-    def key(self, counts: Numbers) -> bytes:
-        """Return a key for the set of behaviours that gives each cell so many times.
-
-        A set that rounds have left is determined by the cells that it can still give. Sets with
-        the same key have the same value.
-        """
-        possible = np.flatnonzero(counts)
-        if self._renumbering is not None:
-            possible = self._renumbering.canonical(possible, counts[possible])
-        return blake2b(possible.tobytes(), digest_size=16).digest()
-
-
 class _Renumbering:
     """Renumbering the buyers does not change the value of a set, so it need not change its key."""
 
-    def __init__(self, worlds: Enumeration, behaviours: Behaviours) -> None:
-        buyers, queries = worlds.game.buyers, behaviours.queries
-        cells = zip(behaviours.query_of.tolist(), behaviours.outcomes, strict=True)
+    def __init__(self, worlds: Enumeration, solver: "Solver") -> None:
+        buyers, queries = worlds.game.buyers, solver.queries
+        cells = zip(solver.query_of.tolist(), solver.outcomes, strict=True)
         self._digits = np.array([worlds.digits(queries[at], outcome) for at, outcome in cells])
         self._powers = worlds.base ** np.arange(buyers)
         # The queries come in runs with the same prices, and each run has every set of buyers.
-        self._price_of = behaviours.query_of // ((1 << buyers) - 1) * worlds.base**buyers
+        self._price_of = solver.query_of // ((1 << buyers) - 1) * worlds.base**buyers
         # What a cell says of each buyer, in terms that do not depend on how buyers are numbered.
         shape = np.sort(self._digits, axis=1) @ self._powers + self._price_of
         self._roles = _scrambled(_scrambled(shape)[:, None] + self._digits)
@@ -94,12 +54,31 @@ def _scrambled(numbers: Numbers) -> Numbers:
 
 
 class Solver(SharedCache):
-    """Searches sets of behaviours, which are given by their numbers in a `Behaviours` table."""
+    """Searches sets of behaviours. A behaviour is a class of worlds that answer every query alike.
+
+    Each pair of a query and one of its outcomes has a number, and is called a cell.
+    `cells[behaviour, query]` is the cell of the outcome that this behaviour gives.
+    """
 
     def __init__(self, game: Game) -> None:
-        self._behaviours = behaviours = Behaviours(game)
-        self.queries, self.cells = behaviours.queries, behaviours.cells
-        self._outcomes, self._query_of = behaviours.outcomes, behaviours.query_of
+        worlds = listed_worlds(game)
+        self.queries = list(game.queries())
+        self.outcomes: list[Outcome] = []  # The outcome of each cell.
+        query_of = []
+        everything = np.arange(worlds.count)
+        rows = np.empty((worlds.count, len(self.queries)), np.int32)
+        for number, query in enumerate(self.queries):
+            stop_if_cancelled()
+            report(f"listing query {number + 1:,} of {len(self.queries):,}")
+            for outcome, part in worlds.split(query, everything).items():
+                rows[part, number] = len(self.outcomes)
+                self.outcomes.append(outcome)
+                query_of.append(number)
+        self.cells = rows[list({row.tobytes(): at for at, row in enumerate(rows)}.values())]
+        self.query_of = np.array(query_of)
+        # In a game with an order, all buyers have the same preferences to choose from. In a
+        # mechanism their numbers may matter, as when a tie goes to the lower number.
+        self._renumbering = _Renumbering(worlds, self) if isinstance(worlds, Enumeration) else None
         self.numbers = {query: number for number, query in enumerate(self.queries)}
         self._known: dict[bytes, list[int]] = {}  # the least and the most that a set is worth
 
@@ -110,7 +89,7 @@ class Solver(SharedCache):
     def parts(self, alive: Numbers, query: int) -> dict[Outcome, Numbers]:
         """Splits a set of behaviours by their outcomes for the query of this number."""
         cells = grouped(alive, self.cells[alive, query])
-        return {self._outcomes[cell]: part for cell, part in cells.items()}
+        return {self.outcomes[cell]: part for cell, part in cells.items()}
 
     def value(self, alive: Numbers) -> int:
         value = 0
@@ -125,7 +104,7 @@ class Solver(SharedCache):
         if target <= 1:
             return True
         table, counts = self._count(alive)
-        known = self._known.setdefault(self._behaviours.key(counts), [1, _ANY])
+        known = self._known.setdefault(self._key(counts), [1, _ANY])
         if known[0] < target <= known[1]:
             if len(self._known) % 64 == 0:
                 stop_if_cancelled()
@@ -140,10 +119,21 @@ class Solver(SharedCache):
         """A query with two outcomes that each leave a set worth `value` - 1."""
         return next(self._forcing(alive, value, *self._count(alive)))
 
+    def _key(self, counts: Numbers) -> bytes:
+        """Return a key for the set of behaviours that gives each cell so many times.
+
+        A set that rounds have left is determined by the cells that it can still give. Sets with
+        the same key have the same value.
+        """
+        possible = np.flatnonzero(counts)
+        if self._renumbering is not None:
+            possible = self._renumbering.canonical(possible, counts[possible])
+        return blake2b(possible.tobytes(), digest_size=16).digest()
+
     def _count(self, alive: Numbers) -> tuple[Numbers, Numbers]:
         """The cells of these behaviours, and how many of them give each cell."""
         table: Any = self.cells[alive]
-        return table, np.bincount(table.ravel(), minlength=len(self._outcomes))
+        return table, np.bincount(table.ravel(), minlength=len(self.outcomes))
 
     def _forcing(
         self, alive: Numbers, target: int, table: Numbers, counts: Numbers
@@ -156,12 +146,10 @@ class Solver(SharedCache):
         large = np.flatnonzero(counts >= 2 ** (target - 1))
         options: dict[int, list[tuple[int, int]]] = {}
         for cell, query, count in zip(
-            large.tolist(), self._query_of[large].tolist(), counts[large].tolist(), strict=True
+            large.tolist(), self.query_of[large].tolist(), counts[large].tolist(), strict=True
         ):
             options.setdefault(query, []).append((count, cell))
-        splits = [
-            (sorted(parts, reverse=True), q) for q, parts in options.items() if len(parts) > 1
-        ]
+        splits = [(sorted(each, reverse=True), q) for q, each in options.items() if len(each) > 1]
         # The most even splits are the likeliest to work, so they are tried first.
         for parts, query in sorted(splits, key=lambda option: -option[0][1][0]):
             # The second largest part is likelier to fall short than the largest, so it goes first.
@@ -175,9 +163,3 @@ class Solver(SharedCache):
                 if not needed:
                     yield query
                     break
-
-
-@lru_cache(maxsize=2)
-def solver_of(game: Game) -> Solver:
-    """One solver for each game, so that both players gain from what it has already searched."""
-    return Solver(game)

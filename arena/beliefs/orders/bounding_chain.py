@@ -11,14 +11,13 @@ from random import Random
 
 import numpy as np
 
-from arena.beliefs.orders.pieces import Below
 from arena.support.bit_arrays import bit_array
 from arena.support.jit import Array, compiled
 
 _COINS_A_CALL = 1 << 22  # Short calls keep memory flat, and let Ctrl-C through.
 
 
-def perfect_extension(below: Below, dice: Random, sweeps: int | None = None) -> list[int]:
+def perfect_extension(below: tuple[int, ...], dice: Random, sweeps: int | None = None) -> list[int]:
     """A uniform linear extension, best first, by coupling from the past.
 
     `sweeps` is how far back it looks at first. That affects only the running time.

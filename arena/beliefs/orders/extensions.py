@@ -1,4 +1,7 @@
-"""Counts and draws the linear extensions of a partial order. Importing this loads NumPy."""
+"""Counts and draws the linear extensions of a partial order. Importing this loads NumPy.
+
+An order is a list: for each element, the set of those below it, closed under transitivity.
+"""
 
 from collections.abc import Sequence
 from fractions import Fraction
@@ -8,21 +11,43 @@ from random import Random
 import numpy as np
 
 from arena.beliefs.counted.subsets import Table, count_ways, draw_order, holding
-from arena.beliefs.orders.pieces import Below, pieces, restricted
 from arena.support.bitsets import members
 
+Below = tuple[int, ...]
+
 _MOST_COUNTED = 12  # Up to this size, counting is quick and needs no compiling.
+
+
+def pieces(elements: int, related: Sequence[int], by_strangers: bool = False) -> list[int]:
+    """Splits a set of elements into connected pieces.
+
+    By default, two elements are connected if one is known to be above the other, so nothing is
+    known between two pieces. With `by_strangers`, they are connected if neither is, so each piece
+    stands wholly above or below each other piece.
+    """
+    found = []
+    while elements:
+        piece = waiting = elements & -elements  # The lowest element starts a new piece.
+        elements ^= piece
+        while waiting and elements:
+            element = waiting.bit_length() - 1
+            joined = elements & (~related[element] if by_strangers else related[element])
+            waiting ^= 1 << element | joined
+            piece, elements = piece | joined, elements ^ joined
+        found.append(piece)
+    return found
+
+
+def restricted(below: Sequence[int], piece: int) -> tuple[list[int], Below]:
+    """A piece's elements, best first, and the order among them by their places in that list."""
+    elements = sorted(members(piece), key=lambda element: -(below[element] & piece).bit_count())
+    bits = {element: 1 << number for number, element in enumerate(elements)}
+    return elements, tuple(sum(map(bits.__getitem__, members(below[e] & piece))) for e in elements)
 
 
 def _fits(below: Below) -> list[Table]:
     """Orders are built from the worst up, so an element follows all those below it."""
     return [holding(len(below), lower) for lower in below]
-
-
-def counted_extension(below: Below, dice: Random) -> list[int]:
-    """A uniform linear extension, best first."""
-    fits = _fits(below)
-    return [element for element, _ in draw_order(fits, count_ways(fits), dice)][::-1]
 
 
 @lru_cache(maxsize=4096)
@@ -47,6 +72,15 @@ def mean_heights(below: Below) -> tuple[Fraction, ...]:
         heights.append(Fraction(int(without.sum()), whole))
         bottoms = without + with_it
     return tuple(heights[::-1])
+
+
+def by_mean_height(below: Sequence[int], related: Sequence[int]) -> list[int]:
+    """Sorts the elements by their exact mean place, best first."""
+    heights: dict[int, Fraction] = {}
+    for piece in pieces((1 << len(below)) - 1, related):
+        elements, order = restricted(below, piece)
+        heights.update(zip(elements, mean_heights(order), strict=True))
+    return sorted(range(len(below)), key=heights.__getitem__, reverse=True)
 
 
 def uniform_extension(below: Sequence[int], related: Sequence[int], dice: Random) -> list[int]:
@@ -80,7 +114,8 @@ def _unsplit(below: Sequence[int], piece: int, dice: Random) -> list[int]:
     """Draws a linear extension of a piece that cannot be split."""
     elements, order = restricted(below, piece)
     if len(order) <= _MOST_COUNTED:
-        return [elements[number] for number in counted_extension(order, dice)]
+        fits = _fits(order)
+        return [elements[number] for number, _ in draw_order(fits, count_ways(fits), dice)][::-1]
     from arena.beliefs.orders.bounding_chain import perfect_extension
 
     return [elements[number] for number in perfect_extension(order, dice)]

@@ -1,20 +1,12 @@
 """A partial order, and the rankings that agree with it."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable
 from random import Random
-from typing import TYPE_CHECKING
 
-from arena.beliefs.orders.pieces import pieces, restricted
 from arena.support.bitsets import mask_of, members
 from arena.support.errors import InputError, bounded, brief, whole_number, whole_numbers
-
-if TYPE_CHECKING:
-    from fractions import Fraction
-
-    from numpy.random import Generator
+from arena.support.seeds import Generator
 
 _MOST_EXACT = 16
 _MOST_ELEMENTS = 1_000_000
@@ -104,7 +96,9 @@ class PartialOrder:
             if not self._pairs:
                 self._ranking = tuple(range(self._size))
             elif self._size <= _MOST_EXACT:
-                self._ranking = self._exact_ranking()
+                from arena.beliefs.orders.extensions import by_mean_height
+
+                self._ranking = tuple(by_mean_height(self._below, self._related))
             else:
                 self._ranking = self._sampled_ranking()
         return self._ranking
@@ -126,24 +120,15 @@ class PartialOrder:
         # By Grünbaum's inequality, each one also drops at least 1/e of the linear extensions.
         return min(pairs, int(math.log(math.factorial(size)) / -math.log(1 - 1 / math.e)))
 
-    def _exact_ranking(self) -> tuple[int, ...]:
-        from arena.beliefs.orders.extensions import mean_heights
-
-        heights: dict[int, Fraction] = {}
-        for piece in pieces((1 << self._size) - 1, self._related):
-            elements, order = restricted(self._below, piece)
-            heights.update(zip(elements, mean_heights(order), strict=True))
-        return tuple(sorted(range(self._size), key=heights.__getitem__, reverse=True))
-
     def _sampled_ranking(self) -> tuple[int, ...]:
         import numpy as np
 
-        from arena.beliefs.sampled.chains import TOP, Chains, Clauses, OneDensity
+        from arena.beliefs.sampled.gibbs import TOP, Chains, Clauses, OneDensity
         from arena.support.bit_arrays import bit_array
 
         low, high = np.full((2, self._size + 1), [[1], [TOP]], np.int32)
         low[0] = high[0] = 0
-        chains = Chains(low, high, len(low), _CHAINS, self._rng, OneDensity(_CHAINS, self._rng))
+        chains = Chains(low, high, len(low), self._rng, OneDensity(_CHAINS, self._rng))
         # To start near the answer, score each element by the share of the known pairs that it wins.
         under, over = np.ones((2, self._size))
         for element, below in enumerate(self._below):

@@ -10,13 +10,13 @@ from typing import ClassVar
 import numpy as np
 
 from arena.beliefs.sampled import outcomes
-from arena.beliefs.sampled.chains import TOP, Atom, Clauses, Table
+from arena.beliefs.sampled.gibbs import TOP, Atom, Clauses, Table
 from arena.game import built_in
 from arena.game.game import Game, rule_of
 from arena.game.rule import Rule
 from arena.game.values import Preference, World
 from arena.referee.evidence.bundles import Bundles
-from arena.referee.evidence.conflicts import Conflicts, bundles_of
+from arena.referee.evidence.conflicts import Conflicts
 from arena.referee.evidence.differences import NOTHING, Differences
 from arena.referee.evidence.losses import Losses
 from arena.referee.evidence.rankings import ItemRankings
@@ -33,13 +33,13 @@ def ahead(earlier: int, later: int) -> Atom:
 class Model:
     kind: ClassVar[int]
     bits: ClassVar[bool] = True
+    lowest, highest = 0, 1  # the range of a preference's coordinates
 
     def __init__(self, game: Game) -> None:
         self.game = game
         self.first = 1 + game.buyers
         self.width = game.item_count + game.opt_out
         self.size = game.buyers * self.width
-        self.lowest, self.highest = 0, 1
 
     def at(self, buyer: int, item: int) -> int:
         return self.first + buyer * self.width + item
@@ -70,10 +70,7 @@ class Model:
 class OneItemModel(Model):
     kind = outcomes.BUNDLE
     bits = False
-
-    def __init__(self, game: Game) -> None:
-        super().__init__(game)
-        self.lowest = 1
+    lowest = 1
 
     def add_clauses(self, clauses: Clauses, ledger: Ledger, buyer: int) -> None:
         evidence = ledger.evidence(Losses)
@@ -86,12 +83,8 @@ class WantedItemsModel(Model):
 
     def add_clauses(self, clauses: Clauses, ledger: Ledger, buyer: int) -> None:
         evidence = ledger.evidence(Wants)
-        wanted, spurned, needs = (
-            evidence.wanted[buyer],
-            evidence.spurned[buyer],
-            evidence.needs[buyer],
-        )
-        start = self.at(buyer, 0)
+        wanted, spurned = evidence.wanted[buyer], evidence.spurned[buyer]
+        needs, start = evidence.needs[buyer], self.at(buyer, 0)
         for item in members(wanted):
             clauses.require((start + item, 0, 1))
         for item in members(spurned):
@@ -114,12 +107,11 @@ class SeenBundlesModel(Model):
         else:
             clauses.require_one_of([[(start + item, 0, 1)] for item in range(self.width)])
         for sales in evidence.losses[buyer]:
-            clauses.require_one_of(
-                [
-                    [(start + item, 0, 1), *(ahead(taker, buyer) for taker in members(takers))]
-                    for item, takers in sorted(sales)
-                ]
-            )
+            causes = [
+                [(start + item, 0, 1), *(ahead(taker, buyer) for taker in members(takers))]
+                for item, takers in sorted(sales)
+            ]
+            clauses.require_one_of(causes)
 
 
 class ConflictGraphModel(Model):
@@ -171,7 +163,7 @@ class ConflictGraphModel(Model):
 
     def preferences(self, wishes: Table) -> Iterable[Preference]:
         edges = np.stack([self._earlier, self._later], axis=1)[wishes > 0]
-        return bundles_of(edges.tolist(), self.game.buyers)
+        return built_in.bundles_of(edges.tolist(), self.game.buyers)
 
 
 class HiddenBundlesModel(Model):
@@ -190,10 +182,7 @@ class UtilitiesModel(Model):
 
     kind = outcomes.BEST_GAIN
     bits = False
-
-    def __init__(self, game: Game) -> None:
-        super().__init__(game)
-        self.lowest, self.highest = 1, TOP
+    lowest, highest = 1, TOP
 
     def add_clauses(self, clauses: Clauses, ledger: Ledger, buyer: int) -> None:
         evidence = ledger.evidence(ItemRankings)
@@ -206,9 +195,8 @@ class UtilitiesModel(Model):
         below = {choice: beaten ^ 1 << choice for choice, beaten in beats.items()}
         close(below)
         for choice, beaten in below.items():
-            for other in members(
-                directly_below(below, choice, below)
-            ):  # the rest follow from these
+            # The other pairs follow from these.
+            for other in members(directly_below(below, choice, below)):
                 clauses.require((start + choice, start + other, 1))
             for item, takers in rivals[choice].items():
                 if not beaten >> item & 1:

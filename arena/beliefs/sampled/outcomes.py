@@ -45,10 +45,8 @@ def gather(x: Array, kind: int, who: Array, width: int, copies: Array) -> Any:
             for k in range(chains):
                 row, at = who[place, k] * width, column
                 if kind == GRAPH:
-                    later, at = (
-                        max(who[place, k], who[column, k]),
-                        min(who[place, k], who[column, k]),
-                    )
+                    later = max(who[place, k], who[column, k])
+                    at = min(who[place, k], who[column, k])
                     row = later * (later - 1) // 2
                 wishes[place, column, k] = x[1 + buyers + row + at, k]
     return kind, who, salts, wishes, copies

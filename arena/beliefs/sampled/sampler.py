@@ -1,9 +1,6 @@
 """A sample of the worlds of a large game that are still possible."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
 
 from arena.beliefs.sizes import unknowns
 from arena.game.game import Game
@@ -12,9 +9,7 @@ from arena.game.rule import PEELING
 from arena.game.validation import check_outcome, check_query
 from arena.game.values import AnyWorld, Outcome, OutcomeLike, Query, QueryLike, Shown
 from arena.support.errors import InputError, bounded
-
-if TYPE_CHECKING:
-    from numpy.random import Generator
+from arena.support.seeds import Generator
 
 MOST_UNKNOWNS = 200_000
 _MOST_CELLS = 512 * MOST_UNKNOWNS
@@ -84,8 +79,7 @@ class Sampler:
         density: float | None = None,
         traits: int = 0,
     ) -> None:
-        from arena.beliefs.sampled.any_rule import DrawnEnsemble, ListedEnsemble
-        from arena.beliefs.sampled.ensemble import Ensemble
+        from arena.beliefs.sampled.ensemble import DrawnEnsemble, Ensemble, ListedEnsemble
         from arena.beliefs.sampled.models import model_of
 
         if reason := too_large_to_sample(game):

@@ -15,8 +15,7 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from arena.beliefs.sampled.chains import MOST_REDRAWS
-from arena.beliefs.sampled.gibbs import uniform
+from arena.beliefs.sampled.gibbs import MOST_REDRAWS, uniform
 from arena.support.jit import Array, compiled
 
 _GOODS, _TEAMS = range(2)
@@ -68,9 +67,8 @@ class Traits:
 
     def _draw_rates(self, tallies: NDArray[np.int32]) -> None:
         counts = _SHAPES + tallies
-        self._rates = self._rng.beta(counts[:, 1], counts[:, 0]).clip(
-            _NEVER_QUITE, 1 - _NEVER_QUITE
-        )
+        rates = self._rng.beta(counts[:, 1], counts[:, 0])
+        self._rates = rates.clip(_NEVER_QUITE, 1 - _NEVER_QUITE)
 
 
 @compiled

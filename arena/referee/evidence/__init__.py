@@ -3,7 +3,6 @@
 from arena.game import built_in
 from arena.game.game import Game, rule_of
 from arena.game.rule import Rule
-from arena.referee.evidence.base import Evidence
 from arena.referee.evidence.bundles import Bundles
 from arena.referee.evidence.conflicts import Conflicts, Crowds
 from arena.referee.evidence.differences import Differences
@@ -11,6 +10,7 @@ from arena.referee.evidence.losses import Losses
 from arena.referee.evidence.rankings import ItemRankings
 from arena.referee.evidence.value_bounds import ValueBounds
 from arena.referee.evidence.wants import Wants
+from arena.referee.interface import Evidence
 
 # For each built-in rule: the kind for one copy of each item, and the kind for more copies.
 # They are quicker than `ListedPreferences`, and need no list of the preferences.

@@ -17,9 +17,8 @@ from arena.game.game import Game
 from arena.game.peelability import require_property
 from arena.game.values import Items, Outcome, Preference, Query
 from arena.referee.errors import Undecided
-from arena.referee.evidence.base import Evidence
+from arena.referee.interface import Evidence
 from arena.referee.rounds import Round
-from arena.referee.trail import Trail
 from arena.support.bitsets import EVERYTHING, lowest_bit, mask_of, members
 
 _MOST_CHOICES_CONFIRMED = 5_000_000
@@ -48,8 +47,7 @@ class Visit(NamedTuple):
 class ListedPreferences(Evidence):
     """Keeps, for each buyer, the preferences that may be hers and what each of them needs."""
 
-    def __init__(self, game: Game, ahead: list[int], trail: Trail) -> None:
-        super().__init__(game, ahead, trail)
+    def start(self, game: Game) -> None:
         self.table = choice_table(game)
         # The preferences that explain her rounds if everyone else is ahead of her.
         self._alive = [self.table.all_preferences] * game.buyers

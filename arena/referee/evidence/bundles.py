@@ -3,8 +3,7 @@
 from arena.game.game import Game
 from arena.game.values import Outcome, Preference, Query
 from arena.referee.errors import Impossible
-from arena.referee.evidence.base import Evidence
-from arena.referee.trail import Trail
+from arena.referee.interface import Evidence
 
 # The items that sold out in a round, each with the set of its takers.
 Sales = frozenset[tuple[int, int]]
@@ -13,8 +12,7 @@ Sales = frozenset[tuple[int, int]]
 class Bundles(Evidence):
     """Until she is seen to win she wants every item, which explains the most losses."""
 
-    def __init__(self, game: Game, ahead: list[int], trail: Trail) -> None:
-        super().__init__(game, ahead, trail)
+    def start(self, game: Game) -> None:
         self.bundles: list[Preference] = [()] * game.buyers
         # For each loss, the sets of takers of which one must be wholly ahead of her.
         self.losses: list[dict[Sales, list[int]]] = [{} for _ in range(game.buyers)]

@@ -1,13 +1,11 @@
 """`single-minded`: whenever she lost, winners ahead of her had sold out an item of hers."""
 
-from collections.abc import Iterable
-
+from arena.game.built_in import bundles_of
 from arena.game.game import Game
 from arena.game.values import Outcome, Preference, Query
 from arena.referee.errors import Undecided
-from arena.referee.evidence.base import Evidence
+from arena.referee.interface import Evidence
 from arena.referee.stock import Stock
-from arena.referee.trail import Trail
 from arena.support.bitsets import lowest_bit, mask_of, members
 
 # Finding a crowd is a hitting-set problem: polynomial for a fixed k, but not in k.
@@ -17,8 +15,7 @@ _MOST_BRANCHES = 200_000
 class Conflicts(Evidence):
     """Her `needs` are the rivals chosen for her. Any two who never won together may be rivals."""
 
-    def __init__(self, game: Game, ahead: list[int], trail: Trail) -> None:
-        super().__init__(game, ahead, trail)
+    def start(self, game: Game) -> None:
         # Her friends are herself and all who ever won beside her. They share no item with her.
         self.friends = [1 << buyer for buyer in range(game.buyers)]
         self.proved_rivals = [0] * game.buyers
@@ -85,26 +82,10 @@ class Conflicts(Evidence):
         return bundles_of(cliques, self.game.buyers)
 
 
-def bundles_of(groups: Iterable[list[int]], buyers: int) -> list[Preference]:
-    """Give each group an item that all in it want. A buyer in no group gets one of her own."""
-    bundles: list[list[int]] = [[] for _ in range(buyers)]
-    items = 0
-    for group in groups:
-        for buyer in group:
-            bundles[buyer].append(items)
-        items += 1
-    for bundle in bundles:
-        if not bundle:
-            bundle.append(items)
-            items += 1
-    return [tuple(bundle) for bundle in bundles]
-
-
 class Crowds(Evidence):
     """A crowd is k buyers who never all won beside her at once, so they may share her item."""
 
-    def __init__(self, game: Game, ahead: list[int], trail: Trail) -> None:
-        super().__init__(game, ahead, trail)
+    def start(self, game: Game) -> None:
         self._sizes = sorted(set(Stock(game).copies or [game.max_copies]))
         # The lists are replaced, never edited. Wins keep the largest sets of winners and
         # losses the smallest, as those imply the rest.
@@ -178,7 +159,5 @@ class Crowds(Evidence):
         raise Undecided(f"the search for {size} buyers who share an item ran past its budget")
 
     def preferences(self) -> list[Preference]:
-        groups = {
-            crowd | 1 << buyer for buyer, crowds in enumerate(self._crowds) for crowd in crowds
-        }
+        groups = {crowd | 1 << buyer for buyer, hers in enumerate(self._crowds) for crowd in hers}
         return bundles_of(map(members, sorted(groups)), self.game.buyers)

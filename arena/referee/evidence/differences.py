@@ -2,8 +2,7 @@
 
 from arena.game.game import Game
 from arena.game.values import Outcome, Preference, Query
-from arena.referee.evidence.base import Evidence
-from arena.referee.trail import Trail
+from arena.referee.interface import Evidence
 from arena.support.bitsets import members
 
 # Taking nothing is a choice with value and price 0. As the lowest number, it wins every tie.
@@ -13,8 +12,7 @@ NOTHING = -1
 class Differences(Evidence):
     """Holds the lowest whole values that meet the constraints, found by Bellman-Ford."""
 
-    def __init__(self, game: Game, ahead: list[int], trail: Trail) -> None:
-        super().__init__(game, ahead, trail)
+    def start(self, game: Game) -> None:
         # (choice, other, taker): value[choice] - value[other] is at least this much, unless the
         # taker of `other` was ahead. With a copy unsold the taker is `nobody`.
         self.gaps: list[dict[tuple[int, int, int], int]] = [{} for _ in range(game.buyers)]

@@ -1,7 +1,7 @@
 """`single-item`: whoever lost stands behind all who won."""
 
 from arena.game.values import Outcome, Preference, Query
-from arena.referee.evidence.base import Evidence
+from arena.referee.interface import Evidence
 
 
 class Losses(Evidence):

@@ -2,13 +2,14 @@
 
 from arena.game.game import Game
 from arena.game.values import Outcome, Preference, Query
-from arena.referee.evidence.base import Evidence
-from arena.referee.trail import Trail
+from arena.referee.interface import Evidence
 from arena.support.bitsets import mask_of, members
 from arena.support.budget import spend
 
 _MOST_PACKED_BITS = 50_000
 _MANY_ITEMS = 64
+
+Rivals = dict[int, dict[int, int]]
 
 
 class ItemRankings(Evidence):
@@ -17,15 +18,14 @@ class ItemRankings(Evidence):
     Items that she never took rank last, where they contradict no round.
     """
 
-    def __init__(self, game: Game, ahead: list[int], trail: Trail) -> None:
-        super().__init__(game, ahead, trail)
+    def start(self, game: Game) -> None:
         buyers = range(game.buyers)
         self.nothing = game.item_count
         self._all_choices = (1 << (game.item_count + game.opt_out)) - 1
         # For each choice that she made, the choices that were surely open to her then.
         self.beats: list[dict[int, int]] = [{} for _ in buyers]
         # For each choice that she made, the items that sold out then, each with all its takers.
-        self.rivals: list[dict[int, dict[int, int]]] = [{} for _ in buyers]
+        self.rivals: list[Rivals] = [{} for _ in buyers]
         # Her ranking: the choices that she made, best first, each with the set above it.
         self._above: list[dict[int, int]] = [{} for _ in buyers]
         # `_seen` packs the same knowledge into one number, so that one test dismisses a round
@@ -118,7 +118,8 @@ class ItemRankings(Evidence):
                     beaten |= 1 << item
             beats[choice] = beaten ^ 1 << choice
         if not self.game.opt_out and beats.get(self.nothing):
-            return self._blockers(buyer, rivals, [self.nothing], self._all_choices, behind)
+            takers = self._takers(buyer, rivals, [self.nothing], self._all_choices)
+            return takers & behind or self.nobody
         # Fill the ranking from the bottom, keeping to the old one where there is a choice.
         unranked, ranking = list(beats), []
         left = mask_of(unranked)
@@ -127,7 +128,7 @@ class ItemRankings(Evidence):
                 if not beats[choice] & left:
                     break
             else:
-                return self._blockers(buyer, rivals, unranked, left, behind)
+                return self._takers(buyer, rivals, unranked, left) & behind or self.nobody
             unranked.remove(choice)
             left ^= 1 << choice
             ranking.append(choice)
@@ -140,7 +141,7 @@ class ItemRankings(Evidence):
         self.trail.set(self.needs, buyer, needs)
         return 0
 
-    def _rivals_that_count(self, buyer: int) -> dict[int, dict[int, int]]:
+    def _rivals_that_count(self, buyer: int) -> Rivals:
         """Return her `rivals`, where the items are many without those that she never took.
 
         Such an item ranks last, so it is above no choice of hers but a forced `nothing`.
@@ -154,22 +155,15 @@ class ItemRankings(Evidence):
             for choice, sold in rivals.items()
         }
 
-    def _blockers(
-        self,
-        buyer: int,
-        rivals: dict[int, dict[int, int]],
-        choices: list[int],
-        among: int,
-        behind: int,
-    ) -> int:
-        """Return the buyers behind her who took one of `among` when she made one of `choices`."""
-        blockers = 0
+    def _takers(self, buyer: int, rivals: Rivals, choices: list[int], among: int) -> int:
+        """Return the buyers who took one of `among` when she made one of `choices`."""
+        found = 0
         for choice in choices:
             open_items = among & ~self.beats[buyer][choice]
             for item, takers in rivals[choice].items():
                 if open_items >> item & 1:
-                    blockers |= takers
-        return blockers & behind or self.nobody
+                    found |= takers
+        return found
 
     def preferences(self) -> list[Preference]:
         return [self._ranking(above) for above in self._above]

@@ -2,16 +2,14 @@
 
 from arena.game.game import Game
 from arena.game.values import Outcome, Preference, Query
-from arena.referee.evidence.base import Evidence
-from arena.referee.trail import Trail
+from arena.referee.interface import Evidence
 from arena.support.bitsets import members
 
 
 class ValueBounds(Evidence):
     """Holds the lowest values that explain her purchases, as they ask the least of the order."""
 
-    def __init__(self, game: Game, ahead: list[int], trail: Trail) -> None:
-        super().__init__(game, ahead, trail)
+    def start(self, game: Game) -> None:
         self.values: list[dict[int, int]] = [{} for _ in range(game.buyers)]
         # For each item and taker, the lowest price at which she missed it. With a copy unsold
         # the taker is `nobody`.

@@ -2,16 +2,14 @@
 
 from arena.game.game import Game
 from arena.game.values import Outcome, Preference, Query
-from arena.referee.evidence.base import Evidence
-from arena.referee.trail import Trail
+from arena.referee.interface import Evidence
 from arena.support.bitsets import mask_of, members
 
 
 class Wants(Evidence):
     """Holds only the items that she was seen to take, as that asks the least of the order."""
 
-    def __init__(self, game: Game, ahead: list[int], trail: Trail) -> None:
-        super().__init__(game, ahead, trail)
+    def start(self, game: Game) -> None:
         self._all_items = (1 << game.item_count) - 1
         self.wanted = [0] * game.buyers
         # The items that she left although a copy went unsold.
