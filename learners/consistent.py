@@ -1,10 +1,12 @@
 """The simplest learner that never forgets."""
 
 from contextlib import suppress
+from typing import TYPE_CHECKING
 
 from arena import ANY_GAME, Game, Learner, Outcome, Query, Referee, Undecided
 
-from . import Generator
+if TYPE_CHECKING:
+    from numpy.random import Generator
 
 
 class Consistent(Learner):
@@ -16,7 +18,7 @@ class Consistent(Learner):
 
     games = ANY_GAME
 
-    def __init__(self, game: Game, rng: Generator) -> None:
+    def __init__(self, game: Game, rng: "Generator") -> None:
         super().__init__(game, rng)
         self._referee = Referee(game)
 

@@ -4,6 +4,7 @@ import math
 from bisect import bisect_right
 from functools import lru_cache
 from itertools import accumulate
+from typing import TYPE_CHECKING
 
 from arena import ANY_GAME, Game, Learner, Outcome, Query
 from arena.beliefs import (
@@ -15,7 +16,8 @@ from arena.beliefs import (
     too_large_to_list,
 )
 
-from . import Generator
+if TYPE_CHECKING:
+    from numpy.random import Generator
 
 
 class Halving(Learner):
@@ -28,7 +30,7 @@ class Halving(Learner):
     games = ANY_GAME
     tags = ("exhaustive", "slow")
 
-    def __init__(self, game: Game, rng: Generator) -> None:
+    def __init__(self, game: Game, rng: "Generator") -> None:
         super().__init__(game, rng)
         self._worlds = _method(game)(game)
 

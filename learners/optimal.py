@@ -1,9 +1,12 @@
 """The `optimal` learner, for games that are small enough to solve."""
 
+from typing import TYPE_CHECKING
+
 from arena import ANY_GAME, Game, Learner, Outcome, Query
 from arena.beliefs import ExactPlay, too_large_to_solve
 
-from . import Generator
+if TYPE_CHECKING:
+    from numpy.random import Generator
 
 
 class Optimal(Learner):
@@ -16,7 +19,7 @@ class Optimal(Learner):
     games = ANY_GAME
     tags = ("exhaustive", "slow")
 
-    def __init__(self, game: Game, rng: Generator) -> None:
+    def __init__(self, game: Game, rng: "Generator") -> None:
         super().__init__(game, rng)
         self._position = ExactPlay(game)
         self._allowance = self._position.value()  # the mistakes that it may still make

@@ -1,11 +1,13 @@
 """Halving in polynomial time, with sampled worlds in place of all of them."""
 
 from contextlib import suppress
+from typing import TYPE_CHECKING
 
 from arena import ANY_GAME, Game, Learner, Outcome, Query, Undecided
 from arena.beliefs import Sampler, too_large_to_sample
 
-from . import Generator
+if TYPE_CHECKING:
+    from numpy.random import Generator
 
 
 class Posterior(Learner):
@@ -21,7 +23,7 @@ class Posterior(Learner):
     tags = ("slow", "slow-start")
 
     def __init__(
-        self, game: Game, rng: Generator, chains: int = 64, sweeps: int = 30, traits: int = 8
+        self, game: Game, rng: "Generator", chains: int = 64, sweeps: int = 30, traits: int = 8
     ) -> None:
         super().__init__(game, rng)
         self._sampler = Sampler(game, rng, chains, sweeps, traits=traits)

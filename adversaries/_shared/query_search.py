@@ -2,13 +2,10 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from arena import ANY_GAME, Adversary, Game, InputError, Query
 from arena.beliefs import Sampler, too_large_to_sample
 
-if TYPE_CHECKING:
-    from numpy.random import Generator
+from . import Generator
 
 _SECOND_LOOKS = 6  # fresh samples to try before concluding that no query is open
 _MOST_EFFORT = 640

@@ -19,14 +19,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from enum import Enum, auto
 from itertools import islice
 from random import Random
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from arena import ANY_GAME, Adversary, Game, InputError, Match, Outcome, Query, Referee, Undecided
 
+from .._shared import Generator
 from .shortcuts import Shortcuts
-
-if TYPE_CHECKING:
-    from numpy.random import Generator
 
 
 class Kind(Enum):

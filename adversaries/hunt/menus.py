@@ -5,14 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from itertools import combinations
 from math import ceil, comb
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from arena import Game, Query
 
+from .._shared import Generator
 from .plans import Answers, QueryMenu
-
-if TYPE_CHECKING:
-    from numpy.random import Generator
 
 Places = tuple[int, ...]  # where a query's buyers stand in the true order, ascending
 

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from arena import GAMES, Game, World
 from arena.beliefs import count_worlds
 
-if TYPE_CHECKING:
-    from numpy.random import Generator
+from .._shared import Generator
 
 Wish = tuple[int, ...]  # one buyer's preference
 Cast = Sequence[Wish]  # a preference for each place in the order

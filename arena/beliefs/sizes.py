@@ -13,9 +13,8 @@ from arena.game.built_in import decides_by_item
 from arena.game.game import Game, rule_of
 from arena.game.limits import MAX_CHOICE_BYTES
 from arena.game.rule import ORDER, PEELING
-from arena.game.spec import size_flags
+from arena.game.spec import GameSpec, size_flags
 from arena.support.errors import InputError
-from arena.game.spec import GameSpec
 
 MOST_WORLDS_LISTED = 500_000
 # Solving lists the answer of every world to every query, and then searches sets of worlds.

@@ -5,13 +5,10 @@ from __future__ import annotations
 import math
 from collections.abc import Container, Iterable, Iterator, Sequence
 from itertools import chain, combinations, permutations, product
-from typing import TYPE_CHECKING
 
 from arena.game.rule import FullRule, Prices, Sizes, Wish
 from arena.game.values import Preference
-
-if TYPE_CHECKING:
-    from numpy.random import Generator
+from arena.support.seeds import Generator
 
 
 class Additive(FullRule):

@@ -8,14 +8,12 @@ from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import combinations, permutations, product
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 from arena.game.values import AnyWorld, Outcome, Preference, Query, QueryLike, World
 from arena.support.bitsets import members
 from arena.support.errors import InputError
-
-if TYPE_CHECKING:
-    from numpy.random import Generator
+from arena.support.seeds import Generator
 
 # A preference, or a learner's estimate of one, which may hold floats where a world holds integers.
 Wish = Sequence[Any]

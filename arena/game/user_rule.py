@@ -9,20 +9,18 @@ from copy import copy
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from itertools import islice
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 from arena.game.limits import MAX_PREFERENCES, MAX_WORLDS
 from arena.game.peelability import RuleTrial, TooLargeToList, examine
 from arena.game.rule import PEELING, FullRule, Prices, Rule, RuleError, Sizes, Wish, WrongSize
 from arena.game.values import Preference
 from arena.support.errors import InputError, Malformed, brief, whole_numbers
+from arena.support.seeds import Generator
 from arena.usercode.code import check_options, summary_of
 from arena.usercode.naming import can_be_written, with_options
 from arena.usercode.origin import Origin
 from arena.usercode.sources import place_of
-
-if TYPE_CHECKING:
-    from numpy.random import Generator
 
 
 class Crashed(RuleError):

@@ -70,6 +70,11 @@ def test_pickled_values_still_load():
     assert values["game"].outcome(values["world"], values["query"]) == {0: [0], 2: [1]}
 
 
+def test_a_pickled_referee_of_a_game_with_copies_still_loads():
+    referee = pickle.loads((RELEASED / "referee-with-copies.pickle").read_bytes())
+    assert referee.allows([0, 2], [0, 2]) and not referee.allows([0, 1, 2], [0, 2])
+
+
 def test_a_transcript_of_version_1_opens():
     run = cli("verify", RELEASED / "transcript-1.jsonl")
     assert (run.code, run.err) == (0, "")
