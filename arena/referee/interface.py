@@ -45,6 +45,10 @@ class WorldSearch(_Confirmable, ABC):
         A round that leaves the trail unchanged must follow from the earlier rounds.
         """
 
+    def try_out(self, query: Query, outcome: Outcome) -> None:
+        """Raise Impossible if `add` would. The caller must then undo the trail in either case."""
+        self.add(query, outcome)
+
     @abstractmethod
     def witness(self) -> AnyWorld:
         """Return a world that explains every round that was added."""

@@ -88,7 +88,7 @@ class Ledger:
         """Say whether `accepts` would record this round, and change nothing."""
         mark = len(self._trail.changes)
         try:
-            self._search.add(query, outcome)
+            self._search.try_out(query, outcome)
         except Impossible:
             return False
         finally:

@@ -74,6 +74,14 @@ class Peeling(OrderSearch):
                 self._repair(query.buyers)
                 return
 
+    def try_out(self, query: Query, outcome: Outcome) -> None:
+        evidence, ahead = self.evidence, self._ahead
+        evidence.add(query, outcome)
+        unfit = [buyer for buyer in query.buyers if evidence.needs[buyer] & ~ahead[buyer]]
+        # It is enough to know of a repair, and carrying it out takes as long again.
+        if len(unfit) > 1 or (unfit and not self._pull_ahead(unfit[0])):
+            self._repair(query.buyers)
+
     def witness(self) -> World:
         return World(self.order, self.evidence.preferences())
 
@@ -119,15 +127,18 @@ class Peeling(OrderSearch):
                     first = buyer
             if first is None:
                 return
-            if self.evidence.refit(first, ahead[first]) and not self._pull_ahead(first):
-                self._peel_from(first)
+            if self.evidence.refit(first, ahead[first]):
+                if moves := self._pull_ahead(first):
+                    self._reorder(*moves)
+                else:
+                    self._peel_from(first)
 
-    def _pull_ahead(self, buyer: int) -> bool:
-        """Try a quick repair: move those whom she needs, and whom they need, to just before her."""
+    def _pull_ahead(self, buyer: int) -> tuple[int, list[int]] | None:
+        """Plan a quick repair: those whom she needs, and whom they need, go just before her."""
         needs, ahead, bits = self.evidence.needs, self._ahead, self._bits
         wanted = needs[buyer] & ~ahead[buyer]
         if wanted & self.evidence.nobody:
-            return False
+            return None
         start = ahead[buyer].bit_count()
         if wanted & (wanted - 1):
             end = max(map(ahead.__getitem__, members(wanted))).bit_count() + 1
@@ -141,15 +152,14 @@ class Peeling(OrderSearch):
             else:
                 passed.append(other)
         if wanted & bits[buyer]:
-            return False
+            return None
         # A buyer who is moved may not fit either. Moving more could then go round in circles.
         placed = ahead[buyer]
         for other in reversed(pulled):
             if needs[other] | placed != placed:
-                return False
+                return None
             placed |= bits[other]
-        self._reorder(start, (passed + pulled)[::-1])
-        return True
+        return start, (passed + pulled)[::-1]
 
     def _peel_from(self, first: int) -> None:
         """Make the exact repair: place buyers from her place on, until nobody is kept waiting."""

@@ -31,6 +31,8 @@ class SatSearch(Peeling):
         if self.game.outcome(self._world, query) != outcome:
             self.trail.set_attribute(self, "_world", self._search())
 
+    try_out = add  # Peeling alone does not know the number of items.
+
     def witness(self) -> World:
         return self._world
 
