@@ -54,8 +54,7 @@ def command(
     """
     from arena.views.pages.anonymous import Key
     from arena.views.pages.anonymous import anonymous as made_anonymous
-    from arena.views.pages.report_files import ReportFiles
-    from arena.views.pages.site_folder import INDEX
+    from arena.views.pages.report_files import INDEX, ReportFiles
     from arena.views.tournament.reports import (
         PICTURES,
         report_content,
@@ -127,8 +126,8 @@ def _site(
     results: Results, boards: list[Board], folder: Path, seconds: float
 ) -> tuple[dict[Path, bytes], str]:
     """Return the site's files, and the words that tell the user of them."""
+    from arena.views.pages.report_files import INDEX
     from arena.views.pages.site import site_pages
-    from arena.views.pages.site_folder import INDEX
 
     texts, replays = site_pages(results, boards, seconds)
     shown = sum(1 for replay in replays if replay and replay.address)

@@ -16,8 +16,12 @@ from arena.game.rule import FullRule, Rule, RuleError
 from arena.game.user_mechanism import UserMechanism
 from arena.game.user_rule import Definition, UserRule
 from arena.support.errors import InputError, InputWarning, brief, unknown_name
-from arena.usercode.code import Code, class_in, import_failure, missing_methods, misspelt_methods
-from arena.usercode.naming import (
+from arena.usercode.code import (
+    Code,
+    class_in,
+    import_failure,
+    missing_methods,
+    misspelt_methods,
     split_options,
     split_partial,
     warn_of_near_misses,

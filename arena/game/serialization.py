@@ -21,7 +21,7 @@ from arena.game.registry import (
 from arena.game.user_mechanism import UserMechanism
 from arena.game.user_rule import Absent
 from arena.support.errors import InputError, brief
-from arena.usercode.naming import split_options, without_options
+from arena.usercode.code import split_options, without_options
 
 
 def with_its_rule(game: Game) -> dict[str, Any]:

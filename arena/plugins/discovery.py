@@ -1,4 +1,4 @@
-"""Finds a plugin by the name that a user gives it, and loads it here or in a child process."""
+"""Finds a plugin by its name and loads it, here or in a child process, or lists all of them."""
 
 import sys
 import warnings
@@ -9,17 +9,32 @@ from types import ModuleType
 from typing import Any
 
 from arena.game.game import Game
-from arena.game.registry import GAME_BASES, is_game
+from arena.game.registry import (
+    GAME_BASES,
+    GAMES,
+    installed_games,
+    is_game,
+    plays_any_game,
+    rule_named,
+)
+from arena.game.spec import GameSpec
 from arena.game.values import World
 from arena.plugins.base import Adversary
 from arena.plugins.blame import FailsToImport, IsAGame, NoPlugin, mishap_behind
-from arena.plugins.plugin import BASES, ROLES, ClassPlugin, Plugin, Role, Terms
-from arena.plugins.specs import Limits, Spec, parse_spec
+from arena.plugins.plugin import BASES, PROMISES, ROLES, ClassPlugin, Plugin, Role, Terms
+from arena.plugins.specs import LISTING_LIMITS, Limits, Spec, installed, parse_spec
 from arena.support.caches import digest
-from arena.support.errors import Broken, InputWarning, brief
-from arena.usercode.code import class_in, classes_in, import_failure, missing_methods
+from arena.support.errors import Broken, InputError, InputWarning, brief
+from arena.support.faults import Fault
+from arena.usercode.code import (
+    class_in,
+    classes_in,
+    import_failure,
+    missing_methods,
+    split_partial,
+    with_options,
+)
 from arena.usercode.importing import as_a_script, search_also
-from arena.usercode.naming import split_partial, with_options
 from arena.usercode.sources import defining_file, failing_line
 
 DEFAULT_LIMITS = Limits()
@@ -151,3 +166,59 @@ class _PlayerInFolder:
     def play(self, match: Any) -> None:
         with chdir(self._folder):
             self._player.play(match)
+
+
+def game_catalogue(flags: GameSpec) -> list[dict[str, Any]]:
+    """Describe the games that the flags fit, and those that are installed but broken."""
+    names, broken = [], []
+    asked_for = [*GAMES, *sorted(installed_games())] if flags.name is None else [flags.name]
+    for name in asked_for:
+        try:
+            rule_named(name)
+            names.append(name)
+        except InputError as error:
+            broken.append({"name": name, "summary": "", "broken": str(error)})
+    fitting = names if flags == GameSpec() else flags.fitting(names)
+    return [{"name": n, "summary": rule_named(n).summary, "broken": None} for n in fitting] + broken
+
+
+def catalogue(role: Role, flags: GameSpec) -> list[dict[str, Any]]:
+    """Describe each installed plugin, with its promise in the first game that it plays."""
+    entries = []
+    for name in sorted(installed(role)):
+        entry: dict[str, Any] = {
+            "name": name,
+            "summary": "",
+            "games": [],
+            "any_game": False,
+            "broken": None,
+            "example": None,
+            PROMISES[role]: None,
+        }
+        if role == "learner":
+            entry["risk"] = 0.0
+        try:
+            with find_plugin(role, name, LISTING_LIMITS) as plugin:
+                if flags.name is not None and flags.name not in plugin.games:
+                    continue
+                entry |= _example(plugin, flags)
+                entry |= {"summary": plugin.summary, "games": list(plugin.games)}
+                entry["any_game"] = plays_any_game(plugin.games)
+        except (InputError, Fault) as error:
+            entry["broken"] = str(error)
+        entries.append(entry)
+    return entries
+
+
+def _example(plugin: Plugin, flags: GameSpec) -> dict[str, Any]:
+    names = plugin.games if flags.name is None else (flags.name,)
+    for name in names:
+        try:
+            game = next(flags.games(name))
+        except InputError:
+            continue  # The flags do not fit this game, but they may fit the next.
+        terms = plugin.terms(game)
+        if not terms.declined:
+            risk = {"risk": terms.risk} if plugin.role == "learner" else {}
+            return {"example": game.to_json(), PROMISES[plugin.role]: terms.promise} | risk
+    return {}

@@ -14,8 +14,7 @@ from typing import Any, Literal
 
 from arena.plugins.plugin import ROLES, Role
 from arena.support.errors import InputError, brief, unknown_name
-from arena.usercode.code import Code
-from arena.usercode.naming import split_options, warn_of_near_misses
+from arena.usercode.code import Code, split_options, warn_of_near_misses
 from arena.usercode.sources import own_path, paths_named, python_sources, texts_in
 
 GROUPS: dict[Role, str] = {"learner": "arena.learners", "adversary": "arena.adversaries"}

@@ -25,8 +25,7 @@ from arena.plugins.specs import (
     parse_spec,
 )
 from arena.support.errors import InputError, InputWarning
-from arena.usercode.code import names_a_file
-from arena.usercode.naming import split_options
+from arena.usercode.code import names_a_file, split_options
 from arena.usercode.sources import paths_named, texts_in
 
 _WILDCARDS = "*?["

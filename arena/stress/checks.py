@@ -43,7 +43,7 @@ from arena.support.faults import Fault
 from arena.support.progress import report, reporting_to
 from arena.support.seeds import seeded_globals
 from arena.support.text import counted
-from arena.usercode.naming import without_options
+from arena.usercode.code import without_options
 from arena.worlds.scenario import Scenario
 
 Named: TypeAlias = str | Spec | type[Any]

@@ -18,7 +18,7 @@ from arena.tournament.standings.proved_bounds import Promises, installed_promise
 from arena.tournament.standings.ranking import Board, Standing, boards_of
 from arena.tournament.standings.series import ByPair, Excuses, Row
 from arena.tournament.store.database import Store
-from arena.usercode.naming import without_options
+from arena.usercode.code import without_options
 
 
 @dataclass(frozen=True, slots=True)

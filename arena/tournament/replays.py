@@ -26,7 +26,7 @@ from arena.plugins.specs import Spec, installed, is_built_in, parse_spec
 from arena.support.errors import InputError
 from arena.tournament.scheduling.pairings import Entrant, scenario_of
 from arena.tournament.store.database import StoredMatch
-from arena.usercode.naming import without_options
+from arena.usercode.code import without_options
 from arena.usercode.sources import arena_fingerprint
 
 # Of a longer match, only the start is kept.

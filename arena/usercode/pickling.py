@@ -28,7 +28,7 @@ import cloudpickle
 
 from arena.support.errors import InputError
 from arena.usercode import unpickling
-from arena.usercode.naming import split_partial
+from arena.usercode.code import split_partial
 from arena.usercode.origin import Snapshot
 from arena.usercode.sources import (
     IMPORT_FUNCTIONS,

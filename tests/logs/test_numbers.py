@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import arena
-from arena.logs.reading.columns.numbers import Numbers
+from arena.logs.reading.columns.cells import Numbers
 from tests.helpers import cli, write
 
 NAMES = ["yew", "oak", "elm", "ash", "fir"]

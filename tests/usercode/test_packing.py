@@ -11,7 +11,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from arena.usercode.naming import split_options, with_options
+from arena.usercode.code import split_options, with_options
 from arena.usercode.pickling import pack
 from arena.usercode.unpickling import unpack
 from tests.helpers import write

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from arena.usercode.programs import program_files
+from arena.usercode.sources import program_files
 from tests.helpers import cli, write
 from tests.usercode.scripts import run_script
 

@@ -35,8 +35,7 @@ from arena.logs.reading.columns.shapes import (
     SIDES,
     columns_flag,
 )
-from arena.logs.reading.files.source import NumberedCells, Source
-from arena.logs.reading.files.table import Column, joined
+from arena.logs.reading.files.table import Column, NumberedCells, Source, joined
 from arena.support.errors import brief
 from arena.support.text import counted, listed
 

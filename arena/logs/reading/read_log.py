@@ -29,18 +29,12 @@ from arena.logs.reading.columns.shapes import (
     columns_flag,
     fitting,
 )
-from arena.logs.reading.doubts import (
-    doubt_columns,
-    doubt_names,
-    doubt_placeholders,
-)
+from arena.logs.reading.doubts import doubt_columns, doubt_names, doubt_placeholders
 from arena.logs.reading.files.opening import is_transcript, open_grids, path_of
-from arena.logs.reading.files.source import Source
-from arena.logs.reading.files.table import Table
+from arena.logs.reading.files.table import Source, Table
 from arena.logs.reading.parsers.contests import read_contests, read_matrix, rows_are_losers
-from arena.logs.reading.parsers.races import read_races
 from arena.logs.reading.parsers.round_labels import natural
-from arena.logs.reading.parsers.rounds import read_claims, read_rounds
+from arena.logs.reading.parsers.rounds import read_claims, read_races, read_rounds
 from arena.logs.reading.parsers.rows import Rows
 from arena.logs.reading.possible_games import Reading, by_name, games_for
 from arena.logs.reading.side_tables import (

@@ -21,8 +21,7 @@ from arena.logs.reading.columns.cells import is_missing, tidy
 from arena.logs.reading.columns.layout import column_for, no_shape
 from arena.logs.reading.columns.shapes import OFFERS, PRICES, Shape, fitting
 from arena.logs.reading.files.opening import open_grids
-from arena.logs.reading.files.source import Source
-from arena.logs.reading.files.table import Table
+from arena.logs.reading.files.table import Source, Table
 from arena.logs.reading.parsers.round_labels import Label, round_label
 from arena.logs.reading.parsers.rows import Turns
 from arena.support.errors import brief

@@ -17,7 +17,7 @@ from arena.match.play import MAX_ROUNDS, MAX_SEED
 from arena.plugins.specs import Limits, Spec
 from arena.support.errors import InputError, bounded, brief, unknown_name
 from arena.support.textfile import FileError, read_lines
-from arena.usercode.naming import split_options
+from arena.usercode.code import split_options
 
 _LONGEST_FILE = 1_000_000
 

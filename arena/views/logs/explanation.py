@@ -11,20 +11,21 @@ from rich.text import Text
 
 from arena.game.game import rule_of
 from arena.logs.findings import cautions, fewest_items_json, unexplained_picks
-from arena.logs.reading.files.source import runs
+from arena.logs.reading.files.table import runs
 from arena.support import html
 from arena.support.budget import CUT_SHORT
 from arena.support.tables import GAP, Table
 from arena.support.text import counted, listed
 from arena.views.logs import summary
-from arena.views.logs.page import Page, shortened
 from arena.views.logs.summary import (
+    Page,
     fit_line,
     headline,
     model_notes,
     range_meaning,
     ranking_table,
     reading_notes,
+    shortened,
     strictness_line,
 )
 from arena.views.terminal.console import paragraph, text_width

@@ -10,8 +10,7 @@ from arena.logs.findings import cautions
 from arena.logs.forecasts.forecast import draw_record
 from arena.support.tables import GAP, Table
 from arena.support.text import counted, listed, printable
-from arena.views.logs.page import Page
-from arena.views.logs.summary import percent, reading_notes, supply_notes
+from arena.views.logs.summary import Page, percent, reading_notes, supply_notes
 
 if TYPE_CHECKING:
     from arena.logs.analysis import Analysis

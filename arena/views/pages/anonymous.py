@@ -26,7 +26,7 @@ from arena.support.textfile import FileError, write_whole
 from arena.tournament.leaderboard import Results
 from arena.tournament.scheduling.pairings import Setting
 from arena.tournament.standings.series import Series
-from arena.usercode.naming import without_options
+from arena.usercode.code import without_options
 
 # A name whose options are all numbers or truth values. Other options could hold a path.
 _HARMLESS_OPTIONS = re.compile(r"[^,]*(,\w+=(-?[\d.]+(e-?\d+)?|true|false|null))*")

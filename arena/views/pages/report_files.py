@@ -1,16 +1,17 @@
-"""Writes a report's files, and keeps a list of them in each folder, so as to replace no others."""
+"""Names and writes a report's files. A list of them in each folder lets it replace no others."""
 
 import hashlib
 import json
 import re
 import shutil
-from collections.abc import Collection, Iterator, Mapping
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
+from arena.plugins.plugin import Role
 from arena.support.errors import InputError
 from arena.support.textfile import FileError, check_format, parse_object, write_whole
-from arena.views.pages.site_folder import INDEX, PAGE_NAME
 
 LIST_NAME = ".arena-report.json"
 
@@ -20,6 +21,12 @@ _PLOT_NAME = re.compile(r"\d{2,}-[\w+-]*-(heat|growth)\.(svg|png|pdf)")
 _PAGE_SIGNATURE = b'<meta name="generator" content="arena">'
 _PLOT_SIGNATURE = re.compile(rb'Matplotlib|<g id="figure_1">')
 _LINK = re.compile(r'<a href="([^"]+)"')
+
+Player = tuple[Role, str]
+
+INDEX = "index.html"
+PAGE_NAME = re.compile(r"index\.html|(replay-)?(learner|adversary)-[a-z0-9-]*\.html")
+_LONGEST_NAME = 60
 
 
 class Written(NamedTuple):
@@ -194,3 +201,21 @@ def _is_a_page(path: Path) -> bool:
 def _is_a_plot(path: Path) -> bool:
     is_named_so = _PLOT_NAME.fullmatch(path.name) and path.is_file()
     return bool(is_named_so and _PLOT_SIGNATURE.search(path.read_bytes()))
+
+
+def page_names(players: Iterable[Player]) -> dict[Player, str]:
+    """Give each player a file name that resembles its own name, and is valid on any system."""
+    stems = {}
+    for role, name in players:
+        plain = re.sub(r"[^a-z0-9]+", "-", name.lower().removeprefix(f"{role} "))
+        stems[role, name] = f"{role}-{plain[-_LONGEST_NAME:].strip('-')}"
+    uses = Counter(stems.values())
+    for (role, name), stem in stems.items():
+        if uses[stem] > 1 or stem == f"{role}-":
+            digest = hashlib.sha256(name.encode(errors="backslashreplace")).hexdigest()
+            stems[role, name] = f"{stem.rstrip('-')}-{digest[:8]}"
+    return {player: f"{stem}.html" for player, stem in stems.items()}
+
+
+def replay_name(page_name: str) -> str:
+    return f"replay-{page_name}"

@@ -13,10 +13,9 @@ from arena.tournament.leaderboard import Entry, Found, Results, forfeits, oppone
 from arena.tournament.replays import NoReplay, recording_of
 from arena.tournament.standings.ranking import Board, Standing
 from arena.tournament.store.database import Store
-from arena.views.pages import site_folder
 from arena.views.pages.rendering import asset, rendered
 from arena.views.pages.replay_page import Link, replay_page
-from arena.views.pages.site_folder import INDEX, Player
+from arena.views.pages.report_files import INDEX, Player, page_names, replay_name
 from arena.views.tournament import standings_text
 from arena.views.tournament.plots import plots_of
 from arena.views.tournament.reports import page
@@ -140,7 +139,7 @@ def site_pages(
     for board in boards:
         for standing in (*board.learners, *board.adversaries):
             players.setdefault((standing.role, standing.name), []).append(Entry(board, standing))
-    pages = site_folder.page_names(players)
+    pages = page_names(players)
     texts: dict[str, str] = {}
     replays: list[Replay | None] = []
     with closing(Store(results.path, writing=False)) as store:
@@ -182,6 +181,6 @@ def _add_replay(
         notes.append(f"These are the first {kept:,} of its {row.rounds:,} rounds.")
     recording = replace(recording, title=f"{row.learner} vs {row.adversary}")
     text = replay_page(recording, seconds, f"{found.setting}, seed {row.seed}", notes, owner)
-    address = site_folder.replay_name(owner.address)
+    address = replay_name(owner.address)
     texts[address] = text
     return replay._replace(address=address)

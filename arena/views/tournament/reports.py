@@ -12,7 +12,7 @@ from arena.support.errors import InputError
 from arena.support.textfile import write_whole
 from arena.tournament.standings.ranking import Board
 from arena.views.pages.rendering import rendered
-from arena.views.pages.site_folder import Player
+from arena.views.pages.report_files import Player
 from arena.views.tournament import standings_text
 
 if TYPE_CHECKING:

@@ -9,8 +9,15 @@ from dataclasses import dataclass
 from itertools import chain, combinations, product, starmap
 
 from arena.logs.amounts import plain_number
-from arena.logs.reading.columns.cells import folded, is_draw, side_words, squeezed, truth_of, won_of
-from arena.logs.reading.columns.numbers import readings_of
+from arena.logs.reading.columns.cells import (
+    folded,
+    is_draw,
+    readings_of,
+    side_words,
+    squeezed,
+    truth_of,
+    won_of,
+)
 from arena.logs.reading.columns.shapes import (
     CONTESTS,
     ITEMS,

@@ -35,8 +35,7 @@ from arena.logs.reading.columns.shapes import (
     fitting,
     headings_of,
 )
-from arena.logs.reading.files.source import NEVER_CALCULATED
-from arena.logs.reading.files.table import Column, Table, joined
+from arena.logs.reading.files.table import NEVER_CALCULATED, Column, Table, joined
 from arena.logs.reading.parsers.contests import count_of, drawn, names_column
 from arena.logs.reading.parsers.rows import BadRow
 from arena.support.errors import InputError, brief, unknown_name

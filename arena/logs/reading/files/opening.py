@@ -1,33 +1,33 @@
-"""Recognizes a log's format by its content, and opens it. CSV and its like are read here."""
+"""Recognizes a log's format by its content, and opens it. All but workbooks are read here."""
 
 import csv
 import os
 import re
+import sys
 import warnings
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing, contextmanager, suppress
 from itertools import chain, islice
 from operator import itemgetter
 from pathlib import Path
+from typing import Any
 
-from arena.logs.reading.files.records import (
-    json_lines_grid,
-    json_list_grid,
-    memory_grid,
-)
-from arena.logs.reading.files.source import (
+from arena.logs.reading.files.table import (
     MOST_TITLE_LINES,
+    ROWS_PER_REPORT,
     Grid,
     IsHeader,
     NumberedCells,
     Source,
+    cell_text,
     doubt_titles,
     filled,
     likeliest_header,
 )
-from arena.support.errors import InputError, InputWarning
-from arena.support.textfile import MAX_LINE_LENGTH, FileError, parse_object, read_lines
+from arena.support.errors import InputError, InputWarning, brief
+from arena.support.progress import report
+from arena.support.textfile import MAX_LINE_LENGTH, FileError, NotJSON, parse_object, read_lines
 
 _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _JSON_LIST = re.compile(r"\s*\[\s*(\{|\]|$)")
@@ -225,3 +225,63 @@ def _rows(
         except csv.Error:
             source.reject(line, cause)
         line += 1
+
+
+def records_grid(source: Source, records: Iterable[tuple[int, Any]]) -> Grid:
+    """Make a grid of numbered records, with a column for each key that any of them has."""
+    keys: dict[Any, None] = {}
+    rows = []
+    for line, record in records:
+        if not isinstance(record, Mapping):
+            source.reject(line, f"expected a record with named fields, not {brief(record)}")
+            continue
+        if not record.keys() <= keys.keys():
+            keys.update(dict.fromkeys(record))
+        rows.append((line, [sys.intern(str(cell_text(record.get(key)))) for key in keys]))
+        if line % ROWS_PER_REPORT == 0:
+            report(f"read {line:,} records")
+    if not rows:
+        source.settle(None)
+        raise source.error(None, "there are no rounds in it")
+    whole = ((line, cells + [""] * (len(keys) - len(cells))) for line, cells in rows)
+    return Grid(source, None, list(map(cell_text, keys)), whole)
+
+
+def json_lines_grid(source: Source, lines: Iterable[tuple[int, str]]) -> Grid:
+    def records() -> Iterator[tuple[int, Any]]:
+        for number, line in lines:
+            try:
+                if line.strip():
+                    yield number, parse_object(line)
+            except InputError as error:
+                source.reject(number, error)
+
+    return records_grid(source, records())
+
+
+def json_list_grid(path: Path, lines: Iterable[tuple[int, str]]) -> Grid:
+    try:
+        # `parse_object` takes only objects, so the list is wrapped in one, which adds a line.
+        records = parse_object('{"":\n' + "".join(line for _, line in lines) + "}")[""]
+    except InputError as error:
+        line = error.line - 1 if isinstance(error, NotJSON) else None
+        raise FileError(path, line, error) from None
+    return records_grid(Source(str(path), "record"), enumerate(records, 1))
+
+
+def memory_grid(table: Any) -> Grid:
+    """Make a grid of a pandas or Polars DataFrame, or of any collection of dicts."""
+    if hasattr(table, "itertuples"):
+        index = [name or "" for name in table.index.names]
+        index = ["" if name in table.columns else name for name in index]
+        headings, values = [*index, *table.columns], table.itertuples(name=None)
+        if len(index) > 1:
+            values = ((*names, *cells) for names, *cells in values)
+    elif hasattr(table, "iter_rows") and hasattr(table, "columns"):
+        headings, values = table.columns, table.iter_rows()
+    elif isinstance(table, Iterable) and not isinstance(table, Mapping | bytes):
+        return records_grid(Source("the records", "record"), enumerate(table, 1))
+    else:
+        raise InputError(f"expected a path, a DataFrame or a list of dicts, not {brief(table)}")
+    rows = ((line, list(map(cell_text, cells))) for line, cells in enumerate(values, 1))
+    return Grid(Source("the DataFrame", "row"), None, list(map(cell_text, headings)), rows)

@@ -19,14 +19,14 @@ from openpyxl import load_workbook
 from openpyxl.utils import range_boundaries  # type: ignore[import-untyped]
 from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser  # type: ignore[import-untyped]
 
-from arena.logs.reading.files.records import cell_text
-from arena.logs.reading.files.source import (
+from arena.logs.reading.files.table import (
     MOST_TITLE_LINES,
     UNCALCULATED,
     Grid,
     IsHeader,
     NumberedCells,
     Source,
+    cell_text,
     doubt_titles,
     filled,
     likeliest_header,

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from arena.logs.amounts import plain_number
 from arena.logs.reading.columns.cells import (
+    Numbers,
     folded,
     is_draw,
     is_missing,
@@ -23,7 +24,6 @@ from arena.logs.reading.columns.cells import (
     words_of,
 )
 from arena.logs.reading.columns.guessing import NEARLY_ALL, is_number, mostly
-from arena.logs.reading.columns.numbers import Numbers
 from arena.logs.reading.columns.shapes import CONTESTS, SCORES, Shape
 from arena.logs.reading.files.table import Column, Table
 from arena.logs.reading.parsers.rows import MOST_CONTESTS, BadRow, Rows

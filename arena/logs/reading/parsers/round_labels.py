@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta, timezone
 from decimal import Decimal
@@ -11,10 +11,10 @@ from typing import Any
 
 from arena.logs.amounts import plain_number
 from arena.logs.reading.columns.cells import tidy
-from arena.logs.reading.files.source import Source
 from arena.support.errors import brief
 
 Label = int | str
+Warn = Callable[[int, str], None]  # takes a line, and the cause
 
 _WHOLE = re.compile(r"([+-]?[0-9]{1,18})(?:[.,]0{1,2})?")
 _YEAR_LAST = re.compile(r"(\d{1,2}[-./ ]\w{1,9}|[A-Za-z]{3,9} \d{1,2},?)[-./ ]\d{2,4}\b")
@@ -53,7 +53,7 @@ def round_label(cell: str) -> Label:
     return int(found[1]) if found else text
 
 
-def in_order(source: Source, first_lines: Mapping[Label, int]) -> list[Label]:
+def in_order(warn: Warn, first_lines: Mapping[Label, int]) -> list[Label]:
     """Sort the labels of rounds. `first_lines` has the line on which each first appears.
 
     Numbers sort by value. Dates and times sort by their instant, if every way to read them gives
@@ -62,24 +62,24 @@ def in_order(source: Source, first_lines: Mapping[Label, int]) -> list[Label]:
     labels = sorted(first_lines, key=natural)
     texts = [label for label in labels if isinstance(label, str)]
     if texts and (values := _as_numbers(labels)):
-        _doubt_spellings(source, values, first_lines)
+        _doubt_spellings(warn, values, first_lines)
         return sorted(labels, key=values.__getitem__)
     if texts and len(texts) < len(labels):
         cause = f"{brief(texts[0])} is taken for a round of its own, after those with numbers"
-        source.warn(first_lines[texts[0]], cause)
+        warn(first_lines[texts[0]], cause)
     elif len(texts) > 1 and not _sort_as_text(texts):
         readings = _as_dates(texts)
         orders = {tuple(sorted(range(len(each)), key=each.__getitem__)) for each in readings}
         if len(orders) == 1:
             dates = dict(zip(labels, min(readings), strict=True))
-            _doubt_spellings(source, dates, first_lines)
+            _doubt_spellings(warn, dates, first_lines)
             return sorted(labels, key=dates.__getitem__)
         if dated := next((text for text in texts if readings or _YEAR_LAST.match(text)), None):
             why = "can be read in two ways" if readings else "follow no one pattern"
             cause = (
                 f"dates such as {brief(dated)} {why}, so they are put in the order of their text"
             )
-            source.warn(first_lines[dated], f"{cause}; write the year first")
+            warn(first_lines[dated], f"{cause}; write the year first")
     return labels
 
 
@@ -146,12 +146,12 @@ def _date(text: str, day: str) -> datetime | None:
 
 
 def _doubt_spellings(
-    source: Source, values: Mapping[Label, object], first_lines: Mapping[Label, int]
+    warn: Warn, values: Mapping[Label, object], first_lines: Mapping[Label, int]
 ) -> None:
     """Warn if two labels are the same date or number, written in different ways."""
     spellings: dict[object, Label] = {}
     for label, value in values.items():
         if (other := spellings.setdefault(value, label)) != label:
             cause = f"{brief(other)} and {brief(label)} are taken for two rounds"
-            source.warn(first_lines[label], cause)
+            warn(first_lines[label], cause)
             return

@@ -9,8 +9,7 @@ from decimal import Decimal
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from arena.logs.reading.columns.cells import tidy
-from arena.logs.reading.columns.numbers import Numbers
+from arena.logs.reading.columns.cells import Numbers, tidy
 from arena.logs.reading.files.table import Table
 from arena.logs.reading.parsers.round_labels import Label
 from arena.support.errors import brief
