@@ -21,6 +21,7 @@ from arena.plugins.specs import Spec, class_spec, parse_spec
 from arena.support import html
 from arena.support.errors import InputError, InputWarning, brief
 from arena.support.text import counted
+from arena.support.textfile import write_whole
 from arena.tournament import run
 from arena.tournament.run import Progress, engine_for, final_boards, json_pieces
 from arena.tournament.scheduling.plan import KEYS, Plan, full_key, plan_value
@@ -29,9 +30,9 @@ from arena.tournament.store.database import Store
 from arena.views.terminal.console import tell
 from arena.views.tournament import standings_text
 from arena.views.tournament.live_progress import notebook_view
-from arena.views.tournament.reports import needing_plots, write_report
+from arena.views.tournament.reports import needing_plots, report_content
 from arena.views.tournament.standings_table import plain_table
-from arena.views.tournament.standings_text import flat_standings
+from arena.views.tournament.standings_text import flat_cell, flat_standings
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -187,9 +188,7 @@ def _plain(value: Any) -> Any:
 
 def _players(role: Role, given: Any) -> tuple[str | Spec, ...]:
     if isinstance(given, Mapping):
-        return tuple(
-            replace(_spec(role, player), text=str(label)) for label, player in given.items()
-        )
+        return tuple(replace(_spec(role, each), text=str(label)) for label, each in given.items())
     players = map(_plain, _several(given))
     return tuple(player if isinstance(player, str) else _spec(role, player) for player in players)
 
@@ -281,7 +280,7 @@ class Tournament:
         file = Path(path)
         if file.is_dir() or os.fspath(path).endswith(("/", os.sep)):
             raise InputError(f"{file} names a folder, and {_NO_SITE}")
-        write_report(self._boards, file)
+        write_whole(file, report_content(self._boards, file))
         if not file.suffix:  # The command would take this name for a folder.
             warnings.warn(f"{file} was written as a page, since {_NO_SITE}", InputWarning, 2)
 
@@ -302,8 +301,7 @@ class Tournament:
 
 def _match_row(keys: dict[str, Any], world: str) -> dict[str, Any]:
     game = keys.pop("game")
-    copies = game["copies"] if isinstance(game["copies"], list) else [game["copies"]]
-    game["copies"] = copies[0] if len(set(copies)) == 1 else "; ".join(map(str, copies))
+    game["copies"] = flat_cell(game["copies"])
     for nested in ("core", "fault", "advice"):
         keys.pop(nested, None)
     score = keys["mistakes"] if keys["verdict"] in COMPLETED else None

@@ -67,8 +67,9 @@ def command(
 
     form = _checked_format(form, as_json, learner is not None or fewest_items or suggest)
     draw = _drawer(plot) if plot else None
+    side_files = [table for table in (reading.prices, reading.offers) if isinstance(table, Path)]
     for output in (save_world, plot):
-        refuse_to_overwrite(output, log, *reading.side_files())
+        refuse_to_overwrite(output, log, *side_files)
     with log_flags.working_on(log):
         with redirect_stdout(sys.stderr), ExitStack() as stack:
             limits = Limits.given(timeout, None, None, None)

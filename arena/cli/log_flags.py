@@ -12,6 +12,7 @@ from typer import Argument, Option
 
 from arena.cli.flags import Group, OptOutFlag, copies_of
 from arena.cli.output import INTERRUPTED
+from arena.logs.reading.columns.shapes import parse_columns
 from arena.logs.reading.possible_games import Reading
 from arena.support.errors import InputError, brief
 from arena.views.terminal.console import progress
@@ -21,31 +22,6 @@ _NAMED_COUNT = r"([^=]+)= *([0-9]{1,18}) *(?:,|$)"
 LogArgument = Annotated[
     Path, Argument(metavar="LOG", help="CSV, xlsx, JSON Lines or a transcript.")
 ]
-GameFlag = Annotated[
-    str | None, Option("--game", metavar="NAME", help="By default, the log's shape decides.")
-]
-CopiesFlag = Annotated[
-    str | None, Option("--copies", metavar="K", help="2, or tea=2,jam=1. By default the most seen.")
-]
-PricesFlag = Annotated[
-    Path | None, Option("--prices", metavar="FILE", help="A CSV of round,item,price.")
-]
-OffersFlag = Annotated[
-    Path | None,
-    Option("--offers", metavar="FILE", help="What was on offer: a CSV of round,item,copies."),
-]
-MaxValueFlag = Annotated[
-    str | None, Option("--max-value", metavar="V", help="The highest value, in the prices' unit.")
-]
-ColumnsFlag = Annotated[
-    str | None,
-    Option(
-        "--columns",
-        metavar="MAP",
-        help="Other headings: buyer=ad,won=shown. For a known order, turn=HEADING."
-        " A minus sign reverses an order: turn=-score.",
-    ),
-]
 BudgetFlag = Annotated[
     float,
     Option(
@@ -54,17 +30,7 @@ BudgetFlag = Annotated[
         help="More allows more work. It all takes at most about twice this.",
     ),
 ]
-SheetFlag = Annotated[
-    str | None, Option("--sheet", metavar="NAME", help="In a workbook, the sheet to read.")
-]
-MissingFlag = Annotated[
-    list[str] | None,
-    Option("--missing", metavar="WORDS", help="What stands for no value: NA,?,BYE. Repeatable."),
-]
 AllFlag = Annotated[bool, Option("--all", help="Show everything, however long.")]
-SkipFlag = Annotated[
-    bool, Option("--skip-bad-rows", help="Go on without rows that cannot be read, and count them.")
-]
 
 
 @contextmanager
@@ -83,19 +49,48 @@ def working_on(log: Path) -> Iterator[None]:
 
 
 def _reading(
-    game: GameFlag = None,
-    copies: CopiesFlag = None,
-    prices: PricesFlag = None,
-    offers: OffersFlag = None,
-    max_value: MaxValueFlag = None,
+    game: Annotated[
+        str | None, Option("--game", metavar="NAME", help="By default, the log's shape decides.")
+    ] = None,
+    copies: Annotated[
+        str | None,
+        Option("--copies", metavar="K", help="2, or tea=2,jam=1. By default the most seen."),
+    ] = None,
+    prices: Annotated[
+        Path | None, Option("--prices", metavar="FILE", help="A CSV of round,item,price.")
+    ] = None,
+    offers: Annotated[
+        Path | None,
+        Option("--offers", metavar="FILE", help="What was on offer: a CSV of round,item,copies."),
+    ] = None,
+    max_value: Annotated[
+        str | None,
+        Option("--max-value", metavar="V", help="The highest value, in the prices' unit."),
+    ] = None,
     opt_out: OptOutFlag = False,
-    columns: ColumnsFlag = None,
-    sheet: SheetFlag = None,
-    missing: MissingFlag = None,
-    skip_bad_rows: SkipFlag = False,
+    columns: Annotated[
+        str | None,
+        Option(
+            "--columns",
+            metavar="MAP",
+            help="Other headings: buyer=ad,won=shown. For a known order, turn=HEADING."
+            " A minus sign reverses an order: turn=-score.",
+        ),
+    ] = None,
+    sheet: Annotated[
+        str | None, Option("--sheet", metavar="NAME", help="In a workbook, the sheet to read.")
+    ] = None,
+    missing: Annotated[
+        list[str] | None,
+        Option(
+            "--missing", metavar="WORDS", help="What stands for no value: NA,?,BYE. Repeatable."
+        ),
+    ] = None,
+    skip_bad_rows: Annotated[
+        bool,
+        Option("--skip-bad-rows", help="Go on without rows that cannot be read, and count them."),
+    ] = False,
 ) -> Reading:
-    from arena.logs.reading.columns.shapes import parse_columns
-
     words = frozenset(word for text in missing or () for word in text.split(","))
     supply, roles = named_copies_of(copies), parse_columns(columns)
     return Reading(

@@ -1,10 +1,8 @@
 """`arena report`"""
 
-from __future__ import annotations
-
 import os
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Option
 
@@ -12,12 +10,8 @@ from arena.cli import flags
 from arena.cli.flags import seconds_of, store_path, stored_results
 from arena.cli.output import refuse_to_overwrite, require_folder_of
 from arena.support.errors import InputError, unknown_name
-from arena.support.text import counted, printable
+from arena.support.text import printable
 from arena.views.terminal.console import progress
-
-if TYPE_CHECKING:
-    from arena.tournament.leaderboard import Results
-    from arena.tournament.standings.ranking import Board
 
 
 def command(
@@ -54,23 +48,18 @@ def command(
     """
     from arena.views.pages.anonymous import Key
     from arena.views.pages.anonymous import anonymous as made_anonymous
-    from arena.views.pages.report_files import INDEX, ReportFiles
-    from arena.views.tournament.reports import (
-        PICTURES,
-        report_content,
-        report_format,
-        require_plots,
-    )
+    from arena.views.pages.report_files import INDEX, ReportFiles, plot_files
+    from arena.views.tournament import reports
 
     path, is_site = Path(output), _means_a_folder(output)
     if is_site:
-        require_plots()
+        reports.require_plots()
     else:
-        report_format(path)
+        reports.report_format(path)
         refuse_to_overwrite(path, store_path(db))
     files = ReportFiles(path if is_site else None, plots, anonymous)
-    if plot_format not in PICTURES:
-        raise unknown_name("plot format", plot_format, PICTURES)
+    if plot_format not in reports.PICTURES:
+        raise unknown_name("plot format", plot_format, reports.PICTURES)
     if key and not anonymous:
         raise InputError("--key is the key of an anonymous report, so it needs --anonymous")
     seconds = seconds_of(budget, "--budget")
@@ -83,12 +72,14 @@ def command(
         results = made_anonymous(results, labels)
     boards = results.boards()
     with progress("drawing"):
-        pictures = _plots(boards, plots, plot_format) if plots else {}
+        pictures = plot_files(boards, plots, plot_format) if plots else {}
         files.check([path / INDEX if is_site else path, *pictures])  # Replays can take long.
         if is_site:
-            pages, words = _site(results, boards, path, seconds)
+            from arena.views.pages.site import site_pages
+
+            pages, words = site_pages(results, boards, path, seconds)
         else:
-            pages, words = {path: report_content(boards, path)}, f"Wrote {path}"
+            pages, words = {path: reports.report_content(boards, path)}, f"Wrote {path}"
         if plots:
             words += f", and {len(pictures)} plots in {plots}"
         if labels:
@@ -120,28 +111,3 @@ def _key_path(given: Path | None, output: Path, is_site: bool, store: Path) -> P
     elif is_site:
         published.parent.mkdir(parents=True, exist_ok=True)
     return key
-
-
-def _site(
-    results: Results, boards: list[Board], folder: Path, seconds: float
-) -> tuple[dict[Path, bytes], str]:
-    """Return the site's files, and the words that tell the user of them."""
-    from arena.views.pages.report_files import INDEX
-    from arena.views.pages.site import site_pages
-
-    texts, replays = site_pages(results, boards, seconds)
-    shown = sum(1 for replay in replays if replay and replay.address)
-    pages = f"pages for {counted(len(replays), 'player')} and {counted(shown, 'replay')}"
-    contents = {folder / name: text.encode() for name, text in texts.items()}
-    return contents, f"Wrote {folder / INDEX}, with {pages}"
-
-
-def _plots(boards: list[Board], folder: Path, file_format: str) -> dict[Path, bytes]:
-    """Return a file for each plot."""
-    from arena.views.pages.report_files import plot_name
-    from arena.views.tournament.plots import plots_of, render
-
-    return {
-        folder / plot_name(number, plot.game, plot.kind, file_format): render([plot], file_format)
-        for number, plot in enumerate(plots_of(boards), 1)
-    }

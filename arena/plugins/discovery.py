@@ -113,9 +113,8 @@ def _plugin_class(module: ModuleType, spec: Spec) -> Any:
         raise IsAGame(f"'{spec.text}' is a game, so give it with --game")
     if cls is None and spec.attribute is None:
         others = ", ".join(classes_in(module, *BASES.values()))
-        hint = (
-            f"{others} has the other role" if others else "extend arena.Learner or arena.Adversary"
-        )
+        usual = "extend arena.Learner or arena.Adversary"
+        hint = f"{others} has the other role" if others else usual
         raise NoPlugin(f"'{spec.text}' has no {spec.role or 'plugin'}: {hint}", "base")
     if spec.attribute is None and (missing := missing_methods(cls)):
         raise NoPlugin(f"{_role_of(cls)} '{spec.text}' lacks the method {missing}", "method")

@@ -14,10 +14,6 @@ _PLAIN = frozenset({int, float, bool, str, bytes, type(None), Query, Outcome})
 _CONSTANT = (Game, SharedCache, type, ModuleType)
 
 
-class _TooLarge(Exception):
-    pass
-
-
 def state_digest(learner: object, most_values: int = MOST_VALUES) -> str | None:
     """Digest the learner's attributes and all that they hold, or return None if that is too much.
 
@@ -78,4 +74,4 @@ class _Describer:
     def _count(self, values: int) -> None:
         self._values_left -= values
         if self._values_left < 0:
-            raise _TooLarge
+            raise OverflowError

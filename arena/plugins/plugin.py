@@ -18,13 +18,7 @@ from arena.plugins.base import Adversary, Learner
 from arena.plugins.blame import mishap_behind
 from arena.support.errors import Broken, InputError, bounded, brief
 from arena.support.faults import Fault
-from arena.usercode.code import (
-    accepts,
-    check_options,
-    missing_methods,
-    misspelt_methods,
-    summary_of,
-)
+from arena.usercode import code
 from arena.usercode.sources import python_sources
 
 Role: TypeAlias = Literal["learner", "adversary"]
@@ -109,16 +103,16 @@ class ClassPlugin(Plugin):
         base = BASES[role]
         if not (isinstance(cls, type) and issubclass(cls, base)):
             raise InputError(f"{role} '{name}' is no subclass of arena.{base.__name__}")
-        if missing := missing_methods(cls):
+        if missing := code.missing_methods(cls):
             raise Broken(f"{role} '{name}' lacks the method {missing}", "method")
         self.role, self.name = role, name
         self.cls: Any = cls
         self.options = dict(options or {})
-        self.summary = summary_of(cls)
+        self.summary = code.summary_of(cls)
         self.games = declared_games(getattr(cls, "games", ()), f"{role} '{name}'")
         self.tags = declared_tags(getattr(cls, "tags", ()))
         self.takes_world = "world" in inspect.signature(cls).parameters
-        self.source, self.slips = source, misspelt_methods(cls, base)
+        self.source, self.slips = source, code.misspelt_methods(cls, base)
         self._check_options()
         if mistake := self._layout_mistake():
             raise Broken(f"{role} '{name}': {mistake}", "layout")
@@ -139,7 +133,7 @@ class ClassPlugin(Plugin):
             for place, parameter in enumerate(parameters)
             if parameter.kind == parameter.VAR_KEYWORD or (place >= 2 and parameter.name != "world")
         ]
-        check_options(for_options, self.options, self.role, self.name)
+        code.check_options(for_options, self.options, self.role, self.name)
 
     def _layout_mistake(self) -> str | None:
         """Describe a mistake in the class that would otherwise fail obscurely, or not at all."""
@@ -151,10 +145,10 @@ class ClassPlugin(Plugin):
                 return f"{name} has a yield, so its body would never run"
         promises = ("bound",) if self.role == "learner" else ("forces", "round_limit")
         for name in ("declines", *promises):
-            if not accepts(getattr(self.cls, name), "game"):
+            if not code.accepts(getattr(self.cls, name), "game"):
                 return f"{name} must be a @classmethod that takes the game"
         world = {"world": None} if self.takes_world else {}
-        if not accepts(self.cls, "game", "rng", **self.options, **world):
+        if not code.accepts(self.cls, "game", "rng", **self.options, **world):
             return f"it is built as cls(game, rng, **options), not as {inspect.signature(self.cls)}"
         return None
 
@@ -165,7 +159,7 @@ class ClassPlugin(Plugin):
             if self.role == "learner":
                 bound = declared_count(self.cls.bound(game), "bound")
                 # A learner written before there was a `risk` may use the name for something else.
-                risk = self.cls.risk(game) if accepts(self.cls.risk, game) else 0
+                risk = self.cls.risk(game) if code.accepts(self.cls.risk, game) else 0
                 return Terms(promise=bound, risk=declared_risk(risk))
             # An option may change the promise, so `forces` gets those that it names after a `*`.
             keywords = inspect.getfullargspec(self.cls.forces).kwonlyargs

@@ -14,6 +14,7 @@ from arena.support.errors import InputError, brief, unknown_name
 from arena.support.textfile import FileError
 
 _GROUPS = {str(role): group for role, group in GROUPS.items()} | {"game": GROUP, "mechanism": GROUP}
+_IMPORTED_NAMES = ("Learner", "Adversary", "Rule", "Mechanism", "Outcome")  # by the templates
 
 
 def write_plugin(role: str, name: str, package: bool, game: str | None = None) -> list[Path]:
@@ -28,13 +29,7 @@ def write_plugin(role: str, name: str, package: bool, game: str | None = None) -
     if stem in sys.stdlib_module_names | taken or name in names:
         raise InputError(f"the name '{name}' is taken by a plugin or a module; choose another")
     title = "".join(word[0].upper() + word[1:] for word in stem.split("_"))
-    if keyword.iskeyword(title) or title in (
-        "Learner",
-        "Adversary",
-        "Rule",
-        "Mechanism",
-        "Outcome",
-    ):
+    if keyword.iskeyword(title) or title in _IMPORTED_NAMES:
         title = f"My{title}"
     module = f"arena_{stem.lower()}"
     top = Path(name if package else f"{stem}.py")

@@ -129,9 +129,8 @@ def parse_spec(role: Role | None, text: str) -> Spec:
     if code := Code.named(name):
         spec = Spec(text, role, code.kind, code.target, code.attribute, options)
         if code.kind == "module":
-            return replace(
-                spec, cwd=str(Path.cwd()), path=[str(code.folder)] if code.folder else []
-            )
+            path = [str(code.folder)] if code.folder else []
+            return replace(spec, cwd=str(Path.cwd()), path=path)
         is_tied_here = _needs_this_folder(Path(code.target), options)
         return replace(spec, cwd=str(Path.cwd())) if is_tied_here else spec
     roles = ROLES if role is None else (role,)
@@ -190,9 +189,8 @@ def in_folder(spec: Spec) -> Spec:
     files = plugin_files(folder)
     if len(files) == 1:
         return replace(spec, target=str(files[0]), home="own")
-    names = ", ".join(
-        file.relative_to(folder).as_posix() for file in (files or files_in(folder))[:5]
-    )
+    shown = (files or files_in(folder))[:5]
+    names = ", ".join(file.relative_to(folder).as_posix() for file in shown)
     if files:
         flaw = f"needs just one file with a plugin, and has {names}"
     else:
@@ -239,11 +237,10 @@ def _without_helpers(files: list[Path]) -> list[Path]:
 
 def _classes(file: Path) -> list[ast.ClassDef]:
     try:
-        return [
-            node for node in ast.parse(file.read_bytes()).body if isinstance(node, ast.ClassDef)
-        ]
+        tree = ast.parse(file.read_bytes())
     except (OSError, SyntaxError, ValueError, RecursionError):
         return []
+    return [node for node in tree.body if isinstance(node, ast.ClassDef)]
 
 
 def _extends_a_player(node: ast.ClassDef) -> bool:

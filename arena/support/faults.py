@@ -74,6 +74,7 @@ class Cause:
         return self.words
 
 
+@dataclass(eq=False, repr=False)
 class Fault(Exception):
     """What a plugin did wrong.
 
@@ -86,18 +87,12 @@ class Fault(Exception):
         advice: One of the keys of `ADVICE`, if any applies.
     """
 
+    cause: str
+    detail: str = ""
+    move: str | None = None
+    kind: str = "other"
+    error: str | None = None
     advice: str | None = None
-
-    def __init__(
-        self,
-        cause: str,
-        detail: str = "",
-        move: str | None = None,
-        kind: str = "other",
-        error: str | None = None,
-    ) -> None:
-        super().__init__(cause, detail, move, kind, error)
-        self.cause, self.detail, self.move, self.kind, self.error = cause, detail, move, kind, error
 
     def __str__(self) -> str:
         return self.cause

@@ -122,9 +122,8 @@ def parse_object(text: str) -> dict[str, Any]:
     try:
         value = _DECODER.decode(text)
     except json.JSONDecodeError as error:
-        failure = NotJSON(
-            f"not valid JSON: {error.msg.removesuffix(' at')} at column {error.colno}"
-        )
+        cause = error.msg.removesuffix(" at")
+        failure = NotJSON(f"not valid JSON: {cause} at column {error.colno}")
         failure.line = error.lineno
         raise failure from None
     except RecursionError:
@@ -146,9 +145,8 @@ def check_format(keys: dict[str, Any], name: str, newest: int) -> None:
     if type(version) is not int or version < 1:
         raise InputError(f"the version must be a whole number from 1, not {brief(version)}")
     if version > newest:
-        raise InputError(
-            f"version {brief(version)} is newer than this arena reads ({newest}); upgrade arena"
-        )
+        cause = f"version {brief(version)} is newer than this arena reads ({newest})"
+        raise InputError(f"{cause}; upgrade arena")
 
 
 def write_whole(path: Path, content: bytes) -> None:

@@ -46,7 +46,8 @@ class Code(NamedTuple):
             return cls("file", str(file), found[2], file.parent)
         if found := _MODULE.fullmatch(name):
             return cls("module", found[1], found[2], folder_of_module(found[1]))
-        refuse_a_stray_comma(name)
+        if "," in name:  # Its options have been taken off already.
+            raise InputError(f"an option is KEY=VALUE, not {brief(name.rpartition(',')[2])}")
         return None
 
     def sources(self) -> list[Path]:
@@ -97,10 +98,8 @@ def class_in(
     names = ready or list(found)
     if len(names) > 1:
         example = f"{Path(without_options(called)).name}:{names[0]}"
-        raise Broken(
-            f"'{called}' has several {noun}: {', '.join(names)}; name one, as in {example}",
-            "several",
-        )
+        cause = f"'{called}' has several {noun}: {', '.join(names)}"
+        raise Broken(f"{cause}; name one, as in {example}", "several")
     return found[names[0]] if names else None
 
 
@@ -196,12 +195,6 @@ def _last_option(text: str) -> tuple[str, str, Any] | None:
             if "," not in value:
                 return before, key[1], value
     return None
-
-
-def refuse_a_stray_comma(name: str) -> None:
-    """Raise InputError if a name still has a comma after its options have been taken off."""
-    if "," in name:
-        raise InputError(f"an option is KEY=VALUE, not {brief(name.rpartition(',')[2])}")
 
 
 def without_options(name: str) -> str:

@@ -27,17 +27,9 @@ from typing import Any, NamedTuple
 import cloudpickle
 
 from arena.support.errors import InputError
-from arena.usercode import unpickling
+from arena.usercode import sources, unpickling
 from arena.usercode.code import split_partial
 from arena.usercode.origin import Snapshot
-from arena.usercode.sources import (
-    IMPORT_FUNCTIONS,
-    fingerprint,
-    folder_of_module,
-    installed_sources,
-    is_installed,
-    module_sources,
-)
 from arena.usercode.unpickling import without_class_id
 
 _CACHED_FUNCTION = type(lru_cache(len))
@@ -108,14 +100,14 @@ def _pack(value: object, imports_as_files: bool) -> Packed:
             tried |= packer.imported_names
             if len(imports) == count:
                 everything = value, imports, _installed_versions(value)
-                version = stable_digest(everything, packer.pieces_of)
+                version = _Digest(packer.pieces_of, {}).of(everything).hex()[:16]
                 return Packed(base64.b64encode(content.getvalue()).decode(), version)
 
 
 def _modules_behind(name: str, as_files: bool) -> dict[str, ModuleType | Snapshot]:
     """Return what must be sent for `import name` to work, where `name` may end in an attribute."""
     package = name.partition(".")[0]
-    if not _is_local(sys.modules.get(package)) and folder_of_module(name) is None:
+    if not _is_local(sys.modules.get(package)) and sources.folder_of_module(name) is None:
         return {}
     if not as_files:
         with suppress(Exception):  # If it fails here, it is sent as files, to fail there as well.
@@ -124,8 +116,8 @@ def _modules_behind(name: str, as_files: bool) -> dict[str, ModuleType | Snapsho
             parts = name.split(".")
             names = (".".join(parts[:count]) for count in range(1, len(parts) + 1))
             return {each: sys.modules[each] for each in names if each in sys.modules}
-    folder = folder_of_module(name)
-    return {package: Snapshot.take(folder, module_sources(name, folder))} if folder else {}
+    folder = sources.folder_of_module(name)
+    return {package: Snapshot.take(folder, sources.module_sources(name, folder))} if folder else {}
 
 
 def _installed_versions(value: object) -> list[str]:
@@ -135,8 +127,8 @@ def _installed_versions(value: object) -> list[str]:
     for base in getattr(cls, "__mro__", ()):
         home, package = _home_of(base), base.__module__.partition(".")[0]
         is_a_plugin = package != "arena" and package not in sys.stdlib_module_names
-        if home and is_a_plugin and is_installed(getattr(home, "__file__", None) or ""):
-            versions.append(fingerprint(installed_sources(home)))
+        if home and is_a_plugin and sources.is_installed(getattr(home, "__file__", None) or ""):
+            versions.append(sources.fingerprint(sources.installed_sources(home)))
     return versions
 
 
@@ -156,7 +148,9 @@ class _Packer(cloudpickle.Pickler):  # type: ignore[misc]
         home = _home_of(part)
         if home and _is_local(home):
             self._send_by_value(home)
-        if type(part) is _CACHED_FUNCTION and not is_installed(getattr(home, "__file__", "")):
+        if type(part) is _CACHED_FUNCTION and not sources.is_installed(
+            getattr(home, "__file__", "")
+        ):
             return unpickling.cached_function, (part.__wrapped__, *part.cache_parameters().values())
         if type(part) in (_LOCK, _REENTRANT_LOCK):  # `functools.cached_property` holds one.
             return unpickling.new_lock, (type(part) is _REENTRANT_LOCK,)
@@ -204,9 +198,9 @@ def _is_local(module: ModuleType | None) -> bool:
     """Say whether a module is made of Python files of the user's own."""
     variables = getattr(module, "__dict__", {})
     if file := variables.get("__file__"):
-        return bool(file.endswith(".py")) and not is_installed(file)
+        return bool(file.endswith(".py")) and not sources.is_installed(file)
     folders = list(variables.get("__path__", ()))  # A package may have no `__init__.py`.
-    return bool(folders) and not any(map(is_installed, folders))
+    return bool(folders) and not any(map(sources.is_installed, folders))
 
 
 def _random_function(part: Any) -> tuple[Any, ...] | None:
@@ -232,12 +226,8 @@ def _names_imported_by(code: CodeType, package: str | None) -> Iterator[str]:
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
             yield from _names_imported_by(constant, package)
-    if any(name in code.co_names for name in IMPORT_FUNCTIONS):
+    if any(name in code.co_names for name in sources.IMPORT_FUNCTIONS):
         yield from (constant for constant in code.co_consts if isinstance(constant, str))
-
-
-def stable_digest(value: object, reduce: Reducer) -> str:
-    return _Digest(reduce, {}).of(value).hex()[:16]
 
 
 class _Digest:

@@ -280,7 +280,6 @@ class Tags(HTMLParser):
 
 
 def test_names_stay_text_in_the_report():
-    from arena.views.tournament.plots import plots_of
     from arena.views.tournament.reports import page
 
     boards = [
@@ -288,7 +287,7 @@ def test_names_stay_text_in_the_report():
             row(NASTY, "</svg><script>", 1), row("b", "</svg><script>", 0, verdict="learner-fault")
         )
     ]
-    tags = Tags(page(boards, plots_of(boards)))
+    tags = Tags(page(boards))
     assert "script" not in tags.names and "<script>$x_$" in tags.text
 
 

@@ -3,39 +3,16 @@
 import re
 import shlex
 import unicodedata
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence, Set
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence, Set
 from functools import lru_cache
 
 from arena.logs.amounts import plain_number
+from arena.logs.reading.columns import guessing, shapes
 from arena.logs.reading.columns.cells import folded, is_draw, is_missing, tidy, truth_of
-from arena.logs.reading.columns.guessing import (
-    DECIDING_WORDS,
-    FILLERS,
-    NEARLY_ALL,
-    PLACE_WORDS,
-    RESULT_WORDS,
-    SCORE_WORDS,
-    WINNING,
-    acts_on,
-    are_opposite,
-    guesses,
-    is_number,
-    mostly,
-    says_outright,
-)
+from arena.logs.reading.columns.guessing import RESULT_WORDS, SCORE_WORDS, is_number, mostly
 from arena.logs.reading.columns.layout import Layout, other_headings
-from arena.logs.reading.columns.shapes import (
-    CONTESTS,
-    ITEMS,
-    MATRIX,
-    PAIRED,
-    PLACES,
-    POINTS,
-    SCORES,
-    SIDES,
-    columns_flag,
-)
-from arena.logs.reading.files.table import Column, NumberedCells, Source, joined
+from arena.logs.reading.columns.shapes import CONTESTS, ITEMS, PAIRED, columns_flag
+from arena.logs.reading.files.table import Body, Column, Source, joined
 from arena.support.errors import brief
 from arena.support.text import counted, listed
 
@@ -58,11 +35,11 @@ _MOST_VERDICTS = 6  # A column with more values, such as `date_sold`, is not a r
 _ZERO_DECIMALS = re.compile(r"(?<=\d)[.,]0+$")
 
 
-def watch_rows(layout: Layout, unused: list[Column], knows_draws: bool) -> None:
+def _watch_rows(layout: Layout, unused: list[Column], knows_draws: bool) -> None:
     """Wrap the table's body, so that reading it also runs the checks that suit its shape."""
     table, shape = layout.table, layout.shape
     checks = [_homonyms(layout, unused)] if shape in PAIRED else []
-    if shape == PLACES and unused:
+    if shape == shapes.PLACES and unused:
         checks.append(_merged(layout, unused))
     if shape == CONTESTS and not knows_draws:
         checks += [_draw_words(unused), _equal_scores(layout, unused)]
@@ -73,7 +50,7 @@ def watch_rows(layout: Layout, unused: list[Column], knows_draws: bool) -> None:
 
 
 def _is_id(column: Column) -> bool:
-    words = column.words - FILLERS
+    words = column.words - guessing.FILLERS
     return bool(words) and words <= _ID_WORDS and mostly(column, re.compile(r"\d").search)
 
 
@@ -106,7 +83,9 @@ def _equal_scores(layout: Layout, unused: list[Column]) -> Check | None:
         if first != second or not is_number(first):
             return None
         columns = (layout.columns["winner"], layout.columns["loser"], *scores)
-        flag = columns_flag({role: c.heading for role, c in zip(SCORES, columns, strict=True)})
+        flag = columns_flag(
+            {role: c.heading for role, c in zip(shapes.SCORES, columns, strict=True)}
+        )
         return f"the scores are equal, but the row counts as a win; for a draw, give {flag}"
 
     return check
@@ -166,9 +145,7 @@ def _homonyms(layout: Layout, unused: list[Column]) -> Check | None:
     return check if len(ids) == 2 else None
 
 
-def _watch(
-    source: Source, rows: Iterator[NumberedCells], width: int, check: Check
-) -> Iterator[NumberedCells]:
+def _watch(source: Source, rows: Body, width: int, check: Check) -> Body:
     """Yield the rows unchanged, and warn of the first one that fails the check."""
     for line, cells in rows:
         yield line, cells
@@ -178,9 +155,7 @@ def _watch(
     yield from rows
 
 
-def _watch_ids(
-    source: Source, rows: Iterator[NumberedCells], key: Column
-) -> Iterator[NumberedCells]:
+def _watch_ids(source: Source, rows: Body, key: Column) -> Body:
     """Yield the rows unchanged, and then warn of repeated ids.
 
     If many ids repeat, as when several judges rate each match, that is taken to be intended. Then
@@ -214,11 +189,13 @@ def doubt_columns(layout: Layout, mapped: Mapping[str, str], side_roles: Set[str
     `side_roles` are the roles that a file of prices or offers uses.
     """
     table, shape = layout.table, layout.shape
-    if shape == MATRIX:
+    if shape == shapes.MATRIX:
         return
     warn, used = table.source.warn, layout.columns
     for idle in sorted(mapped.keys() - used.keys() - side_roles):
-        is_read_as_score = idle == "place" and shape == POINTS  # That has a warning of its own.
+        is_read_as_score = (
+            idle == "place" and shape == shapes.POINTS
+        )  # That has a warning of its own.
         if mapped[idle] and not is_read_as_score:
             warn(None, f"--columns {idle} is ignored: a log of {','.join(shape)} has no use for it")
     unused = layout.unused
@@ -241,21 +218,21 @@ def doubt_columns(layout: Layout, mapped: Mapping[str, str], side_roles: Set[str
                 warn(None, f"{name}; if it {meaning}, give {flag} (if not, --columns {role}=)")
             else:
                 warn(None, f"{name}, as only contests have a {role}; --columns {role}= says so")
-    if shape == ITEMS and used["item"].words & PLACE_WORDS and "item" in mapped:
+    if shape == ITEMS and used["item"].words & guessing.PLACE_WORDS and "item" in mapped:
         flag = columns_flag({"place": used["item"].heading})
         warn(None, f"{brief(used['item'].heading)} is taken for items; for a race, give {flag}")
     if shape == CONTESTS and not mapped.keys() & shape:
         _doubt_custom(layout)
-    if shape in (CONTESTS, SCORES):
+    if shape in (CONTESTS, shapes.SCORES):
         _doubt_result(layout, unused)
-    if shape == PLACES and not mapped.get("place"):
+    if shape == shapes.PLACES and not mapped.get("place"):
         _doubt_race(layout, unused)
-    watch_rows(layout, unused, knows_draws="draw" in (*mapped, *used))
+    _watch_rows(layout, unused, knows_draws="draw" in (*mapped, *used))
 
 
 def _look(column: Column, is_paired: bool) -> str | None:
     """Return `count` or `draw` if the column seems to have that role, and otherwise None."""
-    words = column.words - FILLERS
+    words = column.words - guessing.FILLERS
     if words and words <= _DRAW_WORDS:
         return "draw" if any(truth_of(cell) is not False for cell in column.values) else None
     counting = _COUNT_WORDS | _TALLY_WORDS if is_paired else _COUNT_WORDS
@@ -271,7 +248,7 @@ def _looks_like_turns(column: Column, layout: Layout) -> bool:
     rounds, buyers = layout.columns["round"].cells, layout.columns["buyer"].cells
     numbered = {row for row in zip(rounds, column.cells, buyers, strict=True) if row[1]}
     turns = {(label, cell) for label, cell, _ in numbered}
-    return len(turns) >= NEARLY_ALL * len(numbered)
+    return len(turns) >= guessing.NEARLY_ALL * len(numbered)
 
 
 def _may_withhold(column: Column, items: Column) -> bool:
@@ -284,7 +261,7 @@ def _may_withhold(column: Column, items: Column) -> bool:
 
 def _doubt_race(layout: Layout, unused: list[Column]) -> None:
     """Warn if a table is read as races, although it has a `won` or an `item` column."""
-    for column in filter(says_outright, unused):
+    for column in filter(guessing.says_outright, unused):
         race = other_headings(layout.columns) | {"place": layout.columns["place"].heading}
         flag = columns_flag({role: each for role, each in race.items() if role != "place"})
         cause = f"its column {brief(column.heading)} is ignored; if that is the result, give {flag}"
@@ -294,7 +271,7 @@ def _doubt_race(layout: Layout, unused: list[Column]) -> None:
 def _doubt_custom(layout: Layout) -> None:
     """Warn if the winner was chosen by the convention that the one who acts wins."""
     winner, loser, *_ = layout.columns.values()
-    if acts_on(winner, loser):
+    if guessing.acts_on(winner, loser):
         cause = f"{brief(winner.heading)} is taken to have beaten {brief(loser.heading)}"
         flag = columns_flag({"winner": loser.heading, "loser": winner.heading})
         layout.table.source.warn(None, f"{cause}; for the reverse, give {flag}")
@@ -303,13 +280,15 @@ def _doubt_custom(layout: Layout) -> None:
 def _doubt_result(layout: Layout, unused: list[Column]) -> None:
     """Warn if an unused column seems to say which of the two sides won."""
     first, second, *_ = layout.columns.values()
-    if layout.shape == CONTESTS and first.words & WINNING:
+    if layout.shape == CONTESTS and first.words & guessing.WINNING:
         return
-    for guess in guesses([first, second, *unused], {"a": first, "b": second}):
+    for guess in guessing.guesses([first, second, *unused], {"a": first, "b": second}):
         *_, result = guess.columns
-        is_said = guess.shape == SIDES and result.words & RESULT_WORDS
-        is_said = is_said or (guess.shape == SCORES and result.words & DECIDING_WORDS)
-        if is_said or (layout.shape == CONTESTS and are_opposite(first, second)):
+        is_said = guess.shape == shapes.SIDES and result.words & RESULT_WORDS
+        is_said = is_said or (
+            guess.shape == shapes.SCORES and result.words & guessing.DECIDING_WORDS
+        )
+        if is_said or (layout.shape == CONTESTS and guessing.are_opposite(first, second)):
             break
     else:
         return
@@ -343,9 +322,7 @@ def doubt_placeholders(layout: Layout, buyers: Collection[str], items: Collectio
             each = _taken_for(odd, noun)
             source.warn(None, f"{each}; --missing {shlex.quote(','.join(odd[:20]))} {effect}")
     if layout.shape == CONTESTS:
-        headings = {
-            tidy(column.heading) for column in layout.table.columns if len(column.heading) > 1
-        }
+        headings = {tidy(c.heading) for c in layout.table.columns if len(c.heading) > 1}
         if odd := sorted(name for name in buyers if is_draw(name) or name in headings):
             each = _taken_for(odd, "a player")
             flag = "--columns a=HEADING,b=HEADING,winner=HEADING"

@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
 from arena.game.game import Game
@@ -41,9 +40,6 @@ class Reading:
         if self.prices is None and self.game is None:
             return None
         return self.prices is not None or self.game not in ("single-item", "single-minded")
-
-    def side_files(self) -> list[Path]:
-        return [table for table in (self.prices, self.offers) if isinstance(table, Path)]
 
 
 def games_for(

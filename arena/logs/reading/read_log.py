@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from contextlib import ExitStack
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -13,22 +13,12 @@ from arena.game.names import Names
 from arena.game.registry import RuleName, find_game, is_named_by, rule_named
 from arena.game.values import Query, Shown, trusted_outcome
 from arena.logs.log import LEFT_OUT, Log, left_out_words
+from arena.logs.reading import side_tables
+from arena.logs.reading.columns import shapes
 from arena.logs.reading.columns.cells import number_of, tidy
 from arena.logs.reading.columns.guessing import PLACE_WORDS
 from arena.logs.reading.columns.layout import Layout, lay_out, other_headings
-from arena.logs.reading.columns.shapes import (
-    CLAIMS,
-    HEADED,
-    ITEMS,
-    MATRIX,
-    PAIRED,
-    PLACES,
-    POINTS,
-    WINS,
-    checked_columns,
-    columns_flag,
-    fitting,
-)
+from arena.logs.reading.columns.shapes import CLAIMS, ITEMS, MATRIX, PLACES, POINTS, WINS
 from arena.logs.reading.doubts import doubt_columns, doubt_names, doubt_placeholders
 from arena.logs.reading.files.opening import is_transcript, open_grids, path_of
 from arena.logs.reading.files.table import Source, Table
@@ -37,25 +27,21 @@ from arena.logs.reading.parsers.round_labels import natural
 from arena.logs.reading.parsers.rounds import read_claims, read_races, read_rounds
 from arena.logs.reading.parsers.rows import Rows
 from arena.logs.reading.possible_games import Reading, by_name, games_for
-from arena.logs.reading.side_tables import (
-    Offers,
-    Prices,
-    read_offers,
-    read_prices,
-    with_offers,
-    with_turns,
-)
+from arena.logs.reading.side_tables import Offers, Prices
 from arena.match.transcript import Transcript
 from arena.support.errors import InputError, brief
 from arena.support.gc_pause import without_collection
 from arena.support.text import listed
 from arena.support.textfile import FileError
 
+_PARSERS = {MATRIX: read_matrix, CLAIMS: read_claims, PLACES: read_races, POINTS: read_races}
+_PARSERS |= dict.fromkeys(shapes.PAIRED, read_contests)
+
 
 def read_log(log: object, how: Reading) -> Log:
     """Read a path, a DataFrame or a list of dicts, or raise an InputError that says why not."""
     missing = frozenset(map(tidy, how.missing))
-    how = replace(how, columns=checked_columns(how.columns), missing=missing)
+    how = replace(how, columns=shapes.checked_columns(how.columns), missing=missing)
     if how.game is not None:
         how = replace(how, game=find_game(how.game))
     with without_collection(), ExitStack() as stack:
@@ -78,15 +64,15 @@ def read_log(log: object, how: Reading) -> Log:
         # If the log has no round column, a file that goes with it needs none either.
         side_columns = {**how.columns, "round": ""} if layout.is_one_round else how.columns
         if how.prices is not None:
-            prices = read_prices(how.prices, side_columns, how.max_value, stack)
+            prices = side_tables.read_prices(how.prices, side_columns, how.max_value, stack)
         if how.offers is not None:
             headings = other_headings(layout.columns) | dict(side_columns)
-            offers = read_offers(how.offers, headings, how.missing, stack)
+            offers = side_tables.read_offers(how.offers, headings, how.missing, stack)
             prices = prices.with_gaps_filled(rows.labels, offers) if prices else None
         found = _from_rows(layout, rows, prices, offers, how)
         if offers:
-            found = with_offers(found, offers, layout.table.source)
-        return with_turns(found, rows.turns) if rows.turns else found
+            found = side_tables.with_offers(found, offers, layout.table.source)
+        return side_tables.with_turns(found, rows.turns) if rows.turns else found
 
 
 def _checked_for_offers(layout: Layout, how: Reading) -> Reading:
@@ -105,9 +91,7 @@ def _checked_for_offers(layout: Layout, how: Reading) -> Reading:
 
 def _layout(log: object, how: Reading, stack: ExitStack) -> Layout:
     """Return the table's layout. In a workbook, use the first sheet that has a shape."""
-    grids = open_grids(
-        log, how.sheet, lambda cells: bool(fitting(HEADED, how.columns, cells)), stack
-    )
+    grids = open_grids(log, how.sheet, partial(shapes.fitting, shapes.HEADED, how.columns), stack)
     layouts, refusals = [], []
     for grid in grids:
         try:
@@ -127,30 +111,21 @@ def _layout(log: object, how: Reading, stack: ExitStack) -> Layout:
 
 def _rows(layout: Layout, how: Reading) -> Rows:
     """Parse the table's rows as its shape requires."""
-    table, shape, columns = layout.table, layout.shape, layout.columns
+    source = layout.table.source
     side_files = {"price": how.prices, "copies": how.offers}
     doubt_columns(layout, how.columns, {r for r, file in side_files.items() if file is not None})
-    if shape == MATRIX:
-        rows = read_matrix(table, columns["names"], how.missing)
-    elif shape in PAIRED:
-        rows = read_contests(table, shape, columns, how.missing, layout.lowest_first)
-    elif shape in (PLACES, POINTS):
-        rows = read_races(layout, how.missing)
-    elif shape == CLAIMS:
-        rows = read_claims(table, list(columns.values()), how.missing)
-    else:
-        rows = read_rounds(layout, how.missing)
-    table.source.settle(how.skip_bad_rows)
-    rows.left_out["bad_rows"] = len(table.source.bad)
+    rows = _PARSERS.get(layout.shape, read_rounds)(layout, how.missing)
+    source.settle(how.skip_bad_rows)
+    rows.left_out["bad_rows"] = len(source.bad)
     if not rows.rounds:
         gone = left_out_words(rows.left_out)
         cause = f"there are no rounds in it but {gone}" if gone else "there are no rounds in it"
-        raise table.source.error(None, cause)
+        raise source.error(None, cause)
     if rows.turns and rows.turns.run_on(rows.labels):
         cause = "the turns run on across rounds, but each round is read as a fresh start"
-        flag = columns_flag({**how.columns, "round": ""})
+        flag = shapes.columns_flag({**how.columns, "round": ""})
         cure = f"to read it as one draft, give {flag} (for several, round=HEADING of the draft)"
-        table.source.warn(None, f"{cause}, with every item back on offer; {cure}")
+        source.warn(None, f"{cause}, with every item back on offer; {cure}")
     return rows
 
 
@@ -217,7 +192,7 @@ def _from_rows(
     distinct: dict[Any, Shown] = {}
     kinds = []
     for at, takings in enumerate(rows.kinds):
-        tariff = prices.of(rows.labels[at], items, source, rows.lines[at]) if prices else None
+        tariff = prices.of(rows.labels[at], items, source, rows.lines[at][0]) if prices else None
         taken = sorted([(buyers[name], bundle(took)) for name, took in takings.items() if took])
         present = sorted([buyers[name] for name in takings])
         key = (*present, *taken, tariff)
@@ -265,11 +240,10 @@ def _assumed(layout: Layout, how: Reading, rows: Rows) -> tuple[str, ...]:
         sentences.append("It has no round column, so it is read as one round.")
     if others.keys() - how.columns.keys():
         signed = {role: how.columns[role] for role in layout.ordering if layout.is_reversed}
-        sentences.append(f"Read with {columns_flag(others | signed)}.")
+        sentences.append(f"Read with {shapes.columns_flag(others | signed)}.")
     if layout.shape == CLAIMS:
-        sentences.append(
-            "Read as claims: in each round, an item goes to its first claimant in priority."
-        )
+        rule = "in each round, an item goes to its first claimant in priority"
+        sentences.append(f"Read as claims: {rule}.")
     if layout.shape == ITEMS and how.offers is None and how.game != "single-minded":
         sentences.append("Each item is assumed to be on offer in every round. Or give --offers.")
     return (*sentences, *_direction(layout))
@@ -287,7 +261,7 @@ def _direction(layout: Layout) -> list[str]:
         said = f"The {'lower' if layout.lowest_first else 'higher'} score wins."
     if layout.is_reversed or (role == "place" and column.words & PLACE_WORDS):
         return [said]
-    flag = columns_flag({role: f"-{column.heading}" for role, column in columns.items()})
+    flag = shapes.columns_flag({role: f"-{column.heading}" for role, column in columns.items()})
     return [said, f"For the reverse, give {flag}."]
 
 

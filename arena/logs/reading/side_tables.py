@@ -25,7 +25,7 @@ from arena.logs.reading.files.table import Source, Table
 from arena.logs.reading.parsers.round_labels import Label, round_label
 from arena.logs.reading.parsers.rows import Turns
 from arena.support.errors import brief
-from arena.support.text import counted, listed
+from arena.support.text import counted, listed, plural
 from arena.support.textfile import warn_of
 
 _MAYBE_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
@@ -47,9 +47,8 @@ class Offers:
     ) -> tuple[int, ...]:
         """Return one round's offer in the order of `items`. It must cover what was `sold`."""
         if label not in self.copies:
-            raise log.error(
-                line, f"{self.name} does not say what was on offer in round {brief(label)}"
-            )
+            cause = f"{self.name} does not say what was on offer in round {brief(label)}"
+            raise log.error(line, cause)
         offer = tuple(self.copies[label].get(item, 0) for item in items)
         for item, count in sold.items():
             if count > offer[item]:
@@ -89,7 +88,6 @@ def read_offers(
 
     A row that was skipped would say that its item was not on offer, so none can be skipped.
     """
-
     table, mapped = open_side_table(offers, OFFERS, columns, stack)
     source = table.source
     copies: dict[Label, dict[str, int]] = {}
@@ -122,24 +120,20 @@ class Prices:
     """The price of each item in each round, as a whole number of steps of 10^-places."""
 
     name: str
-    steps: dict[tuple[int | str, str], int]
+    steps: dict[tuple[Label, str], int]
     items: set[str]
     places: int
     stated_top: int | None
 
-    def of(
-        self, label: int | str, items: Mapping[str, int], log: Source, lines: list[int]
-    ) -> tuple[int, ...]:
+    def of(self, label: Label, items: Iterable[str], log: Source, line: int) -> tuple[int, ...]:
         """Return one round's prices in the order of `items`, or raise an error if one is absent."""
         try:
             return tuple([self.steps[label, item] for item in items])
         except KeyError as missing:
-            cause = (
-                f"{self.name} has no price for {brief(missing.args[0][1])} in round {brief(label)}"
-            )
-            raise log.error(lines[0], cause) from None
+            wanted = f"{brief(missing.args[0][1])} in round {brief(label)}"
+            raise log.error(line, f"{self.name} has no price for {wanted}") from None
 
-    def with_gaps_filled(self, labels: Iterable[int | str], offers: Offers) -> Prices:
+    def with_gaps_filled(self, labels: Iterable[Label], offers: Offers) -> Prices:
         """Give an item that is not on offer, and so needs no price, the last one that it had.
 
         Before its first price, it gets that one.
@@ -188,7 +182,7 @@ def read_prices(
     places = max(map(decimals, [*amounts.values(), *stated]))
     units = {text: in_units(amount, places) for text, amount in amounts.items()}
     top = in_units(stated[0], places) if stated else None
-    steps: dict[tuple[int | str, str], int] = {}
+    steps: dict[tuple[Label, str], int] = {}
     for line, label, item, price in rows:
         if units[price] >= MAX_VALUE:
             step = f"{Decimal(1).scaleb(-places):f}"
@@ -207,7 +201,7 @@ def with_offers(log: Log, offers: Offers, source: Source) -> Log:
     logged = set(log.labels)
     if unused := [brief(label) for label in offers.copies if label not in logged]:
         # A mistyped label would otherwise take an item off the offer in silence.
-        rounds_named = f"{'rounds' if len(unused) > 1 else 'round'} {listed(unused)}"
+        rounds_named = f"{plural('round', len(unused))} {listed(unused)}"
         warn_of(offers.name, None, f"its rows for {rounds_named} match no round read from the log")
     each_offer = []
     for index, (_, outcome) in enumerate(log.rounds):

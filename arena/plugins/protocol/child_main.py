@@ -35,13 +35,8 @@ _LONGEST_WAIT = 1.0
 
 
 def error_message(fault: Fault) -> Message:
-    about = {
-        "during": fault.move,
-        "kind": fault.kind,
-        "raised": fault.error,
-        "advice": fault.advice,
-    }
-    return {"error": fault.cause, "detail": fault.detail} | about
+    message = {"error": fault.cause, "detail": fault.detail, "during": fault.move}
+    return message | {"kind": fault.kind, "raised": fault.error, "advice": fault.advice}
 
 
 class RemoteMatch(Match):

@@ -18,20 +18,11 @@ from arena.game import validation
 from arena.game.game import Game
 from arena.game.registry import ANY_GAME, GAMES
 from arena.game.serialization import with_its_rule
-from arena.game.validation import world_to_json
 from arena.game.values import Outcome, Query, World
+from arena.plugins import plugin
 from arena.plugins.base import DistantLearner, Match, Rehearsal, RehearsalOver
 from arena.plugins.blame import REFUSALS, Accident, Shortage, confirmed_accident
-from arena.plugins.plugin import (
-    PROMISES,
-    ROLES,
-    Plugin,
-    Terms,
-    declared_count,
-    declared_games,
-    declared_risk,
-    declared_tags,
-)
+from arena.plugins.plugin import PROMISES, ROLES, Plugin, Terms, declared_count
 from arena.plugins.specs import Limits, Spec
 from arena.processes.channel import Message
 from arena.processes.child import Child, Deadline, program_child, python_child
@@ -81,8 +72,8 @@ class ChildPlugin(Plugin):
             raise InputError(f"'{self.name}' says that its role is {brief(about['role'])}")
         self.role = role
         games = ANY_GAME if about.get("any_game") or self.failure else about.get("games", GAMES)
-        self.games = declared_games(games, f"{role} '{self.name}'")
-        self.tags = declared_tags(about.get("tags"))
+        self.games = plugin.declared_games(games, f"{role} '{self.name}'")
+        self.tags = plugin.declared_tags(about.get("tags"))
         if self._spec.kind != "exec":
             self.slips = tuple(map(str, about.get("slips", ())))
         self.summary = str(about.get("summary", ""))
@@ -98,7 +89,7 @@ class ChildPlugin(Plugin):
                 str(answer["declines"]) if answer.get("declines") else None,
                 declared_count(answer.get(PROMISES[self.role]), PROMISES[self.role]),
                 declared_count(answer.get("round_limit"), "round_limit"),
-                declared_risk(answer.get("risk")),
+                plugin.declared_risk(answer.get("risk")),
             )
         return self._terms[game]
 
@@ -108,13 +99,14 @@ class ChildPlugin(Plugin):
             child = self._idle_child()
             request: Message = {"type": "start", "game": self._described(game), "seed": seed}
             if world is not None:
-                request["world"] = world_to_json(world)
+                request["world"] = validation.world_to_json(world)
             if self._has_played and self._limits.reuse == "reloaded":
                 request["reload"] = True
             self._ask(request, game)
             self._has_played = True
             is_python = self._spec.kind != "exec"
-            player = PROXIES[self.role](child, game, self._limits, is_python)
+            proxy = _LearnerProxy if self.role == "learner" else _AdversaryProxy
+            player = proxy(child, game, self._limits, is_python)
             yield player
         except BaseException:
             self.close(graceful=False)
@@ -168,9 +160,8 @@ class ChildPlugin(Plugin):
     def _launch(self) -> Child:
         limits, command = self._limits, self._spec.target
         if self._spec.kind != "exec":
-            return python_child(
-                ["arena.plugins.protocol.child_main"], limits.megabytes, limits.echo, fork=True
-            )
+            program = ["arena.plugins.protocol.child_main"]
+            return python_child(program, limits.megabytes, limits.echo, fork=True)
         try:
             words = command if sys.platform == "win32" else shlex.split(command)
             return program_child(words, limits.megabytes, limits.echo)
@@ -189,7 +180,7 @@ class ChildPlugin(Plugin):
                 if isinstance(refusal, Broken):
                     refusal.advice, refusal.raised, refusal.line = map(answer.get, BROKEN_KEYS)
                 raise refusal
-            return unless_error(answer, self._spec.kind != "exec", game)
+            return _unless_error(answer, self._spec.kind != "exec", game)
         except BaseException as error:
             self.close(graceful=False)
             if isinstance(error, Shortage):  # It may end a whole run, so say whose it was.
@@ -202,12 +193,11 @@ def command_words(command: str, windows: bool) -> list[str]:
 
     On Windows a backslash escapes nothing. In that mode `shlex` leaves the quotes on a word.
     """
-    return [
-        word.strip('"') if windows else word for word in shlex.split(command, posix=not windows)
-    ]
+    words = shlex.split(command, posix=not windows)
+    return [word.strip('"') for word in words] if windows else words
 
 
-def unless_error(answer: Message, is_python: bool, game: Game | None) -> Message:
+def _unless_error(answer: Message, is_python: bool, game: Game | None) -> Message:
     """Return a child's answer, or raise the failure that it reports.
 
     Python's wrapper may add that the failure was an accident. That is checked here, out of the
@@ -220,11 +210,10 @@ def unless_error(answer: Message, is_python: bool, game: Game | None) -> Message
     during = answer.get("during")
     move = during if during in _ROUND_MOVES else None
     cause, detail = str(answer["error"])[:1_000], str(answer.get("detail") or "")[-10_000:]
-    kind, raised = str(answer.get("kind")), answer.get("raised")
+    kind, advice, raised = str(answer.get("kind")), str(answer.get("advice")), answer.get("raised")
     if is_python and kind in DEEDS:
-        fault = Fault(cause, detail, move, kind, None if raised is None else str(raised)[:100])
-        fault.advice = advice if (advice := str(answer.get("advice"))) in ADVICE else None
-        raise fault
+        error = None if raised is None else str(raised)[:100]
+        raise Fault(cause, detail, move, kind, error, advice if advice in ADVICE else None)
     raise Fault(cause, detail, move)
 
 
@@ -259,7 +248,7 @@ class _Proxy:
         deadlines = filter(None, (match_deadline, self._move_deadline(spent)))
         answer = self._child.receive(min(deadlines, default=None))
         try:
-            answer = unless_error(answer, self._is_python, self._game)
+            answer = _unless_error(answer, self._is_python, self._game)
         except Accident as accident:
             accident.role = self._role
             raise
@@ -289,18 +278,16 @@ class _LearnerProxy(_Proxy, DistantLearner):
     def predict_each(self, queries: Sequence[Query]) -> list[Outcome]:
         if not self._is_python:
             return [self.predict(query) for query in queries]
-        answer = self._request(
-            {"type": "peek", "queries": list(map(validation.query_to_json, queries))}
-        )
+        asked = list(map(validation.query_to_json, queries))
+        answer = self._request({"type": "peek", "queries": asked})
         pairs = zip(queries, answer["predictions"], strict=True)
         return [validation.outcome_from_json(self._game, query, shown) for query, shown in pairs]
 
     def fingerprint(self, most_values: int) -> str | None:
         if not self._is_python:
             return None
-        digest = self._request({"type": "fingerprint", "most_values": most_values}).get(
-            "fingerprint"
-        )
+        answer = self._request({"type": "fingerprint", "most_values": most_values})
+        digest = answer.get("fingerprint")
         return digest if isinstance(digest, str) else None
 
     def _request(self, message: Message) -> Message:
@@ -411,9 +398,8 @@ class _AdversaryProxy(_Proxy):
             prediction = validation.outcome_to_json(game, match.ask(query))
             return {"type": "prediction", "prediction": prediction}
         shown = _required(answer, "outcomes", list)
-        chosen = match.contradict(
-            query, [validation.outcome_from_json(game, query, s) for s in shown]
-        )
+        offered = [validation.outcome_from_json(game, query, each) for each in shown]
+        chosen = match.contradict(query, offered)
         return {"type": "revealed", "outcome": validation.outcome_to_json(game, chosen)}
 
     def _open_rehearsal(self) -> Message:
@@ -440,6 +426,3 @@ class _AdversaryProxy(_Proxy):
                 self._send({"type": "stop"})
                 self._receive()
         return self._in_step
-
-
-PROXIES: dict[str, type[_Proxy]] = {"learner": _LearnerProxy, "adversary": _AdversaryProxy}

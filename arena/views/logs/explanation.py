@@ -1,39 +1,24 @@
 """The output of `arena explain`, for a terminal and for Jupyter."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from rich.console import Console
 from rich.text import Text
 
 from arena.game.game import rule_of
+from arena.logs.analysis import Analysis
 from arena.logs.findings import cautions, fewest_items_json, unexplained_picks
 from arena.logs.reading.files.table import runs
+from arena.match.result import Result
 from arena.support import html
 from arena.support.budget import CUT_SHORT
 from arena.support.tables import GAP, Table
-from arena.support.text import counted, listed
+from arena.support.text import counted, listed, plural
 from arena.views.logs import summary
-from arena.views.logs.summary import (
-    Page,
-    fit_line,
-    headline,
-    model_notes,
-    range_meaning,
-    ranking_table,
-    reading_notes,
-    shortened,
-    strictness_line,
-)
-from arena.views.terminal.console import paragraph, text_width
+from arena.views.logs.summary import Page
+from arena.views.terminal.console import text_width
 from arena.views.terminal.text_width import fitted
-
-if TYPE_CHECKING:
-    from arena.logs.analysis import Analysis
-    from arena.match.result import Result
 
 _MOST_ROUNDS_LISTED, _MOST_UPSETS_LISTED = 40, 8
 _MOST_PICKS_LISTED, _MOST_PAIRS_LISTED, _MOST_ITEMS_LISTED = 8, 12, 10
@@ -54,11 +39,11 @@ def explanation_text(analysis: Analysis, replayed: Result | None, whole: bool) -
     page = Page(whole)
     for caution in cautions(analysis):
         page.paragraph(caution, "bold yellow", "")
-    page.paragraph(headline(analysis), "bold", "")
-    for note in (*reading_notes(analysis.log), *model_notes(analysis)):
+    page.paragraph(summary.headline(analysis), "bold", "")
+    for note in (*summary.reading_notes(analysis.log), *summary.model_notes(analysis)):
         page.paragraph(page.clipped(note, 4), "dim", "")
     if analysis.consistent:
-        page.paragraph(fit_line(analysis), "green", "")
+        page.paragraph(summary.fit_line(analysis), "green", "")
     else:
         _show_contradiction(page, analysis)
         _show_unexplained(page, analysis)
@@ -78,23 +63,12 @@ def explanation_text(analysis: Analysis, replayed: Result | None, whole: bool) -
     return page.finished(analysis.cut_short)
 
 
-def _show_table(page: Page, analysis: Analysis, lines_below: int) -> None:
-    console = page.console
-    height = console.height if console.file.isatty() else _PLAIN_HEIGHT
-    room = height - 1 - page.lines - lines_below
-    with console.capture() as table:
-        console.print()
-        show_ranking(console, analysis, None if page.whole else room)
-    page.text += table.get()
-
-
 def _show_contradiction(page: Page, analysis: Analysis) -> None:
     first, log = analysis.contradiction, analysis.log
     assert first is not None
     where = f"in {log.unit}" if log.has_turns else log.unit
     page.heading(f"The first contradiction is {where} {first.round}")
-    noun = "rows" if len(first.lines) > 1 else "row"
-    rows = f"{noun} {runs(first.lines, 12)} of the file"
+    rows = f"{plural('row', len(first.lines))} {runs(first.lines, 12)} of the file"
     # A long cycle would push the ranking off the screen.
     if analysis.has_upsets and not page.whole and len(first.message) > _LONGEST_CYCLE:
         message = f"It closes a cycle of {len(first.core):,} wins"
@@ -105,7 +79,7 @@ def _show_contradiction(page: Page, analysis: Analysis) -> None:
 
 def _show_unexplained(page: Page, analysis: Analysis) -> None:
     log = analysis.log
-    page.heading(fit_line(analysis))
+    page.heading(summary.fit_line(analysis))
     if log.has_turns:
         picks = unexplained_picks(analysis, None if page.whole else _MOST_PICKS_LISTED)
         for pick in picks:
@@ -114,7 +88,7 @@ def _show_unexplained(page: Page, analysis: Analysis) -> None:
     else:
         labels = list(dict.fromkeys(analysis.unexplained))
         most = _MOST_UPSETS_LISTED if analysis.has_upsets else _MOST_ROUNDS_LISTED
-        units = f"{log.unit}s" if len(labels) > 1 else log.unit
+        units = plural(log.unit, len(labels))
         if log.unit == "race":
             units = f"in {units}"
         named = listed(map(str, labels), most=None if page.whole else most)
@@ -207,24 +181,27 @@ def _show_items(page: Page, fewest: dict[str, Any], consistent: bool) -> None:
     page.more(len(wanting) - len(shown))
 
 
-def show_ranking(console: Console, analysis: Analysis, lines: int | None) -> None:
-    """Print the ranking in about `lines` lines, or all of it if that is None."""
-    rows = analysis.ranking
-    most = None if lines is None else max(_LEAST_ROWS, lines - _LINES_AROUND)
-    table = ranking_table(rows, most)
+def _show_table(page: Page, analysis: Analysis, lines_below: int) -> None:
+    """Show as much of the ranking as fits on the screen, or all of it on a whole page."""
+    console, rows = page.console, analysis.ranking
+    height = console.height if console.file.isatty() else _PLAIN_HEIGHT
+    room = height - 1 - page.lines - lines_below
+    most = None if page.whole else max(_LEAST_ROWS, room - _LINES_AROUND)
+    table = summary.ranking_table(rows, most)
     if console.file.isatty():
         table = _with_names_cut(table, text_width(console))
+    page.line(Text())
     for at, (rank, name, *figures) in enumerate(table.padded()):
         is_heading = at == 0
         line = Text(GAP + rank + GAP, "bold" if is_heading else "")
         line.append(name, "" if is_heading else "cyan")
         line.append(GAP + GAP.join(figures))
-        console.print(line, soft_wrap=True)
+        page.line(line)
     more = len(rows) - len(table.rows)
     cut = f"{more:,} more with --all. " if more else ""
-    paragraph(console, cut + range_meaning(analysis), "dim")
-    if strictness := strictness_line(analysis):
-        paragraph(console, strictness)
+    page.paragraph(cut + summary.range_meaning(analysis), "dim")
+    if strictness := summary.strictness_line(analysis):
+        page.paragraph(strictness)
 
 
 def _with_names_cut(table: Table, width: int) -> Table:
@@ -244,15 +221,11 @@ def explanation_html(analysis: Analysis) -> str:
     if not rule_of(analysis.game).fixed_items:
         heading = "proved" if analysis.consistent else "implied by this fit"
         rows = [
-            [*row, shortened(analysis.proofs.facts[buyer].words(), _LONGEST_FACTS)]
+            [*row, summary.shortened(analysis.proofs.facts[buyer].words(), _LONGEST_FACTS)]
             for row, buyer in zip(table.rows, analysis.world.order, strict=False)
         ]
         table = Table([*table.headings, heading], rows, left=(1, len(table.headings)))
-    above = [
-        *summary.reading_notes(analysis.log),
-        *summary.model_notes(analysis),
-        summary.fit_line(analysis),
-    ]
+    notes = [*summary.reading_notes(analysis.log), *summary.model_notes(analysis)]
     below = [summary.range_meaning(analysis), summary.strictness_line(analysis)]
     if analysis.cut_short:
         below.append(CUT_SHORT)
@@ -261,7 +234,7 @@ def explanation_html(analysis: Analysis) -> str:
     return html.block(
         *map(html.heading, cautions(analysis)),
         html.heading(summary.headline(analysis)),
-        *html.paragraphs(above),
+        *html.paragraphs([*notes, summary.fit_line(analysis)]),
         table.html(),
         *html.paragraphs(below),
     )

@@ -1,21 +1,14 @@
 """The output of `arena predict`."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 from rich.text import Text
 
+from arena.logs.analysis import Analysis
 from arena.logs.findings import cautions
-from arena.logs.forecasts.forecast import draw_record
+from arena.logs.forecasts.forecast import Forecast, Prospect, draw_record
+from arena.logs.log import Log
 from arena.support.tables import GAP, Table
 from arena.support.text import counted, listed, printable
 from arena.views.logs.summary import Page, percent, reading_notes, supply_notes
-
-if TYPE_CHECKING:
-    from arena.logs.analysis import Analysis
-    from arena.logs.forecasts.forecast import Forecast, Prospect
-    from arena.logs.log import Log
 
 _HARDLY_EVER = 0.01
 _LINES_OF_NOTES = 6
@@ -37,10 +30,8 @@ def forecast_text(forecast: Forecast, analysis: Analysis, whole: bool) -> str:
     if draws := draw_record(analysis, list(forecast.buyers)):
         whose = "their" if draws.is_head_to_head else "the log's"
         drawn = f"{draws.drawn:,} of {whose} {counted(draws.contests, 'contest')}"
-        rate = percent(draws.drawn / draws.contests)
-        page.paragraph(
-            f"This holds if the contest is decided. Draws: {drawn} ({rate}).", "yellow", ""
-        )
+        record = f"Draws: {drawn} ({percent(draws.drawn / draws.contests)})."
+        page.paragraph(f"This holds if the contest is decided. {record}", "yellow", "")
     for note in (*_basis(forecast, analysis), *reading_notes(log), *supply_notes(analysis)):
         page.paragraph(page.clipped(note, 4), "dim", "")
     return page.finished(analysis.cut_short)

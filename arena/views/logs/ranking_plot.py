@@ -1,21 +1,17 @@
 """A log's ranking as a picture. Importing this loads Matplotlib."""
 
-from __future__ import annotations
-
 import math
 from functools import partial
 from pathlib import PurePath
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from matplotlib.ticker import MaxNLocator
 
+from arena.logs.analysis import Analysis
 from arena.logs.findings import proved_facts
 from arena.support.text import printable
 from arena.views.logs.summary import range_meaning
 from arena.views.tournament.plots import Plot, render
-
-if TYPE_CHECKING:
-    from arena.logs.analysis import Analysis
 
 _PANEL_ROWS, _PANELS = 20, 2
 _LONGEST_NAME = 28
@@ -29,9 +25,8 @@ def ranking_picture(analysis: Analysis, file_format: str, whole: bool) -> bytes:
     caption, arrows = range_meaning(analysis), []
     if analysis.consistent and len(rows) == height:
         ranks = {row["name"]: row["rank"] for row in rows}
-        arrows = [
-            (ranks[earlier], ranks[later]) for earlier, later in proved_facts(analysis)["ahead"]
-        ]
+        ahead = proved_facts(analysis)["ahead"]
+        arrows = [(ranks[earlier], ranks[later]) for earlier, later in ahead]
         if arrows:
             caption += " Arrows are proved too."
     name, plots = printable(PurePath(analysis.log.name).name), []

@@ -1,22 +1,18 @@
 """What explanations and forecasts are made of: sentences, a table, and a page to put them on."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 from rich.text import Text
 
 from arena.game.game import parts_of, rule_of
+from arena.logs.analysis import Analysis
 from arena.logs.log import Log, left_out_words
 from arena.support.budget import CUT_SHORT
 from arena.support.tables import Table
 from arena.support.text import counted, listed, printable
 from arena.views.terminal.console import make_console, paragraph, text_width
-
-if TYPE_CHECKING:
-    from arena.logs.analysis import Analysis
 
 Entry = TypeVar("Entry")
 

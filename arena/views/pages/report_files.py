@@ -5,13 +5,14 @@ import json
 import re
 import shutil
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from arena.plugins.plugin import Role
 from arena.support.errors import InputError
 from arena.support.textfile import FileError, check_format, parse_object, write_whole
+from arena.tournament.standings.ranking import Board
 
 LIST_NAME = ".arena-report.json"
 
@@ -37,9 +38,16 @@ class Written(NamedTuple):
     anonymous: bool
 
 
-def plot_name(number: int, game: str, kind: str, file_format: str) -> str:
-    plain = re.sub(r"[^\w+-]+", "-", game)[:80]  # A game's options may hold any character.
-    return f"{number:02}-{plain}-{kind}.{file_format}"
+def plot_files(boards: Sequence[Board], folder: Path, file_format: str) -> dict[Path, bytes]:
+    """Return a file for each plot."""
+    from arena.views.tournament.plots import plots_of, render
+
+    files = {}
+    for number, plot in enumerate(plots_of(boards), 1):
+        game = re.sub(r"[^\w+-]+", "-", plot.game)[:80]  # Its options may hold any character.
+        name = f"{number:02}-{game}-{plot.kind}.{file_format}"
+        files[folder / name] = render([plot], file_format)
+    return files
 
 
 class ReportFiles:
@@ -215,7 +223,3 @@ def page_names(players: Iterable[Player]) -> dict[Player, str]:
             digest = hashlib.sha256(name.encode(errors="backslashreplace")).hexdigest()
             stems[role, name] = f"{stem.rstrip('-')}-{digest[:8]}"
     return {player: f"{stem}.html" for player, stem in stems.items()}
-
-
-def replay_name(page_name: str) -> str:
-    return f"replay-{page_name}"

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from contextlib import AbstractContextManager, closing
 from contextvars import copy_context
 from dataclasses import replace
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from arena.plugins.plugin import Role
@@ -15,9 +16,8 @@ from arena.tournament.standings.ranking import Board, Standing
 from arena.tournament.store.database import Store
 from arena.views.pages.rendering import asset, rendered
 from arena.views.pages.replay_page import Link, replay_page
-from arena.views.pages.report_files import INDEX, Player, page_names, replay_name
+from arena.views.pages.report_files import INDEX, Player, page_names
 from arena.views.tournament import standings_text
-from arena.views.tournament.plots import plots_of
 from arena.views.tournament.reports import page
 
 _MOST_FORFEITS_LISTED = 12
@@ -129,9 +129,9 @@ def _opponents(board: Board, standing: Standing, pages: dict[Player, str]) -> li
 
 
 def site_pages(
-    results: Results, boards: Sequence[Board], seconds: float
-) -> tuple[dict[str, str], list[Replay | None]]:
-    """Return the site's pages by file name, and what each player's page says of its worst match.
+    results: Results, boards: Sequence[Board], folder: Path, seconds: float
+) -> tuple[dict[Path, bytes], str]:
+    """Return the site's files, and the words that tell the user of them.
 
     `boards` are those of `results`, and `seconds` limits the work on a replay, as in `replay_data`.
     """
@@ -141,17 +141,20 @@ def site_pages(
             players.setdefault((standing.role, standing.name), []).append(Entry(board, standing))
     pages = page_names(players)
     texts: dict[str, str] = {}
-    replays: list[Replay | None] = []
+    replays = 0
     with closing(Store(results.path, writing=False)) as store:
-        for player, entries in players.items():
+        for number, (player, entries) in enumerate(players.items(), 1):
             found, replay = worst_match(results, entries), None
             if found is not None:
                 owner = Link(player[1], pages[player])
-                with _progress_of(f"player {len(replays) + 1:,} of {len(players):,}"):
+                with _progress_of(f"player {number:,} of {len(players):,}"):
                     replay = _add_replay(results, store, found, owner, texts, seconds)
-            replays.append(replay)
+                replays += bool(replay.address)
             texts[pages[player]] = player_page(results, entries, replay, pages)
-    return texts | {INDEX: page(boards, plots_of(boards), pages)}, replays
+    texts[INDEX] = page(boards, pages)
+    made = f"pages for {counted(len(players), 'player')} and {counted(replays, 'replay')}"
+    files = {folder / name: text.encode() for name, text in texts.items()}
+    return files, f"Wrote {folder / INDEX}, with {made}"
 
 
 def _progress_of(part: str) -> AbstractContextManager[None]:
@@ -181,6 +184,6 @@ def _add_replay(
         notes.append(f"These are the first {kept:,} of its {row.rounds:,} rounds.")
     recording = replace(recording, title=f"{row.learner} vs {row.adversary}")
     text = replay_page(recording, seconds, f"{found.setting}, seed {row.seed}", notes, owner)
-    address = replay_name(owner.address)
+    address = f"replay-{owner.address}"
     texts[address] = text
     return replay._replace(address=address)

@@ -57,15 +57,10 @@ def plots_of(boards: Sequence[Board]) -> list[Plot]:
         height = max(_HEIGHT, 1 + _ROW_HEIGHT * len(board.learners))  # A class has many rows.
         plots.append(Plot(name, "heat", title, partial(_heat_map, board), height))
     for varying, series in _families(boards):
-        fixed = [
-            printable(text)
-            for part, text in series[0].setting.parts().items()
-            if part not in varying
-        ]
+        setting = series[0].setting
+        fixed = [printable(text) for part, text in setting.parts().items() if part not in varying]
         title = f"{', '.join(fixed)}: by {' and '.join(varying)}"
-        plots.append(
-            Plot(series[0].setting.game.name, "growth", title, partial(_growth, varying, series))
-        )
+        plots.append(Plot(setting.game.name, "growth", title, partial(_growth, varying, series)))
     return plots
 
 
@@ -98,9 +93,8 @@ def _alike_but_for(sizes: tuple[str, ...], boards: Sequence[Board]) -> list[list
         if all(getattr(game, size) for size in sizes):
             groups.setdefault((str(keys), board.setting.world_name), []).append(board)
     size_of = attrgetter(f"setting.game.{sizes[0]}")
-    return [
-        sorted(group, key=size_of) for group in groups.values() if len(set(map(size_of, group))) > 1
-    ]
+    varied = (group for group in groups.values() if len(set(map(size_of, group))) > 1)
+    return [sorted(group, key=size_of) for group in varied]
 
 
 def _is_paired(series: list[Board]) -> bool:
@@ -220,12 +214,8 @@ def _growth(varying: tuple[str, ...], series: list[Board], axes: Any) -> None:
             labels.append(f"proved {side}")
     if not lines:
         return
-    axes.set(
-        xscale="log",
-        yscale="log",
-        xlabel=" × ".join(varying),
-        ylabel="most mistakes (mean over seeds, 95% interval)",
-    )
+    axes.set(xscale="log", xlabel=" × ".join(varying))
+    axes.set(yscale="log", ylabel="most mistakes (mean over seeds, 95% interval)")
     for scale in (axes.xaxis, axes.yaxis):
         scale.set_major_formatter(ScalarFormatter())
         scale.set_minor_formatter(NullFormatter())

@@ -174,11 +174,9 @@ def notes(board: Board) -> list[str]:
     """Explain each rank that is lower than the figure beside it suggests."""
     found = []
     for standing in (*board.learners, *board.adversaries):
-        name = standing.name
-        if standing.reason:
-            found.append(
-                standing.reason if name in standing.reason else f"{name}: {standing.reason}"
-            )
+        name, reason = standing.name, standing.reason
+        if reason:
+            found.append(reason if name in reason else f"{name}: {reason}")
         elif standing.forfeits:
             share = f"{standing.forfeits:,} of {counted(standing.matches, 'match')}"
             found.append(f"{name} forfeited {share}; {standing.forfeit_cause}")
@@ -191,9 +189,8 @@ def notes(board: Board) -> list[str]:
         if standing.cut_short and standing.role == "learner" and not standing.forfeits:
             found.append(f"{name} {cut_short_text(standing)}")
         if standing.promise_broken and standing.role == "adversary":
-            found.append(
-                f"{name} fell short of {counted(standing.promise or 0, 'promised mistake')}"
-            )
+            promised = counted(standing.promise or 0, "promised mistake")
+            found.append(f"{name} fell short of {promised}")
     return [printable(note) for note in found]
 
 
@@ -209,16 +206,15 @@ def flat_standings(boards: Sequence[Board], role: Role) -> list[dict[str, Any]]:
             if role == "learner":
                 newest["blunders"] = keys.pop("blunders")
             # These go last, since a user's program may read the other columns by position.
-            newer = {
-                key: keys.pop(key) for key in ("risk", "reason", "forfeit_cause") if key in keys
-            }
+            added = ("risk", "reason", "forfeit_cause")
+            newer = {key: keys.pop(key) for key in added if key in keys}
             keys = keys.pop("game") | keys | {"seconds_per_move": standing.seconds_per_move}
             keys |= bracket | newer | counting | newest
-            rows.append({key: _flat(value) for key, value in keys.items()})
+            rows.append({key: flat_cell(value) for key, value in keys.items()})
     return rows
 
 
-def _flat(value: object) -> object:
+def flat_cell(value: object) -> object:
     """Turn a list into one cell: its value if all are equal, and otherwise all of them."""
     if isinstance(value, list):
         return value[0] if len(set(value)) == 1 else "; ".join(map(str, value))

@@ -11,6 +11,7 @@ from arena.support.errors import brief, unknown_name
 
 _TRUTH = dict.fromkeys(("y", "yes", "t", "true"), True)
 _TRUTH |= dict.fromkeys(("n", "no", "f", "false"), False)
+_DECIDED = ("", "win", "won", "w", "victory", "decided", "decisive")
 _WON = {"won": True, "win": True, "lost": False, "loss": False, "lose": False}
 _MISSING = {"na", "n/a", "<na>", "nan", "null", "none", "-", "–", "\u2014", "\\n"}
 _MISSING |= {"#n/a", "#value!", "#ref!", "#div/0!", "#name?", "#num!", "#null!"}
@@ -31,6 +32,10 @@ _CLOCK = re.compile(
     r"(?P<hours>[0-9]{1,4}):(?=[0-5][0-9]:))?(?P<minutes>[0-9]{1,4}):"
     r"(?P<seconds>[0-5][0-9](?:[.,][0-9]{1,9})?)"
 )
+
+
+class BadRow(Exception):
+    """Raised for a row that cannot be read, or that could mean several things."""
 
 
 def tidy(cell: str) -> str:
@@ -70,6 +75,25 @@ def truth_of(cell: str) -> bool | None:
 def won_of(cell: str) -> bool | None:
     """Read a cell of the `won` column, which may also say `won` or `lost`."""
     return _WON.get(folded(cell), truth_of(cell))
+
+
+def count_of(cell: str, delimiter: str = ",") -> int:
+    """Parse a cell of the `count` column."""
+    number = plain_number(cell, delimiter)
+    if number is None or number < 0 or number != int(number):
+        raise BadRow(f"a count is a whole number from 0, in digits alone, not {brief(cell)}")
+    return int(number)
+
+
+def drawn(cell: str) -> bool:
+    """Parse a cell of the `draw` column."""
+    if is_draw(cell):
+        return True
+    if (truth := truth_of(cell)) is not None:
+        return truth
+    if squeezed(cell) not in _DECIDED:
+        raise BadRow(f"draw must be yes or no, true or false, 1 or 0, not {brief(cell)}")
+    return False
 
 
 def words_in_order(heading: str) -> tuple[str, ...]:

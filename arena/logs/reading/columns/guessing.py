@@ -4,6 +4,7 @@ A guess is used only if the table leaves no doubt, or if it follows a convention
 names. Any other guess carries a condition, and is only suggested to the user in an error.
 """
 
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain, combinations, product, starmap
@@ -29,10 +30,11 @@ from arena.logs.reading.columns.shapes import (
     WINS,
     Shape,
 )
-from arena.logs.reading.files.table import Column, joined
+from arena.logs.reading.files.table import Column, Table, joined
 from arena.support.errors import brief
 
 NEARLY_ALL = 0.9
+WITH_HALF = re.compile(r"([0-9]{0,9})(?:[.,]50?| ?½)")
 
 WINNING, LOSING = {"winner", "winning", "w"}, {"loser", "losing", "l"}
 RESULT_WORDS = {"winner", "result", "outcome", "victor", "ftr"}
@@ -62,6 +64,7 @@ _ACTED_ON = {"recipient", "receiver", "reactor", "victim", "subordinate"}
 Pair = tuple[Column, Column]
 
 _FAILING = {"lost", "lose", "loss", "loser", "rejected", "denied", "failed", "blocked", "not"}
+_PLAIN_RESULT_WORDS = RESULT_WORDS | NAMING_WORDS
 _PARTIAL = {"ht", "half", "halftime", "period", "quarter"}
 _CHOICE_WORDS = {"won", "choice", "chosen", "preferred", "preference", "vote", "pick", "label"}
 _ROUND_WORDS = {"round", "race", "heat", "event", "game", "match", "contest", "auction", "date"}
@@ -198,9 +201,8 @@ def _winner_and_loser(columns: Sequence[Column]) -> Iterator[ShapeGuess]:
     for winner, loser in sorted(pairs, key=lambda pair: "id" in pair[0].words):
         # Columns of numbers headed W and L are more likely the totals in a league table.
         if winner.words != {"w"} or not mostly(winner, is_number):
-            yield ShapeGuess(
-                CONTESTS, (winner, loser), _beat(winner, loser) if len(kinds) > 1 else None
-            )
+            condition = _beat(winner, loser) if len(kinds) > 1 else None
+            yield ShapeGuess(CONTESTS, (winner, loser), condition)
 
 
 def _beat(winner: Column, loser: Column) -> str:
@@ -211,9 +213,7 @@ def _sides(
     columns: Sequence[Column], pairs: list[Pair], given: Mapping[str, Column]
 ) -> Iterator[ShapeGuess]:
     """Guess from a column that says which of two sides won in nearly every row."""
-    plain = [
-        c for c in columns if c.words & RESULT_WORDS and c.words <= RESULT_WORDS | NAMING_WORDS
-    ]
+    plain = [c for c in columns if c.words & RESULT_WORDS and c.words <= _PLAIN_RESULT_WORDS]
     results = [given["winner"]] if "winner" in given else plain
     others = [c for c in columns if c.words & _CHOICE_WORDS and c not in results]
     for result in (*results, *others):
@@ -234,11 +234,8 @@ def _decides(result: Column, first: Column, second: Column) -> bool:
         elif is_draw(cell) or squeezed(cell) in words:
             drawn += 1
     said = sum(cell in result.values for cell in result.cells)
-    return (
-        decided > 0
-        and decided + drawn >= min(said - 1, NEARLY_ALL * said)
-        and decided + drawn > said / 2
-    )
+    read = decided + drawn
+    return decided > 0 and read >= min(said - 1, NEARLY_ALL * said) and read > said / 2
 
 
 def _scores(columns: Sequence[Column], pairs: list[Pair]) -> Iterator[ShapeGuess]:
@@ -378,3 +375,23 @@ def _may_hold_result(column: Column) -> bool:
 def likely_sides(columns: Sequence[Column]) -> Pair | None:
     """Return the two columns that most likely hold the sides of a contest, if any may."""
     return next(iter(_player_pairs(_usable(columns), {})), None)
+
+
+def is_score(cell: str) -> bool:
+    return is_number(cell) or WITH_HALF.fullmatch(cell) is not None
+
+
+def names_column(table: Table) -> Column | None:
+    """Return the column of players' names if the table is a matrix, and otherwise None.
+
+    In a matrix, one column's cells match the headings of the others, which hold numbers.
+    """
+    columns = table.columns
+    headings = {folded(column.heading) for column in columns}
+    if len(columns) > 2 and any(mostly(column, is_score, 0.5) for column in columns[1:20]):
+        for column in (columns[0], columns[1], columns[-1]):  # The first may number the rows.
+            names = set(map(folded, column.values))
+            is_headed_apart = folded(column.heading) not in names
+            if is_headed_apart and 2 * len(names & headings) > max(2, len(names)):
+                return column
+    return None

@@ -1,51 +1,22 @@
 """Decides a table's shape, and which of its columns has each role."""
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import combinations
 
-from arena.logs.reading.columns.cells import folded, won_of, words_in_order
-from arena.logs.reading.columns.guessing import (
-    NAMING_WORDS,
-    OPPOSITES,
-    RESULT_WORDS,
-    SCORE_WORDS,
-    are_claims,
-    guesses,
-    has_firsts,
-    is_number,
-    likely_sides,
-    mostly,
-)
-from arena.logs.reading.columns.shapes import (
-    CLAIMS,
-    CONTESTS,
-    EXTRA_ROLES,
-    HEADED,
-    ITEMS,
-    MATRIX,
-    OPTIONAL,
-    ORDERING,
-    PAIRED,
-    PLACES,
-    POINTS,
-    WINS,
-    Shape,
-    columns_flag,
-    fitting,
-    headings_of,
-)
+from arena.logs.reading.columns import guessing, shapes
+from arena.logs.reading.columns.cells import BadRow, count_of, drawn, folded, won_of, words_in_order
+from arena.logs.reading.columns.shapes import Shape
 from arena.logs.reading.files.table import NEVER_CALCULATED, Column, Table, joined
-from arena.logs.reading.parsers.contests import count_of, drawn, names_column
-from arena.logs.reading.parsers.rows import BadRow
 from arena.support.errors import InputError, brief, unknown_name
 from arena.support.text import listed
 
 _MOST_HEADINGS_SHOWN = 60
 
 _RESULTS = {"winner", "loser"}
-_COUNTERPARTS = (*OPPOSITES, _RESULTS, {"w", "l"})
-_TEAM_WORDS = NAMING_WORDS.union({"p", "t"}, *_COUNTERPARTS)
+_COUNTERPARTS = (*guessing.OPPOSITES, _RESULTS, {"w", "l"})
+_TEAM_WORDS = guessing.NAMING_WORDS.union({"p", "t"}, *_COUNTERPARTS)
 _MOST_COLUMNS = 60
 
 
@@ -61,7 +32,7 @@ class Layout:
     @property
     def ordering(self) -> dict[str, Column]:
         """The columns that put people in order, by role."""
-        return {role: column for role, column in self.columns.items() if role in ORDERING}
+        return {role: column for role, column in self.columns.items() if role in shapes.ORDERING}
 
     @property
     def lowest_first(self) -> bool:
@@ -87,33 +58,35 @@ def lay_out(table: Table, mapped: Mapping[str, str], by_items: bool | None) -> L
     shows items, or None if they do not say.
     """
     layout = _by_headings(table, mapped, by_items)
-    if layout is None and not mapped and (names := names_column(table)):
-        return Layout(table, MATRIX, {"names": names})
+    if layout is None and not mapped and (names := guessing.names_column(table)):
+        return Layout(table, shapes.MATRIX, {"names": names})
     layout = layout or _guessed(table, mapped, by_items)
-    if layout.shape in PAIRED:
+    if layout.shape in shapes.PAIRED:
         optional = _optional(table, mapped, list(layout.columns.values()))
         layout = Layout(table, layout.shape, layout.columns | optional)
-    elif layout.shape == ITEMS and mapped.get("turn"):
-        layout = Layout(table, ITEMS, layout.columns | {"turn": column_for(table, "turn", mapped)})
+    elif layout.shape == shapes.ITEMS and mapped.get("turn"):
+        layout = Layout(
+            table, shapes.ITEMS, layout.columns | {"turn": column_for(table, "turn", mapped)}
+        )
     # A column was found under another heading than was mapped only if a minus sign came first.
     signs = {role in mapped and not table.find(mapped[role]) for role in layout.ordering}
     if len(signs) > 1:
         raise InputError("--columns needs a minus sign for both score_a and score_b, or neither")
     if True in signs:
         return replace(layout, is_reversed=True)
-    return _with_points_checked(layout) if layout.shape == PLACES else layout
+    return _with_points_checked(layout) if layout.shape == shapes.PLACES else layout
 
 
 def _by_headings(table: Table, mapped: Mapping[str, str], by_items: bool | None) -> Layout | None:
     """Return the layout whose roles are all headings or mapped to headings, if there is one."""
     # An unmapped `score` column may stand beside a better result, so it is left to a guess.
-    known = [POINTS] if "score" in mapped else HEADED
-    shapes = fitting(known, mapped, [column.heading for column in table.columns])
-    if not shapes:
+    known = [shapes.POINTS] if "score" in mapped else shapes.HEADED
+    fits = shapes.fitting(known, mapped, [column.heading for column in table.columns])
+    if not fits:
         return None
-    if ITEMS in shapes and (claims := _claims(table, mapped, by_items)):
+    if shapes.ITEMS in fits and (claims := _claims(table, mapped, by_items)):
         return claims
-    shape = _chosen(table, shapes, mapped, by_items)
+    shape = _chosen(table, fits, mapped, by_items)
     return Layout(table, shape, {role: column_for(table, role, mapped) for role in shape})
 
 
@@ -121,26 +94,32 @@ def _claims(table: Table, mapped: Mapping[str, str], by_items: bool | None) -> L
     """Return the layout of a table of items, if a further column says which were not received."""
     if mapped.get("won") == "":
         return None
-    when, buyer, item = (column_for(table, role, mapped) for role in ITEMS)
+    when, buyer, item = (column_for(table, role, mapped) for role in shapes.ITEMS)
     if "won" in mapped:
         results = [column_for(table, "won", mapped)]
     else:
-        results = [c for c in table.columns if c.words and c.words <= RESULT_WORDS | {"won"}]
+        results = [
+            c for c in table.columns if c.words and c.words <= guessing.RESULT_WORDS | {"won"}
+        ]
     for won in results:
-        if not mostly(won, lambda cell: won_of(cell) is not None):
+        if not guessing.mostly(won, lambda cell: won_of(cell) is not None):
             continue
-        if ("won" in mapped and "item" in mapped) or are_claims(when, item, won):
+        if ("won" in mapped and "item" in mapped) or guessing.are_claims(when, item, won):
             wishes = set(zip(buyer.cells, item.cells, strict=True))
             is_single_minded = len(wishes) == len(set(buyer.cells))
             asks_for_wins = by_items is False or "won" in mapped
             if is_single_minded and asks_for_wins and "item" not in mapped:
                 return None  # Each buyer always wants the same item, so who won says it all.
-            return Layout(table, CLAIMS, dict(zip(CLAIMS, (when, buyer, item, won), strict=True)))
+            return Layout(
+                table,
+                shapes.CLAIMS,
+                dict(zip(shapes.CLAIMS, (when, buyer, item, won), strict=True)),
+            )
     return None
 
 
 def _guessed(table: Table, mapped: Mapping[str, str], by_items: bool | None) -> Layout:
-    roles = [role for role in mapped if role not in EXTRA_ROLES]
+    roles = [role for role in mapped if role not in shapes.EXTRA_ROLES]
     given = {role: column_for(table, role, mapped) for role in roles if mapped[role]}
     if not given and (team := team_columns(table.columns)):
         headings = listed(brief(column.heading) for column in team)
@@ -150,18 +129,20 @@ def _guessed(table: Table, mapped: Mapping[str, str], by_items: bool | None) -> 
     if mapped.get("round") == "":
         given["round"] = table.one_round
     turn = column_for(table, "turn", mapped) if mapped.get("turn") else None
-    guess = next(guesses([c for c in table.columns if c is not turn], given), None)
+    guess = next(guessing.guesses([c for c in table.columns if c is not turn], given), None)
     if guess and not guess.condition:
         return Layout(table, guess.shape, guess.roles)
     if "round" not in mapped and (single := _by_headings(table, {**mapped, "round": ""}, by_items)):
         if not any(_may_label_rounds(column) for column in single.unused if column is not turn):
             return single
         if guess is None:
-            named, absent = (columns_flag({**mapped, "round": each}) for each in ("HEADING", ""))
+            named, absent = (
+                shapes.columns_flag({**mapped, "round": each}) for each in ("HEADING", "")
+            )
             raise no_shape(table, (), f"name the round with {named}, or for one round try {absent}")
     if guess is None:
-        raise no_shape(table, HEADED, _open_advice(table, mapped))
-    flag = columns_flag({**other_headings(guess.roles), **mapped})
+        raise no_shape(table, shapes.HEADED, _open_advice(table, mapped))
+    flag = shapes.columns_flag({**other_headings(guess.roles), **mapped})
     raise no_shape(table, (), f"if {guess.condition}, try {flag}")
 
 
@@ -173,17 +154,19 @@ def _may_label_rounds(column: Column) -> bool:
 def _with_points_checked(layout: Layout) -> Layout:
     """Catch a column of scores that was mapped as `place`, which would reverse the order."""
     when, buyer, place = layout.columns.values()
-    if not place.words & SCORE_WORDS or has_firsts(when, place):
+    if not place.words & guessing.SCORE_WORDS or guessing.has_firsts(when, place):
         return layout
-    heading, flag = brief(place.heading), columns_flag({"score": place.heading})
+    heading, flag = brief(place.heading), shapes.columns_flag({"score": place.heading})
     if not place.words & {"points", "pts"}:  # In golf, the lowest score does win.
         cause = f"the lowest {heading} is taken to win; if the highest does, give {flag}"
         layout.table.source.warn(None, cause)
         return layout
     cause = f"{heading} holds points and not places, so it is read as with {flag}"
-    reverse = columns_flag({"score": f"-{place.heading}"})
+    reverse = shapes.columns_flag({"score": f"-{place.heading}"})
     layout.table.source.warn(None, f"{cause}; if the fewest points win, give {reverse}")
-    return Layout(layout.table, POINTS, dict(zip(POINTS, (when, buyer, place), strict=True)))
+    return Layout(
+        layout.table, shapes.POINTS, dict(zip(shapes.POINTS, (when, buyer, place), strict=True))
+    )
 
 
 def column_for(table: Table, role: str, mapped: Mapping[str, str]) -> Column:
@@ -191,7 +174,7 @@ def column_for(table: Table, role: str, mapped: Mapping[str, str]) -> Column:
     if role == "round" and mapped.get(role) == "":
         return table.one_round
     found = []
-    for heading in headings_of(role, mapped, {folded(c.heading) for c in table.columns}):
+    for heading in shapes.headings_of(role, mapped, {folded(c.heading) for c in table.columns}):
         if not (column := table.find(heading)):
             known = [column.heading[:40] for column in table.columns if column.heading]
             cause = f"--columns {role}: {unknown_name('heading', heading, known)}"
@@ -205,31 +188,33 @@ def other_headings(columns: Mapping[str, Column]) -> dict[str, str]:
     return {role: c.heading for role, c in columns.items() if folded(c.heading) != role}
 
 
-def no_shape(table: Table, shapes: Sequence[Shape], advice: str) -> InputError:
+def no_shape(table: Table, expected: Sequence[Shape], advice: str) -> InputError:
     """Build the error for a table whose headings fit none of the shapes."""
     if table.has_uncalculated:
         return table.source.error(None, NEVER_CALCULATED)
     headings = (brief(column.heading) for column in table.columns if column.heading)
     found = listed(headings, most=_MOST_HEADINGS_SHOWN) or "(none)"
-    known = f"; expected {' or '.join(map(','.join, shapes))}" if shapes else ""
+    known = f"; expected {' or '.join(map(','.join, expected))}" if expected else ""
     return table.source.error(table.line, f"no shape has the headings {found}{known}; {advice}")
 
 
 def _chosen(
-    table: Table, shapes: list[Shape], mapped: Mapping[str, str], by_items: bool | None
+    table: Table, fits: list[Shape], mapped: Mapping[str, str], by_items: bool | None
 ) -> Shape:
     """Choose among several shapes that fit the headings, or raise an error if it is unclear."""
-    most = max(len(mapped.keys() & shape) for shape in shapes)
-    shapes = [shape for shape in shapes if len(mapped.keys() & shape) == most]
+    most = max(len(mapped.keys() & shape) for shape in fits)
+    fits = [shape for shape in fits if len(mapped.keys() & shape) == most]
     # These shapes state the result directly, so they go before places and scores.
-    shapes = [shape for shape in shapes if shape in (WINS, ITEMS, CONTESTS)] or shapes[:1]
+    fits = [
+        shape for shape in fits if shape in (shapes.WINS, shapes.ITEMS, shapes.CONTESTS)
+    ] or fits[:1]
     if by_items is not None:
-        shapes = [shape for shape in shapes if (shape == ITEMS) == by_items] or shapes
-    if len(shapes) > 1:
-        both = " and as ".join(",".join(shape) for shape in shapes)
-        advice = f"choose with --game, or as in --columns {shapes[0][-1]}={shapes[0][-1]}"
+        fits = [shape for shape in fits if (shape == shapes.ITEMS) == by_items] or fits
+    if len(fits) > 1:
+        both = " and as ".join(",".join(shape) for shape in fits)
+        advice = f"choose with --game, or as in --columns {fits[0][-1]}={fits[0][-1]}"
         raise table.source.error(table.line, f"it can be read as {both}; {advice}")
-    return shapes[0]
+    return fits[0]
 
 
 def _optional(table: Table, mapped: Mapping[str, str], used: list[Column]) -> dict[str, Column]:
@@ -240,7 +225,7 @@ def _optional(table: Table, mapped: Mapping[str, str], used: list[Column]) -> di
     """
     found: dict[str, Column] = {}
     parsers: list[Callable[[str], object]] = [count_of, drawn]
-    for (role, headings), parse in zip(OPTIONAL.items(), parsers, strict=True):
+    for (role, headings), parse in zip(shapes.OPTIONAL.items(), parsers, strict=True):
         if role in mapped:
             if mapped[role]:  # An empty heading says that the log has no such column.
                 found[role] = column_for(table, role, mapped)
@@ -248,11 +233,9 @@ def _optional(table: Table, mapped: Mapping[str, str], used: list[Column]) -> di
         for column in filter(None, map(table.find, headings)):
             parsed = 0
             for cell in column.cells:
-                try:
+                with suppress(BadRow):
                     parse(cell)
                     parsed += 1
-                except BadRow:
-                    continue
             if column not in used and (2 * parsed >= len(column.cells) or column.is_uncalculated):
                 found.setdefault(role, column)
     return found
@@ -262,9 +245,9 @@ def _open_advice(table: Table, mapped: Mapping[str, str]) -> str:
     """Return the advice for a table about which nothing could be guessed."""
     if not any(column.cells for column in table.columns):
         return "and there are no rounds under them"
-    if pair := likely_sides(table.columns):
+    if pair := guessing.likely_sides(table.columns):
         sides = {"a": pair[0].heading, "b": pair[1].heading}
-        flag = columns_flag(sides | {"score_a": "HEADING", "score_b": "HEADING"})
+        flag = shapes.columns_flag(sides | {"score_a": "HEADING", "score_b": "HEADING"})
         return f"for contests try {flag}, or winner=HEADING in place of the scores"
     example = "round=HEADING,buyer=HEADING,won=HEADING"
     return f"map {'the rest' if mapped else 'yours'} to one, as in --columns {example}"
@@ -280,7 +263,8 @@ def team_columns(columns: Sequence[Column]) -> list[Column]:
         words_in_order(column.heading): column
         for column in columns[:_MOST_COLUMNS]
         if column.words <= _TEAM_WORDS and column.values
-        if column.words & _RESULTS or not mostly(column, is_number)  # W1 and L1 are often scores.
+        if column.words & _RESULTS
+        or not guessing.mostly(column, guessing.is_number)  # W1 and L1 are often scores.
     }
     for first, last in combinations(players, 2):
         if len(first) != len(last):

@@ -8,23 +8,14 @@ import warnings
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing, contextmanager, suppress
+from functools import partial
 from itertools import chain, islice
 from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
-from arena.logs.reading.files.table import (
-    MOST_TITLE_LINES,
-    ROWS_PER_REPORT,
-    Grid,
-    IsHeader,
-    NumberedCells,
-    Source,
-    cell_text,
-    doubt_titles,
-    filled,
-    likeliest_header,
-)
+from arena.logs.reading.files import table
+from arena.logs.reading.files.table import Body, Grid, IsHeader, NumberedCells, Source
 from arena.support.errors import InputError, InputWarning, brief
 from arena.support.progress import report
 from arena.support.textfile import MAX_LINE_LENGTH, FileError, NotJSON, parse_object, read_lines
@@ -36,6 +27,7 @@ Line = tuple[int, str]
 
 _DELIMITERS = ",;\t|"
 _MOST_HEADER_LINES = 20
+_reader = partial(csv.reader, skipinitialspace=True)
 
 
 def path_of(log: object) -> Path | None:
@@ -74,7 +66,7 @@ def open_grids(log: object, sheet: str | None, is_header: IsHeader, stack: ExitS
     if sheet is not None:
         raise InputError("--sheet is for xlsx workbooks, and this log is not one")
     if path is None:
-        return [memory_grid(log)]
+        return [_memory_grid(log)]
     lines, start = stack.enter_context(closing(read_lines(path))), []
     for line in lines:
         start.append(line)
@@ -82,11 +74,11 @@ def open_grids(log: object, sheet: str | None, is_header: IsHeader, stack: ExitS
             break
     first, source = start[-1][1] if start else "", Source(str(path))
     if first.lstrip().startswith("{"):
-        return [json_lines_grid(source, chain(start, lines))]
+        return [_json_lines_grid(source, chain(start, lines))]
     if _JSON_LIST.match(first):
-        return [json_list_grid(path, chain(start, lines))]
-    stack.enter_context(long_cells())
-    return [delimited_grid(source, chain(start[-1:], lines), is_header)]
+        return [_json_list_grid(path, chain(start, lines))]
+    stack.enter_context(_long_cells())
+    return [_delimited_grid(source, chain(start[-1:], lines), is_header)]
 
 
 def _signature(path: Path) -> bytes:
@@ -99,7 +91,7 @@ def _signature(path: Path) -> bytes:
 
 
 @contextmanager
-def long_cells() -> Iterator[None]:
+def _long_cells() -> Iterator[None]:
     """Raise the csv module's limit on a cell's length, and restore it, since it is global."""
     before = csv.field_size_limit(MAX_LINE_LENGTH)
     try:
@@ -108,22 +100,22 @@ def long_cells() -> Iterator[None]:
         csv.field_size_limit(before)
 
 
-def delimited_grid(source: Source, lines: Iterator[Line], is_header: IsHeader) -> Grid:
+def _delimited_grid(source: Source, lines: Iterator[Line], is_header: IsHeader) -> Grid:
     """Read lines as a grid. The header is the first row that `is_header` accepts, if any."""
-    top = list(islice(lines, MOST_TITLE_LINES + _MOST_HEADER_LINES))
+    top = list(islice(lines, table.MOST_TITLE_LINES + _MOST_HEADER_LINES))
     texts = [text for _, text in top]
     if not "".join(texts).strip():
         raise source.error(None, "the file is empty")
     known = (
         (at, delimiter)
-        for at in range(min(len(top), MOST_TITLE_LINES))
+        for at in range(min(len(top), table.MOST_TITLE_LINES))
         for delimiter in _DELIMITERS
         if is_header(_record(texts, at, delimiter)[0])
     )
     at, delimiter = next(known, None) or _likeliest(texts)
     headings, height = _record(texts, at, delimiter)
     above = [(number, _record([text], 0, delimiter)[0]) for number, text in top[:at]]
-    doubt_titles(source, above, len(headings))
+    table.doubt_titles(source, above, len(headings))
     below = texts[at + height :]
     body: Iterable[str] = chain(below, map(itemgetter(1), lines))
     if _has_row_names(headings, below, delimiter):
@@ -142,7 +134,7 @@ def _record(texts: Sequence[str], at: int, delimiter: str) -> tuple[list[str], i
     """Return the cells of the row that starts at `texts[at]`, and how many lines it spans."""
     for height, strict in ((_MOST_HEADER_LINES, True), (1, False)):
         part = (text[:1_000_000] for text in texts[at : at + height])
-        reader = csv.reader(part, delimiter=delimiter, skipinitialspace=True, strict=strict)
+        reader = _reader(part, delimiter=delimiter, strict=strict)
         try:
             return next(reader, []), reader.line_num
         except csv.Error:
@@ -155,7 +147,7 @@ def _records(texts: Sequence[str], delimiter: str) -> list[NumberedCells]:
     rows, at = list[NumberedCells](), 0
     while at < len(texts):
         cells, height = _record(texts, at, delimiter)
-        if filled(cells):
+        if table.filled(cells):
             rows.append((at, cells))
         at += height
     return rows
@@ -176,7 +168,7 @@ def _likeliest(texts: Sequence[str]) -> tuple[int, str]:
 
     delimiter = max(_DELIMITERS + " ", key=evenness)
     rows = [row for row in _records(texts, delimiter) if not texts[row[0]].startswith("# ")]
-    return rows[likeliest_header(rows)][0] if rows else 0, delimiter
+    return rows[table.likeliest_header(rows)][0] if rows else 0, delimiter
 
 
 def _has_row_names(headings: list[str], below: Sequence[str], delimiter: str) -> bool:
@@ -192,9 +184,7 @@ def _has_row_names(headings: list[str], below: Sequence[str], delimiter: str) ->
     return numbered or names <= set(headings) or all(below[at].startswith('"') for at, _ in rows)
 
 
-def _rows(
-    source: Source, texts: Iterable[str], delimiter: str, first: int
-) -> Iterator[NumberedCells]:
+def _rows(source: Source, texts: Iterable[str], delimiter: str, first: int) -> Body:
     """Yield each row with its line number, and reject those that are not valid CSV."""
     latest = ""
 
@@ -204,9 +194,7 @@ def _rows(
             latest = text
             yield text
 
-    reader = csv.reader(
-        remembering_latest(), delimiter=delimiter, skipinitialspace=True, strict=True
-    )
+    reader = _reader(remembering_latest(), delimiter=delimiter, strict=True)
     line = first
     while True:
         try:
@@ -227,7 +215,7 @@ def _rows(
         line += 1
 
 
-def records_grid(source: Source, records: Iterable[tuple[int, Any]]) -> Grid:
+def _records_grid(source: Source, records: Iterable[tuple[int, Any]]) -> Grid:
     """Make a grid of numbered records, with a column for each key that any of them has."""
     keys: dict[Any, None] = {}
     rows = []
@@ -237,17 +225,17 @@ def records_grid(source: Source, records: Iterable[tuple[int, Any]]) -> Grid:
             continue
         if not record.keys() <= keys.keys():
             keys.update(dict.fromkeys(record))
-        rows.append((line, [sys.intern(str(cell_text(record.get(key)))) for key in keys]))
-        if line % ROWS_PER_REPORT == 0:
+        rows.append((line, [sys.intern(str(table.cell_text(record.get(key)))) for key in keys]))
+        if line % table.ROWS_PER_REPORT == 0:
             report(f"read {line:,} records")
     if not rows:
         source.settle(None)
         raise source.error(None, "there are no rounds in it")
     whole = ((line, cells + [""] * (len(keys) - len(cells))) for line, cells in rows)
-    return Grid(source, None, list(map(cell_text, keys)), whole)
+    return Grid(source, None, list(map(table.cell_text, keys)), whole)
 
 
-def json_lines_grid(source: Source, lines: Iterable[tuple[int, str]]) -> Grid:
+def _json_lines_grid(source: Source, lines: Iterable[Line]) -> Grid:
     def records() -> Iterator[tuple[int, Any]]:
         for number, line in lines:
             try:
@@ -256,32 +244,32 @@ def json_lines_grid(source: Source, lines: Iterable[tuple[int, str]]) -> Grid:
             except InputError as error:
                 source.reject(number, error)
 
-    return records_grid(source, records())
+    return _records_grid(source, records())
 
 
-def json_list_grid(path: Path, lines: Iterable[tuple[int, str]]) -> Grid:
+def _json_list_grid(path: Path, lines: Iterable[Line]) -> Grid:
     try:
         # `parse_object` takes only objects, so the list is wrapped in one, which adds a line.
         records = parse_object('{"":\n' + "".join(line for _, line in lines) + "}")[""]
     except InputError as error:
         line = error.line - 1 if isinstance(error, NotJSON) else None
         raise FileError(path, line, error) from None
-    return records_grid(Source(str(path), "record"), enumerate(records, 1))
+    return _records_grid(Source(str(path), "record"), enumerate(records, 1))
 
 
-def memory_grid(table: Any) -> Grid:
+def _memory_grid(data: Any) -> Grid:
     """Make a grid of a pandas or Polars DataFrame, or of any collection of dicts."""
-    if hasattr(table, "itertuples"):
-        index = [name or "" for name in table.index.names]
-        index = ["" if name in table.columns else name for name in index]
-        headings, values = [*index, *table.columns], table.itertuples(name=None)
+    if hasattr(data, "itertuples"):
+        index = [name or "" for name in data.index.names]
+        index = ["" if name in data.columns else name for name in index]
+        headings, values = [*index, *data.columns], data.itertuples(name=None)
         if len(index) > 1:
             values = ((*names, *cells) for names, *cells in values)
-    elif hasattr(table, "iter_rows") and hasattr(table, "columns"):
-        headings, values = table.columns, table.iter_rows()
-    elif isinstance(table, Iterable) and not isinstance(table, Mapping | bytes):
-        return records_grid(Source("the records", "record"), enumerate(table, 1))
+    elif hasattr(data, "iter_rows") and hasattr(data, "columns"):
+        headings, values = data.columns, data.iter_rows()
+    elif isinstance(data, Iterable) and not isinstance(data, Mapping | bytes):
+        return _records_grid(Source("the records", "record"), enumerate(data, 1))
     else:
-        raise InputError(f"expected a path, a DataFrame or a list of dicts, not {brief(table)}")
-    rows = ((line, list(map(cell_text, cells))) for line, cells in enumerate(values, 1))
-    return Grid(Source("the DataFrame", "row"), None, list(map(cell_text, headings)), rows)
+        raise InputError(f"expected a path, a DataFrame or a list of dicts, not {brief(data)}")
+    rows = ((line, list(map(table.cell_text, cells))) for line, cells in enumerate(values, 1))
+    return Grid(Source("the DataFrame", "row"), None, list(map(table.cell_text, headings)), rows)

@@ -15,11 +15,13 @@ from arena.logs.reading.columns.cells import folded, is_missing, tidy, words_of
 from arena.logs.reading.parsers.round_labels import round_label
 from arena.support.errors import brief
 from arena.support.progress import report
-from arena.support.text import counted, listed
+from arena.support.text import counted, listed, plural
 from arena.support.textfile import FileError, warn_of
 
 NumberedCells = tuple[int, Sequence[str]]  # its line, and its cells
-IsHeader = Callable[[Sequence[str]], bool]
+Body = Iterator[NumberedCells]
+Chosen = Iterator[tuple[int, tuple[str, ...]]]  # rows with only the cells of some columns
+IsHeader = Callable[[Sequence[str]], object]  # Its result counts as true or false.
 
 MOST_TITLE_LINES = 100
 ROWS_PER_REPORT = 16_384
@@ -89,8 +91,7 @@ class Source:
         return told + (f"; also bad: {self._numbers(sorted(rest))}" if rest else "")
 
     def _numbers(self, lines: list[int]) -> str:
-        noun = f"{self.noun}s" if len(lines) > 1 else self.noun
-        return f"{noun} {runs(lines, _MOST_RUNS)}"
+        return f"{plural(self.noun, len(lines))} {runs(lines, _MOST_RUNS)}"
 
 
 @dataclass(slots=True)
@@ -100,7 +101,7 @@ class Grid:
     source: Source
     line: int | None
     headings: list[str]
-    rows: Iterator[NumberedCells]
+    rows: Body
     delimiter: str = ","
     sheet: str | None = None
 
@@ -165,11 +166,12 @@ class Column:
     place: int
     heading: str
     _sample: list[Sequence[str]]
+    _parts: tuple[Column, ...] | None = None
 
     @property
     def parts(self) -> tuple[Column, ...]:
         """The table's own columns that this one is read from."""
-        return (self,)
+        return (self,) if self._parts is None else self._parts
 
     @cached_property
     def places(self) -> list[int]:
@@ -199,15 +201,8 @@ class Column:
         return cells[0]
 
 
-@dataclass(frozen=True, eq=False)
 class _JoinedName(Column):
     """Several columns that name one buyer or item together. Some of them may be empty."""
-
-    _parts: tuple[Column, ...]
-
-    @property
-    def parts(self) -> tuple[Column, ...]:
-        return self._parts
 
     def joined_cell(self, cells: Sequence[str], missing: Container[str] = ()) -> str:
         names = [name for name in map(tidy, cells) if name]
@@ -240,7 +235,7 @@ class Table:
         self.source, self.line, self.delimiter = grid.source, grid.line, grid.delimiter
         self._keys = list(map(folded, grid.headings))
         top, width = list(islice(grid.rows, _SAMPLE_ROWS)), len(self._keys)
-        self.body: Iterator[NumberedCells] = chain(top, grid.rows)
+        self.body: Body = chain(top, grid.rows)
         self.broken: list[tuple[str, ...]] = []  # the cells of the rows that `rows` rejected
         sample: list[Sequence[str]] = [
             [*cells, *[""] * (width - len(cells))]
@@ -255,9 +250,7 @@ class Table:
         key = folded(heading)
         return self.columns[self._keys.index(key)] if key in self._keys else None
 
-    def rows(
-        self, columns: Sequence[Column], missing: Container[str] = ()
-    ) -> Iterator[tuple[int, tuple[str, ...]]]:
+    def rows(self, columns: Sequence[Column], missing: Container[str] = ()) -> Chosen:
         """Yield each row's line number, and its raw cells in these columns.
 
         `missing` holds the words that stand for no value in a part of a joined name.
@@ -266,9 +259,7 @@ class Table:
             return self._joined_rows(columns, missing)
         return self._rows(columns)
 
-    def _joined_rows(
-        self, columns: Sequence[Column], missing: Container[str]
-    ) -> Iterator[tuple[int, tuple[str, ...]]]:
+    def _joined_rows(self, columns: Sequence[Column], missing: Container[str]) -> Chosen:
         ends = list(accumulate(len(column.parts) for column in columns))
         spans = list(zip(columns, [0, *ends], ends, strict=False))
         first_parts: dict[tuple[Column, str], list[str]] = {}
@@ -294,15 +285,14 @@ class Table:
             yield line, join(cells)
         self.broken = list(map(join, self.broken))
 
-    def _rows(self, columns: Sequence[Column]) -> Iterator[tuple[int, tuple[str, ...]]]:
+    def _rows(self, columns: Sequence[Column]) -> Chosen:
         places = [column.place for column in columns]
         for place in places:
             key = self._keys[place]
             if places.count(place) > 1 or (key and self._keys.count(key) > 1):
                 cure = "; give each its own heading" if self._keys.count(key) > 1 else ""
-                raise self.source.error(
-                    self.line, f"the column {brief(key)} is ambiguous: it stands twice{cure}"
-                )
+                cause = f"the column {brief(key)} is ambiguous: it stands twice{cure}"
+                raise self.source.error(self.line, cause)
         pick, width, first = itemgetter(*places), len(self._keys), self._keys[places[0]]
         # A row that starts like the last row of data is neither blank nor a repeated header.
         # Remembering that first cell spares most rows the slower checks.

@@ -19,18 +19,8 @@ from openpyxl import load_workbook
 from openpyxl.utils import range_boundaries  # type: ignore[import-untyped]
 from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser  # type: ignore[import-untyped]
 
-from arena.logs.reading.files.table import (
-    MOST_TITLE_LINES,
-    UNCALCULATED,
-    Grid,
-    IsHeader,
-    NumberedCells,
-    Source,
-    cell_text,
-    doubt_titles,
-    filled,
-    likeliest_header,
-)
+from arena.logs.reading.files import table
+from arena.logs.reading.files.table import Body, Grid, IsHeader, Source
 from arena.support.errors import brief, unknown_name
 from arena.support.textfile import FileError
 
@@ -77,16 +67,16 @@ class _Sheet:
         """Return the sheet's table, or None if the sheet is empty."""
         source = Source(f"{self._path}, sheet {brief(self._page.title)}", "row")
         rows = self._rows()
-        top = list(islice(rows, MOST_TITLE_LINES))
+        top = list(islice(rows, table.MOST_TITLE_LINES))
         if not top:
             return None
         columns = sorted({column for _, cells in top for column, text in cells.items() if text})
         titles = list(_in_columns(top, columns))
         at = next((at for at, (_, cells) in enumerate(titles) if is_header(cells)), None)
         if at is None:
-            at = likeliest_header(titles)
+            at = table.likeliest_header(titles)
         line, header = top[at]
-        doubt_titles(source, titles[:at], max(3, filled(titles[at][1])))
+        table.doubt_titles(source, titles[:at], max(3, table.filled(titles[at][1])))
         # Cells to the right of the header are only notes.
         columns = [column for column in columns if column <= max(header)]
         headings = [header.get(column, "") for column in columns]
@@ -137,8 +127,8 @@ class _Sheet:
             # A formula that gave the empty string has no value either, but has the type "str".
             has_no_value = cell["value"] is None and cell["data_type"] != "str"
             if has_no_value or (cell["value"] == 0 and cell["column"] in self._placeholder_columns):
-                return UNCALCULATED
-        return cell_text(cell["value"])
+                return table.UNCALCULATED
+        return table.cell_text(cell["value"])
 
     @cached_property
     def _placeholder_columns(self) -> set[int]:
@@ -182,7 +172,7 @@ class _FormulaParser(WorkSheetParser):  # type: ignore[misc]
         return cell
 
 
-def _in_columns(rows: Iterable[SparseRow], columns: list[int]) -> Iterator[NumberedCells]:
+def _in_columns(rows: Iterable[SparseRow], columns: list[int]) -> Body:
     return ((line, [cells.get(column, "") for column in columns]) for line, cells in rows)
 
 

@@ -3,7 +3,6 @@
 As in a chess crosstable, half a point for each of two players is a draw between them.
 """
 
-import re
 from collections import Counter
 from collections.abc import Callable, Container, Iterable, Iterator, Mapping
 from decimal import Decimal
@@ -12,7 +11,10 @@ from typing import NamedTuple
 
 from arena.logs.amounts import plain_number
 from arena.logs.reading.columns.cells import (
+    BadRow,
     Numbers,
+    count_of,
+    drawn,
     folded,
     is_draw,
     is_missing,
@@ -20,24 +22,21 @@ from arena.logs.reading.columns.cells import (
     side_words,
     squeezed,
     tidy,
-    truth_of,
     words_of,
 )
-from arena.logs.reading.columns.guessing import NEARLY_ALL, is_number, mostly
-from arena.logs.reading.columns.shapes import CONTESTS, SCORES, Shape
+from arena.logs.reading.columns.guessing import NEARLY_ALL, WITH_HALF, is_score, mostly
+from arena.logs.reading.columns.layout import Layout
+from arena.logs.reading.columns.shapes import CONTESTS, SCORES
 from arena.logs.reading.files.table import Column, Table
-from arena.logs.reading.parsers.rows import MOST_CONTESTS, BadRow, Rows
+from arena.logs.reading.parsers.rows import MOST_CONTESTS, Rows
 from arena.support.errors import brief
 from arena.support.text import listed
 
 Cells = tuple[str, ...]
 Judge = Callable[[Cells], int | None]  # the side that won, or None for a draw
 
-_DECIDED = ("", "win", "won", "w", "victory", "decided", "decisive")
 
 Scores = dict[str, tuple[int, dict[str, str]]]  # each player's line, and her cells by rival
-
-_WITH_HALF = re.compile(r"([0-9]{0,9})(?:[.,]50?| ?½)")
 
 
 class ContestRow(NamedTuple):
@@ -49,46 +48,22 @@ class ContestRow(NamedTuple):
     is_draw: bool = False
 
 
-def count_of(cell: str, delimiter: str = ",") -> int:
-    """Parse a cell of the `count` column."""
-    number = plain_number(cell, delimiter)
-    if number is None or number < 0 or number != int(number):
-        raise BadRow(f"a count is a whole number from 0, in digits alone, not {brief(cell)}")
-    return int(number)
+Parsed = ContestRow | BadRow | None  # None stands for a row with a value that is listed as missing.
 
 
-def drawn(cell: str) -> bool:
-    """Parse a cell of the `draw` column."""
-    if is_draw(cell):
-        return True
-    if (truth := truth_of(cell)) is not None:
-        return truth
-    if squeezed(cell) not in _DECIDED:
-        raise BadRow(f"draw must be yes or no, true or false, 1 or 0, not {brief(cell)}")
-    return False
-
-
-def read_contests(
-    table: Table,
-    shape: Shape,
-    columns: Mapping[str, Column],
-    missing: Container[str],
-    lowest_wins: bool,
-) -> Rows:
+def read_contests(layout: Layout, missing: Container[str]) -> Rows:
     """Parse a table of contests. Equal rows are parsed only once, since big logs repeat many."""
+    table, shape, columns = layout.table, layout.shape, layout.columns
     numbers: dict[Cells, int] = {}
     lines, order = [], []
     for line, cells in table.rows(list(columns.values())):
         lines.append(line)
         order.append(numbers.setdefault(cells, len(numbers)))
     different = [tuple(map(tidy, cells)) for cells in numbers]
-    judge = _judge(table, shape, columns, different, lowest_wins)
-    roles = list(columns)
-    needed = (
-        len(roles) - 1 if "draw" in roles else len(roles)
-    )  # `draw` is last, and may be missing.
+    judge, roles = _judge(layout, different), list(columns)
+    needed = len(columns.keys() - {"draw"})  # `draw` is last, and may be missing.
 
-    def contest_in(cells: Cells) -> ContestRow | BadRow | None:
+    def contest_in(cells: Cells) -> Parsed:
         """Return the row's contest, or its fault, or None if it has a value listed as missing."""
         if missing and any(cell in missing for cell in cells[:needed]):
             return None
@@ -111,15 +86,12 @@ def read_contests(
 
     contests = list(map(contest_in, different))
     if shape != CONTESTS and is_opponent(columns["b"].heading):
-        _warn_if_listed_twice(
-            table, ((different[at][0], contests[at], rows) for at, rows in Counter(order).items())
-        )
+        told = ((different[at][0], contests[at], rows) for at, rows in Counter(order).items())
+        _warn_if_listed_twice(table, told)
     return contests_as_rounds(table, contests, order, lines)
 
 
-def _warn_if_listed_twice(
-    table: Table, told: Iterable[tuple[str, ContestRow | BadRow | None, int]]
-) -> None:
+def _warn_if_listed_twice(table: Table, told: Iterable[tuple[str, Parsed, int]]) -> None:
     """Warn if nearly every contest has one row from each side's point of view.
 
     For each distinct row, `told` has its first side, its contest, and how often it occurs.
@@ -133,20 +105,14 @@ def _warn_if_listed_twice(
         table.source.warn(None, f"{cause}; if so, keep one row of each")
 
 
-def _judge(
-    table: Table,
-    shape: Shape,
-    columns: Mapping[str, Column],
-    different: list[Cells],
-    lowest_wins: bool,
-) -> Judge:
+def _judge(layout: Layout, different: list[Cells]) -> Judge:
     """Return a function that says which side won a row, for this shape of table."""
-    if shape == CONTESTS:
+    if layout.shape == CONTESTS:
         return lambda _: 0
-    if shape != SCORES:
-        return _by_winner(columns["a"].heading, columns["b"].heading, different)
-
-    numbers = Numbers({cell for row in different for cell in row[2:4]}, "score", table.delimiter)
+    if layout.shape != SCORES:
+        return _by_winner(layout.columns["a"].heading, layout.columns["b"].heading, different)
+    scores, lowest_wins = {cell for row in different for cell in row[2:4]}, layout.lowest_first
+    numbers = Numbers(scores, "score", layout.table.delimiter)
 
     @cache
     def score(cell: str) -> Decimal:
@@ -205,7 +171,7 @@ def _by_winner(first: str, second: str, different: list[Cells]) -> Judge:
 
 
 def contests_as_rounds(
-    table: Table, contests: list[ContestRow | BadRow | None], order: Iterable[int], lines: list[int]
+    table: Table, contests: list[Parsed], order: Iterable[int], lines: list[int]
 ) -> Rows:
     """Make a round of each decided contest.
 
@@ -228,9 +194,8 @@ def contests_as_rounds(
             rows.lines.append(line)
         elif kind is not None:
             if len(rows.rounds) + times > MOST_CONTESTS:
-                raise table.source.error(
-                    line, f"the counts pass {MOST_CONTESTS:,}, the most that fit"
-                )
+                cause = f"the counts pass {MOST_CONTESTS:,}, the most that fit"
+                raise table.source.error(line, cause)
             rows.rounds += [kind] * times
             rows.labels += range(number, number + times)
             rows.lines += [line] * times
@@ -245,42 +210,23 @@ def contests_as_rounds(
     return rows
 
 
-def _is_score(cell: str) -> bool:
-    return is_number(cell) or _WITH_HALF.fullmatch(cell) is not None
-
-
-def names_column(table: Table) -> Column | None:
-    """Return the column of players' names if the table is a matrix, and otherwise None.
-
-    In a matrix, one column's cells match the headings of the others, which hold numbers.
-    """
-    columns = table.columns
-    headings = {folded(column.heading) for column in columns}
-    if len(columns) > 2 and any(mostly(column, _is_score, 0.5) for column in columns[1:20]):
-        for column in (columns[0], columns[1], columns[-1]):  # The first may number the rows.
-            names = set(map(folded, column.values))
-            is_headed_apart = folded(column.heading) not in names
-            if is_headed_apart and 2 * len(names & headings) > max(2, len(names)):
-                return column
-    return None
-
-
 def rows_are_losers(table: Table, corner: Column) -> bool:
     """Return whether the rows are labelled as losers, in the corner or in a column before it."""
     labels = [corner.heading, *(cell for c in table.columns[: corner.place] for cell in c.values)]
     return any(folded(each).startswith("loser") and len(words_of(each)) <= 2 for each in labels)
 
 
-def read_matrix(table: Table, corner: Column, missing: Container[str]) -> Rows:
+def read_matrix(layout: Layout, missing: Container[str]) -> Rows:
+    table, corner = layout.table, layout.columns["names"]
     others = [column for column in table.columns if column is not corner and column.heading]
-    for column in [c for c in others if c.values and not mostly(c, _is_score, 0.01)]:
+    for column in [c for c in others if c.values and not mostly(c, is_score, 0.01)]:
         if folded(column.heading) not in set(map(folded, corner.values)):
             table.source.warn(None, f"its column {brief(column.heading)} has no counts: ignored")
             others.remove(column)
     names, seen = [column.heading for column in others], Counter[str]()
     spellings = {folded(name): name for name in names} | {name: name for name in names}
     is_reversed = rows_are_losers(table, corner)
-    contests, lines = list[ContestRow | BadRow | None](), list[int]()
+    contests, lines = list[Parsed](), list[int]()
     scores: Scores = {}
     for line, (first, *cells) in table.rows([corner, *others]):
         player = spellings.get(tidy(first)) or spellings.get(folded(first)) or tidy(first)
@@ -290,14 +236,8 @@ def read_matrix(table: Table, corner: Column, missing: Container[str]) -> Rows:
             table.source.reject(line, cause)
             continue
         results = zip(names, map(tidy, cells), strict=True)
-        scores[player] = (
-            line,
-            {
-                rival: cell
-                for rival, cell in results
-                if cell and cell not in missing and not is_missing(cell)
-            },
-        )
+        said = {rival: cell for rival, cell in results if cell and not is_missing(cell)}
+        scores[player] = line, {rival: cell for rival, cell in said.items() if cell not in missing}
     for player, (line, results_of_player) in scores.items():
         try:
             found = list(_wins(player, results_of_player, scores, missing, table.delimiter))
@@ -332,9 +272,9 @@ def _wins(
                 raise BadRow(f"{brief(player)} is both winner and loser")
         elif player in missing or rival in missing:
             yield None
-        elif half := _WITH_HALF.fullmatch(cell):
+        elif half := WITH_HALF.fullmatch(cell):
             reply = scores[rival][1].get(player) if rival in scores else None
-            if reply is not None and not _WITH_HALF.fullmatch(reply):
+            if reply is not None and not WITH_HALF.fullmatch(reply):
                 has = f"{brief(player)} has {brief(cell)} against {brief(rival)}"
                 raise BadRow(f"{has}, who has {brief(reply)}; a draw gives half a point to both")
             yield ContestRow(player, rival, int(half[1] or 0))

@@ -76,10 +76,8 @@ def in_order(warn: Warn, first_lines: Mapping[Label, int]) -> list[Label]:
             return sorted(labels, key=dates.__getitem__)
         if dated := next((text for text in texts if readings or _YEAR_LAST.match(text)), None):
             why = "can be read in two ways" if readings else "follow no one pattern"
-            cause = (
-                f"dates such as {brief(dated)} {why}, so they are put in the order of their text"
-            )
-            warn(first_lines[dated], f"{cause}; write the year first")
+            effect = "so they are put in the order of their text; write the year first"
+            warn(first_lines[dated], f"dates such as {brief(dated)} {why}, {effect}")
     return labels
 
 
@@ -93,9 +91,7 @@ def _as_numbers(labels: list[Label]) -> dict[Label, Decimal] | None:
         values[label] = value
     texts = list(map(str, labels))
     # Beside 3.9, the label 3.10 is the tenth part of 3: no list of decimals is written so.
-    counts_parts = any(map(_TENTH_PART.fullmatch, texts)) and any(
-        map(_ONE_DECIMAL.fullmatch, texts)
-    )
+    counts_parts = all(any(map(form.fullmatch, texts)) for form in (_TENTH_PART, _ONE_DECIMAL))
     return None if counts_parts or all(map(_YEAR_AND_MONTH.fullmatch, texts)) else values
 
 

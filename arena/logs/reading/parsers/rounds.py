@@ -3,24 +3,26 @@
 import math
 import shlex
 from collections import defaultdict
-from collections.abc import Container, Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator
 from decimal import Decimal
 from functools import cache
 from itertools import combinations
 
-from arena.logs.reading.columns.cells import Numbers, folded, is_missing, tidy, won_of
+from arena.logs.reading.columns.cells import BadRow, Numbers, folded, is_missing, tidy, won_of
 from arena.logs.reading.columns.guessing import PLACE_WORDS, SCORE_WORDS
 from arena.logs.reading.columns.layout import Layout
 from arena.logs.reading.columns.shapes import WINS
-from arena.logs.reading.files.table import Column, Table
+from arena.logs.reading.files.table import Source
 from arena.logs.reading.parsers.round_labels import Label, in_order, natural, round_label
 from arena.logs.reading.parsers.rows import MOST_CONTESTS, UNNAMED, Rows, Takings, Turns
 from arena.support.errors import brief
 from arena.support.progress import report
 
+BuyerRow = tuple[int, Label, str, list[str]]
 Contest = dict[str, tuple[bool, int]]  # for each claimant, whether she won, and her line
-
 Results = dict[str, Decimal | None]  # by runner: lower is better, and None is no result
+Race = tuple[Results, list[int]]  # with the lines on which they stand
+Spreads = dict[str, float]
 Entry = tuple[int, Label, str, str]  # a row's line, race, runner and result
 
 _UNPLACED = {"", "dnf", "dns", "dnq", "dnp", "dsq", "dq", "nc", "ret", "retired", "wd", "cut", "mc"}
@@ -34,16 +36,15 @@ def read_rounds(layout: Layout, missing: Container[str]) -> Rows:
     If a row is left out and its buyer may have taken something, her whole round is left out too.
     Otherwise the other buyers' losses would be blamed on the wrong cause.
     """
-    table, shape, columns = layout.table, layout.shape, list(layout.columns.values())
+    table, shape = layout.table, layout.shape
     rows, source = Rows(), table.source
     rounds: dict[Label, tuple[Takings, list[int]]] = {}
     spoiled: set[Label] = set()
-    entries: Iterable[tuple[int, Label, str, list[str]]] = buyer_rows(table, columns, missing, rows)
-    if column := layout.columns.get("turn"):
+    entries: Iterable[BuyerRow] = _buyer_rows(layout, missing, rows)
+    if "turn" in layout.columns:
         entries = list(entries)
         texts = {text for *_, cells in entries if (text := tidy(cells[1])) not in missing}
-        holds_ranks = bool(column.words & {*PLACE_WORDS, "turn", "order", "pick"})
-        rows.turns = Turns(table, texts, holds_ranks, layout.lowest_first)
+        rows.turns = Turns(layout, texts)
     turns = rows.turns
 
     @cache
@@ -61,13 +62,17 @@ def read_rounds(layout: Layout, missing: Container[str]) -> Rows:
     for line, label, buyer, cells in entries:
         took = took_of(cells[0])
         if buyer and took is None:
-            leave_out_unread_win(table, line, cells[0], missing, rows)
+            _leave_out_unread_win(source, line, cells[0], missing, rows)
         is_read = took is not None and bool(buyer)
         if is_read and turns and tidy(cells[1]) in missing:
             rows.left_out["missing"] += 1
             is_read = False
         elif is_read and turns:
-            is_read = turns.add(line, label, buyer, took or (), cells[1])
+            try:
+                turns.add(line, label, buyer, took or (), cells[1])
+            except BadRow as fault:
+                source.reject(line, fault)
+                is_read = False
         if took is None or not is_read:
             if took != ():
                 spoiled.add(label)
@@ -84,7 +89,7 @@ def read_rounds(layout: Layout, missing: Container[str]) -> Rows:
             does = f"gets {brief(took[0])} twice" if earlier and took else "both wins and loses"
             source.reject(line, f"{brief(buyer)} {does} in round {brief(label)}")
             spoiled.add(label)
-    warn_of_repeats(table, repeats)
+    _warn_of_repeats(source, repeats)
     for label in spoiled.union(round_label(cells[0]) for cells in table.broken) & rounds.keys():
         rows.seen.update(rounds.pop(label)[0])
         rows.left_out["incomplete_rounds"] += 1
@@ -95,26 +100,24 @@ def read_rounds(layout: Layout, missing: Container[str]) -> Rows:
     return rows
 
 
-def leave_out_unread_win(
-    table: Table, line: int, cell: str, missing: Container[str], rows: Rows
+def _leave_out_unread_win(
+    source: Source, line: int, cell: str, missing: Container[str], rows: Rows
 ) -> None:
     """Count a row whose `won` cell is missing, or reject it if the cell cannot be read."""
     if tidy(cell) in missing:
         rows.left_out["missing"] += 1
     else:
         cause = f"won must be yes or no, won or lost, true or false, 1 or 0, not {brief(cell)}"
-        table.source.reject(line, cause)
+        source.reject(line, cause)
 
 
-def buyer_rows(
-    table: Table, columns: Sequence[Column], missing: Container[str], rows: Rows
-) -> Iterator[tuple[int, Label, str, list[str]]]:
+def _buyer_rows(layout: Layout, missing: Container[str], rows: Rows) -> Iterator[BuyerRow]:
     """Yield the line, round, buyer and further cells of each row whose round can be read.
 
     The buyer is an empty string if she is missing, and the row is then already counted as left out.
     """
-    name_of, labels = cache(tidy), dict[str, Label]()
-    for line, (when, who, *what) in table.rows(columns, missing):
+    table, name_of, labels = layout.table, cache(tidy), dict[str, Label]()
+    for line, (when, who, *what) in table.rows(list(layout.columns.values()), missing):
         if (label := labels.get(when)) is None:
             label = round_label(when)
             if isinstance(label, str) and label in missing:
@@ -133,23 +136,23 @@ def buyer_rows(
         yield line, label, buyer, what
 
 
-def warn_of_repeats(table: Table, lines: list[int]) -> None:
+def _warn_of_repeats(source: Source, lines: list[int]) -> None:
     if lines:
         more = f" (as do {len(lines) - 1:,} more)" if len(lines) > 1 else ""
-        table.source.warn(lines[0], f"it repeats an earlier row, and counts once{more}")
+        source.warn(lines[0], f"it repeats an earlier row, and counts once{more}")
 
 
-def read_claims(table: Table, columns: Sequence[Column], missing: Container[str]) -> Rows:
+def read_claims(layout: Layout, missing: Container[str]) -> Rows:
     """Make a contest of the claims on each item in each round.
 
     If several won the item, each of them gets a contest against all who lost it. A contest that
     nobody is known to have won is left out, since it says nothing about the order.
     """
-    rows, source = Rows(), table.source
+    rows, source = Rows(), layout.table.source
     rounds: dict[Label, dict[str, Contest]] = defaultdict(lambda: defaultdict(dict))
     first_lines: dict[Label, int] = {}
     repeats = []
-    for line, label, buyer, (item_cell, won_cell) in buyer_rows(table, columns, missing, rows):
+    for line, label, buyer, (item_cell, won_cell) in _buyer_rows(layout, missing, rows):
         item = tidy(item_cell)
         if not buyer:
             continue
@@ -159,7 +162,7 @@ def read_claims(table: Table, columns: Sequence[Column], missing: Container[str]
             continue
         won = won_of(won_cell)
         if won is None:
-            leave_out_unread_win(table, line, won_cell, missing, rows)
+            _leave_out_unread_win(source, line, won_cell, missing, rows)
             continue
         first_lines.setdefault(label, line)
         contest = rounds[label][item]
@@ -171,7 +174,7 @@ def read_claims(table: Table, columns: Sequence[Column], missing: Container[str]
             both = f"{brief(buyer)} both wins and loses {brief(item)}"
             source.reject(line, f"{both} in round {brief(label)}")
             del contest[buyer]
-    warn_of_repeats(table, repeats)
+    _warn_of_repeats(source, repeats)
     for label in in_order(source.warn, first_lines):
         for item in sorted(rounds[label], key=natural):
             _add_contest(rows, f"{label} {item}", rounds[label][item])
@@ -198,9 +201,7 @@ def read_races(layout: Layout, missing: Container[str]) -> Rows:
     rows, source, words = Rows(), table.source, layout.columns[role].words
     entries = [
         (line, label, runner, tidy(cell))
-        for line, label, runner, (cell,) in buyer_rows(
-            table, list(layout.columns.values()), missing, rows
-        )
+        for line, label, runner, (cell,) in _buyer_rows(layout, missing, rows)
         if runner
     ]
     cells = {cell for *_, cell in entries}
@@ -208,7 +209,7 @@ def read_races(layout: Layout, missing: Container[str]) -> Rows:
     numbers = Numbers(placed, role, table.delimiter, holds_ranks=bool(words & PLACE_WORDS))
     values = {cell: value for cell in placed if (value := numbers.get(cell)) is not None}
     winning_times = _winning_times(entries, values) if layout.lowest_first else {}
-    races: dict[Label, tuple[Results, list[int]]] = {}
+    races: dict[Label, Race] = {}
     repeats = []
     for line, label, runner, cell in entries:
         result = values.get(cell)
@@ -229,12 +230,12 @@ def read_races(layout: Layout, missing: Container[str]) -> Rows:
         else:
             source.reject(line, f"{brief(runner)} has two {role}s in round {brief(label)}")
             results[runner] = None
-    warn_of_repeats(table, repeats)
+    _warn_of_repeats(source, repeats)
     if layout.lowest_first and not words & {*SCORE_WORDS, "par"}:
-        _doubt_leaders(table, entries, values, winning_times)
+        _doubt_leaders(source, entries, values, winning_times)
     spreads = _spreads(results for results, _ in races.values())
     for label in in_order(source.warn, {label: lines[0] for label, (_, lines) in races.items()}):
-        _add_race(table, rows, label, *races[label], spreads)
+        _add_race(source, rows, label, races[label], spreads)
     return rows
 
 
@@ -248,7 +249,7 @@ def _winning_times(entries: list[Entry], values: dict[str, Decimal]) -> dict[Lab
 
 
 def _doubt_leaders(
-    table: Table, entries: list[Entry], values: dict[str, Decimal], timed: Container[Label]
+    source: Source, entries: list[Entry], values: dict[str, Decimal], timed: Container[Label]
 ) -> None:
     """Warn of low numbers that may not be good results: a code for none, or a gap."""
     read = [entry for entry in entries if entry[3] in values]
@@ -256,19 +257,19 @@ def _doubt_leaders(
     unsigned = {label for _, label, _, cell in read if cell[0] != "+" and values[cell] > 0}
     if gap := next((entry for entry in plus if entry[1] in unsigned), None):
         cause = f"{brief(gap[3])} is read as a number, and not as a gap behind the winner"
-        table.source.warn(gap[0], f"{cause}; if it is a gap, write the winner's result as 0")
+        source.warn(gap[0], f"{cause}; if it is a gap, write the winner's result as 0")
     low = [(line, cell) for line, _, _, cell in read if values[cell] <= 0]
     if low and not plus:  # Among results with plus signs, zero and less are ordinary.
         line, cell = min(low, key=lambda found: values[found[1]])
         cure = f"if it means none, give --missing {shlex.quote(cell)}"
-        table.source.warn(line, f"{brief(cell)} is taken for the best result; {cure}")
+        source.warn(line, f"{brief(cell)} is taken for the best result; {cure}")
 
 
 def _placed(results: Results) -> list[tuple[Decimal, str]]:
     return sorted((result, runner) for runner, result in results.items() if result is not None)
 
 
-def _spreads(races: Iterable[Results]) -> dict[str, float]:
+def _spreads(races: Iterable[Results]) -> Spreads:
     """Return, for each runner, over how many places her results are spread.
 
     This is the size of a field of equals in which her place would vary as much as it does.
@@ -296,22 +297,14 @@ def _spreads(races: Iterable[Results]) -> dict[str, float]:
     return spreads
 
 
-def _add_race(
-    table: Table,
-    rows: Rows,
-    label: Label,
-    results: Results,
-    lines: list[int],
-    spreads: dict[str, float],
-) -> None:
+def _add_race(source: Source, rows: Rows, label: Label, race: Race, spreads: Spreads) -> None:
+    results, lines = race
     placed = _placed(results)
     rows.seen.update(results)
     rows.left_out["unplaced"] += len(results) - len(placed)
     pairs = len(placed) * (len(placed) - 1) // 2
     if len(rows.rounds) + pairs > MOST_CONTESTS or len(rows.kinds) + pairs > _MOST_DIFFERENT_PAIRS:
-        raise table.source.error(
-            lines[0], f"by round {brief(label)} too many pairs have met to fit"
-        )
+        raise source.error(lines[0], f"by round {brief(label)} too many pairs have met to fit")
     kinds = []
     for (better, first), (worse, second) in combinations(placed, 2):
         if better == worse:

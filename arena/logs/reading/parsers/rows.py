@@ -9,8 +9,9 @@ from decimal import Decimal
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from arena.logs.reading.columns.cells import Numbers, tidy
-from arena.logs.reading.files.table import Table
+from arena.logs.reading.columns.cells import BadRow, Numbers, tidy
+from arena.logs.reading.columns.guessing import PLACE_WORDS
+from arena.logs.reading.columns.layout import Layout
 from arena.logs.reading.parsers.round_labels import Label
 from arena.support.errors import brief
 
@@ -33,38 +34,31 @@ class Pick(NamedTuple):
 class Turns:
     """Collects the picks of each round. Rows of one buyer with the same turn are one pick."""
 
-    def __init__(
-        self, table: Table, cells: set[str], holds_ranks: bool, lowest_first: bool
-    ) -> None:
-        self._table, self._lowest_first = table, lowest_first
-        self._numbers = Numbers(cells, "turn", table.delimiter, holds_ranks)
+    def __init__(self, layout: Layout, cells: set[str]) -> None:
+        self._lowest_first = layout.lowest_first
+        holds_ranks = bool(layout.columns["turn"].words & {*PLACE_WORDS, "turn", "order", "pick"})
+        self._numbers = Numbers(cells, "turn", layout.table.delimiter, holds_ranks)
         self._has_hours = any(cell.count(":") == 2 and "-" not in cell for cell in cells)
         self._picks: dict[Label, dict[Decimal, Pick]] = {}
         self._kind: str | None = None  # How the turns are written, once one has been read.
 
-    def add(self, line: int, label: Label, buyer: str, items: Iterable[str], cell: str) -> bool:
-        """Take in a row, or reject it and return False."""
-        source = self._table.source
+    def add(self, line: int, label: Label, buyer: str, items: Iterable[str], cell: str) -> None:
+        """Take in a row, or raise BadRow."""
         kind, turn = _turn_of(tidy(cell), self._numbers)
         if turn is None:
             unread = f"a turn is a number, or a date and time, not {brief(cell)}"
-            source.reject(line, self._numbers.doubt(cell) or unread)
-            return False
+            raise BadRow(self._numbers.doubt(cell) or unread)
         if self._has_hours and _TIME_OF_DAY.fullmatch(tidy(cell)):
-            source.reject(line, f"{brief(cell)} may start with hours or minutes; write H:MM:SS")
-            return False
+            raise BadRow(f"{brief(cell)} may start with hours or minutes; write H:MM:SS")
         self._kind = self._kind or kind
         if kind != self._kind:
-            source.reject(line, f"the turn {brief(cell)} is {kind}, and the first is {self._kind}")
-            return False
+            raise BadRow(f"the turn {brief(cell)} is {kind}, and the first is {self._kind}")
         pick = self._picks.setdefault(label, {}).setdefault(turn, Pick(buyer, [], []))
         if pick.buyer != buyer:
             both = f"{brief(pick.buyer)} and {brief(buyer)}"
-            source.reject(line, f"{both} have the same turn in round {brief(label)}")
-            return False
+            raise BadRow(f"{both} have the same turn in round {brief(label)}")
         pick.items.extend(items)
         pick.lines.append(line)
-        return True
 
     def of(self, label: Label) -> list[Pick]:
         """Return a round's picks, in the order in which they were made."""
@@ -97,10 +91,6 @@ def _turn_of(text: str, numbers: Numbers) -> tuple[str, Decimal | None]:
     if moment.tzinfo is None:
         return "a time with no zone", Decimal(moment.replace(tzinfo=UTC).timestamp())
     return "a time with a zone", Decimal(moment.timestamp())
-
-
-class BadRow(Exception):
-    """Raised for a row that cannot be read, or that could mean several things."""
 
 
 @dataclass(slots=True)
