@@ -5,7 +5,7 @@ from contextlib import redirect_stdout
 
 from arena.cli import flags
 from arena.cli.output import print_json
-from arena.plugins.discovery import catalogue, game_catalogue
+from arena.plugins.catalogue import catalogue, game_catalogue
 from arena.views.catalogue import show_listing
 
 

@@ -48,7 +48,6 @@ def command(
     """
     from arena.views.pages.anonymous import Key
     from arena.views.pages.anonymous import anonymous as made_anonymous
-    from arena.views.pages.report_files import INDEX, ReportFiles, plot_files
     from arena.views.tournament import reports
 
     path, is_site = Path(output), _means_a_folder(output)
@@ -57,7 +56,7 @@ def command(
     else:
         reports.report_format(path)
         refuse_to_overwrite(path, store_path(db))
-    files = ReportFiles(path if is_site else None, plots, anonymous)
+    files = reports.ReportFiles(path if is_site else None, plots, anonymous)
     if plot_format not in reports.PICTURES:
         raise unknown_name("plot format", plot_format, reports.PICTURES)
     if key and not anonymous:
@@ -72,8 +71,9 @@ def command(
         results = made_anonymous(results, labels)
     boards = results.boards()
     with progress("drawing"):
-        pictures = plot_files(boards, plots, plot_format) if plots else {}
-        files.check([path / INDEX if is_site else path, *pictures])  # Replays can take long.
+        pictures = reports.plot_files(boards, plots, plot_format) if plots else {}
+        first_page = path / reports.INDEX if is_site else path
+        files.check([first_page, *pictures])  # Replays can take long.
         if is_site:
             from arena.views.pages.site import site_pages
 

@@ -1,4 +1,4 @@
-"""Finds a plugin by its name and loads it, here or in a child process, or lists all of them."""
+"""Finds a plugin by the name that a user gives it, and loads it here or in a child process."""
 
 import sys
 import warnings
@@ -9,31 +9,15 @@ from types import ModuleType
 from typing import Any
 
 from arena.game.game import Game
-from arena.game.registry import (
-    GAME_BASES,
-    GAMES,
-    installed_games,
-    is_game,
-    plays_any_game,
-    rule_named,
-)
-from arena.game.spec import GameSpec
+from arena.game.registry import GAME_BASES, is_game
 from arena.game.values import World
 from arena.plugins.base import Adversary
 from arena.plugins.blame import FailsToImport, IsAGame, NoPlugin, mishap_behind
-from arena.plugins.plugin import BASES, PROMISES, ROLES, ClassPlugin, Plugin, Role, Terms
-from arena.plugins.specs import LISTING_LIMITS, Limits, Spec, installed, parse_spec
+from arena.plugins.plugin import BASES, ROLES, ClassPlugin, Plugin, Role, Terms
+from arena.plugins.specs import Limits, Spec, parse_spec
 from arena.support.caches import digest
-from arena.support.errors import Broken, InputError, InputWarning, brief
-from arena.support.faults import Fault
-from arena.usercode.code import (
-    class_in,
-    classes_in,
-    import_failure,
-    missing_methods,
-    split_partial,
-    with_options,
-)
+from arena.support.errors import Broken, InputWarning, brief
+from arena.usercode import code
 from arena.usercode.importing import as_a_script, search_also
 from arena.usercode.sources import defining_file, failing_line
 
@@ -59,10 +43,10 @@ def find_plugin(
 
 def _found(role: Role | None, named: str | Spec | Callable[..., Any], limits: Limits) -> Plugin:
     if not isinstance(named, str | Spec):
-        cls, options = split_partial(named)
+        cls, options = code.split_partial(named)
         is_adversary = isinstance(cls, type) and issubclass(cls, Adversary)
         role = role or ("adversary" if is_adversary else "learner")
-        name = with_options(getattr(cls, "__name__", brief(cls)), options)
+        name = code.with_options(getattr(cls, "__name__", brief(cls)), options)
         return ClassPlugin(role, name, cls, options)
     spec = parse_spec(role, named) if isinstance(named, str) else named
     if spec.flaw:
@@ -89,7 +73,7 @@ def load_plugin(spec: Spec, anew: bool = False, private: bool = False) -> ClassP
             from arena.usercode.unpickling import unpack
 
             search_also(*spec.path)
-            cls, options = split_partial(unpack(spec.target, private))
+            cls, options = code.split_partial(unpack(spec.target, private))
             return ClassPlugin(spec.role or "learner", spec.text, cls, options)
         # All its files are read now, so that an edit during the match cannot reach a late import.
         sources = {path: path.read_bytes() for path in spec.code.sources()}
@@ -97,7 +81,7 @@ def load_plugin(spec: Spec, anew: bool = False, private: bool = False) -> ClassP
     except (Exception, SystemExit) as error:
         file, line = failing_line(error)
         advice = "helper" if line and Path(file).name != Path(spec.target).name else None
-        message = import_failure(f"'{spec.text}'", error)
+        message = code.import_failure(f"'{spec.text}'", error)
         failure = FailsToImport(message, advice, type(error).__name__, line)
         raise mishap_behind(error) or failure from None
     cls = _plugin_class(module, spec)
@@ -108,15 +92,15 @@ def load_plugin(spec: Spec, anew: bool = False, private: bool = False) -> ClassP
 def _plugin_class(module: ModuleType, spec: Spec) -> Any:
     """Return the class that a spec means, or raise the error that says what is there instead."""
     bases = [BASES[spec.role]] if spec.role else BASES.values()
-    cls = class_in(module, spec.attribute, spec.text, "plugins", *bases)
-    if is_game(cls) or (cls is None and classes_in(module, *GAME_BASES)):
+    cls = code.class_in(module, spec.attribute, spec.text, "plugins", *bases)
+    if is_game(cls) or (cls is None and code.classes_in(module, *GAME_BASES)):
         raise IsAGame(f"'{spec.text}' is a game, so give it with --game")
     if cls is None and spec.attribute is None:
-        others = ", ".join(classes_in(module, *BASES.values()))
+        others = ", ".join(code.classes_in(module, *BASES.values()))
         usual = "extend arena.Learner or arena.Adversary"
         hint = f"{others} has the other role" if others else usual
         raise NoPlugin(f"'{spec.text}' has no {spec.role or 'plugin'}: {hint}", "base")
-    if spec.attribute is None and (missing := missing_methods(cls)):
+    if spec.attribute is None and (missing := code.missing_methods(cls)):
         raise NoPlugin(f"{_role_of(cls)} '{spec.text}' lacks the method {missing}", "method")
     return cls
 
@@ -165,59 +149,3 @@ class _PlayerInFolder:
     def play(self, match: Any) -> None:
         with chdir(self._folder):
             self._player.play(match)
-
-
-def game_catalogue(flags: GameSpec) -> list[dict[str, Any]]:
-    """Describe the games that the flags fit, and those that are installed but broken."""
-    names, broken = [], []
-    asked_for = [*GAMES, *sorted(installed_games())] if flags.name is None else [flags.name]
-    for name in asked_for:
-        try:
-            rule_named(name)
-            names.append(name)
-        except InputError as error:
-            broken.append({"name": name, "summary": "", "broken": str(error)})
-    fitting = names if flags == GameSpec() else flags.fitting(names)
-    return [{"name": n, "summary": rule_named(n).summary, "broken": None} for n in fitting] + broken
-
-
-def catalogue(role: Role, flags: GameSpec) -> list[dict[str, Any]]:
-    """Describe each installed plugin, with its promise in the first game that it plays."""
-    entries = []
-    for name in sorted(installed(role)):
-        entry: dict[str, Any] = {
-            "name": name,
-            "summary": "",
-            "games": [],
-            "any_game": False,
-            "broken": None,
-            "example": None,
-            PROMISES[role]: None,
-        }
-        if role == "learner":
-            entry["risk"] = 0.0
-        try:
-            with find_plugin(role, name, LISTING_LIMITS) as plugin:
-                if flags.name is not None and flags.name not in plugin.games:
-                    continue
-                entry |= _example(plugin, flags)
-                entry |= {"summary": plugin.summary, "games": list(plugin.games)}
-                entry["any_game"] = plays_any_game(plugin.games)
-        except (InputError, Fault) as error:
-            entry["broken"] = str(error)
-        entries.append(entry)
-    return entries
-
-
-def _example(plugin: Plugin, flags: GameSpec) -> dict[str, Any]:
-    names = plugin.games if flags.name is None else (flags.name,)
-    for name in names:
-        try:
-            game = next(flags.games(name))
-        except InputError:
-            continue  # The flags do not fit this game, but they may fit the next.
-        terms = plugin.terms(game)
-        if not terms.declined:
-            risk = {"risk": terms.risk} if plugin.role == "learner" else {}
-            return {"example": game.to_json(), PROMISES[plugin.role]: terms.promise} | risk
-    return {}

@@ -10,11 +10,20 @@ from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 
-from arena.plugins import specs
 from arena.plugins.blame import IsAGame, NoPlugin
 from arena.plugins.discovery import find_plugin
 from arena.plugins.plugin import ROLES, Role
-from arena.plugins.specs import Spec, exec_hint, files_in, installed, parse_spec
+from arena.plugins.specs import (
+    LISTING_LIMITS,
+    Spec,
+    exec_hint,
+    files_in,
+    holds_a_player_class,
+    in_folder,
+    installed,
+    is_clutter,
+    parse_spec,
+)
 from arena.support.errors import InputError, InputWarning
 from arena.usercode.code import names_a_file, split_options
 from arena.usercode.sources import paths_named, texts_in
@@ -50,25 +59,25 @@ def specs_named(role: Role | None, text: str) -> list[Spec]:
         wanted = "a .py file, or a folder with one"
         raise InputError(f"'{name}' holds no submission: {wanted}{exec_hint(*found)}")
     in_each_folder = Counter(path.parent for path in paths)
-    by_path = {}
+    specs = {}
     for path in paths:
         label = path.as_posix() + text.removeprefix(name)
         spec = Spec(label, role, "file", str(path.absolute()), None, options, home="shared")
         if path.is_dir():
-            spec = specs.in_folder(spec)
+            spec = in_folder(spec)
         elif path.suffix != ".py":
             spec = replace(spec, flaw=_WRONG_FORMATS[path.suffix.lower()])
         elif in_each_folder[path.parent] == 1 and len(in_each_folder) > 1:  # class/*/main.py
             spec = replace(spec, home="own")
-        by_path[path] = spec
-    helpers = _helpers_among(by_path)
+        specs[path] = spec
+    helpers = _helpers_among(specs)
     _warn_of(helpers, "left out, as submissions use them and they hold no player")
-    others = [path for path in found if path not in by_path]
+    others = [path for path in found if path not in specs]
     reason = "left out, as a submission is a .py file or a folder that is not hidden"
     _warn_of(others, reason, exec_hint(*others))
     if not is_a_folder:
         _warn_of(_folders_missed(name, found), f"left out, as nothing there matches {name}")
-    return [spec for path, spec in by_path.items() if path not in helpers]
+    return [spec for path, spec in specs.items() if path not in helpers]
 
 
 def _is_a_pattern(name: str) -> bool:
@@ -88,31 +97,31 @@ def _without_tools_files(paths: list[Path]) -> list[Path]:
 
 
 def _may_be_a_submission(path: Path) -> bool:
-    if specs.is_clutter(path):
+    if is_clutter(path):
         return False
     return path.is_dir() or path.suffix == ".py" or path.suffix.lower() in _WRONG_FORMATS
 
 
-def _helpers_among(by_path: dict[Path, Spec]) -> list[Path]:
+def _helpers_among(specs: dict[Path, Spec]) -> list[Path]:
     """Return the files and folders that some other submission uses, and that hold no player.
 
     One that does hold a player keeps its row, so nobody can remove a rival by importing her file.
     """
     used: set[Path] = set()
-    for path, spec in by_path.items():
+    for path, spec in specs.items():
         if not path.is_dir() and not spec.flaw:
             folder, sources = Path(spec.target).parent, spec.code.sources()
             names = [source.relative_to(folder) for source in sources]
             names += paths_named(texts_in(sources), folder)
             used |= {path.parent / name.parts[0] for name in names} - {path}
-    return [path for path, spec in by_path.items() if path in used and _has_no_player(path, spec)]
+    return [path for path, spec in specs.items() if path in used and _has_no_player(path, spec)]
 
 
 def _has_no_player(path: Path, spec: Spec) -> bool:
-    if path.is_dir() and not specs.holds_a_player_class(path):
+    if path.is_dir() and not holds_a_player_class(path):
         return not any(file.suffix.lower() in _WRONG_FORMATS for file in files_in(path))
     try:
-        find_plugin(spec.role, spec, specs.LISTING_LIMITS).dismiss()
+        find_plugin(spec.role, spec, LISTING_LIMITS).dismiss()
     except InputError as error:
         return isinstance(error, NoPlugin) or (isinstance(error, IsAGame) and bool(spec.role))
     return False

@@ -30,7 +30,6 @@ from arena.support.errors import InputError
 from arena.usercode import sources, unpickling
 from arena.usercode.code import split_partial
 from arena.usercode.origin import Snapshot
-from arena.usercode.unpickling import without_class_id
 
 _CACHED_FUNCTION = type(lru_cache(len))
 _LOCK, _REENTRANT_LOCK = type(threading.Lock()), type(threading.RLock())
@@ -148,9 +147,8 @@ class _Packer(cloudpickle.Pickler):  # type: ignore[misc]
         home = _home_of(part)
         if home and _is_local(home):
             self._send_by_value(home)
-        if type(part) is _CACHED_FUNCTION and not sources.is_installed(
-            getattr(home, "__file__", "")
-        ):
+        is_cached = type(part) is _CACHED_FUNCTION
+        if is_cached and not sources.is_installed(getattr(home, "__file__", "")):
             return unpickling.cached_function, (part.__wrapped__, *part.cache_parameters().values())
         if type(part) in (_LOCK, _REENTRANT_LOCK):  # `functools.cached_property` holds one.
             return unpickling.new_lock, (type(part) is _REENTRANT_LOCK,)
@@ -281,7 +279,7 @@ class _Digest:
         if isinstance(pieces, str):
             return [pieces]
         make, arguments, *rest = pieces
-        arguments = without_class_id(getattr(make, "__name__", ""), arguments)
+        arguments = unpickling.without_class_id(getattr(make, "__name__", ""), arguments)
         return [make, arguments, *(list(x) if isinstance(x, Iterator) else x for x in rest)]
 
     def _of_member(self, member: object) -> bytes:

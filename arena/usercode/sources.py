@@ -1,4 +1,7 @@
-"""Finds the files that a user's code or `exec:` program is made of, and gives them a version."""
+"""Finds the files that a user's code or `exec:` program is made of, and gives them a version.
+
+Installed files are left out. A program's are found as far as its command and scripts name them.
+"""
 
 import ast
 import hashlib

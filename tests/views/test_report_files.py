@@ -12,7 +12,7 @@ import pytest
 import arena
 from arena.support.faults import ADVICE
 from arena.views.pages.anonymous import Key
-from arena.views.pages.report_files import LIST_NAME, ReportFiles
+from arena.views.tournament.reports import LIST_NAME, ReportFiles
 from tests.browser import chromium, opened, scrolls_sideways
 from tests.helpers import FIXTURES, cli, write
 from tests.views.test_site import text_of

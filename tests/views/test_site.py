@@ -14,7 +14,7 @@ import pytest
 from arena.support.faults import ADVICE
 from arena.tournament import replays
 from arena.tournament.standings.series import forfeit_cause
-from arena.views.pages.report_files import page_names
+from arena.views.tournament.reports import page_names
 from tests.browser import PHONE, chromium, opened, scrolls_sideways
 from tests.helpers import FIXTURES, cli, write
 

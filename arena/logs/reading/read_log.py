@@ -18,7 +18,7 @@ from arena.logs.reading.columns import shapes
 from arena.logs.reading.columns.cells import number_of, tidy
 from arena.logs.reading.columns.guessing import PLACE_WORDS
 from arena.logs.reading.columns.layout import Layout, lay_out, other_headings
-from arena.logs.reading.columns.shapes import CLAIMS, ITEMS, MATRIX, PLACES, POINTS, WINS
+from arena.logs.reading.columns.shapes import checked_columns, columns_flag, fitting
 from arena.logs.reading.doubts import doubt_columns, doubt_names, doubt_placeholders
 from arena.logs.reading.files.opening import is_transcript, open_grids, path_of
 from arena.logs.reading.files.table import Source, Table
@@ -34,14 +34,19 @@ from arena.support.gc_pause import without_collection
 from arena.support.text import listed
 from arena.support.textfile import FileError
 
-_PARSERS = {MATRIX: read_matrix, CLAIMS: read_claims, PLACES: read_races, POINTS: read_races}
+_PARSERS = {
+    shapes.MATRIX: read_matrix,
+    shapes.CLAIMS: read_claims,
+    shapes.PLACES: read_races,
+    shapes.POINTS: read_races,
+}
 _PARSERS |= dict.fromkeys(shapes.PAIRED, read_contests)
 
 
 def read_log(log: object, how: Reading) -> Log:
     """Read a path, a DataFrame or a list of dicts, or raise an InputError that says why not."""
     missing = frozenset(map(tidy, how.missing))
-    how = replace(how, columns=shapes.checked_columns(how.columns), missing=missing)
+    how = replace(how, columns=checked_columns(how.columns), missing=missing)
     if how.game is not None:
         how = replace(how, game=find_game(how.game))
     with without_collection(), ExitStack() as stack:
@@ -52,10 +57,10 @@ def read_log(log: object, how: Reading) -> Log:
             return found
         layout = _layout(log, how, stack)
         name = layout.table.source.name
-        if layout.shape == CLAIMS and (how.by_items or how.game == "single-minded"):
+        if layout.shape == shapes.CLAIMS and (how.by_items or how.game == "single-minded"):
             lost = f"{name} has lost claims, so it is read as contests and its game is single-item"
             raise InputError(f"{lost}; for a game of items, leave the lost claims' items empty")
-        if layout.shape != ITEMS and how.by_items:
+        if layout.shape != shapes.ITEMS and how.by_items:
             raise InputError(f"{name} shows no items, so its game is single-item or single-minded")
         if how.max_value is not None and how.prices is None:
             raise InputError("--max-value needs --prices")
@@ -83,15 +88,15 @@ def _checked_for_offers(layout: Layout, how: Reading) -> Reading:
         raise InputError("single-minded shows no items, so it takes no --offers and no turns")
     if how.offers is not None and how.copies is not None:
         raise InputError("--offers says how many copies there are, so --copies cannot be given too")
-    if layout.shape not in (ITEMS, WINS):
+    if layout.shape not in (shapes.ITEMS, shapes.WINS):
         name = layout.table.source.name
         raise InputError(f"{name} is read as contests, which take no --offers")
-    return replace(how, game="single-item") if layout.shape == WINS else how
+    return replace(how, game="single-item") if layout.shape == shapes.WINS else how
 
 
 def _layout(log: object, how: Reading, stack: ExitStack) -> Layout:
     """Return the table's layout. In a workbook, use the first sheet that has a shape."""
-    grids = open_grids(log, how.sheet, partial(shapes.fitting, shapes.HEADED, how.columns), stack)
+    grids = open_grids(log, how.sheet, partial(fitting, shapes.HEADED, how.columns), stack)
     layouts, refusals = [], []
     for grid in grids:
         try:
@@ -123,7 +128,7 @@ def _rows(layout: Layout, how: Reading) -> Rows:
         raise source.error(None, cause)
     if rows.turns and rows.turns.run_on(rows.labels):
         cause = "the turns run on across rounds, but each round is read as a fresh start"
-        flag = shapes.columns_flag({**how.columns, "round": ""})
+        flag = columns_flag({**how.columns, "round": ""})
         cure = f"to read it as one draft, give {flag} (for several, round=HEADING of the draft)"
         source.warn(None, f"{cause}, with every item back on offer; {cure}")
     return rows
@@ -173,17 +178,18 @@ def _from_rows(
     source, shape = layout.table.source, layout.shape
     buyers = _numbered(source, set().union(*rows.kinds), "buyers", MAX_BUYERS)
     received: set[str] = set()
-    if shape == ITEMS:
+    if shape == shapes.ITEMS:
         received = {item for takings in rows.kinds for took in takings.values() for item in took}
     listed_items = [side.items for side in (prices, offers) if side]
     items = _numbered(source, received.union(*listed_items), "items", MAX_ITEMS)
-    if offers and shape == WINS and len(items) > 1:
+    if offers and shape == shapes.WINS and len(items) > 1:
         raise InputError(f"{source.name} shows no items, so {offers.name} must offer only one")
     absent = tuple(sorted(rows.seen - buyers.keys(), key=natural))
     doubt_names(source, [*buyers, *absent], "buyers")
     doubt_names(source, items, "items")
     doubt_placeholders(layout, buyers, received)
-    hidden = how.game == "single-minded" if how.game else shape == WINS  # Only winners are shown.
+    # In a single-minded game only the winners are shown.
+    hidden = how.game == "single-minded" if how.game else shape == shapes.WINS
 
     @cache
     def bundle(names: tuple[str, ...]) -> tuple[int, ...]:
@@ -215,7 +221,12 @@ def _from_rows(
         [kinds[kind] for kind in rows.rounds],
         rows.labels,
         rows.lines,
-        unit={WINS: "round", ITEMS: "round", PLACES: "race", POINTS: "race"}.get(shape, "contest"),
+        unit={
+            shapes.WINS: "round",
+            shapes.ITEMS: "round",
+            shapes.PLACES: "race",
+            shapes.POINTS: "race",
+        }.get(shape, "contest"),
         open_top=how.max_value is None,
         guessed_supply=tuple(guessed),
         assumed=_assumed(layout, how, rows),
@@ -229,7 +240,7 @@ def _from_rows(
 
 def _assumed(layout: Layout, how: Reading, rows: Rows) -> tuple[str, ...]:
     """Return sentences that tell the user what was assumed in reading her table."""
-    if layout.shape == MATRIX:
+    if layout.shape == shapes.MATRIX:
         verb = "lost to" if rows_are_losers(layout.table, layout.columns["names"]) else "beat"
         halves = ", with half a point for a draw" if rows.left_out["draws"] else ""
         return (f"Read as a matrix of how often each row {verb} each column{halves}.",)
@@ -240,11 +251,11 @@ def _assumed(layout: Layout, how: Reading, rows: Rows) -> tuple[str, ...]:
         sentences.append("It has no round column, so it is read as one round.")
     if others.keys() - how.columns.keys():
         signed = {role: how.columns[role] for role in layout.ordering if layout.is_reversed}
-        sentences.append(f"Read with {shapes.columns_flag(others | signed)}.")
-    if layout.shape == CLAIMS:
+        sentences.append(f"Read with {columns_flag(others | signed)}.")
+    if layout.shape == shapes.CLAIMS:
         rule = "in each round, an item goes to its first claimant in priority"
         sentences.append(f"Read as claims: {rule}.")
-    if layout.shape == ITEMS and how.offers is None and how.game != "single-minded":
+    if layout.shape == shapes.ITEMS and how.offers is None and how.game != "single-minded":
         sentences.append("Each item is assumed to be on offer in every round. Or give --offers.")
     return (*sentences, *_direction(layout))
 
@@ -261,7 +272,7 @@ def _direction(layout: Layout) -> list[str]:
         said = f"The {'lower' if layout.lowest_first else 'higher'} score wins."
     if layout.is_reversed or (role == "place" and column.words & PLACE_WORDS):
         return [said]
-    flag = shapes.columns_flag({role: f"-{column.heading}" for role, column in columns.items()})
+    flag = columns_flag({role: f"-{column.heading}" for role, column in columns.items()})
     return [said, f"For the reverse, give {flag}."]
 
 

@@ -19,10 +19,18 @@ from arena.game.game import Game
 from arena.game.registry import ANY_GAME, GAMES
 from arena.game.serialization import with_its_rule
 from arena.game.values import Outcome, Query, World
-from arena.plugins import plugin
 from arena.plugins.base import DistantLearner, Match, Rehearsal, RehearsalOver
 from arena.plugins.blame import REFUSALS, Accident, Shortage, confirmed_accident
-from arena.plugins.plugin import PROMISES, ROLES, Plugin, Terms, declared_count
+from arena.plugins.plugin import (
+    PROMISES,
+    ROLES,
+    Plugin,
+    Terms,
+    declared_count,
+    declared_games,
+    declared_risk,
+    declared_tags,
+)
 from arena.plugins.specs import Limits, Spec
 from arena.processes.channel import Message
 from arena.processes.child import Child, Deadline, program_child, python_child
@@ -72,8 +80,8 @@ class ChildPlugin(Plugin):
             raise InputError(f"'{self.name}' says that its role is {brief(about['role'])}")
         self.role = role
         games = ANY_GAME if about.get("any_game") or self.failure else about.get("games", GAMES)
-        self.games = plugin.declared_games(games, f"{role} '{self.name}'")
-        self.tags = plugin.declared_tags(about.get("tags"))
+        self.games = declared_games(games, f"{role} '{self.name}'")
+        self.tags = declared_tags(about.get("tags"))
         if self._spec.kind != "exec":
             self.slips = tuple(map(str, about.get("slips", ())))
         self.summary = str(about.get("summary", ""))
@@ -89,7 +97,7 @@ class ChildPlugin(Plugin):
                 str(answer["declines"]) if answer.get("declines") else None,
                 declared_count(answer.get(PROMISES[self.role]), PROMISES[self.role]),
                 declared_count(answer.get("round_limit"), "round_limit"),
-                plugin.declared_risk(answer.get("risk")),
+                declared_risk(answer.get("risk")),
             )
         return self._terms[game]
 
@@ -151,10 +159,9 @@ class ChildPlugin(Plugin):
             if spec.kind != "exec":
                 keys = ("text", "kind", "target", "attribute", "cwd", "path")
                 request["python"] = {key: getattr(spec, key) for key in keys}
-            self._child = child = self._launch()
+            self._child = self._launch()
             self._has_played = False
             self._about = self._ask(request)
-            return child
         return self._child
 
     def _launch(self) -> Child:

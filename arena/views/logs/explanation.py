@@ -81,7 +81,7 @@ def _show_unexplained(page: Page, analysis: Analysis) -> None:
     log = analysis.log
     page.heading(summary.fit_line(analysis))
     if log.has_turns:
-        picks = unexplained_picks(analysis, None if page.whole else _MOST_PICKS_LISTED)
+        picks = unexplained_picks(analysis, page.most(_MOST_PICKS_LISTED))
         for pick in picks:
             page.paragraph(page.clipped(_pick_words(pick), 2))
         page.more(len(analysis.unexplained) - len(picks))
@@ -91,7 +91,7 @@ def _show_unexplained(page: Page, analysis: Analysis) -> None:
         units = plural(log.unit, len(labels))
         if log.unit == "race":
             units = f"in {units}"
-        named = listed(map(str, labels), most=None if page.whole else most)
+        named = listed(map(str, labels), most=page.most(most))
         page.paragraph(page.clipped(f"{units} {named}", 4))
     if not analysis.has_upsets:
         closer = "" if analysis.fewest_proved else "A larger --budget may close the gap. "
@@ -138,7 +138,7 @@ def _show_order(page: Page, analysis: Analysis) -> None:
         for earlier, later in proofs.direct_pairs(order)
         if place[later] > place[earlier] + 1
     )
-    if also := listed(hidden, most=None if page.whole else _MOST_PAIRS_LISTED):
+    if also := listed(hidden, most=page.most(_MOST_PAIRS_LISTED)):
         page.paragraph(page.clipped(f"also {surely}: {also}", 4))
     page.paragraph(f"> is {surely}; ~ is unknown, and only this fit's order. {tally}", "dim")
 
@@ -174,7 +174,7 @@ def _show_items(page: Page, fewest: dict[str, Any], consistent: bool) -> None:
     for name, bundle in fewest["bundles"].items():
         for item in bundle:
             wanting.setdefault(item, []).append(name)
-    shown = page.first(sorted(wanting), _MOST_ITEMS_LISTED)
+    shown = sorted(wanting)[: page.most(_MOST_ITEMS_LISTED)]
     for item in shown:
         buyers = listed(wanting[item], most=None)
         page.paragraph(page.clipped(f"item {item}: wanted by {buyers}", 2))
@@ -186,7 +186,7 @@ def _show_table(page: Page, analysis: Analysis, lines_below: int) -> None:
     console, rows = page.console, analysis.ranking
     height = console.height if console.file.isatty() else _PLAIN_HEIGHT
     room = height - 1 - page.lines - lines_below
-    most = None if page.whole else max(_LEAST_ROWS, room - _LINES_AROUND)
+    most = page.most(max(_LEAST_ROWS, room - _LINES_AROUND))
     table = summary.ranking_table(rows, most)
     if console.file.isatty():
         table = _with_names_cut(table, text_width(console))

@@ -53,7 +53,7 @@ def _conditions(forecast: Forecast, log: Log) -> list[str]:
 
 
 def _show_prospects(page: Page, forecast: Forecast, analysis: Analysis) -> None:
-    shown = page.first(list(forecast.buyers.items()), page.room() - _LINES_OF_NOTES)
+    shown = list(forecast.buyers.items())[: page.most(page.room() - _LINES_OF_NOTES)]
     rows = [
         [name, page.clipped(_result(prospect, analysis), 1, _OTHER_COLUMNS_WIDTH)]
         for name, prospect in shown

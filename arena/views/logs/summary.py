@@ -1,8 +1,7 @@
 """What explanations and forecasts are made of: sentences, a table, and a page to put them on."""
 
 from collections import Counter
-from collections.abc import Sequence
-from typing import Any, TypeVar
+from typing import Any
 
 from rich.text import Text
 
@@ -13,8 +12,6 @@ from arena.support.budget import CUT_SHORT
 from arena.support.tables import Table
 from arena.support.text import counted, listed, printable
 from arena.views.terminal.console import make_console, paragraph, text_width
-
-Entry = TypeVar("Entry")
 
 _PIPED_HEIGHT = 48
 _LEAST_HEIGHT = 30
@@ -168,12 +165,9 @@ class Page:
         self.is_cut |= short != words
         return short
 
-    def first(self, entries: Sequence[Entry], most: int) -> Sequence[Entry]:
-        """Return the entries that are shown: all of them on a whole page, or the first few."""
-        if self.whole or len(entries) <= most:
-            return entries
-        self.is_cut = True
-        return entries[:most]
+    def most(self, count: int) -> int | None:
+        """Return how many entries of a list to show. On a whole page there is no limit."""
+        return None if self.whole else count
 
     def more(self, count: int) -> None:
         """Say how many entries of a list were not shown, if any."""

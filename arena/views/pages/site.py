@@ -16,9 +16,8 @@ from arena.tournament.standings.ranking import Board, Standing
 from arena.tournament.store.database import Store
 from arena.views.pages.rendering import asset, rendered
 from arena.views.pages.replay_page import Link, replay_page
-from arena.views.pages.report_files import INDEX, Player, page_names
 from arena.views.tournament import standings_text
-from arena.views.tournament.reports import page
+from arena.views.tournament.reports import INDEX, Player, page, page_names
 
 _MOST_FORFEITS_LISTED = 12
 
@@ -32,26 +31,12 @@ class Replay(NamedTuple):
     traceback: str = ""
 
 
-def match_summary(found: Found) -> str:
+def _match_summary(found: Found) -> str:
     row = found.row
     score = f"{counted(row.mistakes, 'mistake')} in {counted(row.rounds, 'round')}"
     if row.ending.is_forfeit:
         score += f", and then a forfeit: {row.cause}"
     return f"{row.learner} vs {row.adversary} in {found.setting}, seed {row.seed}: {score}"
-
-
-def player_page(
-    results: Results, entries: Sequence[Entry], replay: Replay | None, pages: dict[Player, str]
-) -> str:
-    """Return the page. `entries` are the player's rows, and `pages` has everyone's address."""
-    return rendered(
-        "player.html",
-        player=entries[0].standing,
-        boards=[_section(results, entry, pages) for entry in entries],
-        replay=replay,
-        index=INDEX,
-        style=asset("style.css"),
-    )
 
 
 def _section(results: Results, entry: Entry, pages: dict[Player, str]) -> dict[str, Any]:
@@ -150,7 +135,14 @@ def site_pages(
                 with _progress_of(f"player {number:,} of {len(players):,}"):
                     replay = _add_replay(results, store, found, owner, texts, seconds)
                 replays += bool(replay.address)
-            texts[pages[player]] = player_page(results, entries, replay, pages)
+            texts[pages[player]] = rendered(
+                "player.html",
+                player=entries[0].standing,
+                boards=[_section(results, entry, pages) for entry in entries],
+                replay=replay,
+                index=INDEX,
+                style=asset("style.css"),
+            )
     texts[INDEX] = page(boards, pages)
     made = f"pages for {counted(len(players), 'player')} and {counted(replays, 'replay')}"
     files = {folder / name: text.encode() for name, text in texts.items()}
@@ -167,7 +159,7 @@ def _add_replay(
     results: Results, store: Store, found: Found, owner: Link, texts: dict[str, str], seconds: float
 ) -> Replay:
     """Add a match's replay page to `texts`, if possible. It links back to its `owner`'s page."""
-    row, replay = found.row, Replay(match_summary(found))
+    row, replay = found.row, Replay(_match_summary(found))
     setting, stored_row = results.as_stored(*found)
     stored = store.in_full(setting, stored_row)
     if stored is None:

@@ -281,7 +281,8 @@ def _row_for_each_buyer(
             fits = [column for column in fits if not column.words & _ROUND_WORDS]
         return [column for column in fits if column.words == {role}] or fits
 
-    yes_or_no = [c for c in columns if _is_yes_or_no(c) and not c.words & _FAILING]
+    truths = [c for c in columns if mostly(c, lambda cell: truth_of(cell) is not None, 1)]
+    yes_or_no = [column for column in truths if not column.words & _FAILING]
     places = [
         c for c in headed("place", PLACE_WORDS) if "place" in given or mostly(c, _has_digit, 0.5)
     ]
@@ -327,10 +328,6 @@ def _races(rounds: list[Column], place: Column) -> list[Column]:
         return len(rounds_won) - len(set(rounds_won))
 
     return sorted([*rounds, *starmap(joined, combinations(rounds[:5], 2))], key=shared_firsts)
-
-
-def _is_yes_or_no(column: Column) -> bool:
-    return mostly(column, lambda cell: truth_of(cell) is not None, 1)
 
 
 def _has_digit(cell: str) -> bool:

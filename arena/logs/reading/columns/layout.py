@@ -7,7 +7,8 @@ from itertools import combinations
 
 from arena.logs.reading.columns import guessing, shapes
 from arena.logs.reading.columns.cells import BadRow, count_of, drawn, folded, won_of, words_in_order
-from arena.logs.reading.columns.shapes import Shape
+from arena.logs.reading.columns.guessing import guesses, has_firsts, is_number, mostly
+from arena.logs.reading.columns.shapes import Shape, columns_flag, fitting, headings_of
 from arena.logs.reading.files.table import NEVER_CALCULATED, Column, Table, joined
 from arena.support.errors import InputError, brief, unknown_name
 from arena.support.text import listed
@@ -65,9 +66,8 @@ def lay_out(table: Table, mapped: Mapping[str, str], by_items: bool | None) -> L
         optional = _optional(table, mapped, list(layout.columns.values()))
         layout = Layout(table, layout.shape, layout.columns | optional)
     elif layout.shape == shapes.ITEMS and mapped.get("turn"):
-        layout = Layout(
-            table, shapes.ITEMS, layout.columns | {"turn": column_for(table, "turn", mapped)}
-        )
+        turn = column_for(table, "turn", mapped)
+        layout = replace(layout, columns=layout.columns | {"turn": turn})
     # A column was found under another heading than was mapped only if a minus sign came first.
     signs = {role in mapped and not table.find(mapped[role]) for role in layout.ordering}
     if len(signs) > 1:
@@ -81,7 +81,7 @@ def _by_headings(table: Table, mapped: Mapping[str, str], by_items: bool | None)
     """Return the layout whose roles are all headings or mapped to headings, if there is one."""
     # An unmapped `score` column may stand beside a better result, so it is left to a guess.
     known = [shapes.POINTS] if "score" in mapped else shapes.HEADED
-    fits = shapes.fitting(known, mapped, [column.heading for column in table.columns])
+    fits = fitting(known, mapped, [column.heading for column in table.columns])
     if not fits:
         return None
     if shapes.ITEMS in fits and (claims := _claims(table, mapped, by_items)):
@@ -98,11 +98,10 @@ def _claims(table: Table, mapped: Mapping[str, str], by_items: bool | None) -> L
     if "won" in mapped:
         results = [column_for(table, "won", mapped)]
     else:
-        results = [
-            c for c in table.columns if c.words and c.words <= guessing.RESULT_WORDS | {"won"}
-        ]
+        words = guessing.RESULT_WORDS | {"won"}
+        results = [column for column in table.columns if column.words and column.words <= words]
     for won in results:
-        if not guessing.mostly(won, lambda cell: won_of(cell) is not None):
+        if not mostly(won, lambda cell: won_of(cell) is not None):
             continue
         if ("won" in mapped and "item" in mapped) or guessing.are_claims(when, item, won):
             wishes = set(zip(buyer.cells, item.cells, strict=True))
@@ -110,11 +109,8 @@ def _claims(table: Table, mapped: Mapping[str, str], by_items: bool | None) -> L
             asks_for_wins = by_items is False or "won" in mapped
             if is_single_minded and asks_for_wins and "item" not in mapped:
                 return None  # Each buyer always wants the same item, so who won says it all.
-            return Layout(
-                table,
-                shapes.CLAIMS,
-                dict(zip(shapes.CLAIMS, (when, buyer, item, won), strict=True)),
-            )
+            columns = {"round": when, "buyer": buyer, "item": item, "won": won}
+            return Layout(table, shapes.CLAIMS, columns)
     return None
 
 
@@ -129,20 +125,18 @@ def _guessed(table: Table, mapped: Mapping[str, str], by_items: bool | None) -> 
     if mapped.get("round") == "":
         given["round"] = table.one_round
     turn = column_for(table, "turn", mapped) if mapped.get("turn") else None
-    guess = next(guessing.guesses([c for c in table.columns if c is not turn], given), None)
+    guess = next(guesses([c for c in table.columns if c is not turn], given), None)
     if guess and not guess.condition:
         return Layout(table, guess.shape, guess.roles)
     if "round" not in mapped and (single := _by_headings(table, {**mapped, "round": ""}, by_items)):
         if not any(_may_label_rounds(column) for column in single.unused if column is not turn):
             return single
         if guess is None:
-            named, absent = (
-                shapes.columns_flag({**mapped, "round": each}) for each in ("HEADING", "")
-            )
+            named, absent = (columns_flag({**mapped, "round": each}) for each in ("HEADING", ""))
             raise no_shape(table, (), f"name the round with {named}, or for one round try {absent}")
     if guess is None:
         raise no_shape(table, shapes.HEADED, _open_advice(table, mapped))
-    flag = shapes.columns_flag({**other_headings(guess.roles), **mapped})
+    flag = columns_flag({**other_headings(guess.roles), **mapped})
     raise no_shape(table, (), f"if {guess.condition}, try {flag}")
 
 
@@ -154,19 +148,17 @@ def _may_label_rounds(column: Column) -> bool:
 def _with_points_checked(layout: Layout) -> Layout:
     """Catch a column of scores that was mapped as `place`, which would reverse the order."""
     when, buyer, place = layout.columns.values()
-    if not place.words & guessing.SCORE_WORDS or guessing.has_firsts(when, place):
+    if not place.words & guessing.SCORE_WORDS or has_firsts(when, place):
         return layout
-    heading, flag = brief(place.heading), shapes.columns_flag({"score": place.heading})
+    heading, flag = brief(place.heading), columns_flag({"score": place.heading})
     if not place.words & {"points", "pts"}:  # In golf, the lowest score does win.
         cause = f"the lowest {heading} is taken to win; if the highest does, give {flag}"
         layout.table.source.warn(None, cause)
         return layout
     cause = f"{heading} holds points and not places, so it is read as with {flag}"
-    reverse = shapes.columns_flag({"score": f"-{place.heading}"})
+    reverse = columns_flag({"score": f"-{place.heading}"})
     layout.table.source.warn(None, f"{cause}; if the fewest points win, give {reverse}")
-    return Layout(
-        layout.table, shapes.POINTS, dict(zip(shapes.POINTS, (when, buyer, place), strict=True))
-    )
+    return Layout(layout.table, shapes.POINTS, {"round": when, "buyer": buyer, "score": place})
 
 
 def column_for(table: Table, role: str, mapped: Mapping[str, str]) -> Column:
@@ -174,7 +166,7 @@ def column_for(table: Table, role: str, mapped: Mapping[str, str]) -> Column:
     if role == "round" and mapped.get(role) == "":
         return table.one_round
     found = []
-    for heading in shapes.headings_of(role, mapped, {folded(c.heading) for c in table.columns}):
+    for heading in headings_of(role, mapped, {folded(c.heading) for c in table.columns}):
         if not (column := table.find(heading)):
             known = [column.heading[:40] for column in table.columns if column.heading]
             cause = f"--columns {role}: {unknown_name('heading', heading, known)}"
@@ -205,9 +197,8 @@ def _chosen(
     most = max(len(mapped.keys() & shape) for shape in fits)
     fits = [shape for shape in fits if len(mapped.keys() & shape) == most]
     # These shapes state the result directly, so they go before places and scores.
-    fits = [
-        shape for shape in fits if shape in (shapes.WINS, shapes.ITEMS, shapes.CONTESTS)
-    ] or fits[:1]
+    direct = (shapes.WINS, shapes.ITEMS, shapes.CONTESTS)
+    fits = [shape for shape in fits if shape in direct] or fits[:1]
     if by_items is not None:
         fits = [shape for shape in fits if (shape == shapes.ITEMS) == by_items] or fits
     if len(fits) > 1:
@@ -247,7 +238,7 @@ def _open_advice(table: Table, mapped: Mapping[str, str]) -> str:
         return "and there are no rounds under them"
     if pair := guessing.likely_sides(table.columns):
         sides = {"a": pair[0].heading, "b": pair[1].heading}
-        flag = shapes.columns_flag(sides | {"score_a": "HEADING", "score_b": "HEADING"})
+        flag = columns_flag(sides | {"score_a": "HEADING", "score_b": "HEADING"})
         return f"for contests try {flag}, or winner=HEADING in place of the scores"
     example = "round=HEADING,buyer=HEADING,won=HEADING"
     return f"map {'the rest' if mapped else 'yours'} to one, as in --columns {example}"
@@ -263,8 +254,7 @@ def team_columns(columns: Sequence[Column]) -> list[Column]:
         words_in_order(column.heading): column
         for column in columns[:_MOST_COLUMNS]
         if column.words <= _TEAM_WORDS and column.values
-        if column.words & _RESULTS
-        or not guessing.mostly(column, guessing.is_number)  # W1 and L1 are often scores.
+        if column.words & _RESULTS or not mostly(column, is_number)  # W1 and L1 are often scores.
     }
     for first, last in combinations(players, 2):
         if len(first) != len(last):

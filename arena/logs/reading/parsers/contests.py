@@ -34,8 +34,6 @@ from arena.support.text import listed
 
 Cells = tuple[str, ...]
 Judge = Callable[[Cells], int | None]  # the side that won, or None for a draw
-
-
 Scores = dict[str, tuple[int, dict[str, str]]]  # each player's line, and her cells by rival
 
 
