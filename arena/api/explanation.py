@@ -10,7 +10,7 @@ from typing import Any
 from arena.game.values import World
 from arena.logs import findings
 from arena.logs.analysis import DEFAULT_BUDGET, Analysis, analyse, replay_log
-from arena.logs.forecasts.forecast import Forecast, Forecaster
+from arena.logs.forecasts.forecast import Forecast, forecast_from
 from arena.logs.reading.possible_games import Reading
 from arena.match.result import Result
 from arena.plugins.base import Learner
@@ -198,7 +198,7 @@ class Explanation:
         Raises:
             InputError: If a name is unknown or repeated, or a price or the offer is invalid.
         """
-        return Forecaster(self._analysis).forecast(buyers, prices or {}, seed, offer)
+        return forecast_from(self._analysis, buyers, prices or {}, seed, offer)
 
     def replay(self, learner: str | type[Learner], seed: int = 0) -> Result:
         """Put a learner through the explained rounds, in the log's order.

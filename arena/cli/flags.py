@@ -10,7 +10,7 @@ import os
 import sys
 from collections.abc import Callable, Sequence
 from contextlib import redirect_stdout
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from inspect import Parameter, Signature, signature
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, NamedTuple
@@ -201,8 +201,7 @@ def _selection(
     return Selection(games or (), learners or (), adversaries or (), *sizes)
 
 
-@dataclass(frozen=True, slots=True)
-class Group:
+class Group(NamedTuple):
     """Marks a parameter that stands for the flags of the function `read`."""
 
     read: Callable[..., object]
@@ -244,7 +243,7 @@ def store_path(db: Path | None) -> Path:
 
 def stored_results(db: Path | None, chosen: Selection) -> Results:
     """Return the stored matches that the flags select."""
-    from arena.tournament.leaderboard import Filter, read_results
+    from arena.tournament.leaderboard import read_results
 
     with redirect_stdout(sys.stderr):
-        return read_results(store_path(db), Filter(*chosen))
+        return read_results(store_path(db), *chosen)

@@ -40,7 +40,7 @@ def command(
 
     Example: arena match rankings dummy-buyer -n 16 -m 8
     """
-    from arena.tournament.store.match_recorder import Recorder
+    from arena.tournament.store.replays import Recorder
 
     refuse_to_overwrite(transcript, world, store_path(db))
     if sample and not world:

@@ -39,7 +39,7 @@ def command(
     """
     from arena.logs.analysis import analyse
     from arena.logs.findings import notes_json
-    from arena.logs.forecasts.forecast import Forecaster
+    from arena.logs.forecasts.forecast import forecast_from
     from arena.views.logs.forecast import forecast_text
 
     tariff = {}
@@ -52,7 +52,7 @@ def command(
     with log_flags.working_on(log):
         analysis = analyse(log, reading, budget)
         analysis.settle_for_a_quick_fit()
-        forecast = Forecaster(analysis).forecast(buyers, tariff, seed, todays_offer)
+        forecast = forecast_from(analysis, buyers, tariff, seed, todays_offer)
         if as_json:
             about = {"unexplained": list(analysis.unexplained), **notes_json(analysis)}
         else:

@@ -19,11 +19,8 @@ def command(
     file: Annotated[
         Path | None, Argument(metavar="[FILE.toml]", help="These options as a file; flags win.")
     ] = None,
-    games: flags.GamesFlag = None,
-    learners: flags.LearnersFlag = None,
-    adversaries: flags.AdversariesFlag = None,
-    buyers: flags.BuyerListFlag = None,
-    items: flags.ItemListFlag = None,
+    *,
+    chosen: flags.SelectionFlags,
     sizes: flags.SizesFlag = None,
     copies: flags.CopiesFlag = None,
     max_value: flags.MaxValueFlag = None,
@@ -66,23 +63,18 @@ def command(
 
     Example: arena tournament --game single-item -n 8,16,32 --seeds 5
     """
-    given = dict(locals())  # The flags that a Plan takes have the names of its fields.
+    # The flags that a Plan takes have the names of its fields.
+    given = dict(locals()) | chosen._asdict()
     from arena.tournament.run import engine_for, final_boards, json_pieces, run_tournament
     from arena.tournament.scheduling.plan import Plan, read_plan
     from arena.tournament.scheduling.schedule import Schedule
     from arena.tournament.store.database import Store
+    from arena.views.tournament import standings_table as table
     from arena.views.tournament.live_progress import live_view, status
-    from arena.views.tournament.standings_table import (
-        show_absences,
-        show_boards,
-        show_findings,
-        show_winners,
-    )
     from arena.views.tournament.standings_text import exporter
 
     export = exporter(shape, of)
-    for key, flag in (("buyers", "-n"), ("items", "-m"), ("copies", "--copies")):
-        given[key] = number_list(given[key], flag)
+    given["copies"] = number_list(copies, "--copies")
     given["sizes"] = parse_sizes(sizes or ())
     plan = (read_plan(file) if file else Plan()).overridden(given)
     limits = plan.limits(in_process)
@@ -106,10 +98,11 @@ def command(
         elif export:
             print(export(boards), end="")
         else:
-            show_absences(schedule.absences, verbose or bool(plan.learners or plan.adversaries))
-            show_boards(boards)
-            show_findings(played.findings, played.troubled)
-            show_winners(boards)
+            in_full = verbose or bool(plan.learners or plan.adversaries)
+            table.show_absences(schedule.absences, in_full)
+            table.show_boards(boards)
+            table.show_findings(played.findings, played.troubled)
+            table.show_winners(boards)
     if as_json or shape != "table":  # only the table has shown the findings already
         for finding in played.findings:
             tell(finding, "warning")

@@ -201,9 +201,7 @@ class Actions:
         self._winners_only = rule.winners_only
         self._one_entry = rule.winners_only or rule.one_item_each
         self._shape = game.buyers, 1 if self._one_entry else game.item_count
-        self._choices = 2
-        if rule.one_item_each:
-            self._choices = game.item_count + 1
+        self._choices = game.item_count + 1 if rule.one_item_each else 2
         self.space = spaces.MultiDiscrete(np.full(self._shape, self._choices).ravel())
 
     def prediction(self, action: Any, query: Query) -> Outcome:

@@ -16,10 +16,10 @@ from arena.game.peelability import RuleTrial, TooLargeToList, examine
 from arena.game.rule import PEELING, FullRule, Prices, Rule, RuleError, Sizes, Wish, WrongSize
 from arena.game.values import Preference
 from arena.support.errors import InputError, Malformed, brief, whole_numbers
+from arena.support.seeds import Generator
 from arena.usercode.code import can_be_written, check_options, summary_of, with_options
 from arena.usercode.origin import Origin
 from arena.usercode.sources import place_of
-from arena.support.seeds import Generator
 
 
 class Crashed(RuleError):

@@ -13,8 +13,7 @@ from rich.text import Text
 from arena.game.game import Game
 from arena.game.names import Names
 from arena.game.values import Outcome, Query, Shown
-from arena.human.notation import HELP, HINT, QUIT, Notation
-from arena.human.sentences import read_outcome
+from arena.human.notation import HELP, HINT, QUIT, Notation, read_outcome
 from arena.human.wording import round_in_words, rules_in_words
 from arena.knowledge.timeline import Timeline
 from arena.match.endings import Departure
@@ -45,45 +44,54 @@ _BUYERS_SUGGESTED = 4
 _NAMES_LISTED = 40
 
 
-class Desk:
-    """Prompts a person for her moves, and draws the board after each round."""
+class _Dialogue:
+    """Prompts a person for her moves, and draws the board after each round.
 
-    def __init__(self, role: Role, game: Game, names: Names) -> None:
-        self._role, self._stream = role, sys.stderr
+    It has its own ledger, to try a move before the referee sees it.
+    """
+
+    _role: Role
+
+    def __init__(self, game: Game, names: Names) -> None:
+        self._game, self._names, self._stream = game, names, sys.stderr
+        self._ledger, self._notation = Ledger(game), Notation(game, names)
         self._painter, self._board = Painter(self._stream), RoundScreen(game, names)
         self._rounds: list[Shown] = []
         self._mistakes, self._room = 0, _LEAST_ROWS + game.buyers
         self._timeline = Timeline(game, names, self._rounds, _PROOF_SECONDS)
         self._counting = self._timeline.bits()
         self._bits = [next(self._counting)] if self._counting else None
+        self._say(f"You are the {self._role} in {game}.", "bold")
+        self._say(" ".join(rules_in_words(game, names, _NAMES_LISTED)))
 
-    def say(self, words: str, style: str = "") -> None:
+    def _say(self, words: str, style: str = "") -> None:
         self._print(wrapped(printable(words), self._size()[0], len(words), style))
 
-    def ask(
+    def _ask(
         self, prompt: str, read: Callable[[str], Move], usage: str, hint: Callable[[], str]
     ) -> Move:
         """Prompt until `read` accepts a line, and return its move. Raise Departure on `quit`."""
         usage += " Or type 'hint' or 'quit'."
         if not self._rounds:
-            self.say(usage, "dim")
+            self._say(usage, "dim")
         while True:
             line = self._line(f"{prompt}> ")
             command = line.casefold()
             if command in QUIT:
                 raise Departure(self._role)
             if command in HINT:
-                self.say(hint(), "cyan")
+                self._say(hint(), "cyan")
             elif command in HELP:
-                self.say(usage, "dim")
+                self._say(usage, "dim")
             else:
                 try:
                     return read(line)
                 except InputError as slip:
-                    self.say(f"Try again: {slip}", "yellow")
+                    self._say(f"Try again: {slip}", "yellow")
 
-    def show_round(self, query: Query, prediction: Outcome, outcome: Outcome) -> None:
+    def _finish_round(self, query: Query, prediction: Outcome, outcome: Outcome) -> None:
         """Record a round that the referee has accepted, and draw the board."""
+        self._ledger.record(query, outcome)
         self._rounds.append((query, outcome))
         if prediction != outcome:
             self._mistakes += 1
@@ -119,16 +127,6 @@ class Desk:
         size = os.get_terminal_size(self._stream.fileno()) if self._stream.isatty() else (0, 0)
         return size[0] or 80, size[1] or 24
 
-
-class _Dialogue:
-    """What both roles share. It has its own ledger, to try a move before the referee sees it."""
-
-    def __init__(self, role: Role, game: Game, names: Names) -> None:
-        self._game, self._names, self._ledger = game, names, Ledger(game)
-        self._desk, self._notation = Desk(role, game, names), Notation(game, names)
-        self._desk.say(f"You are the {role} in {game}.", "bold")
-        self._desk.say(" ".join(rules_in_words(game, names, _NAMES_LISTED)))
-
     def _usage(self, query: Query) -> str:
         return f"Type who gets what, as in '{self._notation.example(query)}', or '-' for nobody."
 
@@ -148,12 +146,11 @@ class _Dialogue:
 class LearnerDialogue(_Dialogue):
     """Asks a person for each prediction, and tells her when one was impossible."""
 
-    def __init__(self, game: Game, names: Names) -> None:
-        super().__init__("learner", game, names)
+    _role = "learner"
 
     def predict(self, query: Query) -> Outcome:
-        self._desk.say(round_in_words(self._game, self._names, self._ledger.rounds + 1, query))
-        return self._desk.ask(
+        self._say(round_in_words(self._game, self._names, self._ledger.rounds + 1, query))
+        return self._ask(
             "prediction",
             lambda line: read_outcome(self._notation, line, query),
             self._usage(query),
@@ -163,10 +160,9 @@ class LearnerDialogue(_Dialogue):
     def observe(self, query: Query, prediction: Outcome, outcome: Outcome) -> None:
         is_blunder = self._ledger.is_blunder(query, prediction)
         objection = self._objection(query, prediction) if is_blunder else None
-        self._ledger.record(query, outcome)
-        self._desk.show_round(query, prediction, outcome)
+        self._finish_round(query, prediction, outcome)
         if objection:
-            self._desk.say(f"Your prediction was impossible: {objection}.", "yellow")
+            self._say(f"Your prediction was impossible: {objection}.", "yellow")
 
     def _hint(self, query: Query) -> str:
         possible = self._possible(query)
@@ -181,37 +177,36 @@ class LearnerDialogue(_Dialogue):
 class AdversaryDialogue(_Dialogue):
     """Asks a person for each query and answer, and has her try again if an answer is a lie."""
 
+    _role = "adversary"
+
     def __init__(self, game: Game, names: Names, rng: Generator) -> None:
-        super().__init__("adversary", game, names)
+        super().__init__(game, names)
         self._rng = rng
 
     def play_round(self, match: Match) -> None:
-        self._desk.say(f"Round {self._ledger.rounds + 1:,}.")
+        self._say(f"Round {self._ledger.rounds + 1:,}.")
         query = self._query()
         prediction = match.ask(query)
-        self._desk.say(f"The learner predicts '{self._notation.spell(prediction)}'.", "bold")
-        outcome = self._desk.ask(
+        self._say(f"The learner predicts '{self._notation.spell(prediction)}'.", "bold")
+        outcome = self._ask(
             "answer",
             lambda line: self._answer(line, query),
             self._usage(query),
             lambda: self._answer_hint(query, prediction),
         )
         match.reveal(outcome)
-        self._ledger.record(query, outcome)
-        self._desk.show_round(query, prediction, outcome)
+        self._finish_round(query, prediction, outcome)
 
     def _query(self) -> Query:
-        game, desk = self._game, self._desk
+        game = self._game
         example = self._notation.spell_buyers(range(game.buyers)[:2])
         usage = f"Type who comes, as in '{example}', or 'all'."
-        buyers = desk.ask("who comes", self._notation.buyers, usage, self._query_hint)
+        buyers = self._ask("who comes", self._notation.buyers, usage, self._query_hint)
         if not game.priced:
             return Query(buyers)
         usage = f"Type {counted(game.item_count, 'price')} from 0 to {game.max_value}, by item."
-        return Query(
-            buyers,
-            desk.ask("prices", self._notation.prices, usage, lambda: self._query_hint(buyers)),
-        )
+        prices = self._ask("prices", self._notation.prices, usage, lambda: self._query_hint(buyers))
+        return Query(buyers, prices)
 
     def _answer(self, line: str, query: Query) -> Outcome:
         outcome = read_outcome(self._notation, line, query)

@@ -6,7 +6,7 @@ The views and the commands work on an `Analysis`. Users get an `Explanation`, wh
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -15,11 +15,10 @@ from arena.beliefs import too_large_to_sample
 from arena.game.game import rule_of
 from arena.game.offers import OfferedQuery
 from arena.game.rule import PEELING
-from arena.game.values import Shown, World
+from arena.game.values import World
 from arena.logs.contradiction import contradiction_in
 from arena.logs.fewest_items import fewest_items
-from arena.logs.fitting.best_fit import best_fit, equal_fits
-from arena.logs.fitting.fit import Fit, choose_game
+from arena.logs.fitting.fit import Fit, best_fit, choose_game, equal_fits
 from arena.logs.forecasts.polls import Poll
 from arena.logs.log import Log
 from arena.logs.reading.possible_games import Reading
@@ -61,29 +60,6 @@ _STEPS = {
 _LEAST_TIME_SHARE = 0.2
 # However small the budget, a part's fewest steps get so many times their usual time.
 _SLOWEST_MACHINE = 5
-
-
-def implied_ranks(order: Sequence[int], behind: Sequence[int]) -> Iterator[Placing]:
-    """No world has her outside her range, given the sets who are surely behind each."""
-    ranges = rank_ranges(behind)
-    for buyer in order:
-        yield buyer, *ranges[buyer]
-
-
-def ranking_rows(log: Log, placings: Sequence[Placing]) -> list[dict[str, Any]]:
-    return [
-        {
-            "rank": rank,
-            "name": log.names.buyers[buyer],
-            "won": log.records[buyer][0],
-            "lost": log.records[buyer][1],
-            "drawn": log.draws.get(log.names.buyers[buyer], 0),
-            # A long tail can drag a mean rank out of the middle range.
-            "best_rank": min(best, rank),
-            "worst_rank": max(worst, rank),
-        }
-        for rank, (buyer, best, worst) in enumerate(placings, 1)
-    ]
 
 
 def analyse(
@@ -212,7 +188,8 @@ class Analysis:
     @cached_property
     def unexplained_indices(self) -> list[int]:
         """The places in the log of the rounds that the fit does not explain."""
-        dropped = self._dropped_ids()
+        # Equal rounds are one object, and `id` is far quicker than hashing a million of them.
+        dropped = {id(self.log.distinct[index]) for index in self.fit.dropped}
         if not dropped:
             return []
         return [index for index, round_ in enumerate(self.log.rounds) if id(round_) in dropped]
@@ -221,15 +198,6 @@ class Analysis:
     def unexplained(self) -> tuple[int | str, ...]:
         """The labels of those rounds."""
         return tuple(self.log.labels[index] for index in self.unexplained_indices)
-
-    def explained_rounds(self) -> Iterator[Shown]:
-        """Return the rounds that the fit explains, in the log's order and with repeats."""
-        dropped = self._dropped_ids()
-        return (round_ for round_ in self.log.rounds if id(round_) not in dropped)
-
-    def _dropped_ids(self) -> set[int]:
-        """Equal rounds are one object, and `id` is far quicker than hashing a million of them."""
-        return {id(self.log.distinct[index]) for index in self.fit.dropped}
 
     @cached_property
     def has_equal_fit(self) -> bool:
@@ -251,7 +219,9 @@ class Analysis:
         """The buyers from first to last, each with the range of her rank."""
         if self.has_upsets:
             return self.hierarchy(0).ranks()
-        placings = list(implied_ranks(self.world.order, self.proofs.behind))
+        # No world has a buyer outside her range, given the sets who are surely behind each.
+        ranges = rank_ranges(self.proofs.behind)
+        placings = [(buyer, *ranges[buyer]) for buyer in self.world.order]
         if self.is_contests:
             # Sorting by the middle of each range gives an order that also fits the log. Unlike the
             # fit's own order, it does not put a player near the top just because she could be.
@@ -261,7 +231,19 @@ class Analysis:
     @property
     def ranking(self) -> list[dict[str, Any]]:
         """The placings as rows of a table, with each buyer's name and record."""
-        return ranking_rows(self.log, self.placings)
+        return [
+            {
+                "rank": rank,
+                "name": self.log.names.buyers[buyer],
+                "won": self.log.records[buyer][0],
+                "lost": self.log.records[buyer][1],
+                "drawn": self.log.draws.get(self.log.names.buyers[buyer], 0),
+                # A long tail can drag a mean rank out of the middle range.
+                "best_rank": min(best, rank),
+                "worst_rank": max(worst, rank),
+            }
+            for rank, (buyer, best, worst) in enumerate(self.placings, 1)
+        ]
 
     @property
     def strictness(self) -> dict[str, dict[str, float]] | None:
@@ -320,7 +302,8 @@ def replay_log(analysis: Analysis, learner: Plugin, seed: int) -> Result:
         raise InputError(
             "a learner cannot be shown changing offers or known turns, so it cannot play this log"
         )
-    rounds = analysis.explained_rounds()
+    dropped = set(analysis.unexplained_indices)
+    rounds = (round_ for index, round_ in enumerate(analysis.log.rounds) if index not in dropped)
     script = Script("the log", lambda *_: rounds)
     scenario = Scenario(analysis.game, None, analysis.log.names)
     watchers = [lambda played: report(f"{learner.name} is at round {played.number:,}")]

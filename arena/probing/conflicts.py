@@ -11,9 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from arena.probing.session import Ask, Options, Session, Verdict
-from arena.probing.shrinking import with_parts_dropped
-from arena.probing.sparse import EVEN_CHANCE
+from arena.probing.query_chooser import EVEN_CHANCE
+from arena.probing.session import Ask, Options, Session, Verdict, with_parts_dropped
 from arena.probing.system import Program, Run, passed
 from arena.support.bitsets import mask_of, members
 from arena.support.errors import InputError

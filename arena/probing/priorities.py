@@ -1,18 +1,17 @@
 """The probe of a system that says who won, and so can be played as a game."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
-from itertools import combinations
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import combinations, islice
 from typing import NamedTuple
 
 from numpy.random import default_rng
 
-from arena.game.game import rule_of
-from arena.game.values import Shown
+from arena.game.game import Game, rule_of
+from arena.game.values import Query, Shown, World
 from arena.logs.analysis import DEFAULT_BUDGET, Analysis
 from arena.logs.reading.parsers.round_labels import natural
-from arena.probing.confirmation import confirming_queries
-from arena.probing.query_chooser import QueryChooser, is_graph
+from arena.probing.query_chooser import OpenQueries, QueryChooser, is_graph
 from arena.probing.session import Ask, Options, Session, Verdict
 from arena.probing.system import Run, System
 from arena.referee.evidence.conflicts import Conflicts
@@ -23,6 +22,8 @@ from arena.support.bitsets import members
 _MOST_NAMES_PAIRED = _MOST_CONFLICTS_RUN = 10
 _MOST_GROWTH = 3  # Such tests stop at this many times the runs that it took to settle.
 _LOSSES_BEFORE_RUNNING_ALONE = 8
+
+_OPEN_QUERIES_JOINED = 200
 
 
 class Findings(NamedTuple):
@@ -161,3 +162,56 @@ class PrioritySession(Session):
                 is_new = frozenset(self._system.names_of(conflict)) not in made
                 if is_new and len(self._rounds) < most:
                     yield self._shuffled(conflict)
+
+
+def confirming_queries(game: Game, world: World, rounds: Sequence[Shown]) -> Iterator[Query]:
+    """Yield a query for each round without which the others would not settle `world`."""
+    if rule_of(game).fixed_items == 1:
+        yield from _duels(game, world.order, rounds)
+        return
+    ledger, times_asked = Ledger(game), Counter(query for query, _ in rounds)
+
+    def stand_ins(left_out: Sequence[Shown], closed: set[int]) -> Iterator[Query]:
+        """The ledger holds all the other rounds. Leaving out halves shares most of the work."""
+        search = OpenQueries(ledger, closed)
+        open_queries = list(islice(search.search(), _OPEN_QUERIES_JOINED))
+        if search.settled:
+            return
+        start = ledger.checkpoint()
+        if len(left_out) > 1:
+            first, second = left_out[: len(left_out) // 2], left_out[len(left_out) // 2 :]
+            for kept, rest in ((second, first), (first, second)):
+                for round_ in kept:
+                    ledger.record(*round_)
+                yield from stand_ins(rest, search.closed)
+                ledger.rollback(start)
+            return
+        # A run of just those who are in doubt tests the game as well, which a repeat does not.
+        query = left_out[0][0]
+        in_doubt = {buyer for each in open_queries for buyer in each.buyers}
+        if in_doubt and (other := Query(in_doubt)) not in times_asked:
+            ledger.record(other, game.outcome(world, other))
+            if next(search.search(), None) is None and search.settled:
+                query = other
+            ledger.rollback(start)
+        times_asked[query] += 1
+        yield query
+
+    for round_ in rounds:
+        if times_asked[round_[0]] > 1:
+            ledger.record(*round_)
+    if asked_once := [round_ for round_ in rounds if times_asked[round_[0]] == 1]:
+        yield from stand_ins(asked_once, set())
+
+
+def _duels(game: Game, order: Sequence[int], rounds: Sequence[Shown]) -> Iterator[Query]:
+    """With one item, only a round in which one beat the other can put two neighbours in order."""
+    won, lost, copies = [0] * game.buyers, [0] * game.buyers, game.max_copies
+    for index, (query, outcome) in enumerate(rounds):
+        for buyer in query.buyers:
+            (won if buyer in outcome else lost)[buyer] |= 1 << index
+    for place in range(copies, game.buyers):
+        # The first k have no order among themselves, so each is a neighbour of the next buyer.
+        neighbours = order[:copies] if place == copies else [order[place - 1]]
+        if any((won[ahead] & lost[order[place]]).bit_count() < 2 for ahead in neighbours):
+            yield Query([*order[: copies - 1], order[place - 1], order[place]])

@@ -5,7 +5,9 @@ if another world answers any query differently, it answers one on the list diffe
 arguments are in docs/background/probing.md.
 """
 
+import math
 from collections.abc import Iterable, Iterator
+from functools import reduce
 from itertools import combinations, islice
 from typing import NamedTuple
 
@@ -20,7 +22,6 @@ from arena.game.game import Game, rule_of
 from arena.game.registry import GAMES, rule_named
 from arena.game.values import Outcome, Query
 from arena.logs.analysis import Analysis
-from arena.probing.sparse import sparse_query
 from arena.referee.evidence.conflicts import Conflicts
 from arena.referee.evidence.losses import Losses
 from arena.referee.ledger import Ledger
@@ -45,6 +46,11 @@ _LEAST_DOUBT = 0.1  # In bits. A buyer who seems settled in the sample may not b
 _MOST_SUGGESTIONS = 5
 
 MOST_QUERIES_TRIED = 200_000
+
+EVEN_CHANCE = math.log(2)  # Where so many conflicts are expected, there is none half of the time.
+
+_SPARSE_PASSES = 4
+_SURE_LOSS = 30.0  # The threat of a known rival.
 
 
 def require_unpriced(name: object) -> None:
@@ -90,7 +96,7 @@ class QueryChooser:
         if first is None:
             return None if self.settled else self._most_uncertain(self._random_queries())
         is_large = self.game.buyers > _MOST_BUYERS_SAMPLED and is_graph(self.game)
-        if is_large and (query := sparse_query(self.ledger, first, self._rng)):
+        if is_large and (query := _sparse_query(self.ledger, first, self._rng)):
             return query
         self._weigh_buyers()
         found = [first, *islice(search, _OPEN_QUERIES_COMPARED)]
@@ -256,23 +262,16 @@ class OpenQueries:
         return [behind[buyer] or 0 for buyer in range(self._game.buyers)]
 
     def _deciding_queries(self) -> Iterator[tuple[int, ...]]:
-        rule = rule_of(self._game)
-        if is_graph(self._game):
-            return self._pairs_that_never_both_won()
-        if rule.winners_only:
-            return self._groups_one_copy_short()
-        return self._one_more_buyer() if rule.one_item_each else self._rivals_for_an_item()
-
-    def _pairs_that_never_both_won(self) -> Iterator[tuple[int, ...]]:
-        everyone = (1 << self._game.buyers) - 1
-        for buyer, friends in enumerate(self._ledger.evidence(Conflicts).friends):
-            yield from ((buyer, other) for other in members(everyone & ~friends) if other > buyer)
-
-    def _groups_one_copy_short(self) -> Iterator[tuple[int, ...]]:
-        """Where only winners are shown: every group with one buyer more than an item has copies."""
-        game = self._game
-        for copies in sorted({game.supply(item) for item in range(game.items or 1)}):
-            yield from combinations(range(game.buyers), copies + 1)
+        game, rule = self._game, rule_of(self._game)
+        if is_graph(game):  # Every pair that never both won.
+            for buyer, friends in enumerate(self._ledger.evidence(Conflicts).friends):
+                strangers = members((1 << game.buyers) - 1 & ~friends)
+                yield from ((buyer, other) for other in strangers if other > buyer)
+        elif rule.winners_only:  # Every group with one buyer more than an item has copies.
+            for copies in sorted({game.supply(item) for item in range(game.items or 1)}):
+                yield from combinations(range(game.buyers), copies + 1)
+        else:
+            yield from self._one_more_buyer() if rule.one_item_each else self._rivals_for_an_item()
 
     def _rivals_for_an_item(self) -> Iterator[tuple[int, ...]]:
         """Where a buyer wants a set: each alone, then each behind enough rivals to shut her out."""
@@ -307,8 +306,68 @@ class OpenQueries:
                     extended.append(group | {buyer: item})
             distinct: dict[object, dict[int, int]] = {}
             for group in groups + extended:
-                unsure = [
-                    (member, item) for member, item in group.items() if later & ~behind[member]
-                ]
+                unsure = [(who, item) for who, item in group.items() if later & ~behind[who]]
                 distinct.setdefault((tuple(sorted(group.values())), tuple(unsure)), group)
             groups = list(distinct.values())
+
+
+def _sparse_query(ledger: Ledger, start: Query, rng: np.random.Generator) -> Query | None:
+    """Return an open query, in which many who have lost before have an even chance of winning.
+
+    This is for `single-minded` among so many buyers that sampling worlds would be slow. The first
+    run has everybody. Its winners do not conflict, so every pair that is left in doubt has a loser
+    in it. `start` is such a pair. If the conflicts prove to be too many for this, it returns None.
+    """
+    count, evidence = ledger.game.buyers, ledger.evidence(Conflicts)
+    if not ledger.rounds:
+        return Query(range(count))
+    losers = [b for b in range(count) if evidence.losses[b] or evidence.proved_rivals[b]]
+    if 4 * len(losers) > count or 2 * ledger.rounds > count:
+        return None
+    threats = _threats(evidence, count)[losers]
+    present = np.zeros(count, bool)
+    present[rng.choice([buyer for buyer in start.buyers if buyer in losers])] = True
+
+    def doubt(threat: NDArray[np.float64]) -> float:
+        wins = np.exp(-threat[present[losers]])
+        return float((wins * (1 - wins)).sum())
+
+    threat = threats @ present
+    best = doubt(threat)
+    for _ in range(_SPARSE_PASSES):
+        for buyer in rng.permutation(count):
+            present[buyer] ^= True
+            changed = threat + threats[:, buyer] * (1 if present[buyer] else -1)
+            if (trial := doubt(changed)) > best + 1e-9:
+                threat, best = changed, trial
+            else:
+                present[buyer] ^= True
+    query = Query(np.flatnonzero(present).tolist())
+    return query if ledger.is_open(query, ledger.game.outcome(ledger.witness(), query)) else start
+
+
+def _threats(evidence: Conflicts, count: int) -> NDArray[np.float64]:
+    """A buyer's chance of winning is taken to be exp(-t), where t sums her row over a run."""
+    threats = np.zeros((count, count))
+    # A buyer is expected to have rivals as often as all do, until two of her own are known.
+    friendships = (sum(map(int.bit_count, evidence.friends)) - count) / 2
+    density = sum(map(int.bit_count, evidence.needs)) / (friendships + 1)
+    for buyer, friends in enumerate(evidence.friends):
+        losses, rivals = [won & ~friends for won in evidence.losses[buyer]], 0
+        for suspects in losses:
+            rivals |= suspects if suspects.bit_count() == 1 else 0
+        rivals |= evidence.proved_rivals[buyer]
+        unexplained = sorted((won for won in losses if not won & rivals), key=int.bit_count)
+        # Each loss that nothing explains makes it likelier that she has many rivals.
+        expected = rivals.bit_count() + len(unexplained) ** 2 / 4 + 0.5
+        strangers = members((1 << count) - 1 & ~friends)
+        met = friends.bit_count() + (0 if rivals.bit_count() > 1 else 1 / density)
+        threats[buyer, strangers] = min(EVEN_CHANCE, expected / met)
+        if unexplained:
+            # If one rival explains several losses, half of their winners leave her an even chance.
+            suspects = reduce(lambda common, won: common & won or common, unexplained)
+            share = EVEN_CHANCE / math.ceil(suspects.bit_count() / 2)
+            threats[buyer, members(suspects)] = np.maximum(threats[buyer, members(suspects)], share)
+        threats[buyer, members(rivals)] = _SURE_LOSS
+    threats[threats.T == _SURE_LOSS] = 0  # She has nothing to fear from one whom she beats.
+    return threats

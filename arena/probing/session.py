@@ -2,22 +2,22 @@
 
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from numpy.random import default_rng
 
 from arena.match.play import MAX_ROUNDS, MAX_SEED
 from arena.probing.run_log import RunLog
-from arena.probing.shrinking import shrink
 from arena.probing.system import Failure, Program, Run, System, answer_of
 from arena.support.errors import InputError, bounded
 from arena.support.progress import report
 from arena.support.text import counted, listed
 
 Ask = Callable[[list[Any]], Any]
+Name = TypeVar("Name")
 
 _RANDOM_CHECKS, _DRAWS_FOR_A_CHECK = 10, 200
 
@@ -89,13 +89,11 @@ class Session(ABC):
     def __init__(self, ask: Ask, system: System | Program, options: Options) -> None:
         max_runs, checks, log, seed, self._rechecks = options
         self._ask, self._subject = ask, system
-        self._max_runs = bounded(
-            MAX_ROUNDS if max_runs is None else max_runs, "the most runs", 1, MAX_ROUNDS
-        )
+        most = MAX_ROUNDS if max_runs is None else max_runs
+        self._max_runs = bounded(most, "the most runs", 1, MAX_ROUNDS)
         self._confirms = checks is None
-        self._checks_wanted = bounded(
-            _RANDOM_CHECKS if checks is None else checks, "the number of checks", 0, MAX_ROUNDS
-        )
+        wanted = _RANDOM_CHECKS if checks is None else checks
+        self._checks_wanted = bounded(wanted, "the number of checks", 0, MAX_ROUNDS)
         self._rng = default_rng(bounded(seed, "the seed", 0, MAX_SEED))
         if self._rechecks and not (log and log.is_file()):
             raise InputError("a recheck needs the log of an earlier probe")
@@ -233,10 +231,29 @@ class Session(ABC):
     def _examine_contradiction(self) -> None:
         self._repeat(self._core)
         if self._are_repeated(self._core) and self._glitches() == self._left_out:
-            smaller = shrink(self._core, self._known_or_new, self._core_of)
+            smaller = self._shrunk(self._core)
             self._repeat(smaller)
             if self._are_repeated(smaller):
                 self._core = smaller
+
+    def _shrunk(self, core: list[Run]) -> list[Run]:
+        """Return runs that contradict each other, and from which no single name can be dropped."""
+        while smaller := next(filter(None, map(self._core_of, self._smaller_cores(core))), None):
+            core = smaller
+        return core
+
+    def _smaller_cores(self, core: list[Run]) -> Iterator[list[Run]]:
+        """Yield runs that may still contradict each other, making further runs as they are due."""
+        everyone = list({name: 0 for each in core for name in each})
+        # Runs that form a circle cannot all agree with a run of all their names.
+        if len(core) > 2 and (union := self._known_or_new(everyone)):
+            yield from ([each, union] for each in core)
+        for each in sorted(core, key=len, reverse=True):
+            others = [other for other in core if other is not each]
+            shared = [name for name in each if any(name in other for other in others)]
+            for names in [shared, *with_parts_dropped(list(each))]:
+                if 0 < len(names) < len(each) and (smaller := self._known_or_new(names)):
+                    yield [*others, smaller]
 
     def _repeat(self, runs: list[Run]) -> None:
         """Make each run twice in all, and a third time if those two answers differ."""
@@ -280,3 +297,12 @@ class Session(ABC):
                 else:
                     changes.append(Change(number, before, now))
         return Recheck(len(chosen), len(distinct), changes, glitches)
+
+
+def with_parts_dropped(names: Sequence[Name]) -> Iterator[list[Name]]:
+    """Yield the names without each half, then without each quarter, and so on to single names."""
+    size = len(names)
+    while size > 1:
+        size = (size + 1) // 2
+        for start in range(0, len(names), size):
+            yield [*names[:start], *names[start + size :]]

@@ -77,7 +77,7 @@ class System:
     ) -> None:
         require_unpriced(game)
         rule = rule_named(game)
-        self._game_name = game
+        self._game_name, self._opt_out = game, rule.has_opt_out
         self.shows_items = not rule.winners_only and rule.fixed_items is None
         self.loses_only_to_rivals = isinstance(rule, SingleMindedBundles)
         self.columns: tuple[str, ...] = ("item" if self.shows_items else "won",)
@@ -143,14 +143,14 @@ class System:
         if not self._items_are_stated:
             # A bundle cannot be empty, so with one item in all it would seem to be known already.
             spare = 1 if self.items else 2
-        return self._game(self.items, spare, rule_named(self._game_name).has_opt_out)
+        return self._game(self.items, spare)
 
-    def _game(self, items: Sequence[str], spare: int, opt_out: bool) -> Game:
+    def _game(self, items: Sequence[str], spare: int) -> Game:
         copies: Any = self._copies
         if isinstance(copies, Mapping):
             copies = by_name(copies, items, [1] * (len(items) + spare))
         count = len(items) + spare if self.shows_items else None
-        return Game(self._game_name, len(self._numbers), count, copies, None, opt_out)
+        return Game(self._game_name, len(self._numbers), count, copies, None, self._opt_out)
 
     def names_of(self, buyers: Iterable[int]) -> list[str]:
         names = list(self._numbers)
@@ -208,7 +208,7 @@ class System:
         if self.shows_items and not items:
             items = ["any item"]  # Nobody got anything, but a game needs at least one item.
         # The model is the one that the runs were chosen in, so that nothing more is called proved.
-        game = self._game(items, 0, rule_named(self._game_name).has_opt_out)
+        game = self._game(items, 0)
         numbers = [number for number, run in runs.items() if self.is_round(run)]
         rounds = with_equals_shared(self.round_of(runs[n], game, items) for n in numbers)
         names = Names(tuple(self._numbers), tuple(items))

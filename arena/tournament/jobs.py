@@ -1,6 +1,5 @@
 """Plays the jobs that it is sent: in a local worker process, or on a Dask worker."""
 
-import base64
 import json
 import tempfile
 from contextlib import ExitStack, suppress
@@ -11,7 +10,6 @@ from typing import Any
 from arena.game.rule import RuleError
 from arena.game.serialization import sent_game
 from arena.match.play import Fixture, run_match
-from arena.match.result import Result
 from arena.plugins.blame import Accident
 from arena.plugins.discovery import find_plugin
 from arena.plugins.plugin import ROLES, Plugin
@@ -20,21 +18,14 @@ from arena.processes.forkserver import fork_server
 from arena.processes.worker_pool import answer_to
 from arena.support.errors import InputError
 from arena.support.machine import CannotStart
-from arena.tournament.replays import KeptRounds, must_keep_rounds
 from arena.tournament.scheduling.pairings import scenario_of
+from arena.tournament.store.replays import KeptRounds, must_keep_rounds, report_of
 from arena.usercode.origin import Snapshot
 from arena.usercode.sources import arena_fingerprint, fingerprint
 
 # A report holds a finished match. Or it says why the match could not be played: under "refused",
 # or under "fatal" if no other match can be played either.
 Report = dict[str, Any]
-
-
-def report_of(result: Result, kept: KeptRounds | None = None) -> Report:
-    extras: Report = {"last_mistake": result.last_mistake, "seconds": result.learner_seconds}
-    if kept is not None:
-        extras["kept_rounds"] = base64.b64encode(kept.packed()).decode()
-    return {"result": result.to_json()} | extras
 
 
 def play_job(job: dict[str, Any]) -> Report:

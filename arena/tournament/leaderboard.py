@@ -1,52 +1,168 @@
-"""Standings from all that a store holds, and each player's forfeits and worst match there."""
+"""Reads a store's current matches for standings, with each player's forfeits and worst match."""
 
+import json
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field, replace
+from math import isfinite
 from pathlib import Path
 from typing import NamedTuple
 
-from arena.game.game import Game
+from arena.game.game import Game, rule_of
 from arena.game.registry import GameNames, RuleName, find_game
+from arena.game.serialization import stored_game
 from arena.match.result import COMPLETED
 from arena.plugins.plugin import ROLES, Role
 from arena.support.errors import InputError, unknown_name
+from arena.support.faults import Cause
 from arena.support.gc_pause import without_collection
-from arena.tournament.scheduling.pairings import Setting
+from arena.tournament.scheduling.pairings import Entrant, Setting
 from arena.tournament.standings.proved_bounds import Promises, installed_promises
 from arena.tournament.standings.ranking import Board, Standing, boards_of
-from arena.tournament.standings.series import ByPair, Excuses, Row
-from arena.tournament.store.database import Store
+from arena.tournament.standings.series import (
+    Batch,
+    ByPair,
+    Ending,
+    Excuses,
+    Row,
+    Series,
+    early_excuse,
+)
+from arena.tournament.store.database import ENDING, FIGURES, RISK, Store
 from arena.usercode.code import without_options
 
 
-@dataclass(frozen=True, slots=True)
-class Filter:
-    """The games, players and sizes to show. An empty list lets everything through."""
+class _CurrentVersions:
+    """Picks each player's latest version from the tables `players` and `excuses`.
 
-    games: Sequence[str] = ()
-    learners: Sequence[str] = ()
-    adversaries: Sequence[str] = ()
-    buyers: Sequence[int] = ()
-    items: Sequence[int] = ()
+    Attributes:
+        of_games: The latest version of each game that is not built in.
+    """
 
-    def passes_game(self, game: Game) -> bool:
-        return (
-            _passes(game.name, self.games)
-            and _passes(game.buyers, self.buyers)
-            and _passes(game.items, self.items)
+    def __init__(self, store: Store) -> None:
+        query = "SELECT id, role, name, version FROM players ORDER BY last_entered, id"
+        self._players = players = store.execute(query).fetchall()
+        self.of_games = {name: version for _, role, name, version in players if role == "game"}
+        anonymous, reasons = dict(store.rows_of("anonymous_excuses")), {}
+        self._excuses: dict[int, dict[int, Cause]] = {}
+        for setting, player, words in store.rows_of("excuses"):
+            reasons[player] = Cause(words, anonymous.get(words) or early_excuse(words))
+            self._excuses.setdefault(setting, {})[player] = reasons[player]
+        latest = {(role, name): (number, version) for number, role, name, version in players}
+        self._broken = {
+            who: reasons.get(number, Cause("it is broken", "it could not be loaded"))
+            for who, (number, version) in latest.items()
+            if version == Entrant.BROKEN
+        }
+
+    def in_setting(self, setting: int, played: set[int]) -> tuple[dict[int, str], Excuses]:
+        """Return the players whose matches count in a setting, and why the others have none.
+
+        `played` holds the ids of the versions with matches there. The first dict maps ids to names.
+        """
+        excused = self._excuses.get(setting, {})
+        newest = {
+            (role, name): (number, version)
+            for number, role, name, version in self._players
+            if number in played or number in excused
+        }
+        names, excuses = {}, {}
+        for who, (number, version) in newest.items():
+            if who in self._broken:  # a broken latest version hides its scores in every setting
+                excuses[who] = self._broken[who]
+            elif number in played:
+                names[number] = who[1]
+            elif version != Entrant.BROKEN:  # if it was broken here, it has been mended since
+                excuses[who] = excused[number]
+        return names, excuses
+
+
+def _current_matches(
+    store: Store, wanted: Callable[[Game], bool]
+) -> dict[Setting, tuple[ByPair, Excuses]]:
+    """Return the newest run of each match between the players' latest versions, by setting."""
+    if store.is_empty:
+        return {}
+    with store.transaction("DEFERRED"):
+        settings = {
+            number: Setting(stored_game(json.loads(game)), *world)
+            for number, game, *world in store.execute("SELECT * FROM settings")
+        }
+        versions = _CurrentVersions(store)
+        return {
+            setting: _current(store, number, versions)
+            for number, setting in settings.items()
+            if wanted(setting.game)
+            and versions.of_games.get(setting.game.name, "") == rule_of(setting.game).version
+        }
+
+
+def _current(store: Store, setting: int, versions: _CurrentVersions) -> tuple[ByPair, Excuses]:
+    endings: dict[tuple[int, int], list[Ending]] = {}
+    for learner, adversary, *ending in store.execute(
+        f"SELECT DISTINCT learner, adversary, {ENDING} FROM matches WHERE setting = ?",
+        (setting,),
+    ):
+        endings.setdefault((learner, adversary), []).append(Ending(*ending))
+    if not endings:
+        # A broken file has an excuse in every game, but only a game with matches gets a table.
+        return {}, {}
+    names, excuses = versions.in_setting(setting, {player for pair in endings for player in pair})
+    played = {
+        (names[learner], names[adversary]): _series(store, (setting, learner, adversary), found)
+        for (learner, adversary), found in endings.items()
+        if learner in names and adversary in names
+    }
+    return played, excuses
+
+
+def _series(store: Store, pair: tuple[int, int, int], endings: list[Ending]) -> Series:
+    ids, series = {}, {}
+    for ending in endings:
+        rows = store.execute(
+            f"SELECT id, {FIGURES}, {store.blunders_column()} FROM matches"
+            f" WHERE (setting, learner, adversary, {ENDING}) IS (?{', ?' * 8})",
+            (*pair, *ending[:-1]),
         )
+        numbers, *columns, blunders = map(list, zip(*rows, strict=True))
+        if ending.bound is not None:
+            risk = store.one(f"SELECT total({RISK}) FROM details WHERE id = ?", max(numbers))
+            ending = ending._replace(risk=risk)
+        ids[ending], causes = numbers, store.forfeit_causes(ending, numbers)
+        series[ending] = Batch._make([*columns, causes, blunders])
+        _check_numbers(ending, series[ending])
+    return _played_last(series, ids)
 
-    def passes_pair(self, learner: str, adversary: str) -> bool:
-        return _passes(learner, self.learners) and _passes(adversary, self.adversaries)
 
-    def passes_player(self, role: str, name: str) -> bool:
-        return _passes(name, self.learners if role == "learner" else self.adversaries)
+def _check_numbers(ending: Ending, batch: Batch) -> None:
+    """Raise if a figure has the wrong type, which SQLite allows in any column.
+
+    Summing is the quickest check: the sum of a column is an int only if all its values are.
+    """
+    promises = [int(promise) for promise in (ending.bound, ending.forces) if promise is not None]
+    blunders = filter(None, batch.blunders)
+    totals = map(sum, (promises, batch.seeds, batch.rounds, batch.mistakes, blunders))
+    if not all(isinstance(total, int) for total in totals) or not isfinite(sum(batch.seconds)):
+        raise ValueError("a figure is not a number of its kind")
 
 
-def _passes(value: object, wanted: Sequence[object]) -> bool:
-    return not wanted or value in wanted
+def _played_last(series: Series, ids: dict[Ending, list[int]]) -> Series:
+    """Keep only the newest match of each seed and round limit: a new release plays it again."""
+    seeds = [seed for batch in series.values() for seed in batch.seeds]
+    if len(set(seeds)) == len(seeds):
+        return series
+    played = sorted(
+        (number, ending.round_limit, seed)
+        for ending, batch in series.items()
+        for number, seed in zip(ids[ending], batch.seeds, strict=True)
+    )
+    last = set({(limit, seed): number for number, limit, seed in played}.values())
+    return {
+        ending: batch.only([number in last for number in ids[ending]])
+        for ending, batch in series.items()
+        if not last.isdisjoint(ids[ending])
+    }
 
 
 @dataclass(frozen=True)
@@ -76,18 +192,30 @@ class Results:
 
 
 @without_collection()
-def read_results(path: Path, only: Filter) -> Results:
+def read_results(
+    path: Path,
+    games: Sequence[str],
+    learners: Sequence[str],
+    adversaries: Sequence[str],
+    buyers: Sequence[int],
+    items: Sequence[int],
+) -> Results:
+    """Read the matches of these games, players and sizes. An empty list lets everything through."""
+    players = {"learner": learners, "adversary": adversaries}
+
+    def is_wanted(game: Game) -> bool:
+        return all(map(_passes, (game.name, game.buyers, game.items), (games, buyers, items)))
+
     with closing(Store(path, writing=False)) as store:
         stored_games = store.names("game")
         own = {*stored_games, *map(without_options, stored_games)}
-        games = GameNames(name if name in own else find_game(name) for name in only.games)
-        only = replace(only, games=games)
+        games = GameNames(name if name in own else find_game(name) for name in games)
         known = {role: store.names(role) for role in ROLES}
-        for role, names in zip(ROLES, (only.learners, only.adversaries), strict=True):
-            for name in names:
+        for role in ROLES:
+            for name in players[role]:
                 if name not in known[role]:
                     raise unknown_name(f"{role} in the store:", name, known[role])
-        stored = store.matches(only.passes_game)
+        stored = _current_matches(store, is_wanted)
     # Two versions of one world file are two settings, so their titles must differ too.
     namesakes = Counter((setting.game, setting.world_name) for setting in stored)
     chosen, excuses, stored_settings = {}, {}, {}
@@ -97,16 +225,23 @@ def read_results(path: Path, only: Filter) -> Results:
             name = f"{setting.world_name} ({setting.world_version[:6]})"
             setting = replace(setting, world_name=name)
         stored_settings[setting] = original
-        chosen[setting] = {pair: played[pair] for pair in played if only.passes_pair(*pair)}
-        kept = {who: reason for who, reason in excused.items() if only.passes_player(*who)}
+        chosen[setting] = {
+            (learner, adversary): series
+            for (learner, adversary), series in played.items()
+            if _passes(learner, learners) and _passes(adversary, adversaries)
+        }
+        kept = {who: why for who, why in excused.items() if _passes(who[1], players[who[0]])}
         if kept:
             excuses[setting] = kept
     if not (excuses or any(chosen.values())):
-        raise InputError(
-            f"{path} has no results" + (" that pass these filters" if known["learner"] else "")
-        )
+        which = " that pass these filters" if known["learner"] else ""
+        raise InputError(f"{path} has no results{which}")
     rules: list[str] = [name for name in games if isinstance(name, RuleName)]
     return Results(path, chosen, excuses, installed_promises(chosen), rules, stored_settings)
+
+
+def _passes(value: object, wanted: Sequence[object]) -> bool:
+    return not wanted or value in wanted
 
 
 class Entry(NamedTuple):

@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterator
 from contextlib import closing
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TypeAlias
 
 from arena.plugins.plugin import ROLES
 from arena.plugins.slow_start import SlowStart
@@ -26,14 +25,11 @@ from arena.tournament.standings.ranking import Board, boards_of, standings_json
 from arena.tournament.standings.series import ByPair, Excuses, Row, Unplayed, add_row, row_of
 from arena.tournament.store.database import Store
 
-Engine: TypeAlias = Pool[Pairing]
-
 _JOBS_FOR_EACH_WORKER = 4  # so that no worker waits while a result is being stored
-
 _MOST_FINDINGS = 200
 
 
-def engine_for(jobs: int | None, cluster: str | None, limits: Limits) -> Engine:
+def engine_for(jobs: int | None, cluster: str | None, limits: Limits) -> Pool[Pairing]:
     """Return the engine that `--jobs`, `--cluster` and `--in-process` ask for."""
     if limits.in_process:
         if jobs not in (None, 1) or cluster:
@@ -81,11 +77,32 @@ class Progress:
             return None
         return self.time.seconds_used / self.played * (len(self.schedule) - self.done)
 
-    def note(self, pairing: Pairing, row: Row) -> None:
+    def note_reused(self, pairing: Pairing, row: Row) -> None:
+        self.reused += 1
+        players = (pairing.learner, pairing.adversary)
+        self.reused_programs |= {one.name for one in players if one.spec.kind == "exec"}
+        self.reused_forfeits += row.ending.is_forfeit
+        cause = f": {row.cause}" if row.ending.is_forfeit else ""
+        self._note(pairing, row, f", in an earlier run{cause}")
+
+    def note_played(self, pairing: Pairing, report: Report) -> None:
+        self.played += 1
+        self._note(pairing, row_of(pairing, report), f": {report['result']['message']}")
+
+    def note_lost(self, pairing: Pairing, report: Report) -> None:
+        self.lost += 1
+        if role := report.get("befell"):
+            match = Unplayed(pairing.learner.name, pairing.adversary.name, pairing.rounds, role)
+            self.unplayed.setdefault(pairing.setting, []).append(match)
+        self._note_trouble(pairing, f"not played: {report['refused']}")
+
+    def _note(self, pairing: Pairing, row: Row, after_verdict: str) -> None:
         cells = self.cells.setdefault(pairing.setting, {})
         cells.setdefault((row.learner, row.adversary), Cell()).add(row)
+        if row.ending.verdict != "ok":
+            self._note_trouble(pairing, row.ending.verdict + after_verdict)
 
-    def note_trouble(self, pairing: Pairing, words: str) -> None:
+    def _note_trouble(self, pairing: Pairing, words: str) -> None:
         self.troubled += 1
         if len(self.findings) < _MOST_FINDINGS:
             self.findings.append(f"{pairing}: {words}".partition("\n")[0])
@@ -94,7 +111,7 @@ class Progress:
 def run_tournament(
     schedule: Schedule,
     store: Store,
-    engine: Engine,
+    engine: Pool[Pairing],
     show: Callable[[Progress], None],
     transcripts: Path | None = None,
     fresh: bool = False,
@@ -104,122 +121,66 @@ def run_tournament(
 
     With `retry_forfeits` the stored forfeits are played again too, and with `fresh` all matches.
     """
-    _enter_players_and_games(schedule, store)
+    lineups = schedule.lineups
+    entrants = (each for lineup in lineups for role in ROLES for each in lineup.entrants[role])
+    store.enter(entrants, (lineup.setting.game for lineup in lineups))
+    store.enter_unfit(schedule.unfit)
     schedule.require_a_pair()
     if transcripts:
         try:
             transcripts.mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise FileError.cannot_be("made", transcripts, error) from None
-    # Only local workers share this machine's cache of compiled code.
-    with closing(SlowStart(wanted=isinstance(engine, Workers))) as slow_start:
-        run = _Run(schedule, store, engine, slow_start, show, transcripts, fresh, retry_forfeits)
-        run.play_all()
-    return run.progress
+    progress = Progress(schedule)
 
-
-def _enter_players_and_games(schedule: Schedule, store: Store) -> None:
-    entrants = {
-        (role, entrant.name): entrant
-        for lineup in schedule.lineups
-        for role in ROLES
-        for entrant in lineup.entrants[role]
-    }
-    store.enter(*entrants.values())
-    store.enter_games(lineup.setting.game for lineup in schedule.lineups)
-    store.enter_unfit(schedule.unfit)
-
-
-class _Run:
-    """Sends a schedule's matches to an engine, and records what comes back."""
-
-    def __init__(
-        self,
-        schedule: Schedule,
-        store: Store,
-        engine: Engine,
-        slow_start: SlowStart,
-        show: Callable[[Progress], None],
-        transcripts: Path | None,
-        fresh: bool,
-        retry_forfeits: bool,
-    ) -> None:
-        self.progress = Progress(schedule)
-        self._schedule, self._store, self._slow_start = schedule, store, slow_start
-        self._show, self._transcripts, self._fresh = show, transcripts, fresh
-        self._retry_forfeits = retry_forfeits
-        self._dispatcher = Dispatcher(engine, self._record, self._refresh)
-
-    def play_all(self) -> None:
-        postponed = set()  # places in the schedule, which take less memory than the pairings
-        for number, pairing in enumerate(self._schedule):
-            if row := self._reusable_result(pairing):
-                self._reuse(pairing, row)
-            elif pairing.starts_slowly and self._slow_start.is_pending():
-                postponed.add(number)
-            else:
-                self._submit(pairing)
-        if postponed:
-            self._dispatcher.wait_while(self._slow_start.is_pending)
-            for number, pairing in enumerate(self._schedule):
-                if number in postponed:
-                    self._submit(pairing)
-        self._dispatcher.finish()
-
-    def _transcript(self, pairing: Pairing) -> Path | None:
-        return self._transcripts / transcript_name(pairing) if self._transcripts else None
-
-    def _reusable_result(self, pairing: Pairing) -> Row | None:
-        transcript = self._transcript(pairing)
-        if self._fresh or (transcript and not transcript.exists()):
+    def reusable_result(pairing: Pairing) -> Row | None:
+        if fresh or (transcripts and not _transcript(transcripts, pairing).exists()):
             return None
-        row = self._store.find(pairing)
-        return None if row and row.ending.is_forfeit and self._retry_forfeits else row
+        row = store.find(pairing)
+        return None if row and row.ending.is_forfeit and retry_forfeits else row
 
-    def _reuse(self, pairing: Pairing, row: Row) -> None:
-        self.progress.reused += 1
-        players = (pairing.learner, pairing.adversary)
-        self.progress.reused_programs |= {one.name for one in players if one.spec.kind == "exec"}
-        self.progress.note(pairing, row)
-        if row.ending.verdict != "ok":
-            words = f"{row.ending.verdict}, in an earlier run"
-            if row.ending.is_forfeit:
-                self.progress.reused_forfeits += 1
-                words += f": {row.cause}"
-            self.progress.note_trouble(pairing, words)
-        self._refresh()
+    def submit(pairing: Pairing) -> None:
+        dispatcher.submit(pairing, pairing.job(transcripts and _transcript(transcripts, pairing)))
 
-    def _submit(self, pairing: Pairing) -> None:
-        self._dispatcher.submit(pairing, pairing.job(self._transcript(pairing)))
-
-    def _record(self, pairing: Pairing, report: Report) -> None:
-        progress = self.progress
+    def record(pairing: Pairing, report: Report) -> None:
         if "fatal" in report:
             raise InputError(report["fatal"])
         if "refused" in report:
-            progress.lost += 1
-            if role := report.get("befell"):
-                match = Unplayed(pairing.learner.name, pairing.adversary.name, pairing.rounds, role)
-                progress.unplayed.setdefault(pairing.setting, []).append(match)
-            progress.note_trouble(pairing, f"not played: {report['refused']}")
-            return
-        self._store.add(pairing, report)
-        row = row_of(pairing, report)
-        progress.played += 1
-        progress.note(pairing, row)
-        if row.ending.verdict != "ok":
-            progress.note_trouble(pairing, f"{row.ending.verdict}: {report['result']['message']}")
+            progress.note_lost(pairing, report)
+        else:
+            store.add(pairing, report)
+            progress.note_played(pairing, report)
 
-    def _refresh(self) -> None:
-        self.progress.compiling = self._slow_start.is_compiling
-        self._show(self.progress)
+    def refresh() -> None:
+        progress.compiling = slow_start.is_compiling
+        show(progress)
+
+    dispatcher = Dispatcher(engine, record, refresh)
+    # Only local workers share this machine's cache of compiled code.
+    with closing(SlowStart(wanted=isinstance(engine, Workers))) as slow_start:
+        postponed = set()  # places in the schedule, which take less memory than the pairings
+        for number, pairing in enumerate(schedule):
+            if row := reusable_result(pairing):
+                progress.note_reused(pairing, row)
+                refresh()
+            elif pairing.starts_slowly and slow_start.is_pending():
+                postponed.add(number)
+            else:
+                submit(pairing)
+        if postponed:
+            dispatcher.wait_while(slow_start.is_pending)
+            for number, pairing in enumerate(schedule):
+                if number in postponed:
+                    submit(pairing)
+        dispatcher.finish()
+    return progress
 
 
-def transcript_name(pairing: Pairing) -> str:
+def _transcript(folder: Path, pairing: Pairing) -> Path:
     game = pairing.setting.game
     words = (game.name, f"n{game.buyers}", pairing.learner.name, pairing.adversary.name)
     plain = (re.sub(r"[^A-Za-z0-9]+", "-", word)[-40:].strip("-") for word in words)
-    return f"{'_'.join(plain)}_seed{pairing.seed}_{pairing.key[:10]}.jsonl"
+    return folder / f"{'_'.join(plain)}_seed{pairing.seed}_{pairing.key[:10]}.jsonl"
 
 
 def final_boards(progress: Progress, store: Store) -> list[Board]:

@@ -21,20 +21,8 @@ _PATIENCE = 0.04
 _BUSY_SECONDS = 0.05  # between redraws, while proofs or counts are being worked out
 _IDLE_SECONDS = 0.2  # between checks of the screen's size otherwise
 _QUIT = ("q", "Q", "escape", "end-of-input")
-_PAGE = 100
-_STEPS = {
-    "right": 1,
-    "l": 1,
-    ">": 1,
-    "space": 1,
-    "enter": 1,
-    "left": -1,
-    "h": -1,
-    "<": -1,
-    "backspace": -1,
-    "page-down": _PAGE,
-    "page-up": -_PAGE,
-}
+_FORWARD, _BACK = ("right", "l", ">", "space", "enter"), ("left", "h", "<", "backspace")
+_PAGES = {"page-down": 100, "page-up": -100}
 _SCROLLS = {"down": 1, "j": 1, "up": -1, "k": -1}
 _FRAME_ROWS = 3
 
@@ -76,8 +64,10 @@ class Viewer:
             self._digits = typed[:-1]
         elif typed and key in ("enter", "g", "G"):
             self._go(int(typed))
-        elif key in _STEPS:
-            self._go(self.number + _STEPS[key])
+        elif key in _FORWARD or key in _BACK:
+            self._go(self.number + (1 if key in _FORWARD else -1))
+        elif key in _PAGES:
+            self._go(self.number + _PAGES[key])
         elif key in ("home", "g"):
             self._go(1)
         elif key in ("end", "G"):
@@ -101,7 +91,9 @@ class Viewer:
             board = self._board.lines(self._moment(patience), width, room, self._scroll)
             body = [self._status(), *board]
         blank = [Text() for _ in range(room + 1 - len(body))]
-        return [self._title(), *body, *blank, self._footer(width)][:height]
+        name, game = printable(self._recording.title), self._recording.audit.game
+        title = Text.assemble((name, "bold"), (f"  {game}", "dim"))
+        return [title, *body, *blank, self._footer(width)][:height]
 
     def _moment(self, patience: float) -> Moment:
         round_, honest = self._recording.rounds[self.number - 1], len(self._recording.accepted)
@@ -123,10 +115,6 @@ class Viewer:
             self._notice = f"There is no {'later' if later else 'earlier'} {what}."
         else:
             self._notice = f"No {what} was found yet. The rounds are still being checked."
-
-    def _title(self) -> Text:
-        game = self._recording.audit.game
-        return Text.assemble((printable(self._recording.title), "bold"), (f"  {game}", "dim"))
 
     def _status(self) -> Text:
         is_blunder = self.number in self._known.blunders
@@ -157,21 +145,24 @@ class Viewer:
 
 def view(recording: Recording) -> None:
     """Show a recording until the reader quits."""
-    painter, display = Painter(sys.stdout), _Display()
-    known = Background(recording)
-    with known, full_screen(display.forget):
+    painter, known = Painter(sys.stdout), Background(recording)
+    # What is on the screen, so that it is redrawn only when that changes.
+    shown: dict[str, object] = {}
+    with known, full_screen(shown.clear):
         viewer = Viewer(recording, known)
         keys: list[str] = []
         was_busy = True
         while True:
             size = os.get_terminal_size(sys.stdout.fileno())
             width, height = size.columns or 80, size.lines or 24
-            if keys or was_busy or display.size != size:
+            if keys or was_busy or shown.get("size") != size:
                 # Asking before drawing too means that work which ends meanwhile is drawn next time.
                 was_busy = known.is_busy
                 lines = painter.paint(viewer.lines(width, height), width)
                 was_busy |= known.is_busy
-                display.show(size, lines)
+                if shown != {"size": size, "lines": lines}:
+                    shown.update(size=size, lines=lines)
+                    _draw(lines)
             keys = read_keys(_BUSY_SECONDS if was_busy else _IDLE_SECONDS)
             for key in keys:
                 closes_legend = viewer.shows_legend and key != "end-of-input"
@@ -180,24 +171,10 @@ def view(recording: Recording) -> None:
                 viewer.press(key)
 
 
-class _Display:
-    """Remembers what is on the screen, so that it is redrawn only when that changes."""
-
-    def __init__(self) -> None:
-        self.size: os.terminal_size | None = None
-        self._lines: Sequence[str] = ()
-
-    def forget(self) -> None:
-        self.size = None
-
-    def show(self, size: os.terminal_size, lines: Sequence[str]) -> None:
-        if (size, lines) == (self.size, self._lines):
-            return
-        self.size, self._lines = size, lines
-        # Each row is erased before it is written. Erasing after it would cut a full row short.
-        rows = (f"\x1b[{row};1H\x1b[2K{line}" for row, line in enumerate(lines, 1))
-        sys.stdout.write("".join(rows))
-        sys.stdout.flush()
+def _draw(lines: Sequence[str]) -> None:
+    # Each row is erased before it is written. Erasing after it would cut a full row short.
+    rows = (f"\x1b[{row};1H\x1b[2K{line}" for row, line in enumerate(lines, 1))
+    print("".join(rows), end="", flush=True)
 
 
 def legend_lines(width: int) -> list[Text]:

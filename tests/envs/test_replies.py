@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from arena import Game, InputError, Outcome, Query
-from arena.envs.replies import read_reply
+from arena.envs.text import read_reply
 from arena.game.names import Names
 from arena.human.notation import Notation
 

@@ -12,6 +12,11 @@ from arena import Outcome, Query, World
 from arena.logs.log import part_of
 
 
+def odds_of_part(odds, buyer, part):
+    """Return the model's probability that this is the buyer's part in the outcome."""
+    return odds._of_choice(odds._buyers.index(buyer), odds._options.in_part(part))
+
+
 def honest_rounds(game, world, rng, count, sizes):
     rounds = []
     for _ in range(count):
@@ -134,7 +139,7 @@ def held_out_losses(found, game, logged, later):
     ours, counts = [], []
     for query, truth in later:
         odds = model.odds(query)
-        ours += [odds.of_part(buyer, part_of(truth, buyer)) for buyer in query.buyers]
+        ours += [odds_of_part(odds, buyer, part_of(truth, buyer)) for buyer in query.buyers]
         counts += [(seen[buyer, part_of(truth, buyer)], present[buyer]) for buyer in query.buyers]
     same, rounds = np.array(counts).T
     theirs = [(same + added) / (rounds + added * choices) for added in (0.1, 0.5, 1)]

@@ -9,9 +9,8 @@ import pytest
 import arena
 from arena import Game, Outcome, Query
 from arena.logs import analysis
-from arena.logs.forecasts.habits.chain import _Chain
 from arena.logs.forecasts.habits.model import Odds
-from arena.logs.forecasts.habits.moves import SHARPNESS
+from arena.logs.forecasts.habits.moves import SHARPNESS, Chain
 from arena.logs.forecasts.habits.options import Options
 from arena.logs.forecasts.habits.situations import Habits
 from tests.helpers import cli, write
@@ -19,6 +18,7 @@ from tests.logs.generated import (
     held_out_losses,
     mixed_rounds,
     noisy_rounds,
+    odds_of_part,
     scored_forecasts,
     write_log,
 )
@@ -125,7 +125,7 @@ def test_the_likelihood_is_a_distribution_and_the_plays_follow_it(game):
     assert sum(chance for _, chance in wholes) == pytest.approx(1)
     for buyer, choice in itertools.product(range(3), choices):
         exact = sum(chance for each, chance in wholes if each[buyer] == choice)
-        assert odds.of_part(buyer, options.as_part(choice)) == pytest.approx(exact, abs=0.03)
+        assert odds_of_part(odds, buyer, options.as_part(choice)) == pytest.approx(exact, abs=0.03)
 
 
 def test_a_chain_that_is_shown_nothing_samples_the_prior():
@@ -135,7 +135,7 @@ def test_a_chain_that_is_shown_nothing_samples_the_prior():
     unweighted, logged = Options(game, rounds).encode(rounds, [0])
     start = ([0.2, 0.5, 0.8], np.zeros((3, 2)), [SHARPNESS[-1]] * 3, [-1.0] * 3, [0.5] * 3)
     habits = Habits(*map(np.array, start), np.zeros((0, 0), bool), np.array([0, 0.05, 0.5]))
-    chain, seen = _Chain(unweighted, logged, habits, True, rng), []
+    chain, seen = Chain(unweighted, logged, habits, True, rng), []
     for _ in range(12_000):
         list(chain.sweep([np.arange(3)]))
         _, tastes, sharpness, rivals, *_ = chain.habits

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import arena
 from arena import Game, Query
-from arena.probing.confirmation import confirming_queries
+from arena.probing.priorities import confirming_queries
 from arena.probing.query_chooser import UNPRICED_GAMES
 from tests.helpers import games, worlds
 from tests.probing.systems import Recording, losing_on, subsets, system_of, wrong_once

@@ -11,8 +11,7 @@ from arena.game.names import Names
 from arena.knowledge.entropy import FinalCount, bits_left, can_count
 from arena.knowledge.timeline import Timeline
 from arena.match.rounds import Played
-from arena.views.board.known import chain_lines, chains_of
-from arena.views.board.layout import Moment, RoundScreen
+from arena.views.board.layout import Moment, RoundScreen, chain_lines, chains_of
 from arena.views.result_card import witness_lines
 from arena.views.terminal.text_width import Painter, Scroll
 from tests.fixtures.mechanisms import SecondPrice

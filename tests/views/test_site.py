@@ -12,8 +12,8 @@ from pathlib import Path
 import pytest
 
 from arena.support.faults import ADVICE
-from arena.tournament import replays
 from arena.tournament.standings.series import forfeit_cause
+from arena.tournament.store import replays
 from arena.views.tournament.reports import page_names
 from tests.browser import PHONE, chromium, opened, scrolls_sideways
 from tests.helpers import FIXTURES, cli, write
@@ -259,7 +259,7 @@ def test_a_page_says_why_it_has_no_replay(graded, monkeypatch):
 
 
 def test_of_a_long_match_the_start_is_kept_and_the_page_says_so(monkeypatch):
-    monkeypatch.setattr("arena.tournament.replays._MOST_ROUNDS", 5)
+    monkeypatch.setattr("arena.tournament.store.replays._MOST_ROUNDS", 5)
     write("coin.py", CLASS["zq1_coin.py"])
     assert cli("match coin.py random -n 3 --rounds 8").code == cli("report -o site").code == 0
     assert "the first 5 of its 8 rounds" in text_of("site/replay-learner-coin-py.html")

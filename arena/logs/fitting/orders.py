@@ -7,14 +7,14 @@ it is the answer.
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from graphlib import TopologicalSorter
 from itertools import pairwise
 
 import numpy as np
 
-from arena.game.values import World
-from arena.logs.fitting.fit import Fit, RoundTally
+from arena.game.game import Game
+from arena.game.values import Shown, World
 from arena.logs.fitting.hitting_sets import lightest_hitting_set
 from arena.logs.springs import at_rest, net
 from arena.support.bitsets import members, shortest_path
@@ -29,26 +29,18 @@ _PROVING_SHARE, _SHALLOW_SHARE = 0.4, 0.1
 _DESCENTS = 3
 _MOST_NEW_CYCLES = 3_000
 
-# For a pair (winner, loser), the cost of putting the loser ahead of the winner.
-Margins = Mapping[tuple[int, int], float]
-
 _VISITS_AT_A_TIME = 300_000  # Compiled code sees neither Ctrl-C nor the clock, so keep it short.
-
 _VISITS_PER_STEP = 60
-
-
 _HOT, _COLD, _FROZEN = 0.6, 0.13, 1e-3  # Temperatures, as multiples of a margin.
 
 
-def best_order(tally: RoundTally, budget: Budget) -> tuple[Fit, int]:
-    """For contests, return the best fit within the budget, and a lower bound on any fit's cost."""
-    assert tally.pairs is not None
-    wins = dict(zip(tally.pairs, tally.weights, strict=True))
+def best_order(players: int, wins: Mapping[Arc, int], budget: Budget) -> tuple[list[int], int]:
+    """Return the best order found within the budget, and a lower bound on any order's upsets."""
     leads = {(a, b): count - wins.get((b, a), 0) for (a, b), count in wins.items()}
     margins = {pair: lead for pair, lead in leads.items() if lead > 0}
     # Where two have beaten each other, the smaller number of wins is unexplained in any order.
-    forced = (sum(tally.weights) - sum(margins.values())) // 2
-    annealer = Annealer(tally.game.buyers, margins)
+    forced = (sum(wins.values()) - sum(margins.values())) // 2
+    annealer = Annealer(players, margins)
     annealer.cool(budget.part(1 / 5), _FIRST_SWEEPS)
 
     def tell(least: int) -> None:
@@ -65,27 +57,31 @@ def best_order(tally: RoundTally, budget: Budget) -> tuple[Fit, int]:
         if least < annealer.cost and order is None:
             tell(least)
             annealer.cool(budget.part(1 / left))
-    order = order or annealer.order
+    return order or annealer.order, max(forced + least, min(wins.values()))
+
+
+def upsets_in(order: Sequence[int], arcs: Iterable[Arc]) -> list[int]:
+    """Return the indices of the arcs whose winner is behind the loser."""
     place = {player: at for at, player in enumerate(order)}
-    upsets = frozenset(at for at, (a, b) in enumerate(tally.pairs) if place[a] > place[b])
-    world = World(order, [(0,)] * len(order))
-    return Fit(tally, upsets, world), max(forced + least, min(tally.weights))
+    return [at for at, (winner, loser) in enumerate(arcs) if place[winner] > place[loser]]
 
 
-def likely_upsets(tally: RoundTally, budget: Budget) -> set[int]:
+def likely_upsets(
+    game: Game, rounds: Sequence[Shown], weights: Sequence[int], budget: Budget
+) -> set[int]:
     """Guess which rounds of `single-item` to drop, by ordering their winner-loser pairs."""
     leads: dict[Arc, float] = defaultdict(float)
-    for (query, outcome), weight in zip(tally.rounds, tally.weights, strict=True):
+    for (query, outcome), weight in zip(rounds, weights, strict=True):
         losers = [buyer for buyer in query.buyers if buyer not in outcome]
         for winner in outcome:
             for loser in losers:
                 share = weight / (len(outcome) * len(losers))
                 leads[winner, loser] += share
                 leads[loser, winner] -= share
-    annealer = Annealer(tally.game.buyers, {arc: n for arc, n in leads.items() if n > 1e-9})
+    annealer = Annealer(game.buyers, {arc: n for arc, n in leads.items() if n > 1e-9})
     annealer.cool(budget, _FIRST_SWEEPS)
-    world = World(annealer.order, [(0,)] * tally.game.buyers)
-    return {at for at, (q, seen) in enumerate(tally.rounds) if tally.game.outcome(world, q) != seen}
+    world = World(annealer.order, [(0,)] * game.buyers)
+    return {at for at, (q, seen) in enumerate(rounds) if game.outcome(world, q) != seen}
 
 
 class _Cycles:
@@ -94,8 +90,7 @@ class _Cycles:
     def __init__(self, margins: dict[Arc, int], order: list[int]) -> None:
         self._arcs, self._weights, self._order = list(margins), list(margins.values()), order
         self._numbers = {arc: at for at, arc in enumerate(self._arcs)}
-        place = {player: at for at, player in enumerate(order)}
-        self._upsets = [at for at, (a, b) in enumerate(self._arcs) if place[a] > place[b]]
+        self._upsets = upsets_in(order, self._arcs)
         self._known: dict[tuple[int, ...], None] = {}
         self._hit: set[int] = set()
         self._bound = 0
@@ -132,20 +127,19 @@ def _cycle_through(arc: Arc, beats: list[int], beaten_by: list[int]) -> list[Arc
     spend(10 + len(beats) / 10)
     # Cycles that share few arcs give a better bound, so vary the choice among equal paths.
     path = shortest_path(winner, loser, beaten_by, beats, variant=winner + loser)
-    if not path:
-        return []
-    return [arc, *((earlier, later) for later, earlier in pairwise(path))]
+    return [arc, *((earlier, later) for later, earlier in pairwise(path))] if path else []
 
 
 class Annealer:
     """Searches for the order of the players that goes against the smallest sum of margins.
 
+    The margin of a pair (winner, loser) is the cost of putting the loser ahead of the winner.
     Each player has a key between 0 and 1, and the order is that of the keys. A move draws a new key
     for one player, favouring the places among her rivals that cost least (a heat-bath move). The
     first order comes from the spring model in `springs.py`.
     """
 
-    def __init__(self, players: int, margins: Margins) -> None:
+    def __init__(self, players: int, margins: Mapping[Arc, float]) -> None:
         ends = np.array(list(margins), np.int64).reshape(-1, 2)
         self._ends, self._sizes = ends, np.fromiter(margins.values(), float, len(margins))
         own, self._rng = ends.T.ravel(), np.random.default_rng(0)
@@ -173,9 +167,8 @@ class Annealer:
 
     def cool(self, budget: Budget, most_sweeps: float = math.inf) -> None:
         """Cool once from hot to cold, in as many sweeps as the budget allows."""
-        sweeps = int(
-            min(most_sweeps, budget.steps_left * _VISITS_PER_STEP / self._visits_per_sweep)
-        )
+        affordable = budget.steps_left * _VISITS_PER_STEP / self._visits_per_sweep
+        sweeps = int(min(most_sweeps, affordable))
         hot, cold, before = self._hot, _COLD * self._range[1], self.cost
         batch = max(1, min(_VISITS_AT_A_TIME // self._visits_per_sweep, sweeps // 50))
         for done in range(0, sweeps, batch):

@@ -12,7 +12,7 @@ from arena.game.values import Outcome, Query
 from arena.logs.amounts import decimals, in_units, one_amount
 from arena.logs.analysis import Analysis
 from arena.logs.forecasts.polls import LikeliestOutcome
-from arena.logs.log import part_of
+from arena.logs.log import Log, part_of
 from arena.logs.reading.columns.cells import number_of, tidy
 from arena.proofs.proofs import certain_buyers
 from arena.support.budget import cut_short_json
@@ -100,108 +100,99 @@ def draw_record(analysis: Analysis, names: Sequence[str]) -> DrawRecord | None:
     return DrawRecord(log.left_out["draws"], log.left_out["draws"] + len(log.rounds), False)
 
 
-class Forecaster:
-    def __init__(self, analysis: Analysis) -> None:
-        self._analysis, self._log, self._game = analysis, analysis.log, analysis.tally.game
+def forecast_from(
+    analysis: Analysis,
+    buyers: Iterable[str],
+    prices: Mapping[str, object],
+    seed: int,
+    offer: Offer | None,
+) -> Forecast:
+    seed = bounded(seed, "the seed", 0, 2**63 - 1)
+    names = analysis.log.names
+    present = _present(analysis.log, buyers)
+    copies = todays_offer(analysis, offer)
+    query = todays_query(analysis, present, _prices(analysis, prices), copies)
+    verdict, certain = _verdict(analysis, query, seed)
+    prospects = {
+        names.buyers[buyer]: Prospect(
+            buyer in verdict.outcome,
+            tuple(names.items[item] for item in verdict.outcome[buyer] if names.items),
+            buyer in certain,
+            verdict.shares[buyer],
+        )
+        for buyer in present
+    }
+    amounts = (float(names.price(price)) for price in query.prices or ())
+    tariff = dict(zip(names.items, amounts, strict=True)) if query.prices else None
+    groups: dict[int, list[str]] = {}
+    for buyer in present:
+        groups.setdefault(analysis.log.groups[buyer], []).append(names.buyers[buyer])
+    unlinked = tuple(map(tuple, groups.values())) if len(groups) > 1 else ()
+    offered = None
+    if copies is not None:
+        offered = {name: count for name, count in zip(names.items, copies, strict=True) if count}
+    draws = draw_record(analysis, list(prospects))
+    draw_rate = draws.drawn / draws.contests if draws else None
+    about = tariff, unlinked, offered, draw_rate, analysis.cut_short
+    return Forecast(prospects, verdict.share, verdict.worlds, *about)
 
-    def forecast(
-        self,
-        buyers: Iterable[str],
-        prices: Mapping[str, object],
-        seed: int,
-        offer: Offer | None = None,
-    ) -> Forecast:
-        seed = bounded(seed, "the seed", 0, 2**63 - 1)
-        names = self._log.names
-        present = self._present(buyers)
-        copies = todays_offer(self._analysis, offer)
-        query = todays_query(self._analysis, present, self._prices(prices), copies)
-        verdict, certain = self._verdict(query, seed)
-        prospects = {
-            names.buyers[buyer]: Prospect(
-                buyer in verdict.outcome,
-                tuple(names.items[item] for item in verdict.outcome[buyer] if names.items),
-                buyer in certain,
-                verdict.shares[buyer],
-            )
-            for buyer in present
-        }
-        amounts = (float(names.price(price)) for price in query.prices or ())
-        tariff = dict(zip(names.items, amounts, strict=True)) if query.prices else None
-        groups: dict[int, list[str]] = {}
-        for buyer in present:
-            groups.setdefault(self._log.groups[buyer], []).append(names.buyers[buyer])
-        unlinked = tuple(map(tuple, groups.values())) if len(groups) > 1 else ()
-        offered = None
-        if copies is not None:
-            offered = {
-                name: count for name, count in zip(names.items, copies, strict=True) if count
-            }
-        draws = draw_record(self._analysis, list(prospects))
-        draw_rate = draws.drawn / draws.contests if draws else None
-        about = tariff, unlinked, offered, draw_rate, self._analysis.cut_short
-        return Forecast(prospects, verdict.share, verdict.worlds, *about)
 
-    def _verdict(self, query: Query, seed: int) -> tuple[LikeliestOutcome, set[int]]:
-        """Return the likeliest outcome, and the buyers whose part in it is proved."""
-        analysis = self._analysis
-        if analysis.has_upsets:
-            hierarchy = analysis.hierarchy(seed)
-            chances = dict(zip(query.buyers, hierarchy.chances(query.buyers), strict=True))
-            first = max(chances, key=chances.__getitem__)
-            shares = {b: chance if b == first else 1 - chance for b, chance in chances.items()}
-            return LikeliestOutcome(
-                Outcome({first: (0,)}), chances[first], shares, len(hierarchy)
-            ), set()
-        if analysis.lie is not None:
-            return analysis.habits(seed).odds(query).likeliest({}), set()
-        proofs = analysis.proofs
-        with analysis.spending("outcomes") as budget:
-            certain = certain_buyers(proofs, query, budget)
-        outcome = self._game.outcome(analysis.fit.world, query)
-        if len(certain) == len(query.buyers):
-            return LikeliestOutcome(outcome, 1.0, dict.fromkeys(query.buyers, 1.0), 0), certain
-        if analysis.can_poll:
-            return analysis.poll(seed).likeliest(query), certain
-        proved = {buyer: part_of(outcome, buyer) for buyer in certain}
-        return analysis.habits(seed).odds(query).likeliest(proved), certain
+def _verdict(analysis: Analysis, query: Query, seed: int) -> tuple[LikeliestOutcome, set[int]]:
+    """Return the likeliest outcome, and the buyers whose part in it is proved."""
+    if analysis.has_upsets:
+        hierarchy = analysis.hierarchy(seed)
+        chances = dict(zip(query.buyers, hierarchy.chances(query.buyers), strict=True))
+        first = max(chances, key=chances.__getitem__)
+        shares = {b: chance if b == first else 1 - chance for b, chance in chances.items()}
+        outcome = Outcome({first: (0,)})
+        return LikeliestOutcome(outcome, chances[first], shares, len(hierarchy)), set()
+    if analysis.lie is not None:
+        return analysis.habits(seed).odds(query).likeliest({}), set()
+    proofs = analysis.proofs
+    with analysis.spending("outcomes") as budget:
+        certain = certain_buyers(proofs, query, budget)
+    outcome = analysis.game.outcome(analysis.fit.world, query)
+    if len(certain) == len(query.buyers):
+        return LikeliestOutcome(outcome, 1.0, dict.fromkeys(query.buyers, 1.0), 0), certain
+    if analysis.can_poll:
+        return analysis.poll(seed).likeliest(query), certain
+    proved = {buyer: part_of(outcome, buyer) for buyer in certain}
+    return analysis.habits(seed).odds(query).likeliest(proved), certain
 
-    def _present(self, buyers: Iterable[str]) -> list[int]:
-        if isinstance(buyers, str):
-            raise InputError(f"the buyers must be a list of names, not {brief(buyers)}")
-        present, known = [], self._log.names.buyers
-        for name in buyers:
-            if tidy(str(name)) in self._log.absent:
-                raise InputError(f"{brief(name)} has no decided result in the log to go by")
-            present.append(number_of("buyer", name, known))
-        if twice := [buyer for buyer, count in Counter(present).items() if count > 1]:
-            raise InputError(f"{brief(known[twice[0]])} is named twice")
-        return present
 
-    def _prices(self, given: Mapping[str, object]) -> list[int] | None:
-        """Return the query's prices in steps. An item that is not given keeps its last price."""
-        game, names = self._game, self._log.names
-        if game.max_value is None:
-            if given:
-                raise InputError("this log has no prices")
-            return None
-        prices = list(self._log.rounds[-1][0].prices or ())
-        for item, price in given.items():
-            amount = one_amount(price)
-            if decimals(amount) > names.places:
-                raise InputError(
-                    f"{brief(price)} is finer than the log's steps of {names.price(1)}"
-                )
-            steps = in_units(amount, names.places)
-            # A highest value that arena chose itself must stay above every price.
-            dearest = game.max_value - 1 if self._log.open_top else game.max_value
-            if steps > dearest:
-                most = names.price(game.max_value)
-                raise InputError(
-                    f"{brief(price)} is past the highest value, {most}; raise --max-value"
-                )
-            prices[number_of("item", item, names.items)] = steps
-        return prices
+def _present(log: Log, buyers: Iterable[str]) -> list[int]:
+    if isinstance(buyers, str):
+        raise InputError(f"the buyers must be a list of names, not {brief(buyers)}")
+    present, known = [], log.names.buyers
+    for name in buyers:
+        if tidy(str(name)) in log.absent:
+            raise InputError(f"{brief(name)} has no decided result in the log to go by")
+        present.append(number_of("buyer", name, known))
+    if twice := [buyer for buyer, count in Counter(present).items() if count > 1]:
+        raise InputError(f"{brief(known[twice[0]])} is named twice")
+    return present
+
+
+def _prices(analysis: Analysis, given: Mapping[str, object]) -> list[int] | None:
+    """Return the query's prices in steps. An item that is not given keeps its last price."""
+    game, names = analysis.game, analysis.log.names
+    if game.max_value is None:
+        if given:
+            raise InputError("this log has no prices")
+        return None
+    prices = list(analysis.log.rounds[-1][0].prices or ())
+    for item, price in given.items():
+        amount = one_amount(price)
+        if decimals(amount) > names.places:
+            raise InputError(f"{brief(price)} is finer than the log's steps of {names.price(1)}")
+        steps = in_units(amount, names.places)
+        # A highest value that arena chose itself must stay above every price.
+        dearest = game.max_value - 1 if analysis.log.open_top else game.max_value
+        if steps > dearest:
+            most = names.price(game.max_value)
+            raise InputError(f"{brief(price)} is past the highest value, {most}; raise --max-value")
+        prices[number_of("item", item, names.items)] = steps
+    return prices
 
 
 def todays_offer(analysis: Analysis, given: Offer | None) -> tuple[int, ...] | None:

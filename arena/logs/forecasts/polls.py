@@ -35,10 +35,8 @@ class Poll:
         from numpy.random import default_rng
 
         self._game, rng = fit.tally.game, default_rng(derive_seed(seed, "forecast"))
-        affordable = budget.steps / (
-            _FIRST_MIXINGS * STEPS_PER_UNKNOWN * (1 + unknowns(self._game))
-        )
-        worlds = int(min(_WORLDS, max(_FEWEST_WORLDS, affordable)))
+        steps_per_world = _FIRST_MIXINGS * STEPS_PER_UNKNOWN * (1 + unknowns(self._game))
+        worlds = int(min(_WORLDS, max(_FEWEST_WORLDS, budget.steps / steps_per_world)))
         self._sampler = Sampler(self._game, rng, worlds, _SWEEPS)
         self._sampler.observe_all(
             (query, outcome) for _, query, outcome in fit.ledger.informative_rounds

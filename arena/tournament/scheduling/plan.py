@@ -159,10 +159,8 @@ def _table_of(path: Path, lines: list[str]) -> dict[str, Any]:
 
 
 def _line_of_key(spelling: str, lines: list[str]) -> int | None:
-    for number, line in enumerate(lines, 1):
-        if line.strip(' \t"[').startswith(spelling):
-            return number
-    return None
+    bare = (line.strip(' \t"[') for line in lines)
+    return next((number for number, line in enumerate(bare, 1) if line.startswith(spelling)), None)
 
 
 def full_key(spelling: str) -> str:

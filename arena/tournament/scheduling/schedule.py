@@ -25,13 +25,8 @@ from arena.tournament.standings.series import NO_PLUGIN
 from arena.worlds import read_world_file
 from arena.worlds.scenario import Scenario
 
-
-class Candidate(NamedTuple):
-    """An entrant with its plugin, or else with the reason why that cannot be loaded."""
-
-    entrant: Entrant
-    plugin: Plugin | None
-    flaw: Cause | None = None
+# An entrant with its plugin, or else with the reason why that cannot be loaded.
+Candidate = tuple[Entrant, Plugin | None, Cause | None]
 
 
 def candidates(role: Role, named: Sequence[str | Spec], limits: Limits) -> Iterator[Candidate]:
@@ -50,13 +45,10 @@ def candidates(role: Role, named: Sequence[str | Spec], limits: Limits) -> Itera
             continue
         with plugin:
             if plugin.failure and spec.kind == "file":
-                yield _broken(
-                    role,
-                    spec,
-                    FailsToImport(f"'{spec.text}' is broken: importing it, it {plugin.failure}"),
-                )
+                words = f"'{spec.text}' is broken: importing it, it {plugin.failure}"
+                yield _broken(role, spec, FailsToImport(words))
             elif "interactive" not in plugin.tags:
-                yield Candidate(Entrant.of(plugin, spec), plugin)
+                yield Entrant.of(plugin, spec), plugin, None
             elif named:
                 refuse_a_person(plugin)
 
@@ -68,14 +60,10 @@ def _specs(role: Role, named: Sequence[str | Spec]) -> list[Spec]:
     for each in named:
         for spec in specs_named(role, each) if isinstance(each, str) else [each]:
             earlier = specs.setdefault(spec.text, spec)
-            if not _is_same_plugin(earlier, spec):
+            # One plugin may be named twice: once alone, and once by its folder.
+            if replace(earlier, home=spec.home, cwd=spec.cwd) != spec:
                 raise InputError(f"two {role}s are called {spec.text}; give a dict by label")
     return list(specs.values())
-
-
-def _is_same_plugin(one: Spec, other: Spec) -> bool:
-    """Say whether two specs are one plugin, perhaps named once alone and once by its folder."""
-    return replace(one, home=other.home, cwd=other.cwd) == other
 
 
 def _broken(role: Role, spec: Spec, error: InputError) -> Candidate:
@@ -92,7 +80,7 @@ def _broken(role: Role, spec: Spec, error: InputError) -> Candidate:
             place = f" at line {error.line}" if type(error.line) is int else ""
             anonymous += f", as it {raising(error.raised) or 'raised an error'}{place}"
         anonymous = with_advice(anonymous, error.advice)
-    return Candidate(Entrant(role, spec, Entrant.BROKEN), None, Cause(flaw, anonymous))
+    return Entrant(role, spec, Entrant.BROKEN), None, Cause(flaw, anonymous)
 
 
 class Absence(NamedTuple):

@@ -4,6 +4,7 @@ A player's place in the order is worked out from its own matches alone. So no th
 nothing that befalls one, can change the order of two others on its side.
 """
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from operator import attrgetter
@@ -23,6 +24,9 @@ _BROKEN_PROMISE: dict[Role, str] = {"learner": "bound-broken", "adversary": "for
 _SIGN: dict[Role, int] = {"learner": 1, "adversary": -1}  # times a count, so that lower is better
 _MISTAKES = attrgetter("mistakes")
 _WORSE: dict[Role, Callable[[Iterable[int]], int]] = {"learner": max, "adversary": min}
+# The fields of a standing that its JSON has as they are.
+_FIGURES = ("against", "mean", "margin", "matches", "forfeits")
+_CAVEATS = ("promise_broken", "still_erring", "unmet")
 
 
 @dataclass  # Without slots, a pickle of an earlier release gets the defaults of newer fields.
@@ -54,25 +58,13 @@ class Standing:
         keys |= {self.role: self.name, "rank": self.rank}
         keys["worst" if self.role == "learner" else "fewest"] = self.worst
         keys[PROMISES[self.role]] = self.promise
-        for key in _PLAIN_KEYS:
+        for key in (*_FIGURES, *_CAVEATS):
             keys[key] = getattr(self, key)
         if self.role == "learner":
             keys |= {"risk": self.risk, "blunders": self.blunders}
         keys["reason"] = self.reason
         keys["forfeit_cause"] = self.forfeit_cause
         return keys | cut_short_json(bool(self.cut_short))
-
-
-_PLAIN_KEYS = (
-    "against",
-    "mean",
-    "margin",
-    "matches",
-    "forfeits",
-    "promise_broken",
-    "still_erring",
-    "unmet",
-)
 
 
 @dataclass(frozen=True, slots=True)
@@ -161,15 +153,11 @@ def boards_of(
             str(game),
         )
 
-    settings = [
-        setting
-        for setting in sorted(played, key=place)
-        if played[setting] or setting in (excuses or ())
-    ]
-    installed, unplayed = installed or {}, unplayed or {}
+    installed, excuses, unplayed = installed or {}, excuses or {}, unplayed or {}
+    settings = [s for s in sorted(played, key=place) if played[s] or s in excuses]
     boards = [_board(s, played[s], installed.get(s, []), unplayed.get(s, [])) for s in settings]
     for board in boards:
-        _add_absentees(board, (excuses or {}).get(board.setting, {}))
+        _add_absentees(board, excuses.get(board.setting, {}))
     return boards
 
 
@@ -196,9 +184,8 @@ def _add_absentees(board: Board, excuses: Excuses) -> None:
         last = len(standings) + 1
         for (side, name), reason in sorted(excuses.items()):
             if side == role:
-                standings.append(
-                    replace(_standing(role, name, {}, []), reason=str(reason), rank=last)
-                )
+                blank = _standing(role, name, {}, [])
+                standings.append(replace(blank, reason=str(reason), rank=last))
 
 
 def _ranked(
@@ -208,47 +195,28 @@ def _ranked(
     met: dict[str, dict[str, HeadToHead]] = {}
     for (name, opponent), pair in pairs.items():
         met.setdefault(name, {})[opponent] = pair
-    coverage = _coverage(role, met, unplayed)
+    coverage = {name: {other: pair.coverage for other, pair in met[name].items()} for name in met}
+    spoiled = defaultdict(list)  # the opponent in each match lost to a player's own accident
+    for learner, adversary, round_limit, befell in unplayed:
+        name, opponent = (learner, adversary) if role == "learner" else (adversary, learner)
+        if befell == role:
+            spoiled[name].append(opponent)
+        elif name in coverage:  # A match that was lost to the opponent's accident counts as played.
+            so_far = coverage[name].get(opponent, Coverage())
+            coverage[name][opponent] = so_far.with_another_seed(round_limit)
     widest: dict[str, Coverage] = {}  # the most that anyone has played against each opponent
     for by_opponent in coverage.values():
         for opponent, extent in by_opponent.items():
             widest[opponent] = max(widest.get(opponent, extent), extent)
     standings, keys = [], {}
     for name in sorted(met):
-        own = coverage[name]
-        lost = _lost_to_own_accident(role, name, unplayed)
+        own, lost = coverage[name], spoiled[name]
         unmet = {other for other in widest if own.get(other, Coverage()) < widest[other]}
         standings.append(_standing(role, name, met[name], sorted(unmet.union(lost))))
         keys[name] = _rank_key(standings[-1], met[name].values(), own.values(), len(lost))
     for standing in standings:
         standing.rank = 1 + sum(key < keys[standing.name] for key in keys.values())
     return sorted(standings, key=lambda s: (s.rank, _SIGN[role] * (s.mean or 0), s.name))
-
-
-def _lost_to_own_accident(role: Role, name: str, unplayed: list[Unplayed]) -> list[str]:
-    """Return the opponent in each match that an accident in this player's process spoiled."""
-    opponents = []
-    for learner, adversary, _, befell in unplayed:
-        player, opponent = (learner, adversary) if role == "learner" else (adversary, learner)
-        if befell == role and player == name:
-            opponents.append(opponent)
-    return opponents
-
-
-def _coverage(
-    role: Role, met: dict[str, dict[str, HeadToHead]], unplayed: list[Unplayed]
-) -> dict[str, dict[str, Coverage]]:
-    """Return how much each player has played against each opponent.
-
-    A match that was lost to the opponent's accident counts as played.
-    """
-    coverage = {name: {other: pair.coverage for other, pair in met[name].items()} for name in met}
-    for learner, adversary, round_limit, befell in unplayed:
-        name, opponent = (learner, adversary) if role == "learner" else (adversary, learner)
-        if befell != role and name in coverage:
-            so_far = coverage[name].get(opponent, Coverage())
-            coverage[name][opponent] = so_far.with_another_seed(round_limit)
-    return coverage
 
 
 def _rank_key(
@@ -289,22 +257,19 @@ def _standing(role: Role, name: str, met: dict[str, HeadToHead], unmet: list[str
             if extreme is not None and (worst is None or sign * extreme > sign * worst[0]):
                 worst = extreme, opponent
     forfeits = sum(pair.verdicts[f"{role}-fault"] for pair in met.values())
-    mean, margin = (
-        mean_and_margin(list(by_seed.values())) if worst and not forfeits else (None, None)
-    )
-    is_scored = worst and role == "learner" and not forfeits
+    scored = None if forfeits else worst  # A forfeit leaves a player with no score.
+    mean, margin = mean_and_margin(list(by_seed.values())) if scored else (None, None)
     batches = [batch for pair in met.values() for batch in pair.batches]
-    promises = {ending.bound if role == "learner" else ending.forces for ending, _ in batches}
+    stated = {ending.bound if role == "learner" else ending.forces for ending, _ in batches}
+    promises = [int(promise) for promise in stated if promise is not None]
     return Standing(
         role=role,
         name=name,
-        worst=worst[0] if worst and not forfeits else None,
-        against=worst[1] if worst and not forfeits else None,
+        worst=scored[0] if scored else None,
+        against=scored[1] if scored else None,
         mean=mean,
         margin=margin,
-        promise=max(
-            (int(p) for p in promises if p is not None), key=lambda p: sign * p, default=None
-        ),
+        promise=_WORSE[role](promises) if promises else None,
         promise_broken=any(_BROKEN_PROMISE[role] in pair.verdicts for pair in met.values()),
         matches=sum(pair.cell.matches for pair in met.values()),
         forfeits=forfeits,
@@ -314,7 +279,7 @@ def _standing(role: Role, name: str, met: dict[str, HeadToHead], unmet: list[str
         risk=max((ending.risk for ending, _ in batches), default=0.0) if role == "learner" else 0.0,
         forfeit_cause=_first_forfeit(role, met) if forfeits else None,
         cut_short=tuple(opponent for opponent, pair in met.items() if pair.cut_short),
-        blunders=met[worst[1]].blunders_at_worst() if worst and is_scored else None,
+        blunders=met[scored[1]].blunders_at_worst() if scored and role == "learner" else None,
     )
 
 

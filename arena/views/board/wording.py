@@ -60,10 +60,7 @@ class RoundWording:
 
     def notes(self, round_: Recorded | Played) -> list[str]:
         """Say what belongs to the whole round and not to one buyer."""
-        notes = []
-        if round_.query.prices:
-            notes.append(price_list(round_.query.prices, self.names))
-        return notes
+        return [price_list(round_.query.prices, self.names)] if round_.query.prices else []
 
 
 class Signals(NamedTuple):

@@ -1,21 +1,19 @@
 """The output of `arena probe`, and of `arena explain --suggest`."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+from rich.text import Text
 
 from arena.logs.findings import explanation_json
 from arena.probing.conflicts import ConflictFindings
+from arena.probing.priorities import Findings
+from arena.probing.query_chooser import Suggestions
+from arena.probing.session import Recheck
 from arena.probing.system import WON, Run, passed
 from arena.support.text import counted, listed, printable
 from arena.views.logs.explanation import explanation_text
-from arena.views.terminal.console import make_console, paragraph
-
-if TYPE_CHECKING:
-    from arena.probing.priorities import Findings
-    from arena.probing.query_chooser import Suggestions
-    from arena.probing.session import Recheck
+from arena.views.logs.summary import Page
 
 _MOST_RUNS_SHOWN = 8
 
@@ -56,7 +54,7 @@ def findings_text(findings: Findings | ConflictFindings, whole: bool) -> str:
     A system that contradicts the game gets no order, as a best fit would only mislead. Nor does one
     that has changed since its log was made.
     """
-    console, verdict, parts = make_console(), findings.verdict, []
+    verdict, parts = findings.verdict, []
     has_changed = verdict.recheck and verdict.recheck.changes
     if isinstance(findings, ConflictFindings):
         if findings.conflicts and not has_changed:
@@ -65,25 +63,24 @@ def findings_text(findings: Findings | ConflictFindings, whole: bool) -> str:
         parts.append(explanation_text(findings.analysis, None, whole))
     style = "bold green" if verdict.confirmed else "bold yellow"
     for heading, *details in sections(findings, whole):
-        with console.capture() as text:
-            paragraph(console, heading, style, "")
-            for line in details:
-                paragraph(console, line)
-        parts.append(text.get())
+        page = Page(whole)
+        page.paragraph(heading, style, "")
+        for line in details:
+            page.paragraph(line)
+        parts.append(page.text)
     return "\n".join(parts)
 
 
 def _conflicts_text(findings: ConflictFindings) -> str:
-    console = make_console()
-    with console.capture() as text:
-        paragraph(console, counted(len(findings.conflicts), "conflict"), "bold", "")
-        for names, errors in findings.conflicts.items():
-            fail = "fail together" if names[1:] else "fails alone"
-            paragraph(console, f"{listed(names, most=None)} {fail}", "cyan")
-            for line in errors.splitlines():
-                # It is not wrapped, since a compiler points into one line from the next.
-                console.print(f"    {printable(line.expandtabs())}", style="dim", soft_wrap=True)
-    return text.get()
+    page = Page(whole=True)
+    page.paragraph(counted(len(findings.conflicts), "conflict"), "bold", "")
+    for names, errors in findings.conflicts.items():
+        fail = "fail together" if names[1:] else "fails alone"
+        page.paragraph(f"{listed(names, most=None)} {fail}", "cyan")
+        for line in errors.splitlines():
+            # It is not wrapped, since a compiler points into one line from the next.
+            page.line(Text(f"    {printable(line.expandtabs())}", "dim"))
+    return page.text
 
 
 def sections(findings: Findings | ConflictFindings, whole: bool = False) -> list[list[str]]:
@@ -230,19 +227,18 @@ class _Words:
 
 def suggestions_text(suggestions: Suggestions, consistent: bool) -> str:
     """List the suggested runs in full, since a run that is cut short cannot be made."""
-    console = make_console()
-    with console.capture() as text:
-        console.print()
-        paragraph(console, "Runs to make next", "bold", "")
-        for number, names in enumerate(suggestions.runs, 1):
-            paragraph(console, f"{number}. {', '.join(names)}", hang="     ")
-        if suggestions.runs:
-            note = "The first should teach the most. Ask again after each, to need fewer."
-        elif suggestions.settled:
-            note = "None: every run of these buyers has only one possible answer."
-        elif consistent:
-            note = "No open query was found, but there were too many to prove that there is none."
-        else:
-            note = "None: the log contradicts itself, and no further run can mend that."
-        paragraph(console, note, "dim")
-    return text.get()
+    page = Page(whole=True)
+    page.line(Text())
+    page.paragraph("Runs to make next", "bold", "")
+    for number, names in enumerate(suggestions.runs, 1):
+        page.paragraph(f"{number}. {', '.join(names)}", hang="     ")
+    if suggestions.runs:
+        note = "The first should teach the most. Ask again after each, to need fewer."
+    elif suggestions.settled:
+        note = "None: every run of these buyers has only one possible answer."
+    elif consistent:
+        note = "No open query was found, but there were too many to prove that there is none."
+    else:
+        note = "None: the log contradicts itself, and no further run can mend that."
+    page.paragraph(note, "dim")
+    return page.text

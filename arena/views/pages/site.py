@@ -11,9 +11,9 @@ from arena.plugins.plugin import Role
 from arena.support.progress import report, reporting_to
 from arena.support.text import counted
 from arena.tournament.leaderboard import Entry, Found, Results, forfeits, opponent_in, worst_match
-from arena.tournament.replays import NoReplay, recording_of
 from arena.tournament.standings.ranking import Board, Standing
 from arena.tournament.store.database import Store
+from arena.tournament.store.replays import NoReplay, recording_of
 from arena.views.pages.rendering import asset, rendered
 from arena.views.pages.replay_page import Link, replay_page
 from arena.views.tournament import standings_text

@@ -11,7 +11,7 @@ from rich.console import Console
 from rich.text import Text
 
 from arena.support.budget import Budget
-from arena.support.progress import Reporter, reporting_to
+from arena.support.progress import reporting_to
 from arena.support.text import printable
 
 _REDRAW_SECONDS = 0.1
@@ -67,23 +67,18 @@ def tell(message: object, label: str = "") -> None:
 
 
 @contextmanager
-def progress(title: str, total: float | None = None) -> Iterator[Reporter]:
+def progress(title: str, total: float | None = None) -> Iterator[None]:
     """Show the progress that the work inside the block reports, on standard error.
 
     A terminal gets a bar, and anything else gets a line every few seconds.
     """
-    with _display(title, total) as reporter, reporting_to(reporter):
-        yield reporter
-
-
-@contextmanager
-def _display(title: str, total: float | None) -> Iterator[Reporter]:
     if not is_fancy(sys.stderr):
 
         def print_line(done: float | None, note: str) -> None:
             tell(note, printable(title))
 
-        yield throttled(print_line, every=_PLAIN_SECONDS, first=_PLAIN_SECONDS)
+        with reporting_to(throttled(print_line, every=_PLAIN_SECONDS, first=_PLAIN_SECONDS)):
+            yield
         return
     from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
@@ -105,7 +100,8 @@ def _display(title: str, total: float | None) -> Iterator[Reporter]:
         bar.start()
 
     try:
-        yield throttled(draw, every=_REDRAW_SECONDS, first=_QUIET_SECONDS)
+        with reporting_to(throttled(draw, every=_REDRAW_SECONDS, first=_QUIET_SECONDS)):
+            yield
     finally:
         if bar.live.is_started:
             bar.stop()

@@ -107,8 +107,10 @@ def show_absences(absences: Sequence[Absence], in_full: bool) -> None:
     In full, each player gets a line: its first reason, or the opponents that it shares no game
     with. Otherwise one line counts them.
     """
+    if not absences:
+        return
     console = make_console()
-    if absences and not in_full:
+    if not in_full:
         names = {
             each.learner or each.adversary
             for each in absences
@@ -125,25 +127,23 @@ def show_absences(absences: Sequence[Absence], in_full: bool) -> None:
             strangers.setdefault(adversary, []).append(learner)
         else:
             refusals.setdefault(learner or adversary or "", []).append(reason)
-    if absences:
-        console.print(Text("Not played", "bold"))
+    console.print(Text("Not played", "bold"))
     for first, *more in refusals.values():
         others = f" (and {len(more):,} more of these settings)" if more else ""
         paragraph(console, printable(first + others), "dim")
     for adversary, learners in strangers.items():
         words = f"{adversary} has no game in common with {', '.join(learners)}"
         paragraph(console, printable(words), "dim")
-    if absences:
-        console.print()
+    console.print()
 
 
 def show_findings(findings: Sequence[str], count: int) -> None:
+    if not count:
+        return
     console = make_console()
-    if count:
-        console.print(Text(f"\nFindings in {count:,} of the matches", "bold red"))
+    console.print(Text(f"\nFindings in {count:,} of the matches", "bold red"))
     for finding in sorted(findings)[:_MOST_FINDINGS]:
         paragraph(console, printable(finding), "red")
-    if count:
-        paragraph(console, "`arena match` with the same flags shows a fault in full.", "dim")
+    paragraph(console, "`arena match` with the same flags shows a fault in full.", "dim")
     if count > _MOST_FINDINGS:
         paragraph(console, f"and {count - _MOST_FINDINGS:,} more; --json lists every match", "red")

@@ -1,32 +1,36 @@
-"""What is presumed of each buyer, and Metropolis moves for her unknowns. This loads Numba.
+"""What is presumed of the unknowns, and a Markov chain of Metropolis moves. This loads Numba.
 
 Each kind of move is called from Python for a block of buyers. One compiled function that made them
 all would take twice as long to compile.
 """
 
-from __future__ import annotations
-
 import math
-from typing import TYPE_CHECKING, NamedTuple, cast
+from collections.abc import Iterator
+from copy import deepcopy
+from typing import NamedTuple, cast
 
 import numpy as np
+from numpy.random import Generator
 
-from arena.logs.forecasts.habits.likelihood import SLOPPY_SHARE, round_score, score_rows
 from arena.logs.forecasts.habits.options import WIN, Rounds
 from arena.logs.forecasts.habits.situations import (
     CAREFUL,
+    EAGERNESS,
+    SLIPS,
     SLOPPY,
+    SLOPPY_SHARE,
     ZERO,
     Habits,
     Situations,
     arrange,
+    arrange_all,
+    blank_situations,
     may_win,
+    round_score,
+    score_rows,
     update_favourite,
 )
 from arena.support.jit import Array, inlined_compiled, uncounted_compiled
-
-if TYPE_CHECKING:
-    from numpy.random import Generator
 
 # A buyer's sharpness is one of these, from one who picks at random to one who never wavers. The
 # last is so high because even at 100, a few buyers in a hundred are torn between two options.
@@ -42,9 +46,13 @@ _SHARPNESS_PRIORS = np.array([[0.02] * (len(SHARPNESS) - 1) + [1.0], [0.5] * len
 _RIVALRY_PRIOR = np.array([0.5, 1.0])
 
 # The mean of all tastes is normal around 0. It is high if buyers hardly ever take nothing.
-MEAN_TASTE_SPREAD = 3.0
+_MEAN_TASTE_SPREAD = 3.0
 # The options' popularities spread around that mean by one of these, each as likely.
 _POPULARITY_SPREADS = np.array([0.1, 0.5, 1.0, 2.0])
+
+# The priors of the unknowns that all buyers share.
+_EAGERNESS_SPREAD = 5.0  # normal around 0
+USUAL_SLIPS = 0.5  # log-normal, with a spread of 1
 
 MOST_TASTE_MOVES = 12
 PLACE_MOVES = 2
@@ -67,7 +75,7 @@ class Population(NamedTuple):
     in_conflict: float  # the probability that two buyers conflict
 
 
-def draw_population(habits: Habits, rng: np.random.Generator) -> Population:
+def draw_population(habits: Habits, rng: Generator) -> Population:
     """Draw the prior of the buyers' unknowns, given their current values."""
     buyers = len(habits.places)
     levels = (habits.sharpness[:, None] == SHARPNESS).sum(axis=0)
@@ -81,24 +89,24 @@ def draw_population(habits: Habits, rng: np.random.Generator) -> Population:
     )
 
 
-def draw_rate(successes: float, failures: float, rng: np.random.Generator) -> float:
+def draw_rate(successes: float, failures: float, rng: Generator) -> float:
     """Draw a probability, given these counts and Jeffreys's prior. It is never quite 0 or 1."""
     return min(max(rng.beta(successes + 0.5, failures + 0.5), 1e-9), 1 - 1e-9)
 
 
-def _draw_popularity(tastes: Array, rng: np.random.Generator) -> tuple[float, Array]:
+def _draw_popularity(tastes: Array, rng: Generator) -> tuple[float, Array]:
     """Return the mean of all tastes, and each option's popularity. Their spread is drawn first."""
     buyers, options = tastes.shape
     means = tastes.mean(axis=0)
     # These are the variances of an option's mean taste around the mean of all, and of the average
     # of those means around 0.
     variances = _POPULARITY_SPREADS**2 + 1 / buyers
-    overall = variances / options + MEAN_TASTE_SPREAD**2
+    overall = variances / options + _MEAN_TASTE_SPREAD**2
     deviance = options * means.var() / variances + (options - 1) * np.log(variances)
     deviance += means.mean() ** 2 / overall + np.log(overall)
     drawn = _draw_index(-deviance / 2, rng)
 
-    precision = options / variances[drawn] + MEAN_TASTE_SPREAD**-2
+    precision = options / variances[drawn] + _MEAN_TASTE_SPREAD**-2
     mean_taste = rng.normal(means.sum() / variances[drawn] / precision, precision**-0.5)
 
     pull = _POPULARITY_SPREADS[drawn] ** -2
@@ -107,7 +115,7 @@ def _draw_popularity(tastes: Array, rng: np.random.Generator) -> tuple[float, Ar
     return mean_taste, rng.normal(centres, precision**-0.5)
 
 
-def _draw_sharpness_prior(levels: Array, rng: np.random.Generator) -> Array:
+def _draw_sharpness_prior(levels: Array, rng: Generator) -> Array:
     """Draw one of the Dirichlet priors, by how likely it makes these counts of buyers."""
     evidence = [_log_beta(prior + levels) - _log_beta(prior) for prior in _SHARPNESS_PRIORS]
     return np.array(_SHARPNESS_PRIORS[_draw_index(np.array(evidence), rng)])
@@ -117,7 +125,7 @@ def _log_beta(weights: Array) -> float:
     return sum(map(math.lgamma, weights)) - math.lgamma(weights.sum())
 
 
-def _draw_index(log_weights: Array, rng: np.random.Generator) -> int:
+def _draw_index(log_weights: Array, rng: Generator) -> int:
     return int(np.argmax(log_weights + rng.gumbel(size=len(log_weights))))
 
 
@@ -322,3 +330,123 @@ def move_conflicts(
             hers, touched = conflicts[buyer], state.touched[:count]
             _try_value(rounds, state, hers, other, proposed, touched, _SAME_ORDER, 0.0, rng)
             conflicts[other, buyer] = hers[other]
+
+
+def _draw_step(rng: Generator) -> float:
+    """Return a normal step whose scale is anything from 0.03 to 1."""
+    return float(rng.standard_normal() * 0.03 ** rng.random())
+
+
+class Chain:
+    """One Markov chain, which moves its own copy of `start` as `habits`."""
+
+    def __init__(
+        self,
+        rounds: Rounds,
+        logged: Array,
+        start: Habits,
+        with_order: bool,
+        rng: Generator,
+    ) -> None:
+        self._rounds, self._rng = rounds, rng
+        self._moves = [move_conflicts, move_tastes] if rounds.kind == WIN else [move_tastes]
+        if with_order:
+            self._moves += [move_places, move_rivals]
+        self.habits = deepcopy(start)
+        self._all_rows = np.arange(len(logged))
+        own_counts = np.bincount(rounds.buyer_of, minlength=len(start.places))
+        most_own = own_counts.max()
+        self._state = State(
+            self.habits,
+            blank_situations(rounds, logged),
+            own_rows=rounds.buyer_of.argsort(kind="stable"),
+            own_starts=np.append(0, own_counts.cumsum()),
+            row_scores=np.zeros((len(logged), 2)),
+            round_scores=np.zeros((len(rounds.weights), 2)),
+            trial_scores=np.zeros((len(logged), 2)),
+            touched=np.zeros(most_own, np.int64),
+            rearranged=np.zeros(most_own, np.int64),
+            changed=np.zeros(len(logged), np.int64),
+            met=np.zeros((len(start.conflicts), most_own), bool),
+        )
+        self._arrange_all()
+        self._keep_scores(self._score_all())
+        # Moving no buyers compiles the moves.
+        self._move_buyers(draw_population(self.habits, rng), self._all_rows[:0])
+
+    def sweep(self, blocks: list[Array], with_rivals: bool = True) -> Iterator[None]:
+        """Move every unknown once, pausing after each block of buyers."""
+        prior = draw_population(self.habits, self._rng)
+        for buyers in blocks:
+            self._move_buyers(prior, buyers, with_rivals)
+            yield
+        self._shift_tastes(prior.mean_taste)
+        self._move_eagerness_and_slips()
+        self._draw_sloppy_share()
+
+    def _move_buyers(self, prior: Population, buyers: Array, with_rivals: bool = True) -> None:
+        for move in self._moves:
+            if with_rivals or move is not move_rivals:
+                move(self._rounds, self._state, prior, buyers, self._rng)
+
+    def _shift_tastes(self, mean_taste: float) -> None:
+        """Move all tastes and their mean together. One at a time, they would not get far."""
+        tastes, rng = self.habits.tastes, self._rng
+        old, before = tastes.copy(), self._log_posterior(self._state.round_scores)
+        shift = _MEAN_TASTE_SPREAD * _draw_step(rng)
+        prior_gain = (mean_taste**2 - (mean_taste + shift) ** 2) / (2 * _MEAN_TASTE_SPREAD**2)
+        tastes += shift
+        self._arrange_all()
+        scores = self._score_all()
+        if self._log_posterior(scores) - before + prior_gain > -rng.standard_exponential():
+            self._keep_scores(scores)
+        else:
+            tastes[:] = old
+            self._arrange_all()
+
+    def _move_eagerness_and_slips(self) -> None:
+        shared, rng = self.habits.shared, self._rng
+        old, before = shared.copy(), self._log_posterior(self._state.round_scores)
+        step = _draw_step(rng)
+        if rng.random() < 0.5:
+            shared[EAGERNESS] += _EAGERNESS_SPREAD * step
+        else:
+            shared[SLIPS] *= math.exp(2 * step)
+        scores = self._score_all()
+        if self._log_posterior(scores) - before > -rng.standard_exponential():
+            self._keep_scores(scores)
+        else:
+            shared[:] = old
+
+    def _draw_sloppy_share(self) -> None:
+        careful, sloppy = self._weighed(self._state.round_scores)
+        weights = self._rounds.weights
+        chances = np.exp(sloppy - np.logaddexp(careful, sloppy))
+        count = self._rng.binomial(weights.astype(int), chances).sum()
+        self.habits.shared[SLOPPY_SHARE] = draw_rate(count, weights.sum() - count, self._rng)
+
+    def _log_posterior(self, round_scores: Array) -> float:
+        """Return the log-likelihood, plus the log-prior of the eagerness and the slips."""
+        shared = self.habits.shared
+        deviations = shared[EAGERNESS] / _EAGERNESS_SPREAD, math.log(shared[SLIPS] / USUAL_SLIPS)
+        likelihood = self._rounds.weights @ np.logaddexp(*self._weighed(round_scores))
+        return float(likelihood - (deviations[0] ** 2 + deviations[1] ** 2) / 2)
+
+    def _weighed(self, round_scores: Array) -> tuple[Array, Array]:
+        """Return each round's joint log-probability with being careful, and with being sloppy."""
+        share = self.habits.shared[SLOPPY_SHARE]
+        careful, sloppy = round_scores[:, CAREFUL], round_scores[:, SLOPPY]
+        return careful + math.log1p(-share), sloppy + math.log(share)
+
+    def _arrange_all(self) -> None:
+        arrange_all(self._rounds, self.habits, self._state.faced, self._state.changed)
+
+    def _score_all(self) -> Array:
+        """Score every row into the scratch space, and return the sums for the rounds."""
+        state = self._state
+        score_rows(self._rounds, self.habits, state.faced, self._all_rows, state.trial_scores)
+        return np.add.reduceat(state.trial_scores, self._rounds.starts[:-1])
+
+    def _keep_scores(self, round_scores: Array) -> None:
+        self._state.row_scores[:] = self._state.trial_scores
+        self._state.round_scores[:] = round_scores

@@ -1,31 +1,36 @@
-"""Keeps a match's rounds for the store, and gets them back without running any player's code.
+"""Records a match for the store, and gets its rounds back without running any player's code.
 
-Only matches with a contributed player are kept. Such a player may not play the same way twice, and
-showing its match should never need its code to run again. Two built-in players can simply replay.
+Rounds are kept only if a contributed player took part. Such a player may not play the same way
+twice, and showing its match should never need its code to run again. Two built-in players can
+simply replay.
 """
 
+import base64
 import json
 import sys
 import tempfile
+import warnings
 import zlib
-from collections.abc import Iterable, Sequence
-from contextlib import ExitStack, redirect_stdout
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, redirect_stdout
 from pathlib import Path
+from typing import Any
 
 from arena.game.game import Game, rule_of
 from arena.game.registry import is_named_by
 from arena.game.serialization import recorded_game
 from arena.game.user_rule import Absent
 from arena.match.play import Fixture, run_match
-from arena.match.rounds import Played
+from arena.match.result import Result
+from arena.match.rounds import Played, Watcher
 from arena.match.transcript import header_of, round_to_json
 from arena.match.verify import Recording, read_recording
 from arena.plugins.discovery import find_plugin
 from arena.plugins.plugin import ROLES, Plugin, Role
-from arena.plugins.specs import Spec, installed, is_built_in, parse_spec
-from arena.support.errors import InputError
-from arena.tournament.scheduling.pairings import Entrant, scenario_of
-from arena.tournament.store.database import StoredMatch
+from arena.plugins.specs import Limits, Spec, installed, is_built_in, parse_spec
+from arena.support.errors import InputError, InputWarning
+from arena.tournament.scheduling.pairings import Entrant, Pairing, Setting, scenario_of
+from arena.tournament.store.database import Store, StoredMatch, Unwritable
 from arena.usercode.code import without_options
 from arena.usercode.sources import arena_fingerprint
 
@@ -153,3 +158,67 @@ def _built_in(role: Role, name: str, version: str, stack: ExitStack) -> Plugin:
     if Entrant.of(plugin, spec).version != version:
         raise NoReplay(f"Its rounds were not kept, and a player has changed since. {_PLAY_AGAIN}")
     return plugin
+
+
+def report_of(result: Result, kept: KeptRounds | None = None) -> dict[str, Any]:
+    extras: dict[str, Any] = {
+        "last_mistake": result.last_mistake,
+        "seconds": result.learner_seconds,
+    }
+    if kept is not None:
+        extras["kept_rounds"] = base64.b64encode(kept.packed()).decode()
+    return {"result": result.to_json()} | extras
+
+
+class Recorder:
+    """Adds a single match to the store, just as a tournament would have.
+
+    Make it before the match, so that a damaged store is refused at once. If nobody asked for this
+    store and it cannot be written, that is only a warning.
+    """
+
+    def __init__(
+        self,
+        path: Path,
+        fixture: Fixture,
+        specs: tuple[Spec, Spec],
+        world_file: Path | None,
+        limits: Limits,
+        asked_for: bool,
+        sample: bool = False,
+    ) -> None:
+        self._asked_for = asked_for
+        self._pairing = Pairing(
+            Entrant.of(fixture.learner, specs[0]),
+            Entrant.of(fixture.adversary, specs[1]),
+            Setting.of(fixture.scenario.game, world_file, sample),
+            fixture.scenario,
+            fixture.seed,
+            fixture.rounds,
+            limits,
+        )
+        self._kept = KeptRounds(fixture.scenario.game) if must_keep_rounds(specs) else None
+        self.watchers: list[Watcher] = [self._kept] if self._kept else []  # for the match to call
+        self._store: Store | None = None
+        with self._if_possible():
+            self._store = Store(path)
+
+    def add(self, result: Result) -> None:
+        with self._if_possible():
+            if self._store:
+                pairing = self._pairing
+                self._store.enter([pairing.learner, pairing.adversary], [pairing.setting.game])
+                self._store.add(pairing, report_of(result, self._kept))
+
+    def close(self) -> None:
+        if self._store:
+            self._store.close()
+
+    @contextmanager
+    def _if_possible(self) -> Iterator[None]:
+        try:
+            yield
+        except Unwritable as error:
+            if self._asked_for:
+                raise
+            warnings.warn(f"{error}; this match is not recorded", InputWarning, stacklevel=1)
