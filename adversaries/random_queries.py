@@ -1,7 +1,5 @@
 """An honest world and random queries: what a learner meets when nobody is against it."""
 
-from __future__ import annotations
-
 from random import Random
 from typing import TYPE_CHECKING
 
@@ -17,7 +15,7 @@ class RandomQueries(Adversary):
     games = ANY_GAME
     tags = ("baseline",)
 
-    def __init__(self, game: Game, rng: Generator, world: World | None = None) -> None:
+    def __init__(self, game: Game, rng: "Generator", world: World | None = None) -> None:
         super().__init__(game, rng)
         self._world = game.random_world(rng) if world is None else world
 

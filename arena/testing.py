@@ -1,9 +1,7 @@
 """The checks of `arena check`, for use in a plugin's own tests."""
 
-from arena.game.mechanism import Mechanism
-from arena.game.rule import Rule
-from arena.plugins.base import Adversary, Learner
-from arena.plugins.specs import Limits
+from arena.game import Mechanism, Rule
+from arena.plugins import Adversary, Learner, Limits
 from arena.stress.checks import Check, checks_of, run_all
 
 __all__ = ["Check", "check_plugin", "checks"]
@@ -45,10 +43,7 @@ def check_plugin(plugin: str | type[Learner] | type[Adversary] | type[Rule | Mec
         >>> import arena.testing
         >>> arena.testing.check_plugin("merge-sort")
     """
-    failures = [
-        f"{result.name}: {result.message}\n{result.command or ''}".rstrip()
-        for result in run_all(checks(plugin))
-        if not result.passed
-    ]
+    failed = (result for result in run_all(checks(plugin)) if not result.passed)
+    failures = [f"{each.name}: {each.message}\n{each.command or ''}".rstrip() for each in failed]
     if failures:
         raise AssertionError("\n".join(failures))

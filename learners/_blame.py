@@ -47,11 +47,8 @@ class LevelOrder:
 
     def first_mistake(self, buyers: Iterable[int], predicted: Outcome, actual: Outcome) -> int:
         """Return the first of `buyers` in this order whose result was predicted wrongly."""
-        wrong = (
-            buyer
-            for buyer in buyers
-            if predicted[buyer] != actual[buyer] or (buyer in predicted) != (buyer in actual)
-        )
+        swapped = set(predicted) ^ set(actual)
+        wrong = (buyer for buyer in buyers if buyer in swapped or predicted[buyer] != actual[buyer])
         return min(wrong, key=self._places.__getitem__)
 
     def demote(self, buyer: int) -> None:

@@ -1,7 +1,5 @@
 """What the adversaries that search sampled worlds for their queries share."""
 
-from __future__ import annotations
-
 from arena import ANY_GAME, Adversary, Game, InputError, Query
 from arena.beliefs import Sampler, too_large_to_sample
 

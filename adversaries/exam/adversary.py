@@ -12,8 +12,6 @@ only one possible answer, so a learner that reasons soundly gets them all right,
 remembers gets the repeats. Each deduction is chosen to fool shortcuts, such as a tally of wins.
 """
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from enum import Enum, auto

@@ -1,7 +1,5 @@
 """The queries that `hunt` tries in a world, and the orders in which it tries them."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator
 from itertools import combinations
 from math import ceil, comb
@@ -66,11 +64,8 @@ def groups_of(game: Game, rng: Generator) -> list[Places]:
         return [group for size in range(count) for group in combinations(range(count), size + 1)]
     singles: list[Places] = [(place,) for place in range(count)]
     width = count if comb(count, 2) <= _MOST_PAIRS else _MOST_PAIRS // count
-    pairs: list[Places] = [
-        (first, second)
-        for first in range(count)
-        for second in range(first + 1, min(count, first + width + 1))
-    ]
+    ahead = [range(first + 1, min(count, first + width + 1)) for first in range(count)]
+    pairs: list[Places] = [(first, second) for first in range(count) for second in ahead[first]]
     triples: list[Places] = (
         list(combinations(range(count), 3))
         if comb(count, 3) <= _MOST_TRIPLES

@@ -1,7 +1,5 @@
 """A plan for a match, which is a world and the queries to try in it, and how one is rehearsed."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
@@ -80,7 +78,7 @@ class MatchPlan:
     style: str = "neighbours"  # the name of the menu's order
     eager: bool = False  # whether a mistake leads back to queries of any size, or only smaller ones
 
-    def scripted(self, opening: Iterable[Query], loop: Iterable[Query] = ()) -> MatchPlan:
+    def scripted(self, opening: Iterable[Query], loop: Iterable[Query] = ()) -> "MatchPlan":
         """Return a plan that plays these queries, and then goes through the same menu."""
         return replace(self, opening=tuple(opening), loop=tuple(loop), detour=None, ending=())
 

@@ -7,8 +7,6 @@ A round that the learner gets right may change its state too, so the graph can h
 cycles. States that can all reach each other are therefore handled together, as one component.
 """
 
-from __future__ import annotations
-
 from collections import deque
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
@@ -140,7 +138,7 @@ class State:
     """Outcomes are given by their numbers in the graph, and queries by position in the lens."""
 
     predictions: tuple[int, ...]
-    after: dict[tuple[int, int], State] = field(default_factory=dict)  # by query and outcome
+    after: "dict[tuple[int, int], State]" = field(default_factory=dict)  # by query and outcome
 
 
 class StateGraph:
@@ -199,7 +197,7 @@ class Exploration:
     def most_mistakes(self) -> int:
         return self.most_from[0] if self.most_from else 0
 
-    def in_world(self, answers: Answers) -> Exploration:
+    def in_world(self, answers: Answers) -> "Exploration":
         """Start to explore the same graph in another world."""
         return Exploration(self.graph, self._states[0], replace(self.plan, answers=answers))
 

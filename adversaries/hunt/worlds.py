@@ -1,7 +1,5 @@
 """The worlds that `hunt` tries: those known to hurt, small changes to one, and fresh ones."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 

@@ -7,15 +7,14 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from arena.game.values import World
+from arena.game import World
 from arena.logs import findings
 from arena.logs.analysis import DEFAULT_BUDGET, Analysis, analyse, replay_log
 from arena.logs.forecasts.forecast import Forecast, forecast_from
 from arena.logs.reading.possible_games import Reading
 from arena.match.result import Result
-from arena.plugins.base import Learner
-from arena.plugins.discovery import find_plugin
-from arena.support.textfile import write_whole
+from arena.plugins import Learner, find_plugin
+from arena.support import write_whole
 from arena.views.logs.explanation import explanation_html
 
 Rows = str | os.PathLike[str] | Iterable[Any]  # A path, a DataFrame, or dicts.

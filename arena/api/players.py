@@ -6,14 +6,12 @@ from contextlib import chdir
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from arena.game.game import Game
+from arena.game import Game
 from arena.match.choose_game import objection
 from arena.match.play import MAX_SEED, checked_scenario
-from arena.plugins.base import Adversary, Learner
+from arena.plugins import Adversary, Learner, Role, parse_spec
 from arena.plugins.discovery import InProcessPlugin, load_plugin
-from arena.plugins.plugin import Role
-from arena.plugins.specs import parse_spec
-from arena.support.errors import InputError, bounded, brief
+from arena.support import InputError, bounded, brief
 
 if TYPE_CHECKING:
     from numpy.random import Generator

@@ -11,17 +11,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from arena.game.game import Game
-from arena.game.mechanism import Mechanism
-from arena.game.rule import Rule
+from arena.game import Game, Mechanism, Rule
 from arena.match.result import COMPLETED
-from arena.plugins.discovery import find_plugin
-from arena.plugins.plugin import Role
-from arena.plugins.specs import Spec, class_spec, parse_spec
-from arena.support import html
-from arena.support.errors import InputError, InputWarning, brief
-from arena.support.text import counted
-from arena.support.textfile import write_whole
+from arena.plugins import Role, Spec, find_plugin, parse_spec
+from arena.plugins.specs import class_spec
+from arena.support import InputError, InputWarning, brief, counted, html, write_whole
 from arena.tournament import run
 from arena.tournament.run import Progress, engine_for, final_boards, json_pieces
 from arena.tournament.scheduling.plan import KEYS, Plan, full_key, plan_value
@@ -220,10 +214,8 @@ class Tournament:
         self._boards, self._findings = final_boards(played, store), played.findings
         self._text = "".join(json_pieces(played, store, self._boards))
         pairings = filter(store.result_text, played.schedule)
-        self._matches = [
-            _match_row(keys, pairing.setting.world_name)
-            for pairing, keys in zip(pairings, self.to_json()["matches"], strict=True)
-        ]
+        paired = zip(pairings, self.to_json()["matches"], strict=True)
+        self._matches = [_match_row(keys, pairing.setting.world_name) for pairing, keys in paired]
 
     @property
     def matches(self) -> list[dict[str, Any]]:

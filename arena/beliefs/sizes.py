@@ -9,12 +9,10 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
-from arena.game.built_in import decides_by_item
-from arena.game.game import Game, rule_of
+from arena.game import ORDER, PEELING, Game, GameSpec, decides_by_item, rule_of
 from arena.game.limits import MAX_CHOICE_BYTES
-from arena.game.rule import ORDER, PEELING
-from arena.game.spec import GameSpec, size_flags
-from arena.support.errors import InputError
+from arena.game.spec import size_flags
+from arena.support import InputError
 
 MOST_WORLDS_LISTED = 500_000
 # Solving lists the answer of every world to every query, and then searches sets of worlds.

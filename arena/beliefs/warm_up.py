@@ -4,7 +4,7 @@ from random import Random
 from typing import cast
 
 from arena.beliefs.sampled.sampler import Sampler
-from arena.game.game import Game
+from arena.game import Game
 from arena.support.jit import Kernel
 
 

@@ -13,9 +13,10 @@ import typer
 from arena import __version__
 from arena.cli.flags import with_groups
 from arena.cli.output import BAD_INPUT, FINDING, INTERRUPTED
-from arena.game.spec import GameSpec
-from arena.referee.errors import Undecided
-from arena.support.errors import OUT_OF_MEMORY, InputError, InputWarning, MachineError
+from arena.game import GameSpec
+from arena.referee import Undecided
+from arena.support import InputError, InputWarning
+from arena.support.errors import OUT_OF_MEMORY, MachineError
 from arena.views.terminal.console import is_fancy, tell
 
 # Each is a module here with a function `command`, which imports what is heavy only when it runs.

@@ -8,10 +8,9 @@ from typer import Argument, Exit
 from arena.cli import flags
 from arena.cli.flags import games_of, jobs_of, number_list
 from arena.cli.output import FINDING, print_json, working
+from arena.game import GameSpec
 from arena.game.limits import MAX_BUYERS, MAX_ITEMS
-from arena.game.spec import GameSpec
-from arena.support.budget import cut_short_json
-from arena.support.errors import bounded
+from arena.support import bounded, cut_short_json
 from arena.views.findings import show_check_table, show_checks
 
 

@@ -13,12 +13,8 @@ from typer import Exit, Option
 
 from arena.cli import flags, log_flags
 from arena.cli.output import FINDING, refuse_to_overwrite
-from arena.plugins.discovery import find_plugin
-from arena.plugins.specs import Limits
-from arena.support.budget import CUT_SHORT
-from arena.support.errors import InputError, unknown_name
-from arena.support.tables import table_of
-from arena.support.textfile import write_whole
+from arena.plugins import Limits, find_plugin
+from arena.support import CUT_SHORT, InputError, table_of, unknown_name, write_whole
 from arena.views.terminal.console import tell
 
 _FORMATS = ("table", "csv", "json")

@@ -17,10 +17,9 @@ from typing import TYPE_CHECKING, Annotated, NamedTuple
 
 from typer import Option
 
-from arena.game.registry import find_game
-from arena.game.spec import GameSpec
-from arena.plugins.specs import Limits
-from arena.support.errors import InputError, brief
+from arena.game import GameSpec, find_game
+from arena.plugins import Limits
+from arena.support import InputError, brief
 
 if TYPE_CHECKING:
     from arena.tournament.leaderboard import Results

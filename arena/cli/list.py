@@ -19,11 +19,8 @@ def command(
     Example: arena list --game unit-demand -n 16 -m 8
     """
     with redirect_stdout(sys.stderr):
-        listing = {
-            "games": game_catalogue(request),
-            "learners": catalogue("learner", request),
-            "adversaries": catalogue("adversary", request),
-        }
+        listing = {"games": game_catalogue(request), "learners": catalogue("learner", request)}
+        listing["adversaries"] = catalogue("adversary", request)
     if as_json:
         print_json(listing)
     else:

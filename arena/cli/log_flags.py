@@ -14,7 +14,7 @@ from arena.cli.flags import Group, OptOutFlag, copies_of
 from arena.cli.output import INTERRUPTED
 from arena.logs.reading.columns.shapes import parse_columns
 from arena.logs.reading.possible_games import Reading
-from arena.support.errors import InputError, brief
+from arena.support import InputError, brief
 from arena.views.terminal.console import progress
 
 _NAMED_COUNT = r"([^=]+)= *([0-9]{1,18}) *(?:,|$)"

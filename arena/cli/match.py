@@ -13,9 +13,8 @@ from arena.cli.output import FINDING, print_json, refuse_to_overwrite, working
 from arena.human.players import attended, has_person
 from arena.match.choose_game import arrange
 from arena.match.play import Fixture, run_match
-from arena.plugins.discovery import find_plugin
-from arena.plugins.specs import parse_spec
-from arena.support.errors import InputError
+from arena.plugins import find_plugin, parse_spec
+from arena.support import InputError
 from arena.views.result_card import Card, round_watcher
 from arena.worlds import read_world_file
 

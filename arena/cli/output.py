@@ -7,7 +7,7 @@ from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
 from typing import Any
 
-from arena.support.errors import InputError
+from arena.support import InputError
 from arena.views.terminal.console import progress
 
 FINDING = 1  # the command ran, and found a forfeit, a lie, a failed check or a contradiction

@@ -6,8 +6,7 @@ from typer import Argument, Option
 
 from arena.cli import flags, log_flags
 from arena.cli.output import print_json
-from arena.support.budget import cut_short_json
-from arena.support.errors import InputError, brief
+from arena.support import InputError, brief, cut_short_json
 
 
 def command(

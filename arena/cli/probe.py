@@ -7,8 +7,7 @@ from typer import Argument, Exit, Option
 
 from arena.cli import flags, log_flags
 from arena.cli.output import FINDING, print_json, refuse_to_overwrite
-from arena.support.errors import InputError
-from arena.support.textfile import read_lines
+from arena.support import InputError, read_lines
 
 
 def command(

@@ -17,11 +17,9 @@ from arena.match.play import Fixture, run_match
 from arena.match.stand_ins import Relapses, Script
 from arena.match.transcript import Recorded, Transcript
 from arena.match.verify import Audit, Recording, audit, read_recording
-from arena.plugins.discovery import find_plugin
-from arena.referee.ledger import Ledger
-from arena.support.errors import InputError
-from arena.support.text import counted, printable
-from arena.support.textfile import write_whole
+from arena.plugins import find_plugin
+from arena.referee import Ledger
+from arena.support import InputError, counted, printable, write_whole
 from arena.views.result_card import Card, knowledge_note, round_line, round_watcher
 from arena.views.terminal.console import progress, tell
 from arena.views.terminal.keyboard import is_keyboard

@@ -9,8 +9,7 @@ from typer import Option
 from arena.cli import flags
 from arena.cli.flags import seconds_of, store_path, stored_results
 from arena.cli.output import refuse_to_overwrite, require_folder_of
-from arena.support.errors import InputError, unknown_name
-from arena.support.text import printable
+from arena.support import InputError, printable, unknown_name
 from arena.views.terminal.console import progress
 
 

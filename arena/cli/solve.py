@@ -15,12 +15,8 @@ from arena.beliefs.sizes import MOST_WORLDS_LISTED, solving_refusal
 from arena.cli import flags
 from arena.cli.flags import copies_of, game_of, number_list
 from arena.cli.output import require_folder_of, working
-from arena.game.game import Game
-from arena.game.registry import GAMES
-from arena.game.rule import WrongSize
-from arena.game.spec import GameSpec, parse_sizes, sizes_of
-from arena.support.errors import InputError, bounded, unknown_name
-from arena.support.textfile import write_whole
+from arena.game import GAMES, Game, GameSpec, WrongSize, parse_sizes, sizes_of
+from arena.support import InputError, bounded, unknown_name, write_whole
 from arena.views.solutions import FORMATS, plotter, solutions_text
 from arena.views.terminal.console import tell
 
@@ -69,10 +65,7 @@ def command(
         GameSpec(game_of(name), None, None, copies_of(copies), max_value, opt_out) for name in names
     ]
     with redirect_stdout(sys.stderr):
-        sized = [
-            replace(request, buyers=size[0], items=size[1])
-            for request, size in product(requests, wanted)
-        ]
+        sized = [replace(each, buyers=n, items=m) for each, (n, m) in product(requests, wanted)]
         chosen = _games_that_exist(sized, max_worlds)
         refusals = {game: _refusal(game, max_worlds) for game in chosen}
         if all(refusals.values()):

@@ -10,7 +10,7 @@ from typer import Argument, Exit, Option
 from arena.cli import flags
 from arena.cli.flags import copies_of, games_of, jobs_of
 from arena.cli.output import FINDING, print_json, working
-from arena.plugins.plugin import Role
+from arena.plugins import Role
 from arena.views.findings import show_stress
 
 _USUAL_SECONDS = 30
@@ -47,10 +47,8 @@ def command(
 
     sizes = chosen.buyers, chosen.items, copies_of(copies), max_value
     aim, count = SearchFlags(games_of(chosen.games), *sizes, opt_out), jobs_of(jobs, limits)
-    opponents: dict[Role, Sequence[str]] = {
-        "learner": chosen.learners,
-        "adversary": chosen.adversaries,
-    }
+    opponents: dict[Role, Sequence[str]] = {"learner": chosen.learners}
+    opponents["adversary"] = chosen.adversaries
     if budget is None:
         budget = _USUAL_SECONDS if trials is None else inf
     with working("searching", trials or budget):

@@ -10,8 +10,8 @@ from typer import Argument, Exit, Option
 from arena.cli import flags
 from arena.cli.flags import number_list, store_path
 from arena.cli.output import FINDING, working
-from arena.game.spec import parse_sizes
-from arena.support.text import counted
+from arena.game import parse_sizes
+from arena.support import counted
 from arena.views.terminal.console import tell
 
 

@@ -8,8 +8,7 @@ from arena.cli import flags
 from arena.cli.flags import game_of
 from arena.cli.output import BAD_INPUT, FINDING, print_json, working
 from arena.match.verify import audit
-from arena.support.errors import InputError
-from arena.support.text import printable
+from arena.support import InputError, printable
 from arena.views.terminal.console import tell
 
 _WORDS = {True: "consistent", False: "inconsistent", None: "undecided"}

@@ -14,15 +14,13 @@ from inspect_ai.util import LimitExceededError, registry_info
 
 from arena.envs.settings import game_from
 from arena.envs.text import TextEpisode
-from arena.game.game import Game
+from arena.game import Game
 from arena.match.episode import Step
 from arena.match.result import Result
-from arena.plugins.discovery import find_plugin
-from arena.plugins.plugin import NEGLIGIBLE_RISK
-from arena.plugins.specs import installed, is_built_in
-from arena.referee.ledger import Ledger
-from arena.support.errors import InputError, bounded
-from arena.support.text import counted
+from arena.plugins import NEGLIGIBLE_RISK, find_plugin, installed
+from arena.plugins.specs import is_built_in
+from arena.referee import Ledger
+from arena.support import InputError, bounded, counted
 
 _MOST_EPISODES = 100_000
 _PLAY = "arena:play"  # the key under which a sample's store keeps what happened in its episode
@@ -68,14 +66,8 @@ def exam(
     game, adversary = (x if isinstance(x, str) else ",".join(x) for x in (game, adversary))
     if isinstance(copies, list):
         copies = [int(x) if isinstance(x, str) and x.strip().isdecimal() else x for x in copies]
-    game_keys: dict[str, Any] = {
-        "game": game,
-        "buyers": buyers,
-        "items": items,
-        "copies": copies,
-        "max_value": max_value,
-        "opt_out": opt_out,
-    }
+    sizes = {"buyers": buyers, "items": items, "copies": copies, "max_value": max_value}
+    game_keys: dict[str, Any] = {"game": game, **sizes, "opt_out": opt_out}
     ceiling = _least_bound(game_from(**game_keys))
     settings = {"game": game_keys, "adversary": adversary, "rounds": rounds, "ceiling": ceiling}
     count = bounded(episodes, "the number of episodes", 1, _MOST_EPISODES)
@@ -204,11 +196,8 @@ def _open_episode(settings: Mapping[str, Any]) -> TextEpisode:
 
 def _sample(settings: dict[str, Any]) -> Sample:
     with _open_episode(settings) as episode:
-        return Sample(
-            [ChatMessageSystem(content=episode.rules), ChatMessageUser(content=episode.prompt)],
-            id=f"seed {settings['seed']}",
-            metadata=settings,
-        )
+        start = ChatMessageSystem(content=episode.rules), ChatMessageUser(content=episode.prompt)
+        return Sample([*start], id=f"seed {settings['seed']}", metadata=settings)
 
 
 def _floor(result: Result) -> int:

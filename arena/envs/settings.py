@@ -2,11 +2,8 @@
 
 from collections.abc import Sequence
 
-from arena.game.game import Game
-from arena.game.registry import find_game
-from arena.game.rule import Rule
-from arena.game.spec import GameSpec
-from arena.support.errors import InputError
+from arena.game import Game, GameSpec, Rule, find_game
+from arena.support import InputError
 
 # Small enough for a small network to learn, and for a language model to keep in view.
 _BUYERS, _ITEMS, _MAX_VALUE = 6, 3, 7

@@ -5,15 +5,14 @@ import re
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from arena.game.game import Game
-from arena.game.names import Names
-from arena.game.values import AnyWorld, Outcome, OutcomeLike, Query
+from arena.game import AnyWorld, Game, Names, Outcome, Query
+from arena.game.values import OutcomeLike
 from arena.human.notation import BULLET, TAKES, Notation, read_sentences
 from arena.human.wording import round_in_words, rules_in_words
 from arena.match.episode import Episode, Step
 from arena.match.play import checked_scenario
-from arena.plugins.base import Adversary
-from arena.support.errors import InputError
+from arena.plugins import Adversary
+from arena.support import InputError
 
 _BUYER_NAMES = "Ann Bo Cy Dee Eli Fay Gus Hal Ida Jo Kit Lou Mo Ned Ora Pia Rex Sam Tess Uma"
 _ITEM_NAMES = "tea jam rice figs oil salt corn milk soap wool ink rope"

@@ -10,8 +10,7 @@ from numpy.typing import NDArray
 from arena.game.limits import MAX_ANSWER_BYTES
 from arena.game.peelability import Unrepeatable
 from arena.game.values import AnyWorld, Outcome, Query, describe_question
-from arena.support.caches import SharedCache
-from arena.support.progress import report, stop_if_cancelled
+from arena.support import SharedCache, report, stop_if_cancelled
 
 Numbers: TypeAlias = NDArray[np.int64]
 # It runs the game's code. The last argument, 0 or 1, says which of two instances is to answer.

@@ -1,14 +1,12 @@
 """The rules of the seven games that come with arena."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Container, Iterable, Iterator, Sequence
 from itertools import chain, combinations, permutations, product
 
 from arena.game.rule import FullRule, Prices, Sizes, Wish
 from arena.game.values import Preference
-from arena.support.seeds import Generator
+from arena.support import Generator
 
 
 class Additive(FullRule):

@@ -11,9 +11,8 @@ from arena.game.game import Game, rule_of
 from arena.game.limits import MAX_CHOICE_BYTES
 from arena.game.user_rule import UserRule
 from arena.game.values import Items, Preference
+from arena.support import SharedCache, mask_of, members
 from arena.support.bit_arrays import bit_array, packed_bits
-from arena.support.bitsets import mask_of, members
-from arena.support.caches import SharedCache
 
 Prices = tuple[int, ...]
 Numbers = NDArray[Any]

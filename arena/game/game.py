@@ -1,7 +1,5 @@
 """A game at one size, and the mechanism that serves its buyers."""
 
-from __future__ import annotations
-
 import warnings
 from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass
@@ -13,16 +11,8 @@ from arena.game.offers import OfferedQuery
 from arena.game.registry import definition_of, name_of, rule_named
 from arena.game.rule import ABILITIES, FullRule, Rule, Sizes, Wish, every_query
 from arena.game.values import AnyWorld, Outcome, Preference, Query, QueryLike, trusted_outcome
-from arena.support.errors import (
-    InputError,
-    InputWarning,
-    bounded,
-    brief,
-    unknown_name,
-    whole_numbers,
-)
-from arena.support.seeds import Generator
-from arena.support.text import counted
+from arena.support import Generator, InputError, InputWarning, bounded, brief, counted, unknown_name
+from arena.support.errors import whole_numbers
 
 
 @dataclass(frozen=True, slots=True, init=False)
@@ -88,11 +78,8 @@ class Game(Sizes):
     def __init_subclass__(cls) -> None:
         if ignored := [name for name in ("choose", "serve", "outcome") if name in vars(cls)]:
             words = f"the referee ignores {cls.__name__}.{ignored[0]}"
-            warnings.warn(
-                f"{words}; a new game is a subclass of arena.Rule or arena.Mechanism",
-                InputWarning,
-                2,
-            )
+            advice = "a new game is a subclass of arena.Rule or arena.Mechanism"
+            warnings.warn(f"{words}; {advice}", InputWarning, 2)
 
     def __reduce__(self) -> tuple[Any, ...]:
         sizes = self.buyers, self.items, self.copies, self.max_value, self.opt_out
@@ -265,17 +252,12 @@ class Game(Sizes):
         Returns:
             The keys that a transcript's header has for the game.
         """
-        return {
-            "game": self.name,
-            "buyers": self.buyers,
-            "items": self.items,
-            "copies": self.copies if isinstance(self.copies, int) else list(self.copies),
-            "max_value": self.max_value,
-            "opt_out": self.opt_out,
-        }
+        copies = self.copies if isinstance(self.copies, int) else list(self.copies)
+        sizes = {"buyers": self.buyers, "items": self.items, "copies": copies}
+        return {"game": self.name, **sizes, "max_value": self.max_value, "opt_out": self.opt_out}
 
     @classmethod
-    def from_json(cls, keys: Mapping[str, Any]) -> Game:
+    def from_json(cls, keys: Mapping[str, Any]) -> "Game":
         """Build the game that `to_json` describes.
 
         Args:
@@ -290,14 +272,8 @@ class Game(Sizes):
         for needed in ("game", "buyers"):
             if needed not in keys:
                 raise InputError(f"the key '{needed}' is missing")
-        return cls(
-            keys["game"],
-            keys["buyers"],
-            keys.get("items"),
-            keys.get("copies", 1),
-            keys.get("max_value"),
-            keys.get("opt_out", False),
-        )
+        sizes = keys["buyers"], keys.get("items"), keys.get("copies", 1), keys.get("max_value")
+        return cls(keys["game"], *sizes, keys.get("opt_out", False))
 
     def __str__(self) -> str:
         return ", ".join(parts_of(self).values())
@@ -351,9 +327,7 @@ def _items_and_copies(
     if rule.fixed_items not in (None, items):
         raise InputError(f"{rule.name} has exactly one item, not {items}")
     if listed is not None and len(listed) != items:
-        raise InputError(
-            f"the copies list {counted(len(listed), 'number')} for {counted(items, 'item')};"
-            " give one number, or one for each item"
-        )
+        cause = f"the copies list {counted(len(listed), 'number')} for {counted(items, 'item')}"
+        raise InputError(f"{cause}; give one number, or one for each item")
     each = listed or (copies,) * items
     return items, tuple(bounded(count, "the number of copies", 1, MAX_COPIES) for count in each)

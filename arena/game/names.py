@@ -1,15 +1,12 @@
 """What buyers and items are called in the output."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
 from arena.game.game import Game
-from arena.support.errors import InputError
-from arena.support.text import printable
+from arena.support import InputError, printable
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,7 +25,7 @@ class Names:
         """Return an item's name, safe to print."""
         return printable(self.items[number]) if number < len(self.items) else str(number)
 
-    def filled_in(self, game: Game) -> Names:
+    def filled_in(self, game: Game) -> "Names":
         """Return a name for every buyer and item. Those without one become `b3` and `i2`.
 
         Where buyers and items stand side by side, bare numbers would look alike.
@@ -47,7 +44,7 @@ class Names:
         return {key: list(names) for key, names in lists.items() if names}
 
     @classmethod
-    def from_json(cls, keys: Mapping[str, Any], game: Game) -> Names:
+    def from_json(cls, keys: Mapping[str, Any], game: Game) -> "Names":
         lists = []
         for key, count in (("buyer_names", game.buyers), ("item_names", game.items)):
             names = keys.get(key) or []

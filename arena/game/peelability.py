@@ -12,8 +12,7 @@ from typing import NamedTuple
 from arena.game.limits import MAX_WORLDS
 from arena.game.rule import FullRule, Prices, RuleError, WrongSize
 from arena.game.values import Preference
-from arena.support.bitsets import members
-from arena.support.progress import report, stop_if_cancelled
+from arena.support import members, report, stop_if_cancelled
 
 # If a game has no more choices than this, all are tried. Otherwise a random sample is.
 _MOST_CHOICES = 200_000
@@ -35,10 +34,8 @@ class Unpeelable(RuleError):
         self.name, self.counterexample = name, counterexample
 
     def __str__(self) -> str:
-        return (
-            f"the rule {self.name} cannot be refereed: {self.counterexample};"
-            " to lose an item that she did not take must change nothing"
-        )
+        rule = "to lose an item that she did not take must change nothing"
+        return f"the rule {self.name} cannot be refereed: {self.counterexample}; {rule}"
 
 
 class TooLargeToList(Unpeelable, WrongSize):
@@ -65,16 +62,12 @@ def require_property(
     whose = f"the preference {preference}" + (f" at prices {tuple(at)}" if at else "")
     for gone, first, again in zip((fewer, more), answers[:2], answers[2:], strict=True):
         if first != again:
-            raise Unrepeatable(
-                f"the rule {rule.name} is not repeatable: with {sorted(gone)} sold out,"
-                f" {whose} takes {list(first)}, and then {list(again)}"
-            )
+            cause = f"the rule {rule.name} is not repeatable: with {sorted(gone)} sold out"
+            raise Unrepeatable(f"{cause}, {whose} takes {list(first)}, and then {list(again)}")
     if answers[0] != answers[1] and more.isdisjoint(answers[0]):
-        raise Unpeelable(
-            rule.name,
-            f"{whose} takes {list(answers[0])} with {sorted(fewer)} sold out,"
-            f" but {list(answers[1])} with {sorted(more)} sold out",
-        )
+        before = f"{whose} takes {list(answers[0])} with {sorted(fewer)} sold out"
+        after = f"{list(answers[1])} with {sorted(more)} sold out"
+        raise Unpeelable(rule.name, f"{before}, but {after}")
 
 
 @lru_cache(maxsize=32)

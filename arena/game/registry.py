@@ -1,7 +1,5 @@
 """The one way from a name, a file or a class to a rule, for the built-in games and users' own."""
 
-from __future__ import annotations
-
 import threading
 import warnings
 from collections.abc import Callable, Iterator, Mapping
@@ -15,7 +13,7 @@ from arena.game.mechanism import Mechanism
 from arena.game.rule import FullRule, Rule, RuleError
 from arena.game.user_mechanism import UserMechanism
 from arena.game.user_rule import Definition, UserRule
-from arena.support.errors import InputError, InputWarning, brief, unknown_name
+from arena.support import InputError, InputWarning, brief, unknown_name
 from arena.usercode.code import (
     Code,
     class_in,
@@ -58,7 +56,7 @@ class RuleName(str):
 
     rule: FullRule
 
-    def __new__(cls, rule: FullRule) -> RuleName:
+    def __new__(cls, rule: FullRule) -> "RuleName":
         name = super().__new__(cls, rule.name)
         name.rule = rule
         return name
@@ -66,7 +64,7 @@ class RuleName(str):
     def __reduce__(self) -> tuple[Any, ...]:
         return name_from, (origin_of(self),)
 
-    def __deepcopy__(self, _: object) -> RuleName:
+    def __deepcopy__(self, _: object) -> "RuleName":
         return self
 
 
@@ -111,7 +109,7 @@ def plays_any_game(games: object) -> bool:
 
 
 @cache
-def installed_games() -> dict[str, EntryPoint]:
+def installed_games() -> "dict[str, EntryPoint]":
     """Return other packages' games by name, not yet loaded. None can take a built-in name."""
     from importlib.metadata import entry_points
 
@@ -266,9 +264,8 @@ def importing_game(called: str) -> Iterator[None]:
 
 def _wrap(cls: Any, options: dict[str, Any], called: str, origin: Origin | None) -> FullRule:
     if not (isinstance(cls, type) and is_game(cls)):
-        raise InputError(
-            f"'{called}' is {brief(cls)}, and no subclass of arena.Rule or arena.Mechanism"
-        )
+        cause = f"'{called}' is {brief(cls)}, and no subclass of arena.Rule or arena.Mechanism"
+        raise InputError(cause)
     if missing := missing_methods(cls):
         raise InputError(f"the game '{called}' lacks the method {missing}")
     name = getattr(cls, "name", None)

@@ -1,7 +1,5 @@
 """A game's rule: what a preference is, and what a buyer with it takes."""
 
-from __future__ import annotations
-
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
@@ -11,9 +9,7 @@ from types import MappingProxyType
 from typing import Any, ClassVar
 
 from arena.game.values import AnyWorld, Outcome, Preference, Query, QueryLike, World
-from arena.support.bitsets import members
-from arena.support.errors import InputError
-from arena.support.seeds import Generator
+from arena.support import Generator, InputError, members
 
 # A preference, or a learner's estimate of one, which may hold floats where a world holds integers.
 Wish = Sequence[Any]
@@ -102,7 +98,7 @@ class Sizes:
     copies: tuple[int, ...] | int
     max_value: int | None
     opt_out: bool
-    _rule: FullRule = field(init=False, repr=False)
+    _rule: "FullRule" = field(init=False, repr=False)
 
     @property
     def priced(self) -> bool:
@@ -223,7 +219,7 @@ class FullRule(Rule):
         """Return one of `only_queries` that is like this one. Only a game with those needs this."""
         raise NotImplementedError
 
-    def for_game(self, game: Sizes) -> FullRule:
+    def for_game(self, game: Sizes) -> "FullRule":
         """Return the rule as this game holds it."""
         return self
 

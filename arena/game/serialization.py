@@ -4,23 +4,13 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+from arena.game import registry
 from arena.game.game import Game, rule_of
 from arena.game.peelability import Unrepeatable
-from arena.game.registry import (
-    RuleName,
-    UnknownGame,
-    definition_of,
-    installed_games,
-    is_named_by,
-    name_from,
-    name_of,
-    origin_of,
-    rule_named,
-    rule_with_options,
-)
+from arena.game.registry import RuleName, UnknownGame
 from arena.game.user_mechanism import UserMechanism
 from arena.game.user_rule import Absent
-from arena.support.errors import InputError, brief
+from arena.support import InputError, brief
 from arena.usercode.code import split_options, without_options
 
 
@@ -29,7 +19,7 @@ def with_its_rule(game: Game) -> dict[str, Any]:
 
     Unlike `to_json`, this says how to load a user's rule, so it must never be stored in a file.
     """
-    origin = origin_of(game.name)
+    origin = registry.origin_of(game.name)
     keys = game.to_json() | ({"rule": origin} if origin else {})
     rule = rule_of(game)
     if isinstance(rule, UserMechanism):
@@ -40,13 +30,12 @@ def with_its_rule(game: Game) -> dict[str, Any]:
 def sent_game(keys: Mapping[str, Any]) -> Game:
     """Return the game that `with_its_rule` described, loading its rule if need be."""
     if "rule" in keys:
-        keys = {**keys, "game": name_from(keys["rule"])}
+        keys = {**keys, "game": registry.name_from(keys["rule"])}
     game = Game.from_json(keys)
     rule = rule_of(game)
     if isinstance(rule, UserMechanism) and rule.fingerprint != keys["answers"]:
-        raise Unrepeatable(
-            f"the mechanism {game.name} is not repeatable: another process gets other answers"
-        )
+        cause = f"the mechanism {game.name} is not repeatable: another process gets other answers"
+        raise Unrepeatable(cause)
     return game
 
 
@@ -62,7 +51,7 @@ def recorded_game(keys: Mapping[str, Any], given: str | None) -> Game:
     A file never causes code to run, so a rule that is not installed must be `given` by the user.
     If she gives it no options, it gets those of the file.
     """
-    if isinstance(given, RuleName) and is_named_by(str(keys.get("game")), given):
+    if isinstance(given, RuleName) and registry.is_named_by(str(keys.get("game")), given):
         keys = {**keys, "game": _as_recorded(given, keys["game"])}
     try:
         return Game.from_json(keys)
@@ -73,12 +62,12 @@ def recorded_game(keys: Mapping[str, Any], given: str | None) -> Game:
 
 
 def _as_recorded(given: RuleName, recorded: str) -> str:
-    definition = definition_of(given)
+    definition = registry.definition_of(given)
     if definition is None or recorded == given:
         return given
     if re.search(r"#\w+$", recorded):  # See `Definition.name`.
         raise UnknownGame(f"its game is {brief(recorded)}, whose options only a partial can give")
-    return name_of(rule_with_options(definition, split_options(recorded)[1]))
+    return registry.name_of(registry.rule_with_options(definition, split_options(recorded)[1]))
 
 
 def stored_game(keys: Mapping[str, Any]) -> Game:
@@ -86,8 +75,8 @@ def stored_game(keys: Mapping[str, Any]) -> Game:
     if (version := keys.get("rule_version")) is None:
         return Game.from_json(keys)
     try:
-        is_installed = without_options(keys["game"]) in installed_games()
-        if is_installed and rule_named(keys["game"]).version == version:
+        is_installed = without_options(keys["game"]) in registry.installed_games()
+        if is_installed and registry.rule_named(keys["game"]).version == version:
             return Game.from_json(keys)
     except InputError:
         pass  # The rule no longer loads, but its stored results can still be shown.

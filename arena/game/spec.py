@@ -1,7 +1,5 @@
 """Turns a user's flags into games, and a game back into the flags that ask for it."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
@@ -11,7 +9,7 @@ from itertools import product
 from arena.game.game import Game, rule_of
 from arena.game.registry import rule_named
 from arena.game.rule import Declined, WrongSize
-from arena.support.errors import InputError, brief
+from arena.support import InputError, brief
 
 Size = tuple[int | None, int | None]  # The buyers and the items. None is the game's default.
 
@@ -63,12 +61,9 @@ class GameSpec:
         """List the buyers and items that the flags allow, the nearest to these first."""
         nearby = range(1, min(_MOST_TRIED, 2 * max(buyers, items or 1) + 6))
         is_stated = self.items is not None or items is None
-        sizes = product(
-            nearby if self.buyers is None else [buyers], [items] if is_stated else nearby
-        )
-        return sorted(
-            sizes, key=lambda size: abs(size[0] - buyers) + abs((size[1] or 0) - (items or 0))
-        )
+        counts = nearby if self.buyers is None else [buyers]
+        sizes = product(counts, [items] if is_stated else nearby)
+        return sorted(sizes, key=lambda at: abs(at[0] - buyers) + abs((at[1] or 0) - (items or 0)))
 
     def games(self, name: str) -> Iterator[Game]:
         """Yield the game `name` at the default size of a match, and then at smaller sizes."""
@@ -113,14 +108,14 @@ class GameSpec:
             raise errors[-1]
         return fitting
 
-    def applicable_to(self, name: str) -> GameSpec:
+    def applicable_to(self, name: str) -> "GameSpec":
         """Drop the flags that mean nothing in this game, for flags that several games share."""
         rule = rule_named(name)
         spec = self.without_items() if rule.fixed_items else self
         max_value = self.max_value if rule.priced else None
         return replace(spec, max_value=max_value, opt_out=self.opt_out and rule.has_opt_out)
 
-    def without_items(self) -> GameSpec:
+    def without_items(self) -> "GameSpec":
         """Leave the number of items open. Of a list of copies, only the first entry is kept."""
         copies = self.copies[0] if isinstance(self.copies, tuple) else self.copies
         return replace(self, items=None, copies=copies)

@@ -5,8 +5,6 @@ each of its arguments before it yields anything, so `product(permutations(range(
 the memory instead. We assume that a larger game has no fewer worlds than a smaller one.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Iterator, Sized
 from dataclasses import fields
 from functools import cached_property, lru_cache
@@ -21,13 +19,12 @@ from arena.game.rule import ORDER, PEELING, Declined, Sizes, WrongSize
 from arena.game.user_rule import Definition, IllFormed, UserGame
 from arena.game.validation import check_outcome, check_query, plain_world
 from arena.game.values import AnyWorld, Outcome, Query, QueryLike, describe_question
-from arena.support.errors import Malformed, brief
+from arena.support import Generator, brief
+from arena.support.errors import Malformed
 from arena.support.faults import NoOrder
 from arena.usercode.code import accepts
 
 if TYPE_CHECKING:
-    from numpy.random import Generator
-
     from arena.game.answers import AnswerTable
 
 _SAMPLED_ANSWERS = 32
@@ -65,15 +62,13 @@ class UserMechanism(UserGame):
             case (int(buyers), int(items)):
                 return buyers, items
             case other:
-                raise IllFormed(
-                    f"in the mechanism {self.name}, default_size must be the numbers of buyers"
-                    f" and of items, such as (4, 1), not {brief(other)}"
-                )
+                rule = "default_size must be the numbers of buyers and of items, such as (4, 1)"
+                raise IllFormed(f"in the mechanism {self.name}, {rule}, not {brief(other)}")
 
-    def for_game(self, game: Sizes) -> UserMechanism:
+    def for_game(self, game: Sizes) -> "UserMechanism":
         return _sized(game, self._unsized)
 
-    def listing(self, game: Sizes, instance: int = 0) -> UserMechanism:
+    def listing(self, game: Sizes, instance: int = 0) -> "UserMechanism":
         """Do the work of `for_game`, without its cache."""
         if reason := self._optional("declines", game, instance, lambda reason: reason):
             raise Declined(f"there is no game of {game}: {reason}")
@@ -159,7 +154,7 @@ class UserMechanism(UserGame):
             return False  # Nobody asked for this size, so it need not work.
 
     @cached_property
-    def answers(self) -> AnswerTable:
+    def answers(self) -> "AnswerTable":
         """The answers that have been worked out, which all players in this process share."""
         from arena.game.answers import AnswerTable  # loads NumPy
 

@@ -1,7 +1,5 @@
 """Wraps a user's class that defines a game, and gives a Rule all that arena asks of one."""
 
-from __future__ import annotations
-
 import inspect
 import re
 from collections.abc import Container, Iterator, Sequence
@@ -15,8 +13,8 @@ from arena.game.limits import MAX_PREFERENCES, MAX_WORLDS
 from arena.game.peelability import RuleTrial, TooLargeToList, examine
 from arena.game.rule import PEELING, FullRule, Prices, Rule, RuleError, Sizes, Wish, WrongSize
 from arena.game.values import Preference
-from arena.support.errors import InputError, Malformed, brief, whole_numbers
-from arena.support.seeds import Generator
+from arena.support import Generator, InputError, brief
+from arena.support.errors import Malformed, whole_numbers
 from arena.usercode.code import can_be_written, check_options, summary_of, with_options
 from arena.usercode.origin import Origin
 from arena.usercode.sources import place_of
@@ -37,10 +35,8 @@ class Definition:
     def __post_init__(self) -> None:
         name = getattr(self.cls, "name", None)
         if not isinstance(name, str) or not re.fullmatch(r"\w[\w+-]{0,59}", name):
-            raise RuleError(
-                f"the {self.kind} {self.cls.__name__} needs a name such as 'top-two',"
-                f" not {brief(name)}"
-            )
+            whose = f"the {self.kind} {self.cls.__name__}"
+            raise RuleError(f"{whose} needs a name such as 'top-two', not {brief(name)}")
         if self.options:
             parameters = list(inspect.signature(self.cls).parameters.values())
             check_options(parameters, self.options, f"the {self.kind}", name)
@@ -79,9 +75,8 @@ class Definition:
     def require_origin(self) -> Origin:
         """Return what another process needs to load this game, or raise InputError."""
         if self.origin is None:
-            raise InputError(
-                f"the {self.kind} {self.name} cannot be pickled, so it plays only in process"
-            )
+            cause = f"the {self.kind} {self.name} cannot be pickled, so it plays only in process"
+            raise InputError(cause)
         return self.origin
 
     def create(self) -> Any:
@@ -139,10 +134,10 @@ class UserRule(UserGame):
         self.default_size = (6, 3) if self.priced else (8, 4)
         self.tournament_size = (4, 3) if self.priced else (7, 3)
 
-    def for_game(self, game: Sizes) -> UserRule:
+    def for_game(self, game: Sizes) -> "UserRule":
         return _sized(game, self._unsized)
 
-    def listing(self, game: Sizes) -> UserRule:
+    def listing(self, game: Sizes) -> "UserRule":
         """`for_game`, before the rule is examined."""
         sized = self._copy_for(game)
         try:

@@ -4,17 +4,11 @@ from collections.abc import Iterable, Mapping
 from functools import cache
 from typing import Any
 
+from arena.game import values
 from arena.game.rule import Sizes
-from arena.game.values import (
-    AnyWorld,
-    Outcome,
-    OutcomeLike,
-    Query,
-    QueryLike,
-    World,
-    trusted_outcome,
-)
-from arena.support.errors import Malformed, are_ints, brief, whole_number
+from arena.game.values import AnyWorld, Outcome, OutcomeLike, Query, QueryLike, World
+from arena.support import brief
+from arena.support.errors import Malformed, are_ints, whole_number
 
 _DEEPEST_WORLD = 20
 
@@ -92,11 +86,11 @@ def check_outcome(game: Sizes, query: Query, shown: OutcomeLike) -> Outcome:
     if outcome.signal:
         raise Malformed(f"an outcome of {game.name} has no signal")
     if rule.winners_only:
-        return trusted_outcome(dict.fromkeys(taken, ())) if shows_items else outcome
+        return values.trusted_outcome(dict.fromkeys(taken, ())) if shows_items else outcome
     if shows_items or not taken:
         return outcome
     if rule.fixed_items == 1:
-        return trusted_outcome(dict.fromkeys(taken, (0,)))
+        return values.trusted_outcome(dict.fromkeys(taken, (0,)))
     raise Malformed(
         f"an outcome of {game.name} is {{buyer: items}}, not the winners alone", "allocation"
     )
@@ -114,18 +108,18 @@ def _plain_winners(game: Sizes, query: Query, shown: set[Any]) -> Outcome | None
         return _bare_winner(winner) if rule.winners_only else _winner_of_the_item(winner)
     items: tuple[int, ...] = () if rule.winners_only else (0,)
     taken = dict.fromkeys(filter(shown.__contains__, query.buyers), items)
-    return trusted_outcome(taken) if len(taken) == len(shown) and are_ints(shown) else None
+    return values.trusted_outcome(taken) if len(taken) == len(shown) and are_ints(shown) else None
 
 
 # An Outcome cannot be changed, so the commonest ones are built once. There is one for each buyer.
 @cache
 def _bare_winner(buyer: int) -> Outcome:
-    return trusted_outcome({buyer: ()})
+    return values.trusted_outcome({buyer: ()})
 
 
 @cache
 def _winner_of_the_item(buyer: int) -> Outcome:
-    return trusted_outcome({buyer: (0,)})
+    return values.trusted_outcome({buyer: (0,)})
 
 
 def check_world(game: Sizes, world: AnyWorld) -> AnyWorld:
@@ -145,9 +139,8 @@ def check_world(game: Sizes, world: AnyWorld) -> AnyWorld:
 def plain_world(world: Any, depth: int = 0) -> tuple[Any, ...]:
     """Return a world of a mechanism with tuples for its lists, and ints for its NumPy integers."""
     if not isinstance(world, tuple | list) or depth > _DEEPEST_WORLD:
-        raise Malformed(
-            f"a world must be a tuple of integers or of such tuples, not {brief(world)}"
-        )
+        cause = f"a world must be a tuple of integers or of such tuples, not {brief(world)}"
+        raise Malformed(cause)
     return tuple(
         plain_world(part, depth + 1)
         if isinstance(part, tuple | list)
@@ -237,4 +230,4 @@ def _plain_allocation(game: Sizes, query: Query, shown: dict[str, Any]) -> Outco
             last_item = item
         taken[buyer] = tuple(items)
         last_buyer = buyer
-    return None if taken.keys() - query.buyers else trusted_outcome(taken)
+    return None if taken.keys() - query.buyers else values.trusted_outcome(taken)

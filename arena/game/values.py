@@ -1,14 +1,13 @@
 """Queries, outcomes and worlds: the immutable values that players and the referee exchange."""
 
-from __future__ import annotations
-
 from collections.abc import ItemsView, Iterable, Iterator, Mapping, Set
 from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any, NoReturn, TypeAlias
 
-from arena.support.errors import Malformed, brief, whole_number, whole_numbers
+from arena.support import brief
+from arena.support.errors import Malformed, whole_number, whole_numbers
 
 Preference: TypeAlias = tuple[int, ...]
 Items: TypeAlias = tuple[int, ...]  # What one buyer takes, sorted.
@@ -91,7 +90,7 @@ class Outcome:
     _taken: dict[int, tuple[int, ...]]
     signal: tuple[int, ...]
 
-    def __init__(self, shown: OutcomeLike = (), signal: Iterable[int] = _NO_SIGNAL) -> None:
+    def __init__(self, shown: "OutcomeLike" = (), signal: Iterable[int] = _NO_SIGNAL) -> None:
         numbers = () if signal is _NO_SIGNAL else _signal(signal)
         if isinstance(shown, Outcome):
             taken, numbers = shown._taken, numbers or shown.signal

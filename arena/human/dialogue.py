@@ -1,36 +1,26 @@
 """What a person is asked in each role at her terminal, and the hints that she may have."""
 
-from __future__ import annotations
-
 import os
 import sys
 from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import islice
-from typing import TYPE_CHECKING, TypeVar
+from typing import TypeVar
 
 from rich.text import Text
 
-from arena.game.game import Game
-from arena.game.names import Names
-from arena.game.values import Outcome, Query, Shown
+from arena.game import Game, Names, Outcome, Query, Shown
 from arena.human.notation import HELP, HINT, QUIT, Notation, read_outcome
 from arena.human.wording import round_in_words, rules_in_words
 from arena.knowledge.timeline import Timeline
 from arena.match.endings import Departure
 from arena.match.rounds import Played
-from arena.plugins.base import Match
-from arena.plugins.plugin import Role
-from arena.referee.errors import Undecided
-from arena.referee.ledger import Ledger
-from arena.referee.lies import Inconsistent, explain_lie
-from arena.support.errors import InputError
-from arena.support.text import counted, printable
+from arena.plugins import Match, Role
+from arena.referee import Inconsistent, Ledger, Undecided, explain_lie
+from arena.support import Generator, InputError, counted, printable
 from arena.views.board.layout import Moment, RoundScreen, styled
 from arena.views.board.wording import score
 from arena.views.terminal.text_width import Painter, Scroll, wrapped
-
-if TYPE_CHECKING:
-    from numpy.random import Generator
 
 Move = TypeVar("Move")
 
@@ -150,12 +140,8 @@ class LearnerDialogue(_Dialogue):
 
     def predict(self, query: Query) -> Outcome:
         self._say(round_in_words(self._game, self._names, self._ledger.rounds + 1, query))
-        return self._ask(
-            "prediction",
-            lambda line: read_outcome(self._notation, line, query),
-            self._usage(query),
-            lambda: self._hint(query),
-        )
+        read = partial(read_outcome, self._notation, query=query)
+        return self._ask("prediction", read, self._usage(query), lambda: self._hint(query))
 
     def observe(self, query: Query, prediction: Outcome, outcome: Outcome) -> None:
         is_blunder = self._ledger.is_blunder(query, prediction)
@@ -166,11 +152,9 @@ class LearnerDialogue(_Dialogue):
 
     def _hint(self, query: Query) -> str:
         possible = self._possible(query)
-        others = {
-            True: "It is not the only one.",
-            False: "It is the only one.",
-            None: "There may be others.",
-        }[self._ledger.is_open(query, possible)]
+        replies = {True: "It is not the only one.", False: "It is the only one."}
+        is_open = self._ledger.is_open(query, possible)
+        others = "There may be others." if is_open is None else replies[is_open]
         return f"A possible outcome is '{self._notation.spell(possible)}'. {others}"
 
 
@@ -188,12 +172,11 @@ class AdversaryDialogue(_Dialogue):
         query = self._query()
         prediction = match.ask(query)
         self._say(f"The learner predicts '{self._notation.spell(prediction)}'.", "bold")
-        outcome = self._ask(
-            "answer",
-            lambda line: self._answer(line, query),
-            self._usage(query),
-            lambda: self._answer_hint(query, prediction),
+        read, hint = (
+            partial(self._answer, query=query),
+            partial(self._answer_hint, query, prediction),
         )
+        outcome = self._ask("answer", read, self._usage(query), hint)
         match.reveal(outcome)
         self._finish_round(query, prediction, outcome)
 

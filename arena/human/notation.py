@@ -4,12 +4,9 @@ import re
 from collections.abc import Sequence
 from itertools import takewhile
 
-from arena.game.game import Game, rule_of
-from arena.game.names import Names
+from arena.game import Game, Names, Outcome, Query, rule_of
 from arena.game.validation import check_outcome
-from arena.game.values import Outcome, Query
-from arena.support.errors import InputError, brief, unknown_name
-from arena.support.text import counted, printable
+from arena.support import InputError, brief, counted, printable, unknown_name
 
 QUIT, HINT, HELP = ("quit", "q"), ("hint", "?"), ("help", "")
 
@@ -110,9 +107,8 @@ class _Vocabulary:
             return int(digits)
         if self._names:
             raise unknown_name(self._kind, typed, map(self.spell, range(self._count)))
-        raise InputError(
-            f"there is no {self._kind} {brief(typed)}: they are 0 to {self._count - 1}"
-        )
+        cause = f"there is no {self._kind} {brief(typed)}: they are 0 to {self._count - 1}"
+        raise InputError(cause)
 
 
 class Notation:

@@ -1,17 +1,13 @@
 """The players named `human`, and how a command seats them. Their dialogues load on first use."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from arena.game.names import NUMBERS, Names
-from arena.game.values import Outcome, Query
-from arena.plugins.base import Adversary, Learner, Match
-from arena.plugins.plugin import Plugin
+from arena.game import NUMBERS, Names, Outcome, Query
+from arena.plugins import Adversary, Learner, Match, Plugin
 from arena.views.terminal.console import progress
 
 if TYPE_CHECKING:
@@ -49,7 +45,7 @@ class HumanLearner(Learner):
     tags = (INTERACTIVE,)
 
     @cached_property
-    def _dialogue(self) -> LearnerDialogue:
+    def _dialogue(self) -> "LearnerDialogue":
         from arena.human.dialogue import LearnerDialogue
 
         return LearnerDialogue(self.game, names_in_play.get())

@@ -1,9 +1,7 @@
 """A game's rules and its rounds in words, for a person or a language model who plays it."""
 
-from arena.game.game import Game, rule_of
-from arena.game.names import Names
-from arena.game.values import Query
-from arena.support.text import listed
+from arena.game import Game, Names, Query, rule_of
+from arena.support import listed
 from arena.views.board.wording import price_list
 
 _BUNDLES = (
@@ -43,12 +41,9 @@ def rules_in_words(game: Game, names: Names, most_names: int | None = None) -> l
         " Those who come take turns, in order of priority. Every round starts with the full supply,"
         " and nobody takes two copies of one item."
     )
-    return [
-        f"{_buyers(game, names, most_names)} {_items(game, names, most_names)}",
-        turns,
-        _choice(game),
-        "One order and one preference for each buyer must explain all the rounds together.",
-    ]
+    parties = f"{_buyers(game, names, most_names)} {_items(game, names, most_names)}"
+    demand = "One order and one preference for each buyer must explain all the rounds together."
+    return [parties, turns, _choice(game), demand]
 
 
 def round_in_words(game: Game, names: Names, number: int, query: Query) -> str:

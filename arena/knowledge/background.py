@@ -7,7 +7,8 @@ from typing import Self
 from arena.knowledge.entropy import can_count
 from arena.knowledge.timeline import Insight, Timeline
 from arena.match.verify import Recording
-from arena.support.progress import cancel_when, reporting_to, stop_if_cancelled
+from arena.support import reporting_to, stop_if_cancelled
+from arena.support.progress import cancel_when
 
 _PROOF_SECONDS = 20.0
 

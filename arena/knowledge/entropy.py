@@ -3,20 +3,12 @@
 import math
 from collections.abc import Iterable, Iterator
 
+from arena.beliefs import sizes
 from arena.beliefs.listed.all_worlds import AllWorlds
-from arena.beliefs.sizes import (
-    count_worlds,
-    estimate,
-    log2_worlds,
-    too_large_to_count,
-    too_large_to_list,
-)
-from arena.game.game import Game
-from arena.game.rule import ORDER
-from arena.game.values import Shown
+from arena.game import ORDER, Game, Shown
 from arena.match.rounds import Played
-from arena.referee.ledger import Ledger, spend_on_round
-from arena.support.budget import Budget, spend
+from arena.referee import Ledger, spend_on_round
+from arena.support import Budget, spend
 
 # Counts above 2⁵³ are floats, so two equal counts may differ by this many bits.
 _ROUNDING = 1e-10
@@ -28,17 +20,17 @@ _MOST_ROUNDS_KEPT = 20_000
 
 
 def can_count(game: Game) -> bool:
-    return not (too_large_to_count(game) and too_large_to_list(game))
+    return not (sizes.too_large_to_count(game) and sizes.too_large_to_list(game))
 
 
 def bits_left(game: Game, rounds: Iterable[Shown]) -> Iterator[float]:
     """Yield the bits at the start and after each round. One world must explain the rounds."""
-    bits = log2_worlds(game)
+    bits = sizes.log2_worlds(game)
     yield bits
     from arena.beliefs.counted.census import Census, all_worlds
 
     ledger = Ledger(game)
-    worlds = AllWorlds(game) if too_large_to_count(game) else Census(game, all_worlds(game))
+    worlds = AllWorlds(game) if sizes.too_large_to_count(game) else Census(game, all_worlds(game))
     for query, outcome in rounds:
         spend_on_round(game, query)
         # Counting is slow, so let the referee say first whether the round shows anything new.
@@ -61,10 +53,10 @@ class FinalCount:
     @staticmethod
     def is_worth_trying(game: Game) -> bool:
         if game.lacks(ORDER):
-            return count_worlds(game) <= _CHEAP_WORLDS
-        if too_large_to_count(game):
-            return not too_large_to_list(game)
-        return estimate(game).seconds <= _CHEAP_ROUND_SECONDS
+            return sizes.count_worlds(game) <= _CHEAP_WORLDS
+        if sizes.too_large_to_count(game):
+            return not sizes.too_large_to_list(game)
+        return sizes.estimate(game).seconds <= _CHEAP_ROUND_SECONDS
 
     def __call__(self, played: Played) -> None:
         if played.number <= _MOST_ROUNDS_KEPT:

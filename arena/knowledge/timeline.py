@@ -11,18 +11,13 @@ from itertools import repeat
 from math import inf
 from typing import Any, NamedTuple, TypeVar
 
-from arena.game.game import Game
-from arena.game.names import NUMBERS, Names
-from arena.game.rule import PEELING
-from arena.game.values import Outcome, Shown
+from arena.game import NUMBERS, PEELING, Game, Names, Outcome, Shown
 from arena.knowledge.entropy import bits_left, can_count
 from arena.proofs.facts import Wording
 from arena.proofs.proofs import Proofs
-from arena.referee.errors import Undecided
-from arena.referee.ledger import Checkpoint, Hints, Ledger, spend_on_round
-from arena.support.bitsets import rank_ranges
-from arena.support.budget import Budget, spend
-from arena.support.progress import report, stop_if_cancelled
+from arena.referee import Checkpoint, Ledger, Undecided, spend_on_round
+from arena.referee.ledger import Hints
+from arena.support import Budget, rank_ranges, report, spend, stop_if_cancelled
 
 # Only so many rounds can be undone, as the changes of one may be as large as the whole order.
 _MOST_UNDONE = 256

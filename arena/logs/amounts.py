@@ -5,8 +5,7 @@ from collections.abc import Mapping
 from decimal import Decimal
 from pathlib import Path
 
-from arena.support.errors import InputError, brief
-from arena.support.textfile import FileError
+from arena.support import FileError, InputError, brief
 
 _SPACES = "[ '\u2019\u00a0\u202f]"
 _CURRENCY = re.compile(r"^\s*[$€£¥]?\s*|\s*[$€£¥]?\s*$")

@@ -3,8 +3,6 @@
 The views and the commands work on an `Analysis`. Users get an `Explanation`, which wraps one.
 """
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -12,10 +10,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from arena.beliefs import too_large_to_sample
-from arena.game.game import rule_of
-from arena.game.offers import OfferedQuery
-from arena.game.rule import PEELING
-from arena.game.values import World
+from arena.game import PEELING, OfferedQuery, World, rule_of
 from arena.logs.contradiction import contradiction_in
 from arena.logs.fewest_items import fewest_items
 from arena.logs.fitting.fit import Fit, best_fit, choose_game, equal_fits
@@ -26,14 +21,11 @@ from arena.logs.reading.read_log import read_log
 from arena.match.play import Fixture, run_match
 from arena.match.result import Result
 from arena.match.stand_ins import Script
-from arena.plugins.plugin import Plugin
+from arena.plugins import Plugin
 from arena.proofs.facts import Wording
 from arena.proofs.proofs import Proofs
-from arena.support.bitsets import rank_ranges
-from arena.support.budget import STEPS_PER_SECOND, Budget
-from arena.support.errors import InputError, brief
-from arena.support.progress import report
-from arena.support.textfile import warn_of
+from arena.support import Budget, InputError, brief, rank_ranges, report, warn_of
+from arena.support.budget import STEPS_PER_SECOND
 from arena.worlds.scenario import Scenario
 
 if TYPE_CHECKING:
@@ -64,7 +56,7 @@ _SLOWEST_MACHINE = 5
 
 def analyse(
     source: object, reading: Reading, budget: float, with_fewest_items: bool = False
-) -> Analysis:
+) -> "Analysis":
     """Read a log from a path, a DataFrame or dicts, and start its analysis."""
     if not budget >= 0:
         raise InputError(f"the budget must be from 0 seconds, not {brief(budget)}")
@@ -250,7 +242,7 @@ class Analysis:
         """For contests with upsets, how strict the hierarchy is."""
         return self.hierarchy(0).strictness() if self.has_upsets else None
 
-    def hierarchy(self, seed: int) -> Hierarchy:
+    def hierarchy(self, seed: int) -> "Hierarchy":
         """Sample the model of skill and luck, for a log of contests. The last sample is kept."""
         from arena.logs.hierarchy import Hierarchy
 
@@ -282,7 +274,7 @@ class Analysis:
                 self._polls = {seed: Poll(self.fit, seed, budget)}
         return self._polls[seed]
 
-    def habits(self, seed: int) -> HabitModel:
+    def habits(self, seed: int) -> "HabitModel":
         """Sample the model of the buyers' habits. The last sample is kept."""
         from arena.logs.forecasts.habits.model import HabitModel
 

@@ -4,12 +4,10 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from arena.game.game import Game
-from arena.game.offers import offer_of
-from arena.game.values import World
+from arena.game import Game, World, offer_of
 from arena.logs.log import Log
-from arena.referee.lies import Inconsistent, explain_lie
-from arena.support.text import listed, printable
+from arena.referee import Inconsistent, explain_lie
+from arena.support import listed, printable
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,12 +49,9 @@ def contradiction_in(log: Log, game: Game, lie: Inconsistent) -> Contradiction:
         message = describe_conflict(log, core, game)
     else:
         message = explain_lie(lie, log.names, name_round)
-    return Contradiction(
-        log.labels[core[-1]],
-        tuple(log.labels[index] for index in core),
-        tuple(sorted({line for index in core for line in log.lines_of(index)})),
-        message,
-    )
+    labels = tuple(log.labels[index] for index in core)
+    lines = sorted({line for index in core for line in log.lines_of(index)})
+    return Contradiction(labels[-1], labels, tuple(lines), message)
 
 
 def pick_json(log: Log, index: int, game: Game, world: World) -> dict[str, Any]:

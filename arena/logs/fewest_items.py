@@ -2,15 +2,12 @@
 
 from dataclasses import replace
 
+from arena.game import World
 from arena.game.limits import MAX_ITEMS
-from arena.game.values import World
 from arena.proofs.facts import ConflictFacts
 from arena.proofs.proofs import Proofs
-from arena.referee.errors import Impossible, Undecided
-from arena.referee.ledger import Ledger
-from arena.support.bitsets import members
-from arena.support.budget import Budget, spend
-from arena.support.progress import report
+from arena.referee import Impossible, Ledger, Undecided
+from arena.support import Budget, members, report, spend
 
 _CONFLICTS_AT_A_TIME = 5_000
 _STEPS_PER_TRY, _STEPS_PER_CONFLICT = 5_000, 30

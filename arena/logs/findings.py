@@ -5,8 +5,7 @@ from typing import Any
 from arena.logs.analysis import Analysis
 from arena.logs.contradiction import pick_json
 from arena.logs.fewest_items import item_count
-from arena.support.budget import cut_short_json
-from arena.support.text import counted
+from arena.support import counted, cut_short_json
 from arena.worlds.formats import world_text
 
 _FEWEST_BUYERS = 10  # In a smaller log, she can see for herself who returns.
@@ -27,22 +26,22 @@ def fitted_preferences(analysis: Analysis) -> dict[str, list[Any]]:
 
 def proved_facts(analysis: Analysis) -> dict[str, Any]:
     names, proofs, order = analysis.log.names.buyers, analysis.proofs, analysis.world.order
-    return {
-        "ahead": [[names[earlier], names[later]] for earlier, later in proofs.direct_pairs(order)],
-        "preferences": {names[buyer]: proofs.facts[buyer].proved() for buyer in order},
-        "complete": proofs.complete,
-    }
+    ahead = [[names[earlier], names[later]] for earlier, later in proofs.direct_pairs(order)]
+    preferences = {names[buyer]: proofs.facts[buyer].proved() for buyer in order}
+    return {"ahead": ahead, "preferences": preferences, "complete": proofs.complete}
 
 
 def fewest_items_json(analysis: Analysis) -> dict[str, Any]:
     assert analysis.fewest_items is not None
     world, lower_bound = analysis.fewest_items
     names = analysis.log.names.buyers
+    count = item_count(world)
+    bundles = {names[buyer]: list(world.preferences[buyer]) for buyer in world.order}
     return {
-        "count": item_count(world),
-        "proved": lower_bound >= item_count(world),
+        "count": count,
+        "proved": lower_bound >= count,
         "at_least": lower_bound,
-        "bundles": {names[buyer]: list(world.preferences[buyer]) for buyer in world.order},
+        "bundles": bundles,
     }
 
 
@@ -54,11 +53,8 @@ def unexplained_picks(analysis: Analysis, most: int | None = None) -> list[dict[
 
 def notes_json(analysis: Analysis) -> dict[str, Any]:
     """Return the keys that `explain` and `predict` both print about the log itself."""
-    return {
-        "left_out": dict(analysis.log.left_out),
-        "assumed": list(analysis.log.assumed),
-        "cautions": cautions(analysis),
-    }
+    reading = {"left_out": dict(analysis.log.left_out), "assumed": list(analysis.log.assumed)}
+    return reading | {"cautions": cautions(analysis)}
 
 
 def explanation_json(analysis: Analysis) -> dict[str, Any]:
@@ -97,12 +93,8 @@ def _contradiction_json(analysis: Analysis) -> dict[str, Any] | None:
     first = analysis.contradiction
     if first is None:
         return None
-    return {
-        "round": first.round,
-        "core": list(first.core),
-        "lines": list(first.lines),
-        "message": first.message,
-    }
+    place = {"round": first.round, "core": list(first.core), "lines": list(first.lines)}
+    return place | {"message": first.message}
 
 
 def cautions(analysis: Analysis) -> list[str]:

@@ -14,9 +14,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from arena.logs.springs import at_rest, net
+from arena.support import derive_seed, report
 from arena.support.jit import Array, compiled
-from arena.support.progress import report
-from arena.support.seeds import derive_seed
 
 _PAIR_SWEEPS = 12_000_000  # the work allowed: sweeps times (pairs + players)
 _LEAST_SWEEPS, _MOST_SWEEPS = 200, 20_000

@@ -5,10 +5,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from arena.game.game import Game
-from arena.game.names import Names
-from arena.game.values import Outcome, Shown
-from arena.support.text import counted, listed
+from arena.game import Game, Names, Outcome, Shown
+from arena.support import counted, listed
 
 Part = tuple[bool, tuple[int, ...]]  # One buyer's part of an outcome: whether she won, and what.
 

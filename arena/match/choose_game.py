@@ -2,14 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 
-from arena.game.game import Game
+from arena.game import Game, GameSpec, RuleError
 from arena.game.limits import MAX_WANTS
 from arena.game.registry import plays_any_game
-from arena.game.rule import RuleError
-from arena.game.spec import GameSpec
-from arena.plugins.plugin import Plugin
-from arena.support.errors import InputError
-from arena.support.faults import Cause, Fault
+from arena.plugins import Plugin
+from arena.support import Cause, Fault, InputError
 from arena.worlds.scenario import Scenario, WorldFile
 
 

@@ -12,15 +12,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
-from arena.game.names import Names
-from arena.game.values import Query
+from arena.game import Names, Query
 from arena.match.result import EndedBy, FaultSummary, Verdict
-from arena.plugins.plugin import Role, Terms
-from arena.referee.errors import Undecided
-from arena.referee.lies import Inconsistent, explain_lie
-from arena.referee.messages import describe_query
-from arena.support.faults import Fault
-from arena.support.text import counted
+from arena.plugins import Role, Terms
+from arena.referee import Inconsistent, Undecided, describe_query, explain_lie
+from arena.support import Fault, counted
 
 
 @dataclass(frozen=True, slots=True)

@@ -18,21 +18,18 @@ from typing import Any, NoReturn, Self
 
 from greenlet import GreenletExit, getcurrent, greenlet
 
-from arena.game.game import Game
-from arena.game.names import NUMBERS, Names
+from arena.game import NUMBERS, AnyWorld, Game, Names, Outcome, Query
 from arena.game.validation import check_outcome
-from arena.game.values import AnyWorld, Outcome, OutcomeLike, Query
+from arena.game.values import OutcomeLike
 from arena.match.endings import Abort, Departure, MatchEnding
 from arena.match.play import Fixture, MatchRun, checked_scenario
 from arena.match.result import Result
 from arena.match.rounds import LiveMatch
 from arena.match.stand_ins import Caller
-from arena.plugins.base import Adversary, MatchOver
-from arena.plugins.discovery import find_plugin
-from arena.plugins.plugin import Plugin
-from arena.plugins.specs import installed, is_built_in
-from arena.referee.ledger import Ledger
-from arena.support.errors import InputError
+from arena.plugins import Adversary, MatchOver, Plugin, find_plugin, installed
+from arena.plugins.specs import is_built_in
+from arena.referee import Ledger
+from arena.support import InputError
 
 
 @dataclass(slots=True)
@@ -249,10 +246,8 @@ class _Relay:
 
 
 def _refuse_rehearsal(match: LiveMatch, adversary: str) -> NoReturn:
-    words = (
-        f"{adversary} rehearses against copies of the learner, and an episode has none;"
-        " choose another adversary, or write an arena.Learner and use arena.play"
-    )
+    cause = f"{adversary} rehearses against copies of the learner, and an episode has none"
+    words = f"{cause}; choose another adversary, or write an arena.Learner and use arena.play"
     match.end(Abort(InputError(words)))
     raise MatchOver
 

@@ -1,7 +1,5 @@
 """Matches in which the caller is the adversary, and owns the loop."""
 
-from __future__ import annotations
-
 import os
 import weakref
 from collections.abc import Callable, Iterable, Iterator
@@ -9,14 +7,13 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Self
 
-from arena.game.game import Game
-from arena.game.values import AnyWorld, Outcome, OutcomeLike, QueryLike
+from arena.game import AnyWorld, Game, Outcome, QueryLike
+from arena.game.values import OutcomeLike
 from arena.match.endings import Abort, Departure
 from arena.match.play import Fixture, MatchRun, checked_scenario
 from arena.match.result import Result
 from arena.match.stand_ins import Caller
-from arena.plugins.base import Learner, Match, MatchOver, Rehearsal
-from arena.plugins.discovery import find_plugin
+from arena.plugins import Learner, Match, MatchOver, Rehearsal, find_plugin
 
 
 def open_match(
@@ -25,7 +22,7 @@ def open_match(
     seed: int = 0,
     rounds: int | None = None,
     transcript: str | os.PathLike[str] | None = None,
-) -> OpenMatch:
+) -> "OpenMatch":
     """Start a match in which the caller is the adversary.
 
     Args:

@@ -8,26 +8,19 @@ from math import inf
 from pathlib import Path
 from typing import Any
 
-from arena.game.game import Game
-from arena.game.names import NUMBERS, Names
+from arena.game import NUMBERS, ORDER, AnyWorld, Game, Names
 from arena.game.registry import plays_any_game
-from arena.game.rule import ORDER
 from arena.game.validation import check_world
-from arena.game.values import AnyWorld
 from arena.match.choose_game import objection
 from arena.match.endings import Abort, Forfeit, MatchEnding, Refused, judge
 from arena.match.rehearsals import Rehearsals
 from arena.match.result import Result
 from arena.match.rounds import LiveMatch, Watcher
 from arena.match.transcript import TranscriptWriter
-from arena.plugins.base import Adversary, Learner
+from arena.plugins import ROLES, Adversary, Learner, Plugin, Role, Terms, find_plugin
 from arena.plugins.blame import Unsuited
-from arena.plugins.discovery import find_plugin
-from arena.plugins.plugin import ROLES, Plugin, Role, Terms
-from arena.referee.lies import Inconsistent
-from arena.support.errors import InputError, bounded, brief
-from arena.support.faults import Fault
-from arena.support.seeds import derive_seed
+from arena.referee import Inconsistent
+from arena.support import Fault, InputError, bounded, brief, derive_seed
 from arena.worlds.scenario import Scenario
 
 MAX_SEED = 2**63 - 1
@@ -174,10 +167,8 @@ class MatchRun:
         plugin = fixture.learner if forfeit.role == "learner" else fixture.adversary
         needed_an_order = reason and forfeit.fault.kind == "no-order"
         if needed_an_order and plays_any_game(plugin.games) and self.match.rounds <= 1:
-            unsuited = Unsuited(
-                f"{plugin.name} cannot play this game: {reason}; its `declines` can return"
-                ' game.lacks("order") to say so beforehand'
-            )
+            advice = 'its `declines` can return game.lacks("order") to say so beforehand'
+            unsuited = Unsuited(f"{plugin.name} cannot play this game: {reason}; {advice}")
             unsuited.role = forfeit.role
             raise unsuited
 
@@ -195,11 +186,8 @@ class MatchRun:
 
     def _open_transcript(self, path: Path) -> TranscriptWriter:
         fixture, scenario = self._fixture, self._fixture.scenario
-        about = {
-            "learner": fixture.learner.name,
-            "adversary": fixture.adversary.name,
-            "seed": self._seed,
-        }
+        players = {"learner": fixture.learner.name, "adversary": fixture.adversary.name}
+        about = players | {"seed": self._seed}
         writer = TranscriptWriter(path, scenario.game, about | scenario.names.to_json())
         self._cleanup.callback(writer.close)
         return writer

@@ -1,27 +1,21 @@
 """Practice matches, which an adversary plays against copies of the learner to find weak spots."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from contextlib import ExitStack
 from math import inf
 from typing import NoReturn
 
-from arena.game.game import Game
+from arena.game import Game, Outcome, Query, QueryLike
 from arena.game.validation import check_outcome, check_query
-from arena.game.values import Outcome, Query, QueryLike
 from arena.match.endings import Abort, Finished, Forfeit, RoundLimit
 from arena.match.rounds import LiveMatch, Played
-from arena.plugins.base import DistantLearner, Learner, MatchOver, Rehearsal, RehearsalOver
+from arena.plugins import Learner, MatchOver, Plugin, Rehearsal
+from arena.plugins.base import DistantLearner, RehearsalOver
 from arena.plugins.blame import mishap_behind
 from arena.plugins.learner_state import MOST_VALUES
-from arena.plugins.plugin import Plugin
-from arena.support.budget import STEPS_PER_SECOND, Budget, spend
+from arena.support import Budget, Fault, InputError, derive_seed, report, spend, stop_if_cancelled
+from arena.support.budget import STEPS_PER_SECOND
 from arena.support.clock import TICK_SECONDS, match_clock
-from arena.support.errors import InputError
-from arena.support.faults import Fault
-from arena.support.progress import report, stop_if_cancelled
-from arena.support.seeds import derive_seed
 
 MOST_OPEN = 16  # Each may hold a process, so opening one more closes the oldest.
 
@@ -128,7 +122,7 @@ class Rehearsals:
         self.real.end(ending)
         raise MatchOver
 
-    def release(self, rehearsal: LiveRehearsal) -> None:
+    def release(self, rehearsal: "LiveRehearsal") -> None:
         if rehearsal in self._open:
             understudy, cleanup = self._open.pop(rehearsal)
             self._idle.append(understudy)

@@ -3,13 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple, TypeAlias
 
-from arena.game.game import Game
-from arena.game.validation import world_to_json
-from arena.game.values import AnyWorld, Query
-from arena.support import html
-from arena.support.budget import cut_short_json
-from arena.support.pickles import loads_older_pickles
-from arena.support.tables import Table
+from arena.game import AnyWorld, Game, Query, world_to_json
+from arena.support import Table, cut_short_json, html, loads_older_pickles
 
 Verdict: TypeAlias = Literal[
     "ok", "learner-fault", "adversary-fault", "bound-broken", "force-failed", "undecided"

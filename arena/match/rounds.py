@@ -8,29 +8,19 @@ from math import inf
 from time import perf_counter
 from typing import Any, NamedTuple, NoReturn, TypeVar
 
-from arena.game.game import Game
+from arena.game import AnyWorld, Game, Outcome, Query, QueryLike
 from arena.game.validation import asked_query, check_outcome, check_query, offered_outcomes
-from arena.game.values import AnyWorld, Outcome, OutcomeLike, Query, QueryLike, other_outcomes
-from arena.match.endings import (
-    Abort,
-    Departure,
-    Finished,
-    Forfeit,
-    MatchEnding,
-    Refused,
-    RoundLimit,
-    Stranded,
-    prevailing,
-)
+from arena.game.values import OutcomeLike, other_outcomes
+from arena.match import endings
+from arena.match.endings import Abort, Departure, Finished, Forfeit, MatchEnding, Refused, Stranded
 from arena.match.result import MistakeCurve
-from arena.plugins.base import DistantLearner, Learner, Match, MatchOver, Rehearsal, RehearsalOver
+from arena.plugins import Learner, Match, MatchOver, Rehearsal
+from arena.plugins.base import DistantLearner, RehearsalOver
 from arena.plugins.blame import is_made_up, mishap_behind
 from arena.plugins.learner_state import state_digest
-from arena.referee.errors import Undecided
-from arena.referee.ledger import Ledger
-from arena.referee.lies import Inconsistent
+from arena.referee import Inconsistent, Ledger, Undecided
+from arena.support import Fault
 from arena.support.errors import Malformed
-from arena.support.faults import Fault
 
 
 class Played(NamedTuple):
@@ -89,7 +79,7 @@ class LiveMatch(Match):
         if self._open is not None:
             self._reject("ask", Malformed("the last query has not been revealed"))
         if self.rounds >= self.limit or self.mistakes.count > self.most_mistakes:
-            self._stop(RoundLimit())
+            self._stop(endings.RoundLimit())
 
     def _prediction_for(self, query: Query) -> Outcome:
         started = perf_counter()
@@ -183,7 +173,7 @@ class LiveMatch(Match):
 
     def end(self, ending: MatchEnding) -> None:
         """End the match, unless it has ended already in a way that stands against this one."""
-        self.ending = prevailing(self.ending, ending)
+        self.ending = endings.prevailing(self.ending, ending)
 
     def adversary_ended(self, error: BaseException | None) -> MatchEnding:
         """Note that the adversary's `play` has returned or raised, and return the final ending."""

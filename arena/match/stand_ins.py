@@ -5,13 +5,10 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
-from arena.game.game import Game
-from arena.game.registry import ANY_GAME
-from arena.game.values import AnyWorld, Query, Shown, World
+from arena.game import ANY_GAME, AnyWorld, Game, Query, Shown, World
 from arena.match.rounds import Played
-from arena.plugins.base import Match
-from arena.plugins.plugin import Plugin, Role, Terms
-from arena.support.errors import InputError
+from arena.plugins import Match, Plugin, Role, Terms
+from arena.support import InputError
 
 _NO_LIMIT = 10**15
 

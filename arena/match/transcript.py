@@ -5,24 +5,14 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from arena.game.game import Game
-from arena.game.names import Names
+from arena.game import Game, Names, Outcome, Query, RuleError, WrongSize, recorded_game
 from arena.game.registry import UnknownGame, definition_of, is_named_by
-from arena.game.rule import RuleError, WrongSize
-from arena.game.serialization import recorded_game, with_its_version
+from arena.game.serialization import with_its_version
 from arena.game.validation import outcome_from_json, outcome_to_json, query_from_json, query_to_json
-from arena.game.values import Outcome, Query
 from arena.match.result import Result
 from arena.match.rounds import Played
-from arena.support.errors import InputError
-from arena.support.textfile import (
-    FileError,
-    NotJSON,
-    check_format,
-    parse_object,
-    read_lines,
-    warn_of,
-)
+from arena.support import FileError, InputError, check_format, read_lines, warn_of
+from arena.support.textfile import NotJSON, parse_object
 
 FORMAT, VERSION = "arena-transcript", 1
 

@@ -5,16 +5,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from arena.game.game import Game
-from arena.game.names import Names
-from arena.game.validation import world_to_json
-from arena.game.values import AnyWorld, Outcome, Shown
+from arena.game import AnyWorld, Game, Names, Outcome, Shown, world_to_json
 from arena.match.transcript import Recorded, Transcript
-from arena.referee.errors import Undecided
-from arena.referee.ledger import Ledger
-from arena.referee.lies import Inconsistent, reasons_of
-from arena.support.progress import report
-from arena.support.text import counted
+from arena.referee import Inconsistent, Ledger, Undecided
+from arena.referee.lies import reasons_of
+from arena.support import counted, report
 
 Show = Callable[[Transcript, Recorded, Ledger], None]  # The ledger has the earlier rounds.
 

@@ -1,14 +1,11 @@
 """The classes that plugins extend, and the match as an adversary sees it."""
 
-from __future__ import annotations
-
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, ClassVar, Self
 
-from arena.game.game import Game
-from arena.game.registry import GAMES
-from arena.game.values import AnyWorld, Outcome, OutcomeLike, Query, QueryLike
+from arena.game import GAMES, AnyWorld, Game, Outcome, Query, QueryLike
+from arena.game.values import OutcomeLike
 
 if TYPE_CHECKING:
     from numpy.random import Generator
@@ -25,7 +22,7 @@ class Player:
     games: ClassVar[tuple[str, ...]] = GAMES
     tags: ClassVar[tuple[str, ...]] = ()
 
-    def __init__(self, game: Game, rng: Generator) -> None:
+    def __init__(self, game: Game, rng: "Generator") -> None:
         self.game = game
         self.rng = rng
 
@@ -180,7 +177,7 @@ class Adversary(Player, ABC):
     """
 
     @abstractmethod
-    def play(self, match: Match) -> None:
+    def play(self, match: "Match") -> None:
         """Play as many rounds as the adversary likes. The round limit may end the match sooner.
 
         Args:
@@ -313,7 +310,7 @@ class Match(ABC):
             Undecided: If the referee's search ran past its budget.
         """
 
-    def rehearse(self) -> Rehearsal:
+    def rehearse(self) -> "Rehearsal":
         """Open a practice match against a fresh copy of the learner, which has another seed.
 
         Returns:

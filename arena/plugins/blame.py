@@ -13,11 +13,9 @@ from opcode import opmap
 from pathlib import Path
 from typing import Any
 
-from arena.game.game import Game
-from arena.game.registry import GAMES
-from arena.game.rule import RuleError
-from arena.support import machine
-from arena.support.errors import OUT_OF_MEMORY, Broken, InputError, MachineError
+from arena.game import GAMES, Game, RuleError
+from arena.support import Broken, InputError, machine
+from arena.support.errors import OUT_OF_MEMORY, MachineError
 from arena.support.interrupts import interrupted, watching
 
 _OWN_CODE = Path(__file__).parents[1]

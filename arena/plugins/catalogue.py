@@ -2,13 +2,12 @@
 
 from typing import Any
 
-from arena.game.registry import GAMES, installed_games, plays_any_game, rule_named
-from arena.game.spec import GameSpec
+from arena.game import GAMES, GameSpec
+from arena.game.registry import installed_games, plays_any_game, rule_named
 from arena.plugins.discovery import find_plugin
 from arena.plugins.plugin import PROMISES, Plugin, Role
 from arena.plugins.specs import LISTING_LIMITS, installed
-from arena.support.errors import InputError
-from arena.support.faults import Fault
+from arena.support import Fault, InputError
 
 
 def game_catalogue(flags: GameSpec) -> list[dict[str, Any]]:
@@ -29,15 +28,8 @@ def catalogue(role: Role, flags: GameSpec) -> list[dict[str, Any]]:
     """Describe each installed plugin, with its promise in the first game that it plays."""
     entries = []
     for name in sorted(installed(role)):
-        entry: dict[str, Any] = {
-            "name": name,
-            "summary": "",
-            "games": [],
-            "any_game": False,
-            "broken": None,
-            "example": None,
-            PROMISES[role]: None,
-        }
+        entry: dict[str, Any] = {"name": name, "summary": "", "games": [], "any_game": False}
+        entry |= dict.fromkeys(("broken", "example", PROMISES[role]))
         if role == "learner":
             entry["risk"] = 0.0
         try:

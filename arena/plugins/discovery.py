@@ -8,15 +8,13 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from arena.game.game import Game
+from arena.game import Game, World
 from arena.game.registry import GAME_BASES, is_game
-from arena.game.values import World
 from arena.plugins.base import Adversary
 from arena.plugins.blame import FailsToImport, IsAGame, NoPlugin, mishap_behind
 from arena.plugins.plugin import BASES, ROLES, ClassPlugin, Plugin, Role, Terms
 from arena.plugins.specs import Limits, Spec, parse_spec
-from arena.support.caches import digest
-from arena.support.errors import Broken, InputWarning, brief
+from arena.support import Broken, InputWarning, brief, digest
 from arena.usercode import code
 from arena.usercode.importing import as_a_script, search_also
 from arena.usercode.sources import defining_file, failing_line

@@ -5,9 +5,8 @@ from hashlib import blake2b
 from types import FunctionType, MemberDescriptorType, MethodType, ModuleType
 from typing import Any
 
-from arena.game.game import Game
-from arena.game.values import Outcome, Query
-from arena.support.caches import SharedCache
+from arena.game import Game, Outcome, Query
+from arena.support import SharedCache
 
 MOST_VALUES = 1_000
 _PLAIN = frozenset({int, float, bool, str, bytes, type(None), Query, Outcome})

@@ -1,7 +1,5 @@
 """A plugin that has been found and given its options, ready to be started for a match."""
 
-from __future__ import annotations
-
 import inspect
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
@@ -11,13 +9,11 @@ from numbers import Real
 from pathlib import Path
 from typing import Any, Literal, Self, TypeAlias
 
-from arena.game.game import Game
-from arena.game.registry import ANY_GAME, GameNames, name_of, plays_any_game, rule_named
-from arena.game.values import World
+from arena.game import ANY_GAME, Game, GameNames, World, name_of
+from arena.game.registry import plays_any_game, rule_named
 from arena.plugins.base import Adversary, Learner
 from arena.plugins.blame import mishap_behind
-from arena.support.errors import Broken, InputError, bounded, brief
-from arena.support.faults import Fault
+from arena.support import Broken, Fault, InputError, bounded, brief
 from arena.usercode import code
 from arena.usercode.sources import python_sources
 
@@ -65,7 +61,7 @@ class Plugin(ABC):
         """Close the plugin without waiting for its child to exit."""
         self.close()
 
-    def understudy(self) -> Plugin:
+    def understudy(self) -> "Plugin":
         """Return a copy that plays one rehearsal after another while this one is in a match."""
         return self
 

@@ -7,11 +7,11 @@ from importlib.resources import files
 from pathlib import Path
 from string import Template
 
-from arena.game.registry import GAMES, GROUP, installed_games
+from arena.game import GAMES
+from arena.game.registry import GROUP, installed_games
 from arena.plugins.plugin import ROLES
 from arena.plugins.specs import GROUPS, installed
-from arena.support.errors import InputError, brief, unknown_name
-from arena.support.textfile import FileError
+from arena.support import FileError, InputError, brief, unknown_name
 
 _GROUPS = {str(role): group for role, group in GROUPS.items()} | {"game": GROUP, "mechanism": GROUP}
 _IMPORTED_NAMES = ("Learner", "Adversary", "Rule", "Mechanism", "Outcome")  # by the templates

@@ -1,7 +1,5 @@
 """The ways to name a plugin, and the limits under which it runs."""
 
-from __future__ import annotations
-
 import ast
 import math
 import os
@@ -13,7 +11,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from arena.plugins.plugin import ROLES, Role
-from arena.support.errors import InputError, brief, unknown_name
+from arena.support import InputError, brief, unknown_name
 from arena.usercode.code import Code, split_options, warn_of_near_misses
 from arena.usercode.sources import own_path, paths_named, python_sources, texts_in
 
@@ -43,7 +41,7 @@ class Limits:
     @classmethod
     def given(
         cls, move: float | None, startup: float | None, match: float | None, memory: float | None
-    ) -> Limits:
+    ) -> "Limits":
         """Return the limits that a user gave, with the default in place of each None."""
         flags = {"move_seconds": move, "startup_seconds": startup, "match_seconds": match}
         chosen: dict[str, Any] = flags | {"megabytes": memory}
@@ -95,7 +93,7 @@ class Spec:
         folders = (self.cwd and Path(self.cwd), self.code.folder)
         return next((folder for folder in folders if folder and folder.is_dir()), Path.cwd())
 
-    def moved_to(self, folder: Path) -> Spec:
+    def moved_to(self, folder: Path) -> "Spec":
         """Return the spec for a copy of its code's folder."""
         if self.kind == "file":
             return replace(self, target=str(folder / Path(self.target).name))
@@ -206,11 +204,8 @@ def is_clutter(path: Path) -> bool:
 
 def files_in(folder: Path, pattern: str = "*") -> list[Path]:
     """Return the files in a folder and its subfolders, without the clutter."""
-    return [
-        file
-        for file in sorted(folder.rglob(pattern))
-        if file.is_file() and not any(is_clutter(Path(p)) for p in file.relative_to(folder).parts)
-    ]
+    files = (file for file in sorted(folder.rglob(pattern)) if file.is_file())
+    return [f for f in files if not any(map(is_clutter, map(Path, f.relative_to(folder).parts)))]
 
 
 def plugin_files(folder: Path) -> list[Path]:

@@ -24,7 +24,7 @@ from arena.plugins.specs import (
     is_clutter,
     parse_spec,
 )
-from arena.support.errors import InputError, InputWarning
+from arena.support import InputError, InputWarning
 from arena.usercode.code import names_a_file, split_options
 from arena.usercode.sources import paths_named, texts_in
 
@@ -89,11 +89,8 @@ def _matches(pattern: str) -> list[Path]:
 
 
 def _without_tools_files(paths: list[Path]) -> list[Path]:
-    return sorted(
-        path
-        for path in paths
-        if path.name not in _TOOLS_OWN and not path.name.startswith(_TOOLS_PREFIXES)
-    )
+    kept = (path for path in paths if path.name not in _TOOLS_OWN)
+    return sorted(path for path in kept if not path.name.startswith(_TOOLS_PREFIXES))
 
 
 def _may_be_a_submission(path: Path) -> bool:

@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 
 from arena.probing.system import Failure
 from arena.processes.family import Family
-from arena.support.errors import InputError, brief
+from arena.support import InputError, brief
 from arena.support.textfile import MAX_LINE_LENGTH
 
 _MOST_UNREAD_BYTES = 256_000_000  # Of a stream whose end is all that is kept.

@@ -14,8 +14,7 @@ from numpy.typing import NDArray
 from arena.probing.query_chooser import EVEN_CHANCE
 from arena.probing.session import Ask, Options, Session, Verdict, with_parts_dropped
 from arena.probing.system import Program, Run, passed
-from arena.support.bitsets import mask_of, members
-from arena.support.errors import InputError
+from arena.support import InputError, mask_of, members
 
 
 class ConflictFindings(NamedTuple):

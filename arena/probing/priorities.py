@@ -7,17 +7,14 @@ from typing import NamedTuple
 
 from numpy.random import default_rng
 
-from arena.game.game import Game, rule_of
-from arena.game.values import Query, Shown, World
+from arena.game import Game, Query, Shown, World, rule_of
 from arena.logs.analysis import DEFAULT_BUDGET, Analysis
 from arena.logs.reading.parsers.round_labels import natural
 from arena.probing.query_chooser import OpenQueries, QueryChooser, is_graph
 from arena.probing.session import Ask, Options, Session, Verdict
 from arena.probing.system import Run, System
-from arena.referee.evidence.conflicts import Conflicts
-from arena.referee.ledger import Ledger
-from arena.referee.lies import Inconsistent
-from arena.support.bitsets import members
+from arena.referee import Conflicts, Inconsistent, Ledger
+from arena.support import members
 
 _MOST_NAMES_PAIRED = _MOST_CONFLICTS_RUN = 10
 _MOST_GROWTH = 3  # Such tests stop at this many times the runs that it took to settle.

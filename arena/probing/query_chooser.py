@@ -18,17 +18,11 @@ from numpy.typing import NDArray
 from arena.beliefs.sampled.ensemble import Ensemble
 from arena.beliefs.sampled.models import ConflictGraphModel, model_of
 from arena.beliefs.sampled.sampler import too_large_to_sample
-from arena.game.game import Game, rule_of
-from arena.game.registry import GAMES, rule_named
-from arena.game.values import Outcome, Query
+from arena.game import GAMES, Game, Outcome, Query, rule_of
+from arena.game.registry import rule_named
 from arena.logs.analysis import Analysis
-from arena.referee.evidence.conflicts import Conflicts
-from arena.referee.evidence.losses import Losses
-from arena.referee.ledger import Ledger
-from arena.support.bitsets import mask_of, members
-from arena.support.errors import InputError
-from arena.support.progress import report
-from arena.support.text import listed
+from arena.referee import Conflicts, Ledger, Losses
+from arena.support import InputError, listed, mask_of, members, report
 
 UNPRICED_GAMES = tuple(name for name in GAMES if not rule_named(name).priced)
 

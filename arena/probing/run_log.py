@@ -9,8 +9,7 @@ from pathlib import Path
 
 from arena.logs.reading.columns.cells import tidy, truth_of
 from arena.probing.system import Program, Run, System
-from arena.support.errors import InputError, brief
-from arena.support.textfile import FileError
+from arena.support import FileError, InputError, brief
 
 
 class RunLog:

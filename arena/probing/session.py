@@ -12,9 +12,7 @@ from numpy.random import default_rng
 from arena.match.play import MAX_ROUNDS, MAX_SEED
 from arena.probing.run_log import RunLog
 from arena.probing.system import Failure, Program, Run, System, answer_of
-from arena.support.errors import InputError, bounded
-from arena.support.progress import report
-from arena.support.text import counted, listed
+from arena.support import InputError, bounded, counted, listed, report
 
 Ask = Callable[[list[Any]], Any]
 Name = TypeVar("Name")

@@ -7,18 +7,16 @@ from typing import Any, NamedTuple, Self, TypeAlias
 
 import numpy as np
 
+from arena.game import Game, Names, Query, Shown
 from arena.game.built_in import SingleMindedBundles
-from arena.game.game import Game
-from arena.game.names import Names
 from arena.game.registry import rule_named
 from arena.game.validation import check_outcome
-from arena.game.values import Query, Shown
 from arena.logs.log import Log, with_equals_shared
 from arena.logs.reading.columns.cells import tidy
 from arena.logs.reading.parsers.round_labels import natural
 from arena.logs.reading.possible_games import Copies, by_name
 from arena.probing.query_chooser import require_unpriced
-from arena.support.errors import InputError, brief, unknown_name
+from arena.support import InputError, brief, unknown_name
 
 # The buyers of one run, in the order in which they were named, each with the items that she got.
 # By pass or fail, either all of them win or none does, and a run of no names has the name "".

@@ -14,11 +14,9 @@ from typing import Any, NamedTuple, TypeAlias
 from arena.processes.channel import READY
 from arena.processes.family import CompileAllowance, Family
 from arena.processes.forkserver import Forked, fork_server
+from arena.support import CannotStart, Fault, InputError, brief, printable, start_thread
 from arena.support.clock import TICK_SECONDS, match_clock
-from arena.support.errors import OUT_OF_MEMORY, InputError, MachineError, brief
-from arena.support.faults import Fault
-from arena.support.machine import CannotStart, start_thread
-from arena.support.text import printable
+from arena.support.errors import OUT_OF_MEMORY, MachineError
 from arena.support.textfile import MAX_LINE_LENGTH, parse_object
 
 _TICKS_PER_SEARCH = 10  # Looking for descendants, and for the pages that they share, is slow.

@@ -23,7 +23,7 @@ from typing import Any
 
 import psutil
 
-from arena.support.budget import Budget
+from arena.support import Budget
 
 _LONGEST_REQUEST = 1 << 16
 _STARTUP_SECONDS = 60

@@ -1,7 +1,5 @@
 """Pools that take jobs and give back answers, and the loop that keeps a pool busy."""
 
-from __future__ import annotations
-
 import os
 import warnings
 from abc import ABC, abstractmethod
@@ -13,9 +11,8 @@ from time import sleep
 from typing import TYPE_CHECKING, Generic, TypeVar
 
 from arena.processes.channel import Message
-from arena.support.errors import OUT_OF_MEMORY, InputError, InputWarning, MachineError, bounded
-from arena.support.faults import Fault
-from arena.support.machine import start_thread
+from arena.support import Fault, InputError, InputWarning, bounded, start_thread
+from arena.support.errors import OUT_OF_MEMORY, MachineError
 
 if TYPE_CHECKING:
     from arena.processes.child import Child

@@ -9,20 +9,11 @@ from collections.abc import Iterator, Sequence
 from itertools import combinations
 from typing import Any, NamedTuple
 
-from arena.game import built_in
-from arena.game.game import Game, rule_of
-from arena.game.names import Names
-from arena.game.rule import Rule
-from arena.game.values import World
-from arena.referee.evidence.bundles import Bundles
-from arena.referee.evidence.conflicts import Conflicts
+from arena.game import Game, Names, Rule, World, built_in, rule_of
+from arena.referee import Bundles, Conflicts, ItemRankings, Ledger, ValueBounds, Wants
 from arena.referee.evidence.differences import NOTHING, Differences
-from arena.referee.evidence.rankings import ItemRankings
-from arena.referee.evidence.value_bounds import ValueBounds
-from arena.referee.evidence.wants import Wants
-from arena.referee.ledger import Ledger
-from arena.support.bitsets import close, directly_below, mask_of, members
-from arena.support.text import listed
+from arena.support import listed, mask_of, members
+from arena.support.bitsets import close, directly_below
 
 _MOST_CHOICES = 200_000
 _MOST_NAMED, _MOST_IN_JSON = 3, 100

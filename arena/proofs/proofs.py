@@ -4,16 +4,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations, product
 from math import prod
 
-from arena.game.game import Game, rule_of
-from arena.game.offers import offer_of, split_into_picks, turns_of
+from arena.game import Game, Items, Query, Shown, offer_of, rule_of, split_into_picks, turns_of
 from arena.game.validation import check_outcome
-from arena.game.values import Items, Query, Shown
 from arena.proofs.facts import ConflictFacts, Facts, Shelf, Wording, facts_kind
-from arena.referee.errors import Undecided
-from arena.referee.ledger import Ledger
-from arena.support.bitsets import direct_pairs, mask_of, members, membership_counts
-from arena.support.budget import Budget, spend
-from arena.support.progress import report, stop_if_cancelled
+from arena.referee import Ledger, Undecided
+from arena.support import Budget, mask_of, members, report, spend, stop_if_cancelled
+from arena.support.bitsets import direct_pairs, membership_counts
 
 _MOST_OUTCOMES_TRIED = 2_000
 

@@ -10,14 +10,13 @@ from itertools import islice
 
 import numpy as np
 
+from arena.game import AnyWorld, Game, Outcome, Query, Shown
 from arena.game.answers import Numbers
-from arena.game.game import Game
 from arena.game.listing import answer_table
-from arena.game.values import AnyWorld, Outcome, Query, Shown
 from arena.referee.errors import Impossible
 from arena.referee.interface import WorldSearch
 from arena.referee.rounds import Round
-from arena.support.progress import report
+from arena.support import report
 
 # Blocks start small and double, so that an early find costs few answers.
 _FIRST_BLOCK, _LARGEST_BLOCK = 16, 8_192

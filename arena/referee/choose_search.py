@@ -1,7 +1,6 @@
 """Picks the search that decides a game."""
 
-from arena.game.game import Game, rule_of
-from arena.game.rule import PEELING
+from arena.game import PEELING, Game, rule_of
 from arena.referee.interface import WorldSearch
 from arena.referee.peeling import Peeling
 

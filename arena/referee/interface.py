@@ -4,12 +4,11 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import TypeAlias
 
-from arena.game.game import Game
-from arena.game.values import AnyWorld, Outcome, Preference, Query
+from arena.game import AnyWorld, Game, Outcome, Preference, Query
 from arena.referee.rounds import Round
 from arena.referee.stock import Stock
 from arena.referee.trail import Trail
-from arena.support.budget import spend
+from arena.support import spend
 
 # What one call of `is_open` found out that may speed up the next. A caller starts with an empty
 # dict, and may pass it again as long as none of the rounds recorded by then is taken back.

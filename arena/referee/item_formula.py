@@ -8,10 +8,10 @@ from itertools import combinations, pairwise
 from pysat.card import CardEnc, EncType
 from pysat.solvers import Solver
 
-from arena.game.game import Game
-from arena.game.values import Preference, Shown, World
+from arena.game import Game, Preference, Shown, World
 from arena.referee.errors import Impossible, Undecided
-from arena.support.bitsets import mask_of, members, shortest_path
+from arena.support import mask_of, members
+from arena.support.bitsets import shortest_path
 
 CLAUSE_BUDGET = 3_000_000
 _PROPAGATIONS_AT_A_TIME = 200_000

@@ -4,9 +4,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from typing import NamedTuple, TypeVar
 
-from arena.game.game import Game
-from arena.game.rule import RuleError
-from arena.game.values import AnyWorld, Outcome, Query
+from arena.game import AnyWorld, Game, Outcome, Query, RuleError
 from arena.referee.choose_search import new_search
 from arena.referee.errors import Impossible, Undecided
 from arena.referee.interface import Evidence, Hints, spend_on_round

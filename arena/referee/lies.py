@@ -7,16 +7,14 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
-from arena.game.game import Game
-from arena.game.names import NUMBERS, Names
-from arena.game.offers import with_buyers
+from arena.game import NUMBERS, Game, Names, with_buyers
 from arena.referee.choose_search import new_search
 from arena.referee.errors import Impossible, Undecided
 from arena.referee.interface import WorldSearch, spend_on_round
 from arena.referee.messages import Label, describe_core
 from arena.referee.peeling import Peeling, Stuck
 from arena.referee.rounds import Round
-from arena.support.budget import spend
+from arena.support import spend
 
 
 class Inconsistent(Exception):

@@ -2,15 +2,14 @@
 
 from collections.abc import Callable, Sequence
 
-from arena.game.game import Game, rule_of
-from arena.game.names import Names
-from arena.game.values import Outcome, Query, trusted_outcome
+from arena.game import Game, Names, Outcome, Query, rule_of
+from arena.game.values import trusted_outcome
 from arena.referee.choose_search import new_search
 from arena.referee.errors import Impossible, Undecided
 from arena.referee.peeling import Stuck
 from arena.referee.rounds import Round
-from arena.support.bitsets import members
-from arena.support.text import MOST_LISTED, listed
+from arena.support import listed, members
+from arena.support.text import MOST_LISTED
 
 Label = Callable[[int], str]  # It gives the words for the round of this number.
 
@@ -37,10 +36,8 @@ def _describe_winners(game: Game, outcome: Outcome, names: Names) -> str:
         verb = "wins" if len(outcome) == 1 else "win"
         return f"{listed(map(names.buyer, outcome))} {verb}"
     noun = "" if names.items else "item "
-    return listed(
-        f"{names.buyer(buyer)} takes {noun}{'+'.join(map(names.item, items))}"
-        for buyer, items in outcome.items()
-    )
+    taken = {buyer: "+".join(map(names.item, items)) for buyer, items in outcome.items()}
+    return listed(f"{names.buyer(buyer)} takes {noun}{items}" for buyer, items in taken.items())
 
 
 def describe_query(query: Query, names: Names) -> str:

@@ -12,14 +12,13 @@ from functools import cached_property
 from itertools import combinations
 from typing import NamedTuple, TypeVar
 
-from arena.game.built_in import SingleMindedBundles, decides_by_item
-from arena.game.game import Game, rule_of
-from arena.game.values import Items, Outcome, Query, World, trusted_outcome
+from arena.game import Game, Items, Outcome, Query, World, decides_by_item, rule_of
+from arena.game.built_in import SingleMindedBundles
+from arena.game.values import trusted_outcome
 from arena.referee.errors import Impossible, Undecided
 from arena.referee.interface import Evidence, Hints, WorldSearch
 from arena.referee.stock import Stock
-from arena.support.bitsets import EVERYTHING, mask_of, members
-from arena.support.progress import report, stop_if_cancelled
+from arena.support import EVERYTHING, mask_of, members, report, stop_if_cancelled
 
 # The budget counts steps and not seconds, so that the answer is the same everywhere.
 MOST_BRANCHES = 20_000

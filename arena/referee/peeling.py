@@ -6,14 +6,12 @@ larger set never hurts. So any buyer who fits next may go next, and if nobody do
 
 from collections.abc import Iterable, Sequence
 
-from arena.game.game import Game
-from arena.game.values import Outcome, Query, World
+from arena.game import Game, Outcome, Query, World
 from arena.referee.errors import Impossible
 from arena.referee.evidence import evidence_kind
 from arena.referee.other_outcomes import OrderSearch
 from arena.referee.rounds import Round
-from arena.support.bitsets import mask_of, members
-from arena.support.budget import spend
+from arena.support import mask_of, members, spend
 
 _UNTRIED = -1
 

@@ -1,8 +1,8 @@
 """The referee as players and programs see it."""
 
-from arena.game.game import Game
+from arena.game import AnyWorld, Game, Outcome, QueryLike
 from arena.game.validation import check_outcome, check_query
-from arena.game.values import AnyWorld, Outcome, OutcomeLike, QueryLike
+from arena.game.values import OutcomeLike
 from arena.referee.ledger import Ledger
 
 

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from arena.game.values import Outcome, Query
+from arena.game import Outcome, Query
 
 
 class Round(NamedTuple):

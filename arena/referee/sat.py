@@ -3,8 +3,7 @@
 Sharing out so few items is edge clique cover, which is NP-hard, so a SAT solver does it.
 """
 
-from arena.game.game import Game
-from arena.game.values import Outcome, Query, Shown, World
+from arena.game import Game, Outcome, Query, Shown, World
 from arena.referee.errors import Undecided
 from arena.referee.item_formula import Formula
 from arena.referee.peeling import Peeling

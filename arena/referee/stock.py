@@ -2,9 +2,7 @@
 
 from collections.abc import Sequence
 
-from arena.game.game import Game, rule_of
-from arena.game.offers import OfferedQuery
-from arena.game.values import Outcome, Query
+from arena.game import Game, OfferedQuery, Outcome, Query, rule_of
 from arena.referee.errors import Impossible
 
 

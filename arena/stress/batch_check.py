@@ -6,14 +6,11 @@ from contextlib import closing
 from dataclasses import asdict
 from typing import Any, NamedTuple
 
-from arena.game.registry import find_game
-from arena.game.spec import GameSpec
-from arena.plugins.specs import Limits, Spec
+from arena.game import GameSpec, find_game
+from arena.plugins import Limits, Spec
 from arena.processes.worker_pool import Dispatcher, InProcess, Pool, Workers
 from arena.stress.checks import CheckResult, checks_of, run_all
-from arena.support.budget import cut_short_json
-from arena.support.errors import InputWarning
-from arena.support.progress import report
+from arena.support import InputWarning, cut_short_json, report
 
 
 class CheckReport(NamedTuple):
@@ -33,12 +30,8 @@ class CheckReport(NamedTuple):
 
     def to_json(self) -> dict[str, Any]:
         checks = [result.to_json() for result in self.results]
-        return {
-            "plugin": self.plugin,
-            "passed": self.passed,
-            "checks": checks,
-            "reason": self.reason,
-        } | cut_short_json(self.cut_short)
+        keys = {"plugin": self.plugin, "passed": self.passed, "checks": checks}
+        return keys | {"reason": self.reason} | cut_short_json(self.cut_short)
 
 
 def check_all(
@@ -65,14 +58,12 @@ def check_all(
     for number in sorted(answers):
         for words in answers[number].get("warnings", ()):
             warnings.warn(words, InputWarning, stacklevel=1)
-    return [
-        CheckReport(
-            plugin if isinstance(plugin, str) else plugin.text,
-            [CheckResult(*result) for result in answers[number].get("results", ())],
-            answers[number].get("refused"),
-        )
-        for number, plugin in enumerate(plugins)
-    ]
+    reports = []
+    for number, plugin in enumerate(plugins):
+        results = [CheckResult(*result) for result in answers[number].get("results", ())]
+        name = plugin if isinstance(plugin, str) else plugin.text
+        reports.append(CheckReport(name, results, answers[number].get("refused")))
+    return reports
 
 
 def _work(job: dict[str, Any]) -> dict[str, Any]:

@@ -5,16 +5,14 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
-from arena.game.game import Game
-from arena.game.rule import ORDER, WrongSize
+from arena.game import ORDER, AnyWorld, Game, Query, Shown, World, WrongSize
 from arena.game.validation import check_world
-from arena.game.values import AnyWorld, Query, Shown, World
 from arena.match.choose_game import objection
 from arena.match.play import Fixture
 from arena.match.stand_ins import Script
-from arena.plugins.plugin import Plugin
+from arena.plugins import Plugin
 from arena.stress.trials import Trial, run_trial
-from arena.support.errors import InputError
+from arena.support import InputError
 from arena.worlds.scenario import Scenario
 
 _MOST_CHUNKS = 64  # A long list of queries is not tried in smaller parts than this.
@@ -119,9 +117,7 @@ def smaller_games(game: Game) -> Iterator[tuple[Game, int | None, int | None]]:
             copies = game.copies[:item] + game.copies[item + 1 :]
             if smaller := changed_game(game, items=len(copies), copies=copies):
                 yield smaller, None, item
-    changes: list[dict[str, int]] = [
-        {"copies": count} for count in (1, 2) if count < game.max_copies
-    ]
+    changes: list[dict[str, int]] = [{"copies": k} for k in (1, 2) if k < game.max_copies]
     if game.opt_out:
         changes.append({"opt_out": False})
     if game.max_value:
@@ -143,14 +139,9 @@ def _within(case: Case, game: Game, buyer: int | None, item: int | None) -> Case
     if game.lacks(ORDER):  # Nobody can say which part of a mechanism's world is whose.
         raise InputError("a world of a mechanism cannot be cut down")
     wishes = [wish for at, wish in enumerate(case.world.preferences) if at != buyer]
-    world = World(
-        renumbered(case.world.order, buyer),
-        [capped(wish) if game.priced else renumbered(wish, item) for wish in wishes],
-    )
+    kept_wishes = [capped(wish) if game.priced else renumbered(wish, item) for wish in wishes]
+    world = World(renumbered(case.world.order, buyer), kept_wishes)
     check_world(game, world)
-    queries = (
-        Query(renumbered(query.buyers, buyer), query.prices and capped(query.prices))
-        for query in case.queries
-        if query.buyers != (buyer,)
-    )
+    kept = (query for query in case.queries if query.buyers != (buyer,))
+    queries = (Query(renumbered(q.buyers, buyer), q.prices and capped(q.prices)) for q in kept)
     return Case(game, world, tuple(queries))

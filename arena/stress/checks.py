@@ -1,7 +1,5 @@
 """The named checks of `arena check`. They play plain games; `arena stress` tries the variants."""
 
-from __future__ import annotations
-
 import inspect
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
@@ -9,40 +7,21 @@ from dataclasses import dataclass, replace
 from itertools import chain, product, zip_longest
 from typing import Any, NamedTuple, TypeAlias
 
-from arena.game.game import Game, rule_of
-from arena.game.registry import GAMES, find_game, installed_games, is_game, rule_named
-from arena.game.rule import WrongSize
-from arena.game.spec import GameSpec, game_flags
+from arena.game import GAMES, Game, GameSpec, WrongSize, find_game, game_flags, rule_of
+from arena.game.registry import installed_games, is_game, rule_named
 from arena.match.choose_game import objection
+from arena.plugins import PROMISES, ROLES, Limits, Plugin, Role, Spec, find_plugin, installed
 from arena.plugins.blame import IsAGame
-from arena.plugins.discovery import find_plugin
-from arena.plugins.plugin import PROMISES, ROLES, Plugin, Role, refuse_a_person
-from arena.plugins.specs import Limits, Spec, installed
+from arena.plugins.plugin import refuse_a_person
 from arena.processes.forkserver import fork_server
+from arena.stress import trials
 from arena.stress.cases import changed_game
 from arena.stress.game_checks import MECHANISM_CHECKS, RULE_CHECKS, check_mechanism, check_rule
 from arena.stress.ladder import Growth
 from arena.stress.laps import lapped
-from arena.stress.trials import (
-    ENDLESS,
-    SMALL_SIZES,
-    Failed,
-    Trial,
-    built_in_plugins,
-    command_line,
-    fixture_of,
-    is_tiny,
-    match_command,
-    run_trial,
-    sized,
-    suits,
-)
-from arena.support.budget import Budget, cut_short_json
-from arena.support.errors import InputError
-from arena.support.faults import Fault
-from arena.support.progress import report, reporting_to
+from arena.stress.trials import Failed, Trial
+from arena.support import Budget, Fault, InputError, counted, cut_short_json, report, reporting_to
 from arena.support.seeds import seeded_globals
-from arena.support.text import counted
 from arena.usercode.code import without_options
 from arena.worlds.scenario import Scenario
 
@@ -72,7 +51,9 @@ class Examination:
         self._games, self._games_are_named = games or self.plugin.games, bool(games)
         self._spelling = self.plugin.name if isinstance(named, str | Spec) else _spelling(named)
         other: Role = "adversary" if self.plugin.role == "learner" else "learner"
-        self._rivals = [each for each in built_in_plugins(other) if "slow-start" not in each.tags]
+        self._rivals = [
+            each for each in trials.built_in_plugins(other) if "slow-start" not in each.tags
+        ]
         self._baseline = next(rival for rival in self._rivals if "baseline" in rival.tags)
         self.matches = self._rounds = 0
         self.has_a_promise = False
@@ -118,7 +99,7 @@ class Examination:
                 self._without_fault(self._play(game, rounds=40))
 
     def keeps_its_promise(self) -> None:
-        small = {name: self._sized(name, SMALL_SIZES) for name in self._games}
+        small = {name: self._sized(name, trials.SMALL_SIZES) for name in self._games}
         for game in dict.fromkeys(chain(*small.values(), self._usual_games())):
             try:
                 if self.plugin.terms(game).promise is None:
@@ -128,7 +109,9 @@ class Examination:
                 self._without_fault(self._play(game))
             self.has_a_promise = True
             # In a tiny game `drill` shows whatever random queries could show, and sooner.
-            for trial in self._against_rivals(game, _LONG, _SHORT if is_tiny(game) else _LONG):
+            for trial in self._against_rivals(
+                game, _LONG, _SHORT if trials.is_tiny(game) else _LONG
+            ):
                 self._require_promise_kept(trial)
             if self.plugin.role == "learner" and game in small[game.name][-1:]:
                 self._hunt_upwards(small[game.name])
@@ -159,9 +142,9 @@ class Examination:
                 laps = lapped(self.plugin, trial, budget)
             self.cut_short |= budget.cut_short
             self.doubt = self.doubt or laps.doubt
-            if laps.failure and (laps.source or laps.failure == ENDLESS):
+            if laps.failure and (laps.source or laps.failure == trials.ENDLESS):
                 aim = "--adversary", trial.result.adversary, *game_flags(game)
-                command = self._spelling and command_line(
+                command = self._spelling and trials.command_line(
                     self._limits, "stress", self._spelling, *aim
                 )
                 words = [f"{laps.setting}: {laps.message}", *laps.loop_in_words()]
@@ -181,7 +164,7 @@ class Examination:
                 games = (size.tournament_game(name) for size in self._sizes_for(name))
                 yield from filter(self._accepts, dict.fromkeys(games))
                 continue
-            larger = (game for n in (8, 16, 64) for game in sized(name, (n, n // 2, 100)))
+            larger = (game for n in (8, 16, 64) for game in trials.sized(name, (n, n // 2, 100)))
             for game in chain(GameSpec().games(name), larger):
                 variant = next(filter(self._accepts, _variants(game)), None)
                 if variant:
@@ -210,7 +193,7 @@ class Examination:
         self, game: Game, rounds: int = _SHORT, baseline_rounds: int = _SHORT
     ) -> Iterator[Trial | None]:
         for rival in self._rivals:
-            if suits(rival, game):
+            if trials.suits(rival, game):
                 length = baseline_rounds if rival is self._baseline else rounds
                 yield self._play(game, rival, rounds=length)
 
@@ -223,20 +206,20 @@ class Examination:
         rehearsing: float = _REHEARSAL_STEPS,
     ) -> Trial | None:
         opponent = opponent or self._baseline
-        fixture = fixture_of(self.plugin, opponent, game, seed, rounds, rehearsing)
+        fixture = trials.fixture_of(self.plugin, opponent, game, seed, rounds, rehearsing)
         if fixture is None:
             return None
         self.matches += 1
         report(f"{self._name}: match {self.matches}, against {opponent.name}")
         # A plugin's own process would seed the global generators, but a class has no process.
         with reporting_to(None), seeded_globals(seed):
-            trial = run_trial(self.plugin, fixture)
+            trial = trials.run_trial(self.plugin, fixture)
         self._rounds += trial.result.rounds
         self.cut_short |= trial.result.cut_short
         return trial
 
-    def _without_fault(self, *trials: Trial | None) -> None:
-        for trial in trials:
+    def _without_fault(self, *played: Trial | None) -> None:
+        for trial in played:
             if trial and trial.failure in ("learner-fault", "adversary-fault"):
                 raise self._failed(trial, trial.message)
 
@@ -255,7 +238,7 @@ class Examination:
         command = None
         if self._spelling:
             players[self.plugin.role] = self._spelling
-            command = match_command(trial, self._limits, **players)
+            command = trials.match_command(trial, self._limits, **players)
         return Failed(f"{trial.setting}: {words}", command, self.cut_short)
 
 
@@ -317,7 +300,7 @@ class Check:
         """
         return self._passed().message
 
-    def _passed(self) -> CheckResult:
+    def _passed(self) -> "CheckResult":
         """Return the result of the check, or raise Failed."""
         if self.name in (*RULE_CHECKS, *MECHANISM_CHECKS):
             named = self._plugin.text if isinstance(self._plugin, Spec) else self._plugin

@@ -15,22 +15,16 @@ from itertools import product
 from math import inf
 from typing import Any
 
-from arena.game.game import Game
-from arena.game.serialization import sent_game, with_its_rule
-from arena.plugins.discovery import find_plugin
-from arena.plugins.plugin import Plugin, Role
-from arena.plugins.slow_start import SlowStart
-from arena.plugins.specs import Limits, Spec
+from arena.game import Game, sent_game, with_its_rule
+from arena.plugins import Limits, Plugin, Role, SlowStart, Spec, find_plugin
 from arena.processes.channel import Message
 from arena.processes.worker_pool import Dispatcher, InProcess, Pool, Workers
 from arena.stress.comparison import Comparison
 from arena.stress.laps import play_with_laps
 from arena.stress.planner import Task, TrialPlanner
 from arena.stress.trials import Trial, built_in_plugins, play_within, suits
-from arena.support.budget import STEPS_PER_SECOND, Budget
-from arena.support.errors import InputError
-from arena.support.progress import report
-from arena.support.text import counted
+from arena.support import Budget, InputError, counted, report
+from arena.support.budget import STEPS_PER_SECOND
 
 _IN_PLAY = 16  # A trial is chosen without the results of so many before it.
 # The steps for one trial: few at first, and then more as the search goes on.
@@ -65,9 +59,7 @@ class FailureSearch:
         self.worst: Trial | None = None
         self.finding: Trial | None = None
         self.exposed: dict[str, Trial] = {}  # the learners that an adversary under test showed up
-        self.doubts: dict[
-            str, str
-        ] = {}  # the learners that were still erring when their laps ended
+        self.doubts: dict[str, str] = {}  # by learner, as in `Trial.doubt`
         self.comparisons: dict[str, Comparison] = {}  # by learner
         self._plugin, self._limits = plugin, limits
         self._rivals = {opponent.name: opponent for opponent in opponents}
@@ -110,13 +102,8 @@ class FailureSearch:
                 continue
             self._wait_for(other)
             if not self._budget.is_spent():
-                job = self._job(
-                    players,
-                    own.game,
-                    own.seed,
-                    _COMPARING_STEPS,
-                    max(own.rounds, _COMPARING_ROUNDS),
-                )
+                rounds = max(own.rounds, _COMPARING_ROUNDS)
+                job = self._job(players, own.game, own.seed, _COMPARING_STEPS, rounds)
                 ticket = f"the match of {own.learner} against {other.name}"
                 asked[ticket] = comparison
                 self._dispatcher.submit(ticket, job | {"laps": False})
@@ -265,9 +252,7 @@ class TrialRunner:
         failed = isinstance(trial, Trial) and bool(trial.failure) and trial.culprit == plugin.role
         if isinstance(trial, Trial) and not trial.failure:
             trial = replace(trial, rounds=[])
-        steps = (
-            budget.steps_used if isinstance(trial, Trial) else min(budget.steps_used, budget.steps)
-        )
+        steps = min(budget.steps_used, inf if isinstance(trial, Trial) else budget.steps)
         cost = {"steps": steps, "seconds": budget.seconds_used}
         packed = base64.b64encode(pickle.dumps(trial)).decode()
         return {"trial": packed, "failed": failed, "cut_short": budget.cut_short} | cost

@@ -4,16 +4,14 @@ from collections.abc import Sequence
 from itertools import product
 
 from arena.beliefs.sizes import count_queries
-from arena.game.game import Game, rule_of
+from arena.game import PEELING, Game, GameSpec, RuleError, WrongSize, rule_of
 from arena.game.limits import MAX_WORLDS
 from arena.game.peelability import TooLargeToList, Unpeelable, Unrepeatable
 from arena.game.registry import rule_named
-from arena.game.rule import PEELING, RuleError, WrongSize
-from arena.game.spec import GameSpec
 from arena.game.user_mechanism import UserMechanism
 from arena.game.user_rule import IllFormed, UserRule
 from arena.stress.trials import Failed
-from arena.support.text import counted
+from arena.support import counted
 
 # Building a game runs all of these checks, in this order, and stops at the first that fails.
 # The kind of error tells which one that was.
@@ -40,10 +38,8 @@ def check_rule(name: str, check: str, asked: Sequence[GameSpec] = ()) -> str:
     sizes = choices = complete = 0
     only_listed: str | None = None  # Why some size is refereed by listing its worlds.
     too_large: TooLargeToList | None = None
-    specs = dict.fromkeys(
-        GameSpec(buyers=size.buyers, items=size.items or items, max_value=value)
-        for size, items, value in product(asked or [GameSpec()], _ITEMS, values)
-    )
+    wanted = product(asked or [GameSpec()], _ITEMS, values)
+    specs = dict.fromkeys(GameSpec(None, s.buyers, s.items or m, max_value=v) for s, m, v in wanted)
     for spec in specs:
         try:
             game = spec.game(name, 3, None, 0)

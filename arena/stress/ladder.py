@@ -9,9 +9,8 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
-from arena.game.game import Game
-from arena.game.rule import WrongSize
-from arena.plugins.plugin import Plugin
+from arena.game import Game, WrongSize
+from arena.plugins import Plugin
 from arena.stress.search_space import Point, SearchSpace
 from arena.stress.trials import TESTABLE_BOUND, bound_of, seeks_the_worst_case
 
@@ -107,13 +106,9 @@ class Ladder:
 
 def ladders_for(space: SearchSpace, plugin: Plugin, opponents: Sequence[Plugin]) -> list[Ladder]:
     """Return a ladder for each game and each opponent that seeks a learner's worst case."""
-    return [
-        Ladder(space, name, plugin, opponent.name)
-        for opponent in opponents
-        if plugin.role == "learner" and seeks_the_worst_case(opponent)
-        for name in space.games
-        if name in opponent.games
-    ]
+    hunters = filter(seeks_the_worst_case, opponents if plugin.role == "learner" else ())
+    pairs = ((name, each) for each in hunters for name in space.games if name in each.games)
+    return [Ladder(space, name, plugin, hunter.name) for name, hunter in pairs]
 
 
 def _first_from(values: Sequence[Any], least: int) -> Any:

@@ -7,27 +7,16 @@ settle. So either sign is only a lead. The finding is a long, real match on the 
 
 from dataclasses import replace
 
-from arena.game.game import Game
+from arena.game import Game
 from arena.match.choose_game import objection
 from arena.match.play import Fixture
 from arena.match.rounds import LiveMatch
 from arena.match.stand_ins import Script
-from arena.plugins.base import Match
-from arena.plugins.plugin import Plugin
+from arena.plugins import Match, Plugin
+from arena.stress import trials
 from arena.stress.cases import Case, CaseShrinker
-from arena.stress.trials import (
-    ENDLESS,
-    MOST_RELAPSES,
-    TESTABLE_BOUND,
-    Trial,
-    bound_of,
-    is_tiny,
-    play_within,
-    run_trial,
-)
-from arena.support.budget import Budget
-from arena.support.progress import reporting_to
-from arena.support.text import counted
+from arena.stress.trials import Trial
+from arena.support import Budget, counted, reporting_to
 from arena.worlds.scenario import Scenario
 
 _LONGEST_LOOP = 400  # queries
@@ -55,7 +44,7 @@ class Laps(Script):
 
     def against(self, learner: Plugin) -> Trial:
         fixture = Fixture(learner, self, Scenario(self.case.game), self._source.seed)
-        return replace(run_trial(learner, fixture), source=self._source)
+        return replace(trials.run_trial(learner, fixture), source=self._source)
 
     def play(self, match: Match) -> None:
         assert isinstance(match, LiveMatch)
@@ -93,7 +82,7 @@ def play_with_laps(
     plugin: Plugin, opponent: Plugin, game: Game, seed: int, budget: Budget, rounds: int
 ) -> Trial | str:
     """Do what `play_within` does, and then put the learner through laps, on a budget as large."""
-    trial = play_within(plugin, opponent, game, seed, budget, rounds)
+    trial = trials.play_within(plugin, opponent, game, seed, budget, rounds)
     if isinstance(trial, str):
         return trial
     return lapped(plugin if plugin.role == "learner" else opponent, trial, budget)
@@ -112,9 +101,9 @@ def lapped(learner: Plugin, trial: Trial, budget: Budget) -> Trial:
     played = _within(Budget(budget.seconds, budget.steps), budget, lead, learner)
     if played and played.result.verdict != "ok":
         return played if played.failure else trial
-    bound = bound_of(learner, result.game)
+    bound = trials.bound_of(learner, result.game)
     # A bound that is too high to break excuses any mistakes, except those that go in circles.
-    is_excused = (bound or 0) > TESTABLE_BOUND and not lead.goes_in_circles
+    is_excused = (bound or 0) > trials.TESTABLE_BOUND and not lead.goes_in_circles
     if played is None or lead.has_settled or is_excused:
         return trial
     seconds = _PATIENCE if lead.goes_in_circles else budget.seconds
@@ -123,8 +112,8 @@ def lapped(learner: Plugin, trial: Trial, budget: Budget) -> Trial:
     if shrinking.cut_short:
         budget.cut()
     # Sound learners with slow starts need about n² mistakes, even on a few of the n buyers.
-    relapses = max(MOST_RELAPSES, 2 * case.game.buyers**2)
-    if (bound := bound_of(learner, case.game)) and bound <= TESTABLE_BOUND:
+    relapses = max(trials.MOST_RELAPSES, 2 * case.game.buyers**2)
+    if (bound := trials.bound_of(learner, case.game)) and bound <= trials.TESTABLE_BOUND:
         relapses = bound
     laps = Laps(case, trial, _FINDING, relapses)
     played = _within(Budget(seconds, _CONFIRMING_STEPS), budget, laps, learner)
@@ -133,9 +122,9 @@ def lapped(learner: Plugin, trial: Trial, budget: Budget) -> Trial:
     if laps.has_settled:
         return trial
     buyers = len({buyer for query in case.queries for buyer in query.buyers})
-    if played and (laps.goes_in_circles or is_tiny(case.game, buyers)):
+    if played and (laps.goes_in_circles or trials.is_tiny(case.game, buyers)):
         return replace(
-            played, failure=ENDLESS, loop=len(case.queries), circles=laps.goes_in_circles
+            played, failure=trials.ENDLESS, loop=len(case.queries), circles=laps.goes_in_circles
         )
     loop = f"{counted(max(lead.laps, laps.laps), 'lap')} of {len(case.queries):,} of the queries"
     return replace(trial, doubt=f"still erring after {loop} of {trial.setting}")

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from random import Random
 from typing import Any
 
-from arena.game.game import Game
+from arena.game import Game
 from arena.stress.ladder import Ladder
 from arena.stress.search_space import Point, SearchSpace
-from arena.support.text import counted, listed
+from arena.support import counted, listed
 
 # The share of the work that is spent near the matches that came closest to breaking a promise.
 _PURSUIT_SHARE = 0.4

@@ -8,17 +8,16 @@ from math import inf
 from pathlib import Path
 from typing import Any
 
-from arena.game.game import Game
-from arena.game.registry import GAMES
+from arena.game import GAMES, Game, world_to_json
 from arena.game.spec import spelling_of
-from arena.game.validation import outcome_to_json, query_to_json, world_to_json
+from arena.game.validation import outcome_to_json, query_to_json
 from arena.match.play import Fixture
 from arena.match.transcript import TranscriptWriter
-from arena.plugins.discovery import find_plugin
-from arena.plugins.plugin import Plugin, Role, refuse_a_person
-from arena.plugins.specs import Limits, Spec, installed
+from arena.plugins import Limits, Plugin, Role, Spec, find_plugin, installed
+from arena.plugins.plugin import refuse_a_person
 from arena.plugins.submissions import names_many, specs_named
 from arena.processes.forkserver import fork_server
+from arena.stress import trials
 from arena.stress.cases import case_of, run_case
 from arena.stress.comparison import Comparison
 from arena.stress.find_failure import FailureSearch
@@ -26,18 +25,8 @@ from arena.stress.ladder import ladders_for
 from arena.stress.planner import TrialPlanner
 from arena.stress.search_space import SearchFlags, SearchSpace
 from arena.stress.shrink import Shrinker
-from arena.stress.trials import (
-    ENDLESS,
-    MOST_RELAPSES,
-    LoopStep,
-    Trial,
-    command_line,
-    match_command,
-    run_trial,
-    seeks_the_worst_case,
-)
-from arena.support.budget import Budget, cut_short_json
-from arena.support.errors import InputError, bounded
+from arena.stress.trials import LoopStep, Trial
+from arena.support import Budget, InputError, bounded, cut_short_json
 from arena.worlds.scenario import Scenario
 
 _USUAL_PATH = Path("finding.jsonl")
@@ -130,7 +119,7 @@ def stress(
     opponents: dict[Role, Sequence[str]],
     aim: SearchFlags,
     seconds: float,
-    trials: int | None,
+    trial_limit: int | None,
     seed: int,
     jobs: int,
     limits: Limits,
@@ -139,20 +128,18 @@ def stress(
     """Stress-test a plugin against the opponents named for the other role, or all installed."""
     if not seconds > 0:
         raise InputError(f"the budget must be more than 0 seconds, not {seconds}")
-    most_trials = inf if trials is None else bounded(trials, "the number of trials", 1, 10**9)
+    most = inf if trial_limit is None else bounded(trial_limit, "the number of trials", 1, 10**9)
     time, limits = Budget(), replace(limits, reuse="reloaded")
     with fork_server.open(), ExitStack() as stack:
         plugin = stack.enter_context(find_plugin(None, named, limits))
         other: Role = "adversary" if plugin.role == "learner" else "learner"
         if opponents[plugin.role]:
-            raise InputError(
-                f"'{named}' is itself the {plugin.role}, so name opponents with --{other}"
-            )
+            cause = f"'{named}' is itself the {plugin.role}, so name opponents with --{other}"
+            raise InputError(cause)
         for name in aim.games:
             if name not in plugin.games:
-                raise InputError(
-                    f"{named} does not play {name}; it plays {', '.join(plugin.games)}"
-                )
+                cause = f"{named} does not play {name}; it plays {', '.join(plugin.games)}"
+                raise InputError(cause)
         rivals, broken = {}, {}
         names = opponents[other] or sorted(installed(other))
         specs = [spec for name in names if names_many(name) for spec in specs_named(other, name)]
@@ -174,7 +161,7 @@ def stress(
         space = SearchSpace(plugin, everyone, aim)
         planner = TrialPlanner(space, seed, ladders_for(space, plugin, everyone))
         search = FailureSearch(plugin, everyone, planner, limits, specs)
-        search.run(Budget(seconds), most_trials, jobs)
+        search.run(Budget(seconds), most, jobs)
         search.dropped |= broken
         if not (search.rounds or search.finding or search.planner.cut):
             raise InputError(f"{named} played no round: it declines all, or asks nothing")
@@ -194,13 +181,10 @@ def stress(
 
 def _likeliest(search: FailureSearch, finder: str, rivals: dict[str, Plugin]) -> list[Plugin]:
     """List the opponents to shrink with, best first. Of slow starters, keep only the finder."""
-    hunters = [name for name, rival in rivals.items() if seeks_the_worst_case(rival)]
+    hunters = [name for name, rival in rivals.items() if trials.seeks_the_worst_case(rival)]
     names = dict.fromkeys([finder, *hunters, *search.planner.strongest(), *rivals])
-    return [
-        rivals[name]
-        for name in names
-        if name == finder or not (name in search.dropped or "slow-start" in rivals[name].tags)
-    ]
+    spared = {*search.dropped, *(name for name in rivals if "slow-start" in rivals[name].tags)}
+    return [rivals[name] for name in names if name == finder or name not in spared]
 
 
 def _confirmed(
@@ -210,8 +194,8 @@ def _confirmed(
     result = trial.result
     plugin.close()  # The printed command will start from a new process, so this should too.
     about = {"learner": result.learner, "seed": result.seed, "finding": trial.failure}
-    if trial.failure == ENDLESS:
-        about["most_relapses"] = MOST_RELAPSES
+    if trial.failure == trials.ENDLESS:
+        about["most_relapses"] = trials.MOST_RELAPSES
     with closing(TranscriptWriter(path, result.game, about)) as writer:
         if plugin.role == "learner":
             case = case_of(trial)
@@ -222,18 +206,20 @@ def _confirmed(
             words: list[object] = ["replay", path, "--learner", plugin.name]
             if result.game.name not in GAMES:
                 words += ["--game", spelling_of(result.game)]
-            if trial.failure == ENDLESS:
-                words += ["--most-relapses", MOST_RELAPSES]
-            command = command_line(limits, *words)
+            if trial.failure == trials.ENDLESS:
+                words += ["--most-relapses", trials.MOST_RELAPSES]
+            command = trials.command_line(limits, *words)
         else:
             players, scenario = (rivals[result.learner], plugin), Scenario(result.game)
-            again = run_trial(plugin, Fixture(*players, scenario, result.seed, trial.round_limit))
+            again = trials.run_trial(
+                plugin, Fixture(*players, scenario, result.seed, trial.round_limit)
+            )
             rounds = len(trial.rounds)
             for played in trial.rounds:
                 writer.write_round(played)
-            command = match_command(trial, limits, result.learner, plugin.name)
+            command = trials.match_command(trial, limits, result.learner, plugin.name)
     fails_again = again and (
-        again.relapses > MOST_RELAPSES if trial.loop else again.failure == trial.failure
+        again.relapses > trials.MOST_RELAPSES if trial.loop else again.failure == trial.failure
     )
     return Finding(trial, rounds, path, command, not fails_again)
 

@@ -6,12 +6,11 @@ from dataclasses import dataclass, replace
 from itertools import cycle, islice
 from typing import Any, TypeAlias
 
-from arena.game.game import Game, rule_of
-from arena.game.registry import name_of, rule_named
-from arena.game.rule import ORDER, Declined, WrongSize
-from arena.game.spec import GameSpec
-from arena.plugins.plugin import Plugin
-from arena.support.errors import InputError
+from arena.game import ORDER, Game, GameSpec, WrongSize, name_of, rule_of
+from arena.game.registry import rule_named
+from arena.game.rule import Declined
+from arena.plugins import Plugin
+from arena.support import InputError
 
 # A value on each axis that applies: "game", "opponent", "buyers", "items", "copies" and so on.
 Point: TypeAlias = dict[str, Any]
@@ -78,11 +77,9 @@ class SearchSpace:
 
     def _usual_axes(self, name: str) -> dict[str, Sequence[Any]]:
         rule, aim = rule_named(name), self.aim
-        axes: dict[str, Sequence[Any]] = {
-            "game": [name],
-            "opponent": [rival.name for rival in self._opponents if name in rival.games],
-            "buyers": aim.buyers or _BUYERS,
-        }
+        opponents = [rival.name for rival in self._opponents if name in rival.games]
+        axes: dict[str, Sequence[Any]] = {"game": [name], "opponent": opponents}
+        axes["buyers"] = aim.buyers or _BUYERS
         copies = aim.spec.applicable_to(name).copies
         if isinstance(copies, tuple):
             axes["items"] = aim.items or [len(copies)]

@@ -4,13 +4,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import TypeGuard
 
-from arena.game.game import Game
-from arena.plugins.plugin import Plugin
+from arena.game import Game
+from arena.plugins import Plugin
 from arena.stress.cases import Case, CaseShrinker, case_of, changed_game, run_case, smaller_games
 from arena.stress.laps import play_with_laps
 from arena.stress.trials import SMALL_SIZES, Trial, sized, suits
-from arena.support.budget import Budget
-from arena.support.progress import report, reporting_to
+from arena.support import Budget, report, reporting_to
 
 _OTHER_SEEDS = 4
 _MATCH_STEPS = 2_000_000

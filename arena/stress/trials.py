@@ -6,24 +6,17 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from arena.game.game import Game
-from arena.game.names import NUMBERS
-from arena.game.rule import WrongSize
-from arena.game.spec import GameSpec, game_flags
-from arena.game.values import Outcome, Query
+from arena.game import NUMBERS, Game, GameSpec, Outcome, Query, WrongSize, game_flags
 from arena.match.choose_game import objection
 from arena.match.play import Fixture, run_match
 from arena.match.rehearsals import STEPS_PER_PREDICTION
 from arena.match.result import Result
 from arena.match.rounds import Played
 from arena.match.stand_ins import Relapses
-from arena.plugins.discovery import find_plugin
-from arena.plugins.plugin import NEGLIGIBLE_RISK, Plugin, Role, Terms
-from arena.plugins.specs import Limits, installed, is_built_in
-from arena.referee.messages import describe_outcome, describe_query
-from arena.support.budget import Budget, spend
-from arena.support.faults import Fault
-from arena.support.progress import reporting_to, stop_if_cancelled
+from arena.plugins import NEGLIGIBLE_RISK, Limits, Plugin, Role, Terms, find_plugin, installed
+from arena.plugins.specs import is_built_in
+from arena.referee import describe_outcome, describe_query
+from arena.support import Budget, Fault, reporting_to, spend, stop_if_cancelled
 from arena.worlds.scenario import Scenario
 
 # In a tiny game, a learner is taken never to stop erring once it has made more than this many

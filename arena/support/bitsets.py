@@ -88,10 +88,8 @@ def direct_pairs(below: Sequence[int], order: Sequence[int]) -> Iterator[tuple[i
 def rank_ranges(below: Sequence[int]) -> list[tuple[int, int]]:
     """Return the best and the worst rank, from 1, that a closed relation leaves each element."""
     above = membership_counts(below, len(below))
-    return [
-        (higher + 1, len(below) - lower.bit_count())
-        for higher, lower in zip(above, below, strict=True)
-    ]
+    sides = zip(above, below, strict=True)
+    return [(higher + 1, len(below) - lower.bit_count()) for higher, lower in sides]
 
 
 def shortest_path(

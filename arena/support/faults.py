@@ -1,7 +1,5 @@
 """A plugin's failure, with what its author needs to mend it."""
 
-from __future__ import annotations
-
 import builtins
 import traceback
 from dataclasses import dataclass
@@ -103,27 +101,24 @@ class Fault(Exception):
         return f"{self.cause}: {last_line}" if last_line else self.cause
 
     @classmethod
-    def of_kind(cls, kind: str, particulars: str = "", move: str | None = None) -> Fault:
+    def of_kind(cls, kind: str, particulars: str = "", move: str | None = None) -> "Fault":
         """Return a fault whose cause is the deed of its kind, followed by the `particulars`."""
         return cls(DEEDS[kind] + particulars, move=move, kind=kind)
 
     @classmethod
-    def malformed(cls, error: Exception, move: str | None = None) -> Fault:
+    def malformed(cls, error: Exception, move: str | None = None) -> "Fault":
         fault = cls.of_kind("malformed", f": {error}", move)
         fault.advice = getattr(error, "advice", None)
         return fault
 
     @classmethod
-    def from_exception(cls, error: BaseException) -> Fault:
+    def from_exception(cls, error: BaseException) -> "Fault":
         """Return the fault of a plugin that raised `error`, with its frames and not arena's."""
         if isinstance(error, Fault):
             return error
-        frames = [
-            frame
-            for frame in traceback.extract_tb(error.__traceback__)
-            if not Path(frame.filename).is_relative_to(_OWN_CODE)
-            and not frame.filename.startswith("<frozen")
-        ]
+        frames = traceback.extract_tb(error.__traceback__)[:]
+        frames = [frame for frame in frames if not Path(frame.filename).is_relative_to(_OWN_CODE)]
+        frames = [frame for frame in frames if not frame.filename.startswith("<frozen")]
         try:
             words = str(error)[:_LONGEST_MESSAGE]
         except Exception:

@@ -1,7 +1,5 @@
 """Reads users' text files in any usual encoding, parses JSON, and writes files safely."""
 
-from __future__ import annotations
-
 import codecs
 import io
 import json
@@ -38,7 +36,7 @@ class FileError(InputError):
         return f"{where}: {self.cause}"
 
     @classmethod
-    def cannot_be(cls, done: str, path: Path | str, error: OSError) -> FileError:
+    def cannot_be(cls, done: str, path: Path | str, error: OSError) -> "FileError":
         """Return the error for a file that cannot be "read", "written" or "made"."""
         return cls(path, None, f"cannot be {done}: {error.strerror or error}")
 

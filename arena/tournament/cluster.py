@@ -12,9 +12,8 @@ from queue import Empty, SimpleQueue
 from typing import Any
 
 from arena.processes.worker_pool import Pool
-from arena.support.budget import Budget
-from arena.support.errors import InputError, InputWarning
-from arena.support.machine import CannotStart, shortage_in_words, start_thread
+from arena.support import Budget, CannotStart, InputError, InputWarning, start_thread
+from arena.support.machine import shortage_in_words
 from arena.tournament.jobs import Report
 from arena.tournament.scheduling.pairings import Pairing
 
@@ -108,9 +107,8 @@ def _connected(address: str) -> Any:
     try:
         import distributed
     except ImportError:
-        raise InputError(
-            '--cluster needs the extra "cluster": in arena\'s folder, pip install ".[cluster]"'
-        ) from None
+        words = '--cluster needs the extra "cluster": in arena\'s folder, pip install ".[cluster]"'
+        raise InputError(words) from None
     for chatty in ("distributed", "distributed.client", "tornado.application"):
         logging.getLogger(chatty).setLevel(logging.CRITICAL)
     try:

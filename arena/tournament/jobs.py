@@ -7,17 +7,13 @@ from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
-from arena.game.rule import RuleError
-from arena.game.serialization import sent_game
+from arena.game import RuleError, sent_game
 from arena.match.play import Fixture, run_match
+from arena.plugins import ROLES, Limits, Plugin, Spec, find_plugin
 from arena.plugins.blame import Accident
-from arena.plugins.discovery import find_plugin
-from arena.plugins.plugin import ROLES, Plugin
-from arena.plugins.specs import Limits, Spec
 from arena.processes.forkserver import fork_server
 from arena.processes.worker_pool import answer_to
-from arena.support.errors import InputError
-from arena.support.machine import CannotStart
+from arena.support import CannotStart, InputError
 from arena.tournament.scheduling.pairings import scenario_of
 from arena.tournament.store.replays import KeptRounds, must_keep_rounds, report_of
 from arena.usercode.origin import Snapshot

@@ -9,14 +9,10 @@ from math import isfinite
 from pathlib import Path
 from typing import NamedTuple
 
-from arena.game.game import Game, rule_of
-from arena.game.registry import GameNames, RuleName, find_game
-from arena.game.serialization import stored_game
+from arena.game import Game, GameNames, RuleName, find_game, rule_of, stored_game
 from arena.match.result import COMPLETED
-from arena.plugins.plugin import ROLES, Role
-from arena.support.errors import InputError, unknown_name
-from arena.support.faults import Cause
-from arena.support.gc_pause import without_collection
+from arena.plugins import ROLES, Role
+from arena.support import Cause, InputError, unknown_name, without_collection
 from arena.tournament.scheduling.pairings import Entrant, Setting
 from arena.tournament.standings.proved_bounds import Promises, installed_promises
 from arena.tournament.standings.ranking import Board, Standing, boards_of
@@ -85,10 +81,8 @@ def _current_matches(
     if store.is_empty:
         return {}
     with store.transaction("DEFERRED"):
-        settings = {
-            number: Setting(stored_game(json.loads(game)), *world)
-            for number, game, *world in store.execute("SELECT * FROM settings")
-        }
+        rows = store.execute("SELECT * FROM settings")
+        settings = {n: Setting(stored_game(json.loads(game)), *world) for n, game, *world in rows}
         versions = _CurrentVersions(store)
         return {
             setting: _current(store, number, versions)
@@ -158,10 +152,9 @@ def _played_last(series: Series, ids: dict[Ending, list[int]]) -> Series:
         for number, seed in zip(ids[ending], batch.seeds, strict=True)
     )
     last = set({(limit, seed): number for number, limit, seed in played}.values())
+    kept = {ending: [number in last for number in ids[ending]] for ending in series}
     return {
-        ending: batch.only([number in last for number in ids[ending]])
-        for ending, batch in series.items()
-        if not last.isdisjoint(ids[ending])
+        ending: batch.only(kept[ending]) for ending, batch in series.items() if any(kept[ending])
     }
 
 
@@ -292,10 +285,7 @@ def _matches(results: Results, entry: Entry) -> Iterator[Found]:
     side = 0 if entry.standing.role == "learner" else 1
     played = results.played[setting]
     for pair in sorted(pair for pair in played if pair[side] == name):
-        rows = [
-            Row(*pair, ending, *figures)
-            for ending, batch in played[pair].items()
-            for figures in zip(*batch, strict=True)
-        ]
+        batches = played[pair].items()
+        rows = [Row(*pair, end, *row) for end, batch in batches for row in zip(*batch, strict=True)]
         for row in sorted(rows, key=lambda row: row.seed):
             yield Found(setting, row)

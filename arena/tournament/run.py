@@ -7,15 +7,9 @@ from contextlib import closing
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from arena.plugins.plugin import ROLES
-from arena.plugins.slow_start import SlowStart
-from arena.plugins.specs import Limits
+from arena.plugins import ROLES, Limits, SlowStart
 from arena.processes.worker_pool import Dispatcher, InProcess, Pool, Workers, job_count
-from arena.support.budget import Budget
-from arena.support.errors import InputError
-from arena.support.faults import Cause
-from arena.support.text import listed
-from arena.support.textfile import FileError
+from arena.support import Budget, Cause, FileError, InputError, listed
 from arena.tournament.jobs import Report, play_job
 from arena.tournament.scheduling.pairings import Pairing, Setting
 from arena.tournament.scheduling.schedule import Schedule
@@ -33,9 +27,8 @@ def engine_for(jobs: int | None, cluster: str | None, limits: Limits) -> Pool[Pa
     """Return the engine that `--jobs`, `--cluster` and `--in-process` ask for."""
     if limits.in_process:
         if jobs not in (None, 1) or cluster:
-            raise InputError(
-                "--in-process plays in this process, so it takes no --jobs or --cluster"
-            )
+            cause = "--in-process plays in this process, so it takes no --jobs or --cluster"
+            raise InputError(cause)
         return InProcess(play_job)
     if cluster is None:
         return Workers(play_job, job_count(jobs), _JOBS_FOR_EACH_WORKER)

@@ -1,7 +1,5 @@
 """Finds and runs a user's code. Players and games are named, given options and loaded alike."""
 
-from __future__ import annotations
-
 import inspect
 import json
 import math
@@ -16,9 +14,7 @@ from pathlib import Path
 from types import CodeType, ModuleType
 from typing import Any, Literal, NamedTuple
 
-from arena.support.errors import Broken, InputError, InputWarning, brief, unknown_name
-from arena.support.faults import Fault
-from arena.support.textfile import FileError
+from arena.support import Broken, Fault, FileError, InputError, InputWarning, brief, unknown_name
 from arena.usercode.importing import Importer
 from arena.usercode.sources import folder_of_module, module_sources, place_of, python_sources
 
@@ -37,7 +33,7 @@ class Code(NamedTuple):
     folder: Path | None
 
     @classmethod
-    def named(cls, name: str) -> Code | None:
+    def named(cls, name: str) -> "Code | None":
         """Read `FILE.py`, `FILE.py:Class` or `module:Class`, and return None for any other name."""
         if found := _FILE.fullmatch(name):
             if not Path(found[1]).is_file():
@@ -126,12 +122,10 @@ def misspelt_methods(cls: type[Any], base: type[Any]) -> tuple[str, ...]:
     used = {name for method in methods.values() for name in _names_in(method.__code__)}
     called = (name for name in dir(base) if name[0] != "_" and callable(getattr(base, name)))
     lacking = [name for name in ("__init__", *called) if name not in own]
-    return tuple(
-        f"arena never calls {cls.__name__}.{name}; did you mean {meant}?"
-        for name in methods
-        if name not in used and not hasattr(base, name)
-        for meant in get_close_matches(name.lower(), lacking, n=1, cutoff=0.75)
-    )
+    unused = [name for name in methods if name not in used and not hasattr(base, name)]
+    meant = {name: get_close_matches(name.lower(), lacking, n=1, cutoff=0.75) for name in unused}
+    slips = ((name, near[0]) for name, near in meant.items() if near)
+    return tuple(f"arena never calls {cls.__name__}.{a}; did you mean {b}?" for a, b in slips)
 
 
 def _names_in(code: CodeType) -> set[str]:

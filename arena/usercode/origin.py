@@ -1,7 +1,5 @@
 """Where a class comes from and its files, exactly enough for another process to load it."""
 
-from __future__ import annotations
-
 import base64
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
@@ -13,7 +11,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any, Literal
 
-from arena.support.caches import digest
+from arena.support import digest
 from arena.usercode.code import Code
 from arena.usercode.importing import as_a_script, search_also
 from arena.usercode.sources import fingerprint, installed_sources, paths_named, texts_in
@@ -35,7 +33,7 @@ class Snapshot:
     data: dict[str, str] = field(default_factory=dict)
 
     @classmethod
-    def take(cls, folder: Path, paths: Sequence[Path]) -> Snapshot:
+    def take(cls, folder: Path, paths: Sequence[Path]) -> "Snapshot":
         """Read these files, and as much of the data that they name as may be sent."""
         files = {path.relative_to(folder).as_posix(): _read(path) for path in paths}
         data, room = {}, MOST_BYTES_SENT
@@ -125,7 +123,7 @@ class Origin:
     options: dict[str, Any] = field(default_factory=dict)  # A packed class holds its own.
 
     @classmethod
-    def of(cls, code: Code, spelling: str) -> Origin:
+    def of(cls, code: Code, spelling: str) -> "Origin":
         """Describe some code. The user's own is sent along, and installed code is not."""
         kind, target, attribute, folder = code
         if folder is None:

@@ -26,7 +26,7 @@ from typing import Any, NamedTuple
 
 import cloudpickle
 
-from arena.support.errors import InputError
+from arena.support import InputError
 from arena.usercode import sources, unpickling
 from arena.usercode.code import split_partial
 from arena.usercode.origin import Snapshot

@@ -15,7 +15,7 @@ from functools import lru_cache
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
-from arena.support.caches import digest
+from arena.support import digest
 from arena.usercode.importing import Importer, private_builtins
 from arena.usercode.origin import Snapshot
 

@@ -5,9 +5,8 @@ from typing import Any
 from rich.table import Table
 from rich.text import Text
 
-from arena.game.game import Game
-from arena.game.registry import GAMES
-from arena.support.text import printable
+from arena.game import GAMES, Game
+from arena.support import printable
 from arena.views.terminal.console import make_console
 
 

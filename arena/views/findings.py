@@ -1,7 +1,5 @@
 """The output of `arena check` and `arena stress`."""
 
-from __future__ import annotations
-
 import textwrap
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
@@ -9,9 +7,8 @@ from typing import TYPE_CHECKING
 from rich.console import Console
 from rich.text import Text
 
-from arena.game.names import NUMBERS
-from arena.support.tables import Table
-from arena.support.text import counted, listed, printable
+from arena.game import NUMBERS
+from arena.support import Table, counted, listed, printable
 from arena.views.result_card import witness_lines
 from arena.views.terminal.console import make_console, text_width
 
@@ -37,25 +34,21 @@ _NO_BREAK_SPACE = "\xa0"
 def _say(console: Console, label: str, style: str, words: str) -> None:
     """Print a label and wrap the first line of `words` beside it. Further lines go below, dim."""
     first, *detail = map(printable, words.split("\n"))
-    lines = textwrap.wrap(
-        first,
-        max(40, text_width(console) - len(label)),
-        break_long_words=False,
-        break_on_hyphens=False,
-    )
+    width = max(40, text_width(console) - len(label))
+    lines = textwrap.wrap(first, width, break_long_words=False, break_on_hyphens=False)
     text = ("\n" + " " * len(label)).join(lines).replace(_NO_BREAK_SPACE, " ")
     console.print(Text.assemble((label, style), text), soft_wrap=True)
     for line in detail:
         console.print(Text(f"      {line}", "dim"), soft_wrap=True)
 
 
-def show_checks(checked: CheckReport) -> None:
+def show_checks(checked: "CheckReport") -> None:
     for result in checked.results:
         _show_check(make_console(), result)
     print(f"{sum(v.passed for v in checked.results)} of {len(checked.results)} checks passed")
 
 
-def show_check_table(reports: Sequence[CheckReport]) -> None:
+def show_check_table(reports: "Sequence[CheckReport]") -> None:
     """Print one table with a column for each check, and then each plugin's first failure."""
     console = make_console()
     names = list(dict.fromkeys(result.name for checked in reports for result in checked.results))
@@ -75,17 +68,13 @@ def show_check_table(reports: Sequence[CheckReport]) -> None:
             _show_check(console, next(v for v in checked.results if not v.passed))
     if cut := [checked.plugin for checked in reports if checked.cut_short]:
         console.print()
-        _say(
-            console,
-            "cut short ",
-            "yellow",
-            f"a limit on time ended some rehearsals with {listed(cut)}",
-        )
+        words = f"a limit on time ended some rehearsals with {listed(cut)}"
+        _say(console, "cut short ", "yellow", words)
     passed = sum(checked.passed for checked in reports)
     print(f"\n{passed} of {counted(len(reports), 'plugin')} passed")
 
 
-def _show_check(console: Console, result: CheckResult) -> None:
+def _show_check(console: Console, result: "CheckResult") -> None:
     label, style = ("pass  ", "green") if result.passed else ("FAIL  ", "bold red")
     _say(console, label, style, f"{result.name}: {result.message}")
     if result.command:
@@ -100,18 +89,15 @@ def _value_text(value: object) -> str:
     return f"{value:,}" if isinstance(value, int) else str(value)
 
 
-def show_stress(report: StressReport) -> None:
+def show_stress(report: "StressReport") -> None:
     console, search, found = make_console(), report.search, report.findings
     tried = f"{counted(search.matches, 'match')} and {counted(search.rounds, 'round')}"
     _say(console, "tried     ", "dim", f"{tried} in {report.seconds:.0f} s")
     coverage = search.planner.coverage()
     for axis, label in _AXIS_LABELS.items():
         # A value and its count stay on one line. After a finding, untried values are left out.
-        reached = [
-            f"{_value_text(value)}{_NO_BREAK_SPACE}({count:,})"
-            for value, count in coverage.get(axis, {}).items()
-            if count or not found
-        ]
+        shown = [(value, n) for value, n in coverage.get(axis, {}).items() if n or not found]
+        reached = [f"{_value_text(value)}{_NO_BREAK_SPACE}({count:,})" for value, count in shown]
         if reached:
             _say(console, f"{label:10}", "dim", ", ".join(reached))
     for name, reason in search.dropped.items():
@@ -135,15 +121,11 @@ def show_stress(report: StressReport) -> None:
     for finding in found:
         _show_finding(console, finding, report.plugin)
     if not found:
-        _say(
-            console,
-            "no finding",
-            "yellow" if report.shortfall or report.doubts else "bold green",
-            "",
-        )
+        is_doubtful = report.shortfall or report.doubts
+        _say(console, "no finding", "yellow" if is_doubtful else "bold green", "")
 
 
-def _show_comparisons(console: Console, comparisons: Sequence[Comparison]) -> None:
+def _show_comparisons(console: Console, comparisons: "Sequence[Comparison]") -> None:
     rows = []
     for each in comparisons:
         best = f"{each.drawn[each.best]:,} by {each.best}" if each.best else "none played"
@@ -155,7 +137,7 @@ def _show_comparisons(console: Console, comparisons: Sequence[Comparison]) -> No
             console.print(Text.assemble((label, "dim"), line), soft_wrap=True)
 
 
-def _show_finding(console: Console, found: Finding, under_test: str) -> None:
+def _show_finding(console: Console, found: "Finding", under_test: str) -> None:
     trial, result = found.trial, found.trial.result
     is_exposed = trial.culprit == "learner" and result.learner != under_test
     whose = f" in {result.learner}" if is_exposed else ""

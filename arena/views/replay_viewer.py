@@ -10,7 +10,7 @@ from rich.text import Text
 from arena.knowledge.background import Background
 from arena.knowledge.timeline import Insight
 from arena.match.verify import Recording
-from arena.support.text import printable
+from arena.support import printable
 from arena.views.board.layout import Moment, RoundScreen, styled
 from arena.views.board.wording import GLOSSARY, Story
 from arena.views.terminal.keyboard import full_screen, read_keys

@@ -11,15 +11,12 @@ from rich.panel import Panel
 from rich.text import Text
 
 from arena.beliefs.sizes import log2_worlds
-from arena.game.game import Game, rule_of
-from arena.game.names import Names
-from arena.game.values import AnyWorld, Outcome, Query, World
+from arena.game import AnyWorld, Game, Names, Outcome, Query, World, rule_of
 from arena.knowledge.entropy import FinalCount
 from arena.match.result import Result
 from arena.match.rounds import Played, Watcher
-from arena.referee.messages import describe_outcome, describe_query
-from arena.support.progress import report
-from arena.support.text import counted, listed, printable
+from arena.referee import describe_outcome, describe_query
+from arena.support import counted, listed, printable, report
 from arena.views.terminal.charts import column_chart
 from arena.views.terminal.console import is_fancy, make_console
 from arena.worlds.scenario import Scenario
@@ -227,11 +224,8 @@ def _preference(game: Game, world: World, names: Names, buyer: int) -> str:
     rule, wish = rule_of(game), world.preferences[buyer]
     if rule.winners_only:  # the referee made up these items, so name her rivals instead
         wanted = set(wish)
-        rivals = [
-            names.buyer(other)
-            for other in world.order
-            if other != buyer and not wanted.isdisjoint(world.preferences[other])
-        ]
+        sharing = (each for each in world.order if not wanted.isdisjoint(world.preferences[each]))
+        rivals = [names.buyer(other) for other in sharing if other != buyer]
         words = f"shares an item with {listed(rivals) or 'nobody'}"
     else:
         words = rule.describe(wish, names.filled_in(game).items)

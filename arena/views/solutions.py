@@ -9,10 +9,9 @@ from typing import Any, TypeAlias
 
 from arena.beliefs.listed.exact_play import Solution
 from arena.beliefs.sizes import count_worlds, worlds_in_words
-from arena.game.game import Game, parts_of
-from arena.support.errors import InputError
-from arena.support.tables import Table, table_of
-from arena.support.text import counted, printable
+from arena.game import Game, parts_of
+from arena.support import InputError, Table, counted, printable, table_of
+from arena.views.tournament.standings_text import flat_cell
 
 FORMATS = ("table", "csv", "json", "markdown", "latex")
 Solutions: TypeAlias = dict[Game, Solution | None]  # None if the game was too large to solve
@@ -26,9 +25,7 @@ def solutions_text(solutions: Solutions, shape: str, is_single: bool) -> str:
     if shape == "json":
         return json.dumps(records[0] if is_single else records)
     if shape == "csv":
-        flat = [
-            keys | {"copies": _copies(game)} for keys, game in zip(records, solutions, strict=True)
-        ]
+        flat = [keys | {"copies": flat_cell(keys["copies"])} for keys in records]
         return table_of(flat).csv().removesuffix("\n")
     rows = []
     for game, solution in solutions.items():
@@ -42,11 +39,6 @@ def solutions_text(solutions: Solutions, shape: str, is_single: bool) -> str:
     return "\n".join(table.markdown() if shape == "markdown" else table.lines())
 
 
-def _copies(game: Game) -> str:
-    supplies = [str(game.supply(item)) for item in range(game.items or 1)]
-    return ",".join(supplies) if len(set(supplies)) > 1 else supplies[0]
-
-
 def _record(game: Game, solution: Solution | None) -> dict[str, Any]:
     if solution is None:
         return game.to_json() | {"worlds": None, "behaviours": None, "value": None}
@@ -54,10 +46,8 @@ def _record(game: Game, solution: Solution | None) -> dict[str, Any]:
 
 
 def _in_words(game: Game, solution: Solution) -> str:
-    mistakes, behaviours = (
-        counted(solution.value, "mistake"),
-        counted(solution.behaviours, "behaviour"),
-    )
+    mistakes = counted(solution.value, "mistake")
+    behaviours = counted(solution.behaviours, "behaviour")
     return (
         f"{printable(game)}: the value is {solution.value}\n"
         f"An adversary can force {mistakes}, and a learner can avoid any more.\n"
@@ -86,11 +76,8 @@ def _draw(solutions: Solutions, axes: Any) -> None:
     is_paired = len({(game.name, game.buyers) for game in values}) == len(values)
     curves: dict[str, list[tuple[int, int]]] = {}
     for game, value in values.items():
-        parts = (
-            words
-            for part, words in parts_of(game).items()
-            if part not in (axis, "items" * is_paired)
-        )
+        varying = (axis, "items") if is_paired else (axis,)
+        parts = (words for part, words in parts_of(game).items() if part not in varying)
         curves.setdefault(printable(", ".join(parts)), []).append((getattr(game, axis) or 0, value))
     lines = [
         axes.plot(*zip(*sorted(points), strict=True), marker=marker, fillstyle="none")[0]

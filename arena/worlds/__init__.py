@@ -6,9 +6,8 @@ from functools import partial
 from itertools import chain
 from pathlib import Path
 
-from arena.support.errors import InputError
-from arena.support.seeds import Generator, derive_seed
-from arena.support.textfile import MAX_LINE_LENGTH, FileError, NotJSON, parse_object, read_lines
+from arena.support import FileError, Generator, InputError, derive_seed, read_lines
+from arena.support.textfile import MAX_LINE_LENGTH, NotJSON, parse_object
 from arena.worlds.formats import LegacyPrefLib, PrefLib, read_cats, read_dimacs, read_world_json
 from arena.worlds.scenario import WorldFile
 

@@ -12,18 +12,10 @@ from bisect import bisect_right
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from arena.game.built_in import bundles_of
-from arena.game.game import Game
+from arena.game import GAMES, Game, GameSpec, Names, World, bundles_of, recorded_game
 from arena.game.limits import MAX_BUYERS, MAX_ITEMS
-from arena.game.names import Names
-from arena.game.registry import GAMES
-from arena.game.serialization import recorded_game
-from arena.game.spec import GameSpec
 from arena.game.validation import check_world
-from arena.game.values import World
-from arena.support.errors import InputError, InputWarning, bounded, brief
-from arena.support.seeds import Generator
-from arena.support.textfile import check_format
+from arena.support import Generator, InputError, InputWarning, bounded, brief, check_format
 from arena.worlds.scenario import WorldFile
 
 FORMAT, VERSION = "arena-world", 1

@@ -1,19 +1,12 @@
 """A world read from a file, and how the command's flags fit it to one game."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field, replace
 
-from arena.game.game import Game
+from arena.game import NUMBERS, ORDER, AnyWorld, Game, GameSpec, Names, Preference, RuleName, World
 from arena.game.limits import MAX_BUYERS
-from arena.game.names import NUMBERS, Names
-from arena.game.registry import RuleName, is_named_by, rule_named
-from arena.game.rule import ORDER
-from arena.game.spec import GameSpec
+from arena.game.registry import is_named_by, rule_named
 from arena.game.validation import check_world
-from arena.game.values import AnyWorld, Preference, World
-from arena.support.errors import InputError
-from arena.support.seeds import Generator
+from arena.support import Generator, InputError
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,7 +30,7 @@ class WorldFile:
     left_out: int = 0  # how many buyers were dropped because a game cannot have so many
     is_shuffled: bool = False
 
-    def shuffled(self, rng: Generator) -> WorldFile:
+    def shuffled(self, rng: Generator) -> "WorldFile":
         """The same world with its buyers numbered at random. Each keeps her name."""
         world, names = self.world, self.names
         drawn = rng.permutation(len(world.order)).tolist()

@@ -38,7 +38,7 @@ def test_a_markdown_parser_reads_the_standings_back():
             assert all(child.type == "text" for child in token.children)
             text = "".join(child.content for child in token.children)
             (outside if cells is None else cells).append(text)
-    assert rows[0] == ["rank", "learner", "worst", "against", "mean", "move", "bound"]
+    assert rows[0] == ["rank", "learner", "worst", "against", "mean", "move", "bound", "blunders"]
     assert [cells[:5] for cells in rows[1:]] == FIRST_FIVE_COLUMNS
     assert outside[0] == "single-item, 4 buyers"
     assert any(line.startswith("crash forfeited 1 of 1 match") for line in outside)

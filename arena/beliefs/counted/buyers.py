@@ -3,8 +3,6 @@
 Like peeling, it needs a rule in which losing items that she did not take changes nothing for her.
 """
 
-from __future__ import annotations
-
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 from functools import cached_property, reduce
@@ -15,10 +13,8 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from arena.beliefs.counted.subsets import Table, holding, subset_sums, weight_held
-from arena.game.built_in import decides_by_item
+from arena.game import Game, Items, Preference, decides_by_item, rule_of
 from arena.game.choices import ChoiceTable, choice_table
-from arena.game.game import Game, rule_of
-from arena.game.values import Items, Preference
 from arena.support.bit_arrays import bit_array, packed_bits
 
 Prices = tuple[int, ...] | None
@@ -82,10 +78,10 @@ class AnyChooser(ListedBuyer):
         self.fits = np.array([bits.bit_count() for bits in fitting], table.count_type)[classes]
 
     @classmethod
-    def unknown(cls, table: ChoiceTable) -> AnyChooser:
+    def unknown(cls, table: ChoiceTable) -> "AnyChooser":
         return cls(table, np.zeros(1 << table.buyers, np.int32), [table.all_preferences], 0)
 
-    def after(self, turn: Turn) -> AnyChooser:
+    def after(self, turn: Turn) -> "AnyChooser":
         table, depends_on = self._table, self.depends_on
         preferences = np.arange(len(table.preferences))
         keys = self._classes.astype(np.int64)
@@ -131,7 +127,7 @@ class OneItemChooser(ListedBuyer):
             return weight_held(size, [(needed, 1) for needed in self._needs.tolist()], dtype)
         return subset_sums(np.bincount(self._needs, minlength=1 << size).astype(dtype))
 
-    def after(self, turn: Turn) -> OneItemChooser:
+    def after(self, turn: Turn) -> "OneItemChooser":
         table, gone = self._table, frozenset(turn.takers)
         kept = table.taking(turn.took, self._alive, gone, turn.prices)
         alive, before = self._alive[kept], self._needs[kept]
@@ -179,7 +175,7 @@ class AdditiveBuyer(Buyer):
             table *= product.astype(table.dtype)
         return table
 
-    def after(self, turn: Turn) -> AdditiveBuyer:
+    def after(self, turn: Turn) -> "AdditiveBuyer":
         values = []
         for item, runs in enumerate(self._values):
             cut = 1 + (turn.prices[item] if turn.prices else 0)  # the least value that buys
@@ -238,7 +234,7 @@ class PresumedBuyer(Buyer):
     fits: Table
     depends_on: int = 0
 
-    def after(self, turn: Turn) -> PresumedBuyer:
+    def after(self, turn: Turn) -> "PresumedBuyer":
         if turn.took == self.bundle:
             return self
         size, depends_on = len(self.fits).bit_length() - 1, self.depends_on

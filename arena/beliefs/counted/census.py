@@ -17,12 +17,10 @@ from numpy.typing import DTypeLike
 from arena.beliefs.counted.buyers import Buyer, PresumedBuyer, Turn, unknown_buyer
 from arena.beliefs.counted.subsets import Table, count_ways, draw_order, layers
 from arena.beliefs.sizes import fits_floats
-from arena.game.game import Game
-from arena.game.values import Items, Outcome, Preference, Query
-from arena.referee.errors import Impossible
+from arena.game import Game, Items, Outcome, Preference, Query
+from arena.referee import Impossible
 from arena.referee.stock import Stock
-from arena.support.budget import spend
-from arena.support.errors import InputError
+from arena.support import InputError, spend
 
 Turns = list[tuple[int, Preference]]  # a world: each buyer with her preference, first to last
 
@@ -124,10 +122,8 @@ class Census:
         while len(self._voters) < voters:
             self._voters.append(self.tally.draw(self.tally.ways, self._dice))
         present = set(query.buyers)
-        return Counter(
-            self._game.serve([turn for turn in world if turn[0] in present], query.prices)
-            for world in self._voters[:voters]
-        )
+        turns = ([turn for turn in world if turn[0] in present] for world in self._voters[:voters])
+        return Counter(self._game.serve(each, query.prices) for each in turns)
 
     def _branch(self, query: Query, outcome: Outcome) -> Tally:
         tally = self.tally

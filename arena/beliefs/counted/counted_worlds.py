@@ -5,11 +5,10 @@ from typing import TYPE_CHECKING
 
 from arena.beliefs.listed.all_worlds import WorldsLeft
 from arena.beliefs.sizes import too_large_to_count
-from arena.game.game import Game, rule_of
+from arena.game import Game, Outcome, Preference, Query, QueryLike, World, rule_of
 from arena.game.validation import check_query
-from arena.game.values import Outcome, Preference, Query, QueryLike, World, trusted_outcome
-from arena.support.errors import InputError
-from arena.support.seeds import Generator
+from arena.game.values import trusted_outcome
+from arena.support import Generator, InputError
 
 if TYPE_CHECKING:
     from arena.beliefs.counted.census import Census

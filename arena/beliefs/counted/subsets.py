@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from arena.support.bitsets import members
+from arena.support import members
 
 Table: TypeAlias = NDArray[Any]
 

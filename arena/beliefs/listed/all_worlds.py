@@ -1,13 +1,11 @@
 """The worlds that are still possible, and the plainest way to hold them: as a list."""
 
-from __future__ import annotations
-
 from abc import ABC, abstractmethod
 from typing import TYPE_CHECKING
 
-from arena.game.game import Game
+from arena.game import Game, Outcome, Query, QueryLike
 from arena.game.validation import check_outcome, check_query
-from arena.game.values import Outcome, OutcomeLike, Query, QueryLike
+from arena.game.values import OutcomeLike
 
 if TYPE_CHECKING:
     from arena.game.answers import Numbers
@@ -89,7 +87,7 @@ class AllWorlds(WorldsLeft):
         self._alive = self._split(query).get(outcome, self._alive[:0])
         self._last = None
 
-    def _split(self, query: Query) -> dict[Outcome, Numbers]:
+    def _split(self, query: Query) -> "dict[Outcome, Numbers]":
         if self._last is None or self._last[0] != query:
             self._last = query, self._worlds.split(query, self._alive)
         return self._last[1]

@@ -1,25 +1,23 @@
 """Lists every world of a tiny game, and works out all their answers to a query at once."""
 
-from __future__ import annotations
-
 from itertools import permutations, product
 
 import numpy as np
 
 from arena.beliefs.sizes import too_large_to_list
+from arena.game import ORDER, Game, Outcome, Preference, Query, rule_of
 from arena.game.answers import AnswerTable, Numbers, grouped
-from arena.game.game import Game, rule_of
 from arena.game.listing import answer_table
-from arena.game.rule import ORDER, open_profiles
-from arena.game.values import Outcome, Preference, Query, trusted_outcome
-from arena.support.errors import InputError
+from arena.game.rule import open_profiles
+from arena.game.values import trusted_outcome
+from arena.support import InputError
 
 # A buyer's digit in a coded answer. Digits from 2 up stand for the items that she took.
 _ABSENT, _EMPTY_HANDED = 0, 1
 _MOST_PRICE_LISTS = 64
 
 
-def listed_worlds(game: Game) -> Enumeration | AnswerTable:
+def listed_worlds(game: Game) -> "Enumeration | AnswerTable":
     """Return the worlds of a tiny game by number, with their `count` and a way to `split` them."""
     if reason := too_large_to_list(game):
         raise InputError(f"{game} is too large: {reason}")
@@ -134,8 +132,6 @@ def _profiles(game: Game) -> tuple[list[Preference], Numbers]:
         rows = product(range(len(preferences)), repeat=game.buyers)
         return preferences, np.array(list(rows))
     numbers: dict[Preference, int] = {}
-    profiles = [
-        [numbers.setdefault(bundle, len(numbers)) for bundle in bundles]
-        for bundles in open_profiles(game.buyers, game.max_copies)
-    ]
+    rows_of_bundles = open_profiles(game.buyers, game.max_copies)
+    profiles = [[numbers.setdefault(each, len(numbers)) for each in row] for row in rows_of_bundles]
     return list(numbers), np.array(profiles)

@@ -3,21 +3,18 @@
 Values are kept on disk, as all standings ask for them and solving can take many seconds.
 """
 
-from __future__ import annotations
-
 from functools import cache, cached_property, lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from arena.beliefs.listed.all_worlds import WorldsLeft
 from arena.beliefs.sizes import too_large_to_solve
-from arena.game.game import Game
-from arena.game.registry import RuleName
+from arena.game import Game, Outcome, Query, QueryLike, RuleName
 from arena.game.validation import check_query
-from arena.game.values import Outcome, Query, QueryLike
-from arena.support.caches import cache_folder, digest, read_cached, write_cached
+from arena.support import InputError, digest
+from arena.support.caches import cache_folder, read_cached, write_cached
 from arena.support.clock import not_charged
-from arena.support.errors import InputError, whole_number
+from arena.support.errors import whole_number
 
 if TYPE_CHECKING:
     from arena.beliefs.listed.solver import Solver
@@ -47,11 +44,11 @@ class ExactPlay(WorldsLeft):
         self._game = game
 
     @cached_property
-    def _solver(self) -> Solver:
+    def _solver(self) -> "Solver":
         return _solver_of(self._game)
 
     @cached_property
-    def _alive(self) -> Numbers:
+    def _alive(self) -> "Numbers":
         return self._solver.everything()
 
     @property
@@ -121,7 +118,7 @@ class ExactPlay(WorldsLeft):
     def _keep(self, query: Query, outcome: Outcome) -> None:
         self._alive = self._parts(query).get(outcome, self._alive[:0])
 
-    def _parts(self, query: QueryLike) -> dict[Outcome, Numbers]:
+    def _parts(self, query: QueryLike) -> "dict[Outcome, Numbers]":
         return self._solver.parts(self._alive, self._solver.numbers[check_query(self._game, query)])
 
 
@@ -139,7 +136,7 @@ def solve(game: Game) -> Solution:
 
 
 @lru_cache(maxsize=2)
-def _solver_of(game: Game) -> Solver:
+def _solver_of(game: Game) -> "Solver":
     """One solver for each game, so that both players gain from what it has already searched."""
     from arena.beliefs.listed.solver import Solver
 

@@ -11,11 +11,9 @@ from typing import Any
 import numpy as np
 
 from arena.beliefs.listed.enumeration import Enumeration, listed_worlds
+from arena.game import Game, Outcome
 from arena.game.answers import Numbers, grouped
-from arena.game.game import Game
-from arena.game.values import Outcome
-from arena.support.caches import SharedCache
-from arena.support.progress import report, stop_if_cancelled
+from arena.support import SharedCache, report, stop_if_cancelled
 
 _ANY = 1 << 30
 

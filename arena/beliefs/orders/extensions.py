@@ -11,7 +11,7 @@ from random import Random
 import numpy as np
 
 from arena.beliefs.counted.subsets import Table, count_ways, draw_order, holding
-from arena.support.bitsets import members
+from arena.support import members
 
 Below = tuple[int, ...]
 

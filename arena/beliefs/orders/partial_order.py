@@ -4,9 +4,8 @@ import math
 from collections.abc import Iterable
 from random import Random
 
-from arena.support.bitsets import mask_of, members
-from arena.support.errors import InputError, bounded, brief, whole_number, whole_numbers
-from arena.support.seeds import Generator
+from arena.support import Generator, InputError, bounded, brief, mask_of, members
+from arena.support.errors import whole_number, whole_numbers
 
 _MOST_EXACT = 16
 _MOST_ELEMENTS = 1_000_000

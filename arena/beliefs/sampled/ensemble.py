@@ -18,12 +18,12 @@ from arena.beliefs.sampled.gibbs import TOP, BitPrior, Chains, Clauses, OneDensi
 from arena.beliefs.sampled.models import ConflictGraphModel, HiddenBundlesModel, Model
 from arena.beliefs.sampled.traits import Traits
 from arena.beliefs.sizes import STEPS_PER_UNKNOWN
-from arena.game.game import Game, rule_of
+from arena.game import AnyWorld, Game, Outcome, Preference, Query, World, rule_of
 from arena.game.listing import answer_table
-from arena.game.values import AnyWorld, Outcome, Preference, Query, World, trusted_outcome
+from arena.game.values import trusted_outcome
+from arena.referee import Ledger
 from arena.referee.evidence.any_rule import ListedPreferences
-from arena.referee.ledger import Ledger
-from arena.support.budget import spend
+from arena.support import spend
 
 Sales = NDArray[np.uint8]  # [chain, buyer, item]
 

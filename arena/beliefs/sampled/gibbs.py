@@ -6,8 +6,6 @@ inner axis so that the processor updates several at once. An atom `(a, b, gap)` 
 coordinate may lie anywhere in one interval: Gibbs sampling draws it afresh from there.
 """
 
-from __future__ import annotations
-
 from array import array
 from collections.abc import Iterable, Sequence
 from typing import Protocol, TypeAlias
@@ -16,7 +14,7 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from arena.support.budget import spend
+from arena.support import spend
 from arena.support.jit import Array, compiled
 
 MOST_REDRAWS = 6
@@ -84,7 +82,7 @@ class Clauses:
             self._atoms[-1] = 1
         self._atoms[-1] = 2
 
-    def require_all(self, others: Clauses) -> None:
+    def require_all(self, others: "Clauses") -> None:
         self._pairs += others._pairs
         self._atoms += others._atoms
 

@@ -11,19 +11,11 @@ import numpy as np
 
 from arena.beliefs.sampled import outcomes
 from arena.beliefs.sampled.gibbs import TOP, Atom, Clauses, Table
-from arena.game import built_in
-from arena.game.game import Game, rule_of
-from arena.game.rule import Rule
-from arena.game.values import Preference, World
-from arena.referee.evidence.bundles import Bundles
-from arena.referee.evidence.conflicts import Conflicts
+from arena.game import Game, Preference, Rule, World, built_in, rule_of
+from arena.referee import Bundles, Conflicts, ItemRankings, Ledger, Losses, ValueBounds, Wants
 from arena.referee.evidence.differences import NOTHING, Differences
-from arena.referee.evidence.losses import Losses
-from arena.referee.evidence.rankings import ItemRankings
-from arena.referee.evidence.value_bounds import ValueBounds
-from arena.referee.evidence.wants import Wants
-from arena.referee.ledger import Ledger
-from arena.support.bitsets import close, directly_below, members
+from arena.support import members
+from arena.support.bitsets import close, directly_below
 
 
 def ahead(earlier: int, later: int) -> Atom:

@@ -3,13 +3,10 @@
 from collections.abc import Iterable
 
 from arena.beliefs.sizes import unknowns
-from arena.game.game import Game
-from arena.game.offers import OfferedQuery
-from arena.game.rule import PEELING
+from arena.game import PEELING, AnyWorld, Game, OfferedQuery, Outcome, Query, QueryLike, Shown
 from arena.game.validation import check_outcome, check_query
-from arena.game.values import AnyWorld, Outcome, OutcomeLike, Query, QueryLike, Shown
-from arena.support.errors import InputError, bounded
-from arena.support.seeds import Generator
+from arena.game.values import OutcomeLike
+from arena.support import Generator, InputError, bounded
 
 MOST_UNKNOWNS = 200_000
 _MOST_CELLS = 512 * MOST_UNKNOWNS

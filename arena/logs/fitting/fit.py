@@ -8,8 +8,6 @@ If each round has one buyer, no buyer bears on another, so the best fit is made 
 each. Many small searches prove far more in the same time than one large search does.
 """
 
-from __future__ import annotations
-
 import math
 import random
 from collections import Counter
@@ -18,16 +16,12 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from arena.game.game import Game, rule_of
-from arena.game.offers import with_buyers
-from arena.game.values import Shown, World, trusted_outcome
+from arena.game import Game, Shown, World, rule_of, with_buyers
+from arena.game.values import trusted_outcome
 from arena.logs.fitting.hitting_sets import lightest_hitting_set
 from arena.logs.log import Log
-from arena.referee.errors import Undecided
-from arena.referee.ledger import Checkpoint, Ledger, spend_on_round
-from arena.referee.lies import Inconsistent
-from arena.support.budget import Budget
-from arena.support.progress import report, reporting_to, stop_if_cancelled
+from arena.referee import Checkpoint, Inconsistent, Ledger, Undecided, spend_on_round
+from arena.support import Budget, report, reporting_to, stop_if_cancelled
 
 # The games are compared on a trial of the first rounds. The work for a round grows with the number
 # of pairs of buyers in it, so crowded rounds make the trial shorter, and it is not repeated.
@@ -66,7 +60,7 @@ class RoundTally:
         """The indices of the rounds, the most frequent first."""
         return sorted(range(len(self.rounds)), key=lambda at: -self.weights[at])
 
-    def greedy(self, indices: Iterable[int]) -> Fit:
+    def greedy(self, indices: Iterable[int]) -> "Fit":
         """Go through the rounds in the order given, and keep each that agrees with those kept."""
         ledger, dropped = Ledger(self.game), set()
         for count, index in enumerate(indices):
@@ -243,10 +237,8 @@ def _improved(best: Fit, cores: list[list[int]], rng: random.Random, budget: Bud
     """Search locally: force a dropped round in, and try last the rounds in the most cores."""
     tally, blame = best.tally, Counter(index for core in cores for index in core)
     while not budget.is_spent():
-        turn = sorted(
-            range(len(tally.rounds)),
-            key=lambda at: (at in best.dropped, (blame[at] + rng.random()) / tally.weights[at]),
-        )
+        doubt = [(blame[at] + rng.random()) / tally.weights[at] for at in range(len(tally.rounds))]
+        turn = sorted(range(len(doubt)), key=lambda at: (at in best.dropped, doubt[at]))
         first_dropped = len(turn) - len(best.dropped)
         turn.insert(0, turn.pop(first_dropped + int(len(best.dropped) * rng.random() ** 2)))
         with budget.enforced():

@@ -5,7 +5,7 @@ import threading
 from collections.abc import Collection, Sequence
 from typing import Any
 
-from arena.support.budget import Budget, spend
+from arena.support import Budget, spend
 
 _STEPS_TO_START, _STEPS_PER_ENTRY = 2_000, 20
 _FREE_QUESTIONS = 2

@@ -13,14 +13,12 @@ from itertools import pairwise
 
 import numpy as np
 
-from arena.game.game import Game
-from arena.game.values import Shown, World
+from arena.game import Game, Shown, World
 from arena.logs.fitting.hitting_sets import lightest_hitting_set
 from arena.logs.springs import at_rest, net
-from arena.support.bitsets import members, shortest_path
-from arena.support.budget import Budget, spend
+from arena.support import Budget, members, report, spend
+from arena.support.bitsets import shortest_path
 from arena.support.jit import Array, compiled
-from arena.support.progress import report
 
 Arc = tuple[int, int]
 

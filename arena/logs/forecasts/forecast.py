@@ -5,19 +5,15 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any, NamedTuple
 
-from arena.game.game import rule_of
+from arena.game import OfferedQuery, Outcome, Query, offer_of, rule_of
 from arena.game.limits import MAX_COPIES
-from arena.game.offers import OfferedQuery, offer_of
-from arena.game.values import Outcome, Query
 from arena.logs.amounts import decimals, in_units, one_amount
 from arena.logs.analysis import Analysis
 from arena.logs.forecasts.polls import LikeliestOutcome
 from arena.logs.log import Log, part_of
 from arena.logs.reading.columns.cells import number_of, tidy
 from arena.proofs.proofs import certain_buyers
-from arena.support.budget import cut_short_json
-from arena.support.errors import InputError, bounded, brief
-from arena.support.pickles import loads_older_pickles
+from arena.support import InputError, bounded, brief, cut_short_json, loads_older_pickles
 
 Offer = Mapping[str, int] | Iterable[str]  # The copies by name, or a name for each copy.
 
@@ -113,15 +109,11 @@ def forecast_from(
     copies = todays_offer(analysis, offer)
     query = todays_query(analysis, present, _prices(analysis, prices), copies)
     verdict, certain = _verdict(analysis, query, seed)
-    prospects = {
-        names.buyers[buyer]: Prospect(
-            buyer in verdict.outcome,
-            tuple(names.items[item] for item in verdict.outcome[buyer] if names.items),
-            buyer in certain,
-            verdict.shares[buyer],
-        )
-        for buyer in present
-    }
+    prospects = {}
+    for buyer in present:
+        items = tuple(names.items[item] for item in verdict.outcome[buyer] if names.items)
+        wins, share = buyer in verdict.outcome, verdict.shares[buyer]
+        prospects[names.buyers[buyer]] = Prospect(wins, items, buyer in certain, share)
     amounts = (float(names.price(price)) for price in query.prices or ())
     tariff = dict(zip(names.items, amounts, strict=True)) if query.prices else None
     groups: dict[int, list[str]] = {}

@@ -6,13 +6,10 @@ from typing import Any
 
 from arena.beliefs import Sampler
 from arena.beliefs.sizes import STEPS_PER_UNKNOWN, unknowns
-from arena.game.offers import OfferedQuery
-from arena.game.values import Outcome, Query
+from arena.game import OfferedQuery, Outcome, Query
 from arena.logs.fitting.fit import Fit
 from arena.logs.log import part_of
-from arena.support.budget import Budget
-from arena.support.progress import report
-from arena.support.seeds import derive_seed
+from arena.support import Budget, derive_seed, report
 
 _FEWEST_WORLDS, _WORLDS, _SWEEPS, _MIXINGS = 20, 200, 60, 6
 _FIRST_MIXINGS = 4  # A sampler mixes so often before it has a sample at all.

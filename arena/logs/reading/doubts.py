@@ -7,24 +7,13 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence, S
 from functools import lru_cache
 
 from arena.logs.amounts import plain_number
-from arena.logs.reading.columns import guessing
+from arena.logs.reading.columns import guessing, shapes
 from arena.logs.reading.columns.cells import folded, is_draw, is_missing, tidy, truth_of
 from arena.logs.reading.columns.guessing import RESULT_WORDS, SCORE_WORDS, is_number, mostly
 from arena.logs.reading.columns.layout import Layout, other_headings
-from arena.logs.reading.columns.shapes import (
-    CONTESTS,
-    ITEMS,
-    MATRIX,
-    PAIRED,
-    PLACES,
-    POINTS,
-    SCORES,
-    SIDES,
-    columns_flag,
-)
+from arena.logs.reading.columns.shapes import CONTESTS, ITEMS, PAIRED, columns_flag
 from arena.logs.reading.files.table import Body, Column, Source, joined
-from arena.support.errors import brief
-from arena.support.text import counted, listed
+from arena.support import brief, counted, listed
 
 Check = Callable[[Sequence[str]], str | None]  # takes a row, and returns a warning or None
 
@@ -49,7 +38,7 @@ def _watch_rows(layout: Layout, unused: list[Column], knows_draws: bool) -> None
     """Wrap the table's body, so that reading it also runs the checks that suit its shape."""
     table, shape = layout.table, layout.shape
     checks = [_homonyms(layout, unused)] if shape in PAIRED else []
-    if shape == PLACES and unused:
+    if shape == shapes.PLACES and unused:
         checks.append(_merged(layout, unused))
     if shape == CONTESTS and not knows_draws:
         checks += [_draw_words(unused), _equal_scores(layout, unused)]
@@ -93,7 +82,9 @@ def _equal_scores(layout: Layout, unused: list[Column]) -> Check | None:
         if first != second or not is_number(first):
             return None
         columns = (layout.columns["winner"], layout.columns["loser"], *scores)
-        flag = columns_flag({role: c.heading for role, c in zip(SCORES, columns, strict=True)})
+        flag = columns_flag(
+            {role: c.heading for role, c in zip(shapes.SCORES, columns, strict=True)}
+        )
         return f"the scores are equal, but the row counts as a win; for a draw, give {flag}"
 
     return check
@@ -197,11 +188,13 @@ def doubt_columns(layout: Layout, mapped: Mapping[str, str], side_roles: Set[str
     `side_roles` are the roles that a file of prices or offers uses.
     """
     table, shape = layout.table, layout.shape
-    if shape == MATRIX:
+    if shape == shapes.MATRIX:
         return
     warn, used = table.source.warn, layout.columns
     for idle in sorted(mapped.keys() - used.keys() - side_roles):
-        is_read_as_score = idle == "place" and shape == POINTS  # That has a warning of its own.
+        is_read_as_score = (
+            idle == "place" and shape == shapes.POINTS
+        )  # That has a warning of its own.
         if mapped[idle] and not is_read_as_score:
             warn(None, f"--columns {idle} is ignored: a log of {','.join(shape)} has no use for it")
     unused = layout.unused
@@ -229,9 +222,9 @@ def doubt_columns(layout: Layout, mapped: Mapping[str, str], side_roles: Set[str
         warn(None, f"{brief(used['item'].heading)} is taken for items; for a race, give {flag}")
     if shape == CONTESTS and not mapped.keys() & shape:
         _doubt_custom(layout)
-    if shape in (CONTESTS, SCORES):
+    if shape in (CONTESTS, shapes.SCORES):
         _doubt_result(layout, unused)
-    if shape == PLACES and not mapped.get("place"):
+    if shape == shapes.PLACES and not mapped.get("place"):
         _doubt_race(layout, unused)
     _watch_rows(layout, unused, knows_draws="draw" in (*mapped, *used))
 
@@ -290,8 +283,10 @@ def _doubt_result(layout: Layout, unused: list[Column]) -> None:
         return
     for guess in guessing.guesses([first, second, *unused], {"a": first, "b": second}):
         *_, result = guess.columns
-        is_said = guess.shape == SIDES and result.words & RESULT_WORDS
-        is_said = is_said or (guess.shape == SCORES and result.words & guessing.DECIDING_WORDS)
+        is_said = guess.shape == shapes.SIDES and result.words & RESULT_WORDS
+        is_said = is_said or (
+            guess.shape == shapes.SCORES and result.words & guessing.DECIDING_WORDS
+        )
         if is_said or (layout.shape == CONTESTS and guessing.are_opposite(first, second)):
             break
     else:

@@ -5,12 +5,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from arena.game.game import Game
+from arena.game import Game, Outcome
 from arena.game.registry import rule_named
-from arena.game.values import Outcome
 from arena.logs.reading.columns.cells import number_of
 from arena.logs.reading.columns.shapes import ITEMS, WINS, Shape
-from arena.support.errors import InputError, whole_number
+from arena.support import InputError
+from arena.support.errors import whole_number
 
 Copies = int | Sequence[int] | Mapping[str, int] | None
 

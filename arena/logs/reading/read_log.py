@@ -7,11 +7,10 @@ from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
-from arena.game.game import rule_of
+from arena.game import Names, Query, RuleName, Shown, find_game, rule_of
 from arena.game.limits import MAX_BUYERS, MAX_ITEMS
-from arena.game.names import Names
-from arena.game.registry import RuleName, find_game, is_named_by, rule_named
-from arena.game.values import Query, Shown, trusted_outcome
+from arena.game.registry import is_named_by, rule_named
+from arena.game.values import trusted_outcome
 from arena.logs.log import LEFT_OUT, Log, left_out_words
 from arena.logs.reading import side_tables
 from arena.logs.reading.columns import shapes
@@ -29,10 +28,7 @@ from arena.logs.reading.parsers.rows import Rows
 from arena.logs.reading.possible_games import Reading, by_name, games_for
 from arena.logs.reading.side_tables import Offers, Prices
 from arena.match.transcript import Transcript
-from arena.support.errors import InputError, brief
-from arena.support.gc_pause import without_collection
-from arena.support.text import listed
-from arena.support.textfile import FileError
+from arena.support import FileError, InputError, brief, listed, without_collection
 
 _PARSERS = {
     shapes.MATRIX: read_matrix,
@@ -143,10 +139,8 @@ def _from_transcript(path: Path, how: Reading) -> Log:
         raise InputError("a transcript takes no --prices, --max-value or --columns")
     if how.sheet is not None or how.missing or how.skip_bad_rows:
         raise InputError("a transcript takes no --sheet, --missing or --skip-bad-rows")
-    names = Names(
-        _distinct(transcript.names.buyers, game.buyers),
-        _distinct(transcript.names.items, game.item_count),
-    )
+    buyers = _distinct(transcript.names.buyers, game.buyers)
+    names = Names(buyers, _distinct(transcript.names.items, game.item_count))
     copies = how.copies or game.copies
     if isinstance(copies, Mapping):
         copies = by_name(copies, names.items, [game.supply(i) for i in range(game.item_count)])

@@ -1,7 +1,5 @@
 """Reads the offers and prices that go with a log, and gives each round or pick its own offer."""
 
-from __future__ import annotations
-
 import re
 from collections import Counter
 from collections.abc import Container, Iterable, Mapping, Sequence
@@ -11,10 +9,8 @@ from decimal import Decimal
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 
-from arena.game.game import rule_of
+from arena.game import OfferedQuery, Shown, offer_of, rule_of, split_into_picks
 from arena.game.limits import MAX_COPIES, MAX_VALUE
-from arena.game.offers import OfferedQuery, offer_of, split_into_picks
-from arena.game.values import Shown
 from arena.logs.amounts import decimals, in_units, one_amount, plain_number, read_amounts
 from arena.logs.log import Log, with_equals_shared
 from arena.logs.reading.columns.cells import is_missing, tidy
@@ -24,9 +20,7 @@ from arena.logs.reading.files.opening import open_grids
 from arena.logs.reading.files.table import Source, Table
 from arena.logs.reading.parsers.round_labels import Label, round_label
 from arena.logs.reading.parsers.rows import Turns
-from arena.support.errors import brief
-from arena.support.text import counted, listed, plural
-from arena.support.textfile import warn_of
+from arena.support import brief, counted, listed, plural, warn_of
 
 _MAYBE_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 
@@ -133,7 +127,7 @@ class Prices:
             wanted = f"{brief(missing.args[0][1])} in round {brief(label)}"
             raise log.error(line, f"{self.name} has no price for {wanted}") from None
 
-    def with_gaps_filled(self, labels: Iterable[Label], offers: Offers) -> Prices:
+    def with_gaps_filled(self, labels: Iterable[Label], offers: Offers) -> "Prices":
         """Give an item that is not on offer, and so needs no price, the last one that it had.
 
         Before its first price, it gets that one.
@@ -213,13 +207,9 @@ def with_offers(log: Log, offers: Offers, source: Source) -> Log:
     for (query, outcome), offer in zip(log.rounds, each_offer, strict=True):
         offered = query if offer == supply else OfferedQuery(query.buyers, query.prices, offer)
         rounds.append((offered, outcome))
-    return replace(
-        log,
-        games=list(dict.fromkeys(replace(game, copies=supply) for game in log.games)),
-        rounds=with_equals_shared(rounds),
-        guessed_supply=(),
-        last_offer=each_offer[-1],
-    )
+    games = list(dict.fromkeys(replace(game, copies=supply) for game in log.games))
+    shared = with_equals_shared(rounds)
+    return replace(log, games=games, rounds=shared, guessed_supply=(), last_offer=each_offer[-1])
 
 
 def with_turns(log: Log, turns: Turns) -> Log:
@@ -243,14 +233,8 @@ def with_turns(log: Log, turns: Turns) -> Log:
     if all(len(took) == 1 for _, outcome in picks for _, took in outcome.items()):
         # A buyer may get several items in a round and yet take only one at a time, as in a draft.
         games.sort(key=lambda game: not rule_of(game).one_item_each)
-    return replace(
-        log,
-        games=games,
-        rounds=with_equals_shared(picks),
-        labels=labels,
-        lines=lines,
-        turn_order=_one_order(orders, len(buyers)),
-    )
+    shared, order = with_equals_shared(picks), _one_order(orders, len(buyers))
+    return replace(log, games=games, rounds=shared, labels=labels, lines=lines, turn_order=order)
 
 
 def _one_order(orders: Sequence[list[int]], buyers: int) -> tuple[int, ...]:

@@ -8,12 +8,9 @@ from importlib import import_module
 from time import process_time
 from typing import Any, NoReturn, TypeVar
 
-from arena.game import validation
-from arena.game.game import Game
+from arena.game import AnyWorld, Game, Outcome, Query, QueryLike, RuleError, sent_game, validation
 from arena.game.registry import plays_any_game
-from arena.game.rule import RuleError
-from arena.game.serialization import sent_game
-from arena.game.values import AnyWorld, Outcome, OutcomeLike, Query, QueryLike
+from arena.game.values import OutcomeLike
 from arena.plugins.base import Match, MatchOver, Rehearsal, RehearsalOver
 from arena.plugins.blame import accident_report, is_made_up
 from arena.plugins.discovery import load_plugin
@@ -21,10 +18,9 @@ from arena.plugins.learner_state import state_digest
 from arena.plugins.plugin import PROMISES, ClassPlugin
 from arena.plugins.specs import Spec
 from arena.processes.channel import Channel, Message
-from arena.referee.ledger import Ledger
-from arena.support.budget import Budget
-from arena.support.errors import BROKEN_KEYS, Broken, InputError, Malformed
-from arena.support.faults import Fault
+from arena.referee import Ledger
+from arena.support import Broken, Budget, Fault, InputError
+from arena.support.errors import BROKEN_KEYS, Malformed
 from arena.support.seeds import seed_globals
 from arena.usercode.importing import begin_as_a_script
 

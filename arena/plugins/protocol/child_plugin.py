@@ -3,8 +3,6 @@
 During a match a proxy takes the player's place, and turns each call into messages.
 """
 
-from __future__ import annotations
-
 import shlex
 import sys
 from collections.abc import Iterator, Sequence
@@ -14,31 +12,18 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from arena.game import validation
-from arena.game.game import Game
-from arena.game.registry import ANY_GAME, GAMES
-from arena.game.serialization import with_its_rule
-from arena.game.values import Outcome, Query, World
+from arena.game import ANY_GAME, GAMES, Game, Outcome, Query, World, validation, with_its_rule
+from arena.plugins import plugin
 from arena.plugins.base import DistantLearner, Match, Rehearsal, RehearsalOver
 from arena.plugins.blame import REFUSALS, Accident, Shortage, confirmed_accident
-from arena.plugins.plugin import (
-    PROMISES,
-    ROLES,
-    Plugin,
-    Terms,
-    declared_count,
-    declared_games,
-    declared_risk,
-    declared_tags,
-)
+from arena.plugins.plugin import Plugin, Terms
 from arena.plugins.specs import Limits, Spec
 from arena.processes.channel import Message
 from arena.processes.child import Child, Deadline, program_child, python_child
-from arena.referee.errors import Undecided
-from arena.referee.lies import Inconsistent
-from arena.support.errors import BROKEN_KEYS, Broken, InputError, MachineError, Malformed, brief
-from arena.support.faults import ADVICE, DEEDS, Fault
-from arena.support.machine import CannotStart
+from arena.referee import Inconsistent, Undecided
+from arena.support import Broken, CannotStart, Fault, InputError, brief
+from arena.support.errors import BROKEN_KEYS, MachineError, Malformed
+from arena.support.faults import ADVICE, DEEDS
 from arena.usercode.sources import program_files, python_sources
 
 PROTOCOL = 1
@@ -76,12 +61,12 @@ class ChildPlugin(Plugin):
     def _describe(self) -> None:
         about = self._about
         role = self._spec.role or about.get("role", "learner")
-        if role not in ROLES or about.get("role", role) != role:
+        if role not in plugin.ROLES or about.get("role", role) != role:
             raise InputError(f"'{self.name}' says that its role is {brief(about['role'])}")
         self.role = role
         games = ANY_GAME if about.get("any_game") or self.failure else about.get("games", GAMES)
-        self.games = declared_games(games, f"{role} '{self.name}'")
-        self.tags = declared_tags(about.get("tags"))
+        self.games = plugin.declared_games(games, f"{role} '{self.name}'")
+        self.tags = plugin.declared_tags(about.get("tags"))
         if self._spec.kind != "exec":
             self.slips = tuple(map(str, about.get("slips", ())))
         self.summary = str(about.get("summary", ""))
@@ -95,9 +80,11 @@ class ChildPlugin(Plugin):
             answer = self._ask({"type": "terms", "game": self._described(game)}, game)
             self._terms[game] = Terms(
                 str(answer["declines"]) if answer.get("declines") else None,
-                declared_count(answer.get(PROMISES[self.role]), PROMISES[self.role]),
-                declared_count(answer.get("round_limit"), "round_limit"),
-                declared_risk(answer.get("risk")),
+                plugin.declared_count(
+                    answer.get(plugin.PROMISES[self.role]), plugin.PROMISES[self.role]
+                ),
+                plugin.declared_count(answer.get("round_limit"), "round_limit"),
+                plugin.declared_risk(answer.get("risk")),
             )
         return self._terms[game]
 
@@ -125,7 +112,7 @@ class ChildPlugin(Plugin):
     def _described(self, game: Game) -> Message:
         return game.to_json() if self._spec.kind == "exec" else with_its_rule(game)
 
-    def understudy(self) -> ChildPlugin:
+    def understudy(self) -> "ChildPlugin":
         other = copy(self)
         other._child, other._earlier_seconds = None, 0.0
         other._limits = replace(self._limits, reuse="reloaded", echo=False)

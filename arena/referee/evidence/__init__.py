@@ -2,9 +2,7 @@
 
 import sys
 
-from arena.game import built_in
-from arena.game.game import Game, rule_of
-from arena.game.rule import Rule
+from arena.game import Game, Rule, built_in, rule_of
 from arena.referee.evidence.bundles import Bundles
 from arena.referee.evidence.conflicts import Conflicts, Crowds
 from arena.referee.evidence.differences import Differences

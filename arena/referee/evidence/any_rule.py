@@ -12,14 +12,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations
 from typing import NamedTuple
 
+from arena.game import Game, Items, Outcome, Preference, Query
 from arena.game.choices import Prices, choice_table
-from arena.game.game import Game
 from arena.game.peelability import require_property
-from arena.game.values import Items, Outcome, Preference, Query
 from arena.referee.errors import Undecided
 from arena.referee.interface import Evidence
 from arena.referee.rounds import Round
-from arena.support.bitsets import EVERYTHING, lowest_bit, mask_of, members
+from arena.support import EVERYTHING, lowest_bit, mask_of, members
 
 _MOST_CHOICES_CONFIRMED = 5_000_000
 
@@ -131,11 +130,8 @@ class ListedPreferences(Evidence):
 
     def _enough_takers(self, visit: Visit, held: int, *candidates: int) -> int:
         """Return the takers in the first of these sets of buyers behind which `held` agrees."""
-        return next(
-            visit.takers(ahead)
-            for ahead in candidates
-            if self._agreeing(visit, visit.gone(ahead), held)
-        )
+        fitting = (each for each in candidates if self._agreeing(visit, visit.gone(each), held))
+        return visit.takers(next(fitting))
 
     def fitting(self, buyer: int, ahead: int) -> int:
         """Return the preferences that explain her rounds behind these buyers."""

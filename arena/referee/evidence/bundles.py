@@ -1,7 +1,6 @@
 """`single-minded-bundles`: whenever she lost, those ahead had sold out a part of her bundle."""
 
-from arena.game.game import Game
-from arena.game.values import Outcome, Preference, Query
+from arena.game import Game, Outcome, Preference, Query
 from arena.referee.errors import Impossible
 from arena.referee.interface import Evidence
 

@@ -1,12 +1,10 @@
 """`single-minded`: whenever she lost, winners ahead of her had sold out an item of hers."""
 
-from arena.game.built_in import bundles_of
-from arena.game.game import Game
-from arena.game.values import Outcome, Preference, Query
+from arena.game import Game, Outcome, Preference, Query, bundles_of
 from arena.referee.errors import Undecided
 from arena.referee.interface import Evidence
 from arena.referee.stock import Stock
-from arena.support.bitsets import lowest_bit, mask_of, members
+from arena.support import lowest_bit, mask_of, members
 
 # Finding a crowd is a hitting-set problem: polynomial for a fixed k, but not in k.
 _MOST_BRANCHES = 200_000

@@ -1,9 +1,8 @@
 """`unit-demand-prices`: each choice puts a floor under the difference of two of her values."""
 
-from arena.game.game import Game
-from arena.game.values import Outcome, Preference, Query
+from arena.game import Game, Outcome, Preference, Query
 from arena.referee.interface import Evidence
-from arena.support.bitsets import members
+from arena.support import members
 
 # Taking nothing is a choice with value and price 0. As the lowest number, it wins every tie.
 NOTHING = -1

@@ -1,6 +1,6 @@
 """`single-item`: whoever lost stands behind all who won."""
 
-from arena.game.values import Outcome, Preference, Query
+from arena.game import Outcome, Preference, Query
 from arena.referee.interface import Evidence
 
 

@@ -1,10 +1,8 @@
 """`unit-demand`: what she took beats all else that those ahead of her left."""
 
-from arena.game.game import Game
-from arena.game.values import Outcome, Preference, Query
+from arena.game import Game, Outcome, Preference, Query
 from arena.referee.interface import Evidence
-from arena.support.bitsets import mask_of, members
-from arena.support.budget import spend
+from arena.support import mask_of, members, spend
 
 _MOST_PACKED_BITS = 50_000
 _MANY_ITEMS = 64

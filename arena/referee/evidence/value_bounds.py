@@ -1,9 +1,8 @@
 """`additive-prices`: each value lies above the prices that she paid and below those she spurned."""
 
-from arena.game.game import Game
-from arena.game.values import Outcome, Preference, Query
+from arena.game import Game, Outcome, Preference, Query
 from arena.referee.interface import Evidence
-from arena.support.bitsets import members
+from arena.support import members
 
 
 class ValueBounds(Evidence):

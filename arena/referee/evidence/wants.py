@@ -1,9 +1,8 @@
 """`additive`: she wants what she ever took, so whenever she missed it, it was gone."""
 
-from arena.game.game import Game
-from arena.game.values import Outcome, Preference, Query
+from arena.game import Game, Outcome, Preference, Query
 from arena.referee.interface import Evidence
-from arena.support.bitsets import mask_of, members
+from arena.support import mask_of, members
 
 
 class Wants(Evidence):

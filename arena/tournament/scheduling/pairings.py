@@ -1,7 +1,5 @@
 """Who plays what, described exactly enough to know a result again, or to play it elsewhere."""
 
-from __future__ import annotations
-
 import hashlib
 import json
 from collections.abc import Mapping
@@ -10,13 +8,12 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, ClassVar, NamedTuple
 
-from arena.game.game import Game, parts_of
-from arena.game.names import Names
-from arena.game.serialization import with_its_rule, with_its_version
-from arena.game.validation import world_from_json, world_to_json
-from arena.plugins.plugin import Plugin, Role
-from arena.plugins.specs import Limits, Spec, files_in
-from arena.support.faults import Cause
+from arena.game import Game, Names, parts_of, with_its_rule, world_to_json
+from arena.game.serialization import with_its_version
+from arena.game.validation import world_from_json
+from arena.plugins import Limits, Plugin, Role, Spec
+from arena.plugins.specs import files_in
+from arena.support import Cause
 from arena.usercode.origin import MOST_BYTES_SENT, Snapshot
 from arena.usercode.sources import arena_fingerprint, fingerprint
 from arena.worlds.scenario import Scenario
@@ -39,7 +36,7 @@ class Entrant:
     tags: tuple[str, ...] = ()
 
     @classmethod
-    def of(cls, plugin: Plugin, spec: Spec) -> Entrant:
+    def of(cls, plugin: Plugin, spec: Spec) -> "Entrant":
         if spec.kind == "class":
             return cls(plugin.role, spec, spec.version, tags=plugin.tags)
         folder = spec.code.folder
@@ -84,7 +81,7 @@ class Setting:
     world_version: str = ""
 
     @classmethod
-    def of(cls, game: Game, world_file: Path | None, sample: bool = False) -> Setting:
+    def of(cls, game: Game, world_file: Path | None, sample: bool = False) -> "Setting":
         if world_file is None:
             return cls(game)
         # A pipe cannot be read twice, so its worlds are told apart by the pairing's key alone.

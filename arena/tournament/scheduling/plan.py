@@ -1,7 +1,5 @@
 """What a tournament is asked to play, from flags or from a TOML file."""
 
-from __future__ import annotations
-
 import os
 import re
 import tomllib
@@ -10,13 +8,11 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple, get_type_hints
 
-from arena.game.game import Game
-from arena.game.rule import Rule
-from arena.game.spec import Size, parse_sizes
+from arena.game import Game, Rule, parse_sizes
+from arena.game.spec import Size
 from arena.match.play import MAX_ROUNDS, MAX_SEED
-from arena.plugins.specs import Limits, Spec
-from arena.support.errors import InputError, bounded, brief, unknown_name
-from arena.support.textfile import FileError, read_lines
+from arena.plugins import Limits, Spec
+from arena.support import FileError, InputError, bounded, brief, read_lines, unknown_name
 from arena.usercode.code import split_options
 
 _LONGEST_FILE = 1_000_000
@@ -74,7 +70,7 @@ class Plan:
         times = self.timeout, self.startup_timeout, self.match_timeout
         return replace(Limits.given(*times, self.memory), in_process=in_process)
 
-    def overridden(self, flags: Mapping[str, Any]) -> Plan:
+    def overridden(self, flags: Mapping[str, Any]) -> "Plan":
         """Return a copy with those flags that the user gave. `flags` may hold other keys too."""
         given: dict[str, Any] = {
             key: tuple(value) if KEYS[key].takes_list else value

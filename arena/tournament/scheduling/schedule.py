@@ -6,19 +6,16 @@ from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
-from arena.game.game import Game
-from arena.game.registry import GAMES, find_game, rule_named
-from arena.game.spec import GameSpec, sizes_of
+from arena.game import GAMES, Game, GameSpec, find_game, sizes_of
+from arena.game.registry import rule_named
 from arena.match.choose_game import objection
+from arena.plugins import ROLES, Limits, Plugin, Role, Spec, find_plugin, installed, parse_spec
 from arena.plugins.blame import FailsToImport, ReportedRuleError
-from arena.plugins.discovery import find_plugin
-from arena.plugins.plugin import ROLES, Plugin, Role, refuse_a_person
-from arena.plugins.specs import Limits, Spec, installed, parse_spec
+from arena.plugins.plugin import refuse_a_person
 from arena.plugins.submissions import specs_named
 from arena.processes.forkserver import fork_server
-from arena.support.errors import Broken, InputError
-from arena.support.faults import Cause, raising, with_advice
-from arena.support.progress import report
+from arena.support import Broken, Cause, InputError, report
+from arena.support.faults import raising, with_advice
 from arena.tournament.scheduling.pairings import Entrant, Pairing, Setting, Unfit
 from arena.tournament.scheduling.plan import Plan
 from arena.tournament.standings.series import NO_PLUGIN

@@ -1,7 +1,5 @@
 """Sums up one learner's matches against one adversary."""
 
-from __future__ import annotations
-
 from collections import Counter
 from dataclasses import dataclass
 from math import inf
@@ -43,7 +41,7 @@ class Coverage(NamedTuple):
     unlimited_seeds: int = 0  # those played with no round limit of the user's
     round_limits: int = 0  # the sum of the user's round limits in the others
 
-    def with_another_seed(self, round_limit: int | None) -> Coverage:
+    def with_another_seed(self, round_limit: int | None) -> "Coverage":
         """Return the coverage of one opponent, had one more match been played."""
         if self.seeds >= _SEEDS_IN_FULL:
             return self
@@ -65,12 +63,10 @@ class HeadToHead:
         self.cut_short = any(ending.cut_short for ending in series)
         # Unlike the figures above, these two do not depend on `longest`, and so on other learners.
         self.coverage, self.ranked_mistakes = _least_limited(series)
-        self.cell = Cell(
-            self.verdicts.total(),
-            max([*self.full.values(), *self.short.values()], default=None),
-            any(ending.still_erring for ending, _ in self.batches),
-            max(self.verdicts.keys() - COMPLETED, default=None),
-        )
+        worst = max([*self.full.values(), *self.short.values()], default=None)
+        still_erring = any(ending.still_erring for ending, _ in self.batches)
+        fault = max(self.verdicts.keys() - COMPLETED, default=None)
+        self.cell = Cell(self.verdicts.total(), worst, still_erring, fault)
 
     def blunders_at_worst(self) -> int | None:
         """Return the blunders in the match with the most mistakes, or the most if several tie."""

@@ -7,14 +7,10 @@ from dataclasses import replace
 from typing import NamedTuple, TypeAlias
 
 from arena.beliefs.sizes import log2_worlds
-from arena.game.game import Game, rule_of
-from arena.game.registry import GAMES
-from arena.game.user_rule import Absent
-from arena.plugins.discovery import find_plugin
-from arena.plugins.plugin import ROLES, Plugin, Role
-from arena.plugins.specs import LISTING_LIMITS, installed, is_built_in
-from arena.support.errors import InputError
-from arena.support.faults import Fault
+from arena.game import GAMES, Absent, Game, rule_of
+from arena.plugins import ROLES, Plugin, Role, find_plugin, installed
+from arena.plugins.specs import LISTING_LIMITS, is_built_in
+from arena.support import Fault, InputError
 from arena.tournament.scheduling.pairings import Setting
 
 _MOST_BUYERS_ASKED = 33  # Beyond this, floors come only from the sizes that are shown.

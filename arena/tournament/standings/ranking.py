@@ -11,9 +11,9 @@ from operator import attrgetter
 from statistics import median
 from typing import Any
 
-from arena.game.registry import GAMES
-from arena.plugins.plugin import NEGLIGIBLE_RISK, PROMISES, ROLES, Role
-from arena.support.budget import cut_short_json
+from arena.game import GAMES
+from arena.plugins import NEGLIGIBLE_RISK, PROMISES, ROLES, Role
+from arena.support import cut_short_json
 from arena.tournament.scheduling.pairings import Setting
 from arena.tournament.standings.head_to_head import Cell, Coverage, HeadToHead
 from arena.tournament.standings.proved_bounds import Promise, Promises, counting_bound
@@ -126,11 +126,8 @@ class Board:
         played = self.learners if role == "learner" else self.adversaries
         refuted = {s.name for s in played if s.promise_broken or s.forfeits or s.reason}
         made = [Promise(role, s.name, s.promise, s.risk) for s in played if s.promise is not None]
-        return [
-            p
-            for p in (*made, *self.installed)
-            if p.role == role and (p.buyers or p.name not in refuted)
-        ]
+        promises = (p for p in (*made, *self.installed) if p.role == role)
+        return [p for p in promises if p.buyers or p.name not in refuted]
 
 
 def boards_of(
@@ -143,15 +140,9 @@ def boards_of(
 
     def place(setting: Setting) -> tuple[Any, ...]:
         game = setting.game
-        return (
-            GAMES.index(game.name) if game.name in GAMES else len(GAMES),
-            game.name,
-            setting.world_name,
-            game.buyers,
-            game.item_count,
-            game.value_count,
-            str(game),
-        )
+        position = GAMES.index(game.name) if game.name in GAMES else len(GAMES)
+        sizes = game.buyers, game.item_count, game.value_count
+        return position, game.name, setting.world_name, *sizes, str(game)
 
     installed, excuses, unplayed = installed or {}, excuses or {}, unplayed or {}
     settings = [s for s in sorted(played, key=place) if played[s] or s in excuses]
@@ -169,13 +160,10 @@ def _board(
         for batch in series.values():
             longest[adversary] = max(longest.get(adversary, 0), max(batch.rounds))
     pairs = {names: HeadToHead(played[names], longest[names[1]]) for names in sorted(played)}
-    return Board(
-        setting,
-        _ranked("learner", pairs, unplayed),
-        _ranked("adversary", {(a, b): pair for (b, a), pair in pairs.items()}, unplayed),
-        {names: pair.cell for names, pair in pairs.items()},
-        installed,
-    )
+    learners = _ranked("learner", pairs, unplayed)
+    adversaries = _ranked("adversary", {(a, b): pair for (b, a), pair in pairs.items()}, unplayed)
+    cells = {names: pair.cell for names, pair in pairs.items()}
+    return Board(setting, learners, adversaries, cells, installed)
 
 
 def _add_absentees(board: Board, excuses: Excuses) -> None:
@@ -295,12 +283,8 @@ def _first_forfeit(role: Role, met: dict[str, HeadToHead]) -> str:
 
 
 def _seconds_per_move(batches: Iterable[tuple[Ending, Batch]]) -> float | None:
-    speeds = [
-        seconds / rounds
-        for _, batch in batches
-        for seconds, rounds in zip(batch.seconds, batch.rounds, strict=True)
-        if rounds
-    ]
+    timings = (zip(batch.seconds, batch.rounds, strict=True) for _, batch in batches)
+    speeds = [seconds / rounds for timing in timings for seconds, rounds in timing if rounds]
     return median(speeds) if speeds else None
 
 

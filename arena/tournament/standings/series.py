@@ -4,16 +4,15 @@ A message can quote anything that the player wrote, so it is never filtered. The
 from the fault's kind instead.
 """
 
-from __future__ import annotations
-
 import re
 from collections.abc import Mapping
 from itertools import compress
 from typing import Any, NamedTuple, TypeAlias
 
 from arena.match.result import FaultSummary
-from arena.plugins.plugin import Role
-from arena.support.faults import DEEDS, Cause, raising, with_advice
+from arena.plugins import Role
+from arena.support import Cause
+from arena.support.faults import DEEDS, raising, with_advice
 from arena.tournament.scheduling.pairings import Pairing
 
 NO_CAUSE = Cause()
@@ -78,7 +77,7 @@ class Batch(NamedTuple):
     causes: list[Cause]
     blunders: list[int | None]
 
-    def only(self, kept: list[bool]) -> Batch:
+    def only(self, kept: list[bool]) -> "Batch":
         return Batch._make(list(compress(column, kept)) for column in self)
 
 

@@ -10,13 +10,10 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from arena.game.game import Game
+from arena.game import Game, stored_game
 from arena.game.registry import origin_of
-from arena.game.serialization import stored_game, with_its_version
-from arena.support.budget import Budget
-from arena.support.errors import InputWarning
-from arena.support.faults import Cause
-from arena.support.textfile import FileError
+from arena.game.serialization import with_its_version
+from arena.support import Budget, Cause, FileError, InputWarning
 from arena.tournament.scheduling.pairings import Entrant, Pairing, Setting, Unfit
 from arena.tournament.standings.series import NO_CAUSE, Ending, Row, forfeit_cause, row_of
 
@@ -265,16 +262,12 @@ class Store:
                 f" VALUES (?{', ?' * 13})",
                 (where, *players, *row.ending[:-1], *figures),
             )
-            self.execute(
-                "INSERT INTO details VALUES (?, ?, ?, ?, ?)",
-                (added.lastrowid, pairing.key, *texts, time.time()),
-            )
+            details = added.lastrowid, pairing.key, *texts, time.time()
+            self.execute("INSERT INTO details VALUES (?, ?, ?, ?, ?)", details)
             if "kept_rounds" in report:
                 self.execute(_KEPT_ROUNDS)
-                self.execute(
-                    "INSERT OR REPLACE INTO kept_rounds VALUES (?, ?)",
-                    (pairing.key, base64.b64decode(report["kept_rounds"])),
-                )
+                kept = pairing.key, base64.b64decode(report["kept_rounds"])
+                self.execute("INSERT OR REPLACE INTO kept_rounds VALUES (?, ?)", kept)
 
     def find(self, pairing: Pairing) -> Row | None:
         with self.errors():

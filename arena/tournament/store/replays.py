@@ -16,19 +16,16 @@ from contextlib import ExitStack, contextmanager, redirect_stdout
 from pathlib import Path
 from typing import Any
 
-from arena.game.game import Game, rule_of
+from arena.game import Absent, Game, recorded_game, rule_of
 from arena.game.registry import is_named_by
-from arena.game.serialization import recorded_game
-from arena.game.user_rule import Absent
 from arena.match.play import Fixture, run_match
 from arena.match.result import Result
 from arena.match.rounds import Played, Watcher
 from arena.match.transcript import header_of, round_to_json
 from arena.match.verify import Recording, read_recording
-from arena.plugins.discovery import find_plugin
-from arena.plugins.plugin import ROLES, Plugin, Role
-from arena.plugins.specs import Limits, Spec, installed, is_built_in, parse_spec
-from arena.support.errors import InputError, InputWarning
+from arena.plugins import ROLES, Limits, Plugin, Role, Spec, find_plugin, installed, parse_spec
+from arena.plugins.specs import is_built_in
+from arena.support import InputError, InputWarning
 from arena.tournament.scheduling.pairings import Entrant, Pairing, Setting, scenario_of
 from arena.tournament.store.database import Store, StoredMatch, Unwritable
 from arena.usercode.code import without_options
@@ -121,10 +118,8 @@ def _with_its_rule(game: Game, stored: StoredMatch, rules: Sequence[str]) -> Gam
                 continue
             if rule_of(loaded).version == rule_of(game).version:
                 return loaded
-    raise NoReplay(
-        "A replay needs the game's own code, as it was when the match was played."
-        " Name its file with --game when you write the report."
-    )
+    need = "A replay needs the game's own code, as it was when the match was played."
+    raise NoReplay(f"{need} Name its file with --game when you write the report.")
 
 
 def _played_again(stored: StoredMatch, game: Game) -> bytes:
@@ -161,10 +156,8 @@ def _built_in(role: Role, name: str, version: str, stack: ExitStack) -> Plugin:
 
 
 def report_of(result: Result, kept: KeptRounds | None = None) -> dict[str, Any]:
-    extras: dict[str, Any] = {
-        "last_mistake": result.last_mistake,
-        "seconds": result.learner_seconds,
-    }
+    extras: dict[str, Any] = {"last_mistake": result.last_mistake}
+    extras["seconds"] = result.learner_seconds
     if kept is not None:
         extras["kept_rounds"] = base64.b64encode(kept.packed()).decode()
     return {"result": result.to_json()} | extras
@@ -188,15 +181,10 @@ class Recorder:
         sample: bool = False,
     ) -> None:
         self._asked_for = asked_for
-        self._pairing = Pairing(
-            Entrant.of(fixture.learner, specs[0]),
-            Entrant.of(fixture.adversary, specs[1]),
-            Setting.of(fixture.scenario.game, world_file, sample),
-            fixture.scenario,
-            fixture.seed,
-            fixture.rounds,
-            limits,
-        )
+        players = Entrant.of(fixture.learner, specs[0]), Entrant.of(fixture.adversary, specs[1])
+        setting = Setting.of(fixture.scenario.game, world_file, sample)
+        scenario, seed, rounds = fixture.scenario, fixture.seed, fixture.rounds
+        self._pairing = Pairing(*players, setting, scenario, seed, rounds, limits)
         self._kept = KeptRounds(fixture.scenario.game) if must_keep_rounds(specs) else None
         self.watchers: list[Watcher] = [self._kept] if self._kept else []  # for the match to call
         self._store: Store | None = None

@@ -9,8 +9,7 @@ from itertools import pairwise, zip_longest
 from rich.cells import cell_len
 from rich.text import Text
 
-from arena.game.game import Game, rule_of
-from arena.game.names import Names
+from arena.game import Game, Names, rule_of
 from arena.knowledge.timeline import Insight, Proved
 from arena.match.rounds import Played
 from arena.match.transcript import Recorded
@@ -68,11 +67,9 @@ class RoundScreen:
             return [Text("─" * width, "dim"), *upper, *lower][:height]
         left = min(max(self._table.width, _NARROWEST_LEFT, width // 3), width // 2)
         right = width - left - 3
-        sides = zip_longest(
-            self._round(moment, left, height - 1, scroll),
-            self._known(moment, right, height - 1, scroll),
-            fillvalue=Text(),
-        )
+        played = self._round(moment, left, height - 1, scroll)
+        known = self._known(moment, right, height - 1, scroll)
+        sides = zip_longest(played, known, fillvalue=Text())
         rows = [Text.assemble(fitted(a, left), (" │ ", "dim"), b) for a, b in sides]
         return [Text(f"{'─' * left}─┬─{'─' * right}", "dim"), *rows][:height]
 
@@ -211,11 +208,8 @@ class KnownPane:
             return before is not None and before.complete and not before.is_ahead(earlier, later)
 
         chains = chains_of(proved.order, proved.direct_pairs)
-        return [
-            line
-            for chain in chains
-            for line in chain_lines(chain, self._names, self._width, is_new)
-        ]
+        wrapped_chains = (chain_lines(chain, self._names, self._width, is_new) for chain in chains)
+        return [line for lines in wrapped_chains for line in lines]
 
     def _table(
         self, proved: Proved, before: Proved | None, came: set[int], room: int, scroll: Scroll

@@ -4,15 +4,13 @@ from bisect import bisect_right
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
-from arena.game.game import Game, rule_of
-from arena.game.names import Names
-from arena.game.values import Outcome
+from arena.game import Game, Names, Outcome, rule_of
 from arena.knowledge.timeline import Proved
 from arena.match.rounds import Played
 from arena.match.transcript import Recorded
 from arena.match.verify import Recording
 from arena.referee.messages import describe_signal
-from arena.support.text import counted, listed, plural, printable
+from arena.support import counted, listed, plural, printable
 
 NOTHING = "–"  # what a buyer who got nothing is shown to have taken
 TOO_MANY_WORLDS = "Too many worlds to count."
@@ -95,11 +93,8 @@ def mispredicted(round_: Recorded | Played) -> set[int]:
     guess, outcome = round_.prediction, round_.outcome
     if guess is None:
         return set()
-    return {
-        buyer
-        for buyer in {*guess, *outcome}
-        if (buyer in guess, guess[buyer]) != (buyer in outcome, outcome[buyer])
-    }
+    both = set(guess) & set(outcome)
+    return (set(guess) ^ set(outcome)) | {buyer for buyer in both if guess[buyer] != outcome[buyer]}
 
 
 def score(erred: bool, so_far: int, total: int = 0) -> Phrase:

@@ -6,15 +6,12 @@ from typing import Any
 
 from rich.text import Text
 
-from arena.game.game import rule_of
+from arena.game import rule_of
 from arena.logs.analysis import Analysis
 from arena.logs.findings import cautions, fewest_items_json, unexplained_picks
 from arena.logs.reading.files.table import runs
 from arena.match.result import Result
-from arena.support import html
-from arena.support.budget import CUT_SHORT
-from arena.support.tables import GAP, Table
-from arena.support.text import counted, listed, plural
+from arena.support import CUT_SHORT, GAP, Table, counted, html, listed, plural
 from arena.views.logs import summary
 from arena.views.logs.summary import Page
 from arena.views.terminal.console import text_width
@@ -133,11 +130,8 @@ def _show_order(page: Page, analysis: Analysis) -> None:
     )
     page.paragraph(page.clipped(chain, 4), "cyan")
     place = {buyer: at for at, buyer in enumerate(order)}
-    hidden = (
-        f"{names[earlier]} > {names[later]}"
-        for earlier, later in proofs.direct_pairs(order)
-        if place[later] > place[earlier] + 1
-    )
+    apart = ((a, b) for a, b in proofs.direct_pairs(order) if place[b] > place[a] + 1)
+    hidden = (f"{names[earlier]} > {names[later]}" for earlier, later in apart)
     if also := listed(hidden, most=page.most(_MOST_PAIRS_LISTED)):
         page.paragraph(page.clipped(f"also {surely}: {also}", 4))
     page.paragraph(f"> is {surely}; ~ is unknown, and only this fit's order. {tally}", "dim")

@@ -6,8 +6,7 @@ from arena.logs.analysis import Analysis
 from arena.logs.findings import cautions
 from arena.logs.forecasts.forecast import Forecast, Prospect, draw_record
 from arena.logs.log import Log
-from arena.support.tables import GAP, Table
-from arena.support.text import counted, listed, printable
+from arena.support import GAP, Table, counted, listed, printable
 from arena.views.logs.summary import Page, percent, reading_notes, supply_notes
 
 _HARDLY_EVER = 0.01

@@ -11,7 +11,7 @@ from arena.probing.priorities import Findings
 from arena.probing.query_chooser import Suggestions
 from arena.probing.session import Recheck
 from arena.probing.system import WON, Run, passed
-from arena.support.text import counted, listed, printable
+from arena.support import counted, listed, printable
 from arena.views.logs.explanation import explanation_text
 from arena.views.logs.summary import Page
 
@@ -217,11 +217,8 @@ class _Words:
     def _result(self, run: Run) -> str:
         if self._game is None:
             return "it passes" if passed(run) else "it fails"
-        results = (
-            f"{name} gets {'+'.join(got)}" if any(got) else f"{name} wins"
-            for name, got in run.items()
-            if got
-        )
+        taken = {name: "+".join(got) for name, got in run.items() if got}
+        results = (f"{name} gets {got}" if got else f"{name} wins" for name, got in taken.items())
         return self.listed(results) or "nobody wins"
 
 

@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator
 
 from arena.logs.analysis import Analysis
 from arena.logs.findings import proved_facts
-from arena.support.text import printable
+from arena.support import printable
 from arena.views.logs.summary import range_meaning
 from arena.views.tournament.plots import Plot, render
 

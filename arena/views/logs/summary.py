@@ -5,12 +5,10 @@ from typing import Any
 
 from rich.text import Text
 
-from arena.game.game import parts_of, rule_of
+from arena.game import parts_of, rule_of
 from arena.logs.analysis import Analysis
 from arena.logs.log import Log, left_out_words
-from arena.support.budget import CUT_SHORT
-from arena.support.tables import Table
-from arena.support.text import counted, listed, printable
+from arena.support import CUT_SHORT, Table, counted, listed, printable
 from arena.views.terminal.console import make_console, paragraph, text_width
 
 _PIPED_HEIGHT = 48

@@ -4,8 +4,6 @@ This happens before the standings are drawn up, so that no view ever sees such a
 ties are not listed in the order of the hidden names.
 """
 
-from __future__ import annotations
-
 import csv
 import os
 import random
@@ -15,14 +13,11 @@ from dataclasses import replace
 from itertools import count
 from pathlib import Path
 
-from arena.game.game import Game, rule_of
-from arena.game.registry import RuleName
-from arena.game.user_rule import Absent
-from arena.plugins.plugin import ROLES, Role
-from arena.plugins.specs import installed, is_built_in
-from arena.support.faults import Cause
-from arena.support.tables import Table, spreadsheet_cell
-from arena.support.textfile import FileError, write_whole
+from arena.game import Absent, Game, RuleName, rule_of
+from arena.plugins import ROLES, Role, installed
+from arena.plugins.specs import is_built_in
+from arena.support import Cause, FileError, Table, write_whole
+from arena.support.tables import spreadsheet_cell
 from arena.tournament.leaderboard import Results
 from arena.tournament.scheduling.pairings import Setting
 from arena.tournament.standings.series import Series
@@ -34,7 +29,7 @@ _HARMLESS_OPTIONS = re.compile(r"[^,]*(,\w+=(-?[\d.]+(e-?\d+)?|true|false|null))
 _HEADINGS = ["label", "kind", "name"]
 
 
-def anonymous(results: Results, key: Key) -> Results:
+def anonymous(results: Results, key: "Key") -> Results:
     """Return the results with labels from `key` in place of names, and with no user's text."""
     labels = {role: _player_labels(results, role, key) for role in ROLES}
     settings = _hidden_settings(list(results.played), key)
@@ -66,7 +61,7 @@ def anonymous(results: Results, key: Key) -> Results:
     )
 
 
-def _player_labels(results: Results, role: Role, key: Key) -> dict[str, str]:
+def _player_labels(results: Results, role: Role, key: "Key") -> dict[str, str]:
     """Label every player on one side. A built-in one keeps its name."""
     side = ROLES.index(role)
     names = {pair[side] for played in results.played.values() for pair in played}
@@ -81,7 +76,7 @@ def _player_labels(results: Results, role: Role, key: Key) -> dict[str, str]:
     return {name: hidden.get(name, name) for name in names}
 
 
-def _hidden_settings(settings: list[Setting], key: Key) -> dict[Setting, Setting]:
+def _hidden_settings(settings: list[Setting], key: "Key") -> dict[Setting, Setting]:
     """Label each world file, and each game of a user's own that has text among its options."""
     worlds = key.labels_for("world", (each.world_name for each in settings if each.world_name))
     names = {str(setting.game.name) for setting in settings}

@@ -4,7 +4,7 @@ from functools import cache
 from importlib.resources import files
 from typing import Any
 
-from arena.support.text import printable
+from arena.support import printable
 
 
 def asset(*names: str) -> str:

@@ -10,14 +10,11 @@ from html import escape
 from string import Template
 from typing import Any, NamedTuple
 
-from arena.game.values import Outcome
+from arena.game import Outcome
 from arena.knowledge.timeline import Proved, ProvedAt, Timeline, within
 from arena.match.transcript import Recorded
 from arena.match.verify import Recording
-from arena.support import html
-from arena.support.budget import CUT_SHORT, Budget, cut_short_json
-from arena.support.errors import InputWarning
-from arena.support.text import printable
+from arena.support import CUT_SHORT, Budget, InputWarning, cut_short_json, html, printable
 from arena.views.board import wording
 from arena.views.board.wording import GLOSSARY, Phrase, RoundWording, Story
 from arena.views.pages.rendering import asset
@@ -132,11 +129,8 @@ def _round(round_: Recorded, story: Story, words: RoundWording) -> dict[str, Any
     def takings(outcome: Outcome) -> dict[int, str]:
         return {buyer: words.taking(outcome, buyer) for buyer in outcome}
 
-    keys: dict[str, Any] = {
-        "came": round_.query.buyers,
-        "happened": takings(round_.outcome),
-        "score": story.score(round_.number),
-    }
+    keys: dict[str, Any] = {"came": round_.query.buyers, "happened": takings(round_.outcome)}
+    keys["score"] = story.score(round_.number)
     if round_.prediction is not None:
         keys["predicted"] = takings(round_.prediction)
     optional = {

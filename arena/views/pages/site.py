@@ -7,9 +7,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from arena.plugins.plugin import Role
-from arena.support.progress import report, reporting_to
-from arena.support.text import counted
+from arena.plugins import Role
+from arena.support import counted, report, reporting_to
 from arena.tournament.leaderboard import Entry, Found, Results, forfeits, opponent_in, worst_match
 from arena.tournament.standings.ranking import Board, Standing
 from arena.tournament.store.database import Store

@@ -10,9 +10,7 @@ from typing import ParamSpec, TextIO
 from rich.console import Console
 from rich.text import Text
 
-from arena.support.budget import Budget
-from arena.support.progress import reporting_to
-from arena.support.text import printable
+from arena.support import Budget, printable, reporting_to
 
 _REDRAW_SECONDS = 0.1
 _QUIET_SECONDS = 0.3  # quick work shows no progress at all

@@ -9,7 +9,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from time import sleep
 from typing import Any
 
-from arena.support.budget import Budget
+from arena.support import Budget
 
 _ENTER, _LEAVE = "\x1b[?1049h\x1b[?25l", "\x1b[0m\x1b[?25h\x1b[?1049l"  # second screen, no cursor
 _KEY = re.compile(r"\x1b(?:\[[0-9;]*[ -~]|O.)|.", re.DOTALL)

@@ -13,8 +13,7 @@ from rich.progress_bar import ProgressBar
 from rich.table import Column, Table
 from rich.text import Text
 
-from arena.support import html
-from arena.support.text import counted, printable
+from arena.support import counted, html, printable
 from arena.tournament.run import Progress
 from arena.tournament.scheduling.schedule import Lineup
 from arena.tournament.standings.head_to_head import Cell

@@ -16,7 +16,7 @@ from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter, ScalarFormatter
 
-from arena.support.text import printable
+from arena.support import printable
 from arena.tournament.standings.ranking import Board, Standing
 from arena.tournament.standings.statistics import growth_fit
 from arena.views.tournament.standings_text import cell_text

@@ -15,9 +15,9 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from arena.plugins.plugin import Role
-from arena.support.errors import InputError
-from arena.support.textfile import FileError, check_format, parse_object, write_whole
+from arena.plugins import Role
+from arena.support import FileError, InputError, check_format, write_whole
+from arena.support.textfile import parse_object
 from arena.tournament.standings.ranking import Board
 from arena.views.pages.rendering import rendered
 from arena.views.tournament import standings_text

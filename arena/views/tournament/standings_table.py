@@ -1,7 +1,5 @@
 """Standings in a terminal."""
 
-from __future__ import annotations
-
 import sys
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Literal
@@ -11,8 +9,7 @@ from rich.cells import cell_len
 from rich.table import Table as RichTable
 from rich.text import Text
 
-from arena.support.tables import Table
-from arena.support.text import counted, printable
+from arena.support import Table, counted, printable
 from arena.tournament.scheduling.pairings import Setting
 from arena.tournament.standings.ranking import Board
 from arena.views.terminal.console import is_fancy, make_console, paragraph
@@ -101,7 +98,7 @@ def _table(board: Board, width: int) -> RichTable:
     return table
 
 
-def show_absences(absences: Sequence[Absence], in_full: bool) -> None:
+def show_absences(absences: "Sequence[Absence]", in_full: bool) -> None:
     """Say who did not play.
 
     In full, each player gets a line: its first reason, or the opponents that it shares no game
@@ -111,11 +108,8 @@ def show_absences(absences: Sequence[Absence], in_full: bool) -> None:
         return
     console = make_console()
     if not in_full:
-        names = {
-            each.learner or each.adversary
-            for each in absences
-            if not (each.learner and each.adversary)
-        }
+        alone = (each for each in absences if not (each.learner and each.adversary))
+        names = {each.learner or each.adversary for each in alone}
         who = counted(len(names), "player") if names else "Some pairs"
         paragraph(console, f"{who} sat out some games; --verbose says why.", "dim", "")
         console.print()

@@ -4,10 +4,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
-from arena.plugins.plugin import Role
-from arena.support.errors import unknown_name
-from arena.support.tables import Table, markdown_text, table_of
-from arena.support.text import counted, printable
+from arena.plugins import Role
+from arena.support import Table, counted, printable, table_of, unknown_name
+from arena.support.tables import markdown_text
 from arena.tournament.standings.head_to_head import Cell
 from arena.tournament.standings.ranking import Board, Standing
 
@@ -105,10 +104,9 @@ def adversaries_text(board: Board) -> str:
 def unfinished_text(board: Board) -> str:
     """List the learners that were still erring at the round limit, if `worst` does not show it."""
     marked = {standing.name for standing in board.learners if standing.still_erring}
+    erring = [(*pair, cell) for pair, cell in board.cells.items() if cell.still_erring]
     pairs = [
-        f"{learner} {cell_text(cell)} against {adversary}"
-        for (learner, adversary), cell in board.cells.items()
-        if cell.still_erring and learner not in marked
+        f"{who} {cell_text(cell)} against {by}" for who, by, cell in erring if who not in marked
     ]
     return printable(f"still erring: {', '.join(pairs)}") if pairs else ""
 
@@ -251,13 +249,9 @@ def exporter(shape: str, of: str) -> Callable[[Sequence[Board]], str] | None:
     roles: dict[str, Role] = {"learners": "learner", "adversaries": "adversary"}
     if of not in roles:
         raise unknown_name("side for --of:", of, roles)
-    exports: dict[str, Callable[[Sequence[Board]], str] | None] = {
-        "table": None,
-        "csv": lambda boards: as_csv(boards, roles[of]),
-        "json": None,
-        "markdown": as_markdown,
-        "latex": as_latex,
-    }
+    exports: dict[str, Callable[[Sequence[Board]], str] | None] = {"table": None}
+    exports["csv"] = lambda boards: as_csv(boards, roles[of])
+    exports |= {"json": None, "markdown": as_markdown, "latex": as_latex}
     if shape not in exports:
         raise unknown_name("format", shape, exports)
     return exports[shape]

@@ -3,8 +3,6 @@
 The unknowns are sampled by Markov chains that start from the best fit.
 """
 
-from __future__ import annotations
-
 import math
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
@@ -12,8 +10,8 @@ from copy import deepcopy
 
 import numpy as np
 
-from arena.game.offers import turns_of
-from arena.game.values import Outcome, Query, trusted_outcome
+from arena.game import Outcome, Query, turns_of
+from arena.game.values import trusted_outcome
 from arena.logs.fitting.fit import Fit
 from arena.logs.forecasts.habits.moves import (
     MOST_TASTE_MOVES,
@@ -32,10 +30,8 @@ from arena.logs.forecasts.habits.situations import (
 )
 from arena.logs.forecasts.polls import LikeliestOutcome
 from arena.logs.log import Part
-from arena.support.budget import Budget, spend
+from arena.support import Budget, derive_seed, report, spend
 from arena.support.jit import Array
-from arena.support.progress import report
-from arena.support.seeds import derive_seed
 
 _MOST_PLAYS, _MOST_PLAYED_CELLS = 2_000, 8_000_000
 _CANDIDATES = 3  # how many of the most frequent outcomes get their probability worked out
@@ -70,7 +66,7 @@ class HabitModel:
         members, self.is_rough = _sample_habits(self._options, fit, rng, budget)
         self._sample = Habits(*map(np.stack, zip(*members, strict=True)))
 
-    def odds(self, query: Query) -> Odds:
+    def odds(self, query: Query) -> "Odds":
         """Return the model's probabilities for what these buyers will get."""
         sample = self._sample
         if (turns := turns_of(query)) is not None:

@@ -5,10 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from arena.game import Game, Preference, Shown, offer_of, rule_of
 from arena.game.built_in import Additive, AdditivePrices
-from arena.game.game import Game, rule_of
-from arena.game.offers import offer_of
-from arena.game.values import Preference, Shown
 from arena.logs.log import Part
 from arena.support.jit import Array
 

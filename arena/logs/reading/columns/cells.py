@@ -7,7 +7,7 @@ from decimal import Decimal
 from itertools import pairwise
 
 from arena.logs.amounts import plain_number, signed_readings
-from arena.support.errors import brief, unknown_name
+from arena.support import brief, unknown_name
 
 _TRUTH = dict.fromkeys(("y", "yes", "t", "true"), True)
 _TRUTH |= dict.fromkeys(("n", "no", "f", "false"), False)

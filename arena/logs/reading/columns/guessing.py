@@ -105,11 +105,8 @@ def are_claims(when: Column, item: Column, won: Column) -> bool:
 
     That is not so if `won` is about something else, such as a game played with the item.
     """
-    claims = [
-        ((label, name), won_of(cell))
-        for label, name, cell in zip(when.cells, item.cells, won.cells, strict=True)
-        if name in item.values
-    ]
+    claimed = zip(when.cells, item.cells, won.cells, strict=True)
+    claims = [((label, name), won_of(cell)) for label, name, cell in claimed if name in item.values]
     granted = {contest for contest, has_won in claims if has_won}
     lost = [contest for contest, has_won in claims if has_won is False]
     return bool(lost) and 2 * sum(contest in granted for contest in lost) >= len(lost)

@@ -10,8 +10,7 @@ from arena.logs.reading.columns.cells import BadRow, count_of, drawn, folded, wo
 from arena.logs.reading.columns.guessing import guesses, has_firsts, is_number, mostly
 from arena.logs.reading.columns.shapes import Shape, columns_flag, fitting, headings_of
 from arena.logs.reading.files.table import NEVER_CALCULATED, Column, Table, joined
-from arena.support.errors import InputError, brief, unknown_name
-from arena.support.text import listed
+from arena.support import InputError, brief, listed, unknown_name
 
 _MOST_HEADINGS_SHOWN = 60
 

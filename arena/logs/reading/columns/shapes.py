@@ -8,7 +8,7 @@ import shlex
 from collections.abc import Container, Mapping, Sequence
 
 from arena.logs.reading.columns.cells import folded
-from arena.support.errors import InputError, brief, unknown_name
+from arena.support import InputError, brief, unknown_name
 
 Shape = tuple[str, ...]
 

@@ -16,9 +16,8 @@ from typing import Any
 
 from arena.logs.reading.files import table
 from arena.logs.reading.files.table import Body, Grid, IsHeader, NumberedCells, Source
-from arena.support.errors import InputError, InputWarning, brief
-from arena.support.progress import report
-from arena.support.textfile import MAX_LINE_LENGTH, FileError, NotJSON, parse_object, read_lines
+from arena.support import FileError, InputError, InputWarning, brief, read_lines, report
+from arena.support.textfile import MAX_LINE_LENGTH, NotJSON, parse_object
 
 _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _JSON_LIST = re.compile(r"\s*\[\s*(\{|\]|$)")

@@ -1,7 +1,5 @@
 """A table: the grid of its cells, its columns by heading, and the source that its errors name."""
 
-from __future__ import annotations
-
 import sys
 from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -13,10 +11,7 @@ from typing import Any
 
 from arena.logs.reading.columns.cells import folded, is_missing, tidy, words_of
 from arena.logs.reading.parsers.round_labels import round_label
-from arena.support.errors import brief
-from arena.support.progress import report
-from arena.support.text import counted, listed, plural
-from arena.support.textfile import FileError, warn_of
+from arena.support import FileError, brief, counted, listed, plural, report, warn_of
 
 NumberedCells = tuple[int, Sequence[str]]  # its line, and its cells
 Body = Iterator[NumberedCells]
@@ -166,10 +161,10 @@ class Column:
     place: int
     heading: str
     _sample: list[Sequence[str]]
-    _parts: tuple[Column, ...] | None = None
+    _parts: "tuple[Column, ...] | None" = None
 
     @property
-    def parts(self) -> tuple[Column, ...]:
+    def parts(self) -> "tuple[Column, ...]":
         """The table's own columns that this one is read from."""
         return (self,) if self._parts is None else self._parts
 

@@ -21,8 +21,7 @@ from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser  # type: ign
 
 from arena.logs.reading.files import table
 from arena.logs.reading.files.table import Body, Grid, IsHeader, Source
-from arena.support.errors import brief, unknown_name
-from arena.support.textfile import FileError
+from arena.support import FileError, brief, unknown_name
 
 SparseRow = tuple[int, dict[int, str]]  # a row's number, and the text of its cells by column
 

@@ -29,8 +29,7 @@ from arena.logs.reading.columns.layout import Layout
 from arena.logs.reading.columns.shapes import CONTESTS, SCORES
 from arena.logs.reading.files.table import Column, Table
 from arena.logs.reading.parsers.rows import MOST_CONTESTS, Rows
-from arena.support.errors import brief
-from arena.support.text import listed
+from arena.support import brief, listed
 
 Cells = tuple[str, ...]
 Judge = Callable[[Cells], int | None]  # the side that won, or None for a draw

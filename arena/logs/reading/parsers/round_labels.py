@@ -11,7 +11,7 @@ from typing import Any
 
 from arena.logs.amounts import plain_number
 from arena.logs.reading.columns.cells import tidy
-from arena.support.errors import brief
+from arena.support import brief
 
 Label = int | str
 Warn = Callable[[int, str], None]  # takes a line, and the cause

@@ -15,8 +15,7 @@ from arena.logs.reading.columns.shapes import WINS
 from arena.logs.reading.files.table import Source
 from arena.logs.reading.parsers.round_labels import Label, in_order, natural, round_label
 from arena.logs.reading.parsers.rows import MOST_CONTESTS, UNNAMED, Rows, Takings, Turns
-from arena.support.errors import brief
-from arena.support.progress import report
+from arena.support import brief, report
 
 BuyerRow = tuple[int, Label, str, list[str]]
 Contest = dict[str, tuple[bool, int]]  # for each claimant, whether she won, and her line
@@ -199,11 +198,8 @@ def read_races(layout: Layout, missing: Container[str]) -> Rows:
     """Parse a table of races. Each race becomes a contest between every two who were placed."""
     table, role = layout.table, layout.shape[-1]
     rows, source, words = Rows(), table.source, layout.columns[role].words
-    entries = [
-        (line, label, runner, tidy(cell))
-        for line, label, runner, (cell,) in _buyer_rows(layout, missing, rows)
-        if runner
-    ]
+    runs = _buyer_rows(layout, missing, rows)
+    entries = [(line, label, runner, tidy(cell)) for line, label, runner, (cell,) in runs if runner]
     cells = {cell for *_, cell in entries}
     placed = {c for c in cells if not (c in missing or is_missing(c) or folded(c) in _UNPLACED)}
     numbers = Numbers(placed, role, table.delimiter, holds_ranks=bool(words & PLACE_WORDS))

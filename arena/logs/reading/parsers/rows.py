@@ -13,7 +13,7 @@ from arena.logs.reading.columns.cells import BadRow, Numbers, tidy
 from arena.logs.reading.columns.guessing import PLACE_WORDS
 from arena.logs.reading.columns.layout import Layout
 from arena.logs.reading.parsers.round_labels import Label
-from arena.support.errors import brief
+from arena.support import brief
 
 Takings = dict[str, tuple[str, ...]]  # each buyer present, with the names of her items
 
