@@ -101,9 +101,8 @@ class UserMechanism(UserGame):
             raise self.definition.crash(error, f"in `{name}`, for {game}") from None
 
     def _given_queries(self, game: Sizes, instance: int) -> dict[Query, None] | None:
-        given = self._optional(
-            "queries", game, instance, lambda q: list(islice(q, _MOST_QUERIES + 1))
-        )
+        most = _MOST_QUERIES + 1
+        given = self._optional("queries", game, instance, lambda each: list(islice(each, most)))
         if given is None:
             return None
         if not given:
@@ -147,9 +146,8 @@ class UserMechanism(UserGame):
 
     def _has_too_many(self, game: Sizes) -> bool:
         try:
-            return (
-                not self._optional("declines", game, 1, bool) and self._read_worlds(game, 1) is None
-            )
+            is_declined = self._optional("declines", game, 1, bool)
+            return not is_declined and self._read_worlds(game, 1) is None
         except (Exception, SystemExit):
             return False  # Nobody asked for this size, so it need not work.
 

@@ -25,9 +25,8 @@ def check_query(game: Sizes, query: QueryLike) -> Query:
         if prices is not None:
             raise Malformed(f"{game.name} has no prices", "prices")
     elif prices is None or len(prices) != game.items:
-        raise Malformed(
-            f"a query of {game.name} needs a price for each of {game.items} items", "prices"
-        )
+        cause = f"a query of {game.name} needs a price for each of {game.items} items"
+        raise Malformed(cause, "prices")
     elif min(prices) < 0 or max(prices) > game.max_value:
         raise Malformed(f"prices must be from 0 to {game.max_value}, not {brief(prices)}", "prices")
     if (allowed := game._rule.only_queries) and query not in allowed:
@@ -91,9 +90,8 @@ def check_outcome(game: Sizes, query: Query, shown: OutcomeLike) -> Outcome:
         return outcome
     if rule.fixed_items == 1:
         return values.trusted_outcome(dict.fromkeys(taken, (0,)))
-    raise Malformed(
-        f"an outcome of {game.name} is {{buyer: items}}, not the winners alone", "allocation"
-    )
+    cause = f"an outcome of {game.name} is {{buyer: items}}, not the winners alone"
+    raise Malformed(cause, "allocation")
 
 
 def _plain_winners(game: Sizes, query: Query, shown: set[Any]) -> Outcome | None:

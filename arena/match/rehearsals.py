@@ -100,9 +100,7 @@ class Rehearsals:
         waited = match_clock().now() - self._started
         if waited < self._next_look:
             return False
-        left = allowance - sum(
-            understudy.processor_seconds() for understudy in self._understudies()
-        )
+        left = allowance - sum(each.processor_seconds() for each in self._understudies())
         self._next_look = waited + max(left, TICK_SECONDS)  # Asking the system is slow.
         return left <= 0 or waited > _LONGEST_WAIT * allowance
 

@@ -101,9 +101,8 @@ class Result:
             cells["mistakes"] = "forfeit" if self.verdict == "learner-fault" else "void"
         row = ["" if cell is None else cell for cell in cells.values()]
         table = Table(head, [row], left=(0, 1, 7)).html()
-        return html.block(
-            html.heading(self.game), table, *html.paragraphs(self.message.split("\n"))
-        )
+        message = html.paragraphs(self.message.split("\n"))
+        return html.block(html.heading(self.game), table, *message)
 
     def to_json(self) -> dict[str, Any]:
         """Give the result as `arena match --json` prints it.

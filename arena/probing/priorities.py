@@ -53,7 +53,7 @@ class PrioritySession(Session):
 
     def _forget(self, runs: list[Run]) -> None:
         self._system = self._stated.seen_in(runs)
-        self._chooser = QueryChooser(self._system.game(), self._rng)
+        self._chooser = QueryChooser(self._system.game(), self._rng, hurries=self._confirms)
         self._rounds: list[Shown] = []
         self._wins, self._appearances = Counter[str](), Counter[str]()
         self._lost_unopposed, self._run_alone = Counter[str](), set[str]()

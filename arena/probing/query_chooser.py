@@ -57,7 +57,9 @@ def require_unpriced(name: object) -> None:
 class QueryChooser:
     """Keeps what some rounds have shown, and says what to ask next."""
 
-    def __init__(self, game: Game, rng: np.random.Generator) -> None:
+    def __init__(self, game: Game, rng: np.random.Generator, hurries: bool = False) -> None:
+        """If it `hurries`, it may accept a few more runs in a large game, to choose them sooner."""
+        self._hurries = hurries
         require_unpriced(game.name)
         if reason := too_large_to_sample(game):
             raise InputError(f"{game} is too large: {reason}")
@@ -90,7 +92,7 @@ class QueryChooser:
         if first is None:
             return None if self.settled else self._most_uncertain(self._random_queries())
         is_large = self.game.buyers > _MOST_BUYERS_SAMPLED and is_graph(self.game)
-        if is_large and (query := _sparse_query(self.ledger, first, self._rng)):
+        if is_large and self._hurries and (query := _sparse_query(self.ledger, first, self._rng)):
             return query
         self._weigh_buyers()
         found = [first, *islice(search, _OPEN_QUERIES_COMPARED)]

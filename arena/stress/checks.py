@@ -51,9 +51,8 @@ class Examination:
         self._games, self._games_are_named = games or self.plugin.games, bool(games)
         self._spelling = self.plugin.name if isinstance(named, str | Spec) else _spelling(named)
         other: Role = "adversary" if self.plugin.role == "learner" else "learner"
-        self._rivals = [
-            each for each in trials.built_in_plugins(other) if "slow-start" not in each.tags
-        ]
+        built_in = trials.built_in_plugins(other)
+        self._rivals = [rival for rival in built_in if "slow-start" not in rival.tags]
         self._baseline = next(rival for rival in self._rivals if "baseline" in rival.tags)
         self.matches = self._rounds = 0
         self.has_a_promise = False

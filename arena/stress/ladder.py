@@ -77,9 +77,8 @@ class Ladder:
         for axis, least in (("items", 2), ("max_value", 1)):
             if axis in axes:
                 self._point[axis] = _first_from(axes[axis], least)
-        self._small = [
-            size for size in _SMALL_BUYERS if size in (space.aim.buyers or _SMALL_BUYERS)
-        ]
+        allowed = space.aim.buyers or _SMALL_BUYERS
+        self._small = [size for size in _SMALL_BUYERS if size in allowed]
         self._may_choose_size = not space.aim.buyers
         self._growth = Growth(learner)
         self.next_buyers = 0  # 0 if it has no match to offer just now

@@ -123,9 +123,8 @@ def lapped(learner: Plugin, trial: Trial, budget: Budget) -> Trial:
         return trial
     buyers = len({buyer for query in case.queries for buyer in query.buyers})
     if played and (laps.goes_in_circles or trials.is_tiny(case.game, buyers)):
-        return replace(
-            played, failure=trials.ENDLESS, loop=len(case.queries), circles=laps.goes_in_circles
-        )
+        size, circles = len(case.queries), laps.goes_in_circles
+        return replace(played, failure=trials.ENDLESS, loop=size, circles=circles)
     loop = f"{counted(max(lead.laps, laps.laps), 'lap')} of {len(case.queries):,} of the queries"
     return replace(trial, doubt=f"still erring after {loop} of {trial.setting}")
 

@@ -81,9 +81,8 @@ class TrialPlanner:
     def _next_step_up(self, allowed: Callable[[str, Game], bool]) -> Task | None:
         """Take the next step of a ladder: at a crossing at once, and else if it is their turn."""
         is_due = self._steps_on_ladders <= _LADDER_SHARE * self.steps_in_all
-        ready = [
-            each for each in self._ladders if each.next_buyers and (is_due or each.is_at_a_crossing)
-        ]
+        waiting = (ladder for ladder in self._ladders if ladder.next_buyers)
+        ready = [ladder for ladder in waiting if is_due or ladder.is_at_a_crossing]
         for ladder in sorted(ready, key=lambda each: (not each.is_at_a_crossing, each.next_buyers)):
             point = ladder.take()
             game, opponent = self._space.game(point), point["opponent"]

@@ -82,9 +82,8 @@ class StressReport:
     @property
     def doubts(self) -> list[str]:
         """Words on each learner that had not settled, though nothing shows that it never would."""
-        found = {
-            each.trial.result.learner for each in self.findings if each.trial.culprit == "learner"
-        }
+        failed = (finding.trial for finding in self.findings)
+        found = {trial.result.learner for trial in failed if trial.culprit == "learner"}
         return [doubt for learner, doubt in self.search.doubts.items() if learner not in found]
 
     @property
@@ -211,9 +210,8 @@ def _confirmed(
             command = trials.command_line(limits, *words)
         else:
             players, scenario = (rivals[result.learner], plugin), Scenario(result.game)
-            again = trials.run_trial(
-                plugin, Fixture(*players, scenario, result.seed, trial.round_limit)
-            )
+            fixture = Fixture(*players, scenario, result.seed, trial.round_limit)
+            again = trials.run_trial(plugin, fixture)
             rounds = len(trial.rounds)
             for played in trial.rounds:
                 writer.write_round(played)

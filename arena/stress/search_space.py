@@ -109,9 +109,8 @@ class SearchSpace:
                 change: dict[str, Any] = {axis: size}
                 with suppress(WrongSize):
                     try:
-                        game = replace(fixed, **change).game(
-                            name, 2, rule_named(name).default_items, 1
-                        )
+                        spec = replace(fixed, **change)
+                        game = spec.game(name, 2, rule_named(name).default_items, 1)
                     except Declined:
                         continue
                     if not self._is_too_costly(game):

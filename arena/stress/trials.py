@@ -79,9 +79,8 @@ class Trial:
             visits = visits[len(visits) // 2 :]
             wrong = Counter(each.prediction for each in visits if each.prediction != each.outcome)
             usual = max(wrong, key=wrong.__getitem__, default=None)
-            steps.append(
-                LoopStep(visits[0].query, visits[0].outcome, usual, wrong.total() / len(visits))
-            )
+            share = wrong.total() / len(visits)
+            steps.append(LoopStep(visits[0].query, visits[0].outcome, usual, share))
         return steps
 
     def loop_in_words(self) -> list[str]:
