@@ -17,9 +17,7 @@ class Drill(Adversary):
     def play(self, match: Match) -> None:
         game, rng = self.game, self.rng
         world = game.random_world(rng)
-        queries = sorted(
-            game.queries(), key=lambda query: (query.prices or (), len(query.buyers), query.buyers)
-        )
+        queries = sorted(game.queries(), key=lambda q: (q.prices or (), len(q.buyers), q.buyers))
         # Half the time some queries come far more often, which misleads a learner that counts.
         frequencies = [1, 1, 12] if rng.random() < 0.5 else [1]
         repeats = rng.choice(frequencies, len(queries))

@@ -147,9 +147,8 @@ def _shrunk(game: Game, fits: Callable[[Game], bool]) -> Game:
         else:
             buyers = _less(buyers)
         copies = game.copies[:items] if isinstance(game.copies, tuple) else ()
-        spec = GameSpec(
-            copies=copies if len(set(copies)) > 1 else game.supply(0), opt_out=game.opt_out
-        )
+        supply = copies if len(set(copies)) > 1 else game.supply(0)
+        spec = GameSpec(copies=supply, opt_out=game.opt_out)
         if rule_of(game).winners_only:
             spec = replace(spec, items=items or None)
         game = spec.game(game.name, buyers, items or None, value)

@@ -114,9 +114,8 @@ def _checked_format(form: str, as_json: bool, asks_more: bool) -> str:
     if form not in _FORMATS:
         raise unknown_name("format", form, _FORMATS)
     if form == "csv" and (as_json or asks_more):
-        raise InputError(
-            "--format csv is the ranking alone: no --json, --learner, --fewest-items or --suggest"
-        )
+        others = "--json, --learner, --fewest-items or --suggest"
+        raise InputError(f"--format csv is the ranking alone: no {others}")
     return "json" if as_json else form
 
 

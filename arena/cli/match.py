@@ -59,9 +59,8 @@ def command(
             recorder = None
             if not (no_record or has_person(players)):
                 path = store_path(db)
-                recorder = Recorder(
-                    path, fixture, specs, world, limits, path != DEFAULT_STORE, sample
-                )
+                is_asked_for = path != DEFAULT_STORE
+                recorder = Recorder(path, fixture, specs, world, limits, is_asked_for, sample)
                 stack.callback(recorder.close)
         card = Card(scenario, on_terminal)
         watchers = [round_watcher(scenario, rounds_stream if verbose else None), *card.watchers]

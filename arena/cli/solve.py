@@ -61,9 +61,8 @@ def command(
         draw = plotter(plot)
     wanted = sizes_of(number_list(buyers, "-n"), number_list(items, "-m"), parse_sizes(sizes or ()))
     names: Sequence[str | None] = games or [None]
-    requests = [
-        GameSpec(game_of(name), None, None, copies_of(copies), max_value, opt_out) for name in names
-    ]
+    supply = copies_of(copies)
+    requests = [GameSpec(game_of(name), None, None, supply, max_value, opt_out) for name in names]
     with redirect_stdout(sys.stderr):
         sized = [replace(each, buyers=n, items=m) for each, (n, m) in product(requests, wanted)]
         chosen = _games_that_exist(sized, max_worlds)

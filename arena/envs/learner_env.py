@@ -13,10 +13,10 @@ from numpy.typing import NDArray
 
 from arena.envs.settings import game_from
 from arena.game import Game, Outcome, Query, Rule, rule_of
-from arena.match.episode import Episode
+from arena.match.episode import Episode, Step
 from arena.match.play import MAX_SEED
-from arena.plugins import Adversary
-from arena.support import InputError, brief
+from arena.plugins.base import Adversary
+from arena.support.errors import InputError, brief
 
 Observation: TypeAlias = NDArray[np.float32]
 Info: TypeAlias = dict[str, Any]
@@ -74,11 +74,27 @@ class LearnerEnv(gymnasium.Env[Observation, NDArray[np.int64]], EzPickle):
         self.observation_space = self._observations.space
         self.observation_parts = self._observations.parts
         self.episode: Episode | None = None
+        self._seed = 0
+        self._steps: list[Step] = []
 
     def __getstate__(self) -> Info:
+        state: Info = EzPickle.__getstate__(self)
         if self.episode is not None and not self.episode.done:
-            raise TypeError("cannot copy an environment in an episode; reset another with its seed")
-        return dict(EzPickle.__getstate__(self))
+            state["episode"] = self._seed, self._steps, self.episode.query, self.np_random
+        return state
+
+    def __setstate__(self, state: Info) -> None:
+        """Bring a copy to where its original stands, by playing the same predictions again."""
+        EzPickle.__setstate__(self, state)
+        if "episode" in state:
+            seed, steps, query, self.np_random = state["episode"]
+            episode = self._start(seed, None)
+            is_same = all(
+                episode.query == step.query and self._play(episode, step.prediction) == step
+                for step in steps
+            )
+            if not is_same or episode.query != query:
+                raise TypeError("cannot copy this episode, as its adversary ignores its seed")
 
     def reset(
         self, *, seed: int | None = None, options: Info | None = None
@@ -100,11 +116,7 @@ class LearnerEnv(gymnasium.Env[Observation, NDArray[np.int64]], EzPickle):
         self.close()
         if seed is None:
             seed = int(self.np_random.integers(MAX_SEED))
-        transcript = (options or {}).get("transcript")
-        self.episode = episode = Episode(self.game, self._adversary, seed, self._rounds, transcript)
-        if episode.result is not None:
-            raise InputError(f"the episode ended before its first round: {episode.result.message}")
-        self._observations.clear()
+        episode = self._start(seed, (options or {}).get("transcript"))
         return self._observations.observation(episode.query), self._info(episode)
 
     def step(self, action: NDArray[np.int64]) -> tuple[Observation, float, bool, bool, Info]:
@@ -127,9 +139,7 @@ class LearnerEnv(gymnasium.Env[Observation, NDArray[np.int64]], EzPickle):
         episode = self.episode
         if episode is None or episode.query is None:
             raise ResetNeeded("no episode is going on, so call reset first")
-        step = episode.step(self._actions.prediction(action, episode.query))
-        if step.outcome is not None:
-            self._observations.add_round(step.query, step.outcome)
+        step = self._play(episode, self._actions.prediction(action, episode.query))
         result = episode.result
         if result is not None and result.ended_by == "fault":
             warnings.warn(f"the episode was cut short: {result.message}", RuntimeWarning, 2)
@@ -152,6 +162,21 @@ class LearnerEnv(gymnasium.Env[Observation, NDArray[np.int64]], EzPickle):
         """End the episode that is going on, if there is one."""
         if self.episode is not None:
             self.episode.close()
+
+    def _start(self, seed: int, transcript: str | None) -> Episode:
+        self.episode = episode = Episode(self.game, self._adversary, seed, self._rounds, transcript)
+        if episode.result is not None:
+            raise InputError(f"the episode ended before its first round: {episode.result.message}")
+        self._seed, self._steps = seed, []
+        self._observations.clear()
+        return episode
+
+    def _play(self, episode: Episode, prediction: Outcome) -> Step:
+        step = episode.step(prediction)
+        self._steps.append(step)
+        if step.outcome is not None:
+            self._observations.add_round(step.query, step.outcome)
+        return step
 
     def _info(self, episode: Episode) -> Info:
         mask = tuple(self._actions.mask(episode.query))
@@ -177,8 +202,10 @@ class Actions:
         """Return what an action predicts. The rows of absent buyers are ignored."""
         entries = np.asarray(action)
         if entries.shape != self.space.shape or not np.isin(entries, range(self._choices)).all():
-            wanted = f"{self.space.nvec.size} whole numbers from 0 to {self._choices - 1}"
-            raise InputError(f"an action must be {wanted}, not {brief(action)}")
+            raise InputError(
+                f"an action must be {self.space.nvec.size} whole numbers from 0 to"
+                f" {self._choices - 1}, not {brief(action)}"
+            )
         rows = entries.astype(int).reshape(self._shape)
         if not self._one_entry:
             return Outcome({buyer: rows[buyer].nonzero()[0].tolist() for buyer in query.buyers})
@@ -214,9 +241,8 @@ class Observations:
         if memory:
             shapes["ever_took"] = takings
             shapes["won_over"] = buyers, buyers
-        self.parts = spaces.Dict(
-            [(name, spaces.Box(0, 1, shape, np.float32)) for name, shape in shapes.items()]
-        )
+        boxes = [(name, spaces.Box(0, 1, shape, np.float32)) for name, shape in shapes.items()]
+        self.parts = spaces.Dict(boxes)
         self.space = spaces.Box(0, 1, (spaces.flatdim(self.parts),), np.float32)
         self._arrays = {name: np.zeros(shape, np.float32) for name, shape in shapes.items()}
 

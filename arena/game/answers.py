@@ -170,9 +170,8 @@ class AnswerTable(SharedCache):
         again = self._ask(self.worlds[number], query, instance)
         if again != first:
             asked = describe_question(self.worlds[number], query)
-            raise Unrepeatable(
-                f"{self._whose} is not repeatable: {asked} it gave {first!r}, and then {again!r}"
-            )
+            answers = f"it gave {first!r}, and then {again!r}"
+            raise Unrepeatable(f"{self._whose} is not repeatable: {asked} {answers}")
 
 
 def grouped(members: Numbers, codes: NDArray[np.integer]) -> dict[int, Numbers]:

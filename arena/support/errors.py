@@ -124,9 +124,8 @@ def whole_numbers(values: Any, what: str) -> tuple[int, ...]:
             iterator = None
         if iterator is None:
             given = f"one alone: write [{brief(values)}]" if type(values) is int else brief(values)
-            raise Malformed(
-                f"{what} must be a collection of whole numbers, not {given}", "collection"
-            )
+            cause = f"{what} must be a collection of whole numbers, not {given}"
+            raise Malformed(cause, "collection")
         numbers = tuple(islice(iterator, _LONGEST_ITERATOR + 1))
         if len(numbers) > _LONGEST_ITERATOR:
             raise Malformed(f"{what} must be fewer than {_LONGEST_ITERATOR:,} numbers")

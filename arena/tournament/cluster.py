@@ -93,9 +93,8 @@ class Cluster(Pool[Pairing]):
             except OSError:
                 return  # the client will say if the scheduler has gone for good
             if self._had_workers and not workers:
-                warnings.warn(
-                    f"{self._address} has no workers; waiting", InputWarning, stacklevel=1
-                )
+                words = f"{self._address} has no workers; waiting"
+                warnings.warn(words, InputWarning, stacklevel=1)
             self._had_workers = bool(workers)
 
     def close(self) -> None:

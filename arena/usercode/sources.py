@@ -177,9 +177,8 @@ def is_installed(file: str) -> bool:
 @lru_cache(maxsize=1024)
 def _is_in_a_library(file: str) -> bool:
     path = Path(file)
-    return path.is_relative_to(_standard_library()) or any(
-        part in ("site-packages", "dist-packages") for part in path.parts
-    )
+    is_a_package = any(part in ("site-packages", "dist-packages") for part in path.parts)
+    return is_a_package or path.is_relative_to(_standard_library())
 
 
 @cache

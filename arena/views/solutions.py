@@ -63,9 +63,8 @@ def plotter(file: Path) -> Callable[[Solutions], bytes]:
         raise InputError(f"the plot must end in .svg, .png or .pdf, unlike {file}")
     with needing_plots("a plot"):
         from arena.views.tournament.plots import Plot, render
-    return lambda solutions: render(
-        [Plot("", "", "Mistakes under perfect play", partial(_draw, solutions))], ending
-    )
+    title = "Mistakes under perfect play"
+    return lambda solutions: render([Plot("", "", title, partial(_draw, solutions))], ending)
 
 
 def _draw(solutions: Solutions, axes: Any) -> None:

@@ -1,6 +1,7 @@
 """The Gymnasium environment, under Gymnasium's own checks and wrappers."""
 
 import copy
+import itertools
 import pickle
 
 import gymnasium
@@ -142,9 +143,25 @@ def test_a_render_mode_is_refused_as_stable_baselines_expects():
 
 
 @pytest.mark.parametrize("duplicate", [copy.deepcopy, lambda env: pickle.loads(pickle.dumps(env))])
-def test_an_environment_is_copied_only_between_episodes(duplicate):
+def test_a_copy_of_a_running_environment_plays_on_by_itself(duplicate):
     env = gymnasium.make(ID, game="unit-demand", buyers=3)
-    other = duplicate(env)
-    assert other.reset(seed=2)[0].tolist() == env.reset(seed=2)[0].tolist()
-    with pytest.raises(TypeError, match="in an episode"):
-        duplicate(env)
+    env.reset(seed=2)
+    actions = [env.action_space.sample() for _ in range(15)]
+    for action in actions[:6]:
+        env.step(action)
+
+    def the_rest(env):
+        steps = [env.step(action) for action in actions[6:]]
+        seen = [(step[0].tolist(), step[1:4], step[4]["mistakes"]) for step in steps]
+        return seen, env.reset()[0].tolist()
+
+    assert the_rest(duplicate(env)) == the_rest(env)
+
+
+def test_an_episode_that_its_seed_does_not_bring_back_is_not_copied():
+    runs = itertools.count()
+    script = adversary(lambda match: match.contradict((next(runs), 5), [{5}]))
+    env = gymnasium.make(ID, adversary=script)
+    env.reset()
+    with pytest.raises(TypeError, match="ignores its seed"):
+        copy.deepcopy(env)

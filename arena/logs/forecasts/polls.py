@@ -35,9 +35,8 @@ class Poll:
         steps_per_world = _FIRST_MIXINGS * STEPS_PER_UNKNOWN * (1 + unknowns(self._game))
         worlds = int(min(_WORLDS, max(_FEWEST_WORLDS, budget.steps / steps_per_world)))
         self._sampler = Sampler(self._game, rng, worlds, _SWEEPS)
-        self._sampler.observe_all(
-            (query, outcome) for _, query, outcome in fit.ledger.informative_rounds
-        )
+        rounds = fit.ledger.informative_rounds
+        self._sampler.observe_all((query, outcome) for _, query, outcome in rounds)
         for _ in range(_MIXINGS):
             if budget.is_spent():
                 break

@@ -82,9 +82,8 @@ def _equal_scores(layout: Layout, unused: list[Column]) -> Check | None:
         if first != second or not is_number(first):
             return None
         columns = (layout.columns["winner"], layout.columns["loser"], *scores)
-        flag = columns_flag(
-            {role: c.heading for role, c in zip(shapes.SCORES, columns, strict=True)}
-        )
+        roles = zip(shapes.SCORES, columns, strict=True)
+        flag = columns_flag({role: column.heading for role, column in roles})
         return f"the scores are equal, but the row counts as a win; for a draw, give {flag}"
 
     return check
@@ -192,9 +191,8 @@ def doubt_columns(layout: Layout, mapped: Mapping[str, str], side_roles: Set[str
         return
     warn, used = table.source.warn, layout.columns
     for idle in sorted(mapped.keys() - used.keys() - side_roles):
-        is_read_as_score = (
-            idle == "place" and shape == shapes.POINTS
-        )  # That has a warning of its own.
+        # That has a warning of its own.
+        is_read_as_score = idle == "place" and shape == shapes.POINTS
         if mapped[idle] and not is_read_as_score:
             warn(None, f"--columns {idle} is ignored: a log of {','.join(shape)} has no use for it")
     unused = layout.unused

@@ -52,9 +52,8 @@ def _add_inherited_floors(
 ) -> None:
     """Add each higher floor that is proved for fewer buyers. An adversary can ignore the rest."""
     own = {adversary.name for adversary in adversaries}
-    floor = max(
-        (p.mistakes for p in promises if p.role == "adversary" and p.name in own), default=0
-    )
+    proved = (p.mistakes for p in promises if p.role == "adversary" and p.name in own)
+    floor = max(proved, default=0)
     for buyers in sorted((size for size in sizes if size < setting.game.buyers), reverse=True):
         smaller = replace(setting, game=replace(setting.game, buyers=buyers))
         if (counting_bound(smaller.game) or math.inf) <= floor:

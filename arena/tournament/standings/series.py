@@ -119,9 +119,8 @@ def row_of(pairing: Pairing, report: dict[str, Any]) -> Row:
     )
     figures = pairing.seed, result["rounds"], result["mistakes"], report["seconds"]
     cause = forfeit_cause(result) if ending.is_forfeit else NO_CAUSE
-    return Row(
-        result["learner"], result["adversary"], ending, *figures, cause, result.get("blunders")
-    )
+    players = result["learner"], result["adversary"]
+    return Row(*players, ending, *figures, cause, result.get("blunders"))
 
 
 def forfeit_cause(result: Mapping[str, Any]) -> Cause:

@@ -80,9 +80,8 @@ def _sentences(board: Board, standing: Standing) -> list[str]:
         sentences.append(f"It promised {promise} {mistakes}{ending}.")
     if board.floor:
         floor = counted(board.floor.mistakes, "mistake")
-        sentences.append(
-            f"The floor is {floor}, which {board.floor.name} can force on any learner."
-        )
+        who = board.floor.name + (f" at {board.floor.buyers} buyers" if board.floor.buyers else "")
+        sentences.append(f"The floor is {floor}, which {who} can force on any learner.")
     return sentences
 
 
