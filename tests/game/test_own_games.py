@@ -72,6 +72,7 @@ def test_a_plugin_plays_it_only_if_it_says_so():
         run = cli("match mine.py random --game duo.py --rounds 9")
         assert run.code == 0 if plays else run.refused("does not play duo")
     assert cli("match levels random --game duo.py").refused("does not play duo")
+    write("mine.py", PLAYER.format(games="('duo',); tags = ('baseline',)", wish="wish"))
     assert cli("check mine.py --game duo.py").code == 0
 
 

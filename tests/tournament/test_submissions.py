@@ -203,6 +203,7 @@ def test_a_pattern_warns_of_a_student_for_whom_it_finds_nothing():
 @pytest.mark.slow
 def test_check_agrees_with_the_tournament_at_the_same_size():
     text = GOOD.replace("single-item", "additive").replace("{query.buyers[self.at]}", "{}")
+    text += "    tags = ('baseline',)\n"
     write("class/large.py", text.replace("AT", "1 / (game.buyers == 21 and game.items == 2)"))
     write("class/small.py", text.replace("AT", "1 / (game.buyers < 21)"))
     size = "--game additive -n 21 -m 2"

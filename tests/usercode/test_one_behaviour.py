@@ -11,7 +11,7 @@ from tests.usercode.scripts import ending, endings, run_script
 LEARNER = """
 import arena
 class Mine(arena.Learner):
-    games = ("single-item",)
+    games, tags = ("single-item",), ("baseline",)
     def predict(self, query):
         return {query.buyers[place()]}
 """
