@@ -26,7 +26,7 @@ from arena.stress.planner import TrialPlanner
 from arena.stress.search_space import SearchFlags, SearchSpace
 from arena.stress.shrink import Shrinker
 from arena.stress.trials import LoopStep, Trial
-from arena.support import Budget, InputError, bounded, cut_short_json
+from arena.support import Budget, InputError, bounded, counted, cut_short_json
 from arena.worlds.scenario import Scenario
 
 _USUAL_PATH = Path("finding.jsonl")
@@ -163,7 +163,8 @@ def stress(
         search.run(Budget(seconds), most, jobs)
         search.dropped |= broken
         if not (search.rounds or search.finding or search.planner.cut):
-            raise InputError(f"{named} played no round: it declines all, or asks nothing")
+            cause = f"it declines all, or asks nothing (in {counted(search.trials, 'trial')})"
+            raise InputError(f"{named} played no round: {cause}")
         findings: list[Finding] = []
         cut_short = search.cut_short
         for found in filter(None, [search.finding, *search.exposed.values()]):

@@ -101,7 +101,9 @@ def test_awkward_plugins_play_alike_by_every_route(cluster, expected):
     assert ending(cli(f"match class/all.py insertion {GAME} --json").json) == expected
     assert cli(f"match class/all.py hunt,effort=0.02 {GAME} --rounds 20").code == 0
     assert cli("check class/all.py").code == 0
-    found = cli(f"stress class/all.py {GAME} --adversary insertion --trials 5 --jobs 1 --json")
+    found = cli(
+        f"stress class/all.py {GAME} --adversary insertion --copies 1 --trials 5 --jobs 1 --json"
+    )
     assert found.json["finding"] is None
 
 
