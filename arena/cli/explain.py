@@ -121,10 +121,9 @@ def _checked_format(form: str, as_json: bool, asks_more: bool) -> str:
 
 def _drawer(plot: Path) -> Callable[..., bytes]:
     """Return the function that draws the plot. Its file name is checked before the long work."""
-    from arena.views.tournament.reports import PICTURES, needing_plots
+    from arena.views.tournament.reports import needing_plots, picture_format
 
-    if (ending := plot.suffix.lower()[1:]) not in PICTURES:
-        raise InputError(f"the plot must end in .svg, .png or .pdf, unlike {plot}")
+    ending = picture_format(plot)
     with needing_plots("a plot"):
         from arena.views.logs.ranking_plot import ranking_picture
     return partial(ranking_picture, file_format=ending)

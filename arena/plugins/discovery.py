@@ -13,7 +13,7 @@ from arena.game.registry import GAME_BASES, is_game
 from arena.plugins.base import Adversary
 from arena.plugins.blame import FailsToImport, IsAGame, NoPlugin, mishap_behind
 from arena.plugins.plugin import BASES, ROLES, ClassPlugin, Plugin, Role, Terms
-from arena.plugins.specs import Limits, Spec, parse_spec
+from arena.plugins.specs import Limits, Spec, installed, is_built_in, parse_spec
 from arena.support import Broken, InputWarning, brief, digest
 from arena.usercode import code
 from arena.usercode.importing import as_a_script, search_also
@@ -37,6 +37,13 @@ def find_plugin(
         plugin.dismiss()
         raise
     return plugin
+
+
+def built_in_plugins(role: Role) -> list[Plugin]:
+    """Return the built-in players of one role, apart from a person."""
+    names = (name for name, point in sorted(installed(role).items()) if is_built_in(point))
+    plugins = (find_plugin(role, name) for name in names)
+    return [plugin for plugin in plugins if "interactive" not in plugin.tags]
 
 
 def _found(role: Role | None, named: str | Spec | Callable[..., Any], limits: Limits) -> Plugin:

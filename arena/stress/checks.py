@@ -12,6 +12,7 @@ from arena.game.registry import installed_games, is_game, rule_named
 from arena.match.choose_game import objection
 from arena.plugins import PROMISES, ROLES, Limits, Plugin, Role, Spec, find_plugin, installed
 from arena.plugins.blame import IsAGame
+from arena.plugins.discovery import built_in_plugins
 from arena.plugins.plugin import refuse_a_person
 from arena.processes.forkserver import fork_server
 from arena.stress import trials
@@ -51,7 +52,7 @@ class Examination:
         self._games, self._games_are_named = games or self.plugin.games, bool(games)
         self._spelling = self.plugin.name if isinstance(named, str | Spec) else _spelling(named)
         other: Role = "adversary" if self.plugin.role == "learner" else "learner"
-        built_in = trials.built_in_plugins(other)
+        built_in = built_in_plugins(other)
         self._rivals = [rival for rival in built_in if "slow-start" not in rival.tags]
         self._baseline = next(rival for rival in self._rivals if "baseline" in rival.tags)
         self.matches = self._rounds = 0

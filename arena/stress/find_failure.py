@@ -17,12 +17,13 @@ from typing import Any
 
 from arena.game import Game, sent_game, with_its_rule
 from arena.plugins import Limits, Plugin, Role, SlowStart, Spec, find_plugin
+from arena.plugins.discovery import built_in_plugins
 from arena.processes.channel import Message
 from arena.processes.worker_pool import Dispatcher, InProcess, Pool, Workers
 from arena.stress.comparison import Comparison
 from arena.stress.laps import play_with_laps
 from arena.stress.planner import Task, TrialPlanner
-from arena.stress.trials import Trial, built_in_plugins, play_within, suits
+from arena.stress.trials import Trial, play_within, suits
 from arena.support import Budget, InputError, counted, report
 from arena.support.budget import STEPS_PER_SECOND
 

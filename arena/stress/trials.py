@@ -13,8 +13,7 @@ from arena.match.rehearsals import STEPS_PER_PREDICTION
 from arena.match.result import Result
 from arena.match.rounds import Played
 from arena.match.stand_ins import Relapses
-from arena.plugins import NEGLIGIBLE_RISK, Limits, Plugin, Role, Terms, find_plugin, installed
-from arena.plugins.specs import is_built_in
+from arena.plugins import NEGLIGIBLE_RISK, Limits, Plugin, Role, Terms
 from arena.referee import describe_outcome, describe_query
 from arena.support import Budget, Fault, reporting_to, spend, stop_if_cancelled
 from arena.worlds.scenario import Scenario
@@ -129,13 +128,6 @@ def suits(opponent: Plugin, game: Game) -> bool:
 
 def seeks_the_worst_case(opponent: Plugin) -> bool:
     return "worst-case" in opponent.tags
-
-
-def built_in_plugins(role: Role) -> list[Plugin]:
-    """Return the built-in players of one role, apart from a person."""
-    names = (name for name, point in sorted(installed(role).items()) if is_built_in(point))
-    plugins = (find_plugin(role, name) for name in names)
-    return [plugin for plugin in plugins if "interactive" not in plugin.tags]
 
 
 def bound_of(learner: Plugin, game: Game) -> int | None:

@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 from arena.beliefs.listed.exact_play import Solution
 from arena.beliefs.sizes import count_worlds, worlds_in_words
 from arena.game import Game, parts_of
-from arena.support import InputError, Table, counted, printable, table_of
+from arena.support import Table, counted, printable, table_of
 from arena.views.tournament.standings_text import flat_cell
 
 FORMATS = ("table", "csv", "json", "markdown", "latex")
@@ -57,10 +57,9 @@ def _in_words(game: Game, solution: Solution) -> str:
 
 def plotter(file: Path) -> Callable[[Solutions], bytes]:
     """Return what draws the values for this file, or refuse the file before any work is done."""
-    from arena.views.tournament.reports import PICTURES, needing_plots
+    from arena.views.tournament.reports import needing_plots, picture_format
 
-    if (ending := file.suffix.lower()[1:]) not in PICTURES:
-        raise InputError(f"the plot must end in .svg, .png or .pdf, unlike {file}")
+    ending = picture_format(file)
     with needing_plots("a plot"):
         from arena.views.tournament.plots import Plot, render
     title = "Mistakes under perfect play"

@@ -9,8 +9,8 @@ import pytest
 
 import arena
 from arena import Game, Query
+from arena.plugins.discovery import built_in_plugins
 from arena.plugins.specs import installed
-from arena.stress.trials import built_in_plugins
 from tests.fixtures.choosy import Duels, EvenPrices, Houses
 from tests.helpers import FIXTURES, cli
 

@@ -9,7 +9,8 @@ from typing import NamedTuple, TypeAlias
 from arena.beliefs.sizes import log2_worlds
 from arena.game import GAMES, Absent, Game, rule_of
 from arena.plugins import ROLES, Plugin, Role, find_plugin, installed
-from arena.plugins.specs import LISTING_LIMITS, is_built_in
+from arena.plugins.discovery import built_in_plugins
+from arena.plugins.specs import LISTING_LIMITS
 from arena.support import Fault, InputError
 from arena.tournament.scheduling.pairings import Setting
 
@@ -37,8 +38,7 @@ def installed_promises(settings: Iterable[Setting]) -> Promises:
             with suppress(InputError, Fault), find_plugin(role, name, LISTING_LIMITS) as plugin:
                 for setting, promises in found.items():
                     promises += _promised(plugin, setting)
-    names = [name for name, point in sorted(installed("adversary").items()) if is_built_in(point)]
-    adversaries = [find_plugin("adversary", name) for name in names]
+    adversaries = built_in_plugins("adversary")
     sizes = {*range(1, _MOST_BUYERS_ASKED), *(setting.game.buyers for setting in found)}
     for setting, promises in found.items():
         # In a user's game, more buyers may change what the same few of them are shown.

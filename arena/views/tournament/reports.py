@@ -49,6 +49,13 @@ def needing_plots(what: str) -> Iterator[None]:
         raise InputError(f'{what} needs the extra "plot": {cure}') from None
 
 
+def picture_format(plot: Path) -> str:
+    """Return the format that the name of a plot's file asks for, or raise InputError."""
+    if (ending := plot.suffix.lower()[1:]) not in PICTURES:
+        raise InputError(f"the plot must end in .svg, .png or .pdf, unlike {plot}")
+    return ending
+
+
 def require_plots() -> None:
     with needing_plots("a report"):
         import_module("jinja2")
