@@ -77,7 +77,7 @@ class Peeling(OrderSearch):
         evidence.add(query, outcome)
         unfit = [buyer for buyer in query.buyers if evidence.needs[buyer] & ~ahead[buyer]]
         # It is enough to know of a repair, and carrying it out takes as long again.
-        if len(unfit) > 1 or (unfit and not self._pull_ahead(unfit[0])):
+        if len(unfit) > 1 or (unfit and not self._to_pull_ahead(unfit[0])):
             self._repair(query.buyers)
 
     def witness(self) -> World:
@@ -126,38 +126,35 @@ class Peeling(OrderSearch):
             if first is None:
                 return
             if self.evidence.refit(first, ahead[first]):
-                if moves := self._pull_ahead(first):
-                    self._reorder(*moves)
+                if pulled := self._to_pull_ahead(first):
+                    self._pull_ahead(first, pulled)
                 else:
                     self._peel_from(first)
 
-    def _pull_ahead(self, buyer: int) -> tuple[int, list[int]] | None:
-        """Plan a quick repair: those whom she needs, and whom they need, go just before her."""
+    def _to_pull_ahead(self, buyer: int) -> list[int] | None:
+        """Plan a quick repair: return those behind her whom she needs, and whom they need."""
         needs, ahead, bits = self.evidence.needs, self._ahead, self._bits
-        wanted = needs[buyer] & ~ahead[buyer]
-        if wanted & self.evidence.nobody:
-            return None
-        start = ahead[buyer].bit_count()
-        if wanted & (wanted - 1):
-            end = max(map(ahead.__getitem__, members(wanted))).bit_count() + 1
-        else:  # She needs just one more, as she does after most rounds.
-            end = ahead[wanted.bit_length() - 1].bit_count() + 1
-        pulled, passed = [], []
-        for other in reversed(self.order[start:end]):
-            if wanted & bits[other]:
-                wanted |= needs[other]
-                pulled.append(other)
-            else:
-                passed.append(other)
-        if wanted & bits[buyer]:
-            return None
-        # A buyer who is moved may not fit either. Moving more could then go round in circles.
-        placed = ahead[buyer]
-        for other in reversed(pulled):
-            if needs[other] | placed != placed:
+        unmovable = self.evidence.nobody | bits[buyer]
+        pulled, found = [], ahead[buyer]
+        wanted = found | needs[buyer]
+        while missing := wanted ^ found:
+            other = missing.bit_length() - 1
+            # A buyer who is moved may not fit either. Moving more could then go round in circles.
+            if missing & unmovable or needs[other] | ahead[other] != ahead[other]:
                 return None
-            placed |= bits[other]
-        return start, (passed + pulled)[::-1]
+            pulled.append(other)
+            found |= bits[other]
+            wanted |= needs[other]
+        return pulled
+
+    def _pull_ahead(self, buyer: int, pulled: list[int]) -> None:
+        """Move these buyers to just before her. They keep their order, and so do all others."""
+        ahead, moving = self._ahead, set(pulled)
+        pulled.sort(key=ahead.__getitem__)
+        start, end = ahead[buyer].bit_count(), ahead[pulled[-1]].bit_count()
+        self._reorder(
+            start, pulled + [each for each in self.order[start:end] if each not in moving]
+        )
 
     def _peel_from(self, first: int) -> None:
         """Make the exact repair: place buyers from her place on, until nobody is kept waiting."""
