@@ -9,13 +9,14 @@ from numpy.typing import NDArray
 
 from arena.game.limits import MAX_ANSWER_BYTES
 from arena.game.peelability import Unrepeatable
+from arena.game.rule import FullRule
 from arena.game.values import AnyWorld, Outcome, Query, describe_question
 from arena.support import SharedCache, report, stop_if_cancelled
 
 Numbers: TypeAlias = NDArray[np.int64]
 # It runs the game's code. The last argument, 0 or 1, says which of two instances is to answer.
 Ask: TypeAlias = Callable[[AnyWorld, Query, int], Outcome]
-Check: TypeAlias = Callable[[AnyWorld, Query, Outcome], object]
+Validate: TypeAlias = Callable[[AnyWorld, Query, Outcome], object]
 
 # Every answer is asked for a second time until so many have been, and from then on a share.
 _ALL_ASKED_TWICE, _THEN_ONE_IN = 30_000, 17
@@ -52,10 +53,10 @@ class AnswerTable(SharedCache):
     """
 
     def __init__(
-        self, whose: str, worlds: Sequence[AnyWorld], ask: Ask, check: Check | None = None
+        self, rule: FullRule, worlds: Sequence[AnyWorld], ask: Ask, check: Validate | None = None
     ) -> None:
         self.worlds, self.count = worlds, len(worlds)
-        self._whose, self._ask, self._check = whose, ask, check
+        self._rule, self._ask, self._check = rule, ask, check
         self._rows: dict[Query, _Row] = {}
         self._bytes = 0
         self._lock = Lock()  # The replay viewer shares a table between threads.
@@ -171,7 +172,8 @@ class AnswerTable(SharedCache):
         if again != first:
             asked = describe_question(self.worlds[number], query)
             answers = f"it gave {first!r}, and then {again!r}"
-            raise Unrepeatable(f"{self._whose} is not repeatable: {asked} {answers}")
+            whose = f"the {'rule' if self._rule.has_order else 'mechanism'} {self._rule.name}"
+            raise Unrepeatable(f"{whose} is not repeatable: {asked} {answers}", self._rule.name)
 
 
 def grouped(members: Numbers, codes: NDArray[np.integer]) -> dict[int, Numbers]:

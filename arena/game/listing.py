@@ -17,6 +17,4 @@ def answer_table(game: Game) -> AnswerTable:
 @lru_cache(maxsize=2)
 def _table_of_rule(game: Game) -> AnswerTable:
     worlds = NumberedWorlds(game.buyers, list(rule_of(game).preferences(game)))
-    return AnswerTable(
-        f"the rule {game.name}", worlds, lambda world, query, _: game.outcome(world, query)
-    )
+    return AnswerTable(rule_of(game), worlds, lambda world, query, _: game.outcome(world, query))

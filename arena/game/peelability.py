@@ -27,15 +27,11 @@ class Unrepeatable(RuleError):
 
 
 class Unpeelable(RuleError):
-    """The rule lacks the property."""
-
-    def __init__(self, name: str, counterexample: str) -> None:
-        super().__init__(name, counterexample)
-        self.name, self.counterexample = name, counterexample
+    """The rule lacks the property. Its `cause` is a counterexample."""
 
     def __str__(self) -> str:
         rule = "to lose an item that she did not take must change nothing"
-        return f"the rule {self.name} cannot be refereed: {self.counterexample}; {rule}"
+        return f"the rule {self.game} cannot be refereed: {self.cause}; {rule}"
 
 
 class TooLargeToList(Unpeelable, WrongSize):
@@ -63,11 +59,12 @@ def require_property(
     for gone, first, again in zip((fewer, more), answers[:2], answers[2:], strict=True):
         if first != again:
             cause = f"the rule {rule.name} is not repeatable: with {sorted(gone)} sold out"
-            raise Unrepeatable(f"{cause}, {whose} takes {list(first)}, and then {list(again)}")
+            takes = f"{whose} takes {list(first)}, and then {list(again)}"
+            raise Unrepeatable(f"{cause}, {takes}", rule.name)
     if answers[0] != answers[1] and more.isdisjoint(answers[0]):
         before = f"{whose} takes {list(answers[0])} with {sorted(fewer)} sold out"
         after = f"{list(answers[1])} with {sorted(more)} sold out"
-        raise Unpeelable(rule.name, f"{before}, but {after}")
+        raise Unpeelable(f"{before}, but {after}", rule.name)
 
 
 @lru_cache(maxsize=32)

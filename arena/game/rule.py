@@ -77,7 +77,11 @@ class Rule(ABC):
 
 
 class RuleError(InputError):
-    """A rule's own failure, which is no player's."""
+    """A rule's own failure, which is no player's. `game` is the name of the game, if known."""
+
+    def __init__(self, cause: str, game: str | None = None) -> None:
+        super().__init__(cause)
+        self.cause, self.game = cause, game
 
 
 class WrongSize(InputError):

@@ -8,6 +8,7 @@ from arena.game import registry
 from arena.game.game import Game, rule_of
 from arena.game.peelability import Unrepeatable
 from arena.game.registry import RuleName, UnknownGame
+from arena.game.rule import RuleError
 from arena.game.user_mechanism import UserMechanism
 from arena.game.user_rule import Absent
 from arena.support import InputError, brief
@@ -29,13 +30,16 @@ def with_its_rule(game: Game) -> dict[str, Any]:
 
 def sent_game(keys: Mapping[str, Any]) -> Game:
     """Return the game that `with_its_rule` described, loading its rule if need be."""
-    if "rule" in keys:
-        keys = {**keys, "game": registry.name_from(keys["rule"])}
-    game = Game.from_json(keys)
+    try:
+        name = registry.name_from(keys["rule"]) if "rule" in keys else keys["game"]
+        game = Game.from_json({**keys, "game": name})
+    except RuleError as error:
+        error.game = keys["game"]  # A rule that fails to load cannot give its own name.
+        raise
     rule = rule_of(game)
     if isinstance(rule, UserMechanism) and rule.fingerprint != keys["answers"]:
         cause = f"the mechanism {game.name} is not repeatable: another process gets other answers"
-        raise Unrepeatable(cause)
+        raise Unrepeatable(cause, game.name)
     return game
 
 

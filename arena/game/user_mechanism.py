@@ -63,7 +63,7 @@ class UserMechanism(UserGame):
                 return buyers, items
             case other:
                 rule = "default_size must be the numbers of buyers and of items, such as (4, 1)"
-                raise IllFormed(f"in the mechanism {self.name}, {rule}, not {brief(other)}")
+                raise self.definition.ill_formed(f"{rule}, not {brief(other)}")
 
     def for_game(self, game: Sizes) -> "UserMechanism":
         return _sized(game, self._unsized)
@@ -78,7 +78,7 @@ class UserMechanism(UserGame):
             try:
                 worlds = list(map(plain_world, worlds))
             except Malformed as error:
-                raise IllFormed(f"in the mechanism {self.name}, {error}") from None
+                raise self.definition.ill_formed(error) from None
         sized._numbers = dict(zip(worlds, range(len(worlds)), strict=True))
         if len(sized._numbers) < len(worlds):  # A world that is listed twice counts once.
             worlds = list(sized._numbers)
@@ -156,7 +156,7 @@ class UserMechanism(UserGame):
         """The answers that have been worked out, which all players in this process share."""
         from arena.game.answers import AnswerTable  # loads NumPy
 
-        return AnswerTable(f"the mechanism {self.name}", self.listed, self._ask, self._check)
+        return AnswerTable(self, self.listed, self._ask, self._check)
 
     def _ask(self, world: AnyWorld, query: Query, instance: int) -> Outcome:
         try:
@@ -171,11 +171,11 @@ class UserMechanism(UserGame):
         asked = describe_question(world, query)
         if not isinstance(shown, Iterable):
             words = f"`outcome` must return an arena.Outcome, not {brief(shown)}"
-            raise IllFormed(f"in the mechanism {self.name}, {asked}, {words}")
+            raise self.definition.ill_formed(f"{asked}, {words}")
         try:
             return check_outcome(self._game, query, shown)
         except Malformed as error:
-            raise IllFormed(f"in the mechanism {self._game}, {asked}: {error}") from None
+            raise IllFormed(f"in the mechanism {self._game}, {asked}: {error}", self.name) from None
         except Exception as error:  # A generator runs the user's code as it is read.
             raise self.definition.crash(error, asked) from None
 

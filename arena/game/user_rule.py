@@ -20,8 +20,8 @@ from arena.usercode.origin import Origin
 from arena.usercode.sources import place_of
 
 
-class Crashed(RuleError):
-    """The user's code raised an error."""
+class IllFormed(RuleError):
+    """The rule gave what is no preference, or no choice."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,8 +90,12 @@ class Definition:
         """Return the error to raise when the user's code raised `error`."""
         if isinstance(error, MemoryError):
             return error
-        words = f"{type(error).__name__}: {error}"[:300]
-        return Crashed(f"the {self.kind} {self.name} raised {words}{place_of(error)}, {when}")
+        words = f"{type(error).__name__}: {error}"[:300] + place_of(error)
+        return RuleError(f"the {self.kind} {self.name} raised {words}, {when}", self.name)
+
+    def ill_formed(self, words: object) -> IllFormed:
+        """Return the error to raise when the user's code gave what these words describe."""
+        return IllFormed(f"in the {self.kind} {self.name}, {words}", self.name)
 
 
 class UserGame(FullRule):
@@ -115,10 +119,6 @@ class UserGame(FullRule):
         sized = copy(self)
         sized._game = game
         return sized
-
-
-class IllFormed(RuleError):
-    """The rule gave what is no preference, or no choice."""
 
 
 class UserRule(UserGame):
@@ -150,7 +150,7 @@ class UserRule(UserGame):
         try:
             sized.listed = list(dict.fromkeys(whole_numbers(p, "a preference") for p in given))
         except Malformed as error:
-            raise IllFormed(f"in the rule {self.name}, {error}") from None
+            raise self.definition.ill_formed(error) from None
         return sized
 
     @cached_property
@@ -165,7 +165,7 @@ class UserRule(UserGame):
         except Exception as error:
             asked = self._asked(wish, gone, prices)
             if isinstance(error, Malformed):
-                raise IllFormed(f"in the rule {self.name}, {asked}: {error}") from None
+                raise self.definition.ill_formed(f"{asked}: {error}") from None
             raise self.definition.crash(error, asked) from None
         if taken and not (taken[0] >= 0 and taken[-1] < items):
             flaw = f"and the items are 0 to {items - 1}"
@@ -174,7 +174,7 @@ class UserRule(UserGame):
         else:
             return taken
         asked = self._asked(wish, gone, prices)
-        raise IllFormed(f"in the rule {self.name}, {asked}, she takes {brief(list(taken))}, {flaw}")
+        raise self.definition.ill_formed(f"{asked}, she takes {brief(list(taken))}, {flaw}")
 
     def _as_set(self, sold_out: Container[int]) -> frozenset[int]:
         if isinstance(sold_out, set | frozenset | tuple | list):
@@ -215,9 +215,9 @@ def _sized(game: Sizes, rule: UserRule) -> UserRule:
     sized.trial = examine(sized, tuple(sized.listed), game.item_count, game.max_value)
     if error := sized.trial.violation:
         if sized.count_worlds(game) > MAX_WORLDS:
-            raise TooLargeToList(error.name, error.counterexample)
+            raise TooLargeToList(error.cause, error.game)
         reason = f"in {rule.name}, losing an item that a buyer did not take can change her choice"
-        sized.lacking = {PEELING: f"{reason}: {error.counterexample}"}
+        sized.lacking = {PEELING: f"{reason}: {error.cause}"}
     return sized
 
 

@@ -16,7 +16,7 @@ from typing import Any
 from arena.game import GAMES, Game, RuleError
 from arena.support import Broken, InputError, machine
 from arena.support.errors import OUT_OF_MEMORY, MachineError
-from arena.support.interrupts import interrupted, watching
+from arena.support.interrupts import interrupted, is_watched
 
 _OWN_CODE = Path(__file__).parents[1]
 _TOOLS = ("beliefs", "referee")  # the packages that players call
@@ -71,7 +71,7 @@ def mishap_behind(error: BaseException) -> BaseException | None:
     for link in machine.causes_of(error):
         if isinstance(link, KeyboardInterrupt):
             # Outside a command nothing notes the signal, and a Ctrl-C must never be lost.
-            if not (watching.is_set() and is_made_up(link)):
+            if not (is_watched.is_set() and is_made_up(link)):
                 return link
         elif isinstance(link, MemoryError | MachineError | RuleError):
             # A real MemoryError may lack the memory for its traceback.
@@ -107,7 +107,7 @@ def accident_report(error: BaseException) -> dict[str, Any] | None:
     if isinstance(mishap, machine.CannotStart):
         return {"message": str(mishap), "lacks": "processes"}
     if isinstance(mishap, RuleError):
-        return {"message": str(mishap), "rule": True}
+        return {"message": str(mishap), "rule": mishap.game}
     # The parent has another working folder, so it may find a full disk where we found none.
     for link in machine.causes_of(error):
         if _suspected_lack(link) == "disk":
@@ -120,9 +120,8 @@ def confirmed_accident(report: object, game: Game | None) -> Exception | None:
     if not isinstance(report, dict):
         return None
     message = str(report.get("message"))[:1_000]
-    if report.get("rule"):
-        is_of_this_game = game is not None and game.name not in GAMES and game.name in message
-        return ReportedRuleError(message) if is_of_this_game else None
+    if game is not None and game.name not in GAMES and report.get("rule") == game.name:
+        return ReportedRuleError(message)
     folders = report.get("folders")
     folders = list(map(str, folders[:_MOST_FOLDERS])) if isinstance(folders, list) else []
     lacks = str(report.get("lacks"))

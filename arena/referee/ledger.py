@@ -119,7 +119,7 @@ class Ledger:
         for round_ in untried:
             if self.game.outcome(world, round_.query) != round_.outcome:
                 self._search.confirm([round_])
-                raise RuleError(f"the rule {self.game.name} is not repeatable")
+                raise RuleError(f"the rule {self.game.name} is not repeatable", self.game.name)
         self._confirmed = world, len(self._informative)
 
     def another_outcome(self, query: Query, outcome: Outcome) -> Outcome | None:

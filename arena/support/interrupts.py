@@ -14,7 +14,7 @@ from typing import Any
 _RETRY_SECONDS = 0.01
 
 interrupted = threading.Event()
-watching = threading.Event()  # It is set if `interrupted` can be relied on.
+is_watched = threading.Event()  # It is set if `interrupted` can be relied on.
 
 
 def watch_for_interrupts() -> None:
@@ -37,7 +37,7 @@ def watch_for_interrupts() -> None:
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         signal.signal(signal.SIGINT, interrupt)
         sys.unraisablehook = raise_again
-        watching.set()
+        is_watched.set()
 
 
 def _interrupt_main() -> None:

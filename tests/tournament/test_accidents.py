@@ -227,6 +227,36 @@ def test_a_rule_that_fails_only_in_one_players_process_spoils_only_its_matches()
     assert ranks(run) == {"guess": 1, "faker.py": 2}
 
 
+FIRST = """
+import os, arena
+assert "UNLOADABLE" not in os.environ
+class First(arena.Rule):
+    name = "first"
+    def preferences(self, game):
+        return [(0,)]
+    def choose(self, preference, sold_out, prices):
+        return set(preference) - sold_out
+"""
+
+
+def test_a_rule_that_does_not_load_in_a_players_process_is_no_forfeit_whatever_its_file_is_called():
+    write("rule.py", FIRST)
+    text = faker("pass").read_text("utf-8")
+    write("faker.py", text + "os.environ['UNLOADABLE'] = '1'")
+    run = cli("match faker.py random --game rule.py -n 2 -m 1 --json")
+    assert (run.code, run.out) == (2, "") and "the game 'rule.py' is broken" in run.err
+
+
+def test_the_failure_of_a_players_own_rule_is_a_forfeit_even_if_its_name_is_like_the_games():
+    write("rule.py", FIRST)
+    own = FIRST.replace('"first"', '"first-try"').replace("set(preference) - sold_out", "1 / 0")
+    text = faker("arena.Game(First, 2, 1)", after=-1).read_text("utf-8")
+    write("faker.py", text + own)
+    run = cli("match faker.py random --game rule.py -n 2 -m 1 --json")
+    assert (run.code, run.json["verdict"]) == (1, "learner-fault")
+    assert "the rule first-try raised ZeroDivisionError" in run.json["message"]
+
+
 @pytest.fixture
 def service():
     """A port of ours that refuses connections until `listen`, and a learner that calls it."""
