@@ -4,8 +4,11 @@ The public API is what `__all__` names here and in `arena.beliefs`, `arena.envs`
 `arena.testing`.
 """
 
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING
+
+from arena.moved import MovedModules
 
 if TYPE_CHECKING:
     from arena.api.explanation import Explanation, explain
@@ -26,6 +29,8 @@ if TYPE_CHECKING:
     from arena.referee.lies import Inconsistent
     from arena.referee.referee import Referee
     from arena.support.errors import InputError, InputWarning
+
+sys.meta_path.append(MovedModules())
 
 __version__ = "0.1.0"
 

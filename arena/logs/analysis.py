@@ -83,6 +83,8 @@ class Analysis:
         cut_short: Whether that time has ended any of the work so far.
     """
 
+    cut_short = False
+
     def __init__(
         self, log: Log, budget: float, with_fewest_items: bool = False, seconds_spent: float = 0.0
     ) -> None:
@@ -93,7 +95,7 @@ class Analysis:
         if with_fewest_items and log.games[0].items is not None:
             raise InputError("--fewest-items needs a log that leaves the number of items open")
         self.log, self.budget = log, budget
-        self._seconds_spent, self.cut_short = seconds_spent, False
+        self._seconds_spent = seconds_spent
         with self.spending():
             self.tally, self._ledger, self.lie = choose_game(log)
             self.game = self.tally.game

@@ -6,6 +6,7 @@ learner must predict one, and the adversary reveals the other.
 
 from collections.abc import Iterator
 from hashlib import blake2b
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from arena.game.answers import Numbers, grouped
 from arena.support import SharedCache, report, stop_if_cancelled
 
 _ANY = 1 << 30
+Behaviours = SimpleNamespace  # In older pickles, this holds some of a Solver's attributes.
 
 
 class _Renumbering:
@@ -79,6 +81,9 @@ class Solver(SharedCache):
         self._renumbering = _Renumbering(worlds, self) if isinstance(worlds, Enumeration) else None
         self.numbers = {query: number for number, query in enumerate(self.queries)}
         self._known: dict[bytes, list[int]] = {}  # the least and the most that a set is worth
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(vars(state.pop("_behaviours", Behaviours())), **state)
 
     def everything(self) -> Numbers:
         """All the behaviours: the position before the first round."""

@@ -1,7 +1,5 @@
 """Evidence for any rule, and tuned kinds for the built-in ones."""
 
-import sys
-
 from arena.game import Game, Rule, built_in, rule_of
 from arena.referee.evidence.bundles import Bundles
 from arena.referee.evidence.conflicts import Conflicts, Crowds
@@ -11,8 +9,6 @@ from arena.referee.evidence.rankings import ItemRankings
 from arena.referee.evidence.value_bounds import ValueBounds
 from arena.referee.evidence.wants import Wants
 from arena.referee.interface import Evidence
-
-sys.modules[f"{__name__}.crowds"] = sys.modules[Crowds.__module__]  # Users' pickles name it.
 
 # For each built-in rule: the kind for one copy of each item, and the kind for more copies.
 # They are quicker than `ListedPreferences`, and need no list of the preferences.
