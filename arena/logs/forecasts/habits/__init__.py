@@ -13,6 +13,6 @@ It is arena's game with doubt added in three places, and all of it is learned fr
   row does not change what the later buyers found.
 
 `options` says what buyers choose among in each game. `situations` works out what was left for each,
-and has the formulas above. `moves` says what is presumed of the unknowns, and has the Markov chain
-that moves them. `model` draws a sample with it, and turns it into forecasts.
+and has the formulas above. `priors` says what is presumed of the unknowns, and `moves` has the
+Markov chain that moves them. `model` draws a sample with it, and turns it into forecasts.
 """

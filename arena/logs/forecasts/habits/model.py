@@ -13,14 +13,9 @@ import numpy as np
 from arena.game import Outcome, Query, turns_of
 from arena.game.values import trusted_outcome
 from arena.logs.fitting.fit import Fit
-from arena.logs.forecasts.habits.moves import (
-    MOST_TASTE_MOVES,
-    PLACE_MOVES,
-    SHARPNESS,
-    USUAL_SLIPS,
-    Chain,
-)
+from arena.logs.forecasts.habits.moves import MOST_TASTE_MOVES, PLACE_MOVES, Chain
 from arena.logs.forecasts.habits.options import EACH_ITEM, ONE_OPTION, WIN, Options, Rounds
+from arena.logs.forecasts.habits.priors import SHARPNESS, USUAL_SLIPS
 from arena.logs.forecasts.habits.situations import (
     CAREFUL,
     Habits,

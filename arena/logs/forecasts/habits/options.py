@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from arena.game import Game, Preference, Shown, offer_of, rule_of
-from arena.game.built_in import Additive, AdditivePrices
+from arena.game.built_in import AdditivePrices, decides_by_item
 from arena.logs.log import Part
 from arena.support.jit import Array
 
@@ -45,7 +45,7 @@ class Options:
         self.bundles: list[tuple[int, ...]] = [(item,) for item in range(game.item_count)]
         if rule.winners_only:
             self.kind, self.bundles = WIN, [()]
-        elif type(rule) in (Additive, AdditivePrices):
+        elif decides_by_item(rule):
             self.kind = EACH_ITEM
         else:
             seen = {took for _, outcome in rounds for _, took in outcome.items() if len(took) > 1}
