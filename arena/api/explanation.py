@@ -17,15 +17,15 @@ from arena.plugins import Learner, find_plugin
 from arena.support import write_whole
 from arena.views.logs.explanation import explanation_html
 
-Rows = str | os.PathLike[str] | Iterable[Any]  # A path, a DataFrame, or dicts.
+TableSource = str | os.PathLike[str] | Iterable[Any]  # A path, a DataFrame, or dicts.
 
 
 def explain(
-    log: Rows,
+    log: TableSource,
     *,
     game: str | None = None,
     copies: int | Sequence[int] | Mapping[str, int] | None = None,
-    prices: Rows | None = None,
+    prices: TableSource | None = None,
     max_value: float | str | None = None,
     opt_out: bool = False,
     columns: Mapping[str, str] | None = None,
@@ -34,7 +34,7 @@ def explain(
     sheet: str | None = None,
     missing: Iterable[str] = (),
     skip_bad_rows: bool = False,
-    offers: Rows | None = None,
+    offers: TableSource | None = None,
 ) -> Explanation:
     """Find the priorities and preferences behind a log of who came and what they got.
 

@@ -13,7 +13,7 @@ from arena.logs.forecasts.forecast import Forecast, Prospect
 from arena.logs.reading.columns.cells import tidy
 from arena.probing.conflicts import ConflictFindings, ConflictSession
 from arena.probing.priorities import Findings, PrioritySession
-from arena.probing.session import Options
+from arena.probing.session import ProbeOptions
 from arena.probing.system import Program, System
 from arena.support import html
 from arena.views.logs import probe as view
@@ -70,7 +70,7 @@ def probe(
         (('ash', 'birch', 'cedar'), True, True)
     """
     system = System(game, buyers, items, copies)
-    options = Options(max_runs, checks, None if log is None else Path(log), seed, recheck)
+    options = ProbeOptions(max_runs, checks, None if log is None else Path(log), seed, recheck)
     return ProbedExplanation(PrioritySession(ask, system, options).probe())
 
 
@@ -117,7 +117,7 @@ def find_conflicts(
         >>> found.conflicts, found.confirmed
         ([('ash', 'elm')], True)
     """
-    options = Options(max_runs, checks, None if log is None else Path(log), seed, recheck)
+    options = ProbeOptions(max_runs, checks, None if log is None else Path(log), seed, recheck)
     return FoundConflicts(ConflictSession(passes, Program(names), options).probe())
 
 

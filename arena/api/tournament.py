@@ -16,6 +16,7 @@ from arena.match.result import COMPLETED
 from arena.plugins import Role, Spec, find_plugin, parse_spec
 from arena.plugins.specs import class_spec
 from arena.support import InputError, InputWarning, brief, counted, html, write_whole
+from arena.support.tables import flat_cell
 from arena.tournament import run
 from arena.tournament.run import Progress, engine_for, final_boards, json_pieces
 from arena.tournament.scheduling.plan import KEYS, Plan, full_key, plan_value
@@ -26,7 +27,7 @@ from arena.views.tournament import standings_text
 from arena.views.tournament.live_progress import notebook_view
 from arena.views.tournament.reports import needing_plots, report_content
 from arena.views.tournament.standings_table import plain_table
-from arena.views.tournament.standings_text import flat_cell, flat_standings
+from arena.views.tournament.standings_text import flat_standings
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -130,9 +131,7 @@ def run_tournament(
     engine = engine_for(jobs, getattr(cluster, "scheduler_address", cluster), limits)
     with closing(engine), closing(Store(None if db is None else Path(db))) as store:
         with notebook_view() as show:
-            played = run.run_tournament(
-                schedule, store, engine, show, retry_forfeits=retry_forfeits
-            )
+            played = run.play_schedule(schedule, store, engine, show, retry_forfeits=retry_forfeits)
         tournament = Tournament(played, store)
     if played.troubled:
         tell(f"{counted(played.troubled, 'match')} went wrong: {played.findings[0]}", "warning")

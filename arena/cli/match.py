@@ -9,13 +9,13 @@ from typer import Argument, Exit
 
 from arena.cli import flags
 from arena.cli.flags import DEFAULT_STORE, store_path
-from arena.cli.output import FINDING, print_json, refuse_to_overwrite, working
+from arena.cli.output import FINDING, refuse_to_overwrite, working
 from arena.human.players import attended, has_person
-from arena.match.choose_game import arrange
+from arena.match.choose_game import choose_scenario
 from arena.match.play import Fixture, run_match
 from arena.plugins import find_plugin, parse_spec
 from arena.support import InputError
-from arena.views.result_card import Card, round_watcher
+from arena.views.result_card import Card
 from arena.worlds import read_world_file
 
 
@@ -46,15 +46,14 @@ def command(
         raise InputError("--sample draws the buyers of a --world, and there is none")
     limits = replace(limits, echo=verbose)
     specs = parse_spec("learner", learner), parse_spec("adversary", adversary)
-    rounds_stream = sys.stderr if as_json else sys.stdout
-    title, on_terminal = f"{learner} vs {adversary}", sys.stdout.isatty() and not as_json
+    title = f"{learner} vs {adversary}"
     with ExitStack() as stack:
         with working(title, rounds):
             players = [stack.enter_context(find_plugin(spec.role, spec, limits)) for spec in specs]
             for player in players:
                 refuse_to_overwrite(transcript, *player.sources() if transcript else ())
             file = read_world_file(world, seed, sample, request.name) if world else None
-            scenario = arrange(players, request, file)
+            scenario = choose_scenario(players, request, file)
             fixture = Fixture(players[0], players[1], scenario, seed, rounds)
             recorder = None
             if not (no_record or has_person(players)):
@@ -62,19 +61,14 @@ def command(
                 is_asked_for = path != DEFAULT_STORE
                 recorder = Recorder(path, fixture, specs, world, limits, is_asked_for, sample)
                 stack.callback(recorder.close)
-        card = Card(scenario, on_terminal)
-        watchers = [round_watcher(scenario, rounds_stream if verbose else None), *card.watchers]
-        if recorder:
-            watchers += recorder.watchers
+        card = Card(scenario, verbose, as_json)
+        watchers = [*card.watchers, *(recorder.watchers if recorder else ())]
         with redirect_stdout(sys.stderr), attended(players, scenario.names, title, rounds):
             result = run_match(fixture, watchers, transcript)
         try:
             if recorder:
                 recorder.add(result)
         finally:  # a store that cannot be written must not cost the result
-            if as_json:
-                print_json(result.to_json())
-            else:
-                card.show(result)
+            card.show(result)
     if result.verdict != "ok":
         raise Exit(FINDING)

@@ -67,14 +67,14 @@ def command(
     from arena.probing.command import Command
     from arena.probing.conflicts import ConflictFindings, ConflictSession
     from arena.probing.priorities import Findings, PrioritySession
-    from arena.probing.session import Options
+    from arena.probing.session import ProbeOptions
     from arena.probing.system import WINNERS_ONLY, Program, System
     from arena.views.logs.probe import findings_json, findings_text
 
     refuse_to_overwrite(log, buyers, items)
     if pass_fail and (game or items or copies != "1"):
         raise InputError("--pass-fail plays no game, so it takes no --game, --items or --copies")
-    names, options = _names_in(buyers), Options(max_runs, checks, log, seed, recheck)
+    names, options = _names_in(buyers), ProbeOptions(max_runs, checks, log, seed, recheck)
     findings: Findings | ConflictFindings
     with log_flags.working_on(Path(words[0])):
         if pass_fail:

@@ -20,7 +20,7 @@ from arena.match.verify import Audit, Recording, audit, read_recording
 from arena.plugins import find_plugin
 from arena.referee import Ledger
 from arena.support import InputError, counted, printable, write_whole
-from arena.views.result_card import Card, knowledge_note, round_line, round_watcher
+from arena.views.result_card import Card, knowledge_note, round_line
 from arena.views.terminal.console import progress, tell
 from arena.views.terminal.keyboard import is_keyboard
 from arena.worlds.scenario import Scenario
@@ -89,21 +89,16 @@ def command(
     script = Script(file, lambda *_: ((round_.query, round_.outcome) for round_ in transcript))
     scenario, relapses = Scenario(transcript.game, names=transcript.names), Relapses()
     limits = replace(limits, echo=verbose)
-    stream = sys.stderr if as_json else sys.stdout
-    card = Card(scenario, sys.stdout.isatty() and not as_json)
-    watchers = [round_watcher(scenario, stream if verbose else None), *card.watchers]
+    card = Card(scenario, verbose, as_json)
     if most_relapses is not None:
-        watchers.append(relapses)
+        card.watchers.append(relapses)
     with (
         redirect_stdout(sys.stderr),
         find_plugin("learner", learner, limits) as player,
         attended([player], scenario.names, file),
     ):
-        result = run_match(Fixture(player, script, scenario, seed), watchers)
-    if as_json:
-        print_json(result.to_json())
-    else:
-        card.show(result)
+        result = run_match(Fixture(player, script, scenario, seed), card.watchers)
+    card.show(result)
     relapsed = most_relapses is not None and relapses.count > most_relapses
     if relapsed:
         tell(f"it erred {counted(relapses.count, 'time')} on queries that it had already seen")

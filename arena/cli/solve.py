@@ -36,9 +36,7 @@ def command(
         int | None,
         Option("--max-worlds", metavar="COUNT", help="Solve up to so many worlds, however slowly."),
     ] = None,
-    shape: Annotated[
-        str, Option("--format", metavar="FORMAT", help="table, csv, json, markdown or latex.")
-    ] = "table",
+    shape: flags.FormatFlag = "table",
     plot: Annotated[
         Path | None, Option(metavar="FILE", help="Draw a curve for each game: .svg, .png or .pdf.")
     ] = None,

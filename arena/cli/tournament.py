@@ -65,7 +65,7 @@ def command(
     """
     # The flags that a Plan takes have the names of its fields.
     given = dict(locals()) | chosen._asdict()
-    from arena.tournament.run import engine_for, final_boards, json_pieces, run_tournament
+    from arena.tournament.run import engine_for, final_boards, json_pieces, play_schedule
     from arena.tournament.scheduling.plan import Plan, read_plan
     from arena.tournament.scheduling.schedule import Schedule
     from arena.tournament.store.database import Store
@@ -84,7 +84,7 @@ def command(
     with closing(engine), closing(Store(None if no_record else store_path(db))) as store:
         try:
             with redirect_stdout(sys.stderr), live_view() as show:
-                played = run_tournament(
+                played = play_schedule(
                     schedule, store, engine, show, transcripts, fresh, retry_forfeits
                 )
         except KeyboardInterrupt:

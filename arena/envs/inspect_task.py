@@ -17,8 +17,7 @@ from arena.envs.text import TextEpisode
 from arena.game import Game
 from arena.match.episode import Step
 from arena.match.result import Result
-from arena.plugins import NEGLIGIBLE_RISK, find_plugin, installed
-from arena.plugins.specs import is_built_in
+from arena.plugins.discovery import built_in_plugins
 from arena.referee import Ledger
 from arena.support import InputError, bounded, counted
 
@@ -207,16 +206,9 @@ def _floor(result: Result) -> int:
 
 def _least_bound(game: Game) -> int | None:
     """Return the fewest mistakes that a built-in learner guarantees in this game, if any does."""
-    bounds = []
-    for name, entry_point in installed("learner").items():
-        if not is_built_in(entry_point):
-            continue
-        with find_plugin("learner", name) as learner:
-            if game.name in learner.games:
-                terms = learner.terms(game)
-                if terms.promise is not None and terms.risk <= NEGLIGIBLE_RISK:
-                    bounds.append(terms.promise)
-    return min(bounds, default=None)
+    learners = (learner for learner in built_in_plugins("learner") if game.name in learner.games)
+    bounds = (learner.terms(game).sure_promise for learner in learners)
+    return min((bound for bound in bounds if bound is not None), default=None)
 
 
 # Inspect puts the package's name before a task's or a scorer's, but it cannot tell that name in an

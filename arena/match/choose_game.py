@@ -35,7 +35,9 @@ def _declined(player: Plugin, game: Game) -> str | None:
         return None  # The match will meet the same fault, and report it as a forfeit.
 
 
-def arrange(players: Sequence[Plugin], flags: GameSpec, file: WorldFile | None = None) -> Scenario:
+def choose_scenario(
+    players: Sequence[Plugin], flags: GameSpec, file: WorldFile | None = None
+) -> Scenario:
     """Return the first scenario that suits all the players.
 
     If there is none, it raises InputError with the first objection of a player, or failing that

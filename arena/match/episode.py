@@ -1,7 +1,8 @@
 """Episodes: matches in which the caller is the learner, and owns the loop.
 
-An adversary's `play` blocks until the match is over. So it runs as a Suspendable, against a
-learner that hands each query to the caller and is resumed with the caller's prediction.
+An adversary's `play` blocks until the match is over. So it runs in a greenlet, which has a stack of
+its own but needs no thread. Its learner hands each query to the caller, and is resumed with the
+caller's prediction.
 """
 
 import os
@@ -11,7 +12,7 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from contextvars import copy_context
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import partial
 from itertools import count
 from pathlib import Path
 from typing import Any, NoReturn, Self
@@ -26,8 +27,7 @@ from arena.match.play import Fixture, MatchRun, checked_scenario
 from arena.match.result import Result
 from arena.match.rounds import LiveMatch
 from arena.match.stand_ins import Caller
-from arena.plugins import Adversary, MatchOver, Plugin, find_plugin, installed
-from arena.plugins.specs import is_built_in
+from arena.plugins import Adversary, MatchOver, find_plugin
 from arena.referee import Ledger
 from arena.support import InputError
 
@@ -105,7 +105,7 @@ class Episode:
         self._result: Result | None = None
         self._relay = _Relay()
         with ExitStack() as cleanup:
-            opponent = cleanup.enter_context(_find_adversary(adversary))
+            opponent = cleanup.enter_context(find_plugin("adversary", adversary))
             fixture = Fixture(Caller("learner", self._relay), opponent, scenario, seed, rounds)
             self._run = MatchRun(fixture, cleanup, transcript=path)
             self._cleanup = cleanup.pop_all()
@@ -113,7 +113,9 @@ class Episode:
         self._match = self._run.match
         self._match.checks_predictions = False
         self._match.new_rehearsal = partial(_refuse_rehearsal, self._match, opponent.name)
-        self._playing = Suspendable(self._run.let_adversary_play)
+        self._playing = greenlet(self._run.let_adversary_play)
+        self._playing.gr_context = copy_context()
+        self._thread = threading.current_thread()  # No other thread can resume the greenlet.
         self._resume()
 
     @property
@@ -173,7 +175,7 @@ class Episode:
         query, match, relay = self._query, self._match, self._relay
         if query is None:
             raise InputError("the episode is done, so there is no query to predict")
-        if not self._playing.is_in_its_thread:
+        if threading.current_thread() is not self._thread:
             raise InputError("an episode can be played only in the thread that opened it")
         number = match.rounds + 1
         predicted = invalid = None
@@ -193,7 +195,7 @@ class Episode:
         """End the episode after its last whole round and set `result`, unless it is done."""
         if self._query is None:
             return
-        if self._playing.is_in_its_thread:
+        if threading.current_thread() is self._thread:
             self._resume(None)
         else:  # The adversary cannot be resumed from here, but the match can end without it.
             self._query = None
@@ -216,7 +218,8 @@ class Episode:
     def _resume(self, *prediction: Outcome | None) -> None:
         """Let the adversary play until it asks its next query, or the match ends."""
         self._query = None
-        handed_back = self._playing.resume(*prediction)
+        self._playing.parent = getcurrent()  # The caller may be in another greenlet by now.
+        handed_back = self._playing.switch(*prediction)
         if isinstance(handed_back, Query):
             self._query = handed_back
         else:
@@ -236,7 +239,10 @@ class _Relay:
     outcome: Outcome | None = None
 
     def predict(self, query: Query) -> Outcome:
-        prediction: Outcome | None = suspend(query)
+        try:
+            prediction: Outcome | None = getcurrent().parent.switch(query)
+        except GreenletExit:  # The episode was dropped.
+            prediction = None
         if prediction is None:
             raise Departure("learner")
         return prediction
@@ -252,19 +258,6 @@ def _refuse_rehearsal(match: LiveMatch, adversary: str) -> NoReturn:
     raise MatchOver
 
 
-def _find_adversary(adversary: str | Callable[..., Adversary]) -> Plugin:
-    entry_point = installed("adversary").get(adversary) if isinstance(adversary, str) else None
-    if entry_point is not None and is_built_in(entry_point):
-        return _built_in_adversary(entry_point.name)
-    return find_plugin("adversary", adversary)
-
-
-@cache
-def _built_in_adversary(name: str) -> Plugin:
-    """Find it only once, since that takes as long as a short episode. The plugin has no state."""
-    return find_plugin("adversary", name)
-
-
 def _impossible_outcome(ledger: Ledger, query: Query) -> Outcome:
     """Return a well-formed outcome that cannot happen, to stand for a malformed prediction.
 
@@ -276,38 +269,3 @@ def _impossible_outcome(ledger: Ledger, query: Query) -> Outcome:
     # No rule lets a buyer take two copies of an item. A mechanism may, but not any number of them.
     greedy = (Outcome({query.buyers[0]: [0] * copies}) for copies in count(2))
     return next(outcome for outcome in greedy if ledger.is_blunder(query, outcome) is not False)
-
-
-class Suspendable:
-    """A function that can hand control back from any depth, by calling `suspend`.
-
-    It runs in a greenlet, which has a stack of its own but needs no thread. If this object is
-    dropped while the function is suspended, the function is resumed with None so that it can clean
-    up. For that to work, the function must hold no reference to this object.
-    """
-
-    def __init__(self, function: Callable[[], Any]) -> None:
-        self._greenlet = greenlet(function)
-        self._greenlet.gr_context = copy_context()
-        self._thread = threading.current_thread()
-
-    @property
-    def is_in_its_thread(self) -> bool:
-        """Whether the current thread is the one that made it, which alone can resume it."""
-        return threading.current_thread() is self._thread
-
-    def resume(self, *value: Any) -> Any:
-        """Run until the next `suspend` or the end, and return the value of that, or its error.
-
-        The first call passes no value. Each later one passes what `suspend` is to return.
-        """
-        self._greenlet.parent = getcurrent()  # The caller may be in another greenlet by now.
-        return self._greenlet.switch(*value)
-
-
-def suspend(value: Any) -> Any:
-    """Hand `value` to whoever called `resume`, and return what the next `resume` passes."""
-    try:
-        return getcurrent().parent.switch(value)
-    except GreenletExit:
-        return None

@@ -1,9 +1,12 @@
 """Finds a plugin by the name that a user gives it, and loads it here or in a child process."""
 
+import json
 import sys
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, chdir, contextmanager
+from dataclasses import asdict
+from functools import lru_cache
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -57,12 +60,18 @@ def _found(role: Role | None, named: str | Spec | Callable[..., Any], limits: Li
     if spec.flaw:
         raise Broken(f"'{spec.text}' {spec.flaw}", "files")
     if spec.kind == "built-in":
-        return load_plugin(spec)
+        return _built_in(json.dumps(asdict(spec)))
     if limits.in_process and spec.kind != "exec":
         return InProcessPlugin(spec)
     from arena.plugins.protocol.child_plugin import ChildPlugin
 
     return ChildPlugin(spec, limits)
+
+
+@lru_cache(maxsize=256)
+def _built_in(spec: str) -> Plugin:
+    """Load it only once, since that takes as long as a short match. The plugin has no state."""
+    return load_plugin(Spec(**json.loads(spec)))
 
 
 def load_plugin(spec: Spec, anew: bool = False, private: bool = False) -> ClassPlugin:

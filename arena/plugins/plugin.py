@@ -33,6 +33,11 @@ class Terms:
     round_limit: int | None = None
     risk: float = 0.0  # The probability that a learner passes its bound.
 
+    @property
+    def sure_promise(self) -> int | None:
+        """The promise, unless the plugin admits a real risk of breaking it."""
+        return self.promise if self.risk <= NEGLIGIBLE_RISK else None
+
 
 class Plugin(ABC):
     """A learner or an adversary as arena handles it, in this process or in a child."""

@@ -9,7 +9,7 @@ from typing import Literal
 from arena.processes.channel import Message
 from arena.processes.worker_pool import Workers
 
-Step = Literal["not begun", "looking in the cache", "compiling", "over"]
+Stage = Literal["not begun", "looking in the cache", "compiling", "over"]
 
 
 class SlowStart:
@@ -17,34 +17,34 @@ class SlowStart:
 
     def __init__(self, wanted: bool = True) -> None:
         self._worker = Workers[str](_work, 1)
-        self._step: Step = "not begun" if wanted else "over"
+        self._stage: Stage = "not begun" if wanted else "over"
 
     def is_pending(self) -> bool:
         """Say whether a slow starter should still wait, and begin the work if need be.
 
         If the work fails, the wait is over too, and each worker will compile for itself.
         """
-        if self._step == "not begun":
+        if self._stage == "not begun":
             self._begin("looking in the cache")
-        elif self._step != "over" and (finished := self._worker.collect(0)):
+        elif self._stage != "over" and (finished := self._worker.collect(0)):
             _, answer = finished
             if answer.get("missing"):
                 self._begin("compiling")
             else:
-                self._step = "over"
-        return self._step != "over"
+                self._stage = "over"
+        return self._stage != "over"
 
     @property
     def is_compiling(self) -> bool:
         """Whether the compiler is at work now. Asking this does not start it."""
-        return self._step != "not begun" and self.is_pending() and self._step == "compiling"
+        return self._stage != "not begun" and self.is_pending() and self._stage == "compiling"
 
     def close(self) -> None:
         self._worker.close()
 
-    def _begin(self, step: Step) -> None:
-        self._step = step
-        self._worker.submit(step, {"compile": step == "compiling"})
+    def _begin(self, stage: Stage) -> None:
+        self._stage = stage
+        self._worker.submit(stage, {"compile": stage == "compiling"})
 
 
 def _work(job: Message) -> Message:

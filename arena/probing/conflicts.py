@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from arena.probing.query_chooser import EVEN_CHANCE
-from arena.probing.session import Ask, Options, Session, Verdict, with_parts_dropped
+from arena.probing.session import Ask, ProbeOptions, Session, Verdict, with_parts_dropped
 from arena.probing.system import Program, Run, passed
 from arena.support import InputError, mask_of, members
 
@@ -25,7 +25,7 @@ class ConflictFindings(NamedTuple):
 
 
 class ConflictSession(Session):
-    def __init__(self, passes: Ask, program: Program, options: Options) -> None:
+    def __init__(self, passes: Ask, program: Program, options: ProbeOptions) -> None:
         super().__init__(passes, program, options)
         self._names = list(program.buyers)
         self._numbers = {name: number for number, name in enumerate(self._names)}

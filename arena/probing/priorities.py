@@ -11,7 +11,7 @@ from arena.game import Game, Query, Shown, World, rule_of
 from arena.logs.analysis import DEFAULT_BUDGET, Analysis
 from arena.logs.reading.parsers.round_labels import natural
 from arena.probing.query_chooser import OpenQueries, QueryChooser, is_graph
-from arena.probing.session import Ask, Options, Session, Verdict
+from arena.probing.session import Ask, ProbeOptions, Session, Verdict
 from arena.probing.system import Run, System
 from arena.referee import Conflicts, Inconsistent, Ledger
 from arena.support import members
@@ -38,7 +38,7 @@ class Findings(NamedTuple):
 
 
 class PrioritySession(Session):
-    def __init__(self, ask: Ask, system: System, options: Options) -> None:
+    def __init__(self, ask: Ask, system: System, options: ProbeOptions) -> None:
         self._stated = system
         # This refuses a game that is too large, before a log is started.
         self._chooser = QueryChooser(system.game(), default_rng(0))

@@ -20,7 +20,7 @@ Name = TypeVar("Name")
 _RANDOM_CHECKS, _DRAWS_FOR_A_CHECK = 10, 200
 
 
-class Options(NamedTuple):
+class ProbeOptions(NamedTuple):
     """The arguments that `arena.probe` and `arena.find_conflicts` share."""
 
     max_runs: int | None
@@ -84,7 +84,7 @@ class Session(ABC):
     All that it knows follows from the log, so a resumed probe repeats nothing.
     """
 
-    def __init__(self, ask: Ask, system: System | Program, options: Options) -> None:
+    def __init__(self, ask: Ask, system: System | Program, options: ProbeOptions) -> None:
         max_runs, checks, log, seed, self._rechecks = options
         self._ask, self._subject = ask, system
         most = MAX_ROUNDS if max_runs is None else max_runs

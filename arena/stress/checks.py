@@ -2,12 +2,11 @@
 
 import inspect
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import chain, product, zip_longest
+from itertools import chain, zip_longest
 from typing import Any, NamedTuple, TypeAlias
 
-from arena.game import GAMES, Game, GameSpec, WrongSize, find_game, game_flags, rule_of
+from arena.game import GAMES, Game, GameSpec, find_game, game_flags, rule_of
 from arena.game.registry import installed_games, is_game, rule_named
 from arena.match.choose_game import objection
 from arena.plugins import PROMISES, ROLES, Limits, Plugin, Role, Spec, find_plugin, installed
@@ -18,7 +17,7 @@ from arena.processes.forkserver import fork_server
 from arena.stress import trials
 from arena.stress.cases import changed_game
 from arena.stress.game_checks import MECHANISM_CHECKS, RULE_CHECKS, check_mechanism, check_rule
-from arena.stress.ladder import Growth
+from arena.stress.ladder import Ladder
 from arena.stress.laps import lapped
 from arena.stress.trials import Failed, Trial
 from arena.support import Budget, Fault, InputError, counted, cut_short_json, report, reporting_to
@@ -95,11 +94,12 @@ class Examination:
     def smallest_sizes(self) -> None:
         for name in self._games:
             sizes = [(n, m, value) for n in (1, 2) for m in (1, 2) for value in (0, 1)]
-            for game in self._sized(name, sizes):
+            for game in trials.sized(name, sizes, self._sizes_for(name)):
                 self._without_fault(self._play(game, rounds=40))
 
     def keeps_its_promise(self) -> None:
-        small = {name: self._sized(name, trials.SMALL_SIZES) for name in self._games}
+        sizes = trials.SMALL_SIZES
+        small = {name: trials.sized(name, sizes, self._sizes_for(name)) for name in self._games}
         for game in dict.fromkeys(chain(*small.values(), self._usual_games())):
             try:
                 if self.plugin.terms(game).promise is None:
@@ -109,28 +109,23 @@ class Examination:
                 self._without_fault(self._play(game))
             self.has_a_promise = True
             # In a tiny game `drill` shows whatever random queries could show, and sooner.
-            for trial in self._against_rivals(
-                game, _LONG, _SHORT if trials.is_tiny(game) else _LONG
-            ):
+            baseline_rounds = _SHORT if trials.is_tiny(game) else _LONG
+            for trial in self._against_rivals(game, _LONG, baseline_rounds):
                 self._require_promise_kept(trial)
             if self.plugin.role == "learner" and game in small[game.name][-1:]:
                 self._hunt_upwards(small[game.name])
 
     def _hunt_upwards(self, small: list[Game]) -> None:
         """Hunt in these games, and then in larger ones while the worst case nears the bound."""
-        hunter, growth = find_plugin("adversary", _HUNTER), Growth(self.plugin)
+        hunter, last = find_plugin("adversary", _HUNTER), small[-1]
         # Growth shows only among games that differ in nothing but their buyers.
-        sizes = small[-1].items, small[-1].max_value
-        alike = [game for game in small if (game.items, game.max_value) == sizes]
-        # Sizes that the user has chosen are not exceeded.
-        crossings = () if self._sizes else iter(growth.crossing, None)
-        for game in chain(alike, crossings):
+        alike = (g.buyers for g in small if (g.items, g.max_value) == (last.items, last.max_value))
+        ladder = Ladder(self.plugin, alike, may_go_higher=not self._sizes)
+        while buyers := ladder.take():
+            game = replace(last, buyers=buyers)
             trial = self._play(game, hunter, rounds=_LONG, rehearsing=_HUNTING_STEPS)
-            if trial:
-                self._require_promise_kept(trial)
-                growth.note(game, trial.result.mistakes)
-            elif game not in alike:
-                return
+            self._require_promise_kept(trial)
+            ladder.step_up(game, trial.result.mistakes if trial else None)
 
     def _require_settling(self, game: Game) -> None:
         """Put a learner that declares no bound through laps of each rival's queries."""
@@ -164,7 +159,7 @@ class Examination:
                 games = (size.tournament_game(name) for size in self._sizes_for(name))
                 yield from filter(self._accepts, dict.fromkeys(games))
                 continue
-            larger = (game for n in (8, 16, 64) for game in trials.sized(name, (n, n // 2, 100)))
+            larger = (game for n in (8, 16, 64) for game in trials.sized(name, [(n, n // 2, 100)]))
             for game in chain(GameSpec().games(name), larger):
                 variant = next(filter(self._accepts, _variants(game)), None)
                 if variant:
@@ -177,14 +172,6 @@ class Examination:
         if rule_named(name).winners_only and not self._games_are_named:
             return [size.without_items() for size in sizes]
         return sizes
-
-    def _sized(self, name: str, sizes: Sequence[tuple[int, int, int]]) -> list[Game]:
-        """Return a game at these sizes, with the buyers or items asked for in place of theirs."""
-        games = []
-        for asked, size in product(self._sizes_for(name) or [GameSpec()], sizes):
-            with suppress(WrongSize):
-                games.append(asked.game(name, *size))
-        return list(dict.fromkeys(games))
 
     def _accepts(self, game: Game) -> bool:
         return objection([self.plugin], Scenario(game)) is None

@@ -16,8 +16,9 @@ from math import inf
 from typing import Any
 
 from arena.game import Game, sent_game, with_its_rule
-from arena.plugins import Limits, Plugin, Role, SlowStart, Spec, find_plugin
+from arena.plugins import Limits, Plugin, Role, Spec, find_plugin
 from arena.plugins.discovery import built_in_plugins
+from arena.plugins.slow_start import SlowStart
 from arena.processes.channel import Message
 from arena.processes.worker_pool import Dispatcher, InProcess, Pool, Workers
 from arena.stress.comparison import Comparison
@@ -111,7 +112,7 @@ class FailureSearch:
         self._dispatcher.wait_while(lambda: not asked.keys() <= self._answers.keys())
         for ticket, comparison in asked.items():
             answer = self._answers[ticket]
-            trial = "refused" if "refused" in answer else unpacked(answer)
+            trial = "refused" if "refused" in answer else trial_in(answer)
             self.cut_short |= answer.get("cut_short", False)
             if isinstance(trial, Trial) and trial.result.score is not None:
                 comparison.drawn[trial.result.adversary] = trial.result.mistakes
@@ -188,7 +189,7 @@ class FailureSearch:
         answer = self._answers.pop(task)
         if "refused" in answer:
             raise InputError(f"{task} could not be played: {answer['refused']}")
-        trial, opponent, steps = unpacked(answer), task.point["opponent"], answer["steps"]
+        trial, opponent, steps = trial_in(answer), task.point["opponent"], answer["steps"]
         self.trials += 1
         self.cut_short |= answer["cut_short"]
         if self.cut_short:  # The steps say too little of what this plugin's matches cost.
@@ -274,7 +275,7 @@ def play_trial(job: dict[str, Any]) -> dict[str, Any]:
 _workers_runner = TrialRunner(ExitStack())
 
 
-def unpacked(answer: dict[str, Any]) -> Trial | str:
+def trial_in(answer: dict[str, Any]) -> Trial | str:
     """Unpickle a trial. That is safe only because the answer comes from our own worker."""
     trial: Trial | str = pickle.loads(base64.b64decode(answer["trial"]))
     return trial

@@ -22,9 +22,12 @@ RULE_CHECKS: dict[str, type[RuleError]] = {
 }
 _ITEMS, _VALUES = (1, 2, 3, 4, 5, 6), (1, 3, 15)
 
-MECHANISM_CHECKS = ("well-formed-outcomes", "repeatable", "can-be-refereed")
-_WELL_FORMED, _REPEATABLE, _CAN_BE_REFEREED = MECHANISM_CHECKS
-
+MECHANISM_CHECKS: dict[str, type[RuleError]] = {
+    "well-formed-outcomes": IllFormed,
+    "repeatable": Unrepeatable,
+    "can-be-refereed": Unpeelable,
+}
+_LATER_CHECK_FAILED = "no fault before a later check failed"
 _MOST_ANSWERS = 5_000  # At each size. If there are more, so many are drawn at random.
 _BUYERS, _MECHANISM_VALUES = (2, 3, 4), (1, 3)
 
@@ -52,24 +55,18 @@ def check_rule(name: str, check: str, asked: Sequence[GameSpec] = ()) -> str:
         except WrongSize:
             continue
         except tuple(RULE_CHECKS.values()) as error:
-            if isinstance(error, RULE_CHECKS[check]):
-                raise Failed(str(error)) from None
-            kinds = list(RULE_CHECKS.values())
-            if kinds.index(type(error)) < kinds.index(RULE_CHECKS[check]):
-                raise Failed("not tried, as an earlier check failed") from None
-            return "no fault before a later check failed"
-        if isinstance(rule, UserRule):
-            sizes, choices = sizes + 1, choices + rule.trial.choices
-            complete += rule.trial.complete
-            only_listed = only_listed or game.lacks(PEELING)
-        else:
+            return _verdict_after(error, check, RULE_CHECKS)
+        if not isinstance(rule, UserRule):
             return "it is built in, and held against brute force in arena's own tests"
+        sizes, choices = sizes + 1, choices + rule.trial.choices
+        complete += rule.trial.complete
+        only_listed = only_listed or game.lacks(PEELING)
     if check == "can-be-refereed" and only_listed:
         return f"only by listing at most {MAX_WORLDS:,} worlds, since {only_listed}"
     if check == "can-be-refereed" and too_large:
         raise Failed(str(too_large))
     if too_large and not sizes:
-        return "no fault before a later check failed"
+        return _LATER_CHECK_FAILED
     if not sizes:
         raise Failed("it has no preference, or too many, at every size that was tried")
     extent = "all" if complete == sizes else "a sample of"
@@ -83,19 +80,25 @@ def check_mechanism(name: str, check: str, asked: Sequence[GameSpec] = ()) -> st
     """
     try:
         games = _games(name, asked)
-        if check == _CAN_BE_REFEREED:
+        if check == "can-be-refereed":
             most = max(len(_mechanism(game).listed) for game in games)
             return f"listed up to {counted(most, 'world')}, and can list {MAX_WORLDS:,}"
         tried = [_try_answers(game) for game in games]
     except (IllFormed, Unrepeatable) as error:
-        if check == (_WELL_FORMED if isinstance(error, IllFormed) else _REPEATABLE):
-            raise Failed(str(error)) from None
-        if isinstance(error, IllFormed):
-            raise Failed("not tried, as an earlier check failed") from None
-        return "no fault before a later check failed"
+        return _verdict_after(error, check, MECHANISM_CHECKS)
     answers = counted(sum(count for count, _ in tried), "answer")
     extent = "all" if all(is_all for _, is_all in tried) else "a sample of"
     return f"tried {extent} {answers}, at {counted(len(games), 'game size')}"
+
+
+def _verdict_after(error: RuleError, check: str, checks: dict[str, type[RuleError]]) -> str:
+    """Raise Failed if this check or an earlier one met the error, and else say that it passed."""
+    if isinstance(error, checks[check]):
+        raise Failed(str(error)) from None
+    kinds = list(checks.values())
+    if kinds.index(type(error)) < kinds.index(checks[check]):
+        raise Failed("not tried, as an earlier check failed") from None
+    return _LATER_CHECK_FAILED
 
 
 def _mechanism(game: Game) -> UserMechanism:

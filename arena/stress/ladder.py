@@ -4,10 +4,9 @@ A false bound often holds in all small games: 2ⁿ passes 2n² only at 7 buyers.
 the worst case can be found, though, and how fast it grows there shows which size to try.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import pairwise
-from typing import Any
 
 from arena.game import Game, WrongSize
 from arena.plugins import Plugin
@@ -21,18 +20,37 @@ _MOST_BUYERS = 64
 _SMALL_BUYERS = range(2, 7)
 
 
-class Growth:
-    """The most mistakes drawn from a learner in one game, at each number of buyers."""
+class Ladder:
+    """Offers ever more buyers for one game: some `small` numbers, and then each crossing.
 
-    def __init__(self, learner: Plugin) -> None:
-        self._learner = learner
-        self._worst: dict[Game, int] = {}
+    Attributes:
+        next_buyers: The buyers of the next match, or 0 if it has none to offer just now.
+        is_at_a_crossing: Whether it has left the small numbers behind.
+    """
 
-    def note(self, game: Game, mistakes: int) -> None:
-        """Record a match. All the games must differ only in their number of buyers."""
-        self._worst[game] = max(mistakes, self._worst.get(game, 0))
+    def __init__(self, learner: Plugin, small: Iterable[int], may_go_higher: bool) -> None:
+        self._learner, self._small, self._may_go_higher = learner, list(small), may_go_higher
+        self._worst: dict[Game, int] = {}  # the most mistakes drawn in each game
+        self.next_buyers, self.is_at_a_crossing = 0, False
+        self.step_up(None, None)
 
-    def crossing(self) -> Game | None:
+    def take(self) -> int:
+        """Return `next_buyers`. The ladder then waits for the result of that match."""
+        buyers, self.next_buyers = self.next_buyers, 0
+        return buyers
+
+    def step_up(self, game: Game | None, mistakes: int | None) -> None:
+        """Record the last match, and plan the next. `mistakes` is None if it did not finish."""
+        if game and mistakes is not None:
+            self._worst[game] = max(mistakes, self._worst.get(game, 0))
+        elif self.is_at_a_crossing:
+            return
+        if self._small:
+            self.next_buyers = self._small.pop(0)
+        elif self._may_go_higher and (crossing := self._crossing()):
+            self.next_buyers, self.is_at_a_crossing = crossing.buyers, True
+
+    def _crossing(self) -> Game | None:
         """Return the first larger game in which the bound would break if the growth kept up.
 
         The worst case is taken to go on growing by the same factor for each buyer. If it grows more
@@ -66,51 +84,25 @@ class Growth:
         return factor if factor >= _MUCH_FASTER * (high_bound / low_bound) ** (1 / gap) else 0
 
 
-class Ladder:
-    """The matches of one plain game against one opponent, with ever more buyers."""
-
-    def __init__(self, space: SearchSpace, name: str, learner: Plugin, opponent: str) -> None:
-        axes = space.axes(name)
-        self._point: Point = {axis: values[0] for axis, values in axes.items()}
-        self._point["opponent"] = opponent
-        # With one item or only the value 0, a game is no different from a simpler one.
-        for axis, least in (("items", 2), ("max_value", 1)):
-            if axis in axes:
-                self._point[axis] = _first_from(axes[axis], least)
-        allowed = space.aim.buyers or _SMALL_BUYERS
-        self._small = [size for size in _SMALL_BUYERS if size in allowed]
-        self._may_choose_size = not space.aim.buyers
-        self._growth = Growth(learner)
-        self.next_buyers = 0  # 0 if it has no match to offer just now
-        self.is_at_a_crossing = False
-        self.step_up(None, None)
-
-    def take(self) -> Point:
-        """Return the point of the next match. The ladder then waits for its result."""
-        buyers, self.next_buyers = self.next_buyers, 0
-        return self._point | {"buyers": buyers}
-
-    def step_up(self, game: Game | None, mistakes: int | None) -> None:
-        """Record the last match, and plan the next. `mistakes` is None if it did not finish."""
-        if game and mistakes is not None:
-            self._growth.note(game, mistakes)
-        elif self.is_at_a_crossing:
-            return
-        if self._small:
-            self.next_buyers = self._small.pop(0)
-        elif self._may_choose_size and (crossing := self._growth.crossing()):
-            self.next_buyers = crossing.buyers
-            self.is_at_a_crossing = True
-
-
-def ladders_for(space: SearchSpace, plugin: Plugin, opponents: Sequence[Plugin]) -> list[Ladder]:
-    """Return a ladder for each game and each opponent that seeks a learner's worst case."""
+def ladders_for(
+    space: SearchSpace, plugin: Plugin, opponents: Sequence[Plugin]
+) -> dict[Ladder, Point]:
+    """Return a ladder, and its foot, for each game and each opponent that seeks a worst case."""
     hunters = filter(seeks_the_worst_case, opponents if plugin.role == "learner" else ())
-    pairs = ((name, each) for each in hunters for name in space.games if name in each.games)
-    return [Ladder(space, name, plugin, hunter.name) for name, hunter in pairs]
+    small = [size for size in _SMALL_BUYERS if size in (space.aim.buyers or _SMALL_BUYERS)]
+    return {
+        Ladder(plugin, small, not space.aim.buyers): _plain(space, name) | {"opponent": hunter.name}
+        for hunter in hunters
+        for name in space.games
+        if name in hunter.games
+    }
 
 
-def _first_from(values: Sequence[Any], least: int) -> Any:
-    """Return the first value that is not a number below `least`, or else the last."""
-    large_enough = (value for value in values if not isinstance(value, int) or value >= least)
-    return next(large_enough, values[-1])
+def _plain(space: SearchSpace, name: str) -> Point:
+    """Return the plainest point of a game at which it still differs from a simpler game."""
+    least = {"items": 2, "max_value": 1}
+    point = {}
+    for axis, values in space.axes(name).items():
+        large_enough = (v for v in values if not isinstance(v, int) or v >= least.get(axis, 0))
+        point[axis] = next(large_enough, values[-1])
+    return point

@@ -98,7 +98,7 @@ def lapped(learner: Plugin, trial: Trial, budget: Budget) -> Trial:
     if is_exempt or result.verdict != "ok" or not result.mistakes:
         return trial
     lead = Laps(_loop_of(trial), trial, _LEAD)
-    played = _within(Budget(budget.seconds, budget.steps), budget, lead, learner)
+    played = _within(Budget(budget.seconds, budget.steps, budget), lead, learner)
     if played and played.result.verdict != "ok":
         return played if played.failure else trial
     bound = trials.bound_of(learner, result.game)
@@ -107,16 +107,13 @@ def lapped(learner: Plugin, trial: Trial, budget: Budget) -> Trial:
     if played is None or lead.has_settled or is_excused:
         return trial
     seconds = _PATIENCE if lead.goes_in_circles else budget.seconds
-    shrinking = Budget(seconds, _SHRINKING_STEPS)
-    case = _shrunk(learner, lead, trial, shrinking)
-    if shrinking.cut_short:
-        budget.cut()
+    case = _shrunk(learner, lead, trial, Budget(seconds, _SHRINKING_STEPS, budget))
     # Sound learners with slow starts need about n² mistakes, even on a few of the n buyers.
     relapses = max(trials.MOST_RELAPSES, 2 * case.game.buyers**2)
     if (bound := trials.bound_of(learner, case.game)) and bound <= trials.TESTABLE_BOUND:
         relapses = bound
     laps = Laps(case, trial, _FINDING, relapses)
-    played = _within(Budget(seconds, _CONFIRMING_STEPS), budget, laps, learner)
+    played = _within(Budget(seconds, _CONFIRMING_STEPS, budget), laps, learner)
     if played and played.result.verdict != "ok":
         return played if played.failure else trial
     if laps.has_settled:
@@ -138,12 +135,10 @@ def _loop_of(trial: Trial) -> Case:
     return Case(trial.result.game, trial.result.world, tuple(filter(kept.__contains__, queries)))
 
 
-def _within(budget: Budget, whole: Budget, laps: Laps, learner: Plugin) -> Trial | None:
+def _within(budget: Budget, laps: Laps, learner: Plugin) -> Trial | None:
     """Play the laps, or return None if the budget ends first."""
     with budget.enforced(), reporting_to(None):
         return laps.against(learner)
-    if budget.cut_short:
-        whole.cut()
     return None
 
 

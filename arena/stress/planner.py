@@ -44,7 +44,7 @@ class Task:
 class TrialPlanner:
     """Gives each value of each axis about the same work: many small matches, and a few large."""
 
-    def __init__(self, space: SearchSpace, seed: int, ladders: Sequence[Ladder]) -> None:
+    def __init__(self, space: SearchSpace, seed: int, ladders: dict[Ladder, Point]) -> None:
         self._space, self._seed, self._rng = space, seed, Random(seed)
         self._ladders = ladders
         self._steps_in_pursuit = self._steps_on_ladders = self.steps_in_all = 0.0
@@ -84,7 +84,7 @@ class TrialPlanner:
         waiting = (ladder for ladder in self._ladders if ladder.next_buyers)
         ready = [ladder for ladder in waiting if is_due or ladder.is_at_a_crossing]
         for ladder in sorted(ready, key=lambda each: (not each.is_at_a_crossing, each.next_buyers)):
-            point = ladder.take()
+            point: Point = self._ladders[ladder] | {"buyers": ladder.take()}
             game, opponent = self._space.game(point), point["opponent"]
             if game and allowed(opponent, game):
                 seed = self._new_seed(game, opponent)

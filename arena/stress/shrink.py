@@ -56,7 +56,7 @@ class Shrinker:
         """
         game = self._best.result.game
         is_plain = game.max_copies == 1 and not game.opt_out
-        for small in sized(game.name, *SMALL_SIZES):
+        for small in sized(game.name, SMALL_SIZES):
             if small.buyers < game.buyers or (small.buyers == game.buyers and not is_plain):
                 self._take(self._searches(small, len(self._opponents), seed=0))
             if self._best.result.game != game or self._budget.is_spent():

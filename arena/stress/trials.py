@@ -2,8 +2,10 @@
 
 import shlex
 from collections import Counter
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import product
 from typing import NamedTuple
 
 from arena.game import NUMBERS, Game, GameSpec, Outcome, Query, WrongSize, game_flags
@@ -13,7 +15,7 @@ from arena.match.rehearsals import STEPS_PER_PREDICTION
 from arena.match.result import Result
 from arena.match.rounds import Played
 from arena.match.stand_ins import Relapses
-from arena.plugins import NEGLIGIBLE_RISK, Limits, Plugin, Role, Terms
+from arena.plugins import Limits, Plugin, Role, Terms
 from arena.referee import describe_outcome, describe_query
 from arena.support import Budget, Fault, reporting_to, spend, stop_if_cancelled
 from arena.worlds.scenario import Scenario
@@ -132,8 +134,7 @@ def seeks_the_worst_case(opponent: Plugin) -> bool:
 
 def bound_of(learner: Plugin, game: Game) -> int | None:
     """Return the learner's bound, unless it admits a real risk of passing it."""
-    terms = _terms(learner, game)
-    return terms.promise if terms.risk <= NEGLIGIBLE_RISK else None
+    return _terms(learner, game).sure_promise
 
 
 def _must_learn(learner: Plugin, game: Game) -> bool:
@@ -220,12 +221,17 @@ def _terms(plugin: Plugin, game: Game) -> Terms:
         return Terms()  # The match will meet the same fault, and report it.
 
 
-def sized(name: str, *sizes: tuple[int, int, int]) -> list[Game]:
-    """Return the plain game `name` at each of these (buyers, items, max value) that it allows."""
+def sized(
+    name: str, sizes: Iterable[tuple[int, int, int]], asked: Sequence[GameSpec] = ()
+) -> list[Game]:
+    """Return the plain game `name` at each of these (buyers, items, max value) that it allows.
+
+    The buyers or items that the user has `asked` for take the place of theirs.
+    """
     games = []
-    for size in sizes:
+    for spec, size in product(asked or [GameSpec()], sizes):
         with suppress(WrongSize):
-            games.append(GameSpec().game(name, *size))
+            games.append(spec.game(name, *size))
     return list(dict.fromkeys(games))
 
 

@@ -49,14 +49,14 @@ class Budget:
     """A limit on time and on steps, both from now. It belongs to the thread that made it.
 
     Attributes:
-        cut_short: Whether the time ran out, here or in a `part`, while there was work to do.
+        cut_short: Whether the time ran out, while there was work to do, here or in a budget
+            that has this one as its `whole`.
     """
 
-    def __init__(self, seconds: float = inf, steps: float = inf) -> None:
-        self.seconds, self.steps = seconds, steps
+    def __init__(self, seconds: float = inf, steps: float = inf, whole: Self | None = None) -> None:
+        self.seconds, self.steps, self._whole = seconds, steps, whole
         self.cut_short = False
         self._started, self._first_step = self._now(), _meter.steps
-        self._whole: Budget | None = None
 
     @classmethod
     def within(cls, seconds: float) -> Self:
@@ -99,9 +99,7 @@ class Budget:
 
     def part(self, share: float) -> "Budget":
         """Return a budget with a share of the steps that are left, and all the time that is."""
-        part = Budget(self.seconds_left, share * self.steps_left)
-        part._whole = self
-        return part
+        return Budget(self.seconds_left, share * self.steps_left, self)
 
     def enforced(self) -> AbstractContextManager[None]:
         """Leave the block early, with no error, at its first safe point after this is spent."""

@@ -98,6 +98,13 @@ def table_of(records: Sequence[Mapping[str, object]]) -> Table:
     return Table(headings, [[record[key] for key in headings] for record in records])
 
 
+def flat_cell(value: object) -> object:
+    """Turn a list into one cell: its value if all are equal, and otherwise all of them."""
+    if isinstance(value, list):
+        return value[0] if len(set(value)) == 1 else "; ".join(map(str, value))
+    return str(value) if isinstance(value, str) else value
+
+
 def spreadsheet_cell(value: object) -> str:
     """Return `value` in a form that a spreadsheet will not run as a formula."""
     text = "" if value is None else printable(value)

@@ -60,25 +60,21 @@ def _keep_fork_server_open() -> ExitStack:
 
 def _load_entrant(entrant: dict[str, Any], limits: Limits, stack: ExitStack) -> Plugin:
     spec = Spec(**entrant["spec"])
-    if spec.kind == "built-in":
-        plugin, version = _built_in(json.dumps(entrant["spec"]))
-    elif folder := spec.code.folder:
+    if folder := spec.code.folder:
         snapshot = Snapshot(folder, entrant["files"], entrant.get("data", {}))
         return _as_scheduled(spec, snapshot, limits, stack)
-    else:
-        plugin = stack.enter_context(find_plugin(spec.role, spec, limits))
-        if plugin.failure or spec.kind == "class":
-            return plugin
-        version = fingerprint(plugin.sources())
+    plugin = stack.enter_context(find_plugin(spec.role, spec, limits))
+    if plugin.failure or spec.kind == "class":
+        return plugin
+    version = _version_of(plugin) if spec.kind == "built-in" else fingerprint(plugin.sources())
     if version != entrant["version"]:
         raise InputError(f"the worker has another version of {spec.text}")
     return plugin
 
 
 @lru_cache(maxsize=256)
-def _built_in(spec: str) -> tuple[Plugin, str]:
-    plugin = find_plugin(None, Spec(**json.loads(spec)))
-    return plugin, fingerprint(plugin.sources())
+def _version_of(built_in: Plugin) -> str:
+    return fingerprint(built_in.sources())
 
 
 def _as_scheduled(spec: Spec, snapshot: Snapshot, limits: Limits, stack: ExitStack) -> Plugin:

@@ -7,7 +7,8 @@ from contextlib import closing
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from arena.plugins import ROLES, Limits, SlowStart
+from arena.plugins import ROLES, Limits
+from arena.plugins.slow_start import SlowStart
 from arena.processes.worker_pool import Dispatcher, InProcess, Pool, Workers, job_count
 from arena.support import Budget, Cause, FileError, InputError, listed
 from arena.tournament.jobs import Report, play_job
@@ -91,7 +92,7 @@ class Progress:
 
     def _note(self, pairing: Pairing, row: Row, after_verdict: str) -> None:
         cells = self.cells.setdefault(pairing.setting, {})
-        cells.setdefault((row.learner, row.adversary), Cell()).add(row)
+        cells.setdefault((row.learner, row.adversary), Cell()).add(row.ending, [row.mistakes])
         if row.ending.verdict != "ok":
             self._note_trouble(pairing, row.ending.verdict + after_verdict)
 
@@ -101,7 +102,7 @@ class Progress:
             self.findings.append(f"{pairing}: {words}".partition("\n")[0])
 
 
-def run_tournament(
+def play_schedule(
     schedule: Schedule,
     store: Store,
     engine: Pool[Pairing],

@@ -1,6 +1,5 @@
 """The output of `arena check` and `arena stress`."""
 
-import textwrap
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
@@ -10,7 +9,7 @@ from rich.text import Text
 from arena.game import NUMBERS
 from arena.support import Table, counted, listed, printable
 from arena.views.result_card import witness_lines
-from arena.views.terminal.console import make_console, text_width
+from arena.views.terminal.console import make_console, text_width, wrap
 
 if TYPE_CHECKING:
     from arena.stress.batch_check import CheckReport
@@ -35,7 +34,7 @@ def _say(console: Console, label: str, style: str, words: str) -> None:
     """Print a label and wrap the first line of `words` beside it. Further lines go below, dim."""
     first, *detail = map(printable, words.split("\n"))
     width = max(40, text_width(console) - len(label))
-    lines = textwrap.wrap(first, width, break_long_words=False, break_on_hyphens=False)
+    lines = wrap(first, width, splits_words=False)
     text = ("\n" + " " * len(label)).join(lines).replace(_NO_BREAK_SPACE, " ")
     console.print(Text.assemble((label, style), text), soft_wrap=True)
     for line in detail:

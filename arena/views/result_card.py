@@ -1,11 +1,9 @@
 """A match's rounds and its result, for a terminal or as plain text."""
 
+import json
 import sys
-import textwrap
 from bisect import bisect_right
-from typing import TextIO
 
-from rich.cells import cell_len, set_cell_size
 from rich.console import Group
 from rich.panel import Panel
 from rich.text import Text
@@ -18,7 +16,8 @@ from arena.match.rounds import Played, Watcher
 from arena.referee import describe_outcome, describe_query
 from arena.support import counted, listed, printable, report
 from arena.views.terminal.charts import column_chart
-from arena.views.terminal.console import is_fancy, make_console
+from arena.views.terminal.console import is_fancy, make_console, wrap
+from arena.views.terminal.text_width import shortened
 from arena.worlds.scenario import Scenario
 
 _WIDTH = 80
@@ -26,7 +25,6 @@ _CURVE_ROWS = 4
 _CUT_SHORT = "cut short: --match-timeout ended the rehearsals, so there may be worse"
 
 _BUYERS_SHOWN = 3
-_ELLIPSIS = " ..."
 
 
 def round_line(
@@ -45,24 +43,6 @@ def round_line(
     return f"{line} [BLUNDER]" if blunder else line
 
 
-def round_watcher(scenario: Scenario, stream: TextIO | None) -> Watcher:
-    """Return a watcher that prints each round on `stream`, or else reports the score so far."""
-    mistakes = 0
-
-    def print_round(played: Played) -> None:
-        nonlocal mistakes
-        number, query, prediction, outcome, so_far, blunder = played
-        shown = prediction if so_far > mistakes else None  # a round with a lie is no mistake
-        line = round_line(scenario.game, scenario.names, number, query, shown, outcome, blunder)
-        print(line, file=stream)
-        mistakes = so_far
-
-    def report_score(played: Played) -> None:
-        report(f"round {played.number:,}, {counted(played.mistakes, 'mistake')}", played.number)
-
-    return report_score if stream is None else print_round
-
-
 def knowledge_note(is_open: bool | None, bits: float | None) -> str:
     """Return the note that `--knowledge` adds to a round's line."""
     note = {True: "open", False: "no other answer", None: "undecided"}[is_open]
@@ -70,25 +50,41 @@ def knowledge_note(is_open: bool | None, bits: float | None) -> str:
 
 
 class Card:
-    """Shows a match's result.
+    """Shows a match: its rounds or its progress, and then its result. Its `watchers` must see it.
 
-    On a terminal it also says how many bits are left. For that, its `watchers` must see the match.
+    On a terminal it also says how many bits are left. Make it before standard output is redirected.
     """
 
-    def __init__(self, scenario: Scenario, on_terminal: bool) -> None:
-        self._names = scenario.names
-        counts = on_terminal and FinalCount.is_worth_trying(scenario.game)
-        self._count = FinalCount(scenario.game) if counts else None
-        self.watchers: list[Watcher] = [self._count] if self._count else []
+    def __init__(self, scenario: Scenario, verbose: bool, as_json: bool) -> None:
+        self._game, self._names, self._as_json = scenario.game, scenario.names, as_json
+        self._stream, self._mistakes = sys.stderr if as_json else sys.stdout, 0
+        self.watchers: list[Watcher] = [self._print_round if verbose else _report_score]
+        self._count = None
+        if sys.stdout.isatty() and not as_json and FinalCount.is_worth_trying(scenario.game):
+            self._count = FinalCount(scenario.game)
+            self.watchers.append(self._count)
+
+    def _print_round(self, played: Played) -> None:
+        number, query, prediction, outcome, so_far, blunder = played
+        shown = prediction if so_far > self._mistakes else None  # A round with a lie is no mistake.
+        line = round_line(self._game, self._names, number, query, shown, outcome, blunder)
+        print(line, file=self._stream)
+        self._mistakes = so_far
 
     def show(self, result: Result) -> None:
         # A lie leaves no world to count.
         bits = self._count.after(result.rounds) if self._count and result.world else None
-        if is_fancy(sys.stdout):
+        if self._as_json:
+            print(json.dumps(result.to_json()))
+        elif is_fancy(sys.stdout):
             console = make_console()
             console.print(_card(result, self._names, bits, min(_WIDTH, console.width)))
         else:
             print("\n".join(_plain(result, self._names, bits)))
+
+
+def _report_score(played: Played) -> None:
+    report(f"round {played.number:,}, {counted(played.mistakes, 'mistake')}", played.number)
 
 
 def _plain(result: Result, names: Names, bits: float | None) -> list[str]:
@@ -101,7 +97,7 @@ def _plain(result: Result, names: Names, bits: float | None) -> list[str]:
     if bits is not None:
         lines.append(_bits_left(result, bits))
     first, *detail = _message(result)
-    lines += textwrap.wrap(f"{result.verdict}: {first}", _WIDTH, subsequent_indent="  ") + detail
+    lines += [*wrap(f"{result.verdict}: {first}", _WIDTH, hang="  "), *detail]
     if result.world is not None and result.rounds:
         lines += witness_lines(result.game, result.world, names, _WIDTH)
     return lines
@@ -212,7 +208,7 @@ def witness_lines(
     if has_order and not rule_of(game).fixed_items:
         whole += [_preference(game, world, names, buyer) for buyer in world.order[:most]]
         left_out = max(0, game.buyers - most)
-    lines = [_cut(line, width) for line in whole]
+    lines = [shortened(line, width) for line in whole]
     if left_out:
         lines.append(f"  (cut short, with {counted(left_out, 'more buyer')}; --json has it all)")
     elif lines != whole:
@@ -231,11 +227,3 @@ def _preference(game: Game, world: World, names: Names, buyer: int) -> str:
         words = rule.describe(wish, names.filled_in(game).items)
     who = names.buyer(buyer) if names.buyers else f"buyer {buyer}"
     return f"  {who} {words}"
-
-
-def _cut(line: str, width: int) -> str:
-    """Cut a line after a whole word, if it is too wide."""
-    if cell_len(line) <= width:
-        return line
-    start = set_cell_size(line, max(1, width - len(_ELLIPSIS)))
-    return start.rpartition(" ")[0] + _ELLIPSIS

@@ -11,7 +11,7 @@ from arena.beliefs.listed.exact_play import Solution
 from arena.beliefs.sizes import count_worlds, worlds_in_words
 from arena.game import Game, parts_of
 from arena.support import Table, counted, printable, table_of
-from arena.views.tournament.standings_text import flat_cell
+from arena.support.tables import flat_cell
 
 FORMATS = ("table", "csv", "json", "markdown", "latex")
 Solutions: TypeAlias = dict[Game, Solution | None]  # None if the game was too large to solve

@@ -10,8 +10,9 @@ import arena
 from arena import Game, Outcome, Query
 from arena.logs import analysis
 from arena.logs.forecasts.habits.model import Odds
-from arena.logs.forecasts.habits.moves import SHARPNESS, Chain
+from arena.logs.forecasts.habits.moves import Chain
 from arena.logs.forecasts.habits.options import Options
+from arena.logs.forecasts.habits.priors import SHARPNESS
 from arena.logs.forecasts.habits.situations import Habits
 from tests.helpers import cli, write
 from tests.logs.generated import (

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import arena
-from arena.logs.reading.columns.cells import Numbers
+from arena.logs.reading.columns.cells import NumericColumn
 from tests.helpers import cli, write
 
 NAMES = ["yew", "oak", "elm", "ash", "fir"]
@@ -76,7 +76,7 @@ def test_times_keep_their_exact_values(hundredths, mark):
         clock = f"{minutes // 60}:{minutes % 60:02}:" if minutes >= 60 else f"{minutes}:"
         return f"{'-' * (time < 0)}{clock * (minutes > 0)}{rest // 100:02}{mark}{rest % 100:02}"
 
-    numbers = Numbers(map(written, hundredths), "place", ";")
+    numbers = NumericColumn(map(written, hundredths), "place", ";")
     assert [numbers.get(written(t)) for t in hundredths] == [Decimal(t) / 100 for t in hundredths]
 
 

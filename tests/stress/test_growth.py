@@ -7,7 +7,7 @@ import pytest
 
 from arena import Game
 from arena.plugins.discovery import find_plugin
-from arena.stress.ladder import Growth
+from arena.stress.ladder import Ladder
 from tests.helpers import FIXTURES, cli, write
 from tests.players import naive
 from tests.stress.test_stress import fails, finding
@@ -34,11 +34,11 @@ def crossing(bound, worst):
         pass
 
     Claim.bound = classmethod(lambda cls, game: bound(game.buyers))
-    growth = Growth(find_plugin("learner", Claim))
+    ladder = Ladder(find_plugin("learner", Claim), worst, may_go_higher=True)
     for buyers, mistakes in worst.items():
-        growth.note(Game("single-item", buyers), mistakes)
-    game = growth.crossing()
-    return game and game.buyers
+        assert ladder.take() == buyers
+        ladder.step_up(Game("single-item", buyers), mistakes)
+    return ladder.take() or None
 
 
 def test_the_crossing_is_where_the_growth_so_far_would_pass_the_bound():

@@ -15,7 +15,7 @@ import arena
 from arena.plugins.specs import Limits, installed
 from arena.processes.worker_pool import InProcess
 from arena.tournament.jobs import play_job
-from arena.tournament.run import run_tournament
+from arena.tournament.run import play_schedule
 from arena.tournament.scheduling.plan import Plan
 from arena.tournament.scheduling.schedule import Schedule
 from arena.tournament.store.database import Store
@@ -87,7 +87,7 @@ def test_a_run_holds_on_to_nothing_of_the_matches_that_it_has_stored():
         plan = Plan(("single-item",), ("levels",), ("merge-sort",), buyers=(3,), seeds=seeds)
         with closing(Store(None)) as store:
             engine = InProcess(play_job)
-            progress = run_tournament(Schedule(plan, Limits()), store, engine, lambda _: None)
+            progress = play_schedule(Schedule(plan, Limits()), store, engine, lambda _: None)
             gc.collect()
             return progress.played, len(gc.get_objects())
 

@@ -15,7 +15,7 @@ from arena.logs.reading.columns.shapes import CONTESTS, ITEMS, PAIRED, columns_f
 from arena.logs.reading.files.table import Body, Column, Source, joined
 from arena.support import brief, counted, listed
 
-Check = Callable[[Sequence[str]], str | None]  # takes a row, and returns a warning or None
+RowCheck = Callable[[Sequence[str]], str | None]  # takes a row, and returns a warning or None
 
 _VERDICT_WORDS = {"status", "type", "decision"}
 _ID_WORDS = {"id", "uuid", "match", "game", "contest", "bout", "battle", "fight", "sequence", "seq"}
@@ -53,7 +53,7 @@ def _is_id(column: Column) -> bool:
     return bool(words) and words <= _ID_WORDS and mostly(column, re.compile(r"\d").search)
 
 
-def _draw_words(unused: list[Column]) -> Check | None:
+def _draw_words(unused: list[Column]) -> RowCheck | None:
     """Return a check for a row that counts as a win, although an unused column says "draw"."""
     results = [column for column in unused if column.words & (RESULT_WORDS | _VERDICT_WORDS)]
     says_draw = lru_cache(maxsize=1024)(is_draw)
@@ -68,7 +68,7 @@ def _draw_words(unused: list[Column]) -> Check | None:
     return check if results else None
 
 
-def _equal_scores(layout: Layout, unused: list[Column]) -> Check | None:
+def _equal_scores(layout: Layout, unused: list[Column]) -> RowCheck | None:
     """Return a check for a row that counts as a win, although its unused scores are equal."""
     scores = [column for column in unused if column.words & SCORE_WORDS and len(column.words) <= 2]
     if len(scores) != 2:
@@ -89,7 +89,7 @@ def _equal_scores(layout: Layout, unused: list[Column]) -> Check | None:
     return check
 
 
-def _merged(layout: Layout, unused: list[Column]) -> Check:
+def _merged(layout: Layout, unused: list[Column]) -> RowCheck:
     """Return a check for several races read as one.
 
     The sign is a round with two firsts and two seconds, which another column tells apart.
@@ -121,7 +121,7 @@ def _merged(layout: Layout, unused: list[Column]) -> Check:
     return check
 
 
-def _homonyms(layout: Layout, unused: list[Column]) -> Check | None:
+def _homonyms(layout: Layout, unused: list[Column]) -> RowCheck | None:
     """Return a check for two players with one name, if the sides have ids beside their names."""
     sides = dict(list(layout.columns.items())[:2])
     ids = {
@@ -143,7 +143,7 @@ def _homonyms(layout: Layout, unused: list[Column]) -> Check | None:
     return check if len(ids) == 2 else None
 
 
-def _watch(source: Source, rows: Body, width: int, check: Check) -> Body:
+def _watch(source: Source, rows: Body, width: int, check: RowCheck) -> Body:
     """Yield the rows unchanged, and warn of the first one that fails the check."""
     for line, cells in rows:
         yield line, cells

@@ -26,7 +26,7 @@ from arena.logs.reading.parsers.round_labels import natural
 from arena.logs.reading.parsers.rounds import read_claims, read_races, read_rounds
 from arena.logs.reading.parsers.rows import Rows
 from arena.logs.reading.possible_games import Reading, by_name, games_for
-from arena.logs.reading.side_tables import Offers, Prices
+from arena.logs.reading.side_tables import Offers, PriceList
 from arena.match.transcript import Transcript
 from arena.support import FileError, InputError, brief, listed, without_collection
 
@@ -166,7 +166,7 @@ def _distinct(names: tuple[str, ...], count: int) -> tuple[str, ...]:
 
 
 def _from_rows(
-    layout: Layout, rows: Rows, prices: Prices | None, offers: Offers | None, how: Reading
+    layout: Layout, rows: Rows, prices: PriceList | None, offers: Offers | None, how: Reading
 ) -> Log:
     """Number the buyers and items, and build the log. Equal rounds share one object."""
     source, shape = layout.table.source, layout.shape

@@ -110,7 +110,7 @@ def read_offers(
 
 
 @dataclass(frozen=True, slots=True)
-class Prices:
+class PriceList:
     """The price of each item in each round, as a whole number of steps of 10^-places."""
 
     name: str
@@ -127,7 +127,7 @@ class Prices:
             wanted = f"{brief(missing.args[0][1])} in round {brief(label)}"
             raise log.error(line, f"{self.name} has no price for {wanted}") from None
 
-    def with_gaps_filled(self, labels: Iterable[Label], offers: Offers) -> "Prices":
+    def with_gaps_filled(self, labels: Iterable[Label], offers: Offers) -> "PriceList":
         """Give an item that is not on offer, and so needs no price, the last one that it had.
 
         Before its first price, it gets that one.
@@ -156,7 +156,7 @@ class Prices:
 
 def read_prices(
     prices: object, columns: Mapping[str, str], max_value: object, stack: ExitStack
-) -> Prices:
+) -> PriceList:
     """Read the prices. Every round needs its prices, so bad rows cannot be skipped here."""
     table, columns = open_side_table(prices, PRICES, columns, stack)
     source = table.source
@@ -187,7 +187,7 @@ def read_prices(
         if steps.setdefault((label, item), units[price]) != units[price]:
             source.reject(line, f"{brief(item)} has two prices in round {brief(label)}")
     source.settle(None)
-    return Prices(source.name, steps, {item for _, item in steps}, places, top)
+    return PriceList(source.name, steps, {item for _, item in steps}, places, top)
 
 
 def with_offers(log: Log, offers: Offers, source: Source) -> Log:

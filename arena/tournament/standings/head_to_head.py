@@ -1,12 +1,13 @@
 """Sums up one learner's matches against one adversary."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from math import inf
 from typing import NamedTuple
 
 from arena.match.result import COMPLETED
-from arena.tournament.standings.series import Ending, Row, Series
+from arena.tournament.standings.series import Ending, Series
 
 
 @dataclass(slots=True)
@@ -18,14 +19,14 @@ class Cell:
     still_erring: bool = False
     fault: str | None = None  # the verdict of a match that was not completed
 
-    def add(self, row: Row) -> None:
-        self.matches += 1
-        if row.ending.verdict not in COMPLETED:
-            self.fault = row.ending.verdict
-        elif self.worst is None or row.mistakes > self.worst:
-            self.worst = row.mistakes
-        if row.ending.still_erring:
-            self.still_erring = True
+    def add(self, ending: Ending, mistakes: Sequence[int]) -> None:
+        """Take in some matches that ended alike, given the mistakes in each."""
+        self.matches += len(mistakes)
+        self.still_erring |= bool(ending.still_erring)
+        if ending.verdict in COMPLETED:
+            self.worst = max(self.worst or 0, max(mistakes))
+        else:
+            self.fault = max(self.fault or "", ending.verdict)
 
 
 # Seeds beyond a default tournament's do not count as having played more. Otherwise a single extra
@@ -57,16 +58,13 @@ class HeadToHead:
         self.batches = [*full.items(), *short.items()]
         # By seed, the most mistakes in matches that ran their course, and in those cut short.
         self.full, self.short = _most_by_seed(full), _most_by_seed(short)
-        self.verdicts = Counter[str]()
+        self.cell, self.verdicts = Cell(), Counter[str]()
         for ending, batch in self.batches:
+            self.cell.add(ending, batch.mistakes)
             self.verdicts[ending.verdict] += len(batch.seeds)
         self.cut_short = any(ending.cut_short for ending in series)
         # Unlike the figures above, these two do not depend on `longest`, and so on other learners.
         self.coverage, self.ranked_mistakes = _least_limited(series)
-        worst = max([*self.full.values(), *self.short.values()], default=None)
-        still_erring = any(ending.still_erring for ending, _ in self.batches)
-        fault = max(self.verdicts.keys() - COMPLETED, default=None)
-        self.cell = Cell(self.verdicts.total(), worst, still_erring, fault)
 
     def blunders_at_worst(self) -> int | None:
         """Return the blunders in the match with the most mistakes, or the most if several tie."""

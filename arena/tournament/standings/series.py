@@ -5,7 +5,7 @@ from the fault's kind instead.
 """
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import compress
 from typing import Any, NamedTuple, TypeAlias
 
@@ -96,14 +96,11 @@ Excuses: TypeAlias = dict[tuple[Role, str], Cause]  # by role and name: why it h
 
 
 def add_row(played: ByPair, row: Row) -> None:
-    series = played.setdefault((row.learner, row.adversary), {})
-    batch = series.setdefault(row.ending, Batch([], [], [], [], [], []))
-    batch.seeds.append(row.seed)
-    batch.rounds.append(row.rounds)
-    batch.mistakes.append(row.mistakes)
-    batch.seconds.append(row.seconds)
-    batch.causes.append(row.cause)
-    batch.blunders.append(row.blunders)
+    learner, adversary, ending, *figures = row
+    series = played.setdefault((learner, adversary), {})
+    batch: Sequence[list[Any]] = series.setdefault(ending, Batch([], [], [], [], [], []))
+    for column, figure in zip(batch, figures, strict=True):
+        column.append(figure)
 
 
 def row_of(pairing: Pairing, report: dict[str, Any]) -> Row:

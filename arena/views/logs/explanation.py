@@ -15,7 +15,7 @@ from arena.support import CUT_SHORT, GAP, Table, counted, html, listed, plural
 from arena.views.logs import summary
 from arena.views.logs.summary import Page
 from arena.views.terminal.console import text_width
-from arena.views.terminal.text_width import fitted
+from arena.views.terminal.text_width import fitted, shortened
 
 _MOST_ROUNDS_LISTED, _MOST_UPSETS_LISTED = 40, 8
 _MOST_PICKS_LISTED, _MOST_PAIRS_LISTED, _MOST_ITEMS_LISTED = 8, 12, 10
@@ -215,7 +215,7 @@ def explanation_html(analysis: Analysis) -> str:
     if not rule_of(analysis.game).fixed_items:
         heading = "proved" if analysis.consistent else "implied by this fit"
         rows = [
-            [*row, summary.shortened(analysis.proofs.facts[buyer].words(), _LONGEST_FACTS)]
+            [*row, shortened(analysis.proofs.facts[buyer].words(), _LONGEST_FACTS)]
             for row, buyer in zip(table.rows, analysis.world.order, strict=False)
         ]
         table = Table([*table.headings, heading], rows, left=(1, len(table.headings)))

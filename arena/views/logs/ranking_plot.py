@@ -11,6 +11,7 @@ from arena.logs.analysis import Analysis
 from arena.logs.findings import proved_facts
 from arena.support import printable
 from arena.views.logs.summary import range_meaning
+from arena.views.terminal.text_width import fitted
 from arena.views.tournament.plots import Plot, render
 
 _PANEL_ROWS, _PANELS = 20, 2
@@ -57,6 +58,5 @@ def _panel(
 
 
 def _label(row: dict[str, Any]) -> str:
-    name = printable(row["name"])
-    short = name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 1]}…"
-    return f"{short}  ({row['won']:,}–{row['lost']:,})"
+    name = fitted(printable(row["name"]), _LONGEST_NAME).plain.rstrip()
+    return f"{name}  ({row['won']:,}–{row['lost']:,})"

@@ -10,6 +10,7 @@ from arena.logs.analysis import Analysis
 from arena.logs.log import Log, left_out_words
 from arena.support import CUT_SHORT, Table, counted, listed, printable
 from arena.views.terminal.console import make_console, paragraph, text_width
+from arena.views.terminal.text_width import shortened
 
 _PIPED_HEIGHT = 48
 _LEAST_HEIGHT = 30
@@ -179,11 +180,3 @@ class Page:
         if self.is_cut:
             self.paragraph("This is cut to fit a screen. --all shows everything.", "dim", "")
         return self.text
-
-
-def shortened(words: str, most: int) -> str:
-    """Cut a text to about `most` characters, at a space if there is one, and mark the cut."""
-    if len(words) <= most:
-        return words
-    start = words[: most - 3]
-    return f"{start.rpartition(' ')[0] or start} ..."

@@ -16,7 +16,7 @@ from arena.tournament.store.replays import NoReplay, recording_of
 from arena.views.pages.rendering import asset, rendered
 from arena.views.pages.replay_page import Link, replay_page
 from arena.views.tournament import standings_text
-from arena.views.tournament.reports import INDEX, Player, page, page_names
+from arena.views.tournament.reports import INDEX, PlayerName, page, page_names
 
 _MOST_FORFEITS_LISTED = 12
 
@@ -38,7 +38,7 @@ def _match_summary(found: Found) -> str:
     return f"{row.learner} vs {row.adversary} in {found.setting}, seed {row.seed}: {score}"
 
 
-def _section(results: Results, entry: Entry, pages: dict[Player, str]) -> dict[str, Any]:
+def _section(results: Results, entry: Entry, pages: dict[PlayerName, str]) -> dict[str, Any]:
     board, standing = entry
     lost = [
         f"Against {opponent_in(row, standing.role)}, seed {row.seed}: {row.cause}"
@@ -85,7 +85,9 @@ def _sentences(board: Board, standing: Standing) -> list[str]:
     return sentences
 
 
-def _opponents(board: Board, standing: Standing, pages: dict[Player, str]) -> list[dict[str, Any]]:
+def _opponents(
+    board: Board, standing: Standing, pages: dict[PlayerName, str]
+) -> list[dict[str, Any]]:
     """Return a row for each opponent, beside the best that any rival did against that opponent."""
     is_learner = standing.role == "learner"
     other_side: Role = "adversary" if is_learner else "learner"
@@ -118,7 +120,7 @@ def site_pages(
 
     `boards` are those of `results`, and `seconds` limits the work on a replay, as in `replay_data`.
     """
-    players: dict[Player, list[Entry]] = {}
+    players: dict[PlayerName, list[Entry]] = {}
     for board in boards:
         for standing in (*board.learners, *board.adversaries):
             players.setdefault((standing.role, standing.name), []).append(Entry(board, standing))

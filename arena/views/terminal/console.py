@@ -1,12 +1,13 @@
 """The terminal: when to draw and when to write plain text, and progress on standard error."""
 
 import os
+import re
 import sys
-import textwrap
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import ParamSpec, TextIO
 
+from rich.cells import cell_len, chop_cells
 from rich.console import Console
 from rich.text import Text
 
@@ -45,6 +46,26 @@ def text_width(console: Console) -> int:
     return console.width if console.file.isatty() else _PLAIN_WIDTH
 
 
+def wrap(
+    words: str, width: int, indent: str = "", hang: str = "", splits_words: bool = True
+) -> Iterator[str]:
+    """Yield lines of at most `width` cells. The first starts with `indent`, the rest with `hang`.
+
+    A word that is longer than a line is split, or without `splits_words` it sticks out.
+    """
+    line, is_empty, room = indent, True, width - max(len(indent), len(hang))
+    for gap, word in re.findall("( *)([^ ]+)", words):
+        for piece in chop_cells(word, room) if splits_words and cell_len(word) > room else [word]:
+            if is_empty or cell_len(line + gap + piece) <= width:
+                line += gap + piece
+            else:
+                yield line
+                line = hang + piece
+            gap, is_empty = "", False
+    if not is_empty:
+        yield line
+
+
 def paragraph(
     console: Console, words: str, style: str = "", indent: str = "  ", hang: str | None = None
 ) -> None:
@@ -52,10 +73,8 @@ def paragraph(
 
     The first line starts with `indent` and the later ones with `hang`, by default twice `indent`.
     """
-    width = text_width(console)
     hang = 2 * indent if hang is None else hang
-    wrapper = textwrap.TextWrapper(max(width, len(hang) + 20), indent, hang, break_on_hyphens=False)
-    for line in wrapper.wrap(printable(words)):
+    for line in wrap(printable(words), max(text_width(console), len(hang) + 20), indent, hang):
         console.print(Text(line, style), soft_wrap=True)
 
 

@@ -1,12 +1,13 @@
 """Text for the cells of a terminal, where some characters take two: cut, wrapped and painted."""
 
 from collections.abc import Iterable, Sequence
+from itertools import islice
 from typing import TextIO, TypeVar
 
-from rich.cells import cell_len, chop_cells
+from rich.cells import cell_len, set_cell_size
 from rich.text import Text
 
-from arena.views.terminal.console import make_console
+from arena.views.terminal.console import make_console, wrap
 
 Entry = TypeVar("Entry")
 
@@ -21,19 +22,20 @@ def fitted(text: Text | str, width: int, style: str = "") -> Text:
     return line
 
 
+def shortened(words: str, width: int) -> str:
+    """Cut a text to `width` cells, after a whole word if there is one, and mark the cut."""
+    if cell_len(words) <= width:
+        return words
+    start = set_cell_size(words, max(2, width - 3))
+    return f"{start.rpartition(' ')[0] or start[:-1]} ..."
+
+
 def wrapped(words: str, width: int, most: int, style: str = "") -> list[Text]:
     """Wrap `words` onto at most `most` lines. If they do not fit, the last ends in an ellipsis."""
-    width, lines = max(2, width), [""]
-    for word in words.split(" "):
-        for piece in chop_cells(word, width):
-            overflows = cell_len(lines[-1]) + 1 + cell_len(piece) > width
-            if lines[-1] and overflows and len(lines) < most:
-                lines.append(piece)
-            else:
-                lines[-1] += f" {piece}" if lines[-1] else piece
-        if cell_len(lines[-1]) > width:
-            break
-    return [fitted(line, width, style) for line in lines]
+    width, most = max(2, width), max(1, most)
+    lines = list(islice(wrap(words, width), most + 1))
+    lines[most - 1 :] = [" ".join(lines[most - 1 :])] if len(lines) >= most else []
+    return [fitted(line, width, style) for line in lines or [""]]
 
 
 class Scroll:

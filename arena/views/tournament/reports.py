@@ -33,7 +33,7 @@ _PAGE_SIGNATURE = b'<meta name="generator" content="arena">'
 _PLOT_SIGNATURE = re.compile(rb'Matplotlib|<g id="figure_1">')
 _LINK = re.compile(r'<a href="([^"]+)"')
 
-Player = tuple[Role, str]
+PlayerName = tuple[Role, str]
 
 INDEX = "index.html"
 PAGE_NAME = re.compile(r"index\.html|(replay-)?(learner|adversary)-[a-z0-9-]*\.html")
@@ -79,7 +79,7 @@ def report_content(boards: Sequence[Board], output: Path) -> bytes:
     return render(plots_of(boards), ending) if ending in PICTURES else page(boards).encode()
 
 
-def page(boards: Sequence[Board], pages: Mapping[Player, str] | None = None) -> str:
+def page(boards: Sequence[Board], pages: Mapping[PlayerName, str] | None = None) -> str:
     """Return the page. In a site, `pages` has the address of each player's own page."""
     from arena.views.tournament.plots import plots_of, render
 
@@ -285,7 +285,7 @@ def _is_a_plot(path: Path) -> bool:
     return bool(is_named_so and _PLOT_SIGNATURE.search(path.read_bytes()))
 
 
-def page_names(players: Iterable[Player]) -> dict[Player, str]:
+def page_names(players: Iterable[PlayerName]) -> dict[PlayerName, str]:
     """Give each player a file name that resembles its own name, and is valid on any system."""
     stems = {}
     for role, name in players:

@@ -6,7 +6,7 @@ from typing import Any
 
 from arena.plugins import Role
 from arena.support import Table, counted, printable, table_of, unknown_name
-from arena.support.tables import markdown_text
+from arena.support.tables import flat_cell, markdown_text
 from arena.tournament.standings.head_to_head import Cell
 from arena.tournament.standings.ranking import Board, Standing
 
@@ -210,13 +210,6 @@ def flat_standings(boards: Sequence[Board], role: Role) -> list[dict[str, Any]]:
             keys |= bracket | newer | counting | newest
             rows.append({key: flat_cell(value) for key, value in keys.items()})
     return rows
-
-
-def flat_cell(value: object) -> object:
-    """Turn a list into one cell: its value if all are equal, and otherwise all of them."""
-    if isinstance(value, list):
-        return value[0] if len(set(value)) == 1 else "; ".join(map(str, value))
-    return str(value) if isinstance(value, str) else value
 
 
 def as_csv(boards: Sequence[Board], role: Role = "learner") -> str:

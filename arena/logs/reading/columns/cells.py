@@ -158,7 +158,7 @@ def readings_of(cell: str, may_be_rank: bool = True) -> dict[str, Decimal]:
     return signed_readings(rank[1]) if rank else found
 
 
-class Numbers:
+class NumericColumn:
     """The values of one column. A cell such as `1,250` gets its decimal mark from the others.
 
     Args:

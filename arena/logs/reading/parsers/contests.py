@@ -12,7 +12,7 @@ from typing import NamedTuple
 from arena.logs.amounts import plain_number
 from arena.logs.reading.columns.cells import (
     BadRow,
-    Numbers,
+    NumericColumn,
     count_of,
     drawn,
     folded,
@@ -109,7 +109,7 @@ def _judge(layout: Layout, different: list[Cells]) -> Judge:
     if layout.shape != SCORES:
         return _by_winner(layout.columns["a"].heading, layout.columns["b"].heading, different)
     scores, lowest_wins = {cell for row in different for cell in row[2:4]}, layout.lowest_first
-    numbers = Numbers(scores, "score", layout.table.delimiter)
+    numbers = NumericColumn(scores, "score", layout.table.delimiter)
 
     @cache
     def score(cell: str) -> Decimal:

@@ -8,7 +8,7 @@ from decimal import Decimal
 from functools import cache
 from itertools import combinations
 
-from arena.logs.reading.columns.cells import BadRow, Numbers, folded, is_missing, tidy, won_of
+from arena.logs.reading.columns.cells import BadRow, NumericColumn, folded, is_missing, tidy, won_of
 from arena.logs.reading.columns.guessing import PLACE_WORDS, SCORE_WORDS
 from arena.logs.reading.columns.layout import Layout
 from arena.logs.reading.columns.shapes import WINS
@@ -19,10 +19,10 @@ from arena.support import brief, report
 
 BuyerRow = tuple[int, Label, str, list[str]]
 Contest = dict[str, tuple[bool, int]]  # for each claimant, whether she won, and her line
-Results = dict[str, Decimal | None]  # by runner: lower is better, and None is no result
-Race = tuple[Results, list[int]]  # with the lines on which they stand
+Placings = dict[str, Decimal | None]  # by runner: lower is better, and None is no result
+Race = tuple[Placings, list[int]]  # with the lines on which they stand
 Spreads = dict[str, float]
-Entry = tuple[int, Label, str, str]  # a row's line, race, runner and result
+RaceRow = tuple[int, Label, str, str]  # a row's line, race, runner and result
 
 _UNPLACED = {"", "dnf", "dns", "dnq", "dnp", "dsq", "dq", "nc", "ret", "retired", "wd", "cut", "mc"}
 _UNPLACED |= {"disqualified", "withdrawn", "did not finish", "did not start", "otl", "lap", "pu"}
@@ -202,7 +202,7 @@ def read_races(layout: Layout, missing: Container[str]) -> Rows:
     entries = [(line, label, runner, tidy(cell)) for line, label, runner, (cell,) in runs if runner]
     cells = {cell for *_, cell in entries}
     placed = {c for c in cells if not (c in missing or is_missing(c) or folded(c) in _UNPLACED)}
-    numbers = Numbers(placed, role, table.delimiter, holds_ranks=bool(words & PLACE_WORDS))
+    numbers = NumericColumn(placed, role, table.delimiter, holds_ranks=bool(words & PLACE_WORDS))
     values = {cell: value for cell in placed if (value := numbers.get(cell)) is not None}
     winning_times = _winning_times(entries, values) if layout.lowest_first else {}
     races: dict[Label, Race] = {}
@@ -235,7 +235,7 @@ def read_races(layout: Layout, missing: Container[str]) -> Rows:
     return rows
 
 
-def _winning_times(entries: list[Entry], values: dict[str, Decimal]) -> dict[Label, Decimal]:
+def _winning_times(entries: list[RaceRow], values: dict[str, Decimal]) -> dict[Label, Decimal]:
     """Return each race's best time such as `1:02.5`. Beside it, `+2` is a gap behind the winner."""
     best: dict[Label, Decimal] = {}
     for _, label, _, cell in entries:
@@ -245,7 +245,7 @@ def _winning_times(entries: list[Entry], values: dict[str, Decimal]) -> dict[Lab
 
 
 def _doubt_leaders(
-    source: Source, entries: list[Entry], values: dict[str, Decimal], timed: Container[Label]
+    source: Source, entries: list[RaceRow], values: dict[str, Decimal], timed: Container[Label]
 ) -> None:
     """Warn of low numbers that may not be good results: a code for none, or a gap."""
     read = [entry for entry in entries if entry[3] in values]
@@ -261,11 +261,11 @@ def _doubt_leaders(
         source.warn(line, f"{brief(cell)} is taken for the best result; {cure}")
 
 
-def _placed(results: Results) -> list[tuple[Decimal, str]]:
+def _placed(results: Placings) -> list[tuple[Decimal, str]]:
     return sorted((result, runner) for runner, result in results.items() if result is not None)
 
 
-def _spreads(races: Iterable[Results]) -> Spreads:
+def _spreads(races: Iterable[Placings]) -> Spreads:
     """Return, for each runner, over how many places her results are spread.
 
     This is the size of a field of equals in which her place would vary as much as it does.

@@ -9,7 +9,7 @@ from decimal import Decimal
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from arena.logs.reading.columns.cells import BadRow, Numbers, tidy
+from arena.logs.reading.columns.cells import BadRow, NumericColumn, tidy
 from arena.logs.reading.columns.guessing import PLACE_WORDS
 from arena.logs.reading.columns.layout import Layout
 from arena.logs.reading.parsers.round_labels import Label
@@ -37,7 +37,7 @@ class Turns:
     def __init__(self, layout: Layout, cells: set[str]) -> None:
         self._lowest_first = layout.lowest_first
         holds_ranks = bool(layout.columns["turn"].words & {*PLACE_WORDS, "turn", "order", "pick"})
-        self._numbers = Numbers(cells, "turn", layout.table.delimiter, holds_ranks)
+        self._numbers = NumericColumn(cells, "turn", layout.table.delimiter, holds_ranks)
         self._has_hours = any(cell.count(":") == 2 and "-" not in cell for cell in cells)
         self._picks: dict[Label, dict[Decimal, Pick]] = {}
         self._kind: str | None = None  # How the turns are written, once one has been read.
@@ -79,7 +79,7 @@ class Turns:
         return bool(steps) and (is_one_stock or 3 * steps.count(Decimal(1)) >= 2 * len(steps))
 
 
-def _turn_of(text: str, numbers: Numbers) -> tuple[str, Decimal | None]:
+def _turn_of(text: str, numbers: NumericColumn) -> tuple[str, Decimal | None]:
     """Return how a turn is written, and a number that sorts it if it can be read."""
     number = numbers.get(text)
     if number is not None:
