@@ -58,7 +58,6 @@ def command(
     from arena.logs.analysis import analyse, replay_log
     from arena.logs.findings import cautions, explanation_json, world_file
     from arena.views.logs.explanation import explanation_text
-    from arena.views.logs.probe import suggestions_text
     from arena.views.logs.summary import reading_notes
 
     form = _checked_format(form, as_json, learner is not None or fewest_items or suggest)
@@ -76,7 +75,8 @@ def command(
             replayed = replay_log(analysis, plugin, seed) if plugin else None
         suggestions = None
         if suggest:
-            from arena.probing.query_chooser import suggest_runs  # This loads NumPy.
+            from arena.probing.query_chooser import suggest_runs  # These two load NumPy.
+            from arena.views.logs.probe import suggestions_text
 
             suggestions = suggest_runs(analysis, seed)
         if form == "json":

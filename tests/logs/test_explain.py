@@ -257,3 +257,10 @@ def test_a_consistent_log_is_explained_without_numpy():
     write("l.csv", "round,buyer,item\n1,a,x\n1,b,y\n")
     code = "import arena, sys; arena.explain('l.csv').to_json(); sys.exit('numpy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+def test_the_command_does_not_load_numpy_for_it_either():
+    write("l.csv", "round,buyer,item\n1,a,x\n1,b,y\n")
+    code = "import sys; from arena.cli.app import run; "
+    code += "sys.exit(run(['explain', 'l.csv']) or 'numpy' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
