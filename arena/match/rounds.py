@@ -207,16 +207,21 @@ class LiveMatch(Match):
     def _settle(
         self, query: Query, prediction: Outcome, preferred: list[Outcome], last_resort: Outcome
     ) -> Outcome:
-        """End the round with the first of `preferred` that is allowed, or else `last_resort`."""
+        """End the round with the first of `preferred` that is allowed, or else `last_resort`.
+
+        Each of `preferred` must differ from the prediction.
+        """
         self._open = None
         truth = last_resort
+        is_mistake = prediction._taken != truth._taken or prediction.signal != truth.signal
         blunder: bool | None = False
         try:
             # Only the earlier rounds may rule the prediction out, so this cannot wait.
-            if self.counts_blunders and (preferred or prediction != truth):
+            if self.counts_blunders and (preferred or is_mistake):
                 blunder = self.ledger.is_blunder(query, prediction)
             for truth in preferred:
                 if self.ledger.accepts(query, truth):
+                    is_mistake = True
                     break
             else:
                 truth = last_resort
@@ -231,7 +236,7 @@ class LiveMatch(Match):
         except BaseException as error:
             self._abort(error)
         self.rounds += 1
-        if prediction._taken != truth._taken or prediction.signal != truth.signal:
+        if is_mistake:
             self.mistakes.add(self.rounds)
             self.blunders[blunder] += 1
             self.last_was_blunder = blunder
