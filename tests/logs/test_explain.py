@@ -264,3 +264,8 @@ def test_the_command_does_not_load_numpy_for_it_either():
     code = "import sys; from arena.cli.app import run; "
     code += "sys.exit(run(['explain', 'l.csv']) or 'numpy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+def test_a_name_with_a_sign_of_the_order_is_quoted_there():
+    write("c.csv", "winner,loser\na > b,c~d\nc~d,e\n")
+    assert '"a > b" > "c~d" > e' in cli("explain c.csv").out
