@@ -83,7 +83,9 @@ class Solver(SharedCache):
         self._known: dict[bytes, list[int]] = {}  # the least and the most that a set is worth
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(vars(state.pop("_behaviours", Behaviours())), **state)
+        if "_behaviours" in state:  # Older pickles keep some attributes in an object of their own.
+            state |= vars(state.pop("_behaviours"))
+        vars(self).update(state)
 
     def everything(self) -> Numbers:
         """All the behaviours: the position before the first round."""

@@ -78,11 +78,10 @@ class ChildPlugin(Plugin):
         if game not in self._terms:
             self._idle_child()
             answer = self._ask({"type": "terms", "game": self._described(game)}, game)
+            promise = plugin.PROMISES[self.role]
             self._terms[game] = Terms(
                 str(answer["declines"]) if answer.get("declines") else None,
-                plugin.declared_count(
-                    answer.get(plugin.PROMISES[self.role]), plugin.PROMISES[self.role]
-                ),
+                plugin.declared_count(answer.get(promise), promise),
                 plugin.declared_count(answer.get("round_limit"), "round_limit"),
                 plugin.declared_risk(answer.get("risk")),
             )

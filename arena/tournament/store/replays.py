@@ -156,8 +156,10 @@ def _built_in(role: Role, name: str, version: str, stack: ExitStack) -> Plugin:
 
 
 def report_of(result: Result, kept: KeptRounds | None = None) -> dict[str, Any]:
-    extras: dict[str, Any] = {"last_mistake": result.last_mistake}
-    extras["seconds"] = result.learner_seconds
+    extras: dict[str, Any] = {
+        "last_mistake": result.last_mistake,
+        "seconds": result.learner_seconds,
+    }
     if kept is not None:
         extras["kept_rounds"] = base64.b64encode(kept.packed()).decode()
     return {"result": result.to_json()} | extras

@@ -34,7 +34,8 @@ def wrapped(words: str, width: int, most: int, style: str = "") -> list[Text]:
     """Wrap `words` onto at most `most` lines. If they do not fit, the last ends in an ellipsis."""
     width, most = max(2, width), max(1, most)
     lines = list(islice(wrap(words, width), most + 1))
-    lines[most - 1 :] = [" ".join(lines[most - 1 :])] if len(lines) >= most else []
+    if len(lines) > most:  # The last line is made too long, so that `fitted` marks the cut.
+        lines[-2:] = [" ".join(lines[-2:])]
     return [fitted(line, width, style) for line in lines or [""]]
 
 

@@ -242,9 +242,13 @@ def exporter(shape: str, of: str) -> Callable[[Sequence[Board]], str] | None:
     roles: dict[str, Role] = {"learners": "learner", "adversaries": "adversary"}
     if of not in roles:
         raise unknown_name("side for --of:", of, roles)
-    exports: dict[str, Callable[[Sequence[Board]], str] | None] = {"table": None}
-    exports["csv"] = lambda boards: as_csv(boards, roles[of])
-    exports |= {"json": None, "markdown": as_markdown, "latex": as_latex}
+    exports: dict[str, Callable[[Sequence[Board]], str] | None] = {
+        "table": None,
+        "csv": lambda boards: as_csv(boards, roles[of]),
+        "json": None,
+        "markdown": as_markdown,
+        "latex": as_latex,
+    }
     if shape not in exports:
         raise unknown_name("format", shape, exports)
     return exports[shape]
